@@ -1,0 +1,184 @@
+//! Plain rows, taken without splitting them into cells first.
+//!
+//! Any other row is left to `scan`, which tests compare this with.
+
+use super::Layout;
+use super::cells::volts_of;
+use super::clock::Clock;
+use super::columns::Column;
+use super::scan::{Cursor, Scanner};
+use crate::capture::selection::Route;
+use crate::levels::Levels;
+use crate::units::Decimal;
+
+/// Eight bytes of a row's levels.
+struct Word {
+    /// The bits that are the same in every row, and their values.
+    fixed: u64,
+    expected: u64,
+    /// The low bit of each byte that is a level.
+    digits: u64,
+    /// The slots that are high, by those eight bits.
+    slots: Box<[u32; 256]>,
+}
+
+/// Rows of levels differ, after their time, only in the low bits of their digits.
+pub(super) struct Template {
+    words: Vec<Word>,
+    length: usize,
+    /// 1 where the time stands in quotes.
+    quotes: usize,
+}
+
+impl Template {
+    pub fn new(layout: &Layout, routes: &[Route]) -> Option<Self> {
+        let row = layout.model_row.as_slice();
+        let is_timed = layout.columns.first() == Some(&Column::Time);
+        let quotes = usize::from(is_timed && row.starts_with(b"\""));
+        let time_length =
+            if is_timed { quotes + Decimal::parse_prefix(&row[quotes..], layout.point())?.1 } else { 0 };
+        let tail = &row[time_length..];
+
+        // For each byte of the tail, the slots that it sets if it is a level.
+        let mut digits: Vec<Option<u32>> = Vec::new();
+        let cells: Vec<&[u8]> =
+            tail.strip_suffix(b"\n")?.split_inclusive(|&byte| byte == layout.separator).collect();
+        for (index, &cell) in cells.iter().enumerate() {
+            let content: Vec<u8> = cell
+                .iter()
+                .copied()
+                .filter(|&byte| !b" \r".contains(&byte) && byte != layout.separator)
+                .collect();
+            let slots = match (layout.columns.get(index), content.as_slice()) {
+                (Some(Column::Level), b"0" | b"1" | b"\"0\"" | b"\"1\"") => routes[index].slots,
+                (Some(Column::Time), content) if index == 0 && content == &b"\""[..quotes] => 0,
+                (Some(Column::Ignored) | None, b"" | b"\"\"") => 0,
+                _ => return None,
+            };
+            digits.extend(cell.iter().map(|byte| byte.is_ascii_digit().then_some(slots)));
+        }
+        if layout.columns.iter().skip(cells.len()).any(|&column| column != Column::Ignored) {
+            return None;
+        }
+        digits.push(None);
+        let words =
+            tail.chunks(8).zip(digits.chunks(8)).map(|(bytes, digits)| Word::new(bytes, digits)).collect();
+        Some(Self { words, length: tail.len(), quotes })
+    }
+
+    /// Scans from the cursor up to the first row that is not like the template.
+    pub fn scan(&self, layout: &Layout, text: &[u8], cursor: &mut Cursor) {
+        let (is_timed, point) = (layout.columns[0] == Column::Time, layout.point());
+        let rows_before = cursor.scanned.rows;
+        let mut row = || {
+            let rest = &text[cursor.at..];
+            let (number, length) = match is_timed {
+                true if self.quotes == 1 && *rest.first()? != b'"' => return None,
+                true => Decimal::parse_prefix(&rest[self.quotes..], point)
+                    .map(|(number, length)| (Some(number), self.quotes + length))?,
+                false => (None, 0),
+            };
+            let tail = rest.get(length..length + 8 * self.words.len())?.as_chunks().0;
+            let (mut strays, mut high) = (0, 0);
+            for (word, &bytes) in self.words.iter().zip(tail) {
+                let bytes = u64::from_le_bytes(bytes);
+                strays |= bytes & word.fixed ^ word.expected;
+                // The multiplication gathers each byte's low bit, the first byte's lowest.
+                high |=
+                    word.slots[((bytes & word.digits).wrapping_mul(0x0102_0408_1020_4080) >> 56) as usize];
+            }
+            if strays != 0 {
+                return None;
+            }
+            accept(layout, number, Levels::new(high, 0), length + self.length, cursor)
+        };
+        while row().is_some() {}
+        cursor.scanned.line_ends += cursor.scanned.rows - rows_before;
+    }
+}
+
+impl Word {
+    fn new(bytes: &[u8], digits: &[Option<u32>]) -> Self {
+        let pack = |byte: &dyn Fn(usize) -> u8| {
+            (0..bytes.len()).fold(0, |word, at| word | u64::from(byte(at)) << (8 * at))
+        };
+        let fixed = pack(&|at| if digits[at].is_some() { 0xfe } else { 0xff });
+        let slots = |bits: usize| {
+            digits
+                .iter()
+                .enumerate()
+                .filter(|(at, _)| bits >> at & 1 == 1)
+                .fold(0, |high, (_, slots)| high | slots.unwrap_or(0))
+        };
+        Self {
+            fixed,
+            expected: pack(&|at| bytes[at]) & fixed,
+            digits: pack(&|at| digits[at].is_some().into()),
+            slots: Box::new(std::array::from_fn(slots)),
+        }
+    }
+}
+
+/// Adds a row of `length` bytes with this number for its time, if that is later than the last row's.
+#[inline(always)]
+fn accept(
+    layout: &Layout,
+    number: Option<Decimal>,
+    levels: Levels,
+    length: usize,
+    cursor: &mut Cursor,
+) -> Option<()> {
+    let time = match layout.clock {
+        Clock::Counted { .. } => cursor.next_row(),
+        clock => clock.time_after(number?, cursor.current.time, &mut cursor.scanned.digits)?,
+    };
+    cursor.push(time, levels);
+    cursor.at += length;
+    Some(())
+}
+
+/// Takes the row at the cursor if it has no quotes, and only bare numbers where numbers belong.
+#[inline]
+pub(super) fn numeric_row(scanner: &Scanner, text: &[u8], cursor: &mut Cursor) -> Option<()> {
+    let layout = scanner.layout;
+    let (separator, point) = (layout.separator, layout.point());
+    let row = &text[cursor.at..];
+    let (mut at, mut time, mut high) = (0, None, 0);
+    for (index, (&column, route)) in layout.columns.iter().zip(&scanner.routes).enumerate() {
+        if index > 0 && *row.get(at)? == separator {
+            at += 1 + usize::from(*row.get(at + 1)? == b' ');
+        } else if index > 0 && column == Column::Ignored {
+            // Rigol's rows stop short of its last columns.
+            continue;
+        } else if index > 0 {
+            return None;
+        }
+        match column {
+            Column::Time => {
+                let (number, length) = Decimal::parse_prefix(&row[at..], point)?;
+                (time, at) = (Some(number), at + length);
+            }
+            Column::Level => {
+                let digit = row.get(at)?.checked_sub(b'0').filter(|&digit| digit < 2)?;
+                (high, at) = (high | (route.slots * u32::from(digit)), at + 1);
+            }
+            Column::Volts(power) => {
+                let (number, length) = Decimal::parse_prefix(&row[at..], point)?;
+                route.lanes.iter().for_each(|&lane| cursor.volts[lane] = volts_of(number.shifted(power)));
+                at += length;
+            }
+            Column::Ignored => {
+                let ends = |byte: u8| byte == separator || matches!(byte, b'\n' | b'"' | b';' | b'`');
+                at += row[at..].iter().position(|&byte| ends(byte))?;
+            }
+        }
+    }
+    let length = match row[at..] {
+        [b'\n', ..] => at + 1,
+        [b'\r', b'\n', ..] => at + 2,
+        _ => return None,
+    };
+    accept(layout, time, Levels::new(high, 0), length, cursor)?;
+    cursor.scanned.line_ends += 1;
+    Some(())
+}

@@ -1,0 +1,66 @@
+//! How many digits a text file's times were written with, which shows whether some were lost.
+
+use crate::time::Ticks;
+use crate::units::Decimal;
+
+/// With this many times in a decade, one of them shows the last digit that the writer keeps.
+const TELLING_ROWS: u64 = 32;
+
+/// The times whose size has one number of digits.
+#[derive(Clone, Copy)]
+struct Decade {
+    rows: u64,
+    /// The finest place written, as a power of ten of ticks.
+    finest: i32,
+    /// Whether a time ends in a zero that could have been left out, as in a fixed format.
+    is_padded: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Digits {
+    decades: [Decade; 20],
+    /// The decade of the last time, and the sizes that it holds.
+    current: (usize, std::ops::Range<u64>),
+}
+
+impl Default for Digits {
+    fn default() -> Self {
+        Self { decades: [Decade { rows: 0, finest: i32::MAX, is_padded: false }; 20], current: (0, 0..0) }
+    }
+}
+
+impl Digits {
+    /// Takes a time: as it was written, but in ticks, and as it was read.
+    #[inline]
+    pub fn add(&mut self, written: Decimal, has_decimals: bool, time: Ticks) {
+        let size = time.0.unsigned_abs();
+        if !self.current.1.contains(&size) {
+            let Some(decade) = size.checked_ilog10() else { return };
+            self.current = (decade as usize, 10u64.pow(decade)..10u64.pow(decade + 1));
+        }
+        let decade = &mut self.decades[self.current.0];
+        decade.rows += 1;
+        decade.finest = decade.finest.min(written.exponent);
+        decade.is_padded = decade.is_padded || (has_decimals && written.mantissa % 10 == 0);
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        for (ours, theirs) in self.decades.iter_mut().zip(other.decades) {
+            ours.rows += theirs.rows;
+            ours.finest = ours.finest.min(theirs.finest);
+            ours.is_padded |= theirs.is_padded;
+        }
+    }
+
+    /// The coarsest step to which any stretch of the file's times was rounded.
+    pub fn rounding(&self) -> Option<Ticks> {
+        let finest =
+            self.decades.iter().filter(|decade| decade.rows > 0).map(|decade| decade.finest).min()?;
+        let telling = || self.decades.iter().filter(|decade| decade.rows >= TELLING_ROWS);
+        // Where zeros are trimmed, round times look the same as lost digits, unless others are finer.
+        let shows_rounding =
+            |decade: &&Decade| decade.is_padded || telling().any(|other| other.finest < decade.finest);
+        let place = telling().filter(shows_rounding).map(|decade| decade.finest).fold(finest, i32::max);
+        Some(Ticks(10i64.pow(place.clamp(0, 18) as u32)))
+    }
+}

@@ -1,0 +1,227 @@
+//! The words that make up nearly all of a dump, taken without a call or an allocation.
+//!
+//! Anything else stops the loop, and is left to `scan`, which tests compare this with.
+
+use super::scan::Cursor;
+use super::{Dump, is_space};
+use crate::capture::selection::Route;
+use crate::levels::{Instant, Levels};
+use crate::time::Ticks;
+use crate::units::eight_digits;
+
+/// A word is looked at through this many bytes, which costs one bounds check.
+type Window = [u8; 32];
+
+const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+
+/// What a change does to the levels.
+#[derive(Clone, Copy, Default)]
+struct Effect {
+    /// The bits that stay as they are; 0 where the change is left to the plain scan.
+    keep: u64,
+    /// The bits that a value of 1 sets.
+    one: u32,
+    route: u32,
+}
+
+/// Neighbouring bits of a vector that go to neighbouring slots.
+struct Run {
+    position: u32,
+    mask: u64,
+    shift: u32,
+}
+
+pub(super) struct Tables {
+    /// By the id's one byte.
+    by_byte: [Effect; 256],
+    by_signal: Vec<Effect>,
+    /// For each route, its signal's width and its runs.
+    vectors: Vec<(usize, Vec<Run>)>,
+}
+
+impl Tables {
+    pub fn new(dump: &Dump, route_numbers: &[u16], routes: &[Route]) -> Self {
+        let effect = |&number: &u16| {
+            let route = &routes[usize::from(number)];
+            let is_plain = !route.lanes.is_empty() || route.taps.iter().any(|tap| tap.position >= 64);
+            let one = route.levels(b"1").unwrap_or_default().high();
+            Effect { keep: if is_plain { 0 } else { !Levels::both(route.slots) }, one, route: number.into() }
+        };
+        let by_signal: Vec<Effect> = route_numbers.iter().map(effect).collect();
+        let by_byte = std::array::from_fn(|byte| {
+            dump.ids.find(&[byte as u8]).map_or_else(Effect::default, |signal| by_signal[signal as usize])
+        });
+        let width =
+            |route: &Route| route.taps.first().map_or(0, |tap| dump.ids.widths[tap.signal as usize] as usize);
+        Self { by_byte, by_signal, vectors: routes.iter().map(|route| (width(route), runs(route))).collect() }
+    }
+
+    /// Scans from the cursor up to the first word that is not a common one.
+    pub fn scan(&self, dump: &Dump, text: &[u8], cursor: &mut Cursor) {
+        let Instant { mut time, levels: Levels(mut levels) } = cursor.current;
+        let mut rest = &text[cursor.at..];
+        let mut stamp = Stamp::NONE;
+        while let Some(window) = rest.first_chunk() {
+            let window: &Window = window;
+            let taken = match window[0] {
+                digit @ (b'0' | b'1') => {
+                    let Some((effect, length)) = self.id(dump, load(window, 1)) else { break };
+                    levels = levels & effect.keep | u64::from(effect.one * u32::from(digit & 1));
+                    length + 2
+                }
+                b'#' => {
+                    let read = stamp.read(window, dump.scale).or_else(|| {
+                        stamp = Stamp::like(window, dump)?;
+                        stamp.read(window, dump.scale)
+                    });
+                    let Some(next) = read.filter(|&next| next > time) else { break };
+                    cursor.instants.push(Instant { time, levels: Levels(levels) });
+                    time = next;
+                    stamp.digits + 2
+                }
+                b'b' | b'r' | b's' => {
+                    let Some((changed, length)) = self.vector(dump, rest, levels) else { break };
+                    levels = changed;
+                    length
+                }
+                byte if is_space(byte) => 1,
+                _ => break,
+            };
+            rest = &rest[taken..];
+        }
+        cursor.at = text.len() - rest.len();
+        cursor.current = Instant { time, levels: Levels(levels) };
+    }
+
+    /// The effect and the length of the id that these bytes start with.
+    #[inline(always)]
+    fn id(&self, dump: &Dump, bytes: u64) -> Option<(Effect, usize)> {
+        let (effect, length) = if is_space((bytes >> 8) as u8) {
+            (self.by_byte[usize::from(bytes as u8)], 1)
+        } else {
+            let length = word_length(bytes);
+            if length == 8 || (bytes >> (8 * length)) as u8 == 0 {
+                return None;
+            }
+            (self.by_signal[dump.ids.find_packed(bytes & ((1 << (8 * length)) - 1))? as usize], length)
+        };
+        (effect.keep != 0).then_some((effect, length))
+    }
+
+    /// Takes a value and its id, and gives the new levels and the length of both words.
+    #[inline(always)]
+    fn vector(&self, dump: &Dump, text: &[u8], levels: u64) -> Option<(u64, usize)> {
+        let eight = |at: usize| text.get(at..)?.first_chunk().map(|bytes| u64::from_le_bytes(*bytes));
+        let (mut end, mut value, mut strays) = (1, 0u64, 0);
+        loop {
+            let bytes = eight(end)?;
+            let length = word_length(bytes);
+            // The multiplication gathers each byte's low bit, the first byte's highest.
+            value = value << length
+                | (bytes & EACH_BYTE).wrapping_mul(0x8040_2010_0804_0201) >> 56 >> (8 - length);
+            strays |= (bytes & !EACH_BYTE ^ (EACH_BYTE * 0x30)).unbounded_shl(64 - 8 * length as u32);
+            end += length;
+            if length < 8 {
+                break;
+            }
+        }
+        let (effect, id_length) = self.id(dump, eight(end + 1)?).filter(|_| text[end] != 0)?;
+        let mut levels = levels & effect.keep;
+        if effect.route != 0 {
+            let (width, runs) = &self.vectors[effect.route as usize];
+            if text[0] != b'b' || strays != 0 || !(1..=*width).contains(&(end - 1)) {
+                return None;
+            }
+            runs.iter().for_each(|run| levels |= (value >> run.position & run.mask) << run.shift);
+        }
+        Some((levels, end + id_length + 2))
+    }
+}
+
+fn runs(route: &Route) -> Vec<Run> {
+    let mut runs: Vec<Run> = Vec::new();
+    for tap in &route.taps {
+        for slot in crate::levels::slots_in(tap.slots).map(|slot| slot as u32) {
+            match runs.last_mut() {
+                Some(run)
+                    if (run.position + run.mask.count_ones(), run.shift + run.mask.count_ones())
+                        == (tap.position, slot) =>
+                {
+                    run.mask = run.mask << 1 | 1;
+                }
+                _ => runs.push(Run { position: tap.position, mask: 1, shift: slot }),
+            }
+        }
+    }
+    runs
+}
+
+#[inline(always)]
+fn load(window: &Window, at: usize) -> u64 {
+    u64::from_le_bytes(std::array::from_fn(|index| window[at + index]))
+}
+
+/// How many of these bytes come before the first that is a space or lower.
+#[inline(always)]
+fn word_length(bytes: u64) -> usize {
+    (bytes.wrapping_sub(EACH_BYTE * 0x21) & !bytes & (EACH_BYTE * 0x80)).trailing_zeros() as usize / 8
+}
+
+/// The shape of a time. The next one nearly always differs in its last eight digits alone.
+struct Stamp {
+    digits: usize,
+    /// The digits before the last eight, and the bytes that they fill.
+    prefix: u128,
+    prefix_mask: u128,
+    /// Where the last eight digits start, and what makes up for a time with fewer.
+    low_start: usize,
+    low_shift: u32,
+    low_zeros: u64,
+    /// The time with its last eight digits zero.
+    base: i64,
+}
+
+impl Stamp {
+    /// Matches no time.
+    const NONE: Self =
+        Self { digits: 0, prefix: 1, prefix_mask: 0, low_start: 0, low_shift: 0, low_zeros: 0, base: 0 };
+
+    #[cold]
+    fn like(window: &Window, dump: &Dump) -> Option<Self> {
+        let digits = window[1..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        if !(1..=19).contains(&digits) {
+            return None;
+        }
+        let (high, low) = (digits.saturating_sub(8), digits.min(8));
+        let prefix_mask = (1 << (8 * high)) - 1;
+        let upper =
+            window[1..=high].iter().fold(0, |sum, digit| sum * 10 + i128::from(digit - b'0')) * 100_000_000;
+        let ticks = |units: i128| Ticks::checked(units * i128::from(dump.scale) + i128::from(dump.zero.0));
+        ticks(upper + 10i128.pow(low as u32))?;
+        let low_shift = 8 * (8 - low as u32);
+        Some(Self {
+            digits,
+            prefix: Self::start(window) & prefix_mask,
+            prefix_mask,
+            low_start: 1 + high,
+            low_shift,
+            low_zeros: (EACH_BYTE * 0x30) & ((1 << low_shift) - 1),
+            base: ticks(upper)?.0,
+        })
+    }
+
+    #[inline(always)]
+    fn start(window: &Window) -> u128 {
+        u128::from(load(window, 1)) | u128::from(load(window, 9)) << 64
+    }
+
+    #[inline(always)]
+    fn read(&self, window: &Window, scale: i64) -> Option<Ticks> {
+        if Self::start(window) & self.prefix_mask != self.prefix || !is_space(window[(self.digits + 1) & 31])
+        {
+            return None;
+        }
+        let low = eight_digits(load(window, self.low_start & 15) << self.low_shift | self.low_zeros)?;
+        Some(Ticks(self.base + low as i64 * scale))
+    }
+}

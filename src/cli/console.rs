@@ -1,0 +1,93 @@
+//! Standard output and standard error.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anstream::AutoStream;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use miette::{GraphicalReportHandler, GraphicalTheme};
+
+use crate::capture::Progress;
+use crate::error::{Error, Result, unwritable};
+use crate::text::printable;
+
+/// Shorter work than this gets no progress bar.
+const PATIENCE: Duration = Duration::from_millis(300);
+
+pub(super) struct Console {
+    colour: anstream::ColorChoice,
+    is_quiet: bool,
+}
+
+impl Console {
+    pub fn new(colour: clap::ColorChoice, is_quiet: bool) -> Self {
+        let colour = match colour {
+            clap::ColorChoice::Auto => anstream::ColorChoice::Auto,
+            clap::ColorChoice::Always => anstream::ColorChoice::Always,
+            clap::ColorChoice::Never => anstream::ColorChoice::Never,
+        };
+        Self { colour, is_quiet }
+    }
+
+    /// Prints text for people, with its colours only where they are wanted.
+    pub fn print(&self, text: &str) -> Result<()> {
+        if self.is_quiet {
+            Ok(())
+        } else {
+            finish(AutoStream::new(io::stdout(), self.colour), text.as_bytes())
+        }
+    }
+
+    pub fn error(&self, error: &Error) {
+        // Unwrapped, so that paths and flags can be copied.
+        let handler = GraphicalReportHandler::new_themed(GraphicalTheme::unicode()).with_wrap_lines(false);
+        let mut text = String::new();
+        if handler.render_report(&mut text, error).is_err() {
+            text = format!("{error}\n");
+        }
+        // With standard error gone, the exit status is all that is left to tell.
+        let _ = AutoStream::new(io::stderr(), self.colour).write_all(text.as_bytes());
+    }
+
+    /// Shows a bar on a terminal while `work` reads a long file.
+    pub fn with_progress<T>(&self, path: &Path, work: impl FnOnce(Option<Progress>) -> T) -> T {
+        if self.is_quiet || !io::stderr().is_terminal() {
+            return work(None);
+        }
+        let bar = ProgressBar::hidden()
+            .with_message(printable(&path.file_name().unwrap_or_default().to_string_lossy()));
+        let shown = bar.clone();
+        let outcome = work(Some(Arc::new(move |done, size| {
+            if shown.is_hidden() && shown.elapsed() > PATIENCE {
+                let template = if size.is_some() {
+                    "{msg} {wide_bar} {decimal_bytes}/{decimal_total_bytes} {eta}"
+                } else {
+                    "{spinner} {decimal_bytes}"
+                };
+                ProgressStyle::with_template(template).into_iter().for_each(|style| shown.set_style(style));
+                size.into_iter().for_each(|size| shown.set_length(size));
+                shown.set_draw_target(ProgressDrawTarget::stderr());
+            }
+            shown.set_position(done);
+        })));
+        bar.finish_and_clear();
+        outcome
+    }
+}
+
+/// Prints bytes for a program, as they are.
+pub(super) fn print_plain(bytes: &[u8]) -> Result<()> {
+    finish(io::stdout(), bytes)
+}
+
+/// A reader that has left, as `head` does, has all that it wanted, and the verdict stands.
+fn finish(mut out: impl Write, bytes: &[u8]) -> Result<()> {
+    match out.write_all(bytes).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(unwritable("standard output".as_ref(), cause))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,96 @@
+//! The one error type: what went wrong, where, and what to do about it.
+
+use std::fmt::Display;
+use std::ops::Range;
+
+use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
+
+use crate::text::{printable, printable_lines};
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why there is no verdict: a wrong argument, an unreadable capture, a mistake in a spec file.
+///
+/// It is a [`miette::Diagnostic`], so it can be printed with its remedy and the offending line.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    message: String,
+    help: Option<String>,
+    excerpt: Option<Box<Excerpt>>,
+}
+
+#[derive(Debug)]
+struct Excerpt {
+    file: NamedSource<String>,
+    span: Range<usize>,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Display) -> Self {
+        Self { message: printable(&message.to_string()), help: None, excerpt: None }
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Display) -> Self {
+        self.help = Some(printable_lines(&help.to_string()));
+        self
+    }
+
+    /// Puts the file or argument concerned in front of the message.
+    pub(crate) fn about(mut self, subject: impl Display) -> Self {
+        self.message = format!("{}: {}", printable(&subject.to_string()), self.message);
+        self
+    }
+
+    /// Shows the bytes `span` of the file `name`, whose content is `text`.
+    pub(crate) fn pointing_at(self, name: &str, text: &str, span: Range<usize>) -> Self {
+        let line = 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
+        // Replacements keep their length, so that the span still holds.
+        let shown = text.chars().fold(String::new(), |mut shown, c| {
+            match c {
+                '\n' | '\r' | '\t' => shown.push(c),
+                _ if c.is_control() => shown.push_str(&"?".repeat(c.len_utf8())),
+                _ => shown.push(c),
+            }
+            shown
+        });
+        let excerpt = Excerpt { file: NamedSource::new(printable(name), shown), span };
+        Self { excerpt: Some(Box::new(excerpt)), ..self.about(format_args!("{name}, line {line}")) }
+    }
+
+    /// What to do about it, where there is something to say.
+    pub fn remedy(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+}
+
+impl Diagnostic for Error {
+    fn help<'a>(&'a self) -> Option<Box<dyn Display + 'a>> {
+        self.remedy().map(|help| Box::new(help) as _)
+    }
+
+    fn source_code(&self) -> Option<&dyn SourceCode> {
+        self.excerpt.as_ref().map(|excerpt| &excerpt.file as _)
+    }
+
+    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
+        let span = self.excerpt.as_ref()?.span.clone();
+        Some(Box::new(std::iter::once(LabeledSpan::at(span, "here"))))
+    }
+}
+
+/// A file that the system would not let us read.
+pub(crate) fn unreadable(cause: std::io::Error) -> Error {
+    match cause.kind() {
+        std::io::ErrorKind::NotFound => Error::new("there is no such file").with_help("Check the path."),
+        _ => Error::new(format_args!("cannot be read: {cause}"))
+            .with_help("Check that the file is whole and that you may read it, or save it again."),
+    }
+}
+
+/// A file that the system would not let us write.
+pub(crate) fn unwritable(path: &std::path::Path, cause: impl Display) -> Error {
+    Error::new(format_args!("cannot be written: {cause}"))
+        .about(path.display())
+        .with_help("Check that the folder exists, that you may write to it, and that the disk has room.")
+}

@@ -1,0 +1,87 @@
+//! Makes a legal capture of a panel, and holds it to the panel's own checks first.
+
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+
+use crate::check::check_reader;
+use crate::error::{Error, Result};
+use crate::options::Options;
+use crate::panel::Panel;
+use crate::picture::{Image, noise, test_card};
+use crate::report::Status;
+use crate::synth::{CaptureFormat, Synth, conflict};
+
+const MAX_FRAMES: u64 = 1_000_000;
+
+/// What a generated capture shows.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Pattern {
+    /// Colour bars, ramps and a ring.
+    #[default]
+    TestCard,
+    /// Random pixels from this seed, different in each frame.
+    Noise(u64),
+    /// The picture in this PNG file, which must have the panel's size.
+    Png(PathBuf),
+}
+
+/// What to generate. Start from [`Stimulus::default`]: one frame of the test card, as VCD.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Stimulus {
+    /// The file format.
+    pub format: CaptureFormat,
+    /// The number of whole frames.
+    pub frames: u64,
+    /// The picture.
+    pub pattern: Pattern,
+}
+
+impl Default for Stimulus {
+    fn default() -> Self {
+        Self { format: CaptureFormat::default(), frames: 1, pattern: Pattern::default() }
+    }
+}
+
+/// Writes a capture that meets every limit of the panel.
+///
+/// Where no such bus exists, the error names the rows that conflict, and nothing is written.
+pub fn generate(panel: &Panel, stimulus: &Stimulus, out: impl Write) -> Result<()> {
+    if !(1..=MAX_FRAMES).contains(&stimulus.frames) {
+        return Err(Error::new(format_args!("cannot make {} frames", stimulus.frames))
+            .with_help(format_args!("Ask for 1 to {MAX_FRAMES}.")));
+    }
+    let still =
+        if let Pattern::Png(path) = &stimulus.pattern { Image::load(path, panel)? } else { test_card(panel) };
+    let synth = Synth::new(panel, stimulus.format)
+        .and_then(|synth| rehearse(panel).map(|()| synth))
+        .map_err(|error| error.about(&panel.id))?;
+    let picture = |frame| {
+        if let Pattern::Noise(seed) = stimulus.pattern {
+            noise(panel, seed.wrapping_add(frame))
+        } else {
+            still.clone()
+        }
+    };
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    let written = synth.write(stimulus.frames, &picture, &mut out).and_then(|()| out.flush());
+    written.map_err(|cause| {
+        Error::new(format_args!("the capture cannot be written: {cause}"))
+            .with_help("Check that the disk has room.")
+    })
+}
+
+/// Checks one frame, since a spec can hold combinations of rows that the solver does not foresee.
+fn rehearse(panel: &Panel) -> Result<()> {
+    let synth = Synth::new(panel, CaptureFormat::Vcd)?;
+    let (reader, writer) =
+        std::io::pipe().map_err(|cause| Error::new(format_args!("cannot open a pipe: {cause}")))?;
+    let report = std::thread::scope(|scope| {
+        // A write fails only when the check has stopped reading, which it then reports itself.
+        scope.spawn(|| synth.write(1, &|_| test_card(panel), &mut BufWriter::with_capacity(1 << 16, writer)));
+        check_reader("the generated capture", reader, panel, &Options::default())
+    })?;
+    let failing: Vec<String> = report.with_status(Status::Fail).map(|check| check.id.clone()).collect();
+    if failing.is_empty() { Ok(()) } else { Err(conflict(&failing)) }
+}

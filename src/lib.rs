@@ -1,0 +1,64 @@
+//! Checks a capture of an LCD panel's bus against the datasheet's timing table.
+//!
+//! This is the library behind the `panelcheck` command, for test benches written in Rust.
+//! Load a [`Panel`], [`check`] a capture with some [`Options`], and read the [`CaptureReport`].
+//! [`generate`] makes a legal capture to start from.
+//!
+//! ```
+//! use panelcheck::{Options, Panel, Stimulus, Verdict};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let panel = Panel::load("kcg047")?;
+//!
+//! // In a real test, your simulator writes this file.
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("lcd.vcd");
+//! panelcheck::generate(&panel, &Stimulus::default(), std::fs::File::create(&path)?)?;
+//!
+//! let mut options = Options::default();
+//! options.strict = true;
+//! let report = panelcheck::check(&path, &panel, &options)?;
+//!
+//! assert_eq!(report.verdict, Verdict::Pass, "{report}");
+//! assert_eq!(report.frames.complete, 1);
+//! let setup_ns = report.check("tDS").and_then(|check| check.min);
+//! assert!(setup_ns >= Some(100.0), "we want more set-up time than the datasheet does");
+//! # Ok(())
+//! # }
+//! ```
+
+mod capture;
+mod check;
+mod cli;
+mod document;
+mod error;
+mod generate;
+mod inspect;
+mod levels;
+mod measure;
+mod options;
+mod order;
+mod panel;
+mod picture;
+mod report;
+mod swing;
+mod synth;
+#[cfg(test)]
+mod tests;
+mod text;
+mod time;
+mod units;
+mod verdict;
+mod wiring;
+
+pub use capture::SampleRate;
+pub use check::{check, check_reader};
+#[doc(hidden)]
+pub use cli::main as cli_main;
+pub use error::Error;
+pub use generate::{Pattern, Stimulus, generate};
+pub use options::Options;
+pub use panel::Panel;
+pub use report::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, Status, Verdict};
+pub use synth::CaptureFormat;
+pub use time::ResolutionSource;

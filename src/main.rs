@@ -1,0 +1,5 @@
+//! The `panelcheck` command.
+
+fn main() -> std::process::ExitCode {
+    panelcheck::cli_main()
+}

@@ -1,0 +1,52 @@
+//! Lets parallel workers take turns at shared state, in the order of their chunks.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+/// A chunk's place in the queue.
+#[derive(Clone, Copy)]
+pub(crate) struct Ticket<'a> {
+    pub number: u64,
+    /// Set when a worker has panicked, and so will never take its turn.
+    pub abandoned: &'a AtomicBool,
+}
+
+pub(crate) struct InOrder<T> {
+    state: Mutex<(u64, T)>,
+    advanced: Condvar,
+}
+
+impl<T> InOrder<T> {
+    pub fn new(value: T) -> Self {
+        Self { state: Mutex::new((0, value)), advanced: Condvar::new() }
+    }
+
+    /// Runs `step` once every earlier ticket has had its turn. Each ticket must come exactly once.
+    pub fn in_turn<R>(&self, ticket: Ticket, step: impl FnOnce(&mut T) -> R) -> R {
+        let mut state = lock(&self.state);
+        while state.0 != ticket.number {
+            assert!(!ticket.abandoned.load(Ordering::Relaxed), "another worker failed");
+            let waited = self.advanced.wait_timeout(state, Duration::from_millis(100));
+            state = waited.unwrap_or_else(PoisonError::into_inner).0;
+        }
+        let result = step(&mut state.1);
+        state.0 += 1;
+        drop(state);
+        self.advanced.notify_all();
+        result
+    }
+
+    pub fn into_inner(self) -> T {
+        into_inner(self.state).1
+    }
+}
+
+/// Locks a mutex. A panic that poisoned it is reported by the thread that had it.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(crate) fn into_inner<T>(mutex: Mutex<T>) -> T {
+    mutex.into_inner().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,125 @@
+//! The minimum and maximum of a datasheet row.
+
+use crate::error::{Error, Result};
+use crate::units::{Scale, Unit, parse_quantity, show, split_quantity};
+
+/// One side of a limit: a fixed value, a value relative to a neighbouring interval, or both.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Bound {
+    pub fixed: Option<f64>,
+    pub relative: Option<Relative>,
+}
+
+/// A bound such as "Tc - 10 ns": each measurement supplies the reference, and this is added to it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Relative {
+    pub offset: f64,
+    text: String,
+}
+
+impl Bound {
+    pub fn at(value: f64) -> Self {
+        Self { fixed: Some(value), relative: None }
+    }
+
+    pub fn is_open(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Adds the bound `text`, which may be relative to `reference`, or be a share of `vdd`.
+    pub fn add(&mut self, text: &str, unit: Unit, reference: Option<&str>, vdd: f64) -> Result<()> {
+        let text = text.replace(['−', '–'], "-");
+        let is_new = if terms(&text).any(|(_, term)| is_symbol(term)) {
+            self.relative.replace(Relative::parse(&text, unit, reference)?).is_none()
+        } else if unit == Unit::Volts {
+            self.fixed.replace(parse_voltage(&text, vdd)?).is_none()
+        } else {
+            self.fixed.replace(parse_quantity(&text, unit)?).is_none()
+        };
+        if is_new {
+            Ok(())
+        } else {
+            Err(Error::new(format_args!("`{text}` is a second bound of its kind"))
+                .with_help("A list may hold one fixed bound and one relative bound."))
+        }
+    }
+
+    fn text(&self, unit: Unit) -> String {
+        let relative = self.relative.iter().map(|relative| relative.text.clone());
+        relative.chain(self.fixed.map(|value| show(value, unit))).collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// A voltage, in volts or as a share of the supply: "0.3 V" or "0.8 VDD".
+pub(super) fn parse_voltage(text: &str, vdd: f64) -> Result<f64> {
+    match split_quantity(text) {
+        Some((share, word))
+            if word.trim_start_matches(['×', '*', ' ']).eq_ignore_ascii_case("vdd")
+                && share.to_f64().is_finite() =>
+        {
+            // Rounded, so that 0.8 of 3.3 is the same float as 2.64.
+            Ok((share.to_f64() * vdd * 1e6).round() / 1e6)
+        }
+        _ => parse_quantity(text, Unit::Volts),
+    }
+}
+
+fn is_symbol(term: &str) -> bool {
+    term.starts_with(['T', 't'])
+}
+
+/// The terms of a sum, each with whether it is subtracted.
+fn terms(text: &str) -> impl Iterator<Item = (bool, &str)> {
+    let mut subtracted = false;
+    text.split_inclusive(['+', '-']).filter_map(move |piece| {
+        let term = piece.trim_end_matches(['+', '-']).trim();
+        let sign = std::mem::replace(&mut subtracted, piece.ends_with('-'));
+        (!term.is_empty()).then_some((sign, term))
+    })
+}
+
+impl Relative {
+    fn parse(text: &str, unit: Unit, reference: Option<&str>) -> Result<Self> {
+        let refusal = || Error::new(format_args!("this bound cannot be `{text}`"));
+        let Some(reference) = reference else {
+            let (kind, example) = unit.described();
+            return Err(refusal().with_help(format_args!("Write {kind}, such as \"{example}\".")));
+        };
+        if !terms(text).filter(|(_, term)| is_symbol(term)).eq(terms(reference)) {
+            return Err(refusal()
+                .with_help(format_args!("It may be a constant, `{reference}`, or the sum of the two.")));
+        }
+        let mut offset = 0.0;
+        for (subtracted, constant) in terms(text).filter(|(_, term)| !is_symbol(term)) {
+            let value = parse_quantity(constant, unit)?;
+            offset += if subtracted { -value } else { value };
+        }
+        Ok(Self { offset, text: text.replace('-', "−") })
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Limit {
+    pub min: Bound,
+    pub max: Bound,
+}
+
+impl Limit {
+    pub fn is_open(&self) -> bool {
+        self.min.is_open() && self.max.is_open()
+    }
+
+    /// "≥ 60 ns", "40–60 %", "10 ns to Tc − 10 ns".
+    pub fn text(&self, unit: Unit) -> String {
+        let (min, max) = (&self.min, &self.max);
+        match (min.fixed, max.fixed) {
+            _ if max.is_open() => format!("≥ {}", min.text(unit)),
+            _ if min.is_open() => format!("≤ {}", max.text(unit)),
+            (Some(low), Some(high)) if min.relative.is_none() && max.relative.is_none() => {
+                Scale::fitting(high, unit).range(low, high)
+            }
+            (Some(low), None) if unit.is_count() => format!("{low} to {}", max.text(unit)),
+            _ => format!("{} to {}", min.text(unit), max.text(unit)),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! An RGB picture, and PNG files.
+
+use std::io::BufReader;
+use std::path::Path;
+
+use crate::error::{Error, Result, unreadable};
+use crate::panel::Panel;
+
+pub(crate) type Rgb = [u8; 3];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Image {
+    pub width: usize,
+    pub height: usize,
+    pub pixels: Vec<Rgb>,
+}
+
+impl Image {
+    pub fn from_fn(width: usize, height: usize, mut pixel: impl FnMut(usize, usize) -> Rgb) -> Self {
+        Self {
+            width,
+            height,
+            pixels: (0..width * height).map(|index| pixel(index % width, index / width)).collect(),
+        }
+    }
+
+    pub fn get(&self, x: usize, y: usize) -> Rgb {
+        self.pixels[y * self.width + x]
+    }
+
+    /// Reads any PNG of the panel's size. What is transparent counts as black.
+    pub fn load(path: &Path, panel: &Panel) -> Result<Self> {
+        let not_png = |cause| {
+            Error::new(format_args!("cannot be read as a PNG: {cause}")).with_help("Save the picture as PNG.")
+        };
+        let read = || {
+            let mut decoder =
+                png::Decoder::new(BufReader::new(std::fs::File::open(path).map_err(unreadable)?));
+            decoder.set_transformations(png::Transformations::normalize_to_color8());
+            let mut reader = decoder.read_info().map_err(not_png)?;
+            let (width, height) = (reader.info().width as usize, reader.info().height as usize);
+            if (width, height) != (panel.width, panel.height) {
+                let message = format_args!(
+                    "the picture is {width}×{height}, but {} has {}×{} pixels",
+                    panel.id, panel.width, panel.height
+                );
+                return Err(Error::new(message).with_help("Give a picture of the panel's size."));
+            }
+            let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
+            let samples = reader.next_frame(&mut bytes).map_err(not_png)?.color_type.samples();
+            let mut pixels: Vec<Rgb> = bytes.chunks_exact(samples).map(opaque).collect();
+            pixels.resize(width * height, [0; 3]);
+            Ok(Self { width, height, pixels })
+        };
+        read().map_err(|error| error.about(path.display()))
+    }
+
+    pub fn to_png(&self, compression: png::Compression) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, self.width as u32, self.height as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_compression(compression);
+        let written =
+            encoder.write_header().and_then(|mut writer| writer.write_image_data(self.pixels.as_flattened()));
+        written.expect("a picture of a valid size can always be written to memory");
+        bytes
+    }
+
+    /// Half the width and height, each pixel the mean of four.
+    pub fn halved(&self) -> Self {
+        Self::from_fn(self.width.div_ceil(2), self.height.div_ceil(2), |x, y| {
+            let corners = [(0, 0), (1, 0), (0, 1), (1, 1)];
+            let corners = corners.map(|(dx, dy)| {
+                self.get((2 * x + dx).min(self.width - 1), (2 * y + dy).min(self.height - 1))
+            });
+            std::array::from_fn(|channel| {
+                (corners.iter().map(|pixel| u16::from(pixel[channel])).sum::<u16>() / 4) as u8
+            })
+        })
+    }
+}
+
+fn opaque(samples: &[u8]) -> Rgb {
+    let (colour, alpha) = match *samples {
+        [grey] => ([grey; 3], 255),
+        [grey, alpha] => ([grey; 3], alpha),
+        [red, green, blue] => ([red, green, blue], 255),
+        [red, green, blue, alpha, ..] => ([red, green, blue], alpha),
+        [] => ([0; 3], 0),
+    };
+    colour.map(|value| (u16::from(value) * u16::from(alpha) / 255) as u8)
+}

@@ -1,0 +1,24 @@
+//! One model of a result, and a pure renderer for each output.
+
+mod cells;
+mod diagram;
+mod histogram;
+mod html;
+mod inspection;
+mod json;
+mod junit;
+mod markdown;
+mod model;
+mod panels;
+mod terminal;
+
+pub(crate) use diagram::{Diagram, Shape, Signal};
+pub(crate) use html::html;
+pub(crate) use inspection::{ChannelSummary, Inspection};
+pub(crate) use json::json;
+pub(crate) use junit::junit;
+pub(crate) use markdown::markdown;
+pub use model::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, Status, Verdict};
+pub(crate) use model::{FORMAT_VERSION, Picture, Report, Unreadable};
+pub(crate) use panels::{panel_list, panel_table};
+pub(crate) use terminal::terminal;

@@ -1,0 +1,264 @@
+//! The result of a check. The serialised form of these types is the JSON report.
+
+use serde::{Serialize, Serializer};
+
+use super::Diagram;
+use crate::panel::Row;
+use crate::picture::Image;
+use crate::time::ResolutionSource;
+use crate::units::Unit;
+
+pub(crate) const FORMAT_VERSION: u32 = 1;
+
+/// Whether a capture meets its panel's limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Every check that counts was shown to hold.
+    Pass,
+    /// None fails, but the capture cannot settle at least one.
+    Inconclusive,
+    /// At least one check certainly fails.
+    Fail,
+}
+
+/// How one check came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// Every measurement is certainly within the limit.
+    Pass,
+    /// Within the limit, but outside what is recommended.
+    Warn,
+    /// A measurement is certainly beyond the limit.
+    Fail,
+    /// The capture is too coarse or too short to tell, or lacks a pin.
+    Inconclusive,
+    /// This kind of capture cannot show it.
+    NotMeasured,
+    /// The caller left it out.
+    Skipped,
+}
+
+/// The result for one capture. It displays as the terminal report, without colour.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CaptureReport {
+    /// The capture's path, as it was given.
+    pub path: String,
+    /// The file's format, such as `vcd` or `saleae-csv`.
+    pub format: &'static str,
+    /// The verdict over all checks.
+    pub verdict: Verdict,
+    /// What it was checked against.
+    pub panel: PanelSummary,
+    /// The file's size, where there is one file.
+    pub size_bytes: Option<u64>,
+    /// When the checked part starts, in the capture's own time.
+    pub start_ns: f64,
+    /// How long the checked part is.
+    pub duration_ns: f64,
+    /// The sample period; 0 for a simulation.
+    pub resolution_ns: f64,
+    /// Where the sample period came from.
+    pub resolution_source: ResolutionSource,
+    /// Each connected pin, and its channel as `--map` would name it.
+    #[serde(serialize_with = "as_map")]
+    pub channels: Vec<(String, String)>,
+    /// One for each row of the panel's table.
+    pub checks: Vec<Check>,
+    /// The frames that were decoded.
+    pub frames: Frames,
+    /// What else a reader should know, as sentences.
+    pub notes: Vec<String>,
+    /// The wiring, with runs of data bits as ranges.
+    #[serde(skip)]
+    pub(crate) mappings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) pictures: Vec<Picture>,
+}
+
+impl CaptureReport {
+    /// The check with this id, such as `tDS`.
+    pub fn check(&self, id: &str) -> Option<&Check> {
+        self.checks.iter().find(|check| check.id == id)
+    }
+
+    pub(crate) fn with_status(&self, status: Status) -> impl Iterator<Item = &Check> {
+        self.checks.iter().filter(move |check| check.status == status)
+    }
+}
+
+fn as_map<S: Serializer>(pairs: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(key, value)| (key, value)))
+}
+
+/// The panel that a capture was checked against.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PanelSummary {
+    /// Its short name.
+    pub id: String,
+    /// Its maker and part number.
+    pub name: String,
+    /// The supply voltage whose limits were used.
+    pub vdd: f64,
+}
+
+/// The frames of a capture.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Frames {
+    /// How many it holds from their first row to their last.
+    pub complete: u64,
+}
+
+/// One row of the datasheet's table, with what was measured for it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Check {
+    /// The datasheet's symbol.
+    pub id: String,
+    /// What the datasheet calls it.
+    pub name: String,
+    /// The datasheet's table or section.
+    pub table: Option<String>,
+    /// How it came out.
+    pub status: Status,
+    /// The unit of its figures: `ns`, `Hz`, `%`, `V` or `count`.
+    pub unit: &'static str,
+    /// What it was held to.
+    pub limit: Limit,
+    /// How many measurements were taken.
+    pub count: u64,
+    /// How many of them fail.
+    pub violations: u64,
+    /// How many of them are outside what is recommended.
+    pub warnings: u64,
+    /// The least value.
+    pub min: Option<f64>,
+    /// The greatest value.
+    pub max: Option<f64>,
+    /// The mean. That of a rate or a share is taken over the total time.
+    pub mean: Option<f64>,
+    /// The measurement with the least margin, the earliest of equals.
+    pub worst: Option<Measurement>,
+    /// The first few measurements that fail.
+    pub first_violations: Vec<Measurement>,
+    /// Whether single cycles were too coarse, so that the status is that of the mean.
+    pub decided_by_mean: bool,
+    /// Why the status is what it is, where the figures do not say.
+    pub reason: Option<String>,
+    /// What to change, or what would settle it.
+    pub advice: Option<String>,
+    /// The margin that decided, and the bound that it is to.
+    #[serde(skip)]
+    pub(crate) margin: Option<f64>,
+    #[serde(skip)]
+    pub(crate) bound: Option<f64>,
+    #[serde(skip)]
+    pub(crate) quantity: Unit,
+    #[serde(skip)]
+    pub(crate) diagram: Option<Diagram>,
+    /// Values and how often each was measured.
+    #[serde(skip)]
+    pub(crate) histogram: Vec<(f64, u64)>,
+}
+
+/// A check's limit. A bound that is relative to another interval shows only in `text`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Limit {
+    /// The least value that passes.
+    pub min: Option<f64>,
+    /// The greatest value that passes.
+    pub max: Option<f64>,
+    /// A value under this is a warning.
+    pub warn_below: Option<f64>,
+    /// A value over this is a warning.
+    pub warn_above: Option<f64>,
+    /// All of it, as a datasheet would print it.
+    pub text: String,
+}
+
+impl Limit {
+    pub(crate) fn of(row: &Row) -> Self {
+        let (limit, advisory) = (&row.limit, &row.advisory);
+        Self {
+            min: limit.min.fixed,
+            max: limit.max.fixed,
+            warn_below: advisory.min.fixed,
+            warn_above: advisory.max.fixed,
+            text: row.limit_text(),
+        }
+    }
+}
+
+/// One measurement, and where to find it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// In the check's unit.
+    pub value: f64,
+    /// The distance to the limit; negative beyond it.
+    pub margin: f64,
+    /// The later of its two edges, in the capture's own time.
+    pub time_ns: f64,
+    /// Its frame, counted from 1; none before the first frame starts.
+    pub frame: Option<u64>,
+    /// Its line in that frame, counted from 1.
+    pub line: Option<u64>,
+    /// The pin, for a check that covers several.
+    pub pin: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Picture {
+    pub caption: String,
+    pub image: Image,
+}
+
+/// A capture among several that gave no result.
+#[derive(Serialize)]
+pub(crate) struct Unreadable {
+    pub path: String,
+    pub message: String,
+}
+
+/// The result of one call.
+#[derive(Serialize)]
+pub(crate) struct Report {
+    format_version: u32,
+    /// The worst of the captures'; none if one could not be read.
+    pub verdict: Option<Verdict>,
+    pub captures: Vec<CaptureReport>,
+    pub errors: Vec<Unreadable>,
+    #[serde(skip)]
+    pub command_line: String,
+    #[serde(skip)]
+    pub allows_inconclusive: bool,
+}
+
+impl Report {
+    pub fn new(captures: Vec<CaptureReport>, errors: Vec<Unreadable>) -> Self {
+        let found = |&verdict: &Verdict| captures.iter().any(|capture| capture.verdict == verdict);
+        let verdict = [Verdict::Fail, Verdict::Inconclusive, Verdict::Pass]
+            .into_iter()
+            .find(found)
+            .filter(|_| errors.is_empty());
+        Self {
+            format_version: FORMAT_VERSION,
+            verdict,
+            captures,
+            errors,
+            command_line: String::new(),
+            allows_inconclusive: false,
+        }
+    }
+
+    pub fn has_several(&self) -> bool {
+        self.captures.len() + self.errors.len() > 1
+    }
+}

@@ -1,0 +1,120 @@
+//! Small helpers for text that comes from a user's files and goes into messages.
+
+use std::borrow::Cow;
+
+/// The text with everything that could steer a terminal spelled out as an escape.
+pub(crate) fn printable(text: &str) -> String {
+    let reorders =
+        |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() || reorders(c) {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
+/// Like [`printable`], but line ends stay.
+pub(crate) fn printable_lines(text: &str) -> String {
+    text.lines().map(printable).collect::<Vec<_>>().join("\n")
+}
+
+/// Bytes as text: UTF-8 where they are that, else the Western Windows code page.
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    match std::str::from_utf8(bytes) {
+        Ok(text) => Cow::Borrowed(text),
+        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
+    }
+}
+
+/// The start of some offending bytes, in backticks.
+pub(crate) fn quote(bytes: &[u8]) -> String {
+    const SHOWN: usize = 60;
+    let text = decode(&bytes[..bytes.len().min(4096)]);
+    let cut = if text.chars().count() > SHOWN { "…" } else { "" };
+    format!("`{}{cut}`", text.chars().take(SHOWN).collect::<String>())
+}
+
+/// "a, b and c", with the tail of a long list counted rather than named.
+pub(crate) fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
+    const NAMED: usize = 40;
+    let mut items = items.into_iter();
+    let mut named: Vec<String> = items.by_ref().take(NAMED).map(|item| item.as_ref().to_owned()).collect();
+    match items.count() {
+        0 => {}
+        more => named.push(format!("{more} more")),
+    }
+    match named.split_last() {
+        None => "none".to_owned(),
+        Some((only, [])) => only.clone(),
+        Some((last, others)) => format!("{} and {last}", others.join(", ")),
+    }
+}
+
+/// Help for a word that is none of `known`: the nearest one, if any is near, and then all of them.
+pub(crate) fn choices<T: AsRef<str>>(word: &str, noun: &str, known: impl IntoIterator<Item = T>) -> String {
+    let known: Vec<T> = known.into_iter().collect();
+    let likeness = |candidate: &str| strsim::jaro_winkler(&word.to_lowercase(), &candidate.to_lowercase());
+    let nearest = known
+        .iter()
+        .rev()
+        .map(|candidate| (likeness(candidate.as_ref()), candidate.as_ref()))
+        .filter(|(likeness, _)| *likeness > 0.75)
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    let guess = nearest.map(|(_, name)| format!("Did you mean `{name}`? ")).unwrap_or_default();
+    format!("{guess}The {noun} are {}.", list(&known))
+}
+
+/// "1 frame", "2 frames".
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The text as one word of a shell command.
+pub(crate) fn shell_word(text: &str) -> String {
+    let plain = |c: char| c.is_alphanumeric() || "-_=./:,+@%".contains(c);
+    if !text.is_empty() && text.chars().all(plain) {
+        text.to_owned()
+    } else if text.contains(['!', '$', '`', '"', '\\']) {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    } else {
+        // Double quotes work in Windows shells as well.
+        format!("\"{text}\"")
+    }
+}
+
+/// Splits "Channel 12" into "Channel " and 12.
+pub(crate) fn split_number(text: &str) -> Option<(&str, u32)> {
+    let stem = text.trim_end_matches(|c: char| c.is_ascii_digit());
+    Some((stem, text[stem.len()..].parse().ok()?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escapes_never_reach_a_terminal() {
+        assert_eq!(printable("a\x1b[2Jµ\u{9b}\u{202e}\n"), r"a\u{1b}[2Jµ\u{9b}\u{202e}\n");
+    }
+
+    #[test]
+    fn a_near_word_is_offered_and_a_far_one_is_not() {
+        let known = ["kcg047", "tcg057"];
+        assert_eq!(
+            choices("kcg47", "panels", known),
+            "Did you mean `kcg047`? The panels are kcg047 and tcg057."
+        );
+        assert_eq!(choices("zebra", "panels", known), "The panels are kcg047 and tcg057.");
+    }
+
+    #[test]
+    fn shell_words_are_quoted_only_where_needed() {
+        assert_eq!(shell_word("CP=CH1"), "CP=CH1");
+        assert_eq!(shell_word("CP=Channel 1"), "\"CP=Channel 1\"");
+        assert_eq!(shell_word("CP=!it's"), r"'CP=!it'\''s'");
+    }
+}

@@ -1,0 +1,192 @@
+//! Numbers with units, as datasheets print them: reading and showing.
+
+mod decimal;
+mod show;
+
+pub(crate) use decimal::{Decimal, eight_digits};
+pub(crate) use show::{Scale, show, show_moment, show_rate, show_size};
+
+use crate::error::{Error, Result};
+use crate::text::choices;
+
+/// What a value measures. Values are held in the unit that each variant names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Nanoseconds,
+    Hertz,
+    Percent,
+    Volts,
+    Clocks,
+    Lines,
+    Pixels,
+    Faults,
+}
+
+impl Unit {
+    pub fn is_count(self) -> bool {
+        matches!(self, Self::Clocks | Self::Lines | Self::Pixels | Self::Faults)
+    }
+
+    /// The unit's name in a JSON report.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Nanoseconds => "ns",
+            Self::Hertz => "Hz",
+            Self::Percent => "%",
+            Self::Volts => "V",
+            Self::Clocks | Self::Lines | Self::Pixels | Self::Faults => "count",
+        }
+    }
+
+    /// What a value of this unit is called, and an example of one.
+    pub fn described(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Nanoseconds => ("a time", "60 ns"),
+            Self::Hertz => ("a frequency", "7.0 MHz"),
+            Self::Percent => ("a share", "40 %"),
+            Self::Volts => ("a voltage", "3.3 V"),
+            Self::Clocks => ("a number of clocks", "360 clocks"),
+            Self::Lines => ("a number of lines", "240 lines"),
+            Self::Pixels | Self::Faults => ("a count", "0"),
+        }
+    }
+}
+
+/// Each spelling, its unit, and the power of ten that leads there.
+const SPELLINGS: &[(&str, Unit, i32)] = &[
+    ("fs", Unit::Nanoseconds, -6),
+    ("ps", Unit::Nanoseconds, -3),
+    ("ns", Unit::Nanoseconds, 0),
+    ("us", Unit::Nanoseconds, 3),
+    ("ms", Unit::Nanoseconds, 6),
+    ("s", Unit::Nanoseconds, 9),
+    ("Hz", Unit::Hertz, 0),
+    ("kHz", Unit::Hertz, 3),
+    ("MHz", Unit::Hertz, 6),
+    ("GHz", Unit::Hertz, 9),
+    ("%", Unit::Percent, 0),
+    ("uV", Unit::Volts, -6),
+    ("mV", Unit::Volts, -3),
+    ("V", Unit::Volts, 0),
+    ("kV", Unit::Volts, 3),
+    ("clocks", Unit::Clocks, 0),
+    ("lines", Unit::Lines, 0),
+];
+
+/// The unit that a word names, in any case, with its power of ten: "µs" is nanoseconds times 10³.
+pub(crate) fn unit_named(word: &str) -> Option<(Unit, i32)> {
+    let lower = word.trim().to_lowercase().replace(['µ', 'μ'], "u");
+    let symbol = match lower.strip_suffix('s').unwrap_or(&lower) {
+        "sec" | "second" => "s",
+        "msec" | "millisecond" => "ms",
+        "usec" | "microsecond" => "us",
+        "nsec" | "nanosecond" => "ns",
+        "psec" | "picosecond" => "ps",
+        "femtosecond" => "fs",
+        "volt" | "v dc" => "v",
+        "millivolt" => "mv",
+        "clock" | "clk" | "dclk" | "pclk" | "pixel" => "clocks",
+        "line" | "h" => "lines",
+        _ => &lower,
+    };
+    SPELLINGS
+        .iter()
+        .find(|(name, ..)| name.eq_ignore_ascii_case(symbol))
+        .map(|&(_, unit, power)| (unit, power))
+}
+
+/// Splits "0.5 µs" into its number and the word after it.
+pub(crate) fn split_quantity(text: &str) -> Option<(Decimal, String)> {
+    let text = text.trim().replace('−', "-");
+    let (number, length) = Decimal::parse_prefix(text.as_bytes(), b'.')?;
+    Some((number, text[length..].trim().to_owned()))
+}
+
+/// Reads a quantity such as "0.5 µs", which must be of the kind `expected`. Counts need no unit.
+pub(crate) fn parse_quantity(text: &str, expected: Unit) -> Result<f64> {
+    let (kind, example) = expected.described();
+    let such_as = format!("Write {kind}, such as \"{example}\".");
+    let (number, word) = split_quantity(text)
+        .ok_or_else(|| Error::new(format_args!("`{text}` is not a number")).with_help(&such_as))?;
+    let power = match unit_named(&word) {
+        Some((unit, power)) if unit == expected => power,
+        Some((unit, _)) => {
+            let message = format_args!("`{text}` is {}, where {kind} is needed", unit.described().0);
+            return Err(Error::new(message).with_help(such_as));
+        }
+        None if word.is_empty() && expected.is_count() => 0,
+        None if word.is_empty() => {
+            return Err(Error::new(format_args!("`{text}` has no unit")).with_help(such_as));
+        }
+        None if word.starts_with(',') => {
+            return Err(Error::new(format_args!("`{text}` has a comma in its number"))
+                .with_help("Use a point for decimals, and nothing between thousands."));
+        }
+        None => {
+            let fitting =
+                SPELLINGS.iter().filter(|spelling| spelling.1 == expected).map(|spelling| spelling.0);
+            let help = if expected.is_count() { such_as } else { choices(&word, "units", fitting) };
+            return Err(Error::new(format_args!("`{text}` has the unknown unit `{word}`")).with_help(help));
+        }
+    };
+    let value = number.shifted(power).to_f64();
+    if value.abs() > 1e18 || (expected.is_count() && value.fract() != 0.0) {
+        return Err(Error::new(format_args!("`{text}` is not possible for {kind}"))
+            .with_help(format!("For example: \"{example}\".")));
+    }
+    Ok(value)
+}
+
+/// Reads a sample rate in hertz, from "100M", "24 MHz", "2.5e7Hz" or "1 GSa/s".
+pub(crate) fn parse_rate(text: &str) -> Option<f64> {
+    let (number, word) = split_quantity(text)?;
+    let word = word.to_lowercase();
+    let endings = ["hz", "sa/s", "s/s", "sps", "samples/s"];
+    let power = match endings.iter().find_map(|ending| word.strip_suffix(ending)).unwrap_or(&word).trim() {
+        "" => 0,
+        "k" => 3,
+        "m" => 6,
+        "g" => 9,
+        _ => return None,
+    };
+    Some(number.shifted(power).to_f64()).filter(|&hertz| is_plausible_rate(hertz))
+}
+
+pub(crate) fn is_plausible_rate(hertz: f64) -> bool {
+    (1.0..=1e12).contains(&hertz)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantities_are_read_as_datasheets_print_them() {
+        for text in ["500 ns", "500ns", "0.5 µs", "0.5 μs", "0.5 us", ".5uS", "5e-7 s", "500\u{a0}nsec"] {
+            assert_eq!(parse_quantity(text, Unit::Nanoseconds).unwrap(), 500.0, "{text}");
+        }
+        assert_eq!(parse_quantity("7.0 MHz", Unit::Hertz).unwrap(), 7e6);
+        assert_eq!(parse_quantity("2.016 MHz", Unit::Hertz).unwrap(), 2_016_000.0);
+        assert_eq!(parse_quantity("−300 mV", Unit::Volts).unwrap(), -0.3);
+        assert_eq!(parse_quantity("1 clock", Unit::Clocks).unwrap(), 1.0);
+    }
+
+    #[test]
+    fn a_wrong_quantity_is_refused_with_its_cause() {
+        let cases =
+            [("60", "no unit"), ("60 MHz", "a frequency"), ("0,5 us", "comma"), ("1e99 s", "not possible")];
+        for (text, cause) in cases {
+            let error = parse_quantity(text, Unit::Nanoseconds).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
+        assert!(parse_quantity("2.5", Unit::Clocks).is_err());
+    }
+
+    #[test]
+    fn rates_are_read_in_every_usual_spelling() {
+        for text in ["25M", "25 MHz", "25MS/s", "25 MSa/s", "2.5e+07Hz", "25000k", "0.025G"] {
+            assert_eq!(parse_rate(text), Some(25e6), "{text}");
+        }
+        assert_eq!([parse_rate("0"), parse_rate("-1M"), parse_rate("5 ns")], [None; 3]);
+    }
+}

@@ -1,0 +1,110 @@
+//! A worst case's surroundings, in nanoseconds and under the panel's pin names, ready to draw.
+
+use super::Judge;
+use crate::levels::{Levels, slots_in};
+use crate::measure::{Case, Trace};
+use crate::panel::Measure;
+use crate::panel::pins::{CLOCK, DATA, DISPLAY};
+use crate::picture::Frame;
+use crate::report::{Check, Diagram, Shape, Signal, Status};
+use crate::units::Unit;
+
+/// No more data lines than this are drawn as voltages.
+const DRAWN_DATA_LINES: usize = 2;
+
+impl Judge<'_> {
+    pub(super) fn diagram(&self, measure: Measure, case: &Case) -> Option<Diagram> {
+        let trace = case.trace.get().filter(|trace| {
+            trace.end > trace.start && (measure != Measure::DefinedLevels || case.pins != 0)
+        })?;
+        let (setup, ns) = (self.setup, |ticks| self.setup.timebase.ns(ticks));
+        let pins = match measure {
+            Measure::DefinedLevels => case.pins | CLOCK,
+            Measure::LoadPause => setup.panel.pins_of(measure) | DISPLAY,
+            _ => setup.panel.pins_of(measure) | case.pins,
+        } & setup.captured;
+
+        let mut signals: Vec<Signal> =
+            slots_in(pins & !DATA).map(|slot| self.signal(trace, 1 << slot)).collect();
+        let drawn = || trace.voltages.iter().map(|lane| lane.0).filter(|slots| slots & pins & DATA != 0);
+        if drawn().next().is_some() {
+            // The line that changes nearest to the case is the one that it is about.
+            let distance = |&slot: &u32| {
+                let changes = trace
+                    .instants
+                    .windows(2)
+                    .filter(|pair| pair[1].levels.changed(pair[0].levels) & slot != 0);
+                changes
+                    .map(|pair| pair[1].time.0.abs_diff(case.from.0).min(pair[1].time.0.abs_diff(case.to.0)))
+                    .min()
+                    .unwrap_or(u64::MAX)
+            };
+            let mut lines: Vec<u32> = drawn().collect();
+            lines.sort_by_key(distance);
+            signals.extend(lines.into_iter().take(DRAWN_DATA_LINES).map(|slot| self.signal(trace, slot)));
+        } else if pins & DATA != 0 {
+            signals.push(self.signal(trace, pins & DATA));
+        }
+        let is_time = measure.unit() == Unit::Nanoseconds;
+        // A set-up time is judged back from its edge; other intervals onward from their start.
+        let is_backward = measure.its_hold().is_some()
+            || matches!(measure, Measure::HsyncPhase | Measure::EnablePhase | Measure::VsyncPhase);
+        let (anchor, direction) = if is_backward { (ns(case.to), -1.0) } else { (ns(case.from), 1.0) };
+        let limit = match measure {
+            _ if is_time => Some(case.standing.bound),
+            Measure::ClockFrequency | Measure::FrameRate => Some(1e9 / case.standing.bound),
+            _ if measure.unit().is_count() && case.estimate.value != 0.0 => {
+                Some(ns(case.to - case.from) * case.standing.bound / case.estimate.value)
+            }
+            _ => None,
+        };
+        Some(Diagram {
+            span: (ns(trace.start), ns(trace.end)),
+            interval: (ns(case.from), ns(case.to)),
+            limit: limit.filter(|limit| limit.is_finite()).map(|limit| (anchor, anchor + direction * limit)),
+            is_longest_allowed: case.standing.is_maximum != (measure.unit() == Unit::Hertz),
+            doubt: if is_time { case.estimate.high - case.estimate.value } else { self.period_ns() },
+            signals,
+        })
+    }
+
+    fn signal(&self, trace: &Trace, slots: u32) -> Signal {
+        let (setup, ns) = (self.setup, |ticks| self.setup.timebase.ns(ticks));
+        let shape = if let Some((_, readings)) =
+            trace.voltages.iter().find(|lane| lane.0 == slots && !lane.1.is_empty())
+        {
+            let readings =
+                readings.iter().map(|reading| (ns(reading.time), f64::from(reading.volts))).collect();
+            Shape::Voltage {
+                readings,
+                thresholds: setup.panel.thresholds(slots),
+                is_held: setup.holds_values,
+            }
+        } else if !trace.is_detailed && slots & (CLOCK | DATA) != 0 {
+            Shape::Busy
+        } else {
+            let value = |levels: Levels| {
+                let levels = levels.inverting(setup.panel.pins.inverted_slots());
+                (!levels.is_gap() && !levels.is_undefined(slots)).then(|| {
+                    (levels.high() & slots)
+                        >> if slots.count_ones() == 1 { slots.trailing_zeros() } else { 0 }
+                })
+            };
+            let mut values: Vec<_> =
+                trace.instants.iter().map(|instant| (ns(instant.time), value(instant.levels))).collect();
+            values.dedup_by_key(|value| value.1);
+            if slots.count_ones() == 1 { Shape::Wire(values) } else { Shape::Bus(values) }
+        };
+        Signal { name: self.name(slots), shape }
+    }
+
+    /// The frame in which the earliest failure lies, if that frame is complete.
+    pub fn failing_frame(&self, checks: &[Check]) -> Option<&Frame> {
+        let failing =
+            checks.iter().zip(&self.measured.rows).filter(|(check, _)| check.status == Status::Fail);
+        let first = failing
+            .filter_map(|(_, (tally, _))| tally.first_violations.first())
+            .min_by_key(|case| case.time())?;
+        first.frame.get().map(|frame| &**frame)
+    }
+}

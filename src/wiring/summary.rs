@@ -1,0 +1,68 @@
+//! A wiring in words.
+
+use super::{Source, Wiring};
+use crate::panel::pins::DATA;
+use crate::text::split_number;
+
+impl Wiring<'_> {
+    /// Each connected pin of `slots` with its name and its source, as `--map` would give it.
+    fn connections(&self, slots: u32) -> impl Iterator<Item = (u32, String, String)> {
+        self.panel.pins.all().filter(move |(_, slot)| slot & slots != 0).filter_map(|(name, slot)| {
+            let source = match *self.sources.get(&slot)? {
+                Source::Tied { is_high } => if is_high { "high" } else { "low" }.to_owned(),
+                Source::Channel { bit, is_inverted } => {
+                    format!(
+                        "{}{}",
+                        if is_inverted { "!" } else { "" },
+                        bit.label(self.channels.path(bit.channel))
+                    )
+                }
+            };
+            Some((slot, name, source))
+        })
+    }
+
+    /// Each connected pin and its channel.
+    pub fn by_pin(&self) -> Vec<(String, String)> {
+        self.connections(u32::MAX).map(|(_, pin, source)| (pin, source)).collect()
+    }
+
+    /// The `PIN=CHANNEL` mappings of these slots, with runs of data bits as ranges.
+    pub fn mappings(&self, slots: u32) -> Vec<String> {
+        let mut runs: Vec<(String, String, u32)> = Vec::new();
+        for (slot, pin, source) in self.connections(slots) {
+            match runs.last_mut() {
+                Some((first_pin, first_source, length))
+                    if slot & DATA != 0
+                        && advanced(first_pin, *length) == Some(pin.clone())
+                        && advanced(first_source, *length) == Some(source.clone()) =>
+                {
+                    *length += 1;
+                }
+                _ => runs.push((pin, source, 1)),
+            }
+        }
+        runs.iter()
+            .map(|(pin, source, length)| format!("{}={}", as_range(pin, *length), as_range(source, *length)))
+            .collect()
+    }
+}
+
+/// Splits "bus[3]" or "Channel 3" around its number.
+fn around_number(name: &str) -> Option<(&str, u32, &str)> {
+    let open = name.strip_suffix(']').unwrap_or(name);
+    split_number(open).map(|(stem, number)| (stem, number, &name[open.len()..]))
+}
+
+fn advanced(name: &str, by: u32) -> Option<String> {
+    let (stem, number, end) = around_number(name)?;
+    Some(format!("{stem}{}{end}", number.checked_add(by)?))
+}
+
+fn as_range(first: &str, length: u32) -> String {
+    match around_number(first).filter(|_| length > 1) {
+        Some((stem, number, "]")) => format!("{stem}{number}:{}]", number + length - 1),
+        Some((stem, number, _)) => format!("{stem}{number}..{}", number + length - 1),
+        None => first.to_owned(),
+    }
+}
