@@ -1,8 +1,11 @@
 //! Lets parallel workers take turns at shared state, in the order of their chunks.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+/// A turn nearly always comes within this, and waking a sleeping core can take as long again.
+const PATIENCE: Duration = Duration::from_millis(2);
 
 /// A chunk's place in the queue.
 #[derive(Clone, Copy)]
@@ -13,32 +16,39 @@ pub(crate) struct Ticket<'a> {
 }
 
 pub(crate) struct InOrder<T> {
-    state: Mutex<(u64, T)>,
+    state: Mutex<T>,
+    /// The ticket whose turn it is. It changes only while `state` is locked.
+    serving: AtomicU64,
     advanced: Condvar,
 }
 
 impl<T> InOrder<T> {
     pub fn new(value: T) -> Self {
-        Self { state: Mutex::new((0, value)), advanced: Condvar::new() }
+        Self { state: Mutex::new(value), serving: AtomicU64::new(0), advanced: Condvar::new() }
     }
 
     /// Runs `step` once every earlier ticket has had its turn. Each ticket must come exactly once.
     pub fn in_turn<R>(&self, ticket: Ticket, step: impl FnOnce(&mut T) -> R) -> R {
+        let is_due = || self.serving.load(Ordering::Relaxed) == ticket.number;
+        let start = Instant::now();
+        while !is_due() && start.elapsed() < PATIENCE {
+            std::thread::yield_now();
+        }
         let mut state = lock(&self.state);
-        while state.0 != ticket.number {
+        while !is_due() {
             assert!(!ticket.abandoned.load(Ordering::Relaxed), "another worker failed");
             let waited = self.advanced.wait_timeout(state, Duration::from_millis(100));
             state = waited.unwrap_or_else(PoisonError::into_inner).0;
         }
-        let result = step(&mut state.1);
-        state.0 += 1;
+        let result = step(&mut state);
+        self.serving.fetch_add(1, Ordering::Relaxed);
         drop(state);
         self.advanced.notify_all();
         result
     }
 
     pub fn into_inner(self) -> T {
-        into_inner(self.state).1
+        into_inner(self.state)
     }
 }
 

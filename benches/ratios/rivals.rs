@@ -15,7 +15,9 @@ pub fn run(name: &str, path: &Path) -> io::Result<()> {
             parser.try_for_each(|command| command.map(|command| drop(black_box(command))))
         }
         "csv" => {
-            let (mut reader, mut record) = (csv::Reader::from_reader(file), csv::ByteRecord::new());
+            let separator = if path.ends_with("semicolons.csv") { b';' } else { b',' };
+            let mut reader = csv::ReaderBuilder::new().delimiter(separator).from_reader(file);
+            let mut record = csv::ByteRecord::new();
             while reader.read_byte_record(&mut record)? {
                 black_box(&record);
             }

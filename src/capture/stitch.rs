@@ -214,10 +214,21 @@ impl Seam {
     pub fn resolve(&self, chunk: &mut Chunk, inverted: u32) {
         let finish = |levels: Levels| if levels.is_gap() { Levels::GAP } else { levels.inverting(inverted) };
         let (mut previous, mut kept) = (finish(self.delivered[1].levels), 0);
+        // While the same slots are undefined or inherited, all of that comes down to flipping the same bits.
+        let (mut deciding, mut decided, mut flips) = (0, 1, 0);
         let instants = chunk.instants.as_mut_slice();
         for index in 0..instants.len() {
             let Instant { time, levels } = instants[index];
-            let levels = finish(levels.inheriting(self.inherited));
+            if levels.0 & deciding != decided {
+                let finished = finish(levels.inheriting(self.inherited));
+                deciding = if finished.is_gap() {
+                    u64::MAX
+                } else {
+                    Levels::new(levels.undefined() | Levels::GAP_SLOT, u32::MAX).0
+                };
+                (decided, flips) = (levels.0 & deciding, levels.0 ^ finished.0);
+            }
+            let levels = Levels(levels.0 ^ flips);
             instants[kept] = Instant { time, levels };
             kept += usize::from(levels != previous);
             previous = levels;

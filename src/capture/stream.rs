@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use super::chunk::{Chunk, Feed, Scan, Start};
+use super::chunk::{Chunk, Fault, Feed, Scan, Start};
 use super::digits::Digits;
 use super::grid::Steps;
 use super::stitch::{Stitcher, Window};
@@ -59,8 +59,10 @@ pub(crate) struct Summary {
 
 /// What the workers of a pass share.
 struct Shared<'a> {
-    /// The feed, until it has ended, and the number of its next chunk.
-    feed: Mutex<(Option<Box<dyn Feed + 'a>>, u64)>,
+    /// The feed, until it has ended.
+    feed: InOrder<Option<Box<dyn Feed + 'a>>>,
+    next_ticket: AtomicU64,
+    is_stopping: AtomicBool,
     scan: Box<dyn Scan + 'a>,
     stitcher: InOrder<Stitcher>,
     steps: Mutex<Steps>,
@@ -82,7 +84,9 @@ impl Capture {
         let (feed, scan) = self.body.reader(&self.input, selection, pass)?;
         let shared = Shared {
             stitcher: InOrder::new(Stitcher::new(selection, pass.window, feed.first_line())),
-            feed: Mutex::new((Some(feed), 0)),
+            feed: InOrder::new(Some(feed)),
+            next_ticket: AtomicU64::new(0),
+            is_stopping: AtomicBool::new(false),
             scan,
             steps: Mutex::default(),
             abandoned: AtomicBool::new(false),
@@ -112,8 +116,12 @@ impl Shared<'_> {
         let _leaving = Leaving(self);
         let mut chunk = Chunk { lanes: vec![Vec::new(); self.selection.lanes.len()], ..Chunk::default() };
         let (mut scratch, mut steps) = (S::default(), Steps::default());
-        while let Some((number, fetched)) = self.fetch(&mut chunk) {
-            let ticket = Ticket { number, abandoned: &self.abandoned };
+        loop {
+            let ticket = Ticket {
+                number: self.next_ticket.fetch_add(1, Ordering::Relaxed),
+                abandoned: &self.abandoned,
+            };
+            let Some(fetched) = self.feed.in_turn(ticket, |feed| self.fetch(feed, &mut chunk)) else { break };
             let scanned = fetched.map(|()| self.scan.scan(&mut chunk, Start::default()));
             let stitched =
                 self.stitcher.in_turn(ticket, |stitcher| stitcher.stitch(&mut chunk, scanned, &*self.scan));
@@ -122,7 +130,7 @@ impl Shared<'_> {
                 seam.gather_steps(&chunk, &mut steps);
             }
             seam.resolve(&mut chunk, self.selection.inverted);
-            if deliver(&chunk, ticket, &mut scratch)?.is_break() {
+            if deliver(&chunk, ticket, &mut scratch)?.is_break() || chunk.is_last {
                 break;
             }
         }
@@ -130,14 +138,11 @@ impl Shared<'_> {
         Ok(())
     }
 
-    fn fetch(&self, chunk: &mut Chunk) -> Option<(u64, Result<(), super::chunk::Fault>)> {
-        let (feed, next) = &mut *lock(&self.feed);
+    fn fetch(&self, feed: &mut Option<Box<dyn Feed + '_>>, chunk: &mut Chunk) -> Option<Result<(), Fault>> {
+        feed.take_if(|_| self.is_stopping.load(Ordering::Relaxed));
         let fetched = feed.as_mut()?.fill(chunk);
-        if fetched.is_err() || chunk.is_last {
-            *feed = None;
-        }
-        *next += 1;
-        Some((*next - 1, fetched))
+        feed.take_if(|_| fetched.is_err() || chunk.is_last);
+        Some(fetched)
     }
 }
 
@@ -147,6 +152,6 @@ struct Leaving<'a, 'b>(&'a Shared<'b>);
 impl Drop for Leaving<'_, '_> {
     fn drop(&mut self) {
         self.0.abandoned.fetch_or(std::thread::panicking(), Ordering::Relaxed);
-        lock(&self.0.feed).0 = None;
+        self.0.is_stopping.store(true, Ordering::Relaxed);
     }
 }

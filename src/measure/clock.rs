@@ -131,19 +131,40 @@ impl Carry {
         out.events.clear();
         out.dots.clear();
         out.undefined.clear();
-        // A copy that nothing else can see may stay in registers.
-        let mut carry = *self;
-        let mut shortest = Ticks(i64::MAX);
-        for &edge in edges {
-            let (before, after) = (carry.levels, edge.arrival().levels);
-            if (before.0 ^ after.0) & RARE | u64::from(carry.awaited) == 0 {
-                carry.step(edge, sink, out, &mut shortest);
-            } else {
-                (carry, shortest) = carry.rare_step(edge, sink, out, shortest);
+        let (mut shortest, mut rest) = (Ticks(i64::MAX), edges);
+        loop {
+            if self.awaited == 0 {
+                rest = &rest[self.steady(rest, sink, out, &mut shortest)..];
             }
+            let Some((&edge, later)) = rest.split_first() else { break };
+            self.any_step(edge, sink, out, &mut shortest);
+            rest = later;
         }
         out.shortest_pulse = Some(shortest).filter(|shortest| shortest.0 < i64::MAX);
-        *self = carry;
+    }
+
+    /// Takes the leading edges at which only the clock and the data change, and gives their number.
+    #[inline(never)]
+    fn steady<E: Edge>(
+        &mut self,
+        edges: &[E],
+        sink: &mut impl Sink,
+        out: &mut Clocked,
+        shortest: &mut Ticks,
+    ) -> usize {
+        let (Some(sampled), Some(launched)) = (self.sampled, self.launched) else { return 0 };
+        // Copies that nothing else can see stay in registers, and their options are known to be filled.
+        let (mut carry, mut least) =
+            (Self { sampled: Some(sampled), launched: Some(launched), ..*self }, *shortest);
+        let mut taken = 0;
+        while let Some(&edge) =
+            edges.get(taken).filter(|edge| (carry.levels.0 ^ edge.arrival().levels.0) & RARE == 0)
+        {
+            carry.step(edge, sink, out, &mut least);
+            taken += 1;
+        }
+        (*self, *shortest) = (carry, least);
+        taken
     }
 
     #[inline(always)]
@@ -207,40 +228,32 @@ impl Carry {
         Some(launched)
     }
 
-    #[inline(never)]
-    fn rare_step<E: Edge>(
-        mut self,
-        edge: E,
-        sink: &mut impl Sink,
-        out: &mut Clocked,
-        mut shortest: Ticks,
-    ) -> (Self, Ticks) {
+    fn any_step<E: Edge>(&mut self, edge: E, sink: &mut impl Sink, out: &mut Clocked, shortest: &mut Ticks) {
         let (before, Instant { time, levels: after }) = (self.levels, edge.arrival());
         let earlier = self.event(time, out);
         if before.is_gap() || after.is_gap() {
-            self = Self { levels: after, ..Self::new(self.is_inverted) };
+            *self = Self { levels: after, ..Self::new(self.is_inverted) };
         } else if (before.undefined() | after.undefined()) & CLOCK != 0 {
             // Nothing is measured from an edge of an undefined clock, but the data still changes.
-            self = Self {
+            *self = Self {
                 levels: before.with(CLOCK, after),
                 awaited: self.awaited,
                 ..Self::new(self.is_inverted)
             };
         }
-        self.step(edge, sink, out, &mut shortest);
+        self.step(edge, sink, out, shortest);
 
         let edges = after.edges_from(before);
         let is_control = (before.0 ^ after.0) & RARE != 0;
         let awaited = self.awaited & DATA != 0 && edges & INPUTS != 0;
         let samples = edges & before.high() & CLOCK != 0;
-        if is_control || awaited || samples {
+        if is_control || awaited || (samples && self.awaited & CLOCK != 0) {
             let event = Event { leaves: edge.leaves(), before, ..self.event(time, out) };
             out.events.push(Event { active: event.active.or(earlier.active), ..event });
         }
         self.awaited &= !((DATA * u32::from(awaited)) | (CLOCK * u32::from(samples)));
         self.awaited |= CLOCK * u32::from(is_control);
         self.awaited |= DATA * u32::from(before.is_gap() || after.changed(before) & Role::Supply.slot() != 0);
-        (self, shortest)
     }
 
     /// An event at which nothing changes.

@@ -125,7 +125,7 @@ operation!(Div, div, high, low);
 pub(super) struct Limits<'a> {
     pub panel: &'a Panel,
     pub step_ps: i64,
-    /// How long after the clock's launching edge the data should change.
+    /// How much later than usual the data changes in some lines.
     pub data_lag: i64,
 }
 
@@ -136,6 +136,14 @@ pub(super) struct Cycle {
     /// How long before the sampling edge the clock launches, and the data changes.
     pub lead: i64,
     pub data_lead: i64,
+    data_lag: i64,
+}
+
+impl Cycle {
+    /// The cycle of this line. Only a few lines lag, since each lag is one more row in a table.
+    pub fn of_line(self, line: i64) -> Self {
+        Self { data_lead: self.data_lead - if line % 16 == 0 { self.data_lag } else { 0 }, ..self }
+    }
 }
 
 impl Limits<'_> {
@@ -204,7 +212,8 @@ impl Limits<'_> {
         Ok(Cycle {
             period,
             lead,
-            data_lead: self.before_edge(Measure::DataSetup, period).pick(lead)? - self.data_lag,
+            data_lead: self.before_edge(Measure::DataSetup, period).pick(lead)?,
+            data_lag: self.data_lag,
         })
     }
 

@@ -87,7 +87,7 @@ impl Timing {
             for clock in 0..self.clocks {
                 timeline.clock(
                     start + clock * self.cycle.period,
-                    self.cycle,
+                    self.cycle.of_line(line as i64),
                     row.get(clock as usize).copied().unwrap_or(0),
                 );
             }

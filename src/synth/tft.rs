@@ -138,7 +138,7 @@ impl Timing {
             }
             for clock in 0..across.total {
                 let pixel = usize::try_from(clock - first_pixel).ok().and_then(|pixel| row.get(pixel));
-                timeline.clock(edge(clock), cycle, pixel.copied().unwrap_or(0));
+                timeline.clock(edge(clock), cycle.of_line(line - first_row), pixel.copied().unwrap_or(0));
             }
             timeline.flush(start)?;
             start += across.total * cycle.period;

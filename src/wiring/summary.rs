@@ -42,9 +42,7 @@ impl Wiring<'_> {
                 _ => runs.push((pin, source, 1)),
             }
         }
-        runs.iter()
-            .map(|(pin, source, length)| format!("{}={}", as_range(pin, *length), as_range(source, *length)))
-            .collect()
+        runs.iter().map(|(pin, source, length)| as_mapping(pin, source, *length)).collect()
     }
 }
 
@@ -59,10 +57,15 @@ fn advanced(name: &str, by: u32) -> Option<String> {
     Some(format!("{stem}{}{end}", number.checked_add(by)?))
 }
 
-fn as_range(first: &str, length: u32) -> String {
-    match around_number(first).filter(|_| length > 1) {
-        Some((stem, number, "]")) => format!("{stem}{number}:{}]", number + length - 1),
-        Some((stem, number, _)) => format!("{stem}{number}..{}", number + length - 1),
-        None => first.to_owned(),
+/// A vector's bits are written from the top, as in Verilog.
+fn as_mapping(pin: &str, source: &str, length: u32) -> String {
+    match around_number(pin).zip(around_number(source)).filter(|_| length > 1) {
+        Some(((group, first, _), (vector, bit, "]"))) => {
+            format!("{group}{}..{first}={vector}{}:{bit}]", first + length - 1, bit + length - 1)
+        }
+        Some(((group, first, _), (stem, number, _))) => {
+            format!("{group}{first}..{}={stem}{number}..{}", first + length - 1, number + length - 1)
+        }
+        None => format!("{pin}={source}"),
     }
 }

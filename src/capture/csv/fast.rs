@@ -9,7 +9,7 @@ use super::columns::Column;
 use super::scan::{Cursor, Scanner};
 use crate::capture::selection::Route;
 use crate::levels::Levels;
-use crate::units::Decimal;
+use crate::units::{Decimal, eight_digits};
 
 /// Eight bytes of a row's levels.
 struct Word {
@@ -70,11 +70,13 @@ impl Template {
     pub fn scan(&self, layout: &Layout, text: &[u8], cursor: &mut Cursor) {
         let (is_timed, point) = (layout.columns[0] == Column::Time, layout.point());
         let rows_before = cursor.scanned.rows;
+        let mut times = Times::NONE;
         let mut row = || {
             let rest = &text[cursor.at..];
             let (number, length) = match is_timed {
                 true if self.quotes == 1 && *rest.first()? != b'"' => return None,
-                true => Decimal::parse_prefix(&rest[self.quotes..], point)
+                true => times
+                    .read(&rest[self.quotes..], point)
                     .map(|(number, length)| (Some(number), self.quotes + length))?,
                 false => (None, 0),
             };
@@ -94,6 +96,54 @@ impl Template {
         };
         while row().is_some() {}
         cursor.scanned.line_ends += cursor.scanned.rows - rows_before;
+    }
+}
+
+/// Reads times that mostly differ from the one before in their last eight decimals alone.
+struct Times {
+    /// The bytes before those decimals, and which of 16 they are.
+    prefix: u128,
+    mask: u128,
+    length: usize,
+    /// The number with those decimals zero, and its sign.
+    base: Decimal,
+    sign: i64,
+}
+
+impl Times {
+    const NONE: Self =
+        Self { prefix: 1, mask: 0, length: 8, base: Decimal { mantissa: 0, exponent: 0 }, sign: 1 };
+
+    /// The number may be cut short, which the template then finds, since no separator follows it.
+    #[inline(always)]
+    fn read(&mut self, text: &[u8], point: u8) -> Option<(Decimal, usize)> {
+        let window: &[u8; 24] = text.first_chunk()?;
+        let start = u128::from_le_bytes(*window.first_chunk()?);
+        let decimals = |length: usize| {
+            eight_digits(u64::from_le_bytes(*window.get(length.checked_sub(8)?..)?.first_chunk()?))
+        };
+        if start & self.mask == self.prefix
+            && let Some(low) = decimals(self.length)
+        {
+            return Some((
+                Decimal { mantissa: self.base.mantissa + self.sign * low as i64, ..self.base },
+                self.length,
+            ));
+        }
+        let (number, length) = Decimal::parse_prefix(text, point)?;
+        if let Some(low) = decimals(length).filter(|_| {
+            length <= 18 && number.exponent <= -8 && !text[..length].iter().any(u8::is_ascii_alphabetic)
+        }) {
+            let (mask, sign) = ((1 << (8 * (length - 8))) - 1, if text[0] == b'-' { -1 } else { 1 });
+            *self = Self {
+                prefix: start & mask,
+                mask,
+                length,
+                base: Decimal { mantissa: number.mantissa - sign * low as i64, ..number },
+                sign,
+            };
+        }
+        Some((number, length))
     }
 }
 

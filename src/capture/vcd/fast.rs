@@ -3,14 +3,10 @@
 //! Anything else stops the loop, and is left to `scan`, which tests compare this with.
 
 use super::scan::Cursor;
+use super::stamp::{Stamp, Window, load};
 use super::{Dump, is_space};
 use crate::capture::selection::Route;
 use crate::levels::{Instant, Levels};
-use crate::time::Ticks;
-use crate::units::eight_digits;
-
-/// A word is looked at through this many bytes, which costs one bounds check.
-type Window = [u8; 32];
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
@@ -58,37 +54,64 @@ impl Tables {
 
     /// Scans from the cursor up to the first word that is not a common one.
     pub fn scan(&self, dump: &Dump, text: &[u8], cursor: &mut Cursor) {
+        if text.ends_with(b"\r\n") {
+            self.scan_lines::<true>(dump, text, cursor)
+        } else {
+            self.scan_lines::<false>(dump, text, cursor)
+        }
+    }
+
+    /// Either kind takes any line ends, but is quicker on its own.
+    fn scan_lines<const IS_CRLF: bool>(&self, dump: &Dump, text: &[u8], cursor: &mut Cursor) {
+        // The commonest line of all: 0 or 1, and an id of one byte.
+        let (mask, scalar) = if IS_CRLF {
+            (0xffff_00fe, u32::from_le_bytes(*b"0\0\r\n"))
+        } else {
+            (0x00ff_00fe, u32::from_le_bytes(*b"0\0\n\0"))
+        };
         let Instant { mut time, levels: Levels(mut levels) } = cursor.current;
         let mut rest = &text[cursor.at..];
         let mut stamp = Stamp::NONE;
-        while let Some(window) = rest.first_chunk() {
-            let window: &Window = window;
-            let taken = match window[0] {
-                digit @ (b'0' | b'1') => {
-                    let Some((effect, length)) = self.id(dump, load(window, 1)) else { break };
-                    levels = levels & effect.keep | u64::from(effect.one * u32::from(digit & 1));
-                    length + 2
-                }
-                b'#' => {
-                    let read = stamp.read(window, dump.scale).or_else(|| {
-                        stamp = Stamp::like(window, dump)?;
-                        stamp.read(window, dump.scale)
-                    });
-                    let Some(next) = read.filter(|&next| next > time) else { break };
-                    cursor.instants.push(Instant { time, levels: Levels(levels) });
-                    time = next;
-                    stamp.digits + 2
-                }
-                b'b' | b'r' | b's' => {
-                    let Some((changed, length)) = self.vector(dump, rest, levels) else { break };
-                    levels = changed;
-                    length
-                }
-                byte if is_space(byte) => 1,
-                _ => break,
+        // A vector of its own lets the length stay in a register.
+        let mut instants = std::mem::take(cursor.instants);
+        loop {
+            while let Some(&bytes) =
+                rest.first_chunk::<4>().filter(|&&bytes| u32::from_le_bytes(bytes) & mask == scalar)
+            {
+                let ([digit, id, ..], later) = (bytes, &rest[3 + usize::from(IS_CRLF)..]);
+                let Effect { keep: keep @ 1.., one, .. } = self.by_byte[usize::from(id)] else { break };
+                (levels, rest) = (levels & keep | u64::from(one * u32::from(digit & 1)), later);
+            }
+            let Some(window): Option<&Window> = rest.first_chunk() else { break };
+            let taken = if window[0] == b'#' {
+                let Some(next) =
+                    stamp.read(window).or_else(|| stamp.relearn(window, dump)).filter(|&next| next > time)
+                else {
+                    break;
+                };
+                instants.push(Instant { time, levels: Levels(levels) });
+                time = next;
+                stamp.digits + 2
+            } else if window[0] | 1 == b'1' {
+                let Some((effect, length)) = self.id(dump, load(window, 1)) else { break };
+                levels = levels & effect.keep | u64::from(effect.one * u32::from(window[0] & 1));
+                length + 2
+            } else if matches!(window[0], b'b' | b'r' | b's') {
+                let Some((changed, length)) = self.vector(dump, rest, levels) else { break };
+                levels = changed;
+                length
+            } else if is_space(window[0]) {
+                1
+            } else {
+                break;
             };
             rest = &rest[taken..];
+            // The second half of a CRLF.
+            if IS_CRLF && let [b'\n', later @ ..] = rest {
+                rest = later;
+            }
         }
+        *cursor.instants = instants;
         cursor.at = text.len() - rest.len();
         cursor.current = Instant { time, levels: Levels(levels) };
     }
@@ -156,72 +179,8 @@ fn runs(route: &Route) -> Vec<Run> {
     runs
 }
 
-#[inline(always)]
-fn load(window: &Window, at: usize) -> u64 {
-    u64::from_le_bytes(std::array::from_fn(|index| window[at + index]))
-}
-
 /// How many of these bytes come before the first that is a space or lower.
 #[inline(always)]
 fn word_length(bytes: u64) -> usize {
     (bytes.wrapping_sub(EACH_BYTE * 0x21) & !bytes & (EACH_BYTE * 0x80)).trailing_zeros() as usize / 8
-}
-
-/// The shape of a time. The next one nearly always differs in its last eight digits alone.
-struct Stamp {
-    digits: usize,
-    /// The digits before the last eight, and the bytes that they fill.
-    prefix: u128,
-    prefix_mask: u128,
-    /// Where the last eight digits start, and what makes up for a time with fewer.
-    low_start: usize,
-    low_shift: u32,
-    low_zeros: u64,
-    /// The time with its last eight digits zero.
-    base: i64,
-}
-
-impl Stamp {
-    /// Matches no time.
-    const NONE: Self =
-        Self { digits: 0, prefix: 1, prefix_mask: 0, low_start: 0, low_shift: 0, low_zeros: 0, base: 0 };
-
-    #[cold]
-    fn like(window: &Window, dump: &Dump) -> Option<Self> {
-        let digits = window[1..].iter().take_while(|byte| byte.is_ascii_digit()).count();
-        if !(1..=19).contains(&digits) {
-            return None;
-        }
-        let (high, low) = (digits.saturating_sub(8), digits.min(8));
-        let prefix_mask = (1 << (8 * high)) - 1;
-        let upper =
-            window[1..=high].iter().fold(0, |sum, digit| sum * 10 + i128::from(digit - b'0')) * 100_000_000;
-        let ticks = |units: i128| Ticks::checked(units * i128::from(dump.scale) + i128::from(dump.zero.0));
-        ticks(upper + 10i128.pow(low as u32))?;
-        let low_shift = 8 * (8 - low as u32);
-        Some(Self {
-            digits,
-            prefix: Self::start(window) & prefix_mask,
-            prefix_mask,
-            low_start: 1 + high,
-            low_shift,
-            low_zeros: (EACH_BYTE * 0x30) & ((1 << low_shift) - 1),
-            base: ticks(upper)?.0,
-        })
-    }
-
-    #[inline(always)]
-    fn start(window: &Window) -> u128 {
-        u128::from(load(window, 1)) | u128::from(load(window, 9)) << 64
-    }
-
-    #[inline(always)]
-    fn read(&self, window: &Window, scale: i64) -> Option<Ticks> {
-        if Self::start(window) & self.prefix_mask != self.prefix || !is_space(window[(self.digits + 1) & 31])
-        {
-            return None;
-        }
-        let low = eight_digits(load(window, self.low_start & 15) << self.low_shift | self.low_zeros)?;
-        Some(Ticks(self.base + low as i64 * scale))
-    }
 }

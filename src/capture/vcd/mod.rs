@@ -4,6 +4,7 @@ mod fast;
 mod header;
 mod ids;
 mod scan;
+mod stamp;
 #[cfg(test)]
 mod tests;
 mod writer;
