@@ -66,15 +66,18 @@ impl Dwell {
         Some(Swing { low, high, is_two_level: low_rests && high_rests && first < last })
     }
 
-    /// The mean of the heaviest cluster in `half`, the last of equals, and whether the signal rests there.
+    /// The median of the heaviest cluster in `half`, the last of equals, and whether the signal rests there.
     fn mode(&self, half: impl Iterator<Item = usize> + Clone, reach: usize) -> (f64, bool) {
         let around = |bin: usize, reach: usize| bin.saturating_sub(reach)..=(bin + reach).min(BINS - 1);
         let weight = |bin, reach| self.bins[around(bin, reach)].iter().sum::<u64>();
         let centre =
             half.clone().filter(|&bin| self.bins[bin] > 0).max_by_key(|&bin| weight(bin, reach)).unwrap_or(0);
-        let moment: f64 = around(centre, reach).map(|bin| bin as f64 * self.bins[bin] as f64).sum();
-        let volts =
-            moment / weight(centre, reach) as f64 / f64::from(BINS_PER_VOLT) + f64::from(LOWEST_VOLTS);
+        let mut below = 0;
+        let median = around(centre, reach).find(|&bin| {
+            below += self.bins[bin];
+            below > weight(centre, reach) / 2
+        });
+        let volts = median.unwrap_or(centre) as f64 / f64::from(BINS_PER_VOLT) + f64::from(LOWEST_VOLTS);
         let resting = weight(centre, 4 * reach);
         let total: u64 = half.map(|bin| self.bins[bin]).sum();
         ((volts * 1e3).round() / 1e3, resting >= 8 && resting >= total / 2)

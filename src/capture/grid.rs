@@ -87,16 +87,19 @@ impl Steps {
         // Anything fits a grid that is not well over the rounding.
         let finest = rounding as f64 * if rounding <= ns { 2.2 } else { 4.0 };
         let (intervals, step) = (self.intervals(), rounding as f64);
-        // An interval is off by a whole step only where halves were rounded apart, or a float's noise came on top.
-        let has_halves = |period: &f64| {
-            rounding == 1
-                || (1..=8).any(|samples| ((f64::from(samples) * period / step).fract() - 0.5).abs() < 1e-6)
+        // An interval is off by a whole step only where two halves were rounded apart, or a float's noise came
+        // on top. A period of whole steps, or of thirds or fifths of one, makes no halves.
+        let makes_halves = |low: f64, high: f64| {
+            let holds = |parts: u32| (low * f64::from(parts) / step).ceil() <= high * f64::from(parts) / step;
+            rounding == 1 || !(1..10).step_by(2).any(holds)
         };
-        let fitted = fit(&intervals, finest, step * 1.001, timebase).filter(has_halves);
-        if let Some(period) = fitted
-            .or_else(|| fit(&intervals, finest, step * 0.999_999, timebase))
-            .filter(|&period| period > 10.0)
-        {
+        let fits = [
+            fit(&intervals, finest, step * 1.001, makes_halves),
+            fit(&intervals, finest, step * 0.999_999, |_, _| true),
+        ];
+        let fitted = fits.into_iter().flatten().max_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some((low, high)) = fitted.filter(|&(low, _)| low > 10.0) {
+            let period = timebase.period(roundest(timebase.period(high), timebase.period(low)));
             return Some((period, Ticks(rounding)));
         }
         // One row for each sample, with times that went through a short float.
@@ -119,20 +122,28 @@ impl Steps {
     }
 }
 
-/// The longest period, of at least `finest`, of which each interval is a multiple to within `tolerance`.
-fn fit(intervals: &[f64], finest: f64, tolerance: f64, timebase: Timebase) -> Option<f64> {
+/// The range of the longest period, of at least `finest`, of which each interval is a multiple to within `tolerance`.
+fn fit(
+    intervals: &[f64],
+    finest: f64,
+    tolerance: f64,
+    is_possible: impl Fn(f64, f64) -> bool,
+) -> Option<(f64, f64)> {
     // Each entry: the next interval to explain, and the periods that explain those before it.
     let mut open = vec![(0, finest, intervals.first()? + tolerance)];
     for _ in 0..MAX_TRIALS {
         let (next, low, high) = open.pop()?;
         let Some(interval) = intervals.get(next) else {
-            return Some(timebase.period(roundest(timebase.period(high), timebase.period(low))));
+            if is_possible(low, high) {
+                return Some((low, high));
+            }
+            continue;
         };
         let samples = ((interval - tolerance) / high).ceil().max(1.0);
         let (shortest, longest) = ((interval - tolerance) / samples, (interval + tolerance) / samples);
         // If this count of samples leads nowhere, the next higher one is tried.
-        let shorter = ((interval + tolerance) / (samples + 1.0)).min(shortest.next_down());
-        if low <= shorter {
+        let shorter = ((interval + tolerance) / (samples + 1.0)).min(high);
+        if low <= shorter && shorter < shortest {
             open.push((next, low, shorter));
         }
         if low <= longest {
@@ -167,6 +178,29 @@ mod tests {
             previous = time;
         }
         steps.grid(NS, Timebase::Picoseconds).unwrap().0
+    }
+
+    #[test]
+    fn halves_that_were_rounded_either_way_still_fit() {
+        for period in [2.5, 62.5, 185.5] {
+            let mut steps = Steps::default();
+            let time = |index: i32| {
+                (f64::from(index * 40 + index * index % 7) * period).round_ties_even() as i64 * NS.0
+            };
+            (1..500).for_each(|index| steps.extend_lead(Some(Ticks(time(index) - time(index - 1)))));
+            assert!(
+                (steps.grid(NS, Timebase::Picoseconds).unwrap().0 - period * 1000.0).abs() < 0.01,
+                "{period}"
+            );
+        }
+    }
+
+    #[test]
+    fn one_stray_time_shows_that_a_round_grid_is_not_the_true_one() {
+        let gaps: Vec<u32> = (0..2000)
+            .map(|n| [220, 220, 300, 170][n % 4] + u32::from(n == 999) - u32::from(n == 1000))
+            .collect();
+        assert_eq!(found(1e9, &gaps), 1000.0);
     }
 
     #[test]

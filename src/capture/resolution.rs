@@ -130,7 +130,7 @@ impl Capture {
         .with_help(format_args!(
             "A spreadsheet does this when it saves. Export the capture again, or judge it no finer than its digits \
              with --sample-rate {}.",
-            show_rate(1e9 / step).replace(' ', "")
+            show_rate(1e9 / (2.0 * step)).replace(' ', "")
         ))
     }
 }

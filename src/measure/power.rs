@@ -87,7 +87,7 @@ impl Power {
 
     fn switch_on(&mut self, index: usize, event: &Event, recorder: &mut Recorder) {
         let slots = self.stages[index].slots;
-        if self.released.is_some_and(|released| released.1 == slots) {
+        if self.released.is_some_and(|released| released.1 == slots) || slots == Role::Supply.slot() {
             self.judge_release(event.time, recorder);
         }
         if slots != INPUTS {
@@ -108,7 +108,6 @@ impl Power {
         if let Some(inputs) = self.stages.get_mut(index + 1).filter(|next| next.slots == INPUTS) {
             // The supply is going, so the inputs must be at rest. An edge after this finds it off.
             (inputs.is_on, inputs.since) = (false, self.active);
-            self.judge_release(Ticks(Ticks::LIMIT), recorder);
         }
         self.switch(index, false, Some(index + 1), index.wrapping_sub(1), event, recorder);
     }
@@ -158,7 +157,8 @@ impl Power {
     /// The inputs' last edge is known only once they have rested for longer than a running bus does.
     fn judge_release(&mut self, now: Ticks, recorder: &mut Recorder) {
         let Some(((released, slots), active)) = self.released.take().zip(self.active) else { return };
-        if active >= released || now - active > self.longest_rest {
+        let is_unpowered = self.stages.iter().any(|stage| stage.slots == Role::Supply.slot() && !stage.is_on);
+        if active >= released || is_unpowered || now - active > self.longest_rest {
             step(released, active, slots | INPUTS, recorder);
         }
     }

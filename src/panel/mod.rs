@@ -102,17 +102,25 @@ impl Row {
         }
     }
 
-    /// "≥ 60 ns", "≥ 70 Hz, warn > 80 Hz".
+    /// "≥ 60 ns", "≥ 70, warn > 80 Hz".
     pub fn limit_text(&self) -> String {
         let unit = self.measure.unit();
         let sides = [('<', self.advisory.min.fixed), ('>', self.advisory.max.fixed)];
         let has_both = !self.limit.is_open() && !self.advisory.is_open();
-        // With two figures, a count goes without its noun, to keep the table narrow.
+        // With two figures, a unit stands once and a count has no noun, to keep the table narrow.
         let unit = if unit.is_count() && has_both { Unit::Faults } else { unit };
         let warnings =
             sides.iter().filter_map(|&(sign, value)| Some(format!("{sign} {}", show(value?, unit))));
         match warnings.collect::<Vec<_>>().join(" or ") {
-            warnings if has_both => format!("{}, warn {warnings}", self.limit.text(unit)),
+            warnings if has_both => {
+                let limit = self.limit.text(unit);
+                let shared = warnings
+                    .rsplit(' ')
+                    .next()
+                    .filter(|_| !unit.is_count())
+                    .and_then(|symbol| limit.strip_suffix(symbol));
+                format!("{}, warn {warnings}", shared.unwrap_or(&limit).trim_end())
+            }
             warnings if self.limit.is_open() => format!("warn {warnings}"),
             _ => self.limit.text(unit),
         }

@@ -138,7 +138,10 @@ impl Timing {
             }
             for clock in 0..across.total {
                 let pixel = usize::try_from(clock - first_pixel).ok().and_then(|pixel| row.get(pixel));
-                timeline.clock(edge(clock), cycle.of_line(line - first_row), pixel.copied().unwrap_or(0));
+                // Data means nothing in the blanking, so there the first lines can show the grid early.
+                let (cycle, idle) =
+                    if count < 0 { (cycle.of_line(0), clock as u32 & 1) } else { (cycle.of_line(line), 0) };
+                timeline.clock(edge(clock), cycle, pixel.copied().unwrap_or(idle));
             }
             timeline.flush(start)?;
             start += across.total * cycle.period;

@@ -37,9 +37,14 @@ impl Judge<'_> {
             excess: show(-standing.margin, unit),
             is_too_much: standing.is_maximum,
         };
-        let advice = self
-            .common_cause(row.measure, tally)
-            .unwrap_or_else(|| self.remedy(row, worst, &figures, status == Status::Warn));
+        let remedy = self.remedy(row, worst, &figures, status == Status::Warn);
+        let advice = match self.common_cause(row.measure, tally) {
+            // Moving the data is a remedy too, where the clock is as it was meant to be.
+            Some(cause) if matches!(row.measure, Measure::DataSetup | Measure::DataHold) => {
+                format!("{remedy} {cause}")
+            }
+            cause => cause.unwrap_or(remedy),
+        };
         Some(advice.strip_prefix("data").map_or_else(|| advice.clone(), |rest| format!("Data{rest}")))
     }
 
@@ -79,19 +84,16 @@ impl Judge<'_> {
             )
         };
         let active_for = |slot, whole| {
-            format!("{} is active for {} of each {whole}", self.name(slot), show(least, measure.unit()))
+            format!("{} is active for {} of each {whole}", self.name(slot), show(greatest, measure.unit()))
         };
         match measure {
             DataHold | DataSetup
                 if tally.count > 8
-                    && greatest * 4.0 < typical(measure.its_setup().or(measure.its_hold())?)? =>
+                    && least * 16.0 < typical(measure.its_setup().or(measure.its_hold())?)? =>
             {
                 Some(
-                    inverted(
-                        CLOCK,
-                        format!("Data changes just as {} on nearly every clock", self.falling(CLOCK)),
-                    )
-                    .replace("so its", "so the clock's"),
+                    inverted(CLOCK, "It changes on that edge on nearly every clock".to_owned())
+                        .replace("so its", "so the clock's"),
                 )
             }
             HsyncWidth
@@ -101,7 +103,7 @@ impl Judge<'_> {
             {
                 Some(inverted(LINE, active_for(LINE, "line")))
             }
-            VsyncWidth | FrameMarks if least * 2.0 > self.setup.panel.scanned_rows() as f64 => {
+            VsyncWidth | FrameMarks if greatest * 2.0 > self.setup.panel.scanned_rows() as f64 => {
                 Some(inverted(FRAME, active_for(FRAME, "frame")))
             }
             LoadLow | LoadToClock | ClockToLoadFall if typical(LoadHigh)? > 10.0 * typical(LoadLow)? => {
@@ -135,13 +137,9 @@ impl Judge<'_> {
             measure if !is_too_much && measure.its_setup().or(measure.its_hold()).is_some() => {
                 self.shift(measure, worst, figures)
             }
-            ClockCycle | ClockFrequency | LineClockRate => {
-                let change =
-                    if *is_too_much == (row.measure == ClockCycle) { "speed it up" } else { "slow it down" };
-                format!(
-                    "{clock} runs at {value}{}; {change} to {side} {bound}.",
-                    if row.measure == ClockCycle { " a cycle" } else { "" }
-                )
+            ClockCycle => format!("A cycle of {clock} takes {value}; {resize} it by {excess}."),
+            ClockFrequency | LineClockRate => {
+                format!("{clock} runs at {value}; {} to {side} {bound}.", pick("slow it down", "speed it up"))
             }
             ClockHigh | ClockLow => {
                 let (level, other) =

@@ -11,6 +11,8 @@ use crate::text::{list, split_number};
 
 /// More numbered channels than an analyzer has are a design's nets, not probes.
 const MAX_PROBES: usize = 64;
+/// One sample in a cycle of three. Any more, and random data would pass for a clock.
+const CLOCK_JITTER: f64 = 0.35;
 
 struct Probe<'a> {
     channel: &'a Channel,
@@ -115,8 +117,8 @@ impl<'a> Guesser<'_, 'a> {
         let saved = self.wiring.sources.clone();
         self.find_clock()?;
         let Some(clock) = self.known(Role::Clock) else { return Ok(()) };
-        // Sampling can make a cycle half as long again.
-        let cycle = clock.steady_period(0.51).unwrap_or(clock.shortest_period());
+
+        let cycle = clock.steady_period(CLOCK_JITTER).unwrap_or(clock.shortest_period());
         let line = self.find_line(&clock, cycle)?;
         if let Some((lines, period)) =
             line.and_then(|lines| lines.steady_period(0.1).map(|period| (lines, period)))
@@ -141,7 +143,7 @@ impl<'a> Guesser<'_, 'a> {
                 |cycle: f64| pulses.mostly(|start, end| (0.1..0.9).contains(&((end - start) as f64 / cycle)));
             pulses.edges >= 8
                 && pulses.edges * 4 >= most * 3
-                && pulses.steady_period(0.51).is_some_and(is_square)
+                && pulses.steady_period(CLOCK_JITTER).is_some_and(is_square)
         };
         self.pick(Role::Clock, is_clock, |_| true)
     }
@@ -149,8 +151,9 @@ impl<'a> Guesser<'_, 'a> {
     /// Finds what pulses once a line, and gives the pulses that mark the lines.
     fn find_line(&mut self, clock: &Pulses, cycle: f64) -> Result<Option<Pulses>> {
         let row = self.wiring.panel.row_clocks() as f64 * cycle;
+        let longest = row * self.wiring.panel.scanned_rows().min(20) as f64;
         let each_line = |pulses: &Pulses| {
-            pulses.steady_period(0.1).is_some_and(|period| (0.8 * row..20.0 * row).contains(&period))
+            pulses.steady_period(0.1).is_some_and(|period| (0.8 * row..longest).contains(&period))
         };
         let spans_row = |pulses: &Pulses| {
             pulses.mostly(|start, end| ((end - start) as f64 - row).abs() < 2.5 * cycle + row / 200.0)

@@ -22,7 +22,7 @@ impl Pulses {
         Self { edges: activity.edges, spans, periods }
     }
 
-    /// The mean period, if nine in ten are within `tolerance` of the median, as a share of it.
+    /// The mean period, if three in four are within `tolerance` of the median, as a share of it.
     pub fn steady_period(&self, tolerance: f64) -> Option<f64> {
         let median = *self.periods.get(self.periods.len() / 2).filter(|_| self.periods.len() >= 2)? as f64;
         let near: Vec<f64> = self
@@ -31,7 +31,7 @@ impl Pulses {
             .map(|&period| period as f64)
             .filter(|period| (period - median).abs() <= tolerance * median)
             .collect();
-        (near.len() * 10 >= self.periods.len() * 9).then(|| near.iter().sum::<f64>() / near.len() as f64)
+        (near.len() * 4 >= self.periods.len() * 3).then(|| near.iter().sum::<f64>() / near.len() as f64)
     }
 
     pub fn shortest_period(&self) -> f64 {

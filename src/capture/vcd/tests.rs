@@ -67,8 +67,10 @@ proptest! {
         let mut bytes = Vec::new();
         let mut writer = vcd::Writer::new(&mut bytes);
         writer.timescale(10, TimescaleUnit::NS).unwrap();
-        let ids: Vec<_> = widths.iter().map(|&width| writer.add_wire(width, "wire").unwrap()).collect();
-        writer.enddefinitions().unwrap();
+        writer.add_module("top").unwrap();
+let ids: Vec<_> = widths.iter().map(|&width| writer.add_wire(width, "wire").unwrap()).collect();
+        writer.upscope().unwrap();
+writer.enddefinitions().unwrap();
         let mut time = 0;
         for (step, signal, digits) in changes {
             time += step;

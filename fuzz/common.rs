@@ -1,0 +1,29 @@
+//! What the fuzz targets share. Any error is fine; a panic, a hang or a huge allocation is a finding.
+
+use std::io::Cursor;
+use std::num::NonZeroUsize;
+use std::sync::LazyLock;
+
+use panelcheck::{Options, Panel};
+
+pub const STN: &str = include_str!("../tests/fixtures/v1/stn.toml");
+pub const CAPTURE: &str = include_str!("../tests/fixtures/v1/capture.vcd");
+
+pub static PANELS: LazyLock<[Panel; 2]> = LazyLock::new(|| {
+    [STN, include_str!("../tests/fixtures/tiny-tft.toml")].map(|text| Panel::from_spec("spec", text).unwrap())
+});
+
+pub fn options() -> Options {
+    let mut options = Options::default();
+    options.jobs = NonZeroUsize::new(1);
+    options
+}
+
+/// Checks the bytes against an STN and a TFT, and renders what comes of it.
+pub fn check(bytes: &[u8], options: &Options) {
+    for panel in PANELS.iter() {
+        if let Ok(report) = panelcheck::check_reader("capture", Cursor::new(bytes.to_vec()), panel, options) {
+            assert!(!report.to_string().contains('\x1b'));
+        }
+    }
+}

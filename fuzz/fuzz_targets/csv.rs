@@ -1,0 +1,5 @@
+#![no_main]
+
+use panelcheck_fuzz::{check, options};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| check(bytes, &options()));

@@ -1,0 +1,19 @@
+//! Drives the library and the binary as their users do.
+//!
+//! Expected values come from the datasheets, or from how `support` built the waveform.
+
+mod command_line;
+mod formats;
+mod frozen;
+mod pictures;
+mod properties;
+mod reports;
+mod sampling;
+mod specs;
+mod stn_rows;
+mod stn_structure;
+mod support;
+mod tft_modes;
+mod tft_rows;
+mod voltages;
+mod wiring;

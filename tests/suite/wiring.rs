@@ -1,0 +1,235 @@
+//! Channels find their pins by request, by name or by behaviour, and a guess is never silent.
+
+use panelcheck::{CaptureReport, Options, Status, Verdict};
+
+use crate::support::*;
+
+const STN: Stn = Stn::TINY;
+
+fn channel<'a>(report: &'a CaptureReport, pin: &str) -> &'a str {
+    report
+        .channels
+        .iter()
+        .find(|connected| connected.0 == pin)
+        .map_or("", |connected| connected.1.trim_start_matches("bench."))
+}
+
+/// Checks that the picture comes out right, which takes every pin in its place.
+#[track_caller]
+fn wired(text: String, id: &str, options: &Options) -> CaptureReport {
+    let picture = if id == "tiny-stn" { STN.dots() } else { Tft::TINY.dots() };
+    assert!(
+        frames(text.clone(), &panel(id), options).first() == Some(&picture),
+        "{}",
+        check_with(text, &panel(id), options)
+    );
+    let report = check_with(text, &panel(id), options);
+    assert_eq!(report.verdict, Verdict::Pass, "{report}");
+    report
+}
+
+fn named(wave: &Wave, controls: &str, data: impl Fn(&str, &str) -> String) -> String {
+    wave.renamed(|index, name| {
+        controls.split(' ').nth(index).map_or_else(|| data(&name[..1], &name[1..]), str::to_owned)
+    })
+    .vcd()
+}
+
+#[test]
+fn makers_names_need_no_help_and_no_note() {
+    let stn = [
+        ("XCK LP YD DISPOFF", "D"),
+        ("CL2 CL1 FLM nDISP", "db"),
+        ("FPSHIFT FPLINE FPFRAME LCDPWR", "FPDAT"),
+        ("o_lcd_cp lcd_load_o LcdFrm disp", "Data "),
+    ];
+    for (controls, data) in stn {
+        assert_eq!(
+            wired(
+                named(&STN.wave(), controls, |_, bit| format!("{data}{bit}")),
+                "tiny-stn",
+                &Options::default()
+            )
+            .notes,
+            [""; 0]
+        );
+    }
+    for (controls, prefix) in
+        [("LTDC_CLK LTDC_HSYNC LTDC_VSYNC LTDC_DE", "LTDC_"), ("pclk hs_n vs_n de", "vga_")]
+    {
+        wired(
+            named(&Tft::TINY.wave(), controls, |colour, bit| format!("{prefix}{colour}{bit}")),
+            "tiny-tft",
+            &Options::default(),
+        );
+    }
+}
+
+#[test]
+fn a_wider_colour_bus_gives_its_top_bits() {
+    let text = named(&Tft::TINY.wave(), "CK HSYNC VSYNC DE", |colour, bit| {
+        format!("{colour}{}", bit.parse::<u8>().unwrap() + 2)
+    });
+    assert_eq!(channel(&wired(text, "tiny-tft", &Options::default()), "R0"), "R2");
+    let offset = |colour: &str| ["B", "G", "R"].iter().position(|&known| known == colour).unwrap() * 6;
+    let packed = named(&Tft::TINY.wave(), "CK HSYNC VSYNC DE", |colour, bit| {
+        format!("lcd_rgb [{}]", offset(colour) + bit.parse::<usize>().unwrap())
+    });
+    assert_has(
+        &wired(packed, "tiny-tft", &Options::default()).notes.concat(),
+        &["Guessed", "R5..0=bench.lcd_rgb[17:12]"],
+    );
+}
+
+#[test]
+fn every_form_of_map() {
+    let text = STN
+        .wave()
+        .invert("CP")
+        .without("DISP")
+        .renamed(|index, _| if index < 3 { format!("p{index}") } else { format!("bus [{}]", 13 - index) })
+        .vcd();
+    for data in ["D0..7=bus[10:3]", "D7..D0=bus[3:10]", "D=bus[3:10]"] {
+        let report = wired(
+            text.clone(),
+            "tiny-stn",
+            &mapped(&["CP=p1", "cp=!p0", "LOAD=bench.p1", "FRM = P2", "DISP=high", data]),
+        );
+        assert_eq!(
+            (channel(&report, "CP"), channel(&report, "DISP"), channel(&report, "D0")),
+            ("!bench.p0", "high", "bus[10]")
+        );
+    }
+    for (mapping, words) in [
+        ("CP=nope", "no channel `nope`"),
+        ("HSYNC=p0", "no pin `HSYNC`"),
+        ("CP", "PIN=CHANNEL"),
+        ("D=p0..2", "3 bits for 8 pins"),
+    ] {
+        assert_has(&refusal(text.clone(), "tiny-stn", &mapped(&[mapping])), &[words]);
+    }
+}
+
+#[test]
+fn numbered_channels_are_told_by_behaviour_and_the_printed_map_pins_them_down() {
+    for stem in ["Channel ", "D"] {
+        let text = STN
+            .wave()
+            .only("D0 D1 LOAD D2 D3 CP D4 D5 D6 FRM D7")
+            .renamed(|index, _| format!("{stem}{index}"))
+            .csv();
+        let note = wired(text.clone(), "tiny-stn", &Options::default()).notes[0].replace('"', "");
+        assert_has(&note, &["guessed", &format!("CP={stem}5"), &format!("D4..6={stem}6..8")]);
+        let pinned = wired(text, "tiny-stn", &mapped(&note.split(" --map ").skip(1).collect::<Vec<_>>()));
+        assert!(!pinned.notes.concat().contains("guessed"));
+    }
+    for enable in [Enable::OnRows, Enable::OnEveryLine] {
+        let bus = Tft { enable, bits: [1; 3], ..Tft::QVGA };
+        let report = check(
+            &bus.wave().only("ENAB G0 VSYNC CK R0 HSYNC").renamed(|index, _| format!("CH{index}")),
+            "tcg057",
+        );
+        assert_eq!(
+            ["ENAB", "VSYNC", "CK", "HSYNC"].map(|pin| channel(&report, pin)),
+            ["CH0", "CH2", "CH3", "CH5"]
+        );
+    }
+}
+
+#[test]
+fn pulseviews_names_are_not_trusted_beside_renamed_controls() {
+    let text = STN
+        .wave()
+        .without("DISP")
+        .renamed(|index, name| if index < 3 { name.to_owned() } else { format!("D{index}") })
+        .csv();
+    assert_eq!(channel(&wired(text, "tiny-stn", &Options::default()), "D0"), "D3");
+}
+
+#[test]
+fn where_two_channels_could_be_one_pin_it_asks() {
+    let twins = STN.wave().only("CP LOAD FRM FRM D0").renamed(|index, _| format!("Channel {index}")).csv();
+    assert_has(
+        &refusal(twins, "tiny-stn", &Options::default()),
+        &["Channel 2 and Channel 3 all switch as FRM would", "--map \"FRM=Channel 2\""],
+    );
+    assert_has(
+        &refusal(STN.wave().only("CP CP LOAD").csv(), "tiny-stn", &Options::default()),
+        &["CP could be any of CP and CP (2)"],
+    );
+    let strangers =
+        STN.wave().only("CP LOAD").renamed(|index, _| ["yellow", "green"][index].to_owned()).vcd();
+    assert_has(
+        &refusal(strangers, "tiny-stn", &Options::default()),
+        &["bench.yellow and bench.green", "--map CP=yellow --map LOAD=green"],
+    );
+}
+
+#[test]
+fn missing_pins_are_named_and_a_missing_control_line_never_passes() {
+    let partial = check(&STN.wave().only("CP LOAD FRM D0 D7"), "tiny-stn");
+    assert_eq!(partial.verdict, Verdict::Pass);
+    assert_has(&partial.notes.concat(), &["D1, D2, D3, D4, D5 and D6", "DISP is not captured"]);
+    for (pin, id, words) in [
+        ("CP", "clocks_per_line", "CP was"),
+        ("LOAD", "tFS", "LOAD was"),
+        ("FRM", "fFRM", "FRM was"),
+        ("D", "tDS", "The data bus was"),
+    ] {
+        let report = check(&STN.wave().without(pin), "tiny-stn");
+        assert_eq!((report.verdict, report.row(id).count), (Verdict::Inconclusive, 0), "{report}");
+        assert_has(&report.words(id), &[words, "not captured"]);
+    }
+    let text = Tft { enable: Enable::Low, bits: [1; 3], ..Tft::QVGA }.wave().without("ENAB").vcd();
+    assert_has(
+        &check_with(text.clone(), &panel("tcg057"), &Options::default()).words("Tes"),
+        &["--map ENAB=low"],
+    );
+    let tied = check_with(text, &panel("tcg057"), &mapped(&["ENAB=low"]));
+    assert_eq!((tied.verdict, tied.row("Tes").status), (Verdict::Pass, Status::NotMeasured));
+}
+
+#[test]
+fn scopes_with_the_same_nets_are_one_bus_and_others_need_choosing() {
+    let with_twin = |id_prefix: &str| {
+        let text = STN.wave().vcd();
+        let wires = text
+            .lines()
+            .filter(|line| line.starts_with("$var"))
+            .map(|line| line.replace("wire 1 ", &format!("wire 1 {id_prefix}")));
+        let twin = format!(
+            "$scope module twin $end $var wire 1 ~ clk $end {} $upscope $end $enddefinitions",
+            wires.collect::<Vec<_>>().join(" ")
+        );
+        text.replace("$enddefinitions", &twin)
+    };
+    wired(with_twin(""), "tiny-stn", &Options::default());
+    assert_has(
+        &refusal(with_twin("_"), "tiny-stn", &Options::default()),
+        &["bench and twin", "--scope bench"],
+    );
+    wired(with_twin("_"), "tiny-stn", &options(|options| options.scope = Some("bench".into())));
+    wired(with_twin("_"), "tiny-stn", &mapped(&["CP=bench.CP"]));
+    assert_has(
+        &refusal(with_twin("_"), "tiny-stn", &options(|options| options.scope = Some("bensh".into()))),
+        &["Did you mean `bench`?"],
+    );
+}
+
+#[test]
+fn a_window_holds_only_the_intervals_that_lie_inside_it() {
+    let (change, edge) = (STN.fall(3, 2) - 10.0, STN.fall(3, 2));
+    let text = STN.wave().shift("data", STN.rise(3, 2), change).vcd();
+    for (from, to, violations) in [(change - 1.0, edge, 1), (change, 1e9, 0), (0.0, edge - 1.0, 0)] {
+        let report = check_with(
+            text.clone(),
+            &panel("tiny-stn"),
+            &options(|options| (options.from_ns, options.to_ns) = (Some(from), Some(to))),
+        );
+        assert_eq!((report.row("tDS").violations, report.start_ns), (violations, from));
+    }
+    assert_has(
+        &refusal(text, "tiny-stn", &options(|options| options.from_ns = Some(1e9))),
+        &["nothing was recorded"],
+    );
+}
