@@ -24,6 +24,14 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     }
     let text = match encoding_rs::Encoding::for_bom(&bytes) {
         Some((encoding, _)) => encoding.decode(&bytes).0,
+        // Western text has its accents one or two at a time; any other code page could only be guessed at.
+        None if str::from_utf8(&bytes).is_err()
+            && bytes.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii())) =>
+        {
+            return Err(Error::new("is in an unknown code page")
+                .about(path.display())
+                .with_help("Save it as UTF-8."));
+        }
         None => decode(&bytes),
     };
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))

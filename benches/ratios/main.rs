@@ -16,6 +16,8 @@ use timing::{Contender, Timed, race};
 
 const MIB: f64 = 1024.0 * 1024.0;
 
+type Group = fn(&Captures) -> std::io::Result<()>;
+
 fn main() -> std::io::Result<()> {
     let words: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
     if let [flag, rival, path] = words.as_slice()
@@ -24,7 +26,7 @@ fn main() -> std::io::Result<()> {
         return rivals::run(rival, Path::new(path));
     }
     let captures = Captures::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("captures"))?;
-    let groups: [(&str, fn(&Captures) -> std::io::Result<()>); 8] = [
+    let groups: [(&str, Group); 8] = [
         ("vcd", vcd),
         ("options", options),
         ("csv", csv),

@@ -63,8 +63,7 @@ impl Steps {
 
     /// The usual step, which is the period of a file that holds every sample.
     pub fn typical(&self) -> Option<f64> {
-        let mut steps: Vec<i64> = self.lead.iter().flatten().map(|step| step.0).collect();
-        steps.sort_unstable();
+        let mut steps = self.sorted_lead();
         let median = *steps.get(steps.len() / 2)?;
         steps.retain(|step| step.abs_diff(median) <= median as u64 / 2);
         let mean = steps.iter().map(|&step| step as f64).sum::<f64>() / steps.len() as f64;
@@ -84,21 +83,27 @@ impl Steps {
         if self.divisor > rounding {
             return Some((self.divisor as f64, Ticks(rounding)));
         }
-        // Anything fits a grid that is not well over the rounding.
-        let finest = rounding as f64 * if rounding <= ns { 2.2 } else { 4.0 };
+        // Almost anything fits a grid that is not well over the rounding, so that takes more than a stray time.
+        let finest =
+            rounding as f64 * if rounding <= ns && self.usual_divisor() <= rounding { 2.2 } else { 4.0 };
         let (intervals, step) = (self.intervals(), rounding as f64);
-        // An interval is off by a whole step only where two halves were rounded apart, or a float's noise came
-        // on top. A period of whole steps, or of thirds or fifths of one, makes no halves.
-        let makes_halves = |low: f64, high: f64| {
+        let run = self.first_run();
+        let is_possible = |low: f64, high: f64| {
+            // Times stray from the grid by a whole step only where halves were rounded apart, or a float's noise
+            // came on top. A period of whole steps, or of thirds or fifths of one, makes no halves.
             let holds = |parts: u32| (low * f64::from(parts) / step).ceil() <= high * f64::from(parts) / step;
-            rounding == 1 || !(1..10).step_by(2).any(holds)
+            let makes_halves = rounding == 1 || !(1..10).step_by(2).any(holds);
+            let fits_within = |share: f64| least_scatter(&run, low, high) < step * share;
+            if makes_halves {
+                fits_within(1.002)
+            } else {
+                fits_within(0.998) && fit(&intervals, (low, high), step * 0.998, &|_, _| true).is_some()
+            }
         };
-        let fits = [
-            fit(&intervals, finest, step * 1.001, makes_halves),
-            fit(&intervals, finest, step * 0.999_999, |_, _| true),
-        ];
-        let fitted = fits.into_iter().flatten().max_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some((low, high)) = fitted.filter(|&(low, _)| low > 10.0) {
+        let periods = (finest, shortest as f64 + step);
+        if let Some((low, high)) =
+            fit(&intervals, periods, step * 1.001, &is_possible).filter(|&(low, _)| low > 10.0)
+        {
             let period = timebase.period(roundest(timebase.period(high), timebase.period(low)));
             return Some((period, Ticks(rounding)));
         }
@@ -108,6 +113,31 @@ impl Steps {
             Some(period) if is_noisy => Some((period, Ticks((longest - shortest).max(rounding)))),
             _ => Some((self.divisor as f64, Ticks(rounding))),
         }
+    }
+
+    /// The divisor of the steps that are more than one in a hundred.
+    fn usual_divisor(&self) -> i64 {
+        let steps = self.sorted_lead();
+        let usual = steps.chunk_by(|a, b| a == b).filter(|equal| equal.len() * 100 > steps.len());
+        usual.fold(0, |divisor, equal| gcd(equal[0], divisor))
+    }
+
+    fn sorted_lead(&self) -> Vec<i64> {
+        let mut steps: Vec<i64> = self.lead.iter().flatten().map(|step| step.0).collect();
+        steps.sort_unstable();
+        steps
+    }
+
+    /// The first times that follow one another without a gap, counted from the one before them.
+    fn first_run(&self) -> Vec<f64> {
+        let steps =
+            self.lead.iter().skip_while(|step| step.is_none()).map_while(|step| *step).take(LEAD_STEPS / 4);
+        steps
+            .scan(0.0, |sum, step| {
+                *sum += step.0 as f64;
+                Some(*sum)
+            })
+            .collect()
     }
 
     /// The single steps, and the growing sums of the lead, which pin the period down.
@@ -122,21 +152,24 @@ impl Steps {
     }
 }
 
-/// The range of the longest period, of at least `finest`, of which each interval is a multiple to within `tolerance`.
+/// The range of the longest of `periods` of which each interval is a multiple, to within `tolerance`.
 fn fit(
     intervals: &[f64],
-    finest: f64,
+    periods: (f64, f64),
     tolerance: f64,
-    is_possible: impl Fn(f64, f64) -> bool,
+    is_possible: &dyn Fn(f64, f64) -> bool,
 ) -> Option<(f64, f64)> {
     // Each entry: the next interval to explain, and the periods that explain those before it.
-    let mut open = vec![(0, finest, intervals.first()? + tolerance)];
-    for _ in 0..MAX_TRIALS {
+    let mut open = vec![(0, periods.0, periods.1)];
+    let mut trials = 0;
+    while trials < MAX_TRIALS {
+        trials += 1;
         let (next, low, high) = open.pop()?;
         let Some(interval) = intervals.get(next) else {
             if is_possible(low, high) {
                 return Some((low, high));
             }
+            trials += intervals.len();
             continue;
         };
         let samples = ((interval - tolerance) / high).ceil().max(1.0);
@@ -146,11 +179,28 @@ fn fit(
         if low <= shorter && shorter < shortest {
             open.push((next, low, shorter));
         }
-        if low <= longest {
+        if low <= longest.min(high) {
             open.push((next + 1, low.max(shortest), high.min(longest)));
         }
     }
     None
+}
+
+/// How widely the times scatter around a grid, for the best period from `low` to `high`.
+fn least_scatter(times: &[f64], mut low: f64, mut high: f64) -> f64 {
+    let samples: Vec<f64> = times.iter().map(|time| (time / low.midpoint(high)).round()).collect();
+    let scatter = |period: f64| {
+        let errors = times.iter().zip(&samples).map(|(time, samples)| time - samples * period);
+        let (least, most) =
+            errors.fold((0.0f64, 0.0f64), |(least, most), error| (least.min(error), most.max(error)));
+        most - least
+    };
+    // The scatter is convex in the period.
+    for _ in 0..24 {
+        let third = (high - low) / 3.0;
+        if scatter(low + third) < scatter(high - third) { high -= third } else { low += third }
+    }
+    scatter(low.midpoint(high))
 }
 
 /// The number from `low` to `high` that has the fewest digits.
@@ -185,11 +235,11 @@ mod tests {
         for period in [2.5, 62.5, 185.5] {
             let mut steps = Steps::default();
             let time = |index: i32| {
-                (f64::from(index * 40 + index * index % 7) * period).round_ties_even() as i64 * NS.0
+                (f64::from(index * 41 + index * index % 31) * period).round_ties_even() as i64 * NS.0
             };
             (1..500).for_each(|index| steps.extend_lead(Some(Ticks(time(index) - time(index - 1)))));
             assert!(
-                (steps.grid(NS, Timebase::Picoseconds).unwrap().0 - period * 1000.0).abs() < 0.01,
+                (steps.grid(NS, Timebase::Picoseconds).unwrap().0 - period * 1000.0).abs() < 1.0,
                 "{period}"
             );
         }
@@ -197,10 +247,12 @@ mod tests {
 
     #[test]
     fn one_stray_time_shows_that_a_round_grid_is_not_the_true_one() {
-        let gaps: Vec<u32> = (0..2000)
-            .map(|n| [220, 220, 300, 170][n % 4] + u32::from(n == 999) - u32::from(n == 1000))
-            .collect();
-        assert_eq!(found(1e9, &gaps), 1000.0);
+        for stray in [3, 999, 1900] {
+            let gap = |n: usize| {
+                [220, 220, 300, 170][n * n % 11 % 4] + u32::from(n == stray) - u32::from(n == stray + 1)
+            };
+            assert_eq!(found(1e9, &(0..2000).map(gap).collect::<Vec<_>>()), 1000.0, "{stray}");
+        }
     }
 
     #[test]

@@ -251,9 +251,11 @@ impl Report {
         format!("of {} captures, {}", self.captures.len() + self.errors.len(), list(parts))
     }
 
-    /// A row's worst result among the captures: by status, and then by margin.
+    /// A row's worst result among the captures that measured it: by status, and then by margin.
     pub(super) fn worst(&self, row: usize) -> Option<&Check> {
         let checks = self.captures.iter().filter_map(|capture| capture.checks.get(row));
+        let is_measured = checks.clone().any(|check| check.count > 0);
+        let checks = checks.filter(|check| check.count > 0 || !is_measured);
         checks.min_by(|a, b| {
             a.status
                 .concern()

@@ -61,6 +61,8 @@ fn a_copy_of_a_built_in_loads_as_a_windows_editor_saves_it() {
             desk.write("mine.toml", bytes).run("good.vcd --panel mine.toml --json -").exits(1).json();
         assert_eq!(report["captures"][0]["checks"][0]["limit"]["min"], 450);
     }
+    let cyrillic = encoding_rs::WINDOWS_1251.encode("name = \"Панель\"").0;
+    desk.write("mine.toml", cyrillic).run("panels mine.toml").refused(&["Save it as UTF-8"]);
 }
 
 fn generated(panel: &Panel, change: impl FnOnce(&mut Stimulus)) -> Result<Vec<u8>, panelcheck::Error> {

@@ -8,40 +8,36 @@ const PS: f64 = 0.001;
 /// One line of each colour is enough where the picture does not matter.
 const BUS: Tft = Tft { bits: [1; 3], ..Tft::QVGA };
 
-/// Each case moves edges so that its row is `past` beyond its limit.
-fn cases() -> Vec<(&'static str, Box<dyn Fn(&mut Wave, f64)>)> {
+/// Each case: a row, a pin, where its edge is, where it is on the limit, and which way is past it.
+fn cases() -> Vec<(&'static str, &'static str, f64, f64, f64)> {
     let (fall, change) = (BUS.fall(8, 100), BUS.change(8, 100));
-    let case = |id, edit: Box<dyn Fn(&mut Wave, f64)>| (id, edit);
-    let moved = |id, pin, from: f64, to: f64, direction: f64| {
-        case(id, Box::new(move |wave, past| _ = wave.shift(pin, from, to + direction * past)))
-    };
     vec![
-        moved("fCK", "CK", change + 160.0, change + 142.858, -1.0),
-        moved("duty", "CK", fall, change + 64.0, -1.0),
-        moved("duty", "CK", fall, change + 96.0, 1.0),
-        moved("Tds", "data", change, fall - 5.0, 1.0),
-        moved("Tdh", "data", change + 160.0, fall + 10.0, -1.0),
-        moved("THc", "HSYNC", BUS.change(8, 0), BUS.fall(8, 0) - 10.0, 1.0),
-        moved("THc", "HSYNC", BUS.change(8, 0), BUS.fall(7, 399) + 10.0, -1.0),
-        moved("Tes", "ENAB", BUS.change(8, 52), BUS.fall(8, 52) - 5.0, 1.0),
-        moved("Tes", "ENAB", BUS.change(8, 52), BUS.fall(8, 51) + 10.0, -1.0),
-        moved("TVh", "VSYNC", BUS.vsync_fall(0), BUS.change(0, 0) - 160.0, 1.0),
-        moved("TVh", "VSYNC", BUS.vsync_fall(0), BUS.change(-1, 16), -1.0),
+        ("fCK", "CK", change + 160.0, change + 142.858, -1.0),
+        ("duty", "CK", fall, change + 64.0, -1.0),
+        ("duty", "CK", fall, change + 96.0, 1.0),
+        ("Tds", "data", change, fall - 5.0, 1.0),
+        ("Tdh", "data", change + 160.0, fall + 10.0, -1.0),
+        ("THc", "HSYNC", BUS.change(8, 0), BUS.fall(8, 0) - 10.0, 1.0),
+        ("THc", "HSYNC", BUS.change(8, 0), BUS.fall(7, 399) + 10.0, -1.0),
+        ("Tes", "ENAB", BUS.change(8, 52), BUS.fall(8, 52) - 5.0, 1.0),
+        ("Tes", "ENAB", BUS.change(8, 52), BUS.fall(8, 51) + 10.0, -1.0),
+        ("TVh", "VSYNC", BUS.vsync_fall(0), BUS.change(0, 0) - 160.0, 1.0),
+        ("TVh", "VSYNC", BUS.vsync_fall(0), BUS.change(-1, 16), -1.0),
     ]
 }
 
 #[test]
 fn each_time_passes_on_its_limit_and_fails_just_past() {
     let legal = BUS.wave();
-    for (index, (id, edit)) in cases().into_iter().enumerate() {
+    for (index, (id, pin, from, limit, past)) in cases().into_iter().enumerate() {
         for panel in ["tcg057", "lq057"] {
             let mut wave = legal.until(BUS.fall(10, 0));
-            edit(&mut wave, 0.0);
+            wave.shift(pin, from, limit);
             let report = check(&wave, panel);
             assert_eq!((report.row(id).status, report.ids(Status::Fail)), (Status::Pass, vec![]), "{report}");
 
             let mut wave = legal.until(BUS.fall(10, 0));
-            edit(&mut wave, PS);
+            wave.shift(pin, from, limit + past * PS);
             let is_allowed = panel == "lq057" && index == 9;
             assert_eq!(
                 check(&wave, panel).ids(Status::Fail),

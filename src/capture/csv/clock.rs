@@ -59,7 +59,7 @@ pub(super) enum Clock {
     /// The column holds times; this power of ten makes them ticks.
     Written { power: i32 },
     /// The column holds dates and times of day, counted from this one, in nanoseconds.
-    WallClock { origin: i128 },
+    TimeOfDay { origin: i128 },
     /// The column's value is `first` at the time `start`, and grows by `step` in each `period`.
     Indexed { first: f64, step: f64, start: f64, period: f64 },
     /// Each row is one `period` after the last.
@@ -81,7 +81,7 @@ impl Clock {
                 Ticks::nearest(start + ((number.to_f64() - first) / step).round() * period)
                     .filter(|&time| time > last)
             }
-            Self::WallClock { .. } | Self::Counted { .. } => None,
+            Self::TimeOfDay { .. } | Self::Counted { .. } => None,
         }
     }
 
@@ -91,7 +91,7 @@ impl Clock {
                 .with_help("Export the capture again.")
         };
         let time = match *self {
-            Self::WallClock { origin } => {
+            Self::TimeOfDay { origin } => {
                 Ticks::checked((wall_clock(cell).ok_or_else(refusal)? - origin) * 1000)
             }
             _ => match (number(cell, Unit::Nanoseconds).ok_or_else(refusal)?, self) {
@@ -137,7 +137,7 @@ pub(super) fn choose(heading: &Heading, body: &[u8], rate: Option<f64>) -> Resul
     let cells: Vec<Vec<u8>> = cells.filter(|cell| !cell.is_empty()).collect();
     if let Some(origin) = cells.first().and_then(|cell| wall_clock(cell)) {
         let note = format!("Times count from the first row, {}.", decode(&cells[0]));
-        return by_times(Clock::WallClock { origin }, Some(note));
+        return by_times(Clock::TimeOfDay { origin }, Some(note));
     }
     let numbers: Vec<_> = cells.iter().filter_map(|cell| number(cell, Unit::Nanoseconds)).collect();
     let are_whole = numbers.iter().all(|(number, unit)| number.to_f64().fract() == 0.0 && unit.is_none());

@@ -65,11 +65,13 @@ impl Heading {
         let filled = names.iter().filter(|name| !name.is_empty()).count();
         // sigrok writes no time column unless asked, and names its channels in a comment.
         let is_sigrok = heading.says("sigrok") && !names.first().is_some_and(|name| name.starts_with(';'));
-        let is_untimed = is_sigrok && filled > 0 && filled >= heading.listed_names().len();
+        let is_level = |name: &String| ["0", "1", ""].contains(&name.as_str());
+        let is_row = names.iter().any(|name| name == "0" || name == "1") && !names.iter().all(is_level);
+        let is_untimed = is_sigrok && !is_row && filled > 0 && filled >= heading.listed_names().len();
         if !is_untimed && (heading.time.is_none() || filled < 2) {
             return Ok(None);
         }
-        if heading.time.is_none() && names.iter().all(|name| ["0", "1", ""].contains(&name.as_str())) {
+        if heading.time.is_none() && names.iter().all(is_level) {
             heading.start = BodyStart { offset: top[index].0 as u64, line: index as u64 + 1 };
             heading.names = heading.listed_names();
             return Ok(Some(heading).filter(|heading| !heading.names.is_empty()));
@@ -84,7 +86,7 @@ impl Heading {
             if self::number(row.cell(column), Unit::Nanoseconds).is_some()
                 || wall_clock(row.cell(column)).is_some()
             {
-                heading.name_sigrok_columns(&mut names);
+                heading.name_sigrok_columns(&mut names)?;
                 return Ok(Some(Self {
                     names,
                     start: BodyStart { offset: offset as u64, line: number as u64 + 1 },
@@ -135,18 +137,25 @@ impl Heading {
     }
 
     /// sigrok heads its columns with their units unless asked for names.
-    fn name_sigrok_columns(&mut self, names: &mut [String]) {
-        if self.says("sigrok")
-            && names
-                .iter()
-                .any(|name| name == "logic" || unit_named(name).is_some_and(|unit| unit.0 == Unit::Volts))
-        {
-            self.units = names.to_vec();
-            let columns = names.iter_mut().enumerate().filter(|(index, name)| {
-                !name.is_empty() && self.time.is_none_or(|time| time.index != *index)
-            });
-            columns.zip(self.listed_names()).for_each(|((_, name), listed)| *name = listed);
+    fn name_sigrok_columns(&mut self, names: &mut [String]) -> Result<()> {
+        let is_unit = |name: &String| {
+            name.eq_ignore_ascii_case("logic") || unit_named(name).is_some_and(|unit| unit.0 == Unit::Volts)
+        };
+        if !self.says("sigrok") || !names.iter().any(is_unit) {
+            return Ok(());
         }
+        self.units = names.to_vec();
+        let columns: Vec<&mut String> = names.iter_mut().filter(|name| is_unit(name)).collect();
+        if self.time.is_some_and(|time| self.units[..time.index].iter().any(is_unit))
+            || columns.len() < self.listed_names().len()
+        {
+            return Err(Error::new(
+                "the columns have been rearranged, so the names in sigrok's comment no longer fit them",
+            )
+            .with_help("Export the capture again, or give the .sr file itself."));
+        }
+        columns.into_iter().zip(self.listed_names()).for_each(|(name, listed)| *name = listed);
+        Ok(())
     }
 
     pub fn format(&self, has_voltages: bool) -> &'static str {

@@ -75,9 +75,9 @@ writer.enddefinitions().unwrap();
         for (step, signal, digits) in changes {
             time += step;
             writer.timestamp(time).unwrap();
-            let values = digits.iter().map(|&digit| [Value::X, Value::Z].get(digit).copied().unwrap_or((digit % 2 == 1).into()));
+            let mut values = digits.iter().map(|&digit| [Value::X, Value::Z].get(digit).copied().unwrap_or((digit % 2 == 1).into()));
             match (*signal.get(&ids), *signal.get(&widths) as usize) {
-                (id, 1) => writer.change_scalar(id, values.last().unwrap()).unwrap(),
+                (id, 1) => writer.change_scalar(id, values.next().unwrap()).unwrap(),
                 (id, width) => writer.change_vector(id, values.take(width)).unwrap(),
             }
         }
