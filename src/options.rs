@@ -9,6 +9,7 @@ use crate::panel::{PICTURE_CHECK, Panel, Row};
 use crate::picture::Image;
 use crate::text::{choices, printable};
 use crate::units::is_plausible_rate;
+use crate::verdict::Skip;
 use crate::wiring::Request;
 
 /// How to check a capture. Start from [`Options::default`], which suits most, and set what you need.
@@ -51,7 +52,7 @@ pub(crate) struct Plan<'a> {
     pub options: &'a Options,
     pub rows: Vec<Row>,
     /// For each row, why it does not count, if it does not.
-    pub skipped: Vec<Option<String>>,
+    pub skipped: Vec<Option<Skip>>,
     pub requests: Vec<Request>,
     pub expected: Option<Image>,
 }
@@ -78,13 +79,9 @@ impl<'a> Plan<'a> {
         }
         let why_skipped = |row: &Row| match options.waivers.iter().find(|waiver| waiver.0 == row.id) {
             // Naming a check outright overrides its waiver, as flags do all settings.
-            Some((_, reason)) if !only.contains(&row.id.as_str()) => {
-                Some(format!("Waived: {}", printable(reason)))
-            }
-            _ if skip.contains(&row.id.as_str()) => Some("Left out by --skip.".to_owned()),
-            _ if !only.is_empty() && !only.contains(&row.id.as_str()) => {
-                Some("Left out by --only.".to_owned())
-            }
+            Some((_, reason)) if !only.contains(&row.id.as_str()) => Some(Skip::Waived(printable(reason))),
+            _ if skip.contains(&row.id.as_str()) => Some(Skip::ByFlag("--skip")),
+            _ if !only.is_empty() && !only.contains(&row.id.as_str()) => Some(Skip::ByFlag("--only")),
             _ => None,
         };
         let request = |text: &String| {

@@ -71,15 +71,7 @@ pub(super) fn open(input: &Input) -> Result<(Header, Box<dyn Body>)> {
     let (channels, mut writer) = (hierarchy.finish(), Writer::default());
     writer.add(&about.version);
     let sampling = writer.sampling(&channels, true);
-    let header = Header {
-        format: "fst",
-        channels,
-        timebase,
-        sampling,
-        time_step: Ticks(scale),
-        holds_values: true,
-        notes: Vec::new(),
-    };
+    let header = Header::dump("fst", channels, sampling, timebase, scale);
     Ok((header, Box::new(Fst { reader: Arc::new(Mutex::new(reader)), scale, pauses: pauses.into() })))
 }
 

@@ -61,6 +61,22 @@ pub(crate) struct Header {
 }
 
 impl Header {
+    /// The header of a dump of changes, whose times count in steps of `scale` ticks.
+    fn dump(
+        format: &'static str,
+        channels: Channels,
+        sampling: Sampling,
+        timebase: Timebase,
+        scale: i64,
+    ) -> Self {
+        Self {
+            timebase,
+            time_step: Ticks(scale),
+            holds_values: true,
+            ..Self::sampled(format, channels, sampling)
+        }
+    }
+
     /// The header of an instrument's file, whose times are kept in picoseconds.
     fn sampled(format: &'static str, channels: Channels, sampling: Sampling) -> Self {
         let timebase = Timebase::Picoseconds;

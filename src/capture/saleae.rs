@@ -109,7 +109,13 @@ impl Body for Export {
             .into_iter()
             .map(|signal| self.edges(signal as usize, selection.route(signal).slots));
         let channels: Vec<Edges> = channels.collect::<Result<_>>()?;
-        let feed = Merge { silent: selection.slots(), channels, high: 0, size: pass.chunk_bytes / 16 + 1 };
+        let feed = Merge {
+            is_bus: selection.is_bus,
+            silent: selection.slots(),
+            channels,
+            high: 0,
+            size: pass.chunk_bytes / 16 + 1,
+        };
         Ok((Box::new(feed), Box::new(AlreadyScanned)))
     }
 }
@@ -197,6 +203,7 @@ impl Edges {
 }
 
 struct Merge {
+    is_bus: bool,
     channels: Vec<Edges>,
     high: u32,
     /// The slots of the channels that are not recording.
@@ -227,10 +234,11 @@ impl Feed for Merge {
                     channel.advance(time, event).map_err(|error| error.about(&channel.name))?;
                 }
             }
-            chunk.instants.push(Instant {
-                time,
-                levels: if self.silent == 0 { Levels::new(self.high, 0) } else { Levels::GAP },
-            });
+            let is_gap = self.silent != 0
+                && (self.is_bus || self.channels.iter().all(|channel| channel.slots & self.silent != 0));
+            let levels =
+                if is_gap { Levels::GAP } else { Levels::new(self.high & !self.silent, self.silent) };
+            chunk.instants.push(Instant { time, levels });
             self.silent |= ended;
         }
         Ok(())

@@ -18,6 +18,8 @@ pub(crate) struct Selection {
     pub lanes: Vec<u32>,
     /// Slots to turn over. A slot without a tap is low, so this also ties slots high.
     pub inverted: u32,
+    /// Whether the channels form a bus, so that a gap in one of them is a gap in all.
+    pub is_bus: bool,
 }
 
 impl Selection {

@@ -60,7 +60,7 @@ pub(super) fn open(input: &Input, rate: Option<f64>) -> Result<(Header, Box<dyn 
     let metadata = decode(&metadata);
     let settings = || {
         metadata
-            .lines()
+            .split(['\r', '\n'])
             .filter_map(|line| line.split_once('='))
             .map(|(key, value)| (key.trim(), value.trim()))
     };

@@ -124,11 +124,6 @@ impl Check {
     pub(super) fn explanation(&self) -> String {
         format!("{} {}", self.finding(), self.advice.as_deref().unwrap_or_default()).trim().to_owned()
     }
-
-    pub(super) fn is_waived(&self) -> bool {
-        self.status == Status::Skipped
-            && self.reason.as_ref().is_some_and(|reason| reason.starts_with("Waived"))
-    }
 }
 
 impl Measurement {
@@ -201,7 +196,7 @@ impl CaptureReport {
         for status in Status::BY_CONCERN {
             let is_told = |check: &&Check| {
                 status.needs_attention()
-                    || check.is_waived()
+                    || check.is_waived
                     || (status != Status::Skipped && check.reason.is_some())
             };
             for check in self.with_status(status).filter(is_told) {

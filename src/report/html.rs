@@ -148,7 +148,7 @@ impl Section<'_> {
             ("Panel", capture.panel_text()),
             ("Wiring", capture.mappings.join(", ")),
         ];
-        let waivers = capture.checks.iter().filter(|check| check.is_waived());
+        let waivers = capture.checks.iter().filter(|check| check.is_waived);
         facts.extend(waivers.map(|check| ("Waiver", format!("{}. {}", check.id, check.finding()))));
         facts.extend(capture.notes.iter().map(|note| ("Note", note.clone())));
         facts.into_iter().map(|(label, text)| (label, printable(&text))).collect()

@@ -161,6 +161,8 @@ pub struct Check {
     #[serde(skip)]
     pub(crate) quantity: Unit,
     #[serde(skip)]
+    pub(crate) is_waived: bool,
+    #[serde(skip)]
     pub(crate) diagram: Option<Diagram>,
     /// Values and how often each was measured.
     #[serde(skip)]

@@ -38,14 +38,13 @@ impl Judge<'_> {
             is_too_much: standing.is_maximum,
         };
         let remedy = self.remedy(row, worst, &figures, status == Status::Warn);
-        let advice = match self.common_cause(row.measure, tally) {
+        Some(match self.common_cause(row.measure, tally) {
             // Moving the data is a remedy too, where the clock is as it was meant to be.
             Some(cause) if matches!(row.measure, Measure::DataSetup | Measure::DataHold) => {
                 format!("{remedy} {cause}")
             }
             cause => cause.unwrap_or(remedy),
-        };
-        Some(advice.strip_prefix("data").map_or_else(|| advice.clone(), |rest| format!("Data{rest}")))
+        })
     }
 
     /// "CP falls" or "CP rises", for a pin going low as measuring sees it.
@@ -70,60 +69,6 @@ impl Judge<'_> {
                 self.falling(edge)
             },
         )
-    }
-
-    /// The mistakes that make a row fail throughout.
-    fn common_cause(&self, measure: Measure, tally: &Tally) -> Option<String> {
-        use Measure::*;
-        let (least, greatest) = tally.range.filter(|_| tally.violations * 10 >= tally.count * 9)?;
-        let typical = |measure| self.tally(measure)?.range.map(|range| range.0);
-        let inverted = |slot: u32, sign: String| {
-            let pin = self.name(slot);
-            format!(
-                "{sign}, so its polarity looks inverted. Invert it in the controller or, if only the probe inverts it, add --map '{pin}=!CHANNEL'."
-            )
-        };
-        let active_for = |slot, whole| {
-            format!("{} is active for {} of each {whole}", self.name(slot), show(greatest, measure.unit()))
-        };
-        match measure {
-            DataHold | DataSetup
-                if tally.count > 8
-                    && least * 16.0 < typical(measure.its_setup().or(measure.its_hold())?)? =>
-            {
-                Some(
-                    inverted(CLOCK, "It changes on that edge on nearly every clock".to_owned())
-                        .replace("so its", "so the clock's"),
-                )
-            }
-            HsyncWidth
-                if least * 2.0 > typical(LineClocks)?
-                    && least > self.setup.panel.width as f64 / 2.0
-                    && least > 1.2 * self.setup.panel.maximum(measure)? =>
-            {
-                Some(inverted(LINE, active_for(LINE, "line")))
-            }
-            VsyncWidth | FrameMarks if greatest * 2.0 > self.setup.panel.scanned_rows() as f64 => {
-                Some(inverted(FRAME, active_for(FRAME, "frame")))
-            }
-            LoadLow | LoadToClock | ClockToLoadFall if typical(LoadHigh)? > 10.0 * typical(LoadLow)? => {
-                Some(inverted(LINE, format!("{} rests active and pulses the other way", self.name(LINE))))
-            }
-            HBackPorch | HDisplay
-                if typical(HActive)? + self.setup.panel.width as f64 == typical(LineClocks)? =>
-            {
-                Some(inverted(
-                    ENABLE,
-                    format!("{} is inactive for exactly a row's pixels", self.name(ENABLE)),
-                ))
-            }
-            LineClocks if greatest <= 1.0 && self.measured.facts.switched & CLOCK != 0 => Some(format!(
-                "{1} switches faster than {0}, so the two look swapped. Check the wiring and the probes.",
-                self.name(CLOCK),
-                self.name(LINE)
-            )),
-            _ => None,
-        }
     }
 
     fn remedy(&self, row: &Row, worst: &Case, figures: &Figures, is_warning: bool) -> String {
@@ -196,7 +141,9 @@ impl Judge<'_> {
                 "{line} stops for {value} with the display on, which drives the glass with DC; keep it running, or turn the display off first."
             ),
             DefinedLevels => {
-                format!("{pin} is undefined (x or z) while the display is on; drive it from reset.")
+                format!(
+                    "The level of {pin} is undefined (x or z) while the display is on; drive it from reset."
+                )
             }
             PowerSequence => format!(
                 "{} switch {excess} out of order; turn on the supply, the inputs, the contrast voltage and then the display, and turn them off in reverse.",

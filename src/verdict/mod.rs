@@ -1,6 +1,7 @@
 //! Tallies, limits and the sample period become statuses and advice. Knows nothing of instants.
 
 mod advice;
+mod causes;
 mod doubts;
 mod evidence;
 mod notes;
@@ -12,10 +13,17 @@ use crate::measure::{Case, Estimate, Measured, Setup, Tally};
 use crate::panel::{Measure, Row};
 use crate::report::{Check, Limit, Measurement, Status, Verdict};
 
+/// Why a row does not count.
+pub(crate) enum Skip {
+    /// With the user's reason.
+    Waived(String),
+    ByFlag(&'static str),
+}
+
 /// Which rows count, and how strictly.
 pub(crate) struct Policy<'a> {
     /// For each row, why it is left out, if it is.
-    pub skipped: &'a [Option<String>],
+    pub skipped: &'a [Option<Skip>],
     pub is_strict: bool,
     /// A simple cause of the first frame that differs from the expected picture.
     pub picture_cause: Option<String>,
@@ -40,7 +48,7 @@ impl<'a> Judge<'a> {
         rows.map(|((row, (tally, mean)), skipped)| self.check(row, tally, *mean, skipped.as_ref())).collect()
     }
 
-    fn check(&self, row: &Row, tally: &Tally, mean: Option<Estimate>, skipped: Option<&String>) -> Check {
+    fn check(&self, row: &Row, tally: &Tally, mean: Option<Estimate>, skipped: Option<&Skip>) -> Check {
         // Without one of its pins, what was counted for a row means nothing.
         let nothing = Tally::default();
         let (tally, mean) = if self.lacking(row.measure) == 0 { (tally, mean) } else { (&nothing, None) };
@@ -56,9 +64,11 @@ impl<'a> Judge<'a> {
             Status::Fail => (Status::Fail, tally.violations),
             other => (other, 0),
         };
-        if let Some(reason) = skipped {
-            finding = Finding::new(Status::Skipped, reason);
-        }
+        finding = match skipped {
+            Some(Skip::Waived(reason)) => Finding::new(Status::Skipped, format!("Waived: {reason}")),
+            Some(Skip::ByFlag(flag)) => Finding::new(Status::Skipped, format!("Left out by {flag}.")),
+            None => finding,
+        };
         let first_violations = tally.first_violations.iter().filter(|_| violations > 0);
         Check {
             id: row.id.clone(),
@@ -80,6 +90,7 @@ impl<'a> Judge<'a> {
             bound: finding.by_mean.map(|by_mean| by_mean.bound).or(worst.map(|case| case.standing.bound)),
             reason: finding.reason,
             advice: finding.advice,
+            is_waived: matches!(skipped, Some(Skip::Waived(_))),
             quantity: row.measure.unit(),
             diagram: worst.and_then(|case| self.diagram(row.measure, case)),
             histogram: tally.histogram().collect(),

@@ -126,7 +126,7 @@ impl<'a> Wiring<'a> {
 
     /// What to read, and the slots of each lane of voltages.
     pub fn selection(&self) -> (Selection, Vec<u32>) {
-        let (mut selection, mut lanes) = (Selection::default(), Vec::new());
+        let (mut selection, mut lanes) = (Selection { is_bus: true, ..Selection::default() }, Vec::new());
         // A display that is not probed is taken to be on, and the scan directions to be the normal ones.
         selection.inverted = self.panel.pins.inverted_slots() & self.captured() | DISPLAY & !self.captured();
         for (&slot, source) in &self.sources {

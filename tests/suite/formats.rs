@@ -352,15 +352,17 @@ fn a_saleae_binary_export_in_both_versions() {
 }
 
 #[test]
-fn rows_of_x_are_a_gap() {
-    let mut lines: Vec<String> = Stn::TINY.wave().csv().lines().map(str::to_owned).collect();
-    let gap = format!("{}{}", &lines[50][..11], ",X".repeat(12));
-    lines.splice(50..70, [gap]);
-    let report = check_with(lines.join("\n"), &panel("tiny-stn"), &Options::default());
-    assert_eq!(
-        (report.ids(Status::Fail), report.frames.complete, report.range("tCCL").1),
-        (vec![], 1, 2000.0)
-    );
+fn x_on_any_of_the_buss_channels_is_a_gap() {
+    for cells in [",X".repeat(12), ",X".to_owned() + &",1".repeat(11)] {
+        let mut lines: Vec<String> = Stn::TINY.wave().csv().lines().map(str::to_owned).collect();
+        let gap = format!("{}{cells}", &lines[50][..11]);
+        lines.splice(50..70, [gap]);
+        let report = check_with(lines.join("\n"), &panel("tiny-stn"), &Options::default());
+        assert_eq!(
+            (report.ids(Status::Fail), report.frames.complete, report.range("tCCL").1),
+            (vec![], 1, 2000.0)
+        );
+    }
 }
 
 #[test]

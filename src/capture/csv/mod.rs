@@ -29,6 +29,8 @@ struct Layout {
     clock: Clock,
     /// A row from the start of the file, which most others will look like.
     model_row: Vec<u8>,
+    /// Whether X means that a channel was not recorded, as in Saleae's export, rather than undefined.
+    x_is_missing: bool,
 }
 
 impl Layout {
@@ -56,16 +58,16 @@ pub(super) fn open(head: &[u8], rate: Option<f64>) -> Result<(Header, Box<dyn Bo
     header.notes.extend(timing.note);
     let model_row =
         cells::lines(body).map(|line| line.1).find(|line| line.len() > 2).unwrap_or_default().to_vec();
-    Ok((
-        header,
-        Box::new(Layout {
-            start: heading.start,
-            separator: heading.separator,
-            columns,
-            clock: timing.clock,
-            model_row,
-        }),
-    ))
+    let x_is_missing = header.format == "saleae-csv";
+    let layout = Layout {
+        start: heading.start,
+        separator: heading.separator,
+        columns,
+        clock: timing.clock,
+        model_row,
+        x_is_missing,
+    };
+    Ok((header, Box::new(layout)))
 }
 
 impl Body for Layout {

@@ -21,6 +21,8 @@ pub(super) struct Scanner<'a> {
     pub routes: Vec<Route>,
     template: Option<Template>,
     is_fast: bool,
+    /// Whether one selected channel's X makes the row a gap.
+    shares_gaps: bool,
 }
 
 /// A scan in progress.
@@ -55,7 +57,13 @@ impl<'a> Scanner<'a> {
     pub fn new(layout: &'a Layout, selection: &Selection, is_fast: bool) -> Self {
         let routes: Vec<Route> =
             (0..layout.columns.len()).map(|column| selection.route(column as u32)).collect();
-        Self { template: Template::new(layout, &routes).filter(|_| is_fast), layout, routes, is_fast }
+        Self {
+            template: Template::new(layout, &routes).filter(|_| is_fast),
+            layout,
+            routes,
+            is_fast,
+            shares_gaps: selection.is_bus && layout.x_is_missing,
+        }
     }
 
     fn rows(&self, text: &[u8], cursor: &mut Cursor) -> Result<(), Fault> {
@@ -139,7 +147,8 @@ impl<'a> Scanner<'a> {
             (clock, Some(cell)) => clock.time(cell, &mut cursor.scanned.digits)?,
         };
 
-        let levels = if is_gap == Some(true) { Levels::GAP } else { Levels::new(high, undefined) };
+        let is_gap = is_gap == Some(true) || (self.shares_gaps && undefined != 0);
+        let levels = if is_gap { Levels::GAP } else { Levels::new(high, undefined) };
         if time < cursor.current.time {
             return Err(refusal("time runs backwards")
                 .with_help("Export the capture again, with its rows in the order of time."));

@@ -169,15 +169,7 @@ impl Declared {
         let (timebase, scale) = Timebase::counting(femtoseconds);
         let zero = Ticks::checked(i128::from(self.zero) * i128::from(scale)).ok_or_else(time_out_of_range)?;
         let format = if gap_signal.is_some() { "vivado-ila-vcd" } else { "vcd" };
-        let header = Header {
-            format,
-            channels,
-            timebase,
-            sampling,
-            time_step: Ticks(scale),
-            holds_values: true,
-            notes: Vec::new(),
-        };
+        let header = Header::dump(format, channels, sampling, timebase, scale);
         Ok((header, Dump { start, ids: self.ids, scale, zero, gap_signal }))
     }
 }
