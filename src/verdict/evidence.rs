@@ -47,16 +47,16 @@ impl Judge<'_> {
         }
         let is_time = measure.unit() == Unit::Nanoseconds;
         // A set-up time is judged back from its edge; other intervals onward from their start.
-        let is_backward = measure.its_hold().is_some()
-            || matches!(measure, Measure::HsyncPhase | Measure::EnablePhase | Measure::VsyncPhase);
+        let is_phase = matches!(measure, Measure::HsyncPhase | Measure::EnablePhase | Measure::VsyncPhase);
+        let ends_high = measure == Measure::ClockDuty && setup.panel.pins.inverted_slots() & CLOCK != 0;
+        let is_backward = measure.its_hold().is_some() || is_phase || ends_high;
         let (anchor, direction) = if is_backward { (ns(case.to), -1.0) } else { (ns(case.from), 1.0) };
-        let limit = match measure {
-            _ if is_time => Some(case.standing.bound),
-            Measure::ClockFrequency | Measure::FrameRate => Some(1e9 / case.standing.bound),
-            _ if measure.unit().is_count() && case.estimate.value != 0.0 => {
-                Some(ns(case.to - case.from) * case.standing.bound / case.estimate.value)
-            }
-            _ => None,
+        let (length, value, bound) = (ns(case.to - case.from), case.estimate.value, case.standing.bound);
+        let limit = match measure.unit() {
+            Unit::Nanoseconds => Some(bound),
+            Unit::Hertz => Some(length * value / bound),
+            Unit::Clocks | Unit::Lines => Some(length * bound / value),
+            _ => (measure == Measure::ClockDuty).then_some(length * bound / 100.0),
         };
         Some(Diagram {
             span: (ns(trace.start), ns(trace.end)),

@@ -173,3 +173,22 @@ fn the_page_works_in_a_browser() {
     browse(&format!("--print-to-pdf={}", desk.path("page.pdf").display()), "page.html");
     assert!(std::fs::read(desk.path("page.pdf")).unwrap().starts_with(b"%PDF"));
 }
+
+#[test]
+fn each_diagram_draws_the_pins_that_its_row_runs_between() {
+    let page = Desk::new().run("bad.vcd --panel tiny.toml --html -").out;
+    let rows = [
+        ("tDS", "CP data"),
+        ("tWCLH", "CP"),
+        ("tFS", "LOAD FRM"),
+        ("tLDCR", "CP LOAD"),
+        ("load_running", "LOAD DISP"),
+    ];
+    for (id, pins) in rows {
+        let drawing =
+            page.split(&format!("worst case of {id}\"")).nth(1).unwrap().split("</svg>").next().unwrap();
+        let names =
+            drawing.split("class=\"name\"").skip(1).map(|label| label.split(['>', '<']).nth(1).unwrap());
+        assert_eq!(names.collect::<Vec<_>>().join(" "), pins);
+    }
+}

@@ -246,3 +246,33 @@ fn a_spread_that_sampling_explains_is_no_warning() {
         );
     }
 }
+
+#[test]
+fn a_tie_is_certain_in_a_simulation_and_harmless_where_both_limits_are_zero() {
+    let text = BUS.wave().shift("data", BUS.rise(3, 2), BUS.fall(3, 1)).vcd();
+    let no_setup = spec(&TINY_STN.replace(r#""data_setup", min = "60 ns""#, r#""data_setup", min = "0 ns""#));
+    assert_eq!(check_with(text.clone(), &no_setup, &Options::default()).ids(Status::Fail), ["tDH"]);
+    let sampled = check_with(text, &no_setup, &sampled_every(10.0));
+    assert_eq!((sampled.row("tDS").status, sampled.row("tDH").status), (Status::Pass, Status::Inconclusive));
+}
+
+#[test]
+fn a_frame_marker_that_may_have_been_misread_leaves_the_frame_rows_open() {
+    let mut wave = Stn { frames: 3, ..BUS }.wave();
+    wave.shift("FRM", BUS.load_fall(8) - BUS.frame_setup, BUS.load_fall(8));
+    // FRM's set-up time is 120 ns, so a longer sample could hide a legal one.
+    let slow = spec(&TINY_STN.replace("15 kHz", "20 kHz"));
+    for (period, status) in [(120.0, Status::Fail), (125.0, Status::Inconclusive)] {
+        assert_eq!(check_with(wave.vcd(), &slow, &sampled_every(period)).row("fFRM").status, status);
+    }
+}
+
+#[test]
+fn a_tie_leaves_the_room_for_a_row_open_only_where_there_is_none_to_spare() {
+    for (first_clock, status) in [(79, Status::Pass), (80, Status::Inconclusive)] {
+        let bus = Tft { bits: [1; 3], first_clock, enable_width: 300, ..Tft::QVGA };
+        let mut wave = bus.wave().until(bus.fall(10, 0));
+        wave.shift("ENAB", bus.change(8, first_clock), bus.fall(8, first_clock - 1));
+        assert_eq!(check_with(wave.vcd(), &panel("tcg057"), &sampled_every(10.0)).row("THd").status, status);
+    }
+}

@@ -272,3 +272,40 @@ fn common_mistakes_are_named() {
         .renamed(|index, name| ["LOAD", "CP"].get(index).unwrap_or(&name).to_string());
     assert_has(&advice(&swapped, "clocks_per_line"), &["look swapped"]);
 }
+
+#[test]
+fn a_wrong_power_step_names_its_two_stages() {
+    let cases = [
+        ((100.0, 3000.0, 0.0), "DISP and VCONT switch 3 µs out of order"),
+        ((100.0, 3000.0, 2991.0), "DISP and VCONT switch 9 ns"),
+        ((1807.0, 3000.0, 3500.0), "VDD and the inputs switch 7 ns"),
+    ];
+    for ((vdd, vcont, disp), words) in cases {
+        let mut wave = BUS.wave();
+        wave.set("VDD", vdd, true).set("VCONT", vcont, true).set("DISP", 0.0, false).set("DISP", disp, true);
+        assert_has(&check(&wave, "tiny-stn").words("power_sequence"), &[words]);
+    }
+}
+
+#[test]
+fn the_inputs_are_watched_again_after_the_supply_has_cycled() {
+    let (off, data) = (BUS.load_fall(2) + 100.0, BUS.fall(5, 0));
+    for (on, status) in [(data - 50.0, Status::Pass), (data + 50.0, Status::Fail)] {
+        let mut wave = BUS.wave().without("DISP");
+        for pins in ["CP", "LOAD", "data"] {
+            wave.erase(pins, off, BUS.load_fall(5));
+        }
+        // The first edge after the pause is a data line's, between two clocks.
+        wave.set("VDD", 0.0, true).set("VDD", off, false).set("VDD", on, true).set("D0", data, false);
+        assert_eq!(check(&wave, "tiny-stn").row("power_sequence").status, status);
+    }
+}
+
+#[test]
+fn advice_on_the_frame_rate_gives_the_change_in_percent() {
+    let slow = check(&Stn { line: 10_000.0, ..BUS }.wave(), "tiny-stn");
+    assert_eq!(
+        slow.words("fFRM"),
+        "Frames come at 12.5 kHz; shorten each by 16.67 % or more to reach 15 kHz."
+    );
+}

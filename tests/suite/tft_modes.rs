@@ -207,3 +207,10 @@ fn the_800_by_480_example_passes_on_its_limits_and_fails_past_them() {
     assert_eq!(failing(bus(19.999, [0, 1, 0], [0, 2, 0])), "fclk thfp thbp tvd tvfp tvpw tvbp");
     assert_eq!(failing(bus(33.334, [256, 88, 88], [256, 32, 30])), "fclk thfp thpw thbp tvd tvfp tvpw tvbp");
 }
+
+#[test]
+fn vsync_may_begin_on_the_very_edge_that_ends_the_last_row() {
+    let mut wave = BUS.wave();
+    wave.shift("VSYNC", BUS.vsync_fall(1), BUS.change(10, 16));
+    assert_eq!(check(&wave, "tiny-tft").range("v_front_porch").0, 0.0);
+}

@@ -182,6 +182,7 @@ fn noise_makes_no_edge_and_ringing_warns() {
     rows.iter_mut().enumerate().for_each(|(index, row)| row.1[0] += [0.05, -0.04, 0.0][index % 3]);
     let clean = checked(scope(&rows));
     assert_eq!((clean.row("tWCLH").count, clean.ids(Status::Warn)), (9, vec![]));
+    assert_eq!(["overshoot", "ringback"].map(|id| clean.row(id).status), [Status::Pass; 2]);
     let (high, low) = (BUS.rise(-2, 1) as usize + 40, BUS.fall(-2, 1) as usize + 40);
     (rows[high].1[0], rows[high + 10].1[0], rows[low].1[0]) = (3.7, 2.14, -0.5);
     let ringing = checked(scope(&rows));
@@ -248,6 +249,7 @@ fn rows_without_voltages_are_told_apart_from_rows_without_probes() {
         ["trCP", "tr"].map(|id| checked(clock_alone.clone()).row(id).status),
         [Status::Pass, Status::Inconclusive]
     );
+    assert_near(&checked(clock_alone.clone()), &[("tWCLH", 188.0)]);
     let gate = options(|options| options.only = vec!["trCP".into(), "tfCP".into()]);
     assert_eq!(check_with(clock_alone, &panel("kcg047"), &gate).verdict, Verdict::Pass);
     assert_eq!(
@@ -282,4 +284,12 @@ fn the_page_draws_the_voltage_with_its_thresholds() {
         (&channels[0]["low_v"], &channels[0]["high_v"], &channels[0]["edges"]),
         (&0.into(), &3.3.into(), &18.into())
     );
+}
+
+#[test]
+fn a_slow_clock_edge_does_not_end_the_datas_hold_time() {
+    let mut rows = rows(&Stn { setup: 160.0, ..BUS }.wave().only("CP LOAD D0"), 1.0, 3.3, ramp(10.0));
+    let slow = self::rows(&probed(), 1.0, 3.3, ramp(100.0));
+    rows.iter_mut().zip(slow).for_each(|(row, slow)| row.1[0] = slow.1[0]);
+    assert_near(&checked(scope(&rows)), &[("tDH", 240.0 + 2.0 - 80.0), ("tDS", 160.0 - 8.0 + 20.0)]);
 }
