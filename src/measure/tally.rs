@@ -121,17 +121,16 @@ impl Tally {
 
         self.widen((value, value));
         let case = |standing| Case::new(sample, judged.estimate, standing);
+        let (time, pins) = (sample.from.max(sample.to), sample.pins);
         for (worst, standing) in
             [(&mut self.worst, judged.limit), (&mut self.worst_advisory, judged.advisory)]
         {
-            keep_worse(
-                worst,
-                standing
-                    .filter(|standing| {
-                        worst.as_ref().is_none_or(|worst| standing.margin <= worst.standing.margin)
-                    })
-                    .map(case),
-            );
+            let is_worse = |standing: &Standing| {
+                worst.as_ref().is_none_or(|worst| (standing.margin, time, pins) < worst.rank())
+            };
+            if let Some(standing) = standing.filter(is_worse) {
+                *worst = Some(case(standing));
+            }
         }
         match judged.limit {
             Some(standing) if outcome == Outcome::Undecided => {

@@ -8,7 +8,8 @@ use super::clock::Clock;
 use super::columns::Column;
 use super::scan::{Cursor, Scanner};
 use crate::capture::selection::Route;
-use crate::levels::Levels;
+use crate::levels::{Instant, Levels};
+use crate::time::Ticks;
 use crate::units::{Decimal, eight_digits};
 
 /// Eight bytes of a row's levels.
@@ -19,7 +20,7 @@ struct Word {
     /// The low bit of each byte that is a level.
     digits: u64,
     /// The slots that are high, by those eight bits.
-    slots: Box<[u32; 256]>,
+    slots: [u32; 256],
 }
 
 /// Rows of levels differ, after their time, only in the low bits of their digits.
@@ -68,34 +69,54 @@ impl Template {
 
     /// Scans from the cursor up to the first row that is not like the template.
     pub fn scan(&self, layout: &Layout, text: &[u8], cursor: &mut Cursor) {
-        let (is_timed, point) = (layout.columns[0] == Column::Time, layout.point());
-        let rows_before = cursor.scanned.rows;
-        let mut times = Times::NONE;
-        let mut row = || {
-            let rest = &text[cursor.at..];
+        // With the number of words known, their loop is unrolled.
+        match self.words.len() {
+            ..=2 => self.rows(&self.words, layout, text, cursor),
+            3 => self.rows(&self.words[..3], layout, text, cursor),
+            4 => self.rows(&self.words[..4], layout, text, cursor),
+            5 => self.rows(&self.words[..5], layout, text, cursor),
+            _ => self.rows(&self.words, layout, text, cursor),
+        }
+    }
+
+    #[inline(always)]
+    fn rows(&self, words: &[Word], layout: &Layout, text: &[u8], cursor: &mut Cursor) {
+        let (is_timed, point, clock) = (layout.columns[0] == Column::Time, layout.point(), layout.clock);
+        // Locals stay in registers, where the cursor's fields would not.
+        let (mut rest, mut current, mut instants) =
+            (&text[cursor.at..], cursor.current, std::mem::take(cursor.instants));
+        let (mut times, first_row, rows_before) = (Times::NONE, cursor.next_row(), instants.len());
+        loop {
             let (number, length) = match is_timed {
-                true if self.quotes == 1 && *rest.first()? != b'"' => return None,
-                true => times
-                    .read(&rest[self.quotes..], point)
-                    .map(|(number, length)| (Some(number), self.quotes + length))?,
-                false => (None, 0),
+                true if self.quotes == 1 && !rest.starts_with(b"\"") => break,
+                true => {
+                    let Some((number, length)) = times.read(&rest[self.quotes..], point) else { break };
+                    (number, self.quotes + length)
+                }
+                false => (Times::NONE.base, 0),
             };
-            let tail = rest.get(length..length + 8 * self.words.len())?.as_chunks().0;
+            let Some(tail) = rest.get(length..length + 8 * words.len()) else { break };
             let (mut strays, mut high) = (0, 0);
-            for (word, &bytes) in self.words.iter().zip(tail) {
+            for (word, &bytes) in words.iter().zip(tail.as_chunks().0) {
                 let bytes = u64::from_le_bytes(bytes);
                 strays |= bytes & word.fixed ^ word.expected;
                 // The multiplication gathers each byte's low bit, the first byte's lowest.
                 high |=
                     word.slots[((bytes & word.digits).wrapping_mul(0x0102_0408_1020_4080) >> 56) as usize];
             }
-            if strays != 0 {
-                return None;
-            }
-            accept(layout, number, Levels::new(high, 0), length + self.length, cursor)
-        };
-        while row().is_some() {}
-        cursor.scanned.line_ends += cursor.scanned.rows - rows_before;
+            let time = match clock {
+                _ if strays != 0 => None,
+                Clock::Counted { .. } => Some(first_row + Ticks((instants.len() - rows_before) as i64)),
+                _ => clock.time_after(number, current.time, &mut cursor.scanned.digits),
+            };
+            let Some(time) = time else { break };
+            instants.push(std::mem::replace(&mut current, Instant { time, levels: Levels::new(high, 0) }));
+            rest = &rest[length + self.length..];
+        }
+        let rows = (instants.len() - rows_before) as u64;
+        (cursor.at, cursor.current, *cursor.instants) = (text.len() - rest.len(), current, instants);
+        cursor.scanned.rows += rows;
+        cursor.scanned.line_ends += rows;
     }
 }
 
@@ -164,27 +185,9 @@ impl Word {
             fixed,
             expected: pack(&|at| bytes[at]) & fixed,
             digits: pack(&|at| digits[at].is_some().into()),
-            slots: Box::new(std::array::from_fn(slots)),
+            slots: std::array::from_fn(slots),
         }
     }
-}
-
-/// Adds a row of `length` bytes with this number for its time, if that is later than the last row's.
-#[inline(always)]
-fn accept(
-    layout: &Layout,
-    number: Option<Decimal>,
-    levels: Levels,
-    length: usize,
-    cursor: &mut Cursor,
-) -> Option<()> {
-    let time = match layout.clock {
-        Clock::Counted { .. } => cursor.next_row(),
-        clock => clock.time_after(number?, cursor.current.time, &mut cursor.scanned.digits)?,
-    };
-    cursor.push(time, levels);
-    cursor.at += length;
-    Some(())
 }
 
 /// Takes the row at the cursor if it has no quotes, and only bare numbers where numbers belong.
@@ -228,7 +231,12 @@ pub(super) fn numeric_row(scanner: &Scanner, text: &[u8], cursor: &mut Cursor) -
         [b'\r', b'\n', ..] => at + 2,
         _ => return None,
     };
-    accept(layout, time, Levels::new(high, 0), length, cursor)?;
+    let time = match layout.clock {
+        Clock::Counted { .. } => cursor.next_row(),
+        clock => clock.time_after(time?, cursor.current.time, &mut cursor.scanned.digits)?,
+    };
+    cursor.push(time, Levels::new(high, 0));
+    cursor.at += length;
     cursor.scanned.line_ends += 1;
     Some(())
 }

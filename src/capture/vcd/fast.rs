@@ -30,6 +30,11 @@ struct Run {
 pub(super) struct Tables {
     /// By the id's one byte.
     by_byte: [Effect; 256],
+    /// The same by the value too, as the bits to keep and those to set.
+    scalars: [[(u64, u64); 2]; 256],
+    /// By the id's two bytes, the number of its effect in `by_route`.
+    by_pair: Box<[u16; 1 << 16]>,
+    by_route: Vec<Effect>,
     by_signal: Vec<Effect>,
     /// For each route, its signal's width and its runs.
     vectors: Vec<(usize, Vec<Run>)>,
@@ -44,12 +49,25 @@ impl Tables {
             Effect { keep: if is_plain { 0 } else { !Levels::both(route.slots) }, one, route: number.into() }
         };
         let by_signal: Vec<Effect> = route_numbers.iter().map(effect).collect();
-        let by_byte = std::array::from_fn(|byte| {
+        let by_byte: [Effect; 256] = std::array::from_fn(|byte| {
             dump.ids.find(&[byte as u8]).map_or_else(Effect::default, |signal| by_signal[signal as usize])
         });
         let width =
             |route: &Route| route.taps.first().map_or(0, |tap| dump.ids.widths[tap.signal as usize] as usize);
-        Self { by_byte, by_signal, vectors: routes.iter().map(|route| (width(route), runs(route))).collect() }
+        let by_route =
+            (0..routes.len() as u16).map(|number| effect(&number)).chain([Effect::default()]).collect();
+        let mut by_pair = Box::new([routes.len() as u16; 1 << 16]);
+        for (id, signal) in dump.ids.packed().filter(|(id, _)| (1 << 8..1 << 16).contains(id)) {
+            by_pair[id as usize] = route_numbers[signal as usize];
+        }
+        Self {
+            scalars: by_byte.map(|effect| [(effect.keep, 0), (effect.keep, effect.one.into())]),
+            by_byte,
+            by_pair,
+            by_route,
+            by_signal,
+            vectors: routes.iter().map(|route| (width(route), runs(route))).collect(),
+        }
     }
 
     /// Scans from the cursor up to the first word that is not a common one.
@@ -79,8 +97,8 @@ impl Tables {
                 rest.first_chunk::<4>().filter(|&&bytes| u32::from_le_bytes(bytes) & mask == scalar)
             {
                 let ([digit, id, ..], later) = (bytes, &rest[3 + usize::from(IS_CRLF)..]);
-                let Effect { keep: keep @ 1.., one, .. } = self.by_byte[usize::from(id)] else { break };
-                (levels, rest) = (levels & keep | u64::from(one * u32::from(digit & 1)), later);
+                let (keep @ 1.., set) = self.scalars[usize::from(id)][usize::from(digit & 1)] else { break };
+                (levels, rest) = (levels & keep | set, later);
             }
             let Some(window): Option<&Window> = rest.first_chunk() else { break };
             let taken = if window[0] == b'#' {
@@ -121,6 +139,8 @@ impl Tables {
     fn id(&self, dump: &Dump, bytes: u64) -> Option<(Effect, usize)> {
         let (effect, length) = if is_space((bytes >> 8) as u8) {
             (self.by_byte[usize::from(bytes as u8)], 1)
+        } else if is_space((bytes >> 16) as u8) {
+            (self.by_route[usize::from(self.by_pair[usize::from(bytes as u16)])], 2)
         } else {
             let length = word_length(bytes);
             if length == 8 || (bytes >> (8 * length)) as u8 == 0 {

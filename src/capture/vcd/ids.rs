@@ -74,6 +74,11 @@ impl Ids {
         (found != 0).then_some(signal)
     }
 
+    /// Each id that is short enough to be packed, with its signal.
+    pub fn packed(&self) -> impl Iterator<Item = (u64, u32)> {
+        self.packed.iter().copied().filter(|entry| entry.0 != 0)
+    }
+
     pub fn find(&self, id: &[u8]) -> Option<u32> {
         pack(id).map_or_else(|| self.long.get(id).copied(), |packed| self.find_packed(packed))
     }
@@ -81,7 +86,7 @@ impl Ids {
     /// Whether some longer id starts with this one, so that a cut file could have meant that.
     pub fn has_longer(&self, id: &[u8]) -> bool {
         let extends = |other: &[u8]| other.len() > id.len() && other.starts_with(id) && other[id.len()] != 0;
-        self.packed.iter().any(|entry| extends(&entry.0.to_le_bytes()))
+        self.packed().any(|entry| extends(&entry.0.to_le_bytes()))
             || self.long.keys().any(|other| extends(other))
     }
 }

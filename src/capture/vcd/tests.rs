@@ -6,7 +6,7 @@ use crate::tests::{any_pass, plain_pass, read, seeded};
 use crate::time::Ticks;
 
 const HEADER: &str = "$timescale 10 fs $end $var wire 1 ! a $end $var wire 1 # b $end $var wire 1 #1 c $end \
-    $var wire 12 b v $end $var wire 1 longer_than_7 d $end $var wire 70 $ other $end $var real 1 r~ other_real $end \
+    $var wire 12 b v $end $var wire 1 longer_than_7 d $end $var wire 1 !!! e $end $var wire 70 $ other $end $var real 1 r~ other_real $end \
     $enddefinitions $end\n";
 
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ fn word() -> impl Strategy<Value = Word> {
     let text = |pattern: &'static str| pattern.prop_map(Word::Text);
     prop_oneof![
         200 => (0..300u64, prop_oneof![8 => Just(0u32), 2 => 0..14u32]).prop_map(|(step, power)| Word::Time(step, power)),
-        300 => text("[01](!|#|#1|b|longer_than_7)"),
+        300 => text("[01](!|#|#1|b|!!!|longer_than_7)"),
         100 => text(r"b[01]{1,12}[ \n]b|b[01x]{1,70} \$|r[0-9.e-]{1,9} r~|b[01] #1"),
         30 => text(r"[xzHL] ?(!|#1)|b[01xz]{1,12}  b|B0{13}1 b|\$dumpo(ff|n) \$end|\$comment\n#7 1! b1\n\$end"),
         1 => text(r"#[0-9.]{0,22}|[01b#$\x00-\x20!-~]{1,4}|b1{13} b"),
