@@ -28,37 +28,28 @@
 //! ```
 
 mod capture;
-mod check;
 mod cli;
-mod document;
-mod error;
-mod generate;
-mod inspect;
-mod levels;
+mod job;
 mod measure;
-mod options;
-mod order;
 mod panel;
 mod picture;
 mod report;
-mod swing;
+mod signal;
+mod support;
 mod synth;
 #[cfg(test)]
 mod tests;
-mod text;
-mod time;
-mod units;
 mod verdict;
 mod wiring;
 
 pub use capture::SampleRate;
-pub use check::{check, check_reader};
 #[doc(hidden)]
 pub use cli::main as cli_main;
-pub use error::Error;
-pub use generate::{Pattern, Stimulus, generate};
-pub use options::Options;
+pub use job::check::{check, check_reader};
+pub use job::generate::{Pattern, Stimulus, generate};
+pub use job::options::Options;
 pub use panel::Panel;
 pub use report::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, Status, Verdict};
+pub use signal::time::ResolutionSource;
+pub use support::error::Error;
 pub use synth::CaptureFormat;
-pub use time::ResolutionSource;

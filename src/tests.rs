@@ -6,9 +6,9 @@ use std::ops::ControlFlow;
 use proptest::prelude::*;
 
 use crate::capture::{Capture, Input, Kind, Pass, Selection};
-use crate::levels::Instant;
-use crate::order::InOrder;
 use crate::report::{Report, html, json};
+use crate::signal::levels::Instant;
+use crate::support::order::InOrder;
 use crate::{CaptureFormat, Options, Panel, Pattern, Stimulus, check_reader, generate};
 
 /// The same cases on every run, and no files left behind.

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::error::{Error, Result};
-use crate::text::{choices, list};
+use crate::support::error::{Error, Result};
+use crate::support::text::{choices, list};
 
 pub(super) const MAX_CHANNELS: usize = 1_000_000;
 const MAX_SCOPE_DEPTH: usize = 256;

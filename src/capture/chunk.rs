@@ -1,9 +1,9 @@
 //! The unit of parallel work, and what a format must do to fill one.
 
 use super::digits::Digits;
-use crate::error::Error;
-use crate::levels::{Instant, Levels, Reading};
-use crate::time::Ticks;
+use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::time::Ticks;
+use crate::support::error::Error;
 
 /// Stands for the last time of the chunk before, which a scan does not know.
 pub(super) const EARLIER: Ticks = Ticks(i64::MIN);

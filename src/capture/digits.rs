@@ -1,7 +1,7 @@
 //! How many digits a text file's times were written with, which shows whether some were lost.
 
-use crate::time::Ticks;
-use crate::units::Decimal;
+use crate::signal::time::Ticks;
+use crate::signal::units::Decimal;
 
 /// With this many times in a decade, one of them shows the last digit that the writer keeps.
 const TELLING_ROWS: u64 = 32;

@@ -17,10 +17,10 @@ use super::selection::{Route, digest};
 use super::stream::Pass;
 use super::vcd::Writer;
 use super::{Body, Header, Input, Kind, Reader, Selection, time_out_of_range};
-use crate::error::{Error, Result};
-use crate::levels::{Instant, Levels, Reading};
-use crate::order::lock;
-use crate::time::{Ticks, Timebase};
+use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::time::{Ticks, Timebase};
+use crate::support::error::{Error, Result};
+use crate::support::order::lock;
 
 const HEADER_BLOCK: [u8; 9] = [0, 0, 0, 0, 0, 0, 0, 1, 73];
 const GZIP_WRAPPER: u8 = 254;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::time::{Ticks, Timebase, gcd};
+use crate::signal::time::{Ticks, Timebase, gcd};
 
 const LEAD_STEPS: usize = 4096;
 const DISTINCT_STEPS: usize = 1024;

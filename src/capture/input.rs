@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex};
 use tempfile::SpooledTempFile;
 
 use super::zstd;
-use crate::error::{Error, Result, unreadable};
-use crate::order::lock;
+use crate::support::error::{Error, Result, unreadable};
+use crate::support::order::lock;
 
 pub(super) type Stream = Box<dyn Read + Send>;
 

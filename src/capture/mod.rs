@@ -30,9 +30,9 @@ pub(crate) use stitch::Window;
 pub(crate) use stream::{Pass, Summary};
 pub(crate) use survey::Activity;
 
-use crate::error::{Error, Result, unreadable};
-use crate::text::counted;
-use crate::time::{Ticks, Timebase};
+use crate::signal::time::{Ticks, Timebase};
+use crate::support::error::{Error, Result, unreadable};
+use crate::support::text::counted;
 
 /// What the file says of how it was sampled.
 #[derive(Clone, Copy, Debug, PartialEq)]

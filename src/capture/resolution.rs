@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::stream::{Pass, Summary};
 use super::{Capture, Sampling, Selection};
-use crate::error::{Error, Result};
-use crate::time::{Resolution, ResolutionSource, Ticks};
-use crate::units::{Unit, parse_rate, show, show_rate};
+use crate::signal::time::{Resolution, ResolutionSource, Ticks};
+use crate::signal::units::{Unit, parse_rate, show, show_rate};
+use crate::support::error::{Error, Result};
 
 /// A first guess at the grid is made from this much of the file.
 const PROBE_BYTES: usize = 1 << 20;

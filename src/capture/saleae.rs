@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use super::chunk::{AlreadyScanned, Chunk, Fault, Feed};
 use super::stream::Pass;
 use super::{Body, Channels, Header, Input, Kind, Reader, Sampling, Selection, time_out_of_range};
-use crate::error::{Error, Result, unreadable};
-use crate::levels::{Instant, Levels};
-use crate::time::Ticks;
-use crate::units::is_plausible_rate;
+use crate::signal::levels::{Instant, Levels};
+use crate::signal::time::Ticks;
+use crate::signal::units::is_plausible_rate;
+use crate::support::error::{Error, Result, unreadable};
 
 pub(super) const MAGIC: &[u8] = b"<SALEAE>";
 const EXPORT: &str =

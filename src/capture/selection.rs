@@ -1,6 +1,6 @@
 //! Which signals a pass follows, and how their written values become levels.
 
-use crate::levels::Levels;
+use crate::signal::levels::Levels;
 
 /// One bit of one signal, led to some slots.
 #[derive(Clone, Copy, Debug)]

@@ -12,12 +12,12 @@ use super::stream::Pass;
 use super::{
     Body, Channels, Header, Input, Kind, Reader, Sampling, Selection, not_a_capture, time_out_of_range,
 };
-use crate::error::{Error, Result, unreadable};
-use crate::levels::{Instant, Levels};
-use crate::order::lock;
-use crate::text::decode;
-use crate::time::{Ticks, Timebase};
-use crate::units::parse_rate;
+use crate::signal::levels::{Instant, Levels};
+use crate::signal::time::{Ticks, Timebase};
+use crate::signal::units::parse_rate;
+use crate::support::error::{Error, Result, unreadable};
+use crate::support::order::lock;
+use crate::support::text::decode;
 
 const MAX_METADATA_BYTES: u64 = 1 << 20;
 const MAX_UNIT_BYTES: usize = 128;

@@ -5,9 +5,9 @@ use super::chunk::{Chunk, Cut, EARLIER, Fault, Scan, Start, Unfinished};
 use super::grid::Steps;
 use super::stream::Summary;
 use super::text_feed::count_line_ends;
-use crate::error::{Error, Result};
-use crate::levels::{Instant, Levels, Reading};
-use crate::time::Ticks;
+use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::time::Ticks;
+use crate::support::error::{Error, Result};
 
 /// The part of a capture to deliver.
 #[derive(Clone, Copy, Debug, Default)]

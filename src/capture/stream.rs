@@ -9,9 +9,9 @@ use super::digits::Digits;
 use super::grid::Steps;
 use super::stitch::{Stitcher, Window};
 use super::{Capture, Selection};
-use crate::error::{Error, Result};
-use crate::order::{InOrder, Ticket, into_inner, lock};
-use crate::time::Ticks;
+use crate::signal::time::Ticks;
+use crate::support::error::{Error, Result};
+use crate::support::order::{InOrder, Ticket, into_inner, lock};
 
 /// Small enough that a chunk's text and its instants stay in one core's cache.
 const CHUNK_BYTES: usize = 256 << 10;

@@ -4,11 +4,11 @@ use std::ops::ControlFlow;
 
 use super::stream::{Pass, Summary};
 use super::{Capture, Channel, Chunk, Kind, Selection};
-use crate::error::Result;
-use crate::levels::{Levels, Reading, SLOTS, slots_in};
-use crate::order::{InOrder, Ticket};
-use crate::swing::{Dwell, Swing};
-use crate::time::Ticks;
+use crate::signal::levels::{Levels, Reading, SLOTS, slots_in};
+use crate::signal::swing::{Dwell, Swing};
+use crate::signal::time::Ticks;
+use crate::support::error::Result;
+use crate::support::order::{InOrder, Ticket};
 
 const KEPT_EDGES: usize = 1 << 15;
 /// A voltage that moves less than this is taken as flat.

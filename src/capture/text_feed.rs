@@ -5,7 +5,7 @@ use std::io::Read;
 use super::chunk::{Chunk, Fault, Feed};
 use super::input::{Input, Stream, read_fully};
 use super::stream::Pass;
-use crate::error::{Error, Result, unreadable};
+use crate::support::error::{Error, Result, unreadable};
 
 /// The longest word of a VCD, or line of a CSV.
 pub(super) const MAX_TOKEN_BYTES: usize = 2 << 20;

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::SampleRate;
-use crate::error::{Error, Result};
-use crate::units::{Unit, parse_quantity};
+use crate::signal::units::{Unit, parse_quantity};
+use crate::support::error::{Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -4,11 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::args::{CheckArguments, moment, volts};
-use crate::document::{Document, Table, Value, read_text};
-use crate::error::{Error, Result};
-use crate::options::{Options, check_id};
+use crate::job::options::{Options, check_id};
 use crate::panel::{BUILT_IN, Panel};
-use crate::text::list;
+use crate::support::document::{Document, Table, Value, read_text};
+use crate::support::error::{Error, Result};
+use crate::support::text::list;
 use crate::wiring::Request;
 
 const FORMAT_VERSION: usize = 1;

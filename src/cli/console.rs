@@ -10,8 +10,8 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use miette::{GraphicalReportHandler, GraphicalTheme};
 
 use crate::capture::Progress;
-use crate::error::{Error, Result, unwritable};
-use crate::text::printable;
+use crate::support::error::{Error, Result, unwritable};
+use crate::support::text::printable;
 
 /// Shorter work than this gets no progress bar.
 const PATIENCE: Duration = Duration::from_millis(300);

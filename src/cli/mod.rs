@@ -17,9 +17,9 @@ use clap::{CommandFactory, Parser};
 use self::args::{Arguments, Command, Format, GenerateArguments, InspectArguments};
 use self::console::Console;
 use self::output::Output;
-use crate::error::{Error, Result};
-use crate::order::lock;
 use crate::panel::{BUILT_IN, Panel};
+use crate::support::error::{Error, Result};
+use crate::support::order::lock;
 use crate::{CaptureFormat, Pattern, Stimulus, report};
 
 const FAILED: u8 = 1;
@@ -80,7 +80,7 @@ fn inspect(arguments: &InspectArguments, console: &Console) -> Result<()> {
     let path = &arguments.capture;
     let output = arguments.json.as_deref().map(|json| Output::prepare(json, &[path])).transpose()?;
     let inspection = console.with_progress(path, |progress| {
-        crate::inspect::inspect(path, &arguments.channel, arguments.sample_rate, progress)
+        crate::job::inspect::inspect(path, &arguments.channel, arguments.sample_rate, progress)
     });
     let inspection = inspection.map_err(|error| error.about(path.display()))?;
     if let Some(output) = &output {

@@ -6,8 +6,8 @@ use std::{fs, iter};
 
 use super::console::print_plain;
 use super::staging::Staging;
-use crate::error::{Error, Result, unwritable};
 use crate::picture::is_gallery_file;
+use crate::support::error::{Error, Result, unwritable};
 
 /// One file, or standard output.
 pub(super) struct Output {

@@ -7,11 +7,11 @@ use super::config::{ReportKind, Settings};
 use super::console::Console;
 use super::output::{FrameFolder, Output};
 use super::{FAILED, INCONCLUSIVE, NO_VERDICT, staging};
-use crate::check::check_path;
-use crate::error::{Error, Result};
-use crate::options::Plan;
+use crate::job::check::check_path;
+use crate::job::options::Plan;
 use crate::report::{self, Report, Unreadable, Verdict};
-use crate::text::{printable, shell_word};
+use crate::support::error::{Error, Result};
+use crate::support::text::{printable, shell_word};
 
 pub(super) fn run(arguments: CheckArguments, console: &Console) -> Result<ExitCode> {
     let settings = Settings::new(arguments)?;

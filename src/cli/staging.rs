@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::{fs, io};
 
-use crate::order::lock;
+use crate::support::order::lock;
 
 /// What shells report for a command that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;

@@ -5,9 +5,9 @@ use super::clock::Edge;
 use super::lane::{Change, Lane, Probe, Step};
 use super::tally::Recorder;
 use crate::capture::Chunk;
-use crate::levels::{Instant, Levels};
 use crate::panel::pins::DATA;
-use crate::time::Ticks;
+use crate::signal::levels::{Instant, Levels};
+use crate::signal::time::Ticks;
 
 /// Edges are held back this long, since a slower one that is still under way may overlap them.
 const SETTLING_NS: f64 = 1000.0;

@@ -4,10 +4,10 @@
 
 use super::repeats::{Discard, Sink};
 use super::sample::Sample;
-use crate::levels::{Instant, Levels};
 use crate::panel::Measure;
 use crate::panel::pins::{CLOCK, DATA, FRAME, LINE, Role};
-use crate::time::Ticks;
+use crate::signal::levels::{Instant, Levels};
+use crate::signal::time::Ticks;
 
 /// The pins whose first edge shows that a controller has started.
 pub(super) const INPUTS: u32 = DATA | CLOCK | LINE | FRAME;

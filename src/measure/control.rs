@@ -5,7 +5,7 @@ use super::sample::Sample;
 use super::tally::Recorder;
 use crate::panel::Measure;
 use crate::panel::pins::CLOCK;
-use crate::time::Ticks;
+use crate::signal::time::Ticks;
 
 /// An edge of a control line, with the number of sampling edges up to it.
 #[derive(Clone, Copy, Debug)]

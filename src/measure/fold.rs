@@ -10,7 +10,7 @@ use super::tally::{Later, Recorder};
 use super::{Measured, Setup};
 use crate::capture::Chunk;
 use crate::picture::Frame;
-use crate::time::Ticks;
+use crate::signal::time::Ticks;
 
 /// A frame's own rows are judged at the next frame's start, so that frame must still be at hand.
 const KEPT_FRAMES: usize = 2;

@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use super::Setup;
 use super::clock::{Clocked, Edge};
 use super::tally::{Case, Later};
-use crate::levels::{Instant, Levels, Reading};
 use crate::panel::pins::{CLOCK, DATA};
-use crate::time::Ticks;
+use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::time::Ticks;
 
 const KEPT_INSTANTS: usize = 8192;
 const KEPT_CONTROLS: usize = 32_768;

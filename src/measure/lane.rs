@@ -3,11 +3,11 @@
 use super::Setup;
 use super::sample::Sample;
 use super::tally::Recorder;
-use crate::levels::Reading;
 use crate::panel::Measure;
 use crate::panel::pins::{CLOCK, LINE, Role};
-use crate::swing::{Dwell, Swing};
-use crate::time::Ticks;
+use crate::signal::levels::Reading;
+use crate::signal::swing::{Dwell, Swing};
+use crate::signal::time::Ticks;
 
 /// A dip past a threshold that is smaller than this share of the supply is a scope's noise.
 const NOISE: f32 = 0.02;

@@ -10,10 +10,10 @@ use super::stn::{Spread, Stn};
 use super::tally::Recorder;
 use super::tft::Tft;
 use super::{Facts, Setup};
-use crate::levels::{Levels, slots_in};
 use crate::panel::pins::{CLOCK, DATA, DISPLAY, ENABLE, FRAME, LINE, Role};
 use crate::panel::{Bus, Measure};
-use crate::time::Ticks;
+use crate::signal::levels::{Levels, slots_in};
+use crate::signal::time::Ticks;
 
 /// One kind of bus, over a stretch of the capture that has no gap.
 pub(super) trait Decoder<'a>: Send {

@@ -37,12 +37,12 @@ use self::rule::Rules;
 use self::sample::Sample;
 use self::tally::{Later, Place, Recorder};
 use crate::capture::{Capture, Chunk, Pass, Selection, Summary};
-use crate::error::Result;
-use crate::order::{InOrder, Ticket, into_inner, lock};
 use crate::panel::pins::{CLOCK, Role};
 use crate::panel::{Measure, Panel, Row};
 use crate::picture::{Difference, Frame};
-use crate::time::{Resolution, Ticks, Timebase};
+use crate::signal::time::{Resolution, Ticks, Timebase};
+use crate::support::error::Result;
+use crate::support::order::{InOrder, Ticket, into_inner, lock};
 
 /// What to measure, and on what.
 pub(crate) struct Setup<'a> {

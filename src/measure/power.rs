@@ -6,7 +6,7 @@ use super::sample::Sample;
 use super::tally::Recorder;
 use crate::panel::Measure;
 use crate::panel::pins::{CLOCK, DISPLAY, LINE, Role};
-use crate::time::Ticks;
+use crate::signal::time::Ticks;
 
 /// Where LOAD's cycle is unknown, inputs that rest this long have stopped.
 const LONGEST_REST_NS: f64 = 200_000.0;

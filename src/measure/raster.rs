@@ -7,11 +7,11 @@ use std::sync::Arc;
 use super::clock::{Clocked, UndefinedDot};
 use super::sample::Sample;
 use super::tally::{Later, Place};
-use crate::levels::Levels;
 use crate::panel::Panel;
 use crate::panel::pins::Role;
 use crate::picture::Frame;
-use crate::time::Ticks;
+use crate::signal::levels::Levels;
+use crate::signal::time::Ticks;
 
 /// Cases are placed within a frame of being found; this is twice the tallest frame.
 const KEPT_LINES: usize = 8192;

@@ -3,7 +3,7 @@
 use super::sample::Sample;
 use super::tally::Recorder;
 use crate::panel::Measure;
-use crate::time::Ticks;
+use crate::signal::time::Ticks;
 
 const SLOT_BITS: u32 = 6;
 /// The measures that are taken on every clock, which come first among all measures.

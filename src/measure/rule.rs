@@ -3,8 +3,8 @@
 use super::sample::Sample;
 use crate::panel::pins::Role;
 use crate::panel::{Bound, Limit, Measure, Panel, Row};
-use crate::time::{Resolution, Timebase};
-use crate::units::Unit;
+use crate::signal::time::{Resolution, Timebase};
+use crate::signal::units::Unit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Outcome {

@@ -1,6 +1,6 @@
 //! One measurement, in whole numbers.
 
-use crate::time::Ticks;
+use crate::signal::time::Ticks;
 
 /// What `amount` and `per` hold depends on the measure's unit:
 /// ticks; cycles per ticks; ticks per ticks; microvolts; or a count.

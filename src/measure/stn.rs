@@ -6,7 +6,7 @@ use super::lines::{Decoder, Scene};
 use super::sample::Sample;
 use crate::panel::Measure;
 use crate::panel::pins::{CLOCK, DISPLAY, FRAME, LINE};
-use crate::time::{Resolution, Ticks};
+use crate::signal::time::{Resolution, Ticks};
 
 pub(super) struct Stn {
     rose: Option<Point>,

@@ -8,7 +8,7 @@ use super::rule::{Estimate, Outcome, Rule, Rules, Standing};
 use super::sample::Sample;
 use crate::panel::Measure;
 use crate::picture::Frame;
-use crate::time::Ticks;
+use crate::signal::time::Ticks;
 
 /// How many violations are kept with their times.
 const FIRST_VIOLATIONS: usize = 8;
@@ -245,7 +245,7 @@ impl<'a> Recorder<'a> {
 
     /// Takes an interval that the recording ended in. It is no measurement, but may be too long already.
     pub fn record_unfinished(&mut self, measure: Measure, sample: Sample) {
-        let longer_is_more = measure.unit() != crate::units::Unit::Hertz;
+        let longer_is_more = measure.unit() != crate::signal::units::Unit::Hertz;
         for &row in self.rules.rows_of(measure) {
             let judged = self.rules.all[row].judge(&sample);
             let broken = judged.limit.filter(|standing| {

@@ -6,7 +6,7 @@ use super::lines::Scene;
 use super::sample::Sample;
 use crate::panel::Measure;
 use crate::panel::pins::{CLOCK, ENABLE, FRAME, LINE};
-use crate::time::Ticks;
+use crate::signal::time::Ticks;
 
 /// An edge of VSYNC, with the number of lines started up to it.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! The minimum and maximum of a datasheet row.
 
-use crate::error::{Error, Result};
-use crate::units::{Scale, Unit, parse_quantity, show, split_quantity};
+use crate::signal::units::{Scale, Unit, parse_quantity, show, split_quantity};
+use crate::support::error::{Error, Result};
 
 /// One side of a limit: a fixed value, a value relative to a neighbouring interval, or both.
 #[derive(Clone, Debug, Default, PartialEq)]

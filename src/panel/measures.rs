@@ -2,7 +2,7 @@
 
 use super::BusKind;
 use super::pins::{CLOCK, DATA, ENABLE, FRAME, LINE};
-use crate::units::Unit;
+use crate::signal::units::Unit;
 
 /// What a measure is, as far as a spec file and a report need to know.
 #[derive(Clone, Copy)]

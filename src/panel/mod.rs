@@ -13,10 +13,10 @@ pub(crate) use limit::{Bound, Limit};
 pub(crate) use measures::Measure;
 use pins::{DATA, Pins, Role};
 
-use crate::document::read_text;
-use crate::error::{Error, Result};
-use crate::text::{choices, list};
-use crate::units::{Unit, show};
+use crate::signal::units::{Unit, show};
+use crate::support::document::read_text;
+use crate::support::error::{Error, Result};
+use crate::support::text::{choices, list};
 
 /// Each built-in panel's id and spec file.
 pub(crate) const BUILT_IN: [(&str, &str); 5] = [

@@ -1,4 +1,4 @@
-//! A panel's pins, and the slot that each has in [`Levels`](crate::levels::Levels).
+//! A panel's pins, and the slot that each has in [`Levels`](crate::signal::levels::Levels).
 
 /// The slots of the data bus: the low 24.
 pub(crate) const DATA: u32 = 0x00ff_ffff;
@@ -156,6 +156,6 @@ impl Pins {
         if (slots & DATA).count_ones() > 1 && slots & !DATA == 0 {
             return "data".to_owned();
         }
-        crate::text::list(self.names(slots))
+        crate::support::text::list(self.names(slots))
     }
 }

@@ -3,10 +3,10 @@
 use super::limit::parse_voltage;
 use super::pins::{Pins, Role};
 use super::{Bus, BusKind, Panel, Supply, spec_checks, spec_pins};
-use crate::document::{Document, Table, Value};
-use crate::error::{Error, Result};
-use crate::text::printable;
-use crate::units::{Unit, parse_quantity};
+use crate::signal::units::{Unit, parse_quantity};
+use crate::support::document::{Document, Table, Value};
+use crate::support::error::{Error, Result};
+use crate::support::text::printable;
 
 const FORMAT_VERSION: usize = 1;
 const MAX_SIDE: usize = 4096;

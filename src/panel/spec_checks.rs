@@ -3,9 +3,9 @@
 use super::pins::{ENABLE, Pins};
 use super::spec::{label, supply_voltage};
 use super::{Bound, BusKind, Limit, Measure, PICTURE_CHECK, Row};
-use crate::document::{Table, Value};
-use crate::error::Result;
-use crate::text::choices;
+use crate::support::document::{Table, Value};
+use crate::support::error::Result;
+use crate::support::text::choices;
 
 const KEYS: [&str; 10] =
     ["id", "name", "table", "measure", "min", "max", "warn_below", "warn_above", "vdd", "note"];

@@ -3,8 +3,8 @@
 use super::BusKind;
 use super::pins::{Carries, Group, Pin, Pins, Role};
 use super::spec::{label, supply_voltage};
-use crate::document::{Table, Value};
-use crate::error::Result;
+use crate::support::document::{Table, Value};
+use crate::support::error::Result;
 
 const STN_SINGLES: [(&str, Role); 6] = [
     ("clock", Role::Clock),

@@ -3,7 +3,7 @@
 use super::frame::{Frame, frame_of};
 use super::image::Image;
 use crate::panel::Panel;
-use crate::text::{counted, list};
+use crate::support::text::{counted, list};
 
 /// The furthest shift that is looked for, in pixels and in lines.
 const MAX_SHIFT: isize = 64;

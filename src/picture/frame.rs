@@ -2,7 +2,7 @@
 
 use super::image::{Image, Rgb};
 use crate::panel::{Bus, Panel};
-use crate::time::Ticks;
+use crate::signal::time::Ticks;
 
 /// A frame as it was on the bus.
 #[derive(Clone, Debug)]

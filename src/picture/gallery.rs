@@ -4,8 +4,8 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use super::image::Image;
-use crate::error::{Result, unwritable};
-use crate::order::{into_inner, lock};
+use crate::support::error::{Result, unwritable};
+use crate::support::order::{into_inner, lock};
 
 const AVERAGE: &str = "average.png";
 const DIFFERENCE: &str = "difference.png";

@@ -3,8 +3,8 @@
 use std::io::BufReader;
 use std::path::Path;
 
-use crate::error::{Error, Result, unreadable};
 use crate::panel::Panel;
+use crate::support::error::{Error, Result, unreadable};
 
 pub(crate) type Rgb = [u8; 3];
 

@@ -1,9 +1,9 @@
 //! The words and figures that every report for people shares.
 
 use super::model::{CaptureReport, Check, Measurement, Report, Status, Verdict};
-use crate::text::{counted, list};
-use crate::time::ResolutionSource;
-use crate::units::{Scale, Unit, show, show_moment, show_rate};
+use crate::signal::time::ResolutionSource;
+use crate::signal::units::{Scale, Unit, show, show_moment, show_rate};
+use crate::support::text::{counted, list};
 
 impl Status {
     /// From the most to the least worrying.

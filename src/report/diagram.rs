@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::model::Check;
-use crate::units::{Unit, show};
+use crate::signal::units::{Unit, show};
 
 const LEFT: f64 = 62.0;
 const RIGHT: f64 = 590.0;

@@ -2,7 +2,7 @@
 
 use super::diagram::{Drawing, rectangle};
 use super::model::Check;
-use crate::units::{Unit, show};
+use crate::signal::units::{Unit, show};
 
 const LEFT: f64 = 10.0;
 const RIGHT: f64 = 290.0;

@@ -8,8 +8,8 @@ use base64::Engine;
 use super::diagram::Drawing;
 use super::histogram::histogram;
 use super::model::{CaptureReport, Check, Picture, Report, Status};
-use crate::text::printable;
-use crate::units::{Unit, show_moment, show_size};
+use crate::signal::units::{Unit, show_moment, show_size};
+use crate::support::text::printable;
 
 const MAX_BYTES: usize = 1_950_000;
 /// What all pictures together may take, before base64 adds its third.

@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use super::cells::resolution_text;
 use super::terminal::{columns, labelled};
-use crate::text::counted;
-use crate::time::ResolutionSource;
-use crate::units::{Unit, show, show_moment};
+use crate::signal::time::ResolutionSource;
+use crate::signal::units::{Unit, show, show_moment};
+use crate::support::text::counted;
 
 const LISTED_CHANNELS: usize = 200;
 

@@ -5,7 +5,7 @@ use std::io;
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
 use super::model::{CaptureReport, Check, Report, Status, Verdict};
-use crate::text::printable;
+use crate::support::text::printable;
 
 pub(crate) fn junit(report: &Report) -> io::Result<String> {
     let mut suites = quick_junit::Report::new("panelcheck");

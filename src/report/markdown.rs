@@ -1,7 +1,7 @@
 //! The Markdown report, for a job summary or a pull request.
 
 use super::model::{CaptureReport, Report, Status};
-use crate::text::printable;
+use crate::support::text::printable;
 
 /// The text with nothing in it that Markdown, or the HTML within it, would act on.
 fn escaped(text: &str) -> String {

@@ -5,8 +5,8 @@ use serde::{Serialize, Serializer};
 use super::Diagram;
 use crate::panel::Row;
 use crate::picture::Image;
-use crate::time::ResolutionSource;
-use crate::units::Unit;
+use crate::signal::time::ResolutionSource;
+use crate::signal::units::Unit;
 
 pub(crate) const FORMAT_VERSION: u32 = 1;
 

@@ -3,7 +3,7 @@
 use super::terminal::{columns, labelled};
 use crate::panel::pins::{Pin, Role};
 use crate::panel::{BusKind, Panel};
-use crate::units::{Unit, show};
+use crate::signal::units::{Unit, show};
 
 pub(crate) fn panel_list(panels: &[Panel]) -> String {
     let row =

@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, Table, presets};
 
 use super::model::{CaptureReport, Report, Status};
-use crate::text::printable;
+use crate::support::text::printable;
 
 const WIDTH: usize = 100;
 const LABEL_WIDTH: usize = 10;

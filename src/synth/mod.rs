@@ -12,9 +12,9 @@ use self::range::Limits;
 pub(crate) use self::range::conflict;
 use self::timeline::Timeline;
 pub use self::write::CaptureFormat;
-use crate::error::Result;
 use crate::panel::{Bus, Panel};
 use crate::picture::{Image, row_dots};
+use crate::support::error::Result;
 
 /// A bus's figures, in steps.
 enum Timing {

@@ -2,11 +2,11 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
-use crate::error::{Error, Result};
 use crate::panel::pins::CLOCK;
 use crate::panel::{Measure, Panel};
-use crate::text::list;
-use crate::units::Unit;
+use crate::signal::units::Unit;
+use crate::support::error::{Error, Result};
+use crate::support::text::list;
 
 /// No figure of a real bus comes near this many steps, and sums of a few stay far from overflow.
 const MAX_VALUE: f64 = 1e13;

@@ -5,9 +5,9 @@ use std::io;
 use super::Dots;
 use super::range::{Cycle, Limits, Range};
 use super::timeline::Timeline;
-use crate::error::Result;
 use crate::panel::Measure::*;
 use crate::panel::pins::{DISPLAY, FRAME, LINE};
+use crate::support::error::Result;
 
 const USUAL_FRAME_HZ: f64 = 75.0;
 const LINES_AROUND: u64 = 3;

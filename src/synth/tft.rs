@@ -5,9 +5,9 @@ use std::io;
 use super::Dots;
 use super::range::{Cycle, Limits, Range};
 use super::timeline::Timeline;
-use crate::error::Result;
 use crate::panel::Measure::{self, *};
 use crate::panel::pins::{DISPLAY, ENABLE, FRAME, LINE, Role};
+use crate::support::error::Result;
 
 const USUAL_FRAME_HZ: f64 = 60.0;
 const LINES_BEFORE: i64 = 3;

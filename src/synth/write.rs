@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use vcd::{IdCode, SimulationCommand, TimescaleUnit, Value};
 
-use crate::levels::slots_in;
 use crate::panel::{BusKind, Panel};
+use crate::signal::levels::slots_in;
 
 /// The format of a generated capture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use crate::measure::{Case, Standing, Tally};
 use crate::panel::pins::{CLOCK, DATA, ENABLE, FRAME, LINE};
 use crate::panel::{BusKind, Measure, Row};
 use crate::report::Status;
-use crate::units::{Scale, Unit, show};
+use crate::signal::units::{Scale, Unit, show};
 
 /// A row's worst case in words.
 struct Figures {

@@ -4,7 +4,7 @@ use super::Judge;
 use crate::measure::Tally;
 use crate::panel::Measure::{self, *};
 use crate::panel::pins::{CLOCK, ENABLE, FRAME, LINE};
-use crate::units::show;
+use crate::signal::units::show;
 
 impl Judge<'_> {
     pub(super) fn common_cause(&self, measure: Measure, tally: &Tally) -> Option<String> {

@@ -6,7 +6,7 @@ use crate::measure::Tally;
 use crate::panel::pins::{CLOCK, FRAME, LINE, Role};
 use crate::panel::{BusKind, Measure};
 use crate::report::Status;
-use crate::units::{Unit, show, show_rate};
+use crate::signal::units::{Unit, show, show_rate};
 
 /// A clock of this share of a sample, or faster, can alias to a slow one with no short pulse to show it.
 const ALIASING_SHARE: f64 = 0.75;

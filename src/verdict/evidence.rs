@@ -1,13 +1,13 @@
 //! A worst case's surroundings, in nanoseconds and under the panel's pin names, ready to draw.
 
 use super::Judge;
-use crate::levels::{Levels, slots_in};
 use crate::measure::{Case, Trace};
 use crate::panel::Measure;
 use crate::panel::pins::{CLOCK, DATA, DISPLAY};
 use crate::picture::Frame;
 use crate::report::{Check, Diagram, Shape, Signal, Status};
-use crate::units::Unit;
+use crate::signal::levels::{Levels, slots_in};
+use crate::signal::units::Unit;
 
 /// No more data lines than this are drawn as voltages.
 const DRAWN_DATA_LINES: usize = 2;

@@ -2,8 +2,8 @@
 
 use super::Judge;
 use crate::measure::Probe;
-use crate::text::{counted, list};
-use crate::units::{Unit, show};
+use crate::signal::units::{Unit, show};
+use crate::support::text::{counted, list};
 
 impl Judge<'_> {
     pub fn notes(&self) -> Vec<String> {

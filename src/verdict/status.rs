@@ -6,8 +6,8 @@ use crate::measure::{Estimate, Outcome, Standing, Tally};
 use crate::panel::pins::{CLOCK, DATA, DISPLAY, ENABLE, FRAME, LINE};
 use crate::panel::{Bus, Measure, Row};
 use crate::report::Status;
-use crate::text::{counted, list};
-use crate::units::{Unit, show};
+use crate::signal::units::{Unit, show};
+use crate::support::text::{counted, list};
 
 pub(super) struct Finding {
     pub status: Status,
@@ -178,7 +178,7 @@ impl Judge<'_> {
     /// An interval that is open at the end is no measurement, but one that is too long already is no pass.
     fn unfinished(&self, measure: Measure, tally: &Tally) -> Option<Finding> {
         let case = tally.overdue.as_ref()?;
-        let since = crate::units::show_moment(self.setup.timebase.ns(case.from));
+        let since = crate::signal::units::show_moment(self.setup.timebase.ns(case.from));
         let value = show(case.estimate.value, measure.unit());
         Some(Finding::open(
             format!(

@@ -4,10 +4,10 @@ use super::by_name::is_numbered;
 use super::pulses::Pulses;
 use super::{Bit, Surveyor, Wiring, as_flags};
 use crate::capture::{Activity, Channel, Kind};
-use crate::error::Result;
 use crate::panel::BusKind;
 use crate::panel::pins::{DATA, Role};
-use crate::text::{list, split_number};
+use crate::support::error::Result;
+use crate::support::text::{list, split_number};
 
 /// More numbered channels than an analyzer has are a design's nets, not probes.
 const MAX_PROBES: usize = 64;

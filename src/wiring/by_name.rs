@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::names::{Meaning, SURE, Target, Vocabulary};
 use super::{Bit, Wiring};
 use crate::capture::{Channel, Kind};
-use crate::error::{Error, Result};
 use crate::panel::pins::{CLOCK, DATA, Role};
-use crate::text::{list, split_number};
+use crate::support::error::{Error, Result};
+use crate::support::text::{list, split_number};
 
 /// A wire, a vector, or the numbered wires of one bus, that could be a target.
 struct Candidate<'a> {

@@ -12,10 +12,10 @@ use std::collections::BTreeMap;
 pub(crate) use request::Request;
 
 use crate::capture::{Activity, Channel, Channels, Kind, Selection, path_ends_with};
-use crate::error::{Error, Result};
 use crate::panel::Panel;
 use crate::panel::pins::{DATA, DISPLAY, Group, Role};
-use crate::text::{choices, list, shell_word};
+use crate::support::error::{Error, Result};
+use crate::support::text::{choices, list, shell_word};
 
 /// One bit of a channel.
 #[derive(Clone, Copy, Debug)]

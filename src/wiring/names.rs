@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::panel::pins::{Carries, Role};
 use crate::panel::{BusKind, Panel};
-use crate::text::split_number;
+use crate::support::text::split_number;
 
 /// The scores of a pin's own name, of a name that only such pins have, and of one that anything could have.
 const OWN: i32 = 30;

@@ -2,9 +2,9 @@
 
 use super::{Bit, Source, Wiring};
 use crate::capture::{Channel, Channels, Kind, split_range};
-use crate::error::{Error, Result};
 use crate::panel::pins::{Group, Pins};
-use crate::text::{choices, counted, split_number};
+use crate::support::error::{Error, Result};
+use crate::support::text::{choices, counted, split_number};
 
 const FORMS: &str = "Write it as CP=CH1, CP=!CH1, D=lcd_d, D=bus[11:4], \"D0..7=Channel 4..11\" or ENAB=low.";
 const MAX_RANGE: u32 = 64;

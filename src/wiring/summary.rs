@@ -2,7 +2,7 @@
 
 use super::{Source, Wiring};
 use crate::panel::pins::DATA;
-use crate::text::split_number;
+use crate::support::text::split_number;
 
 impl Wiring<'_> {
     /// Each connected pin of `slots` with its name and its source, as `--map` would give it.

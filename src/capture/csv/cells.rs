@@ -1,8 +1,8 @@
 //! Lines into cells, and cells into values.
 
 use crate::capture::selection::bit;
-use crate::text::decode;
-use crate::units::{Decimal, Unit, unit_named};
+use crate::signal::units::{Decimal, Unit, unit_named};
+use crate::support::text::decode;
 
 /// Scopes write 9.9E37 for a sample that is out of range.
 const MAX_VOLTS: f64 = 1e6;

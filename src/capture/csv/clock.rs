@@ -5,10 +5,10 @@ use super::heading::Heading;
 use crate::capture::chunk::EARLIER;
 use crate::capture::digits::Digits;
 use crate::capture::{Sampling, time_out_of_range};
-use crate::error::{Error, Result};
-use crate::text::{decode, quote};
-use crate::time::{Ticks, Timebase};
-use crate::units::{Decimal, Unit, is_plausible_rate, unit_named};
+use crate::signal::time::{Ticks, Timebase};
+use crate::signal::units::{Decimal, Unit, is_plausible_rate, unit_named};
+use crate::support::error::{Error, Result};
+use crate::support::text::{decode, quote};
 
 /// The power of ten from nanoseconds to ticks.
 const NS_TO_TICKS: i32 = 3;

@@ -4,8 +4,8 @@ use super::cells::{self, Splitter, lines};
 use super::clock::TimeColumn;
 use super::heading::Heading;
 use crate::capture::Kind;
-use crate::error::{Error, Result};
-use crate::units::{Unit, unit_named};
+use crate::signal::units::{Unit, unit_named};
+use crate::support::error::{Error, Result};
 
 /// Fewer numbers other than 0 and 1 are taken for damage in a column of levels.
 const TELLING_VOLTAGES: usize = 3;

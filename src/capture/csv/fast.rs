@@ -8,9 +8,9 @@ use super::clock::Clock;
 use super::columns::Column;
 use super::scan::{Cursor, Scanner};
 use crate::capture::selection::Route;
-use crate::levels::{Instant, Levels};
-use crate::time::Ticks;
-use crate::units::{Decimal, eight_digits};
+use crate::signal::levels::{Instant, Levels};
+use crate::signal::time::Ticks;
+use crate::signal::units::{Decimal, eight_digits};
 
 /// Eight bytes of a row's levels.
 struct Word {

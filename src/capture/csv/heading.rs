@@ -5,9 +5,9 @@ use super::clock::{TimeColumn, wall_clock};
 use crate::capture::channels::within;
 use crate::capture::not_a_capture;
 use crate::capture::text_feed::BodyStart;
-use crate::error::{Error, Result};
-use crate::text::{decode, quote};
-use crate::units::{Unit, parse_rate, unit_named};
+use crate::signal::units::{Unit, parse_rate, unit_named};
+use crate::support::error::{Error, Result};
+use crate::support::text::{decode, quote};
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const MAX_PREAMBLE_LINES: usize = 200;

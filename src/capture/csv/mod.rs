@@ -16,7 +16,7 @@ use self::scan::Scanner;
 use super::stream::Pass;
 use super::text_feed::{BodyStart, TextFeed};
 use super::{Body, Channels, Header, Input, Kind, Reader, Selection};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// How much of a file's start is looked at to tell its layout.
 pub(super) const HEAD_BYTES: u64 = 1 << 20;

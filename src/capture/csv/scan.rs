@@ -8,10 +8,10 @@ use super::fast::{self, Template};
 use crate::capture::chunk::{Chunk, Cut, Fault, Scan, Scanned, Start, push_reading};
 use crate::capture::selection::Route;
 use crate::capture::{Selection, time_out_of_range};
-use crate::error::{Error, Result};
-use crate::levels::{Instant, Levels, Reading};
-use crate::text::quote;
-use crate::time::Ticks;
+use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::time::Ticks;
+use crate::support::error::{Error, Result};
+use crate::support::text::quote;
 
 const DAMAGED: &str = "Export the capture again, or mend or remove this row.";
 

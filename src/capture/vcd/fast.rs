@@ -6,7 +6,7 @@ use super::scan::Cursor;
 use super::stamp::{Stamp, Window, load};
 use super::{Dump, is_space};
 use crate::capture::selection::Route;
-use crate::levels::{Instant, Levels};
+use crate::signal::levels::{Instant, Levels};
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
@@ -184,7 +184,7 @@ impl Tables {
 fn runs(route: &Route) -> Vec<Run> {
     let mut runs: Vec<Run> = Vec::new();
     for tap in &route.taps {
-        for slot in crate::levels::slots_in(tap.slots).map(|slot| slot as u32) {
+        for slot in crate::signal::levels::slots_in(tap.slots).map(|slot| slot as u32) {
             match runs.last_mut() {
                 Some(run)
                     if (run.position + run.mask.count_ones(), run.shift + run.mask.count_ones())

@@ -8,10 +8,10 @@ use crate::capture::channels::{Hierarchy, within};
 use crate::capture::input::Stream;
 use crate::capture::text_feed::{BodyStart, MAX_TOKEN_BYTES, count_line_ends, too_long};
 use crate::capture::{Header, Kind, Sampling, time_out_of_range};
-use crate::error::{Error, Result, unreadable};
-use crate::text::{decode, quote};
-use crate::time::{Ticks, Timebase};
-use crate::units::{Unit, split_quantity, unit_named};
+use crate::signal::time::{Ticks, Timebase};
+use crate::signal::units::{Unit, split_quantity, unit_named};
+use crate::support::error::{Error, Result, unreadable};
+use crate::support::text::{decode, quote};
 
 const MAX_HEADER_BYTES: usize = 128 << 20;
 /// Of a long comment, only this much is kept.

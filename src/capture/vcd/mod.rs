@@ -16,8 +16,8 @@ use self::scan::Scanner;
 use super::stream::Pass;
 use super::text_feed::{BodyStart, TextFeed};
 use super::{Body, Header, Input, Reader, Selection};
-use crate::error::Result;
-use crate::time::Ticks;
+use crate::signal::time::Ticks;
+use crate::support::error::Result;
 
 /// Whether a line near the start opens with a declaration. sigrok may put a line of its own first.
 pub(super) fn is_vcd(head: &[u8]) -> bool {

@@ -6,11 +6,11 @@ use crate::capture::chunk::{Chunk, Cut, Fault, Scan, Start, Unfinished, push_rea
 use crate::capture::selection::{Route, bit, digest};
 use crate::capture::text_feed::count_line_ends;
 use crate::capture::{Selection, time_out_of_range};
-use crate::error::{Error, Result};
-use crate::levels::{Instant, Levels, Reading};
-use crate::text::{decode, quote};
-use crate::time::Ticks;
-use crate::units::Decimal;
+use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::time::Ticks;
+use crate::signal::units::Decimal;
+use crate::support::error::{Error, Result};
+use crate::support::text::{decode, quote};
 
 const DAMAGED: &str =
     "The file is damaged here. Dump it again, or check only the part before this with --to.";

@@ -1,8 +1,8 @@
 //! Reads a dump's times eight digits at once. One nearly always differs from the last in those alone.
 
 use super::{Dump, is_space};
-use crate::time::Ticks;
-use crate::units::eight_digits;
+use crate::signal::time::Ticks;
+use crate::signal::units::eight_digits;
 
 /// A word is looked at through this many bytes, which costs one bounds check.
 pub(super) type Window = [u8; 32];

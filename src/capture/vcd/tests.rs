@@ -1,9 +1,9 @@
 use proptest::prelude::*;
 use vcd::{Command, TimescaleUnit, Value};
 
-use crate::levels::{Instant, Levels};
+use crate::signal::levels::{Instant, Levels};
+use crate::signal::time::Ticks;
 use crate::tests::{any_pass, plain_pass, read, seeded};
-use crate::time::Ticks;
 
 const HEADER: &str = "$timescale 10 fs $end $var wire 1 ! a $end $var wire 1 # b $end $var wire 1 #1 c $end \
     $var wire 12 b v $end $var wire 1 longer_than_7 d $end $var wire 1 !!! e $end $var wire 70 $ other $end $var real 1 r~ other_real $end \

@@ -1,7 +1,7 @@
 //! Tells from a dump's header whether a simulator or an analyzer wrote it.
 
 use crate::capture::{Channels, Sampling};
-use crate::units::parse_rate;
+use crate::signal::units::parse_rate;
 
 const ANALYZERS: [&str; 10] = [
     "sigrok",

@@ -7,16 +7,16 @@ use std::sync::Mutex;
 use crate::capture::{
     Capture, Channel, Input, Pass, Progress, SampleRate, Sampling, Selection, Summary, Window,
 };
-use crate::error::{Error, Result};
+use crate::job::options::{Options, Plan};
 use crate::measure::{Measured, Setup, measure};
-use crate::options::{Options, Plan};
-use crate::order::{into_inner, lock};
 use crate::panel::pins::DATA;
 use crate::panel::{BusKind, Panel};
 use crate::picture::{Expected, Frame, Gallery};
 use crate::report::{CaptureReport, Frames, PanelSummary, Picture};
-use crate::time::Resolution;
-use crate::units::{Unit, show};
+use crate::signal::time::Resolution;
+use crate::signal::units::{Unit, show};
+use crate::support::error::{Error, Result};
+use crate::support::order::{into_inner, lock};
 use crate::verdict::{Judge, Policy, verdict};
 use crate::wiring::Wiring;
 

@@ -1,6 +1,6 @@
 //! The state of up to 31 signals as one word, and a moment at which it holds.
 
-use crate::time::Ticks;
+use crate::signal::time::Ticks;
 
 /// How many signals one pass over a capture follows. Each has a slot: a bit of [`Levels`].
 pub(crate) const SLOTS: usize = 31;

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use crate::capture::{Capture, Channel, Channels, Input, Kind, Pass, Progress, SampleRate, Sampling};
-use crate::error::Result;
 use crate::report::{ChannelSummary, FORMAT_VERSION, Inspection};
+use crate::support::error::Result;
 
 /// Edges are counted on this many channels, unless some are named.
 const COUNTED_CHANNELS: usize = 64;

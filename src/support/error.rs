@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
-use crate::text::{printable, printable_lines};
+use crate::support::text::{printable, printable_lines};
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 

@@ -6,8 +6,8 @@ mod show;
 pub(crate) use decimal::{Decimal, eight_digits};
 pub(crate) use show::{Scale, show, show_moment, show_rate, show_size};
 
-use crate::error::{Error, Result};
-use crate::text::choices;
+use crate::support::error::{Error, Result};
+use crate::support::text::choices;
 
 /// What a value measures. Values are held in the unit that each variant names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,12 +3,12 @@
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
-use crate::check::check_reader;
-use crate::error::{Error, Result};
-use crate::options::Options;
+use crate::job::check::check_reader;
+use crate::job::options::Options;
 use crate::panel::Panel;
 use crate::picture::{Image, noise, test_card};
 use crate::report::Status;
+use crate::support::error::{Error, Result};
 use crate::synth::{CaptureFormat, Synth, conflict};
 
 const MAX_FRAMES: u64 = 1_000_000;

@@ -7,8 +7,8 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::error::{Error, Result, unreadable};
-use crate::text::{choices, decode};
+use crate::support::error::{Error, Result, unreadable};
+use crate::support::text::{choices, decode};
 
 const MAX_BYTES: u64 = 1 << 20;
 

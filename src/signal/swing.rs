@@ -1,7 +1,7 @@
 //! The two levels at which a voltage settles.
 
-use crate::levels::Reading;
-use crate::time::Ticks;
+use crate::signal::levels::Reading;
+use crate::signal::time::Ticks;
 
 const BINS_PER_VOLT: f32 = 200.0;
 /// Wide enough for an STN's 36 V bias, and for logic seen through the wrong probe factor.

@@ -4,11 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use crate::capture::{Pass, SampleRate};
-use crate::error::{Error, Result};
 use crate::panel::{PICTURE_CHECK, Panel, Row};
 use crate::picture::Image;
-use crate::text::{choices, printable};
-use crate::units::is_plausible_rate;
+use crate::signal::units::is_plausible_rate;
+use crate::support::error::{Error, Result};
+use crate::support::text::{choices, printable};
 use crate::verdict::Skip;
 use crate::wiring::Request;
 

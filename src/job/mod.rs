@@ -1,0 +1,6 @@
+//! Each job from end to end, as a short list of the other parts' steps. Knows nothing of the terminal.
+
+pub(crate) mod check;
+pub(crate) mod generate;
+pub(crate) mod inspect;
+pub(crate) mod options;
