@@ -8,6 +8,7 @@ use proptest::prelude::*;
 use crate::capture::{Capture, Input, Kind, Pass, Selection};
 use crate::report::{Report, html, json};
 use crate::signal::levels::Instant;
+use crate::signal::pins::Pin;
 use crate::support::order::InOrder;
 use crate::{CaptureFormat, Options, Panel, Pattern, Stimulus, check_reader, generate};
 
@@ -40,8 +41,9 @@ pub(crate) fn read(bytes: &[u8], pass: Pass) -> Result<(Vec<Instant>, String), S
         {
             match channel.kind {
                 Kind::Volts => selection.lanes.push(channel.signal),
-                kind => (0..kind.width())
-                    .for_each(|position| selection.tap(channel.signal, position, 1 << selection.taps.len())),
+                kind => (0..kind.width()).for_each(|position| {
+                    selection.tap(channel.signal, position, Pin::number(selection.taps.len()).alone())
+                }),
             }
         }
         let all = InOrder::new((Vec::new(), vec![Vec::new(); selection.lanes.len()]));

@@ -18,6 +18,7 @@ use super::stream::Pass;
 use super::vcd::Writer;
 use super::{Body, Header, Input, Kind, Reader, Selection, time_out_of_range};
 use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::{Ticks, Timebase};
 use crate::support::error::{Error, Result};
 use crate::support::order::lock;
@@ -230,8 +231,7 @@ impl<'a> Collector<'a> {
             self.fst.pauses.get(self.pauses_passed).filter(|pause| pause.0 <= time)
         {
             self.move_to(at)?;
-            self.levels =
-                self.levels.with(Levels::GAP_SLOT, if is_off { Levels::GAP } else { Levels::default() });
+            self.levels = self.levels.with(Pin::GAP, if is_off { Levels::GAP } else { Levels::default() });
             self.pauses_passed += 1;
         }
         self.move_to(time)
@@ -264,8 +264,9 @@ impl<'a> Collector<'a> {
         let Ok(found) = self.routes.binary_search_by_key(&signal, |route| route.0) else { return Ok(()) };
         let route = &self.routes[found].1;
         if let FstSignalValue::String(digits) = value {
-            self.levels =
-                self.levels.with(route.slots, route.levels(digits).unwrap_or(Levels::new(0, route.slots)));
+            self.levels = self
+                .levels
+                .with(route.slots, route.levels(digits).unwrap_or(Levels::new(PinSet::NONE, route.slots)));
         }
         for &lane in &route.lanes {
             let volts = match value {

@@ -8,6 +8,7 @@ use super::chunk::{AlreadyScanned, Chunk, Fault, Feed};
 use super::stream::Pass;
 use super::{Body, Channels, Header, Input, Kind, Reader, Sampling, Selection, time_out_of_range};
 use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 use crate::signal::units::is_plausible_rate;
 use crate::support::error::{Error, Result, unreadable};
@@ -67,7 +68,7 @@ fn open(files: Vec<(u32, File)>) -> Result<(Header, Box<dyn Body>)> {
     let export = Export { files };
     let mut slowest: Option<f64> = None;
     for signal in 0..export.files.len() {
-        slowest = export.edges(signal, 0)?.hertz.into_iter().chain(slowest).reduce(f64::min);
+        slowest = export.edges(signal, PinSet::NONE)?.hertz.into_iter().chain(slowest).reduce(f64::min);
     }
     let named = (0..)
         .zip(&export.files)
@@ -82,7 +83,7 @@ struct Export {
 }
 
 impl Export {
-    fn edges(&self, signal: usize, slots: u32) -> Result<Edges> {
+    fn edges(&self, signal: usize, slots: PinSet) -> Result<Edges> {
         let (number, file) = &self.files[signal];
         let mut file = file.try_clone().map_err(unreadable)?;
         file.rewind().map_err(unreadable)?;
@@ -113,7 +114,7 @@ impl Body for Export {
             is_bus: selection.is_bus,
             silent: selection.slots(),
             channels,
-            high: 0,
+            high: PinSet::NONE,
             size: pass.chunk_bytes / 16 + 1,
         };
         Ok((Box::new(feed), Box::new(AlreadyScanned)))
@@ -133,7 +134,7 @@ enum Event {
 struct Edges {
     file: BufReader<File>,
     name: String,
-    slots: u32,
+    slots: PinSet,
     states_rate: bool,
     hertz: Option<f64>,
     stretches_left: u64,
@@ -205,9 +206,9 @@ impl Edges {
 struct Merge {
     is_bus: bool,
     channels: Vec<Edges>,
-    high: u32,
+    high: PinSet,
     /// The slots of the channels that are not recording.
-    silent: u32,
+    silent: PinSet,
     size: usize,
 }
 
@@ -220,13 +221,13 @@ impl Feed for Merge {
                 chunk.is_last = true;
                 break;
             };
-            let mut ended = 0;
+            let mut ended = PinSet::NONE;
             for channel in &mut self.channels {
                 while let Some((_, event)) = channel.next.filter(|next| next.0 == time) {
                     match event {
                         Event::Level(is_high) => {
-                            self.high = self.high & !channel.slots | (channel.slots * u32::from(is_high));
-                            self.silent &= !channel.slots;
+                            self.high = self.high - channel.slots | Levels::at(channel.slots, is_high).high;
+                            self.silent -= channel.slots;
                         }
                         Event::Pause => self.silent |= channel.slots,
                         Event::End => ended |= channel.slots,
@@ -234,10 +235,9 @@ impl Feed for Merge {
                     channel.advance(time, event).map_err(|error| error.about(&channel.name))?;
                 }
             }
-            let is_gap = self.silent != 0
-                && (self.is_bus || self.channels.iter().all(|channel| channel.slots & self.silent != 0));
-            let levels =
-                if is_gap { Levels::GAP } else { Levels::new(self.high & !self.silent, self.silent) };
+            let is_gap = !self.silent.is_empty()
+                && (self.is_bus || self.channels.iter().all(|channel| channel.slots.meets(self.silent)));
+            let levels = if is_gap { Levels::GAP } else { Levels::new(self.high - self.silent, self.silent) };
             chunk.instants.push(Instant { time, levels });
             self.silent |= ended;
         }

@@ -1,6 +1,7 @@
 //! Which signals a pass follows, and how their written values become levels.
 
 use crate::signal::levels::Levels;
+use crate::signal::pins::PinSet;
 
 /// One bit of one signal, led to some slots.
 #[derive(Clone, Copy, Debug)]
@@ -8,7 +9,7 @@ pub(crate) struct Tap {
     pub signal: u32,
     /// Counted from the right of the written value.
     pub position: u32,
-    pub slots: u32,
+    pub slots: PinSet,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -17,24 +18,24 @@ pub(crate) struct Selection {
     /// The signals to deliver as readings. A vector's reading is a digest that changes when it does.
     pub lanes: Vec<u32>,
     /// Slots to turn over. A slot without a tap is low, so this also ties slots high.
-    pub inverted: u32,
+    pub inverted: PinSet,
     /// Whether the channels form a bus, so that a gap in one of them is a gap in all.
     pub is_bus: bool,
 }
 
 impl Selection {
-    pub fn tap(&mut self, signal: u32, position: u32, slots: u32) {
+    pub fn tap(&mut self, signal: u32, position: u32, slots: PinSet) {
         self.taps.push(Tap { signal, position, slots });
     }
 
-    pub(super) fn slots(&self) -> u32 {
-        self.taps.iter().fold(0, |slots, tap| slots | tap.slots)
+    pub(super) fn slots(&self) -> PinSet {
+        self.taps.iter().fold(PinSet::NONE, |slots, tap| slots | tap.slots)
     }
 
     pub(super) fn route(&self, signal: u32) -> Route {
         let taps: Vec<Tap> = self.taps.iter().copied().filter(|tap| tap.signal == signal).collect();
         let lanes = (0..self.lanes.len()).filter(|&lane| self.lanes[lane] == signal).collect();
-        Route { slots: taps.iter().fold(0, |slots, tap| slots | tap.slots), taps, lanes }
+        Route { slots: taps.iter().fold(PinSet::NONE, |slots, tap| slots | tap.slots), taps, lanes }
     }
 
     /// Each selected signal once.
@@ -51,7 +52,7 @@ impl Selection {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Route {
     pub taps: Vec<Tap>,
-    pub slots: u32,
+    pub slots: PinSet,
     pub lanes: Vec<usize>,
 }
 
@@ -63,7 +64,7 @@ impl Route {
         if value.iter().any(|&digit| bit(digit).is_none()) {
             return None;
         }
-        let (mut high, mut undefined) = (0, 0);
+        let (mut high, mut undefined) = (PinSet::NONE, PinSet::NONE);
         for tap in &self.taps {
             match value
                 .iter()

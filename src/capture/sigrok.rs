@@ -13,6 +13,7 @@ use super::{
     Body, Channels, Header, Input, Kind, Reader, Sampling, Selection, not_a_capture, time_out_of_range,
 };
 use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::PinSet;
 use crate::signal::time::{Ticks, Timebase};
 use crate::signal::units::parse_rate;
 use crate::support::error::{Error, Result, unreadable};
@@ -225,8 +226,9 @@ impl Scan for Scanner<'_> {
                 self.selection
                     .taps
                     .iter()
-                    .fold(0, |high, tap| high | (tap.slots * u32::from(is_high(tap.signal)))),
-                0,
+                    .map(|tap| Levels::at(tap.slots, is_high(tap.signal)).high)
+                    .collect(),
+                PinSet::NONE,
             );
             chunk.instants.push(Instant { time: time(index)?, levels });
             // The sample repeats for as long as each byte equals the one a sample later.

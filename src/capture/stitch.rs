@@ -6,6 +6,7 @@ use super::grid::Steps;
 use super::stream::Summary;
 use super::text_feed::count_line_ends;
 use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 use crate::support::error::{Error, Result};
 
@@ -43,7 +44,7 @@ impl Stitcher {
         Self {
             summary: Summary::default(),
             window,
-            pending: Instant { time: EARLIER, levels: Levels::new(0, selection.slots()) },
+            pending: Instant { time: EARLIER, levels: Levels::new(PinSet::NONE, selection.slots()) },
             delivered: [Instant { time: Ticks::ZERO, levels: Levels::GAP }; 2],
             before_window: vec![None; selection.lanes.len()],
             unfinished: Unfinished::Nothing,
@@ -211,24 +212,13 @@ impl Seam {
     }
 
     /// Fills in the inherited levels, applies the wiring's inversions, and drops instants that change nothing.
-    pub fn resolve(&self, chunk: &mut Chunk, inverted: u32) {
+    pub fn resolve(&self, chunk: &mut Chunk, inverted: PinSet) {
         let finish = |levels: Levels| if levels.is_gap() { Levels::GAP } else { levels.inverting(inverted) };
         let (mut previous, mut kept) = (finish(self.delivered[1].levels), 0);
-        // While the same slots are undefined or inherited, all of that comes down to flipping the same bits.
-        let (mut deciding, mut decided, mut flips) = (0, 1, 0);
         let instants = chunk.instants.as_mut_slice();
         for index in 0..instants.len() {
             let Instant { time, levels } = instants[index];
-            if levels.0 & deciding != decided {
-                let finished = finish(levels.inheriting(self.inherited));
-                deciding = if finished.is_gap() {
-                    u64::MAX
-                } else {
-                    Levels::new(levels.undefined() | Levels::GAP_SLOT, u32::MAX).0
-                };
-                (decided, flips) = (levels.0 & deciding, levels.0 ^ finished.0);
-            }
-            let levels = Levels(levels.0 ^ flips);
+            let levels = finish(levels.inheriting(self.inherited));
             instants[kept] = Instant { time, levels };
             kept += usize::from(levels != previous);
             previous = levels;

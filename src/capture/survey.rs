@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 
 use super::stream::{Pass, Summary};
 use super::{Capture, Channel, Chunk, Kind, Selection};
-use crate::signal::levels::{Levels, Reading, SLOTS, slots_in};
+use crate::signal::levels::{Levels, Reading};
+use crate::signal::pins::{Pin, PinSet};
 use crate::signal::swing::{Dwell, Swing};
 use crate::signal::time::Ticks;
 use crate::support::error::Result;
@@ -65,16 +66,17 @@ struct Tour<'a> {
 impl Tour<'_> {
     fn visit(&mut self, chunk: &Chunk) -> ControlFlow<()> {
         let kept = if self.enough.is_some() { KEPT_EDGES } else { 0 };
-        let used = (1 << self.levels.len()) - 1;
+        let used = PinSet::row(0, self.levels.len());
         for instant in chunk.instants.iter().filter(|instant| !instant.levels.is_gap()) {
             if self.stop.is_some() {
                 break;
             }
-            let changed = instant.levels.changed(self.previous) & !instant.levels.undefined() & used;
-            for slot in slots_in(changed) {
+            let changed = instant.levels.changed(self.previous) - instant.levels.undefined & used;
+            for pin in changed.iter() {
+                let slot = pin.index();
                 self.levels[slot].observe(
                     instant.time,
-                    f32::from(u8::from(instant.levels.is_high(1 << slot))),
+                    f32::from(u8::from(instant.levels.is_high(pin))),
                     kept,
                 );
                 self.stop =
@@ -114,17 +116,17 @@ impl Capture {
 
         let mut pass = *pass;
         loop {
-            let batch: Vec<_> = levels.drain(..levels.len().min(SLOTS)).collect();
+            let batch: Vec<_> = levels.drain(..levels.len().min(Pin::COUNT)).collect();
             let mut selection =
                 Selection { lanes: lanes.iter().map(|lane| lane.0.signal).collect(), ..Selection::default() };
             batch
                 .iter()
                 .enumerate()
-                .for_each(|(slot, (channel, _))| selection.tap(channel.signal, 0, 1 << slot));
+                .for_each(|(slot, (channel, _))| selection.tap(channel.signal, 0, Pin::number(slot).alone()));
             let tour = InOrder::new(Tour {
                 levels: batch.into_iter().map(|pair| pair.1).collect(),
                 lanes: lanes.drain(..).map(|pair| pair.1).collect(),
-                previous: Levels::new(0, u32::MAX),
+                previous: Levels::new(PinSet::NONE, PinSet::ALL),
                 enough,
                 stop: None,
             });

@@ -13,6 +13,7 @@ use crate::panel::pins::DATA;
 use crate::panel::{BusKind, Panel};
 use crate::picture::{Expected, Frame, Gallery};
 use crate::report::{CaptureReport, Frames, PanelSummary, Picture};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Resolution;
 use crate::signal::units::{Unit, show};
 use crate::support::error::{Error, Result};
@@ -83,7 +84,7 @@ fn check_input(name: &str, input: Input, plan: &Plan, frames: Option<&Path>) -> 
         timebase: capture.header.timebase,
         resolution: capture.first_resolution(options.sample_rate, &selection, &pass)?,
         captured: wiring.captured(),
-        tied: wiring.captured() & !wiring.probed(),
+        tied: wiring.captured() - wiring.probed(),
         inverted: selection.inverted,
         lanes,
         holds_values: capture.header.holds_values,
@@ -229,7 +230,7 @@ fn report(
         checks,
         frames: Frames { complete: measured.facts.complete_frames },
         notes,
-        mappings: wiring.mappings(u32::MAX),
+        mappings: wiring.mappings(PinSet::ALL),
         pictures,
     })
 }

@@ -7,6 +7,7 @@ use super::tally::Recorder;
 use crate::capture::Chunk;
 use crate::panel::pins::DATA;
 use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
 /// Edges are held back this long, since a slower one that is still under way may overlap them.
@@ -31,8 +32,8 @@ impl Edge for Sloped {
 
 pub(super) struct Digitizer {
     lanes: Vec<Lane>,
-    lane_slots: u32,
-    inverted: u32,
+    lane_slots: PinSet,
+    inverted: PinSet,
     settling: Ticks,
     changes: Vec<Change>,
     instants: Vec<Instant>,
@@ -40,13 +41,13 @@ pub(super) struct Digitizer {
     logic: Levels,
     voltages: Levels,
     /// The lanes that have no readings at present.
-    lost: u32,
+    lost: PinSet,
     delivered: Instant,
 }
 
 impl Digitizer {
     pub fn new(setup: &Setup) -> Self {
-        let lane_slots = setup.lanes.iter().fold(0, |all, slots| all | slots);
+        let lane_slots = setup.lanes.iter().copied().collect();
         Self {
             lanes: setup.lanes.iter().map(|&slots| Lane::new(slots, setup)).collect(),
             lane_slots,
@@ -79,7 +80,7 @@ impl Digitizer {
         }
         // At one instant the clock goes first and the data last, as an edge samples the level before it.
         self.changes
-            .sort_by_key(|change| (change.time, (change.slots & !DATA).trailing_zeros(), change.slots));
+            .sort_by_key(|change| (change.time, (change.slots - DATA).bits().trailing_zeros(), change.slots));
         let horizon =
             chunk.end.map(|end| if chunk.is_last { end } else { end - self.settling - self.settling })?;
 
@@ -100,7 +101,7 @@ impl Digitizer {
                 }
                 _ => break,
             };
-            let is_recorded = self.lost == 0 && !self.logic.is_gap();
+            let is_recorded = self.lost.is_empty() && !self.logic.is_gap();
             let levels = if is_recorded {
                 self.logic.with(self.lane_slots, self.voltages.inverting(self.inverted))
             } else {
@@ -120,9 +121,9 @@ impl Digitizer {
         match step {
             Step::Lost => self.lost |= slots,
             Step::To(level) => {
-                self.lost &= !slots;
+                self.lost -= slots;
                 let levels =
-                    level.map_or(Levels::new(0, slots), |is_high| Levels::new(slots * u32::from(is_high), 0));
+                    level.map_or(Levels::new(PinSet::NONE, slots), |is_high| Levels::at(slots, is_high));
                 self.voltages = self.voltages.with(slots, levels);
             }
         }
@@ -132,7 +133,7 @@ impl Digitizer {
     fn earliest_leaving(&self, index: usize) -> Ticks {
         let change = self.changes[index];
         let soon = self.changes[index..].iter().take_while(|later| later.time - change.time <= self.settling);
-        let data = soon.filter(|later| later.slots & DATA != 0 && change.slots & DATA != 0);
+        let data = soon.filter(|later| later.slots.meets(DATA) && change.slots.meets(DATA));
         data.map(|later| later.leaves).min().unwrap_or(change.leaves)
     }
 

@@ -7,12 +7,17 @@ use super::sample::Sample;
 use crate::panel::Measure;
 use crate::panel::pins::{CLOCK, DATA, FRAME, LINE, Role};
 use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
 /// The pins whose first edge shows that a controller has started.
-pub(super) const INPUTS: u32 = DATA | CLOCK | LINE | FRAME;
-/// Every bit of the levels but the data's and the clock's plain level.
-const RARE: u64 = !(Levels::both(DATA) | CLOCK as u64);
+pub(super) const INPUTS: PinSet = PinSet::from_bits(DATA.bits() | CLOCK.bits() | LINE.bits() | FRAME.bits());
+
+/// Whether only the data and the clock's plain level differ.
+#[inline(always)]
+fn is_steady(before: Levels, after: Levels) -> bool {
+    DATA.contains(((before.high ^ after.high) - CLOCK) | (before.undefined ^ after.undefined))
+}
 
 /// An instant, and when its change began. A logic level changes at once; a voltage takes time.
 pub(super) trait Edge: Copy {
@@ -50,16 +55,16 @@ pub(super) struct Event {
 }
 
 impl Event {
-    pub fn rises(&self, slot: u32) -> bool {
-        self.after.edges_from(self.before) & self.after.high() & slot != 0
+    pub fn rises(&self, slot: PinSet) -> bool {
+        self.after.edges_from(self.before).meets(self.after.high & slot)
     }
 
-    pub fn falls(&self, slot: u32) -> bool {
-        self.after.edges_from(self.before) & self.before.high() & slot != 0
+    pub fn falls(&self, slot: PinSet) -> bool {
+        self.after.edges_from(self.before).meets(self.before.high & slot)
     }
 
-    pub fn changes(&self, slot: u32) -> bool {
-        self.after.changed(self.before) & slot != 0
+    pub fn changes(&self, slot: PinSet) -> bool {
+        self.after.changed(self.before).meets(slot)
     }
 }
 
@@ -68,7 +73,7 @@ impl Event {
 pub(super) struct UndefinedDot {
     pub clock: usize,
     pub time: Ticks,
-    pub pins: u32,
+    pub pins: PinSet,
 }
 
 /// What the clock loop leaves of a chunk for the line-by-line step.
@@ -94,7 +99,7 @@ pub(super) struct Carry {
     /// The data's last change since the last sampling edge, that instant included.
     changed: Option<Ticks>,
     /// Which of the clock's and the inputs' next edges must be reported.
-    awaited: u32,
+    awaited: PinSet,
     /// Whether the true clock is high while this one is low.
     is_inverted: bool,
 }
@@ -107,7 +112,7 @@ impl Carry {
             launched: None,
             lead: Ticks::ZERO,
             changed: None,
-            awaited: 0,
+            awaited: PinSet::NONE,
             is_inverted,
         }
     }
@@ -116,7 +121,7 @@ impl Carry {
     pub fn after<E: Edge>(mut self, edges: &[E], scratch: &mut Clocked) -> Self {
         let falls = |pair: &[E]| {
             let (before, after) = (pair[0].arrival().levels, pair[1].arrival().levels);
-            after.edges_from(before) & before.high() & CLOCK != 0
+            after.edges_from(before).meets(before.high & CLOCK)
         };
         let mut tail = edges;
         if let Some((start, _)) = edges.windows(2).enumerate().rev().filter(|(_, pair)| falls(pair)).nth(1) {
@@ -133,7 +138,7 @@ impl Carry {
         out.undefined.clear();
         let (mut shortest, mut rest) = (Ticks(i64::MAX), edges);
         loop {
-            if self.awaited == 0 {
+            if self.awaited.is_empty() {
                 rest = &rest[self.steady(rest, sink, out, &mut shortest)..];
             }
             let Some((&edge, later)) = rest.split_first() else { break };
@@ -157,8 +162,7 @@ impl Carry {
         let (mut carry, mut least) =
             (Self { sampled: Some(sampled), launched: Some(launched), ..*self }, *shortest);
         let mut taken = 0;
-        while let Some(&edge) =
-            edges.get(taken).filter(|edge| (carry.levels.0 ^ edge.arrival().levels.0) & RARE == 0)
+        while let Some(&edge) = edges.get(taken).filter(|edge| is_steady(carry.levels, edge.arrival().levels))
         {
             carry.step(edge, sink, out, &mut least);
             taken += 1;
@@ -171,8 +175,7 @@ impl Carry {
     fn step<E: Edge>(&mut self, edge: E, sink: &mut impl Sink, out: &mut Clocked, shortest: &mut Ticks) {
         let (Instant { time, levels }, leaves) = (edge.arrival(), edge.leaves());
         let before = std::mem::replace(&mut self.levels, levels);
-        let difference = before.0 ^ levels.0;
-        if difference & u64::from(CLOCK) != 0 {
+        if (before.high ^ levels.high).meets(CLOCK) {
             let since = if levels.is_high(CLOCK) {
                 self.launch(time, leaves, sink)
             } else {
@@ -180,7 +183,7 @@ impl Carry {
             };
             *shortest = since.map_or(*shortest, |since| (*shortest).min(time - since));
         }
-        if difference & Levels::both(DATA) != 0
+        if before.changed(levels).meets(DATA)
             && let (None, Some(sampled)) = (self.changed.replace(time), self.sampled)
         {
             sink.take(Measure::DataHold, Sample::hold(sampled, leaves));
@@ -213,9 +216,9 @@ impl Carry {
         out: &mut Clocked,
     ) -> Option<Ticks> {
         if data.is_undefined(DATA) {
-            out.undefined.push(UndefinedDot { clock: out.dots.len(), time, pins: data.undefined() & DATA });
+            out.undefined.push(UndefinedDot { clock: out.dots.len(), time, pins: data.undefined & DATA });
         }
-        out.dots.push(data.high());
+        out.dots.push(data.high.bits() as u32);
         if let Some(sampled) = self.sampled.replace(time) {
             sink.take(Measure::ClockCycle, Sample::interval(sampled, time));
         }
@@ -233,7 +236,7 @@ impl Carry {
         let earlier = self.event(time, out);
         if before.is_gap() || after.is_gap() {
             *self = Self { levels: after, ..Self::new(self.is_inverted) };
-        } else if (before.undefined() | after.undefined()) & CLOCK != 0 {
+        } else if (before.undefined | after.undefined).meets(CLOCK) {
             // Nothing is measured from an edge of an undefined clock, but the data still changes.
             *self = Self {
                 levels: before.with(CLOCK, after),
@@ -244,16 +247,25 @@ impl Carry {
         self.step(edge, sink, out, shortest);
 
         let edges = after.edges_from(before);
-        let is_control = (before.0 ^ after.0) & RARE != 0;
-        let awaited = self.awaited & DATA != 0 && edges & INPUTS != 0;
-        let samples = edges & before.high() & CLOCK != 0;
-        if is_control || awaited || (samples && self.awaited & CLOCK != 0) {
+        let is_control = !is_steady(before, after);
+        let awaited = self.awaited.meets(DATA) && edges.meets(INPUTS);
+        let samples = edges.meets(before.high & CLOCK);
+        if is_control || awaited || (samples && self.awaited.meets(CLOCK)) {
             let event = Event { leaves: edge.leaves(), before, ..self.event(time, out) };
             out.events.push(Event { active: event.active.or(earlier.active), ..event });
         }
-        self.awaited &= !((DATA * u32::from(awaited)) | (CLOCK * u32::from(samples)));
-        self.awaited |= CLOCK * u32::from(is_control);
-        self.awaited |= DATA * u32::from(before.is_gap() || after.changed(before) & Role::Supply.slot() != 0);
+        if awaited {
+            self.awaited -= DATA;
+        }
+        if samples {
+            self.awaited -= CLOCK;
+        }
+        if is_control {
+            self.awaited |= CLOCK;
+        }
+        if before.is_gap() || after.changed(before).meets(Role::Supply.pin()) {
+            self.awaited |= DATA;
+        }
     }
 
     /// An event at which nothing changes.

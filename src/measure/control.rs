@@ -5,6 +5,7 @@ use super::sample::Sample;
 use super::tally::Recorder;
 use crate::panel::Measure;
 use crate::panel::pins::CLOCK;
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
 /// An edge of a control line, with the number of sampling edges up to it.
@@ -69,7 +70,7 @@ impl SetupHold {
 
 /// One of a TFT's control lines against its clock.
 pub(super) struct Clocking {
-    slot: u32,
+    slot: PinSet,
     timing: SetupHold,
     /// The measure from the line's rise to the next sampling edge, if it has one.
     phase: Option<Measure>,
@@ -78,7 +79,7 @@ pub(super) struct Clocking {
 }
 
 impl Clocking {
-    pub fn new(slot: u32, setup: Measure, hold: Measure, phase: Option<Measure>) -> Self {
+    pub fn new(slot: PinSet, setup: Measure, hold: Measure, phase: Option<Measure>) -> Self {
         Self { slot, timing: SetupHold::new(setup, hold), phase, rose: None }
     }
 

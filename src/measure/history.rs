@@ -7,6 +7,7 @@ use super::clock::{Clocked, Edge};
 use super::tally::{Case, Later};
 use crate::panel::pins::{CLOCK, DATA};
 use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
 const KEPT_INSTANTS: usize = 8192;
@@ -27,7 +28,7 @@ pub(crate) struct Trace {
     /// Whether the clock and the data are in `instants`.
     pub is_detailed: bool,
     /// The slots and the readings of each pin that has voltages.
-    pub voltages: Vec<(u32, Vec<Reading>)>,
+    pub voltages: Vec<(PinSet, Vec<Reading>)>,
 }
 
 /// The latest items of a series, and whether earlier ones have been dropped.
@@ -63,7 +64,7 @@ impl<T: Copy> Recent<T> {
 pub(super) struct History {
     instants: Recent<Instant>,
     controls: Recent<Instant>,
-    lanes: Vec<(u32, Recent<Reading>)>,
+    lanes: Vec<(PinSet, Recent<Reading>)>,
     /// The least time to show on each side of a case.
     surroundings: Ticks,
 }
@@ -80,7 +81,7 @@ impl History {
 
     pub fn extend<E: Edge>(&mut self, edges: &[E], clocked: &Clocked, lanes: &[Vec<Reading>]) {
         self.instants.items.extend(edges.iter().map(|edge| edge.arrival()));
-        let changes = clocked.events.iter().filter(|event| event.changes(!(DATA | CLOCK)));
+        let changes = clocked.events.iter().filter(|event| event.changes(PinSet::ALL - DATA - CLOCK));
         self.controls.items.extend(changes.map(|event| Instant {
             time: event.time,
             levels: event.after.with(DATA | CLOCK, Levels::default()),

@@ -6,6 +6,7 @@ use super::tally::Recorder;
 use crate::panel::Measure;
 use crate::panel::pins::{CLOCK, LINE, Role};
 use crate::signal::levels::Reading;
+use crate::signal::pins::PinSet;
 use crate::signal::swing::{Dwell, Swing};
 use crate::signal::time::Ticks;
 
@@ -27,7 +28,7 @@ pub(super) enum Step {
 pub(super) struct Change {
     pub time: Ticks,
     pub leaves: Ticks,
-    pub slots: u32,
+    pub slots: PinSet,
     pub step: Step,
 }
 
@@ -42,13 +43,13 @@ struct Transit {
 /// What was seen of a pin's voltage as a whole.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Probe {
-    pub slots: u32,
+    pub slots: PinSet,
     pub swing: Option<Swing>,
     pub unreadable: u64,
 }
 
 pub(super) struct Lane {
-    slots: u32,
+    slots: PinSet,
     low: f32,
     high: f32,
     vdd: f32,
@@ -70,7 +71,7 @@ pub(super) struct Lane {
 }
 
 impl Lane {
-    pub fn new(slots: u32, setup: &Setup) -> Self {
+    pub fn new(slots: PinSet, setup: &Setup) -> Self {
         let (panel, supply) = (setup.panel, setup.panel.supply());
         let (low, high) = panel.thresholds(slots);
         let period = Ticks(setup.resolution.period.round() as i64);
@@ -79,7 +80,7 @@ impl Lane {
             low: low as f32,
             high: high as f32,
             vdd: supply.vdd as f32,
-            is_input: slots & panel.pins.power_slots() == 0,
+            is_input: !slots.meets(panel.pins.power_slots()),
             holds_values: setup.holds_values,
             period,
             shortest_pulse: setup
@@ -219,7 +220,7 @@ impl Lane {
             }
         });
         if self.is_input {
-            let measure = match (self.slots & CLOCK != 0, rises) {
+            let measure = match (self.slots.meets(CLOCK), rises) {
                 (true, true) => Measure::ClockRise,
                 (true, false) => Measure::ClockFall,
                 (false, true) => Measure::InputRise,
@@ -268,7 +269,7 @@ impl Lane {
         self.record_peaks(recorder);
         let swing = self.dwell.swing(end);
         // A clock and a line pulse always switch, so even a small swing there is the signal and not crosstalk.
-        let least = f64::from(self.vdd) * if self.slots & (CLOCK | LINE) != 0 { 0.06 } else { 0.25 };
+        let least = f64::from(self.vdd) * if self.slots.meets(CLOCK | LINE) { 0.06 } else { 0.25 };
         let switches =
             |swing: &Swing| self.first_edge.is_some() || (swing.is_two_level && swing.size() >= least);
         if let Some(swing) = swing.filter(switches).filter(|_| self.is_input) {

@@ -12,7 +12,8 @@ use super::tft::Tft;
 use super::{Facts, Setup};
 use crate::panel::pins::{CLOCK, DATA, DISPLAY, ENABLE, FRAME, LINE, Role};
 use crate::panel::{Bus, Measure};
-use crate::signal::levels::{Levels, slots_in};
+use crate::signal::levels::Levels;
+use crate::signal::pins::{PinMap, PinSet};
 use crate::signal::time::Ticks;
 
 /// One kind of bus, over a stretch of the capture that has no gap.
@@ -36,7 +37,7 @@ pub(super) struct Scene<'a> {
     /// Since when the display has been on.
     pub lit_since: Option<Ticks>,
     /// The pins that have had a level.
-    pub were_defined: u32,
+    pub were_defined: PinSet,
 }
 
 impl Scene<'_> {
@@ -70,7 +71,7 @@ pub(super) struct Lines<'a> {
     /// The sampling edges in earlier chunks.
     clocks: i64,
     /// The last edge of each slot above the data's.
-    last_edges: [Option<Ticks>; 8],
+    last_edges: PinMap<Option<Ticks>>,
     last: Option<(Event, Point)>,
 }
 
@@ -84,9 +85,9 @@ impl<'a> Lines<'a> {
             facts: Facts::default(),
             spread: Spread::default(),
             lit_since: None,
-            were_defined: 0,
+            were_defined: PinSet::NONE,
         };
-        Self { scene, decoder: None, power: None, clocks: 0, last_edges: [None; 8], last: None }
+        Self { scene, decoder: None, power: None, clocks: 0, last_edges: PinMap::default(), last: None }
     }
 
     pub fn follow(&mut self, clocked: &Clocked) {
@@ -101,8 +102,13 @@ impl<'a> Lines<'a> {
             self.last = Some((*event, now));
         }
         self.clocks += taken as i64;
-        self.scene.facts.switched |= CLOCK * u32::from(taken > 0);
-        clocked.shortest_pulse.into_iter().for_each(|pulse| self.scene.facts.note_pulse(CLOCK, pulse));
+        if taken > 0 {
+            self.scene.facts.switched |= CLOCK;
+        }
+        clocked
+            .shortest_pulse
+            .into_iter()
+            .for_each(|pulse| self.scene.facts.note_pulse(Role::Clock.pin(), pulse));
     }
 
     fn event(&mut self, event: &Event, now: Point) {
@@ -144,26 +150,30 @@ impl<'a> Lines<'a> {
     fn watch_levels(&mut self, event: &Event) {
         let (scene, Event { before, after, time, .. }) = (&mut self.scene, *event);
         if after.is_gap() {
-            self.last_edges = [None; 8];
+            self.last_edges = PinMap::default();
             return;
         }
-        scene.facts.gaps += u64::from(before.is_gap() && scene.were_defined != 0);
-        scene.facts.was_high |= after.high();
+        scene.facts.gaps += u64::from(before.is_gap() && !scene.were_defined.is_empty());
+        scene.facts.was_high |= after.high;
         let controls = CLOCK | LINE | FRAME | ENABLE | DISPLAY;
         // A line that floats while the display is off is a fault only once the display comes on.
-        let exposed = if before.is_gap() || event.rises(DISPLAY) { u32::MAX } else { !before.undefined() };
+        let exposed = if before.is_gap() || event.rises(DISPLAY) {
+            PinSet::ALL
+        } else {
+            PinSet::ALL - before.undefined
+        };
         let is_lit = after.is_high(DISPLAY) || (before.is_high(DISPLAY) && after.is_undefined(DISPLAY));
-        let lost = after.undefined() & exposed & scene.were_defined & controls;
-        if is_lit && lost != 0 {
+        let lost = after.undefined & exposed & scene.were_defined & controls;
+        if is_lit && !lost.is_empty() {
             scene.record(Measure::DefinedLevels, Sample::of(1, time, time).on(lost));
         }
-        scene.were_defined |= !after.undefined();
+        scene.were_defined |= PinSet::ALL - after.undefined;
 
-        let edges = after.edges_from(before) & !(DATA | CLOCK);
+        let edges = after.edges_from(before) - (DATA | CLOCK);
         scene.facts.switched |= edges;
-        for slot in slots_in(edges) {
-            if let Some(last) = self.last_edges[slot % 8].replace(time) {
-                scene.facts.note_pulse(1 << slot, time - last);
+        for slot in edges.iter() {
+            if let Some(last) = self.last_edges[slot].replace(time) {
+                scene.facts.note_pulse(slot, time - last);
             }
         }
     }

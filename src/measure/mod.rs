@@ -40,6 +40,7 @@ use crate::capture::{Capture, Chunk, Pass, Selection, Summary};
 use crate::panel::pins::{CLOCK, Role};
 use crate::panel::{Measure, Panel, Row};
 use crate::picture::{Difference, Frame};
+use crate::signal::pins::{Pin, PinMap, PinSet};
 use crate::signal::time::{Resolution, Ticks, Timebase};
 use crate::support::error::Result;
 use crate::support::order::{InOrder, Ticket, into_inner, lock};
@@ -51,11 +52,11 @@ pub(crate) struct Setup<'a> {
     pub timebase: Timebase,
     pub resolution: Resolution,
     /// The slots that have a channel or are declared tied, and the tied ones alone.
-    pub captured: u32,
-    pub tied: u32,
-    pub inverted: u32,
+    pub captured: PinSet,
+    pub tied: PinSet,
+    pub inverted: PinSet,
     /// The slots of each of the chunks' lanes of voltages.
-    pub lanes: Vec<u32>,
+    pub lanes: Vec<PinSet>,
     pub holds_values: bool,
     pub keeps_frames: bool,
     /// Whether to keep histograms, and the surroundings of the worst cases.
@@ -66,8 +67,8 @@ pub(crate) struct Setup<'a> {
 #[derive(Default)]
 pub(crate) struct Facts {
     /// The control lines that had an edge, and the pins that were ever high.
-    pub switched: u32,
-    pub was_high: u32,
+    pub switched: PinSet,
+    pub was_high: PinSet,
     pub was_lit: bool,
     /// Whether DE stayed low for long enough to be sure that it is not used.
     pub enable_stays_low: bool,
@@ -79,17 +80,17 @@ pub(crate) struct Facts {
     pub complete_frames: u64,
     pub tied_measures: Vec<Measure>,
     pub probes: Vec<Probe>,
-    shortest_pulses: [Option<Ticks>; 8],
+    shortest_pulses: PinMap<Option<Ticks>>,
 }
 
 impl Facts {
-    fn note_pulse(&mut self, slot: u32, length: Ticks) {
-        let shortest = &mut self.shortest_pulses[slot.trailing_zeros() as usize % 8];
+    fn note_pulse(&mut self, pin: Pin, length: Ticks) {
+        let shortest = &mut self.shortest_pulses[pin];
         *shortest = Some(shortest.map_or(length, |shortest| shortest.min(length)));
     }
 
     pub fn shortest_pulse(&self, role: Role) -> Option<Ticks> {
-        self.shortest_pulses[role.slot().trailing_zeros() as usize % 8]
+        self.shortest_pulses[role.pin()]
     }
 }
 
@@ -133,7 +134,7 @@ pub(crate) fn measure(
         rules: &rules,
         is_fast: pass.is_fast,
         digitizer: (!setup.lanes.is_empty()).then(|| InOrder::new(Digitizer::new(setup))),
-        carry: InOrder::new(Carry::new(setup.panel.pins.inverted_slots() & CLOCK != 0)),
+        carry: InOrder::new(Carry::new(setup.panel.pins.inverted_slots().meets(CLOCK))),
         fold: InOrder::new(Fold::new(setup, &rules)),
         pictures: Mutex::new(Recorder::new(&rules)),
         on_frame,

@@ -6,6 +6,7 @@ use super::sample::Sample;
 use super::tally::Recorder;
 use crate::panel::Measure;
 use crate::panel::pins::{CLOCK, DISPLAY, LINE, Role};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
 /// Where LOAD's cycle is unknown, inputs that rest this long have stopped.
@@ -14,7 +15,7 @@ const LONGEST_REST_NS: f64 = 200_000.0;
 /// One captured part of the sequence.
 #[derive(Clone, Copy)]
 struct Stage {
-    slots: u32,
+    slots: PinSet,
     is_on: bool,
     /// When it last switched, if in the capture.
     since: Option<Ticks>,
@@ -30,15 +31,14 @@ pub(super) struct Power {
     load_fell: Option<Ticks>,
     longest_rest: Ticks,
     /// When the stage after the inputs went off, which they must outlast.
-    released: Option<(Ticks, u32)>,
+    released: Option<(Ticks, PinSet)>,
 }
 
 impl Power {
     pub fn new(setup: &Setup, first: &Event) -> Self {
-        let probed = setup.captured & !setup.tied;
+        let probed = setup.captured - setup.tied;
         // A data line alone may rest for a long time on a running bus.
-        let is_probed =
-            |&slots: &u32| probed & slots & if slots == INPUTS { CLOCK | LINE } else { slots } != 0;
+        let is_probed = |&slots: &PinSet| probed.meets(if slots == INPUTS { CLOCK | LINE } else { slots });
         let stage = |slots| Stage {
             slots,
             is_on: slots != INPUTS && first.after.is_high(slots),
@@ -61,7 +61,7 @@ impl Power {
     }
 
     pub fn event(&mut self, event: &Event, recorder: &mut Recorder) {
-        let has_input = event.after.edges_from(event.before) & INPUTS != 0;
+        let has_input = event.after.edges_from(event.before).meets(INPUTS);
         self.active = self.active.max(event.active).max(has_input.then_some(event.time));
         if event.falls(LINE)
             && let Some(previous) = self.load_fell.replace(event.time)
@@ -170,6 +170,6 @@ impl Power {
 }
 
 /// Records that what happened at `second` should have come after what happened at `first`.
-fn step(first: Ticks, second: Ticks, pins: u32, recorder: &mut Recorder) {
+fn step(first: Ticks, second: Ticks, pins: PinSet, recorder: &mut Recorder) {
     recorder.record(Measure::PowerSequence, Sample::interval(first, second).on(pins));
 }

@@ -1,5 +1,6 @@
 //! One measurement, in whole numbers.
 
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
 /// What `amount` and `per` hold depends on the measure's unit:
@@ -18,13 +19,13 @@ pub(super) struct Sample {
     /// Whether the change fell in the same sample as the edge that samples it.
     pub is_tied: bool,
     /// The pins concerned, where the measure does not say.
-    pub pins: u32,
+    pub pins: PinSet,
 }
 
 impl Sample {
     #[inline]
     pub fn of(amount: i64, from: Ticks, to: Ticks) -> Self {
-        Self { amount, per: 1, from, to, slack: 0, references: [None; 2], is_tied: false, pins: 0 }
+        Self { amount, per: 1, from, to, slack: 0, references: [None; 2], is_tied: false, pins: PinSet::NONE }
     }
 
     #[inline]
@@ -48,7 +49,7 @@ impl Sample {
         Self::of((volts * 1e4).round() as i64 * 100, at, at)
     }
 
-    pub fn on(self, pins: u32) -> Self {
+    pub fn on(self, pins: PinSet) -> Self {
         Self { pins, ..self }
     }
 

@@ -92,7 +92,7 @@ impl Stn {
             _ => {
                 let fault = scene
                     .undefined_dot()
-                    .filter(|dot| self.fell.is_some() && dot.pins & scene.were_defined != 0);
+                    .filter(|dot| self.fell.is_some() && dot.pins.meets(scene.were_defined));
                 fault.into_iter().for_each(|fault| scene.record(Measure::DefinedLevels, fault));
             }
         }
@@ -135,7 +135,7 @@ impl Stn {
         let fell = self.fell.map(|fell| fell.time);
         let start = match fell {
             // Without DISP, the display may have been off before LOAD's first fall and after its last.
-            _ if scene.setup.captured & DISPLAY == 0 => fell.filter(|_| by_load),
+            _ if !scene.setup.captured.meets(DISPLAY) => fell.filter(|_| by_load),
             _ => fell.max(Some(lit_since)),
         };
         let Some(pause) = start.map(|start| Sample::interval(start, now.time)) else { return };

@@ -8,6 +8,7 @@ use super::rule::{Estimate, Outcome, Rule, Rules, Standing};
 use super::sample::Sample;
 use crate::panel::Measure;
 use crate::picture::Frame;
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
 /// How many violations are kept with their times.
@@ -46,7 +47,7 @@ pub(crate) struct Case {
     pub standing: Standing,
     pub from: Ticks,
     pub to: Ticks,
-    pub pins: u32,
+    pub pins: PinSet,
     pub place: Later<Place>,
     pub trace: Later<Arc<Trace>>,
     pub frame: Later<Arc<Frame>>,
@@ -73,7 +74,7 @@ impl Case {
     }
 
     /// Sorts the least margin first, and the earliest of equals.
-    fn rank(&self) -> (f64, Ticks, u32) {
+    fn rank(&self) -> (f64, Ticks, PinSet) {
         (self.standing.margin, self.time(), self.pins)
     }
 }

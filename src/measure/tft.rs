@@ -252,7 +252,7 @@ impl<'a> Decoder<'a> for Tft<'a> {
             scene.record(Measure::HActive, pulse.rose.clocks_to(now).relative_to(None, pulse.line_clocks));
         }
         // A stretch too short to hold a frame may just have missed the lines on which DE pulses.
-        let could_pulse = (scene.setup.captured & !scene.setup.tied) & ENABLE != 0;
+        let could_pulse = (scene.setup.captured - scene.setup.tied).meets(ENABLE);
         if !self.was_enabled && (!could_pulse || self.frames.has_passed_rows(scene.setup.panel.height)) {
             scene.facts.enable_stays_low = true;
             scene.recorder.absorb(&mut self.unless_enabled);

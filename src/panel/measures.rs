@@ -2,6 +2,7 @@
 
 use super::BusKind;
 use super::pins::{CLOCK, DATA, ENABLE, FRAME, LINE};
+use crate::signal::pins::PinSet;
 use crate::signal::units::Unit;
 
 /// What a measure is, as far as a spec file and a report need to know.
@@ -12,7 +13,7 @@ pub(crate) struct About {
     pub bus: Option<BusKind>,
     pub unit: Unit,
     /// The pins that it runs between on a bus that has them all.
-    pub pins: u32,
+    pub pins: PinSet,
 }
 
 macro_rules! measures {
@@ -51,15 +52,15 @@ measures! {
     LineClocks       "line_clocks"        ANY Clocks      CLOCK | LINE,
     FrameLines       "frame_lines"        ANY Lines       LINE | FRAME,
     FrameRate        "frame_rate"         ANY Hertz       LINE | FRAME,
-    DefinedLevels    "defined_levels"     ANY Faults      0,
+    DefinedLevels    "defined_levels"     ANY Faults      PinSet::NONE,
     ClockRise        "clock_rise"         ANY Nanoseconds CLOCK,
     ClockFall        "clock_fall"         ANY Nanoseconds CLOCK,
-    InputRise        "input_rise"         ANY Nanoseconds 0,
-    InputFall        "input_fall"         ANY Nanoseconds 0,
-    HighLevel        "high_level"         ANY Volts       0,
-    LowLevel         "low_level"          ANY Volts       0,
-    Overshoot        "overshoot"          ANY Volts       0,
-    Ringback         "ringback"           ANY Volts       0,
+    InputRise        "input_rise"         ANY Nanoseconds PinSet::NONE,
+    InputFall        "input_fall"         ANY Nanoseconds PinSet::NONE,
+    HighLevel        "high_level"         ANY Volts       PinSet::NONE,
+    LowLevel         "low_level"          ANY Volts       PinSet::NONE,
+    Overshoot        "overshoot"          ANY Volts       PinSet::NONE,
+    Ringback         "ringback"           ANY Volts       PinSet::NONE,
     LoadHigh         "load_high"          STN Nanoseconds LINE,
     LoadLow          "load_low"           STN Nanoseconds LINE,
     ClockToLoadFall  "clock_to_load_fall" STN Nanoseconds CLOCK | LINE,
@@ -71,7 +72,7 @@ measures! {
     FrameMarks       "frame_marks"        STN Lines       LINE | FRAME,
     LoadSpread       "load_spread"        STN Percent     LINE,
     LoadPause        "load_pause"         STN Nanoseconds LINE,
-    PowerSequence    "power_sequence"     STN Nanoseconds 0,
+    PowerSequence    "power_sequence"     STN Nanoseconds PinSet::NONE,
     HsyncWidth       "hsync_width"        TFT Clocks      CLOCK | LINE,
     HBackPorch       "h_back_porch"       TFT Clocks      CLOCK | LINE | ENABLE,
     HStart           "h_start"            TFT Clocks      CLOCK | LINE | ENABLE,
@@ -141,7 +142,7 @@ impl Measure {
     }
 
     /// The pins that this needs on a bus with only the pins `present`, or a pin that the bus lacks.
-    pub fn needs(self, present: u32) -> Result<u32, u32> {
+    pub fn needs(self, present: PinSet) -> Result<PinSet, PinSet> {
         use Measure::*;
         let mut pins = self.about().pins;
         // Without syncs, DE marks the lines and frames. Without DE, the picture has a fixed place.
@@ -149,14 +150,14 @@ impl Measure {
             self,
             LineCycle | LineClocks | FrameLines | FrameRate | HActive | HBlank | VActive | VBlank | Picture
         );
-        if present & LINE == 0 && by_enable {
-            pins = pins & !(LINE | FRAME) | CLOCK | ENABLE;
+        if !present.meets(LINE) && by_enable {
+            pins = pins - (LINE | FRAME) | CLOCK | ENABLE;
         }
-        if present & ENABLE == 0 && matches!(self, HFrontPorch | VFrontPorch | HDisplay | Picture) {
-            pins &= !ENABLE;
+        if !present.meets(ENABLE) && matches!(self, HFrontPorch | VFrontPorch | HDisplay | Picture) {
+            pins -= ENABLE;
         }
-        match pins & !DATA & !present {
-            0 => Ok(pins),
+        match pins - DATA - present {
+            PinSet::NONE => Ok(pins),
             lacking => Err(lacking),
         }
     }

@@ -13,6 +13,7 @@ pub(crate) use limit::{Bound, Limit};
 pub(crate) use measures::Measure;
 use pins::{DATA, Pins, Role};
 
+use crate::signal::pins::PinSet;
 use crate::signal::units::{Unit, show};
 use crate::support::document::read_text;
 use crate::support::error::{Error, Result};
@@ -209,16 +210,16 @@ impl Panel {
     }
 
     /// The voltages at which the pin in this slot is low and high.
-    pub(crate) fn thresholds(&self, slot: u32) -> (f64, f64) {
+    pub(crate) fn thresholds(&self, slot: PinSet) -> (f64, f64) {
         let Supply { vdd, thresholds: (low, high), .. } = *self.supply();
         let level = self.pins.singles.iter().find(|pin| pin.role.slot() == slot).and_then(|pin| pin.level);
         level.map_or((low, high), |level| (low * level / vdd, high * level / vdd))
     }
 
     /// The pins that a measure runs between on this panel.
-    pub(crate) fn pins_of(&self, measure: Measure) -> u32 {
+    pub(crate) fn pins_of(&self, measure: Measure) -> PinSet {
         let needed = measure.needs(self.pins.slots_where(|_| true)).unwrap_or(measure.about().pins);
-        needed & (!DATA | self.pins.data_slots())
+        needed - (DATA - self.pins.data_slots())
     }
 
     /// The strictest fixed minimum that any row sets on a measure.

@@ -1,12 +1,14 @@
-//! A panel's pins, and the slot that each has in [`Levels`](crate::signal::levels::Levels).
+//! A panel's pins, and the number that each has in a pass.
+
+use crate::signal::pins::{self, PinSet};
 
 /// The slots of the data bus: the low 24.
-pub(crate) const DATA: u32 = 0x00ff_ffff;
-pub(crate) const CLOCK: u32 = Role::Clock.slot();
-pub(crate) const LINE: u32 = Role::Line.slot();
-pub(crate) const FRAME: u32 = Role::Frame.slot();
-pub(crate) const ENABLE: u32 = Role::Enable.slot();
-pub(crate) const DISPLAY: u32 = Role::Display.slot();
+pub(crate) const DATA: PinSet = PinSet::row(0, 24);
+pub(crate) const CLOCK: PinSet = Role::Clock.slot();
+pub(crate) const LINE: PinSet = Role::Line.slot();
+pub(crate) const FRAME: PinSet = Role::Frame.slot();
+pub(crate) const ENABLE: PinSet = Role::Enable.slot();
+pub(crate) const DISPLAY: PinSet = Role::Display.slot();
 
 /// What a single pin does.
 ///
@@ -28,17 +30,22 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    /// No bus has both the power pins and the scan direction pins, so those share slots.
-    pub const fn slot(self) -> u32 {
-        1 << match self {
+    pub const fn pin(self) -> pins::Pin {
+        pins::Pin::number(match self {
             Self::Clock => 24,
             Self::Line => 25,
             Self::Frame => 26,
             Self::Enable => 27,
             Self::Display => 28,
-            Self::Supply | Self::Mirror => 29,
-            Self::Contrast | Self::Flip => 30,
-        }
+            Self::Supply => 29,
+            Self::Contrast => 30,
+            Self::Mirror => 31,
+            Self::Flip => 32,
+        })
+    }
+
+    pub const fn slot(self) -> PinSet {
+        self.pin().alone()
     }
 
     /// Whether a capture that lacks this pin leaves checks open.
@@ -87,17 +94,17 @@ pub(crate) struct Group {
 }
 
 impl Group {
-    pub fn slot(&self, bit: u32) -> u32 {
-        1 << (self.shift + bit)
+    pub fn slot(&self, bit: u32) -> PinSet {
+        PinSet::row((self.shift + bit) as usize, 1)
     }
 
-    pub fn slots(&self) -> u32 {
-        ((1 << self.bits) - 1) << self.shift
+    pub fn slots(&self) -> PinSet {
+        PinSet::row(self.shift as usize, self.bits as usize)
     }
 
     /// This group's value in a sample of the whole data bus.
     pub fn value(&self, sample: u32) -> u32 {
-        (sample & self.slots()) >> self.shift
+        (sample & self.slots().bits() as u32) >> self.shift
     }
 
     /// "D0–7".
@@ -122,38 +129,38 @@ impl Pins {
     }
 
     /// The slots of the single pins that `keep` picks.
-    pub fn slots_where(&self, keep: impl Fn(&Pin) -> bool) -> u32 {
-        self.singles.iter().filter(|pin| keep(pin)).map(|pin| pin.role.slot()).sum()
+    pub fn slots_where(&self, keep: impl Fn(&Pin) -> bool) -> PinSet {
+        self.singles.iter().filter(|pin| keep(pin)).map(|pin| pin.role.slot()).collect()
     }
 
-    pub fn inverted_slots(&self) -> u32 {
+    pub fn inverted_slots(&self) -> PinSet {
         self.slots_where(|pin| pin.inverted)
     }
 
-    pub fn power_slots(&self) -> u32 {
+    pub fn power_slots(&self) -> PinSet {
         self.slots_where(|pin| matches!(pin.role, Role::Supply | Role::Contrast))
     }
 
-    pub fn data_slots(&self) -> u32 {
-        self.groups.iter().map(Group::slots).sum()
+    pub fn data_slots(&self) -> PinSet {
+        self.groups.iter().map(Group::slots).collect()
     }
 
     /// Every pin's name and slot: the single ones, then the data bits.
-    pub fn all(&self) -> impl Iterator<Item = (String, u32)> {
-        let bits = |group| (0..Group::slots(group).count_ones()).map(move |bit| (group, bit));
+    pub fn all(&self) -> impl Iterator<Item = (String, PinSet)> {
+        let bits = |group| (0..Group::slots(group).len() as u32).map(move |bit| (group, bit));
         let singles = self.singles.iter().map(|pin| (pin.name.clone(), pin.role.slot()));
         let data = self.groups.iter().flat_map(bits);
         singles.chain(data.map(|(group, bit)| (format!("{}{bit}", group.name), group.slot(bit))))
     }
 
     /// The names of the pins in these slots.
-    pub fn names(&self, slots: u32) -> Vec<String> {
-        self.all().filter(|(_, slot)| slots & slot != 0).map(|(name, _)| name).collect()
+    pub fn names(&self, slots: PinSet) -> Vec<String> {
+        self.all().filter(|(_, slot)| slots.meets(*slot)).map(|(name, _)| name).collect()
     }
 
     /// What to call these slots in a sentence.
-    pub fn name(&self, slots: u32) -> String {
-        if (slots & DATA).count_ones() > 1 && slots & !DATA == 0 {
+    pub fn name(&self, slots: PinSet) -> String {
+        if slots.len() > 1 && DATA.contains(slots) {
             return "data".to_owned();
         }
         crate::support::text::list(self.names(slots))

@@ -110,5 +110,5 @@ fn group(table: &Table, carries: Carries, earlier: &Pins) -> Result<Group> {
     };
     let bits = table.require("bits", "8")?.integer(allowed)? as u32;
     let (name, aliases) = names(table)?;
-    Ok(Group { carries, name, aliases, bits, shift: earlier.data_slots().count_ones() })
+    Ok(Group { carries, name, aliases, bits, shift: earlier.data_slots().len() as u32 })
 }

@@ -3,6 +3,7 @@
 use super::frame::{Frame, frame_of};
 use super::image::Image;
 use crate::panel::Panel;
+use crate::signal::pins::PinSet;
 use crate::support::text::{counted, list};
 
 /// The furthest shift that is looked for, in pixels and in lines.
@@ -25,8 +26,8 @@ pub(crate) struct Expected<'a> {
 }
 
 impl<'a> Expected<'a> {
-    pub fn new(panel: &'a Panel, image: &Image, probed: u32) -> Self {
-        let frame = frame_of(panel, image).rewired(|dots| dots & probed);
+    pub fn new(panel: &'a Panel, image: &Image, probed: PinSet) -> Self {
+        let frame = frame_of(panel, image).rewired(|dots| dots & probed.bits() as u32);
         Self { panel, image: frame.image(panel), frame }
     }
 
@@ -58,6 +59,8 @@ impl<'a> Expected<'a> {
 
     fn miswiring(&self, frame: &Frame, seen: &Image) -> Option<String> {
         let pins = &self.panel.pins;
+        let data = pins.data_slots().bits() as u32;
+        let names = |dots: u32| list(pins.names(PinSet::from_bits(dots.into())));
         let explains = |change: &dyn Fn(u32) -> u32| self.frame.rewired(change).image(self.panel) == *seen;
         let reversed = |dots: u32| {
             pins.groups
@@ -72,20 +75,18 @@ impl<'a> Expected<'a> {
             return Some("the data is inverted".to_owned());
         }
         let ((ever, always), (should_ever, should_always)) = (frame.high_pins(), self.frame.high_pins());
-        let (low, high) =
-            (should_ever & !ever & pins.data_slots(), always & !should_always & pins.data_slots());
+        let (low, high) = (should_ever & !ever & data, always & !should_always & data);
         if low | high != 0 && explains(&|dots| dots & !low | high) {
             let stuck = [(low, "low"), (high, "high")].into_iter().filter(|stuck| stuck.0 != 0);
             let verb = |slots: u32| if slots.count_ones() == 1 { "is" } else { "are" };
-            return Some(list(stuck.map(|(slots, level)| {
-                format!("{} {} stuck {level}", list(pins.names(slots)), verb(slots))
-            })));
+            return Some(list(
+                stuck.map(|(slots, level)| format!("{} {} stuck {level}", names(slots), verb(slots))),
+            ));
         }
         // Two crossed lines are the only ones that differ, and each carries the other's values.
-        let wrong = self.frame.differing_pins(frame) & pins.data_slots();
+        let wrong = self.frame.differing_pins(frame) & data;
         let crossed = |dots: u32| if (dots & wrong).count_ones() == 1 { dots ^ wrong } else { dots };
-        (wrong.count_ones() == 2 && explains(&crossed))
-            .then(|| format!("{} are swapped", list(pins.names(wrong))))
+        (wrong.count_ones() == 2 && explains(&crossed)).then(|| format!("{} are swapped", names(wrong)))
     }
 
     fn rearrangement(&self, seen: &Image) -> Option<String> {

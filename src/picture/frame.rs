@@ -139,7 +139,8 @@ pub(crate) fn row_dots(panel: &Panel, image: &Image, row: usize) -> Vec<u32> {
             let pixel = image.get(dot / dots_per_pixel, row + index * panel.scanned_rows());
             let level = if dots_per_pixel == 1 { luma(pixel) } else { pixel[dot % 3] };
             let bits = group.bits as usize;
-            dots[dot / bits] |= group.slot((bits - 1 - dot % bits) as u32) * u32::from(level >= 128);
+            dots[dot / bits] |=
+                group.slot((bits - 1 - dot % bits) as u32).bits() as u32 * u32::from(level >= 128);
         }
     }
     dots

@@ -1,6 +1,8 @@
 //! The words that every part uses: time, units, pins, levels and voltages.
 
 pub(crate) mod levels;
+#[allow(dead_code)]
+pub(crate) mod pins;
 pub(crate) mod swing;
 pub(crate) mod time;
 pub(crate) mod units;

@@ -208,7 +208,7 @@ impl Limits<'_> {
             .and(Range::from(period) - self.of(Measure::ClockLow))
             .and(self.of(Measure::ClockDuty) * period);
         let high = high.and(Range::between(1.0, (period - 1) as f64)).pick(period / 2)?;
-        let lead = if self.panel.pins.inverted_slots() & CLOCK != 0 { period - high } else { high };
+        let lead = if self.panel.pins.inverted_slots().meets(CLOCK) { period - high } else { high };
         Ok(Cycle {
             period,
             lead,

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use vcd::{IdCode, SimulationCommand, TimescaleUnit, Value};
 
 use crate::panel::{BusKind, Panel};
-use crate::signal::levels::slots_in;
+use crate::signal::pins::{Pin, PinSet};
 
 /// The format of a generated capture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,7 +20,7 @@ pub enum CaptureFormat {
 
 pub(super) trait Sink {
     /// Takes the levels as measuring sees them, from this step on.
-    fn instant(&mut self, step: i64, levels: u32) -> io::Result<()>;
+    fn instant(&mut self, step: i64, levels: PinSet) -> io::Result<()>;
 }
 
 pub(super) fn sink<'a>(
@@ -29,8 +29,8 @@ pub(super) fn sink<'a>(
     step_ps: i64,
     out: &'a mut dyn Write,
 ) -> io::Result<Box<dyn Sink + 'a>> {
-    let mut pins: Vec<(String, u32)> =
-        panel.pins.all().filter(|(_, slot)| slot & panel.pins.power_slots() == 0).collect();
+    let mut pins: Vec<(String, PinSet)> =
+        panel.pins.all().filter(|(_, slot)| !slot.meets(panel.pins.power_slots())).collect();
     let inverted = panel.pins.inverted_slots();
     if format == CaptureFormat::SaleaeCsv {
         let quoted = |name: &String| {
@@ -46,7 +46,7 @@ pub(super) fn sink<'a>(
     }
     // Simulations of a TFT have a vector for each colour.
     if panel.kind() == BusKind::Tft {
-        pins.retain(|(_, slot)| slot & panel.pins.data_slots() == 0);
+        pins.retain(|(_, slot)| !slot.meets(panel.pins.data_slots()));
         pins.extend(panel.pins.groups.iter().map(|group| (group.name.clone(), group.slots())));
     }
     let mut writer = vcd::Writer::new(out);
@@ -58,9 +58,8 @@ pub(super) fn sink<'a>(
     }?;
     writer.add_module("lcd")?;
     let wires = pins.iter().map(|(name, slots)| {
-        let range =
-            (slots.count_ones() > 1).then(|| vcd::ReferenceIndex::Range(slots.count_ones() as i32 - 1, 0));
-        Ok((writer.add_var(vcd::VarType::Wire, slots.count_ones(), name, range)?, *slots))
+        let range = (slots.len() > 1).then(|| vcd::ReferenceIndex::Range(slots.len() as i32 - 1, 0));
+        Ok((writer.add_var(vcd::VarType::Wire, slots.len() as u32, name, range)?, *slots))
     });
     let wires = wires.collect::<io::Result<_>>()?;
     writer.upscope()?;
@@ -70,29 +69,28 @@ pub(super) fn sink<'a>(
 
 struct Dump<'a> {
     writer: vcd::Writer<&'a mut dyn Write>,
-    wires: Vec<(IdCode, u32)>,
-    inverted: u32,
-    levels: Option<u32>,
+    wires: Vec<(IdCode, PinSet)>,
+    inverted: PinSet,
+    levels: Option<PinSet>,
 }
 
 impl Sink for Dump<'_> {
-    fn instant(&mut self, step: i64, levels: u32) -> io::Result<()> {
+    fn instant(&mut self, step: i64, levels: PinSet) -> io::Result<()> {
         let (before, levels) = (self.levels.replace(levels ^ self.inverted), levels ^ self.inverted);
-        let changed = before.map_or(u32::MAX, |before| before ^ levels);
-        if before.is_some() && changed != 0 && self.wires.iter().all(|wire| wire.1 & changed == 0) {
+        let changed = before.map_or(PinSet::ALL, |before| before ^ levels);
+        if before.is_some() && !changed.is_empty() && self.wires.iter().all(|wire| !wire.1.meets(changed)) {
             return Ok(());
         }
         self.writer.timestamp(step as u64)?;
         if before.is_none() {
             self.writer.begin(SimulationCommand::Dumpvars)?;
         }
-        for &(id, slots) in self.wires.iter().filter(|wire| wire.1 & changed != 0) {
-            let value = |slot: usize| Value::from(levels >> slot & 1 == 1);
-            match slots.count_ones() {
-                1 => self.writer.change_scalar(id, levels & slots != 0)?,
-                _ => self
-                    .writer
-                    .change_vector(id, slots_in(slots.reverse_bits()).map(|slot| value(31 - slot)))?,
+        for &(id, slots) in self.wires.iter().filter(|wire| wire.1.meets(changed)) {
+            let value = |pin: usize| Value::from(levels.contains(Pin::number(pin)));
+            let lowest = slots.iter().next().map_or(0, Pin::index);
+            match slots.len() {
+                1 => self.writer.change_scalar(id, levels.meets(slots))?,
+                _ => self.writer.change_vector(id, (lowest..lowest + slots.len()).rev().map(value))?,
             }
         }
         if before.is_none() { self.writer.end() } else { Ok(()) }
@@ -101,18 +99,18 @@ impl Sink for Dump<'_> {
 
 struct Table<'a> {
     out: &'a mut dyn Write,
-    slots: Vec<u32>,
-    inverted: u32,
+    slots: Vec<PinSet>,
+    inverted: PinSet,
     /// The decimals of a second that one step is.
     decimals: u32,
 }
 
 impl Sink for Table<'_> {
-    fn instant(&mut self, step: i64, levels: u32) -> io::Result<()> {
+    fn instant(&mut self, step: i64, levels: PinSet) -> io::Result<()> {
         let second = 10i64.pow(self.decimals);
         let mut row = format!("{}.{:02$}", step / second, step % second, self.decimals as usize).into_bytes();
         row.extend(
-            self.slots.iter().flat_map(|slot| [b',', b'0' + u8::from((levels ^ self.inverted) & slot != 0)]),
+            self.slots.iter().flat_map(|slot| [b',', b'0' + u8::from((levels ^ self.inverted).meets(*slot))]),
         );
         row.push(b'\n');
         self.out.write_all(&row)

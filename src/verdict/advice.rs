@@ -5,6 +5,7 @@ use crate::measure::{Case, Standing, Tally};
 use crate::panel::pins::{CLOCK, DATA, ENABLE, FRAME, LINE};
 use crate::panel::{BusKind, Measure, Row};
 use crate::report::Status;
+use crate::signal::pins::PinSet;
 use crate::signal::units::{Scale, Unit, show};
 
 /// A row's worst case in words.
@@ -48,19 +49,19 @@ impl Judge<'_> {
     }
 
     /// "CP falls" or "CP rises", for a pin going low as measuring sees it.
-    fn falling(&self, slot: u32) -> String {
+    fn falling(&self, slot: PinSet) -> String {
         format!(
             "{} {}",
             self.name(slot),
-            if self.setup.panel.pins.inverted_slots() & slot != 0 { "rises" } else { "falls" }
+            if self.setup.panel.pins.inverted_slots().meets(slot) { "rises" } else { "falls" }
         )
     }
 
     /// For a set-up, hold or phase: the signal that changes, and the edge that samples it.
     pub(super) fn signal_and_edge(&self, measure: Measure) -> (String, String) {
         let pins = self.setup.panel.pins_of(measure);
-        let edge = if pins & CLOCK != 0 && measure != Measure::VsyncPhase { CLOCK } else { LINE };
-        let signal = if pins & DATA != 0 { "Data".to_owned() } else { self.name(pins & !edge & !CLOCK) };
+        let edge = if pins.meets(CLOCK) && measure != Measure::VsyncPhase { CLOCK } else { LINE };
+        let signal = if pins.meets(DATA) { "Data".to_owned() } else { self.name(pins - edge - CLOCK) };
         (
             signal,
             if measure == Measure::VsyncPhase {
@@ -218,7 +219,7 @@ impl Judge<'_> {
 
     fn spare(&self, other: Measure, noun: &str, worst: &Case) -> String {
         let slower =
-            if self.setup.panel.kind() == BusKind::Stn && self.setup.panel.pins_of(other) & FRAME != 0 {
+            if self.setup.panel.kind() == BusKind::Stn && self.setup.panel.pins_of(other).meets(FRAME) {
                 "widen the pulse"
             } else {
                 "slow the clock"
@@ -232,8 +233,8 @@ impl Judge<'_> {
         }
     }
 
-    fn power_stages(&self, pins: u32) -> String {
-        let single = pins & !(DATA | CLOCK | LINE | FRAME);
+    fn power_stages(&self, pins: PinSet) -> String {
+        let single = pins - (DATA | CLOCK | LINE | FRAME);
         if pins == single { self.name(single) } else { format!("{} and the inputs", self.name(single)) }
     }
 }

@@ -33,7 +33,7 @@ impl Judge<'_> {
             {
                 (ENABLE, "is inactive for exactly a row's pixels".to_owned())
             }
-            LineClocks if greatest <= 1.0 && self.measured.facts.switched & CLOCK != 0 => {
+            LineClocks if greatest <= 1.0 && self.measured.facts.switched.meets(CLOCK) => {
                 let (line, clock) = (self.name(LINE), self.name(CLOCK));
                 return Some(format!(
                     "{line} switches faster than {clock}, so the two look swapped. Check the wiring and the probes."

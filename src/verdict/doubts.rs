@@ -59,14 +59,14 @@ impl Judge<'_> {
         let is_true_shortfall =
             (is_width || measure.its_hold().or(measure.its_setup()).is_some()) && !tally.breaks_maximum;
         let is_unsafe_failure =
-            status == Status::Fail && !is_true_shortfall && pins != 0 && !measure.needs_voltages();
+            status == Status::Fail && !is_true_shortfall && !pins.is_empty() && !measure.needs_voltages();
         let period = show(self.period_ns(), Unit::Nanoseconds);
 
-        let all_lost = (facts.switched & LINE == 0 && self.period_ns() > panel.shortest_pulse(Role::Line))
+        let all_lost = (!facts.switched.meets(LINE) && self.period_ns() > panel.shortest_pulse(Role::Line))
             .then_some(Role::Line);
         let lossy = match self.doubts.lossy {
             Some(role) if is_count_or_rate || is_unsafe_failure => Some(role),
-            Some(role) if self.doubts.is_aliased && pins & CLOCK != 0 && status != Status::Fail => Some(role),
+            Some(role) if self.doubts.is_aliased && pins.meets(CLOCK) && status != Status::Fail => Some(role),
             _ => all_lost.filter(|_| measure == LoadPause && status == Status::Fail),
         };
         if let Some(role) = lossy {
@@ -83,7 +83,7 @@ impl Judge<'_> {
             facts.tied_measures.contains(&hold) && self.period_ns() > setup
         };
         let follows_frames =
-            panel.kind() == BusKind::Stn && is_count_or_rate && (pins & FRAME != 0 || measure == LineClocks);
+            panel.kind() == BusKind::Stn && is_count_or_rate && (pins.meets(FRAME) || measure == LineClocks);
         let hold = match measure.its_hold() {
             Some(hold) => Some(hold).filter(|hold| {
                 status != Status::Fail

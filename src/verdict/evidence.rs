@@ -6,7 +6,8 @@ use crate::panel::Measure;
 use crate::panel::pins::{CLOCK, DATA, DISPLAY};
 use crate::picture::Frame;
 use crate::report::{Check, Diagram, Shape, Signal, Status};
-use crate::signal::levels::{Levels, slots_in};
+use crate::signal::levels::Levels;
+use crate::signal::pins::PinSet;
 use crate::signal::units::Unit;
 
 /// No more data lines than this are drawn as voltages.
@@ -15,7 +16,7 @@ const DRAWN_DATA_LINES: usize = 2;
 impl Judge<'_> {
     pub(super) fn diagram(&self, measure: Measure, case: &Case) -> Option<Diagram> {
         let trace = case.trace.get().filter(|trace| {
-            trace.end > trace.start && (measure != Measure::DefinedLevels || case.pins != 0)
+            trace.end > trace.start && (measure != Measure::DefinedLevels || !case.pins.is_empty())
         })?;
         let (setup, ns) = (self.setup, |ticks| self.setup.timebase.ns(ticks));
         let pins = match measure {
@@ -25,30 +26,30 @@ impl Judge<'_> {
         } & setup.captured;
 
         let mut signals: Vec<Signal> =
-            slots_in(pins & !DATA).map(|slot| self.signal(trace, 1 << slot)).collect();
-        let drawn = || trace.voltages.iter().map(|lane| lane.0).filter(|slots| slots & pins & DATA != 0);
+            (pins - DATA).iter().map(|pin| self.signal(trace, pin.alone())).collect();
+        let drawn = || trace.voltages.iter().map(|lane| lane.0).filter(|slots| slots.meets(pins & DATA));
         if drawn().next().is_some() {
             // The line that changes nearest to the case is the one that it is about.
-            let distance = |&slot: &u32| {
+            let distance = |&slot: &PinSet| {
                 let changes = trace
                     .instants
                     .windows(2)
-                    .filter(|pair| pair[1].levels.changed(pair[0].levels) & slot != 0);
+                    .filter(|pair| pair[1].levels.changed(pair[0].levels).meets(slot));
                 changes
                     .map(|pair| pair[1].time.0.abs_diff(case.from.0).min(pair[1].time.0.abs_diff(case.to.0)))
                     .min()
                     .unwrap_or(u64::MAX)
             };
-            let mut lines: Vec<u32> = drawn().collect();
+            let mut lines: Vec<PinSet> = drawn().collect();
             lines.sort_by_key(distance);
             signals.extend(lines.into_iter().take(DRAWN_DATA_LINES).map(|slot| self.signal(trace, slot)));
-        } else if pins & DATA != 0 {
+        } else if pins.meets(DATA) {
             signals.push(self.signal(trace, pins & DATA));
         }
         let is_time = measure.unit() == Unit::Nanoseconds;
         // A set-up time is judged back from its edge; other intervals onward from their start.
         let is_phase = matches!(measure, Measure::HsyncPhase | Measure::EnablePhase | Measure::VsyncPhase);
-        let ends_high = measure == Measure::ClockDuty && setup.panel.pins.inverted_slots() & CLOCK != 0;
+        let ends_high = measure == Measure::ClockDuty && setup.panel.pins.inverted_slots().meets(CLOCK);
         let is_backward = measure.its_hold().is_some() || is_phase || ends_high;
         let (anchor, direction) = if is_backward { (ns(case.to), -1.0) } else { (ns(case.from), 1.0) };
         let (length, value, bound) = (ns(case.to - case.from), case.estimate.value, case.standing.bound);
@@ -68,7 +69,7 @@ impl Judge<'_> {
         })
     }
 
-    fn signal(&self, trace: &Trace, slots: u32) -> Signal {
+    fn signal(&self, trace: &Trace, slots: PinSet) -> Signal {
         let (setup, ns) = (self.setup, |ticks| self.setup.timebase.ns(ticks));
         let shape = if let Some((_, readings)) =
             trace.voltages.iter().find(|lane| lane.0 == slots && !lane.1.is_empty())
@@ -80,20 +81,23 @@ impl Judge<'_> {
                 thresholds: setup.panel.thresholds(slots),
                 is_held: setup.holds_values,
             }
-        } else if !trace.is_detailed && slots & (CLOCK | DATA) != 0 {
+        } else if !trace.is_detailed && slots.meets(CLOCK | DATA) {
             Shape::Busy
         } else {
             let value = |levels: Levels| {
                 let levels = levels.inverting(setup.panel.pins.inverted_slots());
                 (!levels.is_gap() && !levels.is_undefined(slots)).then(|| {
-                    (levels.high() & slots)
-                        >> if slots.count_ones() == 1 { slots.trailing_zeros() } else { 0 }
+                    if slots.len() == 1 {
+                        levels.is_high(slots).into()
+                    } else {
+                        (levels.high & slots).bits() as u32
+                    }
                 })
             };
             let mut values: Vec<_> =
                 trace.instants.iter().map(|instant| (ns(instant.time), value(instant.levels))).collect();
             values.dedup_by_key(|value| value.1);
-            if slots.count_ones() == 1 { Shape::Wire(values) } else { Shape::Bus(values) }
+            if slots.len() == 1 { Shape::Wire(values) } else { Shape::Bus(values) }
         };
         Signal { name: self.name(slots), shape }
     }

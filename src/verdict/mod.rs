@@ -12,6 +12,7 @@ use self::status::Finding;
 use crate::measure::{Case, Estimate, Measured, Setup, Tally};
 use crate::panel::{Measure, Row};
 use crate::report::{Check, Limit, Measurement, Status, Verdict};
+use crate::signal::pins::PinSet;
 
 /// Why a row does not count.
 pub(crate) enum Skip {
@@ -51,7 +52,8 @@ impl<'a> Judge<'a> {
     fn check(&self, row: &Row, tally: &Tally, mean: Option<Estimate>, skipped: Option<&Skip>) -> Check {
         // Without one of its pins, what was counted for a row means nothing.
         let nothing = Tally::default();
-        let (tally, mean) = if self.lacking(row.measure) == 0 { (tally, mean) } else { (&nothing, None) };
+        let (tally, mean) =
+            if self.lacking(row.measure).is_empty() { (tally, mean) } else { (&nothing, None) };
         let mut finding = self.finding(row, tally, mean);
         let is_warning = finding.status == Status::Warn;
         let worst = if is_warning { &tally.worst_advisory } else { &tally.worst }
@@ -105,17 +107,17 @@ impl<'a> Judge<'a> {
             time_ns: self.setup.timebase.ns(case.time()),
             frame: place.map(|place| place.frame),
             line: place.map(|place| place.line),
-            pin: (case.pins.count_ones() == 1).then(|| self.name(case.pins)),
+            pin: (case.pins.len() == 1).then(|| self.name(case.pins)),
         }
     }
 
     /// The tally of the first row with this measure, if it has measurements.
     fn tally(&self, measure: Measure) -> Option<&'a Tally> {
         let index = self.setup.rows.iter().position(|row| row.measure == measure)?;
-        Some(&self.measured.rows[index].0).filter(|tally| tally.count > 0 && self.lacking(measure) == 0)
+        Some(&self.measured.rows[index].0).filter(|tally| tally.count > 0 && self.lacking(measure).is_empty())
     }
 
-    fn name(&self, slots: u32) -> String {
+    fn name(&self, slots: PinSet) -> String {
         self.setup.panel.pins.name(slots)
     }
 

@@ -2,6 +2,7 @@
 
 use super::Judge;
 use crate::measure::Probe;
+use crate::signal::pins::PinSet;
 use crate::signal::units::{Unit, show};
 use crate::support::text::{counted, list};
 
@@ -24,8 +25,8 @@ impl Judge<'_> {
             ));
         }
         notes.extend(facts.probes.iter().filter_map(|probe| self.probe_factor(probe)));
-        let voltages = setup.lanes.iter().sum::<u32>() & !setup.panel.pins.power_slots();
-        if voltages != 0 {
+        let voltages = setup.lanes.iter().copied().collect::<PinSet>() - setup.panel.pins.power_slots();
+        if !voltages.is_empty() {
             notes.push(format!(
                 "Edges and levels are judged on the pins that have voltages: {}.",
                 list(setup.panel.pins.names(voltages))
@@ -38,7 +39,7 @@ impl Judge<'_> {
     fn probe_factor(&self, probe: &Probe) -> Option<String> {
         let swing = probe
             .swing
-            .filter(|swing| swing.is_two_level && probe.slots & self.setup.panel.pins.power_slots() == 0)?;
+            .filter(|swing| swing.is_two_level && !probe.slots.meets(self.setup.panel.pins.power_slots()))?;
         let vdd = self.setup.panel.supply().vdd;
         let factors = [(0.1, "a tenth of"), (10.0, "ten times")];
         let (_, words) =

@@ -6,6 +6,7 @@ use crate::measure::{Estimate, Outcome, Standing, Tally};
 use crate::panel::pins::{CLOCK, DATA, DISPLAY, ENABLE, FRAME, LINE};
 use crate::panel::{Bus, Measure, Row};
 use crate::report::Status;
+use crate::signal::pins::PinSet;
 use crate::signal::units::{Unit, show};
 use crate::support::text::{counted, list};
 
@@ -61,25 +62,25 @@ impl Judge<'_> {
     }
 
     /// The pins that a measure needs and the capture lacks.
-    pub(super) fn lacking(&self, measure: Measure) -> u32 {
+    pub(super) fn lacking(&self, measure: Measure) -> PinSet {
         let needed = self.setup.panel.pins_of(measure);
         // Any part of the data bus will do.
-        let has_data = self.setup.captured & !self.setup.tied & DATA != 0;
-        needed & !self.setup.captured & !DATA | if has_data { 0 } else { needed & DATA }
+        let has_data = (self.setup.captured - self.setup.tied).meets(DATA);
+        needed - self.setup.captured - DATA | if has_data { PinSet::NONE } else { needed & DATA }
     }
 
     /// The finding for a row that this kind of capture, or these probes, cannot show.
     fn unseen(&self, measure: Measure) -> Option<Finding> {
-        let inputs = !self.setup.panel.pins.power_slots();
+        let inputs = PinSet::ALL - self.setup.panel.pins.power_slots();
         let concerned = match measure {
             Measure::ClockRise | Measure::ClockFall => CLOCK,
-            Measure::InputRise | Measure::InputFall => inputs & !CLOCK,
+            Measure::InputRise | Measure::InputFall => inputs - CLOCK,
             _ => inputs,
         };
-        let voltages = self.setup.lanes.iter().sum::<u32>() & inputs;
-        let levels = self.setup.captured & !voltages & concerned;
-        if measure.needs_voltages() && voltages & concerned == 0 {
-            return Some(if voltages == 0 || levels != 0 {
+        let voltages = self.setup.lanes.iter().copied().collect::<PinSet>() & inputs;
+        let levels = self.setup.captured - voltages & concerned;
+        if measure.needs_voltages() && !voltages.meets(concerned) {
+            return Some(if voltages.is_empty() || !levels.is_empty() {
                 Finding::new(
                     Status::NotMeasured,
                     "Logic levels cannot show this; it needs voltages from an oscilloscope.",
@@ -92,14 +93,14 @@ impl Judge<'_> {
             });
         }
         let lacking = self.lacking(measure);
-        (lacking != 0).then(|| {
+        (!lacking.is_empty()).then(|| {
             let names: Vec<String> = self
                 .setup
                 .panel
                 .pins
-                .names(lacking & !DATA)
+                .names(lacking - DATA)
                 .into_iter()
-                .chain((lacking & DATA != 0).then(|| "the data bus".to_owned()))
+                .chain((lacking.meets(DATA)).then(|| "the data bus".to_owned()))
                 .collect();
             let (verb, them) = if names.len() == 1 { ("was", "it") } else { ("were", "them") };
             let tie = if lacking == ENABLE {
@@ -129,8 +130,8 @@ impl Judge<'_> {
                 );
             }
             if first_clock.is_some()
-                && pins & ENABLE != 0
-                && facts.was_high & ENABLE == 0
+                && pins.meets(ENABLE)
+                && !facts.was_high.meets(ENABLE)
                 && !marks_rows
                 && !matches!(measure, HDisplay | Picture)
             {
@@ -140,24 +141,24 @@ impl Judge<'_> {
                 );
             }
         }
-        let idle = pins & (CLOCK | LINE | FRAME | ENABLE) & !facts.switched;
+        let idle = pins & (CLOCK | LINE | FRAME | ENABLE) - facts.switched;
         let longer = "Capture at least two whole frames.";
         match measure {
             PowerSequence => {
                 Finding::new(Status::NotMeasured, "The capture holds no step of a power-on or power-off.")
             }
             _ if !facts.was_lit
-                && self.setup.captured & DISPLAY != 0
-                && facts.switched & CLOCK != 0
-                && pins & DATA == 0 =>
+                && self.setup.captured.meets(DISPLAY)
+                && facts.switched.meets(CLOCK)
+                && !pins.meets(DATA) =>
             {
                 Finding::open(
                     format!("{} keeps the display off throughout.", self.name(DISPLAY)),
                     "Capture the bus with the display on.",
                 )
             }
-            _ if idle != 0 => {
-                let (names, ending) = (self.name(idle), if idle.count_ones() == 1 { "es" } else { "" });
+            _ if !idle.is_empty() => {
+                let (names, ending) = (self.name(idle), if idle.len() == 1 { "es" } else { "" });
                 Finding::open(
                     format!("{names} never switch{ending} in this capture."),
                     "Capture at least two whole frames, and check the probes.",

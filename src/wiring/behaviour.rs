@@ -6,6 +6,7 @@ use super::{Bit, Surveyor, Wiring, as_flags};
 use crate::capture::{Activity, Channel, Kind};
 use crate::panel::BusKind;
 use crate::panel::pins::{DATA, Role};
+use crate::signal::pins::PinSet;
 use crate::support::error::Result;
 use crate::support::text::{list, split_number};
 
@@ -28,7 +29,7 @@ struct Guesser<'w, 'a> {
 pub(super) fn connect<'a>(wiring: &mut Wiring<'a>, among: &[&'a Channel], survey: Surveyor) -> Result<()> {
     let mut channels: Vec<&Channel> =
         among.iter().copied().filter(|channel| is_numbered(channel) && !wiring.uses(channel)).collect();
-    if (wiring.missing_controls() == 0 && wiring.captured() & DATA != 0)
+    if (wiring.missing_controls().is_empty() && wiring.captured().meets(DATA))
         || !(1..=MAX_PROBES).contains(&channels.len())
     {
         return Ok(());
@@ -38,7 +39,7 @@ pub(super) fn connect<'a>(wiring: &mut Wiring<'a>, among: &[&'a Channel], survey
     channels.extend(
         wiring
             .bits()
-            .filter(|(slot, bit)| slot & DATA == 0 && bit.number.is_none())
+            .filter(|(slot, bit)| !slot.meets(DATA) && bit.number.is_none())
             .map(|(_, bit)| bit.channel),
     );
     // Two and a half frames with generous blanking, at two edges a clock.
@@ -51,10 +52,10 @@ pub(super) fn connect<'a>(wiring: &mut Wiring<'a>, among: &[&'a Channel], survey
     let before = wiring.captured();
     let mut guesser = Guesser { wiring, among, probes: probes.collect() };
     guesser.guess()?;
-    let guessed = wiring.captured() & !before;
-    if guessed != 0 {
+    let guessed = wiring.captured() - before;
+    if !guessed.is_empty() {
         let data =
-            if guessed & DATA != 0 { ", and the data bits are taken in the channels' order" } else { "" };
+            if guessed.meets(DATA) { ", and the data bits are taken in the channels' order" } else { "" };
         wiring.notes.push(format!(
             "Pins were guessed from how the channels switch{data}. To pin this down: {}",
             as_flags(wiring.mappings(guessed))
@@ -71,7 +72,7 @@ impl<'a> Guesser<'_, 'a> {
     /// A channel's pulses, if it were the pin with this role. The clock's end at the sampling edge.
     fn pulses(&self, probe: &Probe, role: Role) -> Pulses {
         let is_sync = self.wiring.panel.kind() == BusKind::Tft && matches!(role, Role::Line | Role::Frame);
-        let is_inverted = self.wiring.panel.pins.inverted_slots() & role.slot() != 0;
+        let is_inverted = self.wiring.panel.pins.inverted_slots().meets(role.slot());
         Pulses::new(&probe.activity, is_sync == is_inverted)
     }
 
@@ -91,7 +92,7 @@ impl<'a> Guesser<'_, 'a> {
         test: impl Fn(&Pulses) -> bool,
         better: impl Fn(&Pulses) -> bool,
     ) -> Result<()> {
-        if self.wiring.missing_controls() & role.slot() == 0 {
+        if !self.wiring.missing_controls().meets(role.slot()) {
             return Ok(());
         }
         let mut found: Vec<(&Channel, Pulses)> =
@@ -113,7 +114,7 @@ impl<'a> Guesser<'_, 'a> {
     }
 
     fn guess(&mut self) -> Result<()> {
-        let had_pins = self.wiring.probed() & !DATA != 0;
+        let had_pins = !DATA.contains(self.wiring.probed());
         let saved = self.wiring.sources.clone();
         self.find_clock()?;
         let Some(clock) = self.known(Role::Clock) else { return Ok(()) };
@@ -127,7 +128,7 @@ impl<'a> Guesser<'_, 'a> {
         }
         // A steady clock alone could be any bus's. A scope, though, sees too little to show more.
         let is_scope = self.probes.iter().any(|probe| probe.channel.kind == Kind::Volts);
-        if !had_pins && !is_scope && self.wiring.probed() & !DATA == Role::Clock.slot() {
+        if !had_pins && !is_scope && self.wiring.probed() - DATA == Role::Clock.slot() {
             self.wiring.sources = saved;
             return Ok(());
         }
@@ -198,13 +199,13 @@ impl<'a> Guesser<'_, 'a> {
     }
 
     fn find_data(&mut self) -> Result<()> {
-        if self.wiring.captured() & DATA != 0 {
+        if self.wiring.captured().meets(DATA) {
             return Ok(());
         }
         // An edge or two is more likely a supply, a display enable, or a glimpse of a control line.
         let is_active = |probe: &&Probe| probe.activity.edges > 2;
-        let slots: Vec<u32> =
-            self.wiring.panel.pins.all().map(|(_, slot)| slot).filter(|slot| slot & DATA != 0).collect();
+        let slots: Vec<PinSet> =
+            self.wiring.panel.pins.all().map(|(_, slot)| slot).filter(|slot| slot.meets(DATA)).collect();
         let free: Vec<&Probe> = self.free().collect();
         let active: Vec<&Probe> = free.iter().copied().filter(is_active).collect();
         if active.len() > slots.len() {

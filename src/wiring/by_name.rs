@@ -6,6 +6,7 @@ use super::names::{Meaning, SURE, Target, Vocabulary};
 use super::{Bit, Wiring};
 use crate::capture::{Channel, Kind};
 use crate::panel::pins::{CLOCK, DATA, Role};
+use crate::signal::pins::PinSet;
 use crate::support::error::{Error, Result};
 use crate::support::text::{list, split_number};
 
@@ -78,13 +79,13 @@ pub(super) fn connect<'a>(wiring: &mut Wiring<'a>, among: &[&'a Channel]) -> Res
         candidate.score < SURE && candidate.channel().is_some_and(|channel| channel.kind != Kind::Volts)
     };
     let has_numbered = among.iter().any(|channel| wiring.channels.scope_count() <= 2 && is_numbered(channel));
-    if wiring.probed() != 0 || controls > 1 || has_numbered || !chosen.iter().all(is_chance) {
+    if !wiring.probed().is_empty() || controls > 1 || has_numbered || !chosen.iter().all(is_chance) {
         chosen.into_iter().for_each(|candidate| take(wiring, candidate));
     }
     Ok(())
 }
 
-fn slots(wiring: &Wiring, target: Target) -> u32 {
+fn slots(wiring: &Wiring, target: Target) -> PinSet {
     match target {
         Target::Single(role) => role.slot(),
         Target::Group(index) => wiring.panel.pins.groups[index].slots(),
@@ -109,7 +110,7 @@ fn candidates<'a>(wiring: &Wiring<'a>, among: &[&'a Channel]) -> Vec<Candidate<'
 
     let mut families: BTreeMap<(u32, String, usize), Candidate> = BTreeMap::new();
     for (index, (channel, Meaning { target, score, number, family })) in named.into_iter().enumerate() {
-        let is_open = slots(wiring, target) & !wiring.captured() != 0 && !wiring.uses(channel);
+        let is_open = !wiring.captured().contains(slots(wiring, target)) && !wiring.uses(channel);
         if !is_open
             || (distrusts_d && d_number(channel).is_some())
             || number.is_some_and(|number| number >= 64)
@@ -143,12 +144,12 @@ fn d_number(channel: &Channel) -> Option<u32> {
 /// PulseView calls its channels D0, D1 and so on, whatever they carry.
 fn d_is_a_channel_number(wiring: &Wiring, among: &[&Channel], named: &[(&Channel, Meaning)]) -> bool {
     let carries_control =
-        wiring.bits().any(|(slot, bit)| slot & DATA == 0 && d_number(bit.channel).is_some());
+        wiring.bits().any(|(slot, bit)| !slot.meets(DATA) && d_number(bit.channel).is_some());
     let is_too_wide = among
         .iter()
         .filter_map(|channel| d_number(channel))
         .any(|number| number > wiring.panel.pins.groups[0].bits);
-    let has_clock = wiring.captured() & CLOCK != 0
+    let has_clock = wiring.captured().meets(CLOCK)
         || named.iter().any(|(_, meaning)| meaning.target == Target::Single(Role::Clock));
     let has_other_numbers = among.iter().any(|channel| is_numbered(channel) && d_number(channel).is_none());
     let has_both_ends = [0, wiring.panel.pins.groups[0].bits]
@@ -282,7 +283,7 @@ fn take<'a>(wiring: &mut Wiring<'a>, candidate: &Candidate<'a>) {
     let before = wiring.captured();
     connections.into_iter().for_each(|(slot, bit)| wiring.connect(slot, bit));
     if is_guess {
-        let flags = super::as_flags(wiring.mappings(wiring.captured() & !before));
+        let flags = super::as_flags(wiring.mappings(wiring.captured() - before));
         wiring.notes.push(format!("Guessed from the channel's name: {flags}"));
     }
 }

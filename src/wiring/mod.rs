@@ -14,6 +14,7 @@ pub(crate) use request::Request;
 use crate::capture::{Activity, Channel, Channels, Kind, Selection, path_ends_with};
 use crate::panel::Panel;
 use crate::panel::pins::{DATA, DISPLAY, Group, Role};
+use crate::signal::pins::PinSet;
 use crate::support::error::{Error, Result};
 use crate::support::text::{choices, list, shell_word};
 
@@ -57,7 +58,7 @@ pub(crate) struct Wiring<'a> {
     panel: &'a Panel,
     channels: &'a Channels,
     /// By slot.
-    sources: BTreeMap<u32, Source<'a>>,
+    sources: BTreeMap<PinSet, Source<'a>>,
     pub notes: Vec<String>,
 }
 
@@ -74,7 +75,7 @@ impl<'a> Wiring<'a> {
         requests.iter().try_for_each(|request| request.apply(&mut wiring, &among))?;
         by_name::connect(&mut wiring, &among)?;
         behaviour::connect(&mut wiring, &among, survey)?;
-        if wiring.probed() == 0 {
+        if wiring.probed().is_empty() {
             return Err(
                 wiring.ask(format_args!("no channel could be matched to a pin of {}", panel.id), &among)
             );
@@ -83,7 +84,7 @@ impl<'a> Wiring<'a> {
         Ok(wiring)
     }
 
-    fn connect(&mut self, slot: u32, bit: Bit<'a>) {
+    fn connect(&mut self, slot: PinSet, bit: Bit<'a>) {
         self.sources.entry(slot).or_insert(Source::Channel { bit, is_inverted: false });
     }
 
@@ -91,7 +92,7 @@ impl<'a> Wiring<'a> {
     fn top_aligned(
         group: &Group,
         bits: impl DoubleEndedIterator<Item = Option<Bit<'a>>>,
-    ) -> Vec<(u32, Bit<'a>)> {
+    ) -> Vec<(PinSet, Bit<'a>)> {
         (0..group.bits)
             .rev()
             .zip(bits.rev())
@@ -99,7 +100,7 @@ impl<'a> Wiring<'a> {
             .collect()
     }
 
-    fn bits(&self) -> impl Iterator<Item = (u32, Bit<'a>)> {
+    fn bits(&self) -> impl Iterator<Item = (PinSet, Bit<'a>)> {
         self.sources.iter().filter_map(|(&slot, source)| match source {
             Source::Channel { bit, .. } => Some((slot, *bit)),
             Source::Tied { .. } => None,
@@ -111,27 +112,29 @@ impl<'a> Wiring<'a> {
     }
 
     /// The slots that have a channel.
-    pub fn probed(&self) -> u32 {
-        self.bits().map(|(slot, _)| slot).sum()
+    pub fn probed(&self) -> PinSet {
+        self.bits().map(|(slot, _)| slot).collect()
     }
 
     /// The slots that have a channel, or are declared tied.
-    pub fn captured(&self) -> u32 {
-        self.sources.keys().sum()
+    pub fn captured(&self) -> PinSet {
+        self.sources.keys().copied().collect()
     }
 
-    fn missing_controls(&self) -> u32 {
-        self.panel.pins.slots_where(|pin| pin.role.is_timing()) & !self.captured()
+    fn missing_controls(&self) -> PinSet {
+        self.panel.pins.slots_where(|pin| pin.role.is_timing()) - self.captured()
     }
 
     /// What to read, and the slots of each lane of voltages.
-    pub fn selection(&self) -> (Selection, Vec<u32>) {
+    pub fn selection(&self) -> (Selection, Vec<PinSet>) {
         let (mut selection, mut lanes) = (Selection { is_bus: true, ..Selection::default() }, Vec::new());
         // A display that is not probed is taken to be on, and the scan directions to be the normal ones.
-        selection.inverted = self.panel.pins.inverted_slots() & self.captured() | DISPLAY & !self.captured();
+        selection.inverted = self.panel.pins.inverted_slots() & self.captured() | DISPLAY - self.captured();
         for (&slot, source) in &self.sources {
             let (Source::Channel { is_inverted: flips, .. } | Source::Tied { is_high: flips }) = *source;
-            selection.inverted ^= slot * u32::from(flips);
+            if flips {
+                selection.inverted = selection.inverted ^ slot;
+            }
         }
         for (slot, Bit { channel, number }) in self.bits() {
             if channel.kind == Kind::Volts {
@@ -150,14 +153,14 @@ impl<'a> Wiring<'a> {
 
     fn note_missing_pins(&mut self) {
         let pins = &self.panel.pins;
-        let missing = pins.data_slots() & !self.captured();
-        if missing != 0 && self.probed() & DATA != 0 {
+        let missing = pins.data_slots() - self.captured();
+        if !missing.is_empty() && self.probed().meets(DATA) {
             let names = list(pins.names(missing));
             self.notes.push(format!(
                 "Data lines not captured: {names}. Their timing is not checked, and their dots are black."
             ));
         }
-        if let Some(display) = pins.get(Role::Display).filter(|_| self.captured() & DISPLAY == 0) {
+        if let Some(display) = pins.get(Role::Display).filter(|_| !self.captured().meets(DISPLAY)) {
             self.notes.push(format!(
                 "{} is not captured, so the display is taken to be on throughout.",
                 display.name
@@ -175,7 +178,7 @@ impl<'a> Wiring<'a> {
             flags.push(format!("{name}={}", singles.next().unwrap_or_else(|| "CHANNEL".to_owned())));
         }
         let mut vectors = free().filter(|channel| !channel.kind.is_single());
-        for group in self.panel.pins.groups.iter().filter(|group| self.captured() & group.slots() == 0) {
+        for group in self.panel.pins.groups.iter().filter(|group| !self.captured().meets(group.slots())) {
             flags.push(match vectors.next() {
                 Some(vector) => format!("{}={}", group.name, vector.name),
                 None => format!("{}0..{1}=Channel 0..{1}", group.name, group.bits - 1),

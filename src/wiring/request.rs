@@ -3,6 +3,7 @@
 use super::{Bit, Source, Wiring};
 use crate::capture::{Channel, Channels, Kind, split_range};
 use crate::panel::pins::{Group, Pins};
+use crate::signal::pins::PinSet;
 use crate::support::error::{Error, Result};
 use crate::support::text::{choices, counted, split_number};
 
@@ -13,7 +14,7 @@ const MAX_RANGE: u32 = 64;
 pub(crate) struct Request {
     text: String,
     /// The pins' slots, in the order written.
-    slots: Vec<u32>,
+    slots: Vec<PinSet>,
     /// The group, where it was named as a whole.
     group: Option<Group>,
     target: String,
@@ -118,7 +119,7 @@ impl Request {
         if bits.is_empty() { Err(Channels::no_such(name, among)) } else { Ok(bits) }
     }
 
-    fn pair<'a>(&self, bits: Vec<Bit<'a>>) -> Result<Vec<(u32, Bit<'a>)>> {
+    fn pair<'a>(&self, bits: Vec<Bit<'a>>) -> Result<Vec<(PinSet, Bit<'a>)>> {
         match &self.group {
             Some(group) if group.carries.is_colour() && bits.len() <= 12 => {
                 Ok(Wiring::top_aligned(group, bits.into_iter().map(Some)))

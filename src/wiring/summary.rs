@@ -2,12 +2,13 @@
 
 use super::{Source, Wiring};
 use crate::panel::pins::DATA;
+use crate::signal::pins::PinSet;
 use crate::support::text::split_number;
 
 impl Wiring<'_> {
     /// Each connected pin of `slots` with its name and its source, as `--map` would give it.
-    fn connections(&self, slots: u32) -> impl Iterator<Item = (u32, String, String)> {
-        self.panel.pins.all().filter(move |(_, slot)| slot & slots != 0).filter_map(|(name, slot)| {
+    fn connections(&self, slots: PinSet) -> impl Iterator<Item = (PinSet, String, String)> {
+        self.panel.pins.all().filter(move |(_, slot)| slot.meets(slots)).filter_map(|(name, slot)| {
             let source = match *self.sources.get(&slot)? {
                 Source::Tied { is_high } => if is_high { "high" } else { "low" }.to_owned(),
                 Source::Channel { bit, is_inverted } => {
@@ -24,16 +25,16 @@ impl Wiring<'_> {
 
     /// Each connected pin and its channel.
     pub fn by_pin(&self) -> Vec<(String, String)> {
-        self.connections(u32::MAX).map(|(_, pin, source)| (pin, source)).collect()
+        self.connections(PinSet::ALL).map(|(_, pin, source)| (pin, source)).collect()
     }
 
     /// The `PIN=CHANNEL` mappings of these slots, with runs of data bits as ranges.
-    pub fn mappings(&self, slots: u32) -> Vec<String> {
+    pub fn mappings(&self, slots: PinSet) -> Vec<String> {
         let mut runs: Vec<(String, String, u32)> = Vec::new();
         for (slot, pin, source) in self.connections(slots) {
             match runs.last_mut() {
                 Some((first_pin, first_source, length))
-                    if slot & DATA != 0
+                    if slot.meets(DATA)
                         && advanced(first_pin, *length) == Some(pin.clone())
                         && advanced(first_source, *length) == Some(source.clone()) =>
                 {

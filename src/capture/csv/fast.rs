@@ -9,6 +9,7 @@ use super::columns::Column;
 use super::scan::{Cursor, Scanner};
 use crate::capture::selection::Route;
 use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 use crate::signal::units::{Decimal, eight_digits};
 
@@ -20,7 +21,7 @@ struct Word {
     /// The low bit of each byte that is a level.
     digits: u64,
     /// The slots that are high, by those eight bits.
-    slots: [u32; 256],
+    slots: [PinSet; 256],
 }
 
 /// Rows of levels differ, after their time, only in the low bits of their digits.
@@ -41,7 +42,7 @@ impl Template {
         let tail = &row[time_length..];
 
         // For each byte of the tail, the slots that it sets if it is a level.
-        let mut digits: Vec<Option<u32>> = Vec::new();
+        let mut digits: Vec<Option<PinSet>> = Vec::new();
         let cells: Vec<&[u8]> =
             tail.strip_suffix(b"\n")?.split_inclusive(|&byte| byte == layout.separator).collect();
         for (index, &cell) in cells.iter().enumerate() {
@@ -52,8 +53,8 @@ impl Template {
                 .collect();
             let slots = match (layout.columns.get(index), content.as_slice()) {
                 (Some(Column::Level), b"0" | b"1" | b"\"0\"" | b"\"1\"") => routes[index].slots,
-                (Some(Column::Time), content) if index == 0 && content == &b"\""[..quotes] => 0,
-                (Some(Column::Ignored) | None, b"" | b"\"\"") => 0,
+                (Some(Column::Time), content) if index == 0 && content == &b"\""[..quotes] => PinSet::NONE,
+                (Some(Column::Ignored) | None, b"" | b"\"\"") => PinSet::NONE,
                 _ => return None,
             };
             digits.extend(cell.iter().map(|byte| byte.is_ascii_digit().then_some(slots)));
@@ -96,7 +97,7 @@ impl Template {
                 false => (Times::NONE.base, 0),
             };
             let Some(tail) = rest.get(length..length + 8 * words.len()) else { break };
-            let (mut strays, mut high) = (0, 0);
+            let (mut strays, mut high) = (0, PinSet::NONE);
             for (word, &bytes) in words.iter().zip(tail.as_chunks().0) {
                 let bytes = u64::from_le_bytes(bytes);
                 strays |= bytes & word.fixed ^ word.expected;
@@ -110,7 +111,10 @@ impl Template {
                 _ => clock.time_after(number, current.time, &mut cursor.scanned.digits),
             };
             let Some(time) = time else { break };
-            instants.push(std::mem::replace(&mut current, Instant { time, levels: Levels::new(high, 0) }));
+            instants.push(std::mem::replace(
+                &mut current,
+                Instant { time, levels: Levels::new(high, PinSet::NONE) },
+            ));
             rest = &rest[length + self.length..];
         }
         let rows = (instants.len() - rows_before) as u64;
@@ -169,7 +173,7 @@ impl Times {
 }
 
 impl Word {
-    fn new(bytes: &[u8], digits: &[Option<u32>]) -> Self {
+    fn new(bytes: &[u8], digits: &[Option<PinSet>]) -> Self {
         let pack = |byte: &dyn Fn(usize) -> u8| {
             (0..bytes.len()).fold(0, |word, at| word | u64::from(byte(at)) << (8 * at))
         };
@@ -179,7 +183,8 @@ impl Word {
                 .iter()
                 .enumerate()
                 .filter(|(at, _)| bits >> at & 1 == 1)
-                .fold(0, |high, (_, slots)| high | slots.unwrap_or(0))
+                .filter_map(|(_, slots)| *slots)
+                .collect()
         };
         Self {
             fixed,
@@ -196,7 +201,7 @@ pub(super) fn numeric_row(scanner: &Scanner, text: &[u8], cursor: &mut Cursor) -
     let layout = scanner.layout;
     let (separator, point) = (layout.separator, layout.point());
     let row = &text[cursor.at..];
-    let (mut at, mut time, mut high) = (0, None, 0);
+    let (mut at, mut time, mut high) = (0, None, PinSet::NONE);
     for (index, (&column, route)) in layout.columns.iter().zip(&scanner.routes).enumerate() {
         if index > 0 && *row.get(at)? == separator {
             at += 1 + usize::from(*row.get(at + 1)? == b' ');
@@ -213,7 +218,7 @@ pub(super) fn numeric_row(scanner: &Scanner, text: &[u8], cursor: &mut Cursor) -
             }
             Column::Level => {
                 let digit = row.get(at)?.checked_sub(b'0').filter(|&digit| digit < 2)?;
-                (high, at) = (high | (route.slots * u32::from(digit)), at + 1);
+                (high, at) = (high | Levels::at(route.slots, digit == 1).high, at + 1);
             }
             Column::Volts(power) => {
                 let (number, length) = Decimal::parse_prefix(&row[at..], point)?;
@@ -235,7 +240,7 @@ pub(super) fn numeric_row(scanner: &Scanner, text: &[u8], cursor: &mut Cursor) -
         Clock::Counted { .. } => cursor.next_row(),
         clock => clock.time_after(time?, cursor.current.time, &mut cursor.scanned.digits)?,
     };
-    cursor.push(time, Levels::new(high, 0));
+    cursor.push(time, Levels::new(high, PinSet::NONE));
     cursor.at += length;
     cursor.scanned.line_ends += 1;
     Some(())

@@ -9,6 +9,7 @@ use crate::capture::chunk::{Chunk, Cut, Fault, Scan, Scanned, Start, push_readin
 use crate::capture::selection::Route;
 use crate::capture::{Selection, time_out_of_range};
 use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 use crate::support::error::{Error, Result};
 use crate::support::text::quote;
@@ -107,7 +108,7 @@ impl<'a> Scanner<'a> {
             )));
         }
 
-        let (mut high, mut undefined, mut is_gap) = (0, 0, None);
+        let (mut high, mut undefined, mut is_gap) = (PinSet::NONE, PinSet::NONE, None);
         let mut time_cell = None;
         for (index, (&column, route)) in columns.iter().zip(&self.routes).enumerate() {
             let cell = row.cell(index);
@@ -117,9 +118,9 @@ impl<'a> Scanner<'a> {
                     let level = cells::level(cell);
                     is_gap = Some(is_gap.unwrap_or(true) && level == Some(None));
                     match level {
-                        Some(Some(is_high)) => high |= route.slots * u32::from(is_high),
+                        Some(Some(is_high)) => high |= Levels::at(route.slots, is_high).high,
                         Some(None) => undefined |= route.slots,
-                        None if route.slots == 0 => {}
+                        None if route.slots.is_empty() => {}
                         None => {
                             return Err(refusal(&format!(
                                 "{} in column {} is not a level",
@@ -147,7 +148,7 @@ impl<'a> Scanner<'a> {
             (clock, Some(cell)) => clock.time(cell, &mut cursor.scanned.digits)?,
         };
 
-        let is_gap = is_gap == Some(true) || (self.shares_gaps && undefined != 0);
+        let is_gap = is_gap == Some(true) || (self.shares_gaps && !undefined.is_empty());
         let levels = if is_gap { Levels::GAP } else { Levels::new(high, undefined) };
         if time < cursor.current.time {
             return Err(refusal("time runs backwards")

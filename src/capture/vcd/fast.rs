@@ -7,6 +7,7 @@ use super::stamp::{Stamp, Window, load};
 use super::{Dump, is_space};
 use crate::capture::selection::Route;
 use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::PinSet;
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
@@ -16,7 +17,7 @@ struct Effect {
     /// The bits that stay as they are; 0 where the change is left to the plain scan.
     keep: u64,
     /// The bits that a value of 1 sets.
-    one: u32,
+    one: u64,
     route: u32,
 }
 
@@ -45,8 +46,8 @@ impl Tables {
         let effect = |&number: &u16| {
             let route = &routes[usize::from(number)];
             let is_plain = !route.lanes.is_empty() || route.taps.iter().any(|tap| tap.position >= 64);
-            let one = route.levels(b"1").unwrap_or_default().high();
-            Effect { keep: if is_plain { 0 } else { !Levels::both(route.slots) }, one, route: number.into() }
+            let one = route.levels(b"1").unwrap_or_default().high.bits();
+            Effect { keep: if is_plain { 0 } else { !route.slots.bits() }, one, route: number.into() }
         };
         let by_signal: Vec<Effect> = route_numbers.iter().map(effect).collect();
         let by_byte: [Effect; 256] = std::array::from_fn(|byte| {
@@ -61,7 +62,7 @@ impl Tables {
             by_pair[id as usize] = route_numbers[signal as usize];
         }
         Self {
-            scalars: by_byte.map(|effect| [(effect.keep, 0), (effect.keep, effect.one.into())]),
+            scalars: by_byte.map(|effect| [(effect.keep, 0), (effect.keep, effect.one)]),
             by_byte,
             by_pair,
             by_route,
@@ -87,7 +88,7 @@ impl Tables {
         } else {
             (0x00ff_00fe, u32::from_le_bytes(*b"0\0\n\0"))
         };
-        let Instant { mut time, levels: Levels(mut levels) } = cursor.current;
+        let Instant { mut time, mut levels } = cursor.current;
         let mut rest = &text[cursor.at..];
         let mut stamp = Stamp::NONE;
         // A vector of its own lets the length stay in a register.
@@ -98,7 +99,7 @@ impl Tables {
             {
                 let ([digit, id, ..], later) = (bytes, &rest[3 + usize::from(IS_CRLF)..]);
                 let (keep @ 1.., set) = self.scalars[usize::from(id)][usize::from(digit & 1)] else { break };
-                (levels, rest) = (levels & keep | set, later);
+                (levels, rest) = (changed(levels, keep, set), later);
             }
             let Some(window): Option<&Window> = rest.first_chunk() else { break };
             let taken = if window[0] == b'#' {
@@ -107,16 +108,16 @@ impl Tables {
                 else {
                     break;
                 };
-                instants.push(Instant { time, levels: Levels(levels) });
+                instants.push(Instant { time, levels });
                 time = next;
                 stamp.digits + 2
             } else if window[0] | 1 == b'1' {
                 let Some((effect, length)) = self.id(dump, load(window, 1)) else { break };
-                levels = levels & effect.keep | u64::from(effect.one * u32::from(window[0] & 1));
+                levels = changed(levels, effect.keep, effect.one * u64::from(window[0] & 1));
                 length + 2
             } else if matches!(window[0], b'b' | b'r' | b's') {
-                let Some((changed, length)) = self.vector(dump, rest, levels) else { break };
-                levels = changed;
+                let Some((later, length)) = self.vector(dump, rest, levels) else { break };
+                levels = later;
                 length
             } else if is_space(window[0]) {
                 1
@@ -131,7 +132,7 @@ impl Tables {
         }
         *cursor.instants = instants;
         cursor.at = text.len() - rest.len();
-        cursor.current = Instant { time, levels: Levels(levels) };
+        cursor.current = Instant { time, levels };
     }
 
     /// The effect and the length of the id that these bytes start with.
@@ -153,7 +154,7 @@ impl Tables {
 
     /// Takes a value and its id, and gives the new levels and the length of both words.
     #[inline(always)]
-    fn vector(&self, dump: &Dump, text: &[u8], levels: u64) -> Option<(u64, usize)> {
+    fn vector(&self, dump: &Dump, text: &[u8], levels: Levels) -> Option<(Levels, usize)> {
         let eight = |at: usize| text.get(at..)?.first_chunk().map(|bytes| u64::from_le_bytes(*bytes));
         let (mut end, mut value, mut strays) = (1, 0u64, 0);
         loop {
@@ -169,22 +170,28 @@ impl Tables {
             }
         }
         let (effect, id_length) = self.id(dump, eight(end + 1)?).filter(|_| text[end] != 0)?;
-        let mut levels = levels & effect.keep;
+        let mut set = 0;
         if effect.route != 0 {
             let (width, runs) = &self.vectors[effect.route as usize];
             if text[0] != b'b' || strays != 0 || !(1..=*width).contains(&(end - 1)) {
                 return None;
             }
-            runs.iter().for_each(|run| levels |= (value >> run.position & run.mask) << run.shift);
+            runs.iter().for_each(|run| set |= (value >> run.position & run.mask) << run.shift);
         }
-        Some((levels, end + id_length + 2))
+        Some((changed(levels, effect.keep, set), end + id_length + 2))
     }
+}
+
+#[inline(always)]
+fn changed(levels: Levels, keep: u64, set: u64) -> Levels {
+    let keep = PinSet::from_bits(keep);
+    Levels::new((levels.high & keep) | PinSet::from_bits(set), levels.undefined & keep)
 }
 
 fn runs(route: &Route) -> Vec<Run> {
     let mut runs: Vec<Run> = Vec::new();
     for tap in &route.taps {
-        for slot in crate::signal::levels::slots_in(tap.slots).map(|slot| slot as u32) {
+        for slot in tap.slots.iter().map(|pin| pin.index() as u32) {
             match runs.last_mut() {
                 Some(run)
                     if (run.position + run.mask.count_ones(), run.shift + run.mask.count_ones())

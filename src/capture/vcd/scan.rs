@@ -7,6 +7,7 @@ use crate::capture::selection::{Route, bit, digest};
 use crate::capture::text_feed::count_line_ends;
 use crate::capture::{Selection, time_out_of_range};
 use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::Ticks;
 use crate::signal::units::Decimal;
 use crate::support::error::{Error, Result};
@@ -36,7 +37,7 @@ pub(super) struct Cursor<'a> {
 impl<'a> Scanner<'a> {
     pub fn new(dump: &'a Dump, selection: &Selection, is_fast: bool) -> Self {
         let mut selection = selection.clone();
-        dump.gap_signal.into_iter().for_each(|signal| selection.tap(signal, 0, Levels::GAP_SLOT));
+        dump.gap_signal.into_iter().for_each(|signal| selection.tap(signal, 0, Pin::GAP.alone()));
         let (mut route_numbers, mut routes) = (vec![0; dump.ids.widths.len()], vec![Route::default()]);
         for signal in selection.signals() {
             route_numbers[signal as usize] = routes.len() as u16;
@@ -52,8 +53,8 @@ impl<'a> Scanner<'a> {
             (Unfinished::Comment, _) => cursor.unfinished = Unfinished::Comment,
             (Unfinished::Value(value), id) => self.change(&value, id, cursor)?,
             (_, [b'#', ..]) => self.time(word, cursor)?,
-            (_, b"$dumpoff") => cursor.set(Levels::GAP_SLOT, Levels::GAP),
-            (_, b"$dumpon") => cursor.set(Levels::GAP_SLOT, Levels::default()),
+            (_, b"$dumpoff") => cursor.set(Pin::GAP.alone(), Levels::GAP),
+            (_, b"$dumpon") => cursor.set(Pin::GAP.alone(), Levels::default()),
             (_, b"$dumpvars" | b"$dumpall" | b"$dumpflush" | b"$end") => {}
             (_, b"$comment" | b"$attrbegin" | b"$attrend" | b"$dumplimit" | b"$vcdclose") => {
                 cursor.unfinished = Unfinished::Comment
@@ -111,7 +112,7 @@ impl<'a> Scanner<'a> {
         let signal = self.dump.ids.find(id).ok_or_else(|| refusal("is of no declared signal"))? as usize;
         let route = &self.routes[usize::from(self.route_numbers[signal])];
         let (kind, digits) = (value[0].to_ascii_lowercase(), &value[1..]);
-        if route.slots != 0 {
+        if !route.slots.is_empty() {
             let excess = &digits[..digits.len().saturating_sub(self.dump.ids.widths[signal] as usize)];
             let levels = route.levels(digits).filter(|_| kind == b'b' && !excess.contains(&b'1'));
             cursor.set(route.slots, levels.ok_or_else(|| refusal("does not fit its signal"))?);
@@ -158,7 +159,7 @@ impl<'a> Scanner<'a> {
 }
 
 impl Cursor<'_> {
-    fn set(&mut self, slots: u32, levels: Levels) {
+    fn set(&mut self, slots: PinSet, levels: Levels) {
         self.current.levels = self.current.levels.with(slots, levels);
     }
 }

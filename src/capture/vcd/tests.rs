@@ -2,6 +2,7 @@ use proptest::prelude::*;
 use vcd::{Command, TimescaleUnit, Value};
 
 use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::Ticks;
 use crate::tests::{any_pass, plain_pass, read, seeded};
 
@@ -85,7 +86,7 @@ writer.enddefinitions().unwrap();
         let mut parser = vcd::Parser::new(bytes.as_slice());
         parser.parse_header().unwrap();
         let mut expected: Vec<Instant> = Vec::new();
-        let mut now = Instant { time: Ticks::ZERO, levels: Levels::new(0, (1 << widths.iter().sum::<u32>()) - 1) };
+        let mut now = Instant { time: Ticks::ZERO, levels: Levels::new(PinSet::NONE, PinSet::row(0, widths.iter().sum::<u32>() as usize)) };
         for command in parser {
             let (id, values): (_, Vec<Value>) = match command.unwrap() {
                 Command::Timestamp(time) => {
@@ -97,11 +98,11 @@ writer.enddefinitions().unwrap();
                 other => panic!("{other:?} was not written"),
             };
             let first_slot: u32 = widths[..ids.iter().position(|&known| known == id).unwrap()].iter().sum();
-            for (slot, value) in (first_slot..).map(|slot| 1 << slot).zip(values.into_iter().rev()) {
+            for (slot, value) in (first_slot..).map(|slot| Pin::number(slot as usize).alone()).zip(values.into_iter().rev()) {
                 now.levels = now.levels.with(slot, match value {
-                    Value::V0 => Levels::new(0, 0),
-                    Value::V1 => Levels::new(slot, 0),
-                    Value::X | Value::Z => Levels::new(0, slot),
+                    Value::V0 => Levels::at(slot, false),
+                    Value::V1 => Levels::at(slot, true),
+                    Value::X | Value::Z => Levels::new(PinSet::NONE, slot),
                 });
             }
             expected.pop_if(|last| last.time == now.time);
