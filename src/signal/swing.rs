@@ -1,7 +1,9 @@
 //! The two levels at which a voltage settles.
 
-use crate::signal::levels::Reading;
-use crate::signal::time::Ticks;
+use std::ops::RangeInclusive;
+
+use super::levels::Reading;
+use super::time::Ticks;
 
 const BINS_PER_VOLT: f32 = 200.0;
 /// Wide enough for an STN's 36 V bias, and for logic seen through the wrong probe factor.
@@ -26,60 +28,107 @@ impl Swing {
 /// How long a signal has spent at each voltage.
 pub(crate) struct Dwell {
     bins: Box<[u64; BINS]>,
-    /// The last reading, where a value lasts until the next one rather than for one sample.
-    held: Option<Option<Reading>>,
+    /// Whether a value lasts until the next one, rather than for one sample.
+    values_are_held: bool,
+    /// The held value that has not ended yet.
+    held: Option<Reading>,
+}
+
+/// The most common voltage in one half of a signal's range.
+struct Level {
+    volts: f64,
+    /// Whether the signal stays there, rather than passing through.
+    is_resting: bool,
 }
 
 impl Dwell {
     pub fn new(values_are_held: bool) -> Self {
-        Self { bins: Box::new([0; BINS]), held: values_are_held.then_some(None) }
+        Self { bins: Box::new([0; BINS]), values_are_held, held: None }
     }
 
     pub fn add(&mut self, readings: &[Reading]) {
-        let mut count = |volts: f32, weight: u64| {
-            if !volts.is_nan() {
-                self.bins[(((volts - LOWEST_VOLTS) * BINS_PER_VOLT + 0.5) as usize).min(BINS - 1)] += weight;
+        if self.values_are_held {
+            for &reading in readings {
+                self.end_held(reading.time);
+                self.held = Some(reading);
             }
-        };
-        match &mut self.held {
-            None => readings.iter().for_each(|reading| count(reading.volts, 1)),
-            Some(last) => {
-                for &reading in readings {
-                    if let Some(earlier) = last.replace(reading) {
-                        count(earlier.volts, (reading.time - earlier.time).0.max(0) as u64);
-                    }
-                }
+        } else {
+            for reading in readings {
+                self.count(reading.volts, 1);
             }
         }
     }
 
     /// The most common voltage in each half of the range, as oscilloscopes find base and top.
     pub fn swing(&mut self, end: Ticks) -> Option<Swing> {
-        if let Some(Some(last)) = self.held {
-            self.add(&[Reading { time: end.max(last.time + Ticks(1)), volts: f32::NAN }]);
+        if let Some(last) = self.held {
+            self.end_held(end.max(last.time + Ticks(1)));
         }
         let first = self.bins.iter().position(|&weight| weight > 0)?;
         let last = self.bins.iter().rposition(|&weight| weight > 0)?;
-        let (middle, reach) = (first.midpoint(last), (last - first) / 50);
-        let (low, low_rests) = self.mode((first..=middle).rev(), reach);
-        let (high, high_rests) = self.mode((middle + 1).min(last)..=last, reach);
-        Some(Swing { low, high, is_two_level: low_rests && high_rests && first < last })
+        let middle = first.midpoint(last);
+        let reach = (last - first) / 50;
+
+        // Both halves run outwards, so that of two equal clusters the outer one is taken.
+        let lower_half: Vec<usize> = (first..=middle).rev().collect();
+        let upper_half: Vec<usize> = ((middle + 1).min(last)..=last).collect();
+        let low = self.level(&lower_half, reach);
+        let high = self.level(&upper_half, reach);
+        let is_two_level = low.is_resting && high.is_resting && first < last;
+        Some(Swing { low: low.volts, high: high.volts, is_two_level })
     }
 
-    /// The median of the heaviest cluster in `half`, the last of equals, and whether the signal rests there.
-    fn mode(&self, half: impl Iterator<Item = usize> + Clone, reach: usize) -> (f64, bool) {
-        let around = |bin: usize, reach: usize| bin.saturating_sub(reach)..=(bin + reach).min(BINS - 1);
-        let weight = |bin, reach| self.bins[around(bin, reach)].iter().sum::<u64>();
-        let centre =
-            half.clone().filter(|&bin| self.bins[bin] > 0).max_by_key(|&bin| weight(bin, reach)).unwrap_or(0);
-        let mut below = 0;
-        let median = around(centre, reach).find(|&bin| {
-            below += self.bins[bin];
-            below > weight(centre, reach) / 2
-        });
-        let volts = median.unwrap_or(centre) as f64 / f64::from(BINS_PER_VOLT) + f64::from(LOWEST_VOLTS);
-        let resting = weight(centre, 4 * reach);
-        let total: u64 = half.map(|bin| self.bins[bin]).sum();
-        ((volts * 1e3).round() / 1e3, resting >= 8 && resting >= total / 2)
+    fn end_held(&mut self, time: Ticks) {
+        if let Some(held) = self.held.take() {
+            let Ticks(duration) = time - held.time;
+            self.count(held.volts, duration.max(0) as u64);
+        }
     }
+
+    fn count(&mut self, volts: f32, weight: u64) {
+        if !volts.is_nan() {
+            self.bins[bin_of(volts)] += weight;
+        }
+    }
+
+    /// The median of the heaviest cluster in `half`, the last of equals.
+    fn level(&self, half: &[usize], reach: usize) -> Level {
+        let visited = half.iter().copied().filter(|&bin| self.bins[bin] > 0);
+        let centre = visited.max_by_key(|&bin| self.weight(around(bin, reach))).unwrap_or(0);
+        let median = self.median(around(centre, reach)).unwrap_or(centre);
+        let nearby = self.weight(around(centre, 4 * reach));
+        let total: u64 = half.iter().map(|&bin| self.bins[bin]).sum();
+        Level { volts: volts_of(median), is_resting: nearby >= 8 && nearby >= total / 2 }
+    }
+
+    fn weight(&self, cluster: RangeInclusive<usize>) -> u64 {
+        self.bins[cluster].iter().sum()
+    }
+
+    fn median(&self, cluster: RangeInclusive<usize>) -> Option<usize> {
+        let half_weight = self.weight(cluster.clone()) / 2;
+        let mut so_far = 0;
+        for bin in cluster {
+            so_far += self.bins[bin];
+            if so_far > half_weight {
+                return Some(bin);
+            }
+        }
+        None
+    }
+}
+
+fn bin_of(volts: f32) -> usize {
+    let nearest = ((volts - LOWEST_VOLTS) * BINS_PER_VOLT + 0.5) as usize;
+    nearest.min(BINS - 1)
+}
+
+/// To the millivolt.
+fn volts_of(bin: usize) -> f64 {
+    let volts = bin as f64 / f64::from(BINS_PER_VOLT) + f64::from(LOWEST_VOLTS);
+    (volts * 1e3).round() / 1e3
+}
+
+fn around(bin: usize, reach: usize) -> RangeInclusive<usize> {
+    bin.saturating_sub(reach)..=(bin + reach).min(BINS - 1)
 }

@@ -12,12 +12,14 @@ impl Ticks {
     pub const LIMIT: i64 = (1 << 62) - 1;
 
     pub fn checked(ticks: i128) -> Option<Self> {
-        (ticks.unsigned_abs() <= Self::LIMIT as u128).then_some(Self(ticks as i64))
+        let is_in_range = ticks.unsigned_abs() <= Self::LIMIT as u128;
+        if is_in_range { Some(Self(ticks as i64)) } else { None }
     }
 
     /// The nearest whole tick, if it is in range.
     pub fn nearest(ticks: f64) -> Option<Self> {
-        (ticks.abs() < Self::LIMIT as f64).then(|| Self(ticks.round() as i64))
+        let is_in_range = ticks.abs() < Self::LIMIT as f64;
+        if is_in_range { Some(Self(ticks.round() as i64)) } else { None }
     }
 }
 
@@ -65,7 +67,8 @@ impl Timebase {
 
     /// The nearest tick, or the end of the range.
     pub fn ticks(self, ns: f64) -> Ticks {
-        Ticks(((ns * self.ticks_per_ns()).round() as i64).clamp(-Ticks::LIMIT, Ticks::LIMIT))
+        let nearest = (ns * self.ticks_per_ns()).round() as i64;
+        Ticks(nearest.clamp(-Ticks::LIMIT, Ticks::LIMIT))
     }
 
     /// The ticks from one sample to the next, which need not be whole.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
-use crate::support::text::{printable, printable_lines};
+use super::text::{printable, printable_lines};
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -44,18 +44,11 @@ impl Error {
 
     /// Shows the bytes `span` of the file `name`, whose content is `text`.
     pub(crate) fn pointing_at(self, name: &str, text: &str, span: Range<usize>) -> Self {
-        let line = 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
-        // Replacements keep their length, so that the span still holds.
-        let shown = text.chars().fold(String::new(), |mut shown, c| {
-            match c {
-                '\n' | '\r' | '\t' => shown.push(c),
-                _ if c.is_control() => shown.push_str(&"?".repeat(c.len_utf8())),
-                _ => shown.push(c),
-            }
-            shown
-        });
-        let excerpt = Excerpt { file: NamedSource::new(printable(name), shown), span };
-        Self { excerpt: Some(Box::new(excerpt)), ..self.about(format_args!("{name}, line {line}")) }
+        let line_ends_before = text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
+        let mut error = self.about(format_args!("{name}, line {}", line_ends_before + 1));
+        let file = NamedSource::new(printable(name), mask_controls(text));
+        error.excerpt = Some(Box::new(Excerpt { file, span }));
+        error
     }
 
     /// What to do about it, where there is something to say.
@@ -64,13 +57,28 @@ impl Error {
     }
 }
 
+/// Control characters become as many question marks as they had bytes, so that spans still hold.
+fn mask_controls(text: &str) -> String {
+    let mut masked = String::new();
+    for c in text.chars() {
+        if c.is_control() && !matches!(c, '\n' | '\r' | '\t') {
+            masked += &"?".repeat(c.len_utf8());
+        } else {
+            masked.push(c);
+        }
+    }
+    masked
+}
+
 impl Diagnostic for Error {
     fn help<'a>(&'a self) -> Option<Box<dyn Display + 'a>> {
-        self.remedy().map(|help| Box::new(help) as _)
+        let remedy = self.remedy()?;
+        Some(Box::new(remedy))
     }
 
     fn source_code(&self) -> Option<&dyn SourceCode> {
-        self.excerpt.as_ref().map(|excerpt| &excerpt.file as _)
+        let excerpt = self.excerpt.as_ref()?;
+        Some(&excerpt.file)
     }
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {

@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 
 /// A turn nearly always comes within this, and waking a sleeping core can take as long again.
 const PATIENCE: Duration = Duration::from_millis(2);
+/// A sleeping worker wakes this often, to see whether another has failed.
+const LONGEST_SLEEP: Duration = Duration::from_millis(100);
 
 /// A chunk's place in the queue.
 #[derive(Clone, Copy)]
@@ -37,8 +39,8 @@ impl<T> InOrder<T> {
         let mut state = lock(&self.state);
         while !is_due() {
             assert!(!ticket.abandoned.load(Ordering::Relaxed), "another worker failed");
-            let waited = self.advanced.wait_timeout(state, Duration::from_millis(100));
-            state = waited.unwrap_or_else(PoisonError::into_inner).0;
+            let waited = self.advanced.wait_timeout(state, LONGEST_SLEEP);
+            (state, _) = waited.unwrap_or_else(PoisonError::into_inner);
         }
         let result = step(&mut state);
         self.serving.fetch_add(1, Ordering::Relaxed);

@@ -4,11 +4,9 @@ use std::borrow::Cow;
 
 /// The text with everything that could steer a terminal spelled out as an escape.
 pub(crate) fn printable(text: &str) -> String {
-    let reorders =
-        |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
-        if c.is_control() || reorders(c) {
+        if c.is_control() || is_reordering_or_invalid(c) {
             shown.extend(c.escape_default());
         } else {
             shown.push(c);
@@ -17,9 +15,15 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
+/// The marks that change the direction of text, and the two code points that XML forbids.
+fn is_reordering_or_invalid(c: char) -> bool {
+    matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
+
 /// Like [`printable`], but line ends stay.
 pub(crate) fn printable_lines(text: &str) -> String {
-    text.lines().map(printable).collect::<Vec<_>>().join("\n")
+    let lines: Vec<String> = text.lines().map(printable).collect();
+    lines.join("\n")
 }
 
 /// Bytes as text: UTF-8 where they are that, else the Western Windows code page.
@@ -34,8 +38,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
 pub(crate) fn quote(bytes: &[u8]) -> String {
     const SHOWN: usize = 60;
     let text = decode(&bytes[..bytes.len().min(4096)]);
-    let cut = if text.chars().count() > SHOWN { "…" } else { "" };
-    format!("`{}{cut}`", text.chars().take(SHOWN).collect::<String>())
+    let start: String = text.chars().take(SHOWN).collect();
+    if start.len() < text.len() { format!("`{start}…`") } else { format!("`{start}`") }
 }
 
 /// "a, b and c", with the tail of a long list counted rather than named.
@@ -43,9 +47,9 @@ pub(crate) fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String 
     const NAMED: usize = 40;
     let mut items = items.into_iter();
     let mut named: Vec<String> = items.by_ref().take(NAMED).map(|item| item.as_ref().to_owned()).collect();
-    match items.count() {
-        0 => {}
-        more => named.push(format!("{more} more")),
+    let more = items.count();
+    if more > 0 {
+        named.push(format!("{more} more"));
     }
     match named.split_last() {
         None => "none".to_owned(),
@@ -57,20 +61,32 @@ pub(crate) fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String 
 /// Help for a word that is none of `known`: the nearest one, if any is near, and then all of them.
 pub(crate) fn choices<T: AsRef<str>>(word: &str, noun: &str, known: impl IntoIterator<Item = T>) -> String {
     let known: Vec<T> = known.into_iter().collect();
-    let likeness = |candidate: &str| strsim::jaro_winkler(&word.to_lowercase(), &candidate.to_lowercase());
-    let nearest = known
-        .iter()
-        .rev()
-        .map(|candidate| (likeness(candidate.as_ref()), candidate.as_ref()))
-        .filter(|(likeness, _)| *likeness > 0.75)
-        .max_by(|a, b| a.0.total_cmp(&b.0));
-    let guess = nearest.map(|(_, name)| format!("Did you mean `{name}`? ")).unwrap_or_default();
-    format!("{guess}The {noun} are {}.", list(&known))
+    let all = format!("The {noun} are {}.", list(&known));
+    match nearest(word, &known) {
+        Some(name) => format!("Did you mean `{name}`? {all}"),
+        None => all,
+    }
+}
+
+/// The candidate most like `word`, the first of equals, unless none is much like it.
+fn nearest<'a>(word: &str, candidates: &'a [impl AsRef<str>]) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let mut nearest = None;
+    let mut likeness_to_beat = 0.75;
+    for candidate in candidates {
+        let candidate = candidate.as_ref();
+        let likeness = strsim::jaro_winkler(&word, &candidate.to_lowercase());
+        if likeness > likeness_to_beat {
+            nearest = Some(candidate);
+            likeness_to_beat = likeness;
+        }
+    }
+    nearest
 }
 
 /// "1 frame", "2 frames".
 pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    if count == 1 { format!("1 {noun}") } else { format!("{count} {noun}s") }
 }
 
 /// The text as one word of a shell command.
@@ -89,7 +105,8 @@ pub(crate) fn shell_word(text: &str) -> String {
 /// Splits "Channel 12" into "Channel " and 12.
 pub(crate) fn split_number(text: &str) -> Option<(&str, u32)> {
     let stem = text.trim_end_matches(|c: char| c.is_ascii_digit());
-    Some((stem, text[stem.len()..].parse().ok()?))
+    let number = text[stem.len()..].parse().ok()?;
+    Some((stem, number))
 }
 
 #[cfg(test)]

@@ -23,62 +23,61 @@ const POWERS_OF_TEN: [i64; 19] = {
 impl Decimal {
     /// The number that is all of `text`. Both `.` and `point` mark decimals.
     pub fn parse(text: &[u8], point: u8) -> Option<Self> {
-        Self::parse_prefix(text, point).filter(|&(_, length)| length == text.len()).map(|(number, _)| number)
+        let (number, length) = Self::parse_prefix(text, point)?;
+        if length == text.len() { Some(number) } else { None }
     }
 
     /// The number at the start of `text`, and its length. Digits past the eighteenth count as zeros.
     #[inline(always)]
     pub fn parse_prefix(text: &[u8], point: u8) -> Option<(Self, usize)> {
-        let digit = |at: usize| text.get(at).map(|byte| byte.wrapping_sub(b'0')).filter(|&digit| digit < 10);
-        let negative = *text.first()? == b'-';
-        let start = usize::from(negative || text[0] == b'+');
-        let (mut at, mut mantissa, mut exponent) = (start, 0, 0i32);
-        while let Some(digit) = digit(at) {
-            if mantissa < ROOM {
-                mantissa = mantissa * 10 + i64::from(digit);
-            } else {
-                exponent += 1;
-            }
-            at += 1;
-        }
-        let mut digits = at - start;
-        if text.get(at).is_some_and(|&byte| byte == b'.' || byte == point) {
-            at += 1;
-            let fraction = at;
-            if mantissa < ROOM / 10_000_000
-                && let Some(eight) =
-                    text[at..].first_chunk().and_then(|bytes| eight_digits(u64::from_le_bytes(*bytes)))
-            {
-                mantissa = mantissa * 100_000_000 + eight as i64;
-                exponent -= 8;
-                at += 8;
-            }
-            while let Some(digit) = digit(at) {
-                if mantissa < ROOM {
-                    mantissa = mantissa * 10 + i64::from(digit);
-                    exponent -= 1;
-                }
-                at += 1;
-            }
-            digits += at - fraction;
+        let mut cursor = Cursor { text, at: 0 };
+        let mut number = Self { mantissa: 0, exponent: 0 };
+        let is_negative = cursor.take_sign();
+        let mut digits = number.read_whole_part(&mut cursor);
+        if cursor.take_either(b'.', point) {
+            digits += number.read_fraction(&mut cursor);
         }
         if digits == 0 {
             return None;
         }
-        if text.get(at).is_some_and(|byte| byte | 0x20 == b'e') {
-            let sign = text.get(at + 1).copied();
-            let first = at + 1 + usize::from(matches!(sign, Some(b'-' | b'+')));
-            let (mut end, mut power) = (first, 0);
-            while let Some(digit) = digit(end) {
-                power = (power * 10 + i32::from(digit)).min(9999);
-                end += 1;
-            }
-            if end > first {
-                exponent += if sign == Some(b'-') { -power } else { power };
-                at = end;
+        number.exponent += cursor.take_exponent();
+        if is_negative {
+            number.mantissa = -number.mantissa;
+        }
+        Some((number, cursor.at))
+    }
+
+    /// Returns how many digits there were.
+    #[inline(always)]
+    fn read_whole_part(&mut self, cursor: &mut Cursor) -> usize {
+        let start = cursor.at;
+        while let Some(digit) = cursor.take_digit() {
+            if self.mantissa < ROOM {
+                self.mantissa = self.mantissa * 10 + i64::from(digit);
+            } else {
+                self.exponent += 1;
             }
         }
-        Some((Self { mantissa: if negative { -mantissa } else { mantissa }, exponent }, at))
+        cursor.at - start
+    }
+
+    /// Returns how many digits there were.
+    #[inline(always)]
+    fn read_fraction(&mut self, cursor: &mut Cursor) -> usize {
+        let start = cursor.at;
+        if self.mantissa < ROOM / 10_000_000
+            && let Some(eight) = cursor.take_eight_digits()
+        {
+            self.mantissa = self.mantissa * 100_000_000 + eight as i64;
+            self.exponent -= 8;
+        }
+        while let Some(digit) = cursor.take_digit() {
+            if self.mantissa < ROOM {
+                self.mantissa = self.mantissa * 10 + i64::from(digit);
+                self.exponent -= 1;
+            }
+        }
+        cursor.at - start
     }
 
     /// This times 10^`power`.
@@ -90,11 +89,11 @@ impl Decimal {
     /// The nearest whole number, halves upward, if it fits.
     #[inline]
     pub fn round(self) -> Option<i64> {
-        match (self.exponent >= 0, POWERS_OF_TEN.get(self.exponent.unsigned_abs() as usize)) {
-            (true, Some(&factor)) => self.mantissa.checked_mul(factor),
-            (true, None) => (self.mantissa == 0).then_some(0),
-            (false, Some(&divisor)) => Some((self.mantissa + divisor / 2).div_euclid(divisor)),
-            (false, None) => Some(0),
+        match POWERS_OF_TEN.get(self.exponent.unsigned_abs() as usize) {
+            Some(&power) if self.exponent < 0 => Some((self.mantissa + power / 2).div_euclid(power)),
+            Some(&power) => self.mantissa.checked_mul(power),
+            None if self.exponent < 0 || self.mantissa == 0 => Some(0),
+            None => None,
         }
     }
 
@@ -107,6 +106,70 @@ impl Decimal {
             None if self.mantissa == 0 => 0.0,
             None => self.mantissa as f64 * 10f64.powi(self.exponent),
         }
+    }
+}
+
+/// A place in a number's text. A method that does not find what it takes leaves the place as it was.
+///
+/// All are inlined, as each cell of a CSV file comes through here.
+struct Cursor<'a> {
+    text: &'a [u8],
+    at: usize,
+}
+
+impl Cursor<'_> {
+    #[inline(always)]
+    fn take_either(&mut self, one: u8, other: u8) -> bool {
+        let is_found = self.text.get(self.at).is_some_and(|&byte| byte == one || byte == other);
+        if is_found {
+            self.at += 1;
+        }
+        is_found
+    }
+
+    /// Returns whether there was a minus.
+    #[inline(always)]
+    fn take_sign(&mut self) -> bool {
+        let is_minus = self.text.get(self.at) == Some(&b'-');
+        self.take_either(b'-', b'+');
+        is_minus
+    }
+
+    #[inline(always)]
+    fn take_digit(&mut self) -> Option<u8> {
+        let digit = self.text.get(self.at)?.wrapping_sub(b'0');
+        if digit > 9 {
+            return None;
+        }
+        self.at += 1;
+        Some(digit)
+    }
+
+    #[inline(always)]
+    fn take_eight_digits(&mut self) -> Option<u64> {
+        let bytes = self.text[self.at..].first_chunk()?;
+        let value = eight_digits(u64::from_le_bytes(*bytes))?;
+        self.at += 8;
+        Some(value)
+    }
+
+    /// The -6 of "e-06", or 0 if no exponent follows.
+    #[inline(always)]
+    fn take_exponent(&mut self) -> i32 {
+        let start = self.at;
+        if !self.take_either(b'e', b'E') {
+            return 0;
+        }
+        let is_negative = self.take_sign();
+        let first_digit = self.at;
+        let mut power = 0;
+        while let Some(digit) = self.take_digit() {
+            power = (power * 10 + i32::from(digit)).min(9999);
+        }
+        if self.at == first_digit {
+            self.at = start;
+        }
+        if is_negative { -power } else { power }
     }
 }
 

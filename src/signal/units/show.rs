@@ -1,13 +1,16 @@
 //! Values as people like to read them.
 
-use super::Unit;
+use super::unit::Unit;
+
+const USUAL_DIGITS: i32 = 4;
+const MOST_DIGITS: i32 = 9;
 
 /// A unit with the prefix that suits some values, so that a range can share it.
 #[derive(Clone, Copy)]
 pub(crate) struct Scale {
     divisor: f64,
     symbol: &'static str,
-    whole: bool,
+    is_whole: bool,
     digits: i32,
 }
 
@@ -27,20 +30,28 @@ impl Scale {
             Unit::Faults => (1.0, ""),
             _ => (1.0, unit.symbol()),
         };
-        Self { divisor, symbol, whole: unit.is_count(), digits: 4 }
+        Self { divisor, symbol, is_whole: unit.is_count(), digits: USUAL_DIGITS }
     }
 
     /// The same with enough digits to tell `value` from one that is `difference` away.
     pub fn telling(self, value: f64, difference: f64) -> Self {
-        let needed = if difference == 0.0 { 0.0 } else { (value / difference).abs().log10().ceil() + 1.0 };
-        Self { digits: self.digits.max(needed.min(9.0) as i32), ..self }
+        if difference == 0.0 {
+            return self;
+        }
+        let needed = (value / difference).abs().log10().ceil() + 1.0;
+        let needed = needed.min(f64::from(MOST_DIGITS)) as i32;
+        Self { digits: self.digits.max(needed), ..self }
     }
 
     /// The number alone.
     pub fn number(self, value: f64) -> String {
         let value = value / self.divisor;
-        let leading = if value == 0.0 { 1 } else { value.abs().log10().floor() as i32 + 1 };
-        fixed(value, if self.whole { 0 } else { (self.digits - leading).clamp(0, 9) as usize })
+        if self.is_whole {
+            return fixed(value, 0);
+        }
+        let digits_before_point = if value == 0.0 { 1 } else { value.abs().log10().floor() as i32 + 1 };
+        let decimals = (self.digits - digits_before_point).clamp(0, MOST_DIGITS);
+        fixed(value, decimals as usize)
     }
 
     /// The number and the unit.
@@ -50,18 +61,28 @@ impl Scale {
 
     /// "60–220 ns", or one value where the two look the same.
     pub fn range(self, low: f64, high: f64) -> String {
-        match self.number(low) {
-            same if same == self.number(high) => self.show(high),
-            negative if low < 0.0 => format!("{negative} to {}", self.show(high)),
-            low => format!("{low}–{}", self.show(high)),
+        let start = self.number(low);
+        if start == self.number(high) {
+            self.show(high)
+        } else if low < 0.0 {
+            format!("{start} to {}", self.show(high))
+        } else {
+            format!("{start}–{}", self.show(high))
         }
     }
 }
 
+/// To so many decimals, without the zeros at the end.
 fn fixed(value: f64, decimals: usize) -> String {
-    let text = format!("{value:.decimals$}");
-    let text = if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
-    if text == "-0" { "0" } else { text }.to_owned()
+    let padded = format!("{value:.decimals$}");
+    let mut text = padded.as_str();
+    if text.contains('.') {
+        text = text.trim_end_matches('0').trim_end_matches('.');
+    }
+    if text == "-0" {
+        text = "0";
+    }
+    text.to_owned()
 }
 
 /// A value to four digits, with a fitting prefix.

@@ -1,0 +1,10 @@
+//! Reading a user's TOML file so that every mistake can be pointed at.
+
+mod parse;
+mod place;
+mod read;
+mod table;
+
+pub(crate) use parse::Document;
+pub(crate) use read::read_text;
+pub(crate) use table::{Table, Value};
