@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::cells::resolution_text;
+use super::capture_text::resolution_text;
 use super::terminal::{columns, labelled};
 use crate::signal::time::ResolutionSource;
 use crate::signal::units::{Unit, show, show_moment};
@@ -37,56 +37,88 @@ pub(crate) struct ChannelSummary {
 
 impl Inspection {
     pub fn text(&self) -> String {
+        let mut lines = self.heading();
+        lines.push(String::new());
+        lines.extend(self.channel_table());
+        let notes = self.all_notes();
+        if !notes.is_empty() {
+            lines.push(String::new());
+        }
+        for note in notes {
+            lines.push(labelled("Note", &note));
+        }
+        lines.join("\n") + "\n"
+    }
+
+    fn heading(&self) -> Vec<String> {
         let mut lines = vec![labelled("Capture", &self.path), labelled("Format", self.format)];
-        if let Some((start, duration)) = self.start_ns.zip(self.duration_ns) {
+        if let Some(start) = self.start_ns
+            && let Some(duration) = self.duration_ns
+        {
             let length = show(duration, Unit::Nanoseconds);
-            lines.push(labelled(
-                "Length",
-                &format!("{length}, from {} to {}", show_moment(start), show_moment(start + duration)),
+            let from = show_moment(start);
+            let to = show_moment(start + duration);
+            lines.push(labelled("Length", &format!("{length}, from {from} to {to}")));
+        }
+        if let Some(period) = self.resolution_ns
+            && let Some(source) = self.resolution_source
+        {
+            lines.push(labelled("Sampling", &resolution_text(period, source)));
+        }
+        lines
+    }
+
+    fn channel_table(&self) -> Vec<String> {
+        let has_voltages = self.channels.iter().any(|channel| channel.high_v.is_some());
+        let mut header = vec!["Channel", "Kind", "Edges", "Mean rate"];
+        if has_voltages {
+            header.extend(["Low", "High"]);
+        }
+        let listed = self.channels.iter().take(LISTED_CHANNELS);
+        let rows = listed.map(|channel| channel.cells(has_voltages)).collect();
+        columns(&header, rows, 0, &[2, 3, 4, 5])
+    }
+
+    fn all_notes(&self) -> Vec<String> {
+        let mut notes = self.notes.clone();
+        let uncounted = self.channels.iter().filter(|channel| channel.is_uncounted()).count();
+        if uncounted > 0 {
+            notes.push(format!(
+                "Edges are not counted on {}; name one with --channel, or list all with --json.",
+                counted(uncounted as u64, "further channel")
             ));
         }
-        lines.extend(
-            self.resolution_ns
-                .zip(self.resolution_source)
-                .map(|(ns, source)| labelled("Sampling", &resolution_text(ns, source))),
-        );
-        lines.push(String::new());
+        notes
+    }
+}
 
-        let shown = |value: Option<f64>, unit| value.map(|value| show(value, unit)).unwrap_or_default();
-        let has_voltages = self.channels.iter().any(|channel| channel.high_v.is_some());
-        let header =
-            &["Channel", "Kind", "Edges", "Mean rate", "Low", "High"][..if has_voltages { 6 } else { 4 }];
-        let row = |channel: &ChannelSummary| {
-            let kind =
-                if channel.width > 1 { format!("{} bits", channel.width) } else { channel.kind.to_owned() };
-            let edges = channel.edges.map(|edges| edges.to_string()).unwrap_or_default();
-            let rate = shown(channel.rate_hz.filter(|&rate| rate > 0.0), Unit::Hertz);
-            [
-                channel.name.clone(),
-                kind,
-                edges,
-                rate,
-                shown(channel.low_v, Unit::Volts),
-                shown(channel.high_v, Unit::Volts),
-            ][..header.len()]
-                .to_vec()
+impl ChannelSummary {
+    fn cells(&self, with_voltages: bool) -> Vec<String> {
+        let kind = if self.width > 1 { format!("{} bits", self.width) } else { self.kind.to_owned() };
+        let edges = match self.edges {
+            Some(edges) => edges.to_string(),
+            None => String::new(),
         };
-        lines.extend(columns(
-            header,
-            self.channels.iter().take(LISTED_CHANNELS).map(row).collect(),
-            0,
-            &[2, 3, 4, 5],
-        ));
+        let rate = match self.rate_hz {
+            Some(rate) if rate > 0.0 => show(rate, Unit::Hertz),
+            _ => String::new(),
+        };
+        let mut cells = vec![self.name.clone(), kind, edges, rate];
+        if with_voltages {
+            cells.push(volts_cell(self.low_v));
+            cells.push(volts_cell(self.high_v));
+        }
+        cells
+    }
 
-        let uncounted =
-            self.channels.iter().filter(|channel| channel.edges.is_none() && channel.kind != "other").count();
-        let more = format!(
-            "Edges are not counted on {}; name one with --channel, or list all with --json.",
-            counted(uncounted as u64, "further channel")
-        );
-        let notes: Vec<&String> = self.notes.iter().chain((uncounted > 0).then_some(&more)).collect();
-        lines.extend((!notes.is_empty()).then(String::new));
-        lines.extend(notes.iter().map(|note| labelled("Note", note)));
-        lines.join("\n") + "\n"
+    fn is_uncounted(&self) -> bool {
+        self.edges.is_none() && self.kind != "other"
+    }
+}
+
+fn volts_cell(volts: Option<f64>) -> String {
+    match volts {
+        Some(volts) => show(volts, Unit::Volts),
+        None => String::new(),
     }
 }

@@ -8,14 +8,30 @@ use serde::Serialize;
 pub(crate) fn json(value: &impl Serialize) -> io::Result<String> {
     let pretty = serde_json::to_string_pretty(value)?;
     let mut text = String::with_capacity(pretty.len());
-    // Each value has a line of its own, and only a number's can end in a digit.
     for line in pretty.lines() {
-        let (line, end) = line.strip_suffix(',').map_or((line, "\n"), |line| (line, ",\n"));
-        for c in line.strip_suffix(".0").unwrap_or(line).chars() {
-            // JSON allows DEL and the C1 controls bare, but a terminal may obey them.
-            if c.is_control() { text += &format!("\\u{:04x}", u32::from(c)) } else { text.push(c) }
-        }
-        text += end;
+        text += &escape_controls(&without_zero_fraction(line));
+        text.push('\n');
     }
     Ok(text)
+}
+
+/// Each value has a line of its own, and only a number's can end in a digit.
+fn without_zero_fraction(line: &str) -> String {
+    if let Some(start) = line.strip_suffix(".0,") {
+        return format!("{start},");
+    }
+    line.strip_suffix(".0").unwrap_or(line).to_owned()
+}
+
+/// JSON allows DEL and the C1 controls bare, but a terminal may obey them.
+fn escape_controls(line: &str) -> String {
+    let mut escaped = String::new();
+    for c in line.chars() {
+        if c.is_control() {
+            escaped += &format!("\\u{:04x}", u32::from(c));
+        } else {
+            escaped.push(c);
+        }
+    }
+    escaped
 }

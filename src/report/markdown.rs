@@ -1,26 +1,64 @@
 //! The Markdown report, for a job summary or a pull request.
 
-use super::model::{CaptureReport, Report, Status};
+use super::capture_text::Fact;
+use super::model::{CaptureReport, Check, Report, Status};
+use super::remarks::Remark;
 use crate::support::text::printable;
 
-/// The text with nothing in it that Markdown, or the HTML within it, would act on.
-fn escaped(text: &str) -> String {
-    let text = printable(text);
-    let mut escaped = String::new();
-    for (at, c) in text.char_indices() {
-        let is_within_word = || {
-            text[..at].ends_with(char::is_alphanumeric) && text[at + 1..].starts_with(char::is_alphanumeric)
-        };
-        match c {
-            '<' => escaped += "&lt;",
-            '>' => escaped += "&gt;",
-            '&' => escaped += "&amp;",
-            '_' if is_within_word() => escaped.push(c),
-            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' | '@' => escaped.extend(['\\', c]),
-            _ => escaped.push(c),
-        }
+pub(crate) fn markdown(report: &Report) -> String {
+    let mut blocks =
+        vec![format!("## panelcheck: {}", report.word()), format!("Result: {}.", escaped(&report.summary()))];
+    for error in &report.errors {
+        blocks.push(format!("**Not read:** {}", escaped(&error.message)));
     }
-    escaped
+    for capture in &report.captures {
+        blocks.push(heading(capture, report.has_several()));
+        let remarks = capture.remarks();
+        if !remarks.is_empty() {
+            blocks.push(remark_list(&remarks));
+        }
+        blocks.push(table(&capture.checks));
+        blocks.push(fact_list(capture));
+    }
+    blocks.join("\n\n") + "\n"
+}
+
+fn heading(capture: &CaptureReport, is_one_of_several: bool) -> String {
+    let path = escaped(&capture.path);
+    if is_one_of_several { format!("### {path}: {}", capture.verdict.word()) } else { format!("### {path}") }
+}
+
+fn remark_list(remarks: &[Remark]) -> String {
+    let mut lines = Vec::new();
+    for remark in remarks {
+        let words = format!("{} {}", remark.headline(), remark.advice.unwrap_or_default());
+        lines.push(format!("- {} {}", status_text(remark.status), escaped(words.trim_end())));
+    }
+    lines.join("\n")
+}
+
+fn table(checks: &[Check]) -> String {
+    let mut lines = vec![
+        "| Symbol | Name | Limit | Measured | Margin | Status |".to_owned(),
+        "| --- | --- | --- | ---: | ---: | --- |".to_owned(),
+    ];
+    for check in checks {
+        let mut cells: Vec<String> = check.cells().iter().map(|cell| escaped(cell)).collect();
+        cells.push(status_text(check.status));
+        lines.push(format!("| {} |", cells.join(" | ")));
+    }
+    lines.join("\n")
+}
+
+fn fact_list(capture: &CaptureReport) -> String {
+    let mut facts = vec![Fact::new("Capture", capture.contents_text())];
+    facts.extend(capture.setup());
+    for note in &capture.notes {
+        facts.push(Fact::new("Note", note.clone()));
+    }
+    let lines: Vec<String> =
+        facts.iter().map(|fact| format!("- {}: {}", fact.label, escaped(&fact.text))).collect();
+    lines.join("\n")
 }
 
 fn status_text(status: Status) -> String {
@@ -28,50 +66,26 @@ fn status_text(status: Status) -> String {
     if status.needs_attention() { format!("**{text}**") } else { text }
 }
 
-pub(crate) fn markdown(report: &Report) -> String {
-    let mut lines = vec![
-        format!("## panelcheck: {}", report.word()),
-        String::new(),
-        format!("Result: {}.", escaped(&report.summary())),
-    ];
-    for error in &report.errors {
-        lines.extend([String::new(), format!("**Not read:** {}", escaped(&error.message))]);
+/// The text with nothing in it that Markdown, or the HTML within it, would act on.
+fn escaped(text: &str) -> String {
+    let text = printable(text);
+    let mut escaped = String::new();
+    for (at, c) in text.char_indices() {
+        match c {
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '&' => escaped += "&amp;",
+            '_' if is_within_word(&text, at) => escaped.push(c),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' | '@' => escaped.extend(['\\', c]),
+            _ => escaped.push(c),
+        }
     }
-    for capture in &report.captures {
-        let verdict =
-            if report.has_several() { format!(": {}", capture.verdict.word()) } else { String::new() };
-        lines.extend([String::new(), format!("### {}{verdict}", escaped(&capture.path)), String::new()]);
-        lines.extend(capture_lines(capture));
-    }
-    lines.join("\n") + "\n"
+    escaped
 }
 
-fn capture_lines(capture: &CaptureReport) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for remark in capture.remarks() {
-        let words =
-            format!("{}: {} {}", remark.ids.join(", "), remark.finding, remark.advice.unwrap_or_default());
-        lines.push(format!("- {} {}", status_text(remark.status), escaped(words.trim_end())));
-    }
-    lines.extend((!lines.is_empty()).then(String::new));
-    lines.extend(
-        ["| Symbol | Name | Limit | Measured | Margin | Status |", "| --- | --- | --- | ---: | ---: | --- |"]
-            .map(str::to_owned),
-    );
-    for check in &capture.checks {
-        let cells = [&check.id, &check.name, &check.limit.text, &check.measured_text(), &check.margin_text()]
-            .map(|cell| escaped(cell));
-        lines.push(format!("| {} | {} |", cells.join(" | "), status_text(check.status)));
-    }
-    lines.push(String::new());
-    let facts = [
-        ("Capture", capture.contents_text()),
-        ("Panel", capture.panel_text()),
-        ("Sampling", capture.resolution_text()),
-        ("Wiring", capture.mappings.join(", ")),
-    ];
-    let notes = capture.notes.iter().map(|note| ("Note", note.clone()));
-    lines
-        .extend(facts.into_iter().chain(notes).map(|(label, text)| format!("- {label}: {}", escaped(&text))));
-    lines
+/// An underscore there starts no emphasis.
+fn is_within_word(text: &str, underscore: usize) -> bool {
+    let before = &text[..underscore];
+    let after = &text[underscore + 1..];
+    before.ends_with(char::is_alphanumeric) && after.starts_with(char::is_alphanumeric)
 }

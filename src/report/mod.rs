@@ -1,15 +1,18 @@
 //! One model of a result, and a pure renderer for each output.
 
-mod cells;
+mod capture_text;
+mod check_text;
 mod diagram;
-mod histogram;
 mod html;
 mod inspection;
 mod json;
 mod junit;
 mod markdown;
 mod model;
+mod overall;
 mod panels;
+mod remarks;
+mod status_text;
 mod terminal;
 
 pub(crate) use diagram::{Diagram, Shape, Signal};

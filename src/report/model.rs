@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use super::Diagram;
+use super::diagram::Diagram;
 use crate::panel::Row;
 use crate::picture::Image;
 use crate::signal::time::ResolutionSource;
@@ -245,11 +245,7 @@ pub(crate) struct Report {
 
 impl Report {
     pub fn new(captures: Vec<CaptureReport>, errors: Vec<Unreadable>) -> Self {
-        let found = |&verdict: &Verdict| captures.iter().any(|capture| capture.verdict == verdict);
-        let verdict = [Verdict::Fail, Verdict::Inconclusive, Verdict::Pass]
-            .into_iter()
-            .find(found)
-            .filter(|_| errors.is_empty());
+        let verdict = if errors.is_empty() { worst_verdict(&captures) } else { None };
         Self {
             format_version: FORMAT_VERSION,
             verdict,
@@ -263,4 +259,9 @@ impl Report {
     pub fn has_several(&self) -> bool {
         self.captures.len() + self.errors.len() > 1
     }
+}
+
+fn worst_verdict(captures: &[CaptureReport]) -> Option<Verdict> {
+    let worst_first = [Verdict::Fail, Verdict::Inconclusive, Verdict::Pass];
+    worst_first.into_iter().find(|&verdict| captures.iter().any(|capture| capture.verdict == verdict))
 }

@@ -1,0 +1,13 @@
+//! The HTML report: one page that loads nothing. Its markup is in `templates/`.
+
+mod drawing;
+mod histogram;
+mod margin_bar;
+mod page;
+mod pictures;
+mod section;
+mod time_axis;
+mod timing_diagram;
+mod waveform;
+
+pub(crate) use page::html;

@@ -1,0 +1,55 @@
+//! The whole page, kept small enough to mail.
+
+use std::io;
+
+use askama::Template;
+
+use super::pictures::{Embedded, embed_all};
+use super::section::{Detail, Section};
+use crate::report::model::{Report, Status};
+
+const MAX_BYTES: usize = 1_950_000;
+
+#[derive(Template)]
+#[template(path = "report.html")]
+struct Page<'a> {
+    report: &'a Report,
+    sections: Vec<Section<'a>>,
+    version: &'static str,
+    is_abridged: bool,
+}
+
+pub(crate) fn html(report: &Report) -> io::Result<String> {
+    let pictures = embed_all(&report.captures);
+    // With very many captures, the drawings of passing rows give way, and then the others.
+    for detail in [Detail::AllRows, Detail::RowsNeedingAttention] {
+        let page = render(report, &pictures, detail)?;
+        if page.len() <= MAX_BYTES {
+            return Ok(page);
+        }
+    }
+    render(report, &pictures, Detail::NoRows)
+}
+
+fn render(report: &Report, pictures: &[Vec<Embedded>], detail: Detail) -> io::Result<String> {
+    let mut sections = Vec::new();
+    for (index, capture) in report.captures.iter().enumerate() {
+        sections.push(Section::new(index + 1, capture, &pictures[index], detail));
+    }
+    let is_abridged = detail != Detail::AllRows;
+    let page = Page { report, sections, version: env!("CARGO_PKG_VERSION"), is_abridged };
+    page.render().map_err(io::Error::other)
+}
+
+impl Status {
+    /// Its class in `report.css`.
+    fn class(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Warn => "warn",
+            Self::Fail => "fail",
+            Self::Inconclusive => "open",
+            Self::NotMeasured | Self::Skipped => "none",
+        }
+    }
+}
