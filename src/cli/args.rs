@@ -5,9 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
-use crate::SampleRate;
-use crate::signal::units::{Unit, parse_quantity};
-use crate::support::error::{Error, Result};
+use super::values::{explained, moment, volts};
+use crate::capture::SampleRate;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,53 +56,71 @@ pub(super) struct CheckArguments {
     /// The number of threads [default: one for each core]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub reading: ReadingArguments,
+    #[command(flatten)]
+    pub verdict: VerdictArguments,
+    #[command(flatten)]
+    pub reports: ReportArguments,
+}
 
+#[derive(Args)]
+#[command(next_help_heading = "Reading the capture")]
+pub(super) struct ReadingArguments {
     /// Connect a pin: CP=CH1, CP=!CH1 (inverted), D=lcd_d, "D0..7=Channel 4..11", ENAB=low (tied)
-    #[arg(long, value_name = "PIN=CHANNEL", help_heading = "Reading the capture")]
+    #[arg(long, value_name = "PIN=CHANNEL")]
     pub map: Vec<String>,
     /// Where in a simulation's hierarchy to look
-    #[arg(long, value_name = "PATH", help_heading = "Reading the capture")]
+    #[arg(long, value_name = "PATH")]
     pub scope: Option<String>,
     /// Override what the file says or suggests, such as 100M; `exact` for none
-    #[arg(long, value_name = "RATE", value_parser = explained(str::parse::<SampleRate>), help_heading = "Reading the capture")]
+    #[arg(long, value_name = "RATE", value_parser = explained(str::parse::<SampleRate>))]
     pub sample_rate: Option<SampleRate>,
     /// Check only from this time of the capture, such as 2ms
-    #[arg(long, value_name = "TIME", value_parser = explained(moment), allow_hyphen_values = true, help_heading = "Reading the capture")]
+    #[arg(long, value_name = "TIME", value_parser = explained(moment), allow_hyphen_values = true)]
     pub from: Option<f64>,
     /// Check only up to this time of the capture
-    #[arg(long, value_name = "TIME", value_parser = explained(moment), allow_hyphen_values = true, help_heading = "Reading the capture")]
+    #[arg(long, value_name = "TIME", value_parser = explained(moment), allow_hyphen_values = true)]
     pub to: Option<f64>,
+}
 
+#[derive(Args)]
+#[command(next_help_heading = "The verdict")]
+pub(super) struct VerdictArguments {
     /// Count only these checks, separated by commas
-    #[arg(long, value_name = "IDS", value_delimiter = ',', help_heading = "The verdict")]
+    #[arg(long, value_name = "IDS", value_delimiter = ',')]
     pub only: Vec<String>,
     /// Leave out these checks, separated by commas
-    #[arg(long, value_name = "IDS", value_delimiter = ',', help_heading = "The verdict")]
+    #[arg(long, value_name = "IDS", value_delimiter = ',')]
     pub skip: Vec<String>,
     /// Let a warning fail
-    #[arg(long, help_heading = "The verdict")]
+    #[arg(long)]
     pub strict: bool,
     /// Exit with 0 on an inconclusive verdict; reports still say inconclusive
-    #[arg(long, help_heading = "The verdict")]
+    #[arg(long)]
     pub allow_inconclusive: bool,
     /// Add the check `picture`: each complete frame must match this
-    #[arg(long, value_name = "PNG", help_heading = "The verdict")]
+    #[arg(long, value_name = "PNG")]
     pub expect: Option<PathBuf>,
+}
 
+#[derive(Args)]
+#[command(next_help_heading = "Reports")]
+pub(super) struct ReportArguments {
     /// Write a page with the evidence, for a review
-    #[arg(long, value_name = "FILE|-", help_heading = "Reports")]
+    #[arg(long, value_name = "FILE|-")]
     pub html: Option<PathBuf>,
     /// Write every figure, for programs
-    #[arg(long, value_name = "FILE|-", help_heading = "Reports")]
+    #[arg(long, value_name = "FILE|-")]
     pub json: Option<PathBuf>,
     /// Write a test for each check, for CI
-    #[arg(long, value_name = "FILE|-", help_heading = "Reports")]
+    #[arg(long, value_name = "FILE|-")]
     pub junit: Option<PathBuf>,
     /// Write the table, for a job summary or a pull request
-    #[arg(long, value_name = "FILE|-", help_heading = "Reports")]
+    #[arg(long, value_name = "FILE|-")]
     pub markdown: Option<PathBuf>,
     /// Save each complete frame as frame-0001.png and so on
-    #[arg(long, value_name = "DIR", help_heading = "Reports")]
+    #[arg(long, value_name = "DIR")]
     pub frames: Option<PathBuf>,
 }
 
@@ -172,19 +189,4 @@ pub(super) struct GenerateArguments {
 pub(super) enum Format {
     Vcd,
     Csv,
-}
-
-/// `clap` shows only an error's message, so the remedy is put there too.
-fn explained<T>(parse: fn(&str) -> Result<T>) -> impl Fn(&str) -> Result<T, String> + Clone {
-    move |text| parse(text).map_err(|error: Error| format!("{error}. {}", error.remedy().unwrap_or_default()))
-}
-
-/// "5", "3.3 V" or "3V3".
-pub(super) fn volts(text: &str) -> Result<f64> {
-    let plain = text.trim().to_lowercase().replace('v', ".");
-    plain.trim_end_matches('.').parse().or_else(|_| parse_quantity(text, Unit::Volts))
-}
-
-pub(super) fn moment(text: &str) -> Result<f64> {
-    if text.trim() == "0" { Ok(0.0) } else { parse_quantity(text, Unit::Nanoseconds) }
 }

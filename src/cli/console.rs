@@ -34,10 +34,9 @@ impl Console {
     /// Prints text for people, with its colours only where they are wanted.
     pub fn print(&self, text: &str) -> Result<()> {
         if self.is_quiet {
-            Ok(())
-        } else {
-            finish(AutoStream::new(io::stdout(), self.colour), text.as_bytes())
+            return Ok(());
         }
+        write_to_reader(AutoStream::new(io::stdout(), self.colour), text.as_bytes())
     }
 
     pub fn error(&self, error: &Error) {
@@ -56,34 +55,44 @@ impl Console {
         if self.is_quiet || !io::stderr().is_terminal() {
             return work(None);
         }
-        let bar = ProgressBar::hidden()
-            .with_message(printable(&path.file_name().unwrap_or_default().to_string_lossy()));
-        let shown = bar.clone();
-        let outcome = work(Some(Arc::new(move |done, size| {
-            if shown.is_hidden() && shown.elapsed() > PATIENCE {
-                let template = if size.is_some() {
-                    "{msg} {wide_bar} {decimal_bytes}/{decimal_total_bytes} {eta}"
-                } else {
-                    "{spinner} {decimal_bytes}"
-                };
-                ProgressStyle::with_template(template).into_iter().for_each(|style| shown.set_style(style));
-                size.into_iter().for_each(|size| shown.set_length(size));
-                shown.set_draw_target(ProgressDrawTarget::stderr());
-            }
-            shown.set_position(done);
-        })));
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let bar = ProgressBar::hidden().with_message(printable(&name));
+        let workers_bar = bar.clone();
+        let progress: Progress = Arc::new(move |done, size| advance(&workers_bar, done, size));
+        let outcome = work(Some(progress));
         bar.finish_and_clear();
         outcome
     }
 }
 
+fn advance(bar: &ProgressBar, bytes_done: u64, size: Option<u64>) {
+    if bar.is_hidden() && bar.elapsed() > PATIENCE {
+        reveal(bar, size);
+    }
+    bar.set_position(bytes_done);
+}
+
+fn reveal(bar: &ProgressBar, size: Option<u64>) {
+    let template = match size {
+        Some(_) => "{msg} {wide_bar} {decimal_bytes}/{decimal_total_bytes} {eta}",
+        None => "{spinner} {decimal_bytes}",
+    };
+    if let Ok(style) = ProgressStyle::with_template(template) {
+        bar.set_style(style);
+    }
+    if let Some(size) = size {
+        bar.set_length(size);
+    }
+    bar.set_draw_target(ProgressDrawTarget::stderr());
+}
+
 /// Prints bytes for a program, as they are.
 pub(super) fn print_plain(bytes: &[u8]) -> Result<()> {
-    finish(io::stdout(), bytes)
+    write_to_reader(io::stdout(), bytes)
 }
 
 /// A reader that has left, as `head` does, has all that it wanted, and the verdict stands.
-fn finish(mut out: impl Write, bytes: &[u8]) -> Result<()> {
+fn write_to_reader(mut out: impl Write, bytes: &[u8]) -> Result<()> {
     match out.write_all(bytes).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(unwritable("standard output".as_ref(), cause))

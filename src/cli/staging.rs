@@ -1,13 +1,12 @@
 //! Hidden folders in which output is made, so that it appears whole or not at all.
 
+use std::fs;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::{fs, io};
 
+use super::exit::Exit;
 use crate::support::order::lock;
-
-/// What shells report for a command that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
 
 /// The folders that exist now.
 static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -17,12 +16,20 @@ pub(super) fn clean_up_on_interrupt() {
     let _ = ctrlc::set_handler(|| {
         let folders = lock(&FOLDERS);
         for folder in folders.iter() {
-            // A worker may add a frame while the folder is being emptied.
-            (0..10).any(|_| fs::remove_dir_all(folder).is_ok());
+            remove_while_in_use(folder);
         }
-        let _ = io::Write::write_all(&mut io::stderr(), b"\ninterrupted: there is no verdict\n");
-        std::process::exit(INTERRUPTED);
+        let _ = io::stderr().write_all(b"\ninterrupted: there is no verdict\n");
+        std::process::exit(Exit::Interrupted as i32);
     });
+}
+
+/// Tries several times, as a worker may add a frame while the folder is being emptied.
+fn remove_while_in_use(folder: &Path) {
+    for _ in 0..10 {
+        if fs::remove_dir_all(folder).is_ok() {
+            return;
+        }
+    }
 }
 
 /// Runs `step` without Ctrl-C cutting into it.

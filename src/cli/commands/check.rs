@@ -1,0 +1,120 @@
+//! The main command: checks captures, writes the reports, and gives the exit status.
+
+use std::{env, fs, io};
+
+use crate::cli::args::CheckArguments;
+use crate::cli::console::Console;
+use crate::cli::exit::Exit;
+use crate::cli::frame_folder::FrameFolder;
+use crate::cli::output::Output;
+use crate::cli::settings::{ReportKind, Settings};
+use crate::cli::staging;
+use crate::job::check::check_path;
+use crate::job::options::Plan;
+use crate::report::{self, Report, Unreadable};
+use crate::support::error::{Error, Result};
+use crate::support::text::{printable, shell_word};
+
+/// A report that was asked for, with a place that is known to take it.
+struct ReportOutput {
+    kind: ReportKind,
+    output: Output,
+}
+
+pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Result<Exit> {
+    let settings = Settings::new(arguments)?;
+    let plan = Plan::new(&settings.panel, &settings.options)?;
+    let frames = match &settings.options.frames {
+        Some(folder) => Some(FrameFolder::prepare(folder, &settings.inputs)?),
+        None => None,
+    };
+    let outputs = prepare_outputs(&settings)?;
+
+    let mut report = check_all(&settings, &plan, frames.as_ref(), console);
+    if report.captures.is_empty() {
+        return Ok(Exit::NoVerdict);
+    }
+    report.allows_inconclusive = settings.allows_inconclusive;
+    report.command_line = command_line();
+
+    save(&report, &outputs, frames.as_ref())?;
+    let is_stdout_taken = outputs.iter().any(|each| each.output.is_stdout());
+    if !is_stdout_taken {
+        console.print(&report::terminal(&report))?;
+    }
+    Ok(Exit::for_verdict(report.verdict, settings.allows_inconclusive))
+}
+
+fn prepare_outputs(settings: &Settings) -> Result<Vec<ReportOutput>> {
+    let mut outputs: Vec<ReportOutput> = Vec::new();
+    for wanted in &settings.reports {
+        let output = Output::prepare(&wanted.path, &settings.inputs)?;
+        if outputs.iter().any(|earlier| earlier.output.collides_with(&output)) {
+            return Err(Error::new("is given for two reports")
+                .about(wanted.path.display())
+                .with_help("Give each report a file of its own."));
+        }
+        outputs.push(ReportOutput { kind: wanted.kind, output });
+    }
+    // Standard output cannot be taken back, so it goes last.
+    outputs.sort_by_key(|each| each.output.is_stdout());
+    Ok(outputs)
+}
+
+/// An unreadable capture is told at once, and does not stop the others.
+fn check_all(settings: &Settings, plan: &Plan, frames: Option<&FrameFolder>, console: &Console) -> Report {
+    let mut captures = Vec::new();
+    let mut errors = Vec::new();
+    for (index, path) in settings.captures.iter().enumerate() {
+        let folder = frames.map(|frames| frames.draft(index, settings.captures.len()));
+        let outcome =
+            console.with_progress(path, |progress| check_path(path, plan, folder.as_deref(), progress));
+        match outcome {
+            Ok(capture) => captures.push(capture),
+            Err(error) => {
+                console.error(&error);
+                if let Some(folder) = folder {
+                    // Frames from before the fault would pass for a result.
+                    let _ = fs::remove_dir_all(folder);
+                }
+                let path = path.to_string_lossy().into_owned();
+                errors.push(Unreadable { path, message: error.to_string() });
+            }
+        }
+    }
+    Report::new(captures, errors)
+}
+
+/// This call, as it could be typed again.
+fn command_line() -> String {
+    let mut words = vec!["panelcheck".to_owned()];
+    for argument in env::args_os().skip(1) {
+        words.push(shell_word(&printable(&argument.to_string_lossy())));
+    }
+    words.join(" ")
+}
+
+/// All are drafted before any is put in place, so that a full disk leaves the last run's set whole.
+fn save(report: &Report, outputs: &[ReportOutput], frames: Option<&FrameFolder>) -> Result<()> {
+    for each in outputs {
+        each.output.write(render(report, each.kind))?;
+    }
+    staging::uninterrupted(|| {
+        for each in outputs {
+            each.output.commit()?;
+        }
+        if let Some(frames) = frames {
+            frames.commit()?;
+        }
+        Ok(())
+    })
+}
+
+fn render(report: &Report, kind: ReportKind) -> io::Result<String> {
+    match kind {
+        ReportKind::Html => report::html(report),
+        ReportKind::Json => report::json(report),
+        ReportKind::Junit => report::junit(report),
+        ReportKind::Markdown => Ok(report::markdown(report)),
+    }
+}

@@ -1,0 +1,27 @@
+//! `inspect`: shows what a capture holds.
+
+use crate::cli::args::InspectArguments;
+use crate::cli::console::Console;
+use crate::cli::output::Output;
+use crate::support::error::Result;
+use crate::{job, report};
+
+pub(in crate::cli) fn inspect(arguments: &InspectArguments, console: &Console) -> Result<()> {
+    let capture = &arguments.capture;
+    let json = match &arguments.json {
+        Some(path) => Some(Output::prepare(path, &[capture])?),
+        None => None,
+    };
+    let outcome = console.with_progress(capture, |progress| {
+        job::inspect::inspect(capture, &arguments.channel, arguments.sample_rate, progress)
+    });
+    let inspection = outcome.map_err(|error| error.about(capture.display()))?;
+    if let Some(json) = json {
+        json.write(report::json(&inspection))?;
+        json.commit()?;
+        if json.is_stdout() {
+            return Ok(());
+        }
+    }
+    console.print(&inspection.text())
+}

@@ -1,0 +1,13 @@
+//! One file for each command: its arguments go in, and files and text come out.
+
+mod check;
+mod generate;
+mod help;
+mod inspect;
+mod panels;
+
+pub(super) use check::check;
+pub(super) use generate::generate;
+pub(super) use help::{completions, manual};
+pub(super) use inspect::inspect;
+pub(super) use panels::{list_panels, show_panel, show_spec};

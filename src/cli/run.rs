@@ -1,0 +1,59 @@
+//! From the arguments to the exit status.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::process::ExitCode;
+use std::sync::Mutex;
+
+use clap::Parser;
+
+use super::args::{Arguments, Command};
+use super::console::Console;
+use super::exit::Exit;
+use super::{commands, staging};
+use crate::support::error::{Error, Result};
+use crate::support::order::lock;
+
+/// Runs the command. It is no part of the library's interface.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let console = Console::new(arguments.color, arguments.quiet);
+    staging::clean_up_on_interrupt();
+    match panics_as_errors(|| run(arguments, &console)) {
+        Ok(exit) => exit.into(),
+        Err(error) => {
+            console.error(&error);
+            Exit::NoVerdict.into()
+        }
+    }
+}
+
+fn run(arguments: Arguments, console: &Console) -> Result<Exit> {
+    let Some(command) = arguments.command else {
+        return commands::check(arguments.check, console);
+    };
+    match command {
+        Command::Inspect(arguments) => commands::inspect(&arguments, console)?,
+        Command::Generate(arguments) => commands::generate(&arguments)?,
+        Command::Panels { panel: None, .. } => commands::list_panels(console)?,
+        Command::Panels { panel: Some(panel), spec: false } => commands::show_panel(&panel, console)?,
+        Command::Panels { panel: Some(panel), spec: true } => commands::show_spec(&panel)?,
+        Command::Completions { shell } => commands::completions(shell)?,
+        Command::Man => commands::manual()?,
+    }
+    Ok(Exit::Success)
+}
+
+/// A panic must not pass for a verdict. The hook prints nothing, because a dependency's panic on a
+/// damaged file is caught further in, and reported as that.
+fn panics_as_errors(work: impl FnOnce() -> Result<Exit>) -> Result<Exit> {
+    static FIRST_PANIC: Mutex<Option<String>> = Mutex::new(None);
+    panic::set_hook(Box::new(|panic| {
+        lock(&FIRST_PANIC).get_or_insert(panic.to_string());
+    }));
+    if let Ok(outcome) = panic::catch_unwind(AssertUnwindSafe(work)) {
+        return outcome;
+    }
+    let message = lock(&FIRST_PANIC).take().unwrap_or_default();
+    Err(Error::new(format_args!("internal error: {message}"))
+        .with_help("This is a fault in panelcheck; please report it with the capture."))
+}
