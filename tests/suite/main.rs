@@ -5,6 +5,7 @@
 mod command_line;
 mod formats;
 mod frozen;
+mod imports;
 mod pictures;
 mod properties;
 mod reports;
