@@ -27,6 +27,9 @@
 //! # }
 //! ```
 
+#[allow(dead_code)]
+mod bus;
+mod buses;
 mod capture;
 mod cli;
 mod job;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::values::volts;
 use crate::job::options::check_id;
+use crate::job::panels::built_in;
 use crate::panel::Panel;
 use crate::support::document::{Document, Table, Value};
 use crate::support::error::Result;
@@ -105,7 +106,7 @@ impl<'a> Config<'a> {
         let mut mappings = Vec::new();
         for entry in map.table()?.entries() {
             let mapping = format!("{}={}", entry.key, entry.text()?);
-            Request::parse(&mapping, &panel.pins).map_err(|error| entry.key_place.blame(error))?;
+            Request::parse(&mapping, &panel.bus.pins).map_err(|error| entry.key_place.blame(error))?;
             mappings.push(mapping);
         }
         Ok(mappings)
@@ -142,7 +143,7 @@ impl<'a> Config<'a> {
 
     /// An id stays as it is, even a misspelt one, so that its error can offer the nearest.
     fn panel_path(&self, name: &str) -> PathBuf {
-        let is_built_in = Panel::built_in(name.as_ref()).is_some();
+        let is_built_in = built_in(name.as_ref()).is_some();
         let file = self.resolve(name);
         let looks_like_file = file.exists() || name.contains(['.', '/', '\\']);
         if looks_like_file && !is_built_in { file } else { PathBuf::from(name) }

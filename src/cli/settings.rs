@@ -6,7 +6,8 @@ use super::args::{CheckArguments, ReadingArguments, ReportArguments};
 use super::config::{Config, NamedPanel};
 use super::values::moment;
 use crate::job::options::Options;
-use crate::panel::{BUILT_IN, Panel};
+use crate::job::panels::built_in_ids;
+use crate::panel::Panel;
 use crate::support::document::{Document, read_text};
 use crate::support::error::{Error, Result};
 use crate::support::text::list;
@@ -77,7 +78,7 @@ fn named_panel(flag: Option<&Path>, config: &Config) -> Result<NamedPanel> {
     if let Some(named) = config.panel()? {
         return Ok(named);
     }
-    let known = list(BUILT_IN.map(|(id, _)| id));
+    let known = list(built_in_ids());
     Err(Error::new("no panel is named")
         .with_help(format_args!("Add --panel with one of {known}, or with the path of a spec file.")))
 }

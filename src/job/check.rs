@@ -4,14 +4,15 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Mutex;
 
+use crate::bus::pins::DATA;
+use crate::buses::kind_of;
 use crate::capture::{
     Capture, Channel, Input, Pass, Progress, SampleRate, Sampling, Selection, Summary, Window,
 };
 use crate::job::options::{Options, Plan};
-use crate::measure::{Measured, Setup, measure};
-use crate::panel::pins::DATA;
-use crate::panel::{BusKind, Panel};
-use crate::picture::{Expected, Frame, Gallery};
+use crate::measure::{Frame, Measured, Setup, legacy, measure};
+use crate::panel::Panel;
+use crate::picture::{Expected, Gallery, paint};
 use crate::report::{CaptureReport, Frames, PanelSummary, Picture};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Resolution;
@@ -19,7 +20,7 @@ use crate::signal::units::{Unit, show};
 use crate::support::error::{Error, Result};
 use crate::support::order::{into_inner, lock};
 use crate::verdict::{Judge, Policy, verdict};
-use crate::wiring::Wiring;
+use crate::wiring::{Sought, Wiring};
 
 /// How much of a pipe is kept, on disk, in case its grid turns out finer than its start suggests.
 const KEPT_OF_PIPE: u64 = 64 << 20;
@@ -70,7 +71,7 @@ fn check_input(name: &str, input: Input, plan: &Plan, frames: Option<&Path>) -> 
         capture.survey(channels, Some(enough), &pass).map(|surveyed| surveyed.0)
     };
     let wiring = Wiring::find(
-        plan.panel,
+        Sought { name: &plan.panel.id, bus: &plan.panel.bus, recognise: kind_of(&plan.panel.bus).recognise },
         &capture.header.channels,
         &plan.requests,
         options.scope.as_deref(),
@@ -78,15 +79,16 @@ fn check_input(name: &str, input: Input, plan: &Plan, frames: Option<&Path>) -> 
     )?;
     let (selection, lanes) = wiring.selection();
 
+    let rows: Vec<_> = plan.rows.iter().map(legacy::Row::of).collect();
     let mut setup = Setup {
-        panel: plan.panel,
-        rows: &plan.rows,
+        panel: &legacy::Panel::of(plan.panel),
+        rows: &rows,
         timebase: capture.header.timebase,
         resolution: capture.first_resolution(options.sample_rate, &selection, &pass)?,
         captured: wiring.captured(),
         tied: wiring.captured() - wiring.probed(),
         inverted: selection.inverted,
-        lanes,
+        lanes: lanes.into_iter().map(PinSet::from).collect(),
         holds_values: capture.header.holds_values,
         keeps_frames: options.keeps_evidence || frames.is_some() || plan.expected.is_some(),
         keeps_evidence: options.keeps_evidence,
@@ -139,15 +141,15 @@ impl Run<'_> {
     fn once(&self, setup: &Setup) -> Result<Outcome> {
         let panel = self.plan.panel;
         let gallery =
-            self.frames.map(|folder| Gallery::new(folder, panel.kind() == BusKind::Stn)).transpose()?;
+            self.frames.map(|folder| Gallery::new(folder, panel.bus.packing.is_on_or_off())).transpose()?;
         let expected =
-            self.plan.expected.as_ref().map(|image| Expected::new(panel, image, setup.captured & DATA));
+            self.plan.expected.as_ref().map(|image| Expected::new(&panel.bus, image, setup.captured & DATA));
         let first_wrong: Mutex<Option<Frame>> = Mutex::default();
         let on_frame = |frame: &Frame| {
             if gallery.is_none() && expected.is_none() {
                 return Ok(None);
             }
-            let image = frame.image(panel);
+            let image = paint(&panel.bus, frame);
             gallery.iter().try_for_each(|gallery| gallery.add(frame.ordinal, &image))?;
             let difference = expected.as_ref().map(|expected| expected.difference(&image));
             let mut first = lock(&first_wrong);
@@ -162,7 +164,7 @@ impl Run<'_> {
 
         let (mut picture_cause, mut comparison) = (None, Vec::new());
         if let Some((expected, frame)) = expected.zip(into_inner(first_wrong)) {
-            let marked = expected.marked(&frame.image(panel));
+            let marked = expected.marked(&paint(&panel.bus, &frame));
             gallery.iter().try_for_each(|gallery| gallery.add_difference(&marked))?;
             picture_cause = expected.cause(&frame);
             comparison.push(Picture { caption: "Expected".to_owned(), image: expected.image().clone() });
@@ -171,7 +173,7 @@ impl Run<'_> {
                 image: marked,
             });
         }
-        gallery.map(|gallery| gallery.finish(panel.width, panel.height)).transpose()?;
+        gallery.map(|gallery| gallery.finish(panel.bus.width, panel.bus.height)).transpose()?;
         Ok(Outcome { measured, summary, picture_cause, comparison })
     }
 }
@@ -204,7 +206,7 @@ fn report(
 
     let picture = |caption: &str, frame: &Frame| Picture {
         caption: format!("{caption}: frame {}", frame.number),
-        image: frame.image(panel),
+        image: paint(&panel.bus, frame),
     };
     let mut pictures = Vec::new();
     if let Some((first, last)) = &measured.frames {

@@ -3,8 +3,9 @@
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
-use crate::job::check::check_reader;
-use crate::job::options::Options;
+use super::check::check_reader;
+use super::options::Options;
+use crate::buses::kind_of;
 use crate::panel::Panel;
 use crate::picture::{Image, noise, test_card};
 use crate::report::Status;
@@ -12,6 +13,7 @@ use crate::support::error::{Error, Result};
 use crate::synth::{CaptureFormat, Synth, conflict};
 
 const MAX_FRAMES: u64 = 1_000_000;
+const BUFFER_BYTES: usize = 1 << 16;
 
 /// What a generated capture shows.
 #[derive(Clone, Debug, Default)]
@@ -52,34 +54,40 @@ pub fn generate(panel: &Panel, stimulus: &Stimulus, out: impl Write) -> Result<(
         return Err(Error::new(format_args!("cannot make {} frames", stimulus.frames))
             .with_help(format_args!("Ask for 1 to {MAX_FRAMES}.")));
     }
-    let still =
-        if let Pattern::Png(path) = &stimulus.pattern { Image::load(path, panel)? } else { test_card(panel) };
-    let synth = Synth::new(panel, stimulus.format)
-        .and_then(|synth| rehearse(panel).map(|()| synth))
-        .map_err(|error| error.about(&panel.id))?;
-    let picture = |frame| {
-        if let Pattern::Noise(seed) = stimulus.pattern {
-            noise(panel, seed.wrapping_add(frame))
-        } else {
-            still.clone()
-        }
+    let still = match &stimulus.pattern {
+        Pattern::Png(path) => Image::load(path, &panel.bus, &panel.id)?,
+        _ => test_card(&panel.bus),
     };
-    let mut out = BufWriter::with_capacity(1 << 16, out);
-    let written = synth.write(stimulus.frames, &picture, &mut out).and_then(|()| out.flush());
+    let draw = |frame| match stimulus.pattern {
+        Pattern::Noise(seed) => noise(&panel.bus, seed.wrapping_add(frame)),
+        _ => still.clone(),
+    };
+    let synth = solve(panel, stimulus.format).map_err(|error| error.about(&panel.id))?;
+    rehearse(panel).map_err(|error| error.about(&panel.id))?;
+
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, out);
+    let written = synth.write(stimulus.frames, &draw, &mut out).and_then(|()| out.flush());
     written.map_err(|cause| {
         Error::new(format_args!("the capture cannot be written: {cause}"))
             .with_help("Check that the disk has room.")
     })
 }
 
+fn solve(panel: &Panel, format: CaptureFormat) -> Result<Synth<'_>> {
+    Synth::new(panel, kind_of(&panel.bus).solve, format)
+}
+
 /// Checks one frame, since a spec can hold combinations of rows that the solver does not foresee.
 fn rehearse(panel: &Panel) -> Result<()> {
-    let synth = Synth::new(panel, CaptureFormat::Vcd)?;
+    let synth = solve(panel, CaptureFormat::Vcd)?;
     let (reader, writer) =
         std::io::pipe().map_err(|cause| Error::new(format_args!("cannot open a pipe: {cause}")))?;
     let report = std::thread::scope(|scope| {
         // A write fails only when the check has stopped reading, which it then reports itself.
-        scope.spawn(|| synth.write(1, &|_| test_card(panel), &mut BufWriter::with_capacity(1 << 16, writer)));
+        scope.spawn(|| {
+            let mut out = BufWriter::with_capacity(BUFFER_BYTES, writer);
+            synth.write(1, &|_| test_card(&panel.bus), &mut out)
+        });
         check_reader("the generated capture", reader, panel, &Options::default())
     })?;
     let failing: Vec<String> = report.with_status(Status::Fail).map(|check| check.id.clone()).collect();

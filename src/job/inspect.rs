@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use crate::capture::{Capture, Channel, Channels, Input, Kind, Pass, Progress, SampleRate, Sampling};
+use crate::capture::{
+    Activity, Capture, Channel, Channels, Header, Input, Kind, Pass, Progress, SampleRate, Sampling,
+};
 use crate::report::{ChannelSummary, FORMAT_VERSION, Inspection};
 use crate::support::error::Result;
 
@@ -16,59 +18,86 @@ pub(crate) fn inspect(
     progress: Option<Progress>,
 ) -> Result<Inspection> {
     let capture = Capture::open(Input::open(path)?.reporting(progress), rate.and_then(SampleRate::hertz))?;
-    let (header, all) = (&capture.header, capture.header.channels.list.iter().collect::<Vec<&Channel>>());
-    let named = names
-        .iter()
-        .map(|name| header.channels.find(name, &all)?.ok_or_else(|| Channels::no_such(name, &all)));
-    let listed = if names.is_empty() { all.clone() } else { named.collect::<Result<_>>()? };
-    let counted = &listed[..listed.len().min(COUNTED_CHANNELS.max(names.len()))];
+    let header = &capture.header;
+    let listed = listed_channels(&header.channels, names)?;
+    let counted = if names.is_empty() { &listed[..listed.len().min(COUNTED_CHANNELS)] } else { &listed };
     let (activities, summary) =
         capture.survey(counted, None, &Pass { keep_of_pipe: 0, ..Pass::default() })?;
+    let resolution = capture.resolution(rate, &summary, is_of_voltages(header, &listed))?;
 
-    let timebase = Some(header.timebase).filter(|_| header.sampling != Sampling::Untimed);
-    let has_voltages =
-        listed.iter().all(|channel| channel.kind != Kind::Level) || header.format == "scope-csv";
-    let resolution = capture.resolution(
-        rate,
-        &summary,
-        has_voltages && listed.iter().any(|channel| channel.kind == Kind::Volts),
-    )?;
-    let span = timebase
-        .zip(summary.span)
-        .map(|(timebase, (start, end))| (timebase.ns(start), timebase.ns(end - start)));
-    let channels = listed.iter().enumerate().map(|(index, channel)| {
-        let activity = activities.get(index).filter(|_| channel.kind != Kind::Other);
-        let edges = activity.map(|activity| activity.edges);
-        let swing = activity.and_then(|activity| activity.swing);
-        ChannelSummary {
-            name: header.channels.path(channel),
-            kind: match channel.kind {
-                Kind::Level => "logic",
-                Kind::Vector { .. } => "vector",
-                Kind::Volts => "voltage",
-                Kind::Other => "other",
-            },
-            width: channel.kind.width(),
-            edges,
-            rate_hz: edges
-                .zip(span)
-                .filter(|(_, span)| span.1 > 0.0)
-                .map(|(edges, span)| edges as f64 * 1e9 / 2.0 / span.1),
-            low_v: swing.map(|swing| swing.low),
-            high_v: swing.map(|swing| swing.high),
-        }
-    });
-    let untimed =
-        timebase.is_none().then(|| "Its times are only sample numbers; give --sample-rate.".to_owned());
-    Ok(Inspection {
+    let mut inspection = Inspection {
         format_version: FORMAT_VERSION,
         path: path.to_string_lossy().into_owned(),
         format: header.format,
-        start_ns: span.map(|span| span.0),
-        duration_ns: span.map(|span| span.1),
-        resolution_ns: timebase.map(|timebase| resolution.period / timebase.ticks_per_ns()),
-        resolution_source: timebase.map(|_| resolution.source),
-        channels: channels.collect(),
-        notes: header.notes.iter().cloned().chain(untimed).chain(capture.remarks(&summary)).collect(),
-    })
+        start_ns: None,
+        duration_ns: None,
+        resolution_ns: None,
+        resolution_source: None,
+        channels: Vec::new(),
+        notes: header.notes.clone(),
+    };
+    if header.sampling == Sampling::Untimed {
+        inspection.notes.push("Its times are only sample numbers; give --sample-rate.".to_owned());
+    } else {
+        if let Some((start, end)) = summary.span {
+            inspection.start_ns = Some(header.timebase.ns(start));
+            inspection.duration_ns = Some(header.timebase.ns(end - start));
+        }
+        inspection.resolution_ns = Some(resolution.period / header.timebase.ticks_per_ns());
+        inspection.resolution_source = Some(resolution.source);
+    }
+    inspection.notes.extend(capture.remarks(&summary));
+    for (index, channel) in listed.iter().enumerate() {
+        let name = header.channels.path(channel);
+        inspection.channels.push(summarize(
+            name,
+            channel.kind,
+            activities.get(index),
+            inspection.duration_ns,
+        ));
+    }
+    Ok(inspection)
+}
+
+/// The channels with these names, or all of them if there are no names.
+fn listed_channels<'a>(channels: &'a Channels, names: &[String]) -> Result<Vec<&'a Channel>> {
+    let all: Vec<&Channel> = channels.list.iter().collect();
+    if names.is_empty() {
+        return Ok(all);
+    }
+    names.iter().map(|name| channels.find(name, &all)?.ok_or_else(|| Channels::no_such(name, &all))).collect()
+}
+
+/// Whether it is the voltages that set the resolution.
+fn is_of_voltages(header: &Header, listed: &[&Channel]) -> bool {
+    let has = |kind| listed.iter().any(|channel| channel.kind == kind);
+    has(Kind::Volts) && (!has(Kind::Level) || header.format == "scope-csv")
+}
+
+fn summarize(
+    name: String,
+    kind: Kind,
+    activity: Option<&Activity>,
+    duration_ns: Option<f64>,
+) -> ChannelSummary {
+    let activity = if kind == Kind::Other { None } else { activity };
+    let edges = activity.map(|activity| activity.edges);
+    let swing = activity.and_then(|activity| activity.swing);
+    ChannelSummary {
+        name,
+        kind: match kind {
+            Kind::Level => "logic",
+            Kind::Vector { .. } => "vector",
+            Kind::Volts => "voltage",
+            Kind::Other => "other",
+        },
+        width: kind.width(),
+        edges,
+        rate_hz: match (edges, duration_ns) {
+            (Some(edges), Some(ns)) if ns > 0.0 => Some(edges as f64 * 1e9 / 2.0 / ns),
+            _ => None,
+        },
+        low_v: swing.map(|swing| swing.low),
+        high_v: swing.map(|swing| swing.high),
+    }
 }

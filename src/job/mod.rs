@@ -4,3 +4,4 @@ pub(crate) mod check;
 pub(crate) mod generate;
 pub(crate) mod inspect;
 pub(crate) mod options;
+pub(crate) mod panels;

@@ -69,7 +69,8 @@ impl<'a> Plan<'a> {
             return Err(Error::new("the window ends before it starts")
                 .with_help("Give --to a later time than --from."));
         }
-        let expected = options.expect.as_deref().map(|path| Image::load(path, panel)).transpose()?;
+        let expected =
+            options.expect.as_deref().map(|path| Image::load(path, &panel.bus, &panel.id)).transpose()?;
         let rows: Vec<Row> =
             panel.rows().iter().cloned().chain(expected.as_ref().map(|_| Row::picture())).collect();
         let ids = |given: &[String]| given.iter().map(|id| check_id(id, panel)).collect::<Result<Vec<_>>>();
@@ -85,7 +86,7 @@ impl<'a> Plan<'a> {
             _ => None,
         };
         let request = |text: &String| {
-            Request::parse(text, &panel.pins).map_err(|error| error.about(format_args!("--map {text}")))
+            Request::parse(text, &panel.bus.pins).map_err(|error| error.about(format_args!("--map {text}")))
         };
         let requests = options.map.iter().map(request).collect::<Result<_>>()?;
         Ok(Self { panel, options, skipped: rows.iter().map(why_skipped).collect(), rows, requests, expected })

@@ -5,7 +5,7 @@ use super::clock::Edge;
 use super::lane::{Change, Lane, Probe, Step};
 use super::tally::Recorder;
 use crate::capture::Chunk;
-use crate::panel::pins::DATA;
+use crate::measure::legacy::pins::DATA;
 use crate::signal::levels::{Instant, Levels};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;

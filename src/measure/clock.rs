@@ -4,8 +4,8 @@
 
 use super::repeats::{Discard, Sink};
 use super::sample::Sample;
-use crate::panel::Measure;
-use crate::panel::pins::{CLOCK, DATA, FRAME, LINE, Role};
+use crate::measure::legacy::Measure;
+use crate::measure::legacy::pins::{CLOCK, DATA, FRAME, LINE, Role};
 use crate::signal::levels::{Instant, Levels};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;

@@ -3,8 +3,8 @@
 use super::clock::Event;
 use super::sample::Sample;
 use super::tally::Recorder;
-use crate::panel::Measure;
-use crate::panel::pins::CLOCK;
+use crate::measure::legacy::Measure;
+use crate::measure::legacy::pins::CLOCK;
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 

@@ -4,8 +4,8 @@ use super::clock::Event;
 use super::control::{Clocking, Point};
 use super::lines::{Decoder, Scene};
 use super::sample::Sample;
-use crate::panel::Measure;
-use crate::panel::pins::ENABLE;
+use crate::measure::legacy::Measure;
+use crate::measure::legacy::pins::ENABLE;
 
 pub(super) struct DeMode {
     clocking: Clocking,

@@ -9,7 +9,7 @@ use super::rule::Rules;
 use super::tally::{Later, Recorder};
 use super::{Measured, Setup};
 use crate::capture::Chunk;
-use crate::picture::Frame;
+use crate::measure::Frame;
 use crate::signal::time::Ticks;
 
 /// A frame's own rows are judged at the next frame's start, so that frame must still be at hand.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::Setup;
 use super::clock::{Clocked, Edge};
 use super::tally::{Case, Later};
-use crate::panel::pins::{CLOCK, DATA};
+use crate::measure::legacy::pins::{CLOCK, DATA};
 use crate::signal::levels::{Instant, Levels, Reading};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;

@@ -3,8 +3,8 @@
 use super::Setup;
 use super::sample::Sample;
 use super::tally::Recorder;
-use crate::panel::Measure;
-use crate::panel::pins::{CLOCK, LINE, Role};
+use crate::measure::legacy::Measure;
+use crate::measure::legacy::pins::{CLOCK, LINE, Role};
 use crate::signal::levels::Reading;
 use crate::signal::pins::PinSet;
 use crate::signal::swing::{Dwell, Swing};

@@ -10,8 +10,8 @@ use super::stn::{Spread, Stn};
 use super::tally::Recorder;
 use super::tft::Tft;
 use super::{Facts, Setup};
-use crate::panel::pins::{CLOCK, DATA, DISPLAY, ENABLE, FRAME, LINE, Role};
-use crate::panel::{Bus, Measure};
+use crate::measure::legacy::pins::{CLOCK, DATA, DISPLAY, ENABLE, FRAME, LINE, Role};
+use crate::measure::legacy::{Bus, Measure};
 use crate::signal::levels::Levels;
 use crate::signal::pins::{PinMap, PinSet};
 use crate::signal::time::Ticks;
@@ -155,7 +155,7 @@ impl<'a> Lines<'a> {
         }
         scene.facts.gaps += u64::from(before.is_gap() && !scene.were_defined.is_empty());
         scene.facts.was_high |= after.high;
-        let controls = CLOCK | LINE | FRAME | ENABLE | DISPLAY;
+        let controls = (CLOCK | LINE | FRAME | ENABLE | DISPLAY) - scene.setup.panel.pins.power_slots();
         // A line that floats while the display is off is a fault only once the display comes on.
         let exposed = if before.is_gap() || event.rises(DISPLAY) {
             PinSet::ALL

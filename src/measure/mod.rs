@@ -8,8 +8,10 @@ mod clock;
 mod control;
 mod de_mode;
 mod fold;
+mod frame;
 mod history;
 mod lane;
+pub(crate) mod legacy;
 mod lines;
 mod power;
 mod raster;
@@ -24,6 +26,7 @@ mod tft_frames;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
+pub(crate) use frame::Frame;
 pub(crate) use history::Trace;
 pub(crate) use lane::Probe;
 pub(crate) use rule::{Estimate, Outcome, Standing};
@@ -37,9 +40,9 @@ use self::rule::Rules;
 use self::sample::Sample;
 use self::tally::{Later, Place, Recorder};
 use crate::capture::{Capture, Chunk, Pass, Selection, Summary};
-use crate::panel::pins::{CLOCK, Role};
-use crate::panel::{Measure, Panel, Row};
-use crate::picture::{Difference, Frame};
+use crate::measure::legacy::pins::{CLOCK, Role};
+use crate::measure::legacy::{Measure, Panel, Row};
+use crate::picture::Difference;
 use crate::signal::pins::{Pin, PinMap, PinSet};
 use crate::signal::time::{Resolution, Ticks, Timebase};
 use crate::support::error::Result;
@@ -47,7 +50,7 @@ use crate::support::order::{InOrder, Ticket, into_inner, lock};
 
 /// What to measure, and on what.
 pub(crate) struct Setup<'a> {
-    pub panel: &'a Panel,
+    pub panel: &'a Panel<'a>,
     pub rows: &'a [Row],
     pub timebase: Timebase,
     pub resolution: Resolution,

@@ -4,8 +4,8 @@ use super::Setup;
 use super::clock::{Event, INPUTS};
 use super::sample::Sample;
 use super::tally::Recorder;
-use crate::panel::Measure;
-use crate::panel::pins::{CLOCK, DISPLAY, LINE, Role};
+use crate::measure::legacy::Measure;
+use crate::measure::legacy::pins::{CLOCK, DISPLAY, LINE, Role};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 

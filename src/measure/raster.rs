@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::clock::{Clocked, UndefinedDot};
 use super::sample::Sample;
 use super::tally::{Later, Place};
-use crate::panel::Panel;
-use crate::panel::pins::Role;
-use crate::picture::Frame;
+use crate::measure::Frame;
+use crate::measure::legacy::Panel;
+use crate::measure::legacy::pins::Role;
 use crate::signal::levels::Levels;
 use crate::signal::time::Ticks;
 
@@ -23,7 +23,7 @@ struct LineSpan {
 }
 
 pub(super) struct Raster<'a> {
-    panel: &'a Panel,
+    panel: &'a Panel<'a>,
     keeps_dots: bool,
     /// Which of the clocks since the row began carry dots, and how many have passed.
     wanted: Range<usize>,
@@ -40,7 +40,7 @@ pub(super) struct Raster<'a> {
 }
 
 impl<'a> Raster<'a> {
-    pub fn new(panel: &'a Panel, keeps_dots: bool) -> Self {
+    pub fn new(panel: &'a Panel<'a>, keeps_dots: bool) -> Self {
         Self {
             panel,
             keeps_dots,

@@ -2,7 +2,7 @@
 
 use super::sample::Sample;
 use super::tally::Recorder;
-use crate::panel::Measure;
+use crate::measure::legacy::Measure;
 use crate::signal::time::Ticks;
 
 const SLOT_BITS: u32 = 6;

@@ -1,8 +1,8 @@
 //! Holds one measurement to one row's limits, allowing for the sample period.
 
 use super::sample::Sample;
-use crate::panel::pins::Role;
-use crate::panel::{Bound, Limit, Measure, Panel, Row};
+use crate::measure::legacy::pins::Role;
+use crate::measure::legacy::{Bound, Limit, Measure, Panel, Row};
 use crate::signal::time::{Resolution, Timebase};
 use crate::signal::units::Unit;
 

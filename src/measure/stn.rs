@@ -4,8 +4,8 @@ use super::clock::Event;
 use super::control::{Point, SetupHold};
 use super::lines::{Decoder, Scene};
 use super::sample::Sample;
-use crate::panel::Measure;
-use crate::panel::pins::{CLOCK, DISPLAY, FRAME, LINE};
+use crate::measure::legacy::Measure;
+use crate::measure::legacy::pins::{CLOCK, DISPLAY, FRAME, LINE};
 use crate::signal::time::{Resolution, Ticks};
 
 pub(super) struct Stn {

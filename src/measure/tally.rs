@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::history::Trace;
 use super::rule::{Estimate, Outcome, Rule, Rules, Standing};
 use super::sample::Sample;
-use crate::panel::Measure;
-use crate::picture::Frame;
+use crate::measure::Frame;
+use crate::measure::legacy::Measure;
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 

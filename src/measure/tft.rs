@@ -7,8 +7,8 @@ use super::rule::Rules;
 use super::sample::Sample;
 use super::tally::Recorder;
 use super::tft_frames::Frames;
-use crate::panel::Measure;
-use crate::panel::pins::{ENABLE, FRAME, LINE};
+use crate::measure::legacy::Measure;
+use crate::measure::legacy::pins::{ENABLE, FRAME, LINE};
 
 /// DE pulses in one line beyond this many are not measured; such a line fails on those that are.
 const MAX_PULSES: usize = 1024;

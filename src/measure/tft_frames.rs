@@ -4,8 +4,8 @@ use super::clock::Event;
 use super::control::Point;
 use super::lines::Scene;
 use super::sample::Sample;
-use crate::panel::Measure;
-use crate::panel::pins::{CLOCK, ENABLE, FRAME, LINE};
+use crate::measure::legacy::Measure;
+use crate::measure::legacy::pins::{CLOCK, ENABLE, FRAME, LINE};
 use crate::signal::time::Ticks;
 
 /// An edge of VSYNC, with the number of lines started up to it.

@@ -29,7 +29,7 @@ impl Bound {
     /// Adds the bound `text`, which may be relative to `reference`, or be a share of `vdd`.
     pub fn add(&mut self, text: &str, unit: Unit, reference: Option<&str>, vdd: f64) -> Result<()> {
         let text = text.replace(['−', '–'], "-");
-        let is_new = if terms(&text).any(|(_, term)| is_symbol(term)) {
+        let is_new = if !symbols(&text).is_empty() {
             self.relative.replace(Relative::parse(&text, unit, reference)?).is_none()
         } else if unit == Unit::Volts {
             self.fixed.replace(parse_voltage(&text, vdd)?).is_none()
@@ -45,8 +45,14 @@ impl Bound {
     }
 
     fn text(&self, unit: Unit) -> String {
-        let relative = self.relative.iter().map(|relative| relative.text.clone());
-        relative.chain(self.fixed.map(|value| show(value, unit))).collect::<Vec<_>>().join(", ")
+        let mut parts = Vec::new();
+        if let Some(relative) = &self.relative {
+            parts.push(relative.text.clone());
+        }
+        if let Some(value) = self.fixed {
+            parts.push(show(value, unit));
+        }
+        parts.join(", ")
     }
 }
 
@@ -64,18 +70,35 @@ pub(super) fn parse_voltage(text: &str, vdd: f64) -> Result<f64> {
     }
 }
 
-fn is_symbol(term: &str) -> bool {
-    term.starts_with(['T', 't'])
+/// One term of a sum.
+#[derive(PartialEq)]
+struct Term<'a> {
+    text: &'a str,
+    is_subtracted: bool,
 }
 
-/// The terms of a sum, each with whether it is subtracted.
-fn terms(text: &str) -> impl Iterator<Item = (bool, &str)> {
-    let mut subtracted = false;
-    text.split_inclusive(['+', '-']).filter_map(move |piece| {
-        let term = piece.trim_end_matches(['+', '-']).trim();
-        let sign = std::mem::replace(&mut subtracted, piece.ends_with('-'));
-        (!term.is_empty()).then_some((sign, term))
-    })
+impl Term<'_> {
+    /// Whether it names an interval, such as Tc, and is no constant.
+    fn is_symbol(&self) -> bool {
+        self.text.starts_with(['T', 't'])
+    }
+}
+
+fn terms(sum: &str) -> Vec<Term<'_>> {
+    let mut terms = Vec::new();
+    let mut is_subtracted = false;
+    for piece in sum.split_inclusive(['+', '-']) {
+        let text = piece.trim_end_matches(['+', '-']).trim();
+        if !text.is_empty() {
+            terms.push(Term { text, is_subtracted });
+        }
+        is_subtracted = piece.ends_with('-');
+    }
+    terms
+}
+
+fn symbols(sum: &str) -> Vec<Term<'_>> {
+    terms(sum).into_iter().filter(Term::is_symbol).collect()
 }
 
 impl Relative {
@@ -85,14 +108,14 @@ impl Relative {
             let (kind, example) = unit.described();
             return Err(refusal().with_help(format_args!("Write {kind}, such as \"{example}\".")));
         };
-        if !terms(text).filter(|(_, term)| is_symbol(term)).eq(terms(reference)) {
+        if symbols(text) != terms(reference) {
             return Err(refusal()
                 .with_help(format_args!("It may be a constant, `{reference}`, or the sum of the two.")));
         }
         let mut offset = 0.0;
-        for (subtracted, constant) in terms(text).filter(|(_, term)| !is_symbol(term)) {
-            let value = parse_quantity(constant, unit)?;
-            offset += if subtracted { -value } else { value };
+        for constant in terms(text).iter().filter(|term| !term.is_symbol()) {
+            let value = parse_quantity(constant.text, unit)?;
+            offset += if constant.is_subtracted { -value } else { value };
         }
         Ok(Self { offset, text: text.replace('-', "−") })
     }
@@ -111,7 +134,7 @@ impl Limit {
 
     /// "≥ 60 ns", "40–60 %", "10 ns to Tc − 10 ns".
     pub fn text(&self, unit: Unit) -> String {
-        let (min, max) = (&self.min, &self.max);
+        let Self { min, max } = self;
         match (min.fixed, max.fixed) {
             _ if max.is_open() => format!("≥ {}", min.text(unit)),
             _ if min.is_open() => format!("≤ {}", max.text(unit)),

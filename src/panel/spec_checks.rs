@@ -1,11 +1,16 @@
 //! The `[[check]]` tables of a spec file.
 
-use super::pins::{ENABLE, Pins};
-use super::spec::{label, supply_voltage};
-use super::{Bound, BusKind, Limit, Measure, PICTURE_CHECK, Row};
+use super::grammar::Grammar;
+use super::limit::{Bound, Limit};
+use super::row::{PICTURE_CHECK, Row};
+use super::spec_values::{items, label, supply_voltage};
+use crate::bus::measures::PICTURE;
+use crate::bus::{Bus, Measure, Offer};
+use crate::signal::pins::PinSet;
+use crate::signal::units::Unit;
 use crate::support::document::{Table, Value};
-use crate::support::error::Result;
-use crate::support::text::choices;
+use crate::support::error::{Error, Result};
+use crate::support::text::{choices, list};
 
 const KEYS: [&str; 10] =
     ["id", "name", "table", "measure", "min", "max", "warn_below", "warn_above", "vdd", "note"];
@@ -13,8 +18,10 @@ const MAX_CHECKS: usize = 200;
 
 /// What the rest of the file has said.
 pub(super) struct Context<'a> {
-    pub kind: BusKind,
-    pub pins: &'a Pins,
+    pub bus: &'a Bus,
+    pub grammar: &'a Grammar,
+    /// Those of every kind of bus.
+    pub grammars: &'a [&'a Grammar],
     /// The supply whose rows are wanted.
     pub vdd: f64,
     pub voltages: &'a [f64],
@@ -22,7 +29,7 @@ pub(super) struct Context<'a> {
 
 pub(super) fn parse(root: &Table, context: &Context) -> Result<Vec<Row>> {
     let mut rows: Vec<Row> = Vec::new();
-    for item in root.get("check").map(|checks| checks.items()).unwrap_or_default() {
+    for item in items(root, "check") {
         let table = item.table()?;
         table.allow(&KEYS)?;
         if !applies(&table, context)? {
@@ -35,9 +42,8 @@ pub(super) fn parse(root: &Table, context: &Context) -> Result<Vec<Row>> {
             return Err(id.place.mistake(format_args!("the id `{}` is already taken", row.id), help));
         }
         if rows.len() == MAX_CHECKS {
-            return Err(id
-                .place
-                .mistake(format_args!("a spec holds at most {MAX_CHECKS} checks"), "Remove some."));
+            let message = format_args!("a spec holds at most {MAX_CHECKS} checks");
+            return Err(id.place.mistake(message, "Remove some."));
         }
         rows.push(row);
     }
@@ -59,20 +65,22 @@ fn applies(table: &Table, context: &Context) -> Result<bool> {
 }
 
 fn row(table: &Table, id: &Value, context: &Context) -> Result<Row> {
-    let measure = measure(&table.require("measure", "\"data_setup\"")?, context)?;
+    let offer = table.require("measure", "\"data_setup\"")?.parsed(|name| offer(name, context))?;
+    let measure = offer.measure;
+    let figures = Figures { table, unit: measure.unit, vdd: context.vdd };
     let row = Row {
         id: label(id)?,
-        name: table.optional("name", label)?.unwrap_or_else(|| measure.about().name.replace('_', " ")),
+        name: table.optional("name", label)?.unwrap_or_else(|| measure.name.replace('_', " ")),
         table: table.optional("table", label)?,
         note: table.optional("note", label)?,
         measure,
-        limit: limit(table, ["min", "max"], measure, measure.references(), context.vdd)?,
-        advisory: limit(table, ["warn_below", "warn_above"], measure, [None, None], context.vdd)?,
+        limit: figures
+            .limit(Side { key: "min", term: offer.min_term }, Side { key: "max", term: offer.max_term })?,
+        advisory: figures.limit(Side::fixed("warn_below"), Side::fixed("warn_above"))?,
     };
     if row.id.contains([',', ' ']) {
-        return Err(id
-            .place
-            .mistake("an id cannot hold a comma or a space", "Ids are listed in --only and --skip."));
+        let help = "Ids are listed in --only and --skip.";
+        return Err(id.place.mistake("an id cannot hold a comma or a space", help));
     }
     if row.limit.is_open() && row.advisory.is_open() {
         let message = format_args!("the check `{}` has no limit, so it could never fail", row.id);
@@ -81,47 +89,83 @@ fn row(table: &Table, id: &Value, context: &Context) -> Result<Row> {
     Ok(row)
 }
 
-fn measure(value: &Value, context: &Context) -> Result<Measure> {
-    let name = value.text()?;
-    let writable = || Measure::ALL.iter().copied().filter(|&measure| measure != Measure::Picture);
-    let fits_bus = |measure: &Measure| measure.about().bus.is_none_or(|bus| bus == context.kind);
-    let help = || {
-        choices(name, "measures of this bus", writable().filter(fits_bus).map(|measure| measure.about().name))
+/// The measure of this name, if the bus has it and its pins.
+fn offer(name: &str, context: &Context) -> Result<Offer> {
+    let Some(&offer) = context.bus.offers.iter().find(|offer| is_named(offer.measure, name)) else {
+        return Err(no_such_measure(name, context));
     };
-    let Some(measure) = writable().find(|measure| measure.about().name.eq_ignore_ascii_case(name)) else {
-        return Err(value.place.mistake(format_args!("unknown measure `{name}`"), help()));
-    };
-    if !fits_bus(&measure) {
-        return Err(value.place.mistake(format_args!("this kind of bus has no `{name}`"), help()));
+    let lacking = offer.all_of - context.bus.pins.all();
+    if !lacking.is_empty() {
+        let pins = pin_keys(lacking, context.grammar);
+        return Err(Error::new(format_args!("`{name}` needs {pins}, which this panel does not have"))
+            .with_help("Add to `[pins]`, or remove this check."));
     }
-    if let Err(lacking) = measure.needs(context.pins.slots_where(|_| true)) {
-        let pins = if lacking == ENABLE { "the `enable` pin" } else { "the `hsync` and `vsync` pins" };
-        let message = format_args!("`{name}` needs {pins}, which this panel does not have");
-        return Err(value.place.mistake(message, "Add to `[pins]`, or remove this check."));
-    }
-    Ok(measure)
+    Ok(offer)
 }
 
-fn limit(
-    table: &Table,
-    keys: [&str; 2],
-    measure: Measure,
-    references: [Option<&str>; 2],
+fn is_named(measure: Measure, name: &str) -> bool {
+    measure != PICTURE && measure.name.eq_ignore_ascii_case(name)
+}
+
+fn no_such_measure(name: &str, context: &Context) -> Error {
+    let mut of_any_kind = context.grammars.iter().flat_map(|grammar| grammar.measures());
+    let message = if of_any_kind.any(|measure| is_named(measure, name)) {
+        format!("this kind of bus has no `{name}`")
+    } else {
+        format!("unknown measure `{name}`")
+    };
+    let writable = context.grammar.measures().into_iter().filter(|&measure| measure != PICTURE);
+    Error::new(message).with_help(choices(name, "measures of this bus", writable.map(|measure| measure.name)))
+}
+
+/// What a spec must add to have these pins: "the `enable` pin".
+fn pin_keys(mut pins: PinSet, grammar: &Grammar) -> String {
+    if pins.meets(grammar.inseparable_pins) {
+        pins |= grammar.inseparable_pins;
+    }
+    let roles = grammar.roles.iter().filter(|role| pins.contains(role.pin));
+    let keys = list(roles.map(|role| format!("`{}`", role.key)));
+    let noun = if pins.len() == 1 { "pin" } else { "pins" };
+    format!("the {keys} {noun}")
+}
+
+/// The key of one side of a limit, and the term that it may be relative to.
+struct Side {
+    key: &'static str,
+    term: Option<&'static str>,
+}
+
+impl Side {
+    fn fixed(key: &'static str) -> Self {
+        Self { key, term: None }
+    }
+}
+
+/// The figures of one check.
+struct Figures<'a> {
+    table: &'a Table<'a>,
+    unit: Unit,
     vdd: f64,
-) -> Result<Limit> {
-    let bound = |side: usize| {
+}
+
+impl Figures<'_> {
+    fn limit(&self, low: Side, high: Side) -> Result<Limit> {
+        let limit = Limit { min: self.bound(&low)?, max: self.bound(&high)? };
+        if let (Some(min), Some(max)) = (limit.min.fixed, limit.max.fixed)
+            && min > max
+            && let Some(value) = self.table.get(low.key)
+        {
+            let message = format_args!("`{}` is over `{}`", low.key, high.key);
+            return Err(value.place.mistake(message, "Check both figures and their units."));
+        }
+        Ok(limit)
+    }
+
+    fn bound(&self, side: &Side) -> Result<Bound> {
         let mut bound = Bound::default();
-        for item in table.get(keys[side]).map(|value| value.items()).unwrap_or_default() {
-            item.parsed(|text| bound.add(text, measure.unit(), references[side], vdd))?;
+        for item in items(self.table, side.key) {
+            item.parsed(|text| bound.add(text, self.unit, side.term, self.vdd))?;
         }
         Ok(bound)
-    };
-    let limit = Limit { min: bound(0)?, max: bound(1)? };
-    match (limit.min.fixed.zip(limit.max.fixed), table.get(keys[0])) {
-        (Some((min, max)), Some(value)) if min > max => {
-            let message = format_args!("`{}` is over `{}`", keys[0], keys[1]);
-            Err(value.place.mistake(message, "Check both figures and their units."))
-        }
-        _ => Ok(limit),
     }
 }

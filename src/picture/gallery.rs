@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Mutex;
+use std::{fs, io};
 
 use super::image::Image;
 use crate::support::error::{Result, unwritable};
@@ -12,48 +13,33 @@ const DIFFERENCE: &str = "difference.png";
 
 /// Whether a file has a name that a run gives to its pictures.
 pub(crate) fn is_gallery_file(name: &str) -> bool {
-    let number = name.strip_prefix("frame-").and_then(|rest| rest.strip_suffix(".png"));
-    number.is_some_and(|number| number.len() >= 4 && number.bytes().all(|byte| byte.is_ascii_digit()))
-        || [AVERAGE, DIFFERENCE].contains(&name)
+    match name.strip_prefix("frame-").and_then(|rest| rest.strip_suffix(".png")) {
+        Some(number) => number.len() >= 4 && number.bytes().all(|byte| byte.is_ascii_digit()),
+        None => name == AVERAGE || name == DIFFERENCE,
+    }
 }
 
 pub(crate) struct Gallery<'a> {
     folder: &'a Path,
-    /// Where an average is wanted: the number of frames, and how often each dot was lit.
-    sums: Option<Mutex<(u64, Vec<u32>)>>,
+    /// Only where an average is wanted.
+    exposure: Option<Mutex<Exposure>>,
 }
 
 impl<'a> Gallery<'a> {
     /// Opens the folder, and removes the pictures of an earlier pass from it.
     pub fn new(folder: &'a Path, averages: bool) -> Result<Self> {
-        let prepare = || {
-            std::fs::create_dir_all(folder)?;
-            std::fs::read_dir(folder)?.try_for_each(|entry| {
-                let entry = entry?;
-                if is_gallery_file(&entry.file_name().to_string_lossy()) {
-                    std::fs::remove_file(entry.path())
-                } else {
-                    Ok(())
-                }
-            })
-        };
-        prepare().map_err(|cause| unwritable(folder, cause))?;
-        Ok(Self { folder, sums: averages.then(Mutex::default) })
+        prepare(folder).map_err(|cause| unwritable(folder, cause))?;
+        Ok(Self { folder, exposure: averages.then(Mutex::default) })
     }
 
     fn save(&self, name: &str, image: &Image) -> Result<()> {
         let path = self.folder.join(name);
-        std::fs::write(&path, image.to_png(png::Compression::Fast)).map_err(|cause| unwritable(&path, cause))
+        fs::write(&path, image.to_png(png::Compression::Fast)).map_err(|cause| unwritable(&path, cause))
     }
 
     pub fn add(&self, ordinal: u64, image: &Image) -> Result<()> {
-        if let Some(sums) = &self.sums {
-            let (frames, lit) = &mut *lock(sums);
-            lit.resize(image.pixels.len() * 3, 0);
-            lit.iter_mut()
-                .zip(image.pixels.as_flattened())
-                .for_each(|(lit, &dot)| *lit += u32::from(dot >> 7));
-            *frames += 1;
+        if let Some(exposure) = &self.exposure {
+            lock(exposure).add(image);
         }
         self.save(&format!("frame-{ordinal:04}.png"), image)
     }
@@ -63,15 +49,45 @@ impl<'a> Gallery<'a> {
     }
 
     pub fn finish(mut self, width: usize, height: usize) -> Result<()> {
-        let Some((frames, lit)) = self.sums.take().map(into_inner).filter(|sums| sums.0 > 0) else {
-            return Ok(());
-        };
-        let grey = |dot: usize| ((u64::from(lit[dot]) * 255 + frames / 2) / frames) as u8;
-        self.save(
-            AVERAGE,
-            &Image::from_fn(width, height, |x, y| {
-                std::array::from_fn(|channel| grey((y * width + x) * 3 + channel))
-            }),
-        )
+        match self.exposure.take().map(into_inner) {
+            Some(exposure) if exposure.frames > 0 => self.save(AVERAGE, &exposure.average(width, height)),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn prepare(folder: &Path) -> io::Result<()> {
+    fs::create_dir_all(folder)?;
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        if is_gallery_file(&entry.file_name().to_string_lossy()) {
+            fs::remove_file(entry.path())?;
+        }
+    }
+    Ok(())
+}
+
+/// In how many frames each dot was lit.
+#[derive(Default)]
+struct Exposure {
+    frames: u64,
+    lit: Vec<u32>,
+}
+
+impl Exposure {
+    fn add(&mut self, image: &Image) {
+        let dots = image.pixels.as_flattened();
+        self.lit.resize(dots.len(), 0);
+        for (lit, &dot) in self.lit.iter_mut().zip(dots) {
+            // A dot is 0 or 255 here, so its top bit counts it.
+            *lit += u32::from(dot >> 7);
+        }
+        self.frames += 1;
+    }
+
+    fn average(&self, width: usize, height: usize) -> Image {
+        let grey = |lit: u32| ((u64::from(lit) * 255 + self.frames / 2) / self.frames) as u8;
+        let (pixels, _) = self.lit.as_chunks::<3>();
+        Image { width, height, pixels: pixels.iter().map(|pixel| pixel.map(grey)).collect() }
     }
 }

@@ -1,12 +1,15 @@
 //! An RGB picture, and PNG files.
 
+use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
 
-use crate::panel::Panel;
+use crate::bus::Bus;
 use crate::support::error::{Error, Result, unreadable};
 
 pub(crate) type Rgb = [u8; 3];
+
+pub(super) const BLACK: Rgb = [0; 3];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Image {
@@ -28,31 +31,13 @@ impl Image {
         self.pixels[y * self.width + x]
     }
 
-    /// Reads any PNG of the panel's size. What is transparent counts as black.
-    pub fn load(path: &Path, panel: &Panel) -> Result<Self> {
-        let not_png = |cause| {
-            Error::new(format_args!("cannot be read as a PNG: {cause}")).with_help("Save the picture as PNG.")
-        };
-        let read = || {
-            let mut decoder =
-                png::Decoder::new(BufReader::new(std::fs::File::open(path).map_err(unreadable)?));
-            decoder.set_transformations(png::Transformations::normalize_to_color8());
-            let mut reader = decoder.read_info().map_err(not_png)?;
-            let (width, height) = (reader.info().width as usize, reader.info().height as usize);
-            if (width, height) != (panel.width, panel.height) {
-                let message = format_args!(
-                    "the picture is {width}×{height}, but {} has {}×{} pixels",
-                    panel.id, panel.width, panel.height
-                );
-                return Err(Error::new(message).with_help("Give a picture of the panel's size."));
-            }
-            let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
-            let samples = reader.next_frame(&mut bytes).map_err(not_png)?.color_type.samples();
-            let mut pixels: Vec<Rgb> = bytes.chunks_exact(samples).map(opaque).collect();
-            pixels.resize(width * height, [0; 3]);
-            Ok(Self { width, height, pixels })
-        };
-        read().map_err(|error| error.about(path.display()))
+    pub fn row(&self, y: usize) -> &[Rgb] {
+        &self.pixels[y * self.width..][..self.width]
+    }
+
+    /// Reads any PNG of the size of a panel, which errors call `panel`. What is transparent counts as black.
+    pub fn load(path: &Path, bus: &Bus, panel: &str) -> Result<Self> {
+        read_png(path, bus, panel).map_err(|error| error.about(path.display()))
     }
 
     pub fn to_png(&self, compression: png::Compression) -> Vec<u8> {
@@ -80,13 +65,38 @@ impl Image {
     }
 }
 
+fn read_png(path: &Path, bus: &Bus, panel: &str) -> Result<Image> {
+    let file = File::open(path).map_err(unreadable)?;
+    let mut decoder = png::Decoder::new(BufReader::new(file));
+    decoder.set_transformations(png::Transformations::normalize_to_color8());
+    let mut reader = decoder.read_info().map_err(not_png)?;
+    let width = reader.info().width as usize;
+    let height = reader.info().height as usize;
+    if width != bus.width || height != bus.height {
+        let message = format_args!(
+            "the picture is {width}×{height}, but {panel} has {}×{} pixels",
+            bus.width, bus.height
+        );
+        return Err(Error::new(message).with_help("Give a picture of the panel's size."));
+    }
+    let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
+    let samples = reader.next_frame(&mut bytes).map_err(not_png)?.color_type.samples();
+    let mut pixels: Vec<Rgb> = bytes.chunks_exact(samples).map(opaque).collect();
+    pixels.resize(width * height, BLACK);
+    Ok(Image { width, height, pixels })
+}
+
+fn not_png(cause: png::DecodingError) -> Error {
+    Error::new(format_args!("cannot be read as a PNG: {cause}")).with_help("Save the picture as PNG.")
+}
+
 fn opaque(samples: &[u8]) -> Rgb {
     let (colour, alpha) = match *samples {
         [grey] => ([grey; 3], 255),
         [grey, alpha] => ([grey; 3], alpha),
         [red, green, blue] => ([red, green, blue], 255),
         [red, green, blue, alpha, ..] => ([red, green, blue], alpha),
-        [] => ([0; 3], 0),
+        [] => (BLACK, 0),
     };
     colour.map(|value| (u16::from(value) * u16::from(alpha) / 255) as u8)
 }

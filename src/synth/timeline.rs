@@ -2,42 +2,60 @@
 
 use std::io;
 
-use super::range::Cycle;
+use super::limits::Cycle;
 use super::write::Sink;
-use crate::panel::pins::{CLOCK, DATA};
+use crate::bus::pins::{CLOCK, DATA};
 use crate::signal::pins::PinSet;
 
-pub(super) struct Timeline<'a> {
+struct Change {
+    time: i64,
+    pins: PinSet,
+    /// Those of `pins` that are high afterwards.
+    high: PinSet,
+}
+
+/// Takes each pin in its role's usual polarity, and writes it in the panel's.
+pub(crate) struct Timeline<'a> {
     sink: &'a mut dyn Sink,
-    /// Each change's time, slots and new levels.
-    changes: Vec<(i64, PinSet, PinSet)>,
-    levels: PinSet,
+    inverted: PinSet,
+    changes: Vec<Change>,
+    high: PinSet,
 }
 
 impl<'a> Timeline<'a> {
-    pub fn new(sink: &'a mut dyn Sink) -> Self {
-        Self { sink, changes: Vec::new(), levels: PinSet::NONE }
+    pub(super) fn new(sink: &'a mut dyn Sink, inverted: PinSet) -> Self {
+        Self { sink, inverted, changes: Vec::new(), high: PinSet::NONE }
     }
 
-    pub fn set(&mut self, time: i64, slots: PinSet, is_high: bool) {
-        self.changes.push((time, slots, if is_high { slots } else { PinSet::NONE }));
+    pub fn set_high(&mut self, time: i64, pins: impl Into<PinSet>) {
+        let pins = pins.into();
+        self.changes.push(Change { time, pins, high: pins });
     }
 
-    /// One clock that samples `dots` at the time `edge`.
-    pub fn clock(&mut self, edge: i64, cycle: Cycle, dots: u32) {
-        self.set(edge - cycle.lead, CLOCK, true);
-        self.changes.push((edge - cycle.data_lead, DATA, PinSet::from_bits(dots.into())));
-        self.set(edge, CLOCK, false);
+    pub fn set_low(&mut self, time: i64, pins: impl Into<PinSet>) {
+        self.changes.push(Change { time, pins: pins.into(), high: PinSet::NONE });
+    }
+
+    /// One clock that takes `sample` from the data pins at the time `edge`.
+    pub fn clock(&mut self, edge: i64, cycle: Cycle, sample: u32) {
+        self.set_high(edge - cycle.lead, CLOCK);
+        let high = PinSet::from_bits(sample.into());
+        self.changes.push(Change { time: edge - cycle.data_lead, pins: DATA, high });
+        self.set_low(edge, CLOCK);
     }
 
     /// Writes the changes before `time`. None may be added before it afterwards.
     pub fn flush(&mut self, time: i64) -> io::Result<()> {
-        self.changes.sort_by_key(|change| change.0);
-        let due = self.changes.partition_point(|change| change.0 < time);
-        for instant in self.changes[..due].chunk_by(|a, b| a.0 == b.0) {
-            let levels = instant.iter().fold(self.levels, |levels, &(_, slots, new)| levels - slots | new);
-            if std::mem::replace(&mut self.levels, levels) != levels || instant[0].0 == 0 {
-                self.sink.instant(instant[0].0, levels)?;
+        self.changes.sort_by_key(|change| change.time);
+        let due = self.changes.partition_point(|change| change.time < time);
+        for together in self.changes[..due].chunk_by(|one, other| one.time == other.time) {
+            let before = self.high;
+            for change in together {
+                self.high = (self.high - change.pins) | change.high;
+            }
+            let now = together[0].time;
+            if self.high != before || now == 0 {
+                self.sink.instant(now, self.high ^ self.inverted)?;
             }
         }
         self.changes.drain(..due);
@@ -46,6 +64,6 @@ impl<'a> Timeline<'a> {
 
     pub fn finish(&mut self, end: i64) -> io::Result<()> {
         self.flush(end)?;
-        self.sink.instant(end, self.levels)
+        self.sink.instant(end, self.high ^ self.inverted)
     }
 }

@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use vcd::{IdCode, SimulationCommand, TimescaleUnit, Value};
+use vcd::{IdCode, ReferenceIndex, SimulationCommand, TimescaleUnit, Value, VarType};
 
-use crate::panel::{BusKind, Panel};
+use crate::bus::pins::Pins;
 use crate::signal::pins::{Pin, PinSet};
 
 /// The format of a generated capture.
@@ -19,99 +19,139 @@ pub enum CaptureFormat {
 }
 
 pub(super) trait Sink {
-    /// Takes the levels as measuring sees them, from this step on.
-    fn instant(&mut self, step: i64, levels: PinSet) -> io::Result<()>;
+    /// Takes the pins that are high from this step on.
+    fn instant(&mut self, step: i64, high: PinSet) -> io::Result<()>;
 }
 
+/// Writes the file's header, and gives what writes the rest.
 pub(super) fn sink<'a>(
     format: CaptureFormat,
-    panel: &Panel,
+    pins: &Pins,
     step_ps: i64,
     out: &'a mut dyn Write,
 ) -> io::Result<Box<dyn Sink + 'a>> {
-    let mut pins: Vec<(String, PinSet)> =
-        panel.pins.all().filter(|(_, slot)| !slot.meets(panel.pins.power_slots())).collect();
-    let inverted = panel.pins.inverted_slots();
-    if format == CaptureFormat::SaleaeCsv {
-        let quoted = |name: &String| {
-            if name.contains([',', '"']) {
-                format!("\"{}\"", name.replace('"', "\"\""))
-            } else {
-                name.clone()
-            }
-        };
-        writeln!(out, "Time [s],{}", pins.iter().map(|pin| quoted(&pin.0)).collect::<Vec<_>>().join(","))?;
-        let slots = pins.iter().map(|pin| pin.1).collect();
-        return Ok(Box::new(Table { out, slots, inverted, decimals: 12 - step_ps.ilog10() }));
-    }
-    // Simulations of a TFT have a vector for each colour.
-    if panel.kind() == BusKind::Tft {
-        pins.retain(|(_, slot)| !slot.meets(panel.pins.data_slots()));
-        pins.extend(panel.pins.groups.iter().map(|group| (group.name.clone(), group.slots())));
-    }
-    let mut writer = vcd::Writer::new(out);
-    writer.version(concat!("panelcheck ", env!("CARGO_PKG_VERSION")))?;
-    if step_ps == 1000 {
-        writer.timescale(1, TimescaleUnit::NS)
-    } else {
-        writer.timescale(step_ps as u32, TimescaleUnit::PS)
-    }?;
-    writer.add_module("lcd")?;
-    let wires = pins.iter().map(|(name, slots)| {
-        let range = (slots.len() > 1).then(|| vcd::ReferenceIndex::Range(slots.len() as i32 - 1, 0));
-        Ok((writer.add_var(vcd::VarType::Wire, slots.len() as u32, name, range)?, *slots))
-    });
-    let wires = wires.collect::<io::Result<_>>()?;
-    writer.upscope()?;
-    writer.enddefinitions()?;
-    Ok(Box::new(Dump { writer, wires, inverted, levels: None }))
+    Ok(match format {
+        CaptureFormat::Vcd => Box::new(Dump::start(pins, step_ps, out)?),
+        CaptureFormat::SaleaeCsv => Box::new(Table::start(pins, step_ps, out)?),
+    })
+}
+
+/// A wire or a vector of a dump.
+struct Variable {
+    id: IdCode,
+    pins: PinSet,
+    /// The same pins, in the order that a value is written in.
+    from_top: Vec<Pin>,
 }
 
 struct Dump<'a> {
     writer: vcd::Writer<&'a mut dyn Write>,
-    wires: Vec<(IdCode, PinSet)>,
-    inverted: PinSet,
-    levels: Option<PinSet>,
+    variables: Vec<Variable>,
+    inputs: PinSet,
+    /// `None` before the first instant.
+    high: Option<PinSet>,
+}
+
+impl<'a> Dump<'a> {
+    fn start(pins: &Pins, step_ps: i64, out: &'a mut dyn Write) -> io::Result<Self> {
+        let mut dump =
+            Self { writer: vcd::Writer::new(out), variables: Vec::new(), inputs: pins.inputs(), high: None };
+        dump.writer.version(concat!("panelcheck ", env!("CARGO_PKG_VERSION")))?;
+        if step_ps == 1000 {
+            dump.writer.timescale(1, TimescaleUnit::NS)?;
+        } else {
+            dump.writer.timescale(step_ps as u32, TimescaleUnit::PS)?;
+        }
+        dump.writer.add_module("lcd")?;
+        // Simulations have a vector for each colour.
+        let wires = pins.inputs() - pins.colours();
+        for (name, pin) in pins.named() {
+            if wires.contains(pin) {
+                dump.declare(&name, pin.alone())?;
+            }
+        }
+        for group in pins.groups.iter().filter(|group| group.role.is_colour) {
+            dump.declare(&group.name, group.pins())?;
+        }
+        dump.writer.upscope()?;
+        dump.writer.enddefinitions()?;
+        Ok(dump)
+    }
+
+    fn declare(&mut self, name: &str, pins: PinSet) -> io::Result<()> {
+        let width = pins.len();
+        let range = if width > 1 { Some(ReferenceIndex::Range(width as i32 - 1, 0)) } else { None };
+        let id = self.writer.add_var(VarType::Wire, width as u32, name, range)?;
+        let mut from_top: Vec<Pin> = pins.iter().collect();
+        from_top.reverse();
+        self.variables.push(Variable { id, pins, from_top });
+        Ok(())
+    }
+
+    fn write_values(&mut self, changed: PinSet, high: PinSet) -> io::Result<()> {
+        for variable in self.variables.iter().filter(|variable| variable.pins.meets(changed)) {
+            if let [pin] = variable.from_top[..] {
+                self.writer.change_scalar(variable.id, high.contains(pin))?;
+            } else {
+                let bits = variable.from_top.iter().map(|&pin| Value::from(high.contains(pin)));
+                self.writer.change_vector(variable.id, bits)?;
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Sink for Dump<'_> {
-    fn instant(&mut self, step: i64, levels: PinSet) -> io::Result<()> {
-        let (before, levels) = (self.levels.replace(levels ^ self.inverted), levels ^ self.inverted);
-        let changed = before.map_or(PinSet::ALL, |before| before ^ levels);
-        if before.is_some() && !changed.is_empty() && self.wires.iter().all(|wire| !wire.1.meets(changed)) {
+    fn instant(&mut self, step: i64, high: PinSet) -> io::Result<()> {
+        let Some(before) = self.high.replace(high) else {
+            self.writer.timestamp(step as u64)?;
+            self.writer.begin(SimulationCommand::Dumpvars)?;
+            self.write_values(PinSet::ALL, high)?;
+            return self.writer.end();
+        };
+        let changed = before ^ high;
+        // A player may drive pins that this panel lacks. An instant with no change marks the end.
+        if !changed.is_empty() && !changed.meets(self.inputs) {
             return Ok(());
         }
         self.writer.timestamp(step as u64)?;
-        if before.is_none() {
-            self.writer.begin(SimulationCommand::Dumpvars)?;
-        }
-        for &(id, slots) in self.wires.iter().filter(|wire| wire.1.meets(changed)) {
-            let value = |pin: usize| Value::from(levels.contains(Pin::number(pin)));
-            let lowest = slots.iter().next().map_or(0, Pin::index);
-            match slots.len() {
-                1 => self.writer.change_scalar(id, levels.meets(slots))?,
-                _ => self.writer.change_vector(id, (lowest..lowest + slots.len()).rev().map(value))?,
-            }
-        }
-        if before.is_none() { self.writer.end() } else { Ok(()) }
+        self.write_values(changed, high)
     }
 }
 
 struct Table<'a> {
     out: &'a mut dyn Write,
-    slots: Vec<PinSet>,
-    inverted: PinSet,
+    columns: Vec<Pin>,
     /// The decimals of a second that one step is.
     decimals: u32,
 }
 
+impl<'a> Table<'a> {
+    fn start(pins: &Pins, step_ps: i64, out: &'a mut dyn Write) -> io::Result<Self> {
+        let mut columns = Vec::new();
+        write!(out, "Time [s]")?;
+        for (name, pin) in pins.named() {
+            if pins.inputs().contains(pin) {
+                write!(out, ",{}", as_cell(name))?;
+                columns.push(pin);
+            }
+        }
+        writeln!(out)?;
+        Ok(Self { out, columns, decimals: 12 - step_ps.ilog10() })
+    }
+}
+
+fn as_cell(text: String) -> String {
+    if text.contains([',', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}
+
 impl Sink for Table<'_> {
-    fn instant(&mut self, step: i64, levels: PinSet) -> io::Result<()> {
+    fn instant(&mut self, step: i64, high: PinSet) -> io::Result<()> {
         let second = 10i64.pow(self.decimals);
         let mut row = format!("{}.{:02$}", step / second, step % second, self.decimals as usize).into_bytes();
-        row.extend(
-            self.slots.iter().flat_map(|slot| [b',', b'0' + u8::from((levels ^ self.inverted).meets(*slot))]),
-        );
+        for &pin in &self.columns {
+            row.extend_from_slice(if high.contains(pin) { b",1" } else { b",0" });
+        }
         row.push(b'\n');
         self.out.write_all(&row)
     }

@@ -1,9 +1,9 @@
 //! What to change, worked out from a failing row's own figures and its neighbours'.
 
 use super::Judge;
+use crate::measure::legacy::pins::{CLOCK, DATA, ENABLE, FRAME, LINE};
+use crate::measure::legacy::{BusKind, Measure, Row};
 use crate::measure::{Case, Standing, Tally};
-use crate::panel::pins::{CLOCK, DATA, ENABLE, FRAME, LINE};
-use crate::panel::{BusKind, Measure, Row};
 use crate::report::Status;
 use crate::signal::pins::PinSet;
 use crate::signal::units::{Scale, Unit, show};

@@ -2,8 +2,8 @@
 
 use super::Judge;
 use crate::measure::Tally;
-use crate::panel::Measure::{self, *};
-use crate::panel::pins::{CLOCK, ENABLE, FRAME, LINE};
+use crate::measure::legacy::Measure::{self, *};
+use crate::measure::legacy::pins::{CLOCK, ENABLE, FRAME, LINE};
 use crate::signal::units::show;
 
 impl Judge<'_> {

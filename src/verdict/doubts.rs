@@ -3,8 +3,8 @@
 use super::Judge;
 use super::status::Finding;
 use crate::measure::Tally;
-use crate::panel::pins::{CLOCK, FRAME, LINE, Role};
-use crate::panel::{BusKind, Measure};
+use crate::measure::legacy::pins::{CLOCK, FRAME, LINE, Role};
+use crate::measure::legacy::{BusKind, Measure};
 use crate::report::Status;
 use crate::signal::units::{Unit, show, show_rate};
 
@@ -24,7 +24,9 @@ impl Doubts {
         let (panel, period) = (judge.setup.panel, judge.period_ns());
         let is_lossy = |&role: &Role| {
             let seen = judge.measured.facts.shortest_pulse(role).map(|pulse| judge.setup.timebase.ns(pulse));
-            period > panel.shortest_pulse(role) && seen.is_some_and(|seen| seen < 1.5 * period)
+            panel.pins.has(role)
+                && period > panel.shortest_pulse(role)
+                && seen.is_some_and(|seen| seen < 1.5 * period)
         };
         let no_line_is_whole =
             judge.tally(Measure::LineClocks).is_some_and(|clocks| clocks.violations == clocks.count);

@@ -1,10 +1,10 @@
 //! A worst case's surroundings, in nanoseconds and under the panel's pin names, ready to draw.
 
 use super::Judge;
+use crate::measure::Frame;
+use crate::measure::legacy::Measure;
+use crate::measure::legacy::pins::{CLOCK, DATA, DISPLAY};
 use crate::measure::{Case, Trace};
-use crate::panel::Measure;
-use crate::panel::pins::{CLOCK, DATA, DISPLAY};
-use crate::picture::Frame;
 use crate::report::{Check, Diagram, Shape, Signal, Status};
 use crate::signal::levels::Levels;
 use crate::signal::pins::PinSet;

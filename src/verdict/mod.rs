@@ -9,8 +9,8 @@ mod status;
 
 use self::doubts::Doubts;
 use self::status::Finding;
+use crate::measure::legacy::{Measure, Row};
 use crate::measure::{Case, Estimate, Measured, Setup, Tally};
-use crate::panel::{Measure, Row};
 use crate::report::{Check, Limit, Measurement, Status, Verdict};
 use crate::signal::pins::PinSet;
 

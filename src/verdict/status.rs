@@ -2,9 +2,9 @@
 
 use super::Judge;
 use super::doubts::sample_faster;
+use crate::measure::legacy::pins::{CLOCK, DATA, DISPLAY, ENABLE, FRAME, LINE};
+use crate::measure::legacy::{Bus, Measure, Row};
 use crate::measure::{Estimate, Outcome, Standing, Tally};
-use crate::panel::pins::{CLOCK, DATA, DISPLAY, ENABLE, FRAME, LINE};
-use crate::panel::{Bus, Measure, Row};
 use crate::report::Status;
 use crate::signal::pins::PinSet;
 use crate::signal::units::{Unit, show};

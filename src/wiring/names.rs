@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::panel::pins::{Carries, Role};
-use crate::panel::{BusKind, Panel};
+use crate::bus::pins::{Pins, UsualNames};
+use crate::capture::Channel;
+use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::split_number;
 
 /// The scores of a pin's own name, of a name that only such pins have, and of one that anything could have.
@@ -12,6 +13,8 @@ const SPECIFIC: i32 = 25;
 const GENERIC: i32 = 10;
 /// A match under this is reported as a guess.
 pub(super) const SURE: i32 = 20;
+
+const PACKED_NAMES: UsualNames = UsualNames { specific: "rgb", generic: "d data dat db pixel" };
 
 const PANEL_WORDS: [&str; 14] = [
     "lcd", "tft", "stn", "cstn", "ltdc", "lcdc", "lcdif", "panel", "vga", "rgb", "dpi", "video", "vid",
@@ -22,11 +25,34 @@ const NET_WORDS: [&str; 12] = ["n", "b", "l", "p", "r", "q", "s", "w", "reg", "s
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Target {
-    Single(Role),
-    /// The index of one of the panel's groups.
+    Single(Pin),
+    /// The index of one of the bus's groups.
     Group(usize),
     /// Red, green and blue in one bus.
     Packed,
+}
+
+impl Target {
+    pub fn is_single(self) -> bool {
+        matches!(self, Self::Single(_))
+    }
+
+    pub fn pins(self, pins: &Pins) -> PinSet {
+        match self {
+            Self::Single(pin) => pin.alone(),
+            Self::Group(index) => pins.groups[index].pins(),
+            Self::Packed => pins.colours(),
+        }
+    }
+}
+
+/// What a known name stands for.
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    target: Target,
+    score: i32,
+    /// The number that followed the name.
+    number: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -39,80 +65,48 @@ pub(super) struct Meaning {
     pub family: String,
 }
 
-/// The names in use for a role whatever the maker, as specific and generic ones. Spec files add their own.
-fn role_names(role: Role, kind: BusKind) -> (&'static str, &'static str) {
-    match (role, kind) {
-        (Role::Clock, BusKind::Stn) => {
-            ("cp cl2 cp2 xck xscl scp fpshift shfclk pclk pixclk dclk dotclk", "clk clock ck shift")
-        }
-        (Role::Clock, BusKind::Tft) => (
-            "pclk dclk dotclk dotclock dotck pixclk pixelclk pixelclock clkpix clkpixel pck dck fpshift",
-            "clk clock ck",
-        ),
-        (Role::Line, BusKind::Stn) => ("load cl1 cp1 lp fpline lclk hsync", "line latch hs"),
-        (Role::Line, BusKind::Tft) => ("hsync hs hsd hsy fpline", "hd"),
-        (Role::Frame, BusKind::Stn) => ("frm flm yd fpframe vsync", "frame fp vs"),
-        (Role::Frame, BusKind::Tft) => ("vsync vs vsd vsy fpframe", "vd"),
-        (Role::Enable, _) => ("de den enab dena dataenable dataen drdy dtmg", "enable"),
-        (Role::Display, _) => ("disp dispoff dispon dispen doff don displayon displayoff lcdpwr", ""),
-        (Role::Supply, _) => ("vdd vcc", ""),
-        (Role::Contrast, _) => ("vcont vcon vee vlcd vadj", ""),
-        (Role::Mirror, _) => ("rl lr shlr", ""),
-        (Role::Flip, _) => ("ud updn", ""),
-    }
-}
-
-fn group_names(carries: Carries, is_dual: bool) -> (&'static str, &'static str) {
-    match carries {
-        Carries::Dots if is_dual => ("hd ud du upper upperdata", ""),
-        Carries::Dots => ("fpdat", "d data dat db"),
-        Carries::LowerDots => ("ld dl lower lowerdata", ""),
-        Carries::Red => ("red", "r"),
-        Carries::Green => ("green grn", "g"),
-        Carries::Blue => ("blue blu", "b"),
-    }
-}
-
-pub(super) struct Vocabulary(HashMap<String, (Target, i32)>);
+pub(super) struct Vocabulary(HashMap<String, Entry>);
 
 impl Vocabulary {
-    pub fn new(panel: &Panel) -> Self {
-        let mut known = HashMap::new();
-        let mut learn =
-            |target, own: Option<&String>, aliases: &[String], (specific, generic): (&str, &str)| {
-                let shared = specific
-                    .split_whitespace()
-                    .map(|name| (name, SPECIFIC))
-                    .chain(generic.split_whitespace().map(|name| (name, GENERIC)));
-                // A single letter is no surer for being the datasheet's.
-                let own = own.map(|name| (name.as_str(), if name.len() > 1 { OWN } else { GENERIC + 1 }));
-                for (name, score) in
-                    shared.chain(aliases.iter().map(|alias| (alias.as_str(), SPECIFIC))).chain(own)
-                {
-                    let entry = known.entry(words(name).concat()).or_insert((target, score));
-                    *entry = if score >= entry.1 { (target, score) } else { *entry };
-                }
-            };
-        if panel.kind() == BusKind::Tft {
-            learn(Target::Packed, None, &[], ("rgb", "d data dat db pixel"));
+    pub fn new(pins: &Pins) -> Self {
+        let mut vocabulary = Self(HashMap::new());
+        if !pins.colours().is_empty() {
+            vocabulary.learn_usual(Target::Packed, PACKED_NAMES);
         }
-        for pin in &panel.pins.singles {
-            learn(
-                Target::Single(pin.role),
-                Some(&pin.name),
-                &pin.aliases,
-                role_names(pin.role, panel.kind()),
-            );
+        for control in &pins.controls {
+            let target = Target::Single(control.pin());
+            vocabulary.learn_usual(target, control.role.names);
+            vocabulary.learn_own(target, &control.name, &control.aliases);
         }
-        for (index, group) in panel.pins.groups.iter().enumerate() {
-            learn(
-                Target::Group(index),
-                Some(&group.name),
-                &group.aliases,
-                group_names(group.carries, panel.pins.groups.len() > 1),
-            );
+        for (index, group) in pins.groups.iter().enumerate() {
+            vocabulary.learn_usual(Target::Group(index), group.role.names);
+            vocabulary.learn_own(Target::Group(index), &group.name, &group.aliases);
         }
-        Self(known)
+        vocabulary
+    }
+
+    fn learn_usual(&mut self, target: Target, names: UsualNames) {
+        for name in names.specific.split_whitespace() {
+            self.learn(name, target, SPECIFIC);
+        }
+        for name in names.generic.split_whitespace() {
+            self.learn(name, target, GENERIC);
+        }
+    }
+
+    fn learn_own(&mut self, target: Target, name: &str, aliases: &[String]) {
+        for alias in aliases {
+            self.learn(alias, target, SPECIFIC);
+        }
+        // A single letter is no surer for being the datasheet's.
+        self.learn(name, target, if name.len() > 1 { OWN } else { GENERIC + 1 });
+    }
+
+    fn learn(&mut self, name: &str, target: Target, score: i32) {
+        let key = words(name).concat();
+        if self.0.get(&key).is_none_or(|known| score >= known.score) {
+            self.0.insert(key, Entry { target, score, number: None });
+        }
     }
 
     /// The best reading of a name as some words of context around a known one.
@@ -121,95 +115,134 @@ impl Vocabulary {
         let mut best: Option<Meaning> = None;
         for start in words.len().saturating_sub(6)..words.len() {
             for end in start + 1..=words.len().min(start + 3) {
-                let Some((target, base, number)) = self.core(&words[start..end].concat(), is_vector) else {
-                    continue;
-                };
-                // An unknown word after a name makes it another signal, as in `hsync_count`.
-                let Some(after) = words[end..].iter().map(|word| affix(word)).sum::<Option<i32>>() else {
-                    continue;
-                };
-                let unknown = words[..start].iter().filter(|word| affix(word).is_none()).count() as i32;
-                let before: i32 = words[..start].iter().filter_map(|word| affix(word)).sum();
-                let score = base + (before + after).min(20) - 12 * unknown.min(1) - unknown;
-                if (unknown == 0 || base >= SPECIFIC - 1)
-                    && best.as_ref().is_none_or(|best| score > best.score)
+                let core = words[start..end].concat();
+                if let Some(meaning) = self.reading(&words[..start], &core, &words[end..], is_vector)
+                    && best.as_ref().is_none_or(|best| meaning.score > best.score)
                 {
-                    let core = words[start..end].concat();
-                    let stem = if number.is_some() {
-                        core.trim_end_matches(|c: char| c.is_ascii_digit())
-                    } else {
-                        &core
-                    };
-                    best = Some(Meaning {
-                        target,
-                        score,
-                        number,
-                        family: [&words[..start].concat(), stem, &words[end..].concat()].join("_"),
-                    });
+                    best = Some(meaning);
                 }
             }
         }
         best
     }
 
-    fn core(&self, core: &str, is_vector: bool) -> Option<(Target, i32, Option<u32>)> {
-        let known = |name: &str| self.0.get(name).copied();
-        let single =
-            |name: &str| known(name).filter(|(target, _)| matches!(target, Target::Single(_)) && !is_vector);
-        let bus = |name: &str| known(name).filter(|(target, _)| !matches!(target, Target::Single(_)));
-        // `hsyncn`, `hsyncx` and `nhsync` only spell out the polarity.
-        let marked = || {
-            [core.strip_suffix(['n', 'x', 'b']), core.strip_prefix('n')]
-                .into_iter()
-                .flatten()
-                .find_map(single)
-        };
-        let whole = single(core).or_else(|| bus(core)).map(|(target, score)| (target, score, None));
-        whole
-            .or_else(|| {
-                marked().filter(|found| found.1 >= SPECIFIC).map(|(target, score)| (target, score - 1, None))
-            })
-            .or_else(|| {
-                split_number(core)
-                    .filter(|_| !is_vector)
-                    .and_then(|(stem, number)| bus(stem).map(|(target, score)| (target, score, Some(number))))
-            })
+    fn reading(&self, before: &[String], core: &str, after: &[String], is_vector: bool) -> Option<Meaning> {
+        let Entry { target, score, number } = self.look_up(core, is_vector)?;
+        let mut context = 0;
+        for word in after {
+            // An unknown word after a name makes it another signal, as in `hsync_count`.
+            context += affix(word)?;
+        }
+        let mut unknown_words = 0;
+        for word in before {
+            match affix(word) {
+                Some(worth) => context += worth,
+                None => unknown_words += 1,
+            }
+        }
+        if unknown_words > 0 && score < SPECIFIC - 1 {
+            return None;
+        }
+        let penalty = if unknown_words > 0 { 12 + unknown_words } else { 0 };
+        let stem = if number.is_some() { without_digits(core) } else { core };
+        let family = format!("{}_{stem}_{}", before.concat(), after.concat());
+        Some(Meaning { target, score: score + context.min(20) - penalty, number, family })
     }
+
+    fn look_up(&self, core: &str, is_vector: bool) -> Option<Entry> {
+        if is_vector {
+            return self.bus(core);
+        }
+        if let Some(&entry) = self.0.get(core) {
+            return Some(entry);
+        }
+        if let Some(entry) = self.with_polarity(core)
+            && entry.score >= SPECIFIC
+        {
+            return Some(Entry { score: entry.score - 1, ..entry });
+        }
+        let (stem, number) = split_number(core)?;
+        Some(Entry { number: Some(number), ..self.bus(stem)? })
+    }
+
+    /// `hsyncn`, `hsyncx` and `nhsync` only spell out the polarity.
+    fn with_polarity(&self, core: &str) -> Option<Entry> {
+        let by_suffix = core.strip_suffix(['n', 'x', 'b']).and_then(|name| self.single(name));
+        by_suffix.or_else(|| self.single(core.strip_prefix('n')?))
+    }
+
+    fn single(&self, name: &str) -> Option<Entry> {
+        self.0.get(name).copied().filter(|entry| entry.target.is_single())
+    }
+
+    fn bus(&self, name: &str) -> Option<Entry> {
+        self.0.get(name).copied().filter(|entry| !entry.target.is_single())
+    }
+}
+
+/// Whether a name ends in a number, as an instrument's own do, or is a PicoScope's.
+pub(super) fn is_numbered(channel: &Channel) -> bool {
+    let name = channel.name.trim_end_matches(']');
+    let is_lettered = || name.len() == "Channel A".len() && name.to_lowercase().starts_with("channel ");
+    channel.kind.is_single() && (split_number(name).is_some() || is_lettered())
+}
+
+fn without_digits(word: &str) -> &str {
+    word.trim_end_matches(|c: char| c.is_ascii_digit())
 }
 
 /// What a word of context adds to a name's score; `None` for a word that is not known.
 fn affix(word: &str) -> Option<i32> {
-    let word = if word.len() > 3 { word.trim_end_matches(|c: char| c.is_ascii_digit()) } else { word };
-    [(&PANEL_WORDS[..], 18), (&PORT_WORDS[..], 1), (&NET_WORDS[..], -2)]
-        .iter()
-        .find(|(words, _)| words.contains(&word))
-        .map(|known| known.1)
+    let word = if word.len() > 3 { without_digits(word) } else { word };
+    if PANEL_WORDS.contains(&word) {
+        Some(18)
+    } else if PORT_WORDS.contains(&word) {
+        Some(1)
+    } else if NET_WORDS.contains(&word) {
+        Some(-2)
+    } else {
+        None
+    }
 }
 
 /// A name's words in lower case: `oLCD_Data[3]` is o, lcd, data and 3.
 fn words(name: &str) -> Vec<String> {
-    // Some tools flatten a path into the name. `R/L` is no path.
-    let leaf = if name.len() > 3 { name.rsplit(['/', '.']).next().unwrap_or(name) } else { name };
-    // A repeated column name is as good a match as the first, so that the user is asked.
-    let leaf = leaf.rsplit_once(" (").filter(|_| leaf.ends_with(')')).map_or(leaf, |(first, _)| first);
     let mut spaced = String::new();
-    for (c, previous) in leaf.chars().zip(std::iter::once(' ').chain(leaf.chars())) {
-        let is_break = !c.is_alphanumeric()
-            || (c.is_uppercase() && previous.is_lowercase())
-            || spaced.ends_with(" lcd")
-            || spaced == "lcd";
-        spaced.extend(is_break.then_some(' '));
-        spaced.extend(c.to_lowercase().filter(|c| c.is_alphanumeric()));
+    let mut previous = ' ';
+    for letter in leaf(name).chars() {
+        let is_hump = letter.is_uppercase() && previous.is_lowercase();
+        let follows_lcd = spaced == "lcd" || spaced.ends_with(" lcd");
+        if !letter.is_alphanumeric() || is_hump || follows_lcd {
+            spaced.push(' ');
+        }
+        spaced.extend(letter.to_lowercase().filter(|c| c.is_alphanumeric()));
+        previous = letter;
     }
     spaced.split_whitespace().map(str::to_owned).collect()
+}
+
+/// A name without what tools add to it.
+fn leaf(name: &str) -> &str {
+    // Some flatten a path into the name. `R/L` is no path.
+    let leaf = match name.rsplit_once(['/', '.']) {
+        Some((_, last)) if name.len() > 3 => last,
+        _ => name,
+    };
+    // A repeated column name is as good a match as the first, so that the user is asked.
+    match leaf.rsplit_once(" (") {
+        Some((first, _)) if leaf.ends_with(')') => first,
+        _ => leaf,
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Panel;
+    use crate::bus::pins::{CLOCK, DISPLAY, LINE};
 
     fn meaning(panel: &str, name: &str) -> Option<(Target, Option<u32>)> {
-        Vocabulary::new(&Panel::load(panel).unwrap())
+        Vocabulary::new(&Panel::load(panel).unwrap().bus.pins)
             .meaning(name, false)
             .map(|meaning| (meaning.target, meaning.number))
     }
@@ -228,14 +261,16 @@ mod tests {
             "top/u0/vga_hs",
             "LCDHSYNC",
         ] {
-            assert_eq!(meaning("tcg057", name), Some((Target::Single(Role::Line), None)), "{name}");
+            assert_eq!(meaning("tcg057", name), Some((Target::Single(LINE), None)), "{name}");
         }
         for name in ["D3", "Data 3", "o_lcd_data_3", "lcd_d[3]", "FPDAT3", "lcd_d3_o"] {
             assert_eq!(meaning("kcg047", name), Some((Target::Group(0), Some(3))), "{name}");
         }
-        assert_eq!(meaning("kcg047", "CL2"), Some((Target::Single(Role::Clock), None)));
-        assert_eq!(meaning("kcg047", "DISPOFF_N"), Some((Target::Single(Role::Display), None)));
-        assert_eq!(meaning("tcg057", "R/L"), Some((Target::Single(Role::Mirror), None)));
+        assert_eq!(meaning("kcg047", "CL2"), Some((Target::Single(CLOCK), None)));
+        assert_eq!(meaning("kcg047", "DISPOFF_N"), Some((Target::Single(DISPLAY), None)));
+        let controls = Panel::load("tcg057").unwrap().bus.pins.controls;
+        let mirror = controls.iter().find(|control| control.role.key == "mirror").unwrap();
+        assert_eq!(meaning("tcg057", "R/L"), Some((Target::Single(mirror.pin()), None)));
     }
 
     #[test]

@@ -1,72 +1,110 @@
 //! A wiring in words.
 
-use super::{Source, Wiring};
-use crate::panel::pins::DATA;
+use super::connections::{Source, Wiring};
+use crate::bus::pins::DATA;
 use crate::signal::pins::PinSet;
-use crate::support::text::split_number;
+use crate::support::text::{shell_word, split_number};
 
 impl Wiring<'_> {
-    /// Each connected pin of `slots` with its name and its source, as `--map` would give it.
-    fn connections(&self, slots: PinSet) -> impl Iterator<Item = (PinSet, String, String)> {
-        self.panel.pins.all().filter(move |(_, slot)| slot.meets(slots)).filter_map(|(name, slot)| {
-            let source = match *self.sources.get(&slot)? {
-                Source::Tied { is_high } => if is_high { "high" } else { "low" }.to_owned(),
-                Source::Channel { bit, is_inverted } => {
-                    format!(
-                        "{}{}",
-                        if is_inverted { "!" } else { "" },
-                        bit.label(self.channels.path(bit.channel))
-                    )
-                }
-            };
-            Some((slot, name, source))
-        })
-    }
-
     /// Each connected pin and its channel.
     pub fn by_pin(&self) -> Vec<(String, String)> {
-        self.connections(PinSet::ALL).map(|(_, pin, source)| (pin, source)).collect()
+        self.each_mapping(PinSet::ALL).into_iter().map(|mapping| (mapping.pin, mapping.source)).collect()
     }
 
-    /// The `PIN=CHANNEL` mappings of these slots, with runs of data bits as ranges.
-    pub fn mappings(&self, slots: PinSet) -> Vec<String> {
-        let mut runs: Vec<(String, String, u32)> = Vec::new();
-        for (slot, pin, source) in self.connections(slots) {
+    /// The `PIN=CHANNEL` mappings of these pins, with runs of data bits as ranges.
+    pub fn mappings(&self, pins: PinSet) -> Vec<String> {
+        let mut runs: Vec<Mapping> = Vec::new();
+        for mapping in self.each_mapping(pins) {
             match runs.last_mut() {
-                Some((first_pin, first_source, length))
-                    if slot.meets(DATA)
-                        && advanced(first_pin, *length) == Some(pin.clone())
-                        && advanced(first_source, *length) == Some(source.clone()) =>
-                {
-                    *length += 1;
-                }
-                _ => runs.push((pin, source, 1)),
+                Some(run) if run.is_continued_by(&mapping) => run.length += 1,
+                _ => runs.push(mapping),
             }
         }
-        runs.iter().map(|(pin, source, length)| as_mapping(pin, source, *length)).collect()
+        runs.iter().map(Mapping::text).collect()
+    }
+
+    /// One for each of these pins that is connected.
+    fn each_mapping(&self, pins: PinSet) -> Vec<Mapping> {
+        let mut mappings = Vec::new();
+        for (name, pin) in self.bus.pins.named() {
+            if pins.contains(pin)
+                && let Some(&source) = self.sources.get(&pin)
+            {
+                let source = self.source_text(source);
+                mappings.push(Mapping { pin: name, source, is_data: DATA.contains(pin), length: 1 });
+            }
+        }
+        mappings
+    }
+
+    fn source_text(&self, source: Source) -> String {
+        match source {
+            Source::Tied { is_high: true } => "high".to_owned(),
+            Source::Tied { is_high: false } => "low".to_owned(),
+            Source::Channel { bit, is_inverted: true } => format!("!{}", bit.label(self.channels)),
+            Source::Channel { bit, is_inverted: false } => bit.label(self.channels),
+        }
     }
 }
 
-/// Splits "bus[3]" or "Channel 3" around its number.
-fn around_number(name: &str) -> Option<(&str, u32, &str)> {
-    let open = name.strip_suffix(']').unwrap_or(name);
-    split_number(open).map(|(stem, number)| (stem, number, &name[open.len()..]))
+pub(super) fn as_flags(mappings: &[String]) -> String {
+    mappings.iter().map(|mapping| format!("--map {}", shell_word(mapping))).collect::<Vec<_>>().join(" ")
 }
 
+/// A pin and its source as `--map` names them, or the first of a run in which both count up.
+struct Mapping {
+    pin: String,
+    source: String,
+    is_data: bool,
+    length: u32,
+}
+
+impl Mapping {
+    fn is_continued_by(&self, next: &Self) -> bool {
+        let follows = |first: &str, name: &str| advanced(first, self.length).as_deref() == Some(name);
+        next.is_data && follows(&self.pin, &next.pin) && follows(&self.source, &next.source)
+    }
+
+    fn text(&self) -> String {
+        match (Numbered::split(&self.pin), Numbered::split(&self.source)) {
+            (Some(pin), Some(source)) if self.length > 1 => {
+                let last_pin = pin.number + (self.length - 1);
+                let last_source = source.number + (self.length - 1);
+                if source.end == "]" {
+                    // A vector's bits are written from the top, as in Verilog.
+                    format!(
+                        "{}{last_pin}..{}={}{last_source}:{}]",
+                        pin.stem, pin.number, source.stem, source.number
+                    )
+                } else {
+                    format!(
+                        "{}{}..{last_pin}={}{}..{last_source}",
+                        pin.stem, pin.number, source.stem, source.number
+                    )
+                }
+            }
+            _ => format!("{}={}", self.pin, self.source),
+        }
+    }
+}
+
+/// `bus[3]` or `Channel 3`, split around its number.
+struct Numbered<'a> {
+    stem: &'a str,
+    number: u32,
+    end: &'a str,
+}
+
+impl<'a> Numbered<'a> {
+    fn split(name: &'a str) -> Option<Self> {
+        let open = name.strip_suffix(']').unwrap_or(name);
+        let (stem, number) = split_number(open)?;
+        Some(Self { stem, number, end: &name[open.len()..] })
+    }
+}
+
+/// The name with a number that is higher by so much.
 fn advanced(name: &str, by: u32) -> Option<String> {
-    let (stem, number, end) = around_number(name)?;
+    let Numbered { stem, number, end } = Numbered::split(name)?;
     Some(format!("{stem}{}{end}", number.checked_add(by)?))
-}
-
-/// A vector's bits are written from the top, as in Verilog.
-fn as_mapping(pin: &str, source: &str, length: u32) -> String {
-    match around_number(pin).zip(around_number(source)).filter(|_| length > 1) {
-        Some(((group, first, _), (vector, bit, "]"))) => {
-            format!("{group}{}..{first}={vector}{}:{bit}]", first + length - 1, bit + length - 1)
-        }
-        Some(((group, first, _), (stem, number, _))) => {
-            format!("{group}{first}..{}={stem}{number}..{}", first + length - 1, number + length - 1)
-        }
-        None => format!("{pin}={source}"),
-    }
 }

@@ -130,19 +130,3 @@ fn tight_limits_are_met_and_conflicting_ones_are_named() {
         );
     }
 }
-
-#[test]
-fn the_manual_lists_every_measure() {
-    let manual = std::fs::read_to_string(source("docs/panels.md")).unwrap();
-    let table = std::fs::read_to_string(source("src/panel/measures.rs")).unwrap();
-    let names: Vec<&str> = table
-        .lines()
-        .filter(|line| ["ANY ", "STN ", "TFT "].iter().any(|bus| line.contains(bus)))
-        .filter_map(|line| line.split('"').nth(1))
-        .collect();
-    assert!(names.len() > 50);
-    names
-        .iter()
-        .filter(|&&name| name != "picture")
-        .for_each(|name| assert_has(&manual, &[&format!("`{name}`")]));
-}

@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use crate::cli::console::{Console, print_plain};
-use crate::panel::{BUILT_IN, Panel};
+use crate::job::panels::built_in_ids;
+use crate::panel::Panel;
 use crate::report::{panel_list, panel_table};
 use crate::support::error::Result;
 
 pub(in crate::cli) fn list_panels(console: &Console) -> Result<()> {
     let mut panels = Vec::new();
-    for (id, _) in BUILT_IN {
+    for id in built_in_ids() {
         panels.push(Panel::load(id)?);
     }
     console.print(&panel_list(&panels))

@@ -1,5 +1,6 @@
 //! A panel's pins, and the number that each has in a pass.
 
+use crate::bus::pins::Group;
 use crate::signal::pins::{self, PinSet};
 
 /// The slots of the data bus: the low 24.
@@ -35,12 +36,11 @@ impl Role {
             Self::Clock => 24,
             Self::Line => 25,
             Self::Frame => 26,
-            Self::Enable => 27,
-            Self::Display => 28,
-            Self::Supply => 29,
-            Self::Contrast => 30,
-            Self::Mirror => 31,
-            Self::Flip => 32,
+            Self::Display => 27,
+            Self::Supply => 28,
+            Self::Enable | Self::Contrast => 29,
+            Self::Mirror => 30,
+            Self::Flip => 31,
         })
     }
 
@@ -65,54 +65,6 @@ pub(crate) struct Pin {
     pub level: Option<f64>,
 }
 
-/// What a group of data pins carries.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Carries {
-    /// An STN's dots: all of them, or those of the upper half.
-    Dots,
-    LowerDots,
-    Red,
-    Green,
-    Blue,
-}
-
-impl Carries {
-    pub fn is_colour(self) -> bool {
-        !matches!(self, Self::Dots | Self::LowerDots)
-    }
-}
-
-/// Data pins with one name and a number, such as D0 to D7.
-#[derive(Clone, Debug)]
-pub(crate) struct Group {
-    pub carries: Carries,
-    pub name: String,
-    pub aliases: Vec<String>,
-    pub bits: u32,
-    /// The slot number of bit 0.
-    pub shift: u32,
-}
-
-impl Group {
-    pub fn slot(&self, bit: u32) -> PinSet {
-        PinSet::row((self.shift + bit) as usize, 1)
-    }
-
-    pub fn slots(&self) -> PinSet {
-        PinSet::row(self.shift as usize, self.bits as usize)
-    }
-
-    /// This group's value in a sample of the whole data bus.
-    pub fn value(&self, sample: u32) -> u32 {
-        (sample & self.slots().bits() as u32) >> self.shift
-    }
-
-    /// "D0–7".
-    pub fn label(&self) -> String {
-        format!("{}0–{}", self.name, self.bits - 1)
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Pins {
     pub singles: Vec<Pin>,
@@ -120,6 +72,27 @@ pub(crate) struct Pins {
 }
 
 impl Pins {
+    pub fn of(pins: &crate::bus::pins::Pins) -> Self {
+        let single = |control: &crate::bus::pins::Control| Pin {
+            role: match control.role.key {
+                "clock" => Role::Clock,
+                "load" | "hsync" => Role::Line,
+                "frame" | "vsync" => Role::Frame,
+                "enable" => Role::Enable,
+                "display" => Role::Display,
+                "supply" => Role::Supply,
+                "contrast" => Role::Contrast,
+                "mirror" => Role::Mirror,
+                _ => Role::Flip,
+            },
+            name: control.name.clone(),
+            aliases: control.aliases.clone(),
+            inverted: control.is_inverted,
+            level: control.level,
+        };
+        Self { singles: pins.controls.iter().map(single).collect(), groups: pins.groups.clone() }
+    }
+
     pub fn get(&self, role: Role) -> Option<&Pin> {
         self.singles.iter().find(|pin| pin.role == role)
     }
@@ -142,15 +115,15 @@ impl Pins {
     }
 
     pub fn data_slots(&self) -> PinSet {
-        self.groups.iter().map(Group::slots).collect()
+        self.groups.iter().map(Group::pins).collect()
     }
 
     /// Every pin's name and slot: the single ones, then the data bits.
     pub fn all(&self) -> impl Iterator<Item = (String, PinSet)> {
-        let bits = |group| (0..Group::slots(group).len() as u32).map(move |bit| (group, bit));
+        let bits = |group| (0..Group::pins(group).len() as u32).map(move |bit| (group, bit));
         let singles = self.singles.iter().map(|pin| (pin.name.clone(), pin.role.slot()));
         let data = self.groups.iter().flat_map(bits);
-        singles.chain(data.map(|(group, bit)| (format!("{}{bit}", group.name), group.slot(bit))))
+        singles.chain(data.map(|(group, bit)| (format!("{}{bit}", group.name), group.pin(bit).alone())))
     }
 
     /// The names of the pins in these slots.

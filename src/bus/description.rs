@@ -1,0 +1,66 @@
+//! One bus as a whole.
+
+use super::measures::{Measure, Offer, Sampling};
+use super::packing::Packing;
+use super::pins::Pins;
+use crate::signal::pins::{Pin, PinSet};
+
+/// An edge of a pin, as measuring sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Edge {
+    Rise(Pin),
+    Fall(Pin),
+}
+
+/// Where the picture is, on a panel that counts lines or clocks itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct FixedPlace {
+    /// The line that is row 1.
+    pub line: Option<usize>,
+    /// The clock of a row's first pixel, where nothing else marks it.
+    pub clock: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Bus {
+    /// The name of its kind, by which the table in `buses/` finds the code for it.
+    pub kind: &'static str,
+    /// "colour STN, dual scan".
+    pub summary: String,
+    pub width: usize,
+    pub height: usize,
+    pub pins: Pins,
+    pub packing: Packing,
+    pub fixed_place: FixedPlace,
+    /// The edge at which one line ends and the next starts.
+    pub line_edge: Edge,
+    /// Every measure of its kind, those that need a pin that it lacks included.
+    pub offers: Vec<Offer>,
+    pub samplings: Vec<Sampling>,
+}
+
+impl Bus {
+    /// How many clocks carry one row of the picture.
+    pub fn row_clocks(&self) -> usize {
+        (self.width * self.packing.dots_per_pixel).div_ceil(self.packing.dots_per_clock())
+    }
+
+    /// How many lines carry the picture: half the height where two halves are scanned at once.
+    pub fn scanned_rows(&self) -> usize {
+        self.height / self.packing.scans.len()
+    }
+
+    pub fn offer(&self, measure: Measure) -> Option<&Offer> {
+        self.offers.iter().find(|offer| offer.measure == measure)
+    }
+
+    /// All pins that a measure is taken on.
+    pub fn pins_of(&self, measure: Measure) -> PinSet {
+        self.offer(measure).map_or(PinSet::NONE, |offer| offer.all_of | offer.any_of)
+    }
+
+    /// The set-up and hold time of which this measure is one.
+    pub fn sampling(&self, measure: Measure) -> Option<&Sampling> {
+        self.samplings.iter().find(|sampling| sampling.setup == measure || sampling.hold == measure)
+    }
+}

@@ -1,0 +1,154 @@
+//! What can be measured on any bus. Each kind adds its own, and `docs/panels.md` gives the edges of all.
+
+use super::pins::{CLOCK, Pins};
+use crate::signal::pins::{Pin, PinSet};
+use crate::signal::units::Unit::{self, *};
+
+/// The part of a capture that a measure speaks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// The edges that there are.
+    Edges,
+    /// The whole time, so that a bus that stops leaves it open.
+    Running,
+    /// The whole time that the display is on, and no other.
+    Lit,
+}
+
+/// One thing that can be measured. A spec file binds each datasheet row to one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Measure {
+    /// A hash of the name, which comes first so that comparing two measures is quick.
+    key: u32,
+    pub name: &'static str,
+    pub unit: Unit,
+    pub scope: Scope,
+    pub needs_voltages: bool,
+    /// Whether it is a time that lost pulses can only lengthen, so that one seen too short is too short.
+    pub is_lengthened_by_loss: bool,
+}
+
+impl Measure {
+    pub const fn new(name: &'static str, unit: Unit) -> Self {
+        let mut key: u32 = 0;
+        let mut index = 0;
+        while index < name.len() {
+            key = key.wrapping_mul(31).wrapping_add(name.as_bytes()[index] as u32);
+            index += 1;
+        }
+        Self { key, name, unit, scope: Scope::Edges, needs_voltages: false, is_lengthened_by_loss: false }
+    }
+
+    /// The time from an edge to the nearest one of some kind, or a rate of such edges.
+    pub const fn between_neighbours(name: &'static str, unit: Unit) -> Self {
+        Self { is_lengthened_by_loss: true, ..Self::new(name, unit) }
+    }
+
+    const fn of_voltages(name: &'static str, unit: Unit) -> Self {
+        Self { needs_voltages: true, ..Self::new(name, unit) }
+    }
+
+    pub const fn scoped(self, scope: Scope) -> Self {
+        Self { scope, ..self }
+    }
+
+    /// Whether it is a rise or fall time.
+    pub fn is_edge_time(self) -> bool {
+        self.needs_voltages && self.unit == Nanoseconds
+    }
+
+    /// This measure, on a bus where it runs between these pins.
+    pub fn on(self, pins: impl Into<PinSet>) -> Offer {
+        Offer { measure: self, all_of: pins.into(), any_of: PinSet::NONE, min_term: None, max_term: None }
+    }
+}
+
+pub(crate) const CLOCK_CYCLE: Measure = Measure::between_neighbours("clock_cycle", Nanoseconds);
+pub(crate) const CLOCK_HIGH: Measure = Measure::between_neighbours("clock_high", Nanoseconds);
+pub(crate) const CLOCK_LOW: Measure = Measure::between_neighbours("clock_low", Nanoseconds);
+pub(crate) const CLOCK_FREQUENCY: Measure =
+    Measure::between_neighbours("clock_frequency", Hertz).scoped(Scope::Running);
+pub(crate) const CLOCK_DUTY: Measure = Measure::new("clock_duty", Percent);
+pub(crate) const DATA_SETUP: Measure = Measure::between_neighbours("data_setup", Nanoseconds);
+pub(crate) const DATA_HOLD: Measure = Measure::between_neighbours("data_hold", Nanoseconds);
+pub(crate) const DEFINED_LEVELS: Measure = Measure::new("defined_levels", Faults);
+pub(crate) const CLOCK_RISE: Measure = Measure::of_voltages("clock_rise", Nanoseconds);
+pub(crate) const CLOCK_FALL: Measure = Measure::of_voltages("clock_fall", Nanoseconds);
+pub(crate) const INPUT_RISE: Measure = Measure::of_voltages("input_rise", Nanoseconds);
+pub(crate) const INPUT_FALL: Measure = Measure::of_voltages("input_fall", Nanoseconds);
+pub(crate) const HIGH_LEVEL: Measure = Measure::of_voltages("high_level", Volts);
+pub(crate) const LOW_LEVEL: Measure = Measure::of_voltages("low_level", Volts);
+pub(crate) const OVERSHOOT: Measure = Measure::of_voltages("overshoot", Volts);
+pub(crate) const RINGBACK: Measure = Measure::of_voltages("ringback", Volts);
+
+// A kind of bus that has these says which pins they run between.
+pub(crate) const LINE_CYCLE: Measure =
+    Measure::between_neighbours("line_cycle", Nanoseconds).scoped(Scope::Running);
+pub(crate) const LINE_CLOCKS: Measure = Measure::new("line_clocks", Clocks).scoped(Scope::Lit);
+pub(crate) const FRAME_LINES: Measure = Measure::new("frame_lines", Lines).scoped(Scope::Lit);
+pub(crate) const FRAME_RATE: Measure = Measure::between_neighbours("frame_rate", Hertz).scoped(Scope::Lit);
+/// The pixels of a frame that differ from an expected picture. No spec file can name it.
+pub(crate) const PICTURE: Measure = Measure::new("picture", Pixels);
+
+/// A measure as one bus has it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Offer {
+    pub measure: Measure,
+    /// The pins that it needs.
+    pub all_of: PinSet,
+    /// Further pins, of which one will do.
+    pub any_of: PinSet,
+    /// The terms that its minimum and its maximum may be relative to, such as "Tc".
+    pub min_term: Option<&'static str>,
+    pub max_term: Option<&'static str>,
+}
+
+impl Offer {
+    pub fn and_any_of(self, any_of: PinSet) -> Self {
+        Self { any_of, ..self }
+    }
+
+    pub fn min_relative_to(self, term: &'static str) -> Self {
+        Self { min_term: Some(term), ..self }
+    }
+
+    pub fn max_relative_to(self, term: &'static str) -> Self {
+        Self { max_term: Some(term), ..self }
+    }
+}
+
+/// The measures of the clock, the data and the voltages, which every bus has.
+pub(crate) fn common_offers(pins: &Pins) -> Vec<Offer> {
+    let on_any = |measure: Measure, pins| measure.on(PinSet::NONE).and_any_of(pins);
+    vec![
+        CLOCK_CYCLE.on(CLOCK),
+        CLOCK_HIGH.on(CLOCK),
+        CLOCK_LOW.on(CLOCK),
+        CLOCK_FREQUENCY.on(CLOCK),
+        CLOCK_DUTY.on(CLOCK),
+        DATA_SETUP.on(CLOCK).and_any_of(pins.data()),
+        DATA_HOLD.on(CLOCK).and_any_of(pins.data()),
+        DEFINED_LEVELS.on(PinSet::NONE),
+        CLOCK_RISE.on(CLOCK),
+        CLOCK_FALL.on(CLOCK),
+        on_any(INPUT_RISE, pins.inputs() - CLOCK),
+        on_any(INPUT_FALL, pins.inputs() - CLOCK),
+        on_any(HIGH_LEVEL, pins.inputs()),
+        on_any(LOW_LEVEL, pins.inputs()),
+        on_any(OVERSHOOT, pins.inputs()),
+        on_any(RINGBACK, pins.inputs()),
+    ]
+}
+
+/// Pins that are read as another pin falls, with the measures on each side of that edge.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sampling {
+    pub pins: PinSet,
+    pub by: Pin,
+    pub setup: Measure,
+    pub hold: Measure,
+}
+
+impl Sampling {
+    pub const DATA: Self = Self { pins: super::pins::DATA, by: CLOCK, setup: DATA_SETUP, hold: DATA_HOLD };
+}

@@ -1,0 +1,42 @@
+//! How the data pins carry a picture's dots. A dot is one colour of a pixel, or all of a monochrome one.
+
+use super::pins::Group;
+
+/// The data pins that give one dot's brightness.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Field {
+    /// The number of the pin that is its lowest bit.
+    pub shift: u32,
+    pub bits: u32,
+}
+
+impl Field {
+    pub fn whole(group: &Group) -> Self {
+        Self { shift: group.shift, bits: group.bits }
+    }
+
+    /// A group cut into fields of so many bits, from its top.
+    pub fn split(group: &Group, bits: u32) -> Vec<Self> {
+        (0..group.bits / bits).rev().map(|index| Self { shift: group.shift + index * bits, bits }).collect()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Packing {
+    /// For each part of the screen that is scanned at the same time, from the top: one clock's dots, from the left.
+    /// Neither list is empty.
+    pub scans: Vec<Vec<Field>>,
+    /// 3 on a colour panel, 1 on a monochrome one.
+    pub dots_per_pixel: usize,
+}
+
+impl Packing {
+    pub fn dots_per_clock(&self) -> usize {
+        self.scans[0].len()
+    }
+
+    /// Whether a dot is only on or off, so that greys take dithering or several frames.
+    pub fn is_on_or_off(&self) -> bool {
+        self.scans[0].iter().all(|field| field.bits == 1)
+    }
+}

@@ -1,0 +1,204 @@
+//! A bus's pins, and what each is for.
+//!
+//! Measuring sees each pin in its role's usual polarity, whatever the panel's. The clock samples as it falls.
+
+use crate::signal::pins::{Pin, PinSet};
+use crate::support::text::list;
+
+pub(crate) const DATA: PinSet = PinSet::row(0, 24);
+pub(crate) const CLOCK: Pin = Pin::number(24);
+/// Pulses once a line.
+pub(crate) const LINE: Pin = Pin::number(25);
+/// Pulses once a frame.
+pub(crate) const FRAME: Pin = Pin::number(26);
+pub(crate) const DISPLAY: Pin = Pin::number(27);
+pub(crate) const SUPPLY: Pin = Pin::number(28);
+
+/// A pin that only one kind of bus has. Each kind counts its own from 0.
+pub(crate) const fn own_pin(index: usize) -> Pin {
+    Pin::number(SUPPLY.index() + 1 + index)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Class {
+    /// It switches while the bus runs, and a capture that lacks it leaves rows open.
+    Timing,
+    /// An input that rests at a level, and need not be captured.
+    Setting,
+    /// A supply voltage, which is no input.
+    Power,
+}
+
+/// The names that controllers give to a pin, in lower case with spaces between them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct UsualNames {
+    /// Those that only such a pin has.
+    pub specific: &'static str,
+    /// Those that anything could have.
+    pub generic: &'static str,
+}
+
+/// What a single pin does on a kind of bus.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Role {
+    pub pin: Pin,
+    /// Its key in a spec file.
+    pub key: &'static str,
+    pub function: &'static str,
+    pub class: Class,
+    pub is_usually_low: bool,
+    pub names: UsualNames,
+}
+
+pub(crate) const DISPLAY_ROLE: Role = Role {
+    pin: DISPLAY,
+    key: "display",
+    function: "display on",
+    class: Class::Setting,
+    is_usually_low: false,
+    names: UsualNames {
+        specific: "disp dispoff dispon dispen doff don displayon displayoff lcdpwr",
+        generic: "",
+    },
+};
+
+pub(crate) const SUPPLY_ROLE: Role = Role {
+    pin: SUPPLY,
+    key: "supply",
+    function: "logic supply",
+    class: Class::Power,
+    is_usually_low: false,
+    names: UsualNames { specific: "vdd vcc", generic: "" },
+};
+
+/// A single pin of one panel.
+#[derive(Clone, Debug)]
+pub(crate) struct Control {
+    pub role: &'static Role,
+    pub name: String,
+    pub aliases: Vec<String>,
+    /// Whether its polarity is the opposite of its role's usual one.
+    pub is_inverted: bool,
+    /// The voltage that its thresholds are shares of, where that is not VDD.
+    pub level: Option<f64>,
+}
+
+impl Control {
+    pub fn pin(&self) -> Pin {
+        self.role.pin
+    }
+
+    pub fn is_active_low(&self) -> bool {
+        self.role.is_usually_low != self.is_inverted
+    }
+}
+
+/// What a group of data pins carries on a kind of bus.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct GroupRole {
+    /// Its key in a spec file.
+    pub key: &'static str,
+    /// Whether it is one colour's brightness, so that a wider or narrower source meets it at the top bit.
+    pub is_colour: bool,
+    pub names: UsualNames,
+}
+
+/// Data pins with one name and a number, such as D0 to D7.
+#[derive(Clone, Debug)]
+pub(crate) struct Group {
+    pub role: &'static GroupRole,
+    pub name: String,
+    pub aliases: Vec<String>,
+    pub bits: u32,
+    /// The number of the pin that is its bit 0.
+    pub shift: u32,
+}
+
+impl Group {
+    pub fn pin(&self, bit: u32) -> Pin {
+        Pin::number((self.shift + bit) as usize)
+    }
+
+    pub fn pins(&self) -> PinSet {
+        PinSet::row(self.shift as usize, self.bits as usize)
+    }
+
+    /// This group's value in a sample of the whole data bus.
+    pub fn value(&self, sample: u32) -> u32 {
+        (sample >> self.shift) & ((1 << self.bits) - 1)
+    }
+
+    /// "D0–7".
+    pub fn label(&self) -> String {
+        format!("{}0–{}", self.name, self.bits - 1)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Pins {
+    pub controls: Vec<Control>,
+    pub groups: Vec<Group>,
+}
+
+impl Pins {
+    pub fn get(&self, pin: Pin) -> Option<&Control> {
+        self.controls.iter().find(|control| control.pin() == pin)
+    }
+
+    pub fn has(&self, pin: Pin) -> bool {
+        self.get(pin).is_some()
+    }
+
+    pub fn of_class(&self, class: Class) -> PinSet {
+        self.controls.iter().filter(|control| control.role.class == class).map(Control::pin).collect()
+    }
+
+    pub fn inverted(&self) -> PinSet {
+        self.controls.iter().filter(|control| control.is_inverted).map(Control::pin).collect()
+    }
+
+    pub fn data(&self) -> PinSet {
+        self.groups.iter().map(Group::pins).collect()
+    }
+
+    /// The data pins that are in a colour's group.
+    pub fn colours(&self) -> PinSet {
+        self.groups.iter().filter(|group| group.role.is_colour).map(Group::pins).collect()
+    }
+
+    pub fn all(&self) -> PinSet {
+        self.inputs() | self.of_class(Class::Power)
+    }
+
+    /// Every pin but the supplies.
+    pub fn inputs(&self) -> PinSet {
+        self.data() | self.of_class(Class::Timing) | self.of_class(Class::Setting)
+    }
+
+    /// Every pin with its name: the single ones, then the data bits.
+    pub fn named(&self) -> Vec<(String, Pin)> {
+        let mut named: Vec<_> =
+            self.controls.iter().map(|control| (control.name.clone(), control.pin())).collect();
+        for group in &self.groups {
+            named.extend((0..group.bits).map(|bit| (format!("{}{bit}", group.name), group.pin(bit))));
+        }
+        named
+    }
+
+    pub fn names(&self, pins: impl Into<PinSet>) -> Vec<String> {
+        let pins = pins.into();
+        self.named().into_iter().filter(|&(_, pin)| pins.contains(pin)).map(|(name, _)| name).collect()
+    }
+
+    /// What to call these pins in a sentence.
+    pub fn name(&self, pins: impl Into<PinSet>) -> String {
+        let pins = pins.into();
+        if pins.len() > 1 && DATA.contains(pins) { "data".to_owned() } else { list(self.names(pins)) }
+    }
+
+    /// "CP falls" or "CP rises": what is on the wire when measuring sees this pin fall.
+    pub fn falling(&self, pin: Pin) -> String {
+        let verb = if self.inverted().contains(pin) { "rises" } else { "falls" };
+        format!("{} {verb}", self.name(pin))
+    }
+}

@@ -1,0 +1,14 @@
+//! What a kind of bus provides: one field for each layer that needs code of its own.
+
+use crate::panel::Grammar;
+use crate::synth::Solve;
+use crate::wiring::Recognise;
+
+pub(crate) struct Kind {
+    /// How its spec files are read.
+    pub grammar: Grammar,
+    /// Tells its control pins from how channels switch.
+    pub recognise: Recognise,
+    /// Works out a bus that meets a panel's limits.
+    pub solve: Solve,
+}

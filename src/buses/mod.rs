@@ -1,0 +1,32 @@
+//! The kinds of bus, one folder each. No other code asks which kind it has.
+
+mod kind;
+mod stn;
+mod tft;
+
+pub(crate) use kind::Kind;
+
+use crate::bus::Bus;
+
+pub(crate) static KINDS: &[&Kind] = &[&stn::KIND, &tft::KIND];
+
+pub(crate) fn kind_of(bus: &Bus) -> &'static Kind {
+    let found = KINDS.iter().find(|kind| kind.grammar.name == bus.kind);
+    found.expect("every bus is made by one of the kinds in the table")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bus::measures::PICTURE;
+
+    #[test]
+    fn the_manual_lists_every_measure() {
+        let manual = include_str!("../../docs/panels.md");
+        let measures: Vec<_> = KINDS.iter().flat_map(|kind| kind.grammar.measures()).collect();
+        assert!(measures.len() > 50);
+        for measure in measures.into_iter().filter(|&measure| measure != PICTURE) {
+            assert!(manual.contains(&format!("`{}`", measure.name)), "{}", measure.name);
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! An STN's measures, and the bus that has them.
+
+use super::pins::UPPER_DOTS;
+use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE, common_offers};
+use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
+use crate::bus::{Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope};
+use crate::signal::pins::PinSet;
+use crate::signal::units::Unit::{Hertz, Lines, Nanoseconds, Percent};
+
+pub(super) const NAME: &str = "stn";
+
+pub(super) const LOAD_HIGH: Measure = Measure::between_neighbours("load_high", Nanoseconds);
+pub(super) const LOAD_LOW: Measure = Measure::between_neighbours("load_low", Nanoseconds);
+pub(super) const CLOCK_TO_LOAD_FALL: Measure = Measure::between_neighbours("clock_to_load_fall", Nanoseconds);
+pub(super) const CLOCK_TO_LOAD_RISE: Measure = Measure::new("clock_to_load_rise", Nanoseconds);
+pub(super) const LOAD_TO_CLOCK: Measure = Measure::new("load_to_clock", Nanoseconds);
+pub(super) const FRAME_SETUP: Measure = Measure::between_neighbours("frame_setup", Nanoseconds);
+pub(super) const FRAME_HOLD: Measure = Measure::between_neighbours("frame_hold", Nanoseconds);
+pub(super) const LINE_CLOCK_RATE: Measure = Measure::new("line_clock_rate", Hertz).scoped(Scope::Lit);
+pub(super) const FRAME_MARKS: Measure = Measure::new("frame_marks", Lines).scoped(Scope::Lit);
+pub(super) const LOAD_SPREAD: Measure = Measure::new("load_spread", Percent);
+pub(super) const LOAD_PAUSE: Measure = Measure::new("load_pause", Nanoseconds).scoped(Scope::Lit);
+pub(super) const POWER_SEQUENCE: Measure = Measure::new("power_sequence", Nanoseconds);
+
+pub(super) const FRAME_SAMPLING: Sampling =
+    Sampling { pins: FRAME.alone(), by: LINE, setup: FRAME_SETUP, hold: FRAME_HOLD };
+
+/// A second group of data pins makes it a dual-scan bus.
+pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) -> Bus {
+    let mut summary = if is_colour { "colour STN" } else { "monochrome STN" }.to_owned();
+    if let [upper, _] = pins.groups.as_mut_slice() {
+        upper.role = &UPPER_DOTS;
+        summary += ", dual scan";
+    }
+    let packing = Packing {
+        scans: pins.groups.iter().map(|group| Field::split(group, 1)).collect(),
+        dots_per_pixel: if is_colour { 3 } else { 1 },
+    };
+    Bus {
+        kind: NAME,
+        summary,
+        width,
+        height,
+        packing,
+        fixed_place: FixedPlace::default(),
+        line_edge: Edge::Fall(LINE),
+        offers: offers(&pins),
+        samplings: vec![Sampling::DATA, FRAME_SAMPLING],
+        pins,
+    }
+}
+
+pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
+    let mut offers = common_offers(pins);
+    offers.extend([
+        LINE_CYCLE.on(LINE),
+        LINE_CLOCKS.on(CLOCK | LINE),
+        FRAME_LINES.on(LINE | FRAME),
+        FRAME_RATE.on(LINE | FRAME),
+        LOAD_HIGH.on(LINE),
+        LOAD_LOW.on(LINE),
+        CLOCK_TO_LOAD_FALL.on(CLOCK | LINE),
+        CLOCK_TO_LOAD_RISE.on(CLOCK | LINE),
+        LOAD_TO_CLOCK.on(CLOCK | LINE).min_relative_to("- tWLPH"),
+        FRAME_SETUP.on(LINE | FRAME),
+        FRAME_HOLD.on(LINE | FRAME),
+        LINE_CLOCK_RATE.on(CLOCK | LINE),
+        FRAME_MARKS.on(LINE | FRAME),
+        LOAD_SPREAD.on(LINE),
+        LOAD_PAUSE.on(LINE),
+        POWER_SEQUENCE.on(PinSet::NONE),
+        PICTURE.on(CLOCK | LINE | FRAME).and_any_of(pins.data()),
+    ]);
+    offers
+}

@@ -1,0 +1,95 @@
+//! A TFT's measures, and the bus that has them.
+
+use super::pins::ENABLE;
+use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE, common_offers};
+use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
+use crate::bus::{Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope};
+use crate::signal::pins::PinSet;
+use crate::signal::units::Unit::{Clocks, Lines, Nanoseconds};
+
+pub(super) const NAME: &str = "tft";
+
+pub(super) const HSYNC_WIDTH: Measure = Measure::new("hsync_width", Clocks);
+pub(super) const H_BACK_PORCH: Measure = Measure::new("h_back_porch", Clocks);
+pub(super) const H_START: Measure = Measure::new("h_start", Clocks);
+pub(super) const H_ACTIVE: Measure = Measure::new("h_active", Clocks).scoped(Scope::Running);
+pub(super) const H_FRONT_PORCH: Measure = Measure::new("h_front_porch", Clocks);
+pub(super) const H_BLANK: Measure = Measure::new("h_blank", Clocks);
+pub(super) const H_DISPLAY: Measure = Measure::new("h_display", Clocks);
+pub(super) const VSYNC_WIDTH: Measure = Measure::new("vsync_width", Lines);
+pub(super) const V_BACK_PORCH: Measure = Measure::new("v_back_porch", Lines);
+pub(super) const V_START: Measure = Measure::new("v_start", Lines);
+pub(super) const V_ACTIVE: Measure = Measure::new("v_active", Lines).scoped(Scope::Running);
+pub(super) const V_FRONT_PORCH: Measure = Measure::new("v_front_porch", Lines);
+pub(super) const V_BLANK: Measure = Measure::new("v_blank", Lines);
+pub(super) const HSYNC_PHASE: Measure = Measure::between_neighbours("hsync_phase", Nanoseconds);
+pub(super) const VSYNC_PHASE: Measure = Measure::new("vsync_phase", Nanoseconds);
+pub(super) const ENABLE_PHASE: Measure = Measure::between_neighbours("enable_phase", Nanoseconds);
+pub(super) const HSYNC_SETUP: Measure = Measure::between_neighbours("hsync_setup", Nanoseconds);
+pub(super) const HSYNC_HOLD: Measure = Measure::between_neighbours("hsync_hold", Nanoseconds);
+pub(super) const VSYNC_SETUP: Measure = Measure::between_neighbours("vsync_setup", Nanoseconds);
+pub(super) const VSYNC_HOLD: Measure = Measure::between_neighbours("vsync_hold", Nanoseconds);
+pub(super) const ENABLE_SETUP: Measure = Measure::between_neighbours("enable_setup", Nanoseconds);
+pub(super) const ENABLE_HOLD: Measure = Measure::between_neighbours("enable_hold", Nanoseconds);
+
+pub(super) const HSYNC_SAMPLING: Sampling =
+    Sampling { pins: LINE.alone(), by: CLOCK, setup: HSYNC_SETUP, hold: HSYNC_HOLD };
+pub(super) const VSYNC_SAMPLING: Sampling =
+    Sampling { pins: FRAME.alone(), by: CLOCK, setup: VSYNC_SETUP, hold: VSYNC_HOLD };
+pub(super) const ENABLE_SAMPLING: Sampling =
+    Sampling { pins: ENABLE.alone(), by: CLOCK, setup: ENABLE_SETUP, hold: ENABLE_HOLD };
+
+pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPlace) -> Bus {
+    let depths: String = pins.groups.iter().map(|group| group.bits.to_string()).collect();
+    Bus {
+        kind: NAME,
+        summary: format!("TFT, RGB{depths}"),
+        width,
+        height,
+        packing: Packing { scans: vec![pins.groups.iter().map(Field::whole).collect()], dots_per_pixel: 3 },
+        fixed_place,
+        line_edge: Edge::Rise(if pins.has(LINE) { LINE } else { ENABLE }),
+        offers: offers(&pins),
+        samplings: vec![Sampling::DATA, HSYNC_SAMPLING, VSYNC_SAMPLING, ENABLE_SAMPLING],
+        pins,
+    }
+}
+
+pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
+    // Without syncs, DE marks the lines and frames. Without DE, the picture has a fixed place.
+    let line = if pins.has(LINE) { LINE.alone() } else { CLOCK | ENABLE };
+    let frame = if pins.has(FRAME) { FRAME.alone() } else { CLOCK | ENABLE };
+    let picture = if pins.has(ENABLE) { ENABLE.alone() } else { PinSet::NONE };
+
+    let mut offers = common_offers(pins);
+    offers.extend([
+        LINE_CYCLE.on(line),
+        LINE_CLOCKS.on(line | CLOCK),
+        FRAME_LINES.on(line | frame),
+        FRAME_RATE.on(frame),
+        HSYNC_WIDTH.on(CLOCK | LINE),
+        H_BACK_PORCH.on(CLOCK | LINE | ENABLE).max_relative_to("TH"),
+        H_START.on(CLOCK | LINE | ENABLE),
+        H_ACTIVE.on(line | CLOCK | ENABLE).max_relative_to("TH"),
+        H_FRONT_PORCH.on(picture | CLOCK | LINE),
+        H_BLANK.on(line | CLOCK | ENABLE),
+        H_DISPLAY.on(picture | CLOCK | LINE),
+        VSYNC_WIDTH.on(LINE | FRAME),
+        V_BACK_PORCH.on(LINE | FRAME | ENABLE),
+        V_START.on(LINE | FRAME | ENABLE),
+        V_ACTIVE.on(line | frame | ENABLE),
+        V_FRONT_PORCH.on(picture | LINE | FRAME),
+        V_BLANK.on(line | frame | ENABLE),
+        HSYNC_PHASE.on(CLOCK | LINE).max_relative_to("Tc"),
+        VSYNC_PHASE.on(CLOCK | LINE | FRAME).min_relative_to("Tc").max_relative_to("TH - THp"),
+        ENABLE_PHASE.on(CLOCK | ENABLE).max_relative_to("Tc"),
+        HSYNC_SETUP.on(CLOCK | LINE),
+        HSYNC_HOLD.on(CLOCK | LINE),
+        VSYNC_SETUP.on(CLOCK | FRAME),
+        VSYNC_HOLD.on(CLOCK | FRAME),
+        ENABLE_SETUP.on(CLOCK | ENABLE),
+        ENABLE_HOLD.on(CLOCK | ENABLE),
+        PICTURE.on(line | frame | picture | CLOCK).and_any_of(pins.data()),
+    ]);
+    offers
+}

@@ -1,0 +1,66 @@
+//! What a TFT's spec file says.
+
+use super::bus::{H_ACTIVE, HSYNC_HOLD, HSYNC_SETUP, HSYNC_WIDTH, NAME, VSYNC_WIDTH, bus, offers};
+use super::pins::{COLOURS, ENABLE, ROLES};
+use crate::bus::pins::{FRAME, LINE, Pins};
+use crate::bus::{Bus, FixedPlace};
+use crate::panel::{Grammar, MAX_SIDE, Outline, Panel};
+use crate::signal::pins::{Pin, PinSet};
+use crate::support::document::Table;
+use crate::support::error::Result;
+
+pub(super) const GRAMMAR: Grammar = Grammar {
+    name: NAME,
+    keys: &["first_line", "first_clock"],
+    roles: ROLES,
+    groups: COLOURS,
+    required_pins,
+    inseparable_pins: PinSet::of(&[LINE, FRAME]),
+    group_bits: |_| 1..=8,
+    offers,
+    bus: read_bus,
+    shortest_pulse,
+};
+
+fn required_pins(pins: &Table) -> &'static [&'static str] {
+    if pins.get("hsync").is_some() || pins.get("vsync").is_some() {
+        &["clock", "hsync", "vsync", "red", "green", "blue"]
+    } else {
+        &["clock", "enable", "red", "green", "blue"]
+    }
+}
+
+fn read_bus(root: &Table, Outline { width, height, pins }: Outline) -> Result<Bus> {
+    let line = position(root, &pins, "first_line", "7")?;
+    let clock = position(root, &pins, "first_clock", "52")?;
+    if clock.is_some() {
+        root.require("first_line", "7")?;
+    }
+    Ok(bus(width, height, pins, FixedPlace { line, clock }))
+}
+
+/// One figure of the picture's fixed place, which a bus without DE must have.
+fn position(root: &Table, pins: &Pins, key: &str, example: &str) -> Result<Option<usize>> {
+    if !pins.has(ENABLE) {
+        root.require(key, example)?;
+    }
+    let Some(value) = root.get(key) else { return Ok(None) };
+    if !pins.has(LINE) {
+        return Err(value.key_place.mistake(
+            format_args!("`{key}` counts from the syncs, which this bus does not have"),
+            "Remove it, or add the `hsync` and `vsync` pins.",
+        ));
+    }
+    value.integer(0..=MAX_SIDE).map(Some)
+}
+
+fn shortest_pulse(panel: &Panel, pin: Pin) -> f64 {
+    // A pulse that holds n edges of a faster signal lasts over n − 1 of its cycles.
+    let spanning = |count, cycle: f64| (panel.least(count) - 1.0).max(0.0) * cycle;
+    let cycle = panel.shortest_cycle();
+    match pin {
+        LINE => spanning(HSYNC_WIDTH, cycle) + panel.least(HSYNC_SETUP) + panel.least(HSYNC_HOLD),
+        FRAME => spanning(VSYNC_WIDTH, cycle * panel.bus.width as f64),
+        _ => spanning(H_ACTIVE, cycle).min(cycle),
+    }
+}

@@ -1,0 +1,121 @@
+//! A panel, and what its limits add up to.
+
+use super::row::Row;
+use crate::bus::measures::{CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW};
+use crate::bus::pins::CLOCK;
+use crate::bus::{Bus, Measure};
+use crate::signal::pins::Pin;
+use crate::signal::units::{Unit, show};
+use crate::support::error::{Error, Result};
+use crate::support::text::list;
+
+/// Gives the shortest legal pulse on a control pin other than the clock, in nanoseconds.
+pub(super) type ShortestPulse = fn(&Panel, Pin) -> f64;
+
+/// An LCD panel at one supply voltage: what a capture is checked against.
+#[derive(Clone, Debug)]
+pub struct Panel {
+    pub(crate) id: String,
+    pub(crate) name: String,
+    pub(crate) notes: Vec<String>,
+    pub(crate) bus: Bus,
+    /// The spec file, as written.
+    pub(crate) source: String,
+    /// Never empty. The first is the one in use.
+    pub(super) supplies: Vec<Supply>,
+    pub(super) shortest_control_pulse: ShortestPulse,
+}
+
+/// The limits that hold at one supply voltage.
+#[derive(Clone, Debug)]
+pub(crate) struct Supply {
+    pub vdd: f64,
+    /// VIL and VIH in volts.
+    pub thresholds: (f64, f64),
+    pub rows: Vec<Row>,
+}
+
+impl Panel {
+    /// The same panel with the limits of another of its supply voltages.
+    pub fn with_vdd(mut self, volts: f64) -> Result<Self> {
+        let Some(found) = self.supplies.iter().position(|supply| (supply.vdd - volts).abs() < 0.005) else {
+            return Err(Error::new(format_args!("{} has no table for a supply of {volts} V", self.id))
+                .with_help(format_args!("It has limits for {}.", self.supplies_text())));
+        };
+        self.supplies[..=found].rotate_right(1);
+        Ok(self)
+    }
+
+    /// The short name that reports give.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// "320×240 colour STN".
+    pub(crate) fn summary(&self) -> String {
+        format!("{}×{} {}", self.bus.width, self.bus.height, self.bus.summary)
+    }
+
+    pub(crate) fn supply(&self) -> &Supply {
+        &self.supplies[0]
+    }
+
+    pub(crate) fn supplies(&self) -> &[Supply] {
+        &self.supplies
+    }
+
+    pub(crate) fn supplies_text(&self) -> String {
+        list(self.supplies.iter().map(|supply| show(supply.vdd, Unit::Volts)))
+    }
+
+    pub(crate) fn rows(&self) -> &[Row] {
+        &self.supply().rows
+    }
+
+    pub(crate) fn rows_of(&self, measure: Measure) -> impl Iterator<Item = &Row> {
+        self.rows().iter().filter(move |row| row.measure == measure)
+    }
+
+    /// The voltages at which a pin is low and high.
+    pub(crate) fn thresholds(&self, pin: Pin) -> (f64, f64) {
+        let Supply { vdd, thresholds: (low, high), .. } = *self.supply();
+        match self.bus.pins.get(pin).and_then(|control| control.level) {
+            Some(level) => (low * level / vdd, high * level / vdd),
+            None => (low, high),
+        }
+    }
+
+    /// The strictest fixed minimum that any row sets on a measure.
+    pub(crate) fn minimum(&self, measure: Measure) -> Option<f64> {
+        self.rows_of(measure).filter_map(|row| row.limit.min.fixed).reduce(f64::max)
+    }
+
+    /// The strictest fixed maximum that any row sets on a measure.
+    pub(crate) fn maximum(&self, measure: Measure) -> Option<f64> {
+        self.rows_of(measure).filter_map(|row| row.limit.max.fixed).reduce(f64::min)
+    }
+
+    /// The minimum of a measure; 0 where no row sets one.
+    pub(crate) fn least(&self, measure: Measure) -> f64 {
+        self.minimum(measure).unwrap_or(0.0)
+    }
+
+    /// The shortest legal clock cycle in nanoseconds; 0 where no row limits it.
+    pub(crate) fn shortest_cycle(&self) -> f64 {
+        let by_widths = self.least(CLOCK_HIGH) + self.least(CLOCK_LOW);
+        let by_frequency = self.maximum(CLOCK_FREQUENCY).map_or(0.0, |hertz| 1e9 / hertz);
+        self.least(CLOCK_CYCLE).max(by_widths).max(by_frequency)
+    }
+
+    /// The shortest legal pulse on a control pin, of either level, in nanoseconds.
+    pub(crate) fn shortest_pulse(&self, pin: Pin) -> f64 {
+        if pin != CLOCK {
+            return (self.shortest_control_pulse)(self, pin);
+        }
+        let high_percent = self.least(CLOCK_DUTY);
+        let low_percent = 100.0 - self.maximum(CLOCK_DUTY).unwrap_or(100.0);
+        let by_duty = high_percent.min(low_percent) / 100.0 * self.shortest_cycle();
+        let by_widths = self.least(CLOCK_HIGH).min(self.least(CLOCK_LOW));
+        by_widths.max(by_duty)
+    }
+}

@@ -1,0 +1,46 @@
+//! What a kind of bus tells the parser of spec files.
+
+use std::ops::RangeInclusive;
+
+use super::description::ShortestPulse;
+use crate::bus::pins::{GroupRole, Pins, Role};
+use crate::bus::{Bus, Measure, Offer};
+use crate::signal::pins::PinSet;
+use crate::support::document::Table;
+use crate::support::error::Result;
+
+/// The most pixels along a side of a panel.
+pub(crate) const MAX_SIDE: usize = 4096;
+
+/// What a spec file says of its bus, whatever the kind.
+pub(crate) struct Outline {
+    pub width: usize,
+    pub height: usize,
+    pub pins: Pins,
+}
+
+pub(crate) struct Grammar {
+    /// The value of `bus` that selects it.
+    pub name: &'static str,
+    /// Its own keys at the top of the file.
+    pub keys: &'static [&'static str],
+    pub roles: &'static [Role],
+    pub groups: &'static [GroupRole],
+    /// The keys that this `[pins]` table must have.
+    pub required_pins: fn(&Table) -> &'static [&'static str],
+    /// Pins of which a bus has all or none.
+    pub inseparable_pins: PinSet,
+    /// How many bits a group may have, given the pins before it.
+    pub group_bits: fn(&Pins) -> RangeInclusive<usize>,
+    /// Its measures on a bus with these pins, those that need further pins included.
+    pub offers: fn(&Pins) -> Vec<Offer>,
+    /// Reads its own keys from the top of the file, and completes the bus.
+    pub bus: fn(&Table, Outline) -> Result<Bus>,
+    pub shortest_pulse: ShortestPulse,
+}
+
+impl Grammar {
+    pub fn measures(&self) -> Vec<Measure> {
+        (self.offers)(&Pins::default()).iter().map(|offer| offer.measure).collect()
+    }
+}

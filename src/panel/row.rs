@@ -1,0 +1,69 @@
+//! One row of a datasheet's table.
+
+use super::limit::{Bound, Limit};
+use crate::bus::Measure;
+use crate::bus::measures::PICTURE;
+use crate::signal::units::{Unit, show};
+
+/// The id of the check that an expected picture adds.
+pub(crate) const PICTURE_CHECK: &str = "picture";
+
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    pub id: String,
+    pub name: String,
+    pub table: Option<String>,
+    pub note: Option<String>,
+    pub measure: Measure,
+    pub limit: Limit,
+    /// A limit whose breach is only a warning.
+    pub advisory: Limit,
+}
+
+impl Row {
+    /// The row that compares frames with an expected picture.
+    pub fn picture() -> Self {
+        Self {
+            id: PICTURE_CHECK.to_owned(),
+            name: "Pixels that differ".to_owned(),
+            table: None,
+            note: None,
+            measure: PICTURE,
+            limit: Limit { min: Bound::default(), max: Bound::at(0.0) },
+            advisory: Limit::default(),
+        }
+    }
+
+    /// "≥ 60 ns", "≥ 70, warn > 80 Hz".
+    pub fn limit_text(&self) -> String {
+        let unit = self.measure.unit;
+        if self.limit.is_open() {
+            return format!("warn {}", self.warning_text(unit));
+        }
+        if self.advisory.is_open() {
+            return self.limit.text(unit);
+        }
+        // With two figures, a count has no noun and a unit stands once, to keep the table narrow.
+        if unit.is_count() {
+            let limit = self.limit.text(Unit::Faults);
+            return format!("{}, warn {}", limit.trim_end(), self.warning_text(Unit::Faults));
+        }
+        let limit = self.limit.text(unit);
+        let warning = self.warning_text(unit);
+        let symbol = warning.rsplit(' ').next().unwrap_or_default();
+        let figure = limit.strip_suffix(symbol).unwrap_or(&limit);
+        format!("{}, warn {warning}", figure.trim_end())
+    }
+
+    /// "< 70 Hz or > 80 Hz".
+    fn warning_text(&self, unit: Unit) -> String {
+        let mut sides = Vec::new();
+        if let Some(min) = self.advisory.min.fixed {
+            sides.push(format!("< {}", show(min, unit)));
+        }
+        if let Some(max) = self.advisory.max.fixed {
+            sides.push(format!("> {}", show(max, unit)));
+        }
+        sides.join(" or ")
+    }
+}

@@ -1,0 +1,43 @@
+//! From a picture to what the data pins must carry to show it.
+
+use super::image::{Image, Rgb};
+use crate::bus::Bus;
+use crate::measure::Frame;
+use crate::signal::time::Ticks;
+
+/// The sample of each clock of one row, at the panel's colour depth.
+pub(crate) fn pack_row(bus: &Bus, image: &Image, row: usize) -> Vec<u32> {
+    let mut samples = vec![0; bus.row_clocks()];
+    for (part, fields) in bus.packing.scans.iter().enumerate() {
+        let dots = dots(image.row(part * bus.scanned_rows() + row), bus.packing.dots_per_pixel);
+        for (sample, of_clock) in samples.iter_mut().zip(dots.chunks(fields.len())) {
+            for (field, &dot) in fields.iter().zip(of_clock) {
+                let top_bits = u32::from(dot) >> (8 - field.bits);
+                *sample |= top_bits << field.shift;
+            }
+        }
+    }
+    samples
+}
+
+/// The frame that would carry this picture.
+pub(super) fn pack(bus: &Bus, image: &Image) -> Frame {
+    let mut frame = Frame::new(0, Ticks::ZERO, false, false);
+    for row in 0..bus.scanned_rows() {
+        frame.add_row(row, &pack_row(bus, image, row), Ticks::ZERO);
+    }
+    frame
+}
+
+/// The brightness of each dot of these pixels.
+fn dots(pixels: &[Rgb], dots_per_pixel: usize) -> Vec<u8> {
+    if dots_per_pixel == 1 {
+        pixels.iter().copied().map(luma).collect()
+    } else {
+        pixels.as_flattened().to_vec()
+    }
+}
+
+fn luma([red, green, blue]: Rgb) -> u8 {
+    ((299 * u32::from(red) + 587 * u32::from(green) + 114 * u32::from(blue)) / 1000) as u8
+}

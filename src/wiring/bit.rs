@@ -1,0 +1,60 @@
+//! One bit of a channel, and how bits meet the pins of a group.
+
+use crate::bus::pins::Group;
+use crate::capture::{Channel, Channels, Kind};
+use crate::signal::pins::Pin;
+
+/// Of a wider bus, only so many bits are looked at.
+pub(super) const MAX_BITS: u32 = 64;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bit<'a> {
+    pub channel: &'a Channel,
+    /// Its number, in a vector.
+    pub number: Option<i64>,
+}
+
+impl<'a> Bit<'a> {
+    pub fn whole(channel: &'a Channel) -> Self {
+        Self { channel, number: None }
+    }
+
+    /// A channel's bits from the lowest number up.
+    pub fn all(channel: &'a Channel) -> Vec<Self> {
+        let Kind::Vector { left, right } = channel.kind else { return vec![Self::whole(channel)] };
+        let numbers = (left.min(right)..=left.max(right)).take(MAX_BITS as usize);
+        numbers.map(|number| Self { channel, number: Some(number.into()) }).collect()
+    }
+
+    /// Counted from the right of the channel's written value.
+    pub fn position(self) -> u32 {
+        self.number.and_then(|number| self.channel.kind.position(number)).unwrap_or(0)
+    }
+
+    /// `top.bus[3]`.
+    pub fn label(self, channels: &Channels) -> String {
+        let path = channels.path(self.channel);
+        match self.number {
+            Some(number) => format!("{path}[{number}]"),
+            None => path,
+        }
+    }
+}
+
+/// A pin, and the bit that drives it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Link<'a> {
+    pub pin: Pin,
+    pub bit: Bit<'a>,
+}
+
+/// Links a group to some bits, lowest first and perhaps with holes, so that their top ones meet.
+pub(super) fn top_aligned<'a>(group: &Group, bits: &[Option<Bit<'a>>]) -> Vec<Link<'a>> {
+    let mut links = Vec::new();
+    for (number, bit) in (0..group.bits).rev().zip(bits.iter().rev()) {
+        if let Some(bit) = *bit {
+            links.push(Link { pin: group.pin(number), bit });
+        }
+    }
+    links
+}

@@ -1,0 +1,89 @@
+//! What each pin is connected to.
+
+use std::collections::BTreeMap;
+
+use super::bit::{Bit, Link};
+use crate::bus::Bus;
+use crate::bus::pins::{Class, DISPLAY};
+use crate::capture::{Channel, Channels, Kind, Selection};
+use crate::signal::pins::{Pin, PinSet};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Source<'a> {
+    Channel { bit: Bit<'a>, is_inverted: bool },
+    Tied { is_high: bool },
+}
+
+pub(crate) struct Wiring<'a> {
+    pub(super) bus: &'a Bus,
+    pub(super) channels: &'a Channels,
+    /// The channels that may be connected: those of the scope that was asked for.
+    pub(super) among: Vec<&'a Channel>,
+    pub(super) sources: BTreeMap<Pin, Source<'a>>,
+    pub notes: Vec<String>,
+}
+
+impl<'a> Wiring<'a> {
+    pub(super) fn new(bus: &'a Bus, channels: &'a Channels, among: Vec<&'a Channel>) -> Self {
+        Self { bus, channels, among, sources: BTreeMap::new(), notes: Vec::new() }
+    }
+
+    /// Connects a pin, unless it has a source already.
+    pub(super) fn connect(&mut self, pin: Pin, bit: Bit<'a>) {
+        self.sources.entry(pin).or_insert(Source::Channel { bit, is_inverted: false });
+    }
+
+    pub(super) fn links(&self) -> impl Iterator<Item = Link<'a>> {
+        self.sources.iter().filter_map(|(&pin, source)| match *source {
+            Source::Channel { bit, .. } => Some(Link { pin, bit }),
+            Source::Tied { .. } => None,
+        })
+    }
+
+    pub(super) fn uses(&self, channel: &Channel) -> bool {
+        self.links().any(|link| link.bit.channel.signal == channel.signal)
+    }
+
+    /// The pins that have a channel.
+    pub fn probed(&self) -> PinSet {
+        self.links().map(|link| link.pin).collect()
+    }
+
+    /// The pins that have a channel, or are declared tied.
+    pub fn captured(&self) -> PinSet {
+        self.sources.keys().copied().collect()
+    }
+
+    pub(super) fn missing_controls(&self) -> PinSet {
+        self.bus.pins.of_class(Class::Timing) - self.captured()
+    }
+
+    /// What to read, and the pin of each lane of voltages.
+    pub fn selection(&self) -> (Selection, Vec<Pin>) {
+        let mut selection = Selection { is_bus: true, inverted: self.turned_over(), ..Selection::default() };
+        let mut lanes = Vec::new();
+        for Link { pin, bit } in self.links() {
+            if bit.channel.kind == Kind::Volts {
+                selection.lanes.push(bit.channel.signal);
+                lanes.push(pin);
+            } else {
+                selection.tap(bit.channel.signal, bit.position(), pin.alone());
+            }
+        }
+        (selection, lanes)
+    }
+
+    /// The pins to invert for measuring. A pin without a channel reads low, so this also ties pins high.
+    fn turned_over(&self) -> PinSet {
+        let mut by_request = PinSet::NONE;
+        for (&pin, source) in &self.sources {
+            if matches!(source, Source::Channel { is_inverted: true, .. } | Source::Tied { is_high: true }) {
+                by_request |= pin;
+            }
+        }
+        let by_polarity = self.bus.pins.inverted() & self.captured();
+        // A display that is not probed is taken to be on, and any other setting to be off.
+        let taken_as_on = DISPLAY.alone() - self.captured();
+        (by_polarity ^ by_request) | taken_as_on
+    }
+}
