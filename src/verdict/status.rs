@@ -66,7 +66,7 @@ impl Judge<'_> {
         let needed = self.setup.panel.pins_of(measure);
         // Any part of the data bus will do.
         let has_data = (self.setup.captured - self.setup.tied).meets(DATA);
-        needed - self.setup.captured - DATA | if has_data { PinSet::NONE } else { needed & DATA }
+        (needed - self.setup.captured - DATA) | if has_data { PinSet::NONE } else { needed & DATA }
     }
 
     /// The finding for a row that this kind of capture, or these probes, cannot show.
@@ -78,7 +78,7 @@ impl Judge<'_> {
             _ => inputs,
         };
         let voltages = self.setup.lanes.iter().copied().collect::<PinSet>() & inputs;
-        let levels = self.setup.captured - voltages & concerned;
+        let levels = (self.setup.captured - voltages) & concerned;
         if measure.needs_voltages() && !voltages.meets(concerned) {
             return Some(if voltages.is_empty() || !levels.is_empty() {
                 Finding::new(
@@ -141,7 +141,7 @@ impl Judge<'_> {
                 );
             }
         }
-        let idle = pins & (CLOCK | LINE | FRAME | ENABLE) - facts.switched;
+        let idle = pins & ((CLOCK | LINE | FRAME | ENABLE) - facts.switched);
         let longer = "Capture at least two whole frames.";
         match measure {
             PowerSequence => {

@@ -151,7 +151,7 @@ impl Measure {
             LineCycle | LineClocks | FrameLines | FrameRate | HActive | HBlank | VActive | VBlank | Picture
         );
         if !present.meets(LINE) && by_enable {
-            pins = pins - (LINE | FRAME) | CLOCK | ENABLE;
+            pins = (pins - (LINE | FRAME)) | CLOCK | ENABLE;
         }
         if !present.meets(ENABLE) && matches!(self, HFrontPorch | VFrontPorch | HDisplay | Picture) {
             pins -= ENABLE;
