@@ -2,18 +2,22 @@
 
 use std::ops::ControlFlow;
 
-use super::stream::{Pass, Summary};
-use super::{Capture, Channel, Chunk, Kind, Selection};
-use crate::signal::levels::{Levels, Reading};
+use super::channels::{Channel, Kind};
+use super::file::Capture;
+use super::selection::Selection;
+use super::stream::{Chunk, Pass, Summary};
+use crate::signal::levels::{Instant, Levels, Reading};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::swing::{Dwell, Swing};
 use crate::signal::time::Ticks;
 use crate::support::error::Result;
-use crate::support::order::{InOrder, Ticket};
+use crate::support::order::InOrder;
 
 const KEPT_EDGES: usize = 1 << 15;
 /// A voltage that moves less than this is taken as flat.
 const LEAST_SWING_VOLTS: f64 = 0.1;
+const LOW: f32 = 0.0;
+const HIGH: f32 = 1.0;
 
 /// What one channel did.
 #[derive(Clone, Default)]
@@ -28,13 +32,13 @@ pub(crate) struct Activity {
 }
 
 impl Activity {
-    fn observe(&mut self, time: Ticks, value: f32, kept: usize) {
+    fn observe(&mut self, time: Ticks, value: f32, keeps_times: bool) {
         match self.last.replace(value) {
-            None => self.starts_high = value != 0.0,
+            None => self.starts_high = value != LOW,
             Some(last) if last == value => {}
             Some(_) => {
                 self.edges += 1;
-                if self.times.len() < kept {
+                if keeps_times && self.times.len() < KEPT_EDGES {
                     self.times.push(time);
                 }
             }
@@ -43,55 +47,90 @@ impl Activity {
 
     /// A reading as a value to observe: a voltage counts once it is well past the middle of its swing.
     fn value(&self, volts: f32) -> Option<f32> {
-        let Some(swing) = self.swing else { return Some(volts).filter(|value| !value.is_nan()) };
+        if volts.is_nan() {
+            return None;
+        }
+        let Some(swing) = self.swing else { return Some(volts) };
+        if swing.size() < LEAST_SWING_VOLTS {
+            return None;
+        }
         match (f64::from(volts) - swing.low) / swing.size() {
-            _ if swing.size() < LEAST_SWING_VOLTS => None,
-            share if share > 0.7 => Some(1.0),
-            share if share < 0.3 => Some(0.0),
+            share if share > 0.7 => Some(HIGH),
+            share if share < 0.3 => Some(LOW),
             _ => None,
         }
     }
 }
 
+/// A channel that is being surveyed.
+struct Watched<'a> {
+    channel: &'a Channel,
+    activity: &'a mut Activity,
+}
+
 /// One pass's progress through some channels.
 struct Tour<'a> {
-    levels: Vec<&'a mut Activity>,
-    lanes: Vec<&'a mut Activity>,
+    /// By the number of the pin that each is led to.
+    wires: Vec<Watched<'a>>,
+    lanes: Vec<Watched<'a>>,
     previous: Levels,
     /// The number of edges of one channel after which to stop, if not the whole capture is wanted.
     enough: Option<u64>,
     stop: Option<Ticks>,
 }
 
-impl Tour<'_> {
+impl<'a> Tour<'a> {
+    fn new(wires: Vec<Watched<'a>>, lanes: Vec<Watched<'a>>, enough: Option<u64>) -> Self {
+        Self { wires, lanes, previous: Levels::new(PinSet::NONE, PinSet::ALL), enough, stop: None }
+    }
+
+    fn selection(&self) -> Selection {
+        let lanes = self.lanes.iter().map(|lane| lane.channel.signal).collect();
+        let mut selection = Selection { lanes, ..Selection::default() };
+        for (number, wire) in self.wires.iter().enumerate() {
+            selection.tap(wire.channel.signal, 0, Pin::number(number).alone());
+        }
+        selection
+    }
+
     fn visit(&mut self, chunk: &Chunk) -> ControlFlow<()> {
-        let kept = if self.enough.is_some() { KEPT_EDGES } else { 0 };
-        let used = PinSet::row(0, self.levels.len());
-        for instant in chunk.instants.iter().filter(|instant| !instant.levels.is_gap()) {
+        for &instant in &chunk.instants {
             if self.stop.is_some() {
                 break;
             }
-            let changed = instant.levels.changed(self.previous) - instant.levels.undefined & used;
-            for pin in changed.iter() {
-                let slot = pin.index();
-                self.levels[slot].observe(
-                    instant.time,
-                    f32::from(u8::from(instant.levels.is_high(pin))),
-                    kept,
-                );
-                self.stop =
-                    self.stop.or((Some(self.levels[slot].edges) == self.enough).then_some(instant.time));
+            if !instant.levels.is_gap() {
+                self.visit_instant(instant);
             }
-            self.previous = instant.levels;
         }
-        for (activity, lane) in self.lanes.iter_mut().zip(&chunk.lanes) {
-            for &Reading { time, volts } in
-                lane.iter().filter(|reading| self.stop.is_none_or(|stop| reading.time <= stop))
-            {
-                activity.value(volts).into_iter().for_each(|value| activity.observe(time, value, kept));
-            }
+        for (lane, readings) in chunk.lanes.iter().enumerate() {
+            self.visit_lane(lane, readings);
         }
         if self.stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn visit_instant(&mut self, Instant { time, levels }: Instant) {
+        let defined = PinSet::row(0, self.wires.len()) - levels.undefined;
+        for pin in (levels.changed(self.previous) & defined).iter() {
+            let activity = &mut *self.wires[pin.index()].activity;
+            let value = if levels.is_high(pin) { HIGH } else { LOW };
+            activity.observe(time, value, self.enough.is_some());
+            if self.enough == Some(activity.edges) {
+                self.stop = Some(time);
+            }
+        }
+        self.previous = levels;
+    }
+
+    fn visit_lane(&mut self, lane: usize, readings: &[Reading]) {
+        let activity = &mut *self.lanes[lane].activity;
+        for reading in readings {
+            if self.stop.is_some_and(|stop| reading.time > stop) {
+                break;
+            }
+            if let Some(value) = activity.value(reading.volts) {
+                activity.observe(reading.time, value, self.enough.is_some());
+            }
+        }
     }
 }
 
@@ -104,68 +143,67 @@ impl Capture {
         pass: &Pass,
     ) -> Result<(Vec<Activity>, Summary)> {
         let mut activities = vec![Activity::default(); channels.len()];
-        let (mut levels, mut lanes) = (Vec::new(), Vec::new());
-        for pair in channels.iter().copied().zip(&mut activities) {
-            match pair.0.kind {
-                Kind::Level => levels.push(pair),
-                Kind::Vector { .. } | Kind::Volts => lanes.push(pair),
+        let mut wires = Vec::new();
+        let mut lanes = Vec::new();
+        for (&channel, activity) in channels.iter().zip(&mut activities) {
+            match channel.kind {
+                Kind::Level => wires.push(Watched { channel, activity }),
+                Kind::Vector { .. } | Kind::Volts => lanes.push(Watched { channel, activity }),
                 Kind::Other => {}
             }
         }
         self.find_swings(&mut lanes, pass)?;
+        let summary = self.tour(wires, lanes, enough, *pass)?;
+        Ok((activities, summary))
+    }
 
-        let mut pass = *pass;
+    /// Follows the lanes and as many wires as there are pins, and the other wires in further passes.
+    fn tour<'a>(
+        &self,
+        mut wires: Vec<Watched<'a>>,
+        mut lanes: Vec<Watched<'a>>,
+        enough: Option<u64>,
+        mut pass: Pass,
+    ) -> Result<Summary> {
+        let keep_at_last = pass.keep_of_pipe;
         loop {
-            let batch: Vec<_> = levels.drain(..levels.len().min(Pin::COUNT)).collect();
-            let mut selection =
-                Selection { lanes: lanes.iter().map(|lane| lane.0.signal).collect(), ..Selection::default() };
-            batch
-                .iter()
-                .enumerate()
-                .for_each(|(slot, (channel, _))| selection.tap(channel.signal, 0, Pin::number(slot).alone()));
-            let tour = InOrder::new(Tour {
-                levels: batch.into_iter().map(|pair| pair.1).collect(),
-                lanes: lanes.drain(..).map(|pair| pair.1).collect(),
-                previous: Levels::new(PinSet::NONE, PinSet::ALL),
-                enough,
-                stop: None,
-            });
-            let keep_of_pipe = if levels.is_empty() { pass.keep_of_pipe } else { u64::MAX };
-            let visit = |chunk: &Chunk, ticket: Ticket, (): &mut ()| {
+            let batch = wires.drain(..wires.len().min(Pin::COUNT)).collect();
+            pass.keep_of_pipe = if wires.is_empty() { keep_at_last } else { u64::MAX };
+            let tour = Tour::new(batch, std::mem::take(&mut lanes), enough);
+            let selection = tour.selection();
+            let tour = InOrder::new(tour);
+            let summary = self.stream(&selection, &pass, |chunk, ticket, (): &mut ()| {
                 Ok(tour.in_turn(ticket, |tour| tour.visit(chunk)))
-            };
-            let summary = self.stream(&selection, &Pass { keep_of_pipe, ..pass }, visit)?;
+            })?;
+            if wires.is_empty() {
+                return Ok(summary);
+            }
             // Later batches cover no more time than this one did.
             pass.window.to = tour.into_inner().stop.or(pass.window.to);
-            if levels.is_empty() {
-                drop((levels, lanes));
-                return Ok((activities, summary));
-            }
         }
     }
 
-    fn find_swings(&self, lanes: &mut [(&Channel, &mut Activity)], pass: &Pass) -> Result<()> {
-        let mut voltages: Vec<_> = lanes.iter_mut().filter(|lane| lane.0.kind == Kind::Volts).collect();
+    fn find_swings(&self, lanes: &mut [Watched], pass: &Pass) -> Result<()> {
+        let voltages: Vec<_> = lanes.iter_mut().filter(|lane| lane.channel.kind == Kind::Volts).collect();
         if voltages.is_empty() {
             return Ok(());
         }
-        let selection =
-            Selection { lanes: voltages.iter().map(|lane| lane.0.signal).collect(), ..Selection::default() };
-        let dwells =
-            InOrder::new(voltages.iter().map(|_| Dwell::new(self.header.holds_values)).collect::<Vec<_>>());
-        let summary = self.stream(
-            &selection,
-            &Pass { keep_of_pipe: u64::MAX, ..*pass },
-            |chunk, ticket, (): &mut ()| {
-                dwells.in_turn(ticket, |dwells| {
-                    dwells.iter_mut().zip(&chunk.lanes).for_each(|(dwell, lane)| dwell.add(lane))
-                });
-                Ok(ControlFlow::Continue(()))
-            },
-        )?;
-        let end = summary.span.map_or(Ticks::ZERO, |span| span.1);
-        for (lane, mut dwell) in voltages.iter_mut().zip(dwells.into_inner()) {
-            lane.1.swing = dwell.swing(end);
+        let signals = voltages.iter().map(|lane| lane.channel.signal).collect();
+        let selection = Selection { lanes: signals, ..Selection::default() };
+        let pass = Pass { keep_of_pipe: u64::MAX, ..*pass };
+        let dwells: Vec<Dwell> = voltages.iter().map(|_| Dwell::new(self.header.holds_values)).collect();
+        let dwells = InOrder::new(dwells);
+        let summary = self.stream(&selection, &pass, |chunk, ticket, (): &mut ()| {
+            dwells.in_turn(ticket, |dwells| {
+                for (dwell, readings) in dwells.iter_mut().zip(&chunk.lanes) {
+                    dwell.add(readings);
+                }
+            });
+            Ok(ControlFlow::Continue(()))
+        })?;
+        let end = summary.span.map_or(Ticks::ZERO, |(_, end)| end);
+        for (lane, mut dwell) in voltages.into_iter().zip(dwells.into_inner()) {
+            lane.activity.swing = dwell.swing(end);
         }
         Ok(())
     }

@@ -1,0 +1,127 @@
+//! An opened capture, and what can be asked of it.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::formats::{self, Opened};
+use super::header::{Header, Sampling};
+use super::sampling::{self, Evidence, SampleRate};
+use super::selection::Selection;
+use super::stream::{self, Body, Chunk, Input, Pass, Summary};
+use crate::signal::time::{Resolution, Ticks};
+use crate::support::error::{Error, Result};
+use crate::support::order::Ticket;
+use crate::support::text::counted;
+
+/// A first guess at the grid is made from so many chunks of this size, whatever the pass proper uses.
+const PROBE_CHUNKS: usize = 4;
+const PROBE_CHUNK_BYTES: usize = 256 << 10;
+
+/// A capture whose header has been read.
+pub(crate) struct Capture {
+    pub header: Header,
+    pub input: Input,
+    body: Box<dyn Body>,
+}
+
+impl Capture {
+    /// Tells the format by content. `rate` gives time to files that only number their samples.
+    pub fn open(input: Input, rate: Option<f64>) -> Result<Self> {
+        let input = formats::file_to_read(input)?;
+        let Opened { header, body } = formats::open(&input, rate)?;
+        if header.channels.list.is_empty() {
+            return Err(
+                Error::new("the capture has no channels").with_help("Dump or export the bus's signals too.")
+            );
+        }
+        Ok(Self { header, input, body })
+    }
+
+    /// Calls `deliver` with every chunk, on several threads. Each thread has its own scratch value.
+    ///
+    /// Tickets number the chunks from 0, and none is left out before a break or an error.
+    pub fn stream<S: Default>(
+        &self,
+        selection: &Selection,
+        pass: &Pass,
+        deliver: impl Fn(&Chunk, Ticket, &mut S) -> Result<ControlFlow<()>> + Sync,
+    ) -> Result<Summary> {
+        let reader = self.body.reader(&self.input, selection, pass)?;
+        stream::run(reader, selection, pass, deliver)
+    }
+
+    /// What was odd about the file in a pass, as sentences.
+    pub fn remarks(&self, summary: &Summary) -> Vec<String> {
+        let mut remarks = Vec::new();
+        if let Some(line) = summary.cut_at_line {
+            remarks.push(format!("The file breaks off in line {line}, and is read up to there."));
+        }
+        if summary.repeated_times > 0 {
+            let rows = counted(summary.repeated_times, "row");
+            remarks.push(format!(
+                "The time of the row before is repeated in {rows}; the last values stand. \
+                 The times may have lost digits."
+            ));
+        }
+        if self.input.has_grown() {
+            remarks.push("The file grew while it was read; what was added is not checked.".to_owned());
+        }
+        remarks
+    }
+
+    /// Whether the sample period has to be found from the times.
+    pub fn infers_resolution(&self, given: Option<SampleRate>) -> bool {
+        given.is_none() && self.header.sampling == Sampling::Unstated
+    }
+
+    /// The resolution as far as the start of the file shows it.
+    pub fn first_resolution(
+        &self,
+        given: Option<SampleRate>,
+        selection: &Selection,
+        pass: &Pass,
+    ) -> Result<Resolution> {
+        let is_simulated = given.is_none() && self.header.sampling == Sampling::Simulated;
+        if is_simulated || given == Some(SampleRate::Exact) {
+            return Ok(Resolution::EXACT);
+        }
+        let summary = self.probe(selection, pass)?;
+        self.resolution(given, &summary, !selection.lanes.is_empty())
+    }
+
+    /// A pass over the first chunks that are within the window.
+    fn probe(&self, selection: &Selection, pass: &Pass) -> Result<Summary> {
+        let pass = Pass {
+            jobs: 1,
+            chunk_bytes: PROBE_CHUNK_BYTES,
+            keep_of_pipe: u64::MAX,
+            gathers_steps: true,
+            ..*pass
+        };
+        let chunks = AtomicUsize::new(0);
+        self.stream(selection, &pass, |chunk, _, (): &mut ()| {
+            if chunk.end.is_some() {
+                chunks.fetch_add(1, Ordering::Relaxed);
+            }
+            let has_enough = chunks.load(Ordering::Relaxed) == PROBE_CHUNKS;
+            Ok(if has_enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        })
+    }
+
+    /// The resolution that a pass shows. Voltages have a row for each sample, which settles it.
+    pub fn resolution(
+        &self,
+        given: Option<SampleRate>,
+        summary: &Summary,
+        has_voltages: bool,
+    ) -> Result<Resolution> {
+        let evidence = Evidence {
+            steps: &summary.steps,
+            digits: &summary.digits,
+            length: summary.span.map_or(Ticks::ZERO, |(start, end)| end - start),
+            repeats_times: summary.repeated_times > 0,
+            has_every_sample: has_voltages,
+        };
+        sampling::resolution(given, &self.header, &evidence)
+    }
+}

@@ -1,0 +1,29 @@
+//! How to read a table's rows.
+
+use super::clock::Clock;
+use super::columns::Column;
+use crate::capture::stream::BodyStart;
+
+pub(super) struct Layout {
+    pub start: BodyStart,
+    pub separator: u8,
+    pub columns: Vec<Column>,
+    pub clock: Clock,
+    /// A row from the start of the file, which most others will look like.
+    pub model_row: Vec<u8>,
+    /// Whether X means that a channel was not recorded, rather than undefined.
+    pub x_is_missing: bool,
+}
+
+impl Layout {
+    /// The mark that may stand for a decimal point in an unquoted number.
+    pub fn point(&self) -> u8 {
+        if self.separator == b',' { b'.' } else { b',' }
+    }
+
+    /// The number of cells up to the last that is read.
+    pub fn needed_cells(&self) -> usize {
+        let ignored = self.columns.iter().rev().take_while(|&&column| column == Column::Ignored).count();
+        self.columns.len() - ignored
+    }
+}

@@ -1,0 +1,88 @@
+//! Tables from logic analyzers and oscilloscopes, as exported or as a spreadsheet saved them.
+
+mod cells;
+mod clock;
+mod columns;
+mod cursor;
+mod dialect;
+mod heading;
+mod layout;
+mod numeric;
+mod preamble;
+mod scan;
+mod template;
+#[cfg(test)]
+mod tests;
+mod time_column;
+mod times;
+mod timing;
+
+use self::cells::lines;
+use self::columns::Columns;
+use self::dialect::Dialect;
+use self::heading::Heading;
+use self::layout::Layout;
+use self::scan::Scanner;
+use self::timing::Timing;
+use super::opened::Opened;
+use crate::capture::channels::{Channels, Kind};
+use crate::capture::header::Header;
+use crate::capture::limits::token_too_long;
+use crate::capture::selection::Selection;
+use crate::capture::stream::{Body, Input, Pass, Reader, TextFeed, first_bytes};
+use crate::support::error::{Error, Result};
+
+/// How much of a file's start is looked at to tell its layout.
+pub(super) const HEAD_BYTES: u64 = 1 << 20;
+
+/// Any text may be a table, and text has no NUL.
+pub(super) fn could_be_table(head: &[u8]) -> bool {
+    !head.iter().take(1024).any(|&byte| byte == 0)
+}
+
+pub(super) fn open(input: &Input, rate: Option<f64>) -> Result<Opened> {
+    let head = first_lines(input)?;
+    let heading = Heading::find(&head)?;
+    let body = &head[heading.start.offset as usize..];
+    let Columns { columns, channels } = Columns::classify(&heading, body)?;
+    if channels.iter().all(|channel| channel.kind == Kind::Other) {
+        return Err(Error::new("no column holds levels or voltages")
+            .with_help("Export the raw samples, with one column for each channel."));
+    }
+    let has_voltages = channels.iter().any(|channel| channel.kind == Kind::Volts);
+    let dialect = Dialect::of(&heading, has_voltages);
+    let timing = Timing::choose(&heading, dialect, body, rate)?;
+
+    let mut header = Header::sampled(dialect.format, Channels::flat(channels), timing.sampling);
+    header.notes = timing.notes;
+    let layout = Layout {
+        start: heading.start,
+        separator: heading.separator,
+        columns,
+        clock: timing.clock,
+        model_row: lines(body).find(|line| line.len() > 2).unwrap_or_default().to_vec(),
+        x_is_missing: dialect.x_is_missing,
+    };
+    Ok(Opened::new(header, layout))
+}
+
+/// The start of the text, without a last line that may be cut.
+fn first_lines(input: &Input) -> Result<Vec<u8>> {
+    let mut head = first_bytes(input.text(u64::MAX)?, HEAD_BYTES)?;
+    if head.len() as u64 == HEAD_BYTES {
+        let cut = find_cut(&head).ok_or_else(token_too_long)?;
+        head.truncate(cut);
+    }
+    Ok(head)
+}
+
+impl Body for Layout {
+    fn reader<'a>(&'a self, input: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
+        let feed = TextFeed::new(input, self.start, pass, find_cut)?;
+        Ok(Reader::new(feed, Scanner::new(self, selection, pass.is_fast)))
+    }
+}
+
+fn find_cut(text: &[u8]) -> Option<usize> {
+    memchr::memrchr(b'\n', text).map(|at| at + 1)
+}

@@ -1,0 +1,50 @@
+//! Whatever an instrument or a person wrote above a table's column names.
+
+use crate::signal::units::parse_rate;
+use crate::support::text::decode;
+
+pub(super) struct Preamble {
+    /// Without quotes and comment marks.
+    lines: Vec<String>,
+    separator: u8,
+}
+
+impl Preamble {
+    pub fn new<'a>(lines: impl Iterator<Item = &'a [u8]>, separator: u8) -> Self {
+        let clean = |line: &[u8]| {
+            decode(line).replace('"', "").trim_matches([';', '#', ',', ' ', '\t', '\r', '\n']).to_owned()
+        };
+        Self { lines: lines.map(clean).collect(), separator }
+    }
+
+    /// Whether it holds this word, which is in lower case.
+    pub fn says(&self, word: &str) -> bool {
+        self.lines.iter().any(|line| line.to_lowercase().contains(word))
+    }
+
+    /// What follows `key` in a line such as "Sample rate: 25 MHz".
+    pub fn setting(&self, key: &str) -> Option<&str> {
+        for line in &self.lines {
+            if let Some((start, value)) = line.split_at_checked(key.len())
+                && start.eq_ignore_ascii_case(key)
+            {
+                return Some(value.trim_start_matches([':', '=', ',', ';', ' ', '\t']));
+            }
+        }
+        None
+    }
+
+    pub fn stated_rate(&self) -> Option<f64> {
+        let text = ["samplerate", "sample rate", "sampling rate"].iter().find_map(|key| self.setting(key))?;
+        // A comma here is a spreadsheet's decimal mark only where it is not the separator.
+        if self.separator == b',' { parse_rate(text) } else { parse_rate(&text.replace(',', ".")) }
+    }
+
+    /// The names in sigrok's "Channels (2/8): CLK, VSYNC".
+    pub fn listed_names(&self) -> Vec<String> {
+        let setting = self.setting("channels (").unwrap_or_default();
+        let (_counts, listed) = setting.split_once(':').unwrap_or_default();
+        let names = listed.split([',', char::from(self.separator)]).map(str::trim);
+        names.filter(|name| !name.is_empty()).map(str::to_owned).collect()
+    }
+}

@@ -1,0 +1,147 @@
+//! Chooses a table's clock, from its heading and its first times.
+
+use super::cells::{Quantity, Splitter, lines, quantity};
+use super::clock::{Clock, NS_TO_TICKS, wall_clock};
+use super::dialect::Dialect;
+use super::heading::Heading;
+use super::time_column::{TimeColumn, time_power};
+use crate::capture::header::Sampling;
+use crate::signal::time::Timebase;
+use crate::signal::units::{Decimal, Unit, is_plausible_rate};
+use crate::support::error::{Error, Result};
+use crate::support::text::decode;
+
+/// The power of ten from seconds to nanoseconds.
+const SECONDS: i32 = 9;
+const TELLING_ROWS: usize = 1000;
+
+pub(super) struct Timing {
+    pub clock: Clock,
+    pub sampling: Sampling,
+    pub notes: Vec<String>,
+}
+
+impl Timing {
+    /// `rate` is the caller's, for a table that only counts samples and states no rate.
+    pub fn choose(heading: &Heading, dialect: &Dialect, body: &[u8], rate: Option<f64>) -> Result<Self> {
+        let hertz = heading.preamble.stated_rate().or(rate);
+        let period = hertz.map_or(1.0, |hertz| Timebase::Picoseconds.period(hertz));
+        let Some(column) = heading.time else {
+            return Ok(Self::by_samples(Clock::Counted { period }, hertz));
+        };
+
+        let cells = first_cells(body, heading.separator, column.index);
+        if let Some(first) = cells.first()
+            && let Some(origin) = wall_clock(first)
+        {
+            let mut timing = Self::by_times(Clock::TimeOfDay { origin }, heading);
+            timing.notes.push(format!("Times count from the first row, {}.", decode(first)));
+            return Ok(timing);
+        }
+        if heading.unit(column.index).eq_ignore_ascii_case("sequence") {
+            return Self::by_sequence(heading);
+        }
+        let times: Vec<Quantity> =
+            cells.iter().filter_map(|cell| quantity(cell, Unit::Nanoseconds)).collect();
+        if dialect.numbers_samples && are_bare_and_whole(&times) {
+            return Ok(Self::by_samples(sigrok_clock(&times, hertz, period, body)?, hertz));
+        }
+        if let Some(power) = stated_unit(heading, column) {
+            return Ok(Self::by_times(Clock::written_in(power), heading));
+        }
+        if column.counts_samples {
+            return Ok(Self::by_samples(Clock::Indexed { first: 0.0, step: 1.0, start: 0.0, period }, hertz));
+        }
+        Self::without_unit(heading, &heading.names[column.index], &times)
+    }
+
+    fn by_samples(clock: Clock, hertz: Option<f64>) -> Self {
+        Self { clock, sampling: hertz.map_or(Sampling::Untimed, Sampling::Stated), notes: Vec::new() }
+    }
+
+    fn by_times(clock: Clock, heading: &Heading) -> Self {
+        let sampling = heading.preamble.stated_rate().map_or(Sampling::Unstated, Sampling::Stated);
+        Self { clock, sampling, notes: Vec::new() }
+    }
+
+    /// Rigol's first column is an index, with "Start" and "Increment" in the row of units.
+    fn by_sequence(heading: &Heading) -> Result<Self> {
+        let ticks = |name: &str| {
+            let column = heading.names.iter().position(|other| other.eq_ignore_ascii_case(name))?;
+            let seconds = Decimal::parse(heading.unit(column).as_bytes(), b',')?;
+            Some(seconds.shifted(SECONDS + NS_TO_TICKS).to_f64())
+        };
+        match (ticks("start"), ticks("increment")) {
+            (Some(start), Some(period)) if is_plausible_rate(1e12 / period) => {
+                let clock = Clock::Indexed { first: 0.0, step: 1.0, start, period };
+                Ok(Self::by_samples(clock, Some(1e12 / period)))
+            }
+            _ => {
+                Err(Error::new("the rows are numbered, but the heading gives no usable Start and Increment")
+                    .with_help("Save the waveform from the scope again."))
+            }
+        }
+    }
+
+    /// Times are taken for seconds, unless they are whole or the name ends in some unknown unit.
+    fn without_unit(heading: &Heading, name: &str, times: &[Quantity]) -> Result<Self> {
+        if (times.len() > 1 && are_bare_and_whole(times)) || name.ends_with([']', ')']) {
+            return Err(Error::new(format_args!(
+                "the column `{name}` has no unit of time that panelcheck knows"
+            ))
+            .with_help("Name it with its unit, as in `Time [ns]`, or `Sample` if it counts samples."));
+        }
+        let mut timing = Self::by_times(Clock::written_in(SECONDS), heading);
+        if times.iter().all(|time| time.power.is_none()) {
+            timing.notes.push(format!("The column `{name}` names no unit, and is read as seconds."));
+        }
+        Ok(timing)
+    }
+}
+
+/// A column's cells in the first rows, but for the empty ones.
+fn first_cells(body: &[u8], separator: u8, column: usize) -> Vec<Vec<u8>> {
+    let mut splitter = Splitter::new(separator);
+    let cells = lines(body).take(TELLING_ROWS).map(|line| splitter.split(line).cell(column).to_vec());
+    cells.filter(|cell| !cell.is_empty()).collect()
+}
+
+fn are_bare_and_whole(times: &[Quantity]) -> bool {
+    times.iter().all(|time| time.power.is_none() && time.number.to_f64().fract() == 0.0)
+}
+
+/// The power of ten of the times' unit: from the column's name, the row of units, or the lines above.
+fn stated_unit(heading: &Heading, column: TimeColumn) -> Option<i32> {
+    let from_row = time_power(heading.unit(column.index));
+    let from_preamble = heading.preamble.setting("horizontal units").and_then(time_power);
+    column.power.or(from_row).or(from_preamble)
+}
+
+/// sigrok's times only stand for sample numbers: their step is cut to a whole number of some unit.
+fn sigrok_clock(times: &[Quantity], hertz: Option<f64>, period: f64, body: &[u8]) -> Result<Clock> {
+    let times: Vec<f64> = times.iter().map(|time| time.number.to_f64()).collect();
+    let step = hertz.map_or(1.0, sigrok_step);
+    match times.as_slice() {
+        [0.0, 0.0, ..] if times.len() > 100 && !repeats_a_row(body) => {
+            Err(Error::new("the rows hold only changes, and all their times are 0")
+                .with_help("Export without `dedup`, or give the .sr file itself."))
+        }
+        [0.0, 0.0, ..] => Ok(Clock::Counted { period }),
+        // Later versions start at 0, and cut each time rather than the step.
+        [0.0, ..] | [] => Ok(Clock::Indexed { first: 0.0, step, start: 0.0, period }),
+        [first, ..] => {
+            let step = if hertz.is_some() { step.floor() } else { *first };
+            Ok(Clock::Indexed { first: step, step, start: 0.0, period })
+        }
+    }
+}
+
+/// The length of a sample in sigrok's unit: the longest of s, ms, µs and so on in which it is at least 1.
+fn sigrok_step(hertz: f64) -> f64 {
+    let mut steps = (0..6).map(|power| 1000f64.powi(power) / hertz);
+    steps.find(|&step| step >= 1.0).unwrap_or(1.0)
+}
+
+fn repeats_a_row(body: &[u8]) -> bool {
+    lines(body).zip(lines(body).skip(1)).any(|(row, next)| row == next)
+}

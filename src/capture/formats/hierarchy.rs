@@ -1,0 +1,85 @@
+//! Collects a simulation's declarations as they come.
+
+use std::collections::HashMap;
+
+use crate::capture::channels::{Channel, Channels, Kind, ROOT, Scope, split_range};
+use crate::capture::limits::{MAX_CHANNELS, within};
+use crate::support::error::Result;
+
+const MAX_SCOPE_DEPTH: usize = 256;
+const MAX_NAME_BYTES: usize = 4096;
+
+/// What a declared signal holds.
+#[derive(Clone, Copy)]
+pub(super) enum Holds {
+    Bits(u32),
+    Reals,
+    Other,
+}
+
+pub(super) struct Hierarchy {
+    channels: Channels,
+    /// Some simulators open the same scope again for each signal.
+    known: HashMap<Scope, u32>,
+    open: Vec<u32>,
+}
+
+impl Default for Hierarchy {
+    fn default() -> Self {
+        Self { channels: Channels::flat(Vec::new()), known: HashMap::new(), open: Vec::new() }
+    }
+}
+
+impl Hierarchy {
+    fn current(&self) -> u32 {
+        self.open.last().copied().unwrap_or(ROOT)
+    }
+
+    pub fn enter(&mut self, name: &str) -> Result<()> {
+        within("the depth of scopes", self.open.len() + 1, MAX_SCOPE_DEPTH)?;
+        within("the number of scopes", self.known.len() + 1, MAX_CHANNELS)?;
+        within("the length of a name", name.len(), MAX_NAME_BYTES)?;
+        let scope = Scope { parent: self.current(), name: name.into() };
+        let number =
+            self.known.entry(scope).or_insert_with_key(|scope| self.channels.add_scope(scope.clone()));
+        self.open.push(*number);
+        Ok(())
+    }
+
+    pub fn leave(&mut self) {
+        self.open.pop();
+    }
+
+    /// Adds a signal. `reference` is its name and perhaps a range.
+    pub fn declare(&mut self, reference: &str, holds: Holds, signal: u32) -> Result<()> {
+        within("the number of signals", self.channels.list.len() + 1, MAX_CHANNELS)?;
+        within("the length of a name", reference.len(), MAX_NAME_BYTES)?;
+        let reference = reference.trim().trim_start_matches('\\').replace(" [", "[");
+        let (name, range) = split_range(&reference);
+        let kind = match holds {
+            Holds::Bits(0) | Holds::Other => Kind::Other,
+            Holds::Bits(1) => Kind::Level,
+            Holds::Bits(width) => vector(width, range),
+            Holds::Reals => Kind::Volts,
+        };
+        // A single bit such as `data[3:3]` keeps its number in its name.
+        let name = match range {
+            Some(Kind::Vector { left, .. }) if kind == Kind::Level && left != 0 => format!("{name}[{left}]"),
+            _ => name.to_owned(),
+        };
+        self.channels.list.push(Channel { name: name.into(), scope: self.current(), signal, kind });
+        Ok(())
+    }
+
+    pub fn finish(self) -> Channels {
+        self.channels
+    }
+}
+
+/// The declared range where it fits the width, or else bits that are numbered from 0.
+fn vector(width: u32, range: Option<Kind>) -> Kind {
+    match range {
+        Some(range) if range.width() == width => range,
+        _ => Kind::Vector { left: i32::try_from(width).unwrap_or(i32::MAX) - 1, right: 0 },
+    }
+}

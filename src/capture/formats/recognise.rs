@@ -1,0 +1,110 @@
+//! Tells a capture's format by its content. In each table, the first entry that fits is taken.
+
+use super::archive::{self, Archive};
+use super::opened::{Opened, not_a_capture};
+use super::{csv, fst, saleae, sigrok, vcd};
+use crate::capture::stream::{Input, first_bytes};
+use crate::support::error::{Error, Result};
+
+const BINARY: &[Binary] = &[
+    Binary { starts: archive::is_zip, open: open_archive },
+    Binary { starts: saleae::is_channel_file, open: saleae::open_file },
+    Binary { starts: fst::is_fst, open: fst::open },
+];
+
+const ZIPPED: &[Zipped] = &[
+    Zipped { member: sigrok::METADATA, open: sigrok::open },
+    Zipped { member: "meta.json", open: |_, _| Err(saleae_project()) },
+    Zipped { member: "header", open: |_, _| Err(dsview_session()) },
+    Zipped { member: "[Content_Types].xml", open: |_, _| Err(spreadsheet()) },
+    Zipped { member: "mimetype", open: |_, _| Err(spreadsheet()) },
+];
+
+const TEXT: &[Text] =
+    &[Text { starts: vcd::is_vcd, open: vcd::open }, Text { starts: csv::could_be_table, open: csv::open }];
+
+/// So much of a file's start is shown to the binary formats.
+const MAGIC_BYTES: u64 = 16;
+
+/// The caller's sample rate, for a file that only numbers its samples.
+type Rate = Option<f64>;
+
+/// A format that is known by its first bytes.
+struct Binary {
+    starts: fn(&[u8]) -> bool,
+    open: fn(&Input, Rate) -> Result<Opened>,
+}
+
+/// A ZIP archive that is known by one of its members.
+struct Zipped {
+    member: &'static str,
+    open: fn(Archive, Rate) -> Result<Opened>,
+}
+
+/// A format that is known by the start of its decoded text.
+struct Text {
+    starts: fn(&[u8]) -> bool,
+    open: fn(&Input, Rate) -> Result<Opened>,
+}
+
+/// The input itself, unless it is a folder that stands for one file in it.
+pub(crate) fn file_to_read(input: Input) -> Result<Input> {
+    match input.folder().and_then(saleae::exported_table) {
+        Some(table) => input.redirected(&table),
+        None => Ok(input),
+    }
+}
+
+pub(crate) fn open(input: &Input, rate: Rate) -> Result<Opened> {
+    if let Some(folder) = input.folder() {
+        return saleae::open_folder(folder);
+    }
+    let start = first_bytes(input.bytes(u64::MAX)?, MAGIC_BYTES)?;
+    if start.is_empty() {
+        return Err(empty("the file is empty"));
+    }
+    match BINARY.iter().find(|format| (format.starts)(&start)) {
+        Some(format) => (format.open)(input, rate),
+        None => open_text(input, rate),
+    }
+}
+
+fn open_archive(input: &Input, rate: Rate) -> Result<Opened> {
+    let archive = Archive::open(input.seekable()?)?;
+    match ZIPPED.iter().find(|format| archive.has(format.member)) {
+        Some(format) => (format.open)(archive, rate),
+        None => {
+            Err(not_a_capture().with_help("It is a ZIP archive. Unpack it, and give the capture inside."))
+        }
+    }
+}
+
+fn open_text(input: &Input, rate: Rate) -> Result<Opened> {
+    let head = first_bytes(input.text(u64::MAX)?, csv::HEAD_BYTES)?;
+    if head.trim_ascii().is_empty() {
+        return Err(empty("the file is empty but for white space"));
+    }
+    match TEXT.iter().find(|format| (format.starts)(&head)) {
+        Some(format) => (format.open)(input, rate),
+        None => Err(not_a_capture()),
+    }
+}
+
+fn empty(message: &str) -> Error {
+    Error::new(message).with_help("Export or dump the capture again.")
+}
+
+fn saleae_project() -> Error {
+    Error::new("this is a Saleae project, whose format is not documented")
+        .with_help("Open it in Logic 2 and choose File > Export Raw Data, as CSV or binary.")
+}
+
+fn dsview_session() -> Error {
+    Error::new("this is a DSView session")
+        .with_help("Open it in DSView and choose File > Export, as VCD or CSV.")
+}
+
+fn spreadsheet() -> Error {
+    Error::new("this is a spreadsheet")
+        .with_help("Give the CSV that the instrument exported, which has all its digits.")
+}

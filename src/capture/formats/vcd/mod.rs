@@ -1,0 +1,53 @@
+//! Value change dumps, as real simulators and analyzers write them.
+
+mod cursor;
+mod dump;
+mod effects;
+mod fast;
+mod header;
+mod ids;
+mod scan;
+mod stamp;
+#[cfg(test)]
+mod tests;
+mod words;
+
+use self::dump::Dump;
+use self::scan::Scanner;
+use self::words::is_space;
+use super::opened::Opened;
+use crate::capture::selection::Selection;
+use crate::capture::stream::{Body, Input, Pass, Reader, TextFeed};
+use crate::support::error::Result;
+
+const DECLARATIONS: [&[u8]; 7] =
+    [b"$date", b"$version", b"$timescale", b"$comment", b"$scope", b"$var", b"$attr"];
+
+/// Whether a line near the start opens with a declaration. sigrok may put a line of its own first.
+pub(super) fn is_vcd(head: &[u8]) -> bool {
+    let lines = head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    let mut first_lines = lines.filter(|line| !line.is_empty()).take(8);
+    first_lines.any(|line| DECLARATIONS.iter().any(|keyword| line.starts_with(keyword)))
+}
+
+pub(super) fn open(input: &Input, rate: Option<f64>) -> Result<Opened> {
+    let (header, dump) = header::read(input.text(u64::MAX)?, rate)?;
+    Ok(Opened::new(header, dump))
+}
+
+impl Body for Dump {
+    fn reader<'a>(&'a self, input: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
+        let feed = TextFeed::new(input, self.start, pass, find_cut)?;
+        Ok(Reader::new(feed, Scanner::new(self, selection, pass.is_fast)))
+    }
+}
+
+/// Any space will do, but a cut before a time spares the next chunk a second scan.
+fn find_cut(text: &[u8]) -> Option<usize> {
+    let half = text.len() / 2;
+    if let Some(line_end) = memchr::memmem::rfind(&text[half..], b"\n#") {
+        return Some(half + line_end + 1);
+    }
+    let last_space = text.iter().rposition(|&byte| is_space(byte))?;
+    Some(last_space + 1)
+}

@@ -1,0 +1,191 @@
+//! A dump's body, one word at a time. This is the whole grammar; `fast` only takes its common cases sooner.
+
+use super::cursor::Cursor;
+use super::dump::{Dump, Routes};
+use super::effects::Effects;
+use super::fast;
+use super::words::is_space;
+use crate::capture::formats::level::{Level, digest};
+use crate::capture::formats::route::finite_or_nan;
+use crate::capture::limits::time_out_of_range;
+use crate::capture::selection::Selection;
+use crate::capture::stream::{Chunk, Cut, Fault, Scan, Start, Unfinished, count_line_ends, push_reading};
+use crate::signal::levels::{Levels, Reading};
+use crate::signal::pins::Pin;
+use crate::signal::time::Ticks;
+use crate::signal::units::Decimal;
+use crate::support::error::{Error, Result};
+use crate::support::text::{decode, quote};
+
+pub(super) struct Scanner<'a> {
+    dump: &'a Dump,
+    routes: Routes,
+    /// The fast scan's tables, where it is used.
+    effects: Option<Effects<'a>>,
+}
+
+impl Scan for Scanner<'_> {
+    fn scan(&self, chunk: &mut Chunk, start: Start) -> Result<(), Fault> {
+        chunk.clear();
+        let text = chunk.fetched.bytes();
+        let mut cursor = Cursor {
+            at: 0,
+            current: start.instant(),
+            instants: &mut chunk.instants,
+            lanes: &mut chunk.lanes,
+            unfinished: start.unfinished,
+        };
+        let outcome = self.words(text, &mut cursor);
+        cursor.instants.push(cursor.current);
+        let left_open = match cursor.unfinished {
+            Unfinished::Comment if chunk.is_last => Some(Cut::BetweenInstants),
+            Unfinished::Value(_) if chunk.is_last => Some(Cut::WithinInstant),
+            _ => None,
+        };
+        chunk.scanned.line_ends = count_line_ends(text);
+        chunk.scanned.unfinished = cursor.unfinished;
+        chunk.scanned.cut = outcome?.or(left_open);
+        Ok(())
+    }
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(dump: &'a Dump, selection: &Selection, is_fast: bool) -> Self {
+        let routes = Routes::new(dump, selection);
+        let effects = is_fast.then(|| Effects::new(&dump.ids, &routes));
+        Self { dump, routes, effects }
+    }
+
+    /// Takes every word, and tells whether the file was cut in the last.
+    fn words(&self, text: &[u8], cursor: &mut Cursor) -> Result<Option<Cut>, Fault> {
+        loop {
+            if let Some(effects) = &self.effects
+                && cursor.unfinished == Unfinished::Nothing
+            {
+                fast::scan(self.dump, effects, text, cursor);
+            }
+            let Some(spaces) = text[cursor.at..].iter().position(|&byte| !is_space(byte)) else {
+                return Ok(None);
+            };
+            let start = cursor.at + spaces;
+            let Some(length) = text[start..].iter().position(|&byte| is_space(byte)) else {
+                return Ok(self.last_word(&text[start..], cursor));
+            };
+            cursor.at = start + length;
+            self.word(&text[start..cursor.at], cursor).map_err(|error| Fault::at(start, error))?;
+        }
+    }
+
+    /// Takes a file's last word where no space follows it, and tells whether the file was cut there.
+    fn last_word(&self, word: &[u8], cursor: &mut Cursor) -> Option<Cut> {
+        let id = match (&cursor.unfinished, word) {
+            (Unfinished::Value(_), _) => word,
+            (Unfinished::Comment, _) | (_, [b'#' | b'$', ..]) => {
+                return self.word(word, cursor).is_err().then_some(Cut::BetweenInstants);
+            }
+            _ => &word[1..],
+        };
+        if self.dump.ids.has_longer(id) {
+            return Some(Cut::WithinInstant);
+        }
+        self.word(word, cursor).is_err().then_some(Cut::WithinInstant)
+    }
+
+    fn word(&self, word: &[u8], cursor: &mut Cursor) -> Result<()> {
+        match std::mem::take(&mut cursor.unfinished) {
+            Unfinished::Nothing => self.opening_word(word, cursor)?,
+            Unfinished::Comment if word.ends_with(b"$end") => {}
+            Unfinished::Comment => cursor.unfinished = Unfinished::Comment,
+            Unfinished::Value(value) => self.change(&value, word, cursor)?,
+        }
+        Ok(())
+    }
+
+    /// Takes a word that does not go on from the one before.
+    fn opening_word(&self, word: &[u8], cursor: &mut Cursor) -> Result<()> {
+        let is_level = |digit: &u8| Level::of_digit(*digit).is_some();
+        match word {
+            [b'#', ..] => self.time(word, cursor)?,
+            b"$dumpoff" => cursor.set(Pin::GAP, Levels::GAP),
+            b"$dumpon" => cursor.set(Pin::GAP, Levels::default()),
+            b"$dumpvars" | b"$dumpall" | b"$dumpflush" | b"$end" => {}
+            b"$comment" | b"$attrbegin" | b"$attrend" | b"$dumplimit" | b"$vcdclose" => {
+                cursor.unfinished = Unfinished::Comment;
+            }
+            [b'b' | b'B' | b'r' | b'R' | b's' | b'S', ..] => {
+                cursor.unfinished = Unfinished::Value(word.to_vec())
+            }
+            [digit] if is_level(digit) => cursor.unfinished = Unfinished::Value(vec![b'b', *digit]),
+            [digit, id @ ..] if is_level(digit) && self.dump.ids.find(id).is_some() => {
+                self.change(&[b'b', *digit], id, cursor)?;
+            }
+            _ => {
+                return Err(damaged(format!(
+                    "{} is no time, and no change of a declared signal",
+                    quote(word)
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn time(&self, word: &[u8], cursor: &mut Cursor) -> Result<()> {
+        let digits = &word[1..];
+        let number = match Decimal::parse(digits, b'.') {
+            Some(number) if digits[0].is_ascii_digit() => number,
+            _ => return Err(damaged(format!("{} is not a time", quote(word)))),
+        };
+        let time = self.ticks(digits, number).ok_or_else(|| time_out_of_range().about(quote(word)))?;
+        if time < cursor.current.time {
+            return Err(damaged(format!("time runs backwards at {}", quote(word))));
+        }
+        if time > cursor.current.time {
+            cursor.instants.push(cursor.current);
+            cursor.current.time = time;
+        }
+        Ok(())
+    }
+
+    /// The time that is written as `digits` and reads as `number`, if it is in range.
+    fn ticks(&self, digits: &[u8], number: Decimal) -> Option<Ticks> {
+        let scale = i128::from(self.dump.scale);
+        let scaled = i128::from(number.mantissa) * scale;
+        let power = 10i128.checked_pow(number.exponent.unsigned_abs())?;
+        let ticks = match decode(digits).parse::<i128>() {
+            // A whole number of 19 digits is more than a `Decimal` keeps.
+            Ok(whole) => whole.checked_mul(scale)?,
+            Err(_) if number.exponent < 0 => (scaled + power / 2) / power,
+            Err(_) => scaled.checked_mul(power)?,
+        };
+        Ticks::checked(ticks.checked_add(self.dump.zero.0.into())?)
+    }
+
+    /// `value` starts with the letter that tells its kind.
+    fn change(&self, value: &[u8], id: &[u8], cursor: &mut Cursor) -> Result<()> {
+        let refusal = |why: &str| damaged(format!("the change {} {why}", quote(&[value, b" ", id].concat())));
+        let signal = self.dump.ids.find(id).ok_or_else(|| refusal("is of no declared signal"))?;
+        let route = self.routes.of(signal);
+        let kind = value[0].to_ascii_lowercase();
+        let digits = &value[1..];
+        if !route.pins.is_empty() {
+            let excess = &digits[..digits.len().saturating_sub(self.dump.ids.width(signal))];
+            match route.levels(digits) {
+                Some(levels) if kind == b'b' && !excess.contains(&b'1') => cursor.set(route.pins, levels),
+                _ => return Err(refusal("does not fit its signal")),
+            }
+        }
+        for &lane in &route.lanes {
+            let volts = match kind {
+                b'r' => finite_or_nan(decode(digits).parse().map_err(|_| refusal("is not a number"))?),
+                _ => digest(digits),
+            };
+            push_reading(&mut cursor.lanes[lane], Reading { time: cursor.current.time, volts });
+        }
+        Ok(())
+    }
+}
+
+fn damaged(message: String) -> Error {
+    Error::new(message)
+        .with_help("The file is damaged here. Dump it again, or check only the part before this with --to.")
+}

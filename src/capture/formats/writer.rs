@@ -1,0 +1,63 @@
+//! Tells from a dump's header whether a simulator or an analyzer wrote it.
+
+use crate::capture::channels::Channels;
+use crate::capture::header::Sampling;
+use crate::signal::units::parse_rate;
+
+const MAX_KEPT_BYTES: usize = 1 << 16;
+
+const ANALYZERS: [&str; 10] = [
+    "sigrok",
+    "dsview",
+    "dslogic",
+    "saleae",
+    "digilent",
+    "waveforms",
+    "kingst",
+    "signaltap",
+    "signal tap",
+    "acquisition with",
+];
+
+/// What a header says of the program that wrote it.
+#[derive(Default)]
+pub(super) struct Writer {
+    /// Whether there is a version or a `$dumpvars`, of which every simulator writes at least one.
+    pub follows_custom: bool,
+    /// The version and the comments, in lower case.
+    words: String,
+}
+
+impl Writer {
+    pub fn add_version(&mut self, text: &str) {
+        self.follows_custom = true;
+        self.add_comment(text);
+    }
+
+    pub fn add_comment(&mut self, text: &str) {
+        if self.words.len() < MAX_KEPT_BYTES {
+            self.words.push_str(&text.to_lowercase());
+            self.words.push('\n');
+        }
+    }
+
+    pub fn sampling(&self, channels: &Channels) -> Sampling {
+        // "Acquisition with 2/8 channels at 24 MHz", or "META samplerate: 24000000".
+        if let Some(hertz) = self.rate_after("channels at").or_else(|| self.rate_after("samplerate:")) {
+            return Sampling::Stated(hertz);
+        }
+        // Saleae Logic 1 names neither itself nor its rate, and is known by what it leaves out.
+        let is_flat_top = channels.list.iter().all(|channel| channels.scope_path(channel.scope) == "top");
+        let is_logic1 = !self.follows_custom && is_flat_top;
+        if is_logic1 || ANALYZERS.iter().any(|name| self.words.contains(name)) {
+            Sampling::Unstated
+        } else {
+            Sampling::Simulated
+        }
+    }
+
+    fn rate_after(&self, marker: &str) -> Option<f64> {
+        let (_, rest) = self.words.split_once(marker)?;
+        parse_rate(rest.lines().next()?)
+    }
+}

@@ -1,0 +1,64 @@
+//! What is known of a capture before its body is read.
+
+use super::channels::Channels;
+use crate::signal::time::{Ticks, Timebase};
+
+/// What the file says of how it was sampled.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Sampling {
+    Simulated,
+    /// At this many samples a second.
+    Stated(f64),
+    /// Sampled, at a rate that only its times can tell.
+    Unstated,
+    /// Its times are sample numbers, and no rate is known.
+    Untimed,
+}
+
+pub(crate) struct Header {
+    /// The format's name in reports.
+    pub format: &'static str,
+    pub channels: Channels,
+    pub timebase: Timebase,
+    pub sampling: Sampling,
+    /// The step to which the file's times are rounded, where the header tells.
+    pub time_step: Ticks,
+    /// Whether a voltage is written only when it changes, and holds until then.
+    pub holds_values: bool,
+    pub notes: Vec<String>,
+}
+
+impl Header {
+    /// The header of an instrument's file, whose times are kept in picoseconds.
+    pub(super) fn sampled(format: &'static str, channels: Channels, sampling: Sampling) -> Self {
+        Self {
+            format,
+            channels,
+            timebase: Timebase::Picoseconds,
+            sampling,
+            time_step: Ticks(1),
+            holds_values: false,
+            notes: Vec::new(),
+        }
+    }
+
+    /// The header of a dump of changes, whose times count in units of so many femtoseconds.
+    pub(super) fn dump(
+        format: &'static str,
+        channels: Channels,
+        sampling: Sampling,
+        femtoseconds: i64,
+    ) -> Self {
+        let (timebase, time_step) = Timebase::counting(femtoseconds);
+        Self {
+            timebase,
+            time_step: Ticks(time_step),
+            holds_values: true,
+            ..Self::sampled(format, channels, sampling)
+        }
+    }
+
+    pub(super) fn note(&mut self, sentence: &str) {
+        self.notes.push(sentence.to_owned());
+    }
+}

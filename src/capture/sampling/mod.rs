@@ -1,0 +1,13 @@
+//! Finds how finely a capture was sampled, from its header and its times.
+
+mod digits;
+mod fit;
+mod grid;
+mod rate;
+mod resolution;
+mod steps;
+
+pub(super) use digits::Digits;
+pub use rate::SampleRate;
+pub(super) use resolution::{Evidence, resolution};
+pub(super) use steps::Steps;

@@ -1,0 +1,81 @@
+//! Decides a capture's sample period: from the caller, else the header, else the times.
+
+use super::digits::Digits;
+use super::grid::{Grid, typical_period};
+use super::rate::SampleRate;
+use super::steps::Steps;
+use crate::capture::header::{Header, Sampling};
+use crate::signal::time::{Resolution, ResolutionSource, Ticks, Timebase};
+use crate::signal::units::{Unit, show, show_rate};
+use crate::support::error::{Error, Result};
+
+/// What a pass saw of a file's times.
+pub(crate) struct Evidence<'a> {
+    pub steps: &'a Steps,
+    pub digits: &'a Digits,
+    /// From the first time to the last.
+    pub length: Ticks,
+    /// Whether some rows share a time.
+    pub repeats_times: bool,
+    /// Whether there is a row for each sample, rather than for each change.
+    pub has_every_sample: bool,
+}
+
+pub(crate) fn resolution(
+    given: Option<SampleRate>,
+    header: &Header,
+    evidence: &Evidence,
+) -> Result<Resolution> {
+    let timebase = header.timebase;
+    let written_rounding = evidence.digits.rounding();
+    let rounding = written_rounding.unwrap_or(header.time_step);
+    let grid_at = |hertz| Grid { period: timebase.period(hertz), rounding };
+    let (grid, source) = match (given, header.sampling) {
+        (Some(SampleRate::Exact), _) | (None, Sampling::Simulated | Sampling::Untimed) => {
+            return Ok(Resolution::EXACT);
+        }
+        (Some(SampleRate::Hertz(hertz)), _) => (grid_at(hertz), ResolutionSource::Flag),
+        (None, Sampling::Stated(hertz)) => (grid_at(hertz), ResolutionSource::File),
+        (None, Sampling::Unstated) => {
+            (inferred_grid(evidence, rounding, timebase), ResolutionSource::Inferred)
+        }
+    };
+
+    let steps_per_sample = grid.period / grid.rounding.0 as f64;
+    if steps_per_sample < 0.999 && written_rounding.is_some() {
+        return Err(lost_digits(grid, timebase));
+    }
+    // Rows that share a time show that the grid is only that of the digits.
+    let hides_finer_samples =
+        evidence.repeats_times && source == ResolutionSource::Inferred && steps_per_sample == 1.0;
+    let is_whole = (steps_per_sample - steps_per_sample.round()).abs() < 1e-9 && !hides_finer_samples;
+    // A simulation's times are not rounded to its timescale: they are exact.
+    let is_rounded = !is_whole && header.sampling != Sampling::Simulated;
+    let rounding = if is_rounded { grid.rounding.0 as f64 } else { 0.0 };
+    Ok(Resolution { period: grid.period, rounding, source })
+}
+
+fn inferred_grid(evidence: &Evidence, rounding: Ticks, timebase: Timebase) -> Grid {
+    if evidence.has_every_sample
+        && let Some(period) = typical_period(evidence.steps)
+    {
+        return Grid { period, rounding };
+    }
+    // A capture with under four times shows no grid; it resolves no more than its length.
+    let whole_length = Grid { period: evidence.length.max(rounding).0 as f64, rounding };
+    Grid::find(evidence.steps, rounding, timebase).unwrap_or(whole_length)
+}
+
+fn lost_digits(grid: Grid, timebase: Timebase) -> Error {
+    let step = timebase.ns(grid.rounding);
+    let rate = show_rate(1e9 / (2.0 * step)).replace(' ', "");
+    Error::new(format_args!(
+        "the times have lost their digits: some are rounded to {}, though samples are {} apart",
+        show(step, Unit::Nanoseconds),
+        show(grid.period / timebase.ticks_per_ns(), Unit::Nanoseconds),
+    ))
+    .with_help(format_args!(
+        "A spreadsheet does this when it saves. Export the capture again, or judge it no finer than its digits \
+         with --sample-rate {rate}."
+    ))
+}

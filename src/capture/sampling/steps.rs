@@ -1,0 +1,104 @@
+//! Gathers the steps between a file's times, in a fixed amount of memory.
+
+use std::collections::BTreeSet;
+
+use crate::signal::time::{Ticks, gcd};
+
+const LEAD_STEPS: usize = 4096;
+const DISTINCT_STEPS: usize = 1024;
+/// An odd number near 2⁶⁴ over the golden ratio, which spreads similar steps over a table.
+const SPREADER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// What the steps of a file show. It is the same in whatever order they are added.
+pub(crate) struct Steps {
+    /// The first steps in order, with `None` where one is unknown.
+    pub(super) lead: Vec<Option<Ticks>>,
+    /// The shortest steps, each once.
+    pub(super) shortest: BTreeSet<i64>,
+    /// The greatest common divisor of all steps.
+    pub(super) divisor: i64,
+    /// Steps seen lately, so that most cost one comparison.
+    recent: [i64; 256],
+}
+
+impl Default for Steps {
+    fn default() -> Self {
+        Self { lead: Vec::new(), shortest: BTreeSet::new(), divisor: 0, recent: [0; 256] }
+    }
+}
+
+impl Steps {
+    #[inline]
+    pub fn add(&mut self, Ticks(step): Ticks) {
+        let place = ((step as u64).wrapping_mul(SPREADER) >> 56) as usize;
+        if self.recent[place] != step {
+            self.recent[place] = step;
+            self.insert(step);
+        }
+    }
+
+    #[cold]
+    fn insert(&mut self, step: i64) {
+        self.divisor = gcd(step, self.divisor);
+        self.shortest.insert(step);
+        if self.shortest.len() > DISTINCT_STEPS {
+            self.shortest.pop_last();
+        }
+    }
+
+    pub fn has_whole_lead(&self) -> bool {
+        self.lead.len() == LEAD_STEPS
+    }
+
+    pub fn extend_lead(&mut self, step: Option<Ticks>) {
+        if self.has_whole_lead() {
+            return;
+        }
+        self.lead.push(step);
+        if let Some(step) = step {
+            self.add(step);
+        }
+    }
+
+    /// Adds another worker's steps. The lead is gathered in one place only.
+    pub fn merge(&mut self, other: &Self) {
+        for &step in &other.shortest {
+            self.insert(step);
+        }
+        self.divisor = gcd(self.divisor, other.divisor);
+    }
+
+    /// The known steps of the lead, from the shortest.
+    pub(super) fn sorted_lead(&self) -> Vec<i64> {
+        let mut steps: Vec<i64> = self.lead.iter().flatten().map(|step| step.0).collect();
+        steps.sort_unstable();
+        steps
+    }
+
+    /// The divisor of the steps that are more than one in a hundred.
+    pub(super) fn usual_divisor(&self) -> i64 {
+        let steps = self.sorted_lead();
+        let mut divisor = 0;
+        for equal in steps.chunk_by(|a, b| a == b) {
+            if equal.len() * 100 > steps.len() {
+                divisor = gcd(equal[0], divisor);
+            }
+        }
+        divisor
+    }
+
+    /// The lead's times in runs that have no gap, each counted from the time before its run.
+    pub(super) fn runs(&self) -> Vec<Vec<i64>> {
+        let mut runs = Vec::new();
+        for steps in self.lead.split(Option::is_none).filter(|steps| !steps.is_empty()) {
+            let mut time = 0;
+            let mut times = Vec::new();
+            for step in steps.iter().flatten() {
+                time += step.0;
+                times.push(time);
+            }
+            runs.push(times);
+        }
+        runs
+    }
+}

@@ -1,0 +1,116 @@
+//! The unit of parallel work.
+
+use crate::capture::sampling::Digits;
+use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::time::Ticks;
+
+/// Stands for the last time of the chunk before, which a scan does not know.
+pub(crate) const EARLIER: Ticks = Ticks(i64::MIN);
+
+/// A stretch of a capture. Workers reuse theirs, so that nothing is allocated as they go.
+#[derive(Default)]
+pub(crate) struct Chunk {
+    /// As delivered: each instant at which a selected level changes.
+    ///
+    /// As scanned: each time in the file, after one entry for the changes that precede the first.
+    pub instants: Vec<Instant>,
+    /// The readings of each of the selection's lanes.
+    pub lanes: Vec<Vec<Reading>>,
+    /// The time up to which the capture has now been delivered.
+    pub end: Option<Ticks>,
+    pub is_last: bool,
+    pub(in crate::capture) fetched: Fetched,
+    pub(in crate::capture) scanned: Scanned,
+}
+
+/// What a feed hands to a scan.
+#[derive(Default)]
+pub(crate) struct Fetched {
+    /// Only the first `length` bytes belong to this chunk.
+    pub buffer: Vec<u8>,
+    pub length: usize,
+    /// The number of the first sample, in a format that holds every sample.
+    pub first_sample: u64,
+}
+
+impl Fetched {
+    pub fn bytes(&self) -> &[u8] {
+        &self.buffer[..self.length]
+    }
+}
+
+/// What a scan learns beside the instants.
+#[derive(Default)]
+pub(crate) struct Scanned {
+    pub unfinished: Unfinished,
+    pub line_ends: u64,
+    pub rows: u64,
+    /// Rows that gave other values for the time of the row before.
+    pub repeated_times: u64,
+    pub digits: Digits,
+    pub cut: Option<Cut>,
+}
+
+/// How a file that ends in mid-line was closed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Cut {
+    BetweenInstants,
+    /// Some of the last instant's changes are missing, so none of them can be used.
+    WithinInstant,
+}
+
+/// A construct that a chunk ends inside of.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Unfinished {
+    #[default]
+    Nothing,
+    Comment,
+    /// A value whose id is still to come.
+    Value(Vec<u8>),
+}
+
+/// Where a scan starts from.
+#[derive(Clone)]
+pub(crate) struct Start {
+    pub time: Ticks,
+    pub unfinished: Unfinished,
+}
+
+impl Start {
+    /// What the first scan of a chunk assumes. It is repeated if that was wrong.
+    pub const ASSUMED: Self = Self { time: EARLIER, unfinished: Unfinished::Nothing };
+
+    /// The entry for the changes that precede a chunk's first time.
+    pub fn instant(&self) -> Instant {
+        Instant { time: self.time, levels: Levels::INHERITED }
+    }
+}
+
+impl Chunk {
+    pub(in crate::capture) fn with_lanes(count: usize) -> Self {
+        Self { lanes: vec![Vec::new(); count], ..Self::default() }
+    }
+
+    /// Forgets all that was scanned.
+    pub(in crate::capture) fn clear(&mut self) {
+        self.instants.clear();
+        for lane in &mut self.lanes {
+            lane.clear();
+        }
+        self.scanned = Scanned::default();
+    }
+
+    /// Empties the chunk but for the entry that precedes its first time.
+    pub(in crate::capture) fn restart(&mut self) {
+        self.clear();
+        self.instants.push(Start::ASSUMED.instant());
+    }
+}
+
+/// Adds a reading to a lane. Of several at one time, the last stands.
+pub(crate) fn push_reading(lane: &mut Vec<Reading>, reading: Reading) {
+    match lane.last_mut() {
+        Some(last) if last.time == reading.time => *last = reading,
+        _ => lane.push(reading),
+    }
+}

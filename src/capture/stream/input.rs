@@ -1,0 +1,181 @@
+//! A capture's bytes, from a file or a pipe, from the start as often as needed.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::bytes::{Stream, first_bytes, temporary_copy};
+use super::decode::decoded;
+use super::pipe::Pipe;
+use super::unpack::{MAGIC_BYTES, is_packed, unpacked};
+use crate::support::error::{Error, Result, unreadable};
+
+/// Is told how many bytes of the file have been read, and its size if that is known.
+pub(crate) type Progress = Arc<dyn Fn(u64, Option<u64>) + Send + Sync>;
+
+pub(crate) struct Input {
+    source: Source,
+    progress: Option<Progress>,
+}
+
+enum Source {
+    /// The size is that when it was opened. What is added later is not read.
+    File {
+        path: PathBuf,
+        size: u64,
+    },
+    Folder(PathBuf),
+    Pipe(Pipe),
+}
+
+impl Input {
+    /// `-` is standard input.
+    pub fn open(path: &Path) -> Result<Self> {
+        if path == Path::new("-") {
+            return Ok(Self::from_reader(Box::new(io::stdin())));
+        }
+        let metadata = std::fs::metadata(path).map_err(unreadable)?;
+        let source = if metadata.is_file() {
+            Source::File { path: path.to_owned(), size: metadata.len() }
+        } else if metadata.is_dir() {
+            Source::Folder(path.to_owned())
+        } else {
+            let device = File::open(path).map_err(unreadable)?;
+            Source::Pipe(Pipe::new(Box::new(device)))
+        };
+        Ok(Self { source, progress: None })
+    }
+
+    pub fn from_reader(reader: Stream) -> Self {
+        Self { source: Source::Pipe(Pipe::new(reader)), progress: None }
+    }
+
+    pub fn reporting(self, progress: Option<Progress>) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// Another file, whose progress is reported in the same way.
+    pub fn redirected(self, path: &Path) -> Result<Self> {
+        Ok(Self::open(path)?.reporting(self.progress))
+    }
+
+    pub fn folder(&self) -> Option<&Path> {
+        let Source::Folder(path) = &self.source else { return None };
+        Some(path)
+    }
+
+    /// The size of a file, or how much of a pipe has been read.
+    pub fn size(&self) -> Option<u64> {
+        match &self.source {
+            Source::File { size, .. } => Some(*size),
+            Source::Folder(_) => None,
+            Source::Pipe(pipe) => Some(pipe.bytes_taken()),
+        }
+    }
+
+    pub fn has_grown(&self) -> bool {
+        let Source::File { path, size } = &self.source else { return false };
+        std::fs::metadata(path).is_ok_and(|now| now.len() > *size)
+    }
+
+    pub fn can_rewind(&self) -> bool {
+        let Source::Pipe(pipe) = &self.source else { return true };
+        pipe.can_rewind()
+    }
+
+    fn raw(&self, keep: u64) -> Result<Stream> {
+        let counted =
+            |inner, size| Box::new(Counted { inner, done: 0, size, progress: self.progress.clone() });
+        match &self.source {
+            Source::File { path, size } => {
+                let file = File::open(path).map_err(unreadable)?;
+                Ok(counted(Box::new(file.take(*size)), Some(*size)))
+            }
+            Source::Pipe(pipe) if pipe.can_rewind() => Ok(counted(pipe.replay(keep), None)),
+            _ => Err(Error::new("cannot be read a second time").with_help("Save it to a file first.")),
+        }
+    }
+
+    /// The bytes, unpacked. Of a pipe, the first `keep` stay available for another pass.
+    pub fn bytes(&self, keep: u64) -> Result<Stream> {
+        unpacked(self.raw(keep)?)
+    }
+
+    /// Like [`Self::bytes`], decoded as text.
+    pub fn text(&self, keep: u64) -> Result<Stream> {
+        decoded(self.bytes(keep)?)
+    }
+
+    /// The unpacked bytes in a file that can seek: the file itself where it is plain, else a temporary copy.
+    pub fn seekable(&self) -> Result<File> {
+        if let Source::File { path, .. } = &self.source {
+            let start = first_bytes(self.raw(0)?, MAGIC_BYTES)?;
+            if !is_packed(&start) {
+                return File::open(path).map_err(unreadable);
+            }
+        }
+        temporary_copy(self.bytes(0)?)
+    }
+}
+
+/// Reports progress, and notices a file that ends sooner than it did when it was opened.
+struct Counted {
+    inner: Stream,
+    done: u64,
+    size: Option<u64>,
+    progress: Option<Progress>,
+}
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.inner.read(buffer)?;
+        self.done += read as u64;
+        let has_ended = read == 0 && !buffer.is_empty();
+        if has_ended && self.size.is_some_and(|size| self.done < size) {
+            return Err(io::Error::other("the file shrank while it was being read"));
+        }
+        if let Some(progress) = &self.progress {
+            progress(self.done, self.size);
+        }
+        Ok(read)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn file_of(text: &str) -> (tempfile::NamedTempFile, Input) {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, text).unwrap();
+        let input = Input::open(file.path()).unwrap();
+        (file, input)
+    }
+
+    #[test]
+    fn a_file_that_grows_is_read_as_it_was() {
+        let (file, input) = file_of("as it was");
+        assert!(!input.has_grown());
+        std::fs::write(&file, "as it was, and more").unwrap();
+        assert_eq!(io::read_to_string(input.bytes(0).unwrap()).unwrap(), "as it was");
+        assert!(input.has_grown());
+    }
+
+    #[test]
+    fn a_file_that_shrinks_is_an_error() {
+        let (file, input) = file_of("as it was");
+        std::fs::write(&file, "as it").unwrap();
+        assert!(io::read_to_string(input.bytes(0).unwrap()).unwrap_err().to_string().contains("shrank"));
+    }
+
+    #[test]
+    fn a_pipe_is_read_again_only_if_it_was_kept() {
+        let read = |input: &Input, keep| input.bytes(keep).map(|stream| io::read_to_string(stream).unwrap());
+        let input = Input::from_reader(Box::new(&b"once or twice"[..]));
+        assert_eq!([read(&input, u64::MAX).unwrap(), read(&input, 0).unwrap()], ["once or twice"; 2]);
+        let input = Input::from_reader(Box::new(&b"once or twice"[..]));
+        assert_eq!(read(&input, 0).unwrap(), "once or twice");
+        assert!(read(&input, 0).is_err());
+    }
+}

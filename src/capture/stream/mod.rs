@@ -1,0 +1,26 @@
+//! Gets a capture's bytes, cuts them into chunks for several workers, and stitches the chunks in order.
+
+mod bytes;
+mod chunk;
+mod decode;
+mod input;
+mod pass;
+mod pipe;
+mod reader;
+mod seam;
+mod stitch;
+mod text_feed;
+mod unpack;
+mod window;
+mod workers;
+mod zstd;
+
+pub(super) use bytes::{Stream, first_bytes, read_fully, temporary_copy};
+pub(crate) use chunk::Chunk;
+pub(super) use chunk::{Cut, EARLIER, Scanned, Start, Unfinished, push_reading};
+pub(crate) use input::{Input, Progress};
+pub(crate) use pass::{Pass, Summary};
+pub(super) use reader::{AlreadyScanned, Body, Fault, Feed, Reader, Scan};
+pub(super) use text_feed::{BodyStart, TextFeed, count_line_ends};
+pub(crate) use window::Window;
+pub(super) use workers::run;

@@ -1,0 +1,55 @@
+//! How to make one pass over a capture, and what it learns.
+
+use super::window::Window;
+use crate::capture::sampling::{Digits, Steps};
+use crate::signal::time::Ticks;
+
+/// Small enough that a chunk's text and its instants stay in one core's cache.
+const CHUNK_BYTES: usize = 256 << 10;
+/// About what an instant takes in a text.
+const BYTES_PER_INSTANT: usize = 16;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pass {
+    pub jobs: usize,
+    pub chunk_bytes: usize,
+    pub window: Window,
+    /// How many bytes of a pipe to keep for a later pass.
+    pub keep_of_pipe: u64,
+    /// Whether to gather what the sample period is inferred from.
+    pub gathers_steps: bool,
+    /// Whether readers may use their fast paths. Tests turn them off to compare.
+    pub is_fast: bool,
+}
+
+impl Default for Pass {
+    fn default() -> Self {
+        Self {
+            jobs: std::thread::available_parallelism().map_or(1, usize::from),
+            chunk_bytes: CHUNK_BYTES,
+            window: Window::default(),
+            keep_of_pipe: u64::MAX,
+            gathers_steps: true,
+            is_fast: true,
+        }
+    }
+}
+
+impl Pass {
+    /// The size of a chunk, for a feed that makes instants rather than bytes.
+    pub(in crate::capture) fn chunk_instants(&self) -> usize {
+        self.chunk_bytes / BYTES_PER_INSTANT + 1
+    }
+}
+
+/// What a pass learned of the file as a whole.
+#[derive(Default)]
+pub(crate) struct Summary {
+    /// The first and last time delivered.
+    pub span: Option<(Ticks, Ticks)>,
+    /// The line at which the file breaks off, if it does.
+    pub cut_at_line: Option<u64>,
+    pub repeated_times: u64,
+    pub(in crate::capture) steps: Steps,
+    pub(in crate::capture) digits: Digits,
+}

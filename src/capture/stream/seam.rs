@@ -1,0 +1,126 @@
+//! What a chunk needs from those before it, and the work on each instant that follows from that.
+
+use super::chunk::Chunk;
+use crate::capture::sampling::Steps;
+use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::{Pin, PinSet};
+use crate::signal::time::Ticks;
+
+/// The last two instants delivered.
+#[derive(Clone, Copy)]
+pub(super) struct Delivered {
+    before_last: Instant,
+    pub last: Instant,
+}
+
+impl Delivered {
+    const GAP: Instant = Instant { time: Ticks::ZERO, levels: Levels::GAP };
+    pub const NOTHING: Self = Self { before_last: Self::GAP, last: Self::GAP };
+
+    pub fn push(&mut self, instant: Instant) {
+        self.before_last = self.last;
+        self.last = instant;
+    }
+
+    /// How many of the two have come since the last gap.
+    fn since_gap(self) -> usize {
+        [self.last, self.before_last].iter().take_while(|instant| !instant.levels.is_gap()).count()
+    }
+}
+
+pub(super) struct Seam {
+    pub inherited: Levels,
+    pub delivered: Delivered,
+}
+
+impl Seam {
+    pub fn inherit(&self, instant: Instant) -> Instant {
+        Instant { levels: instant.levels.inheriting(self.inherited), ..instant }
+    }
+
+    pub fn extend_lead(&self, chunk: &Chunk, steps: &mut Steps) {
+        self.for_each_step(chunk, |step| steps.extend_lead(step));
+    }
+
+    pub fn gather_steps(&self, chunk: &Chunk, steps: &mut Steps) {
+        self.for_each_step(chunk, |step| {
+            if let Some(step) = step {
+                steps.add(step);
+            }
+        });
+    }
+
+    /// Gives the step up to each instant, or `None` where it may be off the sample grid:
+    /// at the ends of the capture, and at those of a gap.
+    #[inline]
+    fn for_each_step(&self, chunk: &Chunk, mut take: impl FnMut(Option<Ticks>)) {
+        let instants = match chunk.instants.as_slice() {
+            [all_but_last @ .., _] if chunk.is_last => all_but_last,
+            all => all,
+        };
+        let mut previous = self.delivered.last.time;
+        let mut since_gap = self.delivered.since_gap();
+        for &instant in instants {
+            // The first test is the cheaper, and settles nearly all.
+            let is_gap = instant.levels.is_gap() && self.inherit(instant).levels.is_gap();
+            since_gap = if is_gap { 0 } else { since_gap + 1 };
+            take((since_gap > 2).then(|| instant.time - previous));
+            previous = instant.time;
+        }
+    }
+
+    /// Fills in the inherited levels, applies the wiring's inversions, and drops instants that change nothing.
+    pub fn resolve(&self, chunk: &mut Chunk, inverted: PinSet) {
+        let instants = chunk.instants.as_mut_slice();
+        let mut previous = self.resolved(self.delivered.last.levels, inverted);
+        let mut cursor = Compaction { read: 0, kept: 0 };
+        while let Some(&Instant { time, levels: scanned }) = instants.get(cursor.read) {
+            let levels = self.resolved(scanned, inverted);
+            if levels != previous {
+                instants[cursor.kept] = Instant { time, levels };
+                cursor.kept += 1;
+            }
+            cursor.read += 1;
+            previous = cursor.resolve_alike(instants, scanned, levels);
+        }
+        chunk.instants.truncate(cursor.kept);
+    }
+
+    fn resolved(&self, scanned: Levels, inverted: PinSet) -> Levels {
+        let levels = scanned.inheriting(self.inherited);
+        if levels.is_gap() { Levels::GAP } else { levels.inverting(inverted) }
+    }
+}
+
+/// How many of a chunk's instants have been read, and how many of those were kept and moved to its front.
+#[derive(Clone, Copy)]
+struct Compaction {
+    read: usize,
+    kept: usize,
+}
+
+impl Compaction {
+    /// Follows an instant that went from `scanned` to `resolved`, and gives the last levels resolved.
+    ///
+    /// While the same pins are undefined or inherited, resolving comes down to flipping the same bits.
+    #[inline(never)]
+    fn resolve_alike(&mut self, instants: &mut [Instant], scanned: Levels, resolved: Levels) -> Levels {
+        let deciding = if resolved.is_gap() { PinSet::ALL } else { scanned.undefined | Pin::GAP };
+        let flips = scanned.high ^ resolved.high;
+        let mut previous = resolved;
+        let Self { mut read, mut kept } = *self;
+        while let Some(&Instant { time, levels }) = instants.get(read) {
+            if levels.undefined != scanned.undefined || (levels.high ^ scanned.high).meets(deciding) {
+                break;
+            }
+            let levels = Levels::new(levels.high ^ flips, resolved.undefined);
+            // Written either way and counted without a branch, as no processor could predict which are kept.
+            instants[kept] = Instant { time, levels };
+            kept += usize::from(levels != previous);
+            read += 1;
+            previous = levels;
+        }
+        *self = Self { read, kept };
+        previous
+    }
+}

@@ -1,0 +1,52 @@
+//! Unpacks a stream that is compressed as a whole.
+
+use std::io::{self, BufReader, Read};
+
+use super::bytes::{Stream, peek};
+use super::zstd;
+use crate::support::error::Result;
+
+/// So many bytes tell every kind of packing.
+pub(super) const MAGIC_BYTES: u64 = 4;
+const BUFFER_BYTES: usize = 1 << 17;
+
+struct Packing {
+    starts: fn(&[u8]) -> bool,
+    unpack: fn(BufReader<Stream>) -> Stream,
+}
+
+const PACKINGS: &[Packing] = &[
+    Packing {
+        starts: |start| start.starts_with(&[0x1f, 0x8b]),
+        unpack: |packed| Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
+    },
+    Packing { starts: zstd::is_zstd, unpack: |packed| Box::new(zstd::Decoder::new(packed)) },
+];
+
+fn packing(start: &[u8]) -> Option<&'static Packing> {
+    PACKINGS.iter().find(|packing| (packing.starts)(start))
+}
+
+pub(super) fn is_packed(start: &[u8]) -> bool {
+    packing(start).is_some()
+}
+
+/// What the stream holds, which is the stream itself unless it is packed.
+pub(super) fn unpacked(stream: Stream) -> Result<Stream> {
+    let (start, stream) = peek(stream, MAGIC_BYTES)?;
+    let Some(packing) = packing(&start) else { return Ok(stream) };
+    let packed = BufReader::with_capacity(BUFFER_BYTES, stream);
+    Ok(Box::new(PlainErrors((packing.unpack)(packed))))
+}
+
+/// Words a decompressor's errors for people.
+struct PlainErrors(Stream);
+
+impl Read for PlainErrors {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|cause| match cause.kind() {
+            io::ErrorKind::Interrupted => cause,
+            _ => io::Error::other(format!("the archive is cut short or damaged ({cause})")),
+        })
+    }
+}
