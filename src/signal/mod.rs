@@ -1,5 +1,6 @@
 //! The words that every part uses: time, units, pins, levels and voltages.
 
+pub(crate) mod bounds;
 pub(crate) mod levels;
 #[allow(dead_code)]
 pub(crate) mod pins;
