@@ -27,11 +27,11 @@
 //! # }
 //! ```
 
-#[allow(dead_code)]
 mod bus;
 mod buses;
 mod capture;
 mod cli;
+mod explain;
 mod job;
 mod measure;
 mod panel;
@@ -52,7 +52,8 @@ pub use job::check::{check, check_reader};
 pub use job::generate::{Pattern, Stimulus, generate};
 pub use job::options::Options;
 pub use panel::Panel;
-pub use report::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, Status, Verdict};
+pub use report::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary};
 pub use signal::time::ResolutionSource;
 pub use support::error::Error;
 pub use synth::CaptureFormat;
+pub use verdict::{Status, Verdict};

@@ -1,5 +1,8 @@
 //! What a kind of bus provides: one field for each layer that needs code of its own.
 
+use crate::bus::Bus;
+use crate::explain::Wording;
+use crate::measure::Decoder;
 use crate::panel::Grammar;
 use crate::synth::Solve;
 use crate::wiring::Recognise;
@@ -9,6 +12,10 @@ pub(crate) struct Kind {
     pub grammar: Grammar,
     /// Tells its control pins from how channels switch.
     pub recognise: Recognise,
+    /// Follows its lines and frames.
+    pub decoder: fn(&Bus) -> Box<dyn Decoder>,
+    /// Its advice.
+    pub wording: Wording,
     /// Works out a bus that meets a panel's limits.
     pub solve: Solve,
 }

@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::values::volts;
-use crate::job::options::check_id;
 use crate::job::panels::built_in;
+use crate::job::plan::check_id;
 use crate::panel::Panel;
 use crate::support::document::{Document, Table, Value};
 use crate::support::error::Result;

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use crate::report::Verdict;
+use crate::verdict::Verdict;
 
 #[derive(Clone, Copy)]
 pub(super) enum Exit {

@@ -1,29 +1,25 @@
 //! One capture from its bytes to its report.
 
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
-use std::sync::Mutex;
 
-use crate::bus::pins::DATA;
+use super::options::Options;
+use super::pictures::{Mismatch, Screening, chosen_frames};
+use super::plan::Plan;
+use super::rows;
+use super::source::{Settled, Source};
+use crate::bus::pins::{CLOCK, SUPPLY};
 use crate::buses::kind_of;
-use crate::capture::{
-    Capture, Channel, Input, Pass, Progress, SampleRate, Sampling, Selection, Summary, Window,
-};
-use crate::job::options::{Options, Plan};
-use crate::measure::{Frame, Measured, Setup, legacy, measure};
-use crate::panel::Panel;
-use crate::picture::{Expected, Gallery, paint};
-use crate::report::{CaptureReport, Frames, PanelSummary, Picture};
-use crate::signal::pins::PinSet;
-use crate::signal::time::Resolution;
-use crate::signal::units::{Unit, show};
-use crate::support::error::{Error, Result};
-use crate::support::order::{into_inner, lock};
-use crate::verdict::{Judge, Policy, verdict};
+use crate::capture::{Input, Kind, Pass, Progress, Selection};
+use crate::explain::{self, Review};
+use crate::measure::{Gauge, Measured, Task, VoltagePin, measure};
+use crate::panel::{Panel, Row};
+use crate::report::{CaptureReport, Check, Frames, PanelSummary};
+use crate::signal::pins::{Pin, PinSet};
+use crate::support::error::Result;
+use crate::verdict::{Judge, Status, Verdict, rulings};
 use crate::wiring::{Sought, Wiring};
-
-/// How much of a pipe is kept, on disk, in case its grid turns out finer than its start suggests.
-const KEPT_OF_PIPE: u64 = 64 << 20;
 
 /// Checks the capture at `path` against a panel.
 ///
@@ -58,181 +54,142 @@ pub(crate) fn check_path(
 }
 
 fn check_input(name: &str, input: Input, plan: &Plan, frames: Option<&Path>) -> Result<CaptureReport> {
-    let options = plan.options;
-    let capture = Capture::open(input, options.sample_rate.and_then(SampleRate::hertz))?;
-    if capture.header.sampling == Sampling::Untimed {
-        return Err(Error::new("its times are only sample numbers, as it states no usable timescale or sample rate")
-            .with_help("Give the rate that it was sampled at, such as --sample-rate 100M. For a Vivado ILA, that is its clock."));
-    }
-    let ticks = |ns| capture.header.timebase.ticks(ns);
-    let window = Window { from: options.from_ns.map(ticks), to: options.to_ns.map(ticks) };
-    let pass = Pass { window, jobs: options.jobs.map_or(options.pass.jobs, usize::from), ..options.pass };
-    let survey = |channels: &[&Channel], enough| {
-        capture.survey(channels, Some(enough), &pass).map(|surveyed| surveyed.0)
-    };
-    let wiring = Wiring::find(
-        Sought { name: &plan.panel.id, bus: &plan.panel.bus, recognise: kind_of(&plan.panel.bus).recognise },
-        &capture.header.channels,
-        &plan.requests,
-        options.scope.as_deref(),
-        &survey,
-    )?;
+    let source = Source::open(input, plan.options)?;
+    let wiring = wire(&source, plan)?;
+    let panel = at_probed_supply(plan.panel, &wiring, &source)?;
+    let rows = plan.rows(&panel);
     let (selection, lanes) = wiring.selection();
-
-    let rows: Vec<_> = plan.rows.iter().map(legacy::Row::of).collect();
-    let mut setup = Setup {
-        panel: &legacy::Panel::of(plan.panel),
+    let bench = Bench {
+        plan,
+        panel: &panel,
         rows: &rows,
-        timebase: capture.header.timebase,
-        resolution: capture.first_resolution(options.sample_rate, &selection, &pass)?,
-        captured: wiring.captured(),
-        tied: wiring.captured() - wiring.probed(),
-        inverted: selection.inverted,
-        lanes: lanes.into_iter().map(PinSet::from).collect(),
-        holds_values: capture.header.holds_values,
-        keeps_frames: options.keeps_evidence || frames.is_some() || plan.expected.is_some(),
-        keeps_evidence: options.keeps_evidence,
+        source: &source,
+        wiring: &wiring,
+        selection,
+        lanes,
+        frames,
     };
-    let infers = capture.infers_resolution(options.sample_rate);
-    let pass = Pass { gathers_steps: infers, keep_of_pipe: if infers { KEPT_OF_PIPE } else { 0 }, ..pass };
-    let run = Run { capture: &capture, plan, selection: &selection, pass, frames };
-    let mut outcome = run.once(&setup)?;
-    let mut notes = [capture.header.notes.clone(), wiring.notes.clone()].concat();
-
-    // The whole file may show a finer grid than its start did. A coarser guess errs towards inconclusive.
-    let resolution = capture.resolution(options.sample_rate, &outcome.summary, !setup.lanes.is_empty())?;
-    if differs(resolution, setup.resolution) {
-        if capture.input.can_rewind() {
-            setup.resolution = resolution;
-            outcome = run.once(&setup)?;
-        } else {
-            let period = show(resolution.period / setup.timebase.ticks_per_ns(), Unit::Nanoseconds);
-            if resolution.doubt() > setup.resolution.doubt() {
-                return Err(Error::new("its later times are coarser than its first")
-                    .with_help("Save it to a file and check that, or give --sample-rate."));
-            }
-            notes.push(format!("Later times lie on a finer grid of {period}, but a pipe cannot be read again; give --sample-rate to use it."));
-        }
-    }
-    report(name, &run, &setup, &wiring, outcome, notes)
+    let settled =
+        source.settle(&bench.selection, |gauge, pass| bench.run(gauge, pass), |run| &run.measured.summary)?;
+    bench.report(name, settled)
 }
 
-fn differs(one: Resolution, other: Resolution) -> bool {
-    (one.doubt() - other.doubt()).abs() > 1e-4 * one.doubt()
+fn wire<'a>(source: &'a Source, plan: &Plan<'a>) -> Result<Wiring<'a>> {
+    let bus = &plan.panel.bus;
+    Wiring::find(
+        Sought { name: &plan.panel.id, bus, recognise: kind_of(bus).recognise },
+        &source.capture.header.channels,
+        &plan.requests,
+        plan.options.scope.as_deref(),
+        &|channels, enough| source.survey(channels, enough),
+    )
 }
 
-struct Run<'a> {
-    capture: &'a Capture,
+/// The panel with the thresholds that its supply sets, where the capture has that as a voltage.
+fn at_probed_supply<'a>(panel: &'a Panel, wiring: &Wiring, source: &Source) -> Result<Cow<'a, Panel>> {
+    let Some(channel) = wiring.channel(SUPPLY).filter(|channel| channel.kind == Kind::Volts) else {
+        return Ok(Cow::Borrowed(panel));
+    };
+    let swing = source.survey(&[channel], 1)?.first().and_then(|activity| activity.swing);
+    Ok(swing.map_or(Cow::Borrowed(panel), |swing| panel.at_supply(swing.top())))
+}
+
+/// One capture, wired to a panel.
+struct Bench<'a> {
     plan: &'a Plan<'a>,
-    selection: &'a Selection,
-    pass: Pass,
+    panel: &'a Panel,
+    rows: &'a [Row],
+    source: &'a Source,
+    wiring: &'a Wiring<'a>,
+    selection: Selection,
+    /// The pin of each of the selection's lanes.
+    lanes: Vec<Pin>,
     frames: Option<&'a Path>,
 }
 
-struct Outcome {
-    measured: Measured,
-    summary: Summary,
-    picture_cause: Option<String>,
-    /// The expected picture and where the first wrong frame differs, for the evidence.
-    comparison: Vec<Picture>,
+/// What one pass gives.
+struct Run<'a> {
+    measured: Measured<Judge<'a>>,
+    mismatch: Option<Mismatch>,
 }
 
-impl Run<'_> {
-    fn once(&self, setup: &Setup) -> Result<Outcome> {
-        let panel = self.plan.panel;
-        let gallery =
-            self.frames.map(|folder| Gallery::new(folder, panel.bus.packing.is_on_or_off())).transpose()?;
-        let expected =
-            self.plan.expected.as_ref().map(|image| Expected::new(&panel.bus, image, setup.captured & DATA));
-        let first_wrong: Mutex<Option<Frame>> = Mutex::default();
-        let on_frame = |frame: &Frame| {
-            if gallery.is_none() && expected.is_none() {
-                return Ok(None);
-            }
-            let image = paint(&panel.bus, frame);
-            gallery.iter().try_for_each(|gallery| gallery.add(frame.ordinal, &image))?;
-            let difference = expected.as_ref().map(|expected| expected.difference(&image));
-            let mut first = lock(&first_wrong);
-            if difference.is_some_and(|difference| difference.pixels > 0)
-                && first.as_ref().is_none_or(|first| frame.number < first.number)
-            {
-                *first = Some(frame.clone());
-            }
-            Ok(difference)
+impl<'a> Bench<'a> {
+    fn task(&self, gauge: Gauge) -> Task<'a> {
+        let panel = self.panel;
+        let keeps_evidence = self.plan.options.keeps_evidence;
+        let voltage = |&pin: &Pin| {
+            let (low, high) = panel.thresholds(pin);
+            let (rail, highest_rail) = panel.upper_rail();
+            VoltagePin { pin, low, high, supply: panel.supply().level(), rail, highest_rail }
         };
-        let (measured, summary) = measure(self.capture, self.selection, &self.pass, setup, &on_frame)?;
-
-        let (mut picture_cause, mut comparison) = (None, Vec::new());
-        if let Some((expected, frame)) = expected.zip(into_inner(first_wrong)) {
-            let marked = expected.marked(&paint(&panel.bus, &frame));
-            gallery.iter().try_for_each(|gallery| gallery.add_difference(&marked))?;
-            picture_cause = expected.cause(&frame);
-            comparison.push(Picture { caption: "Expected".to_owned(), image: expected.image().clone() });
-            comparison.push(Picture {
-                caption: format!("Where frame {} differs, in red", frame.number),
-                image: marked,
-            });
+        Task {
+            bus: &panel.bus,
+            gauge,
+            captured: self.wiring.captured(),
+            probed: self.wiring.probed(),
+            inverted: self.selection.inverted,
+            voltages: self.lanes.iter().map(voltage).collect(),
+            holds_values: self.source.capture.header.holds_values,
+            pulse_ns: panel.shortest_pulse(CLOCK).max(0.4 * panel.shortest_cycle()),
+            keeps_frames: keeps_evidence || self.frames.is_some() || self.plan.expected.is_some(),
+            keeps_traces: keeps_evidence,
         }
-        gallery.map(|gallery| gallery.finish(panel.bus.width, panel.bus.height)).transpose()?;
-        Ok(Outcome { measured, summary, picture_cause, comparison })
     }
-}
 
-fn report(
-    name: &str,
-    run: &Run,
-    setup: &Setup,
-    wiring: &Wiring,
-    outcome: Outcome,
-    mut notes: Vec<String>,
-) -> Result<CaptureReport> {
-    let (Run { capture, plan, .. }, Outcome { measured, summary, picture_cause, comparison }) =
-        (run, outcome);
-    let (panel, options, timebase) = (plan.panel, plan.options, setup.timebase);
-    let (start, end) = summary.span.ok_or_else(|| match options.from_ns.or(options.to_ns) {
-        Some(_) => Error::new("nothing was recorded between --from and --to")
-            .with_help("`panelcheck inspect` shows when the capture starts and ends."),
-        None => Error::new("the capture declares channels, but holds no values")
-            .with_help("Let the simulation run, or export again."),
-    })?;
-    let judge = Judge::new(
-        setup,
-        &measured,
-        Policy { skipped: &plan.skipped, is_strict: options.strict, picture_cause },
-    );
-    let checks = judge.checks();
-    notes.extend(capture.remarks(&summary));
-    notes.extend(judge.notes());
-
-    let picture = |caption: &str, frame: &Frame| Picture {
-        caption: format!("{caption}: frame {}", frame.number),
-        image: paint(&panel.bus, frame),
-    };
-    let mut pictures = Vec::new();
-    if let Some((first, last)) = &measured.frames {
-        pictures.push(picture(
-            if last.number == first.number { "The only complete one" } else { "First" },
-            first,
-        ));
-        pictures.extend((last.number != first.number).then(|| picture("Last", last)));
-        pictures.extend(judge.failing_frame(&checks).map(|frame| picture("First failure", frame)));
+    fn run(&self, gauge: Gauge, pass: &Pass) -> Result<Run<'a>> {
+        let task = self.task(gauge);
+        let judge = Judge::new(self.panel, self.rows, gauge, self.plan.options.keeps_evidence);
+        let screening = Screening::new(&task, self.frames, self.plan.expected.as_ref(), &judge)?;
+        let decoder = (kind_of(task.bus).decoder)(task.bus);
+        let capture = &self.source.capture;
+        let mut measured =
+            measure(capture, &self.selection, pass, &task, decoder, &judge, |frame| screening.take(frame))?;
+        let mismatch = screening.finish(&mut measured.observer)?;
+        Ok(Run { measured, mismatch })
     }
-    pictures.extend(comparison.into_iter().filter(|_| options.keeps_evidence));
-    Ok(CaptureReport {
-        path: name.to_owned(),
-        format: capture.header.format,
-        verdict: verdict(&checks),
-        panel: PanelSummary { id: panel.id.clone(), name: panel.name.clone(), vdd: panel.supply().vdd },
-        size_bytes: capture.input.size().filter(|_| options.to_ns.is_none() || name != "-"),
-        start_ns: timebase.ns(start),
-        duration_ns: timebase.ns(end - start),
-        resolution_ns: setup.resolution.period / timebase.ticks_per_ns(),
-        resolution_source: setup.resolution.source,
-        channels: wiring.by_pin(),
-        checks,
-        frames: Frames { complete: measured.facts.complete_frames },
-        notes,
-        mappings: wiring.mappings(PinSet::ALL),
-        pictures,
-    })
+
+    fn report(&self, name: &str, settled: Settled<Run>) -> Result<CaptureReport> {
+        let Settled { outcome: Run { measured, mismatch }, gauge, note } = settled;
+        let Self { plan, panel, wiring, .. } = *self;
+        let capture = &self.source.capture;
+        let span = self.source.span(&measured.summary)?;
+
+        let task = self.task(gauge);
+        let findings = &measured.findings;
+        let rulings = rulings(measured.observer, self.rows, panel, &task, findings);
+        let picture_cause = mismatch.as_ref().and_then(|mismatch| mismatch.cause.as_deref());
+        let review = Review { panel, task: &task, findings, rulings: &rulings, picture_cause };
+        let checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();
+        let statuses: Vec<Status> = checks.iter().map(|check| check.status).collect();
+
+        let mut notes = [capture.header.notes.clone(), wiring.notes.clone()].concat();
+        notes.extend(note);
+        notes.extend(capture.remarks(&measured.summary));
+        notes.extend(explain::notes(review));
+
+        let counted = rulings.iter().filter(|ruling| plan.skip(ruling.row).is_none());
+        let mut pictures =
+            measured.frames.as_ref().map_or(Vec::new(), |ends| chosen_frames(&panel.bus, ends, counted));
+        if let Some(mismatch) = mismatch.filter(|_| plan.options.keeps_evidence) {
+            pictures.extend(mismatch.pictures);
+        }
+        Ok(CaptureReport {
+            path: name.to_owned(),
+            format: capture.header.format,
+            verdict: Verdict::of(&statuses),
+            panel: PanelSummary { id: panel.id.clone(), name: panel.name.clone(), vdd: panel.supply().vdd },
+            // A pipe that is left early has no known size.
+            size_bytes: capture.input.size().filter(|_| plan.options.to_ns.is_none() || name != "-"),
+            start_ns: span.start_ns,
+            duration_ns: span.duration_ns,
+            resolution_ns: gauge.period_ns(),
+            resolution_source: gauge.resolution.source,
+            channels: wiring.by_pin(),
+            checks,
+            frames: Frames { complete: findings.complete_frames },
+            notes,
+            mappings: wiring.mappings(PinSet::ALL),
+            pictures,
+        })
+    }
 }

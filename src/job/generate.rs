@@ -8,9 +8,9 @@ use super::options::Options;
 use crate::buses::kind_of;
 use crate::panel::Panel;
 use crate::picture::{Image, noise, test_card};
-use crate::report::Status;
 use crate::support::error::{Error, Result};
 use crate::synth::{CaptureFormat, Synth, conflict};
+use crate::verdict::Status;
 
 const MAX_FRAMES: u64 = 1_000_000;
 const BUFFER_BYTES: usize = 1 << 16;

@@ -13,6 +13,8 @@ pub(crate) struct Frame {
     pub end: Ticks,
     pub is_mirrored: bool,
     pub is_flipped: bool,
+    /// Whether the display was on for all of it.
+    pub is_lit: bool,
     rows: Vec<StoredRow>,
     samples: Vec<u32>,
 }
@@ -42,6 +44,7 @@ impl Frame {
             end: start,
             is_mirrored,
             is_flipped,
+            is_lit: true,
             rows: Vec::new(),
             samples: Vec::new(),
         }
@@ -52,10 +55,6 @@ impl Frame {
         self.samples.extend_from_slice(samples);
         self.rows.push(StoredRow { index, samples: first..self.samples.len() });
         self.end = end;
-    }
-
-    pub fn has_rows(&self) -> bool {
-        !self.rows.is_empty()
     }
 
     /// In the order that they were sent.

@@ -1,7 +1,10 @@
 //! A panel, and what its limits add up to.
 
+use std::borrow::Cow;
+
 use super::row::Row;
-use crate::bus::measures::{CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW};
+use super::supply::Supply;
+use crate::bus::measures::{CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, HIGH_LEVEL};
 use crate::bus::pins::CLOCK;
 use crate::bus::{Bus, Measure};
 use crate::signal::pins::Pin;
@@ -24,15 +27,6 @@ pub struct Panel {
     /// Never empty. The first is the one in use.
     pub(super) supplies: Vec<Supply>,
     pub(super) shortest_control_pulse: ShortestPulse,
-}
-
-/// The limits that hold at one supply voltage.
-#[derive(Clone, Debug)]
-pub(crate) struct Supply {
-    pub vdd: f64,
-    /// VIL and VIH in volts.
-    pub thresholds: (f64, f64),
-    pub rows: Vec<Row>,
 }
 
 impl Panel {
@@ -78,11 +72,29 @@ impl Panel {
 
     /// The voltages at which a pin is low and high.
     pub(crate) fn thresholds(&self, pin: Pin) -> (f64, f64) {
-        let Supply { vdd, thresholds: (low, high), .. } = *self.supply();
+        let (low, high) = self.supply().thresholds();
+        let vdd = self.supply().level();
         match self.bus.pins.get(pin).and_then(|control| control.level) {
             Some(level) => (low * level / vdd, high * level / vdd),
             None => (low, high),
         }
+    }
+
+    /// The same panel at a supply that was measured. One that is not even half there counts as off.
+    pub(crate) fn at_supply(&self, volts: f64) -> Cow<'_, Self> {
+        if volts < self.supply().vdd / 2.0 {
+            return Cow::Borrowed(self);
+        }
+        let mut panel = self.clone();
+        panel.supplies[0].set_probed(volts);
+        Cow::Owned(panel)
+    }
+
+    /// The voltage that an input may rest at, at the present supply and at the highest that it may be.
+    pub(crate) fn upper_rail(&self) -> (f64, f64) {
+        let tolerated =
+            self.rows_of(HIGH_LEVEL).filter_map(|row| row.limit.max.absolute()).fold(0.0, f64::max);
+        (self.supply().level().max(tolerated), self.supply().ceiling().max(tolerated))
     }
 
     /// The strictest fixed minimum that any row sets on a measure.

@@ -8,6 +8,8 @@ use crate::support::error::{Error, Result};
 pub(crate) struct Bound {
     pub fixed: Option<f64>,
     pub relative: Option<Relative>,
+    /// The share of the supply that the fixed value is, if it was given so.
+    vdd_share: Option<f64>,
 }
 
 /// A bound such as "Tc - 10 ns": each measurement supplies the reference, and this is added to it.
@@ -19,7 +21,7 @@ pub(crate) struct Relative {
 
 impl Bound {
     pub fn at(value: f64) -> Self {
-        Self { fixed: Some(value), relative: None }
+        Self { fixed: Some(value), ..Self::default() }
     }
 
     pub fn is_open(&self) -> bool {
@@ -32,7 +34,11 @@ impl Bound {
         let is_new = if !symbols(&text).is_empty() {
             self.relative.replace(Relative::parse(&text, unit, reference)?).is_none()
         } else if unit == Unit::Volts {
-            self.fixed.replace(parse_voltage(&text, vdd)?).is_none()
+            self.vdd_share = vdd_share(&text);
+            let volts = self
+                .vdd_share
+                .map_or_else(|| parse_quantity(&text, unit), |share| Ok(share_of(share, vdd)))?;
+            self.fixed.replace(volts).is_none()
         } else {
             self.fixed.replace(parse_quantity(&text, unit)?).is_none()
         };
@@ -42,6 +48,18 @@ impl Bound {
             Err(Error::new(format_args!("`{text}` is a second bound of its kind"))
                 .with_help("A list may hold one fixed bound and one relative bound."))
         }
+    }
+
+    /// Works a share of the supply out anew.
+    pub(super) fn follow_supply(&mut self, vdd: f64) {
+        if let Some(share) = self.vdd_share {
+            self.fixed = Some(share_of(share, vdd));
+        }
+    }
+
+    /// Its voltage, if that holds whatever the supply.
+    pub(super) fn absolute(&self) -> Option<f64> {
+        self.fixed.filter(|_| self.vdd_share.is_none())
     }
 
     fn text(&self, unit: Unit) -> String {
@@ -56,18 +74,19 @@ impl Bound {
     }
 }
 
-/// A voltage, in volts or as a share of the supply: "0.3 V" or "0.8 VDD".
-pub(super) fn parse_voltage(text: &str, vdd: f64) -> Result<f64> {
-    match split_quantity(text) {
-        Some((share, word))
-            if word.trim_start_matches(['×', '*', ' ']).eq_ignore_ascii_case("vdd")
-                && share.to_f64().is_finite() =>
-        {
-            // Rounded, so that 0.8 of 3.3 is the same float as 2.64.
-            Ok((share.to_f64() * vdd * 1e6).round() / 1e6)
-        }
-        _ => parse_quantity(text, Unit::Volts),
+/// The 0.8 of "0.8 VDD".
+fn vdd_share(text: &str) -> Option<f64> {
+    if text.trim().eq_ignore_ascii_case("vdd") {
+        return Some(1.0);
     }
+    let (share, word) = split_quantity(text)?;
+    let is_of_vdd = word.trim_start_matches(['×', '*', ' ']).eq_ignore_ascii_case("vdd");
+    Some(share.to_f64()).filter(|share| is_of_vdd && share.is_finite())
+}
+
+/// Rounded, so that 0.8 of 3.3 is the same float as 2.64.
+fn share_of(share: f64, vdd: f64) -> f64 {
+    (share * vdd * 1e6).round() / 1e6
 }
 
 /// One term of a sum.

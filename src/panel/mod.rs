@@ -8,10 +8,11 @@ mod spec;
 mod spec_checks;
 mod spec_pins;
 mod spec_values;
+mod supply;
 
 pub use description::Panel;
-pub(crate) use description::Supply;
 pub(crate) use grammar::{Grammar, MAX_SIDE, Outline};
 pub(crate) use limit::{Bound, Limit};
 pub(crate) use row::{PICTURE_CHECK, Row};
 pub(crate) use spec::parse;
+pub(crate) use supply::Supply;

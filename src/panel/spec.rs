@@ -1,17 +1,32 @@
 //! The top level of a spec file.
 
-use super::description::{Panel, Supply};
+use super::description::Panel;
 use super::grammar::{Grammar, MAX_SIDE, Outline};
-use super::limit::parse_voltage;
+use super::limit::Bound;
 use super::spec_checks::{self, Context};
 use super::spec_pins;
 use super::spec_values::{label, labels, supply_voltage};
+use super::supply::Supply;
+use crate::signal::units::Unit;
 use crate::support::document::{Document, Table};
 use crate::support::error::Result;
 
 const FORMAT_VERSION: usize = 1;
-const KEYS: [&str; 12] =
-    ["format_version", "id", "name", "notes", "bus", "width", "height", "vdd", "vil", "vih", "pins", "check"];
+const KEYS: [&str; 13] = [
+    "format_version",
+    "id",
+    "name",
+    "notes",
+    "bus",
+    "width",
+    "height",
+    "vdd",
+    "vdd_max",
+    "vil",
+    "vih",
+    "pins",
+    "check",
+];
 
 /// Reads a spec file whose bus is of one of these kinds. Errors call the file `file_name`.
 pub(crate) fn parse(file_name: &str, text: &str, grammars: &[&Grammar]) -> Result<Panel> {
@@ -34,10 +49,13 @@ pub(crate) fn parse(file_name: &str, text: &str, grammars: &[&Grammar]) -> Resul
 
     let voltages = voltages(&root)?;
     let mut supplies = Vec::new();
-    for &vdd in &voltages {
-        let thresholds = thresholds(&root, vdd)?;
+    for (&vdd, highest) in voltages.iter().zip(highest_voltages(&root, &voltages)?) {
+        let (vil, vih) = thresholds(&root, vdd)?;
         let context = Context { bus: &bus, grammar, grammars, vdd, voltages: &voltages };
-        supplies.push(Supply { vdd, thresholds, rows: spec_checks::parse(&root, &context)? });
+        let mut supply =
+            Supply { vdd, highest, probed: None, vil, vih, rows: spec_checks::parse(&root, &context)? };
+        supply.work_out_shares();
+        supplies.push(supply);
     }
     let source = text.to_owned();
     Ok(Panel { id, name, notes, bus, source, supplies, shortest_control_pulse: grammar.shortest_pulse })
@@ -68,12 +86,24 @@ fn voltages(root: &Table) -> Result<Vec<f64>> {
     items.iter().map(supply_voltage).collect()
 }
 
-fn thresholds(root: &Table, vdd: f64) -> Result<(f64, f64)> {
+fn highest_voltages(root: &Table, voltages: &[f64]) -> Result<Vec<f64>> {
+    let Some(listed) = root.get("vdd_max") else { return Ok(voltages.to_vec()) };
+    let highest = listed.items().iter().map(supply_voltage).collect::<Result<Vec<_>>>()?;
+    if highest.len() != voltages.len() || highest.iter().zip(voltages).any(|(highest, vdd)| highest < vdd) {
+        let help = "Give the highest legal supply for each voltage of `vdd`, in the same order.";
+        return Err(listed.place.mistake("`vdd_max` does not match `vdd`", help));
+    }
+    Ok(highest)
+}
+
+fn thresholds(root: &Table, vdd: f64) -> Result<(Bound, Bound)> {
     let vil = root.require("vil", "\"0.3 VDD\"")?;
     let vih = root.require("vih", "\"0.7 VDD\"")?;
-    let low = vil.parsed(|text| parse_voltage(text, vdd))?;
-    let high = vih.parsed(|text| parse_voltage(text, vdd))?;
-    if !(0.0 < low && low < high && high < vdd) {
+    let mut low = Bound::default();
+    let mut high = Bound::default();
+    vil.parsed(|text| low.add(text, Unit::Volts, None, vdd))?;
+    vih.parsed(|text| high.add(text, Unit::Volts, None, vdd))?;
+    if !(Some(0.0) < low.fixed && low.fixed < high.fixed && high.fixed < Some(vdd)) {
         let help = "They must rise: 0 V, `vil`, `vih`, `vdd`.";
         return Err(vih.place.mistake("the thresholds are out of order", help));
     }

@@ -1,9 +1,10 @@
 //! The words for one capture, which every report for people shares.
 
-use super::model::{CaptureReport, Status, Verdict};
+use super::model::CaptureReport;
 use crate::signal::time::ResolutionSource;
 use crate::signal::units::{Unit, show, show_rate};
 use crate::support::text::counted;
+use crate::verdict::{Status, Verdict};
 
 /// A summary names the failed checks only while their ids together are shorter than this.
 const ROOM_FOR_IDS: usize = 16;

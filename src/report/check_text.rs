@@ -1,8 +1,9 @@
 //! The words and figures for one check, which every report for people shares.
 
-use super::model::{Check, Measurement, Status};
+use super::model::{Check, Measurement};
 use crate::signal::units::{Scale, Unit, show, show_moment};
 use crate::support::text::counted;
+use crate::verdict::Status;
 
 impl Check {
     /// Whether it counts things that must never happen, and so has no figure or margin.

@@ -4,8 +4,9 @@ use std::io;
 
 use quick_junit::{NonSuccessKind, Property, TestCase, TestCaseStatus, TestSuite};
 
-use super::model::{CaptureReport, Check, Report, Status, Unreadable};
+use super::model::{CaptureReport, Check, Report, Unreadable};
 use crate::support::text::printable;
+use crate::verdict::Status;
 
 pub(crate) fn junit(report: &Report) -> io::Result<String> {
     let mut suites = quick_junit::Report::new("panelcheck");

@@ -1,9 +1,10 @@
 //! The Markdown report, for a job summary or a pull request.
 
 use super::capture_text::Fact;
-use super::model::{CaptureReport, Check, Report, Status};
+use super::model::{CaptureReport, Check, Report};
 use super::remarks::Remark;
 use crate::support::text::printable;
+use crate::verdict::Status;
 
 pub(crate) fn markdown(report: &Report) -> String {
     let mut blocks =

@@ -7,40 +7,9 @@ use crate::panel::Row;
 use crate::picture::Image;
 use crate::signal::time::ResolutionSource;
 use crate::signal::units::Unit;
+use crate::verdict::{Status, Verdict};
 
 pub(crate) const FORMAT_VERSION: u32 = 1;
-
-/// Whether a capture meets its panel's limits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Verdict {
-    /// Every check that counts was shown to hold.
-    Pass,
-    /// None fails, but the capture cannot settle at least one.
-    Inconclusive,
-    /// At least one check certainly fails.
-    Fail,
-}
-
-/// How one check came out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Status {
-    /// Every measurement is certainly within the limit.
-    Pass,
-    /// Within the limit, but outside what is recommended.
-    Warn,
-    /// A measurement is certainly beyond the limit.
-    Fail,
-    /// The capture is too coarse or too short to tell, or lacks a pin.
-    Inconclusive,
-    /// This kind of capture cannot show it.
-    NotMeasured,
-    /// The caller left it out.
-    Skipped,
-}
 
 /// The result for one capture. It displays as the terminal report, without colour.
 #[derive(Clone, Debug, Serialize)]

@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::model::{Check, Report, Status, Verdict};
+use super::model::{Check, Report};
 use crate::support::text::list;
+use crate::verdict::{Status, Verdict};
 
 impl Report {
     pub(super) fn word(&self) -> String {

@@ -1,6 +1,7 @@
 //! What needs saying about a capture's rows, beyond the table.
 
-use super::model::{CaptureReport, Check, Status};
+use super::model::{CaptureReport, Check};
+use crate::verdict::Status;
 
 /// What is said of one row, or of several alike.
 pub(super) struct Remark<'a> {

@@ -1,6 +1,6 @@
 //! The words and marks for statuses and verdicts.
 
-use super::model::{Status, Verdict};
+use crate::verdict::{Status, Verdict};
 
 impl Status {
     /// From the most to the least worrying.

@@ -20,6 +20,11 @@ pub(crate) struct Swing {
 }
 
 impl Swing {
+    /// The level of a supply that is on: its upper one, or the middle of its ripple if it never is off.
+    pub fn top(self) -> f64 {
+        if self.low > 0.8 * self.high { self.low.midpoint(self.high) } else { self.high }
+    }
+
     pub fn size(self) -> f64 {
         self.high - self.low
     }

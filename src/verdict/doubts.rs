@@ -1,118 +1,164 @@
-//! When sampling may have lost or misplaced whole pulses, and which rows that leaves open.
+//! What a capture did not resolve. It is settled once for each pin, and widens all that is measured from it.
 
-use super::Judge;
-use super::status::Finding;
-use crate::measure::Tally;
-use crate::measure::legacy::pins::{CLOCK, FRAME, LINE, Role};
-use crate::measure::legacy::{BusKind, Measure};
-use crate::report::Status;
-use crate::signal::units::{Unit, show, show_rate};
+use super::rule::Margins;
+use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
+use crate::bus::pins::{CLOCK, Class, FRAME, LINE};
+use crate::bus::{Measure, Scope};
+use crate::measure::{Findings, Stop, Task};
+use crate::panel::Panel;
+use crate::signal::bounds::Bounds;
+use crate::signal::pins::{Pin, PinSet};
+use crate::signal::time::Ticks;
+use crate::signal::units::Unit;
 
-/// A clock of this share of a sample, or faster, can alias to a slow one with no short pulse to show it.
-const ALIASING_SHARE: f64 = 0.75;
+/// No panel's parallel clock has a shorter cycle, whatever a spec leaves open.
+const SHORTEST_CYCLE_NS: f64 = 5.0;
+/// No frame is longer, where neither the spec nor the capture tells.
+const LONGEST_FRAME_NS: f64 = 50e6;
 
-#[derive(Default)]
-pub(super) struct Doubts {
-    /// A control line whose pulses may have been lost.
-    lossy: Option<Role>,
-    /// Whether the clock that was recorded may be an alias of the true one.
-    is_aliased: bool,
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Doubt {
+    /// Whole pulses may have fallen between samples.
+    LostPulses(Pin),
+    /// The clock that was recorded may be the beat of a faster one against the samples.
+    Aliased,
+    /// These pins changed in the same sample as an edge that reads them.
+    Misread(PinSet),
+    /// These pins had no level when they needed one.
+    Floated(PinSet),
+    /// The whole bus stopped for longer than a frame.
+    Stopped(Stop),
 }
+
+impl Doubt {
+    fn concerns(self, measure: Measure, panel: &Panel) -> bool {
+        let pins = panel.bus.pins_of(measure);
+        match self {
+            // A voltage is judged by its own readings.
+            _ if measure.needs_voltages => false,
+            Self::LostPulses(pin) => pins.contains(pin),
+            Self::Aliased => pins.contains(CLOCK),
+            // A set-up or hold time allows for its tie itself.
+            Self::Misread(misread) => pins.meets(misread) && panel.bus.sampling(measure).is_none(),
+            Self::Floated(floated) => pins.meets(floated),
+            Self::Stopped(_) => measure.scope != Scope::Edges,
+        }
+    }
+
+    /// Any of them may hide a worse measurement. Some also make those that were seen untrue.
+    pub(super) fn widen(self, margins: Margins, measure: Measure) -> Margins {
+        let (keeps_minimum, keeps_maximum) = match self {
+            Self::Floated(_) | Self::Stopped(_) => (true, true),
+            Self::LostPulses(_) | Self::Aliased if measure.is_lengthened_by_loss => {
+                (measure.unit != Unit::Hertz, measure.unit == Unit::Hertz)
+            }
+            _ => (false, false),
+        };
+        let widened = |margin: Bounds, is_true: bool| if is_true { margin.or_less() } else { Bounds::ANY };
+        Margins {
+            to_minimum: widened(margins.to_minimum, keeps_minimum),
+            to_maximum: widened(margins.to_maximum, keeps_maximum),
+        }
+    }
+}
+
+/// The doubts of one capture, the weightiest first.
+pub(super) struct Doubts(Vec<Doubt>);
 
 impl Doubts {
-    pub fn find(judge: &Judge) -> Self {
-        let (panel, period) = (judge.setup.panel, judge.period_ns());
-        let is_lossy = |&role: &Role| {
-            let seen = judge.measured.facts.shortest_pulse(role).map(|pulse| judge.setup.timebase.ns(pulse));
-            panel.pins.has(role)
-                && period > panel.shortest_pulse(role)
-                && seen.is_some_and(|seen| seen < 1.5 * period)
-        };
-        let no_line_is_whole =
-            judge.tally(Measure::LineClocks).is_some_and(|clocks| clocks.violations == clocks.count);
-        let is_aliased = period > 0.0
-            && period >= ALIASING_SHARE * panel.shortest_cycle()
-            && no_line_is_whole
-            && panel.shortest_cycle() > 0.0;
-        let lossy = [Role::Clock, Role::Line, Role::Frame, Role::Enable].into_iter().find(is_lossy);
-        Self { lossy: lossy.or(is_aliased.then_some(Role::Clock)), is_aliased }
-    }
-}
-
-/// "Sample at 200 MS/s or faster", for a period of at most `ns`.
-pub(super) fn sample_faster(ns: f64) -> String {
-    let hertz = 1e9 / ns.max(1e-3);
-    let decade = 10f64.powf(hertz.log10().floor());
-    let usual =
-        [1.0, 2.0, 2.5, 5.0, 10.0].iter().map(|step| step * decade).find(|&rate| rate >= hertz * 0.999_999);
-    format!("Sample at {} or faster", show_rate(usual.unwrap_or(hertz)))
-}
-
-impl Judge<'_> {
-    /// Overrules a status that rests on every pulse having been seen, and on the right side of its edge.
-    pub(super) fn doubt(&self, measure: Measure, tally: &Tally, status: Status) -> Option<Finding> {
-        use Measure::*;
-        let (panel, facts, unit) = (self.setup.panel, &self.measured.facts, measure.unit());
-        let pins = panel.pins_of(measure);
-        let is_count_or_rate =
-            matches!(unit, Unit::Clocks | Unit::Lines | Unit::Pixels | Unit::Hertz | Unit::Percent);
-        // A lost pulse only ever makes these longer.
-        let is_width = matches!(measure, ClockCycle | ClockHigh | ClockLow | LoadHigh | LoadLow | LineCycle);
-        let is_true_shortfall =
-            (is_width || measure.its_hold().or(measure.its_setup()).is_some()) && !tally.breaks_maximum;
-        let is_unsafe_failure =
-            status == Status::Fail && !is_true_shortfall && !pins.is_empty() && !measure.needs_voltages();
-        let period = show(self.period_ns(), Unit::Nanoseconds);
-
-        let all_lost = (!facts.switched.meets(LINE) && self.period_ns() > panel.shortest_pulse(Role::Line))
-            .then_some(Role::Line);
-        let lossy = match self.doubts.lossy {
-            Some(role) if is_count_or_rate || is_unsafe_failure => Some(role),
-            Some(role) if self.doubts.is_aliased && pins.meets(CLOCK) && status != Status::Fail => Some(role),
-            _ => all_lost.filter(|_| measure == LoadPause && status == Status::Fail),
-        };
-        if let Some(role) = lossy {
-            let reason =
-                format!("Samples {period} apart may have missed whole pulses of {}.", self.name(role.slot()));
-            let shortest = panel.shortest_pulse(role).min(self.period_ns());
-            let needed = if shortest > 0.0 { shortest } else { self.period_ns() } / 2.0;
-            return Some(Finding::open(reason, format!("{}.", sample_faster(needed))));
+    pub fn settle(panel: &Panel, task: &Task, findings: &Findings) -> Self {
+        let evidence = Evidence { panel, task, findings, period: task.gauge.period_ns() };
+        let mut doubts = Vec::new();
+        if evidence.is_aliased() {
+            doubts.push(Doubt::Aliased);
         }
-
-        // A change that shared a sample with its edge may have been legally before it, and so was misread.
-        let is_misread = |hold: Measure| {
-            let setup = hold.its_setup().and_then(|setup| panel.minimum(setup)).unwrap_or(0.0);
-            facts.tied_measures.contains(&hold) && self.period_ns() > setup
-        };
-        let follows_frames =
-            panel.kind() == BusKind::Stn && is_count_or_rate && (pins.meets(FRAME) || measure == LineClocks);
-        let hold = match measure.its_hold() {
-            Some(hold) => Some(hold).filter(|hold| {
-                status != Status::Fail
-                    && facts.tied_measures.contains(hold)
-                    && panel.minimum(measure) > Some(0.0)
-            }),
-            None if status != Status::Fail => None,
-            None => [(DataHold, measure == Picture), (FrameHold, follows_frames)]
-                .into_iter()
-                .find(|&(hold, matters)| matters && is_misread(hold))
-                .map(|found| found.0),
-        };
-        hold.map(|hold| self.tie(hold))
+        let timing = panel.bus.pins.of_class(Class::Timing) & task.probed;
+        doubts.extend(timing.iter().filter(|&pin| evidence.has_lost_pulses(pin)).map(Doubt::LostPulses));
+        doubts.push(Doubt::Misread(findings.pins.misread));
+        doubts.push(Doubt::Floated(findings.pins.floated));
+        if let Some(stop) = findings.longest_stop
+            && evidence.ns(stop.to - stop.from) > evidence.longest_frame()
+        {
+            doubts.push(Doubt::Stopped(stop));
+        }
+        Self(doubts)
     }
 
-    /// The finding for a change in the same sample as the edge that samples it.
-    pub(super) fn tie(&self, measure: Measure) -> Finding {
-        let panel = self.setup.panel;
-        let (signal, edge) = self.signal_and_edge(measure);
-        let limits = [Some(measure), measure.its_setup()]
-            .into_iter()
-            .flatten()
-            .filter_map(|measure| panel.minimum(measure));
-        let needed = limits.filter(|&limit| limit > 0.0).fold(self.period_ns(), f64::min) / 2.0;
-        Finding::open(
-            format!("{signal} changes in the same sample as {edge}, so it may have come on either side."),
-            format!("{}, or move the change away from the edge.", sample_faster(needed)),
-        )
+    pub fn of(&self, measure: Measure, panel: &Panel) -> Vec<Doubt> {
+        self.0.iter().copied().filter(|doubt| doubt.concerns(measure, panel)).collect()
+    }
+}
+
+struct Evidence<'a> {
+    panel: &'a Panel,
+    task: &'a Task<'a>,
+    findings: &'a Findings,
+    /// The sample period in nanoseconds.
+    period: f64,
+}
+
+impl Evidence<'_> {
+    fn ns(&self, ticks: Ticks) -> f64 {
+        self.task.gauge.timebase.ns(ticks)
+    }
+
+    fn is_one_sample(&self, pulse: Ticks) -> bool {
+        self.ns(pulse) < 1.5 * self.period
+    }
+
+    fn shows_one_sample(&self, pin: Pin) -> bool {
+        self.findings.pins.pulses[pin].lengths().any(|lengths| self.is_one_sample(lengths.shortest))
+    }
+
+    fn has_lost_pulses(&self, pin: Pin) -> bool {
+        if self.period == 0.0 {
+            return false;
+        }
+        let legal = self.panel.shortest_pulse(pin);
+        if !self.findings.pins.switched.contains(pin) {
+            // Samples that are locked to a brief pulse miss it every time. One that a resolved clock reads is not brief.
+            let is_brief = pin == LINE || (pin == FRAME && legal > 0.0);
+            return is_brief && self.period > legal && !self.is_read_by_a_resolved_clock(pin);
+        }
+        // A pulse that is never seen twice may be shorter than a sample, whatever is legal.
+        let is_never_longer =
+            self.findings.pins.pulses[pin].lengths().any(|lengths| self.is_one_sample(lengths.longest));
+        is_never_longer || (self.period > legal && self.shows_one_sample(pin))
+    }
+
+    fn is_read_by_a_resolved_clock(&self, pin: Pin) -> bool {
+        let is_read = self
+            .panel
+            .bus
+            .samplings
+            .iter()
+            .any(|sampling| sampling.pins.contains(pin) && sampling.by == CLOCK);
+        is_read && self.findings.pins.switched.contains(CLOCK) && !self.has_lost_pulses(CLOCK)
+    }
+
+    fn is_aliased(&self) -> bool {
+        if self.period == 0.0 || !self.task.probed.contains(CLOCK) {
+            return false;
+        }
+        let may_be_legal = self.panel.shortest_cycle().max(SHORTEST_CYCLE_NS) < 2.0 * self.period;
+        let Some(line) = self.findings.line else { return may_be_legal };
+        let row_clocks = self.panel.bus.row_clocks() as f64;
+        let most_clocks = self.panel.maximum(LINE_CLOCKS).unwrap_or(2.0 * row_clocks);
+        let fits_a_line = self.ns(line.length) < 2.0 * self.period * most_clocks;
+        // An alias with no pulse of one sample has at most a third of the true clock's cycles.
+        let clocks = line.clocks as f64;
+        let is_ruled_out =
+            clocks >= row_clocks || (3.0 * clocks > most_clocks && !self.shows_one_sample(CLOCK));
+        (may_be_legal || fits_a_line) && !is_ruled_out
+    }
+
+    /// The longest that a frame may be, in nanoseconds. What the spec leaves open is taken from the capture.
+    fn longest_frame(&self) -> f64 {
+        if let Some(rate) = self.panel.minimum(FRAME_RATE).filter(|&rate| rate > 0.0) {
+            return 1e9 / rate;
+        }
+        let lines = self.panel.maximum(FRAME_LINES).unwrap_or(2.0 * self.panel.bus.scanned_rows() as f64);
+        let line = self.panel.maximum(LINE_CYCLE).or(self.findings.line.map(|line| self.ns(line.length)));
+        line.map_or(LONGEST_FRAME_NS, |line| lines * line)
     }
 }

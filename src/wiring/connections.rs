@@ -40,6 +40,10 @@ impl<'a> Wiring<'a> {
         })
     }
 
+    pub fn channel(&self, pin: Pin) -> Option<&'a Channel> {
+        self.links().find(|link| link.pin == pin).map(|link| link.bit.channel)
+    }
+
     pub(super) fn uses(&self, channel: &Channel) -> bool {
         self.links().any(|link| link.bit.channel.signal == channel.signal)
     }

@@ -179,17 +179,19 @@ fn the_mean_of_a_steady_clock_decides_and_an_unsteady_ones_does_not() {
     };
     let legal = sampled(&TFT.wave());
     assert_eq!((legal.row("fCK").status, legal.row("fCK").decided_by_mean), (Status::Pass, true));
-    assert_has(&legal.words("fCK"), &["mean of 6.357 MHz decides"]);
-    assert!(!legal.row("duty").decided_by_mean, "single cycles settle this one");
+    assert_has(&legal.words("fCK"), &["each steady run decides", "6.35"]);
+    let fine = check_with(
+        TFT.wave().until(TFT.fall(9, 0)).sampled(2.0, 0.4).csv(),
+        &panel("tcg057"),
+        &Options::default(),
+    );
+    assert!(!fine.row("duty").decided_by_mean, "single cycles settle this one");
 
     assert_eq!(sampled(&Tft { cycle: 141.3, high: 70.0, ..TFT }.wave()).ids(Status::Fail), ["fCK"]);
     assert_eq!(sampled(&Tft { high: 96.0, ..TFT }.wave()).ids(Status::Fail), ["duty"]);
+    // One cycle is 17 ns short, which a single sample cannot tell from the limit.
     let mut unsteady = TFT.wave();
-    unsteady.erase("CK", TFT.fall(1, 8) + 1.0, TFT.fall(1, 10)).pulse(
-        "CK",
-        TFT.fall(1, 9) - TFT.high,
-        TFT.fall(1, 9) + TFT.high,
-    );
+    unsteady.shift("CK", TFT.fall(1, 9) - TFT.high, TFT.fall(1, 9) - TFT.high - 17.0);
     assert_eq!(sampled(&unsteady).row("fCK").status, Status::Inconclusive);
 }
 
@@ -260,11 +262,10 @@ fn a_tie_is_certain_in_a_simulation_and_harmless_where_both_limits_are_zero() {
 fn a_frame_marker_that_may_have_been_misread_leaves_the_frame_rows_open() {
     let mut wave = Stn { frames: 3, ..BUS }.wave();
     wave.shift("FRM", BUS.load_fall(8) - BUS.frame_setup, BUS.load_fall(8));
-    // FRM's set-up time is 120 ns, so a longer sample could hide a legal one.
+    // If FRM rose just before LOAD fell, the frame is legal; if just after, it is lost.
     let slow = spec(&TINY_STN.replace("15 kHz", "20 kHz"));
-    for (period, status) in [(120.0, Status::Fail), (125.0, Status::Inconclusive)] {
-        assert_eq!(check_with(wave.vcd(), &slow, &sampled_every(period)).row("fFRM").status, status);
-    }
+    assert_eq!(check_with(wave.vcd(), &slow, &Options::default()).row("fFRM").status, Status::Fail);
+    assert_eq!(check_with(wave.vcd(), &slow, &sampled_every(40.0)).row("fFRM").status, Status::Inconclusive);
 }
 
 #[test]

@@ -132,13 +132,13 @@ fn load_must_run_from_the_displays_start_to_its_end_where_that_is_known() {
 }
 
 #[test]
-fn a_frame_marker_that_stops_or_sticks_is_no_pass() {
+fn a_frame_marker_that_stops_or_sticks_fails() {
     let bus = Stn { frames: 5, ..BUS };
     let stopped = check(bus.wave().erase("FRM", bus.fall(12, 0), 1e9), "tiny-stn");
-    assert_eq!(stopped.ids(Status::Inconclusive), ["fFRM"]);
-    assert_has(&stopped.words("fFRM"), &["had not ended", "--to"]);
+    assert_eq!(stopped.ids(Status::Fail), ["fFRM"]);
+    assert_has(&stopped.words("fFRM"), &["FRM starts no frame", "--to"]);
     let stuck = check(bus.wave().erase("FRM", bus.load_fall(40), 1e9), "tiny-stn");
-    assert_eq!(stuck.ids(Status::Inconclusive), ["frm_lines"]);
+    assert_eq!(stuck.ids(Status::Fail), ["frm_lines"]);
 }
 
 #[test]

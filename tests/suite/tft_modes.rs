@@ -65,7 +65,7 @@ fn syncs_and_de_give_every_figure() {
     let counts =
         ["h_active", "h_blank", "h_front_porch", "v_active", "v_back_porch", "v_front_porch", "v_blank"]
             .map(|id| report.row(id).count);
-    assert_eq!(counts, [13, 11, 14, 2, 3, 2, 2]);
+    assert_eq!(counts, [14, 11, 14, 2, 3, 2, 2]);
 }
 
 #[test]
@@ -92,8 +92,8 @@ fn de_alone_marks_lines_and_frames() {
     let stops =
         Tft { frames: 4, ..BUS }.wave().erase("ENAB", BUS.fall(28, 0), 1e9).without("HSYNC").without("VSYNC");
     assert_eq!(
-        check_with(stops.vcd(), &panel, &Options::default()).ids(Status::Inconclusive),
-        ["frame_lines"]
+        check_with(stops.vcd(), &panel, &Options::default()).ids(Status::Fail),
+        ["v_blank", "frame_lines"]
     );
 }
 
@@ -129,21 +129,21 @@ fn de_that_runs_into_a_sync_pulse_has_a_negative_porch() {
 }
 
 #[test]
-fn a_frame_without_de_has_no_rows_and_syncs_that_stop_are_no_pass() {
+fn a_frame_without_de_has_no_rows_and_syncs_that_stop_fail() {
     let dark = check(BUS.wave().erase("ENAB", BUS.fall(14, 0), BUS.fall(28, 0)), "tiny-tft");
     assert_eq!((dark.range("v_active"), dark.frames.complete), ((0.0, 6.0), 1));
     let bus = Tft { frames: 4, ..BUS };
     assert_eq!(
-        check(bus.wave().erase("VSYNC", bus.fall(20, 0), 1e9), "tiny-tft").ids(Status::Inconclusive),
+        check(bus.wave().erase("VSYNC", bus.fall(20, 0), 1e9), "tiny-tft").ids(Status::Fail),
         ["frame_lines"]
     );
     assert_eq!(
-        check(bus.wave().erase("VSYNC", bus.fall(42, 0), 1e9), "tiny-tft").ids(Status::Inconclusive),
+        check(bus.wave().erase("VSYNC", bus.fall(42, 0), 1e9), "tiny-tft").ids(Status::Fail),
         ["vsync_width"]
     );
     assert_eq!(
         check(bus.wave().erase("HSYNC", bus.fall(58, 1), 1e9), "tiny-tft").row("line_clocks").status,
-        Status::Inconclusive
+        Status::Fail
     );
 }
 

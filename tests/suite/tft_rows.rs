@@ -143,16 +143,17 @@ fn enab_high_through_a_line_fails_however_it_got_there() {
     let stuck = Tft { enable: Enable::Low, ..BUS }.wave().invert("ENAB").until(BUS.fall(3, 0));
     let sticks = BUS.wave().erase("ENAB", BUS.fall(8, 60), 1e9).until(BUS.fall(11, 0));
     let recovers = BUS.wave().erase("ENAB", BUS.fall(8, 60), BUS.fall(10, 60)).until(BUS.fall(12, 0));
-    for (wave, violations) in [(stuck, 5), (sticks, 1), (recovers, 1)] {
+    // Lines on which ENAB does not rise are no rows.
+    for (wave, failing) in [(stuck, &["Tep"][..]), (sticks, &["TVd", "Tep"]), (recovers, &["TVd", "Tep"])] {
         let report = check(&wave, "tcg057");
-        assert_eq!((report.ids(Status::Fail), report.row("Tep").violations), (vec!["Tep"], violations));
+        assert_eq!((report.ids(Status::Fail), report.row("Tep").violations), (failing.to_vec(), 1));
     }
 }
 
 #[test]
 fn a_runt_after_the_rows_pulse_fails() {
     let wave = BUS.wave().pulse("ENAB", BUS.change(8, 380), BUS.change(8, 381)).until(BUS.fall(10, 0));
-    assert_eq!(check(&wave, "tcg057").ids(Status::Fail), ["Tep"]);
+    assert_eq!(check(&wave, "tcg057").ids(Status::Fail), ["THd", "Tep", "The"]);
 }
 
 #[test]

@@ -173,7 +173,7 @@ fn a_low_level_over_vil_fails() {
 fn too_few_samples_on_an_edge_are_inconclusive() {
     let report = checked(scope(&rows(&probed(), 25.0, 3.3, ramp(10.0))));
     assert_eq!((report.row("trCP").status, report.range("tWCLH")), (Status::Inconclusive, (200.0, 200.0)));
-    assert_has(&report.words("trCP"), &["within one sample (25 ns)", "Sample at 200 MS/s"]);
+    assert_has(&report.words("trCP"), &["within one sample (25 ns)", "Sample at 100 MS/s"]);
 }
 
 #[test]

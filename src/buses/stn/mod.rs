@@ -1,12 +1,24 @@
 //! A passive STN panel's bus: dots that are on or off, a latch for each line, and a mark on the first.
 
+mod advice;
 mod bus;
+mod decoder;
+mod frames;
+mod lines;
 mod pins;
+mod power;
 mod recognise;
 mod spec;
+mod spread;
 mod synth;
 
 use super::kind::Kind;
+use crate::explain::Wording;
 
-pub(super) static KIND: Kind =
-    Kind { grammar: spec::GRAMMAR, recognise: recognise::recognise, solve: synth::solve };
+pub(super) static KIND: Kind = Kind {
+    grammar: spec::GRAMMAR,
+    recognise: recognise::recognise,
+    decoder: decoder::decoder,
+    wording: Wording { remedy: advice::remedy, hint: advice::hint },
+    solve: synth::solve,
+};

@@ -1,12 +1,28 @@
 //! A TFT's parallel RGB bus: a pixel on each clock, placed by syncs, by DE, or by both.
 
+mod advice;
 mod bus;
+mod clocking;
+mod decoder;
+mod enable;
+mod enable_only;
+mod fixed_place;
+mod frames;
+mod lines;
 mod pins;
 mod recognise;
 mod spec;
+mod synced;
 mod synth;
+mod vsync_phase;
 
 use super::kind::Kind;
+use crate::explain::Wording;
 
-pub(super) static KIND: Kind =
-    Kind { grammar: spec::GRAMMAR, recognise: recognise::recognise, solve: synth::solve };
+pub(super) static KIND: Kind = Kind {
+    grammar: spec::GRAMMAR,
+    recognise: recognise::recognise,
+    decoder: decoder::decoder,
+    wording: Wording { remedy: advice::remedy, hint: advice::hint },
+    solve: synth::solve,
+};

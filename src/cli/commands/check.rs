@@ -10,7 +10,7 @@ use crate::cli::output::Output;
 use crate::cli::settings::{ReportKind, Settings};
 use crate::cli::staging;
 use crate::job::check::check_path;
-use crate::job::options::Plan;
+use crate::job::plan::Plan;
 use crate::report::{self, Report, Unreadable};
 use crate::support::error::{Error, Result};
 use crate::support::text::{printable, shell_word};

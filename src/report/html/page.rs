@@ -6,7 +6,8 @@ use askama::Template;
 
 use super::pictures::{Embedded, embed_all};
 use super::section::{Detail, Section};
-use crate::report::model::{Report, Status};
+use crate::report::model::Report;
+use crate::verdict::Status;
 
 const MAX_BYTES: usize = 1_950_000;
 

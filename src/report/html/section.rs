@@ -5,9 +5,10 @@ use super::histogram::histogram;
 use super::pictures::Embedded;
 use super::timing_diagram::timing_diagram;
 use crate::report::capture_text::Fact;
-use crate::report::model::{CaptureReport, Check, Status};
+use crate::report::model::{CaptureReport, Check};
 use crate::signal::units::{show_moment, show_size};
 use crate::support::text::printable;
+use crate::verdict::Status;
 
 /// Which rows get drawings.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use anstyle::{AnsiColor, Style};
 
-use crate::report::model::Status;
+use crate::verdict::Status;
 
 pub(super) fn bold(text: &str) -> String {
     painted(text, Style::new().bold())

@@ -4,9 +4,10 @@ use std::fmt;
 
 use super::layout::{WIDTH, columns, labelled, wrapped};
 use super::paint::{bold, status_word, verdict_word};
-use crate::report::model::{CaptureReport, Check, Report, Status};
+use crate::report::model::{CaptureReport, Check, Report};
 use crate::report::remarks::Remark;
 use crate::support::text::printable;
+use crate::verdict::Status;
 
 const INDENT: &str = "  ";
 

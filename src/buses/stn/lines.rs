@@ -1,0 +1,125 @@
+//! An STN's lines. LOAD's fall ends one, and latches the dots that were shifted in.
+
+use super::bus::{
+    CLOCK_TO_LOAD_FALL, CLOCK_TO_LOAD_RISE, LINE_CLOCK_RATE, LOAD_HIGH, LOAD_LOW, LOAD_PAUSE, LOAD_TO_CLOCK,
+};
+use super::frames::Frames;
+use super::spread::Spread;
+use crate::bus::measures::{LINE_CLOCKS, LINE_CYCLE};
+use crate::bus::pins::{CLOCK, DISPLAY, LINE};
+use crate::measure::{Extent, Meter, Point, Reference, Sample, Step};
+use crate::signal::bounds::Bounds;
+use crate::signal::time::Ticks;
+
+/// Follows one stretch. An edge that came before it stands at its start, as a cut.
+pub(super) struct Lines {
+    rose: Point,
+    fell: Point,
+    is_high: bool,
+    /// The width of the pulse that ended at `fell`.
+    pulse: Option<Reference>,
+    /// The line's first sampling edge.
+    first_clock: Option<Ticks>,
+    frames: Frames,
+}
+
+impl Lines {
+    pub fn new(step: &Step) -> Self {
+        let origin = step.now.as_cut();
+        Self {
+            rose: origin,
+            fell: origin,
+            is_high: step.after.is_high(LINE),
+            pulse: None,
+            first_clock: None,
+            frames: Frames::new(origin),
+        }
+    }
+
+    pub fn step(&mut self, step: &Step, spread: &mut Spread, meter: &mut Meter) {
+        if step.falls(CLOCK) && self.first_clock.is_none() {
+            self.take_first_clock(step, meter);
+        }
+        if step.falls(LINE) {
+            self.end_line(step, spread, meter);
+        } else if step.rises(LINE) {
+            meter.measure_between(LOAD_LOW, self.fell, step.now);
+            self.rose = step.now;
+        }
+        self.is_high = step.after.is_high(LINE);
+        self.frames.watch_marker(step, self.fell, meter);
+    }
+
+    fn take_first_clock(&mut self, step: &Step, meter: &mut Meter) {
+        self.first_clock = Some(step.now.time);
+        if let (Some(fell), Some(launched)) = (self.fell.edge(), step.launched) {
+            meter.record(
+                LOAD_TO_CLOCK,
+                Sample { min_reference: self.pulse, ..Sample::interval(fell.time, launched) },
+            );
+        }
+    }
+
+    fn end_line(&mut self, step: &Step, spread: &mut Spread, meter: &mut Meter) {
+        let now = step.now;
+        meter.measure_between(LOAD_HIGH, self.rose, now);
+        meter.measure(LINE_CYCLE, self.fell, now);
+        self.measure_pause(now, meter);
+        if !self.fell.is_cut && meter.is_lit_from(self.fell.time) {
+            spread.add(self.fell.cycle_to(now));
+        }
+        if let (Some(first), Some(last)) = (self.first_clock, step.sampled) {
+            self.measure_clocks(first, last, now, meter);
+        }
+        let is_row = self.frames.end_line(step, self.fell, meter);
+        if is_row || self.first_clock.is_some() {
+            meter.measure(LINE_CLOCKS, self.fell, now);
+        }
+        // "120 ns − tWLPH" is counted from the pulse's start.
+        self.pulse = self.rose.edge().map(|rose| Reference::sharing_an_edge(-rose.interval_to(now).amount));
+        self.fell = now;
+        self.first_clock = None;
+    }
+
+    /// Measures a line that ends now from its first and last sampling edge.
+    fn measure_clocks(&self, first: Ticks, last: Ticks, now: Point, meter: &mut Meter) {
+        meter.record(CLOCK_TO_LOAD_FALL, Sample::interval(last, now.leaves));
+        if let Some(rose) = self.rose.edge() {
+            meter.record(CLOCK_TO_LOAD_RISE, Sample::interval(last, rose.leaves));
+        }
+        let clocks = now.clocks - self.fell.clocks;
+        if !self.fell.is_cut && clocks > 1 && meter.is_lit_from(self.fell.time) {
+            meter.record(LINE_CLOCK_RATE, Sample::rate(clocks - 1, first, last));
+        }
+        if now.is_tied {
+            // The last clock may be the next line's first.
+            meter.record_possible(LOAD_TO_CLOCK, now.time, Bounds::ANY);
+            meter.record_possible(LINE_CLOCK_RATE, now.time, Bounds::ANY);
+        }
+    }
+
+    fn measure_pause(&self, now: Point, meter: &mut Meter) {
+        let Some(mut pause) = meter.sample(LOAD_PAUSE, self.fell, now) else { return };
+        // Where DISP shows it, the time that the glass went without LOAD is known, though LOAD ends it on one side only.
+        if meter.task.captured.contains(DISPLAY) && !(self.fell.is_cut && now.is_cut) {
+            pause.extent = Extent::Whole;
+        }
+        meter.record(LOAD_PAUSE, pause);
+    }
+
+    pub fn cut(&self, now: Point, meter: &mut Meter) {
+        if self.is_high {
+            meter.measure_between(LOAD_HIGH, self.rose, now);
+        } else {
+            meter.measure_between(LOAD_LOW, self.fell, now);
+        }
+        meter.measure(LINE_CYCLE, self.fell, now);
+        meter.measure(LINE_CLOCKS, self.fell, now);
+        self.measure_pause(now, meter);
+        self.frames.cut(now, self.fell, meter);
+    }
+
+    pub fn end(&self, now: Point, meter: &mut Meter) {
+        self.frames.end(now, meter);
+    }
+}

@@ -1,0 +1,238 @@
+//! The order of power-on and power-off: supply, inputs, contrast voltage, display; and back.
+
+use super::bus::POWER_SEQUENCE;
+use super::pins::CONTRAST;
+use crate::bus::pins::{CLOCK, DATA, DISPLAY, FRAME, LINE, SUPPLY};
+use crate::measure::{Meter, Sample, Step};
+use crate::signal::pins::PinSet;
+use crate::signal::time::Ticks;
+
+/// Where LOAD's cycle is unknown, inputs that rest this long are off.
+const LONGEST_REST_NS: f64 = 200_000.0;
+const INPUTS: PinSet = PinSet::from_bits(DATA.bits() | PinSet::of(&[CLOCK, LINE, FRAME]).bits());
+
+/// One captured part of the sequence.
+#[derive(Clone, Copy)]
+struct Stage {
+    pins: PinSet,
+    /// Unknown for inputs that may only be between two lines.
+    is_on: Option<bool>,
+    /// When it last switched, if in the capture.
+    since: Option<Ticks>,
+}
+
+/// A stage that has switched, while one that should have gone first has yet to. Both are indices.
+#[derive(Clone, Copy)]
+struct Early {
+    stage: usize,
+    leader: usize,
+    time: Ticks,
+    /// Whether it was seen to switch, and was not already on when the capture began.
+    is_seen: bool,
+}
+
+/// Follows one recording.
+pub(super) struct Power {
+    stages: Vec<Stage>,
+    /// The index of the inputs' stage.
+    inputs: Option<usize>,
+    early: Vec<Early>,
+    start: Ticks,
+    /// The first and the last edge of any input.
+    first_edge: Option<Ticks>,
+    last_edge: Option<Ticks>,
+    /// The steps that are out of order only if the inputs rested for long enough before their first edge.
+    unless_pausing: Vec<(Early, Sample)>,
+    load_fell: Option<Ticks>,
+    /// The longest that running inputs rest.
+    longest_rest: Ticks,
+    /// When a stage after the inputs last went off, which they must outlast.
+    released: Option<(Ticks, PinSet)>,
+}
+
+impl Power {
+    pub fn new(first: &Step, meter: &Meter) -> Self {
+        let probed = meter.task.probed;
+        let mut stages = Vec::new();
+        for pins in [SUPPLY.alone(), INPUTS, CONTRAST.alone(), DISPLAY.alone()] {
+            if pins != INPUTS && probed.meets(pins) {
+                stages.push(Stage { pins, is_on: Some(first.after.is_high(pins)), since: None });
+            } else if pins == INPUTS && probed.meets(CLOCK | LINE) {
+                // A data line alone would not do, as it may rest for long on a running bus.
+                let is_unpowered = stages.first().is_some_and(|supply: &Stage| supply.is_on == Some(false));
+                let is_starting = first.after.is_undefined(probed & (CLOCK | LINE | CONTRAST | DISPLAY));
+                stages.push(Stage {
+                    pins,
+                    is_on: (is_unpowered || is_starting).then_some(false),
+                    since: None,
+                });
+            }
+        }
+        let mut power = Self {
+            inputs: stages.iter().position(|stage| stage.pins == INPUTS),
+            stages,
+            early: Vec::new(),
+            start: first.now.time,
+            first_edge: None,
+            last_edge: None,
+            unless_pausing: Vec::new(),
+            load_fell: None,
+            longest_rest: meter.task.gauge.timebase.ticks(LONGEST_REST_NS),
+            released: None,
+        };
+        for stage in 0..power.stages.len() {
+            if power.stages[stage].is_on == Some(true) {
+                power.note_if_early(stage, true, power.start, false);
+            }
+        }
+        power
+    }
+
+    pub fn step(&mut self, step: &Step, meter: &mut Meter) {
+        let now = step.now.time;
+        self.last_edge = self.last_edge.max(step.clock_edge).max(step.data_change);
+        let has_edge = step.edges.meets(INPUTS);
+        if has_edge {
+            self.first_edge.get_or_insert(now);
+        }
+        if step.falls(LINE)
+            && let Some(previous) = self.load_fell.replace(now)
+        {
+            self.longest_rest = now - previous;
+        }
+        for index in 0..self.stages.len() {
+            let Stage { pins, is_on, .. } = self.stages[index];
+            let comes_on = if pins == INPUTS { has_edge } else { step.after.is_high(pins) };
+            if comes_on && is_on != Some(true) {
+                self.switch_on(index, step, meter);
+            }
+            if pins == INPUTS && has_edge {
+                self.last_edge = Some(now);
+            }
+        }
+        for index in (0..self.stages.len()).rev() {
+            let Stage { pins, is_on, .. } = self.stages[index];
+            let goes_off = pins != INPUTS && !step.after.is_high(pins) && !step.after.is_gap();
+            if goes_off && is_on == Some(true) {
+                self.switch_off(index, step, meter);
+            }
+        }
+    }
+
+    fn switch_on(&mut self, index: usize, step: &Step, meter: &mut Meter) {
+        if self.inputs != Some(index) {
+            self.measure_release(step.now.time, meter);
+        }
+        self.switch(index, true, step, meter);
+    }
+
+    fn switch_off(&mut self, index: usize, step: &Step, meter: &mut Meter) {
+        match self.inputs {
+            Some(inputs) if inputs < index => self.released = Some((step.now.time, self.stages[index].pins)),
+            Some(inputs) => {
+                // The supply is going, so the inputs must be at rest. An edge after this finds it off.
+                self.stages[inputs].is_on = Some(false);
+                self.stages[inputs].since = self.last_edge;
+            }
+            None => {}
+        }
+        self.switch(index, false, step, meter);
+    }
+
+    fn switch(&mut self, index: usize, is_on: bool, step: &Step, meter: &mut Meter) {
+        let now = step.now;
+        for early in std::mem::take(&mut self.early) {
+            let is_followed = early.leader == index && self.stages[early.stage].is_on == Some(is_on);
+            if is_followed {
+                self.measure_early(early, now.time, meter);
+            } else if early.stage == index {
+                self.measure_unfollowed(early, now.time, meter);
+            } else {
+                self.early.push(early);
+            }
+        }
+        let neighbour = if is_on { index.checked_sub(1) } else { Some(index + 1) };
+        if let Some(leader) = neighbour.and_then(|neighbour| self.stages.get(neighbour))
+            && leader.is_on == Some(is_on)
+            && let Some(since) = leader.since
+        {
+            meter.record(
+                POWER_SEQUENCE,
+                Sample::interval(since, now.leaves).on(leader.pins | self.stages[index].pins),
+            );
+        }
+        // A simulation that gives all its outputs their first level at once takes no step.
+        let gets_level = |pins| step.before.is_undefined(pins) && !step.after.is_undefined(pins);
+        let is_reset = gets_level(self.stages[index].pins) && gets_level(CLOCK | LINE);
+        self.note_if_early(index, is_on, now.leaves, !is_reset);
+        self.stages[index].is_on = Some(is_on);
+        self.stages[index].since = Some(now.time);
+    }
+
+    fn note_if_early(&mut self, stage: usize, is_on: bool, time: Ticks, is_seen: bool) {
+        let leaders = if is_on { 0..stage } else { stage + 1..self.stages.len() };
+        for leader in leaders.filter(|&leader| self.stages[leader].is_on != Some(is_on)) {
+            self.early.push(Early { stage, leader, time, is_seen });
+        }
+    }
+
+    /// Records by how much a stage was ahead of a leader that had not switched before `due`.
+    fn measure_early(&mut self, early: Early, due: Ticks, meter: &mut Meter) {
+        let leader = self.stages[early.leader];
+        let sample = Sample::interval(due, early.time).on(leader.pins | self.stages[early.stage].pins);
+        if self.inputs != Some(early.leader) || (early.is_seen && leader.is_on.is_some()) {
+            meter.record(POWER_SEQUENCE, sample);
+        } else if self.unless_pausing.len() < self.stages.len() {
+            self.unless_pausing.push((early, sample));
+        }
+    }
+
+    /// The stage has switched back, or the recording has ended, before its leader ever followed.
+    fn measure_unfollowed(&mut self, early: Early, now: Ticks, meter: &mut Meter) {
+        let leader = self.stages[early.leader];
+        match (leader.since, self.last_edge) {
+            (Some(supply_off), Some(last_edge)) if self.inputs == Some(early.stage) => {
+                meter
+                    .record(POWER_SEQUENCE, Sample::interval(last_edge, supply_off).on(leader.pins | INPUTS));
+            }
+            _ if early.is_seen => self.measure_early(early, now, meter),
+            _ => {}
+        }
+    }
+
+    /// The inputs' last edge is known only once they have rested for longer than a running bus does.
+    fn measure_release(&mut self, now: Ticks, meter: &mut Meter) {
+        let (Some((released, pins)), Some(last_edge), Some(inputs)) =
+            (self.released.take(), self.last_edge, self.inputs)
+        else {
+            return;
+        };
+        if now - last_edge > self.longest_rest {
+            self.stages[inputs].is_on = Some(false);
+        }
+        if last_edge >= released || self.stages[inputs].is_on == Some(false) {
+            meter.record(POWER_SEQUENCE, Sample::interval(released, last_edge).on(pins | INPUTS));
+        }
+    }
+
+    pub fn finish(mut self, now: Ticks, meter: &mut Meter) {
+        for early in std::mem::take(&mut self.early) {
+            self.measure_unfollowed(early, now, meter);
+        }
+        self.measure_release(now, meter);
+        let rest = self.first_edge.unwrap_or(now) - self.start;
+        let is_long = meter.task.gauge.timebase.ns(rest) > LONGEST_REST_NS;
+        for (early, sample) in self.unless_pausing {
+            // A simulation often has a stage on from its start, and the inputs follow after a short reset.
+            if rest > self.longest_rest && (early.is_seen || is_long) {
+                meter.record(POWER_SEQUENCE, sample);
+            }
+        }
+    }
+}
+
+/// "VDD and DISP", or "DISP and the inputs", for the pins of a step.
+pub(super) fn stage_names(pins: PinSet, name: impl Fn(PinSet) -> String) -> String {
+    let singles = name(pins - INPUTS);
+    if pins.meets(INPUTS) { format!("{singles} and the inputs") } else { singles }
+}

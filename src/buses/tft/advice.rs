@@ -1,0 +1,64 @@
+//! What to change on a TFT.
+
+use super::bus::{
+    ENABLE_PHASE, H_ACTIVE, H_BACK_PORCH, H_DISPLAY, HSYNC_PHASE, HSYNC_WIDTH, V_START, VSYNC_PHASE,
+    VSYNC_WIDTH,
+};
+use super::pins::ENABLE;
+use crate::bus::measures::LINE_CLOCKS;
+use crate::bus::pins::{CLOCK, FRAME, LINE};
+use crate::explain::Shortfall;
+
+pub(super) fn remedy(shortfall: &Shortfall) -> Option<String> {
+    let Shortfall { value, change, pins, .. } = shortfall;
+    let direction = shortfall.pick("later", "earlier");
+    let phase = |pin| {
+        format!(
+            "{} changes {value} before {}; move it {change} {direction}, best onto the clock's other edge.",
+            pins.name(pin),
+            pins.falling(CLOCK)
+        )
+    };
+    Some(match shortfall.measure {
+        HSYNC_PHASE => phase(LINE),
+        ENABLE_PHASE => phase(ENABLE),
+        VSYNC_PHASE => format!(
+            "{} {value} before {}'s pulse ends; move it {change} {direction}, best onto the start of that pulse.",
+            pins.falling(FRAME),
+            pins.name(LINE)
+        ),
+        V_START => format!(
+            "The picture starts after {value} of its frame; start it {change} {}.",
+            shortfall.pick("earlier", "later")
+        ),
+        H_DISPLAY => format!(
+            "Only {value} are left in the line for the row's pixels; start them {change} earlier, or lengthen the line."
+        ),
+        H_ACTIVE if shortfall.worst.measurement.value >= shortfall.seen(LINE_CLOCKS)?.low => {
+            format!("{} stays active through a whole line; make it pulse once a line.", pins.name(ENABLE))
+        }
+        _ => return None,
+    })
+}
+
+pub(super) fn hint(shortfall: &Shortfall) -> Option<String> {
+    let seen = shortfall.seen(shortfall.measure)?;
+    let shortest = |measure| shortfall.seen(measure).map(|seen| seen.low);
+    let panel = shortfall.panel;
+    match shortfall.measure {
+        HSYNC_WIDTH
+            if seen.low * 2.0 > shortest(LINE_CLOCKS)? && seen.low > 1.2 * panel.maximum(HSYNC_WIDTH)? =>
+        {
+            Some(shortfall.inverted(LINE, &format!("is active for {} clocks of each line", seen.high)))
+        }
+        VSYNC_WIDTH if seen.high * 2.0 > panel.bus.height as f64 => {
+            Some(shortfall.inverted(FRAME, &format!("is active for {} lines of each frame", seen.high)))
+        }
+        H_BACK_PORCH | H_DISPLAY | H_ACTIVE
+            if shortest(H_ACTIVE)? + panel.bus.width as f64 == shortest(LINE_CLOCKS)? =>
+        {
+            Some(shortfall.inverted(ENABLE, "is inactive for exactly a row's pixels"))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,161 @@
+//! A TFT without syncs. DE's rise starts a row, and a pause of more than a line starts a frame.
+
+use super::bus::{ENABLE_PHASE, ENABLE_SAMPLING, H_ACTIVE, H_BLANK, V_ACTIVE, V_BLANK};
+use super::clocking::Clocking;
+use super::enable::{Enable, EnableEdge};
+use super::pins::{ENABLE, FLIP, MIRROR};
+use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
+use crate::measure::{Meter, Point, Reference, Sample, Step};
+use crate::signal::levels::Levels;
+
+/// Follows one stretch. An edge that came before it stands at its start, as a cut.
+pub(super) struct EnableOnly {
+    clocking: Clocking,
+    enable: Enable,
+    levels: Levels,
+    is_high: bool,
+    rose: Point,
+    fell: Point,
+    line_clocks: Option<i64>,
+    frame_start: Point,
+    /// The rows that have begun since then.
+    rows: usize,
+}
+
+impl EnableOnly {
+    pub fn new(step: &Step, meter: &Meter) -> Self {
+        let origin = step.now.as_cut();
+        Self {
+            clocking: Clocking::new(ENABLE, ENABLE_SAMPLING, Some(ENABLE_PHASE)),
+            enable: Enable::new(meter),
+            levels: step.after,
+            is_high: step.after.is_high(ENABLE),
+            rose: origin,
+            fell: origin,
+            line_clocks: None,
+            frame_start: origin,
+            rows: 0,
+        }
+    }
+
+    pub fn step(&mut self, step: &Step, meter: &mut Meter) {
+        self.levels = step.after;
+        self.clocking.step(step, meter);
+        let sampled = self.enable.sampled(step);
+        self.take(sampled, meter);
+        if step.edges.contains(ENABLE) {
+            let earlier = self.enable.switch(step);
+            self.take(earlier, meter);
+        }
+    }
+
+    fn take(&mut self, edge: Option<EnableEdge>, meter: &mut Meter) {
+        let Some(EnableEdge { at, rises }) = edge else { return };
+        if rises {
+            self.rise(at, meter)
+        } else {
+            self.fall(at, meter)
+        }
+        self.is_high = rises;
+    }
+
+    /// The index of the present row, where its frame's start is in the capture.
+    fn row(&self) -> Option<usize> {
+        self.frame_start.edge().map(|_| self.rows - 1)
+    }
+
+    /// Until a line has been seen, a pause as long as a row's pixels is taken to hold a whole line.
+    fn has_paused(&self, now: Point, meter: &Meter) -> bool {
+        !self.is_high
+            && now.clocks - self.fell.clocks > self.line_clocks.unwrap_or(meter.task.bus.width as i64)
+    }
+
+    fn rise(&mut self, now: Point, meter: &mut Meter) {
+        meter.raster.end_line(now.time, self.row());
+        if self.has_paused(now, meter) {
+            self.measure_frame(now, meter);
+            meter.raster.begin_frame(now.time, self.levels.is_high(MIRROR), self.levels.is_high(FLIP));
+            self.frame_start = now;
+            self.rows = 0;
+        } else if !self.rose.is_cut {
+            meter.measure(LINE_CYCLE, self.rose, now);
+            meter.measure(LINE_CLOCKS, self.rose, now);
+            meter.measure(H_BLANK, self.fell, now);
+            // A runt pulse must not make every later line look like a pause.
+            self.line_clocks = Some((now.clocks - self.rose.clocks).max(meter.task.bus.width as i64));
+        }
+        self.rows += 1;
+        self.rose = now;
+    }
+
+    fn fall(&mut self, now: Point, meter: &mut Meter) {
+        self.fell = now;
+        self.measure_pulse(now, meter);
+        let clocks = self.rose.clocks..now.clocks;
+        // Before the first frame starts, a pulse is still a row of the picture, though of none that is kept.
+        let is_row = self.row().is_none_or(|row| row < meter.task.bus.height);
+        if let Some(fault) = meter.raster.undefined_dot(clocks.clone())
+            && is_row
+        {
+            meter.record_undefined(fault);
+        }
+        if let Some(row) = self.row() {
+            meter.raster.add_row(row, clocks, now.time);
+        }
+    }
+
+    fn measure_pulse(&self, end: Point, meter: &mut Meter) {
+        if let Some(pulse) = meter.sample(H_ACTIVE, self.rose, end) {
+            let max_reference = self.line_clocks.map(Reference::sharing_an_edge);
+            meter.record(H_ACTIVE, Sample { max_reference, ..pulse });
+        }
+    }
+
+    /// Measures the frame up to `end`: the next one's start, or a cut.
+    fn measure_frame(&self, end: Point, meter: &mut Meter) {
+        let start = self.frame_start;
+        let has_all_rows = !start.is_cut && self.has_paused(end, meter);
+        let rows =
+            Sample::of(self.rows as i64, start.time, self.fell.time.max(start.time)).cut_if(!has_all_rows);
+        meter.record(V_ACTIVE, rows);
+        meter.measure(FRAME_RATE, start, end);
+        let Some(line_clocks) = self.line_clocks else { return };
+        if let Some((from, to)) = meter.part(V_BLANK, self.fell, end).filter(|_| !self.is_high) {
+            meter.record(V_BLANK, in_lines(from.clocks_to(to), line_clocks));
+        }
+        match meter.part(FRAME_LINES, start, end) {
+            Some((from, to)) if from.is_cut || to.is_cut => {
+                meter.record(FRAME_LINES, in_lines(from.clocks_to(to), line_clocks));
+            }
+            Some(_) => {
+                let blank = in_lines(self.fell.clocks_to(end), line_clocks);
+                meter.record(FRAME_LINES, Sample { from: start.time, ..blank.plus(rows.amount) });
+            }
+            None => {}
+        }
+    }
+
+    pub fn cut(&self, now: Point, meter: &mut Meter) {
+        if self.is_high {
+            self.measure_pulse(now, meter);
+        }
+        self.measure_frame(now, meter);
+    }
+
+    /// Lets an edge that no clock has confirmed stand, since the view ends.
+    pub fn settle(&mut self, meter: &mut Meter) {
+        let last = self.enable.give_up();
+        self.take(last, meter);
+    }
+
+    pub fn end(&self, now: Point, meter: &mut Meter) {
+        meter.raster.end_line(now.time, self.row());
+    }
+}
+
+/// The whole lines in a count of clocks.
+fn in_lines(clocks: Sample, line_clocks: i64) -> Sample {
+    let lines = |clocks: i64| clocks.div_euclid(line_clocks);
+    let is_doubtful = lines(clocks.amount - clocks.slack) != lines(clocks.amount + clocks.slack);
+    Sample { amount: lines(clocks.amount), slack: 0, ..clocks }.give_or_take_one(is_doubtful)
+}

@@ -1,0 +1,207 @@
+//! A TFT's frames. Their lines are numbered from 0, starting at the first HSYNC rise after VSYNC's fall.
+
+use super::bus::{V_ACTIVE, V_BACK_PORCH, V_BLANK, V_FRONT_PORCH, V_START, VSYNC_WIDTH};
+use crate::bus::measures::{FRAME_LINES, FRAME_RATE};
+use crate::measure::{Meter, Point, Sample};
+
+/// A frame whose start is in the capture.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    /// VSYNC's fall.
+    pub start: Point,
+    /// The present line's number, and how many lines have had DE.
+    pub line: usize,
+    pub enabled_lines: usize,
+    /// How many pictures have begun in it.
+    pictures: usize,
+}
+
+/// Lines with DE that follow one another. A skipped row makes two pictures of one.
+#[derive(Clone, Copy)]
+struct Picture {
+    /// DE's first rise, which is a cut where earlier rows may have been missed.
+    first_rise: Point,
+    rows: i64,
+}
+
+/// Follows one stretch. An edge that came before it stands at its start, as a cut.
+pub(super) struct Frames {
+    /// Whether the panel counts lines itself. DE may then pulse on all or none of them, and marks no rows.
+    counts_lines: bool,
+    fell: Point,
+    rose: Point,
+    is_in_sync: bool,
+    /// Whether VSYNC has fallen in the present line.
+    is_ending: bool,
+    /// Whether no picture has begun since VSYNC's pulse did.
+    awaits_picture: bool,
+    pub frame: Option<Frame>,
+    picture: Option<Picture>,
+    /// Whether a whole line has passed without DE, so that DE marks the rows.
+    pub has_blank_line: bool,
+    enable_fell: Option<Point>,
+    /// The end of the last picture, and the same until VSYNC falls.
+    picture_end: Option<Point>,
+    porch_start: Option<Point>,
+    /// The start of a picture that began during VSYNC's pulse.
+    early_start: Option<Point>,
+}
+
+impl Frames {
+    pub fn new(origin: Point, is_in_sync: bool, counts_lines: bool) -> Self {
+        Self {
+            counts_lines,
+            fell: origin,
+            rose: origin,
+            is_in_sync,
+            is_ending: false,
+            awaits_picture: is_in_sync,
+            frame: None,
+            picture: None,
+            has_blank_line: false,
+            enable_fell: None,
+            picture_end: None,
+            porch_start: None,
+            early_start: None,
+        }
+    }
+
+    pub fn sync_falls(&mut self, now: Point, meter: &mut Meter) {
+        meter.measure(FRAME_LINES, self.fell, now);
+        meter.measure(FRAME_RATE, self.fell, now);
+        if let Some(start) = self.porch_start.take() {
+            meter.measure_whole_lines(V_FRONT_PORCH, start, now);
+        }
+        self.fell = now;
+        self.is_in_sync = true;
+        self.is_ending = true;
+        self.awaits_picture = true;
+    }
+
+    pub fn sync_rises(&mut self, now: Point, meter: &mut Meter) {
+        meter.measure(VSYNC_WIDTH, self.fell, now);
+        if let Some(start) = self.early_start.take() {
+            meter.measure_whole_lines(V_BACK_PORCH, now, start);
+        }
+        self.rose = now;
+        self.is_in_sync = false;
+    }
+
+    /// Takes a line's first rise of DE.
+    pub fn row_begins(&mut self, now: Point, meter: &mut Meter) {
+        if self.picture.is_none() {
+            let first_rise = if self.has_blank_line { now } else { now.as_cut() };
+            self.picture = Some(Picture { first_rise, rows: 0 });
+            if self.has_blank_line {
+                self.measure_start(now, meter);
+            }
+            self.awaits_picture = false;
+        }
+        if let Some(picture) = &mut self.picture {
+            picture.rows += 1;
+        }
+        if let Some(frame) = &mut self.frame {
+            frame.enabled_lines += 1;
+        }
+    }
+
+    fn measure_start(&mut self, now: Point, meter: &mut Meter) {
+        if let Some(frame) = &mut self.frame {
+            frame.pictures += 1;
+            if frame.pictures == 1 {
+                let line = Sample::of(frame.line as i64, frame.start.time, now.time);
+                meter.record(V_START, line.give_or_take_one(frame.start.is_line_tied));
+            }
+        }
+        if let Some(end) = self.picture_end {
+            meter.measure_whole_lines(V_BLANK, end, now);
+        }
+        self.porch_start = None;
+        if !self.awaits_picture {
+            return;
+        }
+        if self.is_in_sync {
+            self.early_start = Some(now);
+        } else {
+            meter.measure_whole_lines(V_BACK_PORCH, self.rose, now);
+        }
+    }
+
+    pub fn enable_falls(&mut self, now: Point) {
+        self.enable_fell = Some(now);
+    }
+
+    /// Takes a whole line without a rise of DE.
+    pub fn blank_line(&mut self, meter: &mut Meter) {
+        self.has_blank_line = true;
+        let Some(Picture { first_rise, rows }) = self.picture.take() else { return };
+        self.picture_end = self.enable_fell.filter(|fell| fell.time >= first_rise.time);
+        let end = self.picture_end.unwrap_or(first_rise);
+        meter.record(V_ACTIVE, Sample::of(rows, first_rise.time, end.time).cut_if(first_rise.is_cut));
+        match (self.picture_end, self.fell.edge()) {
+            // VSYNC did not wait for a blank line, so the porch is none or negative.
+            (Some(end), Some(fell)) if fell.time > first_rise.time => {
+                meter.measure_whole_lines(V_FRONT_PORCH, end, fell)
+            }
+            (end, _) => self.porch_start = end,
+        }
+    }
+
+    /// Moves on to the next line, and tells whether it starts a frame.
+    pub fn next_line(&mut self, meter: &mut Meter) -> bool {
+        if !self.is_ending {
+            if let Some(frame) = &mut self.frame {
+                frame.line += 1;
+            }
+            return false;
+        }
+        self.end_frame(meter);
+        self.frame = Some(Frame { start: self.fell, line: 0, enabled_lines: 0, pictures: 0 });
+        true
+    }
+
+    /// Ends a frame in whose last line VSYNC has fallen.
+    pub fn end_frame(&mut self, meter: &mut Meter) {
+        let has_ended = std::mem::take(&mut self.is_ending);
+        let Some(frame) = self.frame.filter(|_| has_ended) else { return };
+        // A frame's one picture is measured by itself.
+        if frame.pictures > 1 || (frame.pictures == 0 && !self.counts_lines) {
+            meter.record(V_ACTIVE, Sample::of(frame.enabled_lines as i64, frame.start.time, self.fell.time));
+        }
+    }
+
+    pub fn is_without_rows(&self) -> bool {
+        self.picture.is_none() && self.enable_fell.is_none()
+    }
+
+    /// Whether a frame has been seen from one fall of VSYNC to the next.
+    pub fn completes_frame(&self) -> bool {
+        self.is_ending && self.frame.is_some()
+    }
+
+    pub fn cut(&self, now: Point, meter: &mut Meter) {
+        meter.measure(FRAME_LINES, self.fell, now);
+        meter.measure(FRAME_RATE, self.fell, now);
+        if self.is_in_sync {
+            meter.measure(VSYNC_WIDTH, self.fell, now);
+        }
+        if let Some(Picture { first_rise, rows }) = self.picture
+            && (self.has_blank_line || !self.counts_lines)
+        {
+            meter.record(V_ACTIVE, Sample::of(rows, first_rise.time, now.time).cut_if(true));
+        }
+        // An interval may touch one line more than it holds.
+        let rowless = self.frame.filter(|frame| frame.enabled_lines == 0 && !self.counts_lines);
+        let open = [
+            (V_FRONT_PORCH, self.porch_start),
+            (V_BLANK, self.picture_end.filter(|_| self.picture.is_none() && !self.counts_lines)),
+            (V_START, rowless.map(|frame| frame.start)),
+            (V_BACK_PORCH, rowless.and(self.rose.edge()).filter(|_| !self.is_in_sync)),
+        ];
+        for (measure, start) in open {
+            if let Some(lines) = start.and_then(|start| meter.sample(measure, start, now)) {
+                meter.record(measure, lines.plus(-1));
+            }
+        }
+    }
+}

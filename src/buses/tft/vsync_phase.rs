@@ -1,0 +1,45 @@
+//! The time from VSYNC's fall to the next line, whose limits refer to the clock cycle and the line around it.
+
+use super::bus::VSYNC_PHASE;
+use crate::bus::pins::CLOCK;
+use crate::measure::{Meter, Point, Reference, Sample, Step};
+use crate::signal::time::Ticks;
+
+/// One measurement that waits for its edges.
+pub(super) struct VsyncPhase {
+    fell: Point,
+    line_start: Point,
+    previous_clock: Ticks,
+    cycle: Option<i64>,
+    /// The line's end, and its length without the sync pulse.
+    line_end: Option<(Point, i64)>,
+}
+
+impl VsyncPhase {
+    /// VSYNC falls at this step, in a line that began at `line_start`.
+    pub fn new(step: &Step, line_start: Point) -> Option<Self> {
+        let line_start = line_start.edge()?;
+        Some(Self { fell: step.now, line_start, previous_clock: step.sampled?, cycle: None, line_end: None })
+    }
+
+    pub fn end_line(&mut self, sync_fell: Point, end: Point) {
+        self.line_end.get_or_insert((end, self.line_start.interval_to(sync_fell).amount));
+    }
+
+    /// Takes a later step, and tells whether the measurement is done.
+    pub fn step(&mut self, step: &Step, meter: &mut Meter) -> bool {
+        if step.falls(CLOCK) {
+            self.cycle.get_or_insert((step.now.time - self.previous_clock).0);
+        }
+        let (Some(cycle), Some((end, longest))) = (self.cycle, self.line_end) else { return false };
+        // Each reference is an interval of its own, with its own doubt.
+        let reference = |amount| Some(Reference { amount, slack: meter.task.gauge.slack() });
+        let sample = Sample {
+            min_reference: reference(cycle),
+            max_reference: reference(longest),
+            ..self.fell.interval_to(end)
+        };
+        meter.record(VSYNC_PHASE, sample);
+        true
+    }
+}

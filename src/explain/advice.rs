@@ -1,0 +1,198 @@
+//! What to change, worked out from a failing row's own figures and its neighbours'.
+
+use super::hints;
+use super::reasons::{self, Reason};
+use super::review::Review;
+use super::shortfall::Shortfall;
+use crate::bus::measures::{
+    CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FALL, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, CLOCK_RISE, DATA_HOLD,
+    DATA_SETUP, DEFINED_LEVELS, FRAME_LINES, FRAME_RATE, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LINE_CLOCKS,
+    LOW_LEVEL, OVERSHOOT, PICTURE, RINGBACK,
+};
+use crate::bus::pins::{CLOCK, FRAME, LINE};
+use crate::bus::{Measure, Sampling};
+use crate::measure::Extent;
+use crate::signal::units::{Unit, show};
+use crate::verdict::{Ruling, Side, Status};
+
+/// A kind of bus's words for its own measures.
+pub(crate) struct Wording {
+    pub remedy: fn(&Shortfall) -> Option<String>,
+    /// The mistake behind a row that fails throughout.
+    pub hint: fn(&Shortfall) -> Option<String>,
+}
+
+pub(crate) struct Explanation {
+    /// Why the status is what it is, where the figures do not say.
+    pub reason: Option<String>,
+    pub advice: Option<String>,
+    /// Whether single cycles were too coarse, so that runs of them decided.
+    pub is_by_runs: bool,
+}
+
+pub(crate) fn explain(ruling: &Ruling, review: Review, wording: &Wording) -> Explanation {
+    if matches!(ruling.status, Status::Inconclusive | Status::NotMeasured) {
+        let Reason { why, remedy } = reasons::reason(ruling, review);
+        return Explanation { reason: Some(why), advice: remedy, is_by_runs: false };
+    }
+    let reason = reasons::by_runs(ruling, review);
+    let shortfall = Shortfall::new(ruling, review).filter(|_| ruling.status != Status::Pass);
+    let advice = shortfall.map(|shortfall| advice(ruling, &shortfall, wording));
+    Explanation { is_by_runs: reason.is_some(), reason, advice }
+}
+
+fn advice(ruling: &Ruling, shortfall: &Shortfall, wording: &Wording) -> String {
+    let remedy = (wording.remedy)(shortfall).or_else(|| remedy(shortfall)).unwrap_or_else(|| {
+        let Shortfall { value, bound, change, .. } = shortfall;
+        let resize = shortfall.pick("shorten", "lengthen");
+        let side = shortfall.pick("at most", "at least");
+        format!("{} is {value}; {resize} it by {change} to {side} {bound}.", ruling.row.name)
+    });
+    let fails_throughout = ruling.tally.violations * 10 >= ruling.tally.count * 9;
+    match (wording.hint)(shortfall).or_else(|| hints::hint(shortfall)).filter(|_| fails_throughout) {
+        // Moving the data is a remedy too, where the clock is as it was meant to be.
+        Some(hint) if matches!(shortfall.measure, DATA_SETUP | DATA_HOLD) => format!("{remedy} {hint}"),
+        hint => hint.unwrap_or(remedy),
+    }
+}
+
+/// The remedy for a measure that any bus has.
+fn remedy(shortfall: &Shortfall) -> Option<String> {
+    let measure = shortfall.measure;
+    match shortfall.panel.bus.sampling(measure) {
+        Some(sampling) if shortfall.worst.nearest.side == Side::Minimum => Some(shift(shortfall, sampling)),
+        _ if measure.needs_voltages => for_voltages(shortfall),
+        _ => for_silence(shortfall).or_else(|| for_clock(shortfall)).or_else(|| for_frames(shortfall)),
+    }
+}
+
+/// For an interval that is too long already where the view of it ends.
+fn for_silence(shortfall: &Shortfall) -> Option<String> {
+    let measurement = shortfall.worst.measurement;
+    let (pin, what) = match shortfall.measure {
+        _ if measurement.extent != Extent::Cut || shortfall.is_warning => return None,
+        CLOCK_CYCLE | CLOCK_FREQUENCY => (CLOCK, "has no edge"),
+        LINE_CLOCKS => (LINE, "starts no line"),
+        FRAME_LINES | FRAME_RATE => (FRAME, "starts no frame"),
+        _ => return None,
+    };
+    let subject = if shortfall.pins.has(pin) { shortfall.pins.name(pin) } else { "The bus".to_owned() };
+    let length =
+        show(shortfall.review.task.gauge.timebase.ns(measurement.to - measurement.from), Unit::Nanoseconds);
+    Some(format!(
+        "{subject} {what} for {length}; keep it running for as long as the other pins do or the display is on. \
+         If the bus is starting or stopping there, leave that out with --from or --to."
+    ))
+}
+
+fn for_clock(shortfall: &Shortfall) -> Option<String> {
+    let Shortfall { value, bound, change, .. } = shortfall;
+    let clock = shortfall.pins.name(CLOCK);
+    let resize = shortfall.pick("shorten", "lengthen");
+    let pulse = |level, other| {
+        let spare = spare(shortfall, other, "the other phase", "slow the clock");
+        format!("{clock} is {level} for {value}; {resize} that by {change}{spare}.")
+    };
+    Some(match shortfall.measure {
+        CLOCK_CYCLE => format!("A cycle of {clock} takes {value}; {resize} it by {change}."),
+        CLOCK_FREQUENCY => shortfall.clock_rate(),
+        CLOCK_HIGH => pulse("high", CLOCK_LOW),
+        CLOCK_LOW => pulse("low", CLOCK_HIGH),
+        CLOCK_DUTY => format!(
+            "{clock} is high for {value} of a cycle; bring that to {} {bound}, for instance with an even divider.",
+            shortfall.pick("at most", "at least")
+        ),
+        _ => return None,
+    })
+}
+
+fn for_frames(shortfall: &Shortfall) -> Option<String> {
+    let Shortfall { value, bound, excess, change, worst, is_warning, .. } = shortfall;
+    let alter = shortfall.pick("remove", "add");
+    Some(match shortfall.measure {
+        FRAME_RATE if *is_warning => format!(
+            "Frames come at {value}, where {} {bound} is recommended; check the picture's quality at this rate.",
+            shortfall.pick("at most", "at least")
+        ),
+        FRAME_RATE => format!(
+            "Frames come at {value}; {} each by {} or more to reach {bound}.",
+            shortfall.pick("lengthen", "shorten"),
+            show(100.0 * (worst.measurement.value / worst.nearest.bound - 1.0).abs(), Unit::Percent)
+        ),
+        LINE_CLOCKS if *is_warning => format!("A line has {value}; the last {excess} carry no picture."),
+        LINE_CLOCKS => format!("A line has {value}; {alter} {change}."),
+        FRAME_LINES if *is_warning => {
+            format!("A frame has {value}, {excess} more than the picture; a few blank lines are usual.")
+        }
+        FRAME_LINES => format!("A frame has {value}; {alter} {change}."),
+        DEFINED_LEVELS => format!(
+            "The level of {} is undefined (x, z, or between the thresholds) while the display is on; drive it from reset.",
+            shortfall.pins.name(worst.measurement.pins)
+        ),
+        PICTURE => match shortfall.review.picture_cause {
+            Some(cause) => format!("The frame differs from the expected picture because {cause}."),
+            None => format!(
+                "A frame differs from the expected picture in {value}; --frames saves an image of where."
+            ),
+        },
+        _ => return None,
+    })
+}
+
+fn for_voltages(shortfall: &Shortfall) -> Option<String> {
+    let Shortfall { value, bound, excess, change, worst, .. } = shortfall;
+    let pin = shortfall.pins.name(worst.measurement.pins);
+    let suspects = "check the driver's supply, any level shifter, and the probe's factor";
+    Some(match (shortfall.measure, worst.nearest.side) {
+        (CLOCK_RISE | CLOCK_FALL | INPUT_RISE | INPUT_FALL, Side::Maximum) => format!(
+            "{pin} takes {value} between the thresholds; \
+             take {change} off with a stronger driver, a smaller series resistor or a shorter cable."
+        ),
+        (HIGH_LEVEL, Side::Minimum) | (LOW_LEVEL, Side::Maximum) => {
+            format!("{pin} only gets to {value}, {excess} short of {bound}; {suspects}.")
+        }
+        (HIGH_LEVEL, Side::Maximum) => {
+            format!("{pin} rests at {value}, where the input takes at most {bound}; {suspects}.")
+        }
+        (LOW_LEVEL, Side::Minimum) => {
+            format!(
+                "{pin} rests at {value}, where the input takes no less than {bound}; check the ground and the scope's offset."
+            )
+        }
+        (OVERSHOOT, _) => format!(
+            "{pin} goes {value} beyond a rail; damp it with a series resistor, and check the probe's ground lead."
+        ),
+        (RINGBACK, _) => format!(
+            "{pin} falls back {value} past its threshold after arriving; damp it with a series resistor at the driver."
+        ),
+        _ => return None,
+    })
+}
+
+/// Moving a change away from its edge takes from the interval on the other side.
+fn shift(shortfall: &Shortfall, sampling: &Sampling) -> String {
+    let Shortfall { value, change, pins, .. } = shortfall;
+    let signal = reasons::capitalized(&pins.name(sampling.pins & pins.all()));
+    let edge = pins.falling(sampling.by);
+    let otherwise = if sampling.by == CLOCK { "slow the clock" } else { "widen the pulse" };
+    if shortfall.measure == sampling.setup {
+        let spare = spare(shortfall, sampling.hold, "the hold time", otherwise);
+        format!("{signal} changes {value} before {edge}; move it {change} earlier{spare}.")
+    } else {
+        let spare = spare(shortfall, sampling.setup, "the set-up time", otherwise);
+        format!("{signal} changes {value} after {edge}; move it {change} later{spare}.")
+    }
+}
+
+/// Whether another row, called `noun`, can give what this one lacks.
+fn spare(shortfall: &Shortfall, other: Measure, noun: &str, otherwise: &str) -> String {
+    let Some(worst) = shortfall.review.tally(other).and_then(|tally| tally.worst.as_ref()) else {
+        return String::new();
+    };
+    let spare = worst.nearest.margin;
+    if spare >= -shortfall.worst.nearest.margin {
+        format!(", for which {noun} has {} to spare", show(spare, Unit::Nanoseconds))
+    } else {
+        format!(", and {otherwise} if need be, since {noun} has too little to spare")
+    }
+}

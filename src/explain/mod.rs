@@ -1,0 +1,13 @@
+//! Rulings in words: why a row is open, and what to change. Knows nothing of instants.
+
+mod advice;
+mod hints;
+mod notes;
+mod reasons;
+mod review;
+mod shortfall;
+
+pub(crate) use advice::{Wording, explain};
+pub(crate) use notes::notes;
+pub(crate) use review::Review;
+pub(crate) use shortfall::Shortfall;

@@ -1,0 +1,68 @@
+//! What a reader of the report should know beside the rows.
+
+use super::review::Review;
+use crate::bus::pins::SUPPLY;
+use crate::measure::Probe;
+use crate::signal::pins::PinSet;
+use crate::signal::units::{Unit, show};
+use crate::support::text::{counted, list};
+
+pub(crate) fn notes(review: Review) -> Vec<String> {
+    let Review { panel, findings, rulings, .. } = review;
+    let mut notes = panel.notes.clone();
+    notes.extend(rulings.iter().filter_map(|ruling| ruling.row.note.clone()));
+    notes.extend(findings.remarks.notes.iter().cloned());
+    if findings.gaps > 0 {
+        notes.push(format!(
+            "The recording has {}; nothing is measured across one.",
+            counted(findings.gaps, "gap")
+        ));
+    }
+    for probe in findings.probes.iter().filter(|probe| probe.unreadable > 0) {
+        let samples = counted(probe.unreadable, "sample");
+        notes.push(format!(
+            "{}: {samples} empty or out of the scope's range, and left out.",
+            review.name(probe.pin)
+        ));
+    }
+    notes.extend(probed_supply(review));
+    let inputs = findings.probes.iter().filter(|probe| panel.bus.pins.inputs().contains(probe.pin));
+    notes.extend(inputs.clone().filter_map(|probe| probe_factor(probe, review)));
+    let voltages: PinSet = inputs.map(|probe| probe.pin).collect();
+    if !voltages.is_empty() {
+        let names = list(panel.bus.pins.names(voltages));
+        notes.push(format!("Edges and levels are judged on the pins that have voltages: {names}."));
+    }
+    notes
+}
+
+/// A swing near a power of ten times the supply is more likely the scope's setting than the board.
+fn probe_factor(probe: &Probe, review: Review) -> Option<String> {
+    let swing = probe.swing.filter(|swing| swing.is_two_level)?;
+    let vdd = review.panel.supply().vdd;
+    let factors = [(0.1, "a tenth of"), (10.0, "ten times")];
+    let (_, words) =
+        factors.iter().find(|(factor, _)| (0.75..1.3).contains(&(swing.size() / vdd / factor)))?;
+    Some(format!(
+        "{} swings {}, about {words} the {} supply; check the probe factor (1× or 10×) on the probe and the scope.",
+        review.name(probe.pin),
+        show(swing.size(), Unit::Volts),
+        show(vdd, Unit::Volts),
+    ))
+}
+
+fn probed_supply(review: Review) -> Option<String> {
+    let supply = review.panel.supply();
+    let probed = supply.probed?;
+    let volts = |volts| show(volts, Unit::Volts);
+    let mut note = format!("{} is {}, which sets the thresholds.", review.name(SUPPLY), volts(probed));
+    if (probed - supply.vdd).abs() > (supply.highest - supply.vdd).max(0.1 * supply.vdd) {
+        let tables = review.panel.supplies();
+        note += &format!(" These limits are for {}", volts(supply.vdd));
+        note += &match tables.iter().find(|other| (probed - other.vdd).abs() <= 0.1 * other.vdd) {
+            Some(other) => format!("; add --vdd {}.", other.vdd),
+            None => ", so check the supply.".to_owned(),
+        };
+    }
+    Some(note)
+}

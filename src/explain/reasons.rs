@@ -1,0 +1,258 @@
+//! Why a row is neither a pass nor a failure, and what would settle it.
+
+use super::review::Review;
+use crate::bus::measures::{DATA_HOLD, DATA_SETUP, PICTURE};
+use crate::bus::pins::{CLOCK, Class, DATA, DISPLAY};
+use crate::bus::{Measure, Scope};
+use crate::measure::Stop;
+use crate::signal::pins::{Pin, PinSet};
+use crate::signal::units::{Unit, show, show_moment, show_rate};
+use crate::support::text::{counted, list};
+use crate::verdict::{Basis, Case, Doubt, Ruling, Tally};
+
+const LONGER: &str = "Capture at least two whole frames.";
+
+pub(super) struct Reason {
+    pub why: String,
+    pub remedy: Option<String>,
+}
+
+impl Reason {
+    fn new(why: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { why: why.into(), remedy: Some(remedy.into()) }
+    }
+
+    fn alone(why: &str) -> Self {
+        Self { why: why.to_owned(), remedy: None }
+    }
+}
+
+pub(super) fn reason(ruling: &Ruling, review: Review) -> Reason {
+    let measure = ruling.row.measure;
+    match ruling.basis {
+        Basis::NeedsVoltages => {
+            Reason::alone("Logic levels cannot show this; it needs voltages from an oscilloscope.")
+        }
+        Basis::Clipped => Reason::alone("Some samples were empty or out of the scope's range."),
+        Basis::Unused(why) => Reason::alone(why),
+        Basis::Lacking(..) if measure.needs_voltages => Reason::new(
+            "None of its pins was captured.",
+            "Probe them too, or leave this row out with --only.",
+        ),
+        Basis::Lacking(all_of, any_of) => lacking(all_of, any_of, review),
+        Basis::Doubt(doubt) => doubted(doubt, measure, review),
+        Basis::Measurements if ruling.tally.count == 0 => empty(measure, review),
+        Basis::Measurements => match &ruling.tally.worst_undecided {
+            Some(case) if !case.measurement.is_tied => too_coarse(case, &ruling.tally, review),
+            None if measure.needs_voltages => Reason::new(
+                "The samples are too far apart to tell a pin between the thresholds from a glimpse of an edge.",
+                format!("{}.", sample_faster(review.task.pulse_ns.min(review.task.gauge.period_ns()) / 4.0)),
+            ),
+            _ => tie(measure, review),
+        },
+    }
+}
+
+fn lacking(all_of: PinSet, any_of: PinSet, review: Review) -> Reason {
+    let bus = &review.panel.bus;
+    let mut names = bus.pins.names(all_of);
+    if !any_of.is_empty() {
+        names.push("the data bus".to_owned());
+    }
+    let (verb, them) = if names.len() == 1 { ("was", "it") } else { ("were", "them") };
+    // A panel that has a fixed place for the picture can do without the pin that marks it.
+    let may_be_tied = bus.fixed_place.clock.is_some() && all_of.single().is_some_and(|pin| pin > DISPLAY);
+    let tie = match names.as_slice() {
+        [name] if may_be_tied => format!(", or declare it tied with --map {name}=low"),
+        _ => String::new(),
+    };
+    Reason::new(
+        capitalized(&format!("{} {verb} not captured.", list(&names))),
+        format!("Probe {them} or name {them} with --map{tie}."),
+    )
+}
+
+fn doubted(doubt: Doubt, measure: Measure, review: Review) -> Reason {
+    let period = review.task.gauge.period_ns();
+    let apart = show(period, Unit::Nanoseconds);
+    let resolving = |pin: Pin| {
+        let pulse = review.panel.shortest_pulse(pin);
+        let pulse = if pulse == 0.0 && pin == CLOCK { 0.4 * review.panel.shortest_cycle() } else { pulse };
+        format!("{}.", sample_faster(if pulse > 0.0 { pulse.min(period) / 2.0 } else { period / 4.0 }))
+    };
+    match doubt {
+        Doubt::LostPulses(pin) => Reason::new(
+            format!("Samples {apart} apart may have missed whole pulses of {}.", review.name(pin)),
+            resolving(pin),
+        ),
+        Doubt::Aliased => Reason::new(
+            format!(
+                "Samples {apart} apart may have missed whole pulses of {}, so what they show of it may be an alias.",
+                review.name(CLOCK)
+            ),
+            resolving(CLOCK),
+        ),
+        Doubt::Misread(pins) => {
+            let read = review.panel.bus.pins_of(measure) & pins;
+            let sampling = review.panel.bus.samplings.iter().find(|sampling| sampling.pins.meets(read));
+            tie(sampling.map_or(measure, |sampling| sampling.hold), review)
+        }
+        Doubt::Floated(pins) => Reason::new(
+            format!(
+                "The level of {} is undefined at times, and nothing is measured from it then.",
+                review.name(review.panel.bus.pins_of(measure) & pins)
+            ),
+            "Drive it from reset; or, where the board ties it, say so with --map PIN=low or PIN=high.",
+        ),
+        Doubt::Stopped(Stop { from, to }) => {
+            let ns = |ticks| review.task.gauge.timebase.ns(ticks);
+            let moment = show_moment(ns(from));
+            Reason::new(
+                format!(
+                    "The whole bus stops at {moment} for {}, which is longer than a frame.",
+                    show(ns(to - from), Unit::Nanoseconds)
+                ),
+                format!(
+                    "Find out why; if it was meant to, check up to there with --to {}.",
+                    as_typed(&moment)
+                ),
+            )
+        }
+    }
+}
+
+/// A quantity as one word of a command, in letters that any keyboard has.
+pub(super) fn as_typed(quantity: &str) -> String {
+    quantity.replace(' ', "").replace('µ', "u")
+}
+
+/// Why a row whose pins are all there has no measurement.
+fn empty(measure: Measure, review: Review) -> Reason {
+    let bus = &review.panel.bus;
+    let pins = bus.pins_of(measure);
+    let switched = review.findings.pins.switched;
+    let idle = (pins & bus.pins.of_class(Class::Timing)) - switched;
+    let is_dark =
+        !review.findings.was_lit && review.task.captured.contains(DISPLAY) && switched.contains(CLOCK);
+    let needs_light = measure.scope == Scope::Lit || measure == PICTURE || !pins.meets(DATA);
+    match measure {
+        _ if measure.needs_voltages => Reason::new(
+            "No probed voltage makes such an edge.",
+            "Capture a stretch in which the pins switch.",
+        ),
+        _ if is_dark && needs_light => Reason::new(
+            format!("{} keeps the display off throughout.", review.name(DISPLAY)),
+            "Capture the bus with the display on.",
+        ),
+        _ if !idle.is_empty() => Reason::new(
+            format!(
+                "{} never {} in this capture.",
+                review.name(idle),
+                if idle.len() == 1 { "switches" } else { "switch" }
+            ),
+            "Capture at least two whole frames, and check the probes.",
+        ),
+        DATA_SETUP | DATA_HOLD => {
+            Reason::new("The data never changes beside a clock.", "Show a picture with detail in it.")
+        }
+        PICTURE => Reason::new("The capture holds no complete frame with the display on.", LONGER),
+        _ => Reason::new("The capture is too short to hold it from start to end.", LONGER),
+    }
+}
+
+/// For a change in the same sample as the edge that samples it.
+fn tie(measure: Measure, review: Review) -> Reason {
+    let bus = &review.panel.bus;
+    let pins = bus.pins_of(measure);
+    let sampling = bus.sampling(measure);
+    let reader = sampling.map_or(CLOCK, |sampling| sampling.by);
+    let mut shortest = review.task.gauge.period_ns();
+    for measure in sampling.map_or([measure; 2], |sampling| [sampling.setup, sampling.hold]) {
+        if let Some(limit) = review.panel.minimum(measure).filter(|&limit| limit > 0.0) {
+            shortest = shortest.min(limit);
+        }
+    }
+    Reason::new(
+        format!(
+            "{} changes in the same sample as {}, so it may have come on either side.",
+            capitalized(&review.name(pins - reader)),
+            bus.pins.falling(reader)
+        ),
+        format!("{}, or move the change away from the edge.", sample_faster(shortest / 2.0)),
+    )
+}
+
+fn too_coarse(case: &Case, tally: &Tally, review: Review) -> Reason {
+    let measurement = case.measurement;
+    let unit = measurement.measure.unit;
+    let period = review.task.gauge.period_ns();
+    let bound = show(case.nearest.bound, unit);
+    let how_many = match (tally.undecided, tally.count) {
+        (_, 1) => "Its one measurement is".to_owned(),
+        (1, count) => format!("1 of {count} measurements is"),
+        (undecided, count) => format!("{undecided} of {} are", counted(count, "measurement")),
+    };
+    if unit.is_count() {
+        return Reason::new(
+            format!(
+                "{how_many} on the limit of {bound}, with an edge in the same sample as the one that counts it."
+            ),
+            format!("{}, or move the edges apart.", sample_faster(period / 4.0)),
+        );
+    }
+    // A simulation's voltages have steps, though its times are exact.
+    let doubt = if unit == Unit::Nanoseconds { measurement.range.high - measurement.value } else { period };
+    let value = show(measurement.value, unit);
+    let why = if measurement.count > 1 && unit == Unit::Percent {
+        format!(
+            "The samples visit too few phases of the clock to settle this: the worst run has {value}, \
+             which may be anything from {} to {}.",
+            show(measurement.range.low, unit),
+            show(measurement.range.high, unit)
+        )
+    } else {
+        let sample = show(doubt, Unit::Nanoseconds);
+        format!("{how_many} within one sample ({sample}) of the limit of {bound}; the worst is {value}.")
+    };
+    let remedy = if tally.refinement.is_finite() {
+        format!("{} to settle it.", sample_faster(doubt / tally.refinement.max(2.0)))
+    } else {
+        let faster = sample_faster(doubt / 5.0);
+        format!("{faster} to narrow it down, or add margin: no rate settles a value exactly on its limit.")
+    };
+    Reason::new(why, remedy)
+}
+
+/// Says so where runs of cycles decided a row that single cycles could not.
+pub(super) fn by_runs(ruling: &Ruling, review: Review) -> Option<String> {
+    let worst = ruling.worst().filter(|case| case.measurement.count > 1)?;
+    let measurement = worst.measurement;
+    let unit = measurement.measure.unit;
+    let cycle = measurement.per as f64 / measurement.count as f64;
+    let whole = if unit == Unit::Percent { 100.0 } else { measurement.value };
+    // One cycle may be seen a sample off its run's mean, and has a sample of doubt itself.
+    let single_doubt = 2.0 * whole * review.task.gauge.resolution.doubt() / cycle;
+    (worst.nearest.margin.abs() < single_doubt).then(|| {
+        format!(
+            "Single cycles are too coarse to settle this, so the mean of each steady run decides; the worst is {}.",
+            show(measurement.value, unit)
+        )
+    })
+}
+
+/// "Sample at 200 MS/s or faster", for a period of at most `ns`.
+fn sample_faster(ns: f64) -> String {
+    let hertz = 1e9 / ns.max(1e-3);
+    let decade = 10f64.powf(hertz.log10().floor());
+    let mut usual_rates = [1.0, 2.0, 2.5, 5.0, 10.0].into_iter().map(|step| step * decade);
+    let rate = usual_rates.find(|&rate| rate >= hertz * 0.999_999).unwrap_or(hertz);
+    format!("Sample at {} or faster", show_rate(rate))
+}
+
+pub(super) fn capitalized(sentence: &str) -> String {
+    let mut letters = sentence.chars();
+    match letters.next() {
+        Some(first) => first.to_uppercase().chain(letters).collect(),
+        None => String::new(),
+    }
+}

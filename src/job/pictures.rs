@@ -1,0 +1,120 @@
+//! What becomes of the frames of one pass: saving them, comparing them, and choosing some for the page.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use crate::bus::Bus;
+use crate::bus::measures::PICTURE;
+use crate::bus::pins::DATA;
+use crate::measure::{Frame, Observer, Place, Sample, Task};
+use crate::picture::{Difference, Expected, Gallery, Image, paint};
+use crate::report::Picture;
+use crate::support::error::Result;
+use crate::support::order::{into_inner, lock};
+use crate::verdict::{Judge, Ruling, Status};
+
+/// Takes complete frames, on any thread and in any order.
+pub(super) struct Screening<'a, 'rows> {
+    task: &'a Task<'a>,
+    gallery: Option<Gallery<'a>>,
+    expected: Option<Expected<'a>>,
+    judge: Mutex<Judge<'rows>>,
+    first_wrong: Mutex<Option<Arc<Frame>>>,
+}
+
+/// The first frame that differs from the expected picture.
+pub(super) struct Mismatch {
+    pub cause: Option<String>,
+    pub pictures: [Picture; 2],
+}
+
+impl<'a, 'rows> Screening<'a, 'rows> {
+    pub fn new(
+        task: &'a Task,
+        folder: Option<&'a Path>,
+        expected: Option<&Image>,
+        judge: &Judge<'rows>,
+    ) -> Result<Self> {
+        let averages = task.bus.packing.is_on_or_off();
+        Ok(Self {
+            task,
+            gallery: folder.map(|folder| Gallery::new(folder, averages)).transpose()?,
+            expected: expected.map(|image| Expected::new(task.bus, image, task.captured & DATA)),
+            judge: Mutex::new(judge.fork()),
+            first_wrong: Mutex::default(),
+        })
+    }
+
+    pub fn take(&self, frame: &Arc<Frame>) -> Result<()> {
+        let expected = self.expected.as_ref().filter(|_| frame.is_lit);
+        if self.gallery.is_none() && expected.is_none() {
+            return Ok(());
+        }
+        let image = paint(self.task.bus, frame);
+        if let Some(gallery) = &self.gallery {
+            gallery.add(frame.ordinal, &image)?;
+        }
+        if let Some(expected) = expected {
+            self.record(frame, expected.difference(&image));
+        }
+        Ok(())
+    }
+
+    fn record(&self, frame: &Arc<Frame>, Difference { pixels, first_row }: Difference) {
+        let measurement =
+            self.task.gauge.measurement(PICTURE, &Sample::of(pixels as i64, frame.start, frame.end));
+        let place = Place { frame: frame.number, line: first_row as u64 + 1 };
+        lock(&self.judge).observe_frame(&measurement, place, frame);
+        let mut first_wrong = lock(&self.first_wrong);
+        if pixels > 0 && first_wrong.as_ref().is_none_or(|first| frame.number < first.number) {
+            *first_wrong = Some(frame.clone());
+        }
+    }
+
+    /// Hands the comparisons to the pass's judge.
+    pub fn finish(self, judge: &mut Judge<'rows>) -> Result<Option<Mismatch>> {
+        let bus = self.task.bus;
+        judge.absorb(into_inner(self.judge));
+        let mut mismatch = None;
+        if let (Some(expected), Some(frame)) = (self.expected, into_inner(self.first_wrong)) {
+            let marked = expected.marked(&paint(bus, &frame));
+            if let Some(gallery) = &self.gallery {
+                gallery.add_difference(&marked)?;
+            }
+            let pictures = [
+                Picture { caption: "Expected".to_owned(), image: expected.image().clone() },
+                Picture { caption: format!("Where frame {} differs, in red", frame.number), image: marked },
+            ];
+            mismatch = Some(Mismatch { cause: expected.cause(&frame), pictures });
+        }
+        if let Some(gallery) = self.gallery {
+            gallery.finish(bus.width, bus.height)?;
+        }
+        Ok(mismatch)
+    }
+}
+
+/// The first and the last complete frame, and the one in which the earliest of these rows' failures lies.
+pub(super) fn chosen_frames<'a>(
+    bus: &Bus,
+    (first, last): &(Arc<Frame>, Arc<Frame>),
+    rulings: impl Iterator<Item = &'a Ruling<'a>>,
+) -> Vec<Picture> {
+    let picture = |caption, frame: &Frame| Picture {
+        caption: format!("{caption}: frame {}", frame.number),
+        image: paint(bus, frame),
+    };
+    let mut pictures = if first.number == last.number {
+        vec![picture("The only complete one", first)]
+    } else {
+        vec![picture("First", first), picture("Last", last)]
+    };
+    let failures = rulings.filter(|ruling| ruling.status == Status::Fail);
+    let earliest = failures
+        .filter_map(|ruling| ruling.tally.first_violations.first())
+        .min_by_key(|case| case.measurement.time());
+    if let Some(frame) = earliest.and_then(|case| case.frame.get()) {
+        pictures.push(picture("First failure", frame));
+    }
+    pictures
+}

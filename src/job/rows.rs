@@ -1,0 +1,78 @@
+//! A ruling, its explanation and the caller's choice of rows become a row of the report.
+
+use super::diagram::diagram;
+use super::plan::{Plan, Skip};
+use crate::buses::kind_of;
+use crate::explain::{Review, explain};
+use crate::report::{Check, Limit, Measurement};
+use crate::verdict::{Case, Ruling, Status};
+
+pub(super) fn check(ruling: &Ruling, review: Review, plan: &Plan) -> Check {
+    let Ruling { row, tally, .. } = ruling;
+    let unit = row.measure.unit;
+    let explanation = explain(ruling, review, &kind_of(&review.panel.bus).wording);
+    let (status, violations) = match ruling.status {
+        Status::Warn if plan.options.strict => (Status::Fail, tally.warnings),
+        Status::Fail => (Status::Fail, tally.violations),
+        other => (other, 0),
+    };
+    let worst = ruling.worst();
+    let listed = if violations > 0 { tally.first_violations.as_slice() } else { &[] };
+    let check = Check {
+        id: row.id.clone(),
+        name: row.name.clone(),
+        table: row.table.clone(),
+        status,
+        unit: unit.symbol(),
+        limit: Limit::of(row),
+        count: tally.count,
+        violations,
+        warnings: tally.warnings,
+        min: tally.values.map(|values| values.low),
+        max: tally.values.map(|values| values.high),
+        mean: tally.mean(unit, review.task.gauge).map(|mean| (mean * 1e6).round() / 1e6),
+        worst: worst.map(|case| measurement(case, review)),
+        first_violations: listed.iter().map(|case| measurement(case, review)).collect(),
+        decided_by_mean: explanation.is_by_runs,
+        reason: explanation.reason,
+        advice: explanation.advice,
+        margin: worst.map(|case| case.nearest.margin),
+        bound: worst.map(|case| case.nearest.bound),
+        is_waived: false,
+        quantity: unit,
+        diagram: worst.and_then(|case| diagram(case, review.task)),
+        histogram: tally.histogram(),
+    };
+    match plan.skip(row) {
+        Some(skip) => skipped(check, &skip),
+        None => check,
+    }
+}
+
+/// A row that does not count keeps its figures.
+fn skipped(check: Check, skip: &Skip) -> Check {
+    let reason = match skip {
+        Skip::Waived(reason) => format!("Waived: {reason}"),
+        Skip::ByFlag(flag) => format!("Left out by {flag}."),
+    };
+    Check {
+        status: Status::Skipped,
+        decided_by_mean: false,
+        reason: Some(reason),
+        advice: None,
+        is_waived: matches!(skip, Skip::Waived(_)),
+        ..check
+    }
+}
+
+fn measurement(case: &Case, review: Review) -> Measurement {
+    let place = case.place.get();
+    Measurement {
+        value: case.measurement.value,
+        margin: case.nearest.margin,
+        time_ns: review.task.gauge.timebase.ns(case.measurement.time()),
+        frame: place.map(|place| place.frame),
+        line: place.map(|place| place.line),
+        pin: case.measurement.pins.single().map(|pin| review.name(pin)),
+    }
+}

@@ -1,0 +1,117 @@
+//! A capture that is open, and how it is to be read.
+
+use crate::capture::{
+    Activity, Capture, Channel, Input, Pass, SampleRate, Sampling, Selection, Summary, Window,
+};
+use crate::job::options::Options;
+use crate::measure::Gauge;
+use crate::signal::time::Resolution;
+use crate::signal::units::{Unit, show};
+use crate::support::error::{Error, Result};
+
+/// How much of a pipe is kept, on disk, in case its grid turns out finer than its start suggests.
+const KEPT_OF_PIPE: u64 = 64 << 20;
+
+pub(super) struct Source {
+    pub capture: Capture,
+    pub pass: Pass,
+    sample_rate: Option<SampleRate>,
+}
+
+/// What a pass gave at the resolution that the whole file shows.
+pub(super) struct Settled<T> {
+    pub outcome: T,
+    pub gauge: Gauge,
+    pub note: Option<String>,
+}
+
+impl Source {
+    pub fn open(input: Input, options: &Options) -> Result<Self> {
+        let capture = Capture::open(input, options.sample_rate.and_then(SampleRate::hertz))?;
+        if capture.header.sampling == Sampling::Untimed {
+            let help = "Give the rate that it was sampled at, such as --sample-rate 100M. \
+                        For a Vivado ILA, that is its clock.";
+            return Err(Error::new(
+                "its times are only sample numbers, as it states no usable timescale or sample rate",
+            )
+            .with_help(help));
+        }
+        let ticks = |ns| capture.header.timebase.ticks(ns);
+        let window = Window { from: options.from_ns.map(ticks), to: options.to_ns.map(ticks) };
+        let jobs = options.jobs.map_or(options.pass.jobs, usize::from);
+        Ok(Self { capture, pass: Pass { window, jobs, ..options.pass }, sample_rate: options.sample_rate })
+    }
+
+    /// How these channels switch, until one has had so many edges.
+    pub fn survey(&self, channels: &[&Channel], enough: u64) -> Result<Vec<Activity>> {
+        let (activities, _) = self.capture.survey(channels, Some(enough), &self.pass)?;
+        Ok(activities)
+    }
+
+    /// Makes a pass at the resolution that the file's start shows, and another if the whole file shows a different one.
+    pub fn settle<T>(
+        &self,
+        selection: &Selection,
+        run: impl Fn(Gauge, &Pass) -> Result<T>,
+        summary: impl Fn(&T) -> &Summary,
+    ) -> Result<Settled<T>> {
+        let capture = &self.capture;
+        let timebase = capture.header.timebase;
+        let infers = capture.infers_resolution(self.sample_rate);
+        let pass =
+            Pass { gathers_steps: infers, keep_of_pipe: if infers { KEPT_OF_PIPE } else { 0 }, ..self.pass };
+        let first = Gauge {
+            timebase,
+            resolution: capture.first_resolution(self.sample_rate, selection, &self.pass)?,
+        };
+        let outcome = run(first, &pass)?;
+
+        let has_voltages = !selection.lanes.is_empty();
+        let whole = Gauge {
+            timebase,
+            resolution: capture.resolution(self.sample_rate, summary(&outcome), has_voltages)?,
+        };
+        if !differs(whole.resolution, first.resolution) {
+            return Ok(Settled { outcome, gauge: first, note: None });
+        }
+        if capture.input.can_rewind() {
+            return Ok(Settled { outcome: run(whole, &pass)?, gauge: whole, note: None });
+        }
+        // A coarser guess than the truth errs towards inconclusive, and may stand. A finer one may not.
+        if whole.resolution.doubt() > first.resolution.doubt() {
+            return Err(Error::new("its later times are coarser than its first")
+                .with_help("Save it to a file and check that, or give --sample-rate."));
+        }
+        let note = format!(
+            "Later times lie on a finer grid of {}, but a pipe cannot be read again; give --sample-rate to use it.",
+            show(whole.period_ns(), Unit::Nanoseconds)
+        );
+        Ok(Settled { outcome, gauge: first, note: Some(note) })
+    }
+
+    /// The first and the last time that a pass covered, in nanoseconds.
+    pub fn span(&self, summary: &Summary) -> Result<Span> {
+        let Window { from, to } = self.pass.window;
+        let timebase = self.capture.header.timebase;
+        match summary.span {
+            Some((start, end)) => {
+                Ok(Span { start_ns: timebase.ns(start), duration_ns: timebase.ns(end - start) })
+            }
+            None if from.is_some() || to.is_some() => {
+                Err(Error::new("nothing was recorded between --from and --to")
+                    .with_help("`panelcheck inspect` shows when the capture starts and ends."))
+            }
+            None => Err(Error::new("the capture declares channels, but holds no values")
+                .with_help("Let the simulation run, or export again.")),
+        }
+    }
+}
+
+pub(super) struct Span {
+    pub start_ns: f64,
+    pub duration_ns: f64,
+}
+
+fn differs(one: Resolution, other: Resolution) -> bool {
+    (one.doubt() - other.doubt()).abs() > 1e-4 * one.doubt()
+}

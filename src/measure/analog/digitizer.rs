@@ -1,0 +1,200 @@
+//! Puts the lanes' changes, and any logic levels beside them, into one order.
+
+use super::lane::{Change, LONGEST_EDGE_NS, Lane, State};
+use crate::bus::Sampling;
+use crate::bus::pins::DATA;
+use crate::capture::Chunk;
+use crate::measure::clock::Transition;
+use crate::measure::findings::Probe;
+use crate::measure::observer::Recorder;
+use crate::measure::task::Task;
+use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::{Pin, PinSet};
+use crate::signal::time::Ticks;
+
+/// An edge that took time.
+#[derive(Clone, Copy)]
+pub(in crate::measure) struct Sloped {
+    arrival: Instant,
+    leaves: Ticks,
+}
+
+impl Transition for Sloped {
+    fn arrival(self) -> Instant {
+        self.arrival
+    }
+
+    fn leaves(self) -> Ticks {
+        self.leaves
+    }
+}
+
+pub(in crate::measure) struct Digitizer {
+    lanes: Vec<Lane>,
+    lane_pins: PinSet,
+    inverted: PinSet,
+    samplings: Vec<Sampling>,
+    /// The longest that an edge takes. Edges are held back twice as long, since a slower one may overlap them.
+    settling: Ticks,
+    /// What is held back, in order.
+    changes: Vec<Change>,
+    instants: Vec<Instant>,
+    /// The levels of the logic channels, and of the lanes.
+    logic: Levels,
+    voltages: Levels,
+    /// The lanes that have no readings at present.
+    lost: PinSet,
+    delivered: Instant,
+}
+
+impl Digitizer {
+    pub fn new(task: &Task) -> Self {
+        let lane_pins = task.voltages.iter().map(|voltage| voltage.pin).collect();
+        let few_samples = Ticks((task.gauge.resolution.period * 4.0) as i64);
+        Self {
+            lanes: task.voltages.iter().map(|&voltage| Lane::new(voltage, task)).collect(),
+            lane_pins,
+            inverted: task.inverted,
+            samplings: task.bus.samplings.clone(),
+            settling: task
+                .gauge
+                .timebase
+                .ticks(LONGEST_EDGE_NS)
+                .max(few_samples)
+                .min(Ticks(Ticks::LIMIT / 4)),
+            changes: Vec::new(),
+            instants: Vec::new(),
+            logic: Levels::GAP,
+            voltages: Levels::default(),
+            lost: lane_pins,
+            delivered: Instant { time: Ticks(-Ticks::LIMIT), levels: Levels::GAP },
+        }
+    }
+
+    /// Puts the edges that are now settled into `edges`, in order of arrival, and gives the time that they reach.
+    pub fn digitize(
+        &mut self,
+        chunk: &Chunk,
+        edges: &mut Vec<Sloped>,
+        recorder: &mut Recorder,
+    ) -> Option<Ticks> {
+        edges.clear();
+        self.gather(chunk, recorder);
+        let end = chunk.end?;
+        let horizon = if chunk.is_last { end } else { end - self.settling - self.settling };
+
+        let mut changes = 0;
+        let mut instants = 0;
+        loop {
+            let change = self.changes.get(changes).copied().filter(|change| change.time <= horizon);
+            let instant = self.instants.get(instants).copied().filter(|instant| instant.time <= horizon);
+            match (change, instant) {
+                (Some(change), _) if instant.is_none_or(|instant| change.time < instant.time) => {
+                    self.apply(changes, instants, recorder);
+                    self.deliver(change.time, self.earliest_leaving(changes), edges);
+                    changes += 1;
+                }
+                (_, Some(instant)) => {
+                    self.logic = instant.levels;
+                    self.deliver(instant.time, instant.time, edges);
+                    instants += 1;
+                }
+                _ => break,
+            }
+        }
+        self.changes.drain(..changes);
+        self.instants.drain(..instants);
+        Some(horizon.max(self.delivered.time))
+    }
+
+    fn gather(&mut self, chunk: &Chunk, recorder: &mut Recorder) {
+        self.instants.extend_from_slice(&chunk.instants);
+        for (lane, readings) in self.lanes.iter_mut().zip(&chunk.lanes) {
+            lane.read(readings, recorder);
+            match chunk.end {
+                Some(end) if chunk.is_last => lane.end(end, recorder),
+                Some(end) => lane.wait_until(end),
+                None => {}
+            }
+            self.changes.append(&mut lane.changes);
+        }
+        // At one instant the clock goes first and the data last, as an edge samples the level before it.
+        self.changes.sort_by_key(|change| (change.time, DATA.contains(change.pin), change.pin));
+    }
+
+    /// Applies the change with this index, where the instant with that index is the next.
+    fn apply(&mut self, index: usize, next_instant: usize, recorder: &mut Recorder) {
+        let Change { pin, state, .. } = self.changes[index];
+        let levels = match state {
+            State::Lost => {
+                self.lost |= pin;
+                return;
+            }
+            State::Dips { until, deepest } => {
+                if !self.is_read_before(until, pin, index, next_instant) {
+                    return;
+                }
+                if let Some(lane) = self.lanes.iter().find(|lane| lane.voltage.pin == pin) {
+                    lane.voltage.record_between(deepest, recorder);
+                }
+                Levels::new(PinSet::NONE, pin.alone())
+            }
+            State::Undefined => Levels::new(PinSet::NONE, pin.alone()),
+            State::Level { is_high: true } => Levels::new(pin.alone(), PinSet::NONE),
+            State::Level { is_high: false } => Levels::default(),
+        };
+        self.lost -= pin;
+        self.voltages = self.voltages.with(pin, levels);
+    }
+
+    /// Whether an edge that reads `pin` comes between what has been delivered and `until`.
+    fn is_read_before(&self, until: Ticks, pin: Pin, next_change: usize, next_instant: usize) -> bool {
+        let Some(sampling) = self.samplings.iter().find(|sampling| sampling.pins.contains(pin)) else {
+            return false;
+        };
+        let reader = sampling.by;
+        if self.lane_pins.contains(reader) {
+            let read_level = self.inverted.contains(reader);
+            let mut soon =
+                self.changes[next_change..].iter().take_while(|change| change.time <= until + self.settling);
+            return soon.any(|change| {
+                let falls = matches!(change.state, State::Level { is_high } if is_high == read_level);
+                change.pin == reader && falls && change.leaves <= until
+            });
+        }
+        let mut was_high = self.logic.is_high(reader);
+        for instant in self.instants[next_instant..].iter().take_while(|instant| instant.time <= until) {
+            if was_high && !instant.levels.is_high(reader) {
+                return true;
+            }
+            was_high = instant.levels.is_high(reader);
+        }
+        false
+    }
+
+    fn deliver(&mut self, time: Ticks, leaves: Ticks, edges: &mut Vec<Sloped>) {
+        let levels = if self.lost.is_empty() && !self.logic.is_gap() {
+            self.logic.with(self.lane_pins, self.voltages.inverting(self.inverted))
+        } else {
+            Levels::GAP
+        };
+        if levels != self.delivered.levels {
+            self.delivered = Instant { time: time.max(self.delivered.time), levels };
+            edges.push(Sloped { arrival: self.delivered, leaves });
+        }
+    }
+
+    /// The data bus starts to change when its first line does, though that may not be the first to arrive.
+    fn earliest_leaving(&self, index: usize) -> Ticks {
+        let change = self.changes[index];
+        if !DATA.contains(change.pin) {
+            return change.leaves;
+        }
+        let soon = self.changes[index..].iter().take_while(|later| later.time - change.time <= self.settling);
+        soon.filter(|later| DATA.contains(later.pin)).map(|later| later.leaves).min().unwrap_or(change.leaves)
+    }
+
+    pub fn finish(self, end: Ticks, recorder: &mut Recorder) -> Vec<Probe> {
+        self.lanes.into_iter().map(|lane| lane.finish(end, recorder)).collect()
+    }
+}

@@ -1,0 +1,340 @@
+//! One pin's voltage, reading by reading: its crossings of the thresholds, and its stays between them.
+
+use super::levels::Peaks;
+use super::stay::{Pair, Stay};
+use crate::bus::measures::{CLOCK_FALL, CLOCK_RISE, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LOW_LEVEL, RINGBACK};
+use crate::bus::pins::CLOCK;
+use crate::measure::findings::Probe;
+use crate::measure::gauge::Sample;
+use crate::measure::observer::Recorder;
+use crate::measure::task::{Task, VoltagePin};
+use crate::signal::levels::Reading;
+use crate::signal::pins::Pin;
+use crate::signal::swing::Dwell;
+use crate::signal::time::Ticks;
+
+/// A dip past a threshold that is smaller than this share of the supply is a scope's noise.
+const NOISE: f64 = 0.02;
+/// A level's peak is recorded at least this often, while its readings are still at hand to draw.
+const PEAK_READINGS: usize = 4096;
+/// A pin that takes longer than this between the thresholds is undefined meanwhile.
+pub(super) const LONGEST_EDGE_NS: f64 = 1000.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum State {
+    Level {
+        is_high: bool,
+    },
+    Undefined,
+    /// It is briefly between the thresholds, which matters only if it is sampled then.
+    Dips {
+        until: Ticks,
+        deepest: Reading,
+    },
+    /// Its readings are missing for long enough to hide a pulse.
+    Lost,
+}
+
+/// What a lane reports.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Change {
+    pub time: Ticks,
+    pub leaves: Ticks,
+    pub pin: Pin,
+    pub state: State,
+}
+
+pub(super) struct Lane {
+    pub voltage: VoltagePin,
+    low: f32,
+    high: f32,
+    /// Whether it is a logic input rather than a supply, and whether another pin's edge reads it.
+    is_input: bool,
+    is_sampled: bool,
+    holds_values: bool,
+    period: Ticks,
+    /// The shortest time that could hide a pulse.
+    pulse: Ticks,
+    longest_edge: Ticks,
+    /// Whether two readings in a row may lie on different edges.
+    is_coarse: bool,
+    previous: Option<Reading>,
+    is_high: Option<bool>,
+    stay: Option<Stay>,
+    /// The peaks since the last were recorded, and how many readings that was ago.
+    peaks: Option<Peaks>,
+    readings: usize,
+    first_edge: Option<Ticks>,
+    dwell: Dwell,
+    unreadable: u64,
+    /// What it has to report.
+    pub changes: Vec<Change>,
+}
+
+impl Lane {
+    pub fn new(voltage: VoltagePin, task: &Task) -> Self {
+        let timebase = task.gauge.timebase;
+        let period = Ticks(task.gauge.resolution.period.round() as i64);
+        let few_samples = Ticks(period.0.saturating_mul(5) / 2);
+        let pulse = timebase.ticks(task.pulse_ns.clamp(5.0, LONGEST_EDGE_NS / 2.0));
+        Self {
+            voltage,
+            low: voltage.low as f32,
+            high: voltage.high as f32,
+            is_input: task.bus.pins.inputs().contains(voltage.pin),
+            is_sampled: task.bus.samplings.iter().any(|sampling| sampling.pins.contains(voltage.pin)),
+            holds_values: task.holds_values,
+            period,
+            pulse: pulse.max(few_samples),
+            longest_edge: timebase.ticks(LONGEST_EDGE_NS).max(few_samples),
+            is_coarse: period > pulse,
+            previous: None,
+            is_high: None,
+            stay: None,
+            peaks: None,
+            readings: 0,
+            first_edge: None,
+            dwell: Dwell::new(task.holds_values),
+            unreadable: 0,
+            changes: Vec::new(),
+        }
+    }
+
+    pub fn read(&mut self, mut readings: &[Reading], recorder: &mut Recorder) {
+        self.dwell.add(readings);
+        while let Some(&next) = readings.first() {
+            let room = readings.len().min(PEAK_READINGS - self.readings);
+            let mut taken = self.resting(&readings[..room]);
+            if taken == 0 {
+                self.step(next, recorder);
+                taken = 1;
+            }
+            readings = &readings[taken..];
+            self.readings += taken;
+            if self.readings >= PEAK_READINGS {
+                self.record_peaks(recorder);
+            }
+        }
+    }
+
+    /// Takes the leading readings that stay at the present level, which are nearly all, and gives their number.
+    fn resting(&mut self, readings: &[Reading]) -> usize {
+        let (Some(is_high), None, Some(mut peaks), Some(mut previous)) =
+            (self.is_high, &self.stay, self.peaks, self.previous)
+        else {
+            return 0;
+        };
+        let level = if is_high { self.high..=f32::MAX } else { f32::MIN..=self.low };
+        let mut count = 0;
+        for &reading in readings {
+            if !level.contains(&reading.volts) || self.jumps(previous, reading) {
+                break;
+            }
+            peaks.add(reading);
+            previous = reading;
+            count += 1;
+        }
+        self.peaks = Some(peaks);
+        self.previous = Some(previous);
+        count
+    }
+
+    /// Whether a pulse could hide between two readings.
+    #[inline]
+    fn jumps(&self, previous: Reading, reading: Reading) -> bool {
+        !self.holds_values && reading.time - previous.time > self.pulse
+    }
+
+    fn step(&mut self, reading: Reading, recorder: &mut Recorder) {
+        let is_unreadable = reading.volts.is_nan();
+        match self.previous {
+            Some(previous) if self.jumps(previous, reading) => self.lose(previous.time, recorder),
+            Some(_) if is_unreadable && self.holds_values => self.lose(reading.time, recorder),
+            _ => {}
+        }
+        if is_unreadable {
+            self.unreadable += 1;
+            return;
+        }
+        self.peaks.get_or_insert(Peaks::new(reading)).add(reading);
+        self.wait_until(reading.time);
+        let previous = self.previous.replace(reading);
+        if reading.volts >= self.high || reading.volts <= self.low {
+            return self.arrive(previous, reading, recorder);
+        }
+        match &mut self.stay {
+            Some(stay) => stay.add(reading),
+            None => self.stay = Some(Stay::new(previous, reading, self.high - self.low)),
+        }
+    }
+
+    fn report(&mut self, time: Ticks, state: State) {
+        self.changes.push(Change { time, leaves: time, pin: self.voltage.pin, state });
+    }
+
+    fn lose(&mut self, time: Ticks, recorder: &mut Recorder) {
+        self.end_stay(time, recorder);
+        self.previous = None;
+        self.is_high = None;
+        self.report(time, State::Lost);
+    }
+
+    /// Reports a stay that has become too long for an edge, before the other pins' edges overtake it.
+    pub fn wait_until(&mut self, now: Ticks) {
+        if let Some(mut stay) = self.stay.take() {
+            if now - stay.first.time > self.longest_edge {
+                self.undefine(&mut stay);
+            }
+            self.stay = Some(stay);
+        }
+    }
+
+    fn undefine(&mut self, stay: &mut Stay) {
+        // A supply keeps its state through a slow ramp. Coarse readings may each be of another edge.
+        let keeps_level = self.is_high.is_some() && (!self.is_input || self.is_coarse);
+        if !stay.is_undefined && !keeps_level {
+            stay.is_undefined = true;
+            self.report(stay.first.time, State::Undefined);
+        }
+    }
+
+    /// Takes a reading that is at a level.
+    fn arrive(&mut self, previous: Option<Reading>, reading: Reading, recorder: &mut Recorder) {
+        let is_high = reading.volts >= self.high;
+        match (self.is_high, previous) {
+            (Some(was_high), _) if was_high == is_high => self.fall_back(is_high, reading.time, recorder),
+            (Some(_), Some(before)) => self.cross(is_high, Pair { before, after: reading }, recorder),
+            _ => {
+                self.end_stay(reading.time, recorder);
+                self.report(reading.time, State::Level { is_high });
+            }
+        }
+        self.is_high = Some(is_high);
+    }
+
+    /// Ends a stay that did not return to where it came from, and gives it. It may have been no edge.
+    fn end_stay(&mut self, now: Ticks, recorder: &mut Recorder) -> Option<Stay> {
+        let mut stay = self.stay.take()?;
+        stay.end_pause(now);
+        let rest = stay.resting_at(now);
+        let is_no_edge = now - stay.first.time > self.pulse && (rest.is_some() || stay.swings());
+        if !self.is_input || !is_no_edge {
+            return Some(stay);
+        }
+        self.undefine(&mut stay);
+        if self.is_coarse {
+            self.voltage.doubt_levels(stay.first.time, recorder);
+        } else if let Some(rest) = rest {
+            self.voltage.record_between(rest, recorder);
+        } else {
+            self.voltage.record(HIGH_LEVEL, stay.highest.volts.into(), stay.highest.time, recorder);
+            self.voltage.record(LOW_LEVEL, stay.lowest.volts.into(), stay.lowest.time, recorder);
+        }
+        Some(stay)
+    }
+
+    /// The voltage is at the level that it last had.
+    fn fall_back(&mut self, is_high: bool, now: Ticks, recorder: &mut Recorder) {
+        let Some(mut stay) = self.stay.take() else { return };
+        let deepest = if is_high { stay.lowest } else { stay.highest };
+        let depth = f64::from(if is_high { self.high - deepest.volts } else { deepest.volts - self.low });
+        let mut has_left = stay.is_undefined;
+        if !self.is_input || (depth <= NOISE * self.voltage.supply && !has_left) {
+            return;
+        }
+        if self.is_coarse {
+            // The reading may be on the edge of a pulse that was otherwise missed.
+            self.voltage.doubt_levels(deepest.time, recorder);
+        } else if now - stay.first.time > self.pulse {
+            self.voltage.record_between(deepest, recorder);
+            self.undefine(&mut stay);
+            has_left = true;
+        } else {
+            self.voltage.record(RINGBACK, depth, deepest.time, recorder);
+            if self.is_sampled {
+                self.report(stay.first.time, State::Dips { until: now, deepest });
+                has_left = true;
+            }
+        }
+        if has_left {
+            self.report(now, State::Level { is_high });
+        }
+    }
+
+    /// The voltage has got to the other level.
+    fn cross(&mut self, is_high: bool, arriving: Pair, recorder: &mut Recorder) {
+        let stay = self.end_stay(arriving.after.time, recorder);
+        let leaving = match stay {
+            Some(Stay { from: Some(before), first, .. }) => Pair { before, after: first },
+            _ => arriving,
+        };
+        let edge = self.edge(is_high, leaving, arriving, stay.map_or(0, |stay| stay.readings));
+        if self.is_input {
+            self.record_edge(is_high, edge, recorder);
+        }
+        let has_slope = !self.is_coarse && stay.is_none_or(|stay| !stay.is_undefined);
+        let leaves = if has_slope { edge.from } else { edge.to };
+        self.changes.push(Change {
+            time: edge.to,
+            leaves,
+            pin: self.voltage.pin,
+            state: State::Level { is_high },
+        });
+        self.first_edge.get_or_insert(edge.to);
+        self.record_peaks(recorder);
+    }
+
+    /// From an edge's leaving to its arriving, given the number of readings on it.
+    fn edge(&self, rises: bool, leaving: Pair, arriving: Pair, readings: u64) -> Sample {
+        // A held value was flat until its ramp began, which was one of the ramp's steps ago.
+        let first_step =
+            if self.holds_values { leaving.length().min(arriving.length()) } else { leaving.length() };
+        let (old, new) = if rises { (self.low, self.high) } else { (self.high, self.low) };
+        let edge = match readings {
+            0 if self.holds_values => Sample::interval(arriving.after.time, arriving.after.time),
+            // Too few readings show no slope, only the samples between which each threshold was crossed.
+            0 | 1 if !self.holds_values => Sample::interval(leaving.middle(), arriving.middle()),
+            _ => {
+                Sample::interval(leaving.crossing(old, first_step), arriving.crossing(new, arriving.length()))
+            }
+        };
+        Sample { slack: (first_step.max(arriving.length()) - self.period).0.max(0), ..edge }
+    }
+
+    fn record_edge(&self, rises: bool, edge: Sample, recorder: &mut Recorder) {
+        let measure = match (self.voltage.pin == CLOCK, rises) {
+            (true, true) => CLOCK_RISE,
+            (true, false) => CLOCK_FALL,
+            (false, true) => INPUT_RISE,
+            (false, false) => INPUT_FALL,
+        };
+        let slack = if self.is_coarse { edge.slack.max(edge.amount) } else { edge.slack };
+        recorder.record(measure, Sample { slack, ..edge }.on(self.voltage.pin));
+    }
+
+    fn record_peaks(&mut self, recorder: &mut Recorder) {
+        self.readings = 0;
+        if let Some(peaks) = self.peaks.take()
+            && self.is_input
+        {
+            self.voltage.record_overshoot(peaks, recorder);
+        }
+    }
+
+    /// Takes the end of the capture.
+    pub fn end(&mut self, end: Ticks, recorder: &mut Recorder) {
+        self.wait_until(end);
+        self.end_stay(end, recorder);
+        self.record_peaks(recorder);
+    }
+
+    pub fn finish(mut self, end: Ticks, recorder: &mut Recorder) -> Probe {
+        let swing = self.dwell.swing(end);
+        if let Some(swing) = swing
+            && self.is_input
+        {
+            self.voltage.record_settled(swing, self.first_edge, end, recorder);
+        }
+        Probe { pin: self.voltage.pin, swing, unreadable: self.unreadable }
+    }
+}

@@ -1,0 +1,103 @@
+//! How high and how low one input's voltage gets.
+
+use crate::bus::Measure;
+use crate::bus::measures::{HIGH_LEVEL, LOW_LEVEL, OVERSHOOT, RINGBACK};
+use crate::bus::pins::{CLOCK, LINE};
+use crate::measure::gauge::Sample;
+use crate::measure::measurement::Measurement;
+use crate::measure::observer::Recorder;
+use crate::measure::task::VoltagePin;
+use crate::signal::bounds::Bounds;
+use crate::signal::levels::Reading;
+use crate::signal::swing::Swing;
+use crate::signal::time::Ticks;
+
+/// A level that is less than this share of the supply beyond a rail is on it: scopes are no more exact.
+const SCOPE_ERROR: f64 = 0.05;
+/// A voltage this near the middle, as a share of the way between the thresholds, could be meant as either level.
+const MIDDLE: f64 = 0.15;
+
+/// The lowest and the highest of some readings.
+#[derive(Clone, Copy)]
+pub(super) struct Peaks {
+    lowest: Reading,
+    highest: Reading,
+}
+
+impl Peaks {
+    pub fn new(reading: Reading) -> Self {
+        Self { lowest: reading, highest: reading }
+    }
+
+    #[inline]
+    pub fn add(&mut self, reading: Reading) {
+        if reading.volts > self.highest.volts {
+            self.highest = reading;
+        } else if reading.volts < self.lowest.volts {
+            self.lowest = reading;
+        }
+    }
+}
+
+impl VoltagePin {
+    pub(super) fn record(&self, measure: Measure, volts: f64, time: Ticks, recorder: &mut Recorder) {
+        recorder.record(measure, Sample::volts(volts, time).on(self.pin));
+    }
+
+    pub(super) fn record_overshoot(&self, peaks: Peaks, recorder: &mut Recorder) {
+        let above = f64::from(peaks.highest.volts) - self.rail;
+        let below = -f64::from(peaks.lowest.volts);
+        if above >= below {
+            self.record(OVERSHOOT, above.max(0.0), peaks.highest.time, recorder);
+        } else {
+            self.record(OVERSHOOT, below.max(0.0), peaks.lowest.time, recorder);
+        }
+    }
+
+    /// Records a voltage between the thresholds as the level that it is nearer to.
+    pub(super) fn record_between(&self, reading: Reading, recorder: &mut Recorder) {
+        let volts = f64::from(reading.volts);
+        let way_up = (volts - self.low) / (self.high - self.low);
+        if way_up > 0.5 - MIDDLE {
+            self.record(HIGH_LEVEL, volts, reading.time, recorder);
+        }
+        if way_up < 0.5 + MIDDLE {
+            self.record(LOW_LEVEL, volts, reading.time, recorder);
+        }
+    }
+
+    /// Readings between the thresholds may be one pin without a level, or a glimpse each of many edges.
+    pub(super) fn doubt_levels(&self, time: Ticks, recorder: &mut Recorder) {
+        for measure in [HIGH_LEVEL, LOW_LEVEL] {
+            recorder.observer.observe(&Measurement::possible(measure, time, Bounds::ANY));
+        }
+    }
+
+    /// Records the voltages at which it settles. `first_edge` is its first from one level to the other.
+    pub(super) fn record_settled(
+        &self,
+        swing: Swing,
+        first_edge: Option<Ticks>,
+        end: Ticks,
+        recorder: &mut Recorder,
+    ) {
+        // A clock and a line pulse always switch, so even a small swing there is the signal and not crosstalk.
+        let least = self.supply * if (CLOCK | LINE).contains(self.pin) { 0.06 } else { 0.25 };
+        let switches = first_edge.is_some() || (swing.is_two_level && swing.size() >= least);
+        let time = first_edge.unwrap_or(end);
+        if switches || swing.low >= self.high {
+            self.record(HIGH_LEVEL, self.within_rails(swing.high), time, recorder);
+        }
+        if switches || swing.high <= self.low {
+            self.record(LOW_LEVEL, self.within_rails(swing.low), time, recorder);
+        }
+        if switches {
+            self.record(RINGBACK, 0.0, time, recorder);
+        }
+    }
+
+    fn within_rails(&self, volts: f64) -> f64 {
+        let nearest = volts.clamp(0.0, self.highest_rail);
+        if (volts - nearest).abs() <= SCOPE_ERROR * self.supply { nearest } else { volts }
+    }
+}

@@ -1,0 +1,79 @@
+//! What goes into the clock loop, and what it passes on.
+
+use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::PinSet;
+use crate::signal::time::Ticks;
+
+/// An instant, and when its change began. A logic level changes at once; a voltage takes time.
+pub(in crate::measure) trait Transition: Copy {
+    fn arrival(self) -> Instant;
+    fn leaves(self) -> Ticks;
+}
+
+impl Transition for Instant {
+    #[inline(always)]
+    fn arrival(self) -> Instant {
+        self
+    }
+
+    #[inline(always)]
+    fn leaves(self) -> Ticks {
+        self.time
+    }
+}
+
+/// One of the rarer changes: that of a control line, the first sampling edge after one, or the end of a pause.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::measure) struct Event {
+    pub time: Ticks,
+    pub leaves: Ticks,
+    pub before: Levels,
+    pub after: Levels,
+    /// The chunk's sampling edges up to and including this instant.
+    pub clocks: usize,
+    /// The last sampling edge, which may be this instant.
+    pub sampled: Option<Ticks>,
+    /// When the last launching edge began.
+    pub launched: Option<Ticks>,
+    /// Before this instant, the clock's last edge, and the data's last change since the last sampling edge.
+    pub clock_edge: Option<Ticks>,
+    pub data_change: Option<Ticks>,
+}
+
+/// A sampling edge that found data lines undefined.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::measure) struct UndefinedDot {
+    /// The number of sampling edges before it.
+    pub clock: i64,
+    pub time: Ticks,
+    pub pins: PinSet,
+}
+
+/// One clock cycle, from a launching edge to the next.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::measure) struct Cycle {
+    pub start: Ticks,
+    pub end: Ticks,
+    /// How long the clock was high on the wire.
+    pub high: Ticks,
+}
+
+/// What the clock loop leaves of a chunk for the steps that go in order.
+#[derive(Default)]
+pub(in crate::measure) struct Clocked {
+    pub events: Vec<Event>,
+    /// The data at each sampling edge.
+    pub dots: Vec<u32>,
+    pub undefined: Vec<UndefinedDot>,
+    /// The cycles, where they are measured in runs.
+    pub cycles: Vec<Cycle>,
+}
+
+impl Clocked {
+    pub fn clear(&mut self) {
+        self.events.clear();
+        self.dots.clear();
+        self.undefined.clear();
+        self.cycles.clear();
+    }
+}

@@ -1,0 +1,214 @@
+//! The inner loop. It measures the clock and the data, and passes on all else as events.
+
+use super::event::{Clocked, Cycle, Event, Transition, UndefinedDot};
+use super::sink::{Discard, Interval, Sink};
+use crate::bus::pins::{CLOCK, DATA, SUPPLY};
+use crate::measure::task::Task;
+use crate::signal::levels::{Instant, Levels};
+use crate::signal::time::Ticks;
+
+/// A clock edge after a longer pause than this is an event, so that a bus that stops is noticed.
+const PAUSE_NS: f64 = 20_000.0;
+
+/// A launching edge.
+#[derive(Clone, Copy, Debug)]
+struct Launch {
+    leaves: Ticks,
+    arrives: Ticks,
+}
+
+/// All that one chunk must know of those before it.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::measure) struct Carry {
+    levels: Levels,
+    sampled: Option<Ticks>,
+    launched: Option<Launch>,
+    /// The time from the last launching edge to the sampling edge after it.
+    lead: Ticks,
+    /// The data's last change since the last sampling edge, that instant included.
+    changed: Option<Ticks>,
+    /// Whether the next sampling edge, and the next edge of any pin, must become events.
+    awaits_sample: bool,
+    awaits_edge: bool,
+    /// Whether the true clock is high while this one is low.
+    is_inverted: bool,
+    pause: Ticks,
+}
+
+impl Carry {
+    pub fn new(task: &Task) -> Self {
+        Self {
+            levels: Levels::GAP,
+            sampled: None,
+            launched: None,
+            lead: Ticks::ZERO,
+            changed: None,
+            awaits_sample: false,
+            awaits_edge: false,
+            is_inverted: task.bus.pins.inverted().contains(CLOCK),
+            pause: task.gauge.timebase.ticks(PAUSE_NS),
+        }
+    }
+
+    /// Forgets every edge so far.
+    fn restart(&mut self, levels: Levels) {
+        self.levels = levels;
+        self.sampled = None;
+        self.launched = None;
+        self.changed = None;
+    }
+
+    /// The carry after these transitions. The last two cycles settle it, so only they are followed.
+    pub fn after<T: Transition>(mut self, transitions: &[T], scratch: &mut Clocked) -> Self {
+        let samples = |index: &usize| {
+            let before = transitions[index - 1].arrival().levels;
+            let after = transitions[*index].arrival().levels;
+            after.edges_from(before).contains(CLOCK) && before.is_high(CLOCK)
+        };
+        let mut tail = transitions;
+        if let Some(start) = (1..transitions.len()).rev().filter(samples).nth(1) {
+            self.restart(transitions[start - 1].arrival().levels);
+            self.awaits_edge = false;
+            tail = &transitions[start..];
+        }
+        self.follow(tail, &mut Discard, scratch);
+        self
+    }
+
+    pub fn follow<T: Transition>(&mut self, transitions: &[T], sink: &mut impl Sink, out: &mut Clocked) {
+        out.clear();
+        let mut rest = transitions;
+        loop {
+            if !self.awaits_sample && !self.awaits_edge {
+                rest = &rest[self.steady(rest, sink, out)..];
+            }
+            let Some((&next, later)) = rest.split_first() else { break };
+            self.any_step(next, sink, out);
+            rest = later;
+        }
+    }
+
+    /// Takes the leading transitions at which only a running clock and the data change, and gives their number.
+    #[inline(never)]
+    fn steady<T: Transition>(&mut self, transitions: &[T], sink: &mut impl Sink, out: &mut Clocked) -> usize {
+        let (Some(sampled), Some(launched)) = (self.sampled, self.launched) else { return 0 };
+        // A copy that nothing else can see stays in registers, and its options are known to be filled.
+        let mut carry = Self { sampled: Some(sampled), launched: Some(launched), ..*self };
+        let mut taken = 0;
+        for &transition in transitions {
+            let Instant { time, levels } = transition.arrival();
+            let may_have_paused = carry.sampled.is_some_and(|sampled| time - sampled > carry.pause);
+            if changes_a_control(carry.levels, levels) || may_have_paused {
+                break;
+            }
+            carry.step(transition, sink, out);
+            taken += 1;
+        }
+        *self = carry;
+        taken
+    }
+
+    #[inline(always)]
+    fn step<T: Transition>(&mut self, transition: T, sink: &mut impl Sink, out: &mut Clocked) {
+        let Instant { time, levels } = transition.arrival();
+        let leaves = transition.leaves();
+        let before = std::mem::replace(&mut self.levels, levels);
+        if (before.high ^ levels.high).contains(CLOCK) {
+            if levels.is_high(CLOCK) {
+                self.launch(Launch { leaves, arrives: time }, sink, out);
+            } else {
+                self.sample(time, leaves, before, sink, out);
+            }
+        }
+        if levels.changed(before).meets(DATA) {
+            if let (None, Some(sampled)) = (self.changed, self.sampled) {
+                sink.interval(Interval::Hold, sampled, leaves);
+            }
+            self.changed = Some(time);
+        }
+    }
+
+    #[inline(always)]
+    fn launch(&mut self, launch: Launch, sink: &mut impl Sink, out: &mut Clocked) {
+        let earlier = self.launched.replace(launch);
+        let Some(sampled) = self.sampled else { return };
+        sink.interval(Interval::AfterSample, sampled, launch.leaves);
+        if let Some(earlier) = earlier {
+            let high = if self.is_inverted { launch.leaves - sampled } else { self.lead };
+            sink.cycle(Cycle { start: earlier.arrives, end: launch.arrives, high }, &mut out.cycles);
+        }
+    }
+
+    #[inline(always)]
+    fn sample(&mut self, time: Ticks, leaves: Ticks, data: Levels, sink: &mut impl Sink, out: &mut Clocked) {
+        if data.is_undefined(DATA) {
+            out.undefined.push(UndefinedDot {
+                clock: out.dots.len() as i64,
+                time,
+                pins: data.undefined & DATA,
+            });
+        }
+        out.dots.push((data.high & DATA).bits() as u32);
+        if let Some(sampled) = self.sampled.replace(time) {
+            sink.interval(Interval::Cycle, sampled, time);
+        }
+        if let Some(changed) = self.changed.take() {
+            sink.interval(Interval::Setup, changed, leaves);
+        }
+        if let Some(launched) = self.launched {
+            self.lead = leaves - launched.arrives;
+            sink.interval(Interval::BeforeSample, launched.arrives, leaves);
+        }
+    }
+
+    fn any_step<T: Transition>(&mut self, transition: T, sink: &mut impl Sink, out: &mut Clocked) {
+        let Instant { time, levels: after } = transition.arrival();
+        let earlier = self.standstill(time, out);
+        let before = earlier.before;
+        if before.is_gap() || after.is_gap() {
+            self.restart(after);
+        } else if before.is_undefined(CLOCK) || after.is_undefined(CLOCK) {
+            // Nothing is measured from an edge of an undefined clock, but the data still changes.
+            self.restart(before.with(CLOCK, after));
+        }
+        self.step(transition, sink, out);
+
+        let edges = after.edges_from(before);
+        let is_control = changes_a_control(before, after);
+        let samples = edges.contains(CLOCK) && before.is_high(CLOCK);
+        let has_paused = earlier.clock_edge.is_none_or(|edge| time - edge > self.pause);
+        let is_awaited = (self.awaits_sample && samples) || (self.awaits_edge && edges.meets(DATA | CLOCK));
+        if is_control || is_awaited || (has_paused && edges.contains(CLOCK)) {
+            let now = self.standstill(time, out);
+            let Event { clock_edge, data_change, .. } = earlier;
+            out.events.push(Event { leaves: transition.leaves(), before, clock_edge, data_change, ..now });
+        }
+
+        self.awaits_sample = is_control || (self.awaits_sample && !samples);
+        // The first edge after a start, or after the supply switches, tells when the inputs came on.
+        let is_fresh = before.is_gap() || after.changed(before).contains(SUPPLY);
+        self.awaits_edge = is_fresh || (self.awaits_edge && !edges.meets(DATA | CLOCK));
+    }
+
+    /// An event at which nothing changes.
+    pub fn standstill(&self, time: Ticks, out: &Clocked) -> Event {
+        Event {
+            time,
+            leaves: time,
+            before: self.levels,
+            after: self.levels,
+            clocks: out.dots.len(),
+            sampled: self.sampled,
+            launched: self.launched.map(|launch| launch.leaves),
+            clock_edge: self.sampled.max(self.launched.map(|launch| launch.arrives)),
+            data_change: self.changed.filter(|_| !self.levels.is_undefined(DATA)),
+        }
+    }
+}
+
+/// Whether anything changes but the data, and the clock from one level to the other.
+#[inline(always)]
+fn changes_a_control(before: Levels, after: Levels) -> bool {
+    let switched = (before.high ^ after.high) - CLOCK;
+    !((switched | (before.undefined ^ after.undefined)) - DATA).is_empty()
+}

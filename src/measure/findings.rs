@@ -1,0 +1,103 @@
+//! What a pass saw beside its measurements.
+
+use crate::bus::Measure;
+use crate::signal::pins::{Pin, PinMap, PinSet};
+use crate::signal::swing::Swing;
+use crate::signal::time::Ticks;
+
+pub(crate) struct Findings {
+    pub pins: PinFindings,
+    /// None where no line was seen from end to end.
+    pub line: Option<UsualLine>,
+    /// Whether the display was on at any time.
+    pub was_lit: bool,
+    pub longest_stop: Option<Stop>,
+    pub gaps: u64,
+    pub complete_frames: u64,
+    pub probes: Vec<Probe>,
+    pub remarks: Remarks,
+}
+
+#[derive(Default)]
+pub(crate) struct PinFindings {
+    /// The single pins that had an edge.
+    pub switched: PinSet,
+    /// The pins that had no level at a time when they needed one.
+    pub floated: PinSet,
+    /// The pins that changed in the same sample as an edge that reads them, so that the value read may be wrong.
+    pub misread: PinSet,
+    /// Of a sampled capture, each single pin's pulses.
+    pub pulses: PinMap<Pulses>,
+}
+
+/// The shortest and the longest of some lengths.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lengths {
+    pub shortest: Ticks,
+    pub longest: Ticks,
+}
+
+impl Lengths {
+    pub(super) fn include(lengths: &mut Option<Self>, length: Ticks) {
+        let known = lengths.get_or_insert(Self { shortest: length, longest: length });
+        known.shortest = known.shortest.min(length);
+        known.longest = known.longest.max(length);
+    }
+}
+
+/// How long a pin has stayed at each level, from one edge to the next.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Pulses {
+    pub low: Option<Lengths>,
+    pub high: Option<Lengths>,
+}
+
+impl Pulses {
+    pub fn lengths(self) -> impl Iterator<Item = Lengths> {
+        [self.low, self.high].into_iter().flatten()
+    }
+
+    pub(super) fn add(&mut self, is_high: bool, length: Ticks) {
+        Lengths::include(if is_high { &mut self.high } else { &mut self.low }, length);
+    }
+
+    pub(super) fn merge(&mut self, other: Self) {
+        for (is_high, lengths) in [(false, other.low), (true, other.high)] {
+            if let Some(lengths) = lengths {
+                self.add(is_high, lengths.shortest);
+                self.add(is_high, lengths.longest);
+            }
+        }
+    }
+}
+
+/// What a line usually is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct UsualLine {
+    pub clocks: i64,
+    pub length: Ticks,
+}
+
+/// A time in which no timing pin switched, though the bus had run or the display was on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stop {
+    pub from: Ticks,
+    pub to: Ticks,
+}
+
+/// What was seen of a pin's voltage as a whole.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Probe {
+    pub pin: Pin,
+    pub swing: Option<Swing>,
+    /// The samples that were empty or out of range.
+    pub unreadable: u64,
+}
+
+/// What a decoder has to tell, in sentences.
+#[derive(Default)]
+pub(crate) struct Remarks {
+    pub notes: Vec<String>,
+    /// The measures that the way in which this bus is driven does without, each with the reason.
+    pub unused: Vec<(Measure, String)>,
+}

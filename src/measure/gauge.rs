@@ -1,0 +1,188 @@
+//! What was counted in ticks becomes a value in its unit, and the range that sampling leaves for it.
+
+use super::measurement::{Extent, Measurement};
+use crate::bus::Measure;
+use crate::signal::bounds::Bounds;
+use crate::signal::pins::PinSet;
+use crate::signal::time::{Resolution, Ticks, Timebase};
+use crate::signal::units::Unit;
+
+const MICROVOLTS: f64 = 1e6;
+
+/// One measurement in whole numbers.
+///
+/// By the measure's unit, `amount` and `per` hold ticks; cycles per ticks; ticks per ticks; microvolts; or a count.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sample {
+    pub amount: i64,
+    pub per: i64,
+    pub from: Ticks,
+    pub to: Ticks,
+    /// Doubt about `amount` beyond that of the sample period.
+    pub slack: i64,
+    pub extent: Extent,
+    pub pins: PinSet,
+    pub min_reference: Option<Reference>,
+    pub max_reference: Option<Reference>,
+    pub is_tied: bool,
+}
+
+/// A neighbouring interval, in the unit of a sample's `amount`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reference {
+    pub amount: i64,
+    /// The doubt that it adds. One that shares an edge with the sample adds none.
+    pub slack: i64,
+}
+
+impl Reference {
+    pub fn sharing_an_edge(amount: i64) -> Self {
+        Self { amount, slack: 0 }
+    }
+}
+
+impl Sample {
+    pub fn of(amount: i64, from: Ticks, to: Ticks) -> Self {
+        Self {
+            amount,
+            per: 1,
+            from,
+            to,
+            slack: 0,
+            extent: Extent::Whole,
+            pins: PinSet::NONE,
+            min_reference: None,
+            max_reference: None,
+            is_tied: false,
+        }
+    }
+
+    pub fn interval(from: Ticks, to: Ticks) -> Self {
+        Self::of((to - from).0, from, to)
+    }
+
+    pub fn rate(cycles: i64, from: Ticks, to: Ticks) -> Self {
+        Self { per: (to - from).0.max(1), ..Self::of(cycles, from, to) }
+    }
+
+    pub fn volts(volts: f64, at: Ticks) -> Self {
+        // Readings are short floats, whose digits past the fourth decimal mean nothing.
+        Self::of((volts * 1e4).round() as i64 * 100, at, at)
+    }
+
+    pub fn fault(pins: PinSet, at: Ticks) -> Self {
+        Self::of(1, at, at).on(pins)
+    }
+
+    pub fn on(self, pins: impl Into<PinSet>) -> Self {
+        Self { pins: pins.into(), ..self }
+    }
+
+    pub fn plus(self, amount: i64) -> Self {
+        Self { amount: self.amount + amount, ..self }
+    }
+
+    /// The same count, which may be off by one if `is_doubtful`.
+    pub fn give_or_take_one(self, is_doubtful: bool) -> Self {
+        if is_doubtful { Self { slack: 1, ..self } } else { self }
+    }
+
+    /// The same as a lower bound, if `is_cut`.
+    pub fn cut_if(self, is_cut: bool) -> Self {
+        if is_cut { Self { extent: Extent::Cut, ..self } } else { self }
+    }
+
+    pub fn as_reference(self) -> Reference {
+        Reference { amount: self.amount, slack: self.slack }
+    }
+}
+
+/// How a capture counts time, and how finely.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gauge {
+    pub timebase: Timebase,
+    pub resolution: Resolution,
+}
+
+impl Gauge {
+    pub fn is_sampled(self) -> bool {
+        self.resolution.period > 0.0
+    }
+
+    pub fn period_ns(self) -> f64 {
+        self.resolution.period / self.timebase.ticks_per_ns()
+    }
+
+    /// How far an interval may be off.
+    pub fn doubt_ns(self) -> f64 {
+        self.resolution.doubt() / self.timebase.ticks_per_ns()
+    }
+
+    /// The same in whole ticks, for a sample's slack.
+    pub fn slack(self) -> i64 {
+        self.resolution.doubt().ceil() as i64
+    }
+
+    /// It is one division of whole numbers, so that it equals a limit that it is exactly on.
+    pub fn value(self, unit: Unit, amount: f64, per: f64) -> f64 {
+        let ticks_per_ns = self.timebase.ticks_per_ns();
+        match unit {
+            Unit::Nanoseconds => amount / (per * ticks_per_ns),
+            Unit::Hertz => amount * 1e9 * ticks_per_ns / per.max(0.0),
+            Unit::Percent => amount * 100.0 / per,
+            Unit::Volts => amount / (per * MICROVOLTS),
+            _ => amount / per,
+        }
+    }
+
+    fn range(self, unit: Unit, sample: &Sample) -> Bounds {
+        let amount = sample.amount as f64;
+        let per = sample.per as f64;
+        let slack = sample.slack as f64;
+        let doubt = self.resolution.doubt() + slack;
+        let value = |amount, per| self.value(unit, amount, per);
+        match unit {
+            Unit::Nanoseconds => {
+                Bounds::strictly_between(value(amount - doubt, per), value(amount + doubt, per))
+            }
+            Unit::Hertz => Bounds::strictly_between(value(amount, per + doubt), value(amount, per - doubt)),
+            Unit::Percent => {
+                let whole = self.resolution.doubt();
+                let longest = per + whole;
+                let shortest = (per - whole).max(f64::MIN_POSITIVE);
+                Bounds::strictly_between(value(amount - doubt, longest), value(amount + doubt, shortest))
+            }
+            _ => Bounds::between(value(amount - slack, per), value(amount + slack, per)),
+        }
+    }
+
+    fn reference(self, unit: Unit, reference: Reference) -> Bounds {
+        let value = |amount: i64| self.value(unit, amount as f64, 1.0);
+        Bounds::between(value(reference.amount - reference.slack), value(reference.amount + reference.slack))
+    }
+
+    pub fn measurement(self, measure: Measure, sample: &Sample) -> Measurement {
+        let unit = measure.unit;
+        let seen = self.range(unit, sample);
+        let range = match sample.extent {
+            Extent::Cut if unit == Unit::Hertz => seen.or_less(),
+            Extent::Cut => seen.or_more(),
+            _ => seen,
+        };
+        Measurement {
+            measure,
+            value: self.value(unit, sample.amount as f64, sample.per as f64),
+            range,
+            extent: sample.extent,
+            from: sample.from,
+            to: sample.to,
+            pins: sample.pins,
+            count: 1,
+            amount: sample.amount,
+            per: sample.per,
+            min_reference: sample.min_reference.map(|reference| self.reference(unit, reference)),
+            max_reference: sample.max_reference.map(|reference| self.reference(unit, reference)),
+            is_tied: sample.is_tied && self.is_sampled(),
+        }
+    }
+}

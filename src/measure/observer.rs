@@ -1,0 +1,53 @@
+//! Where measurements go.
+
+use super::gauge::{Gauge, Sample};
+use super::measurement::Measurement;
+use super::past::Past;
+use crate::bus::Measure;
+
+/// What an observer wants of later measurements that equal one that it was shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Repeats {
+    /// Their number is enough.
+    Count,
+    Show,
+}
+
+/// Takes measurements. Each chunk gets a fork of its own, and forks are absorbed in the order of their chunks.
+///
+/// What it keeps must not depend on where the chunks were cut.
+pub(crate) trait Observer: Send + Sync {
+    /// One like this that has seen nothing.
+    fn fork(&self) -> Self
+    where
+        Self: Sized;
+
+    fn absorb(&mut self, fork: Self)
+    where
+        Self: Sized;
+
+    /// Measuring may leave out what is not wanted.
+    fn wants(&self, measure: Measure) -> bool;
+
+    fn observe(&mut self, measurement: &Measurement) -> Repeats;
+
+    /// Takes so many more like one that it has been shown. Their times are not known.
+    fn observe_again(&mut self, measurement: &Measurement, times: u64);
+
+    /// Is called after each chunk, while the surroundings of its measurements are still at hand.
+    fn look_back(&mut self, _past: &Past) {}
+}
+
+/// Gauges samples, and shows them to an observer.
+pub(super) struct Recorder<'a> {
+    pub gauge: Gauge,
+    pub observer: &'a mut dyn Observer,
+}
+
+impl Recorder<'_> {
+    pub fn record(&mut self, measure: Measure, sample: Sample) {
+        if self.observer.wants(measure) {
+            self.observer.observe(&self.gauge.measurement(measure, &sample));
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! One pass over a capture.
+//!
+//! Each chunk goes through three steps: a short one in turn that passes on the clock's state, the clock loop
+//! in parallel, and one in turn for lines and frames, which are far rarer.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::analog::{Digitizer, Sloped};
+use super::clock::{Carry, Clocked, Counting, Plain, Transition};
+use super::findings::Findings;
+use super::frame::Frame;
+use super::observer::{Observer, Recorder};
+use super::scan::{Decoder, Scanner};
+use super::task::Task;
+use crate::bus::pins::{CLOCK, DATA};
+use crate::capture::{Capture, Chunk, Pass, Selection, Summary};
+use crate::signal::levels::Instant;
+use crate::signal::time::Ticks;
+use crate::support::error::Result;
+use crate::support::order::{InOrder, Ticket};
+
+pub(crate) struct Measured<O> {
+    /// It has seen every measurement.
+    pub observer: O,
+    pub findings: Findings,
+    /// The first and the last complete frame, where traces are kept.
+    pub frames: Option<(Arc<Frame>, Arc<Frame>)>,
+    pub summary: Summary,
+}
+
+/// Shows all measurements of a capture to a fork of `observer`, and each complete frame to `on_frame`.
+pub(crate) fn measure<O: Observer>(
+    capture: &Capture,
+    selection: &Selection,
+    pass: &Pass,
+    task: &Task,
+    decoder: Box<dyn Decoder>,
+    observer: &O,
+    on_frame: impl Fn(&Arc<Frame>) -> Result<()> + Sync,
+) -> Result<Measured<O>> {
+    let stages = Stages {
+        task,
+        is_fast: pass.is_fast,
+        observer,
+        digitizer: (!task.voltages.is_empty()).then(|| InOrder::new(Digitizer::new(task))),
+        carry: InOrder::new(Carry::new(task)),
+        totals: InOrder::new(Totals { scanner: Scanner::new(task, decoder), observer: observer.fork() }),
+    };
+    let summary = capture.stream(selection, pass, |chunk, ticket, scratch| {
+        for frame in stages.chunk(chunk, ticket, scratch) {
+            on_frame(&frame)?;
+        }
+        Ok(ControlFlow::Continue(()))
+    })?;
+
+    let Totals { mut scanner, mut observer } = stages.totals.into_inner();
+    let end = scanner.past().end;
+    let probes = match stages.digitizer {
+        Some(digitizer) => {
+            digitizer.into_inner().finish(end, &mut Recorder { gauge: task.gauge, observer: &mut observer })
+        }
+        None => Vec::new(),
+    };
+    let (findings, past) = scanner.finish(probes, &mut observer);
+    observer.look_back(&past);
+    Ok(Measured { observer, findings, frames: past.first_and_last_frame(), summary })
+}
+
+/// What the workers share.
+struct Stages<'a, O> {
+    task: &'a Task<'a>,
+    is_fast: bool,
+    observer: &'a O,
+    digitizer: Option<InOrder<Digitizer>>,
+    carry: InOrder<Carry>,
+    totals: InOrder<Totals<'a, O>>,
+}
+
+struct Totals<'a, O> {
+    scanner: Scanner<'a>,
+    observer: O,
+}
+
+/// What a worker reuses from chunk to chunk.
+#[derive(Default)]
+struct Scratch {
+    clocked: Clocked,
+    sloped: Vec<Sloped>,
+}
+
+impl<O: Observer> Stages<'_, O> {
+    /// Measures a chunk, and gives the frames that it completes.
+    fn chunk(&self, chunk: &Chunk, ticket: Ticket, scratch: &mut Scratch) -> Vec<Arc<Frame>> {
+        let mut fork = self.observer.fork();
+        let Some(digitizer) = &self.digitizer else {
+            return self.follow(&chunk.instants, chunk.end, chunk, ticket, &mut scratch.clocked, fork);
+        };
+        let mut recorder = Recorder { gauge: self.task.gauge, observer: &mut fork };
+        let end = digitizer
+            .in_turn(ticket, |digitizer| digitizer.digitize(chunk, &mut scratch.sloped, &mut recorder));
+        self.follow(&scratch.sloped, end, chunk, ticket, &mut scratch.clocked, fork)
+    }
+
+    /// Measures transitions that reach up to `end`.
+    fn follow<T: Transition>(
+        &self,
+        transitions: &[T],
+        end: Option<Ticks>,
+        chunk: &Chunk,
+        ticket: Ticket,
+        clocked: &mut Clocked,
+        mut fork: O,
+    ) -> Vec<Arc<Frame>> {
+        let mut carry =
+            self.carry.in_turn(ticket, |carry| std::mem::replace(carry, carry.after(transitions, clocked)));
+        let mut plain = Plain::new(self.task, &mut fork);
+        if self.is_fast {
+            let mut counting = Counting::new(&mut plain);
+            carry.follow(transitions, &mut counting, clocked);
+            counting.finish();
+        } else {
+            carry.follow(transitions, &mut plain, clocked);
+        }
+        let found = plain.findings;
+        let last = end.filter(|_| chunk.is_last).map(|end| carry.standstill(end, clocked));
+
+        self.totals.in_turn(ticket, |Totals { scanner, observer }| {
+            observer.absorb(fork);
+            let frames = scanner.follow(clocked, found, last, observer);
+            let past = scanner.past();
+            let controls = clocked
+                .events
+                .iter()
+                .filter(|event| !(event.after.changed(event.before) - DATA - CLOCK).is_empty());
+            past.add_signals(
+                transitions.iter().map(|transition| transition.arrival()),
+                controls.map(|event| Instant { time: event.time, levels: event.after }),
+                &chunk.lanes,
+            );
+            past.add_frames(&frames);
+            if let Some(end) = end {
+                past.reach(end, chunk.is_last);
+                observer.look_back(past);
+            }
+            if !chunk.is_last {
+                past.forget_old();
+            }
+            frames
+        })
+    }
+}

@@ -1,0 +1,136 @@
+//! What a decoder measures with. It leaves out what the display's state or an undefined pin makes meaningless.
+
+use super::lines::LineCounter;
+use super::pace::Pace;
+use super::raster::Raster;
+use super::step::Point;
+use super::watch::Watch;
+use crate::bus::measures::DEFINED_LEVELS;
+use crate::bus::{Measure, Scope};
+use crate::measure::gauge::Sample;
+use crate::measure::measurement::Measurement;
+use crate::measure::observer::Recorder;
+use crate::measure::task::Task;
+use crate::signal::bounds::Bounds;
+use crate::signal::pins::{Pin, PinSet};
+use crate::signal::time::Ticks;
+use crate::signal::units::Unit;
+
+/// What is followed of every kind of bus, from step to step.
+pub(super) struct Shared {
+    pub pace: Pace,
+    pub watch: Watch,
+    pub lines: LineCounter,
+    /// The timing pins that are undefined in this stretch.
+    pub undefined: PinSet,
+    pub has_faults: bool,
+}
+
+pub(crate) struct Meter<'a> {
+    pub task: &'a Task<'a>,
+    pub raster: &'a mut Raster,
+    pub(super) shared: &'a mut Shared,
+    pub(super) recorder: Recorder<'a>,
+}
+
+impl Meter<'_> {
+    pub fn is_sampled(&self) -> bool {
+        self.task.gauge.is_sampled()
+    }
+
+    pub fn is_lit_from(&self, time: Ticks) -> bool {
+        self.shared.pace.is_lit_from(time)
+    }
+
+    /// Whether any of these pins has had a level in the capture so far.
+    pub fn has_had_level(&self, pins: PinSet) -> bool {
+        self.shared.watch.had_level.meets(pins)
+    }
+
+    fn is_blind_to(&self, measure: Measure) -> bool {
+        !self.shared.undefined.is_empty() && self.task.bus.pins_of(measure).meets(self.shared.undefined)
+    }
+
+    pub fn record(&mut self, measure: Measure, sample: Sample) {
+        if !self.is_blind_to(measure) {
+            self.recorder.record(measure, sample);
+        }
+    }
+
+    /// Says that the samples leave room for a measurement that they do not show.
+    pub fn record_possible(&mut self, measure: Measure, time: Ticks, range: Bounds) {
+        self.recorder.observer.observe(&Measurement::possible(measure, time, range));
+    }
+
+    /// Records pins without a level, if the display was on by then.
+    pub fn record_undefined(&mut self, fault: Sample) {
+        if self.is_lit_from(fault.to) {
+            self.record_fault(fault);
+        }
+    }
+
+    pub(super) fn record_fault(&mut self, fault: Sample) {
+        self.shared.has_faults = true;
+        self.shared.watch.findings.floated |= fault.pins;
+        self.recorder.record(DEFINED_LEVELS, fault);
+    }
+
+    /// Says that this pin may have been read on the wrong side of its change.
+    pub fn note_misread(&mut self, pin: Pin) {
+        self.shared.watch.findings.misread |= pin;
+    }
+
+    /// The part of an interval that a measure speaks for, if any. An end that it moves becomes a cut.
+    pub fn part(&self, measure: Measure, from: Point, to: Point) -> Option<(Point, Point)> {
+        let pace = &self.shared.pace;
+        if measure.scope != Scope::Lit && !from.is_cut && !to.is_cut {
+            return Some((from, to));
+        }
+        let (from, to) = pace.lit_part(from, to)?;
+        // A count shows by itself that the other pins ran.
+        let is_whole = !from.is_cut && !to.is_cut;
+        if is_whole || measure.unit.is_count() { Some((from, to)) } else { pace.telling_part(from, to) }
+    }
+
+    /// The interval from one edge to a later one like it, in the measure's unit.
+    pub fn sample(&self, measure: Measure, from: Point, to: Point) -> Option<Sample> {
+        let (from, to) = self.part(measure, from, to)?;
+        Some(match measure.unit {
+            Unit::Clocks => from.clocks_to(to),
+            Unit::Lines => from.lines_to(to),
+            Unit::Hertz => from.rate_to(to),
+            _ => from.cycle_to(to),
+        })
+    }
+
+    /// Records that sample.
+    pub fn measure(&mut self, measure: Measure, from: Point, to: Point) {
+        if let Some(sample) = self.sample(measure, from, to) {
+            self.record(measure, sample);
+        }
+    }
+
+    /// Records the time from one edge's arrival to another's leaving.
+    pub fn measure_between(&mut self, measure: Measure, from: Point, to: Point) {
+        if let Some((from, to)) = self.part(measure, from, to) {
+            self.record(measure, from.interval_to(to));
+        }
+    }
+
+    /// Records how many whole lines fit between two edges, or less than none by as much as they overlap.
+    pub fn measure_whole_lines(&mut self, measure: Measure, from: Point, to: Point) {
+        let (Some(start), Some(end)) = (from.offset, to.offset) else { return };
+        // Clocks place an edge in its line whatever its delay; without enough of them, time must do.
+        let is_clocked = self.shared.lines.most_clocks() >= self.task.bus.row_clocks() as i64;
+        let (later_by, doubt) = if is_clocked {
+            let is_tied = from.is_tied || to.is_tied || start.is_tied || end.is_tied;
+            (end.clocks - start.clocks, if is_tied { 1 } else { 0 })
+        } else {
+            ((end.ticks - start.ticks).0, 2 * self.task.gauge.slack())
+        };
+        let lines = to.lines - from.lines;
+        let whole = if later_by < 0 { lines - 1 } else { lines };
+        let is_doubtful = (-doubt..doubt).contains(&later_by);
+        self.record(measure, Sample::of(whole, from.time, to.time).give_or_take_one(is_doubtful));
+    }
+}

@@ -1,0 +1,165 @@
+//! When the display is on, when the bus runs, and when it stops. Silence is a fault only at such times.
+
+use super::step::{Point, Step};
+use crate::bus::pins::{CLOCK, Class, DISPLAY, SUPPLY};
+use crate::measure::findings::Stop;
+use crate::measure::task::Task;
+use crate::signal::pins::PinSet;
+use crate::signal::time::Ticks;
+
+/// Edges that are further apart than this are not of one burst.
+const BURST_NS: f64 = 1e6;
+/// Fewer edges of control lines than this, without a row's clocks, are a controller that sets up its pins.
+const RUNNING_EDGES: u64 = 8;
+
+/// How much the timing pins have switched since the capture began.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Activity {
+    clocks: i64,
+    control_edges: u64,
+}
+
+/// The first and the last edge of a bus that runs.
+#[derive(Clone, Copy)]
+struct Running {
+    since: Ticks,
+    until: Ticks,
+}
+
+pub(super) struct Pace {
+    timing: PinSet,
+    row_clocks: i64,
+    longest_lull: Ticks,
+    /// Whether the capture shows the display's and the supply's state. Otherwise both are taken to be on.
+    shows_display: bool,
+    shows_supply: bool,
+    /// Since when the display has been on.
+    lit: Option<Point>,
+    pub was_lit: bool,
+    pub activity: Activity,
+    last_edge: Option<Ticks>,
+    /// When the present burst of edges began, and the activity before it.
+    burst: Option<(Ticks, Activity)>,
+    running: Option<Running>,
+    pub longest_stop: Option<Stop>,
+}
+
+impl Pace {
+    pub fn new(task: &Task) -> Self {
+        Self {
+            timing: task.bus.pins.of_class(Class::Timing),
+            row_clocks: task.bus.row_clocks() as i64,
+            longest_lull: task.gauge.timebase.ticks(BURST_NS),
+            shows_display: task.captured.contains(DISPLAY),
+            shows_supply: task.captured.contains(SUPPLY),
+            lit: None,
+            was_lit: false,
+            activity: Activity::default(),
+            last_edge: None,
+            burst: None,
+            running: None,
+            longest_stop: None,
+        }
+    }
+
+    pub fn is_lit(&self) -> bool {
+        self.lit.is_some()
+    }
+
+    pub fn is_lit_from(&self, time: Ticks) -> bool {
+        self.lit.is_some_and(|lit| lit.time <= time)
+    }
+
+    /// Whether the display is on once this step is over.
+    pub fn is_lit_after(&self, step: &Step) -> bool {
+        let is_off = |pin| !step.after.is_high(pin) && !step.after.is_undefined(pin);
+        step.after.is_high(DISPLAY) && !(self.shows_supply && is_off(SUPPLY))
+    }
+
+    pub fn shows_display(&self) -> bool {
+        self.shows_display
+    }
+
+    pub fn has_run_since(&self, earlier: Activity) -> bool {
+        self.activity.clocks - earlier.clocks >= self.row_clocks
+            || self.activity.control_edges - earlier.control_edges >= RUNNING_EDGES
+    }
+
+    pub fn running_since(&self) -> Option<Ticks> {
+        self.running.map(|running| running.since)
+    }
+
+    /// Takes a step's edges, before it is measured.
+    pub fn advance(&mut self, step: &Step) {
+        let now = step.now;
+        self.last_edge = self.last_edge.max(step.clock_edge);
+        self.activity.clocks = now.clocks;
+        self.note_running();
+        self.note_stop(now.time);
+        if !step.edges.meets(self.timing) {
+            return;
+        }
+        if self.last_edge.is_none_or(|last| now.time - last > self.longest_lull) {
+            self.burst = Some((now.time, self.activity));
+        }
+        self.activity.control_edges += ((step.edges & self.timing) - CLOCK).len() as u64;
+        self.last_edge = Some(now.time);
+        self.note_running();
+    }
+
+    fn note_running(&mut self) {
+        if let (Some((start, before)), Some(until)) = (self.burst, self.last_edge)
+            && self.has_run_since(before)
+        {
+            self.running.get_or_insert(Running { since: start, until }).until = until;
+        }
+    }
+
+    fn note_stop(&mut self, now: Ticks) {
+        let Some(lit) = self.lit else { return };
+        if self.running.is_none() && !self.shows_display {
+            return;
+        }
+        let from = self.last_edge.map_or(lit.time, |edge| edge.max(lit.time));
+        if self.longest_stop.is_none_or(|stop| now - from > stop.to - stop.from) {
+            self.longest_stop = Some(Stop { from, to: now });
+        }
+    }
+
+    /// Takes a step's levels, after it is measured.
+    pub fn settle(&mut self, step: &Step) {
+        if self.is_lit_after(step) {
+            self.lit.get_or_insert(step.now.as_cut());
+            self.was_lit = true;
+        } else {
+            self.lit = None;
+        }
+        if step.after.is_gap() {
+            self.last_edge = None;
+            self.burst = None;
+            self.running = None;
+        }
+    }
+
+    /// The part of an interval during which the display was on, if it still is.
+    pub fn lit_part(&self, from: Point, to: Point) -> Option<(Point, Point)> {
+        let lit = self.lit?;
+        let from = if from.time < lit.time { lit } else { from };
+        (from.time <= to.time).then_some((from, to))
+    }
+
+    /// The part of a cut interval whose length tells: with the display seen to be on, or else while the bus ran.
+    pub fn telling_part(&self, mut from: Point, mut to: Point) -> Option<(Point, Point)> {
+        if self.shows_display {
+            return Some((from, to));
+        }
+        let running = self.running?;
+        if from.is_cut {
+            from = from.cut_at(from.time.max(running.since));
+        }
+        if to.is_cut {
+            to = to.cut_at(to.time.min(running.until));
+        }
+        (from.time < to.time).then_some((from, to))
+    }
+}

@@ -1,0 +1,169 @@
+//! Keeps the latest dots, and puts those that a decoder picks into frames.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::measure::clock::{Clocked, UndefinedDot};
+use crate::measure::frame::Frame;
+use crate::measure::gauge::Sample;
+use crate::measure::past::{Past, Place};
+use crate::measure::task::Task;
+use crate::signal::time::Ticks;
+
+/// The dots of so many clocks back can be asked for. No line of a picture is longer.
+const KEPT_DOTS: i64 = 1 << 15;
+
+/// Clocks are numbered from the capture's start, so that those between two points are `from.clocks..to.clocks`.
+pub(crate) struct Raster {
+    row_clocks: i64,
+    rows: usize,
+    keeps_frames: bool,
+    keeps_dots: bool,
+    /// The clocks so far, and the dots of the last of them.
+    clocks: i64,
+    dots: Vec<u32>,
+    undefined: VecDeque<UndefinedDot>,
+    frame: Option<Frame>,
+    /// Whether any row of that frame has had a clock.
+    has_dots: bool,
+    /// Whether a pin that frames are found by is undefined, and whether the display is on.
+    pub(super) is_blind: bool,
+    is_lit: bool,
+    frames_started: u64,
+    pub(super) frames_completed: u64,
+    /// The frames completed since this was last emptied.
+    pub(super) completed: Vec<Arc<Frame>>,
+    pub(super) past: Past,
+}
+
+impl Raster {
+    pub(super) fn new(task: &Task) -> Self {
+        Self {
+            row_clocks: task.bus.row_clocks() as i64,
+            rows: task.bus.scanned_rows(),
+            keeps_frames: task.keeps_frames,
+            // Where nothing marks the picture, colour outside its place is looked for.
+            keeps_dots: task.keeps_frames || task.bus.fixed_place.clock.is_some(),
+            clocks: 0,
+            dots: Vec::new(),
+            undefined: VecDeque::new(),
+            frame: None,
+            has_dots: false,
+            is_blind: false,
+            is_lit: false,
+            frames_started: 0,
+            frames_completed: 0,
+            completed: Vec::new(),
+            past: Past::new(task),
+        }
+    }
+
+    /// Takes a chunk's dots, before any of its steps.
+    pub(super) fn take(&mut self, clocked: &Clocked) {
+        let oldest = self.clocks - KEPT_DOTS;
+        self.undefined.drain(..self.undefined.partition_point(|dot| dot.clock < oldest));
+        self.undefined.extend(
+            clocked.undefined.iter().map(|&dot| UndefinedDot { clock: self.clocks + dot.clock, ..dot }),
+        );
+        if self.dots.len() as i64 > 4 * KEPT_DOTS {
+            self.dots.drain(..self.dots.len() - KEPT_DOTS as usize);
+        }
+        if self.keeps_dots {
+            self.dots.extend_from_slice(&clocked.dots);
+        }
+        self.clocks += clocked.dots.len() as i64;
+    }
+
+    /// The dots of these clocks, which end with the present step; none if they began too long before it.
+    pub fn dots(&self, clocks: Range<i64>) -> &[u32] {
+        let oldest = self.clocks - self.dots.len() as i64;
+        if clocks.is_empty() || clocks.end - clocks.start > KEPT_DOTS || clocks.start < oldest {
+            return &[];
+        }
+        &self.dots[(clocks.start - oldest) as usize..(clocks.end - oldest) as usize]
+    }
+
+    /// The fault of the first undefined dot in a row that is sent from the first of these clocks.
+    pub fn undefined_dot(&self, clocks: Range<i64>) -> Option<Sample> {
+        if clocks.end - clocks.start > KEPT_DOTS {
+            return None;
+        }
+        let dot = self.undefined.get(self.undefined.partition_point(|dot| dot.clock < clocks.start))?;
+        (dot.clock < clocks.end.min(clocks.start + self.row_clocks))
+            .then(|| Sample::fault(dot.pins, dot.time))
+    }
+
+    /// Puts the dots from the first of these clocks into the frame, as the row with this index.
+    pub fn add_row(&mut self, row: usize, clocks: Range<i64>, end: Ticks) {
+        let Some(mut frame) = self.frame.take_if(|_| row < self.rows) else { return };
+        self.has_dots |= !clocks.is_empty();
+        let dots = if self.keeps_frames { self.dots(clocks) } else { &[] };
+        frame.add_row(row, &dots[..dots.len().min(self.row_clocks as usize)], end);
+        self.frame = Some(frame);
+        if row + 1 == self.rows {
+            self.complete_frame();
+        }
+    }
+
+    pub fn begin_frame(&mut self, time: Ticks, is_mirrored: bool, is_flipped: bool) {
+        self.complete_frame();
+        if !self.is_blind {
+            self.frames_started += 1;
+            let mut frame = Frame::new(self.frames_started, time, is_mirrored, is_flipped);
+            frame.is_lit = self.is_lit;
+            self.frame = Some(frame);
+        }
+    }
+
+    /// Forgets the open frame's dots so far.
+    pub fn blacken_frame(&mut self) {
+        self.has_dots = false;
+        if let Some(frame) = &mut self.frame {
+            frame.blacken();
+        }
+    }
+
+    /// Takes back the open frame, whose start turns out to be cut.
+    pub fn withdraw_frame(&mut self) {
+        if let Some(frame) = self.frame.take() {
+            self.past.forget_frame(frame.number);
+            self.frames_started -= 1;
+        }
+    }
+
+    fn complete_frame(&mut self) {
+        let has_dots = std::mem::take(&mut self.has_dots);
+        let Some(mut frame) = self.frame.take() else { return };
+        if has_dots {
+            self.frames_completed += 1;
+            frame.ordinal = self.frames_completed;
+            if self.keeps_frames {
+                self.completed.push(Arc::new(frame));
+            }
+        }
+    }
+
+    pub(super) fn set_lit(&mut self, is_lit: bool) {
+        self.is_lit = is_lit;
+        if let Some(frame) = &mut self.frame {
+            frame.is_lit &= is_lit;
+        }
+    }
+
+    pub(super) fn restart(&mut self, time: Ticks) {
+        self.frame = None;
+        self.past.start_line(time);
+    }
+
+    /// Notes that a line ends now, and its index in the frame if that is known.
+    pub fn end_line(&mut self, end: Ticks, index: Option<usize>) {
+        let index = index.filter(|_| !self.is_blind);
+        let place = index.map(|index| Place { frame: self.frames_started, line: index as u64 + 1 });
+        self.past.end_line(end, place);
+    }
+
+    pub(super) fn open_frame(&self) -> Option<u64> {
+        self.frame.as_ref().map(|frame| frame.number)
+    }
+}

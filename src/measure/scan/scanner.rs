@@ -1,0 +1,205 @@
+//! Takes the chunks in order, cuts them into stretches, and hands their steps to the bus's decoder.
+
+use std::sync::Arc;
+
+use super::decoder::Decoder;
+use super::lines::LineCounter;
+use super::meter::{Meter, Shared};
+use super::pace::Pace;
+use super::raster::Raster;
+use super::step::{Point, Step};
+use super::watch::Watch;
+use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DEFINED_LEVELS, PICTURE};
+use crate::bus::pins::{CLOCK, Class, DATA};
+use crate::measure::clock::{ClockFindings, Clocked, Event, Runs};
+use crate::measure::findings::{Findings, Probe};
+use crate::measure::frame::Frame;
+use crate::measure::gauge::Sample;
+use crate::measure::observer::{Observer, Recorder};
+use crate::measure::past::Past;
+use crate::measure::task::Task;
+use crate::signal::levels::Levels;
+use crate::signal::pins::PinSet;
+
+pub(in crate::measure) struct Scanner<'a> {
+    task: &'a Task<'a>,
+    timing: PinSet,
+    decoder: Box<dyn Decoder>,
+    shared: Shared,
+    raster: Raster,
+    runs: Runs,
+    /// The sampling edges in earlier chunks.
+    clocks: i64,
+    /// Where the present stretch began.
+    origin: Option<Point>,
+    recordings: u64,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(task: &'a Task<'a>, decoder: Box<dyn Decoder>) -> Self {
+        let shared = Shared {
+            pace: Pace::new(task),
+            watch: Watch::new(task),
+            lines: LineCounter::default(),
+            undefined: PinSet::NONE,
+            has_faults: false,
+        };
+        Self {
+            task,
+            timing: task.bus.pins.of_class(Class::Timing),
+            decoder,
+            shared,
+            raster: Raster::new(task),
+            runs: Runs::default(),
+            clocks: 0,
+            origin: None,
+            recordings: 0,
+        }
+    }
+
+    /// Takes a chunk, and gives the frames that it completes. `end` is the capture's, if it lies in this chunk.
+    pub fn follow(
+        &mut self,
+        clocked: &Clocked,
+        found: ClockFindings,
+        end: Option<Event>,
+        observer: &mut dyn Observer,
+    ) -> Vec<Arc<Frame>> {
+        let findings = &mut self.shared.watch.findings;
+        findings.pulses[CLOCK].merge(found.pulses);
+        if found.has_tie {
+            findings.misread |= DATA;
+        }
+        self.runs.take(&clocked.cycles, &mut Recorder { gauge: self.task.gauge, observer });
+        self.raster.take(clocked);
+        for event in &clocked.events {
+            self.event(event, observer);
+        }
+        if let Some(end) = end {
+            self.event(&Event { after: Levels::GAP, ..end }, observer);
+            self.runs.finish(&mut Recorder { gauge: self.task.gauge, observer });
+        }
+        self.clocks += clocked.dots.len() as i64;
+        std::mem::take(&mut self.raster.completed)
+    }
+
+    fn step(&mut self, event: &Event) -> Step {
+        let now = Point {
+            time: event.time,
+            leaves: event.leaves,
+            clocks: self.clocks + event.clocks as i64,
+            lines: 0,
+            offset: None,
+            is_cut: false,
+            is_tied: false,
+            is_line_tied: false,
+        };
+        let Event { before, after, sampled, launched, clock_edge, data_change, .. } = *event;
+        let edges = after.edges_from(before);
+        let mut step = Step { now, before, after, edges, sampled, launched, clock_edge, data_change };
+        step.now.is_tied = self.task.gauge.is_sampled() && step.falls(CLOCK);
+        if step.has(self.task.bus.line_edge) {
+            self.shared.lines.start_line(step.now);
+        }
+        step.now = self.shared.lines.place(step.now);
+        step
+    }
+
+    fn event(&mut self, event: &Event, observer: &mut dyn Observer) {
+        let step = &self.step(event);
+        let recorder = Recorder { gauge: self.task.gauge, observer };
+        let meter =
+            &mut Meter { task: self.task, raster: &mut self.raster, shared: &mut self.shared, recorder };
+        let shared = &mut *meter.shared;
+        shared.pace.advance(step);
+        shared.watch.note_edges(step);
+        if let Some(fault) = shared.watch.undefined_fault(step, &shared.pace) {
+            meter.record_fault(fault);
+        }
+
+        let undefined = step.after.undefined & self.timing;
+        if let Some(origin) = self.origin {
+            let ends = step.after.is_gap() || undefined != meter.shared.undefined;
+            if !ends {
+                first_clock(step, origin, meter);
+                self.decoder.step(step, meter);
+            }
+            let goes_dark = meter.shared.pace.is_lit() && !meter.shared.pace.is_lit_after(step);
+            if ends || goes_dark {
+                last_clock(step, origin, meter);
+                self.decoder.cut(step.now.as_cut(), meter);
+            }
+            if ends {
+                self.decoder.end(step, meter);
+                self.origin = None;
+            }
+        }
+        meter.shared.pace.settle(step);
+        meter.raster.set_lit(meter.shared.pace.is_lit());
+
+        if self.origin.is_none() && !step.after.is_gap() {
+            if step.before.is_gap() {
+                self.recordings += 1;
+            }
+            self.origin = Some(step.now.as_cut());
+            meter.shared.undefined = undefined;
+            meter.shared.lines.restart();
+            meter.raster.is_blind = undefined.meets(self.task.bus.pins_of(PICTURE));
+            meter.raster.restart(step.now.time);
+            self.decoder.begin(step, meter);
+        }
+    }
+
+    /// The recent past, as of the last chunk.
+    pub fn past(&mut self) -> &mut Past {
+        self.raster.past.open_frame = self.raster.open_frame().filter(|_| self.origin.is_some());
+        &mut self.raster.past
+    }
+
+    pub fn finish(mut self, probes: Vec<Probe>, observer: &mut dyn Observer) -> (Findings, Past) {
+        let end = self.past().end;
+        let recorder = Recorder { gauge: self.task.gauge, observer };
+        let meter =
+            &mut Meter { task: self.task, raster: &mut self.raster, shared: &mut self.shared, recorder };
+        meter.shared.undefined = PinSet::NONE;
+        let remarks = self.decoder.finish(meter);
+        // With no fault, one measurement of none stands for the whole capture.
+        if meter.shared.pace.was_lit && !meter.shared.has_faults {
+            meter.record(DEFINED_LEVELS, Sample::of(0, end, end));
+        }
+        let findings = Findings {
+            pins: self.shared.watch.findings,
+            line: self.shared.lines.finish(),
+            was_lit: self.shared.pace.was_lit,
+            longest_stop: self.shared.pace.longest_stop,
+            gaps: self.recordings.saturating_sub(1),
+            complete_frames: self.raster.frames_completed,
+            probes,
+            remarks,
+        };
+        (findings, self.raster.past)
+    }
+}
+
+/// Measures how long the other pins had run when the clock had its first edge.
+fn first_clock(step: &Step, origin: Point, meter: &mut Meter) {
+    if step.edges.contains(CLOCK)
+        && step.clock_edge.is_none()
+        && let Some(since) = meter.shared.pace.running_since()
+    {
+        clock_silence(origin.cut_at(since.max(origin.time)), step.now, meter);
+    }
+}
+
+/// Measures how long it is since the clock had an edge.
+fn last_clock(step: &Step, origin: Point, meter: &mut Meter) {
+    let since = step.clock_edge.or(meter.shared.pace.running_since());
+    if let Some(since) = since {
+        clock_silence(origin.cut_at(since.max(origin.time)), step.now.as_cut(), meter);
+    }
+}
+
+fn clock_silence(from: Point, to: Point, meter: &mut Meter) {
+    meter.measure(CLOCK_CYCLE, from, to);
+    meter.measure(CLOCK_FREQUENCY, from, to);
+}

@@ -1,0 +1,114 @@
+//! A change of the control lines, and its place among the clocks and lines.
+
+use crate::bus::Edge;
+use crate::measure::gauge::Sample;
+use crate::signal::levels::Levels;
+use crate::signal::pins::{Pin, PinSet};
+use crate::signal::time::Ticks;
+
+/// How far into its line a point is.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Offset {
+    pub ticks: Ticks,
+    pub clocks: i64,
+    /// Whether the line began in the same sample as a sampling edge.
+    pub is_tied: bool,
+}
+
+/// One end of an interval.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Point {
+    pub time: Ticks,
+    /// When the edge began, which is earlier for a voltage.
+    pub leaves: Ticks,
+    /// The sampling edges and the starts of lines up to and including this instant.
+    pub clocks: i64,
+    pub lines: i64,
+    /// None where the line's start is not in the capture.
+    pub(super) offset: Option<Offset>,
+    /// Whether it is only where the view begins or ends, and no edge.
+    pub is_cut: bool,
+    /// Whether a sampling edge, or a line's start, fell in the same sample and may belong on either side.
+    pub is_tied: bool,
+    pub is_line_tied: bool,
+}
+
+impl Point {
+    pub fn as_cut(self) -> Self {
+        Self { is_cut: true, ..self }
+    }
+
+    /// Itself, if it is an edge.
+    pub fn edge(self) -> Option<Self> {
+        (!self.is_cut).then_some(self)
+    }
+
+    pub(super) fn cut_at(self, time: Ticks) -> Self {
+        Self { time, leaves: time, is_cut: true, ..self }
+    }
+
+    fn count_to(self, later: Self, amount: i64) -> Sample {
+        Sample::of(amount, self.time, later.time).cut_if(self.is_cut || later.is_cut)
+    }
+
+    pub fn clocks_to(self, later: Self) -> Sample {
+        self.count_to(later, later.clocks - self.clocks).give_or_take_one(self.is_tied || later.is_tied)
+    }
+
+    pub fn lines_to(self, later: Self) -> Sample {
+        self.count_to(later, later.lines - self.lines)
+            .give_or_take_one(self.is_line_tied || later.is_line_tied)
+    }
+
+    /// From this edge to a later one like it.
+    pub fn cycle_to(self, later: Self) -> Sample {
+        self.count_to(later, (later.time - self.time).0)
+    }
+
+    pub fn rate_to(self, later: Self) -> Sample {
+        Sample::rate(1, self.time, later.time).cut_if(self.is_cut || later.is_cut)
+    }
+
+    /// From this edge's arrival to the leaving of `later`.
+    pub fn interval_to(self, later: Self) -> Sample {
+        Sample::interval(self.time, later.leaves).cut_if(self.is_cut || later.is_cut)
+    }
+}
+
+/// A change of a control line, the first sampling edge after one, or the first clock edge after a pause.
+pub(crate) struct Step {
+    pub now: Point,
+    pub before: Levels,
+    pub after: Levels,
+    /// The pins that go from one level to the other.
+    pub edges: PinSet,
+    /// The last sampling edge, which may be this instant.
+    pub sampled: Option<Ticks>,
+    /// When the last launching edge began.
+    pub launched: Option<Ticks>,
+    /// Before this instant, the clock's last edge, and the data's last change if that was later.
+    pub clock_edge: Option<Ticks>,
+    pub data_change: Option<Ticks>,
+}
+
+impl Step {
+    pub fn rises(&self, pin: Pin) -> bool {
+        self.edges.contains(pin) && self.after.is_high(pin)
+    }
+
+    pub fn falls(&self, pin: Pin) -> bool {
+        self.edges.contains(pin) && self.before.is_high(pin)
+    }
+
+    pub fn has(&self, edge: Edge) -> bool {
+        match edge {
+            Edge::Rise(pin) => self.rises(pin),
+            Edge::Fall(pin) => self.falls(pin),
+        }
+    }
+
+    /// Whether any of these pins differs afterwards, in any way.
+    pub fn changes(&self, pins: impl Into<PinSet>) -> bool {
+        self.after.changed(self.before).meets(pins)
+    }
+}

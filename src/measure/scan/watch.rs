@@ -1,0 +1,96 @@
+//! Watches each control line by itself: whether it has a level, and how long its pulses are.
+
+use super::pace::{Activity, Pace};
+use super::step::Step;
+use crate::bus::pins::{CLOCK, Class, DATA, DISPLAY};
+use crate::measure::findings::PinFindings;
+use crate::measure::gauge::Sample;
+use crate::measure::task::Task;
+use crate::signal::pins::{Pin, PinMap, PinSet};
+use crate::signal::time::Ticks;
+
+/// A simulation may take this long to reset its outputs, though it ties the display on.
+const RESET_NS: f64 = 2000.0;
+
+/// Since when a pin has had no level, while that has not counted as a fault.
+#[derive(Clone, Copy)]
+struct Floating {
+    since: Ticks,
+    activity: Activity,
+}
+
+pub(super) struct Watch {
+    controls: PinSet,
+    reset: Ticks,
+    pub had_level: PinSet,
+    floating: PinMap<Option<Floating>>,
+    last_edges: PinMap<Option<Ticks>>,
+    pub findings: PinFindings,
+}
+
+impl Watch {
+    pub fn new(task: &Task) -> Self {
+        Self {
+            controls: task.bus.pins.of_class(Class::Timing) | DISPLAY,
+            reset: task.gauge.timebase.ticks(RESET_NS),
+            had_level: PinSet::NONE,
+            floating: PinMap::default(),
+            last_edges: PinMap::default(),
+            findings: PinFindings::default(),
+        }
+    }
+
+    pub fn note_edges(&mut self, step: &Step) {
+        if step.after.is_gap() {
+            self.last_edges = PinMap::default();
+        }
+        self.findings.switched |= step.edges - DATA;
+        for pin in (step.edges - DATA - CLOCK).iter() {
+            if let Some(last) = self.last_edges[pin].replace(step.now.time) {
+                self.findings.pulses[pin].add(step.before.is_high(pin), step.now.time - last);
+            }
+        }
+    }
+
+    /// The fault of the control lines that need a level by now and have none. Each stay counts once.
+    pub fn undefined_fault(&mut self, step: &Step, pace: &Pace) -> Option<Sample> {
+        let mut faulty = PinSet::NONE;
+        let mut time = step.now.time;
+        for pin in (step.before.undefined & self.controls).iter() {
+            if let Some(since) = self.needed_since(pin, step.now.time, pace) {
+                faulty |= pin;
+                time = time.min(since);
+            }
+        }
+        for pin in (step.after.changed(step.before) & self.controls).iter() {
+            let floating = Floating { since: step.now.time, activity: pace.activity };
+            self.floating[pin] = step.after.is_undefined(pin).then_some(floating);
+        }
+
+        // With the display on, no level may be lost. As it comes on, none may be missing.
+        let is_lit = pace.is_lit_after(step) || (pace.is_lit() && step.after.is_undefined(DISPLAY));
+        let needed = if step.rises(DISPLAY) { self.controls } else { self.controls & self.had_level };
+        for pin in (step.after.undefined & needed).iter() {
+            if is_lit && self.floating[pin].is_some() {
+                faulty |= pin;
+            }
+        }
+        if !step.after.is_gap() {
+            self.had_level |= PinSet::ALL - step.after.undefined;
+        }
+        for pin in faulty.iter() {
+            self.floating[pin] = None;
+        }
+        (!faulty.is_empty()).then(|| Sample::fault(faulty, time))
+    }
+
+    /// Since when a pin that has been undefined up to now has needed a level, if it has.
+    fn needed_since(&self, pin: Pin, now: Ticks, pace: &Pace) -> Option<Ticks> {
+        let Floating { since, activity } = self.floating[pin]?;
+        if (pace.is_lit() || pin == DISPLAY) && pace.has_run_since(activity) {
+            return Some(since.max(pace.running_since().unwrap_or(since)));
+        }
+        let after_reset = since + self.reset;
+        (pace.shows_display() && pace.is_lit() && now > after_reset).then_some(after_reset)
+    }
+}

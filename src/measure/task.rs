@@ -1,0 +1,38 @@
+//! What to measure, and on what.
+
+use super::gauge::Gauge;
+use crate::bus::Bus;
+use crate::signal::pins::{Pin, PinSet};
+
+pub(crate) struct Task<'a> {
+    pub bus: &'a Bus,
+    pub gauge: Gauge,
+    /// The pins that have a channel or are declared tied, and those with a channel alone.
+    pub captured: PinSet,
+    pub probed: PinSet,
+    /// The pins whose channels are turned over to give what measuring sees.
+    pub inverted: PinSet,
+    /// One for each of the chunks' lanes.
+    pub voltages: Vec<VoltagePin>,
+    /// Whether a voltage is written only when it changes, and holds until then.
+    pub holds_values: bool,
+    /// How long the shortest of the clock's pulses is expected to be. Anything briefer is ringing.
+    pub pulse_ns: f64,
+    pub keeps_frames: bool,
+    /// Whether to keep the signals around recent measurements, for drawing.
+    pub keeps_traces: bool,
+}
+
+/// A pin that was captured as a voltage, and how to read it. All are in volts.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct VoltagePin {
+    pub pin: Pin,
+    /// The thresholds.
+    pub low: f64,
+    pub high: f64,
+    pub supply: f64,
+    /// The upper rail, from which overshoot counts. It is over the supply on an input that tolerates more.
+    pub rail: f64,
+    /// The highest that the upper rail may be, where the supply is not probed.
+    pub highest_rail: f64,
+}

@@ -1,0 +1,97 @@
+//! Measuring needs a bus and an observer, and no limit.
+
+use std::collections::BTreeMap;
+use std::io::Cursor;
+
+use super::{Extent, Gauge, Measurement, Observer, Repeats, Task, measure};
+use crate::bus::Measure;
+use crate::bus::pins::{CLOCK, DISPLAY, FRAME, LINE};
+use crate::buses::kind_of;
+use crate::capture::{Capture, Input, Pass, Selection};
+use crate::panel::Panel;
+use crate::signal::time::Resolution;
+
+/// Counts how often each whole value of each measure is seen.
+#[derive(Default)]
+struct Counter(BTreeMap<(&'static str, i64), u64>);
+
+impl Observer for Counter {
+    fn fork(&self) -> Self {
+        Self::default()
+    }
+
+    fn absorb(&mut self, fork: Self) {
+        for (key, count) in fork.0 {
+            *self.0.entry(key).or_default() += count;
+        }
+    }
+
+    fn wants(&self, _: Measure) -> bool {
+        true
+    }
+
+    fn observe(&mut self, measurement: &Measurement) -> Repeats {
+        self.observe_again(measurement, 1);
+        Repeats::Count
+    }
+
+    fn observe_again(&mut self, measurement: &Measurement, times: u64) {
+        if measurement.extent == Extent::Whole {
+            *self.0.entry((measurement.measure.name, measurement.value as i64)).or_default() += times;
+        }
+    }
+}
+
+/// Ten lines of 1 µs with three clocks of 100 ns each. FRM marks every fourth.
+fn dump() -> String {
+    let mut text =
+        "$timescale 1ns $end $var wire 1 c cp $end $var wire 1 l load $end $var wire 1 f frm $end \
+                    $enddefinitions $end\n#0 0c 0l 0f\n"
+            .to_owned();
+    for line in 0..10 {
+        let start = 100 + 1000 * line;
+        for clock in 0..3 {
+            text += &format!("#{} 1c\n#{} 0c\n", start + 100 * clock, start + 100 * clock + 30);
+        }
+        text += &format!("#{} 1l {}f\n#{} 0l\n", start + 500, u8::from(line % 4 == 0), start + 700);
+    }
+    text
+}
+
+#[test]
+fn an_observer_that_knows_no_limit_sees_what_is_on_the_wire() {
+    let bus = Panel::load("kcg047").unwrap().bus;
+    let capture = Capture::open(Input::from_reader(Box::new(Cursor::new(dump()))), None).unwrap();
+    let mut selection = Selection { inverted: DISPLAY.alone(), ..Selection::default() };
+    for (channel, pin) in capture.header.channels.list.iter().zip([CLOCK, LINE, FRAME]) {
+        selection.tap(channel.signal, 0, pin.alone());
+    }
+    let task = Task {
+        bus: &bus,
+        gauge: Gauge { timebase: capture.header.timebase, resolution: Resolution::EXACT },
+        captured: CLOCK | LINE | FRAME,
+        probed: CLOCK | LINE | FRAME,
+        inverted: selection.inverted,
+        voltages: Vec::new(),
+        holds_values: true,
+        pulse_ns: 0.0,
+        keeps_frames: false,
+        keeps_traces: false,
+    };
+    let decoder = (kind_of(&bus).decoder)(&bus);
+    let measured =
+        measure(&capture, &selection, &Pass::default(), &task, decoder, &Counter::default(), |_| Ok(()));
+    let Counter(seen) = measured.unwrap().observer;
+    let expected = [
+        ("clock_high", 30, 30),
+        ("clock_cycle", 100, 20),
+        ("clock_cycle", 800, 9),
+        ("load_high", 200, 10),
+        ("line_clocks", 3, 9),
+        ("frame_lines", 4, 2),
+        ("frame_rate", 250_000, 2),
+    ];
+    for (name, value, count) in expected {
+        assert_eq!(seen.get(&(name, value)), Some(&count), "{name} of {value} in {seen:?}");
+    }
+}

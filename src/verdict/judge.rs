@@ -1,0 +1,123 @@
+//! The observer that holds the limits.
+
+use std::sync::Arc;
+
+use super::rule::Rule;
+use super::tally::Tally;
+use crate::bus::Measure;
+use crate::measure::{Frame, Gauge, Later, Measurement, Observer, Past, Place, Repeats};
+use crate::panel::{Panel, Row};
+
+/// What a judge shares with its forks.
+struct Rules<'a> {
+    /// Each row's measure and rule.
+    measures: Vec<Measure>,
+    rules: Vec<Rule<'a>>,
+    keeps_histograms: bool,
+}
+
+/// A row's whole measurements, and those that are seen only in part and are beyond a limit already.
+#[derive(Clone, Default)]
+struct Tallies {
+    whole: Tally,
+    partial: Tally,
+}
+
+impl Tallies {
+    fn of(&mut self, measurement: &Measurement, rule: &Rule) -> &mut Tally {
+        if rule.sees_part_of(measurement) { &mut self.partial } else { &mut self.whole }
+    }
+
+    /// The partial ones join the others only where they show something worse.
+    fn joined(mut self) -> Tally {
+        if self.partial.is_worse_than(&self.whole) {
+            self.whole.merge(self.partial);
+        }
+        self.whole
+    }
+}
+
+pub(crate) struct Judge<'a> {
+    rules: Arc<Rules<'a>>,
+    /// For each row, its tally once it has had a measurement.
+    tallies: Vec<Option<Box<Tallies>>>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(panel: &Panel, rows: &'a [Row], gauge: Gauge, keeps_histograms: bool) -> Self {
+        let rules = Rules {
+            measures: rows.iter().map(|row| row.measure).collect(),
+            rules: rows.iter().map(|row| Rule::new(row, panel, gauge)).collect(),
+            keeps_histograms,
+        };
+        Self { rules: Arc::new(rules), tallies: vec![None; rows.len()] }
+    }
+
+    /// Takes a measurement of a whole frame, whose place is known already.
+    pub fn observe_frame(&mut self, measurement: &Measurement, place: Place, frame: &Arc<Frame>) {
+        let mut fork = self.fork();
+        fork.observe(measurement);
+        for case in fork.tallies.iter_mut().flatten().flat_map(|tallies| tallies.whole.shown_cases()) {
+            case.place = Later::Done(Some(place));
+            case.trace = Later::Done(None);
+            case.frame = Later::Done(Some(frame.clone()));
+        }
+        self.absorb(fork);
+    }
+
+    /// One for each row.
+    pub(super) fn into_tallies(self) -> impl Iterator<Item = Tally> {
+        self.tallies.into_iter().map(|tallies| tallies.unwrap_or_default().joined())
+    }
+
+    fn for_its_rows(&mut self, measurement: &Measurement, mut add: impl FnMut(&mut Tally, &Rule, bool)) {
+        let Rules { measures, rules, keeps_histograms } = &*self.rules;
+        for (row, _) in measures.iter().enumerate().filter(|(_, measure)| **measure == measurement.measure) {
+            let tally = self.tallies[row].get_or_insert_default().of(measurement, &rules[row]);
+            add(tally, &rules[row], *keeps_histograms);
+        }
+    }
+}
+
+impl Observer for Judge<'_> {
+    fn fork(&self) -> Self {
+        Self { rules: self.rules.clone(), tallies: vec![None; self.tallies.len()] }
+    }
+
+    fn absorb(&mut self, fork: Self) {
+        for (ours, theirs) in self.tallies.iter_mut().zip(fork.tallies) {
+            if let Some(theirs) = theirs {
+                let ours = ours.get_or_insert_default();
+                ours.whole.merge(theirs.whole);
+                ours.partial.merge(theirs.partial);
+            }
+        }
+    }
+
+    fn wants(&self, measure: Measure) -> bool {
+        self.rules.measures.contains(&measure)
+    }
+
+    fn observe(&mut self, measurement: &Measurement) -> Repeats {
+        let mut repeats = Repeats::Count;
+        self.for_its_rows(measurement, |tally, rule, keeps_histogram| {
+            if tally.add(rule, measurement, keeps_histogram) == Repeats::Show {
+                repeats = Repeats::Show;
+            }
+        });
+        repeats
+    }
+
+    fn observe_again(&mut self, measurement: &Measurement, times: u64) {
+        self.for_its_rows(measurement, |tally, rule, keeps_histogram| {
+            tally.add_again(rule, measurement, times, keeps_histogram);
+        });
+    }
+
+    fn look_back(&mut self, past: &Past) {
+        for tallies in self.tallies.iter_mut().flatten() {
+            tallies.whole.look_back(past);
+            tallies.partial.look_back(past);
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Each row's status, and what it rests on.
+
+use super::doubts::{Doubt, Doubts};
+use super::judge::Judge;
+use super::status::Status;
+use super::tally::{Case, Tally};
+use crate::bus::Measure;
+use crate::bus::measures::OVERSHOOT;
+use crate::measure::{Findings, Task};
+use crate::panel::{Panel, Row};
+use crate::signal::bounds::Bounds;
+use crate::signal::pins::PinSet;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Basis<'a> {
+    /// Its measurements, which may be too few or too coarse.
+    Measurements,
+    /// Something that leaves its measurements in doubt.
+    Doubt(Doubt),
+    /// It needs pins that the capture lacks: all of the first, and one of the second.
+    Lacking(PinSet, PinSet),
+    /// The capture has its pins only as logic levels.
+    NeedsVoltages,
+    /// The voltages left the scope's range.
+    Clipped,
+    /// The bus is driven without it, for this reason.
+    Unused(&'a str),
+}
+
+pub(crate) struct Ruling<'a> {
+    pub row: &'a Row,
+    pub tally: Tally,
+    pub status: Status,
+    pub basis: Basis<'a>,
+}
+
+impl Ruling<'_> {
+    /// The measurement with the least margin to the limit that matters.
+    pub fn worst(&self) -> Option<&Case> {
+        let Tally { worst, worst_advisory, .. } = &self.tally;
+        if self.status == Status::Warn {
+            worst_advisory.as_ref()
+        } else {
+            worst.as_ref().or(worst_advisory.as_ref())
+        }
+    }
+}
+
+/// One ruling for each of the rows that the judge was given.
+pub(crate) fn rulings<'a>(
+    judge: Judge,
+    rows: &'a [Row],
+    panel: &Panel,
+    task: &Task,
+    findings: &'a Findings,
+) -> Vec<Ruling<'a>> {
+    let doubts = Doubts::settle(panel, task, findings);
+    let rule = |(row, tally): (&'a Row, Tally)| {
+        if let Some((status, basis)) = out_of_view(row.measure, task) {
+            // Without one of its pins, what was counted for a row means nothing.
+            return Ruling { row, tally: Tally::default(), status, basis };
+        }
+        let doubts = doubts.of(row.measure, panel);
+        match not_shown(row.measure, &tally, findings).filter(|_| doubts.is_empty()) {
+            Some(basis) => Ruling { row, tally, status: Status::NotMeasured, basis },
+            None => weigh(row, tally, &doubts),
+        }
+    };
+    rows.iter().zip(judge.into_tallies()).map(rule).collect()
+}
+
+fn weigh<'a>(row: &'a Row, tally: Tally, doubts: &[Doubt]) -> Ruling<'a> {
+    let margins = doubts.iter().fold(tally.margins, |margins, doubt| doubt.widen(margins, row.measure));
+    let margin = if tally.count == 0 { Bounds::ANY } else { margins.least() };
+    let status = match Status::of(margin) {
+        Status::Pass if tally.warnings > 0 => Status::Warn,
+        status => status,
+    };
+    let basis = match doubts.first() {
+        Some(&doubt) if status == Status::Inconclusive => Basis::Doubt(doubt),
+        _ => Basis::Measurements,
+    };
+    Ruling { row, tally, status, basis }
+}
+
+/// What stands in for a status where the probes cannot show a measure.
+fn out_of_view(measure: Measure, task: &Task) -> Option<(Status, Basis<'static>)> {
+    let offer = task.bus.offer(measure)?;
+    let pins = offer.all_of | offer.any_of;
+    if measure.needs_voltages {
+        let voltages =
+            task.voltages.iter().map(|voltage| voltage.pin).collect::<PinSet>() & task.bus.pins.inputs();
+        if voltages.meets(pins) {
+            return None;
+        }
+        if voltages.is_empty() || task.captured.meets(pins) {
+            return Some((Status::NotMeasured, Basis::NeedsVoltages));
+        }
+    }
+    let all_of = offer.all_of - task.captured;
+    let any_of = if task.probed.meets(offer.any_of) { PinSet::NONE } else { offer.any_of };
+    (!(all_of | any_of).is_empty()).then_some((Status::Inconclusive, Basis::Lacking(all_of, any_of)))
+}
+
+/// Why a capture that has a measure's pins still holds nothing to judge it by.
+fn not_shown<'a>(measure: Measure, tally: &Tally, findings: &'a Findings) -> Option<Basis<'a>> {
+    let is_clipped = findings.probes.iter().any(|probe| probe.unreadable > 0);
+    if measure == OVERSHOOT && is_clipped && tally.violations + tally.warnings == 0 {
+        return Some(Basis::Clipped);
+    }
+    let (_, reason) = findings.remarks.unused.iter().find(|(unused, _)| *unused == measure)?;
+    (tally.count == 0).then_some(Basis::Unused(reason))
+}

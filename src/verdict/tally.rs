@@ -1,0 +1,260 @@
+//! What is kept of a row's measurements: a fixed amount, which merges to the same in any order.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::rule::{Margins, Nearest, Rule, Standing};
+use super::status::Status;
+use crate::measure::{Extent, Frame, Gauge, Later, Measurement, Past, Place, Repeats, Trace};
+use crate::signal::bounds::Bounds;
+use crate::signal::units::Unit;
+
+/// How many violations are kept with their times.
+const FIRST_VIOLATIONS: usize = 8;
+/// A histogram's bins are floats cut to eight bits of mantissa: 0.4 % wide at any scale.
+const BIN_SHIFT: u32 = 44;
+
+/// One measurement that is worth showing.
+#[derive(Clone, Debug)]
+pub(crate) struct Case {
+    pub measurement: Measurement,
+    pub nearest: Nearest,
+    pub place: Later<Place>,
+    pub trace: Later<Arc<Trace>>,
+    pub frame: Later<Arc<Frame>>,
+}
+
+impl Case {
+    fn new(measurement: &Measurement, nearest: Nearest) -> Self {
+        Self {
+            measurement: *measurement,
+            nearest,
+            place: Later::Waiting,
+            trace: Later::Waiting,
+            frame: Later::Waiting,
+        }
+    }
+
+    /// Whether it has less margin than another, or the same and is earlier.
+    fn is_worse_than(&self, other: &Self) -> bool {
+        let rank = |case: &Self| (case.nearest.margin, case.measurement.time(), case.measurement.pins);
+        rank(self) < rank(other)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tally {
+    pub count: u64,
+    /// How many are certainly beyond the limit, may be, and are certainly beyond what is recommended.
+    pub violations: u64,
+    pub undecided: u64,
+    pub warnings: u64,
+    /// The least and the greatest value.
+    pub values: Option<Bounds>,
+    /// Those with the least margin: of all, to what is recommended, and of the undecided.
+    pub worst: Option<Case>,
+    pub worst_advisory: Option<Case>,
+    pub worst_undecided: Option<Case>,
+    pub first_violations: Vec<Case>,
+    /// How many times finer the sampling must be to decide the undecided ones.
+    pub refinement: f64,
+    /// Where the least margins lie.
+    pub(super) margins: Margins,
+    histogram: BTreeMap<u32, u64>,
+    /// The sums of the measurements' `amount` and `per`.
+    amount: i128,
+    per: i128,
+}
+
+/// A measurement, held to its row.
+struct Weighed {
+    limit: Option<Standing>,
+    advisory: Option<Standing>,
+    status: Status,
+    warns: bool,
+}
+
+impl Weighed {
+    /// None where it tells nothing.
+    fn new(rule: &Rule, measurement: &Measurement) -> Option<Self> {
+        let status = |standing: &Standing| Status::of(standing.margins.least());
+        let mut limit = rule.to_limit(measurement);
+        let advisory = rule.to_advisory(measurement);
+        let warns = advisory.as_ref().map(status) == Some(Status::Fail);
+        let is_partial = rule.sees_part_of(measurement);
+        limit.take_if(|standing| is_partial && status(standing) != Status::Fail);
+        if is_partial && limit.is_none() && !warns {
+            return None;
+        }
+        Some(Self { limit, advisory, status: limit.as_ref().map_or(Status::Pass, status), warns })
+    }
+}
+
+impl Tally {
+    pub(super) fn add(&mut self, rule: &Rule, measurement: &Measurement, keeps_histogram: bool) -> Repeats {
+        let Some(weighed) = Weighed::new(rule, measurement) else { return Repeats::Show };
+        if let Some(standing) = weighed.limit {
+            self.margins = self.margins.lesser(standing.margins);
+        }
+        if measurement.extent == Extent::Possible {
+            return Repeats::Show;
+        }
+        self.count(&weighed, measurement, 1, keeps_histogram);
+        self.include(Bounds::exactly(measurement.value));
+        self.keep_cases(&weighed, measurement);
+        let lists_more = weighed.status == Status::Fail && self.first_violations.len() < FIRST_VIOLATIONS;
+        if lists_more { Repeats::Show } else { Repeats::Count }
+    }
+
+    /// Adds so many measurements that equal an earlier one, and so are no new extreme.
+    pub(super) fn add_again(
+        &mut self,
+        rule: &Rule,
+        measurement: &Measurement,
+        times: u64,
+        keeps_histogram: bool,
+    ) {
+        if let Some(weighed) = Weighed::new(rule, measurement) {
+            self.count(&weighed, measurement, times, keeps_histogram);
+        }
+    }
+
+    fn count(&mut self, weighed: &Weighed, measurement: &Measurement, times: u64, keeps_histogram: bool) {
+        let count = measurement.count * times;
+        self.count += count;
+        match weighed.status {
+            Status::Fail => self.violations += count,
+            Status::Inconclusive => self.undecided += count,
+            _ => {}
+        }
+        if weighed.warns {
+            self.warnings += count;
+        }
+        self.amount += i128::from(measurement.amount) * i128::from(times);
+        self.per += i128::from(measurement.per) * i128::from(times);
+        if keeps_histogram {
+            *self.histogram.entry((measurement.value.to_bits() >> BIN_SHIFT) as u32).or_default() += count;
+        }
+    }
+
+    fn include(&mut self, values: Bounds) {
+        self.values = Some(self.values.map_or(values, |known| known.or(values)));
+    }
+
+    fn keep_cases(&mut self, weighed: &Weighed, measurement: &Measurement) {
+        if let Some(advisory) = weighed.advisory {
+            offer(&mut self.worst_advisory, measurement, advisory.nearest);
+        }
+        let Some(Standing { nearest, margins }) = weighed.limit else { return };
+        offer(&mut self.worst, measurement, nearest);
+        match weighed.status {
+            Status::Fail => self.list_violation(Case::new(measurement, nearest)),
+            Status::Inconclusive => {
+                offer(&mut self.worst_undecided, measurement, nearest);
+                self.refinement =
+                    self.refinement.max(doubt(nearest.margin, margins.least()) / nearest.margin.abs());
+            }
+            _ => {}
+        }
+    }
+
+    fn list_violation(&mut self, case: Case) {
+        let order = |case: &Case| (case.measurement.time(), case.measurement.pins);
+        let position = self.first_violations.partition_point(|other| order(other) <= order(&case));
+        if position < FIRST_VIOLATIONS {
+            self.first_violations.insert(position, case);
+            self.first_violations.truncate(FIRST_VIOLATIONS);
+        }
+    }
+
+    pub(super) fn merge(&mut self, other: Self) {
+        self.margins = self.margins.lesser(other.margins);
+        let Some(values) = other.values else { return };
+        self.include(values);
+        self.count += other.count;
+        self.violations += other.violations;
+        self.undecided += other.undecided;
+        self.warnings += other.warnings;
+        self.amount += other.amount;
+        self.per += other.per;
+        self.refinement = self.refinement.max(other.refinement);
+        keep_worse(&mut self.worst, other.worst);
+        keep_worse(&mut self.worst_advisory, other.worst_advisory);
+        keep_worse(&mut self.worst_undecided, other.worst_undecided);
+        for case in other.first_violations {
+            self.list_violation(case);
+        }
+        for (bin, count) in other.histogram {
+            *self.histogram.entry(bin).or_default() += count;
+        }
+    }
+
+    /// Whether it breaks the limit, or what is recommended, and by more than another tally does.
+    pub(super) fn is_worse_than(&self, other: &Self) -> bool {
+        let margin = |case: &Option<Case>| case.as_ref().map_or(f64::INFINITY, |case| case.nearest.margin);
+        if self.violations > 0 {
+            return other.violations == 0 || margin(&self.worst) < margin(&other.worst);
+        }
+        self.warnings > 0
+            && (other.warnings == 0 || margin(&self.worst_advisory) < margin(&other.worst_advisory))
+    }
+
+    /// The cases that reports place in their frame and line.
+    pub(super) fn shown_cases(&mut self) -> impl Iterator<Item = &mut Case> {
+        let worst = [self.worst.as_mut(), self.worst_advisory.as_mut()];
+        worst.into_iter().flatten().chain(&mut self.first_violations)
+    }
+
+    /// Finds the place and the surroundings of the cases that still lack them.
+    pub(super) fn look_back(&mut self, past: &Past) {
+        for case in [self.worst.as_mut(), self.worst_advisory.as_mut()].into_iter().flatten() {
+            if case.trace.is_waiting() {
+                let Measurement { from, to, measure, .. } = case.measurement;
+                case.trace = past.trace(from, to, measure.is_edge_time());
+            }
+        }
+        for case in self.shown_cases().filter(|case| case.place.is_waiting()) {
+            case.place = past.place(case.measurement.time());
+        }
+        if let Some(first) = self.first_violations.first_mut().filter(|case| case.frame.is_waiting())
+            && let Some(place) = first.place.get()
+        {
+            first.frame = past.frame(place.frame);
+        }
+    }
+
+    /// That of a rate or a share is taken over the total time.
+    pub fn mean(&self, unit: Unit, gauge: Gauge) -> Option<f64> {
+        (self.count > 0).then(|| gauge.value(unit, self.amount as f64, self.per as f64))
+    }
+
+    /// Each bin's value, to 0.4 %, and its count.
+    pub fn histogram(&self) -> Vec<(f64, u64)> {
+        self.histogram
+            .iter()
+            .map(|(&bin, &count)| (f64::from_bits(u64::from(bin) << BIN_SHIFT), count))
+            .collect()
+    }
+}
+
+/// How far the true margin may be from the one seen, towards the other side of the limit.
+fn doubt(seen: f64, range: Bounds) -> f64 {
+    let doubt = if seen >= 0.0 { seen - range.low } else { range.high - seen };
+    // A rate over a single sample has no upper end.
+    if doubt.is_finite() { doubt } else { 2.0 * seen.abs() }
+}
+
+fn offer(kept: &mut Option<Case>, measurement: &Measurement, nearest: Nearest) {
+    // Nearly all have more margin, and need no case made.
+    if kept.as_ref().is_none_or(|kept| nearest.margin <= kept.nearest.margin) {
+        keep_worse(kept, Some(Case::new(measurement, nearest)));
+    }
+}
+
+fn keep_worse(kept: &mut Option<Case>, other: Option<Case>) {
+    if let Some(other) = other
+        && kept.as_ref().is_none_or(|kept| other.is_worse_than(kept))
+    {
+        *kept = Some(other);
+    }
+}
