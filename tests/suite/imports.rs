@@ -242,7 +242,6 @@ fn faults_in(files: &[(&str, &str)]) -> Vec<String> {
 }
 
 #[test]
-#[ignore = "some folders do not keep to the order yet"]
 fn no_import_points_back_or_round() {
     let src = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     let faults = faults(&|name| std::fs::read_to_string(src.join(name)).ok());
