@@ -104,8 +104,8 @@ pub(super) struct Effects<'a> {
     route_of_signal: Vec<u16>,
     /// For ids of one or two bytes.
     route_of_short_id: Box<[u16; 1 << 16]>,
-    /// For the commonest line of all: by an id of one byte, and the value 0 or 1.
-    pub scalars: [[Change; 2]; 256],
+    /// For the commonest line of all: each id of one byte with the value 0, and then with 1.
+    short_lines: [Change; 512],
 }
 
 impl<'a> Effects<'a> {
@@ -119,8 +119,18 @@ impl<'a> Effects<'a> {
                 route_of_short_id[usize::from(short_id)] = routes.numbers[entry.signal as usize];
             }
         }
-        let scalars = std::array::from_fn(|byte| by_route[usize::from(route_of_short_id[byte])].scalars);
-        Self { ids, by_route, route_of_signal: routes.numbers.clone(), route_of_short_id, scalars }
+        let short_lines = std::array::from_fn(|index| {
+            let route = route_of_short_id[index % 256];
+            by_route[usize::from(route)].scalars[index / 256]
+        });
+        Self { ids, by_route, route_of_signal: routes.numbers.clone(), route_of_short_id, short_lines }
+    }
+
+    /// The change of a line whose low byte is `0` or `1`, and whose next byte is the id.
+    #[inline(always)]
+    pub fn of_short_line(&self, line: u32) -> Change {
+        let digit_and_id = (line as u16).swap_bytes();
+        self.short_lines[usize::from(digit_and_id) % 512]
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@ use super::dump::Dump;
 use super::effects::{Change, Effect, Effects};
 use super::stamp::{Stamp, Window, load};
 use super::words::is_space;
-use crate::signal::levels::{Instant, Levels};
+use crate::signal::levels::Instant;
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
@@ -28,9 +28,12 @@ fn scan_lines<const IS_CRLF: bool>(dump: &Dump, effects: &Effects, text: &[u8], 
     let mut instants = std::mem::take(cursor.instants);
     let mut rest = &text[cursor.at..];
     let mut stamp = Stamp::NONE;
-    loop {
-        rest = take_short_lines::<IS_CRLF>(effects, rest, &mut levels);
-        let Some(window): Option<&Window> = rest.first_chunk() else { break };
+    while let Some(window) = rest.first_chunk() {
+        if let Some(line) = short_line::<IS_CRLF>(effects, window) {
+            levels = line.change.applied_to(levels);
+            rest = &rest[line.length..];
+            continue;
+        }
         let length = if window[0] == b'#' {
             let Some(next) = stamp.read(window, dump) else { break };
             if next <= time {
@@ -57,29 +60,18 @@ fn scan_lines<const IS_CRLF: bool>(dump: &Dump, effects: &Effects, text: &[u8], 
     cursor.current = Instant { time, levels };
 }
 
-/// Takes the lines that are a 0 or a 1 and an id of one byte, and gives the text after them.
+/// The commonest line of all: a 0 or a 1, and an id of one byte.
 #[inline(always)]
-fn take_short_lines<'a, const IS_CRLF: bool>(
-    effects: &Effects,
-    mut text: &'a [u8],
-    levels: &mut Levels,
-) -> &'a [u8] {
+fn short_line<const IS_CRLF: bool>(effects: &Effects, window: &Window) -> Option<ChangeLine> {
     // One comparison checks the digit, but for its low bit, and the line end.
     let mask = if IS_CRLF { 0xffff_00fe } else { 0x00ff_00fe };
     let pattern = u32::from_le_bytes(if IS_CRLF { *b"0\0\r\n" } else { *b"0\0\n\0" });
-    let length = if IS_CRLF { 4 } else { 3 };
-    while let Some(&line) = text.first_chunk::<4>()
-        && u32::from_le_bytes(line) & mask == pattern
-    {
-        let [digit, id, ..] = line;
-        let change = effects.scalars[usize::from(id)][usize::from(digit & 1)];
-        if change.is_plain() {
-            break;
-        }
-        *levels = change.applied_to(*levels);
-        text = &text[length..];
+    let line = u32::from_le_bytes(*window.first_chunk()?);
+    if line & mask != pattern {
+        return None;
     }
-    text
+    let change = effects.of_short_line(line);
+    if change.is_plain() { None } else { Some(ChangeLine { change, length: if IS_CRLF { 4 } else { 3 } }) }
 }
 
 struct ChangeLine {

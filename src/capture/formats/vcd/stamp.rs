@@ -20,7 +20,8 @@ pub(super) fn load(window: &Window, at: usize) -> u64 {
 /// The shape of the last time: some fixed digits, eight that vary, and the zeros that all times end in.
 #[derive(Clone, Copy)]
 pub(super) struct Stamp {
-    digits: usize,
+    /// Where the space after the digits is.
+    end: usize,
     /// The most zeros that all times so far could end in.
     common_zeros: usize,
     /// The fixed digits and the zeros, and which of the compared bytes they are.
@@ -38,7 +39,7 @@ pub(super) struct Stamp {
 impl Stamp {
     /// Matches no time.
     pub const NONE: Self = Self {
-        digits: 0,
+        end: 0,
         common_zeros: 8,
         fixed: 1,
         mask: 0,
@@ -52,7 +53,7 @@ impl Stamp {
     /// The length of the last time read, with its `#` and the space after it.
     #[inline(always)]
     pub fn length(&self) -> usize {
-        self.digits + 2
+        self.end + 1
     }
 
     /// The time that the window starts with. Its shape is learnt if it is a new one.
@@ -68,7 +69,7 @@ impl Stamp {
     #[inline(always)]
     fn read_alike(&self, window: &Window) -> Option<Ticks> {
         // The remainders change no index, but spare the bounds checks.
-        if compared_bytes(window) & self.mask != self.fixed || !is_space(window[(self.digits + 1) % 32]) {
+        if compared_bytes(window) & self.mask != self.fixed || !is_space(window[self.end % 32]) {
             return None;
         }
         let varying = eight_digits((load(window, self.start % 16) << self.shift) | self.padding)?;
@@ -97,7 +98,7 @@ impl Stamp {
 
         let shift = 8 * (8 - varying as u32);
         Some(Self {
-            digits,
+            end: 1 + digits,
             // Short times say nothing of the zeros that longer ones end in.
             common_zeros: if is_compared_whole && zeros == room { common_zeros } else { zeros },
             fixed: compared_bytes(window) & mask,
