@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 
 use proptest::prelude::*;
 
-use crate::capture::{Capture, Input, Kind, Pass, Selection};
+use crate::capture::{Capture, Chunk, Input, Kind, Pass, Selection};
 use crate::report::{Report, html, json};
-use crate::signal::levels::Instant;
+use crate::signal::levels::{Instant, Reading};
 use crate::signal::pins::Pin;
 use crate::support::order::InOrder;
 use crate::{CaptureFormat, Options, Panel, Pattern, Stimulus, check_reader, generate};
@@ -31,34 +31,64 @@ pub(crate) fn any_pass() -> impl Strategy<Value = Pass> {
     })
 }
 
-/// All that a pass delivers of a file: the bits of its channels in order, their voltages, and the remarks.
-pub(crate) fn read(bytes: &[u8], pass: Pass) -> Result<(Vec<Instant>, String), String> {
-    let delivered = || {
-        let capture = Capture::open(Input::from_reader(Box::new(Cursor::new(bytes.to_vec()))), None)?;
-        let mut selection = Selection::default();
-        for channel in
-            capture.header.channels.list.iter().filter(|channel| !channel.name.starts_with("other"))
-        {
-            match channel.kind {
-                Kind::Volts => selection.lanes.push(channel.signal),
-                kind => (0..kind.width()).for_each(|position| {
-                    selection.tap(channel.signal, position, Pin::number(selection.taps.len()).alone())
-                }),
-            }
+/// Every bit and voltage of a capture in order, but for the channels whose names start with "other".
+fn select_all(capture: &Capture) -> Selection {
+    let mut selection = Selection::default();
+    for channel in &capture.header.channels.list {
+        if channel.name.starts_with("other") {
+            continue;
         }
-        let all = InOrder::new((Vec::new(), vec![Vec::new(); selection.lanes.len()]));
-        let summary = capture.stream(&selection, &pass, |chunk, ticket, (): &mut ()| {
-            all.in_turn(ticket, |(instants, lanes): &mut (Vec<Instant>, Vec<Vec<_>>)| {
-                instants.extend(&chunk.instants);
-                lanes.iter_mut().zip(&chunk.lanes).for_each(|(all, lane)| all.extend_from_slice(lane));
-            });
-            Ok(ControlFlow::Continue(()))
-        })?;
-        let (instants, lanes) = all.into_inner();
-        let resolution = capture.resolution(None, &summary, false).map_err(|error| error.to_string());
-        Ok((instants, format!("{lanes:?} {:?} {:?} {resolution:?}", summary.span, capture.remarks(&summary))))
-    };
-    delivered().map_err(|error: crate::Error| error.to_string())
+        if channel.kind == Kind::Volts {
+            selection.lanes.push(channel.signal);
+            continue;
+        }
+        for position in 0..channel.kind.width() {
+            let pin = Pin::number(selection.taps.len());
+            selection.tap(channel.signal, position, pin.alone());
+        }
+    }
+    selection
+}
+
+/// All that a pass delivers of a file.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Delivered {
+    pub instants: Vec<Instant>,
+    /// The voltages, the span, the remarks and the resolution. They are text so that NaN equals itself.
+    rest: String,
+}
+
+struct Gathered {
+    instants: Vec<Instant>,
+    lanes: Vec<Vec<Reading>>,
+}
+
+impl Gathered {
+    fn add(&mut self, chunk: &Chunk) {
+        self.instants.extend(&chunk.instants);
+        for (lane, readings) in self.lanes.iter_mut().zip(&chunk.lanes) {
+            lane.extend(readings);
+        }
+    }
+}
+
+pub(crate) fn read(bytes: &[u8], pass: Pass) -> Result<Delivered, String> {
+    deliver(bytes, pass).map_err(|error| error.to_string())
+}
+
+fn deliver(bytes: &[u8], pass: Pass) -> Result<Delivered, crate::Error> {
+    let capture = Capture::open(Input::from_reader(Box::new(Cursor::new(bytes.to_vec()))), None)?;
+    let selection = select_all(&capture);
+    let gathered =
+        InOrder::new(Gathered { instants: Vec::new(), lanes: vec![Vec::new(); selection.lanes.len()] });
+    let summary = capture.stream(&selection, &pass, |chunk, ticket, (): &mut ()| {
+        gathered.in_turn(ticket, |gathered| gathered.add(chunk));
+        Ok(ControlFlow::Continue(()))
+    })?;
+    let Gathered { instants, lanes } = gathered.into_inner();
+    let remarks = capture.remarks(&summary);
+    let resolution = capture.resolution(None, &summary, false).map_err(|error| error.to_string());
+    Ok(Delivered { instants, rest: format!("{lanes:?} {:?} {remarks:?} {resolution:?}", summary.span) })
 }
 
 /// Every report of a capture.
@@ -77,22 +107,32 @@ fn reports(bytes: &[u8], panel: &Panel, window: (Option<f64>, Option<f64>), pass
 
 /// A table of levels as a scope would see four of its pins, with ramps of 8 ns.
 fn as_voltages(table: &str) -> String {
-    let rows = table.lines().skip(1).filter_map(|line| {
-        Some((line.split_once(',')?.0.parse::<f64>().ok()? * 1e9, line.split(',').collect::<Vec<_>>()))
-    });
-    let (mut text, mut volts, mut ns, mut levels) =
-        ("Time (ns),CP,LOAD,D0,D1\n".to_owned(), [0.0f64; 4], 0.0, [false; 4]);
-    for (until, cells) in rows.take(60) {
-        while ns < until {
-            volts = std::array::from_fn(|pin| {
-                (volts[pin] + if levels[pin] { 1.1 } else { -0.825 }).clamp(0.0, 3.3)
-            });
+    let mut text = "Time (ns),CP,LOAD,D0,D1\n".to_owned();
+    let mut ns = 0.0;
+    let mut volts = [0.0f64; 4];
+    let mut slopes = [-0.825; 4];
+    for line in table.lines().skip(1).filter(|line| !line.is_empty()).take(60) {
+        let cells: Vec<&str> = line.split(',').collect();
+        let Ok(seconds) = cells[0].parse::<f64>() else { continue };
+        while ns < seconds * 1e9 {
+            volts = std::array::from_fn(|pin| (volts[pin] + slopes[pin]).clamp(0.0, 3.3));
             text += &format!("{ns},{:.3},{:.3},{:.3},{:.3}\n", volts[0], volts[1], volts[2], volts[3]);
             ns += 4.0;
         }
-        levels = [1, 2, 5, 6].map(|column| cells[column] == "1");
+        slopes = [1, 2, 5, 6].map(|column| if cells[column] == "1" { 1.1 } else { -0.825 });
     }
     text
+}
+
+/// Lines that go missing, or become undefined, make all kinds of fault.
+fn with_faults(text: &str, places: &[prop::sample::Index]) -> String {
+    let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();
+    for (count, place) in places.iter().enumerate() {
+        let line = place.get_mut(&mut lines[40..]);
+        let becomes_undefined = count % 3 == 2 && line.starts_with('1');
+        *line = if becomes_undefined { line.replacen('1', "x", 1) } else { String::new() };
+    }
+    lines.join("\n") + "\n"
 }
 
 proptest! {
@@ -111,13 +151,7 @@ proptest! {
         let format = if kind < 2 { CaptureFormat::Vcd } else { CaptureFormat::SaleaeCsv };
         let mut bytes = Vec::new();
         generate(&panel, &Stimulus { format, frames: 3, pattern: Pattern::Noise(seed) }, &mut bytes).unwrap();
-        // Lines that go missing, or become undefined, make all kinds of fault.
-        let mut lines: Vec<String> = String::from_utf8(bytes).unwrap().lines().map(str::to_owned).collect();
-        for (count, index) in dropped.iter().enumerate() {
-            let at = 40 + index.index(lines.len() - 40);
-            lines[at] = if count % 3 == 2 && lines[at].starts_with('1') { lines[at].replacen('1', "x", 1) } else { String::new() };
-        }
-        let text = lines.join("\n") + "\n";
+        let text = with_faults(&String::from_utf8(bytes).unwrap(), &dropped);
         let text = if kind == 4 { as_voltages(&text) } else { text };
         prop_assert!(reports(text.as_bytes(), &panel, window, plain_pass()) == reports(text.as_bytes(), &panel, window, pass));
     }

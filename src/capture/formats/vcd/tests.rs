@@ -1,6 +1,9 @@
-use proptest::prelude::*;
-use vcd::{Command, TimescaleUnit, Value};
+//! The fast scan against the plain one, and both against the `vcd` crate.
 
+use proptest::prelude::*;
+use vcd::{Command, IdCode, TimescaleUnit, Value};
+
+use crate::capture::Pass;
 use crate::signal::levels::{Instant, Levels};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::Ticks;
@@ -40,7 +43,8 @@ proptest! {
         pass in any_pass(),
     ) {
         let spaces = ["\n", "\r\n", " ", "\n\t"];
-        let (mut text, mut time) = (HEADER.to_owned(), 0);
+        let mut text = HEADER.to_owned();
+        let mut time = 0;
         for (word, space) in words {
             match word {
                 Word::Text(word) => text += &word,
@@ -56,59 +60,108 @@ proptest! {
     }
 }
 
+#[test]
+fn a_nul_after_a_short_id_is_damage() {
+    let text = format!("{HEADER}#0\n1!\0\n{}", "#1\n".repeat(20));
+    let error = read(text.as_bytes(), Pass::default()).unwrap_err();
+    assert!(error.contains("no change of a declared signal"), "{error}");
+}
+
+#[test]
+fn one_pass_follows_63_pins() {
+    let vector = format!("1{}1", "0".repeat(61));
+    let text = format!(
+        "$timescale 1 ps $end $var wire 63 ! bus $end $enddefinitions $end\n#0\nb0 !\n#5\nb{vector} !\n{}",
+        "#9\n".repeat(20)
+    );
+    let ends = Pin::number(0) | Pin::number(62);
+    for pass in [plain_pass(), Pass::default()] {
+        let instants = read(text.as_bytes(), pass).unwrap().instants;
+        assert_eq!(instants[1..], [Instant { time: Ticks(5), levels: Levels::at(ends, true) }]);
+    }
+}
+
+/// A new value of one signal, some steps after the last change.
+#[derive(Debug)]
+struct Change {
+    steps: u64,
+    signal: prop::sample::Index,
+    values: Vec<Value>,
+}
+
+fn change() -> impl Strategy<Value = Change> {
+    let value =
+        prop_oneof![7 => any::<bool>().prop_map(Value::from), 1 => Just(Value::X), 1 => Just(Value::Z)];
+    let parts = (0..3u64, any::<prop::sample::Index>(), prop::collection::vec(value, 6));
+    parts.prop_map(|(steps, signal, values)| Change { steps, signal, values })
+}
+
+/// A dump by the `vcd` crate, and the id of each signal.
+fn written(widths: &[u32], changes: &[Change]) -> (Vec<u8>, Vec<IdCode>) {
+    let mut bytes = Vec::new();
+    let mut writer = vcd::Writer::new(&mut bytes);
+    writer.timescale(10, TimescaleUnit::NS).unwrap();
+    writer.add_module("top").unwrap();
+    let ids: Vec<IdCode> = widths.iter().map(|&width| writer.add_wire(width, "wire").unwrap()).collect();
+    writer.upscope().unwrap();
+    writer.enddefinitions().unwrap();
+    let mut time = 0;
+    for change in changes {
+        time += change.steps;
+        writer.timestamp(time).unwrap();
+        let id = *change.signal.get(&ids);
+        match &change.values[..*change.signal.get(widths) as usize] {
+            [value] => writer.change_scalar(id, *value).unwrap(),
+            values => writer.change_vector(id, values.iter().copied()).unwrap(),
+        }
+    }
+    (bytes, ids)
+}
+
+/// What the `vcd` crate reads, with the bits of all signals on pins in a row.
+fn parsed(bytes: &[u8], ids: &[IdCode], widths: &[u32]) -> Vec<Instant> {
+    let pins_before = |signal: usize| widths[..signal].iter().sum::<u32>() as usize;
+    let mut parser = vcd::Parser::new(bytes);
+    parser.parse_header().unwrap();
+    let mut instants: Vec<Instant> = Vec::new();
+    let mut time = Ticks::ZERO;
+    let mut levels = Levels::new(PinSet::NONE, PinSet::row(0, pins_before(widths.len())));
+    for command in parser {
+        let (id, values) = match command.unwrap() {
+            Command::Timestamp(steps) => {
+                time = Ticks(steps as i64 * 10_000);
+                continue;
+            }
+            Command::ChangeScalar(id, value) => (id, vec![value]),
+            Command::ChangeVector(id, values) => (id, values.iter().collect()),
+            other => panic!("{other:?} was not written"),
+        };
+        let signal = ids.iter().position(|&known| known == id).unwrap();
+        for (bit, value) in values.into_iter().rev().enumerate() {
+            let pin = Pin::number(pins_before(signal) + bit).alone();
+            let new = match value {
+                Value::V0 | Value::V1 => Levels::at(pin, value == Value::V1),
+                Value::X | Value::Z => Levels::new(PinSet::NONE, pin),
+            };
+            levels = levels.with(pin, new);
+        }
+        instants.pop_if(|last| last.time == time);
+        instants.push(Instant { time, levels });
+    }
+    instants.dedup_by_key(|instant| instant.levels);
+    instants
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 
     #[test]
     fn the_reader_agrees_with_the_vcd_crate(
         widths in prop::collection::vec(1..7u32, 1..6),
-        changes in prop::collection::vec((0..3u64, any::<prop::sample::Index>(), prop::collection::vec(0..9usize, 6)), 1..150),
+        changes in prop::collection::vec(change(), 1..150),
         pass in any_pass(),
     ) {
-        let mut bytes = Vec::new();
-        let mut writer = vcd::Writer::new(&mut bytes);
-        writer.timescale(10, TimescaleUnit::NS).unwrap();
-        writer.add_module("top").unwrap();
-let ids: Vec<_> = widths.iter().map(|&width| writer.add_wire(width, "wire").unwrap()).collect();
-        writer.upscope().unwrap();
-writer.enddefinitions().unwrap();
-        let mut time = 0;
-        for (step, signal, digits) in changes {
-            time += step;
-            writer.timestamp(time).unwrap();
-            let mut values = digits.iter().map(|&digit| [Value::X, Value::Z].get(digit).copied().unwrap_or((digit % 2 == 1).into()));
-            match (*signal.get(&ids), *signal.get(&widths) as usize) {
-                (id, 1) => writer.change_scalar(id, values.next().unwrap()).unwrap(),
-                (id, width) => writer.change_vector(id, values.take(width)).unwrap(),
-            }
-        }
-
-        let mut parser = vcd::Parser::new(bytes.as_slice());
-        parser.parse_header().unwrap();
-        let mut expected: Vec<Instant> = Vec::new();
-        let mut now = Instant { time: Ticks::ZERO, levels: Levels::new(PinSet::NONE, PinSet::row(0, widths.iter().sum::<u32>() as usize)) };
-        for command in parser {
-            let (id, values): (_, Vec<Value>) = match command.unwrap() {
-                Command::Timestamp(time) => {
-                    now.time = Ticks(time as i64 * 10_000);
-                    continue;
-                }
-                Command::ChangeScalar(id, value) => (id, vec![value]),
-                Command::ChangeVector(id, values) => (id, values.iter().collect()),
-                other => panic!("{other:?} was not written"),
-            };
-            let first_slot: u32 = widths[..ids.iter().position(|&known| known == id).unwrap()].iter().sum();
-            for (slot, value) in (first_slot..).map(|slot| Pin::number(slot as usize).alone()).zip(values.into_iter().rev()) {
-                now.levels = now.levels.with(slot, match value {
-                    Value::V0 => Levels::at(slot, false),
-                    Value::V1 => Levels::at(slot, true),
-                    Value::X | Value::Z => Levels::new(PinSet::NONE, slot),
-                });
-            }
-            expected.pop_if(|last| last.time == now.time);
-            expected.push(now);
-        }
-        expected.dedup_by_key(|instant| instant.levels);
-        prop_assert_eq!(read(&bytes, pass).unwrap().0, expected);
+        let (bytes, ids) = written(&widths, &changes);
+        prop_assert_eq!(read(&bytes, pass).unwrap().instants, parsed(&bytes, &ids, &widths));
     }
 }
