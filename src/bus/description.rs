@@ -19,6 +19,8 @@ pub(crate) struct FixedPlace {
     pub line: Option<usize>,
     /// The clock of a row's first pixel, where nothing else marks it.
     pub clock: Option<usize>,
+    /// The pin that marks it otherwise.
+    pub unless: PinSet,
 }
 
 #[derive(Clone, Debug)]

@@ -52,6 +52,10 @@ impl Measure {
         Self { scope, ..self }
     }
 
+    pub fn key(self) -> u32 {
+        self.key
+    }
+
     /// Whether it is a rise or fall time.
     pub fn is_edge_time(self) -> bool {
         self.needs_voltages && self.unit == Nanoseconds

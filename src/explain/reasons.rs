@@ -3,7 +3,7 @@
 use super::review::Review;
 use crate::bus::measures::{DATA_HOLD, DATA_SETUP, PICTURE};
 use crate::bus::pins::{CLOCK, Class, DATA, DISPLAY};
-use crate::bus::{Measure, Scope};
+use crate::bus::{Measure, Sampling, Scope};
 use crate::measure::Stop;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::{Unit, show, show_moment, show_rate};
@@ -41,7 +41,9 @@ pub(super) fn reason(ruling: &Ruling, review: Review) -> Reason {
         ),
         Basis::Lacking(all_of, any_of) => lacking(all_of, any_of, review),
         Basis::Doubt(doubt) => doubted(doubt, measure, review),
-        Basis::Measurements if ruling.tally.count == 0 => empty(measure, review),
+        Basis::Measurements if ruling.tally.count == 0 && !is_misread(measure, review) => {
+            empty(measure, review)
+        }
         Basis::Measurements => match &ruling.tally.worst_undecided {
             Some(case) if !case.measurement.is_tied => too_coarse(case, &ruling.tally, review),
             None if measure.needs_voltages => Reason::new(
@@ -53,6 +55,10 @@ pub(super) fn reason(ruling: &Ruling, review: Review) -> Reason {
     }
 }
 
+fn is_misread(measure: Measure, review: Review) -> bool {
+    (review.findings.pins.misread - DATA).meets(review.panel.bus.pins_of(measure))
+}
+
 fn lacking(all_of: PinSet, any_of: PinSet, review: Review) -> Reason {
     let bus = &review.panel.bus;
     let mut names = bus.pins.names(all_of);
@@ -60,8 +66,7 @@ fn lacking(all_of: PinSet, any_of: PinSet, review: Review) -> Reason {
         names.push("the data bus".to_owned());
     }
     let (verb, them) = if names.len() == 1 { ("was", "it") } else { ("were", "them") };
-    // A panel that has a fixed place for the picture can do without the pin that marks it.
-    let may_be_tied = bus.fixed_place.clock.is_some() && all_of.single().is_some_and(|pin| pin > DISPLAY);
+    let may_be_tied = bus.fixed_place.clock.is_some() && all_of == bus.fixed_place.unless;
     let tie = match names.as_slice() {
         [name] if may_be_tied => format!(", or declare it tied with --map {name}=low"),
         _ => String::new(),
@@ -76,8 +81,7 @@ fn doubted(doubt: Doubt, measure: Measure, review: Review) -> Reason {
     let period = review.task.gauge.period_ns();
     let apart = show(period, Unit::Nanoseconds);
     let resolving = |pin: Pin| {
-        let pulse = review.panel.shortest_pulse(pin);
-        let pulse = if pulse == 0.0 && pin == CLOCK { 0.4 * review.panel.shortest_cycle() } else { pulse };
+        let pulse = if pin == CLOCK { review.task.pulse_ns } else { review.panel.shortest_pulse(pin) };
         format!("{}.", sample_faster(if pulse > 0.0 { pulse.min(period) / 2.0 } else { period / 4.0 }))
     };
     match doubt {
@@ -92,11 +96,7 @@ fn doubted(doubt: Doubt, measure: Measure, review: Review) -> Reason {
             ),
             resolving(CLOCK),
         ),
-        Doubt::Misread(pins) => {
-            let read = review.panel.bus.pins_of(measure) & pins;
-            let sampling = review.panel.bus.samplings.iter().find(|sampling| sampling.pins.meets(read));
-            tie(sampling.map_or(measure, |sampling| sampling.hold), review)
-        }
+        Doubt::Misread { .. } => tie(measure, review),
         Doubt::Floated(pins) => Reason::new(
             format!(
                 "The level of {} is undefined at times, and nothing is measured from it then.",
@@ -164,7 +164,8 @@ fn empty(measure: Measure, review: Review) -> Reason {
 fn tie(measure: Measure, review: Review) -> Reason {
     let bus = &review.panel.bus;
     let pins = bus.pins_of(measure);
-    let sampling = bus.sampling(measure);
+    let is_of_misread = |sampling: &&Sampling| sampling.pins.meets(pins & review.findings.pins.misread);
+    let sampling = bus.sampling(measure).or(bus.samplings.iter().find(is_of_misread));
     let reader = sampling.map_or(CLOCK, |sampling| sampling.by);
     let mut shortest = review.task.gauge.period_ns();
     for measure in sampling.map_or([measure; 2], |sampling| [sampling.setup, sampling.hold]) {
@@ -175,7 +176,7 @@ fn tie(measure: Measure, review: Review) -> Reason {
     Reason::new(
         format!(
             "{} changes in the same sample as {}, so it may have come on either side.",
-            capitalized(&review.name(pins - reader)),
+            capitalized(&review.name(sampling.map_or(pins - reader, |sampling| sampling.pins & pins))),
             bus.pins.falling(reader)
         ),
         format!("{}, or move the change away from the edge.", sample_faster(shortest / 2.0)),

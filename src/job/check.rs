@@ -119,8 +119,16 @@ impl<'a> Bench<'a> {
         let keeps_evidence = self.plan.options.keeps_evidence;
         let voltage = |&pin: &Pin| {
             let (low, high) = panel.thresholds(pin);
-            let (rail, highest_rail) = panel.upper_rail();
-            VoltagePin { pin, low, high, supply: panel.supply().level(), rail, highest_rail }
+            let supply = panel.supply();
+            let rail = panel.upper_rail();
+            VoltagePin {
+                pin,
+                low,
+                high,
+                supply: supply.level(),
+                rail,
+                is_supply_probed: supply.probed.is_some(),
+            }
         };
         Task {
             bus: &panel.bus,

@@ -12,7 +12,7 @@ const MICROVOLTS: f64 = 1e6;
 /// One measurement in whole numbers.
 ///
 /// By the measure's unit, `amount` and `per` hold ticks; cycles per ticks; ticks per ticks; microvolts; or a count.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Sample {
     pub amount: i64,
     pub per: i64,
@@ -28,7 +28,7 @@ pub(crate) struct Sample {
 }
 
 /// A neighbouring interval, in the unit of a sample's `amount`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Reference {
     pub amount: i64,
     /// The doubt that it adds. One that shares an edge with the sample adds none.
@@ -90,6 +90,11 @@ impl Sample {
     /// The same as a lower bound, if `is_cut`.
     pub fn cut_if(self, is_cut: bool) -> Self {
         if is_cut { Self { extent: Extent::Cut, ..self } } else { self }
+    }
+
+    /// Whether another differs in nothing but coming later.
+    pub(super) fn is_like(&self, later: &Self) -> bool {
+        later.to >= self.to && Self { from: self.from, to: self.to, ..*later } == *self
     }
 
     pub fn as_reference(self) -> Reference {

@@ -5,6 +5,7 @@
 
 mod analog;
 mod clock;
+mod echoes;
 mod findings;
 mod frame;
 mod gauge;

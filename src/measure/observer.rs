@@ -45,9 +45,16 @@ pub(super) struct Recorder<'a> {
 }
 
 impl Recorder<'_> {
-    pub fn record(&mut self, measure: Measure, sample: Sample) {
-        if self.observer.wants(measure) {
-            self.observer.observe(&self.gauge.measurement(measure, &sample));
+    pub fn record(&mut self, measure: Measure, sample: Sample) -> Repeats {
+        if !self.observer.wants(measure) {
+            return Repeats::Count;
+        }
+        self.observer.observe(&self.gauge.measurement(measure, &sample))
+    }
+
+    pub fn record_again(&mut self, measure: Measure, sample: Sample, times: u64) {
+        if times > 0 && self.observer.wants(measure) {
+            self.observer.observe_again(&self.gauge.measurement(measure, &sample), times);
         }
     }
 }

@@ -7,15 +7,13 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::analog::{Digitizer, Sloped};
-use super::clock::{Carry, Clocked, Counting, Plain, Transition};
+use super::clock::{Carry, ClockFindings, ClockMeter, Clocked, Transition, follow_fast};
 use super::findings::Findings;
 use super::frame::Frame;
 use super::observer::{Observer, Recorder};
 use super::scan::{Decoder, Scanner};
 use super::task::Task;
-use crate::bus::pins::{CLOCK, DATA};
 use crate::capture::{Capture, Chunk, Pass, Selection, Summary};
-use crate::signal::levels::Instant;
 use crate::signal::time::Ticks;
 use crate::support::error::Result;
 use crate::support::order::{InOrder, Ticket};
@@ -45,7 +43,10 @@ pub(crate) fn measure<O: Observer>(
         observer,
         digitizer: (!task.voltages.is_empty()).then(|| InOrder::new(Digitizer::new(task))),
         carry: InOrder::new(Carry::new(task)),
-        totals: InOrder::new(Totals { scanner: Scanner::new(task, decoder), observer: observer.fork() }),
+        totals: InOrder::new(Totals {
+            scanner: Scanner::new(task, decoder, pass.is_fast),
+            observer: observer.fork(),
+        }),
     };
     let summary = capture.stream(selection, pass, |chunk, ticket, scratch| {
         for frame in stages.chunk(chunk, ticket, scratch) {
@@ -92,50 +93,53 @@ struct Scratch {
 impl<O: Observer> Stages<'_, O> {
     /// Measures a chunk, and gives the frames that it completes.
     fn chunk(&self, chunk: &Chunk, ticket: Ticket, scratch: &mut Scratch) -> Vec<Arc<Frame>> {
+        let Scratch { clocked, sloped } = scratch;
         let mut fork = self.observer.fork();
         let Some(digitizer) = &self.digitizer else {
-            return self.follow(&chunk.instants, chunk.end, chunk, ticket, &mut scratch.clocked, fork);
+            let follow = if self.is_fast { follow_fast } else { follow_plainly };
+            let followed = self.follow_clock(&chunk.instants, follow, ticket, clocked, fork);
+            return self.follow_lines(&chunk.instants, chunk.end, chunk, ticket, clocked, followed);
         };
         let mut recorder = Recorder { gauge: self.task.gauge, observer: &mut fork };
-        let end = digitizer
-            .in_turn(ticket, |digitizer| digitizer.digitize(chunk, &mut scratch.sloped, &mut recorder));
-        self.follow(&scratch.sloped, end, chunk, ticket, &mut scratch.clocked, fork)
+        let end = digitizer.in_turn(ticket, |digitizer| digitizer.digitize(chunk, sloped, &mut recorder));
+        let followed = self.follow_clock(sloped, follow_plainly, ticket, clocked, fork);
+        self.follow_lines(sloped, end, chunk, ticket, clocked, followed)
     }
 
-    /// Measures transitions that reach up to `end`.
-    fn follow<T: Transition>(
+    fn follow_clock<T: Transition>(
+        &self,
+        transitions: &[T],
+        follow: fn(&mut Carry, &[T], &mut ClockMeter, &mut Clocked),
+        ticket: Ticket,
+        clocked: &mut Clocked,
+        mut fork: O,
+    ) -> Followed<O> {
+        let mut carry =
+            self.carry.in_turn(ticket, |carry| std::mem::replace(carry, carry.after(transitions, clocked)));
+        let mut meter = ClockMeter::new(self.task, &mut fork, self.is_fast);
+        follow(&mut carry, transitions, &mut meter, clocked);
+        let findings = meter.finish();
+        Followed { fork, findings, carry }
+    }
+
+    /// The transitions reach up to `end`.
+    fn follow_lines<T: Transition>(
         &self,
         transitions: &[T],
         end: Option<Ticks>,
         chunk: &Chunk,
         ticket: Ticket,
-        clocked: &mut Clocked,
-        mut fork: O,
+        clocked: &Clocked,
+        followed: Followed<O>,
     ) -> Vec<Arc<Frame>> {
-        let mut carry =
-            self.carry.in_turn(ticket, |carry| std::mem::replace(carry, carry.after(transitions, clocked)));
-        let mut plain = Plain::new(self.task, &mut fork);
-        if self.is_fast {
-            let mut counting = Counting::new(&mut plain);
-            carry.follow(transitions, &mut counting, clocked);
-            counting.finish();
-        } else {
-            carry.follow(transitions, &mut plain, clocked);
-        }
-        let found = plain.findings;
-        let last = end.filter(|_| chunk.is_last).map(|end| carry.standstill(end, clocked));
-
+        let last = end.filter(|_| chunk.is_last).map(|end| followed.carry.standstill(end, clocked));
         self.totals.in_turn(ticket, |Totals { scanner, observer }| {
-            observer.absorb(fork);
-            let frames = scanner.follow(clocked, found, last, observer);
+            observer.absorb(followed.fork);
+            let frames = scanner.follow(clocked, followed.findings, last, observer);
             let past = scanner.past();
-            let controls = clocked
-                .events
-                .iter()
-                .filter(|event| !(event.after.changed(event.before) - DATA - CLOCK).is_empty());
             past.add_signals(
                 transitions.iter().map(|transition| transition.arrival()),
-                controls.map(|event| Instant { time: event.time, levels: event.after }),
+                clocked.controls(),
                 &chunk.lanes,
             );
             past.add_frames(&frames);
@@ -143,10 +147,24 @@ impl<O: Observer> Stages<'_, O> {
                 past.reach(end, chunk.is_last);
                 observer.look_back(past);
             }
-            if !chunk.is_last {
-                past.forget_old();
-            }
+            past.forget_old();
             frames
         })
     }
+}
+
+/// What following a chunk's clock leaves, beside its events.
+struct Followed<O> {
+    fork: O,
+    findings: ClockFindings,
+    carry: Carry,
+}
+
+fn follow_plainly<T: Transition>(
+    carry: &mut Carry,
+    transitions: &[T],
+    meter: &mut ClockMeter,
+    out: &mut Clocked,
+) {
+    carry.follow(transitions, meter, out);
 }

@@ -33,6 +33,5 @@ pub(crate) struct VoltagePin {
     pub supply: f64,
     /// The upper rail, from which overshoot counts. It is over the supply on an input that tolerates more.
     pub rail: f64,
-    /// The highest that the upper rail may be, where the supply is not probed.
-    pub highest_rail: f64,
+    pub is_supply_probed: bool,
 }

@@ -90,11 +90,11 @@ impl Panel {
         Cow::Owned(panel)
     }
 
-    /// The voltage that an input may rest at, at the present supply and at the highest that it may be.
-    pub(crate) fn upper_rail(&self) -> (f64, f64) {
+    /// The supply, or what the inputs tolerate if that is more.
+    pub(crate) fn upper_rail(&self) -> f64 {
         let tolerated =
             self.rows_of(HIGH_LEVEL).filter_map(|row| row.limit.max.absolute()).fold(0.0, f64::max);
-        (self.supply().level().max(tolerated), self.supply().ceiling().max(tolerated))
+        self.supply().level().max(tolerated)
     }
 
     /// The strictest fixed minimum that any row sets on a measure.

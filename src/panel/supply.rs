@@ -23,7 +23,7 @@ impl Supply {
     }
 
     /// The most that an input which may not exceed the supply may have.
-    pub(super) fn ceiling(&self) -> f64 {
+    fn ceiling(&self) -> f64 {
         self.probed.map_or(self.highest, |probed| probed.min(self.highest))
     }
 

@@ -2,7 +2,6 @@
 
 pub(crate) mod bounds;
 pub(crate) mod levels;
-#[allow(dead_code)]
 pub(crate) mod pins;
 pub(crate) mod swing;
 pub(crate) mod time;

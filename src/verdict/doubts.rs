@@ -1,7 +1,7 @@
 //! What a capture did not resolve. It is settled once for each pin, and widens all that is measured from it.
 
-use super::rule::Margins;
-use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
+use super::rule::{Margins, Side};
+use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE};
 use crate::bus::pins::{CLOCK, Class, FRAME, LINE};
 use crate::bus::{Measure, Scope};
 use crate::measure::{Findings, Stop, Task};
@@ -22,8 +22,9 @@ pub(crate) enum Doubt {
     LostPulses(Pin),
     /// The clock that was recorded may be the beat of a faster one against the samples.
     Aliased,
-    /// These pins changed in the same sample as an edge that reads them.
-    Misread(PinSet),
+    /// These pins changed in the same sample as an edge that reads them, so the picture may be wrong.
+    /// Unless that may be legal, the panel's is in doubt too, and a wrong one stays a failure.
+    Misread { pins: PinSet, may_be_legal: bool },
     /// These pins had no level when they needed one.
     Floated(PinSet),
     /// The whole bus stopped for longer than a frame.
@@ -38,26 +39,30 @@ impl Doubt {
             _ if measure.needs_voltages => false,
             Self::LostPulses(pin) => pins.contains(pin),
             Self::Aliased => pins.contains(CLOCK),
-            // A set-up or hold time allows for its tie itself.
-            Self::Misread(misread) => pins.meets(misread) && panel.bus.sampling(measure).is_none(),
+            Self::Misread { pins: misread, .. } => measure == PICTURE && pins.meets(misread),
             Self::Floated(floated) => pins.meets(floated),
             Self::Stopped(_) => measure.scope != Scope::Edges,
         }
     }
 
-    /// Any of them may hide a worse measurement. Some also make those that were seen untrue.
+    /// Whether a measurement that was seen beyond this side of its limit is truly beyond it.
+    fn leaves_breach(self, measure: Measure, side: Side) -> bool {
+        let too_short = if measure.unit == Unit::Hertz { Side::Maximum } else { Side::Minimum };
+        match self {
+            Self::Floated(_) | Self::Stopped(_) => true,
+            Self::Misread { may_be_legal, .. } => !may_be_legal,
+            Self::LostPulses(_) | Self::Aliased => measure.is_lengthened_by_loss && side == too_short,
+        }
+    }
+
+    /// Any doubt may hide a worse measurement. Some also make those that were seen untrue.
     pub(super) fn widen(self, margins: Margins, measure: Measure) -> Margins {
-        let (keeps_minimum, keeps_maximum) = match self {
-            Self::Floated(_) | Self::Stopped(_) => (true, true),
-            Self::LostPulses(_) | Self::Aliased if measure.is_lengthened_by_loss => {
-                (measure.unit != Unit::Hertz, measure.unit == Unit::Hertz)
-            }
-            _ => (false, false),
+        let widened = |margin: Bounds, side| {
+            if self.leaves_breach(measure, side) { margin.or_less() } else { Bounds::ANY }
         };
-        let widened = |margin: Bounds, is_true: bool| if is_true { margin.or_less() } else { Bounds::ANY };
         Margins {
-            to_minimum: widened(margins.to_minimum, keeps_minimum),
-            to_maximum: widened(margins.to_maximum, keeps_maximum),
+            to_minimum: widened(margins.to_minimum, Side::Minimum),
+            to_maximum: widened(margins.to_maximum, Side::Maximum),
         }
     }
 }
@@ -74,7 +79,10 @@ impl Doubts {
         }
         let timing = panel.bus.pins.of_class(Class::Timing) & task.probed;
         doubts.extend(timing.iter().filter(|&pin| evidence.has_lost_pulses(pin)).map(Doubt::LostPulses));
-        doubts.push(Doubt::Misread(findings.pins.misread));
+        for sampling in &panel.bus.samplings {
+            let may_be_legal = evidence.period > panel.least(sampling.setup);
+            doubts.push(Doubt::Misread { pins: findings.pins.misread & sampling.pins, may_be_legal });
+        }
         doubts.push(Doubt::Floated(findings.pins.floated));
         if let Some(stop) = findings.longest_stop
             && evidence.ns(stop.to - stop.from) > evidence.longest_frame()

@@ -30,6 +30,9 @@ impl Tallies {
 
     /// The partial ones join the others only where they show something worse.
     fn joined(mut self) -> Tally {
+        if self.whole.count == 0 {
+            self.whole.margins.to_minimum = self.whole.margins.to_minimum.or_less();
+        }
         if self.partial.is_worse_than(&self.whole) {
             self.whole.merge(self.partial);
         }

@@ -71,7 +71,7 @@ impl<'a> Rule<'a> {
     pub fn new(row: &'a Row, panel: &Panel, gauge: Gauge) -> Self {
         // The set-up time is then under one sample. A row that is no hold time is itself such a set-up time.
         let setup = panel.bus.sampling(row.measure).map_or(row.measure, |sampling| sampling.setup);
-        let least = Bounds::exactly(panel.minimum(setup).unwrap_or(0.0));
+        let least = Bounds::exactly(panel.least(setup));
         Self { row, margin_before_edge: Bounds::strictly_between(0.0, gauge.doubt_ns()).minus(least) }
     }
 

@@ -82,7 +82,15 @@ impl Weighed {
         let advisory = rule.to_advisory(measurement);
         let warns = advisory.as_ref().map(status) == Some(Status::Fail);
         let is_partial = rule.sees_part_of(measurement);
-        limit.take_if(|standing| is_partial && status(standing) != Status::Fail);
+        // A part that is within the limit says nothing of the whole, and a cut one is always open on one side.
+        let tells = match limit.as_ref().map(status) {
+            Some(Status::Fail) => true,
+            Some(Status::Inconclusive) => measurement.extent != Extent::Cut,
+            _ => false,
+        };
+        if is_partial && !tells {
+            limit = None;
+        }
         if is_partial && limit.is_none() && !warns {
             return None;
         }
@@ -194,6 +202,9 @@ impl Tally {
         let margin = |case: &Option<Case>| case.as_ref().map_or(f64::INFINITY, |case| case.nearest.margin);
         if self.violations > 0 {
             return other.violations == 0 || margin(&self.worst) < margin(&other.worst);
+        }
+        if self.undecided > 0 {
+            return true;
         }
         self.warnings > 0
             && (other.warnings == 0 || margin(&self.worst_advisory) < margin(&other.worst_advisory))

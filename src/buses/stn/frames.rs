@@ -4,6 +4,7 @@ use super::bus::{FRAME_MARKS, FRAME_SAMPLING};
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE};
 use crate::bus::pins::FRAME;
 use crate::measure::{Meter, Point, SetupHold, Step};
+use crate::signal::bounds::Bounds;
 
 pub(super) struct Frames {
     marker: SetupHold,
@@ -11,6 +12,10 @@ pub(super) struct Frames {
     /// Whether the last LOAD fall found FRM high, and whether FRM fell in the same sample.
     is_marked: bool,
     is_mark_tied: bool,
+    /// Whether FRM has risen in the same sample as LOAD fell, since the frame before this one began and since
+    /// this one did. The frame may then have begun a line earlier, or have ended unseen.
+    is_start_unsure: bool,
+    is_end_unsure: bool,
     /// The index in its frame of the line that ended last.
     line: Option<usize>,
     /// Whether the frame's first row is in the capture, so that it has a number and a picture.
@@ -26,6 +31,8 @@ impl Frames {
             start: origin,
             is_marked: false,
             is_mark_tied: false,
+            is_start_unsure: false,
+            is_end_unsure: false,
             line: None,
             is_whole: false,
             cut_row: None,
@@ -57,15 +64,16 @@ impl Frames {
         self.is_mark_tied = meter.is_sampled() && step.falls(FRAME);
         if meter.is_sampled() && step.rises(FRAME) {
             meter.note_misread(FRAME);
+            self.is_end_unsure = true;
         }
         self.draw(start, now, meter);
-        self.line.is_some_and(|line| line < meter.task.bus.scanned_rows())
+        !self.is_start_unsure && self.line.is_some_and(|line| line < meter.task.bus.scanned_rows())
     }
 
     fn start_frame(&mut self, row_start: Point, now: Point, meter: &mut Meter) {
-        meter.measure(FRAME_LINES, self.start, now);
-        meter.measure(FRAME_RATE, self.start, now);
+        self.measure_frame(now, meter);
         self.start = now;
+        self.is_start_unsure = std::mem::take(&mut self.is_end_unsure);
         self.line = Some(0);
         let clocks = now.clocks - row_start.clocks;
         self.is_whole = !row_start.is_cut || clocks >= meter.task.bus.row_clocks() as i64;
@@ -75,10 +83,23 @@ impl Frames {
         }
     }
 
+    fn measure_frame(&self, end: Point, meter: &mut Meter) {
+        for measure in [FRAME_LINES, FRAME_RATE] {
+            if self.is_start_unsure || self.is_end_unsure {
+                meter.record_possible(measure, end.time, Bounds::ANY);
+            } else {
+                meter.measure(measure, self.start, end);
+            }
+        }
+    }
+
     /// `last` is the last LOAD fall that found FRM high.
     fn measure_marks(&self, last: Point, meter: &mut Meter) {
         if let Some(later_marks) = meter.sample(FRAME_MARKS, self.start, last) {
-            meter.record(FRAME_MARKS, later_marks.plus(1).give_or_take_one(self.is_mark_tied));
+            meter.record(
+                FRAME_MARKS,
+                later_marks.plus(1).give_or_take_one(self.is_mark_tied || self.is_start_unsure),
+            );
         }
     }
 
@@ -101,8 +122,7 @@ impl Frames {
     }
 
     pub fn cut(&self, now: Point, latched: Point, meter: &mut Meter) {
-        meter.measure(FRAME_LINES, self.start, now);
-        meter.measure(FRAME_RATE, self.start, now);
+        self.measure_frame(now, meter);
         if self.is_marked {
             self.measure_marks(latched.as_cut(), meter);
         }

@@ -100,7 +100,7 @@ impl Lines {
 
     fn measure_pause(&self, now: Point, meter: &mut Meter) {
         let Some(mut pause) = meter.sample(LOAD_PAUSE, self.fell, now) else { return };
-        // Where DISP shows it, the time that the glass went without LOAD is known, though LOAD ends it on one side only.
+        // With DISP captured, the pause from the display's start to LOAD, or from LOAD to its end, is one in full.
         if meter.task.captured.contains(DISPLAY) && !(self.fell.is_cut && now.is_cut) {
             pause.extent = Extent::Whole;
         }

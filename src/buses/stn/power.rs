@@ -44,7 +44,7 @@ pub(super) struct Power {
     /// The steps that are out of order only if the inputs rested for long enough before their first edge.
     unless_pausing: Vec<(Early, Sample)>,
     load_fell: Option<Ticks>,
-    /// The longest that running inputs rest.
+    /// The longest that running inputs rest: the last LOAD cycle.
     longest_rest: Ticks,
     /// When a stage after the inputs last went off, which they must outlast.
     released: Option<(Ticks, PinSet)>,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::bus::{H_DISPLAY, H_FRONT_PORCH, V_FRONT_PORCH};
-use super::frames::Frame;
+use super::frames::OpenFrame;
 use super::lines::{Line, displayed};
 use crate::bus::measures::DEFINED_LEVELS;
 use crate::bus::{Bus, Measure};
@@ -28,7 +28,7 @@ pub(super) struct FixedUse {
 }
 
 /// Holds its measurements back until it is sure that DE stays low.
-pub(super) struct FixedPlace {
+pub(super) struct Unmarked {
     line: usize,
     /// The clocks of a line that are pixels.
     pixels: Range<i64>,
@@ -37,7 +37,7 @@ pub(super) struct FixedPlace {
     outside: Option<Spot>,
 }
 
-impl FixedPlace {
+impl Unmarked {
     pub fn new(bus: &Bus) -> Option<Self> {
         let clock = bus.fixed_place.clock? as i64;
         let pixels = clock..clock + bus.width as i64;
@@ -50,7 +50,7 @@ impl FixedPlace {
         }
     }
 
-    pub fn vsync_falls(&mut self, frame: Frame, now: Point) {
+    pub fn vsync_falls(&mut self, frame: OpenFrame, now: Point) {
         let porch = frame.line as i64 + 1 - (self.line + self.rows) as i64;
         self.held.push((
             V_FRONT_PORCH,

@@ -6,7 +6,7 @@ use crate::measure::{Meter, Point, Sample};
 
 /// A frame whose start is in the capture.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct OpenFrame {
     /// VSYNC's fall.
     pub start: Point,
     /// The present line's number, and how many lines have had DE.
@@ -35,7 +35,7 @@ pub(super) struct Frames {
     is_ending: bool,
     /// Whether no picture has begun since VSYNC's pulse did.
     awaits_picture: bool,
-    pub frame: Option<Frame>,
+    pub frame: Option<OpenFrame>,
     picture: Option<Picture>,
     /// Whether a whole line has passed without DE, so that DE marks the rows.
     pub has_blank_line: bool,
@@ -156,7 +156,7 @@ impl Frames {
             return false;
         }
         self.end_frame(meter);
-        self.frame = Some(Frame { start: self.fell, line: 0, enabled_lines: 0, pictures: 0 });
+        self.frame = Some(OpenFrame { start: self.fell, line: 0, enabled_lines: 0, pictures: 0 });
         true
     }
 

@@ -138,7 +138,7 @@ impl Lines {
 
     pub fn enable_falls(&mut self, now: Point, meter: &mut Meter) {
         match self.pulses.last_mut() {
-            Some(pulse) => _ = pulse.fell.get_or_insert(now),
+            Some(pulse) => pulse.fell = pulse.fell.or(Some(now)),
             None => self.measure_long_pulse(now, meter),
         }
         let rose = self.rose.take();

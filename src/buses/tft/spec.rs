@@ -36,7 +36,7 @@ fn read_bus(root: &Table, Outline { width, height, pins }: Outline) -> Result<Bu
     if clock.is_some() {
         root.require("first_line", "7")?;
     }
-    Ok(bus(width, height, pins, FixedPlace { line, clock }))
+    Ok(bus(width, height, pins, FixedPlace { line, clock, unless: ENABLE.alone() }))
 }
 
 /// One figure of the picture's fixed place, which a bus without DE must have.

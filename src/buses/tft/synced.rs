@@ -3,7 +3,7 @@
 use super::bus::{ENABLE_PHASE, ENABLE_SAMPLING, HSYNC_PHASE, HSYNC_SAMPLING, VSYNC_SAMPLING};
 use super::clocking::Clocking;
 use super::enable::{Enable, EnableEdge};
-use super::fixed_place::{FixedPlace, FixedUse};
+use super::fixed_place::{FixedUse, Unmarked};
 use super::frames::Frames;
 use super::lines::{Line, Lines};
 use super::pins::{ENABLE, FLIP, MIRROR};
@@ -25,7 +25,7 @@ pub(super) struct Synced {
     lines: Lines,
     frames: Frames,
     phase: Option<VsyncPhase>,
-    fixed: Option<FixedPlace>,
+    fixed: Option<Unmarked>,
     /// Whether DE has risen in this frame, or before the first.
     is_enabled: bool,
     /// The lines since DE last rose.
@@ -48,7 +48,7 @@ impl Synced {
             lines: Lines::new(origin, !step.after.is_high(LINE), step.after.is_high(ENABLE)),
             frames: Frames::new(origin, !step.after.is_high(FRAME), bus.fixed_place.line.is_some()),
             phase: None,
-            fixed: FixedPlace::new(bus).filter(|_| !step.after.is_undefined(ENABLE)),
+            fixed: Unmarked::new(bus).filter(|_| !step.after.is_undefined(ENABLE)),
             is_enabled: false,
             quiet_lines: 0,
             early_fault: None,
@@ -70,8 +70,12 @@ impl Synced {
             self.take_enable(earlier, meter);
         }
         self.take_hsync(step, seen, meter);
-        self.phase.take_if(|phase| phase.step(step, meter));
-        self.take_vsync(step, meter);
+        if let Some(phase) = &mut self.phase
+            && phase.step(step, meter)
+        {
+            self.phase = None;
+        }
+        self.take_vsync(step, seen, meter);
         seen.has_whole_frame |= self.frames.completes_frame();
         if step.rises(ENABLE) {
             self.switch_enable(step, meter);
@@ -102,7 +106,7 @@ impl Synced {
     }
 
     /// The fixed place, while the picture is taken to be there.
-    fn unmarked(&mut self) -> Option<&mut FixedPlace> {
+    fn unmarked(&mut self) -> Option<&mut Unmarked> {
         self.fixed.as_mut().filter(|_| !self.is_enabled)
     }
 
@@ -124,7 +128,7 @@ impl Synced {
         }
     }
 
-    fn take_vsync(&mut self, step: &Step, meter: &mut Meter) {
+    fn take_vsync(&mut self, step: &Step, seen: &mut Seen, meter: &mut Meter) {
         let mut now = step.now;
         now.is_line_tied = meter.is_sampled() && step.rises(LINE);
         if step.rises(FRAME) {
@@ -134,6 +138,9 @@ impl Synced {
             self.phase = VsyncPhase::new(step, self.lines.start);
             if let (Some(frame), Some(fixed)) = (self.frames.frame, self.unmarked()) {
                 fixed.vsync_falls(frame, now);
+                if fixed.is_overdue() {
+                    fixed.confirm(&mut seen.fixed, meter);
+                }
             }
         }
     }

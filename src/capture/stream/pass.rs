@@ -5,7 +5,7 @@ use crate::capture::sampling::{Digits, Steps};
 use crate::signal::time::Ticks;
 
 /// Small enough that a chunk's text and its instants stay in one core's cache.
-const CHUNK_BYTES: usize = 256 << 10;
+const CHUNK_BYTES: usize = 128 << 10;
 /// About what an instant takes in a text.
 const BYTES_PER_INSTANT: usize = 16;
 

@@ -12,8 +12,10 @@ use crate::signal::levels::Reading;
 use crate::signal::swing::Swing;
 use crate::signal::time::Ticks;
 
-/// A level that is less than this share of the supply beyond a rail is on it: scopes are no more exact.
-const SCOPE_ERROR: f64 = 0.05;
+/// A level this little under ground, or over a probed supply, is on it: a scope's channels agree no better.
+/// Both are shares of the supply.
+const OFFSET_ERROR: f64 = 0.05;
+const GAIN_ERROR: f64 = 0.03;
 /// A voltage this near the middle, as a share of the way between the thresholds, could be meant as either level.
 const MIDDLE: f64 = 0.15;
 
@@ -97,7 +99,15 @@ impl VoltagePin {
     }
 
     fn within_rails(&self, volts: f64) -> f64 {
-        let nearest = volts.clamp(0.0, self.highest_rail);
-        if (volts - nearest).abs() <= SCOPE_ERROR * self.supply { nearest } else { volts }
+        let is_grounded = (-OFFSET_ERROR * self.supply..0.0).contains(&volts);
+        let is_at_supply =
+            self.is_supply_probed && (self.supply..=(1.0 + GAIN_ERROR) * self.supply).contains(&volts);
+        if is_grounded {
+            0.0
+        } else if is_at_supply {
+            self.supply
+        } else {
+            volts
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! What goes into the clock loop, and what it passes on.
 
+use crate::bus::pins::{CLOCK, DATA};
 use crate::signal::levels::{Instant, Levels};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
@@ -70,6 +71,26 @@ pub(in crate::measure) struct Clocked {
 }
 
 impl Clocked {
+    /// Takes the data that a sampling edge finds.
+    #[inline(always)]
+    pub fn add_dot(&mut self, data: Levels, time: Ticks) {
+        if data.is_undefined(DATA) {
+            self.undefined.push(UndefinedDot {
+                clock: self.dots.len() as i64,
+                time,
+                pins: data.undefined & DATA,
+            });
+        }
+        self.dots.push((data.high & DATA).bits() as u32);
+    }
+
+    /// The instants at which a control line changes.
+    pub fn controls(&self) -> impl Iterator<Item = Instant> {
+        let events =
+            self.events.iter().filter(|event| !(DATA | CLOCK).contains(event.after.changed(event.before)));
+        events.map(|event| Instant { time: event.time, levels: event.after })
+    }
+
     pub fn clear(&mut self) {
         self.events.clear();
         self.dots.clear();

@@ -1,8 +1,10 @@
-//! The inner loop. It measures the clock and the data, and passes on all else as events.
+//! Measures the clock and the data step by step, and passes on all else as events.
 
-use super::event::{Clocked, Cycle, Event, Transition, UndefinedDot};
-use super::sink::{Discard, Interval, Sink};
+use super::event::{Clocked, Cycle, Event, Transition};
+use super::sink::{Discard, Sink};
+use crate::bus::measures::{CLOCK_CYCLE, DATA_HOLD, DATA_SETUP};
 use crate::bus::pins::{CLOCK, DATA, SUPPLY};
+use crate::measure::gauge::Sample;
 use crate::measure::task::Task;
 use crate::signal::levels::{Instant, Levels};
 use crate::signal::time::Ticks;
@@ -12,27 +14,27 @@ const PAUSE_NS: f64 = 20_000.0;
 
 /// A launching edge.
 #[derive(Clone, Copy, Debug)]
-struct Launch {
-    leaves: Ticks,
-    arrives: Ticks,
+pub(super) struct Launch {
+    pub leaves: Ticks,
+    pub arrives: Ticks,
 }
 
 /// All that one chunk must know of those before it.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::measure) struct Carry {
-    levels: Levels,
-    sampled: Option<Ticks>,
-    launched: Option<Launch>,
+    pub(super) levels: Levels,
+    pub(super) sampled: Option<Ticks>,
+    pub(super) launched: Option<Launch>,
     /// The time from the last launching edge to the sampling edge after it.
-    lead: Ticks,
+    pub(super) lead: Ticks,
     /// The data's last change since the last sampling edge, that instant included.
-    changed: Option<Ticks>,
+    pub(super) changed: Option<Ticks>,
     /// Whether the next sampling edge, and the next edge of any pin, must become events.
     awaits_sample: bool,
     awaits_edge: bool,
     /// Whether the true clock is high while this one is low.
-    is_inverted: bool,
-    pause: Ticks,
+    pub(super) is_inverted: bool,
+    pub(super) pause: Ticks,
 }
 
 impl Carry {
@@ -77,39 +79,16 @@ impl Carry {
 
     pub fn follow<T: Transition>(&mut self, transitions: &[T], sink: &mut impl Sink, out: &mut Clocked) {
         out.clear();
-        let mut rest = transitions;
-        loop {
-            if !self.awaits_sample && !self.awaits_edge {
-                rest = &rest[self.steady(rest, sink, out)..];
-            }
-            let Some((&next, later)) = rest.split_first() else { break };
-            self.any_step(next, sink, out);
-            rest = later;
-        }
-    }
-
-    /// Takes the leading transitions at which only a running clock and the data change, and gives their number.
-    #[inline(never)]
-    fn steady<T: Transition>(&mut self, transitions: &[T], sink: &mut impl Sink, out: &mut Clocked) -> usize {
-        let (Some(sampled), Some(launched)) = (self.sampled, self.launched) else { return 0 };
-        // A copy that nothing else can see stays in registers, and its options are known to be filled.
-        let mut carry = Self { sampled: Some(sampled), launched: Some(launched), ..*self };
-        let mut taken = 0;
         for &transition in transitions {
-            let Instant { time, levels } = transition.arrival();
-            let may_have_paused = carry.sampled.is_some_and(|sampled| time - sampled > carry.pause);
-            if changes_a_control(carry.levels, levels) || may_have_paused {
-                break;
-            }
-            carry.step(transition, sink, out);
-            taken += 1;
+            self.step(transition, sink, out);
         }
-        *self = carry;
-        taken
     }
 
-    #[inline(always)]
-    fn step<T: Transition>(&mut self, transition: T, sink: &mut impl Sink, out: &mut Clocked) {
+    pub(super) fn is_waiting(&self) -> bool {
+        self.awaits_sample || self.awaits_edge
+    }
+
+    fn measure<T: Transition>(&mut self, transition: T, sink: &mut impl Sink, out: &mut Clocked) {
         let Instant { time, levels } = transition.arrival();
         let leaves = transition.leaves();
         let before = std::mem::replace(&mut self.levels, levels);
@@ -117,51 +96,45 @@ impl Carry {
             if levels.is_high(CLOCK) {
                 self.launch(Launch { leaves, arrives: time }, sink, out);
             } else {
-                self.sample(time, leaves, before, sink, out);
+                out.add_dot(before, time);
+                self.sample(time, leaves, sink);
             }
         }
         if levels.changed(before).meets(DATA) {
             if let (None, Some(sampled)) = (self.changed, self.sampled) {
-                sink.interval(Interval::Hold, sampled, leaves);
+                sink.take(
+                    DATA_HOLD,
+                    Sample { is_tied: sampled == leaves, ..Sample::interval(sampled, leaves) },
+                );
             }
             self.changed = Some(time);
         }
     }
 
-    #[inline(always)]
     fn launch(&mut self, launch: Launch, sink: &mut impl Sink, out: &mut Clocked) {
         let earlier = self.launched.replace(launch);
         let Some(sampled) = self.sampled else { return };
-        sink.interval(Interval::AfterSample, sampled, launch.leaves);
+        sink.pulse(false, sampled, launch.leaves);
         if let Some(earlier) = earlier {
             let high = if self.is_inverted { launch.leaves - sampled } else { self.lead };
             sink.cycle(Cycle { start: earlier.arrives, end: launch.arrives, high }, &mut out.cycles);
         }
     }
 
-    #[inline(always)]
-    fn sample(&mut self, time: Ticks, leaves: Ticks, data: Levels, sink: &mut impl Sink, out: &mut Clocked) {
-        if data.is_undefined(DATA) {
-            out.undefined.push(UndefinedDot {
-                clock: out.dots.len() as i64,
-                time,
-                pins: data.undefined & DATA,
-            });
-        }
-        out.dots.push((data.high & DATA).bits() as u32);
+    fn sample(&mut self, time: Ticks, leaves: Ticks, sink: &mut impl Sink) {
         if let Some(sampled) = self.sampled.replace(time) {
-            sink.interval(Interval::Cycle, sampled, time);
+            sink.take(CLOCK_CYCLE, Sample::interval(sampled, time));
         }
         if let Some(changed) = self.changed.take() {
-            sink.interval(Interval::Setup, changed, leaves);
+            sink.take(DATA_SETUP, Sample::interval(changed, leaves));
         }
         if let Some(launched) = self.launched {
             self.lead = leaves - launched.arrives;
-            sink.interval(Interval::BeforeSample, launched.arrives, leaves);
+            sink.pulse(true, launched.arrives, leaves);
         }
     }
 
-    fn any_step<T: Transition>(&mut self, transition: T, sink: &mut impl Sink, out: &mut Clocked) {
+    pub(super) fn step<T: Transition>(&mut self, transition: T, sink: &mut impl Sink, out: &mut Clocked) {
         let Instant { time, levels: after } = transition.arrival();
         let earlier = self.standstill(time, out);
         let before = earlier.before;
@@ -171,7 +144,7 @@ impl Carry {
             // Nothing is measured from an edge of an undefined clock, but the data still changes.
             self.restart(before.with(CLOCK, after));
         }
-        self.step(transition, sink, out);
+        self.measure(transition, sink, out);
 
         let edges = after.edges_from(before);
         let is_control = changes_a_control(before, after);
@@ -207,7 +180,6 @@ impl Carry {
 }
 
 /// Whether anything changes but the data, and the clock from one level to the other.
-#[inline(always)]
 fn changes_a_control(before: Levels, after: Levels) -> bool {
     let switched = (before.high ^ after.high) - CLOCK;
     !((switched | (before.undefined ^ after.undefined)) - DATA).is_empty()

@@ -7,6 +7,7 @@ use super::step::Point;
 use super::watch::Watch;
 use crate::bus::measures::DEFINED_LEVELS;
 use crate::bus::{Measure, Scope};
+use crate::measure::echoes::Echoes;
 use crate::measure::gauge::Sample;
 use crate::measure::measurement::Measurement;
 use crate::measure::observer::Recorder;
@@ -21,6 +22,7 @@ pub(super) struct Shared {
     pub pace: Pace,
     pub watch: Watch,
     pub lines: LineCounter,
+    pub echoes: Echoes,
     /// The timing pins that are undefined in this stretch.
     pub undefined: PinSet,
     pub has_faults: bool,
@@ -53,13 +55,16 @@ impl Meter<'_> {
 
     pub fn record(&mut self, measure: Measure, sample: Sample) {
         if !self.is_blind_to(measure) {
-            self.recorder.record(measure, sample);
+            self.shared.echoes.record(measure, sample, &mut self.recorder);
         }
     }
 
     /// Says that the samples leave room for a measurement that they do not show.
     pub fn record_possible(&mut self, measure: Measure, time: Ticks, range: Bounds) {
-        self.recorder.observer.observe(&Measurement::possible(measure, time, range));
+        let counts = measure.scope != Scope::Lit || self.is_lit_from(time);
+        if counts && !self.is_blind_to(measure) {
+            self.recorder.observer.observe(&Measurement::possible(measure, time, range));
+        }
     }
 
     /// Records pins without a level, if the display was on by then.
@@ -71,13 +76,13 @@ impl Meter<'_> {
 
     pub(super) fn record_fault(&mut self, fault: Sample) {
         self.shared.has_faults = true;
-        self.shared.watch.findings.floated |= fault.pins;
+        self.shared.watch.note_floated(fault.pins);
         self.recorder.record(DEFINED_LEVELS, fault);
     }
 
     /// Says that this pin may have been read on the wrong side of its change.
     pub fn note_misread(&mut self, pin: Pin) {
-        self.shared.watch.findings.misread |= pin;
+        self.shared.watch.note_misread(pin.alone());
     }
 
     /// The part of an interval that a measure speaks for, if any. An end that it moves becomes a cut.

@@ -23,6 +23,8 @@ pub(crate) struct Raster {
     /// The clocks so far, and the dots of the last of them.
     clocks: i64,
     dots: Vec<u32>,
+    /// The clocks up to the present step.
+    pub(super) now: i64,
     undefined: VecDeque<UndefinedDot>,
     frame: Option<Frame>,
     /// Whether any row of that frame has had a clock.
@@ -47,6 +49,7 @@ impl Raster {
             keeps_dots: task.keeps_frames || task.bus.fixed_place.clock.is_some(),
             clocks: 0,
             dots: Vec::new(),
+            now: 0,
             undefined: VecDeque::new(),
             frame: None,
             has_dots: false,
@@ -75,10 +78,10 @@ impl Raster {
         self.clocks += clocked.dots.len() as i64;
     }
 
-    /// The dots of these clocks, which end with the present step; none if they began too long before it.
+    /// The dots of these clocks; none if they began too long before the present step.
     pub fn dots(&self, clocks: Range<i64>) -> &[u32] {
         let oldest = self.clocks - self.dots.len() as i64;
-        if clocks.is_empty() || clocks.end - clocks.start > KEPT_DOTS || clocks.start < oldest {
+        if clocks.is_empty() || self.now - clocks.start > KEPT_DOTS || clocks.start < oldest {
             return &[];
         }
         &self.dots[(clocks.start - oldest) as usize..(clocks.end - oldest) as usize]
@@ -86,7 +89,7 @@ impl Raster {
 
     /// The fault of the first undefined dot in a row that is sent from the first of these clocks.
     pub fn undefined_dot(&self, clocks: Range<i64>) -> Option<Sample> {
-        if clocks.end - clocks.start > KEPT_DOTS {
+        if self.now - clocks.start > KEPT_DOTS {
             return None;
         }
         let dot = self.undefined.get(self.undefined.partition_point(|dot| dot.clock < clocks.start))?;
@@ -96,7 +99,10 @@ impl Raster {
 
     /// Puts the dots from the first of these clocks into the frame, as the row with this index.
     pub fn add_row(&mut self, row: usize, clocks: Range<i64>, end: Ticks) {
-        let Some(mut frame) = self.frame.take_if(|_| row < self.rows) else { return };
+        if row >= self.rows {
+            return;
+        }
+        let Some(mut frame) = self.frame.take() else { return };
         self.has_dots |= !clocks.is_empty();
         let dots = if self.keeps_frames { self.dots(clocks) } else { &[] };
         frame.add_row(row, &dots[..dots.len().min(self.row_clocks as usize)], end);

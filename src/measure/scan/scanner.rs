@@ -10,8 +10,9 @@ use super::raster::Raster;
 use super::step::{Point, Step};
 use super::watch::Watch;
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DEFINED_LEVELS, PICTURE};
-use crate::bus::pins::{CLOCK, Class, DATA};
+use crate::bus::pins::{CLOCK, Class};
 use crate::measure::clock::{ClockFindings, Clocked, Event, Runs};
+use crate::measure::echoes::Echoes;
 use crate::measure::findings::{Findings, Probe};
 use crate::measure::frame::Frame;
 use crate::measure::gauge::Sample;
@@ -36,11 +37,12 @@ pub(in crate::measure) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(task: &'a Task<'a>, decoder: Box<dyn Decoder>) -> Self {
+    pub fn new(task: &'a Task<'a>, decoder: Box<dyn Decoder>, is_fast: bool) -> Self {
         let shared = Shared {
             pace: Pace::new(task),
             watch: Watch::new(task),
             lines: LineCounter::default(),
+            echoes: Echoes::new(is_fast),
             undefined: PinSet::NONE,
             has_faults: false,
         };
@@ -65,11 +67,7 @@ impl<'a> Scanner<'a> {
         end: Option<Event>,
         observer: &mut dyn Observer,
     ) -> Vec<Arc<Frame>> {
-        let findings = &mut self.shared.watch.findings;
-        findings.pulses[CLOCK].merge(found.pulses);
-        if found.has_tie {
-            findings.misread |= DATA;
-        }
+        self.shared.watch.note_clock(found);
         self.runs.take(&clocked.cycles, &mut Recorder { gauge: self.task.gauge, observer });
         self.raster.take(clocked);
         for event in &clocked.events {
@@ -80,6 +78,7 @@ impl<'a> Scanner<'a> {
             self.runs.finish(&mut Recorder { gauge: self.task.gauge, observer });
         }
         self.clocks += clocked.dots.len() as i64;
+        self.raster.past.open_frame = self.raster.open_frame().filter(|_| self.origin.is_some());
         std::mem::take(&mut self.raster.completed)
     }
 
@@ -110,30 +109,16 @@ impl<'a> Scanner<'a> {
         let recorder = Recorder { gauge: self.task.gauge, observer };
         let meter =
             &mut Meter { task: self.task, raster: &mut self.raster, shared: &mut self.shared, recorder };
-        let shared = &mut *meter.shared;
-        shared.pace.advance(step);
-        shared.watch.note_edges(step);
-        if let Some(fault) = shared.watch.undefined_fault(step, &shared.pace) {
-            meter.record_fault(fault);
-        }
-
+        watch_pins(step, meter);
         let undefined = step.after.undefined & self.timing;
         if let Some(origin) = self.origin {
             let ends = step.after.is_gap() || undefined != meter.shared.undefined;
-            if !ends {
-                first_clock(step, origin, meter);
-                self.decoder.step(step, meter);
-            }
-            let goes_dark = meter.shared.pace.is_lit() && !meter.shared.pace.is_lit_after(step);
-            if ends || goes_dark {
-                last_clock(step, origin, meter);
-                self.decoder.cut(step.now.as_cut(), meter);
-            }
+            decode(&mut *self.decoder, step, origin, ends, meter);
             if ends {
-                self.decoder.end(step, meter);
                 self.origin = None;
             }
         }
+        // Only now, since what ends with this step was under the display's earlier state.
         meter.shared.pace.settle(step);
         meter.raster.set_lit(meter.shared.pace.is_lit());
 
@@ -142,17 +127,12 @@ impl<'a> Scanner<'a> {
                 self.recordings += 1;
             }
             self.origin = Some(step.now.as_cut());
-            meter.shared.undefined = undefined;
-            meter.shared.lines.restart();
-            meter.raster.is_blind = undefined.meets(self.task.bus.pins_of(PICTURE));
-            meter.raster.restart(step.now.time);
-            self.decoder.begin(step, meter);
+            begin_stretch(&mut *self.decoder, step, undefined, meter);
         }
     }
 
     /// The recent past, as of the last chunk.
     pub fn past(&mut self) -> &mut Past {
-        self.raster.past.open_frame = self.raster.open_frame().filter(|_| self.origin.is_some());
         &mut self.raster.past
     }
 
@@ -167,8 +147,9 @@ impl<'a> Scanner<'a> {
         if meter.shared.pace.was_lit && !meter.shared.has_faults {
             meter.record(DEFINED_LEVELS, Sample::of(0, end, end));
         }
+        meter.shared.echoes.finish(&mut meter.recorder);
         let findings = Findings {
-            pins: self.shared.watch.findings,
+            pins: self.shared.watch.finish(),
             line: self.shared.lines.finish(),
             was_lit: self.shared.pace.was_lit,
             longest_stop: self.shared.pace.longest_stop,
@@ -179,6 +160,40 @@ impl<'a> Scanner<'a> {
         };
         (findings, self.raster.past)
     }
+}
+
+fn watch_pins(step: &Step, meter: &mut Meter) {
+    meter.raster.now = step.now.clocks;
+    let shared = &mut *meter.shared;
+    shared.pace.advance(step);
+    shared.watch.note_edges(step);
+    if let Some(fault) = shared.watch.undefined_fault(step, &shared.pace) {
+        meter.record_fault(fault);
+    }
+}
+
+/// Takes a step in the stretch that began at `origin`, or the one that ends it.
+fn decode(decoder: &mut dyn Decoder, step: &Step, origin: Point, ends: bool, meter: &mut Meter) {
+    if !ends {
+        first_clock(step, origin, meter);
+        decoder.step(step, meter);
+    }
+    let goes_dark = meter.shared.pace.is_lit() && !meter.shared.pace.is_lit_after(step);
+    if ends || goes_dark {
+        last_clock(step, origin, meter);
+        decoder.cut(step.now.as_cut(), meter);
+    }
+    if ends {
+        decoder.end(step, meter);
+    }
+}
+
+fn begin_stretch(decoder: &mut dyn Decoder, step: &Step, undefined: PinSet, meter: &mut Meter) {
+    meter.shared.undefined = undefined;
+    meter.shared.lines.restart();
+    meter.raster.is_blind = undefined.meets(meter.task.bus.pins_of(PICTURE));
+    meter.raster.restart(step.now.time);
+    decoder.begin(step, meter);
 }
 
 /// Measures how long the other pins had run when the clock had its first edge.

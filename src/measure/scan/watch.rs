@@ -3,6 +3,7 @@
 use super::pace::{Activity, Pace};
 use super::step::Step;
 use crate::bus::pins::{CLOCK, Class, DATA, DISPLAY};
+use crate::measure::clock::ClockFindings;
 use crate::measure::findings::PinFindings;
 use crate::measure::gauge::Sample;
 use crate::measure::task::Task;
@@ -25,7 +26,7 @@ pub(super) struct Watch {
     pub had_level: PinSet,
     floating: PinMap<Option<Floating>>,
     last_edges: PinMap<Option<Ticks>>,
-    pub findings: PinFindings,
+    findings: PinFindings,
 }
 
 impl Watch {
@@ -38,6 +39,25 @@ impl Watch {
             last_edges: PinMap::default(),
             findings: PinFindings::default(),
         }
+    }
+
+    pub fn note_floated(&mut self, pins: PinSet) {
+        self.findings.floated |= pins;
+    }
+
+    pub fn note_misread(&mut self, pins: PinSet) {
+        self.findings.misread |= pins;
+    }
+
+    pub fn note_clock(&mut self, found: ClockFindings) {
+        self.findings.pulses[CLOCK].merge(found.pulses);
+        if found.has_tie {
+            self.note_misread(DATA);
+        }
+    }
+
+    pub fn finish(self) -> PinFindings {
+        self.findings
     }
 
     pub fn note_edges(&mut self, step: &Step) {

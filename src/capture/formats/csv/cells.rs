@@ -1,11 +1,10 @@
 //! Lines into cells, and cells into values.
 
 use crate::capture::formats::level::Level;
+use crate::capture::formats::route::MAX_VOLTS;
 use crate::signal::units::{Decimal, Unit, unit_named};
 use crate::support::text::decode;
 
-/// Scopes write 9.9E37 for a sample that is out of range.
-const MAX_VOLTS: f64 = 1e6;
 /// Other ways to write such a sample, in lower case and without a sign.
 const NO_VOLTAGE: [&str; 10] = ["", "nan", "inf", "infinity", "∞", "x", "n/a", "#n/a", "over", "under"];
 

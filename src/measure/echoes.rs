@@ -1,0 +1,57 @@
+//! One line is much like the next, so a sample is shown once and its repeats are only counted.
+
+use super::gauge::Sample;
+use super::observer::{Recorder, Repeats};
+use crate::bus::Measure;
+
+const SLOT_BITS: u32 = 7;
+
+/// A sample that has been shown, and how often its like has come since.
+#[derive(Clone, Copy)]
+struct Echo {
+    measure: Measure,
+    sample: Sample,
+    repeats: u64,
+}
+
+pub(super) struct Echoes {
+    /// Empty for the plain twin, which shows every sample.
+    slots: Vec<Option<Echo>>,
+}
+
+impl Echoes {
+    pub fn new(is_fast: bool) -> Self {
+        Self { slots: vec![None; if is_fast { 1 << SLOT_BITS } else { 0 }] }
+    }
+
+    /// Tells what the observer wants of further samples like this one.
+    pub fn record(&mut self, measure: Measure, sample: Sample, recorder: &mut Recorder) -> Repeats {
+        let key = (u64::from(measure.key()) << 32) ^ (sample.amount ^ sample.per) as u64;
+        let hash = key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS);
+        let Some(slot) = self.slots.get_mut(hash as usize) else { return recorder.record(measure, sample) };
+        if let Some(echo) = slot
+            && echo.measure.key() == measure.key()
+            && echo.sample.is_like(&sample)
+        {
+            echo.repeats += 1;
+            return Repeats::Count;
+        }
+        let repeats = recorder.record(measure, sample);
+        if repeats == Repeats::Count {
+            empty(slot.replace(Echo { measure, sample, repeats: 0 }), recorder);
+        }
+        repeats
+    }
+
+    pub fn finish(&mut self, recorder: &mut Recorder) {
+        for slot in &mut self.slots {
+            empty(slot.take(), recorder);
+        }
+    }
+}
+
+fn empty(echo: Option<Echo>, recorder: &mut Recorder) {
+    if let Some(Echo { measure, sample, repeats }) = echo {
+        recorder.record_again(measure, sample, repeats);
+    }
+}
