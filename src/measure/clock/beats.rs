@@ -8,10 +8,11 @@ use crate::bus::Measure;
 use crate::bus::pins::{CLOCK, DATA};
 use crate::measure::gauge::Sample;
 use crate::measure::observer::Repeats;
-use crate::signal::levels::Instant;
+use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
-const SLOT_BITS: u32 = 8;
+const SLOTS: usize = 256;
 const NEVER: i64 = i64::MAX;
 
 /// All that the samples from one sampling edge to the next depend on. Times are in ticks after the first edge.
@@ -38,29 +39,44 @@ impl Beat {
         ends_with_change: false,
     };
 
+    /// Takes an instant before the end.
     #[inline(always)]
-    fn slot(&self) -> usize {
-        let mixed = self.launch
-            ^ self.length << 13
-            ^ self.lead << 23
-            ^ self.first_change << 31
-            ^ self.last_change << 41;
-        ((mixed as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS)) as usize
+    fn take_change(&mut self, changed: PinSet, since: i64) {
+        if changed.contains(CLOCK) {
+            self.launch = since;
+        }
+        if changed.meets(DATA) {
+            self.first_change = self.first_change.min(since);
+            self.last_change = since;
+        }
+    }
+
+    #[inline(always)]
+    fn slot(&self) -> u8 {
+        let clock = self.launch ^ (self.length << 13) ^ (self.lead << 23);
+        let data = (self.first_change << 31) ^ (self.last_change << 41) ^ i64::from(self.ends_with_change);
+        (((clock ^ data) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as u8
     }
 }
 
-#[derive(Clone, Copy)]
-struct Slot {
-    beat: Beat,
-    repeats: u64,
-}
-
 struct Beats<'a, 'b> {
-    slots: [Slot; 1 << SLOT_BITS],
-    /// The samples of each slot's beat.
-    samples: [Vec<(Measure, Sample)>; 1 << SLOT_BITS],
+    known: [Beat; SLOTS],
+    /// The samples of each slot's beat, and how often it has come again.
+    samples: [Vec<(Measure, Sample)>; SLOTS],
+    repeats: [u64; SLOTS],
+    /// The slots of repeats that are still to be counted. Counting each at once would stall the loop's next loads.
+    uncounted: Vec<u8>,
     meter: &'b mut ClockMeter<'a>,
     out: &'b mut Clocked,
+}
+
+/// Where a run of known beats ended.
+struct Reach {
+    /// The number of instants in them, and of those in them and the next beat, as far as it was looked at.
+    taken: usize,
+    seen: usize,
+    /// That next beat, if it is whole.
+    unknown: Option<Beat>,
 }
 
 /// Does what [`Carry::follow`] does.
@@ -71,108 +87,118 @@ pub(in crate::measure) fn follow_fast(
     out: &mut Clocked,
 ) {
     out.clear();
-    let slots = [Slot { beat: Beat::NONE, repeats: 0 }; _];
-    let mut beats = Beats { slots, samples: [const { Vec::new() }; _], meter, out };
+    let mut beats = Beats {
+        known: [Beat::NONE; SLOTS],
+        samples: [const { Vec::new() }; SLOTS],
+        repeats: [0; SLOTS],
+        uncounted: Vec::with_capacity(instants.len() / 2),
+        meter,
+        out,
+    };
     let mut rest = instants;
     while !rest.is_empty() {
-        let (taken, seen) = beats.whole_beats(carry, rest);
-        // What was looked at and is no whole beat goes step by step, with the instant that ended it.
-        let end = rest.len().min(seen + 1);
-        for &instant in &rest[taken..end] {
-            carry.step(instant, beats.meter, beats.out);
-        }
-        rest = &rest[end..];
+        let Reach { taken, seen, unknown } = beats.take_known(carry, rest);
+        beats.follow(unknown, carry, &rest[taken..seen]);
+        rest = &rest[seen..];
     }
-    for slot in 0..beats.slots.len() {
+    for slot in 0..SLOTS {
         beats.empty(slot);
     }
 }
 
 impl Beats<'_, '_> {
-    /// Takes the leading beats in which only the clock and the data change.
-    /// Gives the number of instants taken, and of those looked at.
+    /// Takes the leading beats that are known, and in which only the clock and the data change.
     #[inline(never)]
-    fn whole_beats(&mut self, carry: &mut Carry, instants: &[Instant]) -> (usize, usize) {
-        let (Some(mut sampled), Some(launched)) = (carry.sampled, carry.launched) else { return (0, 0) };
+    fn take_known(&mut self, carry: &mut Carry, instants: &[Instant]) -> Reach {
+        let mut reach = Reach { taken: 0, seen: 1, unknown: None };
+        let (Some(mut sampled), Some(Launch { arrives: mut launched, .. })) = (carry.sampled, carry.launched)
+        else {
+            return reach;
+        };
         if carry.levels.is_high(CLOCK) || carry.is_waiting() {
-            return (0, 0);
+            return reach;
         }
-        let mut launched = launched.arrives;
-        let mut levels = carry.levels;
+        // Locals stay in registers, where fields would not.
+        let Levels { mut high, undefined } = carry.levels;
+        let Carry { pause, is_inverted, .. } = *carry;
+        let gathers_cycles = self.meter.gathers_cycles;
         let mut beat = Beat::NONE;
         if let Some(changed) = carry.changed {
             beat.first_change = 0;
             beat.last_change = (changed - sampled).0;
         }
-        let gathers_cycles = self.meter.gathers_cycles;
-        let pause = carry.pause.0;
-        let mut taken = 0;
-        for (index, &Instant { time, levels: after }) in instants.iter().enumerate() {
-            let changed = levels.high ^ after.high;
-            let since = (time - sampled).0;
-            if !(DATA | CLOCK).contains(changed) || after.undefined != levels.undefined || since > pause {
-                return (taken, index);
+        let mut previous = Beat::NONE;
+        let mut slot = 0;
+        reach.seen = instants.len();
+        for (index, &Instant { time, levels }) in instants.iter().enumerate() {
+            let changed = high ^ levels.high;
+            let since = time - sampled;
+            if !(DATA | CLOCK).contains(changed) || levels.undefined != undefined || since > pause {
+                reach.seen = index + 1;
+                break;
             }
-            let before = std::mem::replace(&mut levels, after);
-            if !(changed & before.high).contains(CLOCK) {
-                if changed.contains(CLOCK) {
-                    beat.launch = since;
-                }
-                if changed.meets(DATA) {
-                    beat.first_change = beat.first_change.min(since);
-                    beat.last_change = since;
-                }
+            let before = std::mem::replace(&mut high, levels.high);
+            if !(changed & before).contains(CLOCK) {
+                beat.take_change(changed, since.0);
                 continue;
             }
 
             beat.lead = if gathers_cycles { 0 } else { (sampled - launched).0 };
-            beat.length = since;
+            beat.length = since.0;
             beat.ends_with_change = changed.meets(DATA);
-            let launch = sampled + Ticks(beat.launch);
-            let slot = &mut self.slots[beat.slot()];
-            if slot.beat == beat {
-                slot.repeats += 1;
-                if gathers_cycles {
-                    let high = if carry.is_inverted { launch - sampled } else { sampled - launched };
-                    self.out.cycles.push(Cycle { start: launched, end: launch, high });
+            if beat != previous {
+                slot = beat.slot();
+                if self.known[usize::from(slot)] != beat {
+                    reach.seen = index + 1;
+                    reach.unknown = Some(beat);
+                    break;
                 }
-                self.out.add_dot(before, time);
-                carry.levels = after;
-                carry.sampled = Some(time);
-                carry.launched = Some(Launch { leaves: launch, arrives: launch });
-                carry.lead = time - launch;
-                carry.changed = beat.ends_with_change.then_some(time);
-            } else {
-                self.learn(beat, carry, &instants[taken..=index]);
+                previous = beat;
+            }
+            self.uncounted.push(slot);
+            self.out.add_dot(Levels::new(before, undefined), time);
+            let launch = sampled + Ticks(beat.launch);
+            if gathers_cycles {
+                let high = if is_inverted { launch - sampled } else { sampled - launched };
+                self.out.cycles.push(Cycle { start: launched, end: launch, high });
             }
 
-            let change = if beat.ends_with_change { 0 } else { NEVER };
-            beat.first_change = change;
-            beat.last_change = change;
+            beat.first_change = if beat.ends_with_change { 0 } else { NEVER };
+            beat.last_change = beat.first_change;
             sampled = time;
             launched = launch;
-            taken = index + 1;
+            reach.taken = index + 1;
         }
-        (taken, instants.len())
+        if let [.., before, last] = instants[..reach.taken] {
+            carry.levels = last.levels;
+            carry.sampled = Some(sampled);
+            carry.launched = Some(Launch { leaves: launched, arrives: launched });
+            carry.lead = sampled - launched;
+            carry.changed = last.levels.changed(before.levels).meets(DATA).then_some(sampled);
+        }
+        reach
     }
 
-    /// Follows a beat that is not in its slot, and puts it there.
-    #[cold]
-    #[inline(never)]
-    fn learn(&mut self, beat: Beat, carry: &mut Carry, instants: &[Instant]) {
-        self.meter.log = Some(Log { samples: Vec::with_capacity(8), repeats: Repeats::Count });
+    /// Goes through some instants step by step. If they are one whole beat, it is known from then on.
+    fn follow(&mut self, beat: Option<Beat>, carry: &mut Carry, instants: &[Instant]) {
+        self.meter.log = beat.map(|_| Log { samples: Vec::with_capacity(8), repeats: Repeats::Count });
         for &instant in instants {
             carry.step(instant, self.meter, self.out);
         }
-        if let Some(Log { samples, repeats: Repeats::Count }) = self.meter.log.take() {
-            self.empty(beat.slot());
-            self.slots[beat.slot()].beat = beat;
-            self.samples[beat.slot()] = samples;
+        if let (Some(beat), Some(Log { samples, repeats: Repeats::Count })) = (beat, self.meter.log.take()) {
+            let slot = usize::from(beat.slot());
+            self.empty(slot);
+            self.known[slot] = beat;
+            self.samples[slot] = samples;
         }
     }
 
     fn empty(&mut self, slot: usize) {
-        let repeats = std::mem::take(&mut self.slots[slot].repeats);
+        for equal in self.uncounted.chunk_by(u8::eq) {
+            self.repeats[usize::from(equal[0])] += equal.len() as u64;
+        }
+        self.uncounted.clear();
+        let repeats = std::mem::take(&mut self.repeats[slot]);
         for &(measure, sample) in &self.samples[slot] {
             self.meter.recorder.record_again(measure, sample, repeats);
         }

@@ -22,17 +22,20 @@ pub(in crate::measure) struct Runs {
 impl Runs {
     pub fn take(&mut self, cycles: &[Cycle], recorder: &mut Recorder) {
         let jump = (2.0 * STEADY_SAMPLES * recorder.gauge.resolution.doubt()) as u64;
-        for &cycle in cycles {
-            if let Some(last) = self.cycles.last()
-                && (last.end != cycle.start || length(last).abs_diff(length(&cycle)) > jump)
-            {
+        let follows = |last: &Cycle, next: &Cycle| {
+            last.end == next.start && length(last).abs_diff(length(next)) <= jump
+        };
+        for unbroken in cycles.chunk_by(follows) {
+            if self.cycles.last().is_some_and(|last| !follows(last, &unbroken[0])) {
                 self.finish(recorder);
             }
-            self.cycles.push(cycle);
-            if self.cycles.len() == 2 * RUN_CYCLES {
-                measure(&self.cycles[..RUN_CYCLES], recorder);
-                self.cycles.drain(..RUN_CYCLES);
+            self.cycles.extend_from_slice(unbroken);
+            let mut rest = self.cycles.as_slice();
+            while rest.len() >= 2 * RUN_CYCLES {
+                measure(&rest[..RUN_CYCLES], recorder);
+                rest = &rest[RUN_CYCLES..];
             }
+            self.cycles.drain(..self.cycles.len() - rest.len());
         }
     }
 
@@ -80,6 +83,11 @@ impl<'a> Run<'a> {
 
     /// Where it is not steady: the cycle that is least like the others, or none where the rate changes.
     fn stray(&self, tolerance: f64) -> Option<std::ops::Range<usize>> {
+        let is_like_first =
+            |cycle: &Cycle| (length(cycle), cycle.high) == (length(&self.cycles[0]), self.cycles[0].high);
+        if self.cycles.iter().all(is_like_first) {
+            return None;
+        }
         let count = self.cycles.len() as f64;
         let mean_length = self.length as f64 / count;
         let mean_high = self.high as f64 / count;

@@ -69,7 +69,7 @@ impl Raster {
         self.undefined.extend(
             clocked.undefined.iter().map(|&dot| UndefinedDot { clock: self.clocks + dot.clock, ..dot }),
         );
-        if self.dots.len() as i64 > 4 * KEPT_DOTS {
+        if self.dots.len() as i64 > 3 * KEPT_DOTS {
             self.dots.drain(..self.dots.len() - KEPT_DOTS as usize);
         }
         if self.keeps_dots {
