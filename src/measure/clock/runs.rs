@@ -29,14 +29,24 @@ impl Runs {
             if self.cycles.last().is_some_and(|last| !follows(last, &unbroken[0])) {
                 self.finish(recorder);
             }
-            self.cycles.extend_from_slice(unbroken);
-            let mut rest = self.cycles.as_slice();
-            while rest.len() >= 2 * RUN_CYCLES {
-                measure(&rest[..RUN_CYCLES], recorder);
-                rest = &rest[RUN_CYCLES..];
-            }
-            self.cycles.drain(..self.cycles.len() - rest.len());
+            self.take_unbroken(unbroken, recorder);
         }
+    }
+
+    /// Keeps enough cycles back that the last run is never a short one.
+    fn take_unbroken(&mut self, mut cycles: &[Cycle], recorder: &mut Recorder) {
+        while self.cycles.len() + cycles.len() >= 2 * RUN_CYCLES {
+            let (wanted, rest) = cycles.split_at(RUN_CYCLES.saturating_sub(self.cycles.len()));
+            if self.cycles.is_empty() {
+                measure(wanted, recorder);
+            } else {
+                self.cycles.extend_from_slice(wanted);
+                measure(&self.cycles[..RUN_CYCLES], recorder);
+                self.cycles.drain(..RUN_CYCLES);
+            }
+            cycles = rest;
+        }
+        self.cycles.extend_from_slice(cycles);
     }
 
     pub fn finish(&mut self, recorder: &mut Recorder) {
