@@ -10,6 +10,7 @@ mod pictures;
 mod properties;
 mod reports;
 mod sampling;
+mod silence;
 mod specs;
 mod stn_rows;
 mod stn_structure;

@@ -277,3 +277,59 @@ fn a_tie_leaves_the_room_for_a_row_open_only_where_there_is_none_to_spare() {
         assert_eq!(check_with(wave.vcd(), &panel("tcg057"), &sampled_every(10.0)).row("THd").status, status);
     }
 }
+
+/// A dozen lines of tcg057's bus, sampled so many nanoseconds apart.
+fn glimpse(bus: &Tft, period: f64, phase: f64) -> panelcheck::CaptureReport {
+    let wave = bus.wave().until(bus.fall(10, 0)).sampled(period, phase);
+    check_with(wave.vcd(), &panel("tcg057"), &sampled_every(period))
+}
+
+#[test]
+fn sampling_that_is_locked_to_the_clock_leaves_its_duty_open() {
+    for (high, phase) in [(51.0, 0.05), (65.0, 0.37), (65.0, 0.9)] {
+        let report = glimpse(&Tft { cycle: 160.0, high, lead: 100.0, lines: 12, ..TFT }, 20.0, phase);
+        assert_ne!(
+            report.row("duty").status,
+            if high < 64.0 { Status::Pass } else { Status::Fail },
+            "{report}"
+        );
+    }
+    assert_eq!(
+        glimpse(&Tft { cycle: 157.3, high: 68.0, lines: 12, ..TFT }, 20.0, 0.3).row("duty").status,
+        Status::Pass
+    );
+}
+
+#[test]
+fn a_clock_that_is_too_fast_for_part_of_the_capture_fails() {
+    let mut wave = TFT.wave().until(400_000.0).without("CK");
+    let mut time = 100.0;
+    while time < wave.end_ns {
+        let cycle = if time < 200_000.0 { 141.0 } else { 147.0 };
+        wave.pulse("CK", time, time + cycle / 2.0);
+        time += cycle;
+    }
+    let report = check_with(wave.sampled(10.0, 0.4).vcd(), &panel("tcg057"), &sampled_every(10.0));
+    assert_eq!(report.row("fCK").status, Status::Fail);
+}
+
+#[test]
+fn an_aliased_clock_opens_its_own_rows_and_no_others() {
+    // A legal clock of 160 ns, sampled every 170, looks like one of 2.7 µs.
+    let panel = spec(&TINY_TFT.replace("60 kHz", "15 kHz"));
+    let report = check_with(Tft::TINY.wave().sampled(170.0, 0.3).vcd(), &panel, &sampled_every(170.0));
+    assert_eq!(report.ids(Status::Fail), ["frame_rate"], "{report}");
+    assert_eq!(
+        (report.row("clock_frequency").status, report.row("v_active").status),
+        (Status::Inconclusive, Status::Pass)
+    );
+    assert_has(&report.words("clock_frequency"), &["alias"]);
+}
+
+#[test]
+fn one_tie_of_frm_does_not_excuse_the_other_frames() {
+    let mut wave = Stn { frames: 6, ..BUS }.wave();
+    wave.shift("FRM", BUS.load_fall(8) - BUS.frame_setup, BUS.load_fall(8));
+    let fast = spec(&TINY_STN.replace("15 kHz", "40 kHz"));
+    assert_eq!(check_with(wave.vcd(), &fast, &sampled_every(40.0)).row("fFRM").status, Status::Fail);
+}
