@@ -38,11 +38,7 @@ impl Check {
     pub(super) fn measured_text(&self) -> String {
         let Some(min) = self.min else { return String::new() };
         let Some(max) = self.max else { return String::new() };
-        if self.decided_by_mean
-            && let Some(mean) = self.mean
-        {
-            format!("mean {}", self.show(mean))
-        } else if !self.counts_faults() {
+        if !self.counts_faults() {
             self.range_text(min, max)
         } else if max == 0.0 {
             "none".to_owned()

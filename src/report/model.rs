@@ -116,7 +116,7 @@ pub struct Check {
     pub worst: Option<Measurement>,
     /// The first few measurements that fail.
     pub first_violations: Vec<Measurement>,
-    /// Whether single cycles were too coarse, so that the status is that of the mean.
+    /// Whether single cycles were too coarse, so that the means of steady runs decided.
     pub decided_by_mean: bool,
     /// Why the status is what it is, where the figures do not say.
     pub reason: Option<String>,
