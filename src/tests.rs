@@ -156,3 +156,29 @@ proptest! {
         prop_assert!(reports(text.as_bytes(), &panel, window, plain_pass()) == reports(text.as_bytes(), &panel, window, pass));
     }
 }
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn chunks_change_no_report_of_voltages_that_leave_their_levels(
+        stays in prop::collection::vec((0..4usize, 1..1200usize, 1..400usize, -1.0..5.0f64), 1..5),
+        pass in any_pass(),
+    ) {
+        let tiny = Panel::from_spec("tiny.toml", include_str!("../tests/fixtures/tiny-stn.toml")).unwrap();
+        let stimulus = Stimulus { format: CaptureFormat::SaleaeCsv, frames: 1, pattern: Pattern::Noise(1) };
+        let mut bytes = Vec::new();
+        generate(&tiny, &stimulus, &mut bytes).unwrap();
+        let table = as_voltages(&String::from_utf8(bytes).unwrap());
+        let mut rows: Vec<Vec<String>> = table.lines().map(|row| row.split(',').map(str::to_owned).collect()).collect();
+        for (pin, first, length, volts) in stays {
+            for row in rows.iter_mut().skip(first).take(length) {
+                row[1 + pin] = format!("{volts:.3}");
+            }
+        }
+        let text: String = rows.iter().map(|row| row.join(",") + "\n").collect();
+        let panel = Panel::from_spec("kcg047.toml", include_str!("../specs/kcg047.toml")).unwrap();
+        let report = |pass| reports(text.as_bytes(), &panel, (None, None), pass);
+        prop_assert!(report(plain_pass()) == report(pass));
+    }
+}

@@ -15,6 +15,8 @@ const BINS: usize = 16_384;
 pub(crate) struct Swing {
     pub low: f64,
     pub high: f64,
+    /// The voltage that it is over for only a tenth of the time.
+    pub crest: f64,
     /// Whether it rests at both, as opposed to noise or spikes around one.
     pub is_two_level: bool,
 }
@@ -79,8 +81,9 @@ impl Dwell {
         let upper_half: Vec<usize> = ((middle + 1).min(last)..=last).collect();
         let low = self.level(&lower_half, reach);
         let high = self.level(&upper_half, reach);
+        let crest = volts_of(self.quantile(first..=last, 0.9)?);
         let is_two_level = low.is_resting && high.is_resting && first < last;
-        Some(Swing { low: low.volts, high: high.volts, is_two_level })
+        Some(Swing { low: low.volts, high: high.volts, crest, is_two_level })
     }
 
     fn end_held(&mut self, time: Ticks) {
@@ -100,7 +103,7 @@ impl Dwell {
     fn level(&self, half: &[usize], reach: usize) -> Level {
         let visited = half.iter().copied().filter(|&bin| self.bins[bin] > 0);
         let centre = visited.max_by_key(|&bin| self.weight(around(bin, reach))).unwrap_or(0);
-        let median = self.median(around(centre, reach)).unwrap_or(centre);
+        let median = self.quantile(around(centre, reach), 0.5).unwrap_or(centre);
         let nearby = self.weight(around(centre, 4 * reach));
         let total: u64 = half.iter().map(|&bin| self.bins[bin]).sum();
         Level { volts: volts_of(median), is_resting: nearby >= 8 && nearby >= total / 2 }
@@ -110,12 +113,12 @@ impl Dwell {
         self.bins[cluster].iter().sum()
     }
 
-    fn median(&self, cluster: RangeInclusive<usize>) -> Option<usize> {
-        let half_weight = self.weight(cluster.clone()) / 2;
+    fn quantile(&self, cluster: RangeInclusive<usize>, share: f64) -> Option<usize> {
+        let weight_below = (self.weight(cluster.clone()) as f64 * share) as u64;
         let mut so_far = 0;
         for bin in cluster {
             so_far += self.bins[bin];
-            if so_far > half_weight {
+            if so_far > weight_below {
                 return Some(bin);
             }
         }

@@ -1,5 +1,7 @@
 //! Voltages, as ramps and RC curves whose crossing times are known in closed form.
 
+use std::ops::Range;
+
 use panelcheck::{CaptureReport, Options, Status, Verdict};
 
 use crate::support::*;
@@ -292,4 +294,201 @@ fn a_slow_clock_edge_does_not_end_the_datas_hold_time() {
     let slow = self::rows(&probed(), 1.0, 3.3, ramp(100.0));
     rows.iter_mut().zip(slow).for_each(|(row, slow)| row.1[0] = slow.1[0]);
     assert_near(&checked(scope(&rows)), &[("tDH", 240.0 + 2.0 - 80.0), ("tDS", 160.0 - 8.0 + 20.0)]);
+}
+
+type Rows = Vec<(f64, Vec<f64>)>;
+
+const NONE: [&str; 0] = [];
+/// The start, the middle and the end of a capture, in nanoseconds.
+const PARTS: [Range<f64>; 3] = [0.0..2500.0, 2900.0..4700.0, 4700.0..SPAN_NS];
+
+fn legal() -> Rows {
+    rows(&probed(), 1.0, 3.3, ramp(20.0))
+}
+
+fn bent(mut rows: Rows, pin: usize, during: Range<f64>, bend: impl Fn(f64) -> f64) -> Rows {
+    for (_, volts) in rows.iter_mut().filter(|row| during.contains(&row.0)) {
+        volts[pin] = bend(volts[pin]);
+    }
+    rows
+}
+
+/// The same as `scope`, as a simulation's `real` signals.
+fn reals(rows: &Rows) -> String {
+    let mut text =
+        "$timescale 1ns $end $var real 64 0 CP $end $var real 64 1 LOAD $end $var real 64 2 D0 $end \
+                    $enddefinitions $end\n"
+            .to_owned();
+    let mut before = &vec![f64::NAN; 3];
+    for (ns, volts) in rows {
+        for pin in (0..3).filter(|&pin| volts[pin] != before[pin]) {
+            text += &format!("#{ns} r{} {pin}\n", volts[pin]);
+        }
+        before = volts;
+    }
+    text + &format!("#{SPAN_NS}\n")
+}
+
+fn failing_levels(report: &CaptureReport) -> Vec<&str> {
+    report.ids(Status::Fail).into_iter().filter(|id| id.starts_with("VI")).collect()
+}
+
+#[test]
+fn a_pin_that_rests_between_the_thresholds_fails_both_levels() {
+    for pin in 0..3 {
+        for part in PARTS {
+            let rows = bent(legal(), pin, part.clone(), |_| 1.6);
+            for text in [scope(&rows), reals(&rows)] {
+                assert_eq!(failing_levels(&checked(text)), ["VIH", "VIL"], "pin {pin} in {part:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_clock_with_a_wrong_swing_for_a_while_fails_the_level_that_it_misses() {
+    let swings: [(f64, f64, &[&str]); 5] = [
+        (1.2, 2.1, &["VIH", "VIL"]),
+        (0.0, 2.1, &["VIH"]),
+        (1.2, 3.3, &["VIL"]),
+        (0.0, 5.0, &["VIH"]),
+        (-1.0, 3.3, &["VIL"]),
+    ];
+    for (low, high, failing) in swings {
+        for part in [0.0..2700.0, 2500.0..3500.0, 5700.0..SPAN_NS] {
+            let rows = bent(legal(), 0, part.clone(), |volts| low + volts / 3.3 * (high - low));
+            for text in [scope(&rows), reals(&rows)] {
+                assert_eq!(failing_levels(&checked(text)), failing, "{low} to {high} V in {part:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_level_that_falls_short_is_given_as_it_rests() {
+    let rows = bent(legal(), 0, 0.0..SPAN_NS, |volts| volts * 2.1 / 3.3);
+    let report = checked(scope(&rows));
+    assert!((report.range("VIH").0 - 2.1).abs() < 0.03, "{report}");
+}
+
+#[test]
+fn a_brief_sag_fails_only_where_an_edge_samples_it() {
+    let tft = Tft { bits: [1; 3], ..Tft::TINY };
+    let stn = Stn::TINY;
+    let cases = [
+        ("kcg047", stn.wave().only("CP D0"), stn.fall(-2, 1), 100.0),
+        ("kcg047", stn.wave().only("LOAD FRM"), stn.load_fall(0), 200.0),
+        ("tcg057", tft.wave().only("CK HSYNC"), tft.fall(0, 5), 40.0),
+    ];
+    for (id, wave, edge, away) in cases {
+        let panel = panel(id);
+        let heading = format!("Time (ns),{},{}", wave.pins[0].0, wave.pins[1].0);
+        let row = |ns| (ns, vec![3.3 * wave.swing(0, ns, ramp(10.0)), 3.3 * wave.swing(1, ns, ramp(10.0))]);
+        for (middle, status) in [(edge + 5.0, Status::Fail), (edge + away, Status::Pass)] {
+            let rows = (-1000..1000).map(|ns| row(edge + f64::from(ns))).collect();
+            let rows = bent(rows, 1, middle - 10.0..middle + 10.0, |volts| volts.min(2.1));
+            let report =
+                check_with(table(&heading, &rows, |_, ns| ns.to_string()), &panel, &Options::default());
+            assert_eq!(report.row("VIH").status, status, "{heading}");
+            assert_eq!(report.row("ringback").status, Status::Warn, "{heading}");
+        }
+    }
+}
+
+#[test]
+fn the_high_level_has_each_datasheets_upper_bound() {
+    for (id, heading, legal, illegal) in [
+        ("kcg047", "CP,LOAD,D0", 3.45, 5.0),
+        ("tcg057", "CK,HSYNC,R0", 5.0, 5.6),
+        ("lq057", "CK,HSYNC,R0", 5.0, 5.6),
+    ] {
+        for (volts, status) in [(legal, Status::Pass), (illegal, Status::Fail)] {
+            let text = scope(&rows(&probed(), 1.0, volts, ramp(20.0))).replace("CP,LOAD,D0", heading);
+            let report = check_with(text, &panel(id), &Options::default());
+            assert_eq!(report.row("VIH").status, status, "{volts} V on {id}");
+        }
+    }
+}
+
+#[test]
+fn a_scopes_offset_at_ground_is_no_fault() {
+    for (offset, status) in [(-0.1, Status::Pass), (-0.25, Status::Fail)] {
+        let rows = bent(legal(), 0, 0.0..SPAN_NS, |volts| volts + offset);
+        assert_eq!(checked(scope(&rows)).row("VIL").status, status, "{offset}");
+    }
+}
+
+/// Inputs whose high level is `share` of a probed supply.
+fn supplied(share: f64, supply: impl Fn(f64) -> f64) -> CaptureReport {
+    let mut rows = rows(&probed(), 1.0, share, ramp(20.0));
+    for (ns, volts) in &mut rows {
+        volts.push(1.0);
+        *volts = volts.iter().map(|volts| volts * supply(*ns)).collect();
+    }
+    checked(scope(&rows).replace("D0", "D0,VDD"))
+}
+
+#[test]
+fn a_probed_supply_sets_both_bounds_of_the_high_level() {
+    for (vdd, volts, status) in [
+        (3.0, 2.5, Status::Pass),
+        (3.0, 3.05, Status::Pass),
+        (3.0, 3.3, Status::Fail),
+        (3.6, 2.8, Status::Fail),
+        (3.6, 3.6, Status::Pass),
+        (5.0, 3.3, Status::Fail),
+        (5.0, 5.0, Status::Fail),
+    ] {
+        assert_eq!(supplied(volts / vdd, |_| vdd).row("VIH").status, status, "{volts} V under {vdd} V");
+    }
+}
+
+#[test]
+fn inputs_may_follow_a_supply_that_ramps_up_or_drifts() {
+    let ramping = supplied(1.0, |ns| 3.3 * (ns / 1500.0).min(1.0));
+    let drifting = supplied(1.0, |ns| 3.0 + 0.6 * ns / SPAN_NS);
+    for report in [ramping, drifting] {
+        assert_eq!((report.ids(Status::Fail), report.row("VIH").status), (vec![], Status::Pass));
+    }
+}
+
+#[test]
+fn a_legal_bus_that_rings_does_not_fail() {
+    for (period, decay) in [(15.0, 10.0), (15.0, 25.0), (50.0, 30.0)] {
+        let ringing = move |ns: f64| 1.0 - (-ns / decay).exp() * (ns / period * std::f64::consts::TAU).cos();
+        let report = checked(scope(&rows(&probed(), 1.0, 3.3, ringing)));
+        assert_eq!((report.ids(Status::Fail), report.row("overshoot").status), (vec![], Status::Warn));
+    }
+}
+
+#[test]
+fn a_slow_scope_fails_no_legal_bus() {
+    for step in [2.0, 7.0, 16.0, 33.0, 79.0, 101.0, 199.0, 201.0, 401.0, 803.0] {
+        let report = checked(scope(&rows(&probed(), step, 3.3, ramp(30.0))));
+        assert_eq!(report.ids(Status::Fail), NONE, "{step} ns");
+    }
+}
+
+#[test]
+fn nothing_is_measured_across_a_jump_between_segments() {
+    let mut rows = legal();
+    for row in &mut rows[BUS.rise(-2, 2) as usize + 100..] {
+        row.0 += 50_000.0;
+    }
+    let report = checked(scope(&rows));
+    assert_near(&report, &[("tWCLH", 188.0)]);
+    assert!(report.range("tWCLH").1 < 189.0, "{report}");
+    assert_has(&report.notes.concat(), &["1 gap"]);
+}
+
+#[test]
+fn an_edge_within_a_short_jump_is_not_given_a_time() {
+    // The data settles 72 ns before the clock leaves, but the middle of the jump is only 54 ns before.
+    let bus = Stn { setup: 78.0, ..BUS };
+    let change = bus.fall(-2, 1) - bus.setup;
+    let mut rows = rows(&bus.wave().only("CP LOAD D0"), 1.0, 3.3, ramp(10.0));
+    rows.retain(|row| !(change + 1.0..change + 52.0).contains(&row.0));
+    let report = checked(scope(&rows));
+    assert_eq!(report.ids(Status::Fail), NONE);
+    assert_near(&report, &[("tDS", 72.0)]);
 }

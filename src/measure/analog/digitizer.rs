@@ -2,7 +2,7 @@
 
 use super::lane::{Change, LONGEST_EDGE_NS, Lane, State};
 use crate::bus::Sampling;
-use crate::bus::pins::DATA;
+use crate::bus::pins::{DATA, SUPPLY};
 use crate::capture::Chunk;
 use crate::measure::clock::Transition;
 use crate::measure::findings::Probe;
@@ -194,7 +194,9 @@ impl Digitizer {
         soon.filter(|later| DATA.contains(later.pin)).map(|later| later.leaves).min().unwrap_or(change.leaves)
     }
 
-    pub fn finish(self, end: Ticks, recorder: &mut Recorder) -> Vec<Probe> {
-        self.lanes.into_iter().map(|lane| lane.finish(end, recorder)).collect()
+    pub fn finish(mut self, end: Ticks, recorder: &mut Recorder) -> Vec<Probe> {
+        let supply = self.lanes.iter_mut().find(|lane| lane.voltage.pin == SUPPLY);
+        let supply = supply.and_then(|lane| lane.swing(end));
+        self.lanes.into_iter().map(|lane| lane.finish(end, supply, recorder)).collect()
     }
 }

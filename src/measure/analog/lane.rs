@@ -1,6 +1,8 @@
 //! One pin's voltage, reading by reading: its crossings of the thresholds, and its stays between them.
 
-use super::levels::Peaks;
+use std::ops::RangeInclusive;
+
+use super::levels::{Excursion, Peaks};
 use super::stay::{Pair, Stay};
 use crate::bus::measures::{CLOCK_FALL, CLOCK_RISE, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LOW_LEVEL, RINGBACK};
 use crate::bus::pins::CLOCK;
@@ -10,7 +12,7 @@ use crate::measure::observer::Recorder;
 use crate::measure::task::{Task, VoltagePin};
 use crate::signal::levels::Reading;
 use crate::signal::pins::Pin;
-use crate::signal::swing::Dwell;
+use crate::signal::swing::{Dwell, Swing};
 use crate::signal::time::Ticks;
 
 /// A dip past a threshold that is smaller than this share of the supply is a scope's noise.
@@ -48,11 +50,13 @@ pub(super) struct Lane {
     pub voltage: VoltagePin,
     low: f32,
     high: f32,
+    rails: RangeInclusive<f32>,
     /// Whether it is a logic input rather than a supply, and whether another pin's edge reads it.
     is_input: bool,
     is_sampled: bool,
     holds_values: bool,
     period: Ticks,
+    few_samples: Ticks,
     /// The shortest time that could hide a pulse.
     pulse: Ticks,
     longest_edge: Ticks,
@@ -61,6 +65,7 @@ pub(super) struct Lane {
     previous: Option<Reading>,
     is_high: Option<bool>,
     stay: Option<Stay>,
+    excursion: Option<Excursion>,
     /// The peaks since the last were recorded, and how many readings that was ago.
     peaks: Option<Peaks>,
     readings: usize,
@@ -77,20 +82,24 @@ impl Lane {
         let period = Ticks(task.gauge.resolution.period.round() as i64);
         let few_samples = Ticks(period.0.saturating_mul(5) / 2);
         let pulse = timebase.ticks(task.pulse_ns.clamp(5.0, LONGEST_EDGE_NS / 2.0));
+        let is_input = task.bus.pins.inputs().contains(voltage.pin);
         Self {
             voltage,
             low: voltage.low as f32,
             high: voltage.high as f32,
-            is_input: task.bus.pins.inputs().contains(voltage.pin),
+            rails: if is_input { voltage.rails() } else { f32::MIN..=f32::MAX },
+            is_input,
             is_sampled: task.bus.samplings.iter().any(|sampling| sampling.pins.contains(voltage.pin)),
             holds_values: task.holds_values,
             period,
+            few_samples,
             pulse: pulse.max(few_samples),
             longest_edge: timebase.ticks(LONGEST_EDGE_NS).max(few_samples),
             is_coarse: period > pulse,
             previous: None,
             is_high: None,
             stay: None,
+            excursion: None,
             peaks: None,
             readings: 0,
             first_edge: None,
@@ -124,7 +133,10 @@ impl Lane {
         else {
             return 0;
         };
-        let level = if is_high { self.high..=f32::MAX } else { f32::MIN..=self.low };
+        if self.excursion.is_some() {
+            return 0;
+        }
+        let level = if is_high { self.high..=*self.rails.end() } else { *self.rails.start()..=self.low };
         let mut count = 0;
         for &reading in readings {
             if !level.contains(&reading.volts) || self.jumps(previous, reading) {
@@ -145,10 +157,19 @@ impl Lane {
         !self.holds_values && reading.time - previous.time > self.pulse
     }
 
+    /// Whether a threshold was crossed among missing readings, so that nothing tells when.
+    fn hides_crossing(&self, previous: Reading, reading: Reading) -> bool {
+        let crosses = |volts: f32| (previous.volts - volts) * (reading.volts - volts) < 0.0;
+        let misses_readings = !self.holds_values && reading.time - previous.time > self.few_samples;
+        self.is_input && misses_readings && (crosses(self.low) || crosses(self.high))
+    }
+
     fn step(&mut self, reading: Reading, recorder: &mut Recorder) {
         let is_unreadable = reading.volts.is_nan();
         match self.previous {
-            Some(previous) if self.jumps(previous, reading) => self.lose(previous.time, recorder),
+            Some(previous) if self.jumps(previous, reading) || self.hides_crossing(previous, reading) => {
+                self.lose(previous.time, recorder)
+            }
             Some(_) if is_unreadable && self.holds_values => self.lose(reading.time, recorder),
             _ => {}
         }
@@ -157,6 +178,7 @@ impl Lane {
             return;
         }
         self.peaks.get_or_insert(Peaks::new(reading)).add(reading);
+        self.follow_excursion(reading, recorder);
         self.wait_until(reading.time);
         let previous = self.previous.replace(reading);
         if reading.volts >= self.high || reading.volts <= self.low {
@@ -168,12 +190,38 @@ impl Lane {
         }
     }
 
+    fn follow_excursion(&mut self, reading: Reading, recorder: &mut Recorder) {
+        let is_beyond = !self.rails.contains(&reading.volts);
+        match &mut self.excursion {
+            Some(Excursion { least, .. }) if is_beyond && least.volts * reading.volts > 0.0 => {
+                if reading.volts.abs() < least.volts.abs() {
+                    *least = reading;
+                }
+            }
+            _ => {
+                self.end_excursion(reading.time, recorder);
+                self.excursion = is_beyond.then_some(Excursion { since: reading.time, least: reading });
+            }
+        }
+    }
+
+    /// What lasts as long as a pulse is a level, though the pin's usual one may be legal.
+    fn end_excursion(&mut self, now: Ticks, recorder: &mut Recorder) {
+        if let Some(excursion) = self.excursion.take()
+            && now - excursion.since > self.pulse
+            && !self.is_coarse
+        {
+            self.voltage.record_beyond(excursion.least, recorder);
+        }
+    }
+
     fn report(&mut self, time: Ticks, state: State) {
         self.changes.push(Change { time, leaves: time, pin: self.voltage.pin, state });
     }
 
     fn lose(&mut self, time: Ticks, recorder: &mut Recorder) {
         self.end_stay(time, recorder);
+        self.end_excursion(time, recorder);
         self.previous = None;
         self.is_high = None;
         self.report(time, State::Lost);
@@ -224,7 +272,7 @@ impl Lane {
         self.undefine(&mut stay);
         if self.is_coarse {
             self.voltage.doubt_levels(stay.first.time, recorder);
-        } else if let Some(rest) = rest {
+        } else if let Some(rest) = rest.filter(|_| !stay.swings()) {
             self.voltage.record_between(rest, recorder);
         } else {
             self.voltage.record(HIGH_LEVEL, stay.highest.volts.into(), stay.highest.time, recorder);
@@ -325,15 +373,21 @@ impl Lane {
     pub fn end(&mut self, end: Ticks, recorder: &mut Recorder) {
         self.wait_until(end);
         self.end_stay(end, recorder);
+        self.end_excursion(end, recorder);
         self.record_peaks(recorder);
     }
 
-    pub fn finish(mut self, end: Ticks, recorder: &mut Recorder) -> Probe {
-        let swing = self.dwell.swing(end);
+    pub fn swing(&mut self, end: Ticks) -> Option<Swing> {
+        self.dwell.swing(end)
+    }
+
+    /// `supply` is the swing of the supply, if that was probed.
+    pub fn finish(mut self, end: Ticks, supply: Option<Swing>, recorder: &mut Recorder) -> Probe {
+        let swing = self.swing(end);
         if let Some(swing) = swing
             && self.is_input
         {
-            self.voltage.record_settled(swing, self.first_edge, end, recorder);
+            self.voltage.record_settled(swing, supply, self.first_edge, end, recorder);
         }
         Probe { pin: self.voltage.pin, swing, unreadable: self.unreadable }
     }

@@ -1,5 +1,7 @@
 //! How high and how low one input's voltage gets.
 
+use std::ops::RangeInclusive;
+
 use crate::bus::Measure;
 use crate::bus::measures::{HIGH_LEVEL, LOW_LEVEL, OVERSHOOT, RINGBACK};
 use crate::bus::pins::{CLOCK, LINE};
@@ -18,6 +20,17 @@ const OFFSET_ERROR: f64 = 0.05;
 const GAIN_ERROR: f64 = 0.03;
 /// A voltage this near the middle, as a share of the way between the thresholds, could be meant as either level.
 const MIDDLE: f64 = 0.15;
+
+/// A voltage that stays this far beyond a rail, as a share of the supply, is a level and not a scope's error.
+const BEYOND: f64 = 0.1;
+
+/// Readings in a row that are all beyond one rail.
+#[derive(Clone, Copy)]
+pub(super) struct Excursion {
+    pub since: Ticks,
+    /// The one that is nearest to the rail.
+    pub least: Reading,
+}
 
 /// The lowest and the highest of some readings.
 #[derive(Clone, Copy)]
@@ -56,6 +69,17 @@ impl VoltagePin {
         }
     }
 
+    /// The voltages that are not clearly beyond a rail.
+    pub(super) fn rails(&self) -> RangeInclusive<f32> {
+        let margin = BEYOND * self.supply;
+        -margin as f32..=(self.rail + margin) as f32
+    }
+
+    pub(super) fn record_beyond(&self, reading: Reading, recorder: &mut Recorder) {
+        let measure = if reading.volts > 0.0 { HIGH_LEVEL } else { LOW_LEVEL };
+        self.record(measure, reading.volts.into(), reading.time, recorder);
+    }
+
     /// Records a voltage between the thresholds as the level that it is nearer to.
     pub(super) fn record_between(&self, reading: Reading, recorder: &mut Recorder) {
         let volts = f64::from(reading.volts);
@@ -79,6 +103,7 @@ impl VoltagePin {
     pub(super) fn record_settled(
         &self,
         swing: Swing,
+        supply: Option<Swing>,
         first_edge: Option<Ticks>,
         end: Ticks,
         recorder: &mut Recorder,
@@ -88,20 +113,22 @@ impl VoltagePin {
         let switches = first_edge.is_some() || (swing.is_two_level && swing.size() >= least);
         let time = first_edge.unwrap_or(end);
         if switches || swing.low >= self.high {
-            self.record(HIGH_LEVEL, self.within_rails(swing.high), time, recorder);
+            self.record(HIGH_LEVEL, self.within_rails(swing.high, supply), time, recorder);
         }
         if switches || swing.high <= self.low {
-            self.record(LOW_LEVEL, self.within_rails(swing.low), time, recorder);
+            self.record(LOW_LEVEL, self.within_rails(swing.low, supply), time, recorder);
         }
         if switches {
             self.record(RINGBACK, 0.0, time, recorder);
         }
     }
 
-    fn within_rails(&self, volts: f64) -> f64 {
+    fn within_rails(&self, volts: f64, supply: Option<Swing>) -> f64 {
+        // An input follows a supply that drifts.
+        let ceiling = supply.map_or(self.supply, |supply| supply.crest.max(self.supply));
         let is_grounded = (-OFFSET_ERROR * self.supply..0.0).contains(&volts);
         let is_at_supply =
-            self.is_supply_probed && (self.supply..=(1.0 + GAIN_ERROR) * self.supply).contains(&volts);
+            self.is_supply_probed && (self.supply..=(1.0 + GAIN_ERROR) * ceiling).contains(&volts);
         if is_grounded {
             0.0
         } else if is_at_supply {

@@ -46,7 +46,10 @@ pub(super) struct Stay {
     /// Where it last moved to, and how far it has moved in all.
     anchor: Reading,
     travel: f32,
-    /// The longest time without a move so far, and where that was.
+    /// The latest reading, and the volts times ticks from the anchor up to it.
+    last: Reading,
+    area: f64,
+    /// The longest time without a move so far, and its mean voltage.
     longest_pause: Ticks,
     paused_at: Reading,
 }
@@ -63,6 +66,8 @@ impl Stay {
             band,
             anchor: first,
             travel: 0.0,
+            last: first,
+            area: 0.0,
             longest_pause: Ticks::ZERO,
             paused_at: first,
         }
@@ -80,13 +85,22 @@ impl Stay {
             self.end_pause(reading.time);
             self.travel += distance;
             self.anchor = reading;
+            self.area = 0.0;
+        } else {
+            self.area = self.area_until(reading.time);
         }
+        self.last = reading;
+    }
+
+    fn area_until(&self, now: Ticks) -> f64 {
+        self.area + f64::from(self.last.volts) * (now - self.last.time).0 as f64
     }
 
     pub fn end_pause(&mut self, now: Ticks) {
         if now - self.anchor.time > self.longest_pause {
             self.longest_pause = now - self.anchor.time;
-            self.paused_at = self.anchor;
+            let mean = self.area_until(now) / self.longest_pause.0 as f64;
+            self.paused_at = Reading { volts: mean as f32, ..self.anchor };
         }
     }
 
