@@ -74,6 +74,12 @@ impl Capture {
         given.is_none() && self.header.sampling == Sampling::Unstated
     }
 
+    /// The period in nanoseconds of the grid that the times of a pass lie on, if they show one.
+    pub fn apparent_period_ns(&self, summary: &Summary) -> Option<f64> {
+        let period = sampling::apparent_period(&self.header, &summary.steps)?;
+        Some(period / self.header.timebase.ticks_per_ns())
+    }
+
     /// The resolution as far as the start of the file shows it.
     pub fn first_resolution(
         &self,

@@ -21,6 +21,8 @@ pub(crate) struct Header {
     pub channels: Channels,
     pub timebase: Timebase,
     pub sampling: Sampling,
+    /// Whether it is taken for a simulation only because nothing names its writer.
+    pub may_be_sampled: bool,
     /// The step to which the file's times are rounded, where the header tells.
     pub time_step: Ticks,
     /// Whether a voltage is written only when it changes, and holds until then.
@@ -36,6 +38,7 @@ impl Header {
             channels,
             timebase: Timebase::Picoseconds,
             sampling,
+            may_be_sampled: false,
             time_step: Ticks(1),
             holds_values: false,
             notes: Vec::new(),

@@ -8,6 +8,6 @@ mod review;
 mod shortfall;
 
 pub(crate) use advice::{Wording, explain};
-pub(crate) use notes::notes;
+pub(crate) use notes::{may_be_sampled, narrowest_failure_ns, notes};
 pub(crate) use review::Review;
 pub(crate) use shortfall::Shortfall;

@@ -2,10 +2,11 @@
 
 use super::review::Review;
 use crate::bus::pins::SUPPLY;
-use crate::measure::Probe;
+use crate::measure::{Gauge, Probe};
 use crate::signal::pins::PinSet;
-use crate::signal::units::{Unit, show};
+use crate::signal::units::{Unit, show, show_rate};
 use crate::support::text::{counted, list};
+use crate::verdict::{Ruling, Status};
 
 pub(crate) fn notes(review: Review) -> Vec<String> {
     let Review { panel, findings, rulings, .. } = review;
@@ -34,6 +35,36 @@ pub(crate) fn notes(review: Review) -> Vec<String> {
         notes.push(format!("Edges and levels are judged on the pins that have voltages: {names}."));
     }
     notes
+}
+
+/// The least time by which an edge would have to move for a failing row to pass.
+pub(crate) fn narrowest_failure_ns<'a>(
+    rulings: impl Iterator<Item = &'a Ruling<'a>>,
+    gauge: Gauge,
+) -> Option<f64> {
+    let failing = rulings.filter(|ruling| ruling.status == Status::Fail);
+    failing.filter_map(|ruling| shortfall_ns(ruling, gauge)).reduce(f64::min)
+}
+
+fn shortfall_ns(ruling: &Ruling, gauge: Gauge) -> Option<f64> {
+    let worst = ruling.worst()?;
+    let shortfall = worst.nearest.margin.abs();
+    let per_ns = worst.measurement.per as f64 / gauge.timebase.ticks_per_ns();
+    match ruling.row.measure.unit {
+        Unit::Nanoseconds => Some(shortfall),
+        Unit::Hertz => Some(per_ns * shortfall / worst.measurement.value),
+        Unit::Percent => Some(per_ns * shortfall / 100.0),
+        _ => None,
+    }
+}
+
+pub(crate) fn may_be_sampled(period_ns: f64) -> String {
+    format!(
+        "The file is judged as an exact simulation, but its times lie on a grid of {}, which is more than a row \
+         fails by. If an analyzer recorded it, add --sample-rate {}.",
+        show(period_ns, Unit::Nanoseconds),
+        show_rate(1e9 / period_ns).replace(' ', ""),
+    )
 }
 
 /// A swing near a power of ten times the supply is more likely the scope's setting than the board.

@@ -170,12 +170,18 @@ impl<'a> Bench<'a> {
         let checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();
         let statuses: Vec<Status> = checks.iter().map(|check| check.status).collect();
 
+        let counted = rulings.iter().filter(|ruling| plan.skip(ruling.row).is_none());
         let mut notes = [capture.header.notes.clone(), wiring.notes.clone()].concat();
         notes.extend(note);
         notes.extend(capture.remarks(&measured.summary));
         notes.extend(explain::notes(review));
+        if let Some(margin_ns) = explain::narrowest_failure_ns(counted.clone(), gauge)
+            && let Some(period_ns) =
+                self.source.suspect_period_ns(&self.selection, &measured.summary, margin_ns)?
+        {
+            notes.push(explain::may_be_sampled(period_ns));
+        }
 
-        let counted = rulings.iter().filter(|ruling| plan.skip(ruling.row).is_none());
         let mut pictures =
             measured.frames.as_ref().map_or(Vec::new(), |ends| chosen_frames(&panel.bus, ends, counted));
         if let Some(mismatch) = mismatch.filter(|_| plan.options.keeps_evidence) {

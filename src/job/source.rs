@@ -1,5 +1,7 @@
 //! A capture that is open, and how it is to be read.
 
+use std::ops::ControlFlow;
+
 use crate::capture::{
     Activity, Capture, Channel, Input, Pass, SampleRate, Sampling, Selection, Summary, Window,
 };
@@ -87,6 +89,30 @@ impl Source {
             show(whole.period_ns(), Unit::Nanoseconds)
         );
         Ok(Settled { outcome, gauge: first, note: Some(note) })
+    }
+
+    /// The period of a grid coarser than `margin_ns`, if a dump of unknown origin has all its times on one.
+    ///
+    /// A check keeps only such a file's first steps, so the rest is looked at here, where it can be read again.
+    pub fn suspect_period_ns(
+        &self,
+        selection: &Selection,
+        checked: &Summary,
+        margin_ns: f64,
+    ) -> Result<Option<f64>> {
+        let capture = &self.capture;
+        if !capture.header.may_be_sampled || self.sample_rate.is_some() {
+            return Ok(None);
+        }
+        let coarse_period =
+            |summary| capture.apparent_period_ns(summary).filter(|&period| period > margin_ns);
+        let at_start = coarse_period(checked);
+        if at_start.is_none() || !capture.input.can_rewind() {
+            return Ok(at_start);
+        }
+        let pass = Pass { gathers_steps: true, ..self.pass };
+        let whole = capture.stream(selection, &pass, |_, _, (): &mut ()| Ok(ControlFlow::Continue(())))?;
+        Ok(coarse_period(&whole))
     }
 
     /// The first and the last time that a pass covered, in nanoseconds.

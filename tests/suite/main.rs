@@ -5,6 +5,7 @@
 mod command_line;
 mod formats;
 mod frozen;
+mod grids;
 mod imports;
 mod pictures;
 mod properties;

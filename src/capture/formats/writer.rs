@@ -19,6 +19,27 @@ const ANALYZERS: [&str; 10] = [
     "acquisition with",
 ];
 
+const SIMULATORS: [&str; 18] = [
+    "simulat",
+    "icarus",
+    "verilat",
+    "ghdl",
+    "nvc",
+    "questa",
+    "modelsim",
+    "vcs",
+    "xcelium",
+    "xmsim",
+    "ncsim",
+    "xsim",
+    "riviera",
+    "active-hdl",
+    "systemc",
+    "amaranth",
+    "myhdl",
+    "panelcheck",
+];
+
 /// What a header says of the program that wrote it.
 #[derive(Default)]
 pub(super) struct Writer {
@@ -54,6 +75,10 @@ impl Writer {
         } else {
             Sampling::Simulated
         }
+    }
+
+    pub fn is_known_simulator(&self) -> bool {
+        SIMULATORS.iter().any(|name| self.words.contains(name))
     }
 
     fn rate_after(&self, marker: &str) -> Option<f64> {

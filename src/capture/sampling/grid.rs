@@ -1,5 +1,6 @@
 //! Finds the sample period from the steps between a file's times.
 
+use super::close::{CLOSEST_FREE_PERIOD, clock_wavers, round_period};
 use super::fit::{Periods, least_scatter, longest_fit};
 use super::steps::Steps;
 use crate::signal::time::{Ticks, Timebase};
@@ -24,19 +25,34 @@ impl Grid {
         }
         let rounding = true_rounding(steps.divisor, rounding, timebase);
         let exact = Self { period: steps.divisor as f64, rounding };
-        if steps.divisor > rounding.0 {
+        let divisor = Ticks(steps.divisor);
+        if is_power_of_ten(steps.divisor)
+            && clock_wavers(steps, divisor)
+            && let Some(grid) = Self::wavering(steps, divisor, timebase)
+        {
+            return Some(grid);
+        }
+        if divisor > rounding {
             return Some(exact);
         }
-        let inexact = Self::rounded(steps, rounding, timebase).or_else(|| Self::noisy(steps, rounding));
+        // Almost anything fits a grid that is not well over the rounding, so that takes more than a stray time.
+        let is_usually_fine = rounding <= timebase.ticks(1.0) && steps.usual_divisor() <= rounding.0;
+        let closest = if is_usually_fine { CLOSEST_FREE_PERIOD } else { 4.0 };
+        let inexact =
+            Self::rounded(steps, rounding, closest, timebase).or_else(|| Self::noisy(steps, rounding));
         Some(inexact.unwrap_or(exact))
     }
 
-    /// A grid whose period is no multiple of the step to which the times were rounded.
-    fn rounded(steps: &Steps, rounding: Ticks, timebase: Timebase) -> Option<Self> {
+    /// The grid of times whose clock shows that they are coarser than their last digit.
+    fn wavering(steps: &Steps, rounding: Ticks, timebase: Timebase) -> Option<Self> {
+        Self::rounded(steps, rounding, CLOSEST_FREE_PERIOD, timebase)
+            .or_else(|| Some(Self { period: round_period(steps, rounding)?, rounding }))
+    }
+
+    /// A grid whose period is at least `closest` steps of the rounding, and no multiple of one.
+    fn rounded(steps: &Steps, rounding: Ticks, closest: f64, timebase: Timebase) -> Option<Self> {
         let step = rounding.0 as f64;
-        // Almost anything fits a grid that is not well over the rounding, so that takes more than a stray time.
-        let is_usually_fine = rounding <= timebase.ticks(1.0) && steps.usual_divisor() <= rounding.0;
-        let low = step * if is_usually_fine { 2.2 } else { 4.0 };
+        let low = step * closest;
         let high = *steps.shortest.first()? as f64 + step;
         let periods = RoundedTimes::new(steps, step).fit(Periods { low, high })?;
         if periods.low <= 10.0 {
@@ -70,12 +86,15 @@ pub(super) fn typical_period(steps: &Steps) -> Option<f64> {
 
 /// Times that were rounded to 1 ns and then padded with zeros show it only in their divisor.
 fn true_rounding(divisor: i64, written: Ticks, timebase: Timebase) -> Ticks {
-    let is_power_of_ten = 10i64.pow(divisor.ilog10()) == divisor;
-    if is_power_of_ten && Ticks(divisor) <= timebase.ticks(1.0) {
+    if is_power_of_ten(divisor) && Ticks(divisor) <= timebase.ticks(1.0) {
         written.max(Ticks(divisor))
     } else {
         written
     }
+}
+
+fn is_power_of_ten(number: i64) -> bool {
+    10i64.pow(number.ilog10()) == number
 }
 
 /// Times that were each rounded to a `step`.
@@ -134,6 +153,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::signal::pins::PinSet;
 
     const NS: Ticks = Ticks(1000);
 
@@ -141,7 +161,7 @@ mod tests {
     fn period_of(times: &[i64]) -> f64 {
         let mut steps = Steps::default();
         for pair in times.windows(2) {
-            steps.extend_lead(Some(Ticks((pair[1] - pair[0]) * NS.0)));
+            steps.extend_lead(Some(Ticks((pair[1] - pair[0]) * NS.0)), PinSet::NONE);
         }
         Grid::find(&steps, NS, Timebase::Picoseconds).unwrap().period
     }

@@ -1,5 +1,6 @@
 //! Finds how finely a capture was sampled, from its header and its times.
 
+mod close;
 mod digits;
 mod fit;
 mod grid;
@@ -9,5 +10,5 @@ mod steps;
 
 pub(super) use digits::Digits;
 pub use rate::SampleRate;
-pub(super) use resolution::{Evidence, resolution};
+pub(super) use resolution::{Evidence, apparent_period, resolution};
 pub(super) use steps::Steps;

@@ -55,6 +55,12 @@ pub(crate) fn resolution(
     Ok(Resolution { period: grid.period, rounding, source })
 }
 
+/// The period of the grid that a dump's times lie on, if that is coarser than the file can count.
+pub(crate) fn apparent_period(header: &Header, steps: &Steps) -> Option<f64> {
+    let grid = Grid::find(steps, header.time_step, header.timebase)?;
+    (grid.period > header.time_step.0 as f64).then_some(grid.period)
+}
+
 fn inferred_grid(evidence: &Evidence, rounding: Ticks, timebase: Timebase) -> Grid {
     if evidence.has_every_sample
         && let Some(period) = typical_period(evidence.steps)

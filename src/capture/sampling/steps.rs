@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::{Ticks, gcd};
 
 const LEAD_STEPS: usize = 4096;
@@ -13,6 +14,8 @@ const SPREADER: u64 = 0x9e37_79b9_7f4a_7c15;
 pub(crate) struct Steps {
     /// The first steps in order, with `None` where one is unknown.
     pub(super) lead: Vec<Option<Ticks>>,
+    /// The pins that are high after each of those.
+    lead_highs: Vec<PinSet>,
     /// The shortest steps, each once.
     pub(super) shortest: BTreeSet<i64>,
     /// The greatest common divisor of all steps.
@@ -23,7 +26,13 @@ pub(crate) struct Steps {
 
 impl Default for Steps {
     fn default() -> Self {
-        Self { lead: Vec::new(), shortest: BTreeSet::new(), divisor: 0, recent: [0; 256] }
+        Self {
+            lead: Vec::new(),
+            lead_highs: Vec::new(),
+            shortest: BTreeSet::new(),
+            divisor: 0,
+            recent: [0; 256],
+        }
     }
 }
 
@@ -50,11 +59,12 @@ impl Steps {
         self.lead.len() == LEAD_STEPS
     }
 
-    pub fn extend_lead(&mut self, step: Option<Ticks>) {
+    pub fn extend_lead(&mut self, step: Option<Ticks>, high: PinSet) {
         if self.has_whole_lead() {
             return;
         }
         self.lead.push(step);
+        self.lead_highs.push(high);
         if let Some(step) = step {
             self.add(step);
         }
@@ -85,6 +95,33 @@ impl Steps {
             }
         }
         divisor
+    }
+
+    /// The lead's cycles of the pin that rises most often, which is a bus's clock.
+    pub(super) fn clock_cycles(&self) -> Vec<i64> {
+        let ever_high = self.lead_highs.iter().fold(PinSet::NONE, |all, &high| all | high);
+        ever_high.iter().map(|pin| self.cycles(pin)).max_by_key(Vec::len).unwrap_or_default()
+    }
+
+    fn cycles(&self, pin: Pin) -> Vec<i64> {
+        let mut cycles = Vec::new();
+        let mut since_rise = None;
+        let mut was_high = true;
+        for (step, high) in self.lead.iter().zip(&self.lead_highs) {
+            since_rise = match (since_rise, step) {
+                (Some(time), Some(Ticks(step))) => Some(time + step),
+                _ => None,
+            };
+            let is_high = high.contains(pin);
+            if is_high && !was_high {
+                if let Some(cycle) = since_rise {
+                    cycles.push(cycle);
+                }
+                since_rise = Some(0);
+            }
+            was_high = is_high;
+        }
+        cycles
     }
 
     /// The lead's times in runs that have no gap, each counted from the time before its run.

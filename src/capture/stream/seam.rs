@@ -39,21 +39,21 @@ impl Seam {
     }
 
     pub fn extend_lead(&self, chunk: &Chunk, steps: &mut Steps) {
-        self.for_each_step(chunk, |step| steps.extend_lead(step));
+        self.for_each_step(chunk, |step, instant| steps.extend_lead(step, self.inherit(instant).levels.high));
     }
 
     pub fn gather_steps(&self, chunk: &Chunk, steps: &mut Steps) {
-        self.for_each_step(chunk, |step| {
+        self.for_each_step(chunk, |step, _| {
             if let Some(step) = step {
                 steps.add(step);
             }
         });
     }
 
-    /// Gives the step up to each instant, or `None` where it may be off the sample grid:
+    /// Gives each instant and the step up to it, or `None` where it may be off the sample grid:
     /// at the ends of the capture, and at those of a gap.
     #[inline]
-    fn for_each_step(&self, chunk: &Chunk, mut take: impl FnMut(Option<Ticks>)) {
+    fn for_each_step(&self, chunk: &Chunk, mut take: impl FnMut(Option<Ticks>, Instant)) {
         let instants = match chunk.instants.as_slice() {
             [all_but_last @ .., _] if chunk.is_last => all_but_last,
             all => all,
@@ -64,7 +64,7 @@ impl Seam {
             // The first test is the cheaper, and settles nearly all.
             let is_gap = instant.levels.is_gap() && self.inherit(instant).levels.is_gap();
             since_gap = if is_gap { 0 } else { since_gap + 1 };
-            take((since_gap > 2).then(|| instant.time - previous));
+            take((since_gap > 2).then(|| instant.time - previous), instant);
             previous = instant.time;
         }
     }

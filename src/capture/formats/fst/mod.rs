@@ -16,7 +16,7 @@ use super::hierarchy::{Hierarchy, Holds};
 use super::opened::Opened;
 use super::writer::Writer;
 use crate::capture::channels::Channels;
-use crate::capture::header::Header;
+use crate::capture::header::{Header, Sampling};
 use crate::capture::stream::{Input, temporary_copy};
 use crate::support::error::Result;
 
@@ -42,7 +42,8 @@ pub(super) fn open(input: &Input, _rate: Option<f64>) -> Result<Opened> {
     let mut writer = Writer::default();
     writer.add_version(&about.version);
     let sampling = writer.sampling(&channels);
-    let header = Header::dump("fst", channels, sampling, femtoseconds);
+    let mut header = Header::dump("fst", channels, sampling, femtoseconds);
+    header.may_be_sampled = sampling == Sampling::Simulated && !writer.is_known_simulator();
     let dump =
         Dump { reader: Arc::new(Mutex::new(reader)), unit: header.time_step, switches: switches.into() };
     Ok(Opened::new(header, dump))

@@ -117,7 +117,8 @@ impl Declared {
             (None, None) => (1000, Sampling::Untimed),
         };
         let format = if gap_signal.is_some() { "vivado-ila-vcd" } else { "vcd" };
-        let header = Header::dump(format, channels, sampling, femtoseconds);
+        let mut header = Header::dump(format, channels, sampling, femtoseconds);
+        header.may_be_sampled = sampling == Sampling::Simulated && !self.writer.is_known_simulator();
         let scale = header.time_step.0;
         let zero = Ticks::checked(i128::from(self.zero) * i128::from(scale)).ok_or_else(time_out_of_range)?;
         Ok((header, Dump { start, ids: self.ids, scale, zero, gap_signal }))
