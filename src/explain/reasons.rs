@@ -104,6 +104,13 @@ fn doubted(doubt: Doubt, measure: Measure, review: Review) -> Reason {
             ),
             "Drive it from reset; or, where the board ties it, say so with --map PIN=low or PIN=high.",
         ),
+        Doubt::Interrupted(pins) => Reason::new(
+            format!(
+                "Lines and frames are not measured where {} loses or gains its level.",
+                review.name(pins)
+            ),
+            "Drive it from reset, or check a part without that with --from and --to.",
+        ),
         Doubt::Stopped(Stop { from, to }) => {
             let ns = |ticks| review.task.gauge.timebase.ns(ticks);
             let moment = show_moment(ns(from));

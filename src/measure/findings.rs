@@ -26,6 +26,16 @@ pub(crate) struct PinFindings {
     pub floated: PinSet,
     /// The pins that changed in the same sample as an edge that reads them, so that the value read may be wrong.
     pub misread: PinSet,
+    /// The pins with a pulse that was left out or placed by the clock, so that lost clocks would mislead.
+    pub placed_by_clock: PinSet,
+    /// Those where a tie with the clock leaves it open whether a pulse counts, or in which line.
+    pub barely_sampled: PinSet,
+    /// The pins that were undefined at any time, needed or not. The data counts as one.
+    pub undefined: PinSet,
+    /// The timing pins that lost or gained their level between gaps, and so cut all lines and frames in two.
+    pub interrupting: PinSet,
+    /// How often each control line has become active.
+    pub rises: PinMap<u64>,
     /// Of a sampled capture, each single pin's pulses.
     pub pulses: PinMap<Pulses>,
 }
@@ -74,6 +84,8 @@ impl Pulses {
 /// What a line usually is.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct UsualLine {
+    /// How many lines it was found from.
+    pub lines: usize,
     pub clocks: i64,
     pub length: Ticks,
 }

@@ -178,6 +178,7 @@ impl Gauge {
             measure,
             value: self.value(unit, sample.amount as f64, sample.per as f64),
             range,
+            seen,
             extent: sample.extent,
             from: sample.from,
             to: sample.to,

@@ -22,6 +22,8 @@ pub(crate) struct Measurement {
     pub value: f64,
     /// Where the true value lies, if no pulse was lost.
     pub range: Bounds,
+    /// The same for the part that was seen, which differs where an end is cut.
+    pub seen: Bounds,
     pub extent: Extent,
     /// The edges that it runs between.
     pub from: Ticks,
@@ -48,6 +50,7 @@ impl Measurement {
             measure,
             value: 0.0,
             range,
+            seen: range,
             extent: Extent::Possible,
             from: time,
             to: time,

@@ -18,7 +18,7 @@ mod task;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use findings::{Findings, Probe, Remarks, Stop};
+pub(crate) use findings::{Findings, Probe, Remarks, Stop, UsualLine};
 pub(crate) use frame::Frame;
 pub(crate) use gauge::{Gauge, Reference, Sample};
 pub(crate) use measurement::{Extent, Measurement};

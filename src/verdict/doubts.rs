@@ -1,10 +1,10 @@
 //! What a capture did not resolve. It is settled once for each pin, and widens all that is measured from it.
 
 use super::rule::{Margins, Side};
-use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE};
-use crate::bus::pins::{CLOCK, Class, FRAME, LINE};
-use crate::bus::{Measure, Scope};
-use crate::measure::{Findings, Stop, Task};
+use crate::bus::measures::{DEFINED_LEVELS, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE};
+use crate::bus::pins::{CLOCK, Class, DATA, FRAME, LINE};
+use crate::bus::{Edge, Measure, Scope};
+use crate::measure::{Findings, Stop, Task, UsualLine};
 use crate::panel::Panel;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
@@ -13,6 +13,10 @@ use crate::signal::units::Unit;
 
 /// No panel's parallel clock has a shorter cycle, whatever a spec leaves open.
 const SHORTEST_CYCLE_NS: f64 = 5.0;
+/// Brief pulses that are seen fewer times than this may be the odd long ones among many that were missed.
+const FEWEST_PULSES: u64 = 3;
+/// It takes this many lines to rule out an alias.
+const FEWEST_LINES: usize = 3;
 /// No frame is longer, where neither the spec nor the capture tells.
 const LONGEST_FRAME_NS: f64 = 50e6;
 
@@ -27,6 +31,8 @@ pub(crate) enum Doubt {
     Misread { pins: PinSet, may_be_legal: bool },
     /// These pins had no level when they needed one.
     Floated(PinSet),
+    /// Lines and frames were not followed across the moments at which these pins lost or gained their level.
+    Interrupted(PinSet),
     /// The whole bus stopped for longer than a frame.
     Stopped(Stop),
 }
@@ -41,6 +47,7 @@ impl Doubt {
             Self::Aliased => pins.contains(CLOCK),
             Self::Misread { pins: misread, .. } => measure == PICTURE && pins.meets(misread),
             Self::Floated(floated) => pins.meets(floated),
+            Self::Interrupted(_) => pins.meets(panel.bus.pins.of_class(Class::Timing) - CLOCK),
             Self::Stopped(_) => measure.scope != Scope::Edges,
         }
     }
@@ -49,8 +56,11 @@ impl Doubt {
     fn leaves_breach(self, measure: Measure, side: Side) -> bool {
         let too_short = if measure.unit == Unit::Hertz { Side::Maximum } else { Side::Minimum };
         match self {
-            Self::Floated(_) | Self::Stopped(_) => true,
+            Self::Floated(_) | Self::Interrupted(_) | Self::Stopped(_) => true,
             Self::Misread { may_be_legal, .. } => !may_be_legal,
+            // Any other pin tells where a frame starts, so that its loss may bring one on early.
+            Self::LostPulses(FRAME) if measure == FRAME_RATE => side == too_short,
+            _ if measure == FRAME_RATE => false,
             Self::LostPulses(_) | Self::Aliased => measure.is_lengthened_by_loss && side == too_short,
         }
     }
@@ -68,7 +78,11 @@ impl Doubt {
 }
 
 /// The doubts of one capture, the weightiest first.
-pub(super) struct Doubts(Vec<Doubt>);
+pub(super) struct Doubts {
+    all: Vec<Doubt>,
+    /// The undefined pins that are a fault only at certain times, which a doubt may have hidden or made up.
+    undefined: PinSet,
+}
 
 impl Doubts {
     pub fn settle(panel: &Panel, task: &Task, findings: &Findings) -> Self {
@@ -84,16 +98,31 @@ impl Doubts {
             doubts.push(Doubt::Misread { pins: findings.pins.misread & sampling.pins, may_be_legal });
         }
         doubts.push(Doubt::Floated(findings.pins.floated));
+        let interrupting = findings.pins.interrupting & findings.pins.floated;
+        if !interrupting.is_empty() {
+            doubts.push(Doubt::Interrupted(interrupting));
+        }
         if let Some(stop) = findings.longest_stop
             && evidence.ns(stop.to - stop.from) > evidence.longest_frame()
         {
             doubts.push(Doubt::Stopped(stop));
         }
-        Self(doubts)
+        let has_floating_control = !(findings.pins.floated - DATA).is_empty();
+        Self {
+            all: doubts,
+            undefined: if has_floating_control { PinSet::NONE } else { findings.pins.undefined },
+        }
     }
 
     pub fn of(&self, measure: Measure, panel: &Panel) -> Vec<Doubt> {
-        self.0.iter().copied().filter(|doubt| doubt.concerns(measure, panel)).collect()
+        let concerns = |doubt: &Doubt| match doubt {
+            Doubt::LostPulses(_) | Doubt::Aliased if measure == DEFINED_LEVELS => !self.undefined.is_empty(),
+            Doubt::Misread { pins, .. } if measure == DEFINED_LEVELS => {
+                self.undefined.meets(DATA) && !pins.is_empty()
+            }
+            _ => doubt.concerns(measure, panel),
+        };
+        self.all.iter().copied().filter(concerns).collect()
     }
 }
 
@@ -123,15 +152,30 @@ impl Evidence<'_> {
             return false;
         }
         let legal = self.panel.shortest_pulse(pin);
-        if !self.findings.pins.switched.contains(pin) {
-            // Samples that are locked to a brief pulse miss it every time. One that a resolved clock reads is not brief.
-            let is_brief = pin == LINE || (pin == FRAME && legal > 0.0);
-            return is_brief && self.period > legal && !self.is_read_by_a_resolved_clock(pin);
+        if self.may_hide(pin, legal) || self.is_unsurely_sampled(pin) {
+            return true;
         }
         // A pulse that is never seen twice may be shorter than a sample, whatever is legal.
         let is_never_longer =
             self.findings.pins.pulses[pin].lengths().any(|lengths| self.is_one_sample(lengths.longest));
         is_never_longer || (self.period > legal && self.shows_one_sample(pin))
+    }
+
+    /// Samples that are locked to a brief pulse miss it every time. One that a resolved clock reads is not brief.
+    fn may_hide(&self, pin: Pin, legal: f64) -> bool {
+        let is_missing = match pin {
+            LINE => self.findings.pins.rises[pin] < FEWEST_PULSES,
+            FRAME => legal > 0.0 && !self.findings.pins.switched.contains(pin),
+            _ => false,
+        };
+        is_missing && self.period > legal && !self.is_read_by_a_resolved_clock(pin)
+    }
+
+    /// Whether the panel may have seen a pulse that was left out for holding no sampling edge, or the reverse.
+    fn is_unsurely_sampled(&self, pin: Pin) -> bool {
+        let pins = &self.findings.pins;
+        pins.barely_sampled.contains(pin)
+            || (pins.placed_by_clock.contains(pin) && self.is_clock_unresolved())
     }
 
     fn is_read_by_a_resolved_clock(&self, pin: Pin) -> bool {
@@ -141,7 +185,11 @@ impl Evidence<'_> {
             .samplings
             .iter()
             .any(|sampling| sampling.pins.contains(pin) && sampling.by == CLOCK);
-        is_read && self.findings.pins.switched.contains(CLOCK) && !self.has_lost_pulses(CLOCK)
+        is_read && self.findings.pins.switched.contains(CLOCK) && !self.is_clock_unresolved()
+    }
+
+    fn is_clock_unresolved(&self) -> bool {
+        self.is_aliased() || self.has_lost_pulses(CLOCK)
     }
 
     fn is_aliased(&self) -> bool {
@@ -155,9 +203,19 @@ impl Evidence<'_> {
         let fits_a_line = self.ns(line.length) < 2.0 * self.period * most_clocks;
         // An alias with no pulse of one sample has at most a third of the true clock's cycles.
         let clocks = line.clocks as f64;
-        let is_ruled_out =
-            clocks >= row_clocks || (3.0 * clocks > most_clocks && !self.shows_one_sample(CLOCK));
-        (may_be_legal || fits_a_line) && !is_ruled_out
+        let is_ruled_out = match self.panel.bus.line_edge {
+            // Lines that only their pixels mark may hold a pause of any length, so only the pixels tell.
+            Edge::Rise(pin) if pin != LINE => 2.0 * self.clocks_in_pulse(pin, line) > row_clocks,
+            _ => clocks >= row_clocks || (3.0 * clocks > most_clocks && !self.shows_one_sample(CLOCK)),
+        };
+        // Of a few lines, the usual one may be one that lost its end.
+        (may_be_legal && line.lines < FEWEST_LINES) || ((may_be_legal || fits_a_line) && !is_ruled_out)
+    }
+
+    /// The clocks in a pin's shortest pulse, at the rate of the usual line.
+    fn clocks_in_pulse(&self, pin: Pin, line: UsualLine) -> f64 {
+        let Some(lengths) = self.findings.pins.pulses[pin].high else { return 0.0 };
+        line.clocks as f64 * self.ns(lengths.shortest) / self.ns(line.length)
     }
 
     /// The longest that a frame may be, in nanoseconds. What the spec leaves open is taken from the capture.

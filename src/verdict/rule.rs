@@ -3,6 +3,7 @@
 use crate::measure::{Extent, Gauge, Measurement};
 use crate::panel::{Bound, Limit, Panel, Row};
 use crate::signal::bounds::Bounds;
+use crate::signal::units::Unit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Side {
@@ -81,6 +82,14 @@ impl<'a> Rule<'a> {
         let lacks_reference = (min.relative.is_some() && measurement.min_reference.is_none())
             || (max.relative.is_some() && measurement.max_reference.is_none());
         measurement.extent == Extent::Cut || (measurement.extent == Extent::Whole && lacks_reference)
+    }
+
+    /// Whether what was seen of a cut interval may be too long already.
+    pub fn may_be_overdue(&self, measurement: &Measurement) -> bool {
+        let part = Measurement { range: measurement.seen, ..*measurement };
+        let Some(mut standing) = standing(&part, &self.row.limit) else { return false };
+        let too_long = if measurement.measure.unit == Unit::Hertz { Side::Minimum } else { Side::Maximum };
+        standing.margins.side(too_long).low < 0.0
     }
 
     pub fn to_limit(&self, measurement: &Measurement) -> Option<Standing> {

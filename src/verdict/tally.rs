@@ -85,7 +85,9 @@ impl Weighed {
         // A part that is within the limit says nothing of the whole, and a cut one is always open on one side.
         let tells = match limit.as_ref().map(status) {
             Some(Status::Fail) => true,
-            Some(Status::Inconclusive) => measurement.extent != Extent::Cut,
+            Some(Status::Inconclusive) => {
+                measurement.extent != Extent::Cut || rule.may_be_overdue(measurement)
+            }
             _ => false,
         };
         if is_partial && !tells {

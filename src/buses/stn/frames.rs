@@ -56,7 +56,11 @@ impl Frames {
             meter.raster.withdraw_frame();
         }
         match (self.is_marked, step.before.is_high(FRAME)) {
-            (false, true) => self.start_frame(start, now, meter),
+            (false, true) => {
+                // FRM may have fallen just before LOAD did, and then no frame starts.
+                self.is_end_unsure |= meter.is_sampled() && step.falls(FRAME);
+                self.start_frame(start, now, meter);
+            }
             (true, false) => self.measure_marks(start, meter),
             _ => {}
         }
@@ -68,6 +72,11 @@ impl Frames {
         }
         self.draw(start, now, meter);
         !self.is_start_unsure && self.line.is_some_and(|line| line < meter.task.bus.scanned_rows())
+    }
+
+    /// Whether a tie leaves it open where the present frame began.
+    pub fn is_unsure(&self) -> bool {
+        self.is_start_unsure || self.is_end_unsure
     }
 
     fn start_frame(&mut self, row_start: Point, now: Point, meter: &mut Meter) {
@@ -85,7 +94,7 @@ impl Frames {
 
     fn measure_frame(&self, end: Point, meter: &mut Meter) {
         for measure in [FRAME_LINES, FRAME_RATE] {
-            if self.is_start_unsure || self.is_end_unsure {
+            if self.is_unsure() {
                 meter.record_possible(measure, end.time, Bounds::ANY);
             } else {
                 meter.measure(measure, self.start, end);

@@ -74,6 +74,9 @@ impl Lines {
         let is_row = self.frames.end_line(step, self.fell, meter);
         if is_row || self.first_clock.is_some() {
             meter.measure(LINE_CLOCKS, self.fell, now);
+        } else if self.fell.is_tied || self.frames.is_unsure() {
+            // The last line's last clock may be this one's only one, or it may be a row after all.
+            meter.record_possible(LINE_CLOCKS, now.time, Bounds::POSITIVE);
         }
         // "120 ns − tWLPH" is counted from the pulse's start.
         self.pulse = self.rose.edge().map(|rose| Reference::sharing_an_edge(-rose.interval_to(now).amount));

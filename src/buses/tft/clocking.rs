@@ -2,7 +2,8 @@
 
 use crate::bus::pins::CLOCK;
 use crate::bus::{Measure, Sampling};
-use crate::measure::{Meter, Point, Reference, Sample, SetupHold, Step};
+use crate::measure::{Meter, Point, Reference, SetupHold, Step};
+use crate::signal::bounds::Bounds;
 use crate::signal::pins::Pin;
 use crate::signal::time::Ticks;
 
@@ -11,13 +12,13 @@ pub(super) struct Clocking {
     timing: SetupHold,
     /// The measure from the line's rise to the next sampling edge, if it has one.
     phase: Option<Measure>,
-    /// The line's last rise, and the sampling edge before it.
-    rose: Option<(Point, Ticks)>,
+    /// The line's first and last rise since a sampling edge, each with that edge. Any between have more margin.
+    rises: Vec<(Point, Option<Ticks>)>,
 }
 
 impl Clocking {
     pub fn new(pin: Pin, sampling: Sampling, phase: Option<Measure>) -> Self {
-        Self { pin, timing: SetupHold::new(sampling), phase, rose: None }
+        Self { pin, timing: SetupHold::new(sampling), phase, rises: Vec::new() }
     }
 
     pub fn step(&mut self, step: &Step, meter: &mut Meter) {
@@ -29,16 +30,26 @@ impl Clocking {
             self.timing.change(step.now, step.sampled, meter);
         }
         if step.rises(self.pin) {
-            self.rose = step.sampled.map(|previous| (step.now, previous));
+            self.rises.truncate(1);
+            self.rises.push((step.now, step.sampled));
+            if let Some(phase) = self.phase.filter(|_| step.now.is_tied) {
+                // It may have come just before this edge, and there may be no other.
+                meter.record_possible(phase, step.now.time, Bounds::POSITIVE);
+            }
         }
     }
 
     fn measure_phase(&mut self, edge: Point, meter: &mut Meter) {
-        let (Some(phase), Some((rose, previous))) = (self.phase, self.rose.take()) else { return };
-        // "Tc − x" is x after the previous edge, so the cycle is taken as the two parts together.
-        let setup = rose.interval_to(edge);
-        let hold = rose.leaves - previous;
-        let cycle = Reference::sharing_an_edge(setup.amount + hold.0);
-        meter.record(phase, Sample { is_tied: hold == Ticks::ZERO, max_reference: Some(cycle), ..setup });
+        let Some(phase) = self.phase else { return };
+        for (rose, previous) in self.rises.drain(..) {
+            let mut setup = rose.interval_to(edge);
+            if let Some(previous) = previous {
+                // "Tc − x" is x after the previous edge, so the cycle is taken as the two parts together.
+                let hold = rose.leaves - previous;
+                setup.is_tied = hold == Ticks::ZERO;
+                setup.max_reference = Some(Reference::sharing_an_edge(setup.amount + hold.0));
+            }
+            meter.record(phase, setup);
+        }
     }
 }

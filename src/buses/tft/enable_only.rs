@@ -4,9 +4,20 @@ use super::bus::{ENABLE_PHASE, ENABLE_SAMPLING, H_ACTIVE, H_BLANK, V_ACTIVE, V_B
 use super::clocking::Clocking;
 use super::enable::{Enable, EnableEdge};
 use super::pins::{ENABLE, FLIP, MIRROR};
+use crate::bus::Measure;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
 use crate::measure::{Meter, Point, Reference, Sample, Step};
 use crate::signal::levels::Levels;
+
+/// A frame ends before any line is seen only at the start, or where each has one row and fails for that.
+const MAX_WAITING: usize = 16;
+
+/// A count that is so many rows and the whole lines in some clocks.
+struct LineCount {
+    measure: Measure,
+    clocks: Sample,
+    rows: i64,
+}
 
 /// Follows one stretch. An edge that came before it stands at its start, as a cut.
 pub(super) struct EnableOnly {
@@ -20,6 +31,8 @@ pub(super) struct EnableOnly {
     frame_start: Point,
     /// The rows that have begun since then.
     rows: usize,
+    /// The counts that wait for a line's length.
+    waiting: Vec<LineCount>,
 }
 
 impl EnableOnly {
@@ -35,6 +48,7 @@ impl EnableOnly {
             line_clocks: None,
             frame_start: origin,
             rows: 0,
+            waiting: Vec::new(),
         }
     }
 
@@ -44,7 +58,7 @@ impl EnableOnly {
         let sampled = self.enable.sampled(step);
         self.take(sampled, meter);
         if step.edges.contains(ENABLE) {
-            let earlier = self.enable.switch(step);
+            let earlier = self.enable.switch(step, meter);
             self.take(earlier, meter);
         }
     }
@@ -66,26 +80,39 @@ impl EnableOnly {
 
     /// Until a line has been seen, a pause as long as a row's pixels is taken to hold a whole line.
     fn has_paused(&self, now: Point, meter: &Meter) -> bool {
-        !self.is_high
-            && now.clocks - self.fell.clocks > self.line_clocks.unwrap_or(meter.task.bus.width as i64)
+        !self.is_high && self.rest_beyond_a_line(now, meter) > 0
+    }
+
+    fn rest_beyond_a_line(&self, now: Point, meter: &Meter) -> i64 {
+        now.clocks - self.fell.clocks - self.line_clocks.unwrap_or(meter.task.bus.width as i64)
     }
 
     fn rise(&mut self, now: Point, meter: &mut Meter) {
         meter.raster.end_line(now.time, self.row());
+        if (now.is_tied || self.fell.is_tied) && matches!(self.rest_beyond_a_line(now, meter), 0 | 1) {
+            meter.note_barely_sampled(ENABLE);
+        }
         if self.has_paused(now, meter) {
             self.measure_frame(now, meter);
             meter.raster.begin_frame(now.time, self.levels.is_high(MIRROR), self.levels.is_high(FLIP));
             self.frame_start = now;
             self.rows = 0;
-        } else if !self.rose.is_cut {
-            meter.measure(LINE_CYCLE, self.rose, now);
-            meter.measure(LINE_CLOCKS, self.rose, now);
+        } else if !self.fell.is_cut {
+            self.measure_line(now, meter);
             meter.measure(H_BLANK, self.fell, now);
-            // A runt pulse must not make every later line look like a pause.
-            self.line_clocks = Some((now.clocks - self.rose.clocks).max(meter.task.bus.width as i64));
+            if !self.rose.is_cut {
+                // A runt pulse must not make every later line look like a pause.
+                self.line_clocks = Some((now.clocks - self.rose.clocks).max(meter.task.bus.width as i64));
+                self.record_waiting(meter);
+            }
         }
         self.rows += 1;
         self.rose = now;
+    }
+
+    fn measure_line(&self, end: Point, meter: &mut Meter) {
+        meter.measure(LINE_CYCLE, self.rose, end);
+        meter.measure(LINE_CLOCKS, self.rose, end);
     }
 
     fn fall(&mut self, now: Point, meter: &mut Meter) {
@@ -112,32 +139,41 @@ impl EnableOnly {
     }
 
     /// Measures the frame up to `end`: the next one's start, or a cut.
-    fn measure_frame(&self, end: Point, meter: &mut Meter) {
+    fn measure_frame(&mut self, end: Point, meter: &mut Meter) {
         let start = self.frame_start;
         let has_all_rows = !start.is_cut && self.has_paused(end, meter);
         let rows =
             Sample::of(self.rows as i64, start.time, self.fell.time.max(start.time)).cut_if(!has_all_rows);
         meter.record(V_ACTIVE, rows);
         meter.measure(FRAME_RATE, start, end);
-        let Some(line_clocks) = self.line_clocks else { return };
         if let Some((from, to)) = meter.part(V_BLANK, self.fell, end).filter(|_| !self.is_high) {
-            meter.record(V_BLANK, in_lines(from.clocks_to(to), line_clocks));
+            self.waiting.push(LineCount { measure: V_BLANK, clocks: from.clocks_to(to), rows: 0 });
         }
         match meter.part(FRAME_LINES, start, end) {
             Some((from, to)) if from.is_cut || to.is_cut => {
-                meter.record(FRAME_LINES, in_lines(from.clocks_to(to), line_clocks));
+                self.waiting.push(LineCount { measure: FRAME_LINES, clocks: from.clocks_to(to), rows: 0 });
             }
             Some(_) => {
-                let blank = in_lines(self.fell.clocks_to(end), line_clocks);
-                meter.record(FRAME_LINES, Sample { from: start.time, ..blank.plus(rows.amount) });
+                let clocks = Sample { from: start.time, ..self.fell.clocks_to(end) };
+                self.waiting.push(LineCount { measure: FRAME_LINES, clocks, rows: rows.amount });
             }
             None => {}
         }
+        self.waiting.truncate(MAX_WAITING);
+        self.record_waiting(meter);
     }
 
-    pub fn cut(&self, now: Point, meter: &mut Meter) {
+    fn record_waiting(&mut self, meter: &mut Meter) {
+        let Some(line_clocks) = self.line_clocks else { return };
+        for LineCount { measure, clocks, rows } in self.waiting.drain(..) {
+            meter.record(measure, in_lines(clocks, line_clocks).plus(rows));
+        }
+    }
+
+    pub fn cut(&mut self, now: Point, meter: &mut Meter) {
         if self.is_high {
             self.measure_pulse(now, meter);
+            self.measure_line(now, meter);
         }
         self.measure_frame(now, meter);
     }

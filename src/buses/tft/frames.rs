@@ -3,6 +3,7 @@
 use super::bus::{V_ACTIVE, V_BACK_PORCH, V_BLANK, V_FRONT_PORCH, V_START, VSYNC_WIDTH};
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE};
 use crate::measure::{Meter, Point, Sample};
+use crate::signal::bounds::Bounds;
 
 /// A frame whose start is in the capture.
 #[derive(Clone, Copy)]
@@ -14,6 +15,8 @@ pub(super) struct OpenFrame {
     pub enabled_lines: usize,
     /// How many pictures have begun in it.
     pictures: usize,
+    /// Whether it has rows that may follow others from before the capture's start.
+    has_cut_picture: bool,
 }
 
 /// Lines with DE that follow one another. A skipped row makes two pictures of one.
@@ -39,7 +42,12 @@ pub(super) struct Frames {
     picture: Option<Picture>,
     /// Whether a whole line has passed without DE, so that DE marks the rows.
     pub has_blank_line: bool,
+    /// DE's last fall, unless it has risen since.
     enable_fell: Option<Point>,
+    /// Whether a picture has had its last row, and DE is still high.
+    is_overrun: bool,
+    /// VSYNC's first fall since the last picture began.
+    first_fall: Option<Point>,
     /// The end of the last picture, and the same until VSYNC falls.
     picture_end: Option<Point>,
     porch_start: Option<Point>,
@@ -60,6 +68,8 @@ impl Frames {
             picture: None,
             has_blank_line: false,
             enable_fell: None,
+            is_overrun: false,
+            first_fall: None,
             picture_end: None,
             porch_start: None,
             early_start: None,
@@ -73,6 +83,7 @@ impl Frames {
             meter.measure_whole_lines(V_FRONT_PORCH, start, now);
         }
         self.fell = now;
+        self.first_fall.get_or_insert(now);
         self.is_in_sync = true;
         self.is_ending = true;
         self.awaits_picture = true;
@@ -92,8 +103,11 @@ impl Frames {
         if self.picture.is_none() {
             let first_rise = if self.has_blank_line { now } else { now.as_cut() };
             self.picture = Some(Picture { first_rise, rows: 0 });
+            self.first_fall = None;
             if self.has_blank_line {
                 self.measure_start(now, meter);
+            } else if let Some(frame) = &mut self.frame {
+                frame.has_cut_picture = true;
             }
             self.awaits_picture = false;
         }
@@ -127,23 +141,36 @@ impl Frames {
         }
     }
 
-    pub fn enable_falls(&mut self, now: Point) {
+    pub fn enable_rises(&mut self) {
+        self.enable_fell = None;
+    }
+
+    pub fn enable_falls(&mut self, now: Point, meter: &mut Meter) {
         self.enable_fell = Some(now);
+        if std::mem::take(&mut self.is_overrun) {
+            self.end_picture(now, meter);
+        }
     }
 
     /// Takes a whole line without a rise of DE.
     pub fn blank_line(&mut self, meter: &mut Meter) {
         self.has_blank_line = true;
         let Some(Picture { first_rise, rows }) = self.picture.take() else { return };
-        self.picture_end = self.enable_fell.filter(|fell| fell.time >= first_rise.time);
-        let end = self.picture_end.unwrap_or(first_rise);
+        let end = self.enable_fell.unwrap_or(first_rise);
         meter.record(V_ACTIVE, Sample::of(rows, first_rise.time, end.time).cut_if(first_rise.is_cut));
-        match (self.picture_end, self.fell.edge()) {
+        self.picture_end = None;
+        match self.enable_fell {
+            Some(end) => self.end_picture(end, meter),
+            None => self.is_overrun = true,
+        }
+    }
+
+    fn end_picture(&mut self, end: Point, meter: &mut Meter) {
+        self.picture_end = Some(end);
+        match self.first_fall {
             // VSYNC did not wait for a blank line, so the porch is none or negative.
-            (Some(end), Some(fell)) if fell.time > first_rise.time => {
-                meter.measure_whole_lines(V_FRONT_PORCH, end, fell)
-            }
-            (end, _) => self.porch_start = end,
+            Some(fell) => meter.measure_whole_lines(V_FRONT_PORCH, end, fell),
+            None => self.porch_start = Some(end),
         }
     }
 
@@ -156,7 +183,13 @@ impl Frames {
             return false;
         }
         self.end_frame(meter);
-        self.frame = Some(OpenFrame { start: self.fell, line: 0, enabled_lines: 0, pictures: 0 });
+        self.frame = Some(OpenFrame {
+            start: self.fell,
+            line: 0,
+            enabled_lines: 0,
+            pictures: 0,
+            has_cut_picture: false,
+        });
         true
     }
 
@@ -164,14 +197,15 @@ impl Frames {
     pub fn end_frame(&mut self, meter: &mut Meter) {
         let has_ended = std::mem::take(&mut self.is_ending);
         let Some(frame) = self.frame.filter(|_| has_ended) else { return };
-        // A frame's one picture is measured by itself.
-        if frame.pictures > 1 || (frame.pictures == 0 && !self.counts_lines) {
+        // A frame's one picture is measured by itself, if it is whole.
+        let is_in_parts = frame.pictures > 1 || (frame.has_cut_picture && self.has_blank_line);
+        if is_in_parts || (frame.pictures == 0 && !self.counts_lines) {
             meter.record(V_ACTIVE, Sample::of(frame.enabled_lines as i64, frame.start.time, self.fell.time));
         }
     }
 
     pub fn is_without_rows(&self) -> bool {
-        self.picture.is_none() && self.enable_fell.is_none()
+        self.picture.is_none() && self.enable_fell.is_none() && !self.is_overrun
     }
 
     /// Whether a frame has been seen from one fall of VSYNC to the next.
@@ -189,6 +223,10 @@ impl Frames {
             && (self.has_blank_line || !self.counts_lines)
         {
             meter.record(V_ACTIVE, Sample::of(rows, first_rise.time, now.time).cut_if(true));
+        }
+        if self.is_overrun && self.first_fall.is_some() {
+            // DE is still high, so there is no telling how negative the porch will be.
+            meter.record_possible(V_FRONT_PORCH, now.time, Bounds::ANY);
         }
         // An interval may touch one line more than it holds.
         let rowless = self.frame.filter(|frame| frame.enabled_lines == 0 && !self.counts_lines);

@@ -7,7 +7,7 @@ use super::fixed_place::{FixedUse, Unmarked};
 use super::frames::Frames;
 use super::lines::{Line, Lines};
 use super::pins::{ENABLE, FLIP, MIRROR};
-use super::vsync_phase::VsyncPhase;
+use super::vsync_phase::VsyncPhases;
 use crate::bus::pins::{FRAME, LINE};
 use crate::measure::{Meter, Point, Sample, Step};
 
@@ -24,7 +24,7 @@ pub(super) struct Synced {
     enable: Enable,
     lines: Lines,
     frames: Frames,
-    phase: Option<VsyncPhase>,
+    phases: VsyncPhases,
     fixed: Option<Unmarked>,
     /// Whether DE has risen in this frame, or before the first.
     is_enabled: bool,
@@ -47,7 +47,7 @@ impl Synced {
             enable: Enable::new(meter),
             lines: Lines::new(origin, !step.after.is_high(LINE), step.after.is_high(ENABLE)),
             frames: Frames::new(origin, !step.after.is_high(FRAME), bus.fixed_place.line.is_some()),
-            phase: None,
+            phases: VsyncPhases::default(),
             fixed: Unmarked::new(bus).filter(|_| !step.after.is_undefined(ENABLE)),
             is_enabled: false,
             quiet_lines: 0,
@@ -66,15 +66,11 @@ impl Synced {
             self.switch_enable(step, meter);
         }
         if step.edges.meets(LINE | FRAME) {
-            let earlier = self.enable.release(step);
+            let earlier = self.enable.release(step, meter);
             self.take_enable(earlier, meter);
         }
         self.take_hsync(step, seen, meter);
-        if let Some(phase) = &mut self.phase
-            && phase.step(step, meter)
-        {
-            self.phase = None;
-        }
+        self.phases.step(step, meter);
         self.take_vsync(step, seen, meter);
         seen.has_whole_frame |= self.frames.completes_frame();
         if step.rises(ENABLE) {
@@ -83,7 +79,7 @@ impl Synced {
     }
 
     fn switch_enable(&mut self, step: &Step, meter: &mut Meter) {
-        let earlier = self.enable.switch(step);
+        let earlier = self.enable.switch(step, meter);
         self.take_enable(earlier, meter);
     }
 
@@ -91,7 +87,7 @@ impl Synced {
         let Some(EnableEdge { at, rises }) = edge else { return };
         if !rises {
             self.lines.enable_falls(at, meter);
-            return self.frames.enable_falls(at);
+            return self.frames.enable_falls(at, meter);
         }
         if let Some(fixed) = self.unmarked() {
             fixed.discard();
@@ -102,6 +98,7 @@ impl Synced {
         if !self.lines.has_pulse() {
             self.frames.row_begins(at, meter);
         }
+        self.frames.enable_rises();
         self.lines.enable_rises(at, meter);
     }
 
@@ -119,9 +116,7 @@ impl Synced {
                 fixed.sync_falls(start, now);
             }
         } else if step.rises(LINE) {
-            if let Some(phase) = &mut self.phase {
-                phase.end_line(self.lines.sync_fell, now);
-            }
+            self.phases.end_line(self.lines.sync_fell, now);
             let line = self.lines.sync_rises(now, meter);
             self.end_line(&line, meter);
             self.next_line(step, seen, meter);
@@ -135,7 +130,7 @@ impl Synced {
             self.frames.sync_rises(now, meter);
         } else if step.falls(FRAME) {
             self.frames.sync_falls(now, meter);
-            self.phase = VsyncPhase::new(step, self.lines.start);
+            self.phases.sync_falls(step, self.lines.start);
             if let (Some(frame), Some(fixed)) = (self.frames.frame, self.unmarked()) {
                 fixed.vsync_falls(frame, now);
                 if fixed.is_overdue() {

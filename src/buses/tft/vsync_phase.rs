@@ -5,8 +5,34 @@ use crate::bus::pins::CLOCK;
 use crate::measure::{Meter, Point, Reference, Sample, Step};
 use crate::signal::time::Ticks;
 
-/// One measurement that waits for its edges.
-pub(super) struct VsyncPhase {
+/// Of more falls than this in one line, the first ones and the last have the longest and the shortest time.
+const MAX_WAITING: usize = 8;
+
+/// The measurements that wait for their edges.
+#[derive(Default)]
+pub(super) struct VsyncPhases(Vec<VsyncPhase>);
+
+impl VsyncPhases {
+    /// VSYNC falls at this step, in a line that began at `line_start`.
+    pub fn sync_falls(&mut self, step: &Step, line_start: Point) {
+        if let Some(phase) = VsyncPhase::new(step, line_start) {
+            self.0.truncate(MAX_WAITING - 1);
+            self.0.push(phase);
+        }
+    }
+
+    pub fn end_line(&mut self, sync_fell: Point, end: Point) {
+        for phase in &mut self.0 {
+            phase.end_line(sync_fell, end);
+        }
+    }
+
+    pub fn step(&mut self, step: &Step, meter: &mut Meter) {
+        self.0.retain_mut(|phase| !phase.step(step, meter));
+    }
+}
+
+struct VsyncPhase {
     fell: Point,
     line_start: Point,
     previous_clock: Ticks,
@@ -16,18 +42,16 @@ pub(super) struct VsyncPhase {
 }
 
 impl VsyncPhase {
-    /// VSYNC falls at this step, in a line that began at `line_start`.
-    pub fn new(step: &Step, line_start: Point) -> Option<Self> {
-        let line_start = line_start.edge()?;
+    fn new(step: &Step, line_start: Point) -> Option<Self> {
         Some(Self { fell: step.now, line_start, previous_clock: step.sampled?, cycle: None, line_end: None })
     }
 
-    pub fn end_line(&mut self, sync_fell: Point, end: Point) {
+    fn end_line(&mut self, sync_fell: Point, end: Point) {
         self.line_end.get_or_insert((end, self.line_start.interval_to(sync_fell).amount));
     }
 
     /// Takes a later step, and tells whether the measurement is done.
-    pub fn step(&mut self, step: &Step, meter: &mut Meter) -> bool {
+    fn step(&mut self, step: &Step, meter: &mut Meter) -> bool {
         if step.falls(CLOCK) {
             self.cycle.get_or_insert((step.now.time - self.previous_clock).0);
         }
@@ -36,7 +60,7 @@ impl VsyncPhase {
         let reference = |amount| Some(Reference { amount, slack: meter.task.gauge.slack() });
         let sample = Sample {
             min_reference: reference(cycle),
-            max_reference: reference(longest),
+            max_reference: self.line_start.edge().and(reference(longest)),
             ..self.fell.interval_to(end)
         };
         meter.record(VSYNC_PHASE, sample);

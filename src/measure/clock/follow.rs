@@ -2,7 +2,7 @@
 
 use super::event::{Clocked, Cycle, Event, Transition};
 use super::sink::{Discard, Sink};
-use crate::bus::measures::{CLOCK_CYCLE, DATA_HOLD, DATA_SETUP};
+use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DATA_HOLD, DATA_SETUP};
 use crate::bus::pins::{CLOCK, DATA, SUPPLY};
 use crate::measure::gauge::Sample;
 use crate::measure::task::Task;
@@ -118,6 +118,9 @@ impl Carry {
         if let Some(earlier) = earlier {
             let high = if self.is_inverted { launch.leaves - sampled } else { self.lead };
             sink.cycle(Cycle { start: earlier.arrives, end: launch.arrives, high }, &mut out.cycles);
+        } else {
+            // The first pulse is part of no whole cycle.
+            sink.take(CLOCK_FREQUENCY, Sample::rate(1, sampled, launch.arrives).cut_if(true));
         }
     }
 
@@ -145,6 +148,9 @@ impl Carry {
             self.restart(before.with(CLOCK, after));
         }
         self.measure(transition, sink, out);
+        if after.is_undefined(DATA) && !after.is_gap() {
+            sink.note_undefined_data();
+        }
 
         let edges = after.edges_from(before);
         let is_control = changes_a_control(before, after);

@@ -21,6 +21,8 @@ pub(in crate::measure) trait Sink {
 
     /// Measures a cycle, or adds it to those that are measured in runs.
     fn cycle(&mut self, cycle: Cycle, gathered: &mut Vec<Cycle>);
+
+    fn note_undefined_data(&mut self);
 }
 
 /// For following the clock without measuring it.
@@ -32,6 +34,8 @@ impl Sink for Discard {
     fn pulse(&mut self, _: bool, _: Ticks, _: Ticks) {}
 
     fn cycle(&mut self, _: Cycle, _: &mut Vec<Cycle>) {}
+
+    fn note_undefined_data(&mut self) {}
 }
 
 /// What a chunk shows of how well its clock and data were sampled.
@@ -40,6 +44,7 @@ pub(in crate::measure) struct ClockFindings {
     pub pulses: Pulses,
     /// Whether the data changed in the same sample as a sampling edge.
     pub has_tie: bool,
+    pub has_undefined_data: bool,
 }
 
 /// The samples of one beat, and whether the observer needs only the number of their repeats.
@@ -105,5 +110,9 @@ impl Sink for ClockMeter<'_> {
         let rate = Sample::rate(1, cycle.start, cycle.end);
         self.take(CLOCK_FREQUENCY, rate);
         self.take(CLOCK_DUTY, Sample { amount: cycle.high.0, ..rate });
+    }
+
+    fn note_undefined_data(&mut self) {
+        self.findings.has_undefined_data = true;
     }
 }

@@ -46,7 +46,11 @@ impl LineCounter {
     }
 
     pub fn finish(mut self) -> Option<UsualLine> {
-        Some(UsualLine { clocks: median(&mut self.first_clocks)?, length: median(&mut self.first_lengths)? })
+        Some(UsualLine {
+            lines: self.first_clocks.len(),
+            clocks: median(&mut self.first_clocks)?,
+            length: median(&mut self.first_lengths)?,
+        })
     }
 }
 

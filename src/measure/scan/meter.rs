@@ -85,6 +85,16 @@ impl Meter<'_> {
         self.shared.watch.note_misread(pin.alone());
     }
 
+    /// Says that what was made of this pin's pulses rests on seeing every sampling edge.
+    pub fn note_placed_by_clock(&mut self, pin: Pin) {
+        self.shared.watch.note_placed_by_clock(pin);
+    }
+
+    /// Says that the samples leave open whether a pulse of this pin held a sampling edge.
+    pub fn note_barely_sampled(&mut self, pin: Pin) {
+        self.shared.watch.note_barely_sampled(pin);
+    }
+
     /// The part of an interval that a measure speaks for, if any. An end that it moves becomes a cut.
     pub fn part(&self, measure: Measure, from: Point, to: Point) -> Option<(Point, Point)> {
         let pace = &self.shared.pace;
@@ -135,7 +145,9 @@ impl Meter<'_> {
         };
         let lines = to.lines - from.lines;
         let whole = if later_by < 0 { lines - 1 } else { lines };
-        let is_doubtful = (-doubt..doubt).contains(&later_by);
+        // Where clocks and time disagree on which edge is later in its line, samples may have missed clocks.
+        let disagree = later_by.signum() * (end.ticks - start.ticks).0.signum() < 0;
+        let is_doubtful = (-doubt..doubt).contains(&later_by) || (disagree && self.is_sampled());
         self.record(measure, Sample::of(whole, from.time, to.time).give_or_take_one(is_doubtful));
     }
 }

@@ -19,6 +19,17 @@ pub(super) struct Activity {
     control_edges: u64,
 }
 
+impl Activity {
+    /// The same with this step's edges, so that they are not among those since then.
+    pub fn with(mut self, step: &Step, timing: PinSet) -> Self {
+        if step.falls(CLOCK) {
+            self.clocks += 1;
+        }
+        self.control_edges += ((step.edges & timing) - CLOCK).len() as u64;
+        self
+    }
+}
+
 /// The first and the last edge of a bus that runs.
 #[derive(Clone, Copy)]
 struct Running {

@@ -8,7 +8,7 @@ use super::meter::{Meter, Shared};
 use super::pace::Pace;
 use super::raster::Raster;
 use super::step::{Point, Step};
-use super::watch::Watch;
+use super::watch::{RESET_NS, Watch};
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DEFINED_LEVELS, PICTURE};
 use crate::bus::pins::{CLOCK, Class};
 use crate::measure::clock::{ClockFindings, Clocked, Event, Runs};
@@ -21,6 +21,7 @@ use crate::measure::past::Past;
 use crate::measure::task::Task;
 use crate::signal::levels::Levels;
 use crate::signal::pins::PinSet;
+use crate::signal::time::Ticks;
 
 pub(in crate::measure) struct Scanner<'a> {
     task: &'a Task<'a>,
@@ -196,11 +197,22 @@ fn begin_stretch(decoder: &mut dyn Decoder, step: &Step, undefined: PinSet, mete
     decoder.begin(step, meter);
 }
 
-/// Measures how long the other pins had run when the clock had its first edge.
+/// Since when a clock that has had no edge in this stretch is due: the other pins run, or the display is seen on.
+fn clock_due(origin: Point, meter: &Meter) -> Option<Ticks> {
+    let pace = &meter.shared.pace;
+    let after_reset = origin.time + meter.task.gauge.timebase.ticks(RESET_NS);
+    match pace.running_since() {
+        Some(since) if pace.shows_display() => Some(since.min(after_reset)),
+        None if pace.shows_display() => Some(after_reset),
+        since => since,
+    }
+}
+
+/// Measures how long the clock had been due when it had its first edge.
 fn first_clock(step: &Step, origin: Point, meter: &mut Meter) {
     if step.edges.contains(CLOCK)
         && step.clock_edge.is_none()
-        && let Some(since) = meter.shared.pace.running_since()
+        && let Some(since) = clock_due(origin, meter)
     {
         clock_silence(origin.cut_at(since.max(origin.time)), step.now, meter);
     }
@@ -208,9 +220,15 @@ fn first_clock(step: &Step, origin: Point, meter: &mut Meter) {
 
 /// Measures how long it is since the clock had an edge.
 fn last_clock(step: &Step, origin: Point, meter: &mut Meter) {
-    let since = step.clock_edge.or(meter.shared.pace.running_since());
+    let since = step.clock_edge.or(clock_due(origin, meter));
     if let Some(since) = since {
         clock_silence(origin.cut_at(since.max(origin.time)), step.now.as_cut(), meter);
+    }
+    // Its last pulse is part of no whole cycle, if a sampling edge ended it.
+    if let (Some(launched), Some(sampled)) = (step.launched, step.sampled)
+        && launched < sampled
+    {
+        meter.record(CLOCK_FREQUENCY, Sample::rate(1, launched, sampled).cut_if(true));
     }
 }
 

@@ -11,7 +11,7 @@ use crate::signal::pins::{Pin, PinMap, PinSet};
 use crate::signal::time::Ticks;
 
 /// A simulation may take this long to reset its outputs, though it ties the display on.
-const RESET_NS: f64 = 2000.0;
+pub(super) const RESET_NS: f64 = 2000.0;
 
 /// Since when a pin has had no level, while that has not counted as a fault.
 #[derive(Clone, Copy)]
@@ -23,6 +23,7 @@ struct Floating {
 pub(super) struct Watch {
     controls: PinSet,
     reset: Ticks,
+    is_sampled: bool,
     pub had_level: PinSet,
     floating: PinMap<Option<Floating>>,
     last_edges: PinMap<Option<Ticks>>,
@@ -34,6 +35,7 @@ impl Watch {
         Self {
             controls: task.bus.pins.of_class(Class::Timing) | DISPLAY,
             reset: task.gauge.timebase.ticks(RESET_NS),
+            is_sampled: task.gauge.is_sampled(),
             had_level: PinSet::NONE,
             floating: PinMap::default(),
             last_edges: PinMap::default(),
@@ -49,8 +51,19 @@ impl Watch {
         self.findings.misread |= pins;
     }
 
+    pub fn note_placed_by_clock(&mut self, pin: Pin) {
+        self.findings.placed_by_clock |= pin;
+    }
+
+    pub fn note_barely_sampled(&mut self, pin: Pin) {
+        self.findings.barely_sampled |= pin;
+    }
+
     pub fn note_clock(&mut self, found: ClockFindings) {
         self.findings.pulses[CLOCK].merge(found.pulses);
+        if found.has_undefined_data {
+            self.findings.undefined |= DATA;
+        }
         if found.has_tie {
             self.note_misread(DATA);
         }
@@ -63,23 +76,40 @@ impl Watch {
     pub fn note_edges(&mut self, step: &Step) {
         if step.after.is_gap() {
             self.last_edges = PinMap::default();
+        } else {
+            self.note_undefined(step);
         }
         self.findings.switched |= step.edges - DATA;
         for pin in (step.edges - DATA - CLOCK).iter() {
+            if step.rises(pin) {
+                self.findings.rises[pin] += 1;
+            }
             if let Some(last) = self.last_edges[pin].replace(step.now.time) {
                 self.findings.pulses[pin].add(step.before.is_high(pin), step.now.time - last);
             }
         }
     }
 
+    fn note_undefined(&mut self, step: &Step) {
+        self.findings.undefined |= step.after.undefined & self.controls;
+        if !step.before.is_gap() {
+            let changed = step.before.undefined ^ step.after.undefined;
+            self.findings.interrupting |= changed & (self.controls - DISPLAY);
+        }
+    }
+
     /// The fault of the control lines that need a level by now and have none. Each stay counts once.
     pub fn undefined_fault(&mut self, step: &Step, pace: &Pace) -> Option<Sample> {
         let mut faulty = PinSet::NONE;
+        let mut doubtful = PinSet::NONE;
         let mut time = step.now.time;
         for pin in (step.before.undefined & self.controls).iter() {
             if let Some(since) = self.needed_since(pin, step.now.time, pace) {
                 faulty |= pin;
                 time = time.min(since);
+                if self.may_be_in_time(pin, step, pace) {
+                    doubtful |= pin;
+                }
             }
         }
         for pin in (step.after.changed(step.before) & self.controls).iter() {
@@ -101,7 +131,16 @@ impl Watch {
         for pin in faulty.iter() {
             self.floating[pin] = None;
         }
-        (!faulty.is_empty()).then(|| Sample::fault(faulty, time))
+        (!faulty.is_empty()).then(|| Sample::fault(faulty, time).give_or_take_one(doubtful == faulty))
+    }
+
+    /// Whether a pin gets its level in the same sample as the edge with which the others count as running.
+    fn may_be_in_time(&self, pin: Pin, step: &Step, pace: &Pace) -> bool {
+        let Some(Floating { activity, .. }) = self.floating[pin] else { return false };
+        let is_tied = self.is_sampled && !step.after.is_undefined(pin);
+        is_tied
+            && !pace.has_run_since(activity.with(step, self.controls - DISPLAY))
+            && pace.has_run_since(activity)
     }
 
     /// Since when a pin that has been undefined up to now has needed a level, if it has.
