@@ -2,6 +2,7 @@
 
 use super::hints;
 use super::reasons::{self, Reason};
+use super::recurrence;
 use super::review::Review;
 use super::shortfall::Shortfall;
 use crate::bus::measures::{
@@ -37,16 +38,34 @@ pub(crate) fn explain(ruling: &Ruling, review: Review, wording: &Wording) -> Exp
     }
     let reason = reasons::by_runs(ruling, review);
     let shortfall = Shortfall::new(ruling, review).filter(|_| ruling.status != Status::Pass);
-    let advice = shortfall.map(|shortfall| advice(ruling, &shortfall, wording));
+    let advice = shortfall.map(|shortfall| advice(ruling, &shortfall, wording) + &rhythm(ruling, review));
     Explanation { is_by_runs: reason.is_some(), reason, advice }
+}
+
+/// A further sentence, where the violations come at a steady interval.
+fn rhythm(ruling: &Ruling, review: Review) -> String {
+    let Some(interval) = recurrence::interval(&ruling.tally) else { return String::new() };
+    let ns = |ticks| review.task.gauge.timebase.ns(ticks);
+    let is_about =
+        |length: Option<f64>| length.is_some_and(|length| (ns(interval) / length - 1.0).abs() < 0.02);
+    let line = review.findings.line.map(|line| ns(line.length));
+    let frame = review.tally(FRAME_RATE).and_then(|tally| tally.values).map(|rates| 1e9 / rates.high);
+    let beat = if is_about(line) {
+        ", which is once a line"
+    } else if is_about(frame) {
+        ", which is once a frame"
+    } else {
+        "; look for a timer, an interrupt or another bus master with that period"
+    };
+    format!(" The violations recur every {}{beat}.", show(ns(interval), Unit::Nanoseconds))
 }
 
 fn advice(ruling: &Ruling, shortfall: &Shortfall, wording: &Wording) -> String {
     let remedy = (wording.remedy)(shortfall).or_else(|| remedy(shortfall)).unwrap_or_else(|| {
-        let Shortfall { value, bound, change, .. } = shortfall;
+        let Shortfall { value, target, change, .. } = shortfall;
         let resize = shortfall.pick("shorten", "lengthen");
         let side = shortfall.pick("at most", "at least");
-        format!("{} is {value}; {resize} it by {change} to {side} {bound}.", ruling.row.name)
+        format!("{} is {value}; {resize} it by {change} to {side} {target}.", ruling.row.name)
     });
     let fails_throughout = ruling.tally.violations * 10 >= ruling.tally.count * 9;
     match (wording.hint)(shortfall).or_else(|| hints::hint(shortfall)).filter(|_| fails_throughout) {
@@ -86,7 +105,7 @@ fn for_silence(shortfall: &Shortfall) -> Option<String> {
 }
 
 fn for_clock(shortfall: &Shortfall) -> Option<String> {
-    let Shortfall { value, bound, change, .. } = shortfall;
+    let Shortfall { value, target, change, .. } = shortfall;
     let clock = shortfall.pins.name(CLOCK);
     let resize = shortfall.pick("shorten", "lengthen");
     let pulse = |level, other| {
@@ -99,7 +118,7 @@ fn for_clock(shortfall: &Shortfall) -> Option<String> {
         CLOCK_HIGH => pulse("high", CLOCK_LOW),
         CLOCK_LOW => pulse("low", CLOCK_HIGH),
         CLOCK_DUTY => format!(
-            "{clock} is high for {value} of a cycle; bring that to {} {bound}, for instance with an even divider.",
+            "{clock} is high for {value} of a cycle; bring that to {} {target}, for instance with an even divider.",
             shortfall.pick("at most", "at least")
         ),
         _ => return None,
@@ -107,7 +126,7 @@ fn for_clock(shortfall: &Shortfall) -> Option<String> {
 }
 
 fn for_frames(shortfall: &Shortfall) -> Option<String> {
-    let Shortfall { value, bound, excess, change, worst, is_warning, .. } = shortfall;
+    let Shortfall { value, bound, excess, change, target, worst, is_warning, .. } = shortfall;
     let alter = shortfall.pick("remove", "add");
     Some(match shortfall.measure {
         FRAME_RATE if *is_warning => format!(
@@ -115,9 +134,9 @@ fn for_frames(shortfall: &Shortfall) -> Option<String> {
             shortfall.pick("at most", "at least")
         ),
         FRAME_RATE => format!(
-            "Frames come at {value}; {} each by {} or more to reach {bound}.",
+            "Frames come at {value}; {} each by {} or more to reach {target}.",
             shortfall.pick("lengthen", "shorten"),
-            show(100.0 * (worst.measurement.value / worst.nearest.bound - 1.0).abs(), Unit::Percent)
+            shortfall.change_of_period()
         ),
         LINE_CLOCKS if *is_warning => format!("A line has {value}; the last {excess} carry no picture."),
         LINE_CLOCKS => format!("A line has {value}; {alter} {change}."),
@@ -189,8 +208,8 @@ fn spare(shortfall: &Shortfall, other: Measure, noun: &str, otherwise: &str) -> 
     let Some(worst) = shortfall.review.tally(other).and_then(|tally| tally.worst.as_ref()) else {
         return String::new();
     };
-    let spare = worst.nearest.margin;
-    if spare >= -shortfall.worst.nearest.margin {
+    let spare = worst.nearest.margin - 2.0 * worst.doubt();
+    if spare >= shortfall.needed {
         format!(", for which {noun} has {} to spare", show(spare, Unit::Nanoseconds))
     } else {
         format!(", and {otherwise} if need be, since {noun} has too little to spare")

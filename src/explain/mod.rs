@@ -4,6 +4,7 @@ mod advice;
 mod hints;
 mod notes;
 mod reasons;
+mod recurrence;
 mod review;
 mod shortfall;
 

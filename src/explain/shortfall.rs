@@ -3,7 +3,7 @@
 use super::review::Review;
 use crate::bus::Measure;
 use crate::bus::pins::{CLOCK, Pins};
-use crate::measure::Extent;
+use crate::measure::{Extent, Gauge};
 use crate::panel::Panel;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::Pin;
@@ -19,9 +19,12 @@ pub(crate) struct Shortfall<'a> {
     pub is_warning: bool,
     pub value: String,
     pub bound: String,
-    /// How far it is past the bound, and by how much to change it.
+    /// How far it is past the bound.
     pub excess: String,
+    /// By how much to change it, and to what, so that it passes at the same sample rate.
     pub change: String,
+    pub target: String,
+    pub(super) needed: f64,
 }
 
 impl<'a> Shortfall<'a> {
@@ -31,6 +34,11 @@ impl<'a> Shortfall<'a> {
         let margin = worst.nearest.margin;
         let telling = |value| Scale::fitting(value, unit).telling(value, margin).show(value);
         let value = telling(worst.measurement.value);
+        let needed = needed_change(worst, review.task.gauge);
+        let target = match worst.nearest.side {
+            Side::Minimum => rounded(worst.measurement.value + needed, f64::ceil),
+            Side::Maximum => rounded(worst.measurement.value - needed, f64::floor),
+        };
         Some(Self {
             review,
             panel: review.panel,
@@ -45,7 +53,9 @@ impl<'a> Shortfall<'a> {
             },
             bound: telling(worst.nearest.bound),
             excess: show(-margin, unit),
-            change: show(-margin, unit),
+            change: show(rounded(needed, f64::ceil), unit),
+            target: if needed == -margin { telling(worst.nearest.bound) } else { show(target, unit) },
+            needed,
         })
     }
 
@@ -62,10 +72,18 @@ impl<'a> Shortfall<'a> {
         self.review.tally(measure)?.values
     }
 
+    /// For a rate, the share by which its period must change.
+    pub(super) fn change_of_period(&self) -> String {
+        let rate = self.worst.measurement.value;
+        let target =
+            if self.worst.nearest.side == Side::Minimum { rate + self.needed } else { rate - self.needed };
+        show(rounded(100.0 * (rate / target - 1.0).abs(), f64::ceil), Unit::Percent)
+    }
+
     pub fn clock_rate(&self) -> String {
-        let Self { value, bound, .. } = self;
+        let Self { value, target, .. } = self;
         let action = self.pick("slow it down to at most", "speed it up to at least");
-        format!("{} runs at {value}; {action} {bound}.", self.pins.name(CLOCK))
+        format!("{} runs at {value}; {action} {target}.", self.pins.name(CLOCK))
     }
 
     /// The advice for a pin that `sign` shows to have the other polarity.
@@ -76,4 +94,32 @@ impl<'a> Shortfall<'a> {
              if only the probe inverts it, add --map '{pin}=!CHANNEL'."
         )
     }
+}
+
+/// The true value may be worse than was seen by its doubt, and must end up clear of the limit by that doubt again.
+fn needed_change(worst: &Case, gauge: Gauge) -> f64 {
+    let excess = -worst.nearest.margin;
+    let doubt = worst.doubt();
+    match worst.measurement.measure.unit {
+        // A time is seen in whole samples, so only a change by whole samples is sure to show.
+        Unit::Nanoseconds if gauge.is_sampled() => {
+            let period = gauge.period_ns();
+            let rounding = gauge.doubt_ns() - period;
+            ((excess + rounding) / period - 1e-6).ceil() * period + 2.0 * doubt
+        }
+        // The next capture's runs may be shorter, and so in more doubt.
+        Unit::Hertz | Unit::Percent if worst.measurement.count > 1 => excess + 4.0 * doubt,
+        Unit::Hertz | Unit::Percent => excess + 3.0 * doubt,
+        _ => excess + 2.0 * doubt,
+    }
+}
+
+/// To the four digits that are shown, in the safe direction.
+fn rounded(value: f64, direction: fn(f64) -> f64) -> f64 {
+    if value == 0.0 {
+        return value;
+    }
+    let step = 10f64.powf(value.abs().log10().floor() - 3.0);
+    let steps = value / step;
+    if (steps - steps.round()).abs() < 1e-6 { value } else { direction(steps) * step }
 }

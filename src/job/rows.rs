@@ -4,8 +4,8 @@ use super::diagram::diagram;
 use super::plan::{Plan, Skip};
 use crate::buses::kind_of;
 use crate::explain::{Review, explain};
-use crate::report::{Check, Limit, Measurement};
-use crate::verdict::{Case, Ruling, Status};
+use crate::report::{Check, Limit, Measurement, Stretch};
+use crate::verdict::{Bin, Case, Ruling, Status};
 
 pub(super) fn check(ruling: &Ruling, review: Review, plan: &Plan) -> Check {
     let Ruling { row, tally, .. } = ruling;
@@ -15,6 +15,13 @@ pub(super) fn check(ruling: &Ruling, review: Review, plan: &Plan) -> Check {
         Status::Warn if plan.options.strict => (Status::Fail, tally.warnings),
         Status::Fail => (Status::Fail, tally.violations),
         other => (other, 0),
+    };
+    let ns = |ticks| review.task.gauge.timebase.ns(ticks);
+    let stretch = |(start, bin): (_, Bin)| Stretch {
+        start_ns: ns(start),
+        least: bin.values.low,
+        greatest: bin.values.high,
+        fails: bin.first_violation.is_some(),
     };
     let worst = ruling.worst();
     let listed = if violations > 0 { tally.first_violations.as_slice() } else { &[] };
@@ -33,6 +40,8 @@ pub(super) fn check(ruling: &Ruling, review: Review, plan: &Plan) -> Check {
         mean: tally.mean(unit, review.task.gauge).map(|mean| (mean * 1e6).round() / 1e6),
         worst: worst.map(|case| measurement(case, review)),
         first_violations: listed.iter().map(|case| measurement(case, review)).collect(),
+        first_violation_ns: listed.first().map(|case| ns(case.measurement.time())),
+        last_violation_ns: tally.last_violation.filter(|_| !listed.is_empty()).map(ns),
         decided_by_mean: explanation.is_by_runs,
         reason: explanation.reason,
         advice: explanation.advice,
@@ -42,6 +51,7 @@ pub(super) fn check(ruling: &Ruling, review: Review, plan: &Plan) -> Check {
         quantity: unit,
         diagram: worst.and_then(|case| diagram(case, review.task)),
         histogram: tally.histogram(),
+        course: tally.course.bins().map(stretch).collect(),
     };
     match plan.skip(row) {
         Some(skip) => skipped(check, &skip),

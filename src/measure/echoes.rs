@@ -10,8 +10,10 @@ const SLOT_BITS: u32 = 7;
 #[derive(Clone, Copy)]
 struct Echo {
     measure: Measure,
+    /// The last of them.
     sample: Sample,
     repeats: u64,
+    wanted: Repeats,
 }
 
 pub(super) struct Echoes {
@@ -32,15 +34,18 @@ impl Echoes {
         if let Some(echo) = slot
             && echo.measure.key() == measure.key()
             && echo.sample.is_like(&sample)
+            && sample.time() < echo.wanted.count_until
         {
             echo.repeats += 1;
-            return Repeats::Count;
+            echo.sample.from = sample.from;
+            echo.sample.to = sample.to;
+            return echo.wanted;
         }
-        let repeats = recorder.record(measure, sample);
-        if repeats == Repeats::Count {
-            empty(slot.replace(Echo { measure, sample, repeats: 0 }), recorder);
+        let wanted = recorder.record(measure, sample);
+        if wanted != Repeats::SHOW {
+            empty(slot.replace(Echo { measure, sample, repeats: 0, wanted }), recorder);
         }
-        repeats
+        wanted
     }
 
     pub fn finish(&mut self, recorder: &mut Recorder) {
@@ -51,7 +56,7 @@ impl Echoes {
 }
 
 fn empty(echo: Option<Echo>, recorder: &mut Recorder) {
-    if let Some(Echo { measure, sample, repeats }) = echo {
+    if let Some(Echo { measure, sample, repeats, .. }) = echo {
         recorder.record_again(measure, sample, repeats);
     }
 }

@@ -92,9 +92,18 @@ impl Sample {
         if is_cut { Self { extent: Extent::Cut, ..self } } else { self }
     }
 
+    /// The later of its two edges.
+    pub(super) fn time(&self) -> Ticks {
+        self.from.max(self.to)
+    }
+
+    pub(super) fn delayed(self, by: Ticks) -> Self {
+        Self { from: self.from + by, to: self.to + by, ..self }
+    }
+
     /// Whether another differs in nothing but coming later.
     pub(super) fn is_like(&self, later: &Self) -> bool {
-        later.to >= self.to && Self { from: self.from, to: self.to, ..*later } == *self
+        later.time() >= self.time() && Self { from: self.from, to: self.to, ..*later } == *self
     }
 
     pub fn as_reference(self) -> Reference {

@@ -4,13 +4,18 @@ use super::gauge::{Gauge, Sample};
 use super::measurement::Measurement;
 use super::past::Past;
 use crate::bus::Measure;
+use crate::signal::time::Ticks;
 
 /// What an observer wants of later measurements that equal one that it was shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Repeats {
-    /// Their number is enough.
-    Count,
-    Show,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Repeats {
+    /// Of those before this time, their number is enough. The first after it is shown again.
+    pub count_until: Ticks,
+}
+
+impl Repeats {
+    pub const COUNT: Self = Self { count_until: Ticks(i64::MAX) };
+    pub const SHOW: Self = Self { count_until: Ticks(i64::MIN) };
 }
 
 /// Takes measurements. Each chunk gets a fork of its own, and forks are absorbed in the order of their chunks.
@@ -31,7 +36,7 @@ pub(crate) trait Observer: Send + Sync {
 
     fn observe(&mut self, measurement: &Measurement) -> Repeats;
 
-    /// Takes so many more like one that it has been shown. Their times are not known.
+    /// Takes so many more like one that it has been shown. The measurement is the last of them.
     fn observe_again(&mut self, measurement: &Measurement, times: u64);
 
     /// Is called after each chunk, while the surroundings of its measurements are still at hand.
@@ -47,7 +52,7 @@ pub(super) struct Recorder<'a> {
 impl Recorder<'_> {
     pub fn record(&mut self, measure: Measure, sample: Sample) -> Repeats {
         if !self.observer.wants(measure) {
-            return Repeats::Count;
+            return Repeats::COUNT;
         }
         self.observer.observe(&self.gauge.measurement(measure, &sample))
     }

@@ -73,7 +73,8 @@ pub(crate) struct Past {
     /// The number of the frame that may yet be completed.
     pub(super) open_frame: Option<u64>,
     signals: Option<Signals>,
-    /// How far the capture has been read, and whether that is all.
+    /// Where the capture starts, how far it has been read, and whether that is all.
+    start: Option<Ticks>,
     pub(super) end: Ticks,
     has_ended: bool,
 }
@@ -101,6 +102,7 @@ impl Past {
             frames: Vec::new(),
             open_frame: None,
             signals,
+            start: None,
             end: Ticks::ZERO,
             has_ended: false,
         }
@@ -112,6 +114,7 @@ impl Past {
     }
 
     pub(super) fn start_line(&mut self, time: Ticks) {
+        self.start.get_or_insert(time);
         self.line_start = time;
     }
 
@@ -172,6 +175,11 @@ impl Past {
 
     pub(super) fn first_and_last_frame(&self) -> Option<(Arc<Frame>, Arc<Frame>)> {
         self.first_frame.clone().zip(self.frames.last().cloned())
+    }
+
+    /// The first and the last time so far.
+    pub fn span(&self) -> (Ticks, Ticks) {
+        (self.start.unwrap_or(self.end), self.end)
     }
 
     pub fn place(&self, time: Ticks) -> Later<Place> {

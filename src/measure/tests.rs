@@ -32,7 +32,7 @@ impl Observer for Counter {
 
     fn observe(&mut self, measurement: &Measurement) -> Repeats {
         self.observe_again(measurement, 1);
-        Repeats::Count
+        Repeats::COUNT
     }
 
     fn observe_again(&mut self, measurement: &Measurement, times: u64) {

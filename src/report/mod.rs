@@ -21,6 +21,7 @@ pub(crate) use inspection::{ChannelSummary, Inspection};
 pub(crate) use json::json;
 pub(crate) use junit::junit;
 pub(crate) use markdown::markdown;
+pub(crate) use model::Stretch;
 pub use model::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary};
 pub(crate) use model::{FORMAT_VERSION, Picture, Report, Unreadable};
 pub(crate) use panels::{panel_list, panel_table};

@@ -116,6 +116,10 @@ pub struct Check {
     pub worst: Option<Measurement>,
     /// The first few measurements that fail.
     pub first_violations: Vec<Measurement>,
+    /// When the first of all that fail ends, in the capture's own time.
+    pub first_violation_ns: Option<f64>,
+    /// When the last one does.
+    pub last_violation_ns: Option<f64>,
     /// Whether single cycles were too coarse, so that the means of steady runs decided.
     pub decided_by_mean: bool,
     /// Why the status is what it is, where the figures do not say.
@@ -136,6 +140,17 @@ pub struct Check {
     /// Values and how often each was measured.
     #[serde(skip)]
     pub(crate) histogram: Vec<(f64, u64)>,
+    #[serde(skip)]
+    pub(crate) course: Vec<Stretch>,
+}
+
+/// A check's values in a short stretch of the capture.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stretch {
+    pub start_ns: f64,
+    pub least: f64,
+    pub greatest: f64,
+    pub fails: bool,
 }
 
 /// A check's limit. A bound that is relative to another interval shows only in `text`.

@@ -1,7 +1,9 @@
 //! The observer that holds the limits.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
+use super::course::shift_for;
 use super::rule::Rule;
 use super::tally::Tally;
 use crate::bus::Measure;
@@ -13,7 +15,9 @@ struct Rules<'a> {
     /// Each row's measure and rule.
     measures: Vec<Measure>,
     rules: Vec<Rule<'a>>,
-    keeps_histograms: bool,
+    keeps_evidence: bool,
+    /// How coarse the courses are by now, so that a fork need not start finer.
+    shift: AtomicU32,
 }
 
 /// A row's whole measurements, and those that are seen only in part and are beyond a limit already.
@@ -47,11 +51,12 @@ pub(crate) struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(panel: &Panel, rows: &'a [Row], gauge: Gauge, keeps_histograms: bool) -> Self {
+    pub fn new(panel: &Panel, rows: &'a [Row], gauge: Gauge, keeps_evidence: bool) -> Self {
         let rules = Rules {
             measures: rows.iter().map(|row| row.measure).collect(),
             rules: rows.iter().map(|row| Rule::new(row, panel, gauge)).collect(),
-            keeps_histograms,
+            keeps_evidence,
+            shift: AtomicU32::new(0),
         };
         Self { rules: Arc::new(rules), tallies: vec![None; rows.len()] }
     }
@@ -70,14 +75,20 @@ impl<'a> Judge<'a> {
 
     /// One for each row.
     pub(super) fn into_tallies(self) -> impl Iterator<Item = Tally> {
-        self.tallies.into_iter().map(|tallies| tallies.unwrap_or_default().joined())
+        let shift = self.rules.shift.load(Ordering::Relaxed);
+        self.tallies.into_iter().map(move |tallies| {
+            let mut tally = tallies.unwrap_or_default().joined();
+            tally.course.coarsen(shift);
+            tally
+        })
     }
 
     fn for_its_rows(&mut self, measurement: &Measurement, mut add: impl FnMut(&mut Tally, &Rule, bool)) {
-        let Rules { measures, rules, keeps_histograms } = &*self.rules;
+        let Rules { measures, rules, keeps_evidence, shift } = &*self.rules;
         for (row, _) in measures.iter().enumerate().filter(|(_, measure)| **measure == measurement.measure) {
             let tally = self.tallies[row].get_or_insert_default().of(measurement, &rules[row]);
-            add(tally, &rules[row], *keeps_histograms);
+            tally.course.coarsen(shift.load(Ordering::Relaxed));
+            add(tally, &rules[row], *keeps_evidence);
         }
     }
 }
@@ -102,22 +113,22 @@ impl Observer for Judge<'_> {
     }
 
     fn observe(&mut self, measurement: &Measurement) -> Repeats {
-        let mut repeats = Repeats::Count;
-        self.for_its_rows(measurement, |tally, rule, keeps_histogram| {
-            if tally.add(rule, measurement, keeps_histogram) == Repeats::Show {
-                repeats = Repeats::Show;
-            }
+        let mut repeats = Repeats::COUNT;
+        self.for_its_rows(measurement, |tally, rule, keeps_evidence| {
+            repeats = repeats.min(tally.add(rule, measurement, keeps_evidence));
         });
         repeats
     }
 
     fn observe_again(&mut self, measurement: &Measurement, times: u64) {
-        self.for_its_rows(measurement, |tally, rule, keeps_histogram| {
-            tally.add_again(rule, measurement, times, keeps_histogram);
+        self.for_its_rows(measurement, |tally, rule, keeps_evidence| {
+            tally.add_again(rule, measurement, times, keeps_evidence);
         });
     }
 
     fn look_back(&mut self, past: &Past) {
+        let (start, end) = past.span();
+        self.rules.shift.fetch_max(shift_for(start, end), Ordering::Relaxed);
         for tallies in self.tallies.iter_mut().flatten() {
             tallies.whole.look_back(past);
             tallies.partial.look_back(past);

@@ -3,6 +3,7 @@
 //! The [`Judge`] observes a pass, and keeps for each row the range in which its least margin lies. What the
 //! capture did not resolve of a pin widens that range, and a row's status is where the range stands to zero.
 
+mod course;
 mod doubts;
 mod judge;
 mod rule;
@@ -10,6 +11,7 @@ mod ruling;
 mod status;
 mod tally;
 
+pub(crate) use course::Bin;
 pub(crate) use doubts::Doubt;
 pub(crate) use judge::Judge;
 pub(crate) use rule::Side;

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::rule::{Margins, Nearest, Rule, Standing};
+use super::course::Course;
+use super::rule::{Margins, Nearest, Rule, Side, Standing};
 use super::status::Status;
 use crate::measure::{Extent, Frame, Gauge, Later, Measurement, Past, Place, Repeats, Trace};
 use crate::signal::bounds::Bounds;
+use crate::signal::time::Ticks;
 use crate::signal::units::Unit;
 
 /// How many violations are kept with their times.
@@ -35,6 +37,19 @@ impl Case {
         }
     }
 
+    /// How far its true margin may be from the one seen.
+    pub fn doubt(&self) -> f64 {
+        let Measurement { value, range, min_reference, max_reference, .. } = self.measurement;
+        // A cut interval, and a rate over a single sample, are open on one side.
+        let own = [value - range.low, range.high - value]
+            .into_iter()
+            .filter(|doubt| doubt.is_finite())
+            .fold(0.0, f64::max);
+        let reference = if self.nearest.side == Side::Minimum { min_reference } else { max_reference };
+        let doubt = own + reference.map_or(0.0, |reference| reference.high - reference.middle());
+        (doubt * 1e6).round() / 1e6
+    }
+
     /// Whether it has less margin than another, or the same and is earlier.
     fn is_worse_than(&self, other: &Self) -> bool {
         let rank = |case: &Self| (case.nearest.margin, case.measurement.time(), case.measurement.pins);
@@ -56,6 +71,9 @@ pub(crate) struct Tally {
     pub worst_advisory: Option<Case>,
     pub worst_undecided: Option<Case>,
     pub first_violations: Vec<Case>,
+    pub last_violation: Option<Ticks>,
+    /// Its violations over time, and where evidence is kept, all its values.
+    pub course: Course,
     /// How many times finer the sampling must be to decide the undecided ones.
     pub refinement: f64,
     /// Where the least margins lie.
@@ -101,19 +119,27 @@ impl Weighed {
 }
 
 impl Tally {
-    pub(super) fn add(&mut self, rule: &Rule, measurement: &Measurement, keeps_histogram: bool) -> Repeats {
-        let Some(weighed) = Weighed::new(rule, measurement) else { return Repeats::Show };
+    pub(super) fn add(&mut self, rule: &Rule, measurement: &Measurement, keeps_evidence: bool) -> Repeats {
+        let Some(weighed) = Weighed::new(rule, measurement) else { return Repeats::SHOW };
         if let Some(standing) = weighed.limit {
             self.margins = self.margins.lesser(standing.margins);
         }
         if measurement.extent == Extent::Possible {
-            return Repeats::Show;
+            return Repeats::SHOW;
         }
-        self.count(&weighed, measurement, 1, keeps_histogram);
+        self.count(&weighed, measurement, 1, keeps_evidence);
         self.include(Bounds::exactly(measurement.value));
         self.keep_cases(&weighed, measurement);
-        let lists_more = weighed.status == Status::Fail && self.first_violations.len() < FIRST_VIOLATIONS;
-        if lists_more { Repeats::Show } else { Repeats::Count }
+        let fails = weighed.status == Status::Fail;
+        if !fails && !keeps_evidence {
+            return Repeats::COUNT;
+        }
+        let count_until = self.course.add(measurement.time(), measurement.value, fails);
+        if fails && self.first_violations.len() < FIRST_VIOLATIONS {
+            Repeats::SHOW
+        } else {
+            Repeats { count_until }
+        }
     }
 
     /// Adds so many measurements that equal an earlier one, and so are no new extreme.
@@ -122,18 +148,21 @@ impl Tally {
         rule: &Rule,
         measurement: &Measurement,
         times: u64,
-        keeps_histogram: bool,
+        keeps_evidence: bool,
     ) {
         if let Some(weighed) = Weighed::new(rule, measurement) {
-            self.count(&weighed, measurement, times, keeps_histogram);
+            self.count(&weighed, measurement, times, keeps_evidence);
         }
     }
 
-    fn count(&mut self, weighed: &Weighed, measurement: &Measurement, times: u64, keeps_histogram: bool) {
+    fn count(&mut self, weighed: &Weighed, measurement: &Measurement, times: u64, keeps_evidence: bool) {
         let count = measurement.count * times;
         self.count += count;
         match weighed.status {
-            Status::Fail => self.violations += count,
+            Status::Fail => {
+                self.violations += count;
+                self.last_violation = self.last_violation.max(Some(measurement.time()));
+            }
             Status::Inconclusive => self.undecided += count,
             _ => {}
         }
@@ -142,7 +171,7 @@ impl Tally {
         }
         self.amount += i128::from(measurement.amount) * i128::from(times);
         self.per += i128::from(measurement.per) * i128::from(times);
-        if keeps_histogram {
+        if keeps_evidence {
             *self.histogram.entry((measurement.value.to_bits() >> BIN_SHIFT) as u32).or_default() += count;
         }
     }
@@ -183,6 +212,8 @@ impl Tally {
         self.include(values);
         self.count += other.count;
         self.violations += other.violations;
+        self.last_violation = self.last_violation.max(other.last_violation);
+        self.course.merge(other.course);
         self.undecided += other.undecided;
         self.warnings += other.warnings;
         self.amount += other.amount;

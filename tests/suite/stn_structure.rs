@@ -57,7 +57,8 @@ fn the_worst_case_is_the_earliest_of_equals_and_knows_its_frame_and_line() {
     );
     assert_eq!(
         report.words("tDS"),
-        "Data changes 41 ns before CP falls; move it 19 ns earlier, for which the hold time has 140 ns to spare."
+        "Data changes 41 ns before CP falls; move it 19 ns earlier, for which the hold time has 140 ns to spare. \
+         The violations recur every 4 µs, which is once a line."
     );
 }
 

@@ -59,11 +59,21 @@ impl Beat {
     }
 }
 
+/// What following a beat gave, and how often it has come again.
+#[derive(Default)]
+struct Lesson {
+    samples: Vec<(Measure, Sample)>,
+    end: Ticks,
+    repeats: u64,
+}
+
 struct Beats<'a, 'b> {
     known: [Beat; SLOTS],
-    /// The samples of each slot's beat, and how often it has come again.
-    samples: [Vec<(Measure, Sample)>; SLOTS],
-    repeats: [u64; SLOTS],
+    /// When each slot's beat last ended.
+    last_ends: [Ticks; SLOTS],
+    lessons: [Lesson; SLOTS],
+    /// The time from which the observer wants to be shown some of them again.
+    stale_at: Ticks,
     /// The slots of repeats that are still to be counted. Counting each at once would stall the loop's next loads.
     uncounted: Vec<u8>,
     meter: &'b mut ClockMeter<'a>,
@@ -89,21 +99,26 @@ pub(in crate::measure) fn follow_fast(
     out.clear();
     let mut beats = Beats {
         known: [Beat::NONE; SLOTS],
-        samples: [const { Vec::new() }; SLOTS],
-        repeats: [0; SLOTS],
+        last_ends: [Ticks::ZERO; SLOTS],
+        lessons: std::array::from_fn(|_| Lesson::default()),
+        stale_at: Repeats::COUNT.count_until,
         uncounted: Vec::with_capacity(instants.len() / 2),
         meter,
         out,
     };
     let mut rest = instants;
-    while !rest.is_empty() {
-        let Reach { taken, seen, unknown } = beats.take_known(carry, rest);
+    while let Some(first) = rest.first() {
+        if first.time >= beats.stale_at {
+            beats.forget();
+        }
+        let is_all_fresh = rest.last().is_some_and(|last| last.time < beats.stale_at);
+        let fresh =
+            if is_all_fresh { rest.len() } else { rest.partition_point(|next| next.time < beats.stale_at) };
+        let Reach { taken, seen, unknown } = beats.take_known(carry, &rest[..fresh]);
         beats.follow(unknown, carry, &rest[taken..seen]);
         rest = &rest[seen..];
     }
-    for slot in 0..SLOTS {
-        beats.empty(slot);
-    }
+    beats.forget();
 }
 
 impl Beats<'_, '_> {
@@ -156,6 +171,7 @@ impl Beats<'_, '_> {
                 previous = beat;
             }
             self.uncounted.push(slot);
+            self.last_ends[usize::from(slot)] = time;
             self.out.add_dot(Levels::new(before, undefined), time);
             let launch = sampled + Ticks(beat.launch);
             if gathers_cycles {
@@ -181,26 +197,38 @@ impl Beats<'_, '_> {
 
     /// Goes through some instants step by step. If they are one whole beat, it is known from then on.
     fn follow(&mut self, beat: Option<Beat>, carry: &mut Carry, instants: &[Instant]) {
-        self.meter.log = beat.map(|_| Log { samples: Vec::with_capacity(8), repeats: Repeats::Count });
+        self.meter.log = beat.map(|_| Log { samples: Vec::with_capacity(8), repeats: Repeats::COUNT });
         for &instant in instants {
             carry.step(instant, self.meter, self.out);
         }
-        if let (Some(beat), Some(Log { samples, repeats: Repeats::Count })) = (beat, self.meter.log.take()) {
+        let (Some(beat), Some(log), Some(end)) = (beat, self.meter.log.take(), carry.sampled) else { return };
+        if end < log.repeats.count_until {
             let slot = usize::from(beat.slot());
             self.empty(slot);
             self.known[slot] = beat;
-            self.samples[slot] = samples;
+            self.lessons[slot] = Lesson { samples: log.samples, end, repeats: 0 };
+            self.stale_at = self.stale_at.min(log.repeats.count_until);
         }
     }
 
     fn empty(&mut self, slot: usize) {
         for equal in self.uncounted.chunk_by(u8::eq) {
-            self.repeats[usize::from(equal[0])] += equal.len() as u64;
+            self.lessons[usize::from(equal[0])].repeats += equal.len() as u64;
         }
         self.uncounted.clear();
-        let repeats = std::mem::take(&mut self.repeats[slot]);
-        for &(measure, sample) in &self.samples[slot] {
-            self.meter.recorder.record_again(measure, sample, repeats);
+        let Lesson { samples, end, repeats } = std::mem::take(&mut self.lessons[slot]);
+        for (measure, sample) in samples.into_iter().filter(|_| repeats > 0) {
+            self.meter.recorder.record_again(measure, sample.delayed(self.last_ends[slot] - end), repeats);
         }
+        self.known[slot] = Beat::NONE;
+    }
+
+    fn forget(&mut self) {
+        for slot in 0..SLOTS {
+            if self.known[slot].length != 0 {
+                self.empty(slot);
+            }
+        }
+        self.stale_at = Repeats::COUNT.count_until;
     }
 }

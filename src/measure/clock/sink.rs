@@ -47,7 +47,7 @@ pub(in crate::measure) struct ClockFindings {
     pub has_undefined_data: bool,
 }
 
-/// The samples of one beat, and whether the observer needs only the number of their repeats.
+/// The samples of one beat, and what the observer wants of their repeats.
 pub(super) struct Log {
     pub samples: Vec<(Measure, Sample)>,
     pub repeats: Repeats,
@@ -91,9 +91,7 @@ impl Sink for ClockMeter<'_> {
         let repeats = self.echoes.record(measure, sample, &mut self.recorder);
         if let Some(log) = &mut self.log {
             log.samples.push((measure, sample));
-            if repeats == Repeats::Show {
-                log.repeats = repeats;
-            }
+            log.repeats = log.repeats.min(repeats);
         }
     }
 

@@ -7,6 +7,7 @@ mod page;
 mod pictures;
 mod section;
 mod time_axis;
+mod timeline;
 mod timing_diagram;
 mod waveform;
 

@@ -3,6 +3,7 @@
 use super::drawing::Drawing;
 use super::histogram::histogram;
 use super::pictures::Embedded;
+use super::timeline::timeline;
 use super::timing_diagram::timing_diagram;
 use crate::report::capture_text::Fact;
 use crate::report::model::{CaptureReport, Check};
@@ -41,6 +42,7 @@ pub(super) struct Evidence<'a> {
     pub check: &'a Check,
     pub diagram: Option<Drawing>,
     pub histogram: Option<Drawing>,
+    pub timeline: Option<Drawing>,
 }
 
 impl<'a> Section<'a> {
@@ -58,6 +60,7 @@ impl<'a> Section<'a> {
                     check,
                     diagram: timing_diagram(check),
                     histogram: histogram(check),
+                    timeline: timeline(check, capture),
                 });
             }
         }
