@@ -87,10 +87,10 @@ pub(super) struct ReadingArguments {
 #[derive(Args)]
 #[command(next_help_heading = "The verdict")]
 pub(super) struct VerdictArguments {
-    /// Count only these checks, separated by commas
+    /// Count only these checks or tables, separated by commas
     #[arg(long, value_name = "IDS", value_delimiter = ',')]
     pub only: Vec<String>,
-    /// Leave out these checks, separated by commas
+    /// Leave out these checks or tables, separated by commas
     #[arg(long, value_name = "IDS", value_delimiter = ',')]
     pub skip: Vec<String>,
     /// Let a warning fail

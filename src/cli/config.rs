@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::values::volts;
+use crate::job::choice::Choice;
 use crate::job::panels::built_in;
-use crate::job::plan::check_id;
 use crate::panel::Panel;
 use crate::support::document::{Document, Table, Value};
 use crate::support::error::Result;
@@ -117,8 +117,8 @@ impl<'a> Config<'a> {
         let Some(only) = self.table.get("only") else { return Ok(Vec::new()) };
         let mut ids = Vec::new();
         for item in only.items() {
-            let id = item.parsed(|text| check_id(text, panel))?;
-            ids.push(id.to_owned());
+            let choice = item.parsed(|text| Choice::named(text, panel))?;
+            ids.push(choice.id().to_owned());
         }
         Ok(ids)
     }
@@ -131,7 +131,7 @@ impl<'a> Config<'a> {
         };
         let mut waivers = Vec::new();
         for entry in table.entries() {
-            let id = check_id(entry.key, panel).map_err(|error| entry.key_place.blame(error))?;
+            let id = Choice::named(entry.key, panel).map_err(|error| entry.key_place.blame(error))?.id();
             waivers.push((id.to_owned(), waiver_reason(&entry, id)?));
         }
         Ok(waivers)

@@ -1,6 +1,7 @@
 //! Each job from end to end, as a short list of the other parts' steps. Knows nothing of the terminal.
 
 pub(crate) mod check;
+pub(crate) mod choice;
 mod diagram;
 pub(crate) mod generate;
 pub(crate) mod inspect;

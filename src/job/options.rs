@@ -23,9 +23,9 @@ pub struct Options {
     pub from_ns: Option<f64>,
     /// The end of that window.
     pub to_ns: Option<f64>,
-    /// The ids of the only checks that count; all do if this is empty.
+    /// The ids of the only checks or tables that count; all do if this is empty.
     pub only: Vec<String>,
-    /// The ids of checks that do not count.
+    /// The ids of checks or tables that do not count.
     pub skip: Vec<String>,
     /// Whether a warning fails.
     pub strict: bool,
@@ -35,7 +35,7 @@ pub struct Options {
     pub frames: Option<PathBuf>,
     /// The number of threads; by default, one for each core.
     pub jobs: Option<NonZeroUsize>,
-    /// Checks that do not count, each with the reason.
+    /// Checks or tables that do not count, each with the reason.
     pub(crate) waivers: Vec<(String, String)>,
     pub(crate) keeps_evidence: bool,
     pub(crate) pass: Pass,

@@ -1,10 +1,11 @@
 //! A caller's options, validated against a panel.
 
+use super::choice::Choice;
 use super::options::Options;
 use crate::panel::{PICTURE_CHECK, Panel, Row};
 use crate::picture::Image;
 use crate::support::error::{Error, Result};
-use crate::support::text::{choices, printable};
+use crate::support::text::printable;
 use crate::wiring::Request;
 
 /// Why a row does not count.
@@ -14,13 +15,19 @@ pub(super) enum Skip {
     ByFlag(&'static str),
 }
 
+struct Waiver<'a> {
+    choice: Choice<'a>,
+    reason: &'a str,
+}
+
 pub(crate) struct Plan<'a> {
     pub(super) panel: &'a Panel,
     pub(super) options: &'a Options,
     pub(super) requests: Vec<Request>,
     pub(super) expected: Option<Image>,
-    only: Vec<&'a str>,
-    skip: Vec<&'a str>,
+    only: Vec<Choice<'a>>,
+    skip: Vec<Choice<'a>>,
+    waivers: Vec<Waiver<'a>>,
 }
 
 impl<'a> Plan<'a> {
@@ -28,17 +35,17 @@ impl<'a> Plan<'a> {
         options.validate()?;
         let expected =
             options.expect.as_deref().map(|path| Image::load(path, &panel.bus, &panel.id)).transpose()?;
-        let ids = |given: &[String]| given.iter().map(|id| check_id(id, panel)).collect::<Result<Vec<_>>>();
-        let only = ids(&options.only)?;
-        let skip = ids(&options.skip)?;
-        if only.contains(&PICTURE_CHECK) && expected.is_none() {
+        let only = choices(&options.only, panel)?;
+        let skip = choices(&options.skip, panel)?;
+        let waivers = waivers(options, panel)?;
+        if only.contains(&Choice::Check(PICTURE_CHECK)) && expected.is_none() {
             return Err(Error::new("the check `picture` needs a picture").with_help("Give it with --expect."));
         }
         let request = |text: &String| {
             Request::parse(text, &panel.bus.pins).map_err(|error| error.about(format_args!("--map {text}")))
         };
         let requests = options.map.iter().map(request).collect::<Result<_>>()?;
-        Ok(Self { panel, options, requests, expected, only, skip })
+        Ok(Self { panel, options, requests, expected, only, skip, waivers })
     }
 
     /// The rows to judge by this panel, which is the plan's at the supply that one capture shows.
@@ -51,26 +58,37 @@ impl<'a> Plan<'a> {
     }
 
     pub(super) fn skip(&self, row: &Row) -> Option<Skip> {
-        let id = row.id.as_str();
-        let is_named = self.only.contains(&id);
-        match self.options.waivers.iter().find(|(waived, _)| waived == id) {
-            // Naming a check outright overrides its waiver, as flags do all settings.
-            Some((_, reason)) if !is_named => Some(Skip::Waived(printable(reason))),
-            _ if self.skip.contains(&id) => Some(Skip::ByFlag("--skip")),
-            _ if !self.only.is_empty() && !is_named => Some(Skip::ByFlag("--only")),
-            _ => None,
+        if let Some(waiver) = self.waiver(row) {
+            Some(Skip::Waived(printable(waiver.reason)))
+        } else if self.skip.iter().any(|choice| choice.covers(row)) {
+            Some(Skip::ByFlag("--skip"))
+        } else if !self.only.is_empty() && !self.only.iter().any(|choice| choice.covers(row)) {
+            Some(Skip::ByFlag("--only"))
+        } else {
+            None
         }
+    }
+
+    /// Naming a check or a table outright overrides its own waiver, as flags do all settings.
+    /// Choosing a table keeps the waivers of its rows.
+    fn waiver(&self, row: &Row) -> Option<&Waiver<'a>> {
+        if self.only.contains(&Choice::Check(&row.id)) {
+            return None;
+        }
+        self.waivers.iter().find(|waiver| waiver.choice.covers(row) && !self.only.contains(&waiver.choice))
     }
 }
 
-/// The id of the check that `given` names: exactly, or in another case if just one fits.
-pub(crate) fn check_id<'a>(given: &str, panel: &'a Panel) -> Result<&'a str> {
-    let given = given.trim();
-    let known: Vec<&str> = panel.rows().iter().map(|row| row.id.as_str()).chain([PICTURE_CHECK]).collect();
-    let alike: Vec<&str> = known.iter().copied().filter(|id| id.eq_ignore_ascii_case(given)).collect();
-    match alike.iter().find(|&&id| id == given || alike.len() == 1) {
-        Some(id) => Ok(id),
-        None => Err(Error::new(format_args!("{} has no check `{given}`", panel.id))
-            .with_help(choices(given, "checks", known))),
+fn choices<'a>(ids: &[String], panel: &'a Panel) -> Result<Vec<Choice<'a>>> {
+    ids.iter().map(|id| Choice::named(id, panel)).collect()
+}
+
+/// Those of tables come last, so that a row's own reason is the one shown.
+fn waivers<'a>(options: &'a Options, panel: &'a Panel) -> Result<Vec<Waiver<'a>>> {
+    let mut waivers = Vec::new();
+    for (id, reason) in &options.waivers {
+        waivers.push(Waiver { choice: Choice::named(id, panel)?, reason });
     }
+    waivers.sort_by_key(|waiver| matches!(waiver.choice, Choice::Table(_)));
+    Ok(waivers)
 }

@@ -58,7 +58,7 @@ fn a_wrong_argument_says_what_would_be_right() {
         ("good.vcd", "Add --panel"),
         ("good.vcd --panel kcg47", "Did you mean `kcg047`?"),
         ("good.vcd --panel kcg047 --vdd 5", "limits for 3.3 V"),
-        ("good.vcd --panel kcg047 --only tDX", "no check `tDX`"),
+        ("good.vcd --panel kcg047 --only tDX", "no check or table `tDX`"),
         ("good.vcd --panel kcg047 --sample-rate 0", "such as 100M"),
         ("good.vcd --panel kcg047 --from 2", "has no unit"),
         ("good.vcd --panel kcg047 --from -1ms --to -2ms", "ends before it starts"),
