@@ -52,7 +52,7 @@ pub use job::check::{check, check_reader};
 pub use job::generate::{Pattern, Stimulus, generate};
 pub use job::options::Options;
 pub use panel::Panel;
-pub use report::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary};
+pub use report::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, Table};
 pub use signal::time::ResolutionSource;
 pub use support::error::Error;
 pub use synth::CaptureFormat;

@@ -14,6 +14,7 @@ Examples:
   panelcheck digital.csv --panel kcg057 --vdd 5 --frames out --html report.html
   panelcheck bench.sr --panel kcg047 --map CP=D8 --map LOAD=D9 --map FRM=D10 --map D=D0..7
   panelcheck hot.csv cold.csv --config board.toml --junit timing.xml
+  panelcheck analyzer.sr scope.csv --panel kcg047 --only 11-1 --combine --require-all
   panelcheck inspect capture.vcd
 
 Exit status: 0 pass, 1 fail, 2 no verdict (an error), 3 inconclusive.";
@@ -96,6 +97,12 @@ pub(super) struct VerdictArguments {
     /// Let a warning fail
     #[arg(long)]
     pub strict: bool,
+    /// Give captures of one board one verdict: a row fails if any fails it, else passes if any passes it
+    #[arg(long)]
+    pub combine: bool,
+    /// For sign-off: a row that is not measured makes the verdict inconclusive
+    #[arg(long)]
+    pub require_all: bool,
     /// Exit with 0 on an inconclusive verdict; reports still say inconclusive
     #[arg(long)]
     pub allow_inconclusive: bool,

@@ -12,7 +12,7 @@ use crate::support::error::Result;
 use crate::wiring::Request;
 
 const FORMAT_VERSION: usize = 1;
-const KEYS: [&str; 19] = [
+const KEYS: [&str; 21] = [
     "format_version",
     "panel",
     "vdd",
@@ -22,6 +22,8 @@ const KEYS: [&str; 19] = [
     "to",
     "only",
     "strict",
+    "combine",
+    "require_all",
     "allow_inconclusive",
     "expect",
     "frames",

@@ -30,6 +30,7 @@ pub(super) struct Settings {
     pub panel: Panel,
     pub options: Options,
     pub allows_inconclusive: bool,
+    pub combines: bool,
     pub reports: Vec<WantedReport>,
     /// Every file that is read, so that none is written over.
     pub inputs: Vec<PathBuf>,
@@ -58,6 +59,7 @@ impl Settings {
         let reports = wanted_reports(flags.reports, config)?;
         options.keeps_evidence = reports.iter().any(|report| report.kind == ReportKind::Html);
         let allows_inconclusive = config.is_on("allow_inconclusive")? || flags.verdict.allow_inconclusive;
+        let combines = config.is_on("combine")? || flags.verdict.combine;
 
         let mut inputs = flags.captures.clone();
         inputs.push(named.path);
@@ -67,7 +69,7 @@ impl Settings {
         if let Some(picture) = &options.expect {
             inputs.push(picture.clone());
         }
-        Ok(Self { captures: flags.captures, panel, options, allows_inconclusive, reports, inputs })
+        Ok(Self { captures: flags.captures, panel, options, allows_inconclusive, combines, reports, inputs })
     }
 }
 
@@ -92,6 +94,7 @@ fn check_options(flags: &CheckArguments, config: &Config, panel: &Panel) -> Resu
     }
     options.skip = flags.verdict.skip.clone();
     options.strict = config.is_on("strict")? || flags.verdict.strict;
+    options.require_all = config.is_on("require_all")? || flags.verdict.require_all;
     options.expect = flags.verdict.expect.clone().or(config.path("expect")?);
     options.frames = flags.reports.frames.clone().or(config.path("frames")?);
     options.jobs = flags.jobs.or(config.jobs()?);

@@ -15,7 +15,7 @@ use crate::capture::{Input, Kind, Pass, Progress, Selection};
 use crate::explain::{self, Review};
 use crate::measure::{Gauge, Measured, Task, VoltagePin, measure};
 use crate::panel::{Panel, Row};
-use crate::report::{CaptureReport, Check, Frames, PanelSummary};
+use crate::report::{CaptureReport, Check, Frames, PanelSummary, tables};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::error::Result;
 use crate::verdict::{Judge, Status, Verdict, rulings};
@@ -169,6 +169,7 @@ impl<'a> Bench<'a> {
         let review = Review { panel, task: &task, findings, rulings: &rulings, picture_cause };
         let checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();
         let statuses: Vec<Status> = checks.iter().map(|check| check.status).collect();
+        let requires_all = plan.options.require_all;
 
         let counted = rulings.iter().filter(|ruling| plan.skip(ruling.row).is_none());
         let mut notes = [capture.header.notes.clone(), wiring.notes.clone()].concat();
@@ -190,7 +191,7 @@ impl<'a> Bench<'a> {
         Ok(CaptureReport {
             path: name.to_owned(),
             format: capture.header.format,
-            verdict: Verdict::of(&statuses),
+            verdict: Verdict::of(&statuses, requires_all),
             panel: PanelSummary { id: panel.id.clone(), name: panel.name.clone(), vdd: panel.supply().vdd },
             // A pipe that is left early has no known size.
             size_bytes: capture.input.size().filter(|_| plan.options.to_ns.is_none() || name != "-"),
@@ -199,11 +200,13 @@ impl<'a> Bench<'a> {
             resolution_ns: gauge.period_ns(),
             resolution_source: gauge.resolution.source,
             channels: wiring.by_pin(),
+            tables: tables(&checks, requires_all),
             checks,
             frames: Frames { complete: findings.complete_frames },
             notes,
             mappings: wiring.mappings(PinSet::ALL),
             pictures,
+            requires_all,
         })
     }
 }

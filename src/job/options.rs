@@ -29,6 +29,8 @@ pub struct Options {
     pub skip: Vec<String>,
     /// Whether a warning fails.
     pub strict: bool,
+    /// Whether a row that is not measured makes the verdict inconclusive.
+    pub require_all: bool,
     /// A PNG file that each complete frame must match.
     pub expect: Option<PathBuf>,
     /// A folder to save the frames in. Pictures of an earlier run there are removed.

@@ -4,10 +4,6 @@ use super::model::CaptureReport;
 use crate::signal::time::ResolutionSource;
 use crate::signal::units::{Unit, show, show_rate};
 use crate::support::text::counted;
-use crate::verdict::{Status, Verdict};
-
-/// A summary names the failed checks only while their ids together are shorter than this.
-const ROOM_FOR_IDS: usize = 16;
 
 /// One labelled line on what was checked.
 pub(super) struct Fact {
@@ -61,36 +57,5 @@ impl CaptureReport {
 
     pub(super) fn wiring_text(&self) -> String {
         self.mappings.join(", ")
-    }
-
-    /// Whether the verdict is inconclusive though no row is.
-    pub(super) fn has_judged_nothing(&self) -> bool {
-        self.verdict == Verdict::Inconclusive && self.with_status(Status::Inconclusive).count() == 0
-    }
-
-    /// "1 failed (tDS), 18 passed, 9 not measured".
-    pub(super) fn summary(&self) -> String {
-        let mut parts = Vec::new();
-        if self.has_judged_nothing() {
-            parts.push("nothing was judged".to_owned());
-        }
-        for status in Status::BY_CONCERN {
-            let ids: Vec<&str> = self.with_status(status).map(|check| check.id.as_str()).collect();
-            if !ids.is_empty() {
-                parts.push(count_text(status, &ids));
-            }
-        }
-        parts.join(", ")
-    }
-}
-
-fn count_text(status: Status, ids: &[&str]) -> String {
-    let count = ids.len();
-    match status {
-        Status::Fail if ids.concat().len() < ROOM_FOR_IDS => format!("{count} failed ({})", ids.join(", ")),
-        Status::Fail => format!("{count} failed"),
-        Status::Pass => format!("{count} passed"),
-        Status::Warn => format!("{count} with a warning"),
-        other => format!("{count} {}", other.word()),
     }
 }

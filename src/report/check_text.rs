@@ -11,17 +11,6 @@ impl Check {
         self.quantity == Unit::Faults
     }
 
-    /// Its symbol, name, limit, what was measured and the margin.
-    pub(super) fn cells(&self) -> Vec<String> {
-        vec![
-            self.id.clone(),
-            self.name.clone(),
-            self.limit.text.clone(),
-            self.measured_text(),
-            self.margin_text(),
-        ]
-    }
-
     /// A value of this check, with enough digits to tell it from a limit that it has missed.
     pub(super) fn show(&self, value: f64) -> String {
         self.scale(value).show(value)

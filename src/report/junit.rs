@@ -1,17 +1,22 @@
-//! The JUnit report: a suite for each capture, and a test for each check.
+//! The JUnit report: a suite for each capture or one for all combined, and a test for each check.
 
 use std::io;
 
 use quick_junit::{NonSuccessKind, Property, TestCase, TestCaseStatus, TestSuite};
 
 use super::model::{CaptureReport, Check, Report, Unreadable};
+use super::sheet::{Sheet, SheetRow};
 use crate::support::text::printable;
 use crate::verdict::Status;
 
 pub(crate) fn junit(report: &Report) -> io::Result<String> {
     let mut suites = quick_junit::Report::new("panelcheck");
-    for capture in &report.captures {
-        suites.add_test_suite(capture_suite(capture, report.allows_inconclusive));
+    if let Some(sheet) = report.combined_sheet() {
+        suites.add_test_suite(combined_suite(report, &sheet));
+    } else {
+        for capture in &report.captures {
+            suites.add_test_suite(capture_suite(capture, report.allows_inconclusive));
+        }
     }
     for unreadable in &report.errors {
         suites.add_test_suite(unreadable_suite(unreadable));
@@ -20,25 +25,68 @@ pub(crate) fn junit(report: &Report) -> io::Result<String> {
 }
 
 fn capture_suite(capture: &CaptureReport, allows_inconclusive: bool) -> TestSuite {
-    let mut suite = TestSuite::new(printable(&capture.path));
-    for check in &capture.checks {
-        let outcome = outcome(check.status, &check.explanation(), allows_inconclusive);
-        let mut test = test(&format!("{}: {}", check.id, check.name), &capture.path, outcome);
-        test.set_system_out(figures(check));
-        suite.add_test_case(test);
-    }
-    if capture.has_judged_nothing() {
-        let outcome = outcome(Status::Inconclusive, &capture.summary(), allows_inconclusive);
-        suite.add_test_case(test("verdict", &capture.path, outcome));
-    }
+    let sheet = capture.sheet();
+    let mut suite = sheet_suite(&capture.path, &sheet, allows_inconclusive);
     for fact in capture.setup() {
         suite.add_property(Property::new(fact.label.to_lowercase(), printable(&fact.text)));
     }
-    if !capture.notes.is_empty() {
-        let notes: Vec<String> = capture.notes.iter().map(|note| printable(note)).collect();
-        suite.set_system_out(notes.join("\n"));
+    set_notes(&mut suite, &[capture.notes.as_slice(), &sheet.notes].concat());
+    suite
+}
+
+/// The only suite, since a row that one capture leaves open must not stop a build that another lets pass.
+fn combined_suite(report: &Report, sheet: &Sheet) -> TestSuite {
+    let mut suite = sheet_suite("combined", sheet, report.allows_inconclusive);
+    let mut notes = sheet.notes.clone();
+    for capture in &report.captures {
+        for fact in capture.setup() {
+            let name = format!("{} of {}", fact.label.to_lowercase(), printable(&capture.path));
+            suite.add_property(Property::new(name, printable(&fact.text)));
+        }
+        notes.extend(capture.notes.iter().map(|note| format!("{}: {note}", capture.path)));
+    }
+    set_notes(&mut suite, &notes);
+    suite
+}
+
+fn sheet_suite(name: &str, sheet: &Sheet, allows_inconclusive: bool) -> TestSuite {
+    let mut suite = TestSuite::new(printable(name));
+    for row in &sheet.rows {
+        let check = row.check;
+        let is_lacking = sheet.requires_all && check.status == Status::NotMeasured;
+        let status = if is_lacking { Status::Inconclusive } else { check.status };
+        let words = explanation(row, sheet);
+        let outcome = outcome(status, &words, allows_inconclusive);
+        let mut test = test(&format!("{}: {}", check.id, check.name), name, outcome);
+        test.set_system_out(printable(format!("{}. {words}", figures(check)).trim_end()));
+        suite.add_test_case(test);
+    }
+    if sheet.has_judged_nothing() {
+        let outcome = outcome(Status::Inconclusive, &sheet.summary(), allows_inconclusive);
+        suite.add_test_case(test("verdict", name, outcome));
+    }
+    for group in sheet.groups() {
+        if let Some(status) = group.status() {
+            suite.add_property(Property::new(group.title(), status.word().to_lowercase()));
+        }
     }
     suite
+}
+
+fn explanation(row: &SheetRow, sheet: &Sheet) -> String {
+    let words = row.check.explanation();
+    if sheet.is_combined && row.check.status.is_judged() {
+        format!("From {}. {words}", row.capture.path).trim_end().to_owned()
+    } else {
+        words
+    }
+}
+
+fn set_notes(suite: &mut TestSuite, notes: &[String]) {
+    if !notes.is_empty() {
+        let notes: Vec<String> = notes.iter().map(|note| printable(note)).collect();
+        suite.set_system_out(notes.join("\n"));
+    }
 }
 
 fn unreadable_suite(unreadable: &Unreadable) -> TestSuite {
@@ -75,12 +123,11 @@ fn described(mut outcome: TestCaseStatus, kind: &str, message: &str) -> TestCase
     outcome
 }
 
-/// The check's row of the table, as a sentence.
+/// The check's row of the table, in words.
 fn figures(check: &Check) -> String {
     let mut text = format!("{}: limit {}", check.status.word().to_lowercase(), check.limit.text);
     if check.margin.is_some() {
         text += &format!("; measured {}; margin {}", check.measured_text(), check.margin_text());
     }
-    text += &format!(". {}", check.explanation());
-    text.trim_end().to_owned()
+    text
 }

@@ -1,8 +1,10 @@
 //! The Markdown report, for a job summary or a pull request.
 
 use super::capture_text::Fact;
-use super::model::{CaptureReport, Check, Report};
+use super::columns::Column;
+use super::model::{CaptureReport, Report};
 use super::remarks::Remark;
+use super::sheet::{Group, Sheet, SheetRow};
 use crate::support::text::printable;
 use crate::verdict::Status;
 
@@ -12,21 +14,57 @@ pub(crate) fn markdown(report: &Report) -> String {
     for error in &report.errors {
         blocks.push(format!("**Not read:** {}", escaped(&error.message)));
     }
-    for capture in &report.captures {
-        blocks.push(heading(capture, report.has_several()));
-        let remarks = capture.remarks();
-        if !remarks.is_empty() {
-            blocks.push(remark_list(&remarks));
+    if let Some(hint) = report.hint() {
+        blocks.push(escaped(hint));
+    }
+    if let Some(sheet) = report.combined_sheet() {
+        blocks.push(format!("### {} captures combined", report.captures.len()));
+        blocks.extend(sheet_blocks(&sheet));
+        for capture in &report.captures {
+            blocks.push(heading(capture, false));
+            blocks.push(fact_list(capture));
         }
-        blocks.push(table(&capture.checks));
-        blocks.push(fact_list(capture));
+    } else {
+        for capture in &report.captures {
+            blocks.push(heading(capture, report.has_several()));
+            blocks.extend(sheet_blocks(&capture.sheet()));
+            blocks.push(fact_list(capture));
+        }
     }
     blocks.join("\n\n") + "\n"
 }
 
-fn heading(capture: &CaptureReport, is_one_of_several: bool) -> String {
+fn sheet_blocks(sheet: &Sheet) -> Vec<String> {
+    let mut blocks = Vec::new();
+    let remarks = sheet.remarks();
+    if !remarks.is_empty() {
+        blocks.push(remark_list(&remarks));
+    }
+    blocks.extend(sheet.notes.iter().map(|note| escaped(note)));
+    let columns = Column::all_of(sheet);
+    for group in sheet.groups() {
+        if sheet.has_tables() {
+            blocks.push(group_heading(&group));
+        }
+        blocks.push(table(&columns, &group.rows));
+    }
+    blocks
+}
+
+fn group_heading(group: &Group) -> String {
+    let title = escaped(&group.title());
+    match group.status() {
+        Some(status) if status.is_judged() => {
+            format!("#### {title}: {} ({})", status_text(status), escaped(&group.summary()))
+        }
+        Some(status) => format!("#### {title}: {}", status_text(status)),
+        None => format!("#### {title}"),
+    }
+}
+
+fn heading(capture: &CaptureReport, has_own_verdict: bool) -> String {
     let path = escaped(&capture.path);
-    if is_one_of_several { format!("### {path}: {}", capture.verdict.word()) } else { format!("### {path}") }
+    if has_own_verdict { format!("### {path}: {}", capture.verdict.word()) } else { format!("### {path}") }
 }
 
 fn remark_list(remarks: &[Remark]) -> String {
@@ -38,17 +76,24 @@ fn remark_list(remarks: &[Remark]) -> String {
     lines.join("\n")
 }
 
-fn table(checks: &[Check]) -> String {
+fn table(columns: &[Column], rows: &[SheetRow]) -> String {
+    let rule = |column: Column| if column.holds_figures() { "---:" } else { "---" };
     let mut lines = vec![
-        "| Symbol | Name | Limit | Measured | Margin | Status |".to_owned(),
-        "| --- | --- | --- | ---: | ---: | --- |".to_owned(),
+        table_line(columns, |column| column.title().to_owned()),
+        table_line(columns, |column| rule(column).to_owned()),
     ];
-    for check in checks {
-        let mut cells: Vec<String> = check.cells().iter().map(|cell| escaped(cell)).collect();
-        cells.push(status_text(check.status));
-        lines.push(format!("| {} |", cells.join(" | ")));
+    for row in rows {
+        lines.push(table_line(columns, |column| match column {
+            Column::Status => status_text(row.check.status),
+            _ => escaped(&column.cell(row)),
+        }));
     }
     lines.join("\n")
+}
+
+fn table_line(columns: &[Column], cell: impl Fn(Column) -> String) -> String {
+    let cells: Vec<String> = columns.iter().map(|&column| cell(column)).collect();
+    format!("| {} |", cells.join(" | "))
 }
 
 fn fact_list(capture: &CaptureReport) -> String {

@@ -2,6 +2,8 @@
 
 mod capture_text;
 mod check_text;
+mod columns;
+mod combine;
 mod diagram;
 mod html;
 mod inspection;
@@ -12,7 +14,9 @@ mod model;
 mod overall;
 mod panels;
 mod remarks;
+mod sheet;
 mod status_text;
+mod tables;
 mod terminal;
 
 pub(crate) use diagram::{Diagram, Shape, Signal};
@@ -21,8 +25,8 @@ pub(crate) use inspection::{ChannelSummary, Inspection};
 pub(crate) use json::json;
 pub(crate) use junit::junit;
 pub(crate) use markdown::markdown;
-pub(crate) use model::Stretch;
-pub use model::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary};
-pub(crate) use model::{FORMAT_VERSION, Picture, Report, Unreadable};
+pub use model::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, Table};
+pub(crate) use model::{FORMAT_VERSION, Picture, Report, Stretch, Unreadable};
 pub(crate) use panels::{panel_list, panel_table};
+pub(crate) use tables::tables;
 pub(crate) use terminal::terminal;

@@ -36,7 +36,9 @@ pub struct CaptureReport {
     /// Each connected pin, and its channel as `--map` would name it.
     #[serde(serialize_with = "as_map")]
     pub channels: Vec<(String, String)>,
-    /// One for each row of the panel's table.
+    /// One for each of the datasheet's tables, in the spec's order.
+    pub tables: Vec<Table>,
+    /// One for each row of the panel's tables.
     pub checks: Vec<Check>,
     /// The frames that were decoded.
     pub frames: Frames,
@@ -47,12 +49,19 @@ pub struct CaptureReport {
     pub(crate) mappings: Vec<String>,
     #[serde(skip)]
     pub(crate) pictures: Vec<Picture>,
+    #[serde(skip)]
+    pub(crate) requires_all: bool,
 }
 
 impl CaptureReport {
     /// The check with this id, such as `tDS`.
     pub fn check(&self, id: &str) -> Option<&Check> {
         self.checks.iter().find(|check| check.id == id)
+    }
+
+    /// The table with this id, such as `11-1`.
+    pub fn table(&self, id: &str) -> Option<&Table> {
+        self.tables.iter().find(|table| table.id == id)
     }
 
     pub(crate) fn with_status(&self, status: Status) -> impl Iterator<Item = &Check> {
@@ -82,6 +91,20 @@ pub struct PanelSummary {
 pub struct Frames {
     /// How many it holds from their first row to their last.
     pub complete: u64,
+}
+
+/// One of the datasheet's tables, judged on its own rows.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Table {
+    /// Its number in the datasheet, such as `11-1`.
+    pub id: String,
+    /// A pass, a failure or inconclusive; or not measured, where each row is that or skipped.
+    pub verdict: Status,
+    /// How many of its rows are not measured.
+    pub not_measured: usize,
+    /// How many of its rows are skipped.
+    pub skipped: usize,
 }
 
 /// One row of the datasheet's table, with what was measured for it.
@@ -213,12 +236,32 @@ pub(crate) struct Unreadable {
     pub message: String,
 }
 
+/// The rows of several captures of one board, taken together.
+#[derive(Serialize)]
+pub(crate) struct Combined {
+    pub checks: Vec<CombinedCheck>,
+    pub tables: Vec<Table>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct CombinedCheck {
+    pub id: String,
+    pub status: Status,
+    /// The path of the capture that gave the status; none for a row that is not measured or skipped.
+    pub capture: Option<String>,
+    /// The index of the capture whose figures and words are shown.
+    #[serde(skip)]
+    pub shown_from: usize,
+}
+
 /// The result of one call.
 #[derive(Serialize)]
 pub(crate) struct Report {
     format_version: u32,
-    /// The worst of the captures'; none if one could not be read.
+    /// The combined one, or else the worst of the captures'; none if one could not be read.
     pub verdict: Option<Verdict>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub combined: Option<Combined>,
     pub captures: Vec<CaptureReport>,
     pub errors: Vec<Unreadable>,
     #[serde(skip)]
@@ -233,6 +276,7 @@ impl Report {
         Self {
             format_version: FORMAT_VERSION,
             verdict,
+            combined: None,
             captures,
             errors,
             command_line: String::new(),

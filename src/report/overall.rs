@@ -21,10 +21,13 @@ impl Report {
         }
     }
 
-    /// The one capture's summary, or "of 3 captures, 1 failed and 2 passed".
+    /// The summary of the one sheet, or "of 3 captures, 1 failed and 2 passed".
     pub(super) fn summary(&self) -> String {
         if self.captures.len() == 1 && self.errors.is_empty() {
-            return self.captures[0].summary();
+            return self.captures[0].sheet().summary();
+        }
+        if let Some(sheet) = self.combined_sheet() {
+            return sheet.summary();
         }
         let outcomes = [
             (self.errors.len(), "could not be read"),
@@ -46,9 +49,8 @@ impl Report {
     }
 
     /// A row's worst result, among the captures that measured it if any did.
-    pub(super) fn worst(&self, row: usize) -> Option<&Check> {
-        let mut checks: Vec<&Check> =
-            self.captures.iter().filter_map(|capture| capture.checks.get(row)).collect();
+    pub(super) fn worst(&self, id: &str) -> Option<&Check> {
+        let mut checks: Vec<&Check> = self.captures.iter().filter_map(|capture| capture.check(id)).collect();
         if checks.iter().any(|check| check.count > 0) {
             checks.retain(|check| check.count > 0);
         }

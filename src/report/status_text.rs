@@ -32,6 +32,16 @@ impl Status {
         matches!(self, Self::Fail | Self::Inconclusive | Self::Warn)
     }
 
+    /// Whether the row was held against its limit.
+    pub(super) fn is_judged(self) -> bool {
+        !matches!(self, Self::NotMeasured | Self::Skipped)
+    }
+
+    /// Whether that gave an answer.
+    pub(super) fn is_settled(self) -> bool {
+        matches!(self, Self::Pass | Self::Warn | Self::Fail)
+    }
+
     /// Its place in [`Self::BY_CONCERN`].
     pub(super) fn concern(self) -> usize {
         Self::BY_CONCERN.iter().position(|&status| status == self).unwrap_or(0)

@@ -18,6 +18,7 @@ mod specs;
 mod stn_rows;
 mod stn_structure;
 mod support;
+mod tables;
 mod tft_modes;
 mod tft_rows;
 mod voltages;

@@ -47,6 +47,8 @@ fn json_follows_its_schema_and_is_the_same_on_any_number_of_threads() {
     });
     assert!(reports.iter().all(|report| report.out == reports[0].out));
     schemas.validate(&reports[0].json(), schema).map_err(|error| error.to_string()).unwrap();
+    let combined = desk.run("long.vcd good.vcd --panel kcg047 --combine --json -").json();
+    schemas.validate(&combined, schema).map_err(|error| error.to_string()).unwrap();
 }
 
 #[test]

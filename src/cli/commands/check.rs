@@ -34,6 +34,9 @@ pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Res
     if report.captures.is_empty() {
         return Ok(Exit::NoVerdict);
     }
+    if settings.combines {
+        report.combine();
+    }
     report.allows_inconclusive = settings.allows_inconclusive;
     report.command_line = command_line();
 

@@ -1,6 +1,7 @@
 //! The HTML report: one page that loads nothing. Its markup is in `templates/`.
 
 mod drawing;
+mod drawn_sheet;
 mod histogram;
 mod margin_bar;
 mod page;

@@ -54,7 +54,7 @@ fn width_without(table: &Table, column: usize) -> usize {
 
 /// A label, and text that wraps beside it.
 pub(crate) fn labelled(label: &str, text: &str) -> String {
-    let label = bold(&format!("{label:LABEL_WIDTH$}"));
+    let label = bold(&format!("{:LABEL_WIDTH$}", format!("{label} ")));
     wrapped(text, &label, &" ".repeat(LABEL_WIDTH))
 }
 

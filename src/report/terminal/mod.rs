@@ -3,6 +3,7 @@
 mod layout;
 mod paint;
 mod results;
+mod table;
 
 pub(super) use layout::{columns, labelled};
 pub(crate) use results::terminal;

@@ -4,14 +4,19 @@ use std::fmt;
 
 use super::layout::{WIDTH, columns, labelled, wrapped};
 use super::paint::{bold, status_word, verdict_word};
-use crate::report::model::{CaptureReport, Check, Report};
+use super::table::table;
+use crate::report::model::{CaptureReport, Report};
 use crate::report::remarks::Remark;
+use crate::report::sheet::Sheet;
 use crate::support::text::printable;
 use crate::verdict::Status;
 
 const INDENT: &str = "  ";
 
 pub(crate) fn terminal(report: &Report) -> String {
+    if let Some(sheet) = report.combined_sheet() {
+        return combined_section(report, &sheet) + "\n";
+    }
     let mut sections: Vec<String> = report.captures.iter().map(capture_section).collect();
     if report.has_several() {
         sections.push(overall_section(report));
@@ -28,15 +33,37 @@ impl fmt::Display for CaptureReport {
 }
 
 fn capture_section(capture: &CaptureReport) -> String {
-    let mut blocks = vec![heading(capture), table(&capture.checks)];
-    for remark in capture.remarks() {
+    let sheet = capture.sheet();
+    let mut blocks = vec![heading("Capture", capture)];
+    blocks.extend(sheet_blocks(&sheet, &capture.notes));
+    blocks.push(verdict_line(&sheet.verdict.word(), sheet.verdict.status(), &sheet.summary()));
+    blocks.join("\n\n")
+}
+
+/// What each capture is, and then one table for them all.
+fn combined_section(report: &Report, sheet: &Sheet) -> String {
+    let mut blocks = Vec::new();
+    for (index, capture) in report.captures.iter().enumerate() {
+        blocks.push(heading(&format!("Capture {}", index + 1), capture));
+        if !capture.notes.is_empty() {
+            blocks.push(notes_block(&capture.notes));
+        }
+    }
+    blocks.extend(sheet_blocks(sheet, &[]));
+    blocks.push(verdict_line(&report.word(), report.status(), &report.summary()));
+    blocks.join("\n\n")
+}
+
+fn sheet_blocks(sheet: &Sheet, notes: &[String]) -> Vec<String> {
+    let mut blocks = vec![table(sheet)];
+    for remark in sheet.remarks() {
         blocks.push(remark_block(&remark));
     }
-    if !capture.notes.is_empty() {
-        blocks.push(notes_block(&capture.notes));
+    let notes = [notes, &sheet.notes].concat();
+    if !notes.is_empty() {
+        blocks.push(notes_block(&notes));
     }
-    blocks.push(verdict_line(&capture.verdict.word(), capture.verdict.status(), &capture.summary()));
-    blocks.join("\n\n")
+    blocks
 }
 
 fn overall_section(report: &Report) -> String {
@@ -47,43 +74,21 @@ fn overall_section(report: &Report) -> String {
     for error in &report.errors {
         rows.push(vec![error.path.clone(), "not read".to_owned()]);
     }
-    let table = columns(&["Capture", "Verdict"], rows, 0, &[]).join("\n");
-    let verdict = verdict_line(&report.word(), report.status(), &report.summary());
-    format!("{table}\n\n{verdict}")
+    let mut blocks = vec![columns(&["Capture", "Verdict"], rows, 0, &[]).join("\n")];
+    if let Some(hint) = report.hint() {
+        blocks.push(notes_block(&[hint.to_owned()]));
+    }
+    blocks.push(verdict_line(&report.word(), report.status(), &report.summary()));
+    blocks.join("\n\n")
 }
 
-fn heading(capture: &CaptureReport) -> String {
+fn heading(label: &str, capture: &CaptureReport) -> String {
     let file = format!("{} ({})", capture.path, capture.contents_text());
-    let mut lines = vec![labelled("Capture", &file)];
+    let mut lines = vec![labelled(label, &file)];
     for fact in capture.setup() {
         lines.push(labelled(fact.label, &fact.text));
     }
     lines.join("\n")
-}
-
-fn table(checks: &[Check]) -> String {
-    const HEADER: [&str; 6] = ["Symbol", "Name", "Limit", "Measured", "Margin", "Status"];
-    const NAME: usize = 1;
-    const FIGURES: [usize; 2] = [3, 4];
-
-    let mut rows = Vec::new();
-    for check in checks {
-        let mut cells = check.cells();
-        cells.push(check.status.word().to_owned());
-        rows.push(cells);
-    }
-    let lines: Vec<String> = columns(&HEADER, rows, NAME, &FIGURES).into_iter().map(colour_status).collect();
-    lines.join("\n")
-}
-
-/// Colour is added after the layout, which would count its codes as text.
-fn colour_status(line: String) -> String {
-    for status in Status::BY_CONCERN {
-        if let Some(start) = line.strip_suffix(status.word()) {
-            return format!("{start}{}", status_word(status));
-        }
-    }
-    line
 }
 
 fn remark_block(remark: &Remark) -> String {

@@ -1,0 +1,96 @@
+//! A sheet as the page shows it: each row with its drawings.
+
+use super::drawing::Drawing;
+use super::histogram::histogram;
+use super::timeline::timeline;
+use super::timing_diagram::timing_diagram;
+use crate::report::columns::Column;
+use crate::report::model::Check;
+use crate::report::sheet::Sheet;
+use crate::verdict::Status;
+
+/// Which rows get drawings.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    AllRows,
+    RowsNeedingAttention,
+    NoRows,
+}
+
+impl Detail {
+    fn includes(self, status: Status) -> bool {
+        match self {
+            Self::AllRows => true,
+            Self::RowsNeedingAttention => status.needs_attention(),
+            Self::NoRows => false,
+        }
+    }
+}
+
+pub(super) struct DrawnSheet<'a> {
+    pub sheet: Sheet<'a>,
+    evidence: Vec<Evidence<'a>>,
+}
+
+pub(super) struct Evidence<'a> {
+    pub check: &'a Check,
+    pub diagram: Option<Drawing>,
+    pub histogram: Option<Drawing>,
+    pub timeline: Option<Drawing>,
+}
+
+impl<'a> DrawnSheet<'a> {
+    pub fn new(sheet: Sheet<'a>, detail: Detail) -> Self {
+        let mut evidence = Vec::new();
+        for row in &sheet.rows {
+            let check = row.check;
+            if has_evidence(check) && detail.includes(check.status) {
+                evidence.push(Evidence {
+                    check,
+                    diagram: timing_diagram(check),
+                    histogram: histogram(check),
+                    timeline: timeline(check, row.capture),
+                });
+            }
+        }
+        Self { sheet, evidence }
+    }
+
+    pub fn evidence_for(&self, check: &Check) -> Option<&Evidence<'a>> {
+        self.evidence.iter().find(|evidence| evidence.check.id == check.id)
+    }
+
+    /// With that of the margin bars.
+    pub fn column_count(&self) -> usize {
+        Column::all_of(&self.sheet).len() + 1
+    }
+
+    /// The passing time or rate that is nearest to its limit, as a share of it.
+    pub fn tightest(&self) -> Option<&Check> {
+        let mut tightest = None;
+        let mut least_share = f64::INFINITY;
+        for row in self.sheet.rows.iter().filter(|row| row.check.status == Status::Pass) {
+            let check = row.check;
+            let Some(share) = margin_share(check) else { continue };
+            if share < least_share {
+                tightest = Some(check);
+                least_share = share;
+            }
+        }
+        tightest
+    }
+}
+
+fn has_evidence(check: &Check) -> bool {
+    let found_no_fault = check.counts_faults() && check.violations == 0;
+    check.count > 0 && !found_no_fault
+}
+
+/// The margin as a share of the limit, for a row where that means something.
+fn margin_share(check: &Check) -> Option<f64> {
+    let margin = check.margin?;
+    let bound = check.bound?;
+    let has_fixed_limit = check.limit.min.is_some() || check.limit.max.is_some();
+    let is_comparable = has_fixed_limit && bound > 0.0 && !check.quantity.is_count();
+    if is_comparable { Some(margin / bound) } else { None }
+}

@@ -1,0 +1,208 @@
+//! The rows that one verdict rests on, grouped under their tables: one capture's, or those of several combined.
+
+use super::model::{CaptureReport, Check, Report, Table};
+use crate::support::text::list;
+use crate::verdict::{Status, Verdict};
+
+/// A summary names the failed checks only while their ids together are shorter than this.
+const ROOM_FOR_IDS: usize = 16;
+
+pub(super) struct Sheet<'a> {
+    pub verdict: Verdict,
+    pub rows: Vec<SheetRow<'a>>,
+    pub tables: &'a [Table],
+    pub is_combined: bool,
+    pub requires_all: bool,
+    /// What else a reader should know of the verdict.
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct SheetRow<'a> {
+    pub check: &'a Check,
+    /// The capture that the figures are from, and its place among those combined, from 1.
+    pub capture: &'a CaptureReport,
+    pub number: usize,
+}
+
+/// The rows of one table, or those that have none.
+pub(super) struct Group<'a> {
+    pub table: Option<&'a Table>,
+    pub rows: Vec<SheetRow<'a>>,
+}
+
+impl CaptureReport {
+    pub(super) fn sheet(&self) -> Sheet<'_> {
+        let rows: Vec<SheetRow> =
+            self.checks.iter().map(|check| SheetRow { check, capture: self, number: 1 }).collect();
+        Sheet {
+            verdict: self.verdict,
+            notes: lacking_rows_note(&rows, self.requires_all),
+            rows,
+            tables: &self.tables,
+            is_combined: false,
+            requires_all: self.requires_all,
+        }
+    }
+}
+
+impl Report {
+    /// None for a single capture, whose own sheet says it all.
+    pub(super) fn combined_sheet(&self) -> Option<Sheet<'_>> {
+        let combined = self.combined.as_ref()?;
+        if !self.has_several() {
+            return None;
+        }
+        let mut rows = Vec::new();
+        for (row, check) in combined.checks.iter().enumerate() {
+            let capture = &self.captures[check.shown_from];
+            rows.push(SheetRow { check: &capture.checks[row], number: check.shown_from + 1, capture });
+        }
+        let requires_all = self.captures[0].requires_all;
+        let mut notes = lacking_rows_note(&rows, requires_all);
+        for capture in &self.captures {
+            notes.extend(thin_evidence_note(&rows, capture));
+        }
+        Some(Sheet {
+            verdict: self.verdict?,
+            rows,
+            tables: &combined.tables,
+            is_combined: true,
+            requires_all,
+            notes,
+        })
+    }
+}
+
+fn lacking_rows_note(rows: &[SheetRow], requires_all: bool) -> Vec<String> {
+    let ids = ids_with(rows, Status::NotMeasured);
+    if !requires_all || ids.is_empty() {
+        return Vec::new();
+    }
+    vec![format!(
+        "--require-all still needs {}. Add a capture that shows more, with --combine, or skip or waive what \
+         does not apply to this board.",
+        list(ids)
+    )]
+}
+
+/// A short, fine capture may pass a row that a long, coarse one saw more of and could not settle.
+fn thin_evidence_note(rows: &[SheetRow], capture: &CaptureReport) -> Option<String> {
+    let mut ids = Vec::new();
+    for (row, own) in rows.iter().zip(&capture.checks) {
+        let has_passed = matches!(row.check.status, Status::Pass | Status::Warn);
+        if has_passed && own.status == Status::Inconclusive && own.count > row.check.count {
+            ids.push(&own.id);
+        }
+    }
+    if ids.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "{} measured {} more often than the capture that passes each, but without settling it.",
+        capture.path,
+        list(ids)
+    ))
+}
+
+impl<'a> Sheet<'a> {
+    /// Rows with no table come last.
+    pub fn groups(&self) -> Vec<Group<'a>> {
+        let mut groups: Vec<Group> = self.tables.iter().map(|table| self.group(Some(table))).collect();
+        let others = self.group(None);
+        if !others.rows.is_empty() {
+            groups.push(others);
+        }
+        groups
+    }
+
+    fn group(&self, table: Option<&'a Table>) -> Group<'a> {
+        let id = table.map(|table| &table.id);
+        let rows = self.rows.iter().copied().filter(|row| row.check.table.as_ref() == id).collect();
+        Group { table, rows }
+    }
+
+    /// Without any, groups get no heading.
+    pub fn has_tables(&self) -> bool {
+        !self.tables.is_empty()
+    }
+
+    /// Whether the verdict is inconclusive only for want of a row to judge.
+    pub fn has_judged_nothing(&self) -> bool {
+        !self.rows.iter().any(|row| row.check.status.is_judged())
+    }
+
+    /// "1 failed (tDS), 18 passed, 9 not measured".
+    pub fn summary(&self) -> String {
+        let counts = counts_text(&self.rows);
+        if self.has_judged_nothing() { format!("nothing was judged, {counts}") } else { counts }
+    }
+}
+
+impl<'a> SheetRow<'a> {
+    /// The capture that gave the row its status, if any did.
+    pub fn source(&self) -> &'a str {
+        if self.check.status.is_judged() { &self.capture.path } else { "" }
+    }
+}
+
+impl Group<'_> {
+    /// "Table 11-1". An id such as "Section 5" is a title already.
+    pub fn title(&self) -> String {
+        match self.table {
+            Some(table) if table.id.contains(' ') => table.id.clone(),
+            Some(table) => format!("Table {}", table.id),
+            None => "Other checks".to_owned(),
+        }
+    }
+
+    /// The table's verdict, told as skipped where all its rows are.
+    pub fn status(&self) -> Option<Status> {
+        let table = self.table?;
+        Some(if table.skipped == self.rows.len() { Status::Skipped } else { table.verdict })
+    }
+
+    pub fn summary(&self) -> String {
+        counts_text(&self.rows)
+    }
+
+    /// "12 from logic.vcd, 4 from scope.csv".
+    pub fn sources_text(&self) -> String {
+        let sources: Vec<&str> =
+            self.rows.iter().map(SheetRow::source).filter(|path| !path.is_empty()).collect();
+        let mut parts = Vec::new();
+        for (at, path) in sources.iter().enumerate() {
+            if !sources[..at].contains(path) {
+                let count = sources.iter().filter(|&other| other == path).count();
+                parts.push(format!("{count} from {path}"));
+            }
+        }
+        parts.join(", ")
+    }
+}
+
+fn ids_with<'a>(rows: &[SheetRow<'a>], status: Status) -> Vec<&'a str> {
+    rows.iter().filter(|row| row.check.status == status).map(|row| row.check.id.as_str()).collect()
+}
+
+fn counts_text(rows: &[SheetRow]) -> String {
+    let mut parts = Vec::new();
+    for status in Status::BY_CONCERN {
+        let ids = ids_with(rows, status);
+        if !ids.is_empty() {
+            parts.push(count_text(status, &ids));
+        }
+    }
+    parts.join(", ")
+}
+
+fn count_text(status: Status, ids: &[&str]) -> String {
+    let count = ids.len();
+    match status {
+        Status::Fail if ids.concat().len() < ROOM_FOR_IDS => format!("{count} failed ({})", ids.join(", ")),
+        Status::Fail => format!("{count} failed"),
+        Status::Pass => format!("{count} passed"),
+        Status::Warn => format!("{count} with a warning"),
+        other => format!("{count} {}", other.word()),
+    }
+}
