@@ -200,7 +200,8 @@ impl Frames {
         // A frame's one picture is measured by itself, if it is whole.
         let is_in_parts = frame.pictures > 1 || (frame.has_cut_picture && self.has_blank_line);
         if is_in_parts || (frame.pictures == 0 && !self.counts_lines) {
-            meter.record(V_ACTIVE, Sample::of(frame.enabled_lines as i64, frame.start.time, self.fell.time));
+            let rows = Sample::of(frame.enabled_lines as i64, frame.start.time, self.fell.time);
+            meter.record(V_ACTIVE, rows.give_or_take_one(frame.start.is_line_tied || self.fell.is_line_tied));
         }
     }
 

@@ -236,3 +236,15 @@ fn a_reset_that_ends_as_the_bus_starts_to_run_may_be_in_time() {
     assert_rows(&exact(&SYNCS_AND_DE, &wave), &["defined_levels"], Status::Pass);
     assert_rows(&sampled(&SYNCS_AND_DE, &wave, 10.0), &["defined_levels"], Status::Inconclusive);
 }
+
+#[test]
+fn a_row_may_be_either_frames_where_vsync_is_tied_with_its_line() {
+    let first = BUS.first_line as i32;
+    let after = first + BUS.height as i32;
+    let wave = forced(BUS.wave(), "VSYNC", BUS.change(first, 0) - 2.0, BUS.change(first, 2), '0');
+    let wave = forced(wave, "VSYNC", BUS.change(after, 5), BUS.change(after, 8), '0');
+    let wave = cut(&wave, Span::cut(BUS.change(first - 1, 5), BUS.change(after + 1, 5)));
+    assert_rows(&exact(&SYNCS_AND_DE, &wave), &["v_active"], Status::Pass);
+    let coarse = check_with(wave.sampled(10.0, 0.5).vcd(), &SYNCS_AND_DE.panel(&[]), &sampled_every(10.0));
+    assert_rows(&coarse, &["v_active"], Status::Inconclusive);
+}
