@@ -126,6 +126,9 @@ pub(super) struct ReportArguments {
     /// Write the table, for a job summary or a pull request
     #[arg(long, value_name = "FILE|-")]
     pub markdown: Option<PathBuf>,
+    /// Show each row's change in margin since this earlier JSON report
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
     /// Save each complete frame as frame-0001.png and so on
     #[arg(long, value_name = "DIR")]
     pub frames: Option<PathBuf>,

@@ -12,7 +12,7 @@ use crate::support::error::Result;
 use crate::wiring::Request;
 
 const FORMAT_VERSION: usize = 1;
-const KEYS: [&str; 21] = [
+const KEYS: [&str; 22] = [
     "format_version",
     "panel",
     "vdd",
@@ -31,6 +31,7 @@ const KEYS: [&str; 21] = [
     "json",
     "junit",
     "markdown",
+    "baseline",
     "jobs",
     "map",
     "skip",

@@ -32,7 +32,8 @@ pub(super) struct Settings {
     pub allows_inconclusive: bool,
     pub combines: bool,
     pub reports: Vec<WantedReport>,
-    /// Every file that is read, so that none is written over.
+    pub baseline: Option<PathBuf>,
+    /// Every other file that is read, so that none is written over.
     pub inputs: Vec<PathBuf>,
 }
 
@@ -56,6 +57,7 @@ impl Settings {
             None => config.apply_vdd(named.panel)?,
         };
         let mut options = check_options(&flags, config, &panel)?;
+        let baseline = flags.reports.baseline.clone().or(config.path("baseline")?);
         let reports = wanted_reports(flags.reports, config)?;
         options.keeps_evidence = reports.iter().any(|report| report.kind == ReportKind::Html);
         let allows_inconclusive = config.is_on("allow_inconclusive")? || flags.verdict.allow_inconclusive;
@@ -69,7 +71,16 @@ impl Settings {
         if let Some(picture) = &options.expect {
             inputs.push(picture.clone());
         }
-        Ok(Self { captures: flags.captures, panel, options, allows_inconclusive, combines, reports, inputs })
+        Ok(Self {
+            captures: flags.captures,
+            panel,
+            options,
+            allows_inconclusive,
+            combines,
+            reports,
+            baseline,
+            inputs,
+        })
     }
 }
 

@@ -207,6 +207,7 @@ impl<'a> Bench<'a> {
             mappings: wiring.mappings(PinSet::ALL),
             pictures,
             requires_all,
+            baseline: None,
         })
     }
 }

@@ -47,6 +47,7 @@ pub(super) fn check(ruling: &Ruling, review: Review, plan: &Plan) -> Check {
         advice: explanation.advice,
         margin: worst.map(|case| case.nearest.margin),
         bound: worst.map(|case| case.nearest.bound),
+        margin_change: None,
         is_waived: false,
         quantity: unit,
         diagram: worst.and_then(|case| diagram(case, review.task)),

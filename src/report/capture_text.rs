@@ -26,13 +26,17 @@ pub(super) fn resolution_text(ns: f64, source: ResolutionSource) -> String {
 }
 
 impl CaptureReport {
-    /// The panel, the sampling and the wiring.
-    pub(super) fn setup(&self) -> [Fact; 3] {
-        [
+    /// The panel, the sampling, the wiring and any baseline.
+    pub(super) fn setup(&self) -> Vec<Fact> {
+        let mut facts = vec![
             Fact::new("Panel", self.panel_text()),
             Fact::new("Sampling", self.resolution_text()),
             Fact::new("Wiring", self.wiring_text()),
-        ]
+        ];
+        if let Some(baseline) = &self.baseline {
+            facts.push(Fact::new("Baseline", baseline.clone()));
+        }
+        facts
     }
 
     pub(super) fn panel_text(&self) -> String {

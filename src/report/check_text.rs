@@ -47,7 +47,15 @@ impl Check {
     }
 
     pub(super) fn margin_text(&self) -> String {
-        let Some(margin) = self.margin else { return String::new() };
+        self.signed_text(self.margin)
+    }
+
+    pub(super) fn change_text(&self) -> String {
+        self.signed_text(self.margin_change)
+    }
+
+    fn signed_text(&self, margin: Option<f64>) -> String {
+        let Some(margin) = margin else { return String::new() };
         if self.counts_faults() {
             return String::new();
         }

@@ -9,6 +9,7 @@ pub(super) enum Column {
     Limit,
     Measured,
     Margin,
+    Change,
     Capture,
     Status,
 }
@@ -16,6 +17,9 @@ pub(super) enum Column {
 impl Column {
     pub fn all_of(sheet: &Sheet) -> Vec<Self> {
         let mut columns = vec![Self::Symbol, Self::Name, Self::Limit, Self::Measured, Self::Margin];
+        if sheet.has_changes() {
+            columns.push(Self::Change);
+        }
         if sheet.is_combined {
             columns.push(Self::Capture);
         }
@@ -30,13 +34,14 @@ impl Column {
             Self::Limit => "Limit",
             Self::Measured => "Measured",
             Self::Margin => "Margin",
+            Self::Change => "Change",
             Self::Capture => "From",
             Self::Status => "Status",
         }
     }
 
     pub fn holds_figures(self) -> bool {
-        matches!(self, Self::Measured | Self::Margin)
+        matches!(self, Self::Measured | Self::Margin | Self::Change)
     }
 
     pub fn cell(self, row: &SheetRow) -> String {
@@ -47,6 +52,7 @@ impl Column {
             Self::Limit => check.limit.text.clone(),
             Self::Measured => check.measured_text(),
             Self::Margin => check.margin_text(),
+            Self::Change => check.change_text(),
             Self::Capture => row.source().to_owned(),
             Self::Status => check.status.word().to_owned(),
         }

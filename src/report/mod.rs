@@ -1,5 +1,6 @@
 //! One model of a result, and a pure renderer for each output.
 
+mod baseline;
 mod capture_text;
 mod check_text;
 mod columns;
@@ -19,6 +20,7 @@ mod status_text;
 mod tables;
 mod terminal;
 
+pub(crate) use baseline::Baseline;
 pub(crate) use diagram::{Diagram, Shape, Signal};
 pub(crate) use html::html;
 pub(crate) use inspection::{ChannelSummary, Inspection};

@@ -51,6 +51,9 @@ pub struct CaptureReport {
     pub(crate) pictures: Vec<Picture>,
     #[serde(skip)]
     pub(crate) requires_all: bool,
+    /// What it was compared with, and which statuses have changed since.
+    #[serde(skip)]
+    pub(crate) baseline: Option<String>,
 }
 
 impl CaptureReport {
@@ -154,6 +157,9 @@ pub struct Check {
     pub(crate) margin: Option<f64>,
     #[serde(skip)]
     pub(crate) bound: Option<f64>,
+    /// How much the margin has grown since the baseline.
+    #[serde(skip)]
+    pub(crate) margin_change: Option<f64>,
     #[serde(skip)]
     pub(crate) quantity: Unit,
     #[serde(skip)]

@@ -127,6 +127,11 @@ impl<'a> Sheet<'a> {
         !self.tables.is_empty()
     }
 
+    /// Whether any row could be compared with a baseline.
+    pub fn has_changes(&self) -> bool {
+        self.rows.iter().any(|row| row.check.margin_change.is_some())
+    }
+
     /// Whether the verdict is inconclusive only for want of a row to judge.
     pub fn has_judged_nothing(&self) -> bool {
         !self.rows.iter().any(|row| row.check.status.is_judged())

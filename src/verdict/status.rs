@@ -1,6 +1,6 @@
 //! How a row, and a capture, can come out.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::signal::bounds::Bounds;
 
@@ -18,7 +18,7 @@ pub enum Verdict {
 }
 
 /// How one check came out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {

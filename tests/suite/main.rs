@@ -3,6 +3,7 @@
 //! Expected values come from the datasheets, or from how `support` built the waveform.
 
 mod advice;
+mod baseline;
 mod command_line;
 mod faults;
 mod formats;

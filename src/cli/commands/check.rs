@@ -11,7 +11,7 @@ use crate::cli::settings::{ReportKind, Settings};
 use crate::cli::staging;
 use crate::job::check::check_path;
 use crate::job::plan::Plan;
-use crate::report::{self, Report, Unreadable};
+use crate::report::{self, Baseline, Report, Unreadable};
 use crate::support::error::{Error, Result};
 use crate::support::text::{printable, shell_word};
 
@@ -24,6 +24,7 @@ struct ReportOutput {
 pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Result<Exit> {
     let settings = Settings::new(arguments)?;
     let plan = Plan::new(&settings.panel, &settings.options)?;
+    let baseline = settings.baseline.as_deref().map(Baseline::load).transpose()?;
     let frames = match &settings.options.frames {
         Some(folder) => Some(FrameFolder::prepare(folder, &settings.inputs)?),
         None => None,
@@ -33,6 +34,9 @@ pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Res
     let mut report = check_all(&settings, &plan, frames.as_ref(), console);
     if report.captures.is_empty() {
         return Ok(Exit::NoVerdict);
+    }
+    if let Some(baseline) = baseline {
+        baseline.compare(&mut report);
     }
     if settings.combines {
         report.combine();
@@ -51,7 +55,14 @@ pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Res
 fn prepare_outputs(settings: &Settings) -> Result<Vec<ReportOutput>> {
     let mut outputs: Vec<ReportOutput> = Vec::new();
     for wanted in &settings.reports {
-        let output = Output::prepare(&wanted.path, &settings.inputs)?;
+        let mut inputs = settings.inputs.clone();
+        // The baseline has been read by now, so the next JSON report may take its place.
+        if let Some(baseline) = &settings.baseline
+            && wanted.kind != ReportKind::Json
+        {
+            inputs.push(baseline.clone());
+        }
+        let output = Output::prepare(&wanted.path, &inputs)?;
         if outputs.iter().any(|earlier| earlier.output.collides_with(&output)) {
             return Err(Error::new("is given for two reports")
                 .about(wanted.path.display())

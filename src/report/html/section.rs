@@ -38,6 +38,9 @@ impl<'a> Section<'a> {
             Fact::new("Panel", capture.panel_text()),
             Fact::new("Wiring", capture.wiring_text()),
         ];
+        if let Some(baseline) = &capture.baseline {
+            facts.push(Fact::new("Baseline", baseline.clone()));
+        }
         for remark in self.drawn.sheet.remarks() {
             if remark.status == Status::Skipped {
                 facts.push(Fact::new("Waiver", format!("{}. {}", remark.subject(), remark.finding)));

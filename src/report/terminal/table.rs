@@ -8,7 +8,11 @@ use crate::support::text::printable;
 use crate::verdict::Status;
 
 pub(super) fn table(sheet: &Sheet) -> String {
-    let shown = Column::all_of(sheet);
+    let mut shown = Column::all_of(sheet);
+    if sheet.has_changes() {
+        // There is no room for both.
+        shown.retain(|&column| column != Column::Name);
+    }
     let groups = sheet.groups();
     let mut rows = Vec::new();
     for group in &groups {

@@ -1,0 +1,155 @@
+//! An earlier JSON report, and how far each margin has moved since.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use serde::Deserialize;
+
+use super::model::{CaptureReport, Check, FORMAT_VERSION, Report};
+use crate::signal::units::{Unit, show};
+use crate::support::error::{Error, Result, unreadable};
+use crate::support::text::list;
+use crate::verdict::Status;
+
+const WHAT_TO_GIVE: &str = "Give --baseline a file that an earlier check wrote with --json.";
+
+/// Only fields that the first release wrote are read.
+#[derive(Deserialize)]
+#[serde(expecting = "a report")]
+pub(crate) struct Baseline {
+    #[serde(skip)]
+    name: String,
+    format_version: u32,
+    /// None if one of its captures could not be read.
+    verdict: Option<String>,
+    captures: Vec<EarlierCapture>,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a capture")]
+struct EarlierCapture {
+    path: String,
+    panel: EarlierPanel,
+    checks: Vec<EarlierCheck>,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a panel")]
+struct EarlierPanel {
+    id: String,
+    vdd: f64,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a check")]
+struct EarlierCheck {
+    id: String,
+    status: Status,
+    unit: String,
+    worst: Option<EarlierWorst>,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "a measurement")]
+struct EarlierWorst {
+    margin: f64,
+}
+
+impl Baseline {
+    pub fn load(path: &Path) -> Result<Self> {
+        let baseline = Self::read(path).map_err(|error| error.about(path.display()))?;
+        Ok(Self { name: path.display().to_string(), ..baseline })
+    }
+
+    fn read(path: &Path) -> Result<Self> {
+        let file = File::open(path).map_err(|cause| unreadable(cause).with_help(WHAT_TO_GIVE))?;
+        // A report that PowerShell redirected has a byte-order mark, and may be UTF-16.
+        let text = DecodeReaderBytesBuilder::new().strip_bom(true).build(file);
+        let baseline: Self = serde_json::from_reader(BufReader::new(text)).map_err(|cause| {
+            Error::new(format_args!("is not a JSON report of a check: {cause}")).with_help(WHAT_TO_GIVE)
+        })?;
+        if baseline.format_version != FORMAT_VERSION {
+            let version = baseline.format_version;
+            return Err(Error::new(format_args!("has format version {version}, not {FORMAT_VERSION}"))
+                .with_help("Use the release of panelcheck that wrote it, or write it again with this one."));
+        }
+        Ok(baseline)
+    }
+
+    /// Adds the changes to the report, and leaves every status as it is.
+    pub fn compare(&self, report: &mut Report) {
+        for index in 0..report.captures.len() {
+            let earlier = self.counterpart(report, index);
+            let capture = &mut report.captures[index];
+            let Some(earlier) = earlier else {
+                capture.baseline = Some(format!("{} has no capture to compare with this one.", self.name));
+                continue;
+            };
+            for check in &mut capture.checks {
+                check.margin_change = earlier.margin_change(check);
+            }
+            capture.baseline = Some(self.description(earlier, capture));
+        }
+    }
+
+    /// The capture with the same path, or else the one at the same place that no other capture has claimed.
+    fn counterpart(&self, report: &Report, index: usize) -> Option<&EarlierCapture> {
+        let path = &report.captures[index].path;
+        if let Some(same) = self.captures.iter().find(|earlier| earlier.path == *path) {
+            return Some(same);
+        }
+        // An unread capture shifts the places of those after it.
+        if self.verdict.is_none() || !report.errors.is_empty() {
+            return None;
+        }
+        let earlier = self.captures.get(index)?;
+        let is_claimed = report.captures.iter().any(|capture| capture.path == earlier.path);
+        if is_claimed { None } else { Some(earlier) }
+    }
+
+    /// "old.vcd in old.json. tDS went from pass to FAIL."
+    fn description(&self, earlier: &EarlierCapture, capture: &CaptureReport) -> String {
+        let mut text = format!("{} in {}", earlier.path, self.name);
+        let panel = &earlier.panel;
+        if panel.id != capture.panel.id || panel.vdd != capture.panel.vdd {
+            text += &format!(", against other limits: {} at {}", panel.id, show(panel.vdd, Unit::Volts));
+        }
+        let changes = earlier.status_changes(capture);
+        if changes.is_empty() {
+            format!("{text}. No status has changed.")
+        } else {
+            format!("{text}. {}", changes.join(" "))
+        }
+    }
+}
+
+impl EarlierCapture {
+    fn same_row(&self, check: &Check) -> Option<&EarlierCheck> {
+        self.checks.iter().find(|earlier| earlier.id == check.id && earlier.unit == check.unit)
+    }
+
+    fn margin_change(&self, check: &Check) -> Option<f64> {
+        let before = self.same_row(check)?.worst.as_ref()?.margin;
+        let now = check.worst.as_ref()?.margin;
+        // Reading a number back from its digits may move its last bit.
+        Some(((now - before) * 1e6).round() / 1e6)
+    }
+
+    /// A sentence for each kind of change, the worst outcome first.
+    fn status_changes(&self, capture: &CaptureReport) -> Vec<String> {
+        let mut sentences = Vec::new();
+        for now in Status::BY_CONCERN {
+            for before in Status::BY_CONCERN {
+                let was_so = |check: &&Check| self.same_row(check).is_some_and(|row| row.status == before);
+                let ids: Vec<&String> =
+                    capture.with_status(now).filter(was_so).map(|check| &check.id).collect();
+                if before != now && !ids.is_empty() {
+                    sentences.push(format!("{} went from {} to {}.", list(ids), before.word(), now.word()));
+                }
+            }
+        }
+        sentences
+    }
+}
