@@ -55,7 +55,7 @@ fn group_heading(group: &Group) -> String {
     let title = escaped(&group.title());
     match group.status() {
         Some(status) if status.is_judged() => {
-            format!("#### {title}: {} ({})", status_text(status), escaped(&group.summary()))
+            format!("#### {title}: {} · {}", status_text(status), escaped(&group.summary()))
         }
         Some(status) => format!("#### {title}: {}", status_text(status)),
         None => format!("#### {title}"),

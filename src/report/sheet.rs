@@ -1,5 +1,7 @@
 //! The rows that one verdict rests on, grouped under their tables: one capture's, or those of several combined.
 
+use std::path::Path;
+
 use super::model::{CaptureReport, Check, Report, Table};
 use crate::support::text::list;
 use crate::verdict::{Status, Verdict};
@@ -23,6 +25,8 @@ pub(super) struct SheetRow<'a> {
     /// The capture that the figures are from, and its place among those combined, from 1.
     pub capture: &'a CaptureReport,
     pub number: usize,
+    /// What tells it from the others in few letters.
+    name: &'a str,
 }
 
 /// The rows of one table, or those that have none.
@@ -33,8 +37,11 @@ pub(super) struct Group<'a> {
 
 impl CaptureReport {
     pub(super) fn sheet(&self) -> Sheet<'_> {
-        let rows: Vec<SheetRow> =
-            self.checks.iter().map(|check| SheetRow { check, capture: self, number: 1 }).collect();
+        let rows: Vec<SheetRow> = self
+            .checks
+            .iter()
+            .map(|check| SheetRow { check, capture: self, number: 1, name: &self.path })
+            .collect();
         Sheet {
             verdict: self.verdict,
             notes: lacking_rows_note(&rows, self.requires_all),
@@ -56,7 +63,12 @@ impl Report {
         let mut rows = Vec::new();
         for (row, check) in combined.checks.iter().enumerate() {
             let capture = &self.captures[check.shown_from];
-            rows.push(SheetRow { check: &capture.checks[row], number: check.shown_from + 1, capture });
+            rows.push(SheetRow {
+                check: &capture.checks[row],
+                number: check.shown_from + 1,
+                name: short_name(&capture.path, &self.captures),
+                capture,
+            });
         }
         let requires_all = self.captures[0].requires_all;
         let mut notes = lacking_rows_note(&rows, requires_all);
@@ -72,6 +84,13 @@ impl Report {
             notes,
         })
     }
+}
+
+/// The file's name, unless another capture has it too.
+fn short_name<'a>(path: &'a str, captures: &[CaptureReport]) -> &'a str {
+    let Some(name) = Path::new(path).file_name() else { return path };
+    let namesakes = captures.iter().filter(|capture| Path::new(&capture.path).file_name() == Some(name));
+    if namesakes.count() > 1 { path } else { name.to_str().unwrap_or(path) }
 }
 
 fn lacking_rows_note(rows: &[SheetRow], requires_all: bool) -> Vec<String> {
@@ -147,7 +166,7 @@ impl<'a> Sheet<'a> {
 impl<'a> SheetRow<'a> {
     /// The capture that gave the row its status, if any did.
     pub fn source(&self) -> &'a str {
-        if self.check.status.is_judged() { &self.capture.path } else { "" }
+        if self.check.status.is_judged() { self.name } else { "" }
     }
 }
 
@@ -171,8 +190,8 @@ impl Group<'_> {
         counts_text(&self.rows)
     }
 
-    /// "12 from logic.vcd, 4 from scope.csv".
-    pub fn sources_text(&self) -> String {
+    /// "12 from logic.vcd" and "4 from scope.csv".
+    pub fn sources(&self) -> Vec<String> {
         let sources: Vec<&str> =
             self.rows.iter().map(SheetRow::source).filter(|path| !path.is_empty()).collect();
         let mut parts = Vec::new();
@@ -182,7 +201,7 @@ impl Group<'_> {
                 parts.push(format!("{count} from {path}"));
             }
         }
-        parts.join(", ")
+        parts
     }
 }
 

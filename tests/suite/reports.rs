@@ -169,7 +169,7 @@ fn the_page_works_in_a_browser() {
         desk.write("probe.html", format!("<meta charset='utf-8'>{}", probe.replace("WIDTH", width)));
         assert_has(
             &browse("--dump-dom", "probe.html"),
-            &["FAIL overflow false drawings 2 4 pictures 5 requests 0"],
+            &["FAIL overflow false drawings 3 5 pictures 5 requests 0"],
         );
     }
     browse(&format!("--print-to-pdf={}", desk.path("page.pdf").display()), "page.html");

@@ -53,13 +53,13 @@ fn laid_out(shown: &[Column], rows: Vec<Vec<String>>) -> Vec<String> {
     columns(&header, rows, wrapping.unwrap_or(0), &figures)
 }
 
-/// "Table 11-1: pass (12 passed, 4 not measured)".
+/// "Table 11-1: pass · 12 passed, 4 not measured".
 fn heading(group: &Group) -> String {
     let title = bold(&printable(&group.title()));
     match group.status() {
         Some(status) if status.is_judged() => {
-            let lead = format!("{title}: {} ", status_word(status));
-            wrapped(&format!("({})", group.summary()), &lead, "  ")
+            let lead = format!("{title}: {} · ", status_word(status));
+            wrapped(&group.summary(), &lead, "  ")
         }
         Some(status) => format!("{title}: {}", status_word(status)),
         None => title,
