@@ -203,6 +203,23 @@ fn every_report_names_the_capture_that_settled_a_row() {
 }
 
 #[test]
+fn captures_of_one_name_are_told_apart_by_their_folders() {
+    let desk = desk();
+    desk.write("hot/bus.vcd", desk.read("bad.vcd")).write("cold/bus.vcd", desk.read("good.vcd"));
+    let out = desk.run("cold/bus.vcd hot/bus.vcd ./fast.csv --panel tables.toml --combine --markdown -").out;
+    assert_has(&out, &["| hot/bus.vcd | **✕ FAIL** |", "| fast.csv | ✓ pass |"]);
+}
+
+#[test]
+fn a_pass_that_rests_on_the_shorter_capture_is_noted() {
+    let desk = desk();
+    desk.write("coarse.csv", Stn::TINY.wave().sampled(200.0, 0.25).csv());
+    let out =
+        desk.run("coarse.csv fast.csv --panel tables.toml --only tDS --combine --markdown -").exits(0).out;
+    assert_has(&out, &["coarse.csv measured tDS more often"]);
+}
+
+#[test]
 fn combining_is_suggested_only_where_it_would_help() {
     let desk = desk();
     let cases = [
@@ -228,4 +245,20 @@ fn sign_off_needs_a_waiver_for_rows_that_the_bus_does_without() {
 
     options.skip = report.ids(Status::NotMeasured).into_iter().map(str::to_owned).collect();
     assert_eq!(check_with(capture, &panel("tcg057"), &options).verdict, Verdict::Pass);
+}
+
+#[test]
+fn the_sign_off_in_the_docs_prints_what_they_show() {
+    let desk = Desk::new();
+    for path in ["testdata/analyzer.sr", "testdata/scope.csv", "testdata/sign-off.toml"] {
+        desk.write(path, std::fs::read(source(path)).unwrap());
+    }
+    let page = std::fs::read_to_string(source("docs/ci.md")).unwrap();
+    let section = page.split_once("## Sign-off").unwrap().1;
+    let block =
+        |kind: &str| section.split_once(&format!("```{kind}\n")).unwrap().1.split_once("```").unwrap().0;
+    assert_eq!(block("toml"), desk.read("testdata/sign-off.toml"));
+    let printed = desk.run(block("sh").trim().strip_prefix("panelcheck ").unwrap()).exits(0).out;
+    let shown: Vec<&str> = block("text").lines().filter(|&line| line != "…").collect();
+    assert_has(&printed, &shown);
 }
