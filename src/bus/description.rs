@@ -23,6 +23,17 @@ pub(crate) struct FixedPlace {
     pub unless: PinSet,
 }
 
+/// An interval that holds one row's clocks, by which others can be counted where the clock is not seen.
+#[derive(Clone, Debug)]
+pub(crate) struct Yardstick {
+    pub measure: Measure,
+    /// The pin whose pulse it is.
+    pub pin: Pin,
+    pub gives: Vec<Measure>,
+    /// Whether lines are told apart by counting clocks, so that the decoder must find these intervals anew by time.
+    pub is_timed_apart: bool,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Bus {
     /// The name of its kind, by which the table in `buses/` finds the code for it.
@@ -39,6 +50,7 @@ pub(crate) struct Bus {
     /// Every measure of its kind, those that need a pin that it lacks included.
     pub offers: Vec<Offer>,
     pub samplings: Vec<Sampling>,
+    pub yardstick: Option<Yardstick>,
 }
 
 impl Bus {

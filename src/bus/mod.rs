@@ -7,6 +7,6 @@ pub(crate) mod measures;
 mod packing;
 pub(crate) mod pins;
 
-pub(crate) use description::{Bus, Edge, FixedPlace};
+pub(crate) use description::{Bus, Edge, FixedPlace, Yardstick};
 pub(crate) use measures::{Measure, Offer, Sampling, Scope};
 pub(crate) use packing::{Field, Packing};

@@ -36,9 +36,13 @@ pub(crate) fn explain(ruling: &Ruling, review: Review, wording: &Wording) -> Exp
         let Reason { why, remedy } = reasons::reason(ruling, review);
         return Explanation { reason: Some(why), advice: remedy, is_by_runs: false };
     }
-    let reason = reasons::by_runs(ruling, review);
     let shortfall = Shortfall::new(ruling, review).filter(|_| ruling.status != Status::Pass);
     let advice = shortfall.map(|shortfall| advice(ruling, &shortfall, wording) + &rhythm(ruling, review));
+    if ruling.is_derived {
+        let reason = Some(reasons::derivation(review)).filter(|_| ruling.status == Status::Pass);
+        return Explanation { reason, advice, is_by_runs: false };
+    }
+    let reason = reasons::by_runs(ruling, review);
     Explanation { is_by_runs: reason.is_some(), reason, advice }
 }
 

@@ -5,6 +5,7 @@ use crate::bus::measures::{DATA_HOLD, DATA_SETUP, PICTURE};
 use crate::bus::pins::{CLOCK, Class, DATA, DISPLAY};
 use crate::bus::{Measure, Sampling, Scope};
 use crate::measure::Stop;
+use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::{Unit, show, show_moment, show_rate};
 use crate::support::text::{counted, list};
@@ -44,6 +45,7 @@ pub(super) fn reason(ruling: &Ruling, review: Review) -> Reason {
         Basis::Measurements if ruling.tally.count == 0 && !is_misread(measure, review) => {
             empty(measure, review)
         }
+        Basis::Measurements if ruling.is_derived => too_roughly_derived(ruling, review),
         Basis::Measurements => match &ruling.tally.worst_undecided {
             Some(case) if !case.measurement.is_tied => too_coarse(case, &ruling.tally, review),
             None if measure.needs_voltages => Reason::new(
@@ -229,6 +231,36 @@ fn too_coarse(case: &Case, tally: &Tally, review: Review) -> Reason {
         format!("{faster} to narrow it down, or add margin: no rate settles a value exactly on its limit.")
     };
     Reason::new(why, remedy)
+}
+
+fn too_roughly_derived(ruling: &Ruling, review: Review) -> Reason {
+    let how = derivation(review);
+    let unit = ruling.row.measure.unit;
+    let why = match &ruling.tally.worst_undecided {
+        Some(case) => {
+            let Bounds { low, high } = case.measurement.seen;
+            format!("{how} It may be anything from {} to {}.", show(low, unit), show(high, unit))
+        }
+        None => format!("{how} Some pulses came before anything told the pace of the clock or the lines."),
+    };
+    let remedy = format!(
+        "Try another sample rate, since one that is locked to the line proves no single clock; or probe {} and {}.",
+        review.name(CLOCK),
+        sample_faster(review.task.pulse_ns / 2.0).replacen('S', "s", 1)
+    );
+    Reason::new(why, remedy)
+}
+
+/// What a derived row rests on.
+pub(super) fn derivation(review: Review) -> String {
+    let bus = &review.panel.bus;
+    let pins = bus.yardstick.as_ref().map_or(PinSet::NONE, |yardstick| yardstick.pin.alone());
+    format!(
+        "Derived without {}, by taking {}'s pulse to be {} clocks.",
+        review.name(CLOCK),
+        review.name(pins),
+        bus.row_clocks()
+    )
 }
 
 /// Says so where runs of cycles decided a row that single cycles could not.

@@ -198,6 +198,7 @@ impl Gauge {
             min_reference: sample.min_reference.map(|reference| self.reference(unit, reference)),
             max_reference: sample.max_reference.map(|reference| self.reference(unit, reference)),
             is_tied: sample.is_tied && self.is_sampled(),
+            is_derived: false,
         }
     }
 }

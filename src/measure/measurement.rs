@@ -41,6 +41,8 @@ pub(crate) struct Measurement {
     /// Whether a change fell in the same sample as the edge that samples it. It is taken to have come after
     /// the edge, but may have come just before.
     pub is_tied: bool,
+    /// Whether it was worked out from times, in place of clocks that the capture may not show.
+    pub is_derived: bool,
 }
 
 impl Measurement {
@@ -61,7 +63,12 @@ impl Measurement {
             min_reference: None,
             max_reference: None,
             is_tied: false,
+            is_derived: false,
         }
+    }
+
+    pub(super) fn derived(self) -> Self {
+        Self { is_derived: true, ..self }
     }
 
     /// The later of its two edges.

@@ -5,6 +5,7 @@
 
 mod analog;
 mod clock;
+mod derive;
 mod echoes;
 mod findings;
 mod frame;

@@ -27,7 +27,9 @@ impl Check {
     pub(super) fn measured_text(&self) -> String {
         let Some(min) = self.min else { return String::new() };
         let Some(max) = self.max else { return String::new() };
-        if !self.counts_faults() {
+        if self.derived {
+            format!("{} (derived)", self.range_text(min, max))
+        } else if !self.counts_faults() {
             self.range_text(min, max)
         } else if max == 0.0 {
             "none".to_owned()

@@ -148,6 +148,8 @@ pub struct Check {
     pub last_violation_ns: Option<f64>,
     /// Whether single cycles were too coarse, so that the means of steady runs decided.
     pub decided_by_mean: bool,
+    /// Whether the capture does not show the clock, so that the figures were worked out from the length of DE's pulse.
+    pub derived: bool,
     /// Why the status is what it is, where the figures do not say.
     pub reason: Option<String>,
     /// What to change, or what would settle it.

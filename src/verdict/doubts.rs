@@ -38,6 +38,10 @@ pub(crate) enum Doubt {
 }
 
 impl Doubt {
+    pub(super) fn is_unresolved_clock(self) -> bool {
+        matches!(self, Self::Aliased | Self::LostPulses(CLOCK))
+    }
+
     fn concerns(self, measure: Measure, panel: &Panel) -> bool {
         let pins = panel.bus.pins_of(measure);
         match self {
@@ -112,6 +116,14 @@ impl Doubts {
             all: doubts,
             undefined: if has_floating_control { PinSet::NONE } else { findings.pins.undefined },
         }
+    }
+
+    pub fn has_alias(&self) -> bool {
+        self.all.iter().any(|doubt| matches!(doubt, Doubt::Aliased))
+    }
+
+    pub fn has_unresolved_clock(&self) -> bool {
+        self.all.iter().any(|doubt| doubt.is_unresolved_clock())
     }
 
     pub fn of(&self, measure: Measure, panel: &Panel) -> Vec<Doubt> {

@@ -44,9 +44,14 @@ impl Tallies {
     }
 }
 
+pub(super) struct RowTallies {
+    pub measured: Tally,
+    pub derived: Tally,
+}
+
 pub(crate) struct Judge<'a> {
     rules: Arc<Rules<'a>>,
-    /// For each row, its tally once it has had a measurement.
+    /// For each row, its tallies once it has had a measurement: first the measured ones, and then the derived.
     tallies: Vec<Option<Box<Tallies>>>,
 }
 
@@ -58,7 +63,7 @@ impl<'a> Judge<'a> {
             keeps_evidence,
             shift: AtomicU32::new(0),
         };
-        Self { rules: Arc::new(rules), tallies: vec![None; rows.len()] }
+        Self { rules: Arc::new(rules), tallies: vec![None; 2 * rows.len()] }
     }
 
     /// Takes a measurement of a whole frame, whose place is known already.
@@ -74,19 +79,26 @@ impl<'a> Judge<'a> {
     }
 
     /// One for each row.
-    pub(super) fn into_tallies(self) -> impl Iterator<Item = Tally> {
+    pub(super) fn into_tallies(mut self) -> impl Iterator<Item = RowTallies> {
         let shift = self.rules.shift.load(Ordering::Relaxed);
-        self.tallies.into_iter().map(move |tallies| {
+        let finished = move |tallies: Option<Box<Tallies>>| {
             let mut tally = tallies.unwrap_or_default().joined();
             tally.course.coarsen(shift);
             tally
+        };
+        let derived = self.tallies.split_off(self.rules.rules.len());
+        let pairs = self.tallies.into_iter().zip(derived);
+        pairs.map(move |(measured, derived)| RowTallies {
+            measured: finished(measured),
+            derived: finished(derived),
         })
     }
 
     fn for_its_rows(&mut self, measurement: &Measurement, mut add: impl FnMut(&mut Tally, &Rule, bool)) {
         let Rules { measures, rules, keeps_evidence, shift } = &*self.rules;
         for (row, _) in measures.iter().enumerate().filter(|(_, measure)| **measure == measurement.measure) {
-            let tally = self.tallies[row].get_or_insert_default().of(measurement, &rules[row]);
+            let index = if measurement.is_derived { rules.len() + row } else { row };
+            let tally = self.tallies[index].get_or_insert_default().of(measurement, &rules[row]);
             tally.course.coarsen(shift.load(Ordering::Relaxed));
             add(tally, &rules[row], *keeps_evidence);
         }

@@ -1,11 +1,12 @@
 //! Each row's status, and what it rests on.
 
 use super::doubts::{Doubt, Doubts};
-use super::judge::Judge;
+use super::judge::{Judge, RowTallies};
 use super::status::Status;
 use super::tally::{Case, Tally};
 use crate::bus::Measure;
 use crate::bus::measures::OVERSHOOT;
+use crate::bus::pins::CLOCK;
 use crate::measure::{Findings, Task};
 use crate::panel::{Panel, Row};
 use crate::signal::bounds::Bounds;
@@ -32,6 +33,8 @@ pub(crate) struct Ruling<'a> {
     pub tally: Tally,
     pub status: Status,
     pub basis: Basis<'a>,
+    /// Whether times stand in for clocks that the capture does not show.
+    pub is_derived: bool,
 }
 
 impl Ruling<'_> {
@@ -55,18 +58,52 @@ pub(crate) fn rulings<'a>(
     findings: &'a Findings,
 ) -> Vec<Ruling<'a>> {
     let doubts = Doubts::settle(panel, task, findings);
-    let rule = |(row, tally): (&'a Row, Tally)| {
-        if let Some((status, basis)) = out_of_view(row.measure, task) {
-            // Without one of its pins, what was counted for a row means nothing.
-            return Ruling { row, tally: Tally::default(), status, basis };
+    let rule = |(row, tallies): (&'a Row, RowTallies)| {
+        let measured = by_measurements(row, tallies.measured, &doubts.of(row.measure, panel), task, findings);
+        // A clock that is seen for the most part, and is seen to go wrong, is not overruled by a mean.
+        let is_clockless = !task.probed.contains(CLOCK)
+            || doubts.has_alias()
+            || (doubts.has_unresolved_clock() && measured.tally.violations == 0);
+        let needs_clock = panel.bus.pins_of(row.measure).contains(CLOCK);
+        if measured.status != Status::Inconclusive || !is_clockless || !needs_clock {
+            return measured;
         }
-        let doubts = doubts.of(row.measure, panel);
-        match not_shown(row.measure, &tally, findings).filter(|_| doubts.is_empty()) {
-            Some(basis) => Ruling { row, tally, status: Status::NotMeasured, basis },
-            None => weigh(row, tally, &doubts),
-        }
+        by_derivation(row, tallies.derived, &doubts, panel).unwrap_or(measured)
     };
     rows.iter().zip(judge.into_tallies()).map(rule).collect()
+}
+
+fn by_measurements<'a>(
+    row: &'a Row,
+    tally: Tally,
+    doubts: &[Doubt],
+    task: &Task,
+    findings: &'a Findings,
+) -> Ruling<'a> {
+    if let Some((status, basis)) = out_of_view(row.measure, task) {
+        // Without one of its pins, what was counted for a row means nothing.
+        return Ruling { row, tally: Tally::default(), status, basis, is_derived: false };
+    }
+    match not_shown(row.measure, &tally, findings).filter(|_| doubts.is_empty()) {
+        Some(basis) => Ruling { row, tally, status: Status::NotMeasured, basis, is_derived: false },
+        None => weigh(row, tally, doubts),
+    }
+}
+
+/// None where nothing was derived, or the spec lets the yardstick have another length than a row's.
+fn by_derivation<'a>(row: &'a Row, tally: Tally, doubts: &Doubts, panel: &Panel) -> Option<Ruling<'a>> {
+    let yardstick = panel.bus.yardstick.as_ref()?.measure;
+    let row_clocks = panel.bus.row_clocks() as f64;
+    let may_differ = panel.minimum(yardstick).is_some_and(|least| least != row_clocks);
+    if tally.count == 0 || may_differ {
+        return None;
+    }
+    let mut remaining = doubts.of(row.measure, panel);
+    remaining.extend(doubts.of(yardstick, panel));
+    remaining.retain(|doubt| !doubt.is_unresolved_clock());
+    let ruling = Ruling { is_derived: true, ..weigh(row, tally, &remaining) };
+    // The yardstick's usual length is assumed, so all that it can show is an odd one.
+    (row.measure != yardstick || ruling.status == Status::Fail).then_some(ruling)
 }
 
 fn weigh<'a>(row: &'a Row, tally: Tally, doubts: &[Doubt]) -> Ruling<'a> {
@@ -80,7 +117,7 @@ fn weigh<'a>(row: &'a Row, tally: Tally, doubts: &[Doubt]) -> Ruling<'a> {
         Some(&doubt) if status == Status::Inconclusive => Basis::Doubt(doubt),
         _ => Basis::Measurements,
     };
-    Ruling { row, tally, status, basis }
+    Ruling { row, tally, status, basis, is_derived: false }
 }
 
 /// What stands in for a status where the probes cannot show a measure.

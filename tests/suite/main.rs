@@ -4,6 +4,7 @@
 
 mod advice;
 mod baseline;
+mod clockless;
 mod command_line;
 mod faults;
 mod formats;

@@ -45,6 +45,7 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) 
         fixed_place: FixedPlace::default(),
         line_edge: Edge::Fall(LINE),
         offers: offers(&pins),
+        yardstick: None,
         samplings: vec![Sampling::DATA, FRAME_SAMPLING],
         pins,
     }

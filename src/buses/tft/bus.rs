@@ -3,7 +3,7 @@
 use super::pins::ENABLE;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE, common_offers};
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
-use crate::bus::{Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope};
+use crate::bus::{Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, Yardstick};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{Clocks, Lines, Nanoseconds};
 
@@ -51,8 +51,22 @@ pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPla
         line_edge: Edge::Rise(if pins.has(LINE) { LINE } else { ENABLE }),
         offers: offers(&pins),
         samplings: vec![Sampling::DATA, HSYNC_SAMPLING, VSYNC_SAMPLING, ENABLE_SAMPLING],
+        yardstick: yardstick(&pins, fixed_place),
         pins,
     }
+}
+
+/// A panel that counts the pixels itself takes a pulse of DE of any length.
+fn yardstick(pins: &Pins, fixed_place: FixedPlace) -> Option<Yardstick> {
+    if !pins.has(ENABLE) || fixed_place.line.is_some() {
+        return None;
+    }
+    Some(Yardstick {
+        measure: H_ACTIVE,
+        pin: ENABLE,
+        gives: vec![LINE_CLOCKS, HSYNC_WIDTH, H_START, H_BACK_PORCH, H_FRONT_PORCH, H_BLANK],
+        is_timed_apart: !pins.has(LINE),
+    })
 }
 
 pub(super) fn offers(pins: &Pins) -> Vec<Offer> {

@@ -5,6 +5,7 @@ use super::enable_only::EnableOnly;
 use super::fixed_place::Spot;
 use super::pins::ENABLE;
 use super::synced::{Seen, Synced};
+use super::timed_rows::TimedRows;
 use crate::bus::measures::PICTURE;
 use crate::bus::pins::LINE;
 use crate::bus::{Bus, Measure};
@@ -14,29 +15,31 @@ pub(super) fn decoder(bus: &Bus) -> Box<dyn Decoder> {
     if bus.pins.has(LINE) { Box::new(BySyncs::default()) } else { Box::new(ByEnable(None)) }
 }
 
-struct ByEnable(Option<EnableOnly>);
+struct ByEnable(Option<(EnableOnly, TimedRows)>);
 
 impl Decoder for ByEnable {
     fn begin(&mut self, step: &Step, meter: &mut Meter) {
-        self.0 = Some(EnableOnly::new(step, meter));
+        self.0 = Some((EnableOnly::new(step, meter), TimedRows::new(step)));
     }
 
     fn step(&mut self, step: &Step, meter: &mut Meter) {
-        if let Some(stretch) = &mut self.0 {
-            stretch.step(step, meter);
+        if let Some((clocked, timed)) = &mut self.0 {
+            clocked.step(step, meter);
+            timed.step(step, meter);
         }
     }
 
     fn cut(&mut self, now: Point, meter: &mut Meter) {
-        if let Some(stretch) = &mut self.0 {
-            stretch.settle(meter);
-            stretch.cut(now, meter);
+        if let Some((clocked, timed)) = &mut self.0 {
+            clocked.settle(meter);
+            clocked.cut(now, meter);
+            timed.cut(now, meter);
         }
     }
 
     fn end(&mut self, step: &Step, meter: &mut Meter) {
-        if let Some(stretch) = self.0.take() {
-            stretch.end(step.now, meter);
+        if let Some((clocked, _)) = self.0.take() {
+            clocked.end(step.now, meter);
         }
     }
 

@@ -14,6 +14,7 @@ mod recognise;
 mod spec;
 mod synced;
 mod synth;
+mod timed_rows;
 mod vsync_phase;
 
 use super::kind::Kind;

@@ -7,6 +7,7 @@ use super::step::Point;
 use super::watch::Watch;
 use crate::bus::measures::DEFINED_LEVELS;
 use crate::bus::{Measure, Scope};
+use crate::measure::derive::Deriver;
 use crate::measure::echoes::Echoes;
 use crate::measure::gauge::Sample;
 use crate::measure::measurement::Measurement;
@@ -19,6 +20,7 @@ use crate::signal::units::Unit;
 
 /// What is followed of every kind of bus, from step to step.
 pub(super) struct Shared {
+    pub deriver: Option<Deriver>,
     pub pace: Pace,
     pub watch: Watch,
     pub lines: LineCounter,
@@ -54,9 +56,36 @@ impl Meter<'_> {
     }
 
     pub fn record(&mut self, measure: Measure, sample: Sample) {
-        if !self.is_blind_to(measure) {
-            self.shared.echoes.record(measure, sample, &mut self.recorder);
+        if self.is_blind_to(measure) {
+            return;
         }
+        self.shared.echoes.record(measure, sample, &mut self.recorder);
+        if let Some(deriver) = &mut self.shared.deriver
+            && measure.unit == Unit::Clocks
+            && !deriver.is_timed_apart
+        {
+            deriver.take(measure, &sample, self.recorder.observer);
+        }
+    }
+
+    /// Records what was found by time alone, to stand in if the capture turns out not to show the clock.
+    pub fn derive(&mut self, measure: Measure, sample: Sample) {
+        let is_blind = self.is_blind_to(measure);
+        match &mut self.shared.deriver {
+            Some(_) if is_blind => {}
+            Some(deriver) if measure.unit == Unit::Clocks => {
+                deriver.take(measure, &sample, self.recorder.observer)
+            }
+            Some(_) => {
+                _ = self.recorder.observer.observe(&self.task.gauge.measurement(measure, &sample).derived())
+            }
+            None => {}
+        }
+    }
+
+    /// Records that time alone did not tell one of a measure's values.
+    pub fn derive_unknown(&mut self, measure: Measure, time: Ticks) {
+        self.recorder.observer.observe(&Measurement::possible(measure, time, Bounds::ANY).derived());
     }
 
     /// Says that the samples leave room for a measurement that they do not show.

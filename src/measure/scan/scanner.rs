@@ -12,6 +12,7 @@ use super::watch::{RESET_NS, Watch};
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DEFINED_LEVELS, PICTURE};
 use crate::bus::pins::{CLOCK, Class};
 use crate::measure::clock::{ClockFindings, Clocked, Event, Runs};
+use crate::measure::derive::Deriver;
 use crate::measure::echoes::Echoes;
 use crate::measure::findings::{Findings, Probe};
 use crate::measure::frame::Frame;
@@ -40,6 +41,7 @@ pub(in crate::measure) struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     pub fn new(task: &'a Task<'a>, decoder: Box<dyn Decoder>, is_fast: bool) -> Self {
         let shared = Shared {
+            deriver: Deriver::new(task),
             pace: Pace::new(task),
             watch: Watch::new(task),
             lines: LineCounter::default(),
@@ -149,6 +151,9 @@ impl<'a> Scanner<'a> {
             meter.record(DEFINED_LEVELS, Sample::of(0, end, end));
         }
         meter.shared.echoes.finish(&mut meter.recorder);
+        if let Some(deriver) = meter.shared.deriver.take() {
+            deriver.finish(meter.recorder.observer);
+        }
         let findings = Findings {
             pins: self.shared.watch.finish(),
             line: self.shared.lines.finish(),

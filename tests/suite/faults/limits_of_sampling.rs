@@ -1,7 +1,9 @@
-//! The three things that no sampled capture can show. Each excuses only what it accounts for.
+//! The four things that no sampled capture can show. Each excuses only what it accounts for.
+
+use panelcheck::{Check, Status};
 
 use super::case::Case;
-use super::inject::{force, level_at};
+use super::inject::{Fault, force, level_at};
 use super::trace::{Span, stays};
 use crate::support::Wave;
 
@@ -16,17 +18,19 @@ pub enum Exemption {
     EdgeInSteadyRun,
     /// Two edges in one sample certainly break one of two rows, and the other one was blamed.
     Tie,
+    /// A row is derived without the clock, and says so, while a fault changed the clock or the length of a row.
+    AssumedClock,
 }
 
 /// The exemption, if any, for a row whose sampled status is wrong.
 ///
 /// `fails` tells whether a row fails on an exact bus, or gives none if that does not settle it.
-pub fn exemption(
-    case: &Case,
-    id: &str,
-    failed: bool,
-    fails: impl Fn(&Wave, &str) -> Option<bool>,
-) -> Option<Exemption> {
+pub fn exemption(case: &Case, row: &Check, fails: impl Fn(&Wave, &str) -> Option<bool>) -> Option<Exemption> {
+    let id = row.id.as_str();
+    let failed = row.status == Status::Fail;
+    if row.derived && (touches_clock(case) || fails(&case.wave, "h_active") == Some(true)) {
+        return Some(Exemption::AssumedClock);
+    }
     let seen = without_unseen_pulses(case);
     let agrees = |wave: &Wave| fails(wave, id) != Some(!failed);
     if seen.pins != case.wave.pins && agrees(&seen) {
@@ -40,6 +44,15 @@ pub fn exemption(
     }
     let tie = case.kind.ties.iter().find(|tie| tie.blamed == id)?;
     (failed && fails(&case.wave, tie.other) == Some(true)).then_some(Exemption::Tie)
+}
+
+fn touches_clock(case: &Case) -> bool {
+    case.faults.iter().any(|fault| match fault {
+        Fault::Stop { pin, .. } | Fault::Force { pin, .. } | Fault::Move { pin, .. } => {
+            pin == case.kind.clock()
+        }
+        Fault::StopAll { .. } => true,
+    })
 }
 
 /// The legal bus's own pulses stay, however coarse the sampling: to lose those is to alias.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use panelcheck::{CaptureReport, Options, Panel, SampleRate, Status, Verdict};
+use panelcheck::{CaptureReport, Check, Options, Panel, SampleRate, Status, Verdict};
 
 use super::case::Case;
 use super::kind::Kind;
@@ -125,9 +125,8 @@ impl Results {
             let truth = if case.faults.is_empty() { Truth::Kept } else { truth };
             self.hold_exact(case, &row.id, row.status, truth);
             let truth = if truth == Truth::Open { claim(row.status) } else { truth };
-            let status = sampled.row(&row.id).status;
-            self.hold_sampled(case, &row.id, status, truth, panel);
-            self.count_doubt(case, row.status, status);
+            self.hold_sampled(case, sampled.row(&row.id), truth, panel);
+            self.count_doubt(case, row.status, sampled.row(&row.id).status);
         }
         self.unbroken.count(exact.checks.iter().all(|row| sheet.truth(&row.id) != Truth::Broken));
         if longest_stop(&trace) > STOPPED_LINES * case.line && exact.verdict == Verdict::Pass {
@@ -148,15 +147,16 @@ impl Results {
         }
     }
 
-    fn hold_sampled(&mut self, case: &Case, id: &str, status: Status, truth: Truth, panel: &Panel) {
-        if !contradicts(status, truth) {
+    fn hold_sampled(&mut self, case: &Case, row: &Check, truth: Truth, panel: &Panel) {
+        let Check { id, status, .. } = row;
+        if !contradicts(*status, truth) {
             return;
         }
         let fails = |wave: &Wave, id: &str| match claim(check_exact(wave, panel).row(id).status) {
             Truth::Open => None,
             truth => Some(truth == Truth::Broken),
         };
-        match exemption(case, id, status == Status::Fail, fails) {
+        match exemption(case, row, fails) {
             Some(exemption) => *self.exemptions.entry(exemption).or_default() += 1,
             None => self.wrong(case, format!("{id} is {truth:?}, but sampled {status:?}")),
         }

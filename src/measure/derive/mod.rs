@@ -1,0 +1,7 @@
+//! Counts of clocks where the clock is not seen. One interval of a known count is the yardstick for the others.
+
+mod deriver;
+mod group;
+mod series;
+
+pub(super) use deriver::Deriver;

@@ -1,0 +1,112 @@
+//! How long an interval truly is, from many sampled ones that come at a steady pace.
+//!
+//! A sampled edge lies within one sample before where it was seen. As the samples drift against the lines, some
+//! line catches it just before a sample and some just after, which pins it down. Locked samples never do.
+
+use crate::signal::bounds::Bounds;
+use crate::signal::time::Ticks;
+
+/// Halving the range of the pace this often leaves less than a thousandth of a sample over a whole series.
+const HALVINGS: usize = 22;
+
+#[derive(Clone, Copy)]
+pub(super) struct Span {
+    pub from: Ticks,
+    pub to: Ticks,
+}
+
+impl Span {
+    pub fn length(self) -> f64 {
+        (self.to - self.from).0 as f64
+    }
+}
+
+/// The range, in ticks, of the one length that all these spans have. Each edge may be `sample` ticks off.
+pub(super) fn true_length(spans: &[Span], sample: f64) -> Bounds {
+    let Some(first) = spans.first() else { return Bounds::ANY };
+    let starts: Vec<f64> = spans.iter().map(|span| (span.from - first.from).0 as f64).collect();
+    let ends: Vec<f64> = spans.iter().map(|span| (span.to - first.from).0 as f64).collect();
+    let most = longest_lead(&starts, &ends, sample);
+    let least = -longest_lead(&ends, &starts, sample);
+    let mean = spans.iter().map(|span| span.length()).sum::<f64>() / spans.len() as f64;
+    if least <= most {
+        return Bounds::between(least, most);
+    }
+    // Jitter or drift makes the two cross, by as much as it moves the edges. The mean is then the better guide.
+    let jitter = (least - most).min(2.0 * sample);
+    Bounds::between(mean - jitter / 2.0, mean + jitter / 2.0)
+}
+
+/// The most by which the edges of `early` may truly lead those of `late`, at whichever pace allows the most.
+fn longest_lead(early: &[f64], late: &[f64], sample: f64) -> f64 {
+    let steps = (early.len() - 1).max(1) as f64;
+    let seen_pace = (early[early.len() - 1] - early[0]) / steps;
+    let mut paces = Bounds::between(seen_pace - 2.0 * sample / steps, seen_pace + 2.0 * sample / steps);
+    let mut longest = f64::NEG_INFINITY;
+    for _ in 0..HALVINGS {
+        let pace = paces.middle();
+        let latest = extreme(early, pace, |offset, known| offset > known);
+        let earliest = extreme(late, pace, |offset, known| offset < known);
+        longest = longest.max(earliest.offset - latest.offset + sample);
+        // The lead is concave in the pace, and this is the sign of its slope.
+        if latest.index > earliest.index {
+            paces.low = pace;
+        } else {
+            paces.high = pace;
+        }
+    }
+    longest
+}
+
+struct Extreme {
+    index: usize,
+    offset: f64,
+}
+
+/// The edge that is furthest to one side of a steady pace.
+fn extreme(times: &[f64], pace: f64, is_further: impl Fn(f64, f64) -> bool) -> Extreme {
+    let mut extreme = Extreme { index: 0, offset: times[0] };
+    for (index, time) in times.iter().enumerate() {
+        let offset = time - index as f64 * pace;
+        if is_further(offset, extreme.offset) {
+            extreme = Extreme { index, offset };
+        }
+    }
+    extreme
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SAMPLE: f64 = 1000.0;
+
+    fn sampled(pace: f64, start: f64, length: f64, count: usize) -> Vec<Span> {
+        let seen = |time: f64| Ticks(((time / SAMPLE).ceil() * SAMPLE) as i64);
+        let from = |line: usize| start + line as f64 * pace;
+        (0..count).map(|line| Span { from: seen(from(line)), to: seen(from(line) + length) }).collect()
+    }
+
+    #[test]
+    fn the_range_holds_the_true_length_at_any_pace() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..3000 {
+            // Paces near a simple fraction of a sample are the hard ones.
+            let fraction =
+                f64::from(random.u8(0..12)) / 12.0 + (random.f64() - 0.5) * 10f64.powi(-random.i32(0..5));
+            let length = 40.0 * SAMPLE * random.f64();
+            let spans =
+                sampled((700.0 + fraction) * SAMPLE, random.f64() * SAMPLE, length, random.usize(1..300));
+            let range = true_length(&spans, SAMPLE);
+            assert!(range.low - 1.0 <= length && length <= range.high + 1.0, "{length} is not in {range:?}");
+        }
+    }
+
+    #[test]
+    fn drifting_samples_narrow_it_and_locked_ones_do_not() {
+        let drifting = true_length(&sampled(761_618.0, 0.0, 33_153.0, 480), SAMPLE);
+        assert!(drifting.high - drifting.low < SAMPLE / 20.0, "{drifting:?}");
+        let locked = true_length(&sampled(761_000.0, 500.0, 33_153.0, 480), SAMPLE);
+        assert!(locked.high - locked.low > 1.99 * SAMPLE, "{locked:?}");
+    }
+}
