@@ -84,6 +84,11 @@ pub(crate) struct Control {
 }
 
 impl Control {
+    /// A pin of its role's usual polarity.
+    pub fn usual(role: &'static Role, name: &str) -> Self {
+        Self { role, name: name.to_owned(), aliases: Vec::new(), is_inverted: false, level: None }
+    }
+
     pub fn pin(&self) -> Pin {
         self.role.pin
     }
@@ -141,6 +146,23 @@ pub(crate) struct Pins {
 }
 
 impl Pins {
+    /// The first of these roles, one for each name, and no data.
+    pub fn usual(roles: &'static [Role], names: &[&str]) -> Self {
+        let controls = roles.iter().zip(names).map(|(role, name)| Control::usual(role, name)).collect();
+        Self { controls, groups: Vec::new() }
+    }
+
+    pub fn add_group(&mut self, role: &'static GroupRole, name: &str, bits: u32) {
+        let shift = self.data().len() as u32;
+        self.groups.push(Group { role, name: name.to_owned(), aliases: Vec::new(), bits, shift });
+    }
+
+    pub fn set_active(&mut self, pin: Pin, is_high: bool) {
+        if let Some(control) = self.controls.iter_mut().find(|control| control.pin() == pin) {
+            control.is_inverted = control.role.is_usually_low == is_high;
+        }
+    }
+
     pub fn get(&self, pin: Pin) -> Option<&Control> {
         self.controls.iter().find(|control| control.pin() == pin)
     }

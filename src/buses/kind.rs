@@ -5,13 +5,15 @@ use crate::explain::Wording;
 use crate::measure::Decoder;
 use crate::panel::Grammar;
 use crate::synth::Solve;
-use crate::wiring::Recognise;
+use crate::wiring::{Recognise, Spotter};
 
 pub(crate) struct Kind {
     /// How its spec files are read.
     pub grammar: Grammar,
     /// Tells its control pins from how channels switch.
     pub recognise: Recognise,
+    /// Tells whether a capture is of such a bus, and its size, where no panel is named.
+    pub spotter: Spotter,
     /// Follows its lines and frames.
     pub decoder: fn(&Bus) -> Box<dyn Decoder>,
     /// Its advice.

@@ -1,6 +1,7 @@
 //! The kinds of bus, one folder each. No other code asks which kind it has.
 
 mod kind;
+mod sizes;
 mod stn;
 mod tft;
 

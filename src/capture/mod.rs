@@ -18,4 +18,4 @@ pub(crate) use header::{Header, Sampling};
 pub use sampling::SampleRate;
 pub(crate) use selection::Selection;
 pub(crate) use stream::{Chunk, Input, Pass, Progress, Summary, Window};
-pub(crate) use survey::Activity;
+pub(crate) use survey::{Activity, Watched};

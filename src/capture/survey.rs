@@ -14,10 +14,31 @@ use crate::support::error::Result;
 use crate::support::order::InOrder;
 
 const KEPT_EDGES: usize = 1 << 15;
+/// After so many instants a watch first asks whether it has seen enough, and then after each half as many again.
+const FIRST_ASKING: u64 = 1 << 15;
+/// A watch ends after so many instants anyway: three frames of 1920×1080.
+const MAX_INSTANTS: u64 = 1 << 24;
 /// A voltage that moves less than this is taken as flat.
 const LEAST_SWING_VOLTS: f64 = 0.1;
 const LOW: f32 = 0.0;
 const HIGH: f32 = 1.0;
+
+/// Whether the activities so far show all that a watch is for.
+pub(crate) type Enough<'a> = &'a (dyn Fn(&[Activity]) -> bool + Sync);
+
+/// A channel to follow, or one bit of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Watched<'a> {
+    pub channel: &'a Channel,
+    /// In a vector, counted from the right of the written value.
+    pub position: Option<u32>,
+}
+
+impl Watched<'_> {
+    fn is_wire(self) -> bool {
+        self.channel.kind == Kind::Level || self.position.is_some()
+    }
+}
 
 /// What one channel did.
 #[derive(Clone, Default)]
@@ -27,18 +48,29 @@ pub(crate) struct Activity {
     pub starts_high: bool,
     /// The times of the first edges.
     pub times: Vec<Ticks>,
+    /// When its first value was seen, and up to when it was watched.
+    pub since: Ticks,
+    pub until: Ticks,
     pub swing: Option<Swing>,
     last: Option<f32>,
 }
 
 impl Activity {
+    /// Whether it keeps the times of no more edges.
+    pub fn is_full(&self) -> bool {
+        self.times.len() == KEPT_EDGES
+    }
+
     fn observe(&mut self, time: Ticks, value: f32, keeps_times: bool) {
         match self.last.replace(value) {
-            None => self.starts_high = value != LOW,
+            None => {
+                self.starts_high = value != LOW;
+                self.since = time;
+            }
             Some(last) if last == value => {}
             Some(_) => {
                 self.edges += 1;
-                if keeps_times && self.times.len() < KEPT_EDGES {
+                if keeps_times && !self.is_full() {
                     self.times.push(time);
                 }
             }
@@ -62,33 +94,27 @@ impl Activity {
     }
 }
 
-/// A channel that is being surveyed.
-struct Watched<'a> {
-    channel: &'a Channel,
-    activity: &'a mut Activity,
-}
-
 /// One pass's progress through some channels.
 struct Tour<'a> {
-    /// By the number of the pin that each is led to.
-    wires: Vec<Watched<'a>>,
-    lanes: Vec<Watched<'a>>,
+    activities: &'a mut [Activity],
+    /// The index of each wire's activity, by the number of the pin that it is led to.
+    wires: &'a [usize],
+    lanes: &'a [usize],
     previous: Levels,
-    /// The number of edges of one channel after which to stop, if not the whole capture is wanted.
-    enough: Option<u64>,
+    /// When to stop, if not the whole capture is wanted.
+    enough: Option<Enough<'a>>,
+    instants: u64,
+    next_asking: u64,
     stop: Option<Ticks>,
 }
 
-impl<'a> Tour<'a> {
-    fn new(wires: Vec<Watched<'a>>, lanes: Vec<Watched<'a>>, enough: Option<u64>) -> Self {
-        Self { wires, lanes, previous: Levels::new(PinSet::NONE, PinSet::ALL), enough, stop: None }
-    }
-
-    fn selection(&self) -> Selection {
-        let lanes = self.lanes.iter().map(|lane| lane.channel.signal).collect();
+impl Tour<'_> {
+    fn selection(&self, watched: &[Watched]) -> Selection {
+        let lanes = self.lanes.iter().map(|&index| watched[index].channel.signal).collect();
         let mut selection = Selection { lanes, ..Selection::default() };
-        for (number, wire) in self.wires.iter().enumerate() {
-            selection.tap(wire.channel.signal, 0, Pin::number(number).alone());
+        for (number, &index) in self.wires.iter().enumerate() {
+            let Watched { channel, position } = watched[index];
+            selection.tap(channel.signal, position.unwrap_or(0), Pin::number(number).alone());
         }
         selection
     }
@@ -110,19 +136,38 @@ impl<'a> Tour<'a> {
 
     fn visit_instant(&mut self, Instant { time, levels }: Instant) {
         let defined = PinSet::row(0, self.wires.len()) - levels.undefined;
-        for pin in (levels.changed(self.previous) & defined).iter() {
-            let activity = &mut *self.wires[pin.index()].activity;
-            let value = if levels.is_high(pin) { HIGH } else { LOW };
-            activity.observe(time, value, self.enough.is_some());
-            if self.enough == Some(activity.edges) {
-                self.stop = Some(time);
-            }
-        }
+        let changed = levels.changed(self.previous) & defined;
         self.previous = levels;
+        if changed.is_empty() {
+            return;
+        }
+        for pin in changed.iter() {
+            let value = if levels.is_high(pin) { HIGH } else { LOW };
+            self.activities[self.wires[pin.index()]].observe(time, value, self.enough.is_some());
+        }
+        self.instants += 1;
+        if self.instants == self.next_asking {
+            self.ask(time);
+        }
+    }
+
+    fn ask(&mut self, now: Ticks) {
+        let Some(is_enough) = self.enough else { return };
+        self.next_asking += self.next_asking / 2;
+        self.watched_until(now);
+        if self.instants >= MAX_INSTANTS || is_enough(self.activities) {
+            self.stop = Some(now);
+        }
+    }
+
+    fn watched_until(&mut self, time: Ticks) {
+        for activity in self.activities.iter_mut() {
+            activity.until = time;
+        }
     }
 
     fn visit_lane(&mut self, lane: usize, readings: &[Reading]) {
-        let activity = &mut *self.lanes[lane].activity;
+        let activity = &mut self.activities[self.lanes[lane]];
         for reading in readings {
             if self.stop.is_some_and(|stop| reading.time > stop) {
                 break;
@@ -135,60 +180,70 @@ impl<'a> Tour<'a> {
 }
 
 impl Capture {
-    /// The activity of these channels: in the whole capture, or until one has had `enough` edges.
-    pub fn survey(
-        &self,
-        channels: &[&Channel],
-        enough: Option<u64>,
-        pass: &Pass,
-    ) -> Result<(Vec<Activity>, Summary)> {
-        let mut activities = vec![Activity::default(); channels.len()];
-        let mut wires = Vec::new();
-        let mut lanes = Vec::new();
-        for (&channel, activity) in channels.iter().zip(&mut activities) {
-            match channel.kind {
-                Kind::Level => wires.push(Watched { channel, activity }),
-                Kind::Vector { .. } | Kind::Volts => lanes.push(Watched { channel, activity }),
-                Kind::Other => {}
-            }
-        }
-        self.find_swings(&mut lanes, pass)?;
-        let summary = self.tour(wires, lanes, enough, *pass)?;
-        Ok((activities, summary))
+    /// The activity of these channels in the whole capture, without the times of their edges.
+    pub fn survey(&self, channels: &[&Channel], pass: &Pass) -> Result<(Vec<Activity>, Summary)> {
+        let watched: Vec<_> = channels.iter().map(|&channel| Watched { channel, position: None }).collect();
+        self.tour(&watched, None, *pass)
+    }
+
+    /// The activity of these channels from the start of the pass's window, until it is enough.
+    pub fn watch(&self, watched: &[Watched], enough: Enough, pass: &Pass) -> Result<Vec<Activity>> {
+        let (activities, _) = self.tour(watched, Some(enough), Pass { gathers_steps: false, ..*pass })?;
+        Ok(activities)
     }
 
     /// Follows the lanes and as many wires as there are pins, and the other wires in further passes.
-    fn tour<'a>(
+    fn tour(
         &self,
-        mut wires: Vec<Watched<'a>>,
-        mut lanes: Vec<Watched<'a>>,
-        enough: Option<u64>,
+        watched: &[Watched],
+        enough: Option<Enough>,
         mut pass: Pass,
-    ) -> Result<Summary> {
+    ) -> Result<(Vec<Activity>, Summary)> {
+        let mut activities = vec![Activity::default(); watched.len()];
+        let usable = (0..watched.len()).filter(|&index| watched[index].channel.kind != Kind::Other);
+        let (mut wires, mut lanes): (Vec<usize>, Vec<usize>) =
+            usable.partition(|&index| watched[index].is_wire());
+        self.find_swings(watched, &mut activities, &pass)?;
+
         let keep_at_last = pass.keep_of_pipe;
         loop {
-            let batch = wires.drain(..wires.len().min(Pin::COUNT)).collect();
+            let batch: Vec<usize> = wires.drain(..wires.len().min(Pin::COUNT)).collect();
             pass.keep_of_pipe = if wires.is_empty() { keep_at_last } else { u64::MAX };
-            let tour = Tour::new(batch, std::mem::take(&mut lanes), enough);
-            let selection = tour.selection();
+            let tour = Tour {
+                activities: &mut activities,
+                wires: &batch,
+                lanes: &lanes,
+                previous: Levels::new(PinSet::NONE, PinSet::ALL),
+                enough,
+                instants: 0,
+                next_asking: FIRST_ASKING,
+                stop: None,
+            };
+            let selection = tour.selection(watched);
             let tour = InOrder::new(tour);
             let summary = self.stream(&selection, &pass, |chunk, ticket, (): &mut ()| {
                 Ok(tour.in_turn(ticket, |tour| tour.visit(chunk)))
             })?;
+            let mut tour = tour.into_inner();
+            if let (None, Some((_, end))) = (tour.stop, summary.span) {
+                tour.watched_until(end);
+            }
             if wires.is_empty() {
-                return Ok(summary);
+                return Ok((activities, summary));
             }
             // Later batches cover no more time than this one did.
-            pass.window.to = tour.into_inner().stop.or(pass.window.to);
+            pass.window.to = tour.stop.or(pass.window.to);
+            lanes.clear();
         }
     }
 
-    fn find_swings(&self, lanes: &mut [Watched], pass: &Pass) -> Result<()> {
-        let voltages: Vec<_> = lanes.iter_mut().filter(|lane| lane.channel.kind == Kind::Volts).collect();
+    fn find_swings(&self, watched: &[Watched], activities: &mut [Activity], pass: &Pass) -> Result<()> {
+        let voltages: Vec<usize> =
+            (0..watched.len()).filter(|&index| watched[index].channel.kind == Kind::Volts).collect();
         if voltages.is_empty() {
             return Ok(());
         }
-        let signals = voltages.iter().map(|lane| lane.channel.signal).collect();
+        let signals = voltages.iter().map(|&index| watched[index].channel.signal).collect();
         let selection = Selection { lanes: signals, ..Selection::default() };
         let pass = Pass { keep_of_pipe: u64::MAX, ..*pass };
         let dwells: Vec<Dwell> = voltages.iter().map(|_| Dwell::new(self.header.holds_values)).collect();
@@ -202,8 +257,8 @@ impl Capture {
             Ok(ControlFlow::Continue(()))
         })?;
         let end = summary.span.map_or(Ticks::ZERO, |(_, end)| end);
-        for (lane, mut dwell) in voltages.into_iter().zip(dwells.into_inner()) {
-            lane.activity.swing = dwell.swing(end);
+        for (index, mut dwell) in voltages.into_iter().zip(dwells.into_inner()) {
+            activities[index].swing = dwell.swing(end);
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use crate::measure::Stop;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::{Unit, show, show_moment, show_rate};
-use crate::support::text::{counted, list};
+use crate::support::text::{counted, list, shell_word};
 use crate::verdict::{Basis, Case, Doubt, Ruling, Tally};
 
 const LONGER: &str = "Capture at least two whole frames.";
@@ -73,9 +73,18 @@ fn lacking(all_of: PinSet, any_of: PinSet, review: Review) -> Reason {
         [name] if may_be_tied => format!(", or declare it tied with --map {name}=low"),
         _ => String::new(),
     };
+    let subject = capitalized(&format!("{} {verb}", list(&names)));
+    let Some(channel) = review.unused.first() else {
+        return Reason::new(
+            format!("{subject} not captured."),
+            format!("Probe {them} or name {them} with --map{tie}."),
+        );
+    };
+    let pins = bus.pins.names(all_of | any_of);
+    let mapping = shell_word(&format!("{}={channel}", pins.first().map_or("PIN", String::as_str)));
     Reason::new(
-        capitalized(&format!("{} {verb} not captured.", list(&names))),
-        format!("Probe {them} or name {them} with --map{tie}."),
+        format!("{subject} not found. Channels that switch but are unused: {}.", list(review.unused)),
+        format!("If one of those is the pin, name it, as in --map {mapping}. Otherwise probe {them}{tie}."),
     )
 }
 

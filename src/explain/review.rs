@@ -14,6 +14,8 @@ pub(crate) struct Review<'a> {
     pub rulings: &'a [Ruling<'a>],
     /// A simple cause of the first frame that differs from the expected picture.
     pub picture_cause: Option<&'a str>,
+    /// The channels that switch, but are wired to no pin.
+    pub unused: &'a [String],
 }
 
 impl Review<'_> {

@@ -19,7 +19,7 @@ use crate::report::{CaptureReport, Check, Frames, PanelSummary, tables};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::error::Result;
 use crate::verdict::{Judge, Status, Verdict, rulings};
-use crate::wiring::{Sought, Wiring};
+use crate::wiring::{Size, Sought, Wiring};
 
 /// Checks the capture at `path` against a panel.
 ///
@@ -76,13 +76,8 @@ fn check_input(name: &str, input: Input, plan: &Plan, frames: Option<&Path>) -> 
 
 fn wire<'a>(source: &'a Source, plan: &Plan<'a>) -> Result<Wiring<'a>> {
     let bus = &plan.panel.bus;
-    Wiring::find(
-        Sought { name: &plan.panel.id, bus, recognise: kind_of(bus).recognise },
-        &source.capture.header.channels,
-        &plan.requests,
-        plan.options.scope.as_deref(),
-        &|channels, enough| source.survey(channels, enough),
-    )
+    let sought = Sought { bus, size: Some(Size::of(bus)), recognise: kind_of(bus).recognise };
+    Wiring::find(&plan.panel.id, sought, source.site(plan.options), &plan.requests)
 }
 
 /// The panel with the thresholds that its supply sets, where the capture has that as a voltage.
@@ -90,7 +85,7 @@ fn at_probed_supply<'a>(panel: &'a Panel, wiring: &Wiring, source: &Source) -> R
     let Some(channel) = wiring.channel(SUPPLY).filter(|channel| channel.kind == Kind::Volts) else {
         return Ok(Cow::Borrowed(panel));
     };
-    let swing = source.survey(&[channel], 1)?.first().and_then(|activity| activity.swing);
+    let swing = source.survey(&[channel])?.first().and_then(|activity| activity.swing);
     Ok(swing.map_or(Cow::Borrowed(panel), |swing| panel.at_supply(swing.top())))
 }
 
@@ -166,7 +161,8 @@ impl<'a> Bench<'a> {
         let findings = &measured.findings;
         let rulings = rulings(measured.observer, self.rows, panel, &task, findings);
         let picture_cause = mismatch.as_ref().and_then(|mismatch| mismatch.cause.as_deref());
-        let review = Review { panel, task: &task, findings, rulings: &rulings, picture_cause };
+        let review =
+            Review { panel, task: &task, findings, rulings: &rulings, picture_cause, unused: &wiring.unused };
         let checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();
         let statuses: Vec<Status> = checks.iter().map(|check| check.status).collect();
         let requires_all = plan.options.require_all;

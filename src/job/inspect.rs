@@ -21,8 +21,7 @@ pub(crate) fn inspect(
     let header = &capture.header;
     let listed = listed_channels(&header.channels, names)?;
     let counted = if names.is_empty() { &listed[..listed.len().min(COUNTED_CHANNELS)] } else { &listed };
-    let (activities, summary) =
-        capture.survey(counted, None, &Pass { keep_of_pipe: 0, ..Pass::default() })?;
+    let (activities, summary) = capture.survey(counted, &Pass { keep_of_pipe: 0, ..Pass::default() })?;
     let resolution = capture.resolution(rate, &summary, is_of_voltages(header, &listed))?;
 
     let mut inspection = Inspection {

@@ -10,4 +10,6 @@ pub(crate) mod panels;
 mod pictures;
 pub(crate) mod plan;
 mod rows;
+#[allow(dead_code)]
+mod sighting;
 mod source;

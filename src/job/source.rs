@@ -10,6 +10,7 @@ use crate::measure::Gauge;
 use crate::signal::time::Resolution;
 use crate::signal::units::{Unit, show};
 use crate::support::error::{Error, Result};
+use crate::wiring::Site;
 
 /// How much of a pipe is kept, on disk, in case its grid turns out finer than its start suggests.
 const KEPT_OF_PIPE: u64 = 64 << 20;
@@ -44,10 +45,20 @@ impl Source {
         Ok(Self { capture, pass: Pass { window, jobs, ..options.pass }, sample_rate: options.sample_rate })
     }
 
-    /// How these channels switch, until one has had so many edges.
-    pub fn survey(&self, channels: &[&Channel], enough: u64) -> Result<Vec<Activity>> {
-        let (activities, _) = self.capture.survey(channels, Some(enough), &self.pass)?;
+    /// How these channels switch, in the whole window.
+    pub fn survey(&self, channels: &[&Channel]) -> Result<Vec<Activity>> {
+        let (activities, _) = self.capture.survey(channels, &self.pass)?;
         Ok(activities)
+    }
+
+    /// Where to look for a bus.
+    pub fn site<'a>(&'a self, options: &'a Options) -> Site<'a> {
+        Site {
+            capture: &self.capture,
+            pass: self.pass,
+            sample_rate: self.sample_rate,
+            scope: options.scope.as_deref(),
+        }
     }
 
     /// Makes a pass at the resolution that the file's start shows, and another if the whole file shows a different one.

@@ -1,39 +1,40 @@
-//! Tells the pins of numbered channels from how they switch.
+//! Tells the pins that names did not settle from how the channels switch.
 
-use super::ask::ask;
-use super::bit::Bit;
-use super::connections::Wiring;
-use super::guesser::{CLOCK_JITTER, Clock, Guesser, Probe};
-use super::names::is_numbered;
-use super::pulses::Pulses;
+use super::data;
+use super::guesser::{CLOCK_JITTER, Guesser};
+use super::scene::Distance;
 use super::summary::as_flags;
-use crate::bus::pins::{CLOCK, DATA};
-use crate::capture::{Activity, Channel, Kind};
+use super::trace::Trace;
+use crate::bus::pins::{CLOCK, Class, DATA, FRAME};
+use crate::capture::Kind;
 use crate::support::error::Result;
-use crate::support::text::{list, split_number};
 
-/// More numbered channels than an analyzer has are a design's nets, not probes.
-const MAX_PROBES: usize = 64;
+/// No line is shorter than this, on any real panel.
+const SHORTEST_LINE_NS: f64 = 2000.0;
+/// Two whole frames, so that one that follows a reset is not alone.
+const FRAME_STARTS: usize = 3;
+/// Where frames are not told apart, so many lines hold three of the tallest.
+const TALLEST_ROWS: usize = 1400;
 
-/// Reads how some channels switch, until one has had so many edges.
-pub(crate) type Surveyor<'s> = &'s dyn Fn(&[&Channel], u64) -> Result<Vec<Activity>>;
+/// Picks the control pins of one kind of bus, once its clock has been looked for.
+pub(crate) type Recognise = fn(&mut Guesser) -> Result<()>;
 
-/// Picks the control pins of one kind of bus, once its clock is known.
-pub(crate) type Recognise = fn(&mut Guesser, &Clock) -> Result<()>;
+pub(super) fn connect(guesser: &mut Guesser, recognise: Recognise) -> Result<()> {
+    let before = guesser.wiring.captured();
+    let named = guesser.wiring.probed();
+    connect_controls(guesser, recognise)?;
 
-pub(super) fn connect(wiring: &mut Wiring, survey: Surveyor, recognise: Recognise) -> Result<()> {
-    let before = wiring.captured();
-    if wiring.missing_controls().is_empty() && before.meets(DATA) {
-        return Ok(());
+    // A steady clock alone could be any bus's. A scope, though, sees too little to show more.
+    let controls = guesser.wiring.probed() - DATA;
+    let is_scope = guesser.scene.probes.iter().any(|probe| probe.bit.channel.kind == Kind::Volts);
+    if controls == CLOCK.alone() && !named.contains(CLOCK) && !is_scope {
+        guesser.wiring.sources.remove(&CLOCK);
     }
-    let mut unknown = wiring.among.clone();
-    unknown.retain(|channel| is_numbered(channel) && !wiring.uses(channel));
-    if !(1..=MAX_PROBES).contains(&unknown.len()) {
-        return Ok(());
+    if guesser.wiring.probed().contains(CLOCK) && !before.meets(DATA) {
+        data::connect(guesser, named.is_empty())?;
     }
-    let probes = probe(wiring, unknown, survey)?;
-    guess(&mut Guesser { wiring, probes }, recognise)?;
 
+    let wiring = &mut guesser.wiring;
     let guessed = wiring.captured() - before;
     if !guessed.is_empty() {
         let data =
@@ -46,78 +47,52 @@ pub(super) fn connect(wiring: &mut Wiring, survey: Surveyor, recognise: Recognis
     Ok(())
 }
 
-/// Surveys these channels, and those of the control pins that are connected.
-fn probe<'a>(
-    wiring: &Wiring<'a>,
-    mut channels: Vec<&'a Channel>,
-    survey: Surveyor,
-) -> Result<Vec<Probe<'a>>> {
-    // Numbers decide the order of data bits, however the file's columns were arranged.
-    channels.sort_by_key(|channel| split_number(channel.name.trim_end_matches(']')));
-    for link in wiring.links() {
-        if !DATA.contains(link.pin) && link.bit.number.is_none() {
-            channels.push(link.bit.channel);
-        }
-    }
-    // Two and a half frames with generous blanking, at two edges a clock.
-    let enough = 7 * wiring.bus.row_clocks() * wiring.bus.scanned_rows();
-    let activities = survey(&channels, enough as u64)?;
-    Ok(channels.into_iter().zip(activities).map(|(channel, activity)| Probe { channel, activity }).collect())
-}
-
-fn guess(guesser: &mut Guesser, recognise: Recognise) -> Result<()> {
-    let known_controls = guesser.wiring.probed() - DATA;
+pub(super) fn connect_controls(guesser: &mut Guesser, recognise: Recognise) -> Result<()> {
     pick_clock(guesser)?;
-    let Some(clock) = guesser.clock() else { return Ok(()) };
-    recognise(guesser, &clock)?;
-
-    // A steady clock alone could be any bus's. A scope, though, sees too little to show more.
-    let is_alone = known_controls.is_empty() && guesser.wiring.probed() - DATA == CLOCK.alone();
-    let is_scope = guesser.probes.iter().any(|probe| probe.channel.kind == Kind::Volts);
-    if is_alone && !is_scope {
-        guesser.wiring.sources.remove(&CLOCK);
-        return Ok(());
-    }
-    if guesser.wiring.captured().meets(DATA) {
-        return Ok(());
-    }
-    let channels = data_channels(guesser)?;
-    for (pin, channel) in guesser.bus().pins.data().iter().zip(channels) {
-        guesser.wiring.connect(pin, Bit::whole(channel));
-    }
-    Ok(())
+    recognise(guesser)
 }
 
-/// Data changes at most once a cycle, so the clock has twice the edges of anything else.
+/// Whether the control pins that are connected have shown enough frames to tell any other by.
+pub(super) fn has_seen_frames(guesser: &Guesser) -> bool {
+    let most_lines = FRAME_STARTS * guesser.size.map_or(TALLEST_ROWS, |size| size.rows + size.rows / 4);
+    let pins = guesser.wiring.bus.pins.of_class(Class::Timing) - CLOCK;
+    pins.iter().any(|pin| match guesser.trace(pin) {
+        None => false,
+        Some(trace) if pin == FRAME => trace.brief().count() >= FRAME_STARTS,
+        Some(trace) => {
+            let is_once_a_line = guesser.line_period(trace.brief()).is_some();
+            let pauses = trace.pausing().map_or(0, |pulses| pulses.pauses());
+            is_once_a_line && (trace.brief().count() >= most_lines || pauses >= FRAME_STARTS)
+        }
+    })
+}
+
+/// Data changes at most once a cycle, so the clock has twice the edges of anything else on the bus.
 fn pick_clock(guesser: &mut Guesser) -> Result<()> {
-    let most = guesser.probes.iter().map(|probe| probe.activity.edges).max().unwrap_or(0);
-    guesser.pick(CLOCK, |pulses| pulses.edges >= 8 && pulses.edges * 4 >= most * 3 && is_square(pulses))
-}
+    let wiring = &guesser.wiring;
+    let free = guesser.free_wires();
+    let nearest = free
+        .iter()
+        .filter(|probe| probe.trace.is_active())
+        .map(|probe| Distance::of(probe.bit.channel, wiring))
+        .min();
+    let near = free.iter().filter(|probe| Some(Distance::of(probe.bit.channel, wiring)) == nearest);
+    let mut edges: Vec<u64> = near.map(|probe| probe.trace.edges).collect();
+    edges.extend(wiring.probed().iter().filter_map(|pin| guesser.trace(pin)).map(|trace| trace.edges));
+    let most = edges.iter().copied().max().unwrap_or(0);
+    let is_busy = |edges: u64| edges >= 8 && edges * 4 >= most * 3;
+    let stands_out = edges.iter().filter(|&&edges| is_busy(edges)).count() <= 1;
 
-/// A line pulse is steady too, but brief.
-fn is_square(pulses: &Pulses) -> bool {
-    let Some(cycle) = pulses.steady_period(CLOCK_JITTER) else { return false };
-    pulses.mostly(|pulse| (0.1..0.9).contains(&(pulse.width() / cycle)))
-}
-
-/// The channels that are left for the data pins, from bit 0 up.
-fn data_channels<'a>(guesser: &Guesser<'_, 'a>) -> Result<Vec<&'a Channel>> {
-    let width = guesser.bus().pins.data().len();
-    let free: Vec<&Probe> = guesser.free().collect();
-    let active = active_channels(&free);
-    if active.len() > width {
-        let names = list(active.iter().map(|channel| &channel.name));
-        let message = format_args!("{names} could all be data, but the panel has {width} data pins");
-        return Err(ask(guesser.wiring, message));
-    }
-    // Idle channels among the active ones are data lines that this picture does not use.
-    match free.windows(width).find(|run| active_channels(run).len() == active.len()) {
-        Some(run) if !active.is_empty() => Ok(run.iter().map(|probe| probe.channel).collect()),
-        _ => Ok(active),
-    }
-}
-
-/// An edge or two is more likely a supply, a display enable, or a glimpse of a control line.
-fn active_channels<'a>(probes: &[&Probe<'a>]) -> Vec<&'a Channel> {
-    probes.iter().filter(|probe| probe.activity.edges > 2).map(|probe| probe.channel).collect()
+    let shortest_line = SHORTEST_LINE_NS * guesser.scene.timebase.ticks_per_ns();
+    let is_clock = |trace: &Trace| {
+        let Some(cycle) = trace.high.steady_period(CLOCK_JITTER) else { return false };
+        // Where the clock is not probed, a sync or DE is the busiest. Those are slow, and lopsided or in company.
+        let is_slow = cycle > shortest_line;
+        let duties = if is_slow { 0.3..0.7 } else { 0.1..0.9 };
+        is_busy(trace.edges)
+            && (stands_out || !is_slow)
+            && trace.high.mostly(|pulse| duties.contains(&(pulse.width() / cycle)))
+    };
+    let choice = guesser.choose(CLOCK, is_clock, &[]);
+    guesser.take(choice)
 }

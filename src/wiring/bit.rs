@@ -1,7 +1,7 @@
 //! One bit of a channel, and how bits meet the pins of a group.
 
 use crate::bus::pins::Group;
-use crate::capture::{Channel, Channels, Kind};
+use crate::capture::{Channel, Channels, Kind, Watched};
 use crate::signal::pins::Pin;
 
 /// Of a wider bus, only so many bits are looked at.
@@ -31,9 +31,26 @@ impl<'a> Bit<'a> {
         self.number.and_then(|number| self.channel.kind.position(number)).unwrap_or(0)
     }
 
+    /// Whether two are one net, under whatever names.
+    pub fn is(self, other: Self) -> bool {
+        self.channel.signal == other.channel.signal && self.watched().position == other.watched().position
+    }
+
+    pub fn watched(self) -> Watched<'a> {
+        Watched { channel: self.channel, position: self.number.map(|_| self.position()) }
+    }
+
+    /// `bus[3]`.
+    pub fn name(self) -> String {
+        self.numbered(self.channel.name.to_string())
+    }
+
     /// `top.bus[3]`.
     pub fn label(self, channels: &Channels) -> String {
-        let path = channels.path(self.channel);
+        self.numbered(channels.path(self.channel))
+    }
+
+    fn numbered(self, path: String) -> String {
         match self.number {
             Some(number) => format!("{path}[{number}]"),
             None => path,

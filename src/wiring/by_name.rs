@@ -7,23 +7,50 @@ use super::bit::{Bit, Link, top_aligned};
 use super::candidates::{Candidate, best, candidates};
 use super::connections::Wiring;
 use super::home::home_scope;
-use super::names::{Target, is_numbered};
+use super::names::{Target, is_numbered, shared_prefix};
 use super::summary::as_flags;
 use crate::bus::pins::{Group, Pins};
 use crate::capture::Kind;
 use crate::support::error::Result;
 use crate::support::text::list;
 
-pub(super) fn connect(wiring: &mut Wiring) -> Result<()> {
-    let candidates = candidates(wiring);
-    let home = home_scope(wiring, &candidates)?;
-    let chosen = choose(wiring, &candidates, home)?;
-    if !is_chance(wiring, &chosen) {
-        for candidate in chosen {
+/// Gives back the nets inside the bus's scope that are named like a pin which that scope seems to lack.
+/// They are a last resort, since a port may only be oddly named.
+pub(super) fn connect<'a>(wiring: &mut Wiring<'a>) -> Result<Vec<Link<'a>>> {
+    let mut found = candidates(wiring);
+    let home = home_scope(wiring, &found)?;
+    wiring.prefix = prefix(wiring, &found, home);
+    if !wiring.prefix.is_empty() {
+        found = candidates(wiring);
+    }
+    let chosen = choose(wiring, &found, home)?;
+    if is_chance(wiring, &chosen) {
+        return Ok(Vec::new());
+    }
+    let mut inner = Vec::new();
+    for candidate in chosen {
+        let is_inner = wiring.channels.ancestry(candidate.scope).skip(1).any(|scope| Some(scope) == home);
+        if is_inner && candidate.target.is_single() {
+            inner.extend(links(&wiring.bus.pins, candidate));
+        } else {
             take(wiring, candidate);
         }
     }
-    Ok(())
+    Ok(inner)
+}
+
+/// What the names of the best channels for the control pins start with.
+fn prefix(wiring: &Wiring, candidates: &[Candidate], home: Option<u32>) -> Vec<String> {
+    let at_home: Vec<_> = candidates.iter().filter(|candidate| Some(candidate.scope) == home).collect();
+    let mut names = Vec::new();
+    for control in &wiring.bus.pins.controls {
+        if let Some(channel) = wiring.channel(control.pin()) {
+            names.push(&*channel.name);
+        } else if let [only] = best(&at_home, Target::Single(control.pin()))[..] {
+            names.push(&*only.channel().name);
+        }
+    }
+    shared_prefix(&names)
 }
 
 /// For each target, the best candidate in the home scope, or else the one sure candidate anywhere.

@@ -83,7 +83,7 @@ pub(super) fn candidates<'a>(wiring: &Wiring<'a>) -> Vec<Candidate<'a>> {
 
 /// The free channels that are named like a pin without a source.
 fn usable_channels<'a>(wiring: &Wiring<'a>) -> Vec<Named<'a>> {
-    let vocabulary = Vocabulary::new(&wiring.bus.pins);
+    let vocabulary = Vocabulary::new(&wiring.bus.pins, &wiring.prefix);
     let mut named = Vec::new();
     for &channel in wiring.among.iter().filter(|channel| channel.kind != Kind::Other) {
         if let Some(meaning) = vocabulary.meaning(&channel.name, !channel.kind.is_single()) {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::bit::{Bit, Link};
 use crate::bus::Bus;
-use crate::bus::pins::{Class, DISPLAY};
+use crate::bus::pins::{Class, DISPLAY, Group};
 use crate::capture::{Channel, Channels, Kind, Selection};
 use crate::signal::pins::{Pin, PinSet};
 
@@ -14,18 +14,31 @@ pub(super) enum Source<'a> {
     Tied { is_high: bool },
 }
 
+#[derive(Clone)]
 pub(crate) struct Wiring<'a> {
     pub(super) bus: &'a Bus,
     pub(super) channels: &'a Channels,
     /// The channels that may be connected: those of the scope that was asked for.
     pub(super) among: Vec<&'a Channel>,
     pub(super) sources: BTreeMap<Pin, Source<'a>>,
+    /// The leading words that the names of its pins' channels share.
+    pub(super) prefix: Vec<String>,
     pub notes: Vec<String>,
+    /// The channels that were seen to switch, but have no pin.
+    pub unused: Vec<String>,
 }
 
 impl<'a> Wiring<'a> {
     pub(super) fn new(bus: &'a Bus, channels: &'a Channels, among: Vec<&'a Channel>) -> Self {
-        Self { bus, channels, among, sources: BTreeMap::new(), notes: Vec::new() }
+        Self {
+            bus,
+            channels,
+            among,
+            sources: BTreeMap::new(),
+            prefix: Vec::new(),
+            notes: Vec::new(),
+            unused: Vec::new(),
+        }
     }
 
     /// Connects a pin, unless it has a source already.
@@ -48,6 +61,10 @@ impl<'a> Wiring<'a> {
         self.links().any(|link| link.bit.channel.signal == channel.signal)
     }
 
+    pub(super) fn uses_bit(&self, bit: Bit) -> bool {
+        self.links().any(|link| link.bit.is(bit))
+    }
+
     /// The pins that have a channel.
     pub fn probed(&self) -> PinSet {
         self.links().map(|link| link.pin).collect()
@@ -60,6 +77,16 @@ impl<'a> Wiring<'a> {
 
     pub(super) fn missing_controls(&self) -> PinSet {
         self.bus.pins.of_class(Class::Timing) - self.captured()
+    }
+
+    /// How many of a colour's low pins a narrower vector leaves free, as it meets the group at the top.
+    pub(super) fn missing_low_bits(&self, group: &Group) -> u32 {
+        match self.links().find(|link| group.pins().contains(link.pin)) {
+            Some(lowest) if group.role.is_colour && lowest.bit.number.is_some() => {
+                lowest.pin.index() as u32 - group.shift
+            }
+            _ => 0,
+        }
     }
 
     /// What to read, and the pin of each lane of voltages.

@@ -1,47 +1,40 @@
 //! The steps from a capture's channels to a wiring.
 
 use super::ask::ask;
-use super::behaviour::{self, Recognise, Surveyor};
-use super::by_name;
 use super::connections::Wiring;
+use super::draft::{Draft, Sought};
 use super::request::Request;
-use super::scope::in_scope;
+use super::scene::{Scene, Site};
 use crate::bus::Bus;
 use crate::bus::pins::{DATA, DISPLAY};
 use crate::capture::Channels;
 use crate::support::error::Result;
 use crate::support::text::list;
 
-/// The bus to look for.
-#[derive(Clone, Copy)]
-pub(crate) struct Sought<'a> {
-    /// What errors call its panel.
-    pub name: &'a str,
-    pub bus: &'a Bus,
-    pub recognise: Recognise,
-}
-
 impl<'a> Wiring<'a> {
-    pub fn find(
-        sought: Sought<'a>,
-        channels: &'a Channels,
-        requests: &[Request],
-        scope: Option<&str>,
-        survey: Surveyor,
-    ) -> Result<Self> {
-        let mut wiring = Self::new(sought.bus, channels, in_scope(channels, scope)?);
-        for request in requests {
-            request.apply(&mut wiring)?;
-        }
-        by_name::connect(&mut wiring)?;
-        behaviour::connect(&mut wiring, survey, sought.recognise)?;
+    /// Wires the bus of a panel, which errors call `panel`.
+    pub fn find(panel: &str, sought: Sought<'a>, site: Site<'a>, requests: &[Request]) -> Result<Self> {
+        let draft = Draft::new(sought, site, requests)?;
+        let scene = if draft.has_spare_channels() {
+            Draft::watch(std::slice::from_ref(&draft), site)?
+        } else {
+            Scene::watch(site, [], |_| true)?
+        };
+        let mut wiring = draft.complete(&scene)?;
         if wiring.probed().is_empty() {
-            return Err(ask(
-                &wiring,
-                format_args!("no channel could be matched to a pin of {}", sought.name),
-            ));
+            return Err(ask(&wiring, format_args!("no channel could be matched to a pin of {panel}")));
         }
         wiring.note_missing_pins();
+        Ok(wiring)
+    }
+
+    /// Wires these mappings and nothing else.
+    #[allow(dead_code)]
+    pub fn as_mapped(bus: &'a Bus, channels: &'a Channels, map: &[String]) -> Result<Self> {
+        let mut wiring = Self::new(bus, channels, channels.list.iter().collect());
+        for mapping in map {
+            Request::parse(mapping, &bus.pins)?.apply(&mut wiring)?;
+        }
         Ok(wiring)
     }
 

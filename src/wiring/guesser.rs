@@ -1,12 +1,14 @@
 //! Picks a pin's channel by a test of its pulses. Where two pass, it asks.
 
+use std::borrow::Cow;
+
 use super::ask::ask;
-use super::bit::Bit;
 use super::connections::Wiring;
 use super::pulses::Pulses;
+use super::scene::{Distance, Probe, Scene};
+use super::trace::Trace;
 use crate::bus::Bus;
-use crate::bus::pins::{CLOCK, Control, FRAME, LINE};
-use crate::capture::{Activity, Channel};
+use crate::bus::pins::{CLOCK, FRAME};
 use crate::signal::pins::Pin;
 use crate::support::error::Result;
 use crate::support::text::list;
@@ -14,114 +16,145 @@ use crate::support::text::list;
 /// One sample in a cycle of three. Any more, and random data would pass for a clock.
 pub(super) const CLOCK_JITTER: f64 = 0.35;
 const LINE_JITTER: f64 = 0.1;
+/// What repeats faster is a pattern of pixels, and what repeats slower marks frames.
+const LINE_CYCLES: std::ops::Range<f64> = 4.5..16_384.0;
+const LONGEST_LINE_NS: f64 = 2e6;
+const LEAST_FRAME_LINES: f64 = 3.5;
 
-pub(super) struct Probe<'a> {
-    pub channel: &'a Channel,
-    pub activity: Activity,
+/// Whether a channel stays in the running, given all that are.
+pub(crate) type Preference<'p> = &'p dyn Fn(&Trace, &[&Trace]) -> bool;
+
+/// The size of the panel that a bus is meant for.
+#[derive(Clone, Copy)]
+pub(crate) struct Size {
+    pub row_clocks: usize,
+    pub rows: usize,
 }
 
-/// A bus's clock as it was seen, with times in ticks.
-pub(crate) struct Clock {
-    /// Each ends at a sampling edge.
-    pub pulses: Pulses,
-    pub cycle: f64,
-    /// The time that one row's data takes.
-    pub row: f64,
-    longest_line: f64,
-}
-
-impl Clock {
-    /// Whether pulses come steadily, about as far apart as lines would be.
-    pub fn is_once_a_line(&self, pulses: &Pulses) -> bool {
-        let line_times = 0.8 * self.row..self.longest_line;
-        pulses.steady_period(LINE_JITTER).is_some_and(|period| line_times.contains(&period))
+impl Size {
+    pub fn of(bus: &Bus) -> Self {
+        Self { row_clocks: bus.row_clocks(), rows: bus.scanned_rows() }
     }
 }
 
-pub(crate) struct Guesser<'w, 'a> {
-    pub(super) wiring: &'w mut Wiring<'a>,
-    pub(super) probes: Vec<Probe<'a>>,
+pub(crate) struct Guesser<'s, 'a> {
+    pub(super) wiring: Wiring<'a>,
+    pub(super) scene: &'s Scene<'a>,
+    /// The probes that had no pin before the guessing.
+    pub(super) spare: Vec<&'s Probe<'a>>,
+    /// Where a panel is named.
+    pub size: Option<Size>,
 }
 
-impl<'a> Guesser<'_, 'a> {
-    pub fn bus(&self) -> &'a Bus {
-        self.wiring.bus
+impl<'s, 'a> Guesser<'s, 'a> {
+    /// What a pin that is connected was seen to do.
+    pub fn trace(&self, pin: Pin) -> Option<Cow<'s, Trace>> {
+        self.scene.trace(&self.wiring, pin)
     }
 
-    /// Connects a missing pin to the one channel that passes `test`.
-    pub fn pick(&mut self, pin: Pin, test: impl Fn(&Pulses) -> bool) -> Result<()> {
-        self.pick_preferring(pin, test, |_| true)
+    /// The clock's usual cycle, in ticks.
+    pub fn cycle(&self) -> Option<f64> {
+        let clock = self.trace(CLOCK)?;
+        clock.high.steady_period(CLOCK_JITTER).or(clock.high.period)
     }
 
-    /// Like [`Self::pick`], but any channels that pass `better` too leave the others out.
-    pub fn pick_preferring(
-        &mut self,
+    /// The period of pulses that come steadily, about as far apart as lines would be.
+    pub fn line_period(&self, pulses: &Pulses) -> Option<f64> {
+        let period = pulses.steady_period(LINE_JITTER)?;
+        let is_likely = match self.cycle() {
+            Some(cycle) => LINE_CYCLES.contains(&(period / cycle)),
+            None => period < LONGEST_LINE_NS * self.scene.timebase.ticks_per_ns(),
+        };
+        is_likely.then_some(period)
+    }
+
+    /// The wires that have no pin.
+    pub fn free_traces(&self) -> Vec<&'s Trace> {
+        self.free_wires().into_iter().map(|probe| &probe.trace).collect()
+    }
+
+    pub(super) fn free(&self) -> Vec<&'s Probe<'a>> {
+        self.spare.iter().copied().filter(|probe| !self.wiring.uses_bit(probe.bit)).collect()
+    }
+
+    pub(super) fn free_wires(&self) -> Vec<&'s Probe<'a>> {
+        let mut free = self.free();
+        free.retain(|probe| probe.bit.channel.kind.is_single() || probe.bit.number.is_some());
+        free
+    }
+
+    /// The channel for a missing pin: of those that pass `test` the nearest to the bus, and then the one
+    /// that each preference in turn leaves. A preference that would leave none is passed over.
+    pub fn choose(
+        &self,
         pin: Pin,
-        test: impl Fn(&Pulses) -> bool,
-        better: impl Fn(&Pulses) -> bool,
-    ) -> Result<()> {
-        if !self.wiring.missing_controls().contains(pin) {
-            return Ok(());
-        }
-        let mut passing = Vec::new();
-        let mut preferred = Vec::new();
-        for probe in self.free() {
-            let pulses = self.pulses(probe, pin);
-            if test(&pulses) {
-                passing.push(probe.channel);
-                if better(&pulses) {
-                    preferred.push(probe.channel);
-                }
+        test: impl Fn(&Trace) -> bool,
+        preferences: &[Preference],
+    ) -> Choice<'s, 'a> {
+        let mut rivals =
+            if self.wiring.missing_controls().contains(pin) { self.free_wires() } else { Vec::new() };
+        rivals.retain(|probe| test(&probe.trace));
+        let distance = |probe: &&Probe| Distance::of(probe.bit.channel, &self.wiring);
+        let nearest = rivals.iter().map(distance).min();
+        rivals.retain(|probe| Some(distance(probe)) == nearest);
+        for prefers in preferences {
+            let traces: Vec<&Trace> = rivals.iter().map(|probe| &probe.trace).collect();
+            let preferred: Vec<_> =
+                rivals.iter().copied().filter(|probe| prefers(&probe.trace, &traces)).collect();
+            if !preferred.is_empty() {
+                rivals = preferred;
             }
         }
-        let found = if preferred.is_empty() { passing } else { preferred };
-        match found[..] {
-            [] => {}
-            [channel] => self.wiring.connect(pin, Bit::whole(channel)),
-            _ => {
-                let rivals = list(found.iter().map(|rival| &rival.name));
-                let name = self.bus().pins.name(pin);
-                return Err(ask(self.wiring, format_args!("{rivals} all switch as {name} would")));
+        Choice { pin, rivals }
+    }
+
+    /// Connects the pin. A verdict may not rest on a toss-up, but a description only has to own up to one.
+    pub fn take(&mut self, Choice { pin, rivals }: Choice<'s, 'a>) -> Result<()> {
+        let Some(first) = rivals.first() else { return Ok(()) };
+        if rivals.len() > 1 {
+            let names = list(rivals.iter().map(|rival| rival.bit.name()));
+            let doubt = format!("{names} all switch as {} would", self.wiring.bus.pins.name(pin));
+            if self.size.is_some() {
+                return Err(ask(&self.wiring, doubt));
             }
+            self.wiring.notes.push(format!("{doubt}; the first is taken."));
         }
+        self.wiring.connect(pin, first.bit);
         Ok(())
     }
 
-    /// Picks what pulses once a frame, for under `max_lines`. The pin that marks the lines must be known.
-    pub fn pick_frame(&mut self, max_lines: f64) -> Result<()> {
-        let Some(lines) = self.known(LINE) else { return Ok(()) };
-        let Some(line_time) = lines.steady_period(LINE_JITTER) else { return Ok(()) };
-        let half_a_frame = line_time * self.bus().scanned_rows() as f64 / 2.0;
-        self.pick(FRAME, |pulses| {
-            pulses.shortest_period() > half_a_frame
-                && pulses
-                    .mostly(|pulse| pulse.width() < line_time * max_lines && lines.ends_within(pulse) > 0)
-        })
+    /// Chooses what pulses once a frame, for under `max_lines` of these lines.
+    pub fn choose_frame(&self, lines: &Pulses, max_lines: f64, is_well_placed: Preference) -> Choice<'s, 'a> {
+        let Some(line) = lines.steady_period(LINE_JITTER) else {
+            return Choice { pin: FRAME, rivals: Vec::new() };
+        };
+        // A grid in the picture repeats too, but more often than any frame that is meant for this panel.
+        let least_lines = self.size.map_or(0.0, |size| size.rows as f64 / 4.0).max(LEAST_FRAME_LINES);
+        let marks_frames = |trace: &Trace| {
+            let pulses = trace.brief();
+            let shortest = pulses.shortest_period();
+            shortest > least_lines * line
+                && pulses.periods().all(|period| period < 2.5 * shortest)
+                && pulses.duty() < 1.0 / 3.0
+                && pulses.width < max_lines * line
+                && pulses.mostly(|pulse| lines.ends_within(pulse) > 0 || pulse.width() > 0.95 * line)
+        };
+        let period = |trace: &Trace| trace.brief().period.unwrap_or(0.0);
+        let is_slowest = |trace: &Trace, rivals: &[&Trace]| {
+            rivals.iter().all(|rival| period(rival) <= period(trace) + line)
+        };
+        self.choose(FRAME, marks_frames, &[is_well_placed, &is_slowest])
     }
+}
 
-    /// The clock, once it is connected.
-    pub(super) fn clock(&self) -> Option<Clock> {
-        let pulses = self.known(CLOCK)?;
-        let cycle = pulses.steady_period(CLOCK_JITTER).unwrap_or(pulses.shortest_period());
-        let row = self.bus().row_clocks() as f64 * cycle;
-        let longest_line = row * self.bus().scanned_rows().min(20) as f64;
-        Some(Clock { pulses, cycle, row, longest_line })
-    }
+/// The channels that are left in the running for a pin.
+pub(crate) struct Choice<'s, 'a> {
+    pin: Pin,
+    rivals: Vec<&'s Probe<'a>>,
+}
 
-    pub(super) fn free(&self) -> impl Iterator<Item = &Probe<'a>> {
-        self.probes.iter().filter(|probe| !self.wiring.uses(probe.channel))
-    }
-
-    /// A channel's pulses, if it were this pin.
-    fn pulses(&self, probe: &Probe, pin: Pin) -> Pulses {
-        let is_active_low = self.bus().pins.get(pin).is_some_and(Control::is_active_low);
-        Pulses::new(&probe.activity, !is_active_low)
-    }
-
-    /// The pulses of a pin that is connected.
-    fn known(&self, pin: Pin) -> Option<Pulses> {
-        let link = self.wiring.links().find(|link| link.pin == pin)?;
-        let probe = self.probes.iter().find(|probe| probe.channel.signal == link.bit.channel.signal)?;
-        Some(self.pulses(probe, pin))
-    }
+/// A preference for the line's pin. On a tiny panel, frames come as fast as another's lines.
+pub(crate) fn is_no_frame_mark(trace: &Trace, rivals: &[&Trace]) -> bool {
+    let period = |trace: &Trace| trace.brief().period.unwrap_or(f64::INFINITY);
+    rivals.iter().all(|rival| period(trace) <= LEAST_FRAME_LINES * period(rival))
 }

@@ -16,6 +16,7 @@ pub(super) const SURE: i32 = 20;
 
 const PACKED_NAMES: UsualNames = UsualNames { specific: "rgb", generic: "d data dat db pixel" };
 
+const PANEL_WORD: i32 = 18;
 const PANEL_WORDS: [&str; 14] = [
     "lcd", "tft", "stn", "cstn", "ltdc", "lcdc", "lcdif", "panel", "vga", "rgb", "dpi", "video", "vid",
     "display",
@@ -65,11 +66,15 @@ pub(super) struct Meaning {
     pub family: String,
 }
 
-pub(super) struct Vocabulary(HashMap<String, Entry>);
+pub(super) struct Vocabulary {
+    entries: HashMap<String, Entry>,
+    /// Words that this capture's bus has in front of its names, as others have `lcd`.
+    prefix: Vec<String>,
+}
 
 impl Vocabulary {
-    pub fn new(pins: &Pins) -> Self {
-        let mut vocabulary = Self(HashMap::new());
+    pub fn new(pins: &Pins, prefix: &[String]) -> Self {
+        let mut vocabulary = Self { entries: HashMap::new(), prefix: prefix.to_vec() };
         if !pins.colours().is_empty() {
             vocabulary.learn_usual(Target::Packed, PACKED_NAMES);
         }
@@ -104,8 +109,8 @@ impl Vocabulary {
 
     fn learn(&mut self, name: &str, target: Target, score: i32) {
         let key = words(name).concat();
-        if self.0.get(&key).is_none_or(|known| score >= known.score) {
-            self.0.insert(key, Entry { target, score, number: None });
+        if self.entries.get(&key).is_none_or(|known| score >= known.score) {
+            self.entries.insert(key, Entry { target, score, number: None });
         }
     }
 
@@ -134,7 +139,14 @@ impl Vocabulary {
             context += affix(word)?;
         }
         let mut unknown_words = 0;
-        for word in before {
+        let mut rest = before;
+        if !self.prefix.is_empty()
+            && let Some(after_prefix) = before.strip_prefix(&self.prefix[..])
+        {
+            context += PANEL_WORD;
+            rest = after_prefix;
+        }
+        for word in rest {
             match affix(word) {
                 Some(worth) => context += worth,
                 None => unknown_words += 1,
@@ -153,7 +165,7 @@ impl Vocabulary {
         if is_vector {
             return self.bus(core);
         }
-        if let Some(&entry) = self.0.get(core) {
+        if let Some(&entry) = self.entries.get(core) {
             return Some(entry);
         }
         if let Some(entry) = self.with_polarity(core)
@@ -172,11 +184,11 @@ impl Vocabulary {
     }
 
     fn single(&self, name: &str) -> Option<Entry> {
-        self.0.get(name).copied().filter(|entry| entry.target.is_single())
+        self.entries.get(name).copied().filter(|entry| entry.target.is_single())
     }
 
     fn bus(&self, name: &str) -> Option<Entry> {
-        self.0.get(name).copied().filter(|entry| !entry.target.is_single())
+        self.entries.get(name).copied().filter(|entry| !entry.target.is_single())
     }
 }
 
@@ -187,6 +199,24 @@ pub(super) fn is_numbered(channel: &Channel) -> bool {
     channel.kind.is_single() && (split_number(name).is_some() || is_lettered())
 }
 
+/// The leading words that most of these names share, if two at least do.
+pub(super) fn shared_prefix(names: &[&str]) -> Vec<String> {
+    let leading = |name: &&str| words(name).split_last().map_or(Vec::new(), |(_, leading)| leading.to_vec());
+    let prefixes: Vec<Vec<String>> = names.iter().map(leading).collect();
+    let sharers = |prefix: &[String]| prefixes.iter().filter(|other| other.starts_with(prefix)).count();
+    let starts = prefixes.iter().flat_map(|prefix| (1..=prefix.len()).map(|length| &prefix[..length]));
+    let most_shared =
+        starts.filter(|start| sharers(start) >= 2).max_by_key(|start| (sharers(start), start.len()));
+    // Every port of a design may start with `o_`.
+    let is_telling =
+        |prefix: &&[String]| prefix.iter().any(|word| affix(word).is_none_or(|worth| worth == PANEL_WORD));
+    most_shared.filter(is_telling).unwrap_or_default().to_vec()
+}
+
+pub(super) fn has_prefix(channel: &Channel, prefix: &[String]) -> bool {
+    !prefix.is_empty() && words(&channel.name).starts_with(prefix)
+}
+
 fn without_digits(word: &str) -> &str {
     word.trim_end_matches(|c: char| c.is_ascii_digit())
 }
@@ -195,7 +225,7 @@ fn without_digits(word: &str) -> &str {
 fn affix(word: &str) -> Option<i32> {
     let word = if word.len() > 3 { without_digits(word) } else { word };
     if PANEL_WORDS.contains(&word) {
-        Some(18)
+        Some(PANEL_WORD)
     } else if PORT_WORDS.contains(&word) {
         Some(1)
     } else if NET_WORDS.contains(&word) {
@@ -242,7 +272,7 @@ mod tests {
     use crate::bus::pins::{CLOCK, DISPLAY, LINE};
 
     fn meaning(panel: &str, name: &str) -> Option<(Target, Option<u32>)> {
-        Vocabulary::new(&Panel::load(panel).unwrap().bus.pins)
+        Vocabulary::new(&Panel::load(panel).unwrap().bus.pins, &[])
             .meaning(name, false)
             .map(|meaning| (meaning.target, meaning.number))
     }

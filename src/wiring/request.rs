@@ -116,6 +116,7 @@ fn find_pins(given: &str, pins: &Pins) -> Result<Vec<Pin>> {
     };
     let named = pins.named();
     let aliased = pins.controls.iter().find(|control| is_called(given, &control.name, &control.aliases));
+    let aliased = aliased.or_else(|| pins.controls.iter().find(|control| control.role.key == given));
     let find = |name: &String| match named.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
         Some(&(_, pin)) => Ok(pin),
         None => aliased.map(|control| control.pin()).ok_or_else(|| no_such_pin(name, pins)),

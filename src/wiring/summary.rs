@@ -23,6 +23,18 @@ impl Wiring<'_> {
         runs.iter().map(Mapping::text).collect()
     }
 
+    /// Like [`Self::mappings`], with each single pin called by its key, which every panel of the kind knows.
+    pub(super) fn portable_mappings(&self) -> Vec<String> {
+        let mut mappings = Vec::new();
+        for control in &self.bus.pins.controls {
+            if let Some(&source) = self.sources.get(&control.pin()) {
+                mappings.push(format!("{}={}", control.role.key, self.source_text(source)));
+            }
+        }
+        mappings.extend(self.mappings(DATA));
+        mappings
+    }
+
     /// One for each of these pins that is connected.
     fn each_mapping(&self, pins: PinSet) -> Vec<Mapping> {
         let mut mappings = Vec::new();

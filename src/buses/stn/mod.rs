@@ -8,6 +8,7 @@ mod lines;
 mod pins;
 mod power;
 mod recognise;
+mod sight;
 mod spec;
 mod spread;
 mod synth;
@@ -18,6 +19,7 @@ use crate::explain::Wording;
 pub(super) static KIND: Kind = Kind {
     grammar: spec::GRAMMAR,
     recognise: recognise::recognise,
+    spotter: sight::SPOTTER,
     decoder: decoder::decoder,
     wording: Wording { remedy: advice::remedy, hint: advice::hint },
     solve: synth::solve,

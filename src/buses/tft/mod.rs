@@ -11,11 +11,13 @@ mod frames;
 mod lines;
 mod pins;
 mod recognise;
+mod sight;
 mod spec;
 mod synced;
 mod synth;
 mod timed_rows;
 mod vsync_phase;
+mod width;
 
 use super::kind::Kind;
 use crate::explain::Wording;
@@ -23,6 +25,7 @@ use crate::explain::Wording;
 pub(super) static KIND: Kind = Kind {
     grammar: spec::GRAMMAR,
     recognise: recognise::recognise,
+    spotter: sight::SPOTTER,
     decoder: decoder::decoder,
     wording: Wording { remedy: advice::remedy, hint: advice::hint },
     solve: synth::solve,

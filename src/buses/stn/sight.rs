@@ -1,0 +1,183 @@
+//! Tells whether a capture is of an STN, and of what size.
+
+use super::bus::bus;
+use super::pins::{DOTS, LOWER_DOTS, ROLES};
+use crate::bus::Bus;
+use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
+use crate::buses::sizes::usual_widths;
+use crate::panel::MAX_SIDE;
+use crate::signal::pins::PinSet;
+use crate::wiring::{Likeness, Reading, Spotter, View, commonest};
+
+pub(super) const SPOTTER: Spotter = Spotter { stand_ins, read };
+
+const DATA_BITS: [u32; 4] = [8, 4, 2, 1];
+
+fn stand_ins() -> Vec<Bus> {
+    vec![bus(8, 2, pins(1, 8), false), bus(8, 2, pins(2, 8), false)]
+}
+
+fn pins(scans: usize, bits: u32) -> Pins {
+    let mut pins = Pins::usual(ROLES, &["CP", "LOAD", "FRM", "DISP"]);
+    if scans == 1 {
+        pins.add_group(&DOTS, "D", bits);
+    } else {
+        pins.add_group(&DOTS, "UD", bits);
+        pins.add_group(&LOWER_DOTS, "LD", bits);
+    }
+    pins
+}
+
+/// One way to read a line's clocks as pixels.
+#[derive(Clone, Copy)]
+struct Format {
+    bits: u32,
+    is_colour: bool,
+}
+
+impl Format {
+    fn dots_per_pixel(self) -> usize {
+        if self.is_colour { 3 } else { 1 }
+    }
+
+    fn width(self, clocks: usize) -> usize {
+        clocks * self.bits as usize / self.dots_per_pixel()
+    }
+
+    fn fits(self, width: usize, clocks: usize) -> bool {
+        (width * self.dots_per_pixel()).div_ceil(self.bits as usize) == clocks
+    }
+}
+
+/// What the control lines show.
+struct Counts {
+    clocks: Option<usize>,
+    lines: Option<usize>,
+    scans: usize,
+}
+
+fn read(view: &View, width: Option<usize>) -> Option<Reading> {
+    let load = view.over_frames(LINE)?;
+    let frame = view.over_frames(FRAME);
+    let groups = &view.pins().groups;
+    let is_dual_without_data = groups.len() > 1 && groups.iter().any(|group| view.bits(group).is_none());
+    if is_dual_without_data || (frame.is_none() && !view.named.contains(LINE)) {
+        return None;
+    }
+    let clock = view.over_lines(CLOCK);
+    let loads = view.clocked(LINE, load.brief().is_high);
+    let counts = Counts {
+        clocks: clock
+            .as_ref()
+            .zip(loads.as_ref())
+            .and_then(|(clock, loads)| commonest(clock.high.counts_between(loads))),
+        lines: frame.as_ref().and_then(|frame| commonest(load.brief().counts_between(frame.brief()))),
+        scans: groups.len(),
+    };
+    let probed_bits = groups.iter().filter_map(|group| view.bits(group)).max();
+    let mut reading = sized(&counts, probed_bits, width);
+
+    reading.bus.pins.set_active(LINE, load.brief().is_high);
+    if let Some(frame) = &frame {
+        reading.bus.pins.set_active(FRAME, frame.brief().is_high);
+    }
+    // Every STN samples as CP falls, however near to that the data changes.
+    reading.has_edge = view.samples_on_rise() == Some(false);
+    let is_unclocked = clock
+        .zip(loads)
+        .is_some_and(|(clock, loads)| loads.mostly(|pulse| clock.high.ends_within(pulse) == 0));
+    let marks_one_line =
+        frame.is_some_and(|frame| frame.brief().mostly(|pulse| load.brief().ends_within(pulse) == 1));
+    if is_unclocked && marks_one_line {
+        reading.likeness = Likeness::Certain;
+    }
+    Some(reading)
+}
+
+/// The formats that have room for the data lines that were probed, the narrowest first.
+fn formats(probed_bits: Option<u32>) -> Vec<Format> {
+    let mut widths = DATA_BITS.to_vec();
+    if let Some(probed) = probed_bits {
+        widths.retain(|&bits| bits >= probed);
+        widths.reverse();
+    }
+    widths.into_iter().flat_map(|bits| [true, false].map(|is_colour| Format { bits, is_colour })).collect()
+}
+
+/// A format and a size that go with the counts.
+#[derive(Clone, Copy)]
+struct Layout {
+    format: Format,
+    width: usize,
+    height: usize,
+}
+
+/// The layouts of a usual size. A controller may send a few lines more than the panel has.
+fn usual_layouts(counts: &Counts, formats: &[Format]) -> Vec<Layout> {
+    let (Some(clocks), Some(lines)) = (counts.clocks, counts.lines) else { return Vec::new() };
+    let mut layouts = Vec::new();
+    for &format in formats {
+        for height in (lines - lines / 12..=lines).rev().map(|rows| rows * counts.scans) {
+            let widths = usual_widths(height).iter().filter(|&&width| format.fits(width, clocks));
+            layouts.extend(widths.map(|&width| Layout { format, width, height }));
+        }
+    }
+    layouts
+}
+
+fn sized(counts: &Counts, probed_bits: Option<u32>, given_width: Option<usize>) -> Reading {
+    let mut formats = formats(probed_bits);
+    let mut notes = Vec::new();
+    let mut width = given_width;
+    if let (Some(given), Some(clocks)) = (given_width, counts.clocks) {
+        if formats.iter().any(|format| format.fits(given, clocks)) {
+            formats.retain(|format| format.fits(given, clocks));
+        } else {
+            notes.push(format!(
+                "--width {given} is set aside: {clocks} clocks a line do not carry so many pixels."
+            ));
+            width = None;
+        }
+    }
+    let usual = usual_layouts(counts, &formats).first().copied();
+    let is_whole = |format: &&Format| {
+        counts
+            .clocks
+            .is_none_or(|clocks| (clocks * format.bits as usize).is_multiple_of(format.dots_per_pixel()))
+    };
+    let plain = *formats.iter().find(is_whole).unwrap_or(&formats[0]);
+    let layout = usual.unwrap_or(Layout {
+        format: plain,
+        width: counts.clocks.map_or(8, |clocks| plain.width(clocks)),
+        height: counts.lines.unwrap_or(1) * counts.scans,
+    });
+
+    let Format { bits, is_colour } = layout.format;
+    let look = if is_colour { "colour" } else { "monochrome" };
+    if counts.clocks.is_some() && width.is_none() {
+        let why = if usual.is_some() { "since that gives a usual size" } else { "as a guess" };
+        notes
+            .push(format!("The bus is read as {look} with {bits} data bits, {why}; --width overrides this."));
+    }
+    if let Some(lines) = counts.lines.filter(|&lines| lines * counts.scans != layout.height) {
+        notes.push(format!(
+            "A frame has {lines} lines; the height is taken to be the usual {}.",
+            layout.height
+        ));
+    }
+    let pins = pins(counts.scans, bits);
+    Reading {
+        bus: bus(
+            width.unwrap_or(layout.width).clamp(1, MAX_SIDE),
+            layout.height.min(MAX_SIDE),
+            pins,
+            is_colour,
+        ),
+        likeness: Likeness::Possible,
+        has_width: width.is_some() || (counts.clocks.is_some() && layout.width <= MAX_SIDE),
+        has_height: counts.lines.is_some() && layout.height <= MAX_SIDE,
+        has_edge: false,
+        ignored: PinSet::NONE,
+        notes,
+    }
+}

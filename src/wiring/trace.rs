@@ -1,0 +1,59 @@
+//! How one channel switched, with no polarity assumed.
+
+use super::pulses::Pulses;
+use crate::capture::Activity;
+
+#[derive(Clone)]
+pub(crate) struct Trace {
+    /// All that were seen, though only the first make up the pulses.
+    pub edges: u64,
+    pub high: Pulses,
+    pub low: Pulses,
+}
+
+impl Trace {
+    pub(super) fn new(activity: &Activity) -> Self {
+        Self { edges: activity.edges, high: Pulses::new(activity, true), low: Pulses::new(activity, false) }
+    }
+
+    /// An edge or two is more likely a supply, a display enable, or a glimpse of a control line.
+    pub fn is_active(&self) -> bool {
+        self.edges > 2
+    }
+
+    pub fn at(&self, is_high: bool) -> &Pulses {
+        if is_high { &self.high } else { &self.low }
+    }
+
+    /// The stays at its shorter level, in which a sync is active.
+    pub fn brief(&self) -> &Pulses {
+        let stay = |level: &Pulses, other: &Pulses| {
+            if level.count() > 0 { level.width } else { other.longest_cut_rest() }
+        };
+        self.at(stay(&self.high, &self.low) <= stay(&self.low, &self.high))
+    }
+
+    /// The stays at its longer level.
+    pub fn long(&self) -> &Pulses {
+        self.at(!self.brief().is_high)
+    }
+
+    /// The pulses that pause, as DE's do in the vertical blanking.
+    ///
+    /// The view's start is the weakest witness, since a reset may hold a pin at any level.
+    pub fn pausing(&self) -> Option<&Pulses> {
+        let evidence = |pulses: &&Pulses| (pulses.pauses(), pulses.ends_paused(), pulses.starts_paused());
+        [&self.low, &self.high]
+            .into_iter()
+            .max_by_key(evidence)
+            .filter(|pulses| evidence(pulses) != (0, false, false))
+    }
+
+    /// The same as an inverter would give it.
+    pub(super) fn inverted(&self) -> Self {
+        let mut inverted = Self { edges: self.edges, high: self.low.clone(), low: self.high.clone() };
+        inverted.high.is_high = true;
+        inverted.low.is_high = false;
+        inverted
+    }
+}
