@@ -13,7 +13,7 @@ use crate::support::error::{Error, Result};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// `PIN=CHANNEL` mappings. A later one overrides an earlier one for the same pin.
+    /// `PIN=CHANNEL` mappings. A pin takes the last of its mappings whose channel the capture has.
     pub map: Vec<String>,
     /// Where in a simulation's hierarchy to look.
     pub scope: Option<String>,

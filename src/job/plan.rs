@@ -1,12 +1,16 @@
 //! A caller's options, validated against a panel.
 
+use std::path::PathBuf;
+
 use super::choice::Choice;
 use super::options::Options;
+use super::source::Source;
+use crate::capture::Input;
 use crate::panel::{PICTURE_CHECK, Panel, Row};
 use crate::picture::Image;
 use crate::support::error::{Error, Result};
 use crate::support::text::printable;
-use crate::wiring::Request;
+use crate::wiring::{Request, share_requests};
 
 /// Why a row does not count.
 pub(super) enum Skip {
@@ -46,6 +50,19 @@ impl<'a> Plan<'a> {
         };
         let requests = options.map.iter().map(request).collect::<Result<_>>()?;
         Ok(Self { panel, options, requests, expected, only, skip, waivers })
+    }
+
+    /// Lets each of these captures do without a mapping's channel where another has one for that pin.
+    pub fn share_mappings(&mut self, captures: &[PathBuf]) {
+        if captures.len() < 2 || self.requests.is_empty() {
+            return;
+        }
+        // A pipe cannot be opened twice, and a capture that cannot be read is told in its turn.
+        for path in captures.iter().filter(|path| path.is_file() || path.is_dir()) {
+            if let Ok(source) = Input::open(path).and_then(|input| Source::open(input, self.options)) {
+                share_requests(&mut self.requests, &self.panel.bus, source.site(self.options));
+            }
+        }
     }
 
     /// The rows to judge by this panel, which is the plan's at the supply that one capture shows.

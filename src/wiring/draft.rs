@@ -5,7 +5,7 @@ use super::bit::{Bit, Link};
 use super::by_name;
 use super::connections::Wiring;
 use super::guesser::{Guesser, Size};
-use super::request::Request;
+use super::request::{self, Request};
 use super::scene::{Scene, Site, spare_bits};
 use super::scope::in_scope;
 use super::summary::as_flags;
@@ -35,9 +35,7 @@ impl<'a> Draft<'a> {
     pub fn new(sought: Sought<'a>, site: Site<'a>, requests: &[Request]) -> Result<Self> {
         let channels = &site.capture.header.channels;
         let mut wiring = Wiring::new(sought.bus, channels, in_scope(channels, site.scope)?);
-        for request in requests {
-            request.apply(&mut wiring)?;
-        }
+        request::apply(requests, &mut wiring)?;
         let inner = by_name::connect(&mut wiring)?;
         let is_complete = wiring.missing_controls().is_empty() && wiring.captured().meets(DATA);
         let spare = if is_complete { Vec::new() } else { spare_bits(&wiring) };

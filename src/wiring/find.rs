@@ -3,7 +3,7 @@
 use super::ask::ask;
 use super::connections::Wiring;
 use super::draft::{Draft, Sought};
-use super::request::Request;
+use super::request::{self, Request};
 use super::scene::{Scene, Site};
 use crate::bus::Bus;
 use crate::bus::pins::{DATA, DISPLAY};
@@ -32,9 +32,8 @@ impl<'a> Wiring<'a> {
     #[allow(dead_code)]
     pub fn as_mapped(bus: &'a Bus, channels: &'a Channels, map: &[String]) -> Result<Self> {
         let mut wiring = Self::new(bus, channels, channels.list.iter().collect());
-        for mapping in map {
-            Request::parse(mapping, &bus.pins)?.apply(&mut wiring)?;
-        }
+        let requests: Result<Vec<_>> = map.iter().map(|mapping| Request::parse(mapping, &bus.pins)).collect();
+        request::apply(&requests?, &mut wiring)?;
         Ok(wiring)
     }
 

@@ -2,11 +2,15 @@
 
 use super::bit::{Bit, Link, MAX_BITS, top_aligned};
 use super::connections::{Source, Wiring};
+use super::run::Run;
+use super::scene::Site;
+use super::scope::in_scope;
+use crate::bus::Bus;
 use crate::bus::pins::{Group, Pins};
-use crate::capture::{Channels, Kind, split_range};
-use crate::signal::pins::Pin;
+use crate::capture::{Channels, Kind};
+use crate::signal::pins::{Pin, PinSet};
 use crate::support::error::{Error, Result};
-use crate::support::text::{choices, counted, split_number};
+use crate::support::text::{choices, counted, shell_word};
 
 const FORMS: &str = "Write it as CP=CH1, CP=!CH1, D=lcd_d, D=bus[11:4], \"D0..7=Channel 4..11\" or ENAB=low.";
 /// A wider source is taken for a mistake, not for a deeper colour.
@@ -20,6 +24,57 @@ pub(crate) struct Request {
     /// The group, where it was named as a whole.
     group: Option<Group>,
     source: String,
+    /// Those of its pins that another capture of the run has a mapping for, so that this one may do without.
+    met_elsewhere: PinSet,
+}
+
+/// Why a request cannot be applied.
+enum Refusal {
+    /// It may be meant for another capture.
+    NoChannel(Error),
+    Mistake(Error),
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self::Mistake(error)
+    }
+}
+
+/// Gives each pin the last of its requests whose channel the capture has.
+pub(super) fn apply(requests: &[Request], wiring: &mut Wiring) -> Result<()> {
+    let mut unmet = Vec::new();
+    for request in requests {
+        match request.apply(wiring) {
+            Ok(()) => unmet
+                .retain(|(earlier, _): &(&Request, Error)| !request.pin_set().contains(earlier.pin_set())),
+            Err(Refusal::NoChannel(error)) => unmet.push((request, error)),
+            Err(Refusal::Mistake(error)) => return Err(request.blamed(error)),
+        }
+    }
+    for (request, error) in unmet {
+        if !(wiring.captured() | request.met_elsewhere).meets(request.pin_set()) {
+            return Err(request.blamed(error));
+        }
+        wiring.notes.push(format!(
+            "--map {} is passed over, as this capture has no such channel.",
+            shell_word(&request.text)
+        ));
+    }
+    Ok(())
+}
+
+/// Lets the other captures of a run do without the pins that the requests find a channel for in this one.
+pub(crate) fn share_requests(requests: &mut [Request], bus: &Bus, site: Site) {
+    let channels = &site.capture.header.channels;
+    let mut wiring = Wiring::new(bus, channels, in_scope(channels, site.scope).unwrap_or_default());
+    for request in requests.iter() {
+        // Its own check reports what is wrong.
+        _ = request.apply(&mut wiring);
+    }
+    for request in requests {
+        request.met_elsewhere |= wiring.probed();
+    }
 }
 
 impl Request {
@@ -35,11 +90,25 @@ impl Request {
             Some(group) => group.pins().iter().collect(),
             None => find_pins(name, pins)?,
         };
-        Ok(Self { text: text.to_owned(), pins, group: group.cloned(), source: source.to_owned() })
+        Ok(Self {
+            text: text.to_owned(),
+            pins,
+            group: group.cloned(),
+            source: source.to_owned(),
+            met_elsewhere: PinSet::NONE,
+        })
+    }
+
+    fn pin_set(&self) -> PinSet {
+        self.pins.iter().copied().collect()
+    }
+
+    fn blamed(&self, error: Error) -> Error {
+        error.about(format_args!("--map {}", self.text))
     }
 
     /// Connects the pins, over any earlier request for them.
-    pub(super) fn apply(&self, wiring: &mut Wiring) -> Result<()> {
+    fn apply(&self, wiring: &mut Wiring) -> Result<(), Refusal> {
         let is_high = self.source.eq_ignore_ascii_case("high");
         if is_high || self.source.eq_ignore_ascii_case("low") {
             for &pin in &self.pins {
@@ -51,19 +120,19 @@ impl Request {
         let is_inverted = self.source.starts_with(['!', '~'])
             && !wiring.among.iter().any(|channel| *channel.name == self.source);
         let name = if is_inverted { self.source[1..].trim() } else { &self.source };
-        let links = self.bits(name, wiring).and_then(|bits| self.pair(bits));
-        for Link { pin, bit } in links.map_err(|error| error.about(format_args!("--map {}", self.text)))? {
+        for Link { pin, bit } in self.pair(self.bits(name, wiring)?)? {
             wiring.sources.insert(pin, Source::Channel { bit, is_inverted });
         }
         Ok(())
     }
 
     /// The bits that `name` stands for, in the order in which they meet the pins.
-    fn bits<'a>(&self, name: &str, wiring: &Wiring<'a>) -> Result<Vec<Bit<'a>>> {
+    fn bits<'a>(&self, name: &str, wiring: &Wiring<'a>) -> Result<Vec<Bit<'a>>, Refusal> {
         if let Some(channel) = wiring.channels.find(name, &wiring.among)? {
             if channel.kind == Kind::Other {
                 return Err(Error::new(format_args!("`{name}` holds no levels or voltages"))
-                    .with_help("Name a wire, a vector or a voltage."));
+                    .with_help("Name a wire, a vector or a voltage.")
+                    .into());
             }
             let mut bits = Bit::all(channel);
             if self.pins.first() > self.pins.last() {
@@ -84,7 +153,7 @@ impl Request {
             return Ok(bits);
         }
         let wires = if self.pins.len() > 1 { numbered_wires(name, wiring) } else { Vec::new() };
-        if wires.is_empty() { Err(Channels::no_such(name, &wiring.among)) } else { Ok(wires) }
+        if wires.is_empty() { Err(no_such_channel(name, wiring)) } else { Ok(wires) }
     }
 
     fn pair<'a>(&self, bits: Vec<Bit<'a>>) -> Result<Vec<Link<'a>>> {
@@ -102,6 +171,10 @@ impl Request {
         }
         Ok(self.pins.iter().zip(bits).map(|(&pin, bit)| Link { pin, bit }).collect())
     }
+}
+
+fn no_such_channel(name: &str, wiring: &Wiring) -> Refusal {
+    Refusal::NoChannel(Channels::no_such(name, &wiring.among))
 }
 
 fn is_called(given: &str, name: &str, aliases: &[String]) -> bool {
@@ -150,12 +223,12 @@ fn split_index(name: &str) -> Option<(&str, i64)> {
     Some((vector, number.parse().ok()?))
 }
 
-fn bits_of_run<'a>(run: &Run, is_slice: bool, wiring: &Wiring<'a>) -> Result<Vec<Bit<'a>>> {
+fn bits_of_run<'a>(run: &Run, is_slice: bool, wiring: &Wiring<'a>) -> Result<Vec<Bit<'a>>, Refusal> {
     let stem = run.stem;
     let mut bits = Vec::new();
     for number in run.numbers() {
         let name = if is_slice { format!("{stem}[{number}]") } else { format!("{stem}{number}") };
-        let Some(bit) = find_bit(&name, wiring)? else { return Err(Channels::no_such(&name, &wiring.among)) };
+        let Some(bit) = find_bit(&name, wiring)? else { return Err(no_such_channel(&name, wiring)) };
         bits.push(bit);
     }
     Ok(bits)
@@ -168,38 +241,4 @@ fn numbered_wires<'a>(bus: &str, wiring: &Wiring<'a>) -> Vec<Bit<'a>> {
         spellings.iter().find_map(|name| find_bit(name, wiring).unwrap_or(None))
     };
     (0..MAX_BITS).map_while(wire).collect()
-}
-
-/// `D0..7`, `D7..D0` or `D[7:0]`.
-struct Run<'a> {
-    stem: &'a str,
-    first: u32,
-    last: u32,
-}
-
-impl<'a> Run<'a> {
-    fn parse(text: &'a str) -> Option<Self> {
-        let run = match split_range(text) {
-            (stem, Some(Kind::Vector { left, right })) => {
-                Self { stem, first: u32::try_from(left).ok()?, last: u32::try_from(right).ok()? }
-            }
-            _ => Self::with_dots(text)?,
-        };
-        if run.first.abs_diff(run.last) < MAX_BITS { Some(run) } else { None }
-    }
-
-    fn with_dots(text: &'a str) -> Option<Self> {
-        let (start, end) = text.rsplit_once("..")?;
-        let (stem, first) = split_number(start.trim_end())?;
-        let (repeated, last) = split_number(end.trim_start())?;
-        if repeated.is_empty() || repeated == stem { Some(Self { stem, first, last }) } else { None }
-    }
-
-    fn numbers(&self) -> Vec<u32> {
-        if self.first <= self.last {
-            (self.first..=self.last).collect()
-        } else {
-            (self.last..=self.first).rev().collect()
-        }
-    }
 }

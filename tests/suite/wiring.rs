@@ -233,3 +233,90 @@ fn a_window_holds_only_the_intervals_that_lie_inside_it() {
         &["nothing was recorded"],
     );
 }
+
+/// A VCD's wires, declared again in an inner scope under these names, with nets of their own that never switch.
+fn with_inner_nets(text: &str, names: &str) -> String {
+    let wires: String = names
+        .split(' ')
+        .enumerate()
+        .map(|(index, name)| format!("$var wire 1 ~{index} {name} $end "))
+        .collect();
+    text.replacen("$upscope", &format!("$scope module timing $end {wires}$upscope $end $upscope"), 1)
+}
+
+#[test]
+fn a_prefix_that_found_pins_share_names_the_others() {
+    let text =
+        named(&Tft::TINY.wave(), "DVI_CLK DVI_HS DVI_VS DVI_DE", |colour, bit| format!("DVI_{colour}{bit}"));
+    let text = text.replacen("$upscope", "$var wire 1 ~ clk $end $upscope", 1);
+    assert_eq!(channel(&wired(text, "tiny-tft", &Options::default()), "CK"), "DVI_CLK");
+}
+
+#[test]
+fn oddly_named_ports_are_told_by_behaviour_and_beat_inner_nets() {
+    let text = named(&Tft::TINY.wave(), "LCD_CLK LCD_HYNC row_out LCD_DEN", |colour, bit| {
+        format!("LCD_{colour}{bit}")
+    });
+    let report =
+        wired(with_inner_nets(&text, "pclk hsync vsync de red green blue"), "tiny-tft", &Options::default());
+    assert_has(
+        &report.notes.concat(),
+        &["As a guess", "--scope", "HSYNC=bench.LCD_HYNC", "VSYNC=bench.row_out"],
+    );
+}
+
+#[test]
+fn pins_are_told_whatever_their_polarity_the_size_and_the_clock() {
+    let small = Tft {
+        bits: [1; 3],
+        width: 200,
+        enable_width: 200,
+        clocks: 280,
+        height: 100,
+        lines: 120,
+        ..Tft::QVGA
+    };
+    for flipped in ["HSYNC", "VSYNC", "ENAB"] {
+        for pins in ["ENAB VSYNC HSYNC CK R0", "ENAB VSYNC HSYNC"] {
+            let wave = small
+                .wave()
+                .invert(flipped)
+                .only(pins)
+                .renamed(|index, _| ["red_lead", "x", "y", "z", "w"][index].to_owned());
+            let report = check(&wave, "tcg057");
+            assert_eq!(
+                ["ENAB", "VSYNC", "HSYNC"].map(|pin| channel(&report, pin)),
+                ["red_lead", "x", "y"],
+                "{flipped}"
+            );
+            assert_eq!(channel(&report, "CK"), if pins.contains("CK") { "z" } else { "" });
+        }
+    }
+}
+
+#[test]
+fn unused_channels_that_switch_are_offered_for_a_missing_pin() {
+    let mut wave = STN.wave().without("FRM");
+    wave.set("busy", 0.0, false).pulse("busy", 2100.0, 2200.0).set("idle", 0.0, true);
+    let words = check(&wave, "tiny-stn").words("fFRM");
+    assert_has(&words, &["FRM was not found", "unused: bench.busy.", "--map FRM=bench.busy"]);
+    assert!(!words.contains("not captured"), "{words}");
+}
+
+#[test]
+fn each_capture_takes_the_mappings_whose_channels_it_has() {
+    let labelled =
+        |pins: &str, stem: &str| STN.wave().only(pins).renamed(|index, _| format!("{stem}{index}")).vcd();
+    let desk = Desk::new();
+    desk.write("analyzer.vcd", labelled("CP LOAD FRM", "A")).write("scope.vcd", labelled("LOAD CP", "CH"));
+    let both = "analyzer.vcd scope.vcd --panel kcg047 --combine --json - --map CP=A0 --map CP=CH1";
+    let json = desk.run(&format!("{both} --map frame=A2")).json();
+    assert_eq!(
+        [0, 1].map(|index| json["captures"][index]["channels"]["CP"].clone()),
+        ["bench.A0", "bench.CH1"]
+    );
+    desk.run(&format!("{both} --map FRM=A7")).refused(&["no channel `A7`"]);
+
+    let report = check_with(labelled("CP LOAD", "A"), &panel("tiny-stn"), &mapped(&["CP=A0", "CP=CH1"]));
+    assert_has(&report.notes.concat(), &["--map CP=CH1 is passed over"]);
+}

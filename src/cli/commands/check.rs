@@ -23,7 +23,8 @@ struct ReportOutput {
 
 pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Result<Exit> {
     let settings = Settings::new(arguments)?;
-    let plan = Plan::new(&settings.panel, &settings.options)?;
+    let mut plan = Plan::new(&settings.panel, &settings.options)?;
+    plan.share_mappings(&settings.captures);
     let baseline = settings.baseline.as_deref().map(Baseline::load).transpose()?;
     let frames = match &settings.options.frames {
         Some(folder) => Some(FrameFolder::prepare(folder, &settings.inputs)?),
