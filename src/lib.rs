@@ -2,7 +2,7 @@
 //!
 //! This is the library behind the `panelcheck` command, for test benches written in Rust.
 //! Load a [`Panel`], [`check`] a capture with some [`Options`], and read the [`CaptureReport`].
-//! [`generate`] makes a legal capture to start from.
+//! [`generate`] makes a legal capture to start from, and [`describe`] says what is on a bus with no spec.
 //!
 //! ```
 //! use panelcheck::{Options, Panel, Stimulus, Verdict};
@@ -23,6 +23,9 @@
 //! assert_eq!(report.frames.complete, 1);
 //! let setup_ns = report.check("tDS").and_then(|check| check.min);
 //! assert!(setup_ns >= Some(100.0), "we want more set-up time than the datasheet does");
+//!
+//! let bus = panelcheck::describe(&path, &Options::default())?;
+//! assert_eq!((bus.width, bus.height), (Some(320), Some(240)));
 //! # Ok(())
 //! # }
 //! ```
@@ -45,14 +48,18 @@ mod tests;
 mod verdict;
 mod wiring;
 
+pub use bus::{Axis, ClockEdge, Mode, Polarity};
 pub use capture::SampleRate;
 #[doc(hidden)]
 pub use cli::main as cli_main;
 pub use job::check::{check, check_reader};
+pub use job::describe::{describe, describe_reader};
 pub use job::generate::{Pattern, Stimulus, generate};
 pub use job::options::Options;
 pub use panel::Panel;
-pub use report::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, Table};
+pub use report::{
+    CaptureReport, Check, Description, Frames, Limit, Measurement, PanelSummary, SetupHold, Table,
+};
 pub use signal::time::ResolutionSource;
 pub use support::error::Error;
 pub use synth::CaptureFormat;

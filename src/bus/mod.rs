@@ -4,9 +4,11 @@
 
 mod description;
 pub(crate) mod measures;
+mod mode;
 mod packing;
 pub(crate) mod pins;
 
 pub(crate) use description::{Bus, Edge, FixedPlace, Yardstick};
 pub(crate) use measures::{Measure, Offer, Sampling, Scope};
+pub use mode::{Axis, ClockEdge, Mode, Polarity};
 pub(crate) use packing::{Field, Packing};

@@ -2,6 +2,7 @@
 //!
 //! Measuring sees each pin in its role's usual polarity, whatever the panel's. The clock samples as it falls.
 
+use super::mode::{ClockEdge, Polarity};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::list;
 
@@ -95,6 +96,15 @@ impl Control {
 
     pub fn is_active_low(&self) -> bool {
         self.role.is_usually_low != self.is_inverted
+    }
+
+    pub fn polarity(&self) -> Polarity {
+        if self.is_active_low() { Polarity::Low } else { Polarity::High }
+    }
+
+    /// The edge on which a clock samples.
+    pub fn edge(&self) -> ClockEdge {
+        if self.is_inverted { ClockEdge::Rising } else { ClockEdge::Falling }
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a kind of bus provides: one field for each layer that needs code of its own.
 
+use super::observed::Describing;
 use crate::bus::Bus;
 use crate::explain::Wording;
 use crate::measure::Decoder;
@@ -16,6 +17,8 @@ pub(crate) struct Kind {
     pub spotter: Spotter,
     /// Follows its lines and frames.
     pub decoder: fn(&Bus) -> Box<dyn Decoder>,
+    /// Its mode, from what was counted with no spec.
+    pub describing: Describing,
     /// Its advice.
     pub wording: Wording,
     /// Works out a bus that meets a panel's limits.

@@ -1,11 +1,13 @@
 //! The kinds of bus, one folder each. No other code asks which kind it has.
 
 mod kind;
+mod observed;
 mod sizes;
 mod stn;
 mod tft;
 
 pub(crate) use kind::Kind;
+pub(crate) use observed::{Observed, Steady};
 
 use crate::bus::Bus;
 

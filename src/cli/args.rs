@@ -11,6 +11,7 @@ use crate::capture::SampleRate;
 const EXAMPLES: &str = "\
 Examples:
   panelcheck capture.vcd --panel kcg047
+  panelcheck describe capture.sr
   panelcheck digital.csv --panel kcg057 --vdd 5 --frames out --html report.html
   panelcheck bench.sr --panel kcg047 --map CP=D8 --map LOAD=D9 --map FRM=D10 --map D=D0..7
   panelcheck hot.csv cold.csv --config board.toml --junit timing.xml
@@ -45,7 +46,7 @@ pub(super) struct CheckArguments {
     /// VCD, FST, CSV, sigrok .sr or a Saleae export folder, plain or in gzip or zstd; `-` is standard input
     #[arg(value_name = "CAPTURE", required = true)]
     pub captures: Vec<PathBuf>,
-    /// A built-in panel (see `panelcheck panels`), or a spec file
+    /// A built-in panel (see `panelcheck panels`), or a spec file; without one, the bus is only described
     #[arg(long, value_name = "ID|FILE")]
     pub panel: Option<PathBuf>,
     /// The supply voltage, for a panel with a table for each
@@ -77,10 +78,10 @@ pub(super) struct ReadingArguments {
     /// Override what the file says or suggests, such as 100M; `exact` for none
     #[arg(long, value_name = "RATE", value_parser = explained(str::parse::<SampleRate>))]
     pub sample_rate: Option<SampleRate>,
-    /// Check only from this time of the capture, such as 2ms
+    /// Read only from this time of the capture, such as 2ms
     #[arg(long, value_name = "TIME", value_parser = explained(moment), allow_hyphen_values = true)]
     pub from: Option<f64>,
-    /// Check only up to this time of the capture
+    /// Read only up to this time of the capture
     #[arg(long, value_name = "TIME", value_parser = explained(moment), allow_hyphen_values = true)]
     pub to: Option<f64>,
 }
@@ -136,6 +137,8 @@ pub(super) struct ReportArguments {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
+    /// Say what is on the wire, with no spec: the bus, its pins, its mode and the panels that fit
+    Describe(DescribeArguments),
     /// Show a capture's format, length, sample period and channels
     Inspect(InspectArguments),
     /// List the built-in panels, or show one's pins and limits
@@ -156,6 +159,35 @@ pub(super) enum Command {
     },
     /// Print the manual page, in roff
     Man,
+}
+
+#[derive(Args)]
+pub(super) struct DescribeArguments {
+    /// The capture; `-` is standard input
+    pub capture: PathBuf,
+    /// The picture's width, where the capture leaves it open: without the clock, or on an STN
+    #[arg(long, value_name = "PIXELS")]
+    pub width: Option<usize>,
+    /// Print the mode in this form instead
+    #[arg(long = "as", value_name = "FORMAT")]
+    pub format: Option<ModeFormat>,
+    /// Write the description as JSON
+    #[arg(long, value_name = "FILE|-")]
+    pub json: Option<PathBuf>,
+    /// Save each complete frame as frame-0001.png and so on
+    #[arg(long, value_name = "DIR")]
+    pub frames: Option<PathBuf>,
+    /// The number of threads [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub reading: ReadingArguments,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum ModeFormat {
+    /// A spec file that the capture passes
+    Spec,
 }
 
 #[derive(Args)]

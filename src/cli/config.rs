@@ -103,13 +103,15 @@ impl<'a> Config<'a> {
         }
     }
 
-    /// The entries of `[map]`, as `--map` takes them.
-    pub fn mappings(&self, panel: &Panel) -> Result<Vec<String>> {
+    /// The entries of `[map]`, as `--map` takes them. Their pins must be the panel's, if one is named.
+    pub fn mappings(&self, panel: Option<&Panel>) -> Result<Vec<String>> {
         let Some(map) = self.table.get("map") else { return Ok(Vec::new()) };
         let mut mappings = Vec::new();
         for entry in map.table()?.entries() {
             let mapping = format!("{}={}", entry.key, entry.text()?);
-            Request::parse(&mapping, &panel.bus.pins).map_err(|error| entry.key_place.blame(error))?;
+            if let Some(panel) = panel {
+                Request::parse(&mapping, &panel.bus.pins).map_err(|error| entry.key_place.blame(error))?;
+            }
             mappings.push(mapping);
         }
         Ok(mappings)

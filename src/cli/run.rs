@@ -32,6 +32,7 @@ fn run(arguments: Arguments, console: &Console) -> Result<Exit> {
         return commands::check(arguments.check, console);
     };
     match command {
+        Command::Describe(arguments) => commands::describe(arguments, console)?,
         Command::Inspect(arguments) => commands::inspect(&arguments, console)?,
         Command::Generate(arguments) => commands::generate(&arguments)?,
         Command::Panels { panel: None, .. } => commands::list_panels(console)?,

@@ -6,11 +6,9 @@ use super::args::{CheckArguments, ReadingArguments, ReportArguments};
 use super::config::{Config, NamedPanel};
 use super::values::moment;
 use crate::job::options::Options;
-use crate::job::panels::built_in_ids;
 use crate::panel::Panel;
 use crate::support::document::{Document, read_text};
-use crate::support::error::{Error, Result};
-use crate::support::text::list;
+use crate::support::error::Result;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum ReportKind {
@@ -37,7 +35,21 @@ pub(super) struct Settings {
     pub inputs: Vec<PathBuf>,
 }
 
-impl Settings {
+/// What the main command is asked for.
+pub(super) enum Asked {
+    Check(Box<Settings>),
+    /// No panel is named, so the captures can only be described.
+    NoPanel(Box<Unjudged>),
+}
+
+pub(super) struct Unjudged {
+    pub captures: Vec<PathBuf>,
+    pub options: Options,
+    /// Whether a program reads standard output, and expects a report there.
+    pub is_stdout_taken: bool,
+}
+
+impl Asked {
     pub fn new(flags: CheckArguments) -> Result<Self> {
         // Having no config file is the same as having an empty one.
         let text = match &flags.config {
@@ -47,11 +59,26 @@ impl Settings {
         let path = flags.config.clone().unwrap_or_default();
         let name = path.to_string_lossy();
         let document = Document::parse(&name, &text)?;
-        Self::join(flags, &Config::new(&document, &path)?)
+        let config = Config::new(&document, &path)?;
+        Ok(match named_panel(flags.panel.as_deref(), &config)? {
+            Some(named) => Self::Check(Box::new(Settings::join(flags, &config, named)?)),
+            None => Self::NoPanel(Box::new(Unjudged::join(flags, &config)?)),
+        })
     }
+}
 
+impl Unjudged {
     fn join(flags: CheckArguments, config: &Config) -> Result<Self> {
-        let named = named_panel(flags.panel.as_deref(), config)?;
+        let mut options = reading_options(&flags.reading, config, None)?;
+        options.jobs = flags.jobs.or(config.jobs()?);
+        let reports = wanted_reports(flags.reports, config)?;
+        let is_stdout_taken = reports.iter().any(|report| report.path == Path::new("-"));
+        Ok(Self { captures: flags.captures, options, is_stdout_taken })
+    }
+}
+
+impl Settings {
+    fn join(flags: CheckArguments, config: &Config, named: NamedPanel) -> Result<Self> {
         let panel = match flags.vdd {
             Some(vdd) => named.panel.with_vdd(vdd)?,
             None => config.apply_vdd(named.panel)?,
@@ -84,21 +111,16 @@ impl Settings {
     }
 }
 
-fn named_panel(flag: Option<&Path>, config: &Config) -> Result<NamedPanel> {
-    if let Some(path) = flag {
-        return Ok(NamedPanel { path: path.to_owned(), panel: Panel::load(path)? });
+fn named_panel(flag: Option<&Path>, config: &Config) -> Result<Option<NamedPanel>> {
+    match flag {
+        Some(path) => Ok(Some(NamedPanel { path: path.to_owned(), panel: Panel::load(path)? })),
+        None => config.panel(),
     }
-    if let Some(named) = config.panel()? {
-        return Ok(named);
-    }
-    let known = list(built_in_ids());
-    Err(Error::new("no panel is named")
-        .with_help(format_args!("Add --panel with one of {known}, or with the path of a spec file.")))
 }
 
 /// The file's values are read even where a flag overrides them, so that its mistakes always show.
 fn check_options(flags: &CheckArguments, config: &Config, panel: &Panel) -> Result<Options> {
-    let mut options = reading_options(&flags.reading, config, panel)?;
+    let mut options = reading_options(&flags.reading, config, Some(panel))?;
     options.only = config.only(panel)?;
     if !flags.verdict.only.is_empty() {
         options.only = flags.verdict.only.clone();
@@ -113,7 +135,7 @@ fn check_options(flags: &CheckArguments, config: &Config, panel: &Panel) -> Resu
     Ok(options)
 }
 
-fn reading_options(flags: &ReadingArguments, config: &Config, panel: &Panel) -> Result<Options> {
+fn reading_options(flags: &ReadingArguments, config: &Config, panel: Option<&Panel>) -> Result<Options> {
     // A later mapping overrides an earlier one, so the flags go last.
     let mut map = config.mappings(panel)?;
     map.extend_from_slice(&flags.map);

@@ -54,21 +54,20 @@ pub(crate) fn check_path(
 }
 
 fn check_input(name: &str, input: Input, plan: &Plan, frames: Option<&Path>) -> Result<CaptureReport> {
-    let source = Source::open(input, plan.options)?;
-    let wiring = wire(&source, plan)?;
-    let panel = at_probed_supply(plan.panel, &wiring, &source)?;
+    check_source(name, &Source::open(input, plan.options)?, plan, frames)
+}
+
+pub(super) fn check_source(
+    name: &str,
+    source: &Source,
+    plan: &Plan,
+    frames: Option<&Path>,
+) -> Result<CaptureReport> {
+    let wiring = wire(source, plan)?;
+    let panel = at_probed_supply(plan.panel, &wiring, source)?;
     let rows = plan.rows(&panel);
     let (selection, lanes) = wiring.selection();
-    let bench = Bench {
-        plan,
-        panel: &panel,
-        rows: &rows,
-        source: &source,
-        wiring: &wiring,
-        selection,
-        lanes,
-        frames,
-    };
+    let bench = Bench { plan, panel: &panel, rows: &rows, source, wiring: &wiring, selection, lanes, frames };
     let settled =
         source.settle(&bench.selection, |gauge, pass| bench.run(gauge, pass), |run| &run.measured.summary)?;
     bench.report(name, settled)

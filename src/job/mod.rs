@@ -2,6 +2,7 @@
 
 pub(crate) mod check;
 pub(crate) mod choice;
+pub(crate) mod describe;
 mod diagram;
 pub(crate) mod generate;
 pub(crate) mod inspect;
@@ -10,6 +11,5 @@ pub(crate) mod panels;
 mod pictures;
 pub(crate) mod plan;
 mod rows;
-#[allow(dead_code)]
 mod sighting;
 mod source;

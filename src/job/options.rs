@@ -4,10 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use crate::capture::{Pass, SampleRate};
+use crate::panel::MAX_SIDE;
 use crate::signal::units::is_plausible_rate;
 use crate::support::error::{Error, Result};
 
-/// How to check a capture. Start from [`Options::default`], which suits most, and set what you need.
+/// How to check or describe a capture. Start from [`Options::default`], which suits most, and set what you need.
 ///
 /// Each field does what the command-line flag of the same name does.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +36,8 @@ pub struct Options {
     pub expect: Option<PathBuf>,
     /// A folder to save the frames in. Pictures of an earlier run there are removed.
     pub frames: Option<PathBuf>,
+    /// For `describe`: the picture's width in pixels, where the capture leaves it open.
+    pub width: Option<usize>,
     /// The number of threads; by default, one for each core.
     pub jobs: Option<NonZeroUsize>,
     /// Checks or tables that do not count, each with the reason.
@@ -57,6 +60,12 @@ impl Options {
         {
             return Err(Error::new("the window ends before it starts")
                 .with_help("Give --to a later time than --from."));
+        }
+        if let Some(width) = self.width
+            && !(1..=MAX_SIDE).contains(&width)
+        {
+            return Err(Error::new(format_args!("{width} is not a panel's width"))
+                .with_help(format_args!("Give --width in pixels, from 1 to {MAX_SIDE}.")));
         }
         Ok(())
     }

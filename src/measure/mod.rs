@@ -4,8 +4,10 @@
 //! lines and frames are followed by the [`Decoder`] of the bus's kind.
 
 mod analog;
+mod census;
 mod clock;
 mod derive;
+mod distribution;
 mod echoes;
 mod findings;
 mod frame;
@@ -19,6 +21,8 @@ mod task;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use census::Census;
+pub(crate) use distribution::{Bin, Distribution};
 pub(crate) use findings::{Findings, Probe, Remarks, Stop, UsualLine};
 pub(crate) use frame::Frame;
 pub(crate) use gauge::{Gauge, Reference, Sample};

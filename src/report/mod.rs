@@ -5,7 +5,10 @@ mod capture_text;
 mod check_text;
 mod columns;
 mod combine;
+mod description;
 mod diagram;
+mod draft;
+mod geometry;
 mod html;
 mod inspection;
 mod json;
@@ -21,7 +24,11 @@ mod tables;
 mod terminal;
 
 pub(crate) use baseline::Baseline;
+pub use description::{Description, SetupHold};
+pub(crate) use description::{Misfit, PinUse};
 pub(crate) use diagram::{Diagram, Shape, Signal};
+pub(crate) use draft::{Draft, DraftLimit, NOT_SHOWN};
+pub(crate) use geometry::{Figure, Geometry, Parts};
 pub(crate) use html::html;
 pub(crate) use inspection::{ChannelSummary, Inspection};
 pub(crate) use json::json;
@@ -31,4 +38,4 @@ pub use model::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, 
 pub(crate) use model::{FORMAT_VERSION, Picture, Report, Stretch, Unreadable};
 pub(crate) use panels::{panel_list, panel_table};
 pub(crate) use tables::tables;
-pub(crate) use terminal::terminal;
+pub(crate) use terminal::{described, terminal};

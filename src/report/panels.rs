@@ -41,7 +41,7 @@ fn function(control: &Control) -> String {
     } else if control.pin() == CLOCK {
         format!("{function}, samples as it {}", if control.is_inverted { "rises" } else { "falls" })
     } else {
-        format!("{function}, active {}", if control.is_active_low() { "low" } else { "high" })
+        format!("{function}, active {}", control.polarity())
     }
 }
 

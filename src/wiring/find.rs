@@ -29,7 +29,6 @@ impl<'a> Wiring<'a> {
     }
 
     /// Wires these mappings and nothing else.
-    #[allow(dead_code)]
     pub fn as_mapped(bus: &'a Bus, channels: &'a Channels, map: &[String]) -> Result<Self> {
         let mut wiring = Self::new(bus, channels, channels.list.iter().collect());
         let requests: Result<Vec<_>> = map.iter().map(|mapping| Request::parse(mapping, &bus.pins)).collect();

@@ -2,13 +2,18 @@
 
 use super::connections::{Source, Wiring};
 use crate::bus::pins::DATA;
-use crate::signal::pins::PinSet;
+use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::{shell_word, split_number};
 
 impl Wiring<'_> {
     /// Each connected pin and its channel.
     pub fn by_pin(&self) -> Vec<(String, String)> {
         self.each_mapping(PinSet::ALL).into_iter().map(|mapping| (mapping.pin, mapping.source)).collect()
+    }
+
+    /// What a pin is connected to, as `--map` names it.
+    pub fn source_of(&self, pin: Pin) -> Option<String> {
+        Some(self.source_text(*self.sources.get(&pin)?))
     }
 
     /// The `PIN=CHANNEL` mappings of these pins, with runs of data bits as ranges.

@@ -6,6 +6,7 @@ mod advice;
 mod baseline;
 mod clockless;
 mod command_line;
+mod describe;
 mod faults;
 mod formats;
 mod frozen;

@@ -3,6 +3,7 @@
 mod advice;
 mod bus;
 mod decoder;
+mod describe;
 mod frames;
 mod lines;
 mod pins;
@@ -21,6 +22,7 @@ pub(super) static KIND: Kind = Kind {
     recognise: recognise::recognise,
     spotter: sight::SPOTTER,
     decoder: decoder::decoder,
+    describing: describe::DESCRIBING,
     wording: Wording { remedy: advice::remedy, hint: advice::hint },
     solve: synth::solve,
 };

@@ -4,6 +4,7 @@ mod advice;
 mod bus;
 mod clocking;
 mod decoder;
+mod describe;
 mod enable;
 mod enable_only;
 mod fixed_place;
@@ -27,6 +28,7 @@ pub(super) static KIND: Kind = Kind {
     recognise: recognise::recognise,
     spotter: sight::SPOTTER,
     decoder: decoder::decoder,
+    describing: describe::DESCRIBING,
     wording: Wording { remedy: advice::remedy, hint: advice::hint },
     solve: synth::solve,
 };

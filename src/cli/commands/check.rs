@@ -7,13 +7,15 @@ use crate::cli::console::Console;
 use crate::cli::exit::Exit;
 use crate::cli::frame_folder::FrameFolder;
 use crate::cli::output::Output;
-use crate::cli::settings::{ReportKind, Settings};
+use crate::cli::settings::{Asked, ReportKind, Settings, Unjudged};
 use crate::cli::staging;
 use crate::job::check::check_path;
+use crate::job::describe::describe_path;
+use crate::job::panels::built_in_ids;
 use crate::job::plan::Plan;
 use crate::report::{self, Baseline, Report, Unreadable};
 use crate::support::error::{Error, Result};
-use crate::support::text::{printable, shell_word};
+use crate::support::text::{list, printable, shell_word};
 
 /// A report that was asked for, with a place that is known to take it.
 struct ReportOutput {
@@ -22,7 +24,10 @@ struct ReportOutput {
 }
 
 pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Result<Exit> {
-    let settings = Settings::new(arguments)?;
+    let settings = match Asked::new(arguments)? {
+        Asked::Check(settings) => settings,
+        Asked::NoPanel(unjudged) => return describe_instead(&unjudged, console),
+    };
     let mut plan = Plan::new(&settings.panel, &settings.options)?;
     plan.share_mappings(&settings.captures);
     let baseline = settings.baseline.as_deref().map(Baseline::load).transpose()?;
@@ -51,6 +56,21 @@ pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Res
         console.print(&report::terminal(&report))?;
     }
     Ok(Exit::for_verdict(report.verdict, settings.allows_inconclusive))
+}
+
+/// It ends in an error all the same, since a gate that has lost its `--panel` must not go green.
+fn describe_instead(unjudged: &Unjudged, console: &Console) -> Result<Exit> {
+    if !unjudged.is_stdout_taken {
+        for path in &unjudged.captures {
+            match console.with_progress(path, |progress| describe_path(path, &unjudged.options, progress)) {
+                Ok(description) => console.print(&(report::described(&description) + "\n"))?,
+                Err(error) => console.error(&error),
+            }
+        }
+    }
+    let known = list(built_in_ids());
+    Err(Error::new("no panel is named, so there is no verdict")
+        .with_help(format_args!("Add --panel with one of {known}, or with the path of a spec file.")))
 }
 
 fn prepare_outputs(settings: &Settings) -> Result<Vec<ReportOutput>> {

@@ -58,6 +58,11 @@ pub(crate) fn labelled(label: &str, text: &str) -> String {
     wrapped(text, &label, &" ".repeat(LABEL_WIDTH))
 }
 
+/// A label and a command, which stays on one line so that it can be copied.
+pub(super) fn labelled_unwrapped(label: &str, text: &str) -> String {
+    bold(&format!("{label:LABEL_WIDTH$}")) + &printable(text)
+}
+
 /// Lines break only at spaces, so that flags and paths can be copied.
 pub(super) fn wrapped(text: &str, first_indent: &str, later_indent: &str) -> String {
     let options = textwrap::Options::new(WIDTH)

@@ -100,7 +100,7 @@ fn remark_block(remark: &Remark) -> String {
     lines.join("\n")
 }
 
-fn notes_block(notes: &[String]) -> String {
+pub(super) fn notes_block(notes: &[String]) -> String {
     let lead = format!("{} ", bold("note"));
     let lines: Vec<String> = notes.iter().map(|note| wrapped(note, &lead, INDENT)).collect();
     lines.join("\n")

@@ -1,0 +1,81 @@
+//! `describe`: says what is on a bus, with no spec.
+
+use crate::cli::args::{DescribeArguments, ModeFormat};
+use crate::cli::console::{Console, print_plain};
+use crate::cli::frame_folder::FrameFolder;
+use crate::cli::output::Output;
+use crate::cli::staging;
+use crate::job::describe::describe_path;
+use crate::job::options::Options;
+use crate::report::{self, Description};
+use crate::support::error::{Error, Result};
+
+pub(in crate::cli) fn describe(arguments: DescribeArguments, console: &Console) -> Result<()> {
+    let capture = &arguments.capture;
+    let inputs = [capture.clone()];
+    let json = match &arguments.json {
+        Some(path) => Some(Output::prepare(path, &inputs)?),
+        None => None,
+    };
+    let is_stdout_taken = json.as_ref().is_some_and(Output::is_stdout);
+    if is_stdout_taken && arguments.format.is_some() {
+        return Err(Error::new("--as and `--json -` would both print").with_help("Give --json a file."));
+    }
+    let frames = match &arguments.frames {
+        Some(folder) => Some(FrameFolder::prepare(folder, &inputs)?),
+        None => None,
+    };
+    let options = options(&arguments, frames.as_ref());
+    let description =
+        console.with_progress(capture, |progress| describe_path(capture, &options, progress))?;
+    let mode = match arguments.format {
+        Some(format) => Some(mode_text(&description, format)?),
+        None => None,
+    };
+    save(&description, json.as_ref(), frames.as_ref())?;
+    match mode {
+        Some(text) => print_plain(text.as_bytes()),
+        None if is_stdout_taken => Ok(()),
+        None => console.print(&report::described(&description)),
+    }
+}
+
+fn options(arguments: &DescribeArguments, frames: Option<&FrameFolder>) -> Options {
+    let reading = &arguments.reading;
+    Options {
+        map: reading.map.clone(),
+        scope: reading.scope.clone(),
+        sample_rate: reading.sample_rate,
+        from_ns: reading.from,
+        to_ns: reading.to,
+        width: arguments.width,
+        jobs: arguments.jobs,
+        frames: frames.map(|frames| frames.draft(0, 1)),
+        ..Options::default()
+    }
+}
+
+fn mode_text(description: &Description, format: ModeFormat) -> Result<String> {
+    match format {
+        ModeFormat::Spec => description.spec().map(str::to_owned).ok_or_else(|| {
+            Error::new("it settles no figure that a spec could limit")
+                .about(&description.path)
+                .with_help("Run `describe` without --as to see what it lacks.")
+        }),
+    }
+}
+
+fn save(description: &Description, json: Option<&Output>, frames: Option<&FrameFolder>) -> Result<()> {
+    if let Some(json) = json {
+        json.write(report::json(description))?;
+    }
+    staging::uninterrupted(|| {
+        if let Some(json) = json {
+            json.commit()?;
+        }
+        if let Some(frames) = frames {
+            frames.commit()?;
+        }
+        Ok(())
+    })
+}

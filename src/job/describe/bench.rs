@@ -1,0 +1,221 @@
+//! One capture from its bytes to its description, with no spec.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::audience::{Audience, candidates};
+use super::draft::draft;
+use super::fits::Fitting;
+use super::flags::reading_flags;
+use super::oddities::oddities;
+use super::pin_uses::{active_levels, channels, pin_uses, sampling_edge, setup_hold};
+use super::thresholds::voltages;
+use crate::bus::measures::{FRAME_RATE, LINE_CYCLE};
+use crate::bus::pins::CLOCK;
+use crate::bus::{Bus, Measure, Mode};
+use crate::buses::{Observed, kind_of};
+use crate::capture::{Input, Pass, Progress, Selection};
+use crate::job::options::Options;
+use crate::job::sighting::{Sighting, sight};
+use crate::job::source::{Settled, Source};
+use crate::measure::{Gauge, Measured, Task, VoltagePin, measure};
+use crate::panel::Panel;
+use crate::picture::{Gallery, paint};
+use crate::report::{Description, FORMAT_VERSION};
+use crate::signal::pins::PinSet;
+use crate::support::error::Result;
+use crate::wiring::Wiring;
+
+/// Says what bus the capture at `path` is of, which channel is which pin, and what mode is on the wire.
+///
+/// It is an error if the capture holds no display bus. Of the options, those that judge are ignored.
+pub fn describe(path: impl AsRef<Path>, options: &Options) -> Result<Description> {
+    describe_path(path.as_ref(), options, None)
+}
+
+/// Like [`describe`], for a capture that comes from a stream. The description and errors call it `name`.
+pub fn describe_reader(
+    name: &str,
+    reader: impl Read + Send + 'static,
+    options: &Options,
+) -> Result<Description> {
+    options.validate()?;
+    describe_input(name, Input::from_reader(Box::new(reader)), options).map_err(|error| error.about(name))
+}
+
+pub(crate) fn describe_path(
+    path: &Path,
+    options: &Options,
+    progress: Option<Progress>,
+) -> Result<Description> {
+    options.validate()?;
+    let name = path.to_string_lossy();
+    let subject = if name == "-" { "standard input" } else { &name };
+    Input::open(path)
+        .and_then(|input| describe_input(&name, input.reporting(progress), options))
+        .map_err(|error| error.about(subject))
+}
+
+fn describe_input(name: &str, input: Input, options: &Options) -> Result<Description> {
+    let source = Source::open(input, options)?;
+    let sighting = sight(&source, options, options.width)?;
+    let wiring = Wiring::as_mapped(&sighting.bus, &source.capture.header.channels, &sighting.map)?;
+    let (selection, lanes) = wiring.selection();
+    let bench = Bench {
+        options,
+        source: &source,
+        sighting: &sighting,
+        wiring: &wiring,
+        selection,
+        voltages: voltages(&source, &wiring, &lanes)?,
+        measures: counted_measures(&sighting.bus),
+        panels: candidates(&sighting)?,
+    };
+    let settled =
+        source.settle(&bench.selection, |gauge, pass| bench.run(gauge, pass), |run| &run.summary)?;
+    bench.description(name, settled)
+}
+
+fn counted_measures(bus: &Bus) -> Vec<Measure> {
+    let mut measures = kind_of(bus).describing.measures.to_vec();
+    measures.push(LINE_CYCLE);
+    for sampling in &bus.samplings {
+        measures.extend([sampling.setup, sampling.hold]);
+    }
+    measures
+}
+
+/// One capture, wired to the bus that was seen on it.
+struct Bench<'a> {
+    options: &'a Options,
+    source: &'a Source,
+    sighting: &'a Sighting,
+    wiring: &'a Wiring<'a>,
+    selection: Selection,
+    voltages: Vec<VoltagePin>,
+    measures: Vec<Measure>,
+    /// The built-in panels that may fit.
+    panels: Vec<Panel>,
+}
+
+impl Bench<'_> {
+    fn task(&self, gauge: Gauge) -> Task<'_> {
+        Task {
+            bus: &self.sighting.bus,
+            gauge,
+            captured: self.wiring.captured(),
+            probed: self.wiring.probed(),
+            inverted: self.selection.inverted,
+            voltages: self.voltages.clone(),
+            holds_values: self.source.capture.header.holds_values,
+            pulse_ns: 0.0,
+            keeps_frames: self.options.frames.is_some() && self.has_size(),
+            keeps_traces: false,
+        }
+    }
+
+    fn has_size(&self) -> bool {
+        self.sighting.has_width && self.sighting.has_height
+    }
+
+    fn run(&self, gauge: Gauge, pass: &Pass) -> Result<Measured<Audience<'_>>> {
+        let task = self.task(gauge);
+        let bus = task.bus;
+        let gallery = match &self.options.frames {
+            Some(folder) => Some(Gallery::new(folder, bus.packing.is_on_or_off())?),
+            None => None,
+        };
+        let audience = Audience::new(&self.measures, &self.panels, gauge);
+        let decoder = (kind_of(bus).decoder)(bus);
+        let capture = &self.source.capture;
+        let measured =
+            measure(capture, &self.selection, pass, &task, decoder, &audience, |frame| match &gallery {
+                Some(gallery) => gallery.add(frame.ordinal, &paint(bus, frame)),
+                None => Ok(()),
+            })?;
+        if let Some(gallery) = gallery {
+            gallery.finish(bus.width, bus.height)?;
+        }
+        Ok(measured)
+    }
+
+    fn description(&self, name: &str, settled: Settled<Measured<Audience>>) -> Result<Description> {
+        let Settled { outcome: Measured { observer, findings, summary, .. }, gauge, note } = settled;
+        let Self { options, source, sighting, wiring, .. } = *self;
+        let capture = &source.capture;
+        let task = self.task(gauge);
+        let mut observed = Observed {
+            task: &task,
+            census: &observer.census,
+            findings: &findings,
+            has_width: sighting.has_width,
+            has_height: sighting.has_height,
+        };
+        // A width that was counted in clocks is no better than they are.
+        observed.has_width &= !observed.misses_clocks();
+        let describing = &kind_of(task.bus).describing;
+        let geometry = (describing.geometry)(&observed);
+        let mode = Mode {
+            clock_hz: observed.hertz(describing.clock_rate),
+            sampling_edge: sampling_edge(sighting).filter(|_| observed.has_clock()),
+            active: active_levels(&observed),
+            horizontal: geometry.horizontal.axis(),
+            vertical: geometry.vertical.axis(),
+        };
+        let clock_source = if observed.has_clock() { "measured" } else { "derived" };
+        let complete_frames =
+            if self.has_size() && observed.has_clock() { findings.complete_frames } else { 0 };
+
+        let mut notes = [capture.header.notes.clone(), sighting.notes.clone()].concat();
+        notes.extend(note);
+        notes.extend(capture.remarks(&summary));
+        notes.extend(oddities(&observed, &geometry));
+        if options.frames.is_some() && complete_frames == 0 {
+            notes.push(
+                "No picture is saved: that takes the clock, a known size and a whole frame.".to_owned(),
+            );
+        }
+
+        let setup_hold = setup_hold(&observed);
+        if observed.has_clock() && !sighting.has_edge && !setup_hold.is_empty() {
+            let edge = task.bus.pins.falling(CLOCK);
+            notes.push(format!(
+                "Times are taken as {edge}, though the data does not clearly suit that edge best."
+            ));
+        }
+        let fitting = Fitting { task: &task, findings: &findings, source, options };
+        let fits = fitting.fits(&self.panels, observer.judges);
+        let mut description = Description {
+            format_version: FORMAT_VERSION,
+            path: name.to_owned(),
+            format: capture.header.format,
+            duration_ns: source.span(&summary)?.duration_ns,
+            resolution_ns: gauge.period_ns(),
+            resolution_source: gauge.resolution.source,
+            complete_frames,
+            bus: task.bus.kind,
+            channels: channels(task.bus, wiring),
+            map: wiring.mappings(PinSet::ALL),
+            width: geometry.width,
+            height: geometry.height,
+            colour: geometry.is_colour,
+            data_bits: geometry.data_bits,
+            clocks_per_line: mode.horizontal.total,
+            line_rate_hz: observed.hertz(LINE_CYCLE),
+            frame_rate_hz: observed.hertz(FRAME_RATE),
+            clock_source: mode.clock_hz.map(|_| clock_source),
+            mode,
+            geometry,
+            setup_hold,
+            fits: fits.ids,
+            notes,
+            pins: pin_uses(task.bus, wiring),
+            misfits: fits.misfits,
+            flags: reading_flags(options),
+            given_width: options.width,
+            spec: None,
+        };
+        description.spec = draft(&description, &observed);
+        Ok(description)
+    }
+}

@@ -1,0 +1,117 @@
+//! Limits that a described capture passes, with a little room where they are not counts.
+
+use crate::bus::Measure;
+use crate::bus::pins::{CLOCK, Class};
+use crate::buses::{Observed, kind_of};
+use crate::measure::{Extent, Task};
+use crate::panel::Panel;
+use crate::report::{Description, Draft, DraftLimit};
+use crate::signal::units::Unit;
+use crate::support::text::shell_word;
+use crate::verdict::{Judge, Status, rulings};
+
+/// The room on each side of a rate, and under a least time, as shares of it.
+const RATE_ROOM: f64 = 0.02;
+const TIME_ROOM: f64 = 0.1;
+const DIGITS: i32 = 3;
+const USUAL_VDD: f64 = 3.3;
+
+/// The text of a spec file; none where no limit would pass.
+pub(super) fn draft(description: &Description, observed: &Observed) -> Option<String> {
+    let task = observed.task;
+    let mut assumed = task.bus.pins.of_class(Class::Timing) - observed.findings.pins.switched;
+    if description.mode.sampling_edge.is_none() {
+        assumed |= CLOCK;
+    }
+    let mut draft = Draft {
+        comments: comments(description),
+        bus: task.bus,
+        width: description.width,
+        height: description.height,
+        assumed,
+        own_keys: (kind_of(task.bus).describing.spec_keys)(task.bus),
+        vdd: task.voltages.first().map_or(USUAL_VDD, |voltage| (voltage.supply * 10.0).round() / 10.0),
+        limits: limits(description, observed),
+        unsettled: Vec::new(),
+    };
+    // What a capture settles depends on what the other rows allow, so those that remain are tried again.
+    loop {
+        let text = draft.text();
+        let panel = Panel::from_spec("draft", &text).ok()?;
+        let unsettled = unsettled(&panel, observed);
+        if unsettled.is_empty() {
+            return Some(text);
+        }
+        draft.limits.retain(|limit| !unsettled.contains(&limit.measure));
+        draft.unsettled.extend(unsettled);
+    }
+}
+
+fn comments(description: &Description) -> Vec<String> {
+    let flags: Vec<String> =
+        description.map.iter().map(|mapping| format!("--map {}", shell_word(mapping))).collect();
+    let mut comments = vec![
+        format!("Drafted by `panelcheck describe` from {}.", description.path),
+        "These limits are what that capture shows. To check against your panel, put in its datasheet's."
+            .to_owned(),
+        format!("The wiring was: {}", flags.join(" ")),
+    ];
+    comments.extend_from_slice(&description.notes);
+    comments
+}
+
+fn limits(description: &Description, observed: &Observed) -> Vec<DraftLimit> {
+    let bus = observed.task.bus;
+    let mut measures = kind_of(bus).describing.measures.to_vec();
+    for sampling in &bus.samplings {
+        if sampling.by != CLOCK || description.mode.sampling_edge.is_some() {
+            measures.extend([sampling.setup, sampling.hold]);
+        }
+    }
+    measures.into_iter().filter_map(|measure| limit(measure, observed)).collect()
+}
+
+fn limit(measure: Measure, observed: &Observed) -> Option<DraftLimit> {
+    let values = observed.values(measure)?;
+    let mut min = values.lowest()?.range.low;
+    let mut max = values.highest()?.range.high;
+    // An interval that the capture cuts may be the longest already.
+    for cut in values.extremes().iter().filter(|measurement| measurement.extent == Extent::Cut) {
+        if measure.unit == Unit::Hertz {
+            min = min.min(cut.seen.low);
+        } else {
+            max = max.max(cut.seen.high);
+        }
+    }
+    if measure.unit.is_count() {
+        return Some(DraftLimit { measure, min: min.floor(), max: Some(max.ceil()) });
+    }
+    if min <= 0.0 {
+        return None;
+    }
+    if measure.unit != Unit::Hertz {
+        return Some(DraftLimit { measure, min: rounded(min * (1.0 - TIME_ROOM)), max: None });
+    }
+    let max = if max.is_finite() { Some(rounded(max * (1.0 + RATE_ROOM))) } else { None };
+    Some(DraftLimit { measure, min: rounded(min * (1.0 - RATE_ROOM)), max })
+}
+
+/// To a few digits, which moves it by less than its room.
+fn rounded(value: f64) -> f64 {
+    let step = 10f64.powi(value.log10().floor() as i32 + 1 - DIGITS);
+    (value / step).round() * step
+}
+
+/// The measures whose rows a check of the same capture would not pass.
+fn unsettled(panel: &Panel, observed: &Observed) -> Vec<Measure> {
+    let task = Task { bus: &panel.bus, voltages: observed.task.voltages.clone(), ..*observed.task };
+    let mut judge = Judge::new(panel, panel.rows(), task.gauge, false);
+    observed.census.replay_extremes(&mut judge);
+    let mut measures = Vec::new();
+    for ruling in rulings(judge, panel.rows(), panel, &task, observed.findings) {
+        if ruling.status != Status::Pass {
+            measures.push(ruling.row.measure);
+        }
+    }
+    measures
+}

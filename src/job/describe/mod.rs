@@ -1,0 +1,13 @@
+//! `describe`: what is on a bus, with no spec. `bench.rs` shows the whole job.
+
+mod audience;
+mod bench;
+mod draft;
+mod fits;
+mod flags;
+mod oddities;
+mod pin_uses;
+mod thresholds;
+
+pub(crate) use bench::describe_path;
+pub use bench::{describe, describe_reader};

@@ -1,0 +1,195 @@
+//! The values that one measure took, counted in bins that merge exactly.
+
+use std::collections::BTreeMap;
+
+use super::gauge::Gauge;
+use super::measurement::{Extent, Measurement};
+use crate::bus::Measure;
+use crate::signal::bounds::Bounds;
+use crate::signal::time::Ticks;
+
+/// Further values of one measure still count towards its extremes.
+const MAX_BINS: usize = 4096;
+/// A time or a rate is binned as a float cut to four bits of mantissa: under 7 % wide at any scale.
+const BIN_SHIFT: u32 = 48;
+/// Times within this share of the median are one time, rounded in different ways.
+const NEAR_SHARE: f64 = 0.25;
+
+/// One value of a count, or a narrow band of a time or a rate.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bin {
+    /// The least that was seen in it.
+    pub value: f64,
+    /// The narrowest range that any of its measurements had.
+    pub range: Bounds,
+    pub count: u64,
+    /// When the first of them ends.
+    pub first: Ticks,
+    /// The sums of the measurements' `amount` and `per`.
+    amount: i128,
+    per: i128,
+}
+
+impl Bin {
+    fn of(measurement: &Measurement, times: u64) -> Self {
+        Self {
+            value: measurement.value,
+            range: measurement.range,
+            count: measurement.count * times,
+            first: measurement.time(),
+            amount: i128::from(measurement.amount) * i128::from(times),
+            per: i128::from(measurement.per) * i128::from(times),
+        }
+    }
+
+    fn merge(&mut self, other: Self) {
+        let looseness = |range: Bounds| (range.high - range.low, range.low);
+        if looseness(other.range) < looseness(self.range) {
+            self.range = other.range;
+        }
+        self.value = self.value.min(other.value);
+        self.count += other.count;
+        self.first = self.first.min(other.first);
+        self.amount += other.amount;
+        self.per += other.per;
+    }
+}
+
+/// The measurements that reach lowest and highest, by what was seen of them.
+#[derive(Clone, Copy, Debug)]
+struct Extremes {
+    lowest: Measurement,
+    highest: Measurement,
+}
+
+impl Extremes {
+    fn include(extremes: &mut Option<Self>, measurement: &Measurement) {
+        let known = extremes.get_or_insert(Self { lowest: *measurement, highest: *measurement });
+        if measurement.seen.low < known.lowest.seen.low {
+            known.lowest = *measurement;
+        }
+        if measurement.seen.high > known.highest.seen.high {
+            known.highest = *measurement;
+        }
+    }
+}
+
+/// The values that one measure took.
+#[derive(Clone, Debug)]
+pub(crate) struct Distribution {
+    pub(super) measure: Measure,
+    pub(super) is_derived: bool,
+    /// Of the whole measurements.
+    bins: BTreeMap<i64, Bin>,
+    whole: Option<Extremes>,
+    cut: Option<Extremes>,
+    possible: Option<Extremes>,
+}
+
+impl Distribution {
+    pub(super) fn new(measure: Measure, is_derived: bool) -> Self {
+        Self { measure, is_derived, bins: BTreeMap::new(), whole: None, cut: None, possible: None }
+    }
+
+    pub(super) fn add(&mut self, measurement: &Measurement, times: u64) {
+        self.include(measurement);
+        if measurement.extent != Extent::Whole {
+            return;
+        }
+        let key = if self.measure.unit.is_count() {
+            measurement.value.round() as i64
+        } else {
+            (measurement.value.to_bits() >> BIN_SHIFT) as i64
+        };
+        self.add_bin(key, Bin::of(measurement, times));
+    }
+
+    fn include(&mut self, measurement: &Measurement) {
+        let extremes = match measurement.extent {
+            Extent::Whole => &mut self.whole,
+            Extent::Cut => &mut self.cut,
+            Extent::Possible => &mut self.possible,
+        };
+        Extremes::include(extremes, measurement);
+    }
+
+    fn add_bin(&mut self, key: i64, bin: Bin) {
+        self.bins.entry(key).and_modify(|known| known.merge(bin)).or_insert(bin);
+        // To drop the greatest, not the latest, gives the same wherever the chunks are cut.
+        if self.bins.len() > MAX_BINS {
+            self.bins.pop_last();
+        }
+    }
+
+    pub(super) fn merge(&mut self, other: Self) {
+        for measurement in other.extremes() {
+            self.include(&measurement);
+        }
+        for (key, bin) in other.bins {
+            self.add_bin(key, bin);
+        }
+    }
+
+    /// A fixed limit that these meet is met by all.
+    pub fn extremes(&self) -> Vec<Measurement> {
+        let mut measurements = Vec::new();
+        for extremes in [self.whole, self.cut, self.possible].into_iter().flatten() {
+            measurements.extend([extremes.lowest, extremes.highest]);
+        }
+        measurements
+    }
+
+    /// The least and the greatest of the whole measurements.
+    pub fn lowest(&self) -> Option<Measurement> {
+        self.whole.map(|whole| whole.lowest)
+    }
+
+    pub fn highest(&self) -> Option<Measurement> {
+        self.whole.map(|whole| whole.highest)
+    }
+
+    /// How many whole measurements there were.
+    pub fn count(&self) -> u64 {
+        self.bins.values().map(|bin| bin.count).sum()
+    }
+
+    /// Of equals, the greatest: a fault more often cuts a thing in pieces than joins two.
+    pub fn commonest(&self) -> Option<Bin> {
+        self.bins.values().max_by_key(|bin| bin.count).copied()
+    }
+
+    /// Those that certainly differ from the commonest, the more common first.
+    pub fn odd_bins(&self) -> Vec<Bin> {
+        let Some(usual) = self.commonest() else { return Vec::new() };
+        let differs = |bin: &Bin| bin.range.high < usual.range.low || bin.range.low > usual.range.high;
+        let mut bins: Vec<Bin> = self.bins.values().copied().filter(differs).collect();
+        bins.sort_by_key(|bin| std::cmp::Reverse(bin.count));
+        bins
+    }
+
+    /// The mean of a time or a rate, without its pauses and glitches.
+    pub fn usual(&self, gauge: Gauge) -> Option<f64> {
+        let median = self.median()?;
+        let mut amount = 0;
+        let mut per = 0;
+        for bin in self.bins.values() {
+            if (bin.value - median).abs() <= NEAR_SHARE * median.abs() {
+                amount += bin.amount;
+                per += bin.per;
+            }
+        }
+        Some(gauge.value(self.measure.unit, amount as f64, per as f64)).filter(|mean| mean.is_finite())
+    }
+
+    fn median(&self) -> Option<f64> {
+        let total = self.count();
+        let mut so_far = 0;
+        for bin in self.bins.values() {
+            so_far += bin.count;
+            if 2 * so_far >= total {
+                return Some(bin.value);
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,109 @@
+//! What `describe` found. The serialised form of these types is its JSON.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::geometry::Geometry;
+use crate::bus::Mode;
+use crate::signal::time::ResolutionSource;
+
+/// What is on a bus, found with no spec. It displays as the terminal report, without colour.
+///
+/// Whatever the capture cannot show is `None`. Of differing values the commonest is given, and a note has the rest.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Description {
+    pub(crate) format_version: u32,
+    /// The capture's path, as it was given.
+    pub path: String,
+    /// The file's format, such as `vcd` or `saleae-csv`.
+    pub format: &'static str,
+    /// How long the described part is.
+    pub duration_ns: f64,
+    /// The sample period; 0 for a simulation.
+    pub resolution_ns: f64,
+    /// Where the sample period came from.
+    pub resolution_source: ResolutionSource,
+    /// How many frames it holds from their first row to their last.
+    pub complete_frames: u64,
+    /// The kind of bus, as a spec file names it: `tft` or `stn`.
+    pub bus: &'static str,
+    /// The channel of each control pin, by the pin's key in a spec file, such as `clock` or `hsync`.
+    pub channels: BTreeMap<&'static str, Option<String>>,
+    /// The whole wiring, data included, as [`Options::map`](crate::Options::map) takes it.
+    pub map: Vec<String>,
+    /// The pixels of a row.
+    pub width: Option<i64>,
+    /// The rows of the picture.
+    pub height: Option<i64>,
+    /// Whether a pixel has three colours.
+    pub colour: Option<bool>,
+    /// How many data lines were found; on a dual-scan STN, for each half.
+    pub data_bits: Option<u32>,
+    /// The clocks from one line's start to the next.
+    pub clocks_per_line: Option<i64>,
+    /// Lines a second.
+    pub line_rate_hz: Option<f64>,
+    /// Frames a second.
+    pub frame_rate_hz: Option<f64>,
+    /// Whether the clock was `measured`, or `derived` from the control pins and the width.
+    pub clock_source: Option<&'static str>,
+    /// The clock, the polarities and the porches.
+    #[serde(flatten)]
+    pub mode: Mode,
+    /// The least times that were seen, for the data and for each control pin that an edge reads.
+    pub setup_hold: Vec<SetupHold>,
+    /// The ids of the built-in panels of this size against which no row fails.
+    pub fits: Vec<String>,
+    /// Whatever is odd, assumed or unknown, as sentences.
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) geometry: Geometry,
+    #[serde(skip)]
+    pub(crate) pins: Vec<PinUse>,
+    #[serde(skip)]
+    pub(crate) misfits: Vec<Misfit>,
+    /// The flags that a further command needs to read the capture in the same way, as words of a shell.
+    #[serde(skip)]
+    pub(crate) flags: Vec<String>,
+    #[serde(skip)]
+    pub(crate) given_width: Option<usize>,
+    #[serde(skip)]
+    pub(crate) spec: Option<String>,
+}
+
+impl Description {
+    /// The text of a spec file that the capture passes, if it shows anything to set a limit on.
+    pub fn spec(&self) -> Option<&str> {
+        self.spec.as_deref()
+    }
+}
+
+/// How long some pins were steady around the edges that read them, at the least.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SetupHold {
+    /// `data`, or a control pin's key.
+    pub pin: &'static str,
+    /// Before the edge. It may be off by up to a sample period.
+    pub setup_ns: Option<f64>,
+    /// After the edge.
+    pub hold_ns: Option<f64>,
+}
+
+/// A control pin, or all the data pins.
+#[derive(Clone, Debug)]
+pub(crate) struct PinUse {
+    pub key: &'static str,
+    pub name: String,
+    pub channel: Option<String>,
+}
+
+/// A built-in panel of the right size that does not fit.
+#[derive(Clone, Debug)]
+pub(crate) struct Misfit {
+    pub id: String,
+    /// "fails fCK and THp".
+    pub reason: String,
+}

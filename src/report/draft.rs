@@ -1,0 +1,122 @@
+//! A spec file, drafted from what a capture shows.
+
+use crate::bus::pins::{CLOCK, Class, Control};
+use crate::bus::{Bus, Measure};
+use crate::signal::pins::PinSet;
+use crate::signal::units::{Unit, show};
+use crate::support::text::{list, printable};
+
+const COMMENT_WIDTH: usize = 100;
+/// Follows a value that only stands in.
+pub(crate) const NOT_SHOWN: &str = "  # not shown by the capture: take it from the datasheet";
+
+pub(crate) struct Draft<'a> {
+    /// Paragraphs for the top of the file.
+    pub comments: Vec<String>,
+    pub bus: &'a Bus,
+    /// Those of the picture, where the capture shows them.
+    pub width: Option<i64>,
+    pub height: Option<i64>,
+    /// The pins whose polarity or edge the capture does not show.
+    pub assumed: PinSet,
+    /// The lines that only this kind of bus has at the top of its file.
+    pub own_keys: Vec<String>,
+    pub vdd: f64,
+    pub limits: Vec<DraftLimit>,
+    /// The measures that the capture shows, but too coarsely to pass a limit.
+    pub unsettled: Vec<Measure>,
+}
+
+pub(crate) struct DraftLimit {
+    pub measure: Measure,
+    pub min: f64,
+    pub max: Option<f64>,
+}
+
+impl Draft<'_> {
+    pub fn text(&self) -> String {
+        let mut blocks = vec![self.heading(), self.panel(), self.pins()];
+        blocks.extend(self.limits.iter().map(DraftLimit::text));
+        if !self.unsettled.is_empty() {
+            let names = list(self.unsettled.iter().map(|measure| measure.name));
+            blocks.push(comment(&format!("Left out, as this capture cannot settle them: {names}.")));
+        }
+        blocks.join("\n\n") + "\n"
+    }
+
+    fn heading(&self) -> String {
+        let mut lines: Vec<String> = self.comments.iter().map(|text| comment(text)).collect();
+        lines.push("format_version = 1".to_owned());
+        lines.join("\n")
+    }
+
+    fn panel(&self) -> String {
+        let mut lines = vec![
+            "id = \"my-panel\"".to_owned(),
+            format!("bus = \"{}\"", self.bus.kind),
+            side("width", self.width, self.bus.width),
+            side("height", self.height, self.bus.height),
+        ];
+        lines.extend_from_slice(&self.own_keys);
+        lines.push(format!("vdd = \"{} V\"", self.vdd));
+        lines.push("vil = \"0.3 VDD\"".to_owned());
+        lines.push("vih = \"0.7 VDD\"".to_owned());
+        lines.join("\n")
+    }
+
+    fn pins(&self) -> String {
+        let mut lines = vec!["[pins]".to_owned()];
+        for control in &self.bus.pins.controls {
+            let remark = if self.assumed.contains(control.pin()) { NOT_SHOWN } else { "" };
+            lines.push(control_line(control) + remark);
+        }
+        for group in &self.bus.pins.groups {
+            lines
+                .push(format!("{} = {{ name = \"{}\", bits = {} }}", group.role.key, group.name, group.bits));
+        }
+        lines.join("\n")
+    }
+}
+
+impl DraftLimit {
+    fn text(&self) -> String {
+        let Measure { name, unit, .. } = self.measure;
+        let mut text =
+            format!("[[check]]\nid = \"{name}\"\nmeasure = \"{name}\"\nmin = {}", bound(self.min, unit));
+        if let Some(max) = self.max {
+            text += &format!("\nmax = {}", bound(max, unit));
+        }
+        text
+    }
+}
+
+fn bound(value: f64, unit: Unit) -> String {
+    if unit.is_count() { format!("{}", value as i64) } else { format!("\"{}\"", show(value, unit)) }
+}
+
+fn comment(text: &str) -> String {
+    let options = textwrap::Options::new(COMMENT_WIDTH)
+        .initial_indent("# ")
+        .subsequent_indent("#   ")
+        .word_separator(textwrap::WordSeparator::AsciiSpace)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    textwrap::fill(&printable(text), options)
+}
+
+fn side(key: &str, seen: Option<i64>, stand_in: usize) -> String {
+    match seen {
+        Some(pixels) => format!("{key} = {pixels}"),
+        None => format!("{key} = {stand_in}{NOT_SHOWN}"),
+    }
+}
+
+fn control_line(control: &Control) -> String {
+    let polarity = if control.role.class == Class::Power {
+        String::new()
+    } else if control.pin() == CLOCK {
+        format!(", edge = \"{}\"", control.edge())
+    } else {
+        format!(", active = \"{}\"", control.polarity())
+    };
+    format!("{} = {{ name = \"{}\"{polarity} }}", control.role.key, control.name)
+}

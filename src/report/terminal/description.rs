@@ -1,0 +1,136 @@
+//! A description on one screen: the bus, its pins, its mode, what is odd, and what to type next.
+
+use std::fmt;
+
+use super::layout::{columns, labelled, labelled_unwrapped};
+use super::mode_table::mode_table;
+use super::results::notes_block;
+use crate::report::capture_text::resolution_text;
+use crate::report::description::Description;
+use crate::signal::units::{Unit, show};
+use crate::support::text::{counted, list, printable, shell_word};
+
+const DRAFT: &str = "my-panel.toml";
+
+pub(crate) fn described(description: &Description) -> String {
+    let mut blocks = vec![heading(description), pin_table(description), mode_table(description)];
+    if !description.notes.is_empty() {
+        blocks.push(notes_block(&description.notes));
+    }
+    blocks.push(outlook(description));
+    blocks.join("\n\n") + "\n"
+}
+
+impl fmt::Display for Description {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}", anstream::adapter::strip_str(described(self).trim_end()))
+    }
+}
+
+fn heading(description: &Description) -> String {
+    let mut contents =
+        format!("{}, {}", description.format, show(description.duration_ns, Unit::Nanoseconds));
+    if description.complete_frames > 0 {
+        contents += &format!(", {}", counted(description.complete_frames, "complete frame"));
+    }
+    let lines = [
+        labelled("Capture", &format!("{} ({contents})", description.path)),
+        labelled("Sampling", &resolution_text(description.resolution_ns, description.resolution_source)),
+        labelled("Bus", &bus_text(description)),
+    ];
+    lines.join("\n")
+}
+
+/// "800×480 TFT, 60.06 Hz, clock 33.3 MHz (measured)".
+fn bus_text(description: &Description) -> String {
+    let summary = &description.geometry.summary;
+    let mut parts = vec![match (description.width, description.height) {
+        (Some(width), Some(height)) => format!("{width}×{height} {summary}"),
+        (Some(width), None) => format!("{summary}, {width} pixels wide"),
+        (None, Some(height)) => format!("{summary}, {height} rows high"),
+        (None, None) => format!("{summary} of unknown size"),
+    }];
+    if let Some(hertz) = description.frame_rate_hz {
+        parts.push(show(hertz, Unit::Hertz));
+    }
+    if let (Some(hertz), Some(source)) = (description.mode.clock_hz, description.clock_source) {
+        parts.push(format!("clock {} ({source})", show(hertz, Unit::Hertz)));
+    }
+    parts.join(", ")
+}
+
+fn pin_table(description: &Description) -> String {
+    let has_times = !description.setup_hold.is_empty();
+    let mut header = vec!["Pin", "Channel", "Active"];
+    if has_times {
+        header.extend(["Least set-up", "Least hold"]);
+    }
+    let time = |ns: Option<f64>| ns.map_or(String::new(), |ns| show(ns, Unit::Nanoseconds));
+    let mut rows = Vec::new();
+    for pin in &description.pins {
+        let channel = pin.channel.as_deref().unwrap_or("(none)");
+        let mut row = vec![pin.name.clone(), channel.to_owned(), activity(description, pin.key)];
+        if let Some(times) = description.setup_hold.iter().find(|times| times.pin == pin.key) {
+            row.extend([time(times.setup_ns), time(times.hold_ns)]);
+        }
+        rows.push(row);
+    }
+    columns(&header, rows, 1, &[3, 4]).join("\n")
+}
+
+fn activity(description: &Description, key: &str) -> String {
+    let mode = &description.mode;
+    match (mode.active.get(key), mode.sampling_edge) {
+        (Some(Some(polarity)), _) => polarity.to_string(),
+        (_, Some(edge)) if key == "clock" => format!("{edge} edge"),
+        _ => String::new(),
+    }
+}
+
+fn outlook(description: &Description) -> String {
+    let mut lines = Vec::new();
+    if let Some(fits) = fits_text(description) {
+        lines.push(labelled("Fits", &fits));
+    }
+    for misfit in &description.misfits {
+        lines.push(labelled("", &format!("{} {}", misfit.id, misfit.reason)));
+    }
+    for (index, command) in next_commands(description).iter().enumerate() {
+        lines.push(labelled_unwrapped(if index == 0 { "Next" } else { "" }, command));
+    }
+    lines.join("\n")
+}
+
+fn fits_text(description: &Description) -> Option<String> {
+    let width = description.width?;
+    let height = description.height?;
+    let text = if !description.fits.is_empty() {
+        list(&description.fits)
+    } else if description.misfits.is_empty() {
+        format!("no built-in panel: there is no {} of {width}×{height}", description.geometry.summary)
+    } else {
+        "no built-in panel".to_owned()
+    };
+    Some(text)
+}
+
+fn next_commands(description: &Description) -> Vec<String> {
+    let mut words = vec![shell_word(&printable(&description.path))];
+    words.extend_from_slice(&description.flags);
+    let capture = words.join(" ");
+
+    let mut panels = description.fits.clone();
+    if panels.is_empty() {
+        panels.extend(description.misfits.iter().map(|misfit| misfit.id.clone()));
+    }
+    let mut commands: Vec<String> =
+        panels.iter().map(|id| format!("panelcheck {capture} --panel {id}")).collect();
+    if description.spec.is_none() {
+        commands.push(format!("panelcheck inspect {}", words[0]));
+    } else if description.fits.is_empty() {
+        let width = description.given_width.map_or(String::new(), |width| format!(" --width {width}"));
+        commands.push(format!("panelcheck describe {capture}{width} --as spec > {DRAFT}"));
+        commands.push(format!("panelcheck {capture} --panel {DRAFT}  # with your datasheet's limits"));
+    }
+    commands
+}
