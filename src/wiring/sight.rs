@@ -62,13 +62,7 @@ pub(crate) fn sight(
         let Some(wiring) = wiring.as_ref().filter(|wiring| !wiring.probed().is_empty()) else { continue };
         let resolution =
             site.capture.first_resolution(site.sample_rate, &wiring.selection().0, &site.pass)?;
-        let view = View {
-            wiring,
-            frames: &frames,
-            lines: &lines,
-            named: draft.wiring.probed(),
-            doubt: resolution.doubt(),
-        };
+        let view = View { wiring, frames: &frames, lines: &lines, named: draft.wiring.probed(), resolution };
         if let Some(reading) = (spotter.read)(&view, width) {
             matches.push(matched(&view, reading));
         }

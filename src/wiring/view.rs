@@ -9,6 +9,7 @@ use super::trace::Trace;
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, Class, Group, Pins};
 use crate::signal::pins::{Pin, PinSet};
+use crate::signal::time::Resolution;
 
 /// How a kind of bus is told without a panel.
 pub(crate) struct Spotter {
@@ -46,8 +47,7 @@ pub(crate) struct View<'s, 'a> {
     pub(super) lines: &'s Scene<'a>,
     /// The pins that were connected by request or by name.
     pub named: PinSet,
-    /// How far an interval may be from the true one.
-    pub doubt: f64,
+    pub resolution: Resolution,
 }
 
 impl<'s> View<'s, '_> {

@@ -418,3 +418,75 @@ fn mistakes_are_refused_with_a_remedy() {
     desk.run("describe good.vcd --as spec --json -").refused(&["Give --json a file"]);
     desk.run("describe good.vcd --json good.vcd").refused(&["would be written over"]);
 }
+
+fn unnamed(wave: &Wave) -> Wave {
+    wave.renamed(|index, _| format!("ch{index}"))
+}
+
+fn wvga_with(line: [i64; 4], megahertz: f64) -> Rgb {
+    let [active, front, sync, back] = line;
+    Rgb { line: Timing { active, front, sync, back }, cycle: 1e3 / megahertz, ..Rgb::WVGA }
+}
+
+#[test]
+fn figures_that_are_whole_at_two_widths_give_the_likelier_and_name_the_other() {
+    let period = 1e3 / 24.0;
+    for (bus, other) in
+        [(wvga_with([640, 16, 96, 48], 25.175), "800"), (wvga_with([800, 40, 40, 40], 27.31), "640")]
+    {
+        let found =
+            describe_with(unnamed(&bus.controls()).sampled(period, 0.3).vcd(), &sampled_every(period));
+        assert_mode(&found, bus);
+        assert_has(&found.notes.join("\n"), &[&format!("So would {other}")]);
+    }
+}
+
+#[test]
+fn samples_at_three_phases_of_the_line_still_give_a_width() {
+    let period = 1e3 / 24.0;
+    let bus =
+        Rgb { frame: Timing { active: 720, ..Rgb::WVGA.frame }, ..wvga_with([1280, 110, 40, 220], 74.25) };
+    let found = describe_with(bus.controls().sampled(period, 0.3).vcd(), &sampled_every(period));
+    assert_eq!(found.width, Some(1280), "{found}");
+}
+
+#[test]
+fn an_alias_that_keeps_step_with_the_lines_is_not_counted() {
+    let period = 1e3 / 24.0;
+    // A line is within a hundredth of 762 samples.
+    let bus = wvga_with([800, 40, 128, 88], 33.26);
+    let mut wave = bus.controls().sampled(period, 0.0);
+    for sample in 0..80_000 {
+        let time = f64::from(sample) * period;
+        wave.set("DCLK", time, (time - bus.rise(0, 0)).rem_euclid(bus.cycle) < bus.cycle / 2.0);
+    }
+    let found = describe_with(wave.vcd(), &sampled_every(period));
+    assert_eq!((found.width, found.clock_source), (Some(800), Some("derived")), "{found}");
+}
+
+#[test]
+fn an_stn_with_little_of_its_data_probed_has_the_likeliest_size() {
+    for pins in ["CP LOAD FRM", "CP LOAD FRM D0 D1"] {
+        let found = describe(&unnamed(&Stn::QVGA.wave().only(pins)));
+        assert_eq!((found.width, found.height), (Some(320), Some(240)), "{found}");
+    }
+}
+
+#[test]
+fn a_serial_bus_in_bursts_is_no_display() {
+    let mut wave = Wave { end_ns: 2e6, ..Wave::default() };
+    wave.set("a", 0.0, false).set("b", 0.0, false);
+    for word in 0..160 {
+        let start = f64::from(1 + word + word / 16 * 4) * 9000.0;
+        wave.pulse("b", start, start + 7000.0);
+        for bit in 0..16 {
+            let rise = start + 200.0 + f64::from(bit) * 400.0;
+            wave.pulse("a", rise, rise + 200.0);
+        }
+    }
+    let error = panelcheck::describe_reader("spi", Cursor::new(wave.vcd()), &Options::default()).unwrap_err();
+    assert_has(
+        &format!("{error} {}", error.remedy().unwrap()),
+        &["no display bus", "a: pulses at 2.5 MHz, in bursts"],
+    );
+}

@@ -1,5 +1,7 @@
 //! Tells whether a capture is of an STN, and of what size.
 
+use std::cmp::Reverse;
+
 use super::bus::bus;
 use super::pins::{DOTS, LOWER_DOTS, ROLES};
 use crate::bus::Bus;
@@ -10,8 +12,6 @@ use crate::signal::pins::PinSet;
 use crate::wiring::{Likeness, Reading, Spotter, View, commonest};
 
 pub(super) const SPOTTER: Spotter = Spotter { stand_ins, read };
-
-const DATA_BITS: [u32; 4] = [8, 4, 2, 1];
 
 fn stand_ins() -> Vec<Bus> {
     vec![bus(8, 2, pins(1, 8), false), bus(8, 2, pins(2, 8), false)]
@@ -94,13 +94,10 @@ fn read(view: &View, width: Option<usize>) -> Option<Reading> {
     Some(reading)
 }
 
-/// The formats that have room for the data lines that were probed, the narrowest first.
+/// The formats that have room for the data lines that were probed.
 fn formats(probed_bits: Option<u32>) -> Vec<Format> {
-    let mut widths = DATA_BITS.to_vec();
-    if let Some(probed) = probed_bits {
-        widths.retain(|&bits| bits >= probed);
-        widths.reverse();
-    }
+    let mut widths = vec![4, 8, 2, 1];
+    widths.retain(|&bits| bits >= probed_bits.unwrap_or(0));
     widths.into_iter().flat_map(|bits| [true, false].map(|is_colour| Format { bits, is_colour })).collect()
 }
 
@@ -139,7 +136,15 @@ fn sized(counts: &Counts, probed_bits: Option<u32>, given_width: Option<usize>) 
             width = None;
         }
     }
-    let usual = usual_layouts(counts, &formats).first().copied();
+    let oddness = |layout: &Layout| {
+        let is_as_probed = probed_bits == Some(layout.format.bits) && layout.format.bits >= 4;
+        (
+            !is_as_probed,
+            Reverse(layout.height),
+            usual_widths(layout.height).iter().position(|&usual| usual == layout.width),
+        )
+    };
+    let usual = usual_layouts(counts, &formats).into_iter().min_by_key(oddness);
     let is_whole = |format: &&Format| {
         counts
             .clocks

@@ -1,6 +1,7 @@
 //! A TFT's parallel RGB bus: a pixel on each clock, placed by syncs, by DE, or by both.
 
 mod advice;
+mod alias;
 mod bus;
 mod clocking;
 mod decoder;

@@ -1,16 +1,16 @@
 //! Tells whether a capture is of a TFT, and its polarities and size.
 
-use std::borrow::Cow;
-
+use super::alias::{is_alias_of, is_in_step};
 use super::bus::bus;
 use super::pins::{COLOURS, ENABLE, ROLES};
 use super::recognise::enabling;
-use super::width::{is_in_step, usual_width};
+use super::width::LineTimes;
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::bus::{Bus, FixedPlace};
+use crate::buses::sizes::usual_widths;
 use crate::panel::MAX_SIDE;
 use crate::signal::pins::{Pin, PinSet};
-use crate::wiring::{Likeness, Pulses, Reading, Spotter, Trace, View, commonest};
+use crate::wiring::{Likeness, Pulses, Reading, Spotter, View, commonest};
 
 pub(super) const SPOTTER: Spotter = Spotter { stand_ins, read };
 
@@ -77,21 +77,31 @@ fn read(view: &View, given_width: Option<usize>) -> Option<Reading> {
         notes.push("DE switches with every clock of a row, as if it were gated by the clock.".to_owned());
     }
     let mut pins = seen_pins(view, &controls, &mut notes);
-    let clock = resolved_clock(view, &controls, &mut notes);
-    let samples_on_rise = clock.as_ref().and_then(|_| view.samples_on_rise());
-    // Measuring samples at the end of the clock's pulse.
-    let clock = clock.map(|clock| clock.at(samples_on_rise != Some(true)).clone());
+    let times = controls.enable.and_then(|rows| LineTimes::new(rows, controls.hsync, view.resolution));
+    let likely_widths = match (given_width, &times, height) {
+        (Some(given), ..) => vec![given],
+        (None, Some(times), Some(height)) => times.widths(height),
+        _ => Vec::new(),
+    };
+    let mut clock = Clock::new(view, &controls);
+    if clock.take_if(|clock| clock.is_alias(view, &controls, times.as_ref(), &likely_widths)).is_some() {
+        notes.push(
+            "DCLK is left out: it is too fast for this sample rate, so the samples show only an alias of it."
+                .to_owned(),
+        );
+    }
+    let samples_on_rise = clock.as_ref().and_then(|clock| clock.samples_on_rise);
     pins.set_active(CLOCK, samples_on_rise != Some(true));
 
-    let width = match (&clock, controls.enable) {
-        (Some(clock), Some(rows)) => counted_width(view, clock, rows, given_width, &mut notes),
-        (None, Some(rows)) => {
-            given_width.or_else(|| usual_width(height?, rows, controls.hsync, view.doubt, &mut notes))
-        }
-        (_, None) => given_width,
-    };
+    let counted = clock.as_ref().and_then(|clock| clock.row_clocks);
+    if let (Some(given), Some(counted)) = (given_width, counted)
+        && given != counted
+    {
+        notes.push(format!("--width {given} is set aside: DE is active for {counted} clocks."));
+    }
+    let width = counted.or(given_width).or_else(|| times?.guess_width(height?, &mut notes));
     let line_clocks =
-        || commonest(clock.as_ref()?.counts_between(&view.clocked(LINE, controls.hsync?.is_high)?));
+        || commonest(clock.as_ref()?.pulses.counts_between(&view.clocked(LINE, controls.hsync?.is_high)?));
     let stand_in = |figure: Option<usize>| figure.unwrap_or(1).clamp(1, MAX_SIDE);
     let place = FixedPlace { unless: ENABLE.alone(), ..FixedPlace::default() };
     let mut ignored = if clock.is_some() { PinSet::NONE } else { CLOCK.alone() };
@@ -125,7 +135,13 @@ fn is_display(view: &View, controls: &Controls, height: Option<usize>) -> bool {
     match (controls.hsync, controls.enable) {
         (Some(_), Some(_)) => true,
         (Some(_), None) => controls.vsync.is_some() || view.named.contains(LINE),
-        (None, Some(_)) => height.is_some_and(|height| height >= LEAST_ROWS) || view.named.contains(ENABLE),
+        (None, Some(_)) => {
+            // A serial bus's clock rests between its words.
+            let is_serial = view
+                .over_lines(CLOCK)
+                .is_some_and(|clock| clock.pausing().is_some_and(|pulses| pulses.pauses() > 1));
+            view.named.contains(ENABLE) || (!is_serial && height.is_some_and(|height| height >= LEAST_ROWS))
+        }
         (None, None) => false,
     }
 }
@@ -152,40 +168,47 @@ fn seen_pins(view: &View, controls: &Controls, notes: &mut Vec<String>) -> Pins 
     pins
 }
 
-/// The clock over a few lines, unless what the samples show of it is an alias.
-fn resolved_clock<'s>(
-    view: &View<'s, '_>,
-    controls: &Controls,
-    notes: &mut Vec<String>,
-) -> Option<Cow<'s, Trace>> {
-    let clock = view.over_lines(CLOCK)?;
-    let mut once_a_line = controls.each().into_iter().filter(|&(pin, _)| pin != FRAME);
-    let keeps_step = |(pin, pulses): (Pin, &Pulses)| {
-        view.clocked(pin, pulses.is_high).is_none_or(|pulses| is_in_step(&clock.high, &pulses, view.doubt))
-    };
-    if view.doubt == 0.0 || once_a_line.all(keeps_step) {
-        return Some(clock);
-    }
-    notes.push(
-        "DCLK is left out: the lines do not keep step with it, so it is too fast for this sample rate."
-            .to_owned(),
-    );
-    None
+/// The clock over a few lines.
+struct Clock {
+    /// Each ends at a sampling edge.
+    pulses: Pulses,
+    samples_on_rise: Option<bool>,
+    row_clocks: Option<usize>,
 }
 
-fn counted_width(
-    view: &View,
-    clock: &Pulses,
-    rows: &Pulses,
-    given: Option<usize>,
-    notes: &mut Vec<String>,
-) -> Option<usize> {
-    // Some controllers gate DE with the clock.
-    let rows = view.clocked(ENABLE, rows.is_high)?.bridged(0.75 * clock.period?);
-    let width =
-        commonest(rows.whole.iter().map(|&row| clock.ends_within(row))).filter(|&width| width <= MAX_SIDE)?;
-    if let Some(given) = given.filter(|&given| given != width) {
-        notes.push(format!("--width {given} is set aside: DE is active for {width} clocks."));
+impl Clock {
+    fn new(view: &View, controls: &Controls) -> Option<Self> {
+        let samples_on_rise = view.samples_on_rise();
+        let pulses = view.over_lines(CLOCK)?.at(samples_on_rise != Some(true)).clone();
+        let rows = controls.enable.and_then(|rows| view.clocked(ENABLE, rows.is_high));
+        let row_clocks = rows.zip(pulses.period).and_then(|(rows, cycle)| {
+            commonest(rows.bridged(0.75 * cycle).whole.iter().map(|&row| pulses.ends_within(row)))
+        });
+        Some(Self { pulses, samples_on_rise, row_clocks: row_clocks.filter(|&clocks| clocks <= MAX_SIDE) })
     }
-    Some(width)
+
+    /// An alias keeps step with the lines only where the sampling does. An odd width gives it away then.
+    fn is_alias(
+        &self,
+        view: &View,
+        controls: &Controls,
+        times: Option<&LineTimes>,
+        likely_widths: &[usize],
+    ) -> bool {
+        let resolution = view.resolution;
+        if resolution.period == 0.0 {
+            return false;
+        }
+        let once_a_line = controls.each().into_iter().filter(|&(pin, _)| pin != FRAME);
+        let mut lines = once_a_line.filter_map(|(pin, pulses)| view.clocked(pin, pulses.is_high));
+        if !lines.all(|lines| is_in_step(&self.pulses, &lines, resolution.doubt())) {
+            return true;
+        }
+        let (Some(counted), Some(times)) = (self.row_clocks, times) else { return false };
+        let is_usual = controls.height().is_some_and(|height| usual_widths(height).contains(&counted));
+        !is_usual
+            && likely_widths
+                .iter()
+                .any(|&width| is_alias_of(counted, width, times.active / resolution.period))
+    }
 }
