@@ -52,6 +52,7 @@ pub use bus::{Axis, ClockEdge, Mode, Polarity};
 pub use capture::SampleRate;
 #[doc(hidden)]
 pub use cli::main as cli_main;
+pub use explain::Cause;
 pub use job::check::{check, check_reader};
 pub use job::describe::{describe, describe_reader};
 pub use job::generate::{Pattern, Stimulus, generate};

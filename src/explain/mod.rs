@@ -1,6 +1,7 @@
 //! Rulings in words: why a row is open, and what to change. Knows nothing of instants.
 
 mod advice;
+mod causes;
 mod hints;
 mod notes;
 mod reasons;
@@ -9,6 +10,7 @@ mod review;
 mod shortfall;
 
 pub(crate) use advice::{Wording, explain};
+pub use causes::Cause;
 pub(crate) use notes::{may_be_sampled, narrowest_failure_ns, notes};
 pub(crate) use review::Review;
 pub(crate) use shortfall::Shortfall;

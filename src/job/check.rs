@@ -15,7 +15,7 @@ use crate::capture::{Input, Kind, Pass, Progress, Selection};
 use crate::explain::{self, Review};
 use crate::measure::{Gauge, Measured, Task, VoltagePin, measure};
 use crate::panel::{Panel, Row};
-use crate::report::{CaptureReport, Check, Frames, PanelSummary, tables};
+use crate::report::{CaptureReport, Check, Frames, PanelSummary, fold, tables};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::error::Result;
 use crate::verdict::{Judge, Status, Verdict, rulings};
@@ -162,7 +162,10 @@ impl<'a> Bench<'a> {
         let picture_cause = mismatch.as_ref().and_then(|mismatch| mismatch.cause.as_deref());
         let review =
             Review { panel, task: &task, findings, rulings: &rulings, picture_cause, unused: &wiring.unused };
-        let checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();
+        let mut checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();
+        let mut causes = Vec::new();
+        causes.extend(picture_cause.map(|text| explain::Cause::new("picture", text.to_owned())));
+        fold(&mut checks, &mut causes);
         let statuses: Vec<Status> = checks.iter().map(|check| check.status).collect();
         let requires_all = plan.options.require_all;
 
@@ -195,6 +198,7 @@ impl<'a> Bench<'a> {
             resolution_ns: gauge.period_ns(),
             resolution_source: gauge.resolution.source,
             channels: wiring.by_pin(),
+            causes,
             tables: tables(&checks, requires_all),
             checks,
             frames: Frames { complete: findings.complete_frames },

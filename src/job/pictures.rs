@@ -82,8 +82,16 @@ impl<'a, 'rows> Screening<'a, 'rows> {
                 gallery.add_difference(&marked)?;
             }
             let pictures = [
-                Picture { caption: "Expected".to_owned(), image: expected.image().clone() },
-                Picture { caption: format!("Where frame {} differs, in red", frame.number), image: marked },
+                Picture {
+                    caption: "Expected".to_owned(),
+                    image: expected.image().clone(),
+                    shows_cause: false,
+                },
+                Picture {
+                    caption: format!("Where frame {} differs, in red", frame.number),
+                    image: marked,
+                    shows_cause: false,
+                },
             ];
             mismatch = Some(Mismatch { cause: expected.cause(&frame), pictures });
         }
@@ -103,6 +111,7 @@ pub(super) fn chosen_frames<'a>(
     let picture = |caption, frame: &Frame| Picture {
         caption: format!("{caption}: frame {}", frame.number),
         image: paint(bus, frame),
+        shows_cause: false,
     };
     let mut pictures = if first.number == last.number {
         vec![picture("The only complete one", first)]

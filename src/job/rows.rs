@@ -44,6 +44,7 @@ pub(super) fn check(ruling: &Ruling, review: Review, plan: &Plan) -> Check {
         last_violation_ns: tally.last_violation.filter(|_| !listed.is_empty()).map(ns),
         decided_by_mean: explanation.is_by_runs,
         derived: ruling.is_derived,
+        is_folded: false,
         reason: explanation.reason,
         advice: explanation.advice,
         margin: worst.map(|case| case.nearest.margin),

@@ -30,8 +30,13 @@ fn capture_suite(capture: &CaptureReport, allows_inconclusive: bool) -> TestSuit
     for fact in capture.setup() {
         suite.add_property(Property::new(fact.label.to_lowercase(), printable(&fact.text)));
     }
-    set_notes(&mut suite, &[capture.notes.as_slice(), &sheet.notes].concat());
+    set_notes(&mut suite, &[causes_and_notes(capture), sheet.notes.clone()].concat());
     suite
+}
+
+fn causes_and_notes(capture: &CaptureReport) -> Vec<String> {
+    let causes = capture.causes.iter().map(|cause| format!("Cause: {}", cause.paragraph()));
+    causes.chain(capture.notes.iter().cloned()).collect()
 }
 
 /// The only suite, since a row that one capture leaves open must not stop a build that another lets pass.
@@ -43,7 +48,7 @@ fn combined_suite(report: &Report, sheet: &Sheet) -> TestSuite {
             let name = format!("{} of {}", fact.label.to_lowercase(), printable(&capture.path));
             suite.add_property(Property::new(name, printable(&fact.text)));
         }
-        notes.extend(capture.notes.iter().map(|note| format!("{}: {note}", capture.path)));
+        notes.extend(causes_and_notes(capture).iter().map(|note| format!("{}: {note}", capture.path)));
     }
     set_notes(&mut suite, &notes);
     suite

@@ -14,6 +14,13 @@ pub(crate) fn markdown(report: &Report) -> String {
     for error in &report.errors {
         blocks.push(format!("**Not read:** {}", escaped(&error.message)));
     }
+    for capture in &report.captures {
+        let place =
+            if report.has_several() { format!(" in {}", escaped(&capture.path)) } else { String::new() };
+        for cause in &capture.causes {
+            blocks.push(format!("> **Cause{place}:** {}", escaped(&cause.paragraph())));
+        }
+    }
     if let Some(hint) = report.hint() {
         blocks.push(escaped(hint));
     }

@@ -2,6 +2,7 @@
 
 mod baseline;
 mod capture_text;
+mod causes;
 mod check_text;
 mod columns;
 mod combine;
@@ -24,6 +25,7 @@ mod tables;
 mod terminal;
 
 pub(crate) use baseline::Baseline;
+pub(crate) use causes::fold;
 pub use description::{Description, SetupHold};
 pub(crate) use description::{Misfit, PinUse};
 pub(crate) use diagram::{Diagram, Shape, Signal};

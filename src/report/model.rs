@@ -3,6 +3,7 @@
 use serde::{Serialize, Serializer};
 
 use super::diagram::Diagram;
+use crate::explain::Cause;
 use crate::panel::Row;
 use crate::picture::Image;
 use crate::signal::time::ResolutionSource;
@@ -36,6 +37,8 @@ pub struct CaptureReport {
     /// Each connected pin, and its channel as `--map` would name it.
     #[serde(serialize_with = "as_map")]
     pub channels: Vec<(String, String)>,
+    /// The mistakes behind the failures, where the capture bears any out.
+    pub causes: Vec<Cause>,
     /// One for each of the datasheet's tables, in the spec's order.
     pub tables: Vec<Table>,
     /// One for each row of the panel's tables.
@@ -166,6 +169,9 @@ pub struct Check {
     pub(crate) quantity: Unit,
     #[serde(skip)]
     pub(crate) is_waived: bool,
+    /// Whether it follows from a cause, and is told under that.
+    #[serde(skip)]
+    pub(crate) is_folded: bool,
     #[serde(skip)]
     pub(crate) diagram: Option<Diagram>,
     /// Values and how often each was measured.
@@ -235,6 +241,8 @@ pub struct Measurement {
 pub(crate) struct Picture {
     pub caption: String,
     pub image: Image,
+    /// Whether it belongs beside the causes, and not among the frames.
+    pub shows_cause: bool,
 }
 
 /// A capture among several that gave no result.

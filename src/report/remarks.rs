@@ -20,7 +20,7 @@ impl<'a> Remark<'a> {
         let status = check.status;
         let has_reason_to_tell = check.reason.is_some() && status != Status::Skipped;
         let is_told = status.needs_attention() || check.is_waived || has_reason_to_tell;
-        if !is_told {
+        if !is_told || check.is_folded {
             return None;
         }
         let advice = if status.needs_attention() { check.advice.as_deref() } else { None };

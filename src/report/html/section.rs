@@ -12,7 +12,7 @@ pub(super) struct Section<'a> {
     pub number: usize,
     pub capture: &'a CaptureReport,
     pub drawn: DrawnSheet<'a>,
-    pub pictures: &'a [Embedded<'a>],
+    pictures: &'a [Embedded<'a>],
 }
 
 impl<'a> Section<'a> {
@@ -27,6 +27,14 @@ impl<'a> Section<'a> {
 
     pub fn path(&self) -> String {
         printable(&self.capture.path)
+    }
+
+    pub fn frames(&self) -> Vec<&'a Embedded<'a>> {
+        self.pictures.iter().filter(|embedded| !embedded.picture.shows_cause).collect()
+    }
+
+    pub fn cause_pictures(&self) -> Vec<&'a Embedded<'a>> {
+        self.pictures.iter().filter(|embedded| embedded.picture.shows_cause).collect()
     }
 
     pub fn facts(&self) -> Vec<Fact> {

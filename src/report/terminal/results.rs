@@ -5,6 +5,7 @@ use std::fmt;
 use super::layout::{WIDTH, columns, labelled, wrapped};
 use super::paint::{bold, status_word, verdict_word};
 use super::table::table;
+use crate::explain::Cause;
 use crate::report::model::{CaptureReport, Report};
 use crate::report::remarks::Remark;
 use crate::report::sheet::Sheet;
@@ -35,6 +36,7 @@ impl fmt::Display for CaptureReport {
 fn capture_section(capture: &CaptureReport) -> String {
     let sheet = capture.sheet();
     let mut blocks = vec![heading("Capture", capture)];
+    blocks.extend(capture.causes.iter().map(cause_block));
     blocks.extend(sheet_blocks(&sheet, &capture.notes));
     blocks.push(verdict_line(&sheet.verdict.word(), sheet.verdict.status(), &sheet.summary()));
     blocks.join("\n\n")
@@ -45,6 +47,7 @@ fn combined_section(report: &Report, sheet: &Sheet) -> String {
     let mut blocks = Vec::new();
     for (index, capture) in report.captures.iter().enumerate() {
         blocks.push(heading(&format!("Capture {}", index + 1), capture));
+        blocks.extend(capture.causes.iter().map(cause_block));
         if !capture.notes.is_empty() {
             blocks.push(notes_block(&capture.notes));
         }
@@ -87,6 +90,14 @@ fn heading(label: &str, capture: &CaptureReport) -> String {
     let mut lines = vec![labelled(label, &file)];
     for fact in capture.setup() {
         lines.push(labelled(fact.label, &fact.text));
+    }
+    lines.join("\n")
+}
+
+fn cause_block(cause: &Cause) -> String {
+    let mut lines = vec![wrapped(&cause.text, &format!("{} ", verdict_word("CAUSE", Status::Warn)), INDENT)];
+    if let Some(consequences) = cause.consequences() {
+        lines.push(wrapped(&consequences, INDENT, INDENT));
     }
     lines.join("\n")
 }
