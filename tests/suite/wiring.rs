@@ -320,3 +320,21 @@ fn each_capture_takes_the_mappings_whose_channels_it_has() {
     let report = check_with(labelled("CP LOAD", "A"), &panel("tiny-stn"), &mapped(&["CP=A0", "CP=CH1"]));
     assert_has(&report.notes.concat(), &["--map CP=CH1 is passed over"]);
 }
+
+#[test]
+fn a_wide_bar_in_unnamed_data_is_not_taken_for_a_de_that_was_not_probed() {
+    let bus = Tft { width: 100, enable_width: 100, clocks: 112, ..Tft::TINY };
+    let mut wave = bus.wave().only("CK HSYNC VSYNC R0");
+    for frame in 0..bus.frames {
+        for row in 0..bus.height {
+            let line = (frame * bus.lines + bus.first_line + row) as i32;
+            wave.pulse("bar", bus.change(line, bus.first_clock), bus.change(line, bus.first_clock + 75));
+        }
+    }
+    let wave =
+        wave.renamed(|index, name| if index < 3 { name.to_owned() } else { format!("probe_{index}x") });
+    let panel = spec(&TINY_TFT.replace("width = 12", "width = 100"));
+    let report = check_with(wave.vcd(), &panel, &Options::default());
+    assert_eq!(channel(&report, "ENAB"), "");
+    assert_eq!(report.row("h_active").count, 0);
+}

@@ -86,10 +86,12 @@ fn pick_enable(guesser: &mut Guesser) -> Result<()> {
         let is_once_a_line =
             guesser.line_period(rows).is_some_and(|period| line.is_none_or(|line| are_alike(period, line)));
         // A bar in the picture pulses once a line too, but is narrow, or has other data beside it.
-        let is_wide = rows.duty() > 0.55 || (rows.duty() > 0.3 && holds_the_data(rows, guesser));
+        let is_wide = rows.duty() > 0.3 && holds_the_data(rows, guesser);
+        // Where the row's length is known, a wide bar must not stand in for a DE that was not probed.
+        let is_wide_enough_alone = rows.duty() > 0.55 && guesser.size.is_none();
         is_once_a_line
             && rows.mostly(|pulse| are_alike(pulse.width(), rows.width))
-            && (is_wide || lasts_a_row(rows, guesser))
+            && (is_wide || is_wide_enough_alone || lasts_a_row(rows, guesser))
     };
     let fits_the_panel = |trace: &Trace, _: &[&Trace]| lasts_a_row(enabling(trace, hsync), guesser);
     let active_time =
