@@ -34,6 +34,13 @@ pub(crate) struct Yardstick {
     pub is_timed_apart: bool,
 }
 
+/// The measures that give a picture's size.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SizeMeasures {
+    pub row_clocks: Measure,
+    pub rows: Measure,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Bus {
     /// The name of its kind, by which the table in `buses/` finds the code for it.
@@ -51,6 +58,7 @@ pub(crate) struct Bus {
     pub offers: Vec<Offer>,
     pub samplings: Vec<Sampling>,
     pub yardstick: Option<Yardstick>,
+    pub size_measures: SizeMeasures,
 }
 
 impl Bus {

@@ -8,7 +8,7 @@ mod mode;
 mod packing;
 pub(crate) mod pins;
 
-pub(crate) use description::{Bus, Edge, FixedPlace, Yardstick};
+pub(crate) use description::{Bus, Edge, FixedPlace, SizeMeasures, Yardstick};
 pub(crate) use measures::{Measure, Offer, Sampling, Scope};
 pub use mode::{Axis, ClockEdge, Mode, Polarity};
 pub(crate) use packing::{Field, Packing};

@@ -61,6 +61,11 @@ impl Header {
         }
     }
 
+    /// The unit in which a simulation counts its times.
+    pub fn tick_ns(&self) -> Option<f64> {
+        (self.sampling == Sampling::Simulated).then(|| self.timebase.ns(self.time_step))
+    }
+
     pub(super) fn note(&mut self, sentence: &str) {
         self.notes.push(sentence.to_owned());
     }

@@ -1,14 +1,13 @@
 //! What to change, worked out from a failing row's own figures and its neighbours'.
 
-use super::hints;
 use super::reasons::{self, Reason};
 use super::recurrence;
 use super::review::Review;
 use super::shortfall::Shortfall;
 use crate::bus::measures::{
-    CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FALL, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, CLOCK_RISE, DATA_HOLD,
-    DATA_SETUP, DEFINED_LEVELS, FRAME_LINES, FRAME_RATE, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LINE_CLOCKS,
-    LOW_LEVEL, OVERSHOOT, PICTURE, RINGBACK,
+    CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FALL, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, CLOCK_RISE, DEFINED_LEVELS,
+    FRAME_LINES, FRAME_RATE, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LINE_CLOCKS, LOW_LEVEL, OVERSHOOT, PICTURE,
+    RINGBACK,
 };
 use crate::bus::pins::{CLOCK, FRAME, LINE};
 use crate::bus::{Measure, Sampling};
@@ -19,8 +18,6 @@ use crate::verdict::{Ruling, Side, Status};
 /// A kind of bus's words for its own measures.
 pub(crate) struct Wording {
     pub remedy: fn(&Shortfall) -> Option<String>,
-    /// The mistake behind a row that fails throughout.
-    pub hint: fn(&Shortfall) -> Option<String>,
 }
 
 pub(crate) struct Explanation {
@@ -65,22 +62,16 @@ fn rhythm(ruling: &Ruling, review: Review) -> String {
 }
 
 fn advice(ruling: &Ruling, shortfall: &Shortfall, wording: &Wording) -> String {
-    let remedy = (wording.remedy)(shortfall).or_else(|| remedy(shortfall)).unwrap_or_else(|| {
+    (wording.remedy)(shortfall).or_else(|| remedy(shortfall)).unwrap_or_else(|| {
         let Shortfall { value, target, change, .. } = shortfall;
         let resize = shortfall.pick("shorten", "lengthen");
         let side = shortfall.pick("at most", "at least");
         format!("{} is {value}; {resize} it by {change} to {side} {target}.", ruling.row.name)
-    });
-    let fails_throughout = ruling.tally.violations * 10 >= ruling.tally.count * 9;
-    match (wording.hint)(shortfall).or_else(|| hints::hint(shortfall)).filter(|_| fails_throughout) {
-        // Moving the data is a remedy too, where the clock is as it was meant to be.
-        Some(hint) if matches!(shortfall.measure, DATA_SETUP | DATA_HOLD) => format!("{remedy} {hint}"),
-        hint => hint.unwrap_or(remedy),
-    }
+    })
 }
 
 /// The remedy for a measure that any bus has.
-fn remedy(shortfall: &Shortfall) -> Option<String> {
+pub(super) fn remedy(shortfall: &Shortfall) -> Option<String> {
     let measure = shortfall.measure;
     match shortfall.panel.bus.sampling(measure) {
         Some(sampling) if shortfall.worst.nearest.side == Side::Minimum => Some(shift(shortfall, sampling)),

@@ -2,7 +2,6 @@
 
 mod advice;
 mod causes;
-mod hints;
 mod notes;
 mod reasons;
 mod recurrence;
@@ -11,6 +10,7 @@ mod shortfall;
 
 pub(crate) use advice::{Wording, explain};
 pub use causes::Cause;
+pub(crate) use causes::{Change, Extents, Inquiry, Outcome, Trials, bus_causes, watched_rows};
 pub(crate) use notes::{may_be_sampled, narrowest_failure_ns, notes};
 pub(crate) use review::Review;
 pub(crate) use shortfall::Shortfall;

@@ -6,7 +6,6 @@ use crate::bus::pins::{CLOCK, Pins};
 use crate::measure::{Extent, Gauge};
 use crate::panel::Panel;
 use crate::signal::bounds::Bounds;
-use crate::signal::pins::Pin;
 use crate::signal::units::{Scale, Unit, show};
 use crate::verdict::{Case, Ruling, Side, Status};
 
@@ -84,15 +83,6 @@ impl<'a> Shortfall<'a> {
         let Self { value, target, .. } = self;
         let action = self.pick("slow it down to at most", "speed it up to at least");
         format!("{} runs at {value}; {action} {target}.", self.pins.name(CLOCK))
-    }
-
-    /// The advice for a pin that `sign` shows to have the other polarity.
-    pub fn inverted(&self, pin: Pin, sign: &str) -> String {
-        let pin = self.pins.name(pin);
-        format!(
-            "{pin} {sign}, so its polarity looks inverted. Invert it in the controller or, \
-             if only the probe inverts it, add --map '{pin}=!CHANNEL'."
-        )
     }
 }
 

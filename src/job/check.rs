@@ -7,16 +7,18 @@ use std::path::Path;
 use super::options::Options;
 use super::pictures::{Mismatch, Screening, chosen_frames};
 use super::plan::Plan;
+use super::rig::Rig;
 use super::rows;
 use super::source::{Settled, Source};
-use crate::bus::pins::{CLOCK, SUPPLY};
+use super::trial::Rerun;
+use crate::bus::pins::SUPPLY;
 use crate::buses::kind_of;
-use crate::capture::{Input, Kind, Pass, Progress, Selection};
-use crate::explain::{self, Review};
-use crate::measure::{Gauge, Measured, Task, VoltagePin, measure};
+use crate::capture::{Input, Kind, Pass, Progress};
+use crate::explain::{self, Inquiry, Outcome, Review, bus_causes, watched_rows};
+use crate::measure::{Gauge, Measured, Task, measure};
 use crate::panel::{Panel, Row};
 use crate::report::{CaptureReport, Check, Frames, PanelSummary, fold, tables};
-use crate::signal::pins::{Pin, PinSet};
+use crate::signal::pins::PinSet;
 use crate::support::error::Result;
 use crate::verdict::{Judge, Status, Verdict, rulings};
 use crate::wiring::{Size, Sought, Wiring};
@@ -65,11 +67,13 @@ pub(super) fn check_source(
 ) -> Result<CaptureReport> {
     let wiring = wire(source, plan)?;
     let panel = at_probed_supply(plan.panel, &wiring, source)?;
-    let rows = plan.rows(&panel);
-    let (selection, lanes) = wiring.selection();
-    let bench = Bench { plan, panel: &panel, rows: &rows, source, wiring: &wiring, selection, lanes, frames };
-    let settled =
-        source.settle(&bench.selection, |gauge, pass| bench.run(gauge, pass), |run| &run.measured.summary)?;
+    let rows = [plan.rows(&panel), watched_rows(&panel)].concat();
+    let bench = Bench { plan, rig: Rig::new(&panel, source, &wiring), rows: &rows, frames };
+    let settled = source.settle(
+        &bench.rig.selection,
+        |gauge, pass| bench.run(gauge, pass),
+        |run| &run.measured.summary,
+    )?;
     bench.report(name, settled)
 }
 
@@ -91,13 +95,9 @@ fn at_probed_supply<'a>(panel: &'a Panel, wiring: &Wiring, source: &Source) -> R
 /// One capture, wired to a panel.
 struct Bench<'a> {
     plan: &'a Plan<'a>,
-    panel: &'a Panel,
+    rig: Rig<'a>,
+    /// The plan's rows, and then those that only the causes need.
     rows: &'a [Row],
-    source: &'a Source,
-    wiring: &'a Wiring<'a>,
-    selection: Selection,
-    /// The pin of each of the selection's lanes.
-    lanes: Vec<Pin>,
     frames: Option<&'a Path>,
 }
 
@@ -109,74 +109,66 @@ struct Run<'a> {
 
 impl<'a> Bench<'a> {
     fn task(&self, gauge: Gauge) -> Task<'a> {
-        let panel = self.panel;
         let keeps_evidence = self.plan.options.keeps_evidence;
-        let voltage = |&pin: &Pin| {
-            let (low, high) = panel.thresholds(pin);
-            let supply = panel.supply();
-            let rail = panel.upper_rail();
-            VoltagePin {
-                pin,
-                low,
-                high,
-                supply: supply.level(),
-                rail,
-                is_supply_probed: supply.probed.is_some(),
-            }
-        };
         Task {
-            bus: &panel.bus,
-            gauge,
-            captured: self.wiring.captured(),
-            probed: self.wiring.probed(),
-            inverted: self.selection.inverted,
-            voltages: self.lanes.iter().map(voltage).collect(),
-            holds_values: self.source.capture.header.holds_values,
-            pulse_ns: panel.shortest_pulse(CLOCK).max(0.4 * panel.shortest_cycle()),
             keeps_frames: keeps_evidence || self.frames.is_some() || self.plan.expected.is_some(),
             keeps_traces: keeps_evidence,
+            ..self.rig.task(gauge)
         }
     }
 
     fn run(&self, gauge: Gauge, pass: &Pass) -> Result<Run<'a>> {
         let task = self.task(gauge);
-        let judge = Judge::new(self.panel, self.rows, gauge, self.plan.options.keeps_evidence);
+        let judge = Judge::new(self.rig.panel, self.rows, gauge, self.plan.options.keeps_evidence);
         let screening = Screening::new(&task, self.frames, self.plan.expected.as_ref(), &judge)?;
         let decoder = (kind_of(task.bus).decoder)(task.bus);
-        let capture = &self.source.capture;
-        let mut measured =
-            measure(capture, &self.selection, pass, &task, decoder, &judge, |frame| screening.take(frame))?;
+        let capture = &self.rig.source.capture;
+        let mut measured = measure(capture, &self.rig.selection, pass, &task, decoder, &judge, |frame| {
+            screening.take(frame)
+        })?;
         let mismatch = screening.finish(&mut measured.observer)?;
         Ok(Run { measured, mismatch })
     }
 
     fn report(&self, name: &str, settled: Settled<Run>) -> Result<CaptureReport> {
         let Settled { outcome: Run { measured, mismatch }, gauge, note } = settled;
-        let Self { plan, panel, wiring, .. } = *self;
-        let capture = &self.source.capture;
-        let span = self.source.span(&measured.summary)?;
+        let plan = self.plan;
+        let Rig { panel, wiring, .. } = self.rig;
+        let capture = &self.rig.source.capture;
+        let span = self.rig.source.span(&measured.summary)?;
 
         let task = self.task(gauge);
         let findings = &measured.findings;
-        let rulings = rulings(measured.observer, self.rows, panel, &task, findings);
+        let mut rulings = rulings(measured.observer, self.rows, panel, &task, findings);
+        let watched = rulings.split_off(plan.rows(panel).len());
         let picture_cause = mismatch.as_ref().and_then(|mismatch| mismatch.cause.as_deref());
         let review =
             Review { panel, task: &task, findings, rulings: &rulings, picture_cause, unused: &wiring.unused };
         let mut checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();
-        let mut causes = Vec::new();
+        let counted = rulings.iter().filter(|ruling| plan.skip(ruling.row).is_none());
+        let channels = wiring.by_pin();
+        let mut causes = bus_causes(&Inquiry {
+            review,
+            outcome: Outcome::new(&rulings, &watched, findings, gauge),
+            counted: counted.clone().collect(),
+            trials: &Rerun::new(&self.rig, gauge),
+            channels: &channels,
+            start_ns: span.start_ns,
+            end_ns: span.start_ns + span.duration_ns,
+            tick_ns: capture.header.tick_ns(),
+        });
         causes.extend(picture_cause.map(|text| explain::Cause::new("picture", text.to_owned())));
         fold(&mut checks, &mut causes);
         let statuses: Vec<Status> = checks.iter().map(|check| check.status).collect();
         let requires_all = plan.options.require_all;
 
-        let counted = rulings.iter().filter(|ruling| plan.skip(ruling.row).is_none());
         let mut notes = [capture.header.notes.clone(), wiring.notes.clone()].concat();
         notes.extend(note);
         notes.extend(capture.remarks(&measured.summary));
         notes.extend(explain::notes(review));
         if let Some(margin_ns) = explain::narrowest_failure_ns(counted.clone(), gauge)
             && let Some(period_ns) =
-                self.source.suspect_period_ns(&self.selection, &measured.summary, margin_ns)?
+                self.rig.source.suspect_period_ns(&self.rig.selection, &measured.summary, margin_ns)?
         {
             notes.push(explain::may_be_sampled(period_ns));
         }
@@ -197,7 +189,7 @@ impl<'a> Bench<'a> {
             duration_ns: span.duration_ns,
             resolution_ns: gauge.period_ns(),
             resolution_source: gauge.resolution.source,
-            channels: wiring.by_pin(),
+            channels,
             causes,
             tables: tables(&checks, requires_all),
             checks,

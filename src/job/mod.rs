@@ -10,6 +10,8 @@ pub(crate) mod options;
 pub(crate) mod panels;
 mod pictures;
 pub(crate) mod plan;
+mod rig;
 mod rows;
 mod sighting;
 mod source;
+mod trial;

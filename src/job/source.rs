@@ -12,7 +12,7 @@ use crate::signal::units::{Unit, show};
 use crate::support::error::{Error, Result};
 use crate::wiring::Site;
 
-/// How much of a pipe is kept, on disk, in case its grid turns out finer than its start suggests.
+/// How much of a pipe is kept, on disk, for trials and in case its grid turns out finer than its start suggests.
 const KEPT_OF_PIPE: u64 = 64 << 20;
 
 pub(super) struct Source {
@@ -71,8 +71,7 @@ impl Source {
         let capture = &self.capture;
         let timebase = capture.header.timebase;
         let infers = capture.infers_resolution(self.sample_rate);
-        let pass =
-            Pass { gathers_steps: infers, keep_of_pipe: if infers { KEPT_OF_PIPE } else { 0 }, ..self.pass };
+        let pass = Pass { gathers_steps: infers, keep_of_pipe: KEPT_OF_PIPE, ..self.pass };
         let first = Gauge {
             timebase,
             resolution: capture.first_resolution(self.sample_rate, selection, &self.pass)?,

@@ -14,6 +14,8 @@ pub(crate) struct Findings {
     pub longest_stop: Option<Stop>,
     pub gaps: u64,
     pub complete_frames: u64,
+    /// When the first frame whose start was seen gave way to the next.
+    pub second_frame: Option<Ticks>,
     pub probes: Vec<Probe>,
     pub remarks: Remarks,
 }
@@ -34,10 +36,13 @@ pub(crate) struct PinFindings {
     pub undefined: PinSet,
     /// The timing pins that lost or gained their level between gaps, and so cut all lines and frames in two.
     pub interrupting: PinSet,
-    /// How often each control line has become active.
+    /// How often each control line has become active, and the clock has sampled.
     pub rises: PinMap<u64>,
-    /// Of a sampled capture, each single pin's pulses.
+    /// Each single pin's pulses.
     pub pulses: PinMap<Pulses>,
+    /// Each control line's last edge, and the pins that were high at the end.
+    pub last_edges: PinMap<Option<Ticks>>,
+    pub last_high: PinSet,
 }
 
 /// The shortest and the longest of some lengths.

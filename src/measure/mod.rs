@@ -23,7 +23,7 @@ mod tests;
 
 pub(crate) use census::Census;
 pub(crate) use distribution::{Bin, Distribution};
-pub(crate) use findings::{Findings, Probe, Remarks, Stop, UsualLine};
+pub(crate) use findings::{Findings, Probe, Pulses, Remarks, Stop, UsualLine};
 pub(crate) use frame::Frame;
 pub(crate) use gauge::{Gauge, Reference, Sample};
 pub(crate) use measurement::{Extent, Measurement};

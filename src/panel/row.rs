@@ -34,6 +34,12 @@ impl Row {
         }
     }
 
+    /// A row that only gathers a measure's figures.
+    pub fn unlimited(measure: Measure) -> Self {
+        let name = measure.name.to_owned();
+        Self { id: name.clone(), name, measure, limit: Limit::default(), ..Self::picture() }
+    }
+
     /// "≥ 60 ns", "≥ 70, warn > 80 Hz".
     pub fn limit_text(&self) -> String {
         let unit = self.measure.unit;

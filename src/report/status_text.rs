@@ -28,10 +28,6 @@ impl Status {
         }
     }
 
-    pub(super) fn needs_attention(self) -> bool {
-        matches!(self, Self::Fail | Self::Inconclusive | Self::Warn)
-    }
-
     /// Whether the row was held against its limit.
     pub(super) fn is_judged(self) -> bool {
         !matches!(self, Self::NotMeasured | Self::Skipped)

@@ -37,6 +37,10 @@ pub enum Status {
 }
 
 impl Status {
+    pub(crate) fn needs_attention(self) -> bool {
+        matches!(self, Self::Fail | Self::Inconclusive | Self::Warn)
+    }
+
     /// The status of a margin that lies somewhere in this range.
     pub(crate) fn of(margin: Bounds) -> Self {
         if margin.low >= 0.0 {

@@ -89,6 +89,22 @@ impl<'a> Wiring<'a> {
         }
     }
 
+    /// The same channels on another bus of the kind. Each pin takes that of its `origin`, and some are inverted.
+    pub fn changed<'b>(&self, bus: &'b Bus, origin: impl Fn(Pin) -> Pin, inverted: PinSet) -> Wiring<'b>
+    where
+        'a: 'b,
+    {
+        let mut sources = BTreeMap::new();
+        for pin in (self.captured() & bus.pins.all()).iter() {
+            let mut source = self.sources[&origin(pin)];
+            if let Source::Channel { is_inverted, .. } = &mut source {
+                *is_inverted ^= inverted.contains(pin);
+            }
+            sources.insert(pin, source);
+        }
+        Wiring { bus, sources, ..self.clone() }
+    }
+
     /// What to read, and the pin of each lane of voltages.
     pub fn selection(&self) -> (Selection, Vec<Pin>) {
         let mut selection = Selection { is_bus: true, inverted: self.turned_over(), ..Selection::default() };

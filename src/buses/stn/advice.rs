@@ -45,19 +45,3 @@ pub(super) fn remedy(shortfall: &Shortfall) -> Option<String> {
         _ => return None,
     })
 }
-
-pub(super) fn hint(shortfall: &Shortfall) -> Option<String> {
-    let shortest = |measure| shortfall.seen(measure).map(|seen| seen.low);
-    let marks = shortfall.seen(FRAME_MARKS).map(|seen| seen.high);
-    match shortfall.measure {
-        FRAME_MARKS if marks? * 2.0 > shortfall.panel.bus.scanned_rows() as f64 => {
-            Some(shortfall.inverted(FRAME, &format!("is active for {} lines of each frame", marks?)))
-        }
-        LOAD_LOW | LOAD_TO_CLOCK | CLOCK_TO_LOAD_FALL
-            if shortest(LOAD_HIGH)? > 10.0 * shortest(LOAD_LOW)? =>
-        {
-            Some(shortfall.inverted(LINE, "rests active and pulses the other way"))
-        }
-        _ => None,
-    }
-}

@@ -3,7 +3,7 @@
 use super::pins::UPPER_DOTS;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE, common_offers};
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
-use crate::bus::{Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope};
+use crate::bus::{Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{Hertz, Lines, Nanoseconds, Percent};
 
@@ -47,6 +47,7 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) 
         offers: offers(&pins),
         yardstick: None,
         samplings: vec![Sampling::DATA, FRAME_SAMPLING],
+        size_measures: SizeMeasures { row_clocks: LINE_CLOCKS, rows: FRAME_LINES },
         pins,
     }
 }

@@ -1,9 +1,6 @@
 //! What to change on a TFT.
 
-use super::bus::{
-    ENABLE_PHASE, H_ACTIVE, H_BACK_PORCH, H_DISPLAY, HSYNC_PHASE, HSYNC_WIDTH, V_START, VSYNC_PHASE,
-    VSYNC_WIDTH,
-};
+use super::bus::{ENABLE_PHASE, H_ACTIVE, H_DISPLAY, HSYNC_PHASE, V_START, VSYNC_PHASE};
 use super::pins::ENABLE;
 use crate::bus::measures::LINE_CLOCKS;
 use crate::bus::pins::{CLOCK, FRAME, LINE};
@@ -39,26 +36,4 @@ pub(super) fn remedy(shortfall: &Shortfall) -> Option<String> {
         }
         _ => return None,
     })
-}
-
-pub(super) fn hint(shortfall: &Shortfall) -> Option<String> {
-    let seen = shortfall.seen(shortfall.measure)?;
-    let shortest = |measure| shortfall.seen(measure).map(|seen| seen.low);
-    let panel = shortfall.panel;
-    match shortfall.measure {
-        HSYNC_WIDTH
-            if seen.low * 2.0 > shortest(LINE_CLOCKS)? && seen.low > 1.2 * panel.maximum(HSYNC_WIDTH)? =>
-        {
-            Some(shortfall.inverted(LINE, &format!("is active for {} clocks of each line", seen.high)))
-        }
-        VSYNC_WIDTH if seen.high * 2.0 > panel.bus.height as f64 => {
-            Some(shortfall.inverted(FRAME, &format!("is active for {} lines of each frame", seen.high)))
-        }
-        H_BACK_PORCH | H_DISPLAY | H_ACTIVE
-            if shortest(H_ACTIVE)? + panel.bus.width as f64 == shortest(LINE_CLOCKS)? =>
-        {
-            Some(shortfall.inverted(ENABLE, "is inactive for exactly a row's pixels"))
-        }
-        _ => None,
-    }
 }

@@ -3,7 +3,9 @@
 use super::pins::ENABLE;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE, common_offers};
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
-use crate::bus::{Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, Yardstick};
+use crate::bus::{
+    Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures, Yardstick,
+};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{Clocks, Lines, Nanoseconds};
 
@@ -52,6 +54,7 @@ pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPla
         offers: offers(&pins),
         samplings: vec![Sampling::DATA, HSYNC_SAMPLING, VSYNC_SAMPLING, ENABLE_SAMPLING],
         yardstick: yardstick(&pins, fixed_place),
+        size_measures: SizeMeasures { row_clocks: H_ACTIVE, rows: V_ACTIVE },
         pins,
     }
 }

@@ -30,6 +30,6 @@ pub(super) static KIND: Kind = Kind {
     spotter: sight::SPOTTER,
     decoder: decoder::decoder,
     describing: describe::DESCRIBING,
-    wording: Wording { remedy: advice::remedy, hint: advice::hint },
+    wording: Wording { remedy: advice::remedy },
     solve: synth::solve,
 };

@@ -74,6 +74,9 @@ impl Read for Replay {
         let mut state = lock(&self.state);
         let read = if self.position < state.kept {
             state.read_kept(self.position, buffer)?
+        } else if self.position < state.taken {
+            // What came after the copy is gone, so this replay ends here.
+            0
         } else {
             state.read_new(self.keep, buffer)?
         };

@@ -1,5 +1,7 @@
 //! The one mistake behind many failures. Each cause has a file, and is named only where the capture bears it out.
 
+mod bus;
 mod cause;
 
+pub(crate) use bus::{Change, Extents, Inquiry, Outcome, Trials, bus_causes, watched_rows};
 pub use cause::Cause;

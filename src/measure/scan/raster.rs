@@ -34,6 +34,7 @@ pub(crate) struct Raster {
     is_lit: bool,
     frames_started: u64,
     pub(super) frames_completed: u64,
+    pub(super) second_frame: Option<Ticks>,
     /// The frames completed since this was last emptied.
     pub(super) completed: Vec<Arc<Frame>>,
     pub(super) past: Past,
@@ -57,6 +58,7 @@ impl Raster {
             is_lit: false,
             frames_started: 0,
             frames_completed: 0,
+            second_frame: None,
             completed: Vec::new(),
             past: Past::new(task),
         }
@@ -116,6 +118,9 @@ impl Raster {
         self.complete_frame();
         if !self.is_blind {
             self.frames_started += 1;
+            if self.frames_started == 2 {
+                self.second_frame = Some(time);
+            }
             let mut frame = Frame::new(self.frames_started, time, is_mirrored, is_flipped);
             frame.is_lit = self.is_lit;
             self.frame = Some(frame);

@@ -161,6 +161,7 @@ impl<'a> Scanner<'a> {
             longest_stop: self.shared.pace.longest_stop,
             gaps: self.recordings.saturating_sub(1),
             complete_frames: self.raster.frames_completed,
+            second_frame: self.raster.second_frame,
             probes,
             remarks,
         };

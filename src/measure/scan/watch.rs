@@ -75,10 +75,12 @@ impl Watch {
 
     pub fn note_edges(&mut self, step: &Step) {
         if step.after.is_gap() {
-            self.last_edges = PinMap::default();
+            self.findings.last_edges = std::mem::take(&mut self.last_edges);
+            self.findings.last_high = step.before.high;
         } else {
             self.note_undefined(step);
         }
+        self.findings.rises[CLOCK] = step.now.clocks as u64;
         self.findings.switched |= step.edges - DATA;
         for pin in (step.edges - DATA - CLOCK).iter() {
             if step.rises(pin) {

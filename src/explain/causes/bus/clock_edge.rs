@@ -1,0 +1,114 @@
+//! `clock_edge`: the data changes at the edge that samples it, and the other edge is clear.
+
+use super::inquiry::Inquiry;
+use super::outcome::{Figure, Outcome};
+use super::rewiring::Rewiring;
+use crate::bus::measures::{CLOCK_CYCLE, DATA_HOLD, DATA_SETUP};
+use crate::bus::pins::CLOCK;
+use crate::explain::advice;
+use crate::explain::causes::cause::Cause;
+use crate::explain::shortfall::Shortfall;
+use crate::panel::Row;
+use crate::signal::units::{Unit, show};
+
+/// As shares of a cycle: how near the sampling edge the changes are, and how far from the other.
+const NEAR: f64 = 1.0 / 6.0;
+const CLEAR: f64 = 0.2;
+const FEWEST_CHANGES: u64 = 8;
+/// Fewer samples a cycle cannot tell at which edge a change is.
+const FEWEST_SAMPLES: f64 = 3.5;
+
+pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
+    let eye = Eye::of(inquiry, &rewiring.outcome)?;
+    let is_one_sided = eye.is_closed_on_one_side();
+    let is_of_data = |row: &Row| [DATA_SETUP, DATA_HOLD].contains(&row.measure);
+    let is_suspect = if is_one_sided {
+        inquiry.troubled().any(|ruling| inquiry.is_on(ruling.row, CLOCK))
+    } else {
+        eye.is_touched_on_both_sides() && inquiry.troubled().any(|ruling| is_of_data(ruling.row))
+    };
+    let flipped = if is_suspect { inquiry.trials.outcome(&rewiring.change.toggling(CLOCK)) } else { None };
+    if !is_one_sided && !Eye::of(inquiry, flipped.as_ref()?)?.is_wide_open() {
+        return None;
+    }
+    let before = if is_suspect { inquiry.trials.outcome(&rewiring.change) } else { None };
+    let follows = |row: &Row| match (&flipped, &before) {
+        (Some(flipped), Some(before)) => flipped.cures(row, before),
+        _ => false,
+    };
+    let mut text = text(inquiry, rewiring, &eye);
+    let failing = inquiry.failing().find(|ruling| is_of_data(ruling.row) && !rewiring.change.crosses_pins());
+    if let Some(shortfall) = failing.and_then(|ruling| Shortfall::new(ruling, inquiry.review))
+        && let Some(remedy) = advice::remedy(&shortfall)
+    {
+        text += &format!(" If the edge cannot be changed: {remedy}");
+    }
+    Some(inquiry.cause("clock_edge", CLOCK, text, |ruling| follows(ruling.row)))
+}
+
+fn text(inquiry: &Inquiry, rewiring: &Rewiring, eye: &Eye) -> String {
+    let pins = &inquiry.review.panel.bus.pins;
+    let other_edge = if pins.inverted().contains(CLOCK) { "falling" } else { "rising" };
+    format!(
+        "The data changes just as {}, which is when the panel samples it, in a cycle of {}. \
+         Invert the pixel clock's polarity in the controller, so that the data changes on the {other_edge} edge. \
+         If only the probe inverts, add {}.",
+        pins.falling(CLOCK),
+        show(eye.cycle, Unit::Nanoseconds),
+        inquiry.map_flag(CLOCK, rewiring.change.source(CLOCK), true),
+    )
+}
+
+/// Where in the clock's cycle the data changes, in nanoseconds.
+struct Eye {
+    setup: Figure,
+    hold: Figure,
+    /// The shortest cycle, and the shortest pulses before and after the sampling edge.
+    cycle: f64,
+    before: f64,
+    after: f64,
+    doubt: f64,
+}
+
+impl Eye {
+    fn of(inquiry: &Inquiry, outcome: &Outcome) -> Option<Self> {
+        let doubt = inquiry.review.task.gauge.doubt_ns();
+        let cycles = outcome.figure(CLOCK_CYCLE).filter(|figure| figure.is_sure)?;
+        // The shortest of many sampled lengths is too short by half a sample, on average.
+        let eye = Self {
+            setup: outcome.figure(DATA_SETUP)?,
+            hold: outcome.figure(DATA_HOLD)?,
+            cycle: cycles.mean.min(cycles.values.low + doubt),
+            before: inquiry.ns(outcome.clock.high?.shortest) + doubt / 2.0,
+            after: inquiry.ns(outcome.clock.low?.shortest) + doubt / 2.0,
+            doubt,
+        };
+        let is_resolved = eye.cycle >= FEWEST_SAMPLES * inquiry.review.task.gauge.period_ns();
+        (is_resolved && eye.setup.count.min(eye.hold.count) >= FEWEST_CHANGES).then_some(eye)
+    }
+
+    /// Whether all changes come just after the sampling edge, or all just before it.
+    fn is_closed_on_one_side(&self) -> bool {
+        let is_near = |near: Figure, far: Figure, pulse: f64| {
+            near.mean <= NEAR * self.cycle
+                && far.values.low + self.doubt >= (1.0 - NEAR) * self.cycle
+                && pulse - near.mean >= CLEAR * self.cycle
+                && self.cycle - pulse + near.mean >= CLEAR * self.cycle
+        };
+        is_near(self.hold, self.setup, self.after) || is_near(self.setup, self.hold, self.before)
+    }
+
+    /// Whether changes straddle the sampling edge, so that only the other edge can show where the rest are.
+    fn is_touched_on_both_sides(&self) -> bool {
+        self.setup.values.low.max(self.hold.values.low) <= NEAR * self.cycle + self.doubt
+    }
+
+    /// Whether all changes come near the edge that does not sample.
+    fn is_wide_open(&self) -> bool {
+        let is_far = |figure: Figure, pulse: f64| {
+            figure.values.low >= CLEAR * self.cycle
+                && figure.values.low + self.doubt >= pulse - NEAR * self.cycle
+        };
+        is_far(self.setup, self.before) && is_far(self.hold, self.after)
+    }
+}

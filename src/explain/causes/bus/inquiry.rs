@@ -1,0 +1,80 @@
+//! All that the causes of a bus are worked out from.
+
+use super::outcome::Outcome;
+use super::trials::Trials;
+use crate::bus::pins::Class;
+use crate::explain::causes::cause::Cause;
+use crate::explain::review::Review;
+use crate::panel::Row;
+use crate::signal::pins::{Pin, PinSet};
+use crate::signal::time::Ticks;
+use crate::support::text::shell_word;
+use crate::verdict::{Ruling, Status};
+
+pub(crate) struct Inquiry<'a> {
+    pub review: Review<'a>,
+    /// That of the whole capture, as it is wired.
+    pub outcome: Outcome,
+    /// The rulings that count towards the verdict.
+    pub counted: Vec<&'a Ruling<'a>>,
+    pub trials: &'a dyn Trials,
+    /// Each connected pin's name, and its channel as `--map` takes it.
+    pub channels: &'a [(String, String)],
+    /// The first and the last time that was checked.
+    pub start_ns: f64,
+    pub end_ns: f64,
+    /// The unit of time of a simulation's dump.
+    pub tick_ns: Option<f64>,
+}
+
+impl<'a> Inquiry<'a> {
+    pub(super) fn failing(&self) -> impl Iterator<Item = &'a Ruling<'a>> {
+        self.counted.iter().copied().filter(|ruling| ruling.status == Status::Fail)
+    }
+
+    /// The rulings that fail, warn or are left open.
+    pub(super) fn troubled(&self) -> impl Iterator<Item = &'a Ruling<'a>> {
+        self.counted.iter().copied().filter(|ruling| ruling.status.needs_attention())
+    }
+
+    pub(super) fn is_on(&self, row: &Row, pins: impl Into<PinSet>) -> bool {
+        self.review.panel.bus.pins_of(row.measure).meets(pins)
+    }
+
+    /// The clock and the control lines that have a channel.
+    pub(super) fn timing_pins(&self) -> PinSet {
+        self.review.panel.bus.pins.of_class(Class::Timing) & self.review.task.probed
+    }
+
+    pub(super) fn ns(&self, ticks: Ticks) -> f64 {
+        self.review.task.gauge.timebase.ns(ticks)
+    }
+
+    /// A cause on these pins, of the troubled rows that `follows` picks.
+    pub(super) fn cause(
+        &self,
+        id: &'static str,
+        pins: impl Into<PinSet>,
+        text: String,
+        follows: impl Fn(&Ruling) -> bool,
+    ) -> Cause {
+        let mut cause = Cause::new(id, text);
+        cause.pins = self.review.panel.bus.pins.names(pins);
+        cause.checks =
+            self.troubled().filter(|ruling| follows(ruling)).map(|ruling| ruling.row.id.clone()).collect();
+        cause
+    }
+
+    /// The flag that gives a pin the channel of `source`.
+    pub(super) fn map_flag(&self, pin: Pin, source: Pin, inverts: bool) -> String {
+        let source = self.review.name(source);
+        let channel =
+            self.channels.iter().find(|(name, _)| *name == source).map_or("", |(_, channel)| channel);
+        let channel = match channel.strip_prefix('!') {
+            _ if !inverts => channel.to_owned(),
+            Some(upright) => upright.to_owned(),
+            None => format!("!{channel}"),
+        };
+        format!("--map {}", shell_word(&format!("{}={channel}", self.review.name(pin))))
+    }
+}

@@ -1,0 +1,26 @@
+//! `inverted`: control pins have the other polarity.
+
+use super::inquiry::Inquiry;
+use super::rewiring::Rewiring;
+use crate::explain::causes::cause::Cause;
+use crate::signal::pins::Pin;
+use crate::support::text::list;
+
+pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
+    let change = &rewiring.change;
+    let pins = change.inverted;
+    let wanted = |pin: Pin| {
+        let control = inquiry.review.panel.bus.pins.get(pin);
+        let level = if control.is_some_and(|control| control.is_active_low()) { "low" } else { "high" };
+        format!("{} active {level}", inquiry.review.name(pin))
+    };
+    let flags: Vec<String> = pins.iter().map(|pin| inquiry.map_flag(pin, change.source(pin), true)).collect();
+    let text = format!(
+        "The polarity of {} is inverted. Set the controller to make {}. If only the probe inverts, add {}.",
+        inquiry.review.name(pins),
+        list(pins.iter().map(wanted)),
+        flags.join(" ")
+    );
+    let cause = inquiry.cause("inverted", pins, text, |ruling| rewiring.cures(ruling.row));
+    (!pins.is_empty() && !cause.checks.is_empty()).then_some(cause)
+}

@@ -1,0 +1,20 @@
+//! Mistakes in how a bus is wired, set up or captured.
+
+mod clock_edge;
+mod dead_pin;
+mod inquiry;
+mod inverted;
+mod list;
+mod no_clock;
+mod other_size;
+mod outcome;
+mod rewiring;
+mod start_up;
+mod swapped;
+mod time_scale;
+mod trials;
+
+pub(crate) use inquiry::Inquiry;
+pub(crate) use list::bus_causes;
+pub(crate) use outcome::{Outcome, watched_rows};
+pub(crate) use trials::{Change, Extents, Trials};

@@ -1,0 +1,172 @@
+//! Finds which control lines to cross and to invert. How they pulse gives the guesses, and trials decide.
+
+use super::inquiry::Inquiry;
+use super::outcome::Outcome;
+use super::trials::{Change, Move};
+use crate::bus::pins::{CLOCK, FRAME, LINE};
+use crate::measure::Pulses;
+use crate::panel::Row;
+use crate::signal::pins::{Pin, PinSet};
+
+/// The ends of a capture can cut off so many pulses of one pin and not of another.
+const CUT_PULSES: u64 = 2;
+
+/// The change that mends the bus, which is empty where none does.
+pub(super) struct Rewiring {
+    pub change: Change,
+    /// How the bus comes out with it, and without it.
+    pub outcome: Outcome,
+    before: Outcome,
+}
+
+impl Rewiring {
+    pub fn find(inquiry: &Inquiry) -> Self {
+        Self::by_trials(inquiry).unwrap_or_else(|| Self {
+            change: Change::default(),
+            outcome: inquiry.outcome.clone(),
+            before: inquiry.outcome.clone(),
+        })
+    }
+
+    pub fn cures(&self, row: &Row) -> bool {
+        self.outcome.cures(row, &self.before)
+    }
+
+    fn by_trials(inquiry: &Inquiry) -> Option<Self> {
+        let pins = fastest_first(inquiry.timing_pins());
+        let is_out_of_order = !is_in_order(inquiry, &pins);
+        let suspects = if is_out_of_order { inquiry.troubled().count() } else { inquiry.failing().count() };
+        if suspects == 0 {
+            return None;
+        }
+        let guesses = guesses(inquiry, &pins);
+        if guesses.is_empty() {
+            return None;
+        }
+        let before = inquiry.trials.outcome(&Change::default())?;
+        let tried = guesses.into_iter().filter_map(|change| {
+            Some(Self { outcome: inquiry.trials.outcome(&change)?, change, before: before.clone() })
+        });
+        let best = tried
+            .reduce(|best, next| if next.outcome.passes() > best.outcome.passes() { next } else { best })?;
+        let best = best.without_idle_inversions(inquiry);
+        // Crossed pins may leave rows open instead of failing them, and so hide failures that are real.
+        let fails_less = best.outcome.failures() < before.failures();
+        let is_better = best.outcome.passes() > before.passes() && (fails_less || is_out_of_order);
+        (is_better && best.cures_most(inquiry)).then_some(best)
+    }
+
+    /// Keeps only the inversions that some row is the better for.
+    fn without_idle_inversions(mut self, inquiry: &Inquiry) -> Self {
+        for pin in self.change.inverted.iter() {
+            let change = self.change.toggling(pin);
+            if change != Change::default()
+                && let Some(outcome) = inquiry.trials.outcome(&change)
+                && outcome.passes() >= self.outcome.passes()
+                && outcome.failures() <= self.outcome.failures()
+            {
+                self.change = change;
+                self.outcome = outcome;
+            }
+        }
+        self
+    }
+
+    /// A wrong guess can mend a row by luck, but then it spoils others.
+    fn cures_most(&self, inquiry: &Inquiry) -> bool {
+        let rows = inquiry.review.panel.rows();
+        let cured = rows.iter().filter(|row| self.cures(row)).count();
+        let spoiled = rows.iter().filter(|row| self.before.cures(row, &self.outcome)).count();
+        cured > 2 * spoiled
+    }
+}
+
+/// In the order of how often they should pulse. A kind's own pins do so at most once a line.
+fn fastest_first(pins: PinSet) -> Vec<Pin> {
+    let mut pins: Vec<Pin> = pins.iter().collect();
+    pins.sort_by_key(|&pin| pin == FRAME);
+    pins
+}
+
+fn is_in_order(inquiry: &Inquiry, sources: &[Pin]) -> bool {
+    let rises = &inquiry.review.findings.pins.rises;
+    let switching = sources.iter().map(|&pin| rises[pin]).filter(|&count| count > 0);
+    switching.is_sorted_by(|faster, slower| faster + CUT_PULSES >= *slower)
+}
+
+fn guesses(inquiry: &Inquiry, pins: &[Pin]) -> Vec<Change> {
+    let rises = &inquiry.review.findings.pins.rises;
+    let mut guesses = Vec::new();
+    for sources in orders(pins).into_iter().filter(|sources| is_in_order(inquiry, sources)) {
+        let all = sources.iter().zip(pins).map(|(&from, &to)| Move { from, to });
+        let moves: Vec<Move> = all.filter(|moved| moved.from != moved.to).collect();
+        if moves.iter().all(|moved| rises[moved.from] > 0) {
+            guesses.extend(with_polarities(inquiry, Change { moves, inverted: PinSet::NONE }));
+        }
+    }
+    guesses.retain(|guess| *guess != Change::default());
+    guesses
+}
+
+/// Every order of these pins, starting with theirs.
+fn orders(pins: &[Pin]) -> Vec<Vec<Pin>> {
+    if pins.is_empty() {
+        return vec![Vec::new()];
+    }
+    let mut all = Vec::new();
+    for index in 0..pins.len() {
+        let mut others = pins.to_vec();
+        let first = others.remove(index);
+        all.extend(orders(&others).into_iter().map(|rest| [vec![first], rest].concat()));
+    }
+    all
+}
+
+/// The change with each set of inversions that the pulses leave possible.
+fn with_polarities(inquiry: &Inquiry, crossing: Change) -> Vec<Change> {
+    let mut guesses = vec![crossing.clone()];
+    for pin in (inquiry.timing_pins() - CLOCK).iter() {
+        let is_suspect =
+            crossing.crosses_pins() || inquiry.failing().any(|ruling| inquiry.is_on(ruling.row, pin));
+        if !is_suspect {
+            continue;
+        }
+        let toggled: Vec<Change> = guesses.iter().map(|guess| guess.toggling(pin)).collect();
+        match polarity(pin, pulses_at(inquiry, pin, crossing.source(pin))) {
+            Polarity::Right => {}
+            Polarity::Reversed => guesses = toggled,
+            Polarity::Open => guesses.extend(toggled),
+        }
+    }
+    guesses
+}
+
+/// The pulses of `source`'s signal on `pin`, where high is active.
+fn pulses_at(inquiry: &Inquiry, pin: Pin, source: Pin) -> Pulses {
+    let pins = &inquiry.review.panel.bus.pins;
+    let seen = inquiry.review.findings.pins.pulses[source];
+    let is_active_low = pins.get(pin).is_some_and(|control| control.is_active_low());
+    if pins.inverted().contains(source) == is_active_low {
+        seen
+    } else {
+        Pulses { low: seen.high, high: seen.low }
+    }
+}
+
+enum Polarity {
+    Right,
+    Reversed,
+    Open,
+}
+
+fn polarity(pin: Pin, pulses: Pulses) -> Polarity {
+    let Some(idle) = pulses.low else { return Polarity::Right };
+    let Some(active) = pulses.high else { return Polarity::Open };
+    if [LINE, FRAME].contains(&pin) {
+        // A mark is briefer than the time between two.
+        return if idle.longest < active.shortest { Polarity::Reversed } else { Polarity::Right };
+    }
+    // A pin that marks the picture may be active for most of a line, but pauses between frames.
+    let pauses_idle = idle.longest > active.longest && idle.longest.0 / 2 > idle.shortest.0;
+    if pauses_idle { Polarity::Right } else { Polarity::Open }
+}

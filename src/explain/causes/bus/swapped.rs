@@ -1,0 +1,33 @@
+//! `swapped`: control pins behave as one another should.
+
+use super::inquiry::Inquiry;
+use super::rewiring::Rewiring;
+use super::trials::Move;
+use crate::explain::causes::cause::Cause;
+use crate::signal::pins::PinSet;
+use crate::support::text::list;
+
+pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
+    let moves = &rewiring.change.moves;
+    let pins: PinSet = moves.iter().map(|moved| moved.to).collect();
+    let name = |pins| inquiry.review.name(pins);
+    let seen = match moves.len() {
+        0 => return None,
+        2 => format!("{} are swapped: each pulses as the other should", name(pins)),
+        _ => {
+            let role = |moved: &Move| {
+                format!("{} pulses as {} should", name(moved.from.alone()), name(moved.to.alone()))
+            };
+            format!("{} are mixed up: {}", name(pins), list(moves.iter().map(role)))
+        }
+    };
+    let flags: Vec<String> =
+        moves.iter().map(|moved| inquiry.map_flag(moved.to, moved.from, false)).collect();
+    let text = format!(
+        "{seen}. Check the wiring and the controller's pin assignment. If only the probes are crossed, add {}.",
+        flags.join(" ")
+    );
+    let cause = inquiry
+        .cause("swapped", pins, text, |ruling| inquiry.is_on(ruling.row, pins) && rewiring.cures(ruling.row));
+    (!cause.checks.is_empty()).then_some(cause)
+}

@@ -1,0 +1,55 @@
+//! A capture that is wired to a panel, ready to be measured.
+
+use super::source::Source;
+use crate::bus::pins::CLOCK;
+use crate::capture::Selection;
+use crate::measure::{Gauge, Task, VoltagePin};
+use crate::panel::Panel;
+use crate::signal::pins::Pin;
+use crate::wiring::Wiring;
+
+pub(super) struct Rig<'a> {
+    pub panel: &'a Panel,
+    pub source: &'a Source,
+    pub wiring: &'a Wiring<'a>,
+    pub selection: Selection,
+    /// The pin of each of the selection's lanes.
+    lanes: Vec<Pin>,
+}
+
+impl<'a> Rig<'a> {
+    pub fn new(panel: &'a Panel, source: &'a Source, wiring: &'a Wiring<'a>) -> Self {
+        let (selection, lanes) = wiring.selection();
+        Self { panel, source, wiring, selection, lanes }
+    }
+
+    /// The task of measuring it, and keeping neither frames nor traces.
+    pub fn task(&self, gauge: Gauge) -> Task<'a> {
+        let panel = self.panel;
+        Task {
+            bus: &panel.bus,
+            gauge,
+            captured: self.wiring.captured(),
+            probed: self.wiring.probed(),
+            inverted: self.selection.inverted,
+            voltages: self.lanes.iter().map(|&pin| self.voltage(pin)).collect(),
+            holds_values: self.source.capture.header.holds_values,
+            pulse_ns: panel.shortest_pulse(CLOCK).max(0.4 * panel.shortest_cycle()),
+            keeps_frames: false,
+            keeps_traces: false,
+        }
+    }
+
+    fn voltage(&self, pin: Pin) -> VoltagePin {
+        let (low, high) = self.panel.thresholds(pin);
+        let supply = self.panel.supply();
+        VoltagePin {
+            pin,
+            low,
+            high,
+            supply: supply.level(),
+            rail: self.panel.upper_rail(),
+            is_supply_probed: supply.probed.is_some(),
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Measures a capture's first frames again with a change, so that a cause can be tested by undoing it.
+
+use std::cell::OnceCell;
+use std::ops::ControlFlow;
+
+use super::panels::built_in_ids;
+use super::rig::Rig;
+use crate::bus::pins::DATA;
+use crate::buses::kind_of;
+use crate::capture::{Chunk, Pass, Window};
+use crate::explain::{Change, Extents, Outcome, Trials, watched_rows};
+use crate::measure::{Gauge, measure};
+use crate::panel::Panel;
+use crate::signal::levels::Instant;
+use crate::signal::time::Ticks;
+use crate::support::order::InOrder;
+use crate::verdict::{Judge, rulings};
+
+/// A trial covers so many edges of the clock and the control lines for each clock of the picture: over two frames.
+const EDGES_PER_CLOCK: usize = 6;
+/// And at least so many, since the bus may be of a larger size than the panel.
+const FEWEST_EDGES: usize = 2_500_000;
+/// A frame that counts all its lines as rows may have a few blank ones.
+const SPARE_ROWS: usize = 8;
+
+pub(super) struct Rerun<'a> {
+    rig: &'a Rig<'a>,
+    gauge: Gauge,
+    /// Found at the first trial, since most checks need none.
+    pass: OnceCell<Pass>,
+}
+
+impl<'a> Rerun<'a> {
+    pub fn new(rig: &'a Rig<'a>, gauge: Gauge) -> Self {
+        Self { rig, gauge, pass: OnceCell::new() }
+    }
+
+    fn judged_by(&self, panel: &Panel, change: &Change) -> Option<Outcome> {
+        let wiring = self.rig.wiring.changed(&panel.bus, |pin| change.source(pin), change.inverted);
+        let rig = Rig::new(panel, self.rig.source, &wiring);
+        let rows = [panel.rows(), &watched_rows(panel)].concat();
+        let task = rig.task(self.gauge);
+        let judge = Judge::new(panel, &rows, self.gauge, false);
+        let decoder = (kind_of(task.bus).decoder)(task.bus);
+        let pass = self.pass.get_or_init(|| self.first_frames());
+        // The check has read these bytes already. What fails now only costs a cause.
+        let measured =
+            measure(&rig.source.capture, &rig.selection, pass, &task, decoder, &judge, |_| Ok(())).ok()?;
+        let all = rulings(measured.observer, &rows, panel, &task, &measured.findings);
+        let (own, watched) = all.split_at(panel.rows().len());
+        Some(Outcome::new(own, watched, &measured.findings, self.gauge))
+    }
+
+    /// A pass that ends after a few frames, or where the kept start of a pipe does.
+    fn first_frames(&self) -> Pass {
+        let Rig { panel, source, selection, .. } = self.rig;
+        let pass = Pass { gathers_steps: false, keep_of_pipe: 0, ..source.pass };
+        let most_edges =
+            FEWEST_EDGES.max(EDGES_PER_CLOCK * panel.bus.row_clocks() * panel.bus.scanned_rows());
+        let reach = InOrder::new(Reach { edges_left: most_edges, end: None });
+        let read = source.capture.stream(selection, &pass, |chunk, ticket, (): &mut ()| {
+            Ok(reach.in_turn(ticket, |reach| reach.extend(chunk)))
+        });
+        let reach = reach.into_inner();
+        if read.is_ok() && reach.edges_left > 0 {
+            return pass;
+        }
+        Pass { window: Window { to: reach.end, ..pass.window }, ..pass }
+    }
+}
+
+impl Trials for Rerun<'_> {
+    fn outcome(&self, change: &Change) -> Option<Outcome> {
+        self.judged_by(self.rig.panel, change)
+    }
+
+    fn fitting_panels(&self, change: &Change, extents: Extents) -> Vec<String> {
+        let has_size = |panel: &Panel| {
+            let bus = &panel.bus;
+            let rows = bus.scanned_rows()..=bus.scanned_rows() + SPARE_ROWS;
+            bus.kind == self.rig.panel.bus.kind
+                && bus.row_clocks() == extents.row_clocks
+                && rows.contains(&extents.rows)
+        };
+        let fits =
+            |panel: &Panel| self.judged_by(panel, change).is_some_and(|outcome| outcome.failures() == 0);
+        let panels = built_in_ids().filter_map(|id| Panel::load(id).ok());
+        panels.filter(has_size).filter(fits).map(|panel| panel.id).collect()
+    }
+}
+
+/// How far into a capture a number of edges reach.
+struct Reach {
+    edges_left: usize,
+    end: Option<Ticks>,
+}
+
+impl Reach {
+    fn extend(&mut self, chunk: &Chunk) -> ControlFlow<()> {
+        let is_edge = |pair: &&[Instant]| !(pair[1].levels.changed(pair[0].levels) - DATA).is_empty();
+        for pair in chunk.instants.windows(2).filter(is_edge).take(self.edges_left) {
+            self.edges_left -= 1;
+            self.end = Some(pair[1].time);
+        }
+        if self.edges_left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
