@@ -77,7 +77,8 @@ pub(crate) fn read(bytes: &[u8], pass: Pass) -> Result<Delivered, String> {
 }
 
 fn deliver(bytes: &[u8], pass: Pass) -> Result<Delivered, crate::Error> {
-    let capture = Capture::open(Input::from_reader(Box::new(Cursor::new(bytes.to_vec()))), None)?;
+    let capture =
+        Capture::open(Input::from_reader(Box::new(Cursor::new(bytes.to_vec()))), Default::default())?;
     let selection = select_all(&capture);
     let gathered =
         InOrder::new(Gathered { instants: Vec::new(), lanes: vec![Vec::new(); selection.lanes.len()] });

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::formats::{self, Opened};
+use super::given::Given;
 use super::header::{Header, Sampling};
 use super::sampling::{self, Evidence, SampleRate};
 use super::selection::Selection;
@@ -25,10 +26,14 @@ pub(crate) struct Capture {
 }
 
 impl Capture {
-    /// Tells the format by content. `rate` gives time to files that only number their samples.
-    pub fn open(input: Input, rate: Option<f64>) -> Result<Self> {
+    /// Tells the format by content.
+    pub fn open(input: Input, given: Given) -> Result<Self> {
         let input = formats::file_to_read(input)?;
-        let Opened { header, body } = formats::open(&input, rate)?;
+        let Opened { header, body } = formats::open(&input, given)?;
+        if given.tick_ns.is_some() && !header.counts_ticks {
+            return Err(Error::new("--time-scale is for VCD and FST files, whose times count ticks")
+                .with_help("Leave it out. If this file only numbers its samples, give --sample-rate."));
+        }
         if header.channels.list.is_empty() {
             return Err(
                 Error::new("the capture has no channels").with_help("Dump or export the bus's signals too.")

@@ -25,6 +25,8 @@ pub(crate) struct Header {
     pub may_be_sampled: bool,
     /// The step to which the file's times are rounded, where the header tells.
     pub time_step: Ticks,
+    /// Whether its times are counts of that step.
+    pub(super) counts_ticks: bool,
     /// Whether a voltage is written only when it changes, and holds until then.
     pub holds_values: bool,
     pub notes: Vec<String>,
@@ -40,6 +42,7 @@ impl Header {
             sampling,
             may_be_sampled: false,
             time_step: Ticks(1),
+            counts_ticks: false,
             holds_values: false,
             notes: Vec::new(),
         }
@@ -56,6 +59,7 @@ impl Header {
         Self {
             timebase,
             time_step: Ticks(time_step),
+            counts_ticks: true,
             holds_values: true,
             ..Self::sampled(format, channels, sampling)
         }

@@ -20,6 +20,8 @@ pub(super) fn token_too_long() -> Error {
 }
 
 pub(super) fn time_out_of_range() -> Error {
-    Error::new("a time is out of range")
-        .with_help("Times reach 53 days, or 76 minutes in a file that counts finer than picoseconds.")
+    Error::new("a time is out of range").with_help(
+        "Times reach 53 days, or 76 minutes in a file that counts finer than picoseconds. \
+         If a simulation had no timescale, give one, such as --time-scale 1ns.",
+    )
 }

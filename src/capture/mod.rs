@@ -5,6 +5,7 @@
 mod channels;
 mod file;
 mod formats;
+mod given;
 mod header;
 mod limits;
 mod sampling;
@@ -14,6 +15,7 @@ mod survey;
 
 pub(crate) use channels::{Channel, Channels, Kind, path_ends_with, split_range};
 pub(crate) use file::Capture;
+pub(crate) use given::Given;
 pub(crate) use header::{Header, Sampling};
 pub use sampling::SampleRate;
 pub(crate) use selection::Selection;

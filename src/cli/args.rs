@@ -78,6 +78,9 @@ pub(super) struct ReadingArguments {
     /// Override what the file says or suggests, such as 100M; `exact` for none
     #[arg(long, value_name = "RATE", value_parser = explained(str::parse::<SampleRate>))]
     pub sample_rate: Option<SampleRate>,
+    /// What one tick of a VCD or FST is, such as 1ns, where a simulation had no timescale
+    #[arg(long, value_name = "TIME", value_parser = explained(moment))]
+    pub time_scale: Option<f64>,
     /// Read only from this time of the capture, such as 2ms
     #[arg(long, value_name = "TIME", value_parser = explained(moment), allow_hyphen_values = true)]
     pub from: Option<f64>,
@@ -200,6 +203,9 @@ pub(super) struct InspectArguments {
     /// Override what the file says or suggests
     #[arg(long, value_name = "RATE", value_parser = explained(str::parse::<SampleRate>))]
     pub sample_rate: Option<SampleRate>,
+    /// What one tick of a VCD or FST is, such as 1ns, where a simulation had no timescale
+    #[arg(long, value_name = "TIME", value_parser = explained(moment))]
+    pub time_scale: Option<f64>,
     /// Write the same as JSON
     #[arg(long, value_name = "FILE|-")]
     pub json: Option<PathBuf>,

@@ -12,12 +12,13 @@ use crate::support::error::Result;
 use crate::wiring::Request;
 
 const FORMAT_VERSION: usize = 1;
-const KEYS: [&str; 22] = [
+const KEYS: [&str; 23] = [
     "format_version",
     "panel",
     "vdd",
     "scope",
     "sample_rate",
+    "time_scale",
     "from",
     "to",
     "only",

@@ -143,6 +143,7 @@ fn reading_options(flags: &ReadingArguments, config: &Config, panel: Option<&Pan
         map,
         scope: flags.scope.clone().or(config.text("scope")?),
         sample_rate: flags.sample_rate.or(config.parsed("sample_rate", str::parse)?),
+        time_scale_ns: flags.time_scale.or(config.parsed("time_scale", moment)?),
         from_ns: flags.from.or(config.parsed("from", moment)?),
         to_ns: flags.to.or(config.parsed("to", moment)?),
         ..Options::default()

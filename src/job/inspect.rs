@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use crate::capture::{
-    Activity, Capture, Channel, Channels, Header, Input, Kind, Pass, Progress, SampleRate, Sampling,
-};
+use super::options::Options;
+use crate::capture::{Activity, Capture, Channel, Channels, Header, Input, Kind, Pass, Progress, Sampling};
 use crate::report::{ChannelSummary, FORMAT_VERSION, Inspection};
 use crate::support::error::Result;
 
@@ -14,15 +13,15 @@ const COUNTED_CHANNELS: usize = 64;
 pub(crate) fn inspect(
     path: &Path,
     names: &[String],
-    rate: Option<SampleRate>,
+    options: &Options,
     progress: Option<Progress>,
 ) -> Result<Inspection> {
-    let capture = Capture::open(Input::open(path)?.reporting(progress), rate.and_then(SampleRate::hertz))?;
+    let capture = Capture::open(Input::open(path)?.reporting(progress), options.given())?;
     let header = &capture.header;
     let listed = listed_channels(&header.channels, names)?;
     let counted = if names.is_empty() { &listed[..listed.len().min(COUNTED_CHANNELS)] } else { &listed };
     let (activities, summary) = capture.survey(counted, &Pass { keep_of_pipe: 0, ..Pass::default() })?;
-    let resolution = capture.resolution(rate, &summary, is_of_voltages(header, &listed))?;
+    let resolution = capture.resolution(options.sample_rate, &summary, is_of_voltages(header, &listed))?;
 
     let mut inspection = Inspection {
         format_version: FORMAT_VERSION,

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use crate::capture::{Pass, SampleRate};
+use crate::capture::{Given, Pass, SampleRate};
 use crate::panel::MAX_SIDE;
 use crate::signal::units::is_plausible_rate;
 use crate::support::error::{Error, Result};
@@ -20,6 +20,8 @@ pub struct Options {
     pub scope: Option<String>,
     /// Overrides the sample rate that the file states or suggests.
     pub sample_rate: Option<SampleRate>,
+    /// What one tick of a VCD or FST file is, in nanoseconds, whatever the file states.
+    pub time_scale_ns: Option<f64>,
     /// The start of the window to check, in nanoseconds of the capture's own time.
     pub from_ns: Option<f64>,
     /// The end of that window.
@@ -47,6 +49,10 @@ pub struct Options {
 }
 
 impl Options {
+    pub(super) fn given(&self) -> Given {
+        Given { rate: self.sample_rate.and_then(SampleRate::hertz), tick_ns: self.time_scale_ns }
+    }
+
     /// Refuses what fits no panel.
     pub(super) fn validate(&self) -> Result<()> {
         if let Some(SampleRate::Hertz(hertz)) = self.sample_rate

@@ -30,7 +30,7 @@ pub(super) struct Settled<T> {
 
 impl Source {
     pub fn open(input: Input, options: &Options) -> Result<Self> {
-        let capture = Capture::open(input, options.sample_rate.and_then(SampleRate::hertz))?;
+        let capture = Capture::open(input, options.given())?;
         if capture.header.sampling == Sampling::Untimed {
             let help = "Give the rate that it was sampled at, such as --sample-rate 100M. \
                         For a Vivado ILA, that is its clock.";

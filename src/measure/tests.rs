@@ -61,7 +61,8 @@ fn dump() -> String {
 #[test]
 fn an_observer_that_knows_no_limit_sees_what_is_on_the_wire() {
     let bus = Panel::load("kcg047").unwrap().bus;
-    let capture = Capture::open(Input::from_reader(Box::new(Cursor::new(dump()))), None).unwrap();
+    let capture =
+        Capture::open(Input::from_reader(Box::new(Cursor::new(dump()))), Default::default()).unwrap();
     let mut selection = Selection { inverted: DISPLAY.alone(), ..Selection::default() };
     for (channel, pin) in capture.header.channels.list.iter().zip([CLOCK, LINE, FRAME]) {
         selection.tap(channel.signal, 0, pin.alone());

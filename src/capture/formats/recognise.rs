@@ -3,6 +3,7 @@
 use super::archive::{self, Archive};
 use super::opened::{Opened, not_a_capture};
 use super::{csv, fst, saleae, sigrok, vcd};
+use crate::capture::given::Given;
 use crate::capture::stream::{Input, first_bytes};
 use crate::support::error::{Error, Result};
 
@@ -26,25 +27,22 @@ const TEXT: &[Text] =
 /// So much of a file's start is shown to the binary formats.
 const MAGIC_BYTES: u64 = 16;
 
-/// The caller's sample rate, for a file that only numbers its samples.
-type Rate = Option<f64>;
-
 /// A format that is known by its first bytes.
 struct Binary {
     starts: fn(&[u8]) -> bool,
-    open: fn(&Input, Rate) -> Result<Opened>,
+    open: fn(&Input, Given) -> Result<Opened>,
 }
 
 /// A ZIP archive that is known by one of its members.
 struct Zipped {
     member: &'static str,
-    open: fn(Archive, Rate) -> Result<Opened>,
+    open: fn(Archive, Given) -> Result<Opened>,
 }
 
 /// A format that is known by the start of its decoded text.
 struct Text {
     starts: fn(&[u8]) -> bool,
-    open: fn(&Input, Rate) -> Result<Opened>,
+    open: fn(&Input, Given) -> Result<Opened>,
 }
 
 /// The input itself, unless it is a folder that stands for one file in it.
@@ -55,7 +53,7 @@ pub(crate) fn file_to_read(input: Input) -> Result<Input> {
     }
 }
 
-pub(crate) fn open(input: &Input, rate: Rate) -> Result<Opened> {
+pub(crate) fn open(input: &Input, given: Given) -> Result<Opened> {
     if let Some(folder) = input.folder() {
         return saleae::open_folder(folder);
     }
@@ -64,28 +62,28 @@ pub(crate) fn open(input: &Input, rate: Rate) -> Result<Opened> {
         return Err(empty("the file is empty"));
     }
     match BINARY.iter().find(|format| (format.starts)(&start)) {
-        Some(format) => (format.open)(input, rate),
-        None => open_text(input, rate),
+        Some(format) => (format.open)(input, given),
+        None => open_text(input, given),
     }
 }
 
-fn open_archive(input: &Input, rate: Rate) -> Result<Opened> {
+fn open_archive(input: &Input, given: Given) -> Result<Opened> {
     let archive = Archive::open(input.seekable()?)?;
     match ZIPPED.iter().find(|format| archive.has(format.member)) {
-        Some(format) => (format.open)(archive, rate),
+        Some(format) => (format.open)(archive, given),
         None => {
             Err(not_a_capture().with_help("It is a ZIP archive. Unpack it, and give the capture inside."))
         }
     }
 }
 
-fn open_text(input: &Input, rate: Rate) -> Result<Opened> {
+fn open_text(input: &Input, given: Given) -> Result<Opened> {
     let head = first_bytes(input.text(u64::MAX)?, csv::HEAD_BYTES)?;
     if head.trim_ascii().is_empty() {
         return Err(empty("the file is empty but for white space"));
     }
     match TEXT.iter().find(|format| (format.starts)(&head)) {
-        Some(format) => (format.open)(input, rate),
+        Some(format) => (format.open)(input, given),
         None => Err(not_a_capture()),
     }
 }

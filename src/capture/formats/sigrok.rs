@@ -5,6 +5,7 @@ use std::fs::File;
 use super::archive::{Archive, Joined, Member, damaged};
 use super::opened::Opened;
 use crate::capture::channels::{Channel, Channels, Kind};
+use crate::capture::given::Given;
 use crate::capture::header::{Header, Sampling};
 use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::Selection;
@@ -21,7 +22,7 @@ const MAX_SAMPLE_BYTES: usize = 128;
 /// Each sample can become an instant, so chunks hold fewer bytes than those of text do.
 const CHUNK_SHARE: usize = 4;
 
-pub(super) fn open(mut archive: Archive, rate: Option<f64>) -> Result<Opened> {
+pub(super) fn open(mut archive: Archive, Given { rate, .. }: Given) -> Result<Opened> {
     let settings = Settings(archive.text(METADATA)?);
     let stem = settings.get("capturefile").ok_or_else(no_logic)?;
     let sample_bytes = settings.sample_bytes()?;

@@ -46,6 +46,7 @@ fn options(arguments: &DescribeArguments, frames: Option<&FrameFolder>) -> Optio
         map: reading.map.clone(),
         scope: reading.scope.clone(),
         sample_rate: reading.sample_rate,
+        time_scale_ns: reading.time_scale,
         from_ns: reading.from,
         to_ns: reading.to,
         width: arguments.width,

@@ -3,6 +3,7 @@
 use crate::cli::args::InspectArguments;
 use crate::cli::console::Console;
 use crate::cli::output::Output;
+use crate::job::options::Options;
 use crate::support::error::Result;
 use crate::{job, report};
 
@@ -12,8 +13,13 @@ pub(in crate::cli) fn inspect(arguments: &InspectArguments, console: &Console) -
         Some(path) => Some(Output::prepare(path, &[capture])?),
         None => None,
     };
+    let options = Options {
+        sample_rate: arguments.sample_rate,
+        time_scale_ns: arguments.time_scale,
+        ..Options::default()
+    };
     let outcome = console.with_progress(capture, |progress| {
-        job::inspect::inspect(capture, &arguments.channel, arguments.sample_rate, progress)
+        job::inspect::inspect(capture, &arguments.channel, &options, progress)
     });
     let inspection = outcome.map_err(|error| error.about(capture.display()))?;
     if let Some(json) = json {

@@ -19,6 +19,9 @@ pub(super) fn reading_flags(options: &Options) -> Vec<String> {
         Some(SampleRate::Hertz(hertz)) => add("sample-rate", &format!("{}M", hertz / 1e6)),
         None => {}
     }
+    if let Some(ns) = options.time_scale_ns {
+        add("time-scale", &format!("{ns}ns"));
+    }
     if let Some(ns) = options.from_ns {
         add("from", &format!("{}us", ns / 1e3));
     }

@@ -26,6 +26,7 @@ use self::scan::Scanner;
 use self::timing::Timing;
 use super::opened::Opened;
 use crate::capture::channels::{Channels, Kind};
+use crate::capture::given::Given;
 use crate::capture::header::Header;
 use crate::capture::limits::token_too_long;
 use crate::capture::selection::Selection;
@@ -40,7 +41,7 @@ pub(super) fn could_be_table(head: &[u8]) -> bool {
     !head.iter().take(1024).any(|&byte| byte == 0)
 }
 
-pub(super) fn open(input: &Input, rate: Option<f64>) -> Result<Opened> {
+pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
     let head = first_lines(input)?;
     let heading = Heading::find(&head)?;
     let body = &head[heading.start.offset as usize..];
@@ -51,7 +52,7 @@ pub(super) fn open(input: &Input, rate: Option<f64>) -> Result<Opened> {
     }
     let has_voltages = channels.iter().any(|channel| channel.kind == Kind::Volts);
     let dialect = Dialect::of(&heading, has_voltages);
-    let timing = Timing::choose(&heading, dialect, body, rate)?;
+    let timing = Timing::choose(&heading, dialect, body, given.rate)?;
 
     let mut header = Header::sampled(dialect.format, Channels::flat(channels), timing.sampling);
     header.notes = timing.notes;

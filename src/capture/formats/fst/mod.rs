@@ -16,6 +16,7 @@ use super::hierarchy::{Hierarchy, Holds};
 use super::opened::Opened;
 use super::writer::Writer;
 use crate::capture::channels::Channels;
+use crate::capture::given::Given;
 use crate::capture::header::{Header, Sampling};
 use crate::capture::stream::{Input, temporary_copy};
 use crate::support::error::Result;
@@ -29,7 +30,7 @@ pub(super) fn is_fst(start: &[u8]) -> bool {
     start.starts_with(&HEADER_BLOCK) || start.starts_with(&[GZIP_WRAPPER, 0, 0])
 }
 
-pub(super) fn open(input: &Input, _rate: Option<f64>) -> Result<Opened> {
+pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
     let mut file = BufReader::new(unwrapped(input.seekable()?)?);
     let switches = blocks::walk(&mut file).map_err(damaged)?;
     file.rewind().map_err(damaged)?;
@@ -37,8 +38,9 @@ pub(super) fn open(input: &Input, _rate: Option<f64>) -> Result<Opened> {
     let channels = guarded(|| read_channels(&mut reader))?;
 
     let about = reader.get_header();
+    let stated = femtoseconds(about.timescale_exponent);
     let femtoseconds =
-        femtoseconds(about.timescale_exponent).ok_or_else(|| damaged("its timescale is out of range"))?;
+        given.tick_femtoseconds()?.or(stated).ok_or_else(|| damaged("its timescale is out of range"))?;
     let mut writer = Writer::default();
     writer.add_version(&about.version);
     let sampling = writer.sampling(&channels);

@@ -11,6 +11,7 @@ use self::merge::Merge;
 use super::opened::Opened;
 use super::route::Route;
 use crate::capture::channels::{Channel, Channels, Kind};
+use crate::capture::given::Given;
 use crate::capture::header::{Header, Sampling};
 use crate::capture::selection::Selection;
 use crate::capture::stream::{AlreadyScanned, Body, Input, Pass, Reader};
@@ -49,7 +50,7 @@ pub(super) fn open_folder(folder: &Path) -> Result<Opened> {
 }
 
 /// One channel's file, given alone.
-pub(super) fn open_file(input: &Input, _rate: Option<f64>) -> Result<Opened> {
+pub(super) fn open_file(input: &Input, _: Given) -> Result<Opened> {
     let export = Export { files: vec![ChannelFile { number: 0, file: input.seekable()? }] };
     let mut header = export.header(|_| "Channel".to_owned())?;
     header.note("This file holds one channel of a Saleae export; give its folder to read them all.");

@@ -6,6 +6,7 @@ use super::words::Words;
 use crate::capture::channels::Channels;
 use crate::capture::formats::hierarchy::{Hierarchy, Holds};
 use crate::capture::formats::writer::Writer;
+use crate::capture::given::Given;
 use crate::capture::header::{Header, Sampling};
 use crate::capture::limits::time_out_of_range;
 use crate::capture::stream::{BodyStart, Stream};
@@ -16,7 +17,7 @@ use crate::support::text::{decode, quote};
 
 const MAX_STRAY_BYTES: usize = 200;
 
-pub(super) fn read(stream: Stream, rate: Option<f64>) -> Result<(Header, Dump)> {
+pub(super) fn read(stream: Stream, given: Given) -> Result<(Header, Dump)> {
     let mut words = Words::new(stream);
     let mut declared = Declared::default();
     declared.read(&mut words).map_err(|error| error.about(format_args!("line {}", words.at.line)))?;
@@ -24,7 +25,7 @@ pub(super) fn read(stream: Stream, rate: Option<f64>) -> Result<(Header, Dump)> 
     if words.comes_within(4, b"$dumpvars") {
         declared.writer.follows_custom = true;
     }
-    declared.finish(start, rate)
+    declared.finish(start, given)
 }
 
 #[derive(Default)]
@@ -106,12 +107,12 @@ impl Declared {
         self.hierarchy.declare(&decode(reference), holds, signal)
     }
 
-    fn finish(self, start: BodyStart, rate: Option<f64>) -> Result<(Header, Dump)> {
+    fn finish(self, start: BodyStart, given: Given) -> Result<(Header, Dump)> {
         let channels = self.hierarchy.finish();
         let gap_signal = vivado_gap_signal(&channels);
         // Vivado's logic analyzer claims a timescale of 1 ps, but numbers its samples.
         let timescale = if gap_signal.is_some() { None } else { self.femtoseconds };
-        let (femtoseconds, sampling) = match (timescale, rate) {
+        let (femtoseconds, sampling) = match (given.tick_femtoseconds()?.or(timescale), given.rate) {
             (Some(femtoseconds), _) => (femtoseconds, self.writer.sampling(&channels)),
             (None, Some(hertz)) => (Timebase::Femtoseconds.period(hertz).round() as i64, Sampling::Simulated),
             (None, None) => (1000, Sampling::Untimed),

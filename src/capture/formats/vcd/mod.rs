@@ -16,6 +16,7 @@ use self::dump::Dump;
 use self::scan::Scanner;
 use self::words::is_space;
 use super::opened::Opened;
+use crate::capture::given::Given;
 use crate::capture::selection::Selection;
 use crate::capture::stream::{Body, Input, Pass, Reader, TextFeed};
 use crate::support::error::Result;
@@ -30,8 +31,8 @@ pub(super) fn is_vcd(head: &[u8]) -> bool {
     first_lines.any(|line| DECLARATIONS.iter().any(|keyword| line.starts_with(keyword)))
 }
 
-pub(super) fn open(input: &Input, rate: Option<f64>) -> Result<Opened> {
-    let (header, dump) = header::read(input.text(u64::MAX)?, rate)?;
+pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
+    let (header, dump) = header::read(input.text(u64::MAX)?, given)?;
     Ok(Opened::new(header, dump))
 }
 
