@@ -4,6 +4,7 @@
 
 mod advice;
 mod baseline;
+mod causes;
 mod clockless;
 mod command_line;
 mod describe;

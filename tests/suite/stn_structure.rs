@@ -137,7 +137,7 @@ fn a_frame_marker_that_stops_or_sticks_fails() {
     let bus = Stn { frames: 5, ..BUS };
     let stopped = check(bus.wave().erase("FRM", bus.fall(12, 0), 1e9), "tiny-stn");
     assert_eq!(stopped.ids(Status::Fail), ["fFRM"]);
-    assert_has(&stopped.words("fFRM"), &["FRM starts no frame", "--to"]);
+    assert_has(&stopped.words("fFRM"), &["FRM stays low from", "--to"]);
     let stuck = check(bus.wave().erase("FRM", bus.load_fall(40), 1e9), "tiny-stn");
     assert_eq!(stuck.ids(Status::Fail), ["frm_lines"]);
 }
@@ -257,21 +257,6 @@ fn a_capture_that_ends_in_a_running_buss_pause_does_not_show_it_stopped() {
     let mut wave = BUS.wave().until(time + 1000.0);
     wave.set("DISP", time, false);
     assert_eq!(check(&wave, "tiny-stn").row("power_sequence").status, Status::NotMeasured);
-}
-
-#[test]
-fn common_mistakes_are_named() {
-    let advice = |wave: &Wave, id| check(wave, "tiny-stn").words(id);
-    assert_has(
-        &advice(&Stn { setup: 395.0, clocks: 60, line: 30_000.0, ..BUS }.wave(), "tDH"),
-        &["polarity looks inverted", "CP=!"],
-    );
-    assert_has(&advice(BUS.wave().invert("FRM"), "frm_lines"), &["polarity looks inverted", "FRM=!"]);
-    assert_has(&advice(BUS.wave().invert("LOAD"), "tWLPL"), &["polarity looks inverted", "LOAD=!"]);
-    let swapped = Stn { clocks: 30, line: 14_000.0, ..BUS }
-        .wave()
-        .renamed(|index, name| ["LOAD", "CP"].get(index).unwrap_or(&name).to_string());
-    assert_has(&advice(&swapped, "clocks_per_line"), &["look swapped"]);
 }
 
 #[test]

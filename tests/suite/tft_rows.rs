@@ -155,14 +155,3 @@ fn a_runt_after_the_rows_pulse_fails() {
     let wave = BUS.wave().pulse("ENAB", BUS.change(8, 380), BUS.change(8, 381)).until(BUS.fall(10, 0));
     assert_eq!(check(&wave, "tcg057").ids(Status::Fail), ["THd", "Tep", "The"]);
 }
-
-#[test]
-fn inverted_lines_are_named() {
-    for (pin, id) in [("HSYNC", "THp"), ("VSYNC", "TVp"), ("ENAB", "The")] {
-        let bus = Tft { enable: Enable::OnEveryLine, ..BUS };
-        assert_has(
-            &check(bus.wave().invert(pin), "tcg057").words(id),
-            &["polarity looks inverted", &format!("{pin}=!")],
-        );
-    }
-}

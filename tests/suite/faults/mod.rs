@@ -9,6 +9,7 @@ mod found;
 mod inject;
 mod kind;
 mod limits_of_sampling;
+mod mistakes;
 mod oracle;
 mod properties;
 mod scope;
@@ -27,4 +28,14 @@ fn no_fault_gets_a_wrong_verdict() {
 #[test]
 fn no_weak_pin_gets_a_wrong_verdict() {
     properties::hold_for_voltages(KINDS);
+}
+
+#[test]
+fn a_broken_limit_gets_no_cause() {
+    mistakes::none_is_invented(KINDS);
+}
+
+#[test]
+fn one_mistake_gets_its_cause() {
+    mistakes::each_is_named(KINDS);
 }

@@ -25,12 +25,12 @@ fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().expect("a whole number"))
 }
 
-fn seeds(share: u64) -> Range<u64> {
+pub fn seeds(share: u64) -> Range<u64> {
     let first = setting("FAULT_SEED", 0);
     first..first + setting("FAULT_BUSES", BUSES).div_ceil(share)
 }
 
-fn one_thread(sample_rate: Option<SampleRate>) -> Options {
+pub fn one_thread(sample_rate: Option<SampleRate>) -> Options {
     options(|options| {
         options.jobs = NonZeroUsize::new(1);
         options.sample_rate = sample_rate;
@@ -77,14 +77,14 @@ impl Share {
 
 /// The cases of each kind of wrong answer.
 #[derive(Default)]
-struct Wrongs(BTreeMap<String, Vec<String>>);
+pub struct Wrongs(BTreeMap<String, Vec<String>>);
 
 impl Wrongs {
-    fn add(&mut self, what: String, case: String) {
+    pub fn add(&mut self, what: String, case: String) {
         self.0.entry(what).or_default().push(case);
     }
 
-    fn assert_none(&self) {
+    pub fn assert_none(&self) {
         let mut text = String::new();
         for (what, cases) in &self.0 {
             let simplest = cases.iter().min_by_key(|case| case.len()).unwrap();

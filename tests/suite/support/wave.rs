@@ -62,6 +62,20 @@ impl Wave {
         self
     }
 
+    /// The same with the signals of two pins exchanged.
+    pub fn crossed(&self, one: &str, other: &str) -> Self {
+        self.renamed(|_, name| {
+            if name == one {
+                other
+            } else if name == other {
+                one
+            } else {
+                name
+            }
+            .to_owned()
+        })
+    }
+
     /// The named pins alone, in this order.
     pub fn only(&self, names: &str) -> Self {
         let pin = |name| {

@@ -68,12 +68,15 @@ struct Eye {
     before: f64,
     after: f64,
     doubt: f64,
+    /// What samples that are locked to the clock may hide of every distance alike.
+    bias: f64,
 }
 
 impl Eye {
     fn of(inquiry: &Inquiry, outcome: &Outcome) -> Option<Self> {
         let doubt = inquiry.review.task.gauge.doubt_ns();
         let cycles = outcome.figure(CLOCK_CYCLE).filter(|figure| figure.is_sure)?;
+        let is_locked = cycles.values.low == cycles.values.high;
         // The shortest of many sampled lengths is too short by half a sample, on average.
         let eye = Self {
             setup: outcome.figure(DATA_SETUP)?,
@@ -82,6 +85,7 @@ impl Eye {
             before: inquiry.ns(outcome.clock.high?.shortest) + doubt / 2.0,
             after: inquiry.ns(outcome.clock.low?.shortest) + doubt / 2.0,
             doubt,
+            bias: if is_locked { doubt / 2.0 } else { 0.0 },
         };
         let is_resolved = eye.cycle >= FEWEST_SAMPLES * inquiry.review.task.gauge.period_ns();
         (is_resolved && eye.setup.count.min(eye.hold.count) >= FEWEST_CHANGES).then_some(eye)
@@ -90,10 +94,13 @@ impl Eye {
     /// Whether all changes come just after the sampling edge, or all just before it.
     fn is_closed_on_one_side(&self) -> bool {
         let is_near = |near: Figure, far: Figure, pulse: f64| {
-            near.mean <= NEAR * self.cycle
+            // Changes in the clock's pauses spoil the mean, and coarse samples the extremes.
+            let furthest = near.values.low.max(self.cycle - far.values.low);
+            let distance = near.mean.min(furthest) + self.bias;
+            distance <= NEAR * self.cycle
                 && far.values.low + self.doubt >= (1.0 - NEAR) * self.cycle
-                && pulse - near.mean >= CLEAR * self.cycle
-                && self.cycle - pulse + near.mean >= CLEAR * self.cycle
+                && pulse - distance >= CLEAR * self.cycle
+                && self.cycle - pulse + distance >= CLEAR * self.cycle
         };
         is_near(self.hold, self.setup, self.after) || is_near(self.setup, self.hold, self.before)
     }

@@ -7,7 +7,7 @@ use crate::explain::causes::cause::Cause;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::show_moment;
 use crate::support::text::list;
-use crate::verdict::{Basis, Doubt};
+use crate::verdict::{Basis, Doubt, Ruling};
 
 pub(super) fn cause(inquiry: &Inquiry) -> Option<Cause> {
     let frame = longest_frame_ns(inquiry)?;
@@ -37,11 +37,19 @@ fn is_dead(inquiry: &Inquiry, pin: Pin, frame_ns: f64) -> bool {
         seen.pulses[pin].lengths().map(|lengths| inquiry.ns(lengths.longest)).fold(0.0, f64::max);
     let stop = findings.longest_stop.filter(|stop| inquiry.ns(stop.to) > since);
     let stopped = stop.map_or(0.0, |stop| inquiry.ns(stop.to - stop.from));
-    let may_be_missed = inquiry
-        .troubled()
-        .any(|ruling| matches!(ruling.basis, Basis::Doubt(Doubt::LostPulses(lost)) if lost == pin));
-    let is_known = findings.gaps == 0 && findings.was_lit && !seen.undefined.contains(pin) && !may_be_missed;
+    let is_known = findings.gaps == 0
+        && findings.was_lit
+        && !seen.undefined.contains(pin)
+        && !may_be_missed(inquiry, pin);
     is_known && rest - stopped > frame_ns.max(2.0 * longest_stay) && !may_rest(inquiry, pin)
+}
+
+/// Whether its pulses may have fallen between the samples.
+fn may_be_missed(inquiry: &Inquiry, pin: Pin) -> bool {
+    let is_brief = inquiry.review.panel.shortest_pulse(pin) < inquiry.review.task.gauge.period_ns();
+    let is_lost =
+        |ruling: &Ruling| matches!(ruling.basis, Basis::Doubt(Doubt::LostPulses(lost)) if lost == pin);
+    (is_brief && inquiry.may_miss_clocks()) || inquiry.troubled().any(is_lost)
 }
 
 /// Whether the panel finds the picture by itself while this pin is inactive.

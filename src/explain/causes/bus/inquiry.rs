@@ -11,6 +11,9 @@ use crate::signal::time::Ticks;
 use crate::support::text::shell_word;
 use crate::verdict::{Ruling, Status};
 
+/// The share of its cycle that a clock's shorter phase usually has at least.
+const SHORTER_PHASE: f64 = 0.4;
+
 pub(crate) struct Inquiry<'a> {
     pub review: Review<'a>,
     /// That of the whole capture, as it is wired.
@@ -48,6 +51,15 @@ impl<'a> Inquiry<'a> {
 
     pub(super) fn ns(&self, ticks: Ticks) -> f64 {
         self.review.task.gauge.timebase.ns(ticks)
+    }
+
+    /// Whether the samples are so far apart that a sound clock may look slow, or still.
+    pub(super) fn may_miss_clocks(&self) -> bool {
+        let Review { panel, findings, task, .. } = self.review;
+        // A line is rarely over twice as long as its picture.
+        let most_clocks = 2.0 * panel.bus.row_clocks() as f64;
+        let by_line = findings.line.map_or(0.0, |line| self.ns(line.length) / most_clocks);
+        task.gauge.period_ns() > SHORTER_PHASE * panel.shortest_cycle().max(by_line)
     }
 
     /// A cause on these pins, of the troubled rows that `follows` picks.

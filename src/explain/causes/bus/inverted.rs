@@ -15,8 +15,9 @@ pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
         format!("{} active {level}", inquiry.review.name(pin))
     };
     let flags: Vec<String> = pins.iter().map(|pin| inquiry.map_flag(pin, change.source(pin), true)).collect();
+    let lead = if change.crosses_pins() { "With the swap undone, the" } else { "The" };
     let text = format!(
-        "The polarity of {} is inverted. Set the controller to make {}. If only the probe inverts, add {}.",
+        "{lead} polarity of {} is inverted. Set the controller to make {}. If only the probe inverts, add {}.",
         inquiry.review.name(pins),
         list(pins.iter().map(wanted)),
         flags.join(" ")

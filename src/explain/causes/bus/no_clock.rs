@@ -17,7 +17,7 @@ pub(super) fn cause(inquiry: &Inquiry) -> Option<Cause> {
     let pulses = running.iter().map(|pin| seen.rises[pin]).max()?;
     let is_overdue = pulses as usize >= review.panel.bus.scanned_rows().min(MOST_BLANK_LINES)
         || inquiry.failing().any(|ruling| inquiry.is_on(ruling.row, CLOCK));
-    if pulses < 2 || !is_overdue || may_hide_between_samples(inquiry) {
+    if pulses < 2 || !is_overdue || inquiry.may_miss_clocks() {
         return None;
     }
     let text = format!(
@@ -28,13 +28,4 @@ pub(super) fn cause(inquiry: &Inquiry) -> Option<Cause> {
     );
     let cause = inquiry.cause("no_clock", CLOCK, text, |ruling| inquiry.is_on(ruling.row, CLOCK));
     (!cause.checks.is_empty()).then_some(cause)
-}
-
-/// An analyzer that is locked to a clock, and no faster than it, always finds it at the same level.
-fn may_hide_between_samples(inquiry: &Inquiry) -> bool {
-    let review = inquiry.review;
-    // A line is rarely over twice as long as its picture.
-    let most_clocks = 2.0 * review.panel.bus.row_clocks() as f64;
-    let by_line = review.findings.line.map_or(0.0, |line| inquiry.ns(line.length) / most_clocks);
-    review.task.gauge.period_ns() > review.panel.shortest_cycle().max(by_line) / 2.0
 }

@@ -17,6 +17,7 @@ const SLIP: usize = 2;
 const SLIP_SHARE: usize = 32;
 /// A line is at most so many times as long as its picture.
 const MOST_LINE_PER_ROW: f64 = 3.0;
+const FEWEST_ROWS: u64 = 4;
 
 pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
     let panel = inquiry.review.panel;
@@ -25,7 +26,7 @@ pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
     let across = Side::of(inquiry, outcome, [bus.size_measures.row_clocks, LINE_CLOCKS], bus.row_clocks())?;
     let down = Side::of(inquiry, outcome, [bus.size_measures.rows, FRAME_LINES], bus.scanned_rows())?;
     let both_differ = across.error() >= SLIP && down.error() >= SLIP;
-    if !(both_differ || across.is_far_out() || down.is_far_out()) || !fills_its_lines(outcome, across.seen) {
+    if !(both_differ || across.is_far_out() || down.is_far_out()) || !fills_its_lines(outcome, bus) {
         return None;
     }
     let mut text = format!(
@@ -78,12 +79,13 @@ impl Side {
     }
 }
 
-/// Some panels take a brief pulse for the start of a row, which says nothing of its width.
-fn fills_its_lines(outcome: &Outcome, row_clocks: Option<usize>) -> bool {
-    match (outcome.figure(LINE_CLOCKS), row_clocks) {
-        (Some(line), Some(row)) => line.values.low <= MOST_LINE_PER_ROW * row as f64,
-        _ => true,
-    }
+/// A stray pulse says nothing of the width, nor does a brief one that only marks the start of each row.
+fn fills_its_lines(outcome: &Outcome, bus: &Bus) -> bool {
+    let Some(row) = outcome.figure(bus.size_measures.row_clocks).filter(|row| row.is_sure) else {
+        return true;
+    };
+    let line = outcome.figure(LINE_CLOCKS).map_or(row.values.low, |line| line.values.low);
+    row.count >= FEWEST_ROWS && (row.values.low..=MOST_LINE_PER_ROW * row.values.low).contains(&line)
 }
 
 /// "a picture of 480×272".

@@ -7,9 +7,12 @@ use crate::bus::pins::{CLOCK, FRAME, LINE};
 use crate::measure::Pulses;
 use crate::panel::Row;
 use crate::signal::pins::{Pin, PinSet};
+use crate::verdict::Ruling;
 
 /// The ends of a capture can cut off so many pulses of one pin and not of another.
 const CUT_PULSES: u64 = 2;
+/// One stray pulse can make fewer violations than this.
+const FEWEST_VIOLATIONS: u64 = 4;
 
 /// The change that mends the bus, which is empty where none does.
 pub(super) struct Rewiring {
@@ -33,10 +36,15 @@ impl Rewiring {
     }
 
     fn by_trials(inquiry: &Inquiry) -> Option<Self> {
-        let pins = fastest_first(inquiry.timing_pins());
+        let unresolved = if inquiry.may_miss_clocks() { CLOCK.alone() } else { PinSet::NONE };
+        let pins = fastest_first(inquiry.timing_pins() - unresolved);
         let is_out_of_order = !is_in_order(inquiry, &pins);
-        let suspects = if is_out_of_order { inquiry.troubled().count() } else { inquiry.failing().count() };
-        if suspects == 0 {
+        let is_suspect = if is_out_of_order {
+            inquiry.troubled().next().is_some()
+        } else {
+            inquiry.failing().any(fails_throughout)
+        };
+        if !is_suspect {
             return None;
         }
         let guesses = guesses(inquiry, &pins);
@@ -51,7 +59,7 @@ impl Rewiring {
             .reduce(|best, next| if next.outcome.passes() > best.outcome.passes() { next } else { best })?;
         let best = best.without_idle_inversions(inquiry);
         // Crossed pins may leave rows open instead of failing them, and so hide failures that are real.
-        let fails_less = best.outcome.failures() < before.failures();
+        let fails_less = best.outcome.failures() < before.failures() && best.cures_a_steady_failure(inquiry);
         let is_better = best.outcome.passes() > before.passes() && (fails_less || is_out_of_order);
         (is_better && best.cures_most(inquiry)).then_some(best)
     }
@@ -72,6 +80,14 @@ impl Rewiring {
         self
     }
 
+    /// A wrong wire is wrong all the time. Only one that pulses once a frame may show that as rarely.
+    fn cures_a_steady_failure(&self, inquiry: &Inquiry) -> bool {
+        let is_once_a_frame = !self.change.crosses_pins() && self.change.inverted == FRAME.alone();
+        inquiry.failing().filter(|ruling| self.cures(ruling.row)).any(|ruling| {
+            fails_throughout(ruling) && (is_once_a_frame || ruling.tally.violations >= FEWEST_VIOLATIONS)
+        })
+    }
+
     /// A wrong guess can mend a row by luck, but then it spoils others.
     fn cures_most(&self, inquiry: &Inquiry) -> bool {
         let rows = inquiry.review.panel.rows();
@@ -79,6 +95,10 @@ impl Rewiring {
         let spoiled = rows.iter().filter(|row| self.before.cures(row, &self.outcome)).count();
         cured > 2 * spoiled
     }
+}
+
+fn fails_throughout(ruling: &Ruling) -> bool {
+    2 * ruling.tally.violations > ruling.tally.count
 }
 
 /// In the order of how often they should pulse. A kind's own pins do so at most once a line.

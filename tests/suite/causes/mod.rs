@@ -1,0 +1,3 @@
+//! One mistake gets one message.
+
+mod bus;
