@@ -17,12 +17,15 @@ pub(super) fn cause(inquiry: &Inquiry) -> Option<Cause> {
     if pins.is_empty() || running.is_empty() {
         return None;
     }
-    let text = format!(
+    let mut text = format!(
         "{}, while the rest of the bus runs for longer than a frame. Check that the controller drives {}, \
          the pin assignment, the wire and the probe.",
         list(pins.iter().map(|pin| silence(inquiry, pin))),
         if pins.len() == 1 { "it" } else { "them" },
     );
+    if inquiry.review.findings.pins.switched.meets(pins) {
+        text += " If the bus is being shut down there, leave that out with --to.";
+    }
     let cause = inquiry.cause("dead_pin", pins, text, |ruling| inquiry.is_on(ruling.row, pins));
     (!cause.checks.is_empty()).then_some(cause)
 }

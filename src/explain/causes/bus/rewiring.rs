@@ -58,10 +58,12 @@ impl Rewiring {
         let best = tried
             .reduce(|best, next| if next.outcome.passes() > best.outcome.passes() { next } else { best })?;
         let best = best.without_idle_inversions(inquiry);
-        // Crossed pins may leave rows open instead of failing them, and so hide failures that are real.
-        let fails_less = best.outcome.failures() < before.failures() && best.cures_a_steady_failure(inquiry);
-        let is_better = best.outcome.passes() > before.passes() && (fails_less || is_out_of_order);
-        (is_better && best.cures_most(inquiry)).then_some(best)
+        let is_mended = best.outcome.passes() > before.passes() && best.cures_most(inquiry);
+        let fails_less = best.outcome.failures() < before.failures()
+            && (!best.change.crosses_pins() || best.cures_a_steady_failure(inquiry));
+        // Crossed pins may leave rows open instead of failing them.
+        let is_plain = is_out_of_order && !inquiry.may_miss_clocks() && best.outcome.failures() == 0;
+        (is_mended && (fails_less || is_plain)).then_some(best)
     }
 
     /// Keeps only the inversions that some row is the better for.
@@ -80,12 +82,10 @@ impl Rewiring {
         self
     }
 
-    /// A wrong wire is wrong all the time. Only one that pulses once a frame may show that as rarely.
+    /// Two pins that pulse alike may trade places to hide one stray pulse, but crossed ones are wrong all the time.
     fn cures_a_steady_failure(&self, inquiry: &Inquiry) -> bool {
-        let is_once_a_frame = !self.change.crosses_pins() && self.change.inverted == FRAME.alone();
-        inquiry.failing().filter(|ruling| self.cures(ruling.row)).any(|ruling| {
-            fails_throughout(ruling) && (is_once_a_frame || ruling.tally.violations >= FEWEST_VIOLATIONS)
-        })
+        let mut cured = inquiry.failing().filter(|ruling| self.cures(ruling.row));
+        cured.any(|ruling| fails_throughout(ruling) && ruling.tally.violations >= FEWEST_VIOLATIONS)
     }
 
     /// A wrong guess can mend a row by luck, but then it spoils others.

@@ -16,10 +16,11 @@ use crate::verdict::{Basis, Doubt, Status};
 const FAR_OUT: f64 = 30.0;
 /// With the right unit, the bus may still break a limit by this factor.
 const SLACK: f64 = 2.0;
+const FEWEST_VALUES: u64 = 4;
 const UNITS: [&str; 6] = ["fs", "ps", "ns", "us", "ms", "s"];
 
 pub(super) fn cause(inquiry: &Inquiry, outcome: &Outcome) -> Option<Cause> {
-    let stated = inquiry.tick_ns?;
+    let stated = inquiry.tick_ns.filter(|_| !inquiry.review.task.gauge.is_sampled())?;
     let rows = inquiry.review.panel.rows();
     let is_miscounted = |row: &Row| {
         matches!(row.measure.unit, Unit::Clocks | Unit::Lines) && outcome.status(row) == Some(Status::Fail)
@@ -81,7 +82,11 @@ struct Timed<'a> {
 
 impl<'a> Timed<'a> {
     fn of(row: &'a Row, outcome: &Outcome) -> Option<Self> {
-        let values = outcome.figure(row.measure)?.values;
+        // A few cut intervals tell of a pin that stops, and not of the pace.
+        let values = outcome
+            .figure(row.measure)
+            .filter(|figure| figure.is_sure || figure.count > FEWEST_VALUES)?
+            .values;
         matches!(row.measure.unit, Unit::Nanoseconds | Unit::Hertz).then_some(Self { row, values })
     }
 
