@@ -19,6 +19,16 @@ impl Field {
     pub fn split(group: &Group, bits: u32) -> Vec<Self> {
         (0..group.bits / bits).rev().map(|index| Self { shift: group.shift + index * bits, bits }).collect()
     }
+
+    /// Its pins, as the bits of a sample.
+    pub fn mask(self) -> u32 {
+        self.carrying(u8::MAX)
+    }
+
+    /// The sample in which it has the top bits of this brightness.
+    pub fn carrying(self, brightness: u8) -> u32 {
+        u32::from(brightness) >> (8 - self.bits) << self.shift
+    }
 }
 
 #[derive(Clone, Debug)]

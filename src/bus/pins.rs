@@ -138,11 +138,6 @@ impl Group {
         PinSet::row(self.shift as usize, self.bits as usize)
     }
 
-    /// This group's value in a sample of the whole data bus.
-    pub fn value(&self, sample: u32) -> u32 {
-        (sample >> self.shift) & ((1 << self.bits) - 1)
-    }
-
     /// "D0–7".
     pub fn label(&self) -> String {
         format!("{}0–{}", self.name, self.bits - 1)

@@ -143,12 +143,9 @@ fn for_frames(shortfall: &Shortfall) -> Option<String> {
             "The level of {} is undefined (x, z, or between the thresholds) while the display is on; drive it from reset.",
             shortfall.pins.name(worst.measurement.pins)
         ),
-        PICTURE => match shortfall.review.picture_cause {
-            Some(cause) => format!("The frame differs from the expected picture because {cause}."),
-            None => format!(
-                "A frame differs from the expected picture in {value}; --frames saves an image of where."
-            ),
-        },
+        PICTURE => {
+            format!("A frame differs from the expected picture in {value}; --frames saves an image of where.")
+        }
         _ => return None,
     })
 }

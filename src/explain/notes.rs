@@ -1,6 +1,7 @@
 //! What a reader of the report should know beside the rows.
 
 use super::review::Review;
+use crate::bus::measures::PICTURE;
 use crate::bus::pins::SUPPLY;
 use crate::measure::{Gauge, Probe};
 use crate::signal::pins::PinSet;
@@ -26,6 +27,7 @@ pub(crate) fn notes(review: Review) -> Vec<String> {
             review.name(probe.pin)
         ));
     }
+    notes.extend(idle_data(review));
     notes.extend(probed_supply(review));
     let inputs = findings.probes.iter().filter(|probe| panel.bus.pins.inputs().contains(probe.pin));
     notes.extend(inputs.clone().filter_map(|probe| probe_factor(probe, review)));
@@ -35,6 +37,31 @@ pub(crate) fn notes(review: Review) -> Vec<String> {
         notes.push(format!("Edges and levels are judged on the pins that have voltages: {names}."));
     }
     notes
+}
+
+/// An expected picture tells more surely whether a pin should have switched.
+fn idle_data(review: Review) -> Option<String> {
+    let pins = &review.panel.bus.pins;
+    let found = &review.findings.pins;
+    let data = (review.task.probed & pins.data()) - found.floated;
+    if review.tally(PICTURE).is_some() || !data.meets(found.read_high & found.read_low) {
+        return None;
+    }
+    let mut clauses = Vec::new();
+    for (idle, level) in [(data - found.read_high, "low"), (data - found.read_low, "high")] {
+        if !idle.is_empty() {
+            let stay = if idle.len() == 1 { "stays" } else { "stay" };
+            clauses.push(format!("{} {stay} {level}", list(pins.names(idle))));
+        }
+    }
+    if clauses.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "{} at every clock, while other data pins switch. Unless the picture explains that, check the wiring \
+         and the controller's pin assignment.",
+        clauses.join(" and ")
+    ))
 }
 
 /// The least time by which an edge would have to move for a failing row to pass.

@@ -12,8 +12,6 @@ pub(crate) struct Review<'a> {
     pub task: &'a Task<'a>,
     pub findings: &'a Findings,
     pub rulings: &'a [Ruling<'a>],
-    /// A simple cause of the first frame that differs from the expected picture.
-    pub picture_cause: Option<&'a str>,
     /// The channels that switch, but are wired to no pin.
     pub unused: &'a [String],
 }

@@ -11,11 +11,13 @@ use super::rig::Rig;
 use super::rows;
 use super::source::{Settled, Source};
 use super::trial::Rerun;
+use super::variation::{line_measures, uneven_lines};
+use crate::bus::Measure;
 use crate::bus::pins::SUPPLY;
 use crate::buses::kind_of;
 use crate::capture::{Input, Kind, Pass, Progress};
 use crate::explain::{self, Inquiry, Outcome, Review, bus_causes, watched_rows};
-use crate::measure::{Gauge, Measured, Task, measure};
+use crate::measure::{Census, Gauge, Measured, Task, measure};
 use crate::panel::{Panel, Row};
 use crate::report::{CaptureReport, Check, Frames, PanelSummary, fold, tables};
 use crate::signal::pins::PinSet;
@@ -68,7 +70,8 @@ pub(super) fn check_source(
     let wiring = wire(source, plan)?;
     let panel = at_probed_supply(plan.panel, &wiring, source)?;
     let rows = [plan.rows(&panel), watched_rows(&panel)].concat();
-    let bench = Bench { plan, rig: Rig::new(&panel, source, &wiring), rows: &rows, frames };
+    let rig = Rig::new(&panel, source, &wiring);
+    let bench = Bench { plan, rig, rows: &rows, line_measures: &line_measures(&panel.bus), frames };
     let settled = source.settle(
         &bench.rig.selection,
         |gauge, pass| bench.run(gauge, pass),
@@ -98,12 +101,14 @@ struct Bench<'a> {
     rig: Rig<'a>,
     /// The plan's rows, and then those that only the causes need.
     rows: &'a [Row],
+    /// What is counted for the notes, whether or not a row limits it.
+    line_measures: &'a [Measure],
     frames: Option<&'a Path>,
 }
 
 /// What one pass gives.
 struct Run<'a> {
-    measured: Measured<Judge<'a>>,
+    measured: Measured<(Judge<'a>, Census<'a>)>,
     mismatch: Option<Mismatch>,
 }
 
@@ -121,12 +126,13 @@ impl<'a> Bench<'a> {
         let task = self.task(gauge);
         let judge = Judge::new(self.rig.panel, self.rows, gauge, self.plan.options.keeps_evidence);
         let screening = Screening::new(&task, self.frames, self.plan.expected.as_ref(), &judge)?;
+        let observer = (judge, Census::new(self.line_measures));
         let decoder = (kind_of(task.bus).decoder)(task.bus);
         let capture = &self.rig.source.capture;
-        let mut measured = measure(capture, &self.rig.selection, pass, &task, decoder, &judge, |frame| {
+        let mut measured = measure(capture, &self.rig.selection, pass, &task, decoder, &observer, |frame| {
             screening.take(frame)
         })?;
-        let mismatch = screening.finish(&mut measured.observer)?;
+        let mismatch = screening.finish(&mut measured.observer.0)?;
         Ok(Run { measured, mismatch })
     }
 
@@ -139,11 +145,11 @@ impl<'a> Bench<'a> {
 
         let task = self.task(gauge);
         let findings = &measured.findings;
-        let mut rulings = rulings(measured.observer, self.rows, panel, &task, findings);
+        let (judge, census) = measured.observer;
+        let mut rulings = rulings(judge, self.rows, panel, &task, findings);
         let watched = rulings.split_off(plan.rows(panel).len());
-        let picture_cause = mismatch.as_ref().and_then(|mismatch| mismatch.cause.as_deref());
         let review =
-            Review { panel, task: &task, findings, rulings: &rulings, picture_cause, unused: &wiring.unused };
+            Review { panel, task: &task, findings, rulings: &rulings, unused: &wiring.unused };
         let mut checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();
         let counted = rulings.iter().filter(|ruling| plan.skip(ruling.row).is_none());
         let channels = wiring.by_pin();
@@ -157,7 +163,12 @@ impl<'a> Bench<'a> {
             end_ns: span.start_ns + span.duration_ns,
             tick_ns: capture.header.tick_ns(),
         });
-        causes.extend(picture_cause.map(|text| explain::Cause::new("picture", text.to_owned())));
+        let of_picture = match (&mismatch, &plan.expected) {
+            (Some(mismatch), Some(picture)) => mismatch.causes(&task, picture),
+            _ => Vec::new(),
+        };
+        let has_picture_cause = !of_picture.is_empty();
+        causes.extend(of_picture);
         fold(&mut checks, &mut causes);
         let statuses: Vec<Status> = checks.iter().map(|check| check.status).collect();
         let requires_all = plan.options.require_all;
@@ -166,6 +177,7 @@ impl<'a> Bench<'a> {
         notes.extend(note);
         notes.extend(capture.remarks(&measured.summary));
         notes.extend(explain::notes(review));
+        notes.extend(uneven_lines(&task, &census, findings));
         if let Some(margin_ns) = explain::narrowest_failure_ns(counted.clone(), gauge)
             && let Some(period_ns) =
                 self.rig.source.suspect_period_ns(&self.rig.selection, &measured.summary, margin_ns)?
@@ -176,7 +188,7 @@ impl<'a> Bench<'a> {
         let mut pictures =
             measured.frames.as_ref().map_or(Vec::new(), |ends| chosen_frames(&panel.bus, ends, counted));
         if let Some(mismatch) = mismatch.filter(|_| plan.options.keeps_evidence) {
-            pictures.extend(mismatch.pictures);
+            mismatch.illustrate(&panel.bus, has_picture_cause, &mut pictures);
         }
         Ok(CaptureReport {
             path: name.to_owned(),

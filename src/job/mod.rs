@@ -15,3 +15,4 @@ mod rows;
 mod sighting;
 mod source;
 mod trial;
+mod variation;

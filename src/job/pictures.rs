@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex};
 use crate::bus::Bus;
 use crate::bus::measures::PICTURE;
 use crate::bus::pins::DATA;
+use crate::explain::{Cause, picture_causes};
 use crate::measure::{Frame, Observer, Place, Sample, Task};
-use crate::picture::{Difference, Expected, Gallery, Image, paint};
+use crate::picture::{Difference, Expected, Gallery, Image, Pair, paint};
 use crate::report::Picture;
 use crate::support::error::Result;
 use crate::support::order::{into_inner, lock};
@@ -17,15 +18,38 @@ use crate::verdict::{Judge, Ruling, Status};
 pub(super) struct Screening<'a, 'rows> {
     task: &'a Task<'a>,
     gallery: Option<Gallery<'a>>,
-    expected: Option<Expected<'a>>,
+    expected: Option<Expected>,
     judge: Mutex<Judge<'rows>>,
     first_wrong: Mutex<Option<Arc<Frame>>>,
 }
 
 /// The first frame that differs from the expected picture.
 pub(super) struct Mismatch {
-    pub cause: Option<String>,
-    pub pictures: [Picture; 2],
+    frame: Arc<Frame>,
+    expected: Expected,
+}
+
+impl Mismatch {
+    /// Why it differs from this picture.
+    pub fn causes(&self, task: &Task, picture: &Image) -> Vec<Cause> {
+        picture_causes(&Pair::new(task.bus, picture, &self.frame, task.captured))
+    }
+
+    /// Adds what was expected and where the frame differs. Where there is a cause, the frame goes between the two.
+    pub fn illustrate(&self, bus: &Bus, shows_cause: bool, pictures: &mut Vec<Picture>) {
+        let number = self.frame.number;
+        let seen = paint(bus, &self.frame);
+        let marked = self.expected.marked(&seen);
+        let picture = |caption, image| Picture { caption, image, shows_cause };
+        if shows_cause {
+            pictures.retain(|other| other.image != seen);
+        }
+        pictures.push(picture("Expected".to_owned(), self.expected.image().clone()));
+        if shows_cause {
+            pictures.push(picture(format!("Seen: frame {number}"), seen));
+        }
+        pictures.push(picture(format!("Where frame {number} differs, in red"), marked));
+    }
 }
 
 impl<'a, 'rows> Screening<'a, 'rows> {
@@ -77,23 +101,10 @@ impl<'a, 'rows> Screening<'a, 'rows> {
         judge.absorb(into_inner(self.judge));
         let mut mismatch = None;
         if let (Some(expected), Some(frame)) = (self.expected, into_inner(self.first_wrong)) {
-            let marked = expected.marked(&paint(bus, &frame));
             if let Some(gallery) = &self.gallery {
-                gallery.add_difference(&marked)?;
+                gallery.add_difference(&expected.marked(&paint(bus, &frame)))?;
             }
-            let pictures = [
-                Picture {
-                    caption: "Expected".to_owned(),
-                    image: expected.image().clone(),
-                    shows_cause: false,
-                },
-                Picture {
-                    caption: format!("Where frame {} differs, in red", frame.number),
-                    image: marked,
-                    shows_cause: false,
-                },
-            ];
-            mismatch = Some(Mismatch { cause: expected.cause(&frame), pictures });
+            mismatch = Some(Mismatch { frame, expected });
         }
         if let Some(gallery) = self.gallery {
             gallery.finish(bus.width, bus.height)?;

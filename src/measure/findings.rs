@@ -24,6 +24,9 @@ pub(crate) struct Findings {
 pub(crate) struct PinFindings {
     /// The single pins that had an edge.
     pub switched: PinSet,
+    /// The data pins that any clock found high, and those that any found low.
+    pub read_high: PinSet,
+    pub read_low: PinSet,
     /// The pins that had no level at a time when they needed one.
     pub floated: PinSet,
     /// The pins that changed in the same sample as an edge that reads them, so that the value read may be wrong.

@@ -62,11 +62,6 @@ impl Frame {
         self.rows.iter().map(|row| FrameRow { index: row.index, samples: &self.samples[row.samples.clone()] })
     }
 
-    /// The samples of all rows.
-    pub fn samples(&self) -> &[u32] {
-        &self.samples
-    }
-
     /// Forgets the samples so far.
     pub fn blacken(&mut self) {
         self.samples.clear();

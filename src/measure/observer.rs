@@ -43,6 +43,36 @@ pub(crate) trait Observer: Send + Sync {
     fn look_back(&mut self, _past: &Past) {}
 }
 
+/// Two observers of one pass.
+impl<A: Observer, B: Observer> Observer for (A, B) {
+    fn fork(&self) -> Self {
+        (self.0.fork(), self.1.fork())
+    }
+
+    fn absorb(&mut self, fork: Self) {
+        self.0.absorb(fork.0);
+        self.1.absorb(fork.1);
+    }
+
+    fn wants(&self, measure: Measure) -> bool {
+        self.0.wants(measure) || self.1.wants(measure)
+    }
+
+    fn observe(&mut self, measurement: &Measurement) -> Repeats {
+        self.0.observe(measurement).min(self.1.observe(measurement))
+    }
+
+    fn observe_again(&mut self, measurement: &Measurement, times: u64) {
+        self.0.observe_again(measurement, times);
+        self.1.observe_again(measurement, times);
+    }
+
+    fn look_back(&mut self, past: &Past) {
+        self.0.look_back(past);
+        self.1.look_back(past);
+    }
+}
+
 /// Gauges samples, and shows them to an observer.
 pub(super) struct Recorder<'a> {
     pub gauge: Gauge,

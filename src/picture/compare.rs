@@ -4,7 +4,6 @@ use super::image::{Image, Rgb};
 use super::pack::pack;
 use super::paint::paint;
 use crate::bus::Bus;
-use crate::measure::Frame;
 use crate::signal::pins::PinSet;
 
 const MARK: Rgb = [255, 40, 40];
@@ -17,16 +16,14 @@ pub(crate) struct Difference {
 }
 
 /// A picture as the panel would show it through the data pins that were probed.
-pub(crate) struct Expected<'a> {
-    pub(super) bus: &'a Bus,
-    pub(super) frame: Frame,
-    pub(super) image: Image,
+pub(crate) struct Expected {
+    image: Image,
 }
 
-impl<'a> Expected<'a> {
-    pub fn new(bus: &'a Bus, image: &Image, probed: PinSet) -> Self {
+impl Expected {
+    pub fn new(bus: &Bus, image: &Image, probed: PinSet) -> Self {
         let frame = pack(bus, image).rewired(|sample| sample & probed.bits() as u32);
-        Self { bus, image: paint(bus, &frame), frame }
+        Self { image: paint(bus, &frame) }
     }
 
     pub fn image(&self) -> &Image {

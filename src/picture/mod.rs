@@ -1,16 +1,21 @@
 //! Frames as pictures: painting, PNG, comparison and averaging. Knows nothing of timing.
 
 mod card;
-mod cause;
 mod compare;
 mod gallery;
 mod image;
+mod landmarks;
+mod margins;
 mod pack;
 mod paint;
+mod pair;
 
 pub(crate) use card::{noise, test_card};
 pub(crate) use compare::{Difference, Expected};
 pub(crate) use gallery::{Gallery, is_gallery_file};
 pub(crate) use image::Image;
+pub(crate) use landmarks::{Landmarks, Likeness};
+pub(crate) use margins::Margins;
 pub(crate) use pack::pack_row;
 pub(crate) use paint::paint;
+pub(crate) use pair::{Pair, Prediction, Source};

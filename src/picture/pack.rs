@@ -1,7 +1,7 @@
 //! From a picture to what the data pins must carry to show it.
 
 use super::image::{Image, Rgb};
-use crate::bus::Bus;
+use crate::bus::{Bus, Field};
 use crate::measure::Frame;
 use crate::signal::time::Ticks;
 
@@ -11,13 +11,15 @@ pub(crate) fn pack_row(bus: &Bus, image: &Image, row: usize) -> Vec<u32> {
     for (part, fields) in bus.packing.scans.iter().enumerate() {
         let dots = dots(image.row(part * bus.scanned_rows() + row), bus.packing.dots_per_pixel);
         for (sample, of_clock) in samples.iter_mut().zip(dots.chunks(fields.len())) {
-            for (field, &dot) in fields.iter().zip(of_clock) {
-                let top_bits = u32::from(dot) >> (8 - field.bits);
-                *sample |= top_bits << field.shift;
-            }
+            *sample |= pack_clock(fields, of_clock.iter().copied());
         }
     }
     samples
+}
+
+/// The sample that carries the next of these dots.
+pub(super) fn pack_clock(fields: &[Field], dots: impl Iterator<Item = u8>) -> u32 {
+    fields.iter().zip(dots).fold(0, |sample, (field, dot)| sample | field.carrying(dot))
 }
 
 /// The frame that would carry this picture.
@@ -30,7 +32,7 @@ pub(super) fn pack(bus: &Bus, image: &Image) -> Frame {
 }
 
 /// The brightness of each dot of these pixels.
-fn dots(pixels: &[Rgb], dots_per_pixel: usize) -> Vec<u8> {
+pub(super) fn dots(pixels: &[Rgb], dots_per_pixel: usize) -> Vec<u8> {
     if dots_per_pixel == 1 {
         pixels.iter().copied().map(luma).collect()
     } else {

@@ -16,16 +16,21 @@ pub(crate) fn paint(bus: &Bus, frame: &Frame) -> Image {
             fill(&mut part[row.index * bus.width..][..bus.width], &dots, bus.packing.dots_per_pixel);
         }
     }
+    turn(&mut pixels, bus.width, frame);
+    Image { width: bus.width, height: bus.height, pixels }
+}
+
+/// From the order in which a frame's pixels are sent to that in which they are shown, or back.
+pub(super) fn turn(pixels: &mut [Rgb], width: usize, frame: &Frame) {
     // Reversing all pixels mirrors the picture as well as flipping it.
     if frame.is_flipped {
         pixels.reverse();
     }
     if frame.is_mirrored != frame.is_flipped {
-        for row in pixels.chunks_mut(bus.width) {
+        for row in pixels.chunks_mut(width) {
             row.reverse();
         }
     }
-    Image { width: bus.width, height: bus.height, pixels }
 }
 
 /// Reads one dot's brightness from a sample.

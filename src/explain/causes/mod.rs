@@ -2,6 +2,8 @@
 
 mod bus;
 mod cause;
+mod picture;
 
 pub(crate) use bus::{Change, Extents, Inquiry, Outcome, Trials, bus_causes, watched_rows};
 pub use cause::Cause;
+pub(crate) use picture::picture_causes;

@@ -3,17 +3,13 @@
 use crate::bus::measures::FRAME_RATE;
 use crate::bus::pins::{CLOCK, LINE};
 use crate::buses::{Observed, Steady, kind_of};
-use crate::measure::{Distribution, Gauge, Task};
-use crate::report::{Figure, Geometry};
-use crate::signal::bounds::Bounds;
+use crate::job::variation::variation;
+use crate::measure::{Distribution, Task};
+use crate::report::Geometry;
 use crate::signal::pins::Pin;
 use crate::signal::units::{Unit, show, show_moment};
-use crate::support::text::{counted, list};
+use crate::support::text::list;
 
-/// So many odd values of one count are named.
-const NAMED_VALUES: usize = 3;
-/// A time or a rate varies once its extremes are this far apart, which a simulator's rounding seldom is.
-const LEAST_VARIATION: f64 = 1.05;
 /// No frame is longer, where the capture does not tell.
 const LONGEST_FRAME_NS: f64 = 50e6;
 
@@ -73,43 +69,6 @@ fn open_figures(observed: &Observed, steady: &[Steady]) -> Option<String> {
         return None;
     }
     Some(format!("The samples do not settle {}. A faster rate, or just another one, may.", list(open)))
-}
-
-fn variation(observed: &Observed, steady: &Steady) -> Option<String> {
-    let values = observed.values(steady.measure)?;
-    let how = if steady.measure.unit.is_count() {
-        differing_counts(values, steady, observed.task.gauge)?
-    } else {
-        differing_times(values, steady.measure.unit)?
-    };
-    Some(format!("{} varies: {how}.", steady.name))
-}
-
-/// "1193 clocks in 1048 lines and 1194 in 2, first at 16 ms".
-fn differing_counts(values: &Distribution, steady: &Steady, gauge: Gauge) -> Option<String> {
-    let commonest = values.commonest()?;
-    let mut others = values.odd_bins();
-    let first = others.iter().map(|bin| bin.first).min()?;
-    let usual = show(commonest.value, steady.measure.unit);
-    let mut parts = vec![format!("{usual} in {}", counted(commonest.count, steady.each))];
-    let unnamed = others.split_off(others.len().min(NAMED_VALUES));
-    for bin in others {
-        parts.push(format!("{} in {}", bin.value, bin.count));
-    }
-    if let Some(range) = unnamed.iter().map(|bin| Bounds::exactly(bin.value)).reduce(Bounds::or) {
-        let count: u64 = unnamed.iter().map(|bin| bin.count).sum();
-        parts.push(format!("{} in {count}", Figure(range).text(steady.measure.unit)));
-    }
-    Some(format!("{}, first at {}", list(parts), show_moment(gauge.timebase.ns(first))))
-}
-
-fn differing_times(values: &Distribution, unit: Unit) -> Option<String> {
-    let lowest = values.lowest()?;
-    let highest = values.highest()?;
-    if highest.range.low <= LEAST_VARIATION * lowest.range.high {
-        return None;
-    }
-    Some(format!("from {} to {}", show(lowest.value, unit), show(highest.value, unit)))
 }
 
 /// The edge of the clock is chosen to suit the data, but may not suit every pin.

@@ -71,6 +71,7 @@ impl<'a> Scanner<'a> {
         observer: &mut dyn Observer,
     ) -> Vec<Arc<Frame>> {
         self.shared.watch.note_clock(found);
+        self.shared.watch.note_dots(&clocked.dots);
         self.runs.take(&clocked.cycles, &mut Recorder { gauge: self.task.gauge, observer });
         self.raster.take(clocked);
         for event in &clocked.events {

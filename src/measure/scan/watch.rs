@@ -69,6 +69,17 @@ impl Watch {
         }
     }
 
+    pub fn note_dots(&mut self, dots: &[u32]) {
+        let mut high = 0;
+        let mut low = 0;
+        for dot in dots {
+            high |= dot;
+            low |= !dot;
+        }
+        self.findings.read_high |= PinSet::from_bits(high.into());
+        self.findings.read_low |= PinSet::from_bits(low.into()) & DATA;
+    }
+
     pub fn finish(self) -> PinFindings {
         self.findings
     }

@@ -1,3 +1,6 @@
 //! One mistake gets one message.
 
 mod bus;
+mod picture;
+mod picture_properties;
+mod picture_screens;

@@ -1,0 +1,125 @@
+//! Data pins are crossed, moved, stuck or inverted.
+
+use super::byte_order;
+use super::lines::{Carries, Lines};
+use crate::bus::pins::{Group, Pins};
+use crate::explain::causes::cause::Cause;
+use crate::picture::Pair;
+use crate::signal::pins::{Pin, PinSet};
+use crate::support::text::list;
+
+const WIRING: &str =
+    "Check these lines from the controller's pin assignment to the connector, and the probes on them.";
+
+pub(super) fn cause(pair: &Pair, lines: &Lines) -> Cause {
+    let pins = &pair.bus.pins;
+    let text = match of_the_whole_bus(pins, lines) {
+        Some(text) => text,
+        None => match byte_order::within_pixels(pair, lines) {
+            Some(cause) => return cause,
+            None => pin_by_pin(pins, lines),
+        },
+    };
+    Cause { pins: pins.names(lines.wrong()), ..Cause::new("data_lines", text) }
+}
+
+/// The mistakes that one setting makes.
+fn of_the_whole_bus(pins: &Pins, lines: &Lines) -> Option<String> {
+    let all_carry = |carries: &dyn Fn(&Group, u32) -> Carries| {
+        let mut groups = pins.groups.iter();
+        groups.all(|group| (0..group.bits).all(|bit| lines.may_carry(group.pin(bit), carries(group, bit))))
+    };
+    if all_carry(&|group, bit| Carries::Inverse(group.pin(bit))) {
+        return Some("The data is inverted: each pin carries the opposite of what it should. Change the data polarity.".to_owned());
+    }
+    for (index, one) in pins.groups.iter().enumerate() {
+        for other in pins.groups[index + 1..].iter().filter(|other| other.bits == one.bits) {
+            let exchanged = |group: &Group, bit| match group.shift {
+                shift if shift == one.shift => Carries::Pin(other.pin(bit)),
+                shift if shift == other.shift => Carries::Pin(one.pin(bit)),
+                _ => Carries::Pin(group.pin(bit)),
+            };
+            if all_carry(&exchanged) {
+                return Some(exchanged_groups(one, other));
+            }
+        }
+    }
+    if all_carry(&|group, bit| Carries::Pin(group.pin(group.bits - 1 - bit))) {
+        let group = pins.groups.first()?;
+        return Some(format!(
+            "The data bits are in reverse order: {name}0 carries what {name}{} should, and so on. \
+             Change the bit order, or turn the lines round.",
+            group.bits - 1,
+            name = group.name
+        ));
+    }
+    None
+}
+
+fn exchanged_groups(one: &Group, other: &Group) -> String {
+    let seen = format!("{} and {} carry each other's data", one.label(), other.label());
+    if one.role.is_colour {
+        let colours = format!("{} and {}", one.role.key, other.role.key);
+        format!(
+            "{seen}: {colours} are swapped. Change the colour order (such as RGB or BGR), or cross the lines back."
+        )
+    } else {
+        format!("{seen}. {WIRING}")
+    }
+}
+
+fn pin_by_pin(pins: &Pins, lines: &Lines) -> String {
+    let faults = lines.faults();
+    let mut clauses = Vec::new();
+    let mut told = PinSet::NONE;
+    for run in faults.chunk_by(|&one, &next| continues(pins, one, next)) {
+        let (first, carries) = run[0];
+        let run_pins = PinSet::row(first.index(), run.len());
+        if told.contains(run_pins) {
+            continue;
+        }
+        let subject = span(pins, first, run.len());
+        let is = if run.len() == 1 { "is" } else { "are" };
+        let carry = if run.len() == 1 { "carries" } else { "carry" };
+        clauses.push(match carries {
+            Carries::Low => format!("{subject} {is} stuck low"),
+            Carries::High => format!("{subject} {is} stuck high"),
+            Carries::Inverse(other) if other == first => format!("{subject} {is} inverted"),
+            Carries::Inverse(other) => {
+                format!("{subject} {carry} the opposite of what {} should", span(pins, other, run.len()))
+            }
+            Carries::Pin(other) if run.len() == 1 && faults.contains(&(other, Carries::Pin(first))) => {
+                told |= other;
+                format!("{subject} and {} are swapped", pins.name(other))
+            }
+            Carries::Pin(other) => format!("{subject} {carry} what {} should", span(pins, other, run.len())),
+        });
+    }
+    let mut text = format!("{}. {WIRING}", clauses.join("; "));
+    if lines.is_ambiguous() {
+        text += " Some lines are alike in this picture; one with more colours tells them apart.";
+    }
+    text
+}
+
+/// Whether the next pin has the same fault, one bit up.
+fn continues(pins: &Pins, (pin, carries): (Pin, Carries), (next, next_carries): (Pin, Carries)) -> bool {
+    let follows = |one: Pin, next: Pin| {
+        next.index() == one.index() + 1 && pins.groups.iter().any(|group| group.pins().contains(one | next))
+    };
+    let is_alike = match (carries, next_carries) {
+        (Carries::Pin(one), Carries::Pin(next)) | (Carries::Inverse(one), Carries::Inverse(next)) => {
+            follows(one, next)
+        }
+        _ => carries == next_carries,
+    };
+    follows(pin, next) && is_alike
+}
+
+/// "G2", "G2 and G3" or "G2 to G7".
+fn span(pins: &Pins, first: Pin, count: usize) -> String {
+    match pins.names(PinSet::row(first.index(), count)).as_slice() {
+        [first, _, .., last] => format!("{first} to {last}"),
+        names => list(names),
+    }
+}

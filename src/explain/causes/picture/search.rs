@@ -1,0 +1,99 @@
+//! Tries the explanations of a wrong frame, from the simplest.
+
+use std::collections::BTreeSet;
+
+use super::lines::Lines;
+use super::motion::Guesses;
+use super::trial::Trial;
+use super::{byte_order, data_lines, mirrored, shifted, slipped, stride};
+use crate::explain::causes::cause::Cause;
+use crate::panel::PICTURE_CHECK;
+use crate::picture::{Landmarks, Likeness, Pair};
+
+/// With fewer colours, two mistakes together can turn a picture into too many others.
+const LEAST_COLOURS_FOR_TWO: usize = 4;
+
+/// No cause, one, or a motion together with wrong data lines.
+pub(crate) fn picture_causes(pair: &Pair) -> Vec<Cause> {
+    let mut causes = search(pair);
+    for cause in &mut causes {
+        cause.checks.push(PICTURE_CHECK.to_owned());
+    }
+    causes
+}
+
+fn search(pair: &Pair) -> Vec<Cause> {
+    // One colour all over tells neither where a dot came from, nor which line carried it.
+    let pixel = pair.bus.packing.dots_per_pixel;
+    let is_plain = pair.expected[pixel..] == pair.expected[..pair.expected.len() - pixel];
+    if is_plain || !has_colours(pair, 2) {
+        return Vec::new();
+    }
+    let trial = Trial::new(pair);
+    if !trial.has_evidence() {
+        return Vec::new();
+    }
+    let (lines, lines_fit) = trial.lines_from_the_start();
+    let miswiring = (lines_fit && !lines.wrong().is_empty() && !trial.lacks_one_colour()).then_some(&lines);
+    if let Some(cause) = one_mistake(pair, &trial, miswiring) {
+        return vec![cause];
+    }
+    if lines_fit || !has_colours(pair, LEAST_COLOURS_FOR_TWO) {
+        return Vec::new();
+    }
+    two_mistakes(pair, &trial, &lines)
+}
+
+fn one_mistake(pair: &Pair, trial: &Trial, miswiring: Option<&Lines>) -> Option<Cause> {
+    let confirmed = |guesses: Guesses| {
+        let motion = guesses.into_iter().find(|motion| trial.confirms(&**motion))?;
+        Some(motion.cause(pair))
+    };
+    let landmarks = Landmarks::find(pair, Likeness::Samples);
+    // On stripes and bars, these three can give the very same frame.
+    let rivals = [
+        (confirmed(shifted::guesses(pair, &landmarks)), "a shift"),
+        (miswiring.map(|lines| data_lines::cause(pair, lines)), "wrong data lines"),
+        (confirmed(mirrored::guesses(pair)), "mirroring"),
+    ];
+    let mut fitting = rivals.into_iter().filter_map(|(cause, name)| Some((cause?, name)));
+    if let Some((mut cause, _)) = fitting.next() {
+        if let Some((_, rival)) = fitting.next() {
+            cause.text +=
+                &format!(" On so regular a picture, {rival} would look the same; a photograph tells which.");
+        }
+        return Some(cause);
+    }
+    confirmed(byte_order::guesses(pair))
+        .or_else(|| confirmed(stride::guesses(pair, &landmarks)))
+        .or_else(|| confirmed(slipped::guesses(pair, &landmarks, &trial.wrong)))
+}
+
+/// `early_lines` are the faults that the frame's start shows, before any slip.
+fn two_mistakes(pair: &Pair, trial: &Trial, early_lines: &Lines) -> Vec<Cause> {
+    let confirmed = |guesses: Guesses| {
+        guesses.into_iter().find_map(|motion| {
+            let lines = trial.lines_with(&*motion)?;
+            Some((motion.cause(pair), data_lines::cause(pair, &lines)))
+        })
+    };
+    let landmarks = Landmarks::find(pair, Likeness::Switching);
+    let found = confirmed(shifted::guesses(pair, &landmarks))
+        .or_else(|| confirmed(mirrored::guesses(pair)))
+        .or_else(|| confirmed(byte_order::guesses(pair)))
+        .or_else(|| confirmed(stride::guesses(pair, &landmarks)))
+        .or_else(|| {
+            confirmed(slipped::guesses(pair, &landmarks, &trial.wrong_despite(&early_lines.faults())))
+        });
+    match found {
+        Some((motion, lines)) if motion.id == lines.id => vec![byte_order::with_bytes_too(motion)],
+        Some((motion, lines)) => vec![motion, lines],
+        None => Vec::new(),
+    }
+}
+
+/// Whether the frame has so many different samples.
+fn has_colours(pair: &Pair, least: usize) -> bool {
+    let mut colours = BTreeSet::new();
+    pair.seen.iter().any(|&sample| colours.insert(sample) && colours.len() >= least)
+}

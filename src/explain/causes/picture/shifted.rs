@@ -1,0 +1,199 @@
+//! The whole picture has moved.
+
+use super::motion::{Guesses, Motion, distance, offset, shorter_way};
+use crate::explain::causes::cause::Cause;
+use crate::picture::{Landmarks, Margins, Pair};
+use crate::support::text::{counted, list};
+
+/// What becomes of the dots that leave at one side.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Sides {
+    SameRow,
+    /// As when the frame buffer is read from another address.
+    NextRow,
+    Lost,
+}
+
+/// What becomes of the rows that leave at the top or the bottom.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Ends {
+    Round,
+    Lost,
+    /// Each half of a dual scan moves by itself.
+    LostInEachPart,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Shift {
+    sides: Sides,
+    ends: Ends,
+    /// In dots and in rows.
+    right: isize,
+    down: isize,
+    width: isize,
+    height: isize,
+    part_height: isize,
+}
+
+/// The shortest first.
+pub(super) fn guesses(pair: &Pair, landmarks: &Landmarks) -> Guesses {
+    let dots = pair.expected.len();
+    let width = pair.width as isize;
+    let height = pair.bus.height as isize;
+    let part_height = pair.bus.scanned_rows() as isize;
+    let length = |right: isize, down: isize| {
+        right.unsigned_abs() + down.unsigned_abs() * pair.bus.packing.dots_per_pixel
+    };
+    let shortest_length = |offset: usize| {
+        let right = shorter_way(offset as isize, pair.width);
+        length(right, shorter_way((offset as isize - right) / width, pair.bus.height))
+    };
+    let all_ends: &[Ends] = if part_height < height {
+        &[Ends::Round, Ends::Lost, Ends::LostInEachPart]
+    } else {
+        &[Ends::Round, Ends::Lost]
+    };
+
+    let mut ways = Vec::new();
+    let vote = |seen, expected| Some(offset(seen, expected, dots));
+    for offset in landmarks.likeliest(dots, vote, shortest_length) {
+        let right = offset as isize % width;
+        let down = offset as isize / width;
+        ways.extend([(right, down), (right, down - height)]);
+        ways.extend([(right - width, down + 1), (right - width, down + 1 - height)]);
+    }
+    ways.extend(by_margins(pair, &ways));
+
+    let mut shifts = Vec::new();
+    for (right, down) in ways {
+        for sides in [Sides::SameRow, Sides::NextRow, Sides::Lost] {
+            for &ends in all_ends {
+                shifts.push(Shift { sides, ends, right, down, width, height, part_height });
+            }
+        }
+    }
+    shifts.retain(Shift::is_distinct);
+    shifts.sort_by_key(|shift| (length(shift.right, shift.down), shift.right < 0, shift.down < 0, *shift));
+    shifts.dedup();
+    shifts.into_iter().map(|shift| Box::new(shift) as Box<dyn Motion>).collect()
+}
+
+/// The whole frame comes so many dots late.
+pub(super) fn by_address(pair: &Pair, late: isize) -> Box<dyn Motion> {
+    let (right, down) = way_of(late, pair);
+    Box::new(Shift {
+        sides: if right == 0 { Sides::SameRow } else { Sides::NextRow },
+        ends: Ends::Lost,
+        right,
+        down,
+        width: pair.width as isize,
+        height: pair.bus.height as isize,
+        part_height: pair.bus.scanned_rows() as isize,
+    })
+}
+
+/// Stripes look the same after many shifts, and only the blank edges of the frame tell which one it is.
+fn by_margins(pair: &Pair, others: &[(isize, isize)]) -> Vec<(isize, isize)> {
+    let seen = Margins::of(&pair.unpack(&pair.seen), pair);
+    let own = Margins::of(&pair.expected, pair);
+    let mut rights = vec![seen.left, seen.left - own.left, -seen.right, own.right - seen.right];
+    // A pixel's first or last dots may happen to match the blank.
+    let pixel = pair.bus.packing.dots_per_pixel as isize;
+    rights.extend([seen.left / pixel * pixel, -seen.right / pixel * pixel]);
+    let mut downs = vec![seen.top, seen.top - own.top, -seen.bottom, own.bottom - seen.bottom];
+    let shortest = others.iter().min_by_key(|(right, down)| right.abs() + down.abs());
+    let &(right, down) = shortest.unwrap_or(&(0, 0));
+    rights.push(right);
+    downs.push(down);
+    let mut ways = Vec::new();
+    for right in rights {
+        ways.extend(downs.iter().map(|&down| (right, down)));
+    }
+    for late in [seen.lead, seen.lead - own.lead, -seen.trail, own.trail - seen.trail] {
+        ways.push(way_of(late, pair));
+    }
+    ways
+}
+
+/// The dots to the right and the rows down that make a frame so many dots late.
+fn way_of(late: isize, pair: &Pair) -> (isize, isize) {
+    let right = shorter_way(late, pair.width);
+    (right, (late - right) / pair.width as isize)
+}
+
+impl Shift {
+    /// Whether it moves the picture, leaves some of it, and does what no simpler one does.
+    fn is_distinct(&self) -> bool {
+        let across = self.right.abs();
+        let rows = self.down.abs();
+        let are_sides_distinct = match self.sides {
+            Sides::SameRow => 2 * across <= self.width,
+            Sides::NextRow => across > 0 && 2 * across <= self.width,
+            Sides::Lost => across > 0 && across < self.width,
+        };
+        let are_ends_distinct = match self.ends {
+            Ends::Round => 2 * rows <= self.height,
+            _ => rows < self.height && (rows > 0 || self.sides == Sides::NextRow),
+        };
+        // To exchange the halves of a dual scan takes crossed data lines.
+        let moves = across > 0 || rows % self.part_height != 0;
+        are_sides_distinct && are_ends_distinct && moves
+    }
+}
+
+impl Motion for Shift {
+    fn source(&self, x: usize, y: usize) -> Option<usize> {
+        let mut column = x as isize - self.right;
+        let mut row = y as isize - self.down;
+        if !(0..self.width).contains(&column) {
+            let beyond = if column < 0 { -1 } else { 1 };
+            column -= beyond * self.width;
+            match self.sides {
+                Sides::SameRow => {}
+                Sides::NextRow => row += beyond,
+                Sides::Lost => return None,
+            }
+        }
+        let is_inside = (0..self.height).contains(&row);
+        match self.ends {
+            Ends::Round if !is_inside => row = row.rem_euclid(self.height),
+            _ if !is_inside => return None,
+            Ends::LostInEachPart if row / self.part_height != y as isize / self.part_height => return None,
+            _ => {}
+        }
+        Some((row * self.width + column) as usize)
+    }
+
+    fn cause(&self, pair: &Pair) -> Cause {
+        let right = if pair.frame.is_mirrored { -self.right } else { self.right };
+        let down = if pair.frame.is_flipped { -self.down } else { self.down };
+        let mut ways = Vec::new();
+        if right != 0 {
+            ways.push(format!(
+                "{} to the {}",
+                distance(right, pair),
+                if right > 0 { "right" } else { "left" }
+            ));
+        }
+        if down != 0 {
+            let lines = counted(down.unsigned_abs() as u64, "line");
+            ways.push(format!("{lines} {}", if down > 0 { "down" } else { "up" }));
+        }
+        let remedy = match self.sides {
+            Sides::NextRow => {
+                "What leaves one side comes back in the next row, so the frame buffer is read from the wrong place: \
+                 check its start address, and restart the DMA with each frame."
+            }
+            _ if right == 0 => {
+                "Check the line on which the data starts (the vertical back porch), and the frame buffer's start address."
+            }
+            _ => {
+                "Check the clock on which each row's data starts (the back porch, or a pipeline that delays the data \
+                 but not the control lines), and the frame buffer's start address."
+            }
+        };
+        let text = format!("The picture is shifted {}. {remedy}", list(ways));
+        let pixels = (right as f64 / pair.bus.packing.dots_per_pixel as f64).round();
+        Cause { dx: Some(pixels as i64), dy: Some(down as i64), ..Cause::new("shifted", text) }
+    }
+}

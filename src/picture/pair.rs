@@ -1,0 +1,99 @@
+//! A frame beside the picture that it should carry, both in the order in which they are sent.
+
+use super::image::Image;
+use super::pack::{dots, pack_clock};
+use super::paint::turn;
+use crate::bus::{Bus, Field};
+use crate::measure::Frame;
+use crate::signal::pins::PinSet;
+
+/// For the dot that is sent at a column and row, the address of the expected dot that it shows, if any.
+pub(crate) type Source<'a> = &'a dyn Fn(usize, usize) -> Option<usize>;
+
+/// What one clock should carry.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Prediction {
+    pub sample: u32,
+    /// The pins whose dots have a source.
+    pub known: u32,
+}
+
+/// A dot's address counts from the top left, row after row. A sample has bit n for the pin numbered n.
+pub(crate) struct Pair<'a> {
+    pub bus: &'a Bus,
+    pub frame: &'a Frame,
+    pub probed: u32,
+    /// The dots in a row.
+    pub width: usize,
+    /// The brightness of each expected dot.
+    pub expected: Vec<u8>,
+    /// The sample of each clock of each row. What was never sent is black.
+    pub seen: Vec<u32>,
+}
+
+impl<'a> Pair<'a> {
+    pub fn new(bus: &'a Bus, picture: &Image, frame: &'a Frame, probed: PinSet) -> Self {
+        let probed = (probed & bus.pins.data()).bits() as u32;
+        let mut pixels = picture.pixels.clone();
+        turn(&mut pixels, bus.width, frame);
+        let mut seen = vec![0; bus.scanned_rows() * bus.row_clocks()];
+        for row in frame.rows() {
+            for (kept, sample) in seen[row.index * bus.row_clocks()..].iter_mut().zip(row.samples) {
+                *kept = sample & probed;
+            }
+        }
+        let dots_per_pixel = bus.packing.dots_per_pixel;
+        let expected = dots(&pixels, dots_per_pixel);
+        Self { bus, frame, probed, width: bus.width * dots_per_pixel, expected, seen }
+    }
+
+    pub fn seen_row(&self, row: usize) -> &[u32] {
+        let clocks = self.bus.row_clocks();
+        &self.seen[row * clocks..][..clocks]
+    }
+
+    /// The address of the first dot that the sample with this index carries.
+    pub fn address(&self, index: usize) -> usize {
+        let clocks = self.bus.row_clocks();
+        index / clocks * self.width + index % clocks * self.bus.packing.dots_per_clock()
+    }
+
+    /// What the clocks of a row would carry, if their dots came from this source.
+    pub fn predict(&self, row: usize, source: Source) -> Vec<Prediction> {
+        let mut predictions = vec![Prediction::default(); self.bus.row_clocks()];
+        for (part, fields) in self.bus.packing.scans.iter().enumerate() {
+            let y = part * self.bus.scanned_rows() + row;
+            for (clock, prediction) in predictions.iter_mut().enumerate() {
+                for (x, field) in (clock * fields.len()..self.width).zip(fields) {
+                    if let Some(&dot) = source(x, y).and_then(|address| self.expected.get(address)) {
+                        prediction.sample |= field.carrying(dot);
+                        prediction.known |= field.mask();
+                    }
+                }
+            }
+        }
+        predictions
+    }
+
+    /// The samples that these fields would carry from this address on, once round the picture and `more` beyond.
+    pub(super) fn stream(&self, fields: &[Field], first: usize, more: usize) -> Vec<u32> {
+        let length = self.expected.len().div_ceil(fields.len()) + more;
+        let mut dots = self.expected.iter().copied().cycle().skip(first);
+        (0..length).map(|_| pack_clock(fields, &mut dots)).collect()
+    }
+
+    /// For each dot, the bits that carry it in these samples of a whole frame.
+    pub fn unpack(&self, samples: &[u32]) -> Vec<u8> {
+        let mut dots = Vec::with_capacity(self.expected.len());
+        for fields in &self.bus.packing.scans {
+            for row in samples.chunks(self.bus.row_clocks()) {
+                let end = dots.len() + self.width;
+                for sample in row {
+                    dots.extend(fields.iter().map(|field| ((sample & field.mask()) >> field.shift) as u8));
+                }
+                dots.truncate(end);
+            }
+        }
+        dots
+    }
+}
