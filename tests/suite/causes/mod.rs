@@ -4,3 +4,4 @@ mod bus;
 mod picture;
 mod picture_properties;
 mod picture_screens;
+mod reports;
