@@ -10,7 +10,9 @@ mod shortfall;
 
 pub(crate) use advice::{Wording, explain};
 pub use causes::Cause;
-pub(crate) use causes::{Change, Extents, Inquiry, Outcome, Trials, bus_causes, picture_causes, watched_rows};
+pub(crate) use causes::{
+    Change, Extents, Inquiry, Outcome, Trials, bus_causes, picture_causes, watched_rows,
+};
 pub(crate) use notes::{may_be_sampled, narrowest_failure_ns, notes};
 pub(crate) use review::Review;
 pub(crate) use shortfall::Shortfall;

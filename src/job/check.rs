@@ -148,8 +148,7 @@ impl<'a> Bench<'a> {
         let (judge, census) = measured.observer;
         let mut rulings = rulings(judge, self.rows, panel, &task, findings);
         let watched = rulings.split_off(plan.rows(panel).len());
-        let review =
-            Review { panel, task: &task, findings, rulings: &rulings, unused: &wiring.unused };
+        let review = Review { panel, task: &task, findings, rulings: &rulings, unused: &wiring.unused };
         let mut checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();
         let counted = rulings.iter().filter(|ruling| plan.skip(ruling.row).is_none());
         let channels = wiring.by_pin();
