@@ -7,7 +7,7 @@ use crate::bus::pins::{CLOCK, FRAME, LINE};
 use crate::measure::Pulses;
 use crate::panel::Row;
 use crate::signal::pins::{Pin, PinSet};
-use crate::verdict::Ruling;
+use crate::verdict::{Ruling, Status};
 
 /// The ends of a capture can cut off so many pulses of one pin and not of another.
 const CUT_PULSES: u64 = 2;
@@ -59,8 +59,9 @@ impl Rewiring {
             .reduce(|best, next| if next.outcome.passes() > best.outcome.passes() { next } else { best })?;
         let best = best.without_idle_inversions(inquiry);
         let is_mended = best.outcome.passes() > before.passes() && best.cures_most(inquiry);
-        let fails_less = best.outcome.failures() < before.failures()
-            && (!best.change.crosses_pins() || best.cures_a_steady_failure(inquiry));
+        let is_borne_out = best.cures_a_steady_failure(inquiry)
+            || (!best.change.crosses_pins() && best.lets_a_failure_pass(inquiry));
+        let fails_less = best.outcome.failures() < before.failures() && is_borne_out;
         // Crossed pins may leave rows open instead of failing them.
         let is_plain = is_out_of_order && !inquiry.may_miss_clocks() && best.outcome.failures() == 0;
         (is_mended && (fails_less || is_plain)).then_some(best)
@@ -86,6 +87,11 @@ impl Rewiring {
     fn cures_a_steady_failure(&self, inquiry: &Inquiry) -> bool {
         let mut cured = inquiry.failing().filter(|ruling| self.cures(ruling.row));
         cured.any(|ruling| fails_throughout(ruling) && ruling.tally.violations >= FEWEST_VIOLATIONS)
+    }
+
+    /// A wrong guess can hide a rare failure, by leaving its row open.
+    fn lets_a_failure_pass(&self, inquiry: &Inquiry) -> bool {
+        inquiry.failing().any(|ruling| self.outcome.status(ruling.row) == Some(Status::Pass))
     }
 
     /// A wrong guess can mend a row by luck, but then it spoils others.
