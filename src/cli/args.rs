@@ -7,6 +7,7 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use super::values::{explained, moment, volts};
 use crate::capture::SampleRate;
+use crate::panel::Size;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,6 +50,9 @@ pub(super) struct CheckArguments {
     /// A built-in panel (see `panelcheck panels`), or a spec file; without one, the bus is only described
     #[arg(long, value_name = "ID|FILE")]
     pub panel: Option<PathBuf>,
+    /// The picture's size, for a driver chip's spec that has none, such as 480x480
+    #[arg(long, value_name = "WxH", value_parser = explained(str::parse::<Size>))]
+    pub size: Option<Size>,
     /// The supply voltage, for a panel with a table for each
     #[arg(long, value_name = "VOLTS", value_parser = explained(volts))]
     pub vdd: Option<f64>,
@@ -149,6 +153,9 @@ pub(super) enum Command {
         /// A built-in panel, or a spec file
         #[arg(value_name = "ID|FILE")]
         panel: Option<PathBuf>,
+        /// The picture's size, for a driver chip's spec that has none, such as 480x480
+        #[arg(long, value_name = "WxH", value_parser = explained(str::parse::<Size>), requires = "panel")]
+        size: Option<Size>,
         /// Print the panel's spec file, to copy and change
         #[arg(long, requires = "panel")]
         spec: bool,
@@ -216,6 +223,9 @@ pub(super) struct GenerateArguments {
     /// A built-in panel, or a spec file
     #[arg(long, value_name = "ID|FILE")]
     pub panel: PathBuf,
+    /// The picture's size, for a driver chip's spec that has none, such as 480x480
+    #[arg(long, value_name = "WxH", value_parser = explained(str::parse::<Size>))]
+    pub size: Option<Size>,
     /// The supply voltage, for a panel with a table for each
     #[arg(long, value_name = "VOLTS", value_parser = explained(volts))]
     pub vdd: Option<f64>,

@@ -6,15 +6,16 @@ use std::path::{Path, PathBuf};
 use super::values::volts;
 use crate::job::choice::Choice;
 use crate::job::panels::built_in;
-use crate::panel::Panel;
+use crate::panel::{Panel, Sizing};
 use crate::support::document::{Document, Table, Value};
 use crate::support::error::Result;
 use crate::wiring::Request;
 
 const FORMAT_VERSION: usize = 1;
-const KEYS: [&str; 23] = [
+const KEYS: &[&str] = &[
     "format_version",
     "panel",
+    "size",
     "vdd",
     "scope",
     "sample_rate",
@@ -57,7 +58,7 @@ impl<'a> Config<'a> {
         if let Some(version) = table.get("format_version") {
             version.format_version(FORMAT_VERSION)?;
         }
-        table.allow(&KEYS)?;
+        table.allow(KEYS)?;
         Ok(Self { table, folder: path.parent().unwrap_or(Path::new("")) })
     }
 
@@ -85,13 +86,13 @@ impl<'a> Config<'a> {
         Ok(NonZeroUsize::new(value.integer(1..=1024)?))
     }
 
-    pub fn panel(&self) -> Result<Option<NamedPanel>> {
+    pub fn panel(&self, sizing: Sizing) -> Result<Option<NamedPanel>> {
         let Some(value) = self.table.get("panel") else { return Ok(None) };
         let path = self.panel_path(value.text()?);
-        match Panel::load(&path) {
+        match Panel::load_with(&path, sizing) {
             Ok(panel) => Ok(Some(NamedPanel { path, panel })),
             // A mistake inside a spec file is pointed at there.
-            Err(error) if path.is_file() => Err(error),
+            Err(error) if path.is_file() || built_in(&path).is_some() => Err(error),
             Err(error) => Err(value.place.blame(error)),
         }
     }

@@ -36,8 +36,10 @@ fn run(arguments: Arguments, console: &Console) -> Result<Exit> {
         Command::Inspect(arguments) => commands::inspect(&arguments, console)?,
         Command::Generate(arguments) => commands::generate(&arguments)?,
         Command::Panels { panel: None, .. } => commands::list_panels(console)?,
-        Command::Panels { panel: Some(panel), spec: false } => commands::show_panel(&panel, console)?,
-        Command::Panels { panel: Some(panel), spec: true } => commands::show_spec(&panel)?,
+        Command::Panels { panel: Some(panel), spec: false, size } => {
+            commands::show_panel(&panel, size, console)?
+        }
+        Command::Panels { panel: Some(panel), spec: true, .. } => commands::show_spec(&panel)?,
         Command::Completions { shell } => commands::completions(shell)?,
         Command::Man => commands::manual()?,
     }

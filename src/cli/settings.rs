@@ -6,7 +6,7 @@ use super::args::{CheckArguments, ReadingArguments, ReportArguments};
 use super::config::{Config, NamedPanel};
 use super::values::moment;
 use crate::job::options::Options;
-use crate::panel::Panel;
+use crate::panel::{Panel, Sizing};
 use crate::support::document::{Document, read_text};
 use crate::support::error::Result;
 
@@ -60,7 +60,7 @@ impl Asked {
         let name = path.to_string_lossy();
         let document = Document::parse(&name, &text)?;
         let config = Config::new(&document, &path)?;
-        Ok(match named_panel(flags.panel.as_deref(), &config)? {
+        Ok(match named_panel(&flags, &config)? {
             Some(named) => Self::Check(Box::new(Settings::join(flags, &config, named)?)),
             None => Self::NoPanel(Box::new(Unjudged::join(flags, &config)?)),
         })
@@ -92,6 +92,7 @@ impl Settings {
 
         let mut inputs = flags.captures.clone();
         inputs.push(named.path);
+        inputs.extend_from_slice(&panel.base_files);
         if let Some(config_file) = flags.config {
             inputs.push(config_file);
         }
@@ -111,10 +112,11 @@ impl Settings {
     }
 }
 
-fn named_panel(flag: Option<&Path>, config: &Config) -> Result<Option<NamedPanel>> {
-    match flag {
-        Some(path) => Ok(Some(NamedPanel { path: path.to_owned(), panel: Panel::load(path)? })),
-        None => config.panel(),
+fn named_panel(flags: &CheckArguments, config: &Config) -> Result<Option<NamedPanel>> {
+    let sizing = Sizing::Own.or_given(flags.size.or(config.parsed("size", str::parse)?));
+    match &flags.panel {
+        Some(path) => Ok(Some(NamedPanel { path: path.clone(), panel: Panel::load_with(path, sizing)? })),
+        None => config.panel(sizing),
     }
 }
 

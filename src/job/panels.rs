@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::buses::KINDS;
-use crate::panel::{self, Grammar, Panel};
+use crate::panel::{self, Grammar, Panel, Size, Sizing, SpecFile};
 use crate::support::document::read_text;
 use crate::support::error::{Error, Result};
 use crate::support::text::choices;
@@ -25,28 +25,70 @@ pub(crate) fn built_in(id: &Path) -> Option<&'static BuiltIn> {
     BUILT_IN.iter().find(|panel| id.as_os_str().eq_ignore_ascii_case(panel.id))
 }
 
+impl BuiltIn {
+    fn file(&self) -> SpecFile {
+        SpecFile::new(&format!("{}.toml", self.id), self.spec, None)
+    }
+}
+
 impl Panel {
     /// Loads a built-in panel by its id, such as `kcg047`, or else the spec file at this path.
     pub fn load(id_or_path: impl AsRef<Path>) -> Result<Self> {
-        let path = id_or_path.as_ref();
-        if let Some(panel) = built_in(path) {
-            return Self::from_spec(&format!("{}.toml", panel.id), panel.spec);
-        }
-        let name = path.to_string_lossy();
-        let is_path = path.exists() || path.extension().is_some() || path.components().count() > 1;
-        if !is_path {
-            let known = choices(&name, "built-in panels", built_in_ids());
-            return Err(Error::new(format_args!("unknown panel `{name}`"))
-                .with_help(format_args!("{known} For any other, give the path of a spec file.")));
-        }
-        Self::from_spec(&name, &read_text(path)?)
+        Self::load_with(id_or_path.as_ref(), Sizing::Own)
     }
 
-    /// Loads a panel from the text of a spec file. Errors call the file `name`.
-    pub fn from_spec(name: &str, text: &str) -> Result<Self> {
-        let grammars: Vec<&Grammar> = KINDS.iter().map(|kind| &kind.grammar).collect();
-        panel::parse(name, text, &grammars)
+    /// Loads a spec that has no size of its own, such as the driver chip `st7701s`, for so many pixels.
+    pub fn load_sized(id_or_path: impl AsRef<Path>, width: usize, height: usize) -> Result<Self> {
+        Self::load_with(id_or_path.as_ref(), Sizing::Given(Size::new(width, height)?))
     }
+
+    pub(crate) fn load_with(path: &Path, sizing: Sizing) -> Result<Self> {
+        parse(&open(path, Path::new(""))?, sizing)
+    }
+
+    /// Loads a panel from the text of a spec file, which may extend a built-in one. Errors call the file `name`.
+    pub fn from_spec(name: &str, text: &str) -> Result<Self> {
+        parse(&SpecFile::new(name, text, None), Sizing::Own)
+    }
+}
+
+fn parse(file: &SpecFile, sizing: Sizing) -> Result<Panel> {
+    let grammars: Vec<&Grammar> = KINDS.iter().map(|kind| &kind.grammar).collect();
+    panel::parse(file, sizing, &grammars, open_base)
+}
+
+/// A built-in spec, or else the file at this path from `folder`.
+fn open(id_or_path: &Path, folder: &Path) -> Result<SpecFile> {
+    if let Some(panel) = built_in(id_or_path) {
+        return Ok(panel.file());
+    }
+    let path = folder.join(id_or_path);
+    let is_path = path.exists() || id_or_path.extension().is_some() || id_or_path.components().count() > 1;
+    if !is_path {
+        return Err(unknown_panel(&id_or_path.to_string_lossy(), "give the path of a spec file"));
+    }
+    Ok(SpecFile::new(&path.to_string_lossy(), &read_text(&path)?, Some(path.clone())))
+}
+
+/// A path in `extends` starts from the folder of the file that has it.
+fn open_base(name: &str, file: &SpecFile) -> Result<SpecFile> {
+    match file.path.as_deref().and_then(Path::parent) {
+        Some(folder) => open(name.as_ref(), folder),
+        None => built_in(name.as_ref())
+            .map(BuiltIn::file)
+            .ok_or_else(|| unknown_panel(name, "load this spec from a file, so that its folder is known")),
+    }
+}
+
+fn unknown_panel(name: &str, remedy: &str) -> Error {
+    let known = choices(name, "built-in panels", built_in_ids());
+    Error::new(format_args!("unknown panel `{name}`"))
+        .with_help(format_args!("{known} For any other, {remedy}."))
+}
+
+/// Every built-in panel. A driver chip among them has no size, and can only be shown.
+pub(crate) fn built_in_panels() -> Result<Vec<Panel>> {
+    BUILT_IN.iter().map(|panel| parse(&panel.file(), Sizing::Any)).collect()
 }
 
 #[cfg(test)]
@@ -56,8 +98,8 @@ mod tests {
     #[test]
     fn each_built_in_panel_loads_and_has_its_file_s_name() {
         assert!(BUILT_IN.len() >= 5);
-        for id in built_in_ids() {
-            assert_eq!(Panel::load(id).unwrap().id(), id);
+        for (panel, id) in built_in_panels().unwrap().iter().zip(built_in_ids()) {
+            assert_eq!(panel.id(), id);
         }
     }
 }

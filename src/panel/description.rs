@@ -1,6 +1,7 @@
 //! A panel, and what its limits add up to.
 
 use std::borrow::Cow;
+use std::path::PathBuf;
 
 use super::row::Row;
 use super::supply::Supply;
@@ -20,10 +21,16 @@ pub(super) type ShortestPulse = fn(&Panel, Pin) -> f64;
 pub struct Panel {
     pub(crate) id: String,
     pub(crate) name: String,
+    /// The document that its limits are from.
+    pub(crate) datasheet: Option<String>,
     pub(crate) notes: Vec<String>,
     pub(crate) bus: Bus,
+    /// Without a size, it has been loaded only to be shown.
+    pub(crate) has_size: bool,
     /// The spec file, as written.
     pub(crate) source: String,
+    /// The files that its spec extends.
+    pub(crate) base_files: Vec<PathBuf>,
     /// Never empty. The first is the one in use.
     pub(super) supplies: Vec<Supply>,
     pub(super) shortest_control_pulse: ShortestPulse,
@@ -47,6 +54,9 @@ impl Panel {
 
     /// "320×240 colour STN".
     pub(crate) fn summary(&self) -> String {
+        if !self.has_size {
+            return format!("{}, any size", self.bus.summary);
+        }
         format!("{}×{} {}", self.bus.width, self.bus.height, self.bus.summary)
     }
 

@@ -7,10 +7,7 @@ use crate::bus::pins::{GroupRole, Pins, Role};
 use crate::bus::{Bus, Measure, Offer};
 use crate::signal::pins::PinSet;
 use crate::support::document::Table;
-use crate::support::error::Result;
-
-/// The most pixels along a side of a panel.
-pub(crate) const MAX_SIDE: usize = 4096;
+use crate::support::mistakes::Mistakes;
 
 /// What a spec file says of its bus, whatever the kind.
 pub(crate) struct Outline {
@@ -26,16 +23,18 @@ pub(crate) struct Grammar {
     pub keys: &'static [&'static str],
     pub roles: &'static [Role],
     pub groups: &'static [GroupRole],
-    /// The keys that this `[pins]` table must have.
-    pub required_pins: fn(&Table) -> &'static [&'static str],
+    /// The pins of a spec that says nothing of them.
+    pub usual_pins: fn() -> Pins,
+    /// The keys of the pins that a bus with these must have.
+    pub required_pins: fn(&Pins) -> &'static [&'static str],
     /// Pins of which a bus has all or none.
     pub inseparable_pins: PinSet,
     /// How many bits a group may have, given the pins before it.
     pub group_bits: fn(&Pins) -> RangeInclusive<usize>,
     /// Its measures on a bus with these pins, those that need further pins included.
     pub offers: fn(&Pins) -> Vec<Offer>,
-    /// Reads its own keys from the top of the file, and completes the bus.
-    pub bus: fn(&Table, Outline) -> Result<Bus>,
+    /// Reads its own keys from the top of the file, and completes the bus even after a mistake.
+    pub bus: fn(&Table, Outline, &mut Mistakes) -> Bus,
     pub shortest_pulse: ShortestPulse,
 }
 

@@ -24,6 +24,11 @@ impl Bound {
         Self { fixed: Some(value), ..Self::default() }
     }
 
+    /// A bound that can only be shown, since its value is not known.
+    pub(super) fn named(name: &str) -> Self {
+        Self { relative: Some(Relative { offset: 0.0, text: name.to_owned() }), ..Self::default() }
+    }
+
     pub fn is_open(&self) -> bool {
         *self == Self::default()
     }
@@ -160,6 +165,7 @@ impl Limit {
             (Some(low), Some(high)) if min.relative.is_none() && max.relative.is_none() => {
                 Scale::fitting(high, unit).range(low, high)
             }
+            _ if min == max => min.text(unit),
             (Some(low), None) if unit.is_count() => format!("{low} to {}", max.text(unit)),
             _ => format!("{} to {}", min.text(unit), max.text(unit)),
         }

@@ -16,6 +16,8 @@ pub(crate) struct Row {
     pub note: Option<String>,
     pub measure: Measure,
     pub limit: Limit,
+    /// The datasheet's typical value.
+    pub typical: Option<f64>,
     /// A limit whose breach is only a warning.
     pub advisory: Limit,
 }
@@ -30,6 +32,7 @@ impl Row {
             note: None,
             measure: PICTURE,
             limit: Limit { min: Bound::default(), max: Bound::at(0.0) },
+            typical: None,
             advisory: Limit::default(),
         }
     }
@@ -40,8 +43,20 @@ impl Row {
         Self { id: name.clone(), name, measure, limit: Limit::default(), ..Self::picture() }
     }
 
-    /// "≥ 60 ns", "≥ 70, warn > 80 Hz".
+    /// "≥ 60 ns", "≥ 70, warn > 80 Hz", "8–12 MHz, typ 9".
     pub fn limit_text(&self) -> String {
+        let bounds = self.bounds_text();
+        let Some(typical) = self.typical else { return bounds };
+        let typical = show(typical, self.measure.unit);
+        match typical.split_once(' ') {
+            Some((number, unit)) if bounds.rsplit(' ').next() == Some(unit) => {
+                format!("{bounds}, typ {number}")
+            }
+            _ => format!("{bounds}, typ {typical}"),
+        }
+    }
+
+    fn bounds_text(&self) -> String {
         let unit = self.measure.unit;
         if self.limit.is_open() {
             return format!("warn {}", self.warning_text(unit));

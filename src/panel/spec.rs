@@ -1,111 +1,129 @@
 //! The top level of a spec file.
+//!
+//! A file and those that it extends are *layers*, base first. Each changes what the ones before it have said.
+
+use std::path::Path;
 
 use super::description::Panel;
-use super::grammar::{Grammar, MAX_SIDE, Outline};
-use super::limit::Bound;
-use super::spec_checks::{self, Context};
-use super::spec_pins;
-use super::spec_values::{label, labels, supply_voltage};
+use super::grammar::{Grammar, Outline};
+use super::size::{Size, Sizing};
+use super::spec_checks::Context;
+use super::spec_files::{self, OpenBase, SpecFile};
+use super::spec_values::{label, labels};
 use super::supply::Supply;
-use crate::signal::units::Unit;
-use crate::support::document::{Document, Table};
+use super::{spec_pins, spec_rows, spec_supplies};
+use crate::support::document::Table;
 use crate::support::error::Result;
+use crate::support::mistakes::Mistakes;
+use crate::support::text::printable;
 
-const FORMAT_VERSION: usize = 1;
-const KEYS: [&str; 13] = [
-    "format_version",
-    "id",
-    "name",
-    "notes",
-    "bus",
-    "width",
-    "height",
-    "vdd",
-    "vdd_max",
-    "vil",
-    "vih",
-    "pins",
-    "check",
-];
+/// The keys whose value is that of the last layer that has them. So are those of the bus's kind.
+const INHERITED_KEYS: &[&str] = &["name", "datasheet", "bus", "width", "height", "vil", "vih"];
+const OTHER_KEYS: &[&str] =
+    &["format_version", "extends", "id", "notes", "vdd", "vdd_max", "pins", "limits", "table", "check"];
 
-/// Reads a spec file whose bus is of one of these kinds. Errors call the file `file_name`.
-pub(crate) fn parse(file_name: &str, text: &str, grammars: &[&Grammar]) -> Result<Panel> {
-    let text = text.trim_start_matches('\u{feff}');
-    let document = Document::parse(file_name, text)?;
-    let root = document.root();
-    // First, since a newer file's other keys would only mislead.
-    root.optional("format_version", |version| version.format_version(FORMAT_VERSION))?;
-    refuse_unknown_keys(&root, grammars)?;
-    root.require("format_version", "1")?;
-    let grammar = grammar(&root, grammars)?;
-
-    let id = label(&root.require("id", "\"my-panel\"")?)?;
-    let pins = spec_pins::parse(&root.require("pins", "{ … }")?.table()?, grammar)?;
-    let name = root.optional("name", label)?.unwrap_or_else(|| id.clone());
-    let notes = labels(&root, "notes")?;
-    let width = root.require("width", "320")?.integer(1..=MAX_SIDE)?;
-    let height = root.require("height", "240")?.integer(1..=MAX_SIDE)?;
-    let bus = (grammar.bus)(&root, Outline { width, height, pins })?;
-
-    let voltages = voltages(&root)?;
-    let mut supplies = Vec::new();
-    for (&vdd, highest) in voltages.iter().zip(highest_voltages(&root, &voltages)?) {
-        let (vil, vih) = thresholds(&root, vdd)?;
-        let context = Context { bus: &bus, grammar, grammars, vdd, voltages: &voltages };
-        let mut supply =
-            Supply { vdd, highest, probed: None, vil, vih, rows: spec_checks::parse(&root, &context)? };
-        supply.work_out_shares();
-        supplies.push(supply);
-    }
-    let source = text.to_owned();
-    Ok(Panel { id, name, notes, bus, source, supplies, shortest_control_pulse: grammar.shortest_pulse })
+/// Reads a spec file whose bus is of one of these kinds.
+pub(crate) fn parse(file: &SpecFile, sizing: Sizing, grammars: &[&Grammar], open: OpenBase) -> Result<Panel> {
+    let bases = spec_files::bases(file, open)?;
+    let documents = bases.iter().map(SpecFile::document).collect::<Result<Vec<_>>>()?;
+    let document = file.document()?;
+    let spec = Spec {
+        file,
+        bases: &bases,
+        root: document.root(),
+        layers: documents.iter().chain([&document]).map(|document| document.root()).collect(),
+        grammars,
+    };
+    let mut mistakes = Mistakes::default();
+    let panel = spec.panel(sizing, &mut mistakes);
+    mistakes.finish(panel)
 }
 
-fn grammar<'g>(root: &Table, grammars: &[&'g Grammar]) -> Result<&'g Grammar> {
-    let options: Vec<_> = grammars.iter().map(|&grammar| (grammar.name, grammar)).collect();
-    root.require("bus", "\"tft\"")?.choice("buses", &options)
+struct Spec<'a> {
+    file: &'a SpecFile,
+    bases: &'a [SpecFile],
+    /// The last layer: the file itself.
+    root: Table<'a>,
+    layers: Vec<Table<'a>>,
+    grammars: &'a [&'a Grammar],
 }
 
-/// Without `bus`, the keys of every kind pass, so that the mistake found is that one.
-fn refuse_unknown_keys(root: &Table, grammars: &[&Grammar]) -> Result<()> {
-    let mut known = KEYS.to_vec();
-    if root.get("bus").is_some() {
-        known.extend(grammar(root, grammars)?.keys);
-    } else {
-        known.extend(grammars.iter().flat_map(|grammar| grammar.keys));
-    }
-    root.allow(&known)
-}
+impl<'a> Spec<'a> {
+    /// After a mistake, a value stands in so that the rest can be read. An error is one that nothing can follow.
+    fn panel(&self, sizing: Sizing, mistakes: &mut Mistakes) -> Result<Panel> {
+        let grammar = self.grammar();
+        self.check_keys(grammar.as_ref().ok().copied(), mistakes);
+        let grammar = grammar?;
+        let root = self.merged(&[INHERITED_KEYS, grammar.keys].concat());
 
-fn voltages(root: &Table) -> Result<Vec<f64>> {
-    let listed = root.require("vdd", "\"3.3 V\"")?;
-    let items = listed.items();
-    if items.is_empty() {
-        return Err(listed.place.mistake("`vdd` is empty", "Give the logic supply, such as \"3.3 V\"."));
-    }
-    items.iter().map(supply_voltage).collect()
-}
+        let id = mistakes.note(root.optional("id", label)).flatten().unwrap_or_else(|| self.usual_id());
+        let name = mistakes.note(root.optional("name", label)).flatten().unwrap_or_else(|| id.clone());
+        let datasheet = mistakes.note(root.optional("datasheet", label)).flatten();
+        let mut notes = Vec::new();
+        for layer in &self.layers {
+            notes.extend(mistakes.note(labels(layer, "notes")).unwrap_or_default());
+        }
+        let size = mistakes.note(sizing.size(&root)).flatten();
+        let Size { width, height } = size.unwrap_or(Size::STAND_IN);
+        let pins = spec_pins::parse(&self.layers, grammar, mistakes)?;
+        let bus = (grammar.bus)(&root, Outline { width, height, pins }, mistakes);
 
-fn highest_voltages(root: &Table, voltages: &[f64]) -> Result<Vec<f64>> {
-    let Some(listed) = root.get("vdd_max") else { return Ok(voltages.to_vec()) };
-    let highest = listed.items().iter().map(supply_voltage).collect::<Result<Vec<_>>>()?;
-    if highest.len() != voltages.len() || highest.iter().zip(voltages).any(|(highest, vdd)| highest < vdd) {
-        let help = "Give the highest legal supply for each voltage of `vdd`, in the same order.";
-        return Err(listed.place.mistake("`vdd_max` does not match `vdd`", help));
+        let voltages = spec_supplies::voltages(&self.layers, mistakes);
+        let written = spec_rows::gather(&self.layers, &voltages, mistakes);
+        let mut supplies = Vec::new();
+        for voltage in voltages.last().into_iter().flatten() {
+            let vdd = voltage.nominal;
+            let (vil, vih) = mistakes.note(spec_supplies::thresholds(&root, vdd)).unwrap_or_default();
+            let context = Context { bus: &bus, size, grammar, grammars: self.grammars, vdd };
+            let rows = spec_rows::rows(&written, &context, &root.place, mistakes);
+            let mut supply = Supply { vdd, highest: voltage.highest, probed: None, vil, vih, rows };
+            supply.work_out_shares();
+            supplies.push(supply);
+        }
+        Ok(Panel {
+            id,
+            name,
+            datasheet,
+            notes,
+            bus,
+            has_size: size.is_some(),
+            source: self.file.text.clone(),
+            base_files: self.bases.iter().filter_map(|base| base.path.clone()).collect(),
+            supplies,
+            shortest_control_pulse: grammar.shortest_pulse,
+        })
     }
-    Ok(highest)
-}
 
-fn thresholds(root: &Table, vdd: f64) -> Result<(Bound, Bound)> {
-    let vil = root.require("vil", "\"0.3 VDD\"")?;
-    let vih = root.require("vih", "\"0.7 VDD\"")?;
-    let mut low = Bound::default();
-    let mut high = Bound::default();
-    vil.parsed(|text| low.add(text, Unit::Volts, None, vdd))?;
-    vih.parsed(|text| high.add(text, Unit::Volts, None, vdd))?;
-    if !(Some(0.0) < low.fixed && low.fixed < high.fixed && high.fixed < Some(vdd)) {
-        let help = "They must rise: 0 V, `vil`, `vih`, `vdd`.";
-        return Err(vih.place.mistake("the thresholds are out of order", help));
+    /// The file's top level, with these keys from its bases where it lacks them.
+    fn merged(&self, keys: &[&str]) -> Table<'a> {
+        let mut root = self.root.clone();
+        for layer in self.layers.iter().rev() {
+            root.inherit(layer, keys);
+        }
+        root
     }
-    Ok((low, high))
+
+    fn grammar(&self) -> Result<&'a Grammar> {
+        let options: Vec<_> = self.grammars.iter().map(|&grammar| (grammar.name, grammar)).collect();
+        self.merged(&["bus"]).require("bus", "\"tft\"")?.choice("buses", &options)
+    }
+
+    /// Without a grammar, the keys of every kind pass, so that the mistake found is that of `bus`.
+    fn check_keys(&self, grammar: Option<&Grammar>, mistakes: &mut Mistakes) {
+        let mut known = [INHERITED_KEYS, OTHER_KEYS].concat();
+        match grammar {
+            Some(grammar) => known.extend(grammar.keys),
+            None => known.extend(self.grammars.iter().flat_map(|grammar| grammar.keys)),
+        }
+        for layer in &self.layers {
+            mistakes.note(layer.allow(&known));
+            mistakes.note(layer.require("format_version", "1"));
+        }
+    }
+
+    /// The file's name, without its folder and ending.
+    fn usual_id(&self) -> String {
+        let stem = Path::new(&self.file.name).file_stem().unwrap_or("panel".as_ref());
+        printable(&stem.to_string_lossy())
+    }
 }

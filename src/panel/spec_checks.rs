@@ -1,92 +1,106 @@
-//! The `[[check]]` tables of a spec file.
+//! One row of a spec file, in whichever form it is written, becomes a [`Row`].
 
 use super::grammar::Grammar;
 use super::limit::{Bound, Limit};
-use super::row::{PICTURE_CHECK, Row};
-use super::spec_values::{items, label, supply_voltage};
+use super::row::Row;
+use super::size::Size;
+use super::spec_values::{items, label};
 use crate::bus::measures::PICTURE;
 use crate::bus::{Bus, Measure, Offer};
 use crate::signal::pins::PinSet;
-use crate::signal::units::Unit;
-use crate::support::document::{Table, Value};
+use crate::signal::units::{Unit, parse_quantity};
+use crate::support::document::{Place, Table, Value};
 use crate::support::error::{Error, Result};
+use crate::support::mistakes::both;
 use crate::support::text::{choices, list};
 
-const KEYS: [&str; 10] =
-    ["id", "name", "table", "measure", "min", "max", "warn_below", "warn_above", "vdd", "note"];
-const MAX_CHECKS: usize = 200;
+pub(super) const KEYS: &[&str] = &[
+    "measure",
+    "min",
+    "typ",
+    "max",
+    "tolerance",
+    "warn_below",
+    "warn_above",
+    "name",
+    "table",
+    "vdd",
+    "note",
+];
+/// The keys that say what a row measures.
+const SUBJECT_KEYS: &[&str] = &["measure"];
 
 /// What the rest of the file has said.
 pub(super) struct Context<'a> {
     pub bus: &'a Bus,
+    /// None where the bus has only a stand-in.
+    pub size: Option<Size>,
     pub grammar: &'a Grammar,
     /// Those of every kind of bus.
     pub grammars: &'a [&'a Grammar],
     /// The supply whose rows are wanted.
     pub vdd: f64,
-    pub voltages: &'a [f64],
 }
 
-pub(super) fn parse(root: &Table, context: &Context) -> Result<Vec<Row>> {
-    let mut rows: Vec<Row> = Vec::new();
-    for item in items(root, "check") {
-        let table = item.table()?;
-        table.allow(&KEYS)?;
-        if !applies(&table, context)? {
-            continue;
-        }
-        let id = table.require("id", "\"tDS\"")?;
-        let row = row(&table, &id, context)?;
-        if row.id == PICTURE_CHECK || rows.iter().any(|earlier| earlier.id == row.id) {
-            let help = "Give each check its own id, or each of the two its own `vdd`.";
-            return Err(id.place.mistake(format_args!("the id `{}` is already taken", row.id), help));
-        }
-        if rows.len() == MAX_CHECKS {
-            let message = format_args!("a spec holds at most {MAX_CHECKS} checks");
-            return Err(id.place.mistake(message, "Remove some."));
-        }
-        rows.push(row);
-    }
-    if rows.is_empty() {
-        let message = format_args!("there is no check for {} V", context.vdd);
-        return Err(root.place.mistake(message, "Add a `[[check]]` for each row of the timing table."));
-    }
-    Ok(rows)
+/// A row as it is written.
+#[derive(Clone)]
+pub(super) struct Written<'a> {
+    pub id: String,
+    /// That of the id.
+    pub place: Place<'a>,
+    /// The `x` of `[table."x"]`.
+    pub heading: Option<String>,
+    pub keys: Table<'a>,
 }
 
-fn applies(table: &Table, context: &Context) -> Result<bool> {
-    let Some(value) = table.get("vdd") else { return Ok(true) };
-    let vdd = supply_voltage(&value)?;
-    if !context.voltages.contains(&vdd) {
-        let message = format_args!("the panel has no supply of {vdd} V");
-        return Err(value.place.mistake(message, "Add it to `vdd` at the top of the file."));
+impl Written<'_> {
+    /// It has its own figures, but measures the same in the same table unless it says otherwise.
+    pub fn stand_in_for(&mut self, replaced: &Self) {
+        if SUBJECT_KEYS.iter().all(|key| self.keys.get(key).is_none()) {
+            self.keys.inherit(&replaced.keys, SUBJECT_KEYS);
+            self.keys.inherit(&replaced.keys, &["name"]);
+        }
+        if self.heading.is_none() {
+            self.heading.clone_from(&replaced.heading);
+            self.keys.inherit(&replaced.keys, &["table"]);
+        }
     }
-    Ok(vdd == context.vdd)
 }
 
-fn row(table: &Table, id: &Value, context: &Context) -> Result<Row> {
-    let offer = table.require("measure", "\"data_setup\"")?.parsed(|name| offer(name, context))?;
+pub(super) fn row(written: &Written, context: &Context) -> Result<Row> {
+    let Written { id, place, keys: table, .. } = written;
+    if id.is_empty() || id.contains([',', ' ']) {
+        let help = "Ids are listed in --only and --skip.";
+        return Err(place.mistake("an id cannot be empty, or hold a comma or a space", help));
+    }
+    let offer = match table.get("measure") {
+        Some(name) => name.parsed(|name| offer(name, context))?,
+        None => offer(id, context).map_err(|error| place.blame(error))?,
+    };
     let measure = offer.measure;
-    let figures = Figures { table, unit: measure.unit, vdd: context.vdd };
-    let row = Row {
-        id: label(id)?,
+    let figures = Figures { table, unit: measure.unit, vdd: context.vdd, size: context.size };
+    let ((limit, typical), advisory) = both(
+        figures.limit_and_typical(
+            Side { key: "min", term: offer.min_term },
+            Side { key: "max", term: offer.max_term },
+        ),
+        figures.limit(Side::fixed("warn_below"), Side::fixed("warn_above")),
+    )?;
+    if limit.is_open() && advisory.is_open() {
+        let message = format_args!("the check `{id}` has no limit, so it could never fail");
+        let help = "Add `min`, `max`, `warn_below` or `warn_above`, or a `tolerance` to its `typ`.";
+        return Err(place.mistake(message, help));
+    }
+    Ok(Row {
+        id: id.clone(),
         name: table.optional("name", label)?.unwrap_or_else(|| measure.name.replace('_', " ")),
-        table: table.optional("table", label)?,
+        table: table.optional("table", label)?.or(written.heading.clone()),
         note: table.optional("note", label)?,
         measure,
-        limit: figures
-            .limit(Side { key: "min", term: offer.min_term }, Side { key: "max", term: offer.max_term })?,
-        advisory: figures.limit(Side::fixed("warn_below"), Side::fixed("warn_above"))?,
-    };
-    if row.id.contains([',', ' ']) {
-        let help = "Ids are listed in --only and --skip.";
-        return Err(id.place.mistake("an id cannot hold a comma or a space", help));
-    }
-    if row.limit.is_open() && row.advisory.is_open() {
-        let message = format_args!("the check `{}` has no limit, so it could never fail", row.id);
-        return Err(id.place.mistake(message, "Add `min`, `max`, `warn_below` or `warn_above`."));
-    }
-    Ok(row)
+        limit,
+        typical,
+        advisory,
+    })
 }
 
 /// The measure of this name, if the bus has it and its pins.
@@ -98,7 +112,7 @@ fn offer(name: &str, context: &Context) -> Result<Offer> {
     if !lacking.is_empty() {
         let pins = pin_keys(lacking, context.grammar);
         return Err(Error::new(format_args!("`{name}` needs {pins}, which this panel does not have"))
-            .with_help("Add to `[pins]`, or remove this check."));
+            .with_help("Add to `[pins]`, or remove this row. A spec that extends this one drops it with `ID = false`."));
     }
     Ok(offer)
 }
@@ -115,7 +129,9 @@ fn no_such_measure(name: &str, context: &Context) -> Error {
         format!("unknown measure `{name}`")
     };
     let writable = context.grammar.measures().into_iter().filter(|&measure| measure != PICTURE);
-    Error::new(message).with_help(choices(name, "measures of this bus", writable.map(|measure| measure.name)))
+    let known = choices(name, "measures of this bus", writable.map(|measure| measure.name));
+    Error::new(message)
+        .with_help(format_args!("{known}\nA row with another id names one: `measure = \"…\"`."))
 }
 
 /// What a spec must add to have these pins: "the `enable` pin".
@@ -146,11 +162,52 @@ struct Figures<'a> {
     table: &'a Table<'a>,
     unit: Unit,
     vdd: f64,
+    size: Option<Size>,
 }
 
 impl Figures<'_> {
+    fn limit_and_typical(&self, low: Side, high: Side) -> Result<(Limit, Option<f64>)> {
+        let (limit, typical) = both(self.limit(low, high), self.bound(&Side::fixed("typ")))?;
+        let typical = typical.fixed;
+        if let Some(tolerance) = self.table.get("tolerance") {
+            let Some(middle) = typical.filter(|_| limit.is_open()) else {
+                let help = "Give either `typ` and `tolerance`, or `min` and `max`.";
+                return Err(tolerance.key_place.mistake("`tolerance` goes with `typ` alone", help));
+            };
+            return Ok((self.around(middle, &tolerance)?, typical));
+        }
+        if let (Some(typical), Some(value)) = (typical, self.table.get("typ"))
+            && (limit.min.fixed > Some(typical) || limit.max.fixed.is_some_and(|max| max < typical))
+        {
+            let help = "Check the figures and their units.";
+            return Err(value.place.mistake("`typ` is not between `min` and `max`", help));
+        }
+        Ok((limit, typical))
+    }
+
+    /// A tolerance is a quantity of the row's own unit, or else a share of the typical value.
+    fn around(&self, typical: f64, tolerance: &Value) -> Result<Limit> {
+        let room = tolerance.parsed(|text| {
+            let text = text.trim_start_matches('±').trim_start_matches("+/-");
+            if text.ends_with('%') && self.unit != Unit::Percent {
+                return Ok(typical.abs() * parse_quantity(text, Unit::Percent)? / 100.0);
+            }
+            parse_quantity(text, self.unit)
+        })?;
+        if room < 0.0 {
+            return Err(tolerance
+                .place
+                .mistake("`tolerance` is negative", "It holds both ways: leave out the sign."));
+        }
+        let room = if self.unit.is_count() { room.floor() } else { room };
+        // To a millionth of the unit, so that 0.1 + 0.2 is the same float as 0.3.
+        let bound = |value: f64| Bound::at((value * 1e6).round() / 1e6);
+        Ok(Limit { min: bound(typical - room), max: bound(typical + room) })
+    }
+
     fn limit(&self, low: Side, high: Side) -> Result<Limit> {
-        let limit = Limit { min: self.bound(&low)?, max: self.bound(&high)? };
+        let (min, max) = both(self.bound(&low), self.bound(&high))?;
+        let limit = Limit { min, max };
         if let (Some(min), Some(max)) = (limit.min.fixed, limit.max.fixed)
             && min > max
             && let Some(value) = self.table.get(low.key)
@@ -164,7 +221,19 @@ impl Figures<'_> {
     fn bound(&self, side: &Side) -> Result<Bound> {
         let mut bound = Bound::default();
         for item in items(self.table, side.key) {
-            item.parsed(|text| bound.add(text, self.unit, side.term, self.vdd))?;
+            item.parsed(|text| match (text, self.size) {
+                ("width" | "height", _) if !self.unit.is_count() => {
+                    Err(Error::new(format_args!("`{text}` is a count, and this row's limit is not"))
+                        .with_help("Use it in a row of clocks or lines."))
+                }
+                ("width", Some(size)) => bound.add(&size.width.to_string(), self.unit, None, self.vdd),
+                ("height", Some(size)) => bound.add(&size.height.to_string(), self.unit, None, self.vdd),
+                ("width" | "height", None) => {
+                    bound = Bound::named(text);
+                    Ok(())
+                }
+                _ => bound.add(text, self.unit, side.term, self.vdd),
+            })?;
         }
         Ok(bound)
     }

@@ -1,4 +1,4 @@
-//! The `[pins]` table of a spec file.
+//! The `[pins]` table of a spec file, which changes the usual pins or those of its base.
 
 use std::collections::HashSet;
 
@@ -7,45 +7,96 @@ use super::spec_values::{label, labels, supply_voltage};
 use crate::bus::pins::{CLOCK, Class, Control, Group, GroupRole, Pins, Role};
 use crate::support::document::{Table, Value};
 use crate::support::error::Result;
+use crate::support::mistakes::{Mistakes, both};
 
-pub(super) fn parse(table: &Table, grammar: &Grammar) -> Result<Pins> {
-    let mut keys: Vec<&str> = grammar.roles.iter().map(|role| role.key).collect();
-    keys.extend(grammar.groups.iter().map(|role| role.key));
-    table.allow(&keys)?;
-    for key in (grammar.required_pins)(table) {
-        table.require(key, "{ name = \"…\" }")?;
-    }
-
-    let mut pins = Pins::default();
-    for role in grammar.roles {
-        if let Some(value) = table.get(role.key) {
-            pins.controls.push(control(&value.table()?, role)?);
-            refuse_repeats(&pins, &value)?;
+pub(super) fn parse(layers: &[Table], grammar: &Grammar, mistakes: &mut Mistakes) -> Result<Pins> {
+    let mut pins = (grammar.usual_pins)();
+    for layer in layers {
+        let Some(table) = layer.optional("pins", Value::table)? else { continue };
+        if is_whole_list(layer, &table, grammar) {
+            pins = Pins::default();
         }
-    }
-    for role in grammar.groups {
-        if let Some(value) = table.get(role.key) {
-            pins.groups.push(group(&value.table()?, role, grammar, &pins)?);
-            refuse_repeats(&pins, &value)?;
-        }
+        pins = changed(&pins, &table, grammar, mistakes);
+        mistakes.note(refuse_repeats(&pins, &table, grammar));
+        refuse_missing(&pins, &table, grammar)?;
     }
     Ok(pins)
 }
 
-fn refuse_repeats(pins: &Pins, latest: &Value) -> Result<()> {
+/// Files in the long form list every pin that the panel has, and so leave out those that it lacks.
+fn is_whole_list(layer: &Table, table: &Table, grammar: &Grammar) -> bool {
+    let is_long_form = layer.get("check").is_some() && layer.get("extends").is_none();
+    let names_data = grammar.groups.iter().any(|role| table.get(role.key).is_some());
+    is_long_form && names_data && table.get("clock").is_some()
+}
+
+fn changed(before: &Pins, table: &Table, grammar: &Grammar, mistakes: &mut Mistakes) -> Pins {
+    let mut keys: Vec<&str> = grammar.roles.iter().map(|role| role.key).collect();
+    keys.extend(grammar.groups.iter().map(|role| role.key));
+    mistakes.note(table.allow(&keys));
+
+    let mut pins = Pins::default();
+    for role in grammar.roles {
+        let inherited = before.get(role.pin);
+        match table.get(role.key) {
+            None => pins.controls.extend(inherited.cloned()),
+            Some(value) if value.is_false() => {}
+            Some(value) => {
+                let control = mistakes.note(control(&value, role, inherited));
+                pins.controls.push(control.unwrap_or_else(|| Control::usual(role, role.key)));
+            }
+        }
+    }
+    for role in grammar.groups {
+        let inherited = before.groups.iter().find(|group| group.role == role);
+        let entry = match table.get(role.key) {
+            None if inherited.is_some() => Ok(Table::empty(table.place.clone())),
+            Some(value) if !value.is_false() => value.table(),
+            _ => continue,
+        };
+        match mistakes.note(entry.and_then(|entry| group(&entry, role, inherited, grammar, &pins))) {
+            Some(group) => pins.groups.push(group),
+            None => pins.add_group(role, role.key, *(grammar.group_bits)(&pins).end() as u32),
+        }
+    }
+    pins
+}
+
+fn has_key(pins: &Pins, key: &str) -> bool {
+    pins.controls.iter().any(|control| control.role.key == key)
+        || pins.groups.iter().any(|group| group.role.key == key)
+}
+
+fn refuse_missing(pins: &Pins, table: &Table, grammar: &Grammar) -> Result<()> {
+    let Some(key) = (grammar.required_pins)(pins).iter().find(|key| !has_key(pins, key)) else {
+        return Ok(());
+    };
+    let dropped = table.require(key, "{ name = \"…\" }")?;
+    let mut help = "Remove this line.".to_owned();
+    if grammar.roles.iter().any(|role| role.key == *key && grammar.inseparable_pins.contains(role.pin)) {
+        let partners = pins.name(grammar.inseparable_pins & pins.all());
+        help = format!("Remove this line, or drop {partners} too.");
+    }
+    Err(dropped.place.mistake(format_args!("this bus cannot do without `{key}`"), help))
+}
+
+/// Points at the last entry that names one of the two.
+fn refuse_repeats(pins: &Pins, table: &Table, grammar: &Grammar) -> Result<()> {
     let mut names = pins.names(pins.all());
     names.extend(pins.groups.iter().map(|group| group.name.clone()));
     let mut seen = HashSet::new();
-    for name in names {
-        if !seen.insert(name.to_lowercase()) {
-            let message = format_args!("two pins are named `{name}`");
-            return Err(latest.place.mistake(message, "Give each its own name."));
-        }
-    }
-    Ok(())
+    let Some(name) = names.iter().find(|name| !seen.insert(name.to_lowercase())) else { return Ok(()) };
+    let keys = grammar.roles.iter().map(|role| role.key).chain(grammar.groups.iter().map(|role| role.key));
+    let mut written = keys.filter_map(|key| table.get(key)?.table().ok()?.get("name"));
+    let culprit = written.rfind(|value| value.text().is_ok_and(|text| text.eq_ignore_ascii_case(name)));
+    let place = culprit.map_or(table.place.clone(), |value| value.place);
+    Err(place.mistake(format_args!("two pins are named `{name}`"), "Give each its own name."))
 }
 
-fn name(table: &Table) -> Result<String> {
+fn name(table: &Table, inherited: Option<&String>) -> Result<String> {
+    if let (None, Some(name)) = (table.get("name"), inherited) {
+        return Ok(name.clone());
+    }
     let value = table.require("name", "\"CK\"")?;
     let name = label(&value)?;
     if name.contains([' ', '=', '$', '.']) {
@@ -55,39 +106,58 @@ fn name(table: &Table) -> Result<String> {
     Ok(name)
 }
 
-fn control(table: &Table, role: &'static Role) -> Result<Control> {
+fn aliases(table: &Table, inherited: Option<&Vec<String>>) -> Result<Vec<String>> {
+    match (table.get("aliases"), inherited) {
+        (None, Some(aliases)) => Ok(aliases.clone()),
+        _ => labels(table, "aliases"),
+    }
+}
+
+fn control(value: &Value, role: &'static Role, inherited: Option<&Control>) -> Result<Control> {
+    let table = &value.table()?;
     let own_key = match role.class {
         Class::Power => "level",
         _ if role.pin == CLOCK => "edge",
         _ => "active",
     };
     table.allow(&["name", "aliases", own_key])?;
+    let (name, is_inverted) = both(name(table, inherited.map(|pin| &pin.name)), is_inverted(table, role))?;
     Ok(Control {
         role,
-        is_inverted: is_inverted(table, role)?,
-        name: name(table)?,
-        aliases: labels(table, "aliases")?,
-        level: table.optional("level", supply_voltage)?,
+        name,
+        is_inverted: is_inverted.unwrap_or(inherited.is_some_and(|pin| pin.is_inverted)),
+        aliases: aliases(table, inherited.map(|pin| &pin.aliases))?,
+        level: table.optional("level", supply_voltage)?.or(inherited.and_then(|pin| pin.level)),
     })
 }
 
-fn is_inverted(table: &Table, role: &Role) -> Result<bool> {
+fn is_inverted(table: &Table, role: &Role) -> Result<Option<bool>> {
     if let Some(edge) = table.get("edge") {
-        return edge.choice("edges", &[("falling", false), ("rising", true)]);
+        return edge.choice("edges", &[("falling", false), ("rising", true)]).map(Some);
     }
-    let Some(active) = table.get("active") else { return Ok(false) };
+    let Some(active) = table.get("active") else { return Ok(None) };
     let is_active_low = active.choice("levels", &[("low", true), ("high", false)])?;
-    Ok(is_active_low != role.is_usually_low)
+    Ok(Some(is_active_low != role.is_usually_low))
 }
 
-fn group(table: &Table, role: &'static GroupRole, grammar: &Grammar, earlier: &Pins) -> Result<Group> {
+fn group(
+    table: &Table,
+    role: &'static GroupRole,
+    inherited: Option<&Group>,
+    grammar: &Grammar,
+    earlier: &Pins,
+) -> Result<Group> {
     table.allow(&["name", "aliases", "bits"])?;
     let allowed = (grammar.group_bits)(earlier);
+    let bits = match table.optional("bits", |bits| bits.integer(allowed.clone()))? {
+        Some(bits) => bits,
+        None => inherited.map_or(8, |group| group.bits as usize).clamp(*allowed.start(), *allowed.end()),
+    };
     Ok(Group {
         role,
-        bits: table.require("bits", "8")?.integer(allowed)? as u32,
-        name: name(table)?,
-        aliases: labels(table, "aliases")?,
+        bits: bits as u32,
+        name: name(table, inherited.map(|group| &group.name))?,
+        aliases: aliases(table, inherited.map(|group| &group.aliases))?,
         shift: earlier.data().len() as u32,
     })
 }

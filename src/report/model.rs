@@ -198,6 +198,8 @@ pub struct Limit {
     pub min: Option<f64>,
     /// The greatest value that passes.
     pub max: Option<f64>,
+    /// The datasheet's typical value.
+    pub typ: Option<f64>,
     /// A value under this is a warning.
     pub warn_below: Option<f64>,
     /// A value over this is a warning.
@@ -212,6 +214,7 @@ impl Limit {
         Self {
             min: limit.min.fixed,
             max: limit.max.fixed,
+            typ: row.typical,
             warn_below: advisory.min.fixed,
             warn_above: advisory.max.fixed,
             text: row.limit_text(),

@@ -6,13 +6,17 @@ use crate::panel::{Panel, Supply};
 use crate::signal::units::{Unit, show};
 
 pub(crate) fn panel_list(panels: &[Panel]) -> String {
-    let row =
-        |panel: &Panel| vec![panel.id.clone(), panel.name.clone(), panel.summary(), panel.supplies_text()];
-    columns(&["Id", "Part", "Panel", "Supply"], panels.iter().map(row).collect(), 1, &[]).join("\n") + "\n"
+    let row = |panel: &Panel| {
+        let source = panel.datasheet.clone().unwrap_or_default();
+        vec![panel.id.clone(), panel.name.clone(), panel.summary(), panel.supplies_text(), source]
+    };
+    let headings = ["Id", "Part", "Panel", "Supply", "Source"];
+    columns(&headings, panels.iter().map(row).collect(), 4, &[]).join("\n") + "\n"
 }
 
 pub(crate) fn panel_table(panel: &Panel) -> String {
     let mut lines = vec![labelled("Panel", &format!("{} ({}), {}", panel.id, panel.name, panel.summary()))];
+    lines.extend(panel.datasheet.iter().map(|source| labelled("Source", source)));
     lines.extend(panel.notes.iter().map(|note| labelled("Note", note)));
     lines.push(String::new());
     lines.extend(pin_table(&panel.bus.pins));

@@ -12,12 +12,15 @@ pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 /// Why there is no verdict: a wrong argument, an unreadable capture, a mistake in a spec file.
 ///
 /// It is a [`miette::Diagnostic`], so it can be printed with its remedy and the offending line.
+/// A spec file's further mistakes are its related diagnostics.
 #[derive(Debug, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
     message: String,
     help: Option<String>,
     excerpt: Option<Box<Excerpt>>,
+    /// Other mistakes that the same run found.
+    pub(super) further: Vec<Error>,
 }
 
 #[derive(Debug)]
@@ -28,7 +31,7 @@ struct Excerpt {
 
 impl Error {
     pub(crate) fn new(message: impl Display) -> Self {
-        Self { message: printable(&message.to_string()), help: None, excerpt: None }
+        Self { message: printable(&message.to_string()), help: None, excerpt: None, further: Vec::new() }
     }
 
     pub(crate) fn with_help(mut self, help: impl Display) -> Self {
@@ -79,6 +82,10 @@ impl Diagnostic for Error {
     fn source_code(&self) -> Option<&dyn SourceCode> {
         let excerpt = self.excerpt.as_ref()?;
         Some(&excerpt.file)
+    }
+
+    fn related<'a>(&'a self) -> Option<Box<dyn Iterator<Item = &'a dyn Diagnostic> + 'a>> {
+        Some(Box::new(self.further.iter().map(|error| error as &dyn Diagnostic)))
     }
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {

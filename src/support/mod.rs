@@ -2,5 +2,6 @@
 
 pub(crate) mod document;
 pub(crate) mod error;
+pub(crate) mod mistakes;
 pub(crate) mod order;
 pub(crate) mod text;

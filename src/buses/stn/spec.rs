@@ -3,19 +3,20 @@
 use std::ops::RangeInclusive;
 
 use super::bus::{FRAME_HOLD, FRAME_SETUP, LOAD_HIGH, LOAD_LOW, NAME, bus, offers};
-use super::pins::{DOTS, LOWER_DOTS, ROLES};
+use super::pins::{CONTRAST, DOTS, LOWER_DOTS, ROLES};
 use crate::bus::Bus;
-use crate::bus::pins::{FRAME, LINE, Pins};
+use crate::bus::pins::{CLOCK, DISPLAY, FRAME, LINE, Pins};
 use crate::panel::{Grammar, Outline, Panel};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::document::Table;
-use crate::support::error::Result;
+use crate::support::mistakes::Mistakes;
 
 pub(super) const GRAMMAR: Grammar = Grammar {
     name: NAME,
     keys: &["colour"],
     roles: ROLES,
     groups: &[DOTS, LOWER_DOTS],
+    usual_pins,
     required_pins: |_| &["clock", "load", "frame", "data"],
     inseparable_pins: PinSet::NONE,
     group_bits,
@@ -23,6 +24,26 @@ pub(super) const GRAMMAR: Grammar = Grammar {
     bus: read_bus,
     shortest_pulse,
 };
+
+/// Those of Kyocera's KCG047.
+fn usual_pins() -> Pins {
+    let words = |text: &str| text.split_whitespace().map(str::to_owned).collect();
+    let mut pins = Pins::usual(ROLES, &["CP", "LOAD", "FRM", "DISP", "VDD", "VCONT"]);
+    for control in &mut pins.controls {
+        match control.pin() {
+            CLOCK => control.aliases = words("CL2 XCK CP2 XSCL FPSHIFT"),
+            LINE => control.aliases = words("CL1 LP CP1 FPLINE"),
+            FRAME => control.aliases = words("FLM YD FPFRAME"),
+            DISPLAY => control.aliases = words("DISPOFF LCDPWR"),
+            // It counts as on near the lowest drive voltage at 25 °C.
+            CONTRAST => control.level = Some(1.3),
+            _ => {}
+        }
+    }
+    pins.add_group(&DOTS, "D", 8);
+    pins.groups[0].aliases = words("FPDAT DB");
+    pins
+}
 
 /// The lower half of a dual-scan panel has as many data pins as the upper.
 fn group_bits(earlier: &Pins) -> RangeInclusive<usize> {
@@ -32,14 +53,14 @@ fn group_bits(earlier: &Pins) -> RangeInclusive<usize> {
     }
 }
 
-fn read_bus(root: &Table, Outline { width, height, pins }: Outline) -> Result<Bus> {
-    let is_colour = root.require("colour", "true")?.boolean()?;
+fn read_bus(root: &Table, Outline { width, height, pins }: Outline, mistakes: &mut Mistakes) -> Bus {
+    let is_colour = mistakes.note(root.require("colour", "true").and_then(|value| value.boolean()));
     if !height.is_multiple_of(pins.groups.len()) {
-        let place = root.require("height", "240")?.place;
+        let place = root.get("height").map_or(root.place.clone(), |value| value.place);
         let help = "Give the height of both halves together.";
-        return Err(place.mistake("a dual-scan panel needs an even height", help));
+        mistakes.add(place.mistake("a dual-scan panel needs an even height", help));
     }
-    Ok(bus(width, height, pins, is_colour))
+    bus(width, height, pins, is_colour.unwrap_or(true))
 }
 
 fn shortest_pulse(panel: &Panel, pin: Pin) -> f64 {

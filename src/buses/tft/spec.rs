@@ -8,12 +8,14 @@ use crate::panel::{Grammar, MAX_SIDE, Outline, Panel};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::document::Table;
 use crate::support::error::Result;
+use crate::support::mistakes::Mistakes;
 
 pub(super) const GRAMMAR: Grammar = Grammar {
     name: NAME,
     keys: &["first_line", "first_clock"],
     roles: ROLES,
     groups: COLOURS,
+    usual_pins,
     required_pins,
     inseparable_pins: PinSet::of(&[LINE, FRAME]),
     group_bits: |_| 1..=8,
@@ -22,21 +24,29 @@ pub(super) const GRAMMAR: Grammar = Grammar {
     shortest_pulse,
 };
 
-fn required_pins(pins: &Table) -> &'static [&'static str] {
-    if pins.get("hsync").is_some() || pins.get("vsync").is_some() {
+fn usual_pins() -> Pins {
+    let mut pins = Pins::usual(ROLES, &["DCLK", "HSYNC", "VSYNC", "DE"]);
+    for (role, name) in COLOURS.iter().zip(["R", "G", "B"]) {
+        pins.add_group(role, name, 8);
+    }
+    pins
+}
+
+fn required_pins(pins: &Pins) -> &'static [&'static str] {
+    if pins.has(LINE) || pins.has(FRAME) {
         &["clock", "hsync", "vsync", "red", "green", "blue"]
     } else {
         &["clock", "enable", "red", "green", "blue"]
     }
 }
 
-fn read_bus(root: &Table, Outline { width, height, pins }: Outline) -> Result<Bus> {
-    let line = position(root, &pins, "first_line", "7")?;
-    let clock = position(root, &pins, "first_clock", "52")?;
+fn read_bus(root: &Table, Outline { width, height, pins }: Outline, mistakes: &mut Mistakes) -> Bus {
+    let line = mistakes.note(position(root, &pins, "first_line", "7")).flatten();
+    let clock = mistakes.note(position(root, &pins, "first_clock", "52")).flatten();
     if clock.is_some() {
-        root.require("first_line", "7")?;
+        mistakes.note(root.require("first_line", "7"));
     }
-    Ok(bus(width, height, pins, FixedPlace { line, clock, unless: ENABLE.alone() }))
+    bus(width, height, pins, FixedPlace { line, clock, unless: ENABLE.alone() })
 }
 
 /// One figure of the picture's fixed place, which a bus without DE must have.

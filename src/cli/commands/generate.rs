@@ -5,16 +5,17 @@ use std::path::Path;
 use crate::cli::args::{Format, GenerateArguments};
 use crate::cli::output::Output;
 use crate::job::generate::{Pattern, Stimulus};
-use crate::panel::Panel;
+use crate::panel::{Panel, Sizing};
 use crate::support::error::Result;
 use crate::synth::CaptureFormat;
 
 pub(in crate::cli) fn generate(arguments: &GenerateArguments) -> Result<()> {
-    let mut panel = Panel::load(&arguments.panel)?;
+    let mut panel = Panel::load_with(&arguments.panel, Sizing::Own.or_given(arguments.size))?;
     if let Some(vdd) = arguments.vdd {
         panel = panel.with_vdd(vdd)?;
     }
     let mut inputs = vec![&arguments.panel];
+    inputs.extend(&panel.base_files);
     if let Some(image) = &arguments.image {
         inputs.push(image);
     }

@@ -1,7 +1,7 @@
 //! Who watches the one pass of `describe`: the census, and a judge for each built-in panel that may fit.
 
 use crate::bus::Measure;
-use crate::job::panels::built_in_ids;
+use crate::job::panels::built_in_panels;
 use crate::job::sighting::Sighting;
 use crate::measure::{Census, Gauge, Measurement, Observer, Past, Repeats};
 use crate::panel::Panel;
@@ -15,10 +15,9 @@ pub(super) fn candidates(sighting: &Sighting) -> Result<Vec<Panel>> {
         return Ok(panels);
     }
     let seen = &sighting.bus;
-    for id in built_in_ids() {
-        let panel = Panel::load(id)?;
+    for panel in built_in_panels()? {
         let bus = &panel.bus;
-        let has_size = bus.width == seen.width && bus.height == seen.height;
+        let has_size = panel.has_size && bus.width == seen.width && bus.height == seen.height;
         let has_packing = bus.row_clocks() == seen.row_clocks() && bus.scanned_rows() == seen.scanned_rows();
         if bus.kind == seen.kind && has_size && has_packing {
             panels.push(panel);

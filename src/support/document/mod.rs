@@ -6,5 +6,6 @@ mod read;
 mod table;
 
 pub(crate) use parse::Document;
+pub(crate) use place::Place;
 pub(crate) use read::read_text;
 pub(crate) use table::{Table, Value};

@@ -22,6 +22,11 @@ impl<'a> Place<'a> {
         Self { span, ..*self }
     }
 
+    /// How many bytes of the document come before it.
+    pub fn offset(&self) -> usize {
+        self.span.start
+    }
+
     pub fn blame(&self, error: Error) -> Error {
         error.pointing_at(self.file_name, self.file_text, self.span.clone())
     }

@@ -8,7 +8,7 @@ use std::path::Path;
 use crate::support::error::{Error, Result, unreadable};
 use crate::support::text::decode;
 
-const MAX_BYTES: u64 = 1 << 20;
+pub(super) const MAX_BYTES: u64 = 1 << 20;
 
 /// The file's text, with every line ending in `\n`.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
@@ -22,10 +22,14 @@ fn read_small(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() as u64 > MAX_BYTES {
-        return Err(Error::new("is over 1 MiB, too large for a TOML file of ours")
-            .with_help("Check that this is the file that you meant."));
+        return Err(too_large());
     }
     Ok(bytes)
+}
+
+pub(super) fn too_large() -> Error {
+    Error::new("is over 1 MiB, too large for a spec, a mode or a config")
+        .with_help("Check that this is the file that you meant.")
 }
 
 fn decode_file(bytes: &[u8]) -> Result<Cow<'_, str>> {

@@ -6,41 +6,63 @@ use toml::de::{DeTable, DeValue};
 
 use super::place::Place;
 use crate::support::error::{Error, Result};
+use crate::support::mistakes::Mistakes;
 use crate::support::text::choices;
 
+#[derive(Clone)]
 pub(crate) struct Table<'a> {
     pub place: Place<'a>,
-    entries: &'a DeTable<'a>,
+    entries: Vec<Value<'a>>,
 }
 
 impl<'a> Table<'a> {
-    pub(super) fn new(place: Place<'a>, entries: &'a DeTable<'a>) -> Self {
-        Self { place, entries }
-    }
-
-    pub fn entries(&self) -> impl Iterator<Item = Value<'a>> + use<'a> {
-        let place = self.place.clone();
-        self.entries.iter().map(move |(key, value)| Value {
+    pub(super) fn new(place: Place<'a>, table: &'a DeTable<'a>) -> Self {
+        let entries = table.iter().map(|(key, value)| Value {
             key: key.get_ref(),
             key_place: place.moved_to(key.span()),
             place: place.moved_to(value.span()),
             value: value.get_ref(),
-        })
+        });
+        Self { entries: entries.collect(), place }
     }
 
-    /// Refuses any key that is not among `known`.
-    pub fn allow(&self, known: &[&str]) -> Result<()> {
-        for Value { key, key_place, .. } in self.entries() {
-            if !known.contains(&key) {
-                let help = choices(key, "keys here", known);
-                return Err(key_place.mistake(format_args!("unknown key `{key}`"), help));
+    pub fn empty(place: Place<'a>) -> Self {
+        Self { place, entries: Vec::new() }
+    }
+
+    /// A table that has one value under each of these keys.
+    pub fn of_value(value: &Value<'a>, keys: &[&'a str]) -> Self {
+        let entries = keys.iter().map(|key| Value { key, ..value.clone() }).collect();
+        Self { place: value.place.clone(), entries }
+    }
+
+    /// Takes from `base` those of `keys` that it lacks.
+    pub fn inherit(&mut self, base: &Self, keys: &[&str]) {
+        for key in keys {
+            if self.get(key).is_none() {
+                self.entries.extend(base.get(key));
             }
         }
-        Ok(())
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = Value<'a>> + use<'a> {
+        self.entries.clone().into_iter()
+    }
+
+    /// Refuses every key that is not among `known`.
+    pub fn allow(&self, known: &[&str]) -> Result<()> {
+        let mut mistakes = Mistakes::default();
+        for Value { key, key_place, .. } in &self.entries {
+            if !known.contains(key) && !mistakes.is_full() {
+                let help = choices(key, "keys here", known);
+                mistakes.add(key_place.mistake(format_args!("unknown key `{key}`"), help));
+            }
+        }
+        mistakes.finish(Ok(()))
     }
 
     pub fn get(&self, key: &str) -> Option<Value<'a>> {
-        self.entries().find(|entry| entry.key == key)
+        self.entries.iter().find(|entry| entry.key == key).cloned()
     }
 
     /// The value of `key` as `read` makes it, if the key is there.
@@ -118,7 +140,15 @@ impl<'a> Value<'a> {
 
     pub fn table(&self) -> Result<Table<'a>> {
         let entries = self.value.as_table().ok_or_else(|| self.expected("a table", "{ … }"))?;
-        Ok(Table { place: self.place.clone(), entries })
+        Ok(Table::new(self.place.clone(), entries))
+    }
+
+    pub fn is_table(&self) -> bool {
+        self.value.is_table()
+    }
+
+    pub fn is_false(&self) -> bool {
+        self.value.as_bool() == Some(false)
     }
 
     /// The items of an array, or this value alone.
