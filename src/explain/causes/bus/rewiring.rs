@@ -7,7 +7,7 @@ use crate::bus::pins::{CLOCK, FRAME, LINE};
 use crate::measure::Pulses;
 use crate::panel::Row;
 use crate::signal::pins::{Pin, PinSet};
-use crate::verdict::{Ruling, Status};
+use crate::verdict::Ruling;
 
 /// The ends of a capture can cut off so many pulses of one pin and not of another.
 const CUT_PULSES: u64 = 2;
@@ -59,9 +59,8 @@ impl Rewiring {
             .reduce(|best, next| if next.outcome.passes() > best.outcome.passes() { next } else { best })?;
         let best = best.without_idle_inversions(inquiry);
         let is_mended = best.outcome.passes() > before.passes() && best.cures_most(inquiry);
-        let is_borne_out = best.cures_a_steady_failure(inquiry)
-            || (!best.change.crosses_pins() && best.lets_a_failure_pass(inquiry));
-        let fails_less = best.outcome.failures() < before.failures() && is_borne_out;
+        let fails_less = best.outcome.failures() < before.failures()
+            && (!best.change.crosses_pins() || best.cures_a_steady_failure(inquiry));
         // Crossed pins may leave rows open instead of failing them.
         let is_plain = is_out_of_order && !inquiry.may_miss_clocks() && best.outcome.failures() == 0;
         (is_mended && (fails_less || is_plain)).then_some(best)
@@ -87,11 +86,6 @@ impl Rewiring {
     fn cures_a_steady_failure(&self, inquiry: &Inquiry) -> bool {
         let mut cured = inquiry.failing().filter(|ruling| self.cures(ruling.row));
         cured.any(|ruling| fails_throughout(ruling) && ruling.tally.violations >= FEWEST_VIOLATIONS)
-    }
-
-    /// A wrong guess can hide a rare failure, by leaving its row open.
-    fn lets_a_failure_pass(&self, inquiry: &Inquiry) -> bool {
-        inquiry.failing().any(|ruling| self.outcome.status(ruling.row) == Some(Status::Pass))
     }
 
     /// A wrong guess can mend a row by luck, but then it spoils others.
@@ -192,7 +186,8 @@ fn polarity(pin: Pin, pulses: Pulses) -> Polarity {
         // A mark is briefer than the time between two.
         return if idle.longest < active.shortest { Polarity::Reversed } else { Polarity::Right };
     }
-    // A pin that marks the picture may be active for most of a line, but pauses between frames.
-    let pauses_idle = idle.longest > active.longest && idle.longest.0 / 2 > idle.shortest.0;
+    // A pin that marks the picture may be active for most of a line, but pauses between frames. Its inverse
+    // never pauses while idle, whereas a pin that sticks once does so at both levels.
+    let pauses_idle = idle.longest.0 / 2 > idle.shortest.0;
     if pauses_idle { Polarity::Right } else { Polarity::Open }
 }
