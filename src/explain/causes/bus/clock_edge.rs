@@ -88,7 +88,9 @@ impl Eye {
             bias: if is_locked { doubt / 2.0 } else { 0.0 },
         };
         let is_resolved = eye.cycle >= FEWEST_SAMPLES * inquiry.review.task.gauge.period_ns();
-        (is_resolved && eye.setup.count.min(eye.hold.count) >= FEWEST_CHANGES).then_some(eye)
+        // A glitch on the clock would be taken for its cycle.
+        let is_clean = eye.before.min(eye.after) >= CLEAR * eye.cycle;
+        (is_resolved && is_clean && eye.setup.count.min(eye.hold.count) >= FEWEST_CHANGES).then_some(eye)
     }
 
     /// Whether all changes come just after the sampling edge, or all just before it.

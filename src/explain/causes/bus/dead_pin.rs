@@ -14,7 +14,7 @@ pub(super) fn cause(inquiry: &Inquiry) -> Option<Cause> {
     let pins: PinSet =
         (inquiry.timing_pins() - CLOCK).iter().filter(|&pin| is_dead(inquiry, pin, frame)).collect();
     let running = (inquiry.timing_pins() & inquiry.review.findings.pins.switched) - pins;
-    if pins.is_empty() || running.is_empty() {
+    if pins.is_empty() || !running.iter().any(|pin| has_run_a_frame(inquiry, pin)) {
         return None;
     }
     let mut text = format!(
@@ -28,6 +28,13 @@ pub(super) fn cause(inquiry: &Inquiry) -> Option<Cause> {
     }
     let cause = inquiry.cause("dead_pin", pins, text, |ruling| inquiry.is_on(ruling.row, pins));
     (!cause.checks.is_empty()).then_some(cause)
+}
+
+/// A bus that rests for most of the capture says nothing of one pin.
+fn has_run_a_frame(inquiry: &Inquiry, pin: Pin) -> bool {
+    let bus = &inquiry.review.panel.bus;
+    let pulses_a_row = if pin == CLOCK { bus.row_clocks() } else { 1 };
+    inquiry.review.findings.pins.rises[pin] > (pulses_a_row * bus.scanned_rows()) as u64
 }
 
 fn is_dead(inquiry: &Inquiry, pin: Pin, frame_ns: f64) -> bool {
