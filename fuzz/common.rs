@@ -27,3 +27,10 @@ pub fn check(bytes: &[u8], options: &Options) {
         }
     }
 }
+
+/// Reads a text that `start` makes a mode file of one syntax.
+pub fn read_mode(start: &str, text: &str) {
+    if let Err(error) = Panel::from_spec("mode", &format!("{start}{text}")) {
+        assert!(!error.to_string().contains('\x1b'));
+    }
+}

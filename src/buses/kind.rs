@@ -1,5 +1,6 @@
 //! What a kind of bus provides: one field for each layer that needs code of its own.
 
+use super::modes::Modes;
 use super::observed::Describing;
 use crate::bus::Bus;
 use crate::explain::Wording;
@@ -23,4 +24,6 @@ pub(crate) struct Kind {
     pub wording: Wording,
     /// Works out a bus that meets a panel's limits.
     pub solve: Solve,
+    /// How mode files describe it, if they can.
+    pub modes: Option<Modes>,
 }

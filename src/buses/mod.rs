@@ -1,12 +1,14 @@
 //! The kinds of bus, one folder each. No other code asks which kind it has.
 
 mod kind;
+mod modes;
 mod observed;
 mod sizes;
 mod stn;
 mod tft;
 
 pub(crate) use kind::Kind;
+pub(crate) use modes::Modes;
 pub(crate) use observed::{Observed, Steady};
 
 use crate::bus::Bus;

@@ -44,10 +44,10 @@ pub(super) struct Arguments {
 
 #[derive(Args)]
 pub(super) struct CheckArguments {
-    /// VCD, FST, CSV, sigrok .sr or a Saleae export folder, plain or in gzip or zstd; `-` is standard input
+    /// VCD, FST, CSV, sigrok .sr or a Saleae export folder, plain or in gzip or zstd; or a mode file; `-` is standard input
     #[arg(value_name = "CAPTURE", required = true)]
     pub captures: Vec<PathBuf>,
-    /// A built-in panel (see `panelcheck panels`), or a spec file; without one, the bus is only described
+    /// A built-in panel (see `panelcheck panels`), a spec file, or a devicetree, modeline or config.txt; without one, the bus is only described
     #[arg(long, value_name = "ID|FILE")]
     pub panel: Option<PathBuf>,
     /// The picture's size, for a driver chip's spec that has none, such as 480x480
@@ -198,6 +198,16 @@ pub(super) struct DescribeArguments {
 pub(super) enum ModeFormat {
     /// A spec file that the capture passes
     Spec,
+    /// Linux's panel-timing node
+    Devicetree,
+    /// An X11 modeline
+    Modeline,
+    /// Lines for a Raspberry Pi's config.txt
+    Rpi,
+    /// ESP-IDF's esp_lcd_rgb_timing_t
+    EspIdf,
+    /// The STM32 HAL's LTDC_InitTypeDef
+    Stm32,
 }
 
 #[derive(Args)]

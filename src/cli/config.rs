@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::values::volts;
 use crate::job::choice::Choice;
 use crate::job::panels::built_in;
+use crate::panel::modes::split_node;
 use crate::panel::{Panel, Sizing};
 use crate::support::document::{Document, Table, Value};
 use crate::support::error::Result;
@@ -92,7 +93,7 @@ impl<'a> Config<'a> {
         match Panel::load_with(&path, sizing) {
             Ok(panel) => Ok(Some(NamedPanel { path, panel })),
             // A mistake inside a spec file is pointed at there.
-            Err(error) if path.is_file() || built_in(&path).is_some() => Err(error),
+            Err(error) if split_node(&path).0.is_file() || built_in(&path).is_some() => Err(error),
             Err(error) => Err(value.place.blame(error)),
         }
     }

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
+use super::ideal::{Ideal, read_if_mode};
+use super::mode_panel::with_seen_polarities;
 use super::options::Options;
 use super::pictures::{Mismatch, Screening, chosen_frames};
 use super::plan::Plan;
@@ -18,6 +20,7 @@ use crate::buses::kind_of;
 use crate::capture::{Input, Kind, Pass, Progress};
 use crate::explain::{self, Inquiry, Outcome, Review, bus_causes, watched_rows};
 use crate::measure::{Census, Gauge, Measured, Task, measure};
+use crate::panel::modes::{Timing, split_node};
 use crate::panel::{Panel, Row};
 use crate::report::{CaptureReport, Check, Frames, PanelSummary, fold, tables};
 use crate::signal::pins::PinSet;
@@ -25,7 +28,7 @@ use crate::support::error::Result;
 use crate::verdict::{Judge, Status, Verdict, rulings};
 use crate::wiring::{Size, Sought, Wiring};
 
-/// Checks the capture at `path` against a panel.
+/// Checks the capture or the mode file at `path` against a panel.
 ///
 /// A capture that breaks the panel's limits is not an error: see [`CaptureReport::verdict`].
 pub fn check(path: impl AsRef<Path>, panel: &Panel, options: &Options) -> Result<CaptureReport> {
@@ -40,8 +43,8 @@ pub fn check_reader(
     options: &Options,
 ) -> Result<CaptureReport> {
     let plan = Plan::new(panel, options)?;
-    check_input(name, Input::from_reader(Box::new(reader)), &plan, options.frames.as_deref())
-        .map_err(|error| error.about(name))
+    let names = Names { in_report: name, in_errors: name, node: None };
+    check_input(names, Input::from_reader(Box::new(reader)), &plan, options.frames.as_deref())
 }
 
 pub(crate) fn check_path(
@@ -50,15 +53,39 @@ pub(crate) fn check_path(
     frames: Option<&Path>,
     progress: Option<Progress>,
 ) -> Result<CaptureReport> {
-    let name = path.to_string_lossy();
-    let subject = if name == "-" { "standard input" } else { &name };
-    Input::open(path)
-        .and_then(|input| check_input(&name, input.reporting(progress), plan, frames))
-        .map_err(|error| error.about(subject))
+    let (file, node) = split_node(path);
+    let file_name = file.to_string_lossy();
+    let in_errors = if file_name == "-" { "standard input" } else { &file_name };
+    let input = Input::open(file).map_err(|error| error.about(in_errors))?;
+    let names = Names { in_report: &path.to_string_lossy(), in_errors, node };
+    check_input(names, input.reporting(progress), plan, frames)
 }
 
-fn check_input(name: &str, input: Input, plan: &Plan, frames: Option<&Path>) -> Result<CaptureReport> {
-    check_source(name, &Source::open(input, plan.options)?, plan, frames)
+/// What an input is called.
+struct Names<'a> {
+    in_report: &'a str,
+    in_errors: &'a str,
+    /// The mode that is meant, of a file with several.
+    node: Option<&'a str>,
+}
+
+fn check_input(names: Names, input: Input, plan: &Plan, frames: Option<&Path>) -> Result<CaptureReport> {
+    let name = names.in_report;
+    let report = match read_if_mode(names.in_errors, &input, names.node)? {
+        Some(timing) => check_mode(name, &timing, input.size(), plan),
+        None => {
+            Source::open(input, plan.options).and_then(|source| check_source(name, &source, plan, frames))
+        }
+    };
+    report.map_err(|error| error.about(names.in_errors))
+}
+
+fn check_mode(name: &str, timing: &Timing, size_bytes: Option<u64>, asked: &Plan) -> Result<CaptureReport> {
+    let ideal = Ideal::new(timing, asked.panel)?;
+    let options = ideal.options(asked.options);
+    let plan = Plan::new(asked.panel, &options)?;
+    let report = check_on(name, &ideal.source(&options)?, &plan, None, Some(&ideal))?;
+    Ok(report.of_mode(size_bytes, ideal.notes()))
 }
 
 pub(super) fn check_source(
@@ -67,11 +94,25 @@ pub(super) fn check_source(
     plan: &Plan,
     frames: Option<&Path>,
 ) -> Result<CaptureReport> {
+    if plan.panel.open_polarities.is_empty() {
+        return check_on(name, source, plan, frames, None);
+    }
+    let panel = with_seen_polarities(plan.panel, source, plan.options);
+    check_on(name, source, &plan.for_variant(&panel), frames, None)
+}
+
+fn check_on(
+    name: &str,
+    source: &Source,
+    plan: &Plan,
+    frames: Option<&Path>,
+    ideal: Option<&Ideal>,
+) -> Result<CaptureReport> {
     let wiring = wire(source, plan)?;
     let panel = at_probed_supply(plan.panel, &wiring, source)?;
     let rows = [plan.rows(&panel), watched_rows(&panel)].concat();
     let rig = Rig::new(&panel, source, &wiring);
-    let bench = Bench { plan, rig, rows: &rows, line_measures: &line_measures(&panel.bus), frames };
+    let bench = Bench { plan, rig, rows: &rows, line_measures: &line_measures(&panel.bus), frames, ideal };
     let settled = source.settle(
         &bench.rig.selection,
         |gauge, pass| bench.run(gauge, pass),
@@ -104,6 +145,8 @@ struct Bench<'a> {
     /// What is counted for the notes, whether or not a row limits it.
     line_measures: &'a [Measure],
     frames: Option<&'a Path>,
+    /// The mode whose ideal bus the capture is, if it is one.
+    ideal: Option<&'a Ideal<'a>>,
 }
 
 /// What one pass gives.
@@ -148,11 +191,14 @@ impl<'a> Bench<'a> {
         let (judge, census) = measured.observer;
         let mut rulings = rulings(judge, self.rows, panel, &task, findings);
         let watched = rulings.split_off(plan.rows(panel).len());
+        if let Some(ideal) = self.ideal {
+            ideal.narrow(&mut rulings, |row| plan.skip(row).is_none());
+        }
         let review = Review { panel, task: &task, findings, rulings: &rulings, unused: &wiring.unused };
         let mut checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();
         let counted = rulings.iter().filter(|ruling| plan.skip(ruling.row).is_none());
         let channels = wiring.by_pin();
-        let mut causes = bus_causes(&Inquiry {
+        let inquiry = Inquiry {
             review,
             outcome: Outcome::new(&rulings, &watched, findings, gauge),
             counted: counted.clone().collect(),
@@ -161,7 +207,8 @@ impl<'a> Bench<'a> {
             start_ns: span.start_ns,
             end_ns: span.start_ns + span.duration_ns,
             tick_ns: capture.header.tick_ns(),
-        });
+        };
+        let mut causes = self.ideal.map_or_else(|| bus_causes(&inquiry), |ideal| ideal.causes(&rulings));
         let of_picture = match (&mismatch, &plan.expected) {
             (Some(mismatch), Some(picture)) => mismatch.causes(&task, picture),
             _ => Vec::new(),

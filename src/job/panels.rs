@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
+use super::mode_panel;
 use crate::buses::KINDS;
+use crate::panel::modes::{Syntax, split_node};
 use crate::panel::{self, Grammar, Panel, Size, Sizing, SpecFile};
 use crate::support::document::read_text;
 use crate::support::error::{Error, Result};
@@ -32,7 +34,7 @@ impl BuiltIn {
 }
 
 impl Panel {
-    /// Loads a built-in panel by its id, such as `kcg047`, or else the spec file at this path.
+    /// Loads a built-in panel by its id, such as `kcg047`, or else the spec file or mode file at this path.
     pub fn load(id_or_path: impl AsRef<Path>) -> Result<Self> {
         Self::load_with(id_or_path.as_ref(), Sizing::Own)
     }
@@ -43,13 +45,22 @@ impl Panel {
     }
 
     pub(crate) fn load_with(path: &Path, sizing: Sizing) -> Result<Self> {
-        parse(&open(path, Path::new(""))?, sizing)
+        let (path, node) = split_node(path);
+        spec_or_mode(&open(path, Path::new(""))?, node, sizing)
     }
 
-    /// Loads a panel from the text of a spec file, which may extend a built-in one. Errors call the file `name`.
+    /// Loads a panel from the text of a mode file, or of a spec file that may extend a built-in one.
+    /// Errors call the file `name`.
     pub fn from_spec(name: &str, text: &str) -> Result<Self> {
-        parse(&SpecFile::new(name, text, None), Sizing::Own)
+        spec_or_mode(&SpecFile::new(name, text, None), None, Sizing::Own)
     }
+}
+
+fn spec_or_mode(file: &SpecFile, node: Option<&str>, sizing: Sizing) -> Result<Panel> {
+    let Some(syntax) = Syntax::of(&file.text, &file.name, node)? else { return parse(file, sizing) };
+    let timing = syntax.read(&file.name, &file.text, node)?;
+    let spec_name = format!("the spec made from {}", file.name);
+    mode_panel::panel(&file.name, timing, |text| parse(&SpecFile::new(&spec_name, text, None), sizing))
 }
 
 fn parse(file: &SpecFile, sizing: Sizing) -> Result<Panel> {

@@ -19,11 +19,13 @@ pub(super) enum Skip {
     ByFlag(&'static str),
 }
 
+#[derive(Clone)]
 struct Waiver<'a> {
     choice: Choice<'a>,
     reason: &'a str,
 }
 
+#[derive(Clone)]
 pub(crate) struct Plan<'a> {
     pub(super) panel: &'a Panel,
     pub(super) options: &'a Options,
@@ -50,6 +52,11 @@ impl<'a> Plan<'a> {
         };
         let requests = options.map.iter().map(request).collect::<Result<_>>()?;
         Ok(Self { panel, options, requests, expected, only, skip, waivers })
+    }
+
+    /// The same for a panel that has the same pins and rows.
+    pub(super) fn for_variant(&self, panel: &'a Panel) -> Self {
+        Self { panel, ..self.clone() }
     }
 
     /// Lets each of these captures do without a mapping's channel where another has one for that pin.

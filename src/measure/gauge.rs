@@ -141,8 +141,8 @@ impl Gauge {
     pub fn value(self, unit: Unit, amount: f64, per: f64) -> f64 {
         let ticks_per_ns = self.timebase.ticks_per_ns();
         match unit {
-            Unit::Nanoseconds => amount / (per * ticks_per_ns),
-            Unit::Hertz => amount * 1e9 * ticks_per_ns / per.max(0.0),
+            Unit::Nanoseconds => self.timebase.significant(amount / (per * ticks_per_ns)),
+            Unit::Hertz => self.timebase.significant(amount * 1e9 * ticks_per_ns / per.max(0.0)),
             Unit::Percent => amount * 100.0 / per,
             Unit::Volts => amount / (per * MICROVOLTS),
             _ => amount / per,

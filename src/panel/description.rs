@@ -8,7 +8,7 @@ use super::supply::Supply;
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, HIGH_LEVEL};
 use crate::bus::pins::CLOCK;
 use crate::bus::{Bus, Measure};
-use crate::signal::pins::Pin;
+use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::{Unit, show};
 use crate::support::error::{Error, Result};
 use crate::support::text::list;
@@ -31,6 +31,8 @@ pub struct Panel {
     pub(crate) source: String,
     /// The files that its spec extends.
     pub(crate) base_files: Vec<PathBuf>,
+    /// The pins whose polarity or edge is to be taken from each capture, as a mode file leaves it open.
+    pub(crate) open_polarities: PinSet,
     /// Never empty. The first is the one in use.
     pub(super) supplies: Vec<Supply>,
     pub(super) shortest_control_pulse: ShortestPulse,

@@ -3,6 +3,7 @@
 mod description;
 mod grammar;
 mod limit;
+pub(crate) mod modes;
 mod row;
 mod size;
 mod spec;

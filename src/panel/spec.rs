@@ -12,6 +12,7 @@ use super::spec_files::{self, OpenBase, SpecFile};
 use super::spec_values::{label, labels};
 use super::supply::Supply;
 use super::{spec_pins, spec_rows, spec_supplies};
+use crate::signal::pins::PinSet;
 use crate::support::document::Table;
 use crate::support::error::Result;
 use crate::support::mistakes::Mistakes;
@@ -90,6 +91,7 @@ impl<'a> Spec<'a> {
             source: self.file.text.clone(),
             base_files: self.bases.iter().filter_map(|base| base.path.clone()).collect(),
             supplies,
+            open_polarities: PinSet::NONE,
             shortest_control_pulse: grammar.shortest_pulse,
         })
     }

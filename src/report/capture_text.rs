@@ -28,11 +28,11 @@ pub(super) fn resolution_text(ns: f64, source: ResolutionSource) -> String {
 impl CaptureReport {
     /// The panel, the sampling, the wiring and any baseline.
     pub(super) fn setup(&self) -> Vec<Fact> {
-        let mut facts = vec![
-            Fact::new("Panel", self.panel_text()),
-            Fact::new("Sampling", self.resolution_text()),
-            Fact::new("Wiring", self.wiring_text()),
-        ];
+        let mut facts = vec![Fact::new("Panel", self.panel_text())];
+        if !self.is_of_mode() {
+            facts.push(Fact::new("Sampling", self.resolution_text()));
+            facts.push(Fact::new("Wiring", self.wiring_text()));
+        }
         if let Some(baseline) = &self.baseline {
             facts.push(Fact::new("Baseline", baseline.clone()));
         }
@@ -50,6 +50,9 @@ impl CaptureReport {
     }
 
     pub(super) fn contents_text(&self) -> String {
+        if self.is_of_mode() {
+            return "a mode, judged as the ideal bus that it describes".to_owned();
+        }
         let duration = show(self.duration_ns, Unit::Nanoseconds);
         let frames = counted(self.frames.complete, "complete frame");
         format!("{}, {duration}, {frames}", self.format)

@@ -42,6 +42,8 @@ impl Sub for Ticks {
 pub(crate) enum Timebase {
     Picoseconds,
     Femtoseconds,
+    /// Of an ideal bus, whose cycle was rounded to them. Its times and rates hold to six digits.
+    RoundedFemtoseconds,
 }
 
 impl Timebase {
@@ -57,7 +59,16 @@ impl Timebase {
     pub fn ticks_per_ns(self) -> f64 {
         match self {
             Self::Picoseconds => 1e3,
-            Self::Femtoseconds => 1e6,
+            Self::Femtoseconds | Self::RoundedFemtoseconds => 1e6,
+        }
+    }
+
+    /// A time or a rate that was worked out from ticks, without the digits that mean nothing.
+    pub fn significant(self, value: f64) -> f64 {
+        if self == Self::RoundedFemtoseconds {
+            format!("{value:.5e}").parse().unwrap_or(value)
+        } else {
+            value
         }
     }
 

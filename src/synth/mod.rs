@@ -1,6 +1,7 @@
 //! Legal captures of a panel, worked out from its limits. Knows nothing of measuring.
 
 mod film;
+mod ideal;
 mod limits;
 mod player;
 mod range;
@@ -8,6 +9,7 @@ mod timeline;
 mod write;
 
 pub(crate) use film::Film;
+pub(crate) use ideal::IdealBus;
 pub(crate) use limits::{Cycle, Limits};
 pub(crate) use player::{Player, Solve, Synth};
 pub(crate) use range::{Range, conflict};

@@ -13,6 +13,7 @@ mod formats;
 mod frozen;
 mod grids;
 mod imports;
+mod modes;
 mod pictures;
 mod properties;
 mod reports;

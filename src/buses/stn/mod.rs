@@ -25,4 +25,5 @@ pub(super) static KIND: Kind = Kind {
     describing: describe::DESCRIBING,
     wording: Wording { remedy: advice::remedy },
     solve: synth::solve,
+    modes: None,
 };

@@ -11,6 +11,7 @@ mod enable_only;
 mod fixed_place;
 mod frames;
 mod lines;
+mod modes;
 mod pins;
 mod recognise;
 mod sight;
@@ -32,4 +33,5 @@ pub(super) static KIND: Kind = Kind {
     describing: describe::DESCRIBING,
     wording: Wording { remedy: advice::remedy },
     solve: synth::solve,
+    modes: Some(modes::MODES),
 };

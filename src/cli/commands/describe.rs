@@ -6,8 +6,9 @@ use crate::cli::frame_folder::FrameFolder;
 use crate::cli::output::Output;
 use crate::cli::staging;
 use crate::job::describe::describe_path;
+use crate::job::describe::firmware::timing;
 use crate::job::options::Options;
-use crate::report::{self, Description};
+use crate::report::{self, Description, firmware};
 use crate::support::error::{Error, Result};
 
 pub(in crate::cli) fn describe(arguments: DescribeArguments, console: &Console) -> Result<()> {
@@ -57,13 +58,23 @@ fn options(arguments: &DescribeArguments, frames: Option<&FrameFolder>) -> Optio
 }
 
 fn mode_text(description: &Description, format: ModeFormat) -> Result<String> {
-    match format {
-        ModeFormat::Spec => description.spec().map(str::to_owned).ok_or_else(|| {
-            Error::new("it settles no figure that a spec could limit")
-                .about(&description.path)
-                .with_help("Run `describe` without --as to see what it lacks.")
-        }),
-    }
+    let write = match format {
+        ModeFormat::Spec => return spec_text(description),
+        ModeFormat::Devicetree => firmware::devicetree,
+        ModeFormat::Modeline => firmware::modeline,
+        ModeFormat::Rpi => firmware::config_txt,
+        ModeFormat::EspIdf => firmware::esp_idf,
+        ModeFormat::Stm32 => firmware::stm32,
+    };
+    Ok(write(&timing(description)?))
+}
+
+fn spec_text(description: &Description) -> Result<String> {
+    description.spec().map(str::to_owned).ok_or_else(|| {
+        Error::new("it settles no figure that a spec could limit")
+            .about(&description.path)
+            .with_help("Run `describe` without --as to see what it lacks.")
+    })
 }
 
 fn save(description: &Description, json: Option<&Output>, frames: Option<&FrameFolder>) -> Result<()> {

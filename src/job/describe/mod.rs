@@ -3,6 +3,7 @@
 mod audience;
 mod bench;
 mod draft;
+pub(crate) mod firmware;
 mod fits;
 mod flags;
 mod oddities;

@@ -46,6 +46,13 @@ impl<'a> Section<'a> {
             Fact::new("Panel", capture.panel_text()),
             Fact::new("Wiring", capture.wiring_text()),
         ];
+        if capture.is_of_mode() {
+            facts = vec![
+                Fact::new("File", file_text(capture)),
+                Fact::new("Contents", capture.contents_text()),
+                Fact::new("Panel", capture.panel_text()),
+            ];
+        }
         if let Some(baseline) = &capture.baseline {
             facts.push(Fact::new("Baseline", baseline.clone()));
         }

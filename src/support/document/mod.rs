@@ -7,5 +7,5 @@ mod table;
 
 pub(crate) use parse::Document;
 pub(crate) use place::Place;
-pub(crate) use read::read_text;
+pub(crate) use read::{read_text, read_text_from};
 pub(crate) use table::{Table, Value};

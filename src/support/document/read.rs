@@ -12,13 +12,16 @@ pub(super) const MAX_BYTES: u64 = 1 << 20;
 
 /// The file's text, with every line ending in `\n`.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    let bytes = read_small(path).map_err(|error| error.about(path.display()))?;
-    let text = decode_file(&bytes).map_err(|error| error.about(path.display()))?;
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    File::open(path).map_err(unreadable).and_then(read_text_from).map_err(|error| error.about(path.display()))
 }
 
-fn read_small(path: &Path) -> Result<Vec<u8>> {
-    let file = File::open(path).map_err(unreadable)?;
+/// The same for a stream, which errors do not name.
+pub(crate) fn read_text_from(file: impl Read) -> Result<String> {
+    let bytes = read_small(file)?;
+    Ok(decode_file(&bytes)?.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn read_small(file: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() as u64 > MAX_BYTES {

@@ -1,0 +1,3 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|text: &str| panelcheck_fuzz::read_mode("dtparam=audio=on\n", text));

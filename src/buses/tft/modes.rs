@@ -1,0 +1,214 @@
+//! A TFT's bus as a mode file describes it.
+
+use super::bus::{
+    ENABLE_HOLD, ENABLE_SETUP, H_ACTIVE, H_BACK_PORCH, H_BLANK, H_DISPLAY, H_FRONT_PORCH, H_START,
+    HSYNC_WIDTH, NAME, V_ACTIVE, V_BACK_PORCH, V_BLANK, V_FRONT_PORCH, V_START, VSYNC_WIDTH,
+};
+use super::pins::ENABLE;
+use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
+use crate::bus::pins::{CLOCK, FRAME, LINE};
+use crate::bus::{Axis, Bus, ClockEdge, Measure, Mode, Polarity};
+use crate::buses::modes::{Modes, Polarities};
+use crate::panel::modes::{Parts, Setting, Timing};
+use crate::signal::pins::PinSet;
+
+pub(super) const MODES: Modes = Modes { spec, polarities, levels, fixes, misfit, timing };
+
+/// No PLL meets a single figure, so a clock warns and fails beyond these shares of it.
+const CLOCK_WARNS: f64 = 0.005;
+const CLOCK_FAILS: f64 = 0.05;
+/// DE that changes within this share of a cycle from the sampling edge is likely driven by that edge.
+const NEAR_EDGE: f64 = 0.2;
+
+const FIXED: &[Measure] = &[
+    CLOCK_CYCLE,
+    CLOCK_FREQUENCY,
+    LINE_CYCLE,
+    LINE_CLOCKS,
+    FRAME_RATE,
+    FRAME_LINES,
+    HSYNC_WIDTH,
+    H_BACK_PORCH,
+    H_START,
+    H_ACTIVE,
+    H_FRONT_PORCH,
+    H_BLANK,
+    H_DISPLAY,
+    VSYNC_WIDTH,
+    V_BACK_PORCH,
+    V_START,
+    V_ACTIVE,
+    V_FRONT_PORCH,
+    V_BLANK,
+];
+
+fn fixes(measure: Measure) -> bool {
+    FIXED.iter().any(|fixed| fixed.name == measure.name)
+}
+
+fn spec(timing: &Timing, id: &str) -> String {
+    let mut lines = vec![
+        "format_version = 1".to_owned(),
+        format!("id = {}", serde_json::Value::from(id)),
+        format!("bus = \"{NAME}\""),
+        format!("width = {}", timing.horizontal.active.typ),
+        format!("height = {}", timing.vertical.active.typ),
+        "\n[pins]".to_owned(),
+    ];
+    lines.extend(pin_lines(timing));
+    lines.push("\n[limits]".to_owned());
+    lines.extend(timing.clock_hz.map(clock_line));
+    for (measure, Setting { min, typ, max }) in counts(timing) {
+        let limit =
+            if min == max { typ.to_string() } else { format!("{{ min = {min}, typ = {typ}, max = {max} }}") };
+        lines.push(format!("{} = {limit}", measure.name));
+    }
+    lines.extend(edge_lines(timing));
+    lines.join("\n") + "\n"
+}
+
+/// A mode for a panel that runs from DE alone may give its syncs no length.
+fn has_syncs(timing: &Timing) -> bool {
+    timing.horizontal.sync.typ > 0 && timing.vertical.sync.typ > 0
+}
+
+fn pin_lines(timing: &Timing) -> Vec<String> {
+    let edge = timing.sampling_edge.unwrap_or(ClockEdge::Falling);
+    let control =
+        |key, name, level: Polarity| format!("{key} = {{ name = \"{name}\", active = \"{level}\" }}");
+    let mut lines = vec![format!("clock = {{ name = \"DCLK\", edge = \"{edge}\" }}")];
+    if has_syncs(timing) {
+        lines.push(control("hsync", "HSYNC", timing.hsync.unwrap_or(Polarity::Low)));
+        lines.push(control("vsync", "VSYNC", timing.vsync.unwrap_or(Polarity::Low)));
+    }
+    lines.push(control("enable", "DE", timing.enable.unwrap_or(Polarity::High)));
+    for (key, name) in [("red", "R"), ("green", "G"), ("blue", "B")] {
+        lines.push(format!("{key} = {{ name = \"{name}\", bits = 8 }}"));
+    }
+    lines
+}
+
+fn clock_line(clock: Setting) -> String {
+    let bound = |key, hertz: f64| format!("{key} = \"{} MHz\"", hertz.round() / 1e6);
+    let typ = clock.typ as f64;
+    let bounds = if clock.is_range() {
+        vec![bound("min", clock.min as f64), bound("typ", typ), bound("max", clock.max as f64)]
+    } else {
+        vec![
+            bound("min", typ * (1.0 - CLOCK_FAILS)),
+            bound("max", typ * (1.0 + CLOCK_FAILS)),
+            bound("warn_below", typ * (1.0 - CLOCK_WARNS)),
+            bound("warn_above", typ * (1.0 + CLOCK_WARNS)),
+        ]
+    };
+    format!("{} = {{ {} }}", CLOCK_FREQUENCY.name, bounds.join(", "))
+}
+
+fn counts(timing: &Timing) -> Vec<(Measure, Setting)> {
+    let Timing { horizontal, vertical, .. } = *timing;
+    if !has_syncs(timing) {
+        return vec![
+            (H_ACTIVE, horizontal.active),
+            (H_BLANK, horizontal.blanking()),
+            (V_ACTIVE, vertical.active),
+            (V_BLANK, vertical.blanking()),
+        ];
+    }
+    vec![
+        (H_ACTIVE, horizontal.active),
+        (H_FRONT_PORCH, horizontal.front_porch),
+        (HSYNC_WIDTH, horizontal.sync),
+        (H_BACK_PORCH, horizontal.back_porch),
+        (V_ACTIVE, vertical.active),
+        (V_FRONT_PORCH, vertical.front_porch),
+        (VSYNC_WIDTH, vertical.sync),
+        (V_BACK_PORCH, vertical.back_porch),
+    ]
+}
+
+/// The counts come out the same on either edge of the clock. These only warn, as a long delay looks the same.
+fn edge_lines(timing: &Timing) -> Vec<String> {
+    let Some(clock) = timing.clock_hz.filter(|_| timing.sampling_edge.is_some()) else { return Vec::new() };
+    let ns = NEAR_EDGE * 1e9 / clock.max as f64;
+    let line = |measure: Measure| format!("{} = {{ warn_below = \"{ns:.1} ns\" }}", measure.name);
+    vec![line(ENABLE_SETUP), line(ENABLE_HOLD)]
+}
+
+fn polarities(timing: &Timing) -> Polarities {
+    let mut polarities = Polarities { stated: PinSet::NONE, inverted: PinSet::NONE };
+    let each = [
+        (CLOCK, timing.sampling_edge.map(|edge| edge == ClockEdge::Rising)),
+        (LINE, timing.hsync.map(|level| level == Polarity::High)),
+        (FRAME, timing.vsync.map(|level| level == Polarity::High)),
+        (ENABLE, timing.enable.map(|level| level == Polarity::Low)),
+    ];
+    for (pin, is_inverted) in each {
+        if is_inverted.is_some() {
+            polarities.stated |= pin;
+        }
+        if is_inverted == Some(true) {
+            polarities.inverted |= pin;
+        }
+    }
+    polarities
+}
+
+/// Each in its usual polarity.
+fn levels(timing: &Timing, line: i64, clock: i64) -> PinSet {
+    let Timing { horizontal, vertical, .. } = *timing;
+    let is_active = |parts: Parts, at: i64| (0..parts.active.typ).contains(&(at - parts.start()));
+    let each = [
+        (LINE, clock >= horizontal.sync.typ),
+        (FRAME, line >= vertical.sync.typ),
+        (ENABLE, is_active(horizontal, clock) && is_active(vertical, line)),
+    ];
+    each.into_iter().filter(|&(_, is_high)| is_high).map(|(pin, _)| pin).collect()
+}
+
+fn misfit(timing: &Timing, bus: &Bus) -> Option<String> {
+    let Timing { horizontal, vertical, .. } = *timing;
+    let (width, height) = (horizontal.active.typ, vertical.active.typ);
+    if (width, height) != (bus.width as i64, bus.height as i64) {
+        return Some(format!("The mode is {width}×{height}, but the panel is {}×{}.", bus.width, bus.height));
+    }
+    let back_porch = horizontal.back_porch.typ;
+    if let Some(first) =
+        bus.fixed_place.clock.filter(|&first| !bus.pins.has(ENABLE) && first as i64 != back_porch)
+    {
+        return Some(format!(
+            "The panel takes a row from {first} clocks after HSYNC, but the mode's back porch is {back_porch}."
+        ));
+    }
+    let first = bus.fixed_place.line.filter(|&first| first as i64 != vertical.start())?;
+    Some(format!(
+        "The panel starts the picture in line {first}, but the mode's vertical sync and back porch come to {}.",
+        vertical.start()
+    ))
+}
+
+fn timing(mode: &Mode) -> Option<Timing> {
+    let level = |key| mode.active.get(key).copied().flatten();
+    Some(Timing {
+        hsync: level("hsync"),
+        vsync: level("vsync"),
+        enable: level("enable"),
+        sampling_edge: mode.sampling_edge,
+        ..Timing::new(mode.clock_hz.map(rounded), parts(mode.horizontal)?, parts(mode.vertical)?)
+    })
+}
+
+/// To five digits, which is all that a crystal holds.
+fn rounded(hertz: f64) -> Setting {
+    let step = 10f64.powi(hertz.log10().floor() as i32 - 4);
+    Setting::exactly(((hertz / step).round() * step) as i64)
+}
+
+fn parts(axis: Axis) -> Option<Parts> {
+    let count = |figure: Option<i64>| figure.filter(|&count| count >= 0).map(Setting::exactly);
+    Some(Parts {
+        active: count(axis.active)?,
+        front_porch: count(axis.front_porch)?,
+        sync: count(axis.sync)?,
+        back_porch: count(axis.back_porch)?,
+    })
+}

@@ -1,0 +1,176 @@
+//! A mode file as the thing to check: it is judged as the ideal bus that it describes.
+
+use std::io::Read;
+
+use super::options::Options;
+use super::source::Source;
+use crate::bus::pins::{CLOCK, Class};
+use crate::buses::{Modes, kind_of};
+use crate::capture::{Input, SampleRate};
+use crate::explain::Cause;
+use crate::panel::modes::{Syntax, Timing};
+use crate::panel::{Panel, Row};
+use crate::signal::pins::PinSet;
+use crate::signal::time::Timebase;
+use crate::support::document::read_text_from;
+use crate::support::error::{Error, Result};
+use crate::support::text::decode;
+use crate::synth::IdealBus;
+use crate::verdict::{Basis, Ruling, Status, Tally};
+
+/// A mode file is told by so much of its start.
+const HEAD_BYTES: u64 = 64 << 10;
+/// For a mode that states no clock. No row that depends on it is judged.
+const STAND_IN_HZ: i64 = 10_000_000;
+
+const NOT_FIXED: &str = "A mode does not say this; it takes a capture.";
+const MISFIT: &str = "The mode does not fit the panel.";
+const NO_CLOCK: &str = "The mode states no clock: add `clock-frequency` to it.";
+
+/// The mode that an input holds, unless it is a capture. Errors call it `name`.
+pub(super) fn read_if_mode(name: &str, input: &Input, wanted: Option<&str>) -> Result<Option<Timing>> {
+    // An input that cannot be read is left to the readers of captures to explain.
+    let mut head = Vec::new();
+    if let Ok(text) = input.text(u64::MAX) {
+        _ = text.take(HEAD_BYTES).read_to_end(&mut head);
+    }
+    let Some(syntax) = Syntax::of(&decode(&head), name, wanted)? else { return Ok(None) };
+    let text = input.text(0).and_then(read_text_from).map_err(|error| error.about(name))?;
+    syntax.read(name, &text, wanted).map(Some)
+}
+
+/// One mode, held against one panel.
+pub(super) struct Ideal<'a> {
+    timing: &'a Timing,
+    panel: &'a Panel,
+    modes: &'static Modes,
+    /// How the mode differs from the panel in ways that no row need cover, as sentences.
+    misfits: String,
+}
+
+impl<'a> Ideal<'a> {
+    pub fn new(timing: &'a Timing, panel: &'a Panel) -> Result<Self> {
+        let Some(modes) = &kind_of(&panel.bus).modes else {
+            return Err(Error::new(format_args!("a mode cannot describe the bus of {}", panel.id))
+                .with_help("Check a capture of the bus instead."));
+        };
+        let mut ideal = Self { timing, panel, modes, misfits: String::new() };
+        ideal.misfits = ideal.misfits().join(" ");
+        Ok(ideal)
+    }
+
+    fn pins(&self) -> PinSet {
+        self.panel.bus.pins.of_class(Class::Timing)
+    }
+
+    /// The pins that the mode and the panel have opposite ways round.
+    fn opposed(&self) -> PinSet {
+        let polarities = (self.modes.polarities)(self.timing);
+        let stated = (polarities.stated & self.pins()) - self.panel.open_polarities;
+        (polarities.inverted ^ self.panel.bus.pins.inverted()) & stated
+    }
+
+    fn misfits(&self) -> Vec<String> {
+        let bus = &self.panel.bus;
+        let mut misfits = Vec::from_iter((self.modes.misfit)(self.timing, bus));
+        for control in bus.pins.controls.iter().filter(|control| self.opposed().contains(control.pin())) {
+            let name = &control.name;
+            misfits.push(match control.pin() {
+                CLOCK => format!(
+                    "The mode drives on the {} edge of {name}, on which the panel samples.",
+                    control.edge()
+                ),
+                _ => format!(
+                    "The panel takes {name} active {}, and the mode has the opposite.",
+                    control.polarity()
+                ),
+            });
+        }
+        misfits
+    }
+
+    /// The caller's options, less those on how to read a capture.
+    pub fn options(&self, asked: &Options) -> Options {
+        let wired = self.panel.bus.pins.controls.iter().filter(|control| self.pins().contains(control.pin()));
+        Options {
+            map: wired
+                .map(|control| format!("{}={}", control.name, IdealBus::channel(control.pin())))
+                .collect(),
+            sample_rate: Some(SampleRate::Exact),
+            time_scale_ns: None,
+            scope: None,
+            from_ns: None,
+            to_ns: None,
+            frames: None,
+            keeps_evidence: false,
+            ..asked.clone()
+        }
+    }
+
+    /// Its clock has the panel's edge, as no count could be taken on the other.
+    pub fn source(&self, options: &Options) -> Result<Source> {
+        let clock_hz = self.timing.clock_hz.map_or(STAND_IN_HZ, |clock| clock.typ);
+        let inverted = self.panel.bus.pins.inverted() ^ (self.opposed() - CLOCK);
+        let bus = IdealBus::new(self.timing, clock_hz, self.modes.levels, self.pins(), inverted);
+        let mut source = Source::open(Input::from_reader(Box::new(bus)), options)?;
+        source.capture.header.timebase = Timebase::RoundedFemtoseconds;
+        Ok(source)
+    }
+
+    /// Sets aside what only the ideal bus has. A mode that does not fit the panel is not shown to pass anything.
+    pub fn narrow<'r>(&'r self, rulings: &mut [Ruling<'r>], counts: impl Fn(&Row) -> bool) {
+        for ruling in rulings.iter_mut() {
+            let measure = ruling.row.measure;
+            let (status, reason) = if !(self.modes.fixes)(measure) {
+                (Status::NotMeasured, NOT_FIXED)
+            } else if self.timing.clock_hz.is_none() && !measure.unit.is_count() {
+                (Status::Inconclusive, NO_CLOCK)
+            } else {
+                continue;
+            };
+            *ruling = Ruling { tally: Tally::default(), status, basis: Basis::Unused(reason), ..*ruling };
+        }
+        let fails = rulings.iter().any(|ruling| ruling.status == Status::Fail && counts(ruling.row));
+        if self.misfits.is_empty() || fails {
+            return;
+        }
+        for ruling in rulings.iter_mut().filter(|ruling| matches!(ruling.status, Status::Pass | Status::Warn))
+        {
+            ruling.status = Status::Inconclusive;
+            ruling.basis = Basis::Unused(MISFIT);
+        }
+    }
+
+    /// An ideal bus has no wiring to get wrong, so a misfit is the only cause there is.
+    pub fn causes(&self, rulings: &[Ruling]) -> Vec<Cause> {
+        if self.misfits.is_empty() {
+            return Vec::new();
+        }
+        let bus = &self.panel.bus;
+        let follows = |ruling: &&Ruling| {
+            matches!(ruling.basis, Basis::Unused(MISFIT))
+                || bus.pins_of(ruling.row.measure).meets(self.opposed() - CLOCK)
+        };
+        vec![Cause {
+            pins: bus.pins.names(self.opposed()),
+            checks: rulings.iter().filter(follows).map(|ruling| ruling.row.id.clone()).collect(),
+            ..Cause::new("mode_misfit", self.misfits.clone())
+        }]
+    }
+
+    pub fn notes(&self) -> Vec<String> {
+        let pins = &self.panel.bus.pins;
+        let mut notes = [self.panel.notes.clone(), self.timing.notes.clone()].concat();
+        let open = self.pins() - (self.modes.polarities)(self.timing).stated;
+        if !open.is_empty() {
+            notes.push(format!(
+                "The mode leaves the polarity of {} open, so that is not checked.",
+                pins.name(open)
+            ));
+        }
+        if self.timing.has_ranges() {
+            notes.push("Of each <min typ max>, the typical value is judged.".to_owned());
+        }
+        notes
+    }
+}

@@ -1,0 +1,211 @@
+//! A Raspberry Pi's `config.txt`: the generic DPI overlay, or the older firmware's `dpi_timings`.
+
+use super::file::ModeFile;
+use super::timing::{BLANK, CLOCK, Parts, Plausible, SIDE, Setting, Timing, unsupported};
+use crate::bus::{ClockEdge, Polarity};
+use crate::support::error::{Error, Result};
+use crate::support::text::list;
+
+const OVERLAY: &str = "vc4-kms-dpi-generic";
+const KEYS: [&str; 5] = ["dtoverlay", "dtparam", "dpi_timings", "hdmi_timings", "enable_dpi_lcd"];
+/// The filter under which a line always holds, and that under which it never does.
+const ALWAYS: &str = "all";
+const NEVER: &str = "none";
+const MAX_FILTERS: usize = 64;
+/// The firmware ignores the rest of a longer line. Older firmware stops sooner.
+const LONGEST_LINE: usize = 98;
+const LONGEST_OLD_LINE: usize = 78;
+const TIMINGS_FIELDS: usize = 17;
+
+/// A line that may bear on the mode.
+#[derive(Clone, Copy)]
+struct Entry<'a> {
+    /// The `[filter]` that it stands under.
+    filter: &'a str,
+    line: &'a str,
+    key: &'a str,
+    value: &'a str,
+}
+
+pub(super) fn fits(text: &str) -> bool {
+    entries(text).next().is_some()
+}
+
+pub(super) fn read(file: ModeFile) -> Result<Timing> {
+    let entries: Vec<Entry> = entries(file.text).filter(|entry| entry.filter != NEVER).collect();
+    let mut modes: Vec<(&str, Timing)> = Vec::new();
+    for filter in filters(file, &entries)? {
+        let holding: Vec<Entry> =
+            entries.iter().copied().filter(|entry| [ALWAYS, filter].contains(&entry.filter)).collect();
+        // A filter that changes nothing makes no second mode.
+        if let Some(timing) = mode(file, &holding)?
+            && (file.wanted.is_some() || modes.iter().all(|(_, known)| *known != timing))
+        {
+            modes.push((filter, timing));
+        }
+    }
+    if modes.is_empty() {
+        return Err(Error::new("sets no DPI mode").about(file.name).with_help(format_args!(
+            "It takes `dtoverlay={OVERLAY}` or `dpi_timings=`. For another overlay, give that overlay's source."
+        )));
+    }
+    file.pick(modes)
+}
+
+fn entries(text: &str) -> impl Iterator<Item = Entry<'_>> {
+    let mut filter = ALWAYS;
+    text.lines().filter_map(move |line| {
+        let line = line.split('#').next()?.trim();
+        if let Some(heading) = line.strip_prefix('[') {
+            filter = heading.trim_end_matches(']');
+        }
+        let (key, value) = line.split_once(['=', ' '])?;
+        KEYS.contains(&key).then_some(Entry { filter, line, key, value: value.trim() })
+    })
+}
+
+fn filters<'a>(file: ModeFile, entries: &[Entry<'a>]) -> Result<Vec<&'a str>> {
+    let mut filters = vec![ALWAYS];
+    for entry in entries {
+        if !filters.contains(&entry.filter) {
+            filters.push(entry.filter);
+        }
+        if filters.len() > MAX_FILTERS {
+            let message = format_args!("there are over {MAX_FILTERS} filters");
+            return Err(file.mistake(entry.filter, message, "Keep those of your board."));
+        }
+    }
+    Ok(filters)
+}
+
+/// The mode of the lines that hold on one board.
+fn mode(file: ModeFile, entries: &[Entry]) -> Result<Option<Timing>> {
+    let last = |key| entries.iter().rfind(|entry| entry.key == key);
+    // Firmware from before `dpi_timings` drove DPI by the timings for HDMI.
+    let has_dpi = last("enable_dpi_lcd").is_some_and(|entry| entry.value == "1");
+    let timings = last("dpi_timings").or(last("hdmi_timings").filter(|_| has_dpi));
+    let loads = |entry: &Entry| entry.key == "dtoverlay" && parameters(entry).next() == Some(OVERLAY);
+    let Some(start) = entries.iter().rposition(loads) else {
+        return timings.map(|entry| from_timings(file, entry)).transpose();
+    };
+    // A `dtparam` belongs to the latest overlay.
+    let following = entries[start + 1..].iter().take_while(|entry| entry.key != "dtoverlay");
+    let mut lines = vec![entries[start]];
+    lines.extend(following.filter(|entry| entry.key == "dtparam"));
+    let mut timing = from_overlay(file, &lines)?;
+    if let Some(entry) = timings {
+        timing.notes.push(format!("`{}` is passed over, as the overlay {OVERLAY} sets the mode.", entry.key));
+    }
+    Ok(Some(timing))
+}
+
+fn parameters<'a>(entry: &Entry<'a>) -> impl Iterator<Item = &'a str> + use<'a> {
+    entry.value.split([',', ':']).map(str::trim)
+}
+
+fn from_overlay(file: ModeFile, lines: &[Entry]) -> Result<Timing> {
+    let given: Vec<(&str, &str)> = lines
+        .iter()
+        .flat_map(parameters)
+        .map(|parameter| parameter.split_once('=').unwrap_or((parameter, &parameter[parameter.len()..])))
+        .collect();
+    let value = |name| given.iter().rfind(|&&(key, _)| key == name).map(|&(_, value)| value);
+    let mut defaulted = Vec::new();
+    let mut figure = |name, default, plausible| match value(name) {
+        Some(word) => number(file, name, word, plausible),
+        None => {
+            defaulted.push(format!("{name}={default}"));
+            Ok(Setting::exactly(default))
+        }
+    };
+    let clock = figure("clock-frequency", 29_500_000, CLOCK)?;
+    let horizontal = Parts {
+        active: figure("hactive", 800, SIDE)?,
+        front_porch: figure("hfp", 24, BLANK)?,
+        sync: figure("hsync", 72, BLANK)?,
+        back_porch: figure("hbp", 96, BLANK)?,
+    };
+    let vertical = Parts {
+        active: figure("vactive", 480, SIDE)?,
+        front_porch: figure("vfp", 3, BLANK)?,
+        sync: figure("vsync", 10, BLANK)?,
+        back_porch: figure("vbp", 7, BLANK)?,
+    };
+    // The overlay's manual does not say what a value such as `off` does to these.
+    let is_inverted = |name| match value(name) {
+        None => Some(false),
+        Some("" | "on" | "1" | "true" | "yes") => Some(true),
+        Some(_) => None,
+    };
+    let level = |name| is_inverted(name).map(|is_low| if is_low { Polarity::Low } else { Polarity::High });
+    let mut timing = Timing {
+        hsync: level("hsync-invert"),
+        vsync: level("vsync-invert"),
+        enable: level("de-invert"),
+        sampling_edge: is_inverted("pixclk-invert")
+            .map(|is_inverted| if is_inverted { ClockEdge::Rising } else { ClockEdge::Falling }),
+        ..Timing::new(Some(clock), horizontal, vertical)
+    };
+    if !defaulted.is_empty() {
+        timing.notes.push(format!("The overlay's defaults stand for what is not set: {}.", list(defaulted)));
+    }
+    timing.notes.extend(length_note(file, lines)?);
+    Ok(timing)
+}
+
+fn length_note(file: ModeFile, lines: &[Entry]) -> Result<Option<String>> {
+    if let Some(entry) = lines.iter().find(|entry| entry.line.len() > LONGEST_LINE) {
+        let message = format_args!("the firmware ignores what is past a line's {LONGEST_LINE}th character");
+        return Err(file.mistake(
+            entry.line,
+            message,
+            "Continue an overlay's parameters on a `dtparam=` line.",
+        ));
+    }
+    let is_long = lines.iter().any(|entry| entry.line.len() > LONGEST_OLD_LINE);
+    Ok(is_long
+        .then(|| format!("A line is over {LONGEST_OLD_LINE} characters long, where older firmware cuts it.")))
+}
+
+/// Its two polarities are left open, as the manual only calls them "invert".
+fn from_timings(file: ModeFile, entry: &Entry) -> Result<Timing> {
+    let words: Vec<&str> = entry.value.split_whitespace().collect();
+    if words.len() != TIMINGS_FIELDS {
+        return Err(file.mistake(
+            entry.value,
+            format_args!("`{}` has {} figures, not {TIMINGS_FIELDS}", entry.key, words.len()),
+            "They are size, polarity, front porch, sync and back porch across and then down, two offsets, \
+             pixel_rep, frame_rate, interlaced, pixel_freq and aspect_ratio.",
+        ));
+    }
+    for (index, name) in [(12, "pixel_rep"), (14, "interlaced")] {
+        if words[index] != "0" {
+            return Err(file.blame(words[index], unsupported(name)));
+        }
+    }
+    let parts = |words: &[&str]| -> Result<Parts> {
+        Ok(Parts {
+            active: number(file, "size", words[0], SIDE)?,
+            front_porch: number(file, "front porch", words[2], BLANK)?,
+            sync: number(file, "sync", words[3], BLANK)?,
+            back_porch: number(file, "back porch", words[4], BLANK)?,
+        })
+    };
+    let clock = number(file, "pixel_freq", words[15], CLOCK)?;
+    let mut timing = Timing::new(Some(clock), parts(&words[..5])?, parts(&words[5..10])?);
+    timing.notes.extend(length_note(file, &[*entry])?);
+    Ok(timing)
+}
+
+fn number(file: ModeFile, name: &str, word: &str, plausible: Plausible) -> Result<Setting> {
+    let parsed =
+        word.strip_prefix("0x").map_or_else(|| word.parse(), |digits| i64::from_str_radix(digits, 16));
+    let Ok(value) = parsed else {
+        return Err(file.mistake(
+            word,
+            format_args!("`{name}` is no whole number"),
+            "Write it in digits alone.",
+        ));
+    };
+    plausible.admit(name, value).map_err(|error| file.blame(word, error))
+}

@@ -1,0 +1,107 @@
+//! A timing node's properties become a mode.
+
+use super::cells::{cells, needs_preprocessor};
+use super::tree::{Id, Node, Property, Tree};
+use crate::bus::{ClockEdge, Polarity};
+use crate::panel::modes::file::ModeFile;
+use crate::panel::modes::timing::{BLANK, CLOCK, Parts, Plausible, SIDE, Setting, Timing, unsupported};
+use crate::support::error::Result;
+
+pub(super) fn read(file: ModeFile, tree: &Tree, id: Id) -> Result<Timing> {
+    let node = &tree.nodes[id];
+    if let Some(unknown) = node.unknown {
+        return Err(needs_preprocessor(file, node.name, unknown));
+    }
+    if let Some(flag) =
+        ["interlaced", "doublescan", "doubleclk"].iter().find_map(|&flag| node.properties.get(flag))
+    {
+        return Err(file.blame(flag.name.text, unsupported(flag.name.text)));
+    }
+    let own = Properties { file, node };
+    let parent = Properties { file, node: &tree.nodes[node.parent] };
+    let is_zephyr = node.name == "display-timings" && !node.has("hactive");
+    let (width, height) = if is_zephyr {
+        (parent.required("width", SIDE)?, parent.required("height", SIDE)?)
+    } else {
+        (own.required("hactive", SIDE)?, own.required("vactive", SIDE)?)
+    };
+    let mut timing = Timing::new(own.clock()?, own.parts('h', width)?, own.parts('v', height)?);
+    timing.hsync = own.level("hsync-active")?;
+    timing.vsync = own.level("vsync-active")?;
+    // Zephyr's drivers differ on what these mean: that for STM32 has both the other way round.
+    if !is_zephyr {
+        timing.enable = own.level("de-active")?;
+        timing.sampling_edge = own.sampling_edge()?;
+    }
+    Ok(timing)
+}
+
+struct Properties<'a> {
+    file: ModeFile<'a>,
+    node: &'a Node<'a>,
+}
+
+impl Properties<'_> {
+    fn parts(&self, direction: char, active: Setting) -> Result<Parts> {
+        Ok(Parts {
+            active,
+            front_porch: self.required(&format!("{direction}front-porch"), BLANK)?,
+            sync: self.required(&format!("{direction}sync-len"), BLANK)?,
+            back_porch: self.required(&format!("{direction}back-porch"), BLANK)?,
+        })
+    }
+
+    /// A clock of 0 is one that the driver is to choose.
+    fn clock(&self) -> Result<Option<Setting>> {
+        match self.node.properties.get("clock-frequency") {
+            Some(&property) if cells(self.file, property)? != [0] => self.setting(property, CLOCK).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    fn required(&self, name: &str, plausible: Plausible) -> Result<Setting> {
+        let Some(&property) = self.node.properties.get(name) else {
+            let help = "Add it. Includes are not followed, so if one sets it, give the built tree.";
+            return Err(self.file.mistake(self.node.name, format_args!("`{name}` is missing"), help));
+        };
+        self.setting(property, plausible)
+    }
+
+    fn setting(&self, property: Property, plausible: Plausible) -> Result<Setting> {
+        let name = property.name.text;
+        let setting = match cells(self.file, property)?[..] {
+            [value] => Setting::exactly(value),
+            [min, typ, max] if min <= typ && typ <= max => Setting { min, typ, max },
+            _ => {
+                let message = format_args!("`{name}` is neither <typ> nor <min typ max>");
+                return Err(self.file.mistake(name, message, "Give one number, or three that do not fall."));
+            }
+        };
+        for value in [setting.min, setting.max] {
+            plausible.admit(name, value).map_err(|error| self.file.blame(name, error))?;
+        }
+        Ok(setting)
+    }
+
+    fn level(&self, name: &str) -> Result<Option<Polarity>> {
+        let Some(&property) = self.node.properties.get(name) else { return Ok(None) };
+        match cells(self.file, property)?[..] {
+            [0] => Ok(Some(Polarity::Low)),
+            [1] => Ok(Some(Polarity::High)),
+            _ => {
+                let message = format_args!("`{name}` is neither <0> nor <1>");
+                Err(self.file.mistake(property.name.text, message, "Give one of the two, or leave it out."))
+            }
+        }
+    }
+
+    /// `<1>` drives on the rising edge. Where the syncs are driven on the other one, no edge suits all pins.
+    fn sampling_edge(&self) -> Result<Option<ClockEdge>> {
+        let pixels = self.level("pixelclk-active")?;
+        let syncs = self.level("syncclk-active")?.or(pixels);
+        Ok(pixels.filter(|_| syncs == pixels).map(|level| match level {
+            Polarity::High => ClockEdge::Falling,
+            Polarity::Low => ClockEdge::Rising,
+        }))
+    }
+}

@@ -1,0 +1,171 @@
+//! Tokens become nodes. What comes later in the file adds to and overrides what came before.
+
+use std::collections::HashMap;
+
+use super::tokens::{MAX_DEPTH, Token, too_deep};
+use crate::panel::modes::file::ModeFile;
+use crate::support::error::Result;
+
+/// A node's place in the tree's list. The first stands for the file, and holds `/` and each `&label` from elsewhere.
+pub(super) type Id = usize;
+const TOP: Id = 0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Property<'a> {
+    pub name: Token<'a>,
+    pub value: &'a [Token<'a>],
+}
+
+pub(super) struct Node<'a> {
+    pub name: &'a str,
+    pub labels: Vec<&'a str>,
+    pub parent: Id,
+    pub properties: HashMap<&'a str, Property<'a>>,
+    /// A macro that stands in it as a statement, or a condition on deleting from it. Either may change anything.
+    pub unknown: Option<&'a str>,
+    depth: usize,
+    is_deleted: bool,
+}
+
+impl<'a> Node<'a> {
+    fn new(name: &'a str, parent: Id, depth: usize) -> Self {
+        Self {
+            name,
+            labels: Vec::new(),
+            parent,
+            properties: HashMap::new(),
+            unknown: None,
+            depth,
+            is_deleted: false,
+        }
+    }
+
+    pub fn has(&self, property: &str) -> bool {
+        self.properties.contains_key(property)
+    }
+}
+
+pub(super) struct Tree<'a> {
+    pub nodes: Vec<Node<'a>>,
+    children: HashMap<(Id, &'a str), Id>,
+    labelled: HashMap<&'a str, Id>,
+}
+
+impl<'a> Tree<'a> {
+    pub fn parse(file: ModeFile<'a>, tokens: &'a [Token<'a>]) -> Result<Self> {
+        let top = Node::new(&file.text[..0], TOP, 0);
+        let mut tree = Self { nodes: vec![top], children: HashMap::new(), labelled: HashMap::new() };
+        let mut open: Vec<(Id, &str)> = Vec::new();
+        for statement in tokens.split_inclusive(|token| matches!(token.text, "{" | "}" | ";")) {
+            let Some((end, words)) = statement.split_last() else { continue };
+            let current = open.last().map_or(TOP, |&(node, _)| node);
+            match end.text {
+                "{" => {
+                    let node = tree.enter(current, words, end);
+                    open.push((node, end.text));
+                    if open.len().max(tree.nodes[node].depth) > MAX_DEPTH {
+                        return Err(too_deep(file, end.text));
+                    }
+                }
+                ";" => tree.apply(current, words),
+                _ if statement.iter().any(|token| token.text == "=") => {
+                    return Err(file.mistake(
+                        statement[0].text,
+                        "this property has no end",
+                        "End it with `;`.",
+                    ));
+                }
+                "}" if open.pop().is_none() => {
+                    return Err(file.mistake(end.text, "this closes no node", "Remove it, or add its `{`."));
+                }
+                _ => tree.note_macro(current, words),
+            }
+        }
+        match open.pop() {
+            Some((_, brace)) => Err(file.mistake(brace, "this node is never closed", "Close it with `};`.")),
+            None => Ok(tree),
+        }
+    }
+
+    /// The node that `label: name {` or `&label {` opens.
+    fn enter(&mut self, parent: Id, heading: &[Token<'a>], brace: &Token<'a>) -> Id {
+        let name = heading.last().unwrap_or(brace).text;
+        let node = self.find(parent, name).unwrap_or_else(|| {
+            self.nodes.push(Node::new(name, parent, self.nodes[parent].depth + 1));
+            self.children.insert((parent, name), self.nodes.len() - 1);
+            self.nodes.len() - 1
+        });
+        for pair in heading.windows(2).filter(|pair| pair[1].text == ":") {
+            self.nodes[node].labels.push(pair[0].text);
+            self.labelled.insert(pair[0].text, node);
+        }
+        node
+    }
+
+    fn apply(&mut self, node: Id, words: &'a [Token<'a>]) {
+        let (heading, value) = match words.iter().position(|token| token.text == "=") {
+            Some(at) => (&words[..at], &words[at + 1..]),
+            None => (words, &[][..]),
+        };
+        let Some((&name, before)) = heading.split_last() else { return };
+        match before.last().map(|token| token.text) {
+            Some("/delete-node/") => self.delete(node, name),
+            Some("/delete-property/") if name.condition.is_none() => {
+                self.nodes[node].properties.remove(name.text);
+            }
+            Some("/delete-property/") => self.nodes[node].unknown = name.condition,
+            previous => {
+                if previous != Some(":") {
+                    self.note_macro(node, before);
+                }
+                self.nodes[node].properties.insert(name.text, Property { name, value });
+            }
+        }
+    }
+
+    fn note_macro(&mut self, node: Id, words: &[Token<'a>]) {
+        if let Some(first) = words.first() {
+            self.nodes[node].unknown = Some(first.text);
+        }
+    }
+
+    fn delete(&mut self, parent: Id, name: Token<'a>) {
+        let Some(id) = self.find(parent, name.text) else { return };
+        let node = &mut self.nodes[id];
+        if name.condition.is_some() {
+            node.unknown = name.condition;
+            return;
+        }
+        node.is_deleted = true;
+        self.children.remove(&(node.parent, node.name));
+    }
+
+    /// The node that a child's name, a `&label` or a `&{/path}` stands for.
+    pub fn find(&self, parent: Id, name: &str) -> Option<Id> {
+        let child = |parent, name| self.children.get(&(parent, name)).copied();
+        let referred = if let Some(path) = name.strip_prefix("&{") {
+            let mut names = path.trim_end_matches('}').split('/').filter(|name| !name.is_empty());
+            child(TOP, "/").and_then(|root| names.try_fold(root, child))
+        } else {
+            name.strip_prefix('&').and_then(|label| self.labelled.get(label).copied())
+        };
+        referred.filter(|&node| self.exists(node)).or_else(|| child(parent, name))
+    }
+
+    /// A node, its parent, and so on.
+    pub fn lineage(&self, node: Id) -> impl Iterator<Item = &Node<'a>> {
+        let ids = std::iter::successors(Some(node), |&id| Some(self.nodes[id].parent));
+        ids.take_while(|&id| id != TOP).map(|id| &self.nodes[id])
+    }
+
+    pub fn exists(&self, node: Id) -> bool {
+        !self.lineage(node).any(|node| node.is_deleted)
+    }
+
+    /// "/panel/panel-timing", or "&lcdif/display-timings".
+    pub fn path(&self, node: Id) -> String {
+        let mut names: Vec<&str> = self.lineage(node).map(|node| node.name.trim_matches('/')).collect();
+        names.reverse();
+        names.join("/")
+    }
+}

@@ -1,0 +1,42 @@
+//! Tells a mode file's syntax by its content.
+
+use super::file::ModeFile;
+use super::timing::Timing;
+use super::{config_txt, devicetree, modeline};
+use crate::support::error::{Error, Result};
+
+/// How the lines of a spec file or a dump start, whose comments may quote a mode.
+const OF_OTHER_FILES: [&str; 5] = ["format_version", "$comment", "$scope", "$var", "$timescale"];
+
+pub(crate) struct Syntax {
+    fits: fn(&str) -> bool,
+    read: fn(ModeFile) -> Result<Timing>,
+}
+
+const SYNTAXES: &[Syntax] = &[
+    Syntax { fits: devicetree::fits, read: devicetree::read },
+    Syntax { fits: config_txt::fits, read: config_txt::read },
+    Syntax { fits: modeline::fits, read: modeline::read },
+];
+
+impl Syntax {
+    /// That of a text, or of its start. None for any text but a mode file's, in which no mode may be `wanted` either.
+    pub fn of(text: &str, name: &str, wanted: Option<&str>) -> Result<Option<&'static Self>> {
+        let is_of_other =
+            |line: &str| OF_OTHER_FILES.iter().any(|start| line.trim_start().starts_with(start));
+        let is_other = text.contains('\0') || text.lines().any(is_of_other);
+        match (SYNTAXES.iter().find(|syntax| !is_other && (syntax.fits)(text)), wanted) {
+            (None, Some(wanted)) => {
+                Err(Error::new(format_args!("is no mode file, so it has no `#{wanted}`"))
+                    .about(name)
+                    .with_help("Check the path."))
+            }
+            (found, _) => Ok(found),
+        }
+    }
+
+    /// The mode that `wanted` names, or else the only one. Errors call the file `name`.
+    pub fn read(&self, name: &str, text: &str, wanted: Option<&str>) -> Result<Timing> {
+        (self.read)(ModeFile { name, text: text.trim_start_matches('\u{feff}'), wanted })
+    }
+}

@@ -1,0 +1,308 @@
+//! Mode files as the spec, as the thing to check, and as what `describe` prints.
+
+use panelcheck::{CaptureReport, Options, Panel, Status, Verdict};
+use proptest::prelude::*;
+
+use crate::support::{Desk, Findings, TINY_STN, Tft, Wave, assert_has, check_with, seeded, spec, try_check};
+
+/// `Tft::TINY`: 6.25 MHz, 12/5/3/4 and 6/3/2/3, with low syncs, a high DE, and sampled on the falling edge.
+const PROPERTIES: &str = "clock-frequency = <6250000>;
+    hactive = <12>; hfront-porch = <5>; hsync-len = <3>; hback-porch = <4>;
+    vactive = <6>; vfront-porch = <3>; vsync-len = <2>; vback-porch = <3>;
+    hsync-active = <0>; vsync-active = <0>; de-active = <1>; pixelclk-active = <1>;";
+const MODELINE: &str = "Modeline \"12x6\" 6.25 12 17 20 24 6 9 11 14 -HSync -VSync\n";
+const OVERLAY: &str = "dtoverlay=vc4-kms-dpi-generic,hactive=12,hfp=5,hsync=3,hbp=4
+dtparam=vactive=6,vfp=3,vsync=2,vbp=3
+dtparam=clock-frequency=6250000,hsync-invert,vsync-invert\n";
+const DPI_TIMINGS: &str = "dpi_timings=12 0 5 3 4 6 0 3 2 3 0 0 0 60 0 6250000 1\n";
+
+fn linux() -> String {
+    format!(
+        "/dts-v1/;\n#include \"soc.dtsi\"\n/ {{ #size-cells = <1>; lcd: panel {{ t: panel-timing {{ {PROPERTIES} }}; }}; }};\n"
+    )
+}
+
+fn zephyr() -> String {
+    let properties = PROPERTIES.replace("hactive = <12>;", "").replace("vactive = <6>;", "");
+    format!("&ltdc {{ width = <12>; height = <6>; display-timings {{ {properties} }}; }};")
+}
+
+fn wider() -> String {
+    PROPERTIES.replace("hback-porch = <4>", "hback-porch = <9>")
+}
+
+fn against(wave: &Wave, mode: &str) -> CaptureReport {
+    check_with(wave.vcd(), &spec(mode), &Options::default())
+}
+
+fn datasheet(limits: &str) -> Panel {
+    spec(&format!("format_version = 1\nbus = \"tft\"\nwidth = 12\nheight = 6\n[limits]\n{limits}"))
+}
+
+fn judged(mode: &str, panel: &Panel) -> CaptureReport {
+    check_with(mode, panel, &Options::default())
+}
+
+#[track_caller]
+fn back_porch(mode: &str) -> f64 {
+    judged(mode, &datasheet("h_back_porch = 4")).range("h_back_porch").0
+}
+
+#[test]
+fn each_syntax_holds_the_wire_to_its_counts() {
+    let late = Tft { first_clock: 5, clocks: 25, ..Tft::TINY }.wave();
+    for mode in [&linux(), &zephyr(), MODELINE, OVERLAY, DPI_TIMINGS] {
+        let report = against(&Tft::TINY.wave(), mode);
+        assert_eq!(report.ids(Status::Pass).len(), report.checks.len(), "{mode}\n{report}");
+        assert_eq!(against(&late, mode).ids(Status::Fail), ["h_back_porch"], "{mode}");
+    }
+}
+
+#[test]
+fn a_single_clock_has_some_room_and_a_triplet_has_none() {
+    let status = |clock: &str| {
+        against(&Tft::TINY.wave(), &linux().replace("6250000", clock)).row("clock_frequency").status
+    };
+    assert_eq!(
+        ["6280000", "6290000", "6570000", "6590000"].map(status),
+        [Status::Pass, Status::Warn, Status::Warn, Status::Fail]
+    );
+    assert_eq!(
+        ["6250000 7000000 8000000", "6250001 7000000 8000000"].map(status),
+        [Status::Pass, Status::Fail]
+    );
+}
+
+#[test]
+fn a_stated_polarity_is_checked_and_an_open_one_is_taken_from_the_capture() {
+    let turned = |pin| against_all(Tft::TINY.wave().invert(pin));
+    fn against_all(wave: &Wave) -> [bool; 5] {
+        [&linux(), OVERLAY, &zephyr(), MODELINE, DPI_TIMINGS].map(|mode| {
+            let report = against(wave, mode);
+            report.ids(Status::Pass).len() == report.checks.len()
+        })
+    }
+    assert_eq!(turned("HSYNC"), [false, false, false, false, true]);
+    assert_eq!(turned("VSYNC"), [false, false, false, false, true]);
+    assert_eq!(turned("ENAB"), [false, false, true, true, true]);
+    assert_eq!(
+        against_all(Tft { lead: 70.0, ..Tft::TINY }.wave().invert("CK")),
+        [false, false, true, true, true]
+    );
+}
+
+#[test]
+fn a_mode_without_syncs_needs_none_on_the_wire() {
+    let mode = linux()
+        .replace("hsync-len = <3>", "hsync-len = <0>")
+        .replace("hback-porch = <4>", "hback-porch = <7>");
+    let report = against(&Tft::TINY.wave().without("HSYNC").without("VSYNC"), &mode);
+    assert_eq!(
+        (report.verdict, report.range("h_blank"), report.range("v_blank")),
+        (Verdict::Pass, (12.0, 12.0), (8.0, 8.0))
+    );
+}
+
+#[test]
+fn a_mode_on_its_limits_passes_and_what_it_does_not_say_is_not_measured() {
+    // A cycle of 27 MHz is no whole number of any unit, and a line of 24 of them comes at 1.125 MHz.
+    let panel = datasheet(
+        "clock_frequency = \"27 MHz\"\nline_rate = \"1.125 MHz\"\nh_start = 7\nv_start = 5\nframe_lines = 14\n\
+         clock_duty = { min = \"40 %\" }\nenable_hold = { min = \"5 ns\" }\ndata_setup = { min = \"5 ns\" }",
+    );
+    let report = judged(&MODELINE.replace("6.25", "27"), &panel);
+    assert_eq!((report.verdict, report.format), (Verdict::Pass, "mode"), "{report}");
+    assert_eq!(report.ids(Status::NotMeasured), ["clock_duty", "enable_hold", "data_setup"]);
+    assert_eq!(
+        judged(&MODELINE.replace("6.25", "27.001"), &panel).ids(Status::Fail),
+        ["clock_frequency", "line_rate"]
+    );
+}
+
+#[test]
+fn a_mode_that_does_not_fit_or_has_no_clock_is_no_pass() {
+    let panel = datasheet("clock_frequency = { max = \"20 MHz\" }");
+    let changes = [
+        ("hactive = <12>", "hactive = <16>", "16×6"),
+        ("pixelclk-active = <1>", "pixelclk-active = <0>", "falling edge of DCLK"),
+        ("vsync-active = <0>", "vsync-active = <1>", "VSYNC active low"),
+        ("clock-frequency = <6250000>;", "", "no clock"),
+    ];
+    for (from, to, words) in changes {
+        let report = judged(&linux().replace(from, to), &panel);
+        assert_eq!(report.verdict, Verdict::Inconclusive, "{report}");
+        assert_has(&report.to_string(), &[words]);
+    }
+    assert!(
+        try_check(MODELINE, &spec(TINY_STN), &Options::default())
+            .unwrap_err()
+            .to_string()
+            .contains("cannot describe")
+    );
+}
+
+#[test]
+fn a_devicetree_is_read_as_its_compiler_would() {
+    let (usual, wider) = (PROPERTIES, wider());
+    let nine = [
+        linux() + "&t { hback-porch = <9>; };",
+        linux() + "&{/panel/panel-timing} { hback-porch = <011>; /* hback-porch = <1>; */ };",
+        linux() + "/ { panel { panel-timing { hback-porch = <(1 + 2 * (10-2) / 2)>; }; }; };",
+        linux() + "&t { hback-porch = <2>, <0x9U>, <12>; label = \"};\\\"\"; };",
+        linux() + &format!("/delete-node/ &lcd; / {{ other {{ panel-timing {{ {wider} }}; }}; }};"),
+        linux() + &format!("&lcd {{ status = \"disabled\"; }}; &dsi {{ panel-timing {{ {wider} }}; }};"),
+        linux() + "#if 0\n&t { hback-porch = <1>; };\n#else\n&t { hback-porch = <9>; };\n#endif\n",
+        format!(
+            "#ifndef LCD\n#define LCD\n#define A {{ \\\n {{\n&a {{ display-timings {{ x {{ {wider} }}; y {{ {usual} }}; }}; }};\n#endif"
+        ),
+        format!("&a {{ display-timings {{ native-mode = <&b>; x {{ {usual} }}; b: y {{ {wider} }}; }}; }};"),
+        format!(
+            "/ {{ display-timings {{ native-mode = <0x07>; x {{ {usual} }}; y {{ {wider} phandle = <7>; }}; }}; }};"
+        ),
+    ];
+    for mode in nine {
+        assert_eq!(back_porch(&mode), 9.0, "{mode}");
+    }
+}
+
+#[test]
+fn the_other_syntaxes_are_read_as_their_programs_would() {
+    let four = [
+        format!("# 12x6 59.9 Hz (CVT)\n#{}{MODELINE}", MODELINE.replace("24", "30")),
+        "xrandr --newmode tiny 6.25 12 17 20 24 6 9 11 14".to_owned(),
+        "[ 9.1] (II) modeset(0): Modeline \"12x6\"x60.0 6.25 12 17 20 24 6 9 11 14 -hsync -vsync (31.5 kHz e)".to_owned(),
+        MODELINE.replace("Modeline ", ""),
+        format!("{OVERLAY}dtoverlay=other\ndtparam=hbp=9\n"),
+        format!("{OVERLAY}[none]\ndtparam=hbp=9\n[cm4]\ndtparam=audio=on\n"),
+        format!("{}{OVERLAY}", DPI_TIMINGS.replace("3 4", "3 9")),
+        format!("enable_dpi_lcd=1\n{}", DPI_TIMINGS.replace("dpi", "hdmi")),
+    ];
+    for mode in four {
+        assert_eq!(back_porch(&mode), 4.0, "{mode}");
+    }
+    assert_eq!(back_porch(&OVERLAY.replace(",hbp=4", "")), 96.0);
+}
+
+#[test]
+fn a_mistake_is_refused_with_its_place() {
+    let mistakes = [
+        (linux().replace("<3>", "<LCD_HSW>"), "line 4: `hsync-len` depends on `LCD_HSW`"),
+        (linux() + "#ifdef WIDE\n&t { hactive = <16>; };\n#endif", "`#ifdef WIDE`"),
+        (linux() + "&t { MORE_TIMING(1) };", "`MORE_TIMING`"),
+        (linux() + "&t { /delete-property/ vactive; };", "line 3: `vactive` is missing"),
+        (linux() + "&t { interlaced; };", "`interlaced`"),
+        (linux().replace("<5>;", "<5>"), "line 4: this property has no end"),
+        (linux().replace("<5>", "<5 4 6>"), "line 4: `hfront-porch` is neither"),
+        (linux().replace("<5>", "<(5 / 0)>"), "line 4: this has no result"),
+        (linux().replace("6250000", "6250"), "line 3: `clock-frequency` cannot be 6250"),
+        (linux().replace("<5>", &format!("<{}", "(".repeat(99))), "over 64 levels"),
+        (linux() + &"a {".repeat(99), "over 64 levels"),
+        (linux() + &"#if A\n".repeat(99), "over 64 levels"),
+        (linux() + "/* ", "line 7: this is never closed"),
+        (linux() + &" ".repeat(1 << 20), "over 1 MiB"),
+        (
+            format!("&a {{ display-timings {{ native-mode = <&b>; x {{ {PROPERTIES} }}; }}; }};"),
+            "`native-mode`",
+        ),
+        (MODELINE.replace("17 20 24", "5 3 4"), "line 1: 5 is less than"),
+        (MODELINE.replace("-VSync", "Interlace"), "`Interlace`"),
+        (OVERLAY.replace("hfp=5", "hfp"), "line 1: `hfp` is no whole number"),
+        (OVERLAY.replace("\ndtparam=", ","), "98th character"),
+        (DPI_TIMINGS.replace(" 1\n", ""), "has 16 figures"),
+        ("dtparam=audio=on".to_owned(), "no DPI mode"),
+    ];
+    for (mode, words) in mistakes {
+        let error = try_check(mode, &datasheet("h_start = 7"), &Options::default()).unwrap_err();
+        assert_has(&error.to_string(), &["capture", words]);
+        assert!(error.remedy().is_some());
+    }
+}
+
+#[test]
+fn several_modes_are_listed_and_one_is_picked() {
+    let desk = Desk::new();
+    desk.write("tft.vcd", Tft::TINY.wave().vcd());
+    desk.write("a.dts", linux() + &format!("&dsi {{ panel-timing {{ {} }}; }};", wider()));
+    desk.write("b.conf", MODELINE.to_owned() + &MODELINE.replace("12x6", "wide").replace("24", "29"));
+    desk.write("c.txt", format!("{OVERLAY}[pi5]\ndtparam=hbp=9\n"));
+    for (file, good, bad) in [("a.dts", "t", "dsi"), ("b.conf", "12x6", "wide"), ("c.txt", "all", "pi5")] {
+        desk.run(&format!("tft.vcd --panel {file}")).refused(&[
+            "several modes",
+            &format!("{file}#{good}"),
+            bad,
+        ]);
+        desk.run(&format!("tft.vcd --panel {file}#other")).refused(&["no mode called `other`"]);
+        desk.run(&format!("tft.vcd {file}#{good} --panel {file}#{good}")).exits(0);
+        desk.run(&format!("{file}#{bad} --panel {file}#{good}")).exits(1);
+        desk.run(&format!("tft.vcd --panel {file}#{good} --json {file}")).refused(&["written over"]);
+    }
+    desk.run("tft.vcd --panel tiny.toml#t").exits(2);
+    desk.run("good.vcd#t --panel tiny.toml").exits(2);
+}
+
+#[test]
+fn a_dump_or_a_spec_that_quotes_a_mode_is_none() {
+    let dump = format!("$comment\n{MODELINE}$end\n{}", Tft::TINY.wave().vcd());
+    let panel = datasheet(&format!("h_start = 7\n# {}", linux().replace('\n', " ")));
+    assert_eq!(check_with(dump, &panel, &Options::default()).format, "vcd");
+}
+
+#[test]
+fn what_is_printed_reads_back_and_has_each_polarity() {
+    let desk = Desk::new();
+    let mut wave = Tft { lead: 70.0, ..Tft::TINY }.wave();
+    desk.write("usual.vcd", wave.vcd());
+    desk.write("turned.vcd", wave.invert("CK").invert("HSYNC").invert("VSYNC").invert("ENAB").vcd());
+    let printed =
+        |capture: &str, form: &str| desk.run(&format!("describe {capture}.vcd --as {form}")).exits(0).out;
+    for (capture, other) in [("usual", "turned"), ("turned", "usual")] {
+        for form in ["devicetree", "modeline", "rpi"] {
+            desk.write("mode", printed(capture, form));
+            desk.run(&format!("{capture}.vcd --panel mode --strict")).exits(0);
+            desk.run(&format!("{other}.vcd --panel mode")).exits(1);
+        }
+    }
+    assert_has(
+        &printed("usual", "esp-idf"),
+        &[
+            "pclk_hz = 6250000,",
+            "hsync_back_porch = 4,",
+            "hsync_idle_low = 0",
+            "de_idle_high = 0",
+            "active_neg = 1",
+        ],
+    );
+    assert_has(&printed("turned", "esp-idf"), &["vsync_idle_low = 1", "de_idle_high = 1", "active_neg = 0"]);
+    assert_has(
+        &printed("usual", "stm32"),
+        &["HBP = 6,", "ActiveW = 18,", "Heigh = 13,", "HSPOLARITY_AL", "DEPOLARITY_AL", "PCPOLARITY_IPC"],
+    );
+    assert_has(&printed("turned", "stm32"), &["VSPOLARITY_AH", "DEPOLARITY_AH", "PCPOLARITY_IIPC"]);
+    desk.write("syncs.vcd", Tft::TINY.wave().without("ENAB").vcd());
+    desk.run("describe syncs.vcd --as rpi").refused(&["does not settle"]);
+    desk.run("describe good.vcd --as stm32").refused(&["--as spec"]);
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn any_mode_meets_itself(across in [1..20, 0..4, 0..4, 0..4], down in [1..8, 0..4, 0..4, 0..4], kilohertz in 100..300_000) {
+        let positions = |parts: [i32; 4]| (1..=4).map(|end| format!(" {}", parts[..end].iter().sum::<i32>())).collect::<String>();
+        let mode = format!("Modeline m {}{}{} +hsync -vsync", f64::from(kilohertz) / 1e3, positions(across), positions(down));
+        // With no rest of DE, nothing marks a row or a frame.
+        prop_assume!(across[1..] != [0; 3] && down[1..] != [0; 3]);
+        let report = judged(&mode, &spec(&mode));
+        prop_assert_eq!(report.verdict, Verdict::Pass, "{}\n{}", mode, report);
+    }
+
+    #[test]
+    fn a_damaged_mode_is_read_or_refused(which in 0..4usize, at in 0..300usize, cut in 0..9usize, junk in "[-{}<>();=&#/*\"\n é0x]{0,4}") {
+        let mut text = [&linux(), MODELINE, OVERLAY, DPI_TIMINGS][which].to_owned();
+        let at = at % text.len();
+        text.replace_range(at..(at + cut).min(text.len()), &junk);
+        if let Err(error) = Panel::from_spec("mode", &text) {
+            prop_assert!(error.to_string().contains("mode"), "{}", error);
+        }
+    }
+}
