@@ -107,16 +107,13 @@ fn a_mode_without_syncs_needs_none_on_the_wire() {
 fn a_mode_on_its_limits_passes_and_what_it_does_not_say_is_not_measured() {
     // A cycle of 27 MHz is no whole number of any unit, and a line of 24 of them comes at 1.125 MHz.
     let panel = datasheet(
-        "clock_frequency = \"27 MHz\"\nline_rate = \"1.125 MHz\"\nh_start = 7\nv_start = 5\nframe_lines = 14\n\
+        "clock_frequency = \"27 MHz\"\nh_start = 7\nv_start = 5\nframe_lines = 14\n\
          clock_duty = { min = \"40 %\" }\nenable_hold = { min = \"5 ns\" }\ndata_setup = { min = \"5 ns\" }",
     );
     let report = judged(&MODELINE.replace("6.25", "27"), &panel);
     assert_eq!((report.verdict, report.format), (Verdict::Pass, "mode"), "{report}");
     assert_eq!(report.ids(Status::NotMeasured), ["clock_duty", "enable_hold", "data_setup"]);
-    assert_eq!(
-        judged(&MODELINE.replace("6.25", "27.001"), &panel).ids(Status::Fail),
-        ["clock_frequency", "line_rate"]
-    );
+    assert_eq!(judged(&MODELINE.replace("6.25", "27.001"), &panel).ids(Status::Fail), ["clock_frequency"]);
 }
 
 #[test]

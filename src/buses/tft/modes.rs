@@ -72,20 +72,18 @@ fn has_syncs(timing: &Timing) -> bool {
     timing.horizontal.sync.typ > 0 && timing.vertical.sync.typ > 0
 }
 
+/// What the mode leaves open stays as usual.
 fn pin_lines(timing: &Timing) -> Vec<String> {
-    let edge = timing.sampling_edge.unwrap_or(ClockEdge::Falling);
-    let control =
-        |key, name, level: Polarity| format!("{key} = {{ name = \"{name}\", active = \"{level}\" }}");
-    let mut lines = vec![format!("clock = {{ name = \"DCLK\", edge = \"{edge}\" }}")];
-    if has_syncs(timing) {
-        lines.push(control("hsync", "HSYNC", timing.hsync.unwrap_or(Polarity::Low)));
-        lines.push(control("vsync", "VSYNC", timing.vsync.unwrap_or(Polarity::Low)));
-    }
-    lines.push(control("enable", "DE", timing.enable.unwrap_or(Polarity::High)));
-    for (key, name) in [("red", "R"), ("green", "G"), ("blue", "B")] {
-        lines.push(format!("{key} = {{ name = \"{name}\", bits = 8 }}"));
-    }
-    lines
+    let active = |key, level: Option<Polarity>| Some(format!("{key} = {{ active = \"{}\" }}", level?));
+    let sync =
+        |key, level| if has_syncs(timing) { active(key, level) } else { Some(format!("{key} = false")) };
+    let lines = [
+        timing.sampling_edge.map(|edge| format!("clock = {{ edge = \"{edge}\" }}")),
+        sync("hsync", timing.hsync),
+        sync("vsync", timing.vsync),
+        active("enable", timing.enable),
+    ];
+    lines.into_iter().flatten().collect()
 }
 
 fn clock_line(clock: Setting) -> String {

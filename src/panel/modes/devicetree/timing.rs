@@ -87,10 +87,11 @@ impl Properties<'_> {
         let Some(&property) = self.node.properties.get(name) else { return Ok(None) };
         match cells(self.file, property)?[..] {
             [0] => Ok(Some(Polarity::Low)),
-            [1] => Ok(Some(Polarity::High)),
+            // Linux takes any other number so, and some boards have one.
+            [_] => Ok(Some(Polarity::High)),
             _ => {
-                let message = format_args!("`{name}` is neither <0> nor <1>");
-                Err(self.file.mistake(property.name.text, message, "Give one of the two, or leave it out."))
+                let message = format_args!("`{name}` is not one number");
+                Err(self.file.mistake(property.name.text, message, "Give <0> or <1>, or leave it out."))
             }
         }
     }
