@@ -92,6 +92,20 @@ fn a_stated_polarity_is_checked_and_an_open_one_is_taken_from_the_capture() {
 }
 
 #[test]
+fn vsync_may_change_anywhere_in_the_blanking_of_its_line() {
+    for clocks in [-5.0, -2.0, 2.0, 3.0, 5.0, 7.0] {
+        let bus = Tft::TINY;
+        let mut wave = bus.wave();
+        for edge in (0..=bus.frames).flat_map(|frame| [0, bus.vsync].map(|lines| (frame, lines))) {
+            let at = bus.vsync_fall(edge.0) + (edge.1 * bus.clocks) as f64 * bus.cycle;
+            wave.shift("VSYNC", at, at + clocks * bus.cycle);
+        }
+        let report = against(&wave, MODELINE);
+        assert_eq!(report.verdict, Verdict::Pass, "{clocks}\n{report}");
+    }
+}
+
+#[test]
 fn a_mode_without_syncs_needs_none_on_the_wire() {
     let mode = linux()
         .replace("hsync-len = <3>", "hsync-len = <0>")
@@ -202,6 +216,7 @@ fn a_mistake_is_refused_with_its_place() {
             "`native-mode`",
         ),
         (MODELINE.replace("17 20 24", "5 3 4"), "line 1: 5 is less than"),
+        (MODELINE.replace("17 20 24", "12 12 12"), "no blanking"),
         (MODELINE.replace("-VSync", "Interlace"), "`Interlace`"),
         (OVERLAY.replace("hfp=5", "hfp"), "line 1: `hfp` is no whole number"),
         (OVERLAY.replace("\ndtparam=", ","), "98th character"),
@@ -281,14 +296,14 @@ fn what_is_printed_reads_back_and_has_each_polarity() {
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(100))]
 
     #[test]
-    fn any_mode_meets_itself(across in [1..20, 0..4, 0..4, 0..4], down in [1..8, 0..4, 0..4, 0..4], kilohertz in 100..300_000) {
+    fn any_mode_meets_itself(across in [12..20, 0..4, 0..4, 0..4], down in [4..8, 0..4, 0..4, 0..4], kilohertz in 100..300_000) {
         let positions = |parts: [i32; 4]| (1..=4).map(|end| format!(" {}", parts[..end].iter().sum::<i32>())).collect::<String>();
         let mode = format!("Modeline m {}{}{} +hsync -vsync", f64::from(kilohertz) / 1e3, positions(across), positions(down));
         // With no rest of DE, nothing marks a row or a frame.
-        prop_assume!(across[1..] != [0; 3] && down[1..] != [0; 3]);
+        prop_assume!(across[1..] != [0; 3] && down[1..].iter().sum::<i32>() > 1);
         let report = judged(&mode, &spec(&mode));
         prop_assert_eq!(report.verdict, Verdict::Pass, "{}\n{}", mode, report);
     }

@@ -94,6 +94,7 @@ fn clock_line(clock: Setting) -> String {
     } else {
         vec![
             bound("min", typ * (1.0 - CLOCK_FAILS)),
+            bound("typ", typ),
             bound("max", typ * (1.0 + CLOCK_FAILS)),
             bound("warn_below", typ * (1.0 - CLOCK_WARNS)),
             bound("warn_above", typ * (1.0 + CLOCK_WARNS)),

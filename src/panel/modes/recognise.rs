@@ -37,6 +37,12 @@ impl Syntax {
 
     /// The mode that `wanted` names, or else the only one. Errors call the file `name`.
     pub fn read(&self, name: &str, text: &str, wanted: Option<&str>) -> Result<Timing> {
-        (self.read)(ModeFile { name, text: text.trim_start_matches('\u{feff}'), wanted })
+        let timing = (self.read)(ModeFile { name, text, wanted })?;
+        if timing.horizontal.blanking().typ == 0 || timing.vertical.blanking().typ == 0 {
+            return Err(Error::new("the mode has no blanking, so nothing marks its lines or its frames")
+                .about(name)
+                .with_help("Give it a sync and porches in each direction."));
+        }
+        Ok(timing)
     }
 }
