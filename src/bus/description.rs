@@ -72,10 +72,6 @@ impl Bus {
         self.height / self.packing.scans.len()
     }
 
-    pub fn offer(&self, measure: Measure) -> Option<&Offer> {
-        self.offers.iter().find(|offer| offer.measure == measure)
-    }
-
     /// All pins that a measure is taken on.
     pub fn pins_of(&self, measure: Measure) -> PinSet {
         self.offer(measure).map_or(PinSet::NONE, |offer| offer.all_of | offer.any_of)

@@ -1,8 +1,12 @@
 //! What can be measured on any bus. Each kind adds its own, and `docs/panels.md` gives the edges of all.
 
+use super::between::Between;
 use super::pins::{CLOCK, Pins};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::{self, *};
+
+/// The lowest bits of a measure's key hold its unit.
+const UNIT_BITS: u32 = 4;
 
 /// The part of a capture that a measure speaks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,10 +22,15 @@ pub(crate) enum Scope {
 /// One thing that can be measured. A spec file binds each datasheet row to one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Measure {
-    /// A hash of the name, which comes first so that comparing two measures is quick.
-    key: u32,
+    /// A hash of the name, then the edges and the unit. It comes first so that comparing two measures is quick.
+    key: u64,
     pub name: &'static str,
     pub unit: Unit,
+    /// The unit that its samples are taken in, and whether it can be limited in no other.
+    pub own_unit: Unit,
+    pub has_one_unit: bool,
+    /// Its edges, where they say all, so that no decoder takes it.
+    pub between: Option<Between>,
     pub scope: Scope,
     pub needs_voltages: bool,
     /// Whether it is a time that lost pulses can only lengthen, so that one seen too short is too short.
@@ -30,13 +39,56 @@ pub(crate) struct Measure {
 
 impl Measure {
     pub const fn new(name: &'static str, unit: Unit) -> Self {
-        let mut key: u32 = 0;
+        let mut hash: u32 = 0;
         let mut index = 0;
         while index < name.len() {
-            key = key.wrapping_mul(31).wrapping_add(name.as_bytes()[index] as u32);
+            hash = hash.wrapping_mul(31).wrapping_add(name.as_bytes()[index] as u32);
             index += 1;
         }
-        Self { key, name, unit, scope: Scope::Edges, needs_voltages: false, is_lengthened_by_loss: false }
+        Self {
+            key: (hash as u64) << 32 | unit as u64,
+            name,
+            unit,
+            own_unit: unit,
+            has_one_unit: false,
+            between: None,
+            scope: Scope::Edges,
+            needs_voltages: false,
+            is_lengthened_by_loss: false,
+        }
+    }
+
+    pub const fn from_edge_to_edge(name: &'static str, between: Between) -> Self {
+        let measure = Self::between_neighbours(name, Nanoseconds);
+        Self { key: measure.key | between.key() << UNIT_BITS, between: Some(between), ..measure }
+    }
+
+    /// The same interval in another unit.
+    pub const fn in_unit(self, unit: Unit) -> Self {
+        Self {
+            key: self.key >> UNIT_BITS << UNIT_BITS | unit as u64,
+            unit,
+            is_lengthened_by_loss: self.is_lengthened_by_loss && matches!(unit, Nanoseconds | Hertz),
+            ..self
+        }
+    }
+
+    pub const fn in_one_unit(self) -> Self {
+        Self { has_one_unit: true, ..self }
+    }
+
+    const fn named(self, name: &'static str) -> Self {
+        Self { name, ..self }
+    }
+
+    /// Whether it is the same as another but for its unit.
+    pub fn is(self, other: Self) -> bool {
+        self.key >> UNIT_BITS == other.key >> UNIT_BITS
+    }
+
+    /// Whether it is taken only where an observer asks for it: in another unit, or from edge to edge.
+    pub fn is_custom(self) -> bool {
+        self.unit != self.own_unit || self.between.is_some()
     }
 
     /// The time from an edge to the nearest one of some kind, or a rate of such edges.
@@ -45,14 +97,14 @@ impl Measure {
     }
 
     const fn of_voltages(name: &'static str, unit: Unit) -> Self {
-        Self { needs_voltages: true, ..Self::new(name, unit) }
+        Self { needs_voltages: true, ..Self::new(name, unit).in_one_unit() }
     }
 
     pub const fn scoped(self, scope: Scope) -> Self {
         Self { scope, ..self }
     }
 
-    pub fn key(self) -> u32 {
+    pub fn key(self) -> u64 {
         self.key
     }
 
@@ -88,9 +140,11 @@ pub(crate) const RINGBACK: Measure = Measure::of_voltages("ringback", Volts);
 // A kind of bus that has these says which pins they run between.
 pub(crate) const LINE_CYCLE: Measure =
     Measure::between_neighbours("line_cycle", Nanoseconds).scoped(Scope::Running);
+pub(crate) const LINE_RATE: Measure = LINE_CYCLE.in_unit(Hertz).named("line_rate");
 pub(crate) const LINE_CLOCKS: Measure = Measure::new("line_clocks", Clocks).scoped(Scope::Lit);
 pub(crate) const FRAME_LINES: Measure = Measure::new("frame_lines", Lines).scoped(Scope::Lit);
 pub(crate) const FRAME_RATE: Measure = Measure::between_neighbours("frame_rate", Hertz).scoped(Scope::Lit);
+pub(crate) const FRAME_CYCLE: Measure = FRAME_RATE.in_unit(Nanoseconds).named("frame_cycle");
 /// The pixels of a frame that differ from an expected picture. No spec file can name it.
 pub(crate) const PICTURE: Measure = Measure::new("picture", Pixels);
 

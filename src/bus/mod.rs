@@ -2,12 +2,15 @@
 //!
 //! A [`Bus`] is plain data, which the kind's folder in `buses/` fills in.
 
+mod between;
 mod description;
 pub(crate) mod measures;
 mod mode;
 mod packing;
 pub(crate) mod pins;
+mod units;
 
+pub(crate) use between::{Between, Trigger, Way};
 pub(crate) use description::{Bus, Edge, FixedPlace, SizeMeasures, Yardstick};
 pub(crate) use measures::{Measure, Offer, Sampling, Scope};
 pub use mode::{Axis, ClockEdge, Mode, Polarity};

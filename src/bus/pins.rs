@@ -2,6 +2,7 @@
 //!
 //! Measuring sees each pin in its role's usual polarity, whatever the panel's. The clock samples as it falls.
 
+use super::between::{Between, Trigger};
 use super::mode::{ClockEdge, Polarity};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::list;
@@ -14,6 +15,10 @@ pub(crate) const LINE: Pin = Pin::number(25);
 pub(crate) const FRAME: Pin = Pin::number(26);
 pub(crate) const DISPLAY: Pin = Pin::number(27);
 pub(crate) const SUPPLY: Pin = Pin::number(28);
+
+/// Further pins that a spec declares, which only its rows from edge to edge give a meaning.
+pub(crate) const OTHERS: PinSet = PinSet::row(FIRST_OTHER, OTHER_ROLES.len());
+const FIRST_OTHER: usize = 48;
 
 /// A pin that only one kind of bus has. Each kind counts its own from 0.
 pub(crate) const fn own_pin(index: usize) -> Pin {
@@ -71,6 +76,20 @@ pub(crate) const SUPPLY_ROLE: Role = Role {
     is_usually_low: false,
     names: UsualNames { specific: "vdd vcc", generic: "" },
 };
+
+pub(crate) const OTHER_ROLES: &[Role] =
+    &[other(0), other(1), other(2), other(3), other(4), other(5), other(6), other(7)];
+
+const fn other(index: usize) -> Role {
+    Role {
+        pin: Pin::number(FIRST_OTHER + index),
+        key: "other",
+        function: "further pin",
+        class: Class::Setting,
+        is_usually_low: false,
+        names: UsualNames { specific: "", generic: "" },
+    }
+}
 
 /// A single pin of one panel.
 #[derive(Clone, Debug)]
@@ -148,13 +167,15 @@ impl Group {
 pub(crate) struct Pins {
     pub controls: Vec<Control>,
     pub groups: Vec<Group>,
+    /// Whether a low data pin lights its dot. Measuring sees such pins turned over.
+    pub is_lit_low: bool,
 }
 
 impl Pins {
     /// The first of these roles, one for each name, and no data.
     pub fn usual(roles: &'static [Role], names: &[&str]) -> Self {
         let controls = roles.iter().zip(names).map(|(role, name)| Control::usual(role, name)).collect();
-        Self { controls, groups: Vec::new() }
+        Self { controls, ..Self::default() }
     }
 
     pub fn add_group(&mut self, role: &'static GroupRole, name: &str, bits: u32) {
@@ -181,7 +202,9 @@ impl Pins {
     }
 
     pub fn inverted(&self) -> PinSet {
-        self.controls.iter().filter(|control| control.is_inverted).map(Control::pin).collect()
+        let controls: PinSet =
+            self.controls.iter().filter(|control| control.is_inverted).map(Control::pin).collect();
+        if self.is_lit_low { controls | self.data() } else { controls }
     }
 
     pub fn data(&self) -> PinSet {
@@ -221,6 +244,19 @@ impl Pins {
     pub fn name(&self, pins: impl Into<PinSet>) -> String {
         let pins = pins.into();
         if pins.len() > 1 && DATA.contains(pins) { "data".to_owned() } else { list(self.names(pins)) }
+    }
+
+    /// "HSYNC falls", in the levels on the wire.
+    pub fn edge_text(&self, trigger: Trigger) -> String {
+        let pins = trigger.pins();
+        let group = self.groups.iter().find(|group| group.pins() == pins);
+        let name = group.map_or_else(|| self.name(pins), |group| group.name.clone());
+        format!("{name} {}", trigger.way.inverted_if(self.inverted().contains(pins)).verb())
+    }
+
+    /// "HSYNC falls to DE rises".
+    pub fn interval_text(&self, between: Between) -> String {
+        format!("{} to {}", self.edge_text(between.from), self.edge_text(between.to))
     }
 
     /// "CP falls" or "CP rises": what is on the wire when measuring sees this pin fall.

@@ -64,7 +64,9 @@ fn rhythm(ruling: &Ruling, review: Review) -> String {
 fn advice(ruling: &Ruling, shortfall: &Shortfall, wording: &Wording) -> String {
     (wording.remedy)(shortfall).or_else(|| remedy(shortfall)).unwrap_or_else(|| {
         let Shortfall { value, target, change, .. } = shortfall;
-        let resize = shortfall.pick("shorten", "lengthen");
+        let is_rate = shortfall.measure.unit == Unit::Hertz;
+        let resize =
+            if is_rate { shortfall.pick("lower", "raise") } else { shortfall.pick("shorten", "lengthen") };
         let side = shortfall.pick("at most", "at least");
         format!("{} is {value}; {resize} it by {change} to {side} {target}.", ruling.row.name)
     })

@@ -80,6 +80,7 @@ fn shortfall_ns(ruling: &Ruling, gauge: Gauge) -> Option<f64> {
     match ruling.row.measure.unit {
         Unit::Nanoseconds => Some(shortfall),
         Unit::Hertz => Some(per_ns * shortfall / worst.measurement.value),
+        Unit::Cycles => Some(per_ns * shortfall),
         Unit::Percent => Some(per_ns * shortfall / 100.0),
         _ => None,
     }

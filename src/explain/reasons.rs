@@ -35,6 +35,10 @@ pub(super) fn reason(ruling: &Ruling, review: Review) -> Reason {
             Reason::alone("Logic levels cannot show this; it needs voltages from an oscilloscope.")
         }
         Basis::Clipped => Reason::alone("Some samples were empty or out of the scope's range."),
+        Basis::NoEdge(edge) => Reason::alone(&format!(
+            "Nowhere in this capture is it seen that {}.",
+            review.panel.bus.pins.edge_text(edge)
+        )),
         Basis::Unused(why) => Reason::alone(why),
         Basis::Lacking(..) if measure.needs_voltages => Reason::new(
             "None of its pins was captured.",
@@ -174,6 +178,10 @@ fn empty(measure: Measure, review: Review) -> Reason {
             Reason::new("The data never changes beside a clock.", "Show a picture with detail in it.")
         }
         PICTURE => Reason::new("The capture holds no complete frame with the display on.", LONGER),
+        _ if measure.between.is_some() => Reason::new(
+            "The capture never has the row's second edge after its first.",
+            "Capture a stretch that holds both.",
+        ),
         _ => Reason::new("The capture is too short to hold it from start to end.", LONGER),
     }
 }
@@ -181,6 +189,16 @@ fn empty(measure: Measure, review: Review) -> Reason {
 /// For a change in the same sample as the edge that samples it.
 fn tie(measure: Measure, review: Review) -> Reason {
     let bus = &review.panel.bus;
+    if let Some(between) = measure.between {
+        let from = capitalized(&bus.pins.edge_text(between.from));
+        return Reason::new(
+            format!(
+                "{from} in the same sample as {}, so either may have come first.",
+                bus.pins.edge_text(between.to)
+            ),
+            format!("{}, or move the edges apart.", sample_faster(review.task.gauge.period_ns() / 4.0)),
+        );
+    }
     let pins = bus.pins_of(measure);
     let is_of_misread = |sampling: &&Sampling| sampling.pins.meets(pins & review.findings.pins.misread);
     let sampling = bus.sampling(measure).or(bus.samplings.iter().find(is_of_misread));

@@ -99,7 +99,7 @@ fn needed_change(worst: &Case, gauge: Gauge) -> f64 {
         }
         // The next capture's runs may be shorter, and so in more doubt.
         Unit::Hertz | Unit::Percent if worst.measurement.count > 1 => excess + 4.0 * doubt,
-        Unit::Hertz | Unit::Percent => excess + 3.0 * doubt,
+        Unit::Hertz | Unit::Percent | Unit::Cycles => excess + 3.0 * doubt,
         _ => excess + 2.0 * doubt,
     }
 }

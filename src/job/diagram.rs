@@ -56,7 +56,7 @@ fn limit(case: &Case, task: &Task) -> Option<(f64, f64)> {
     let length = match measure.unit {
         Unit::Nanoseconds => bound,
         Unit::Hertz => ns(to - from) * value / bound,
-        Unit::Clocks | Unit::Lines => ns(to - from) * bound / value,
+        Unit::Clocks | Unit::Cycles | Unit::Lines => ns(to - from) * bound / value,
         _ if measure == CLOCK_DUTY => ns(to - from) * bound / 100.0,
         _ => return None,
     };

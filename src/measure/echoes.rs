@@ -28,7 +28,7 @@ impl Echoes {
 
     /// Tells what the observer wants of further samples like this one.
     pub fn record(&mut self, measure: Measure, sample: Sample, recorder: &mut Recorder) -> Repeats {
-        let key = (u64::from(measure.key()) << 32) ^ (sample.amount ^ sample.per) as u64;
+        let key = measure.key().rotate_left(20) ^ (sample.amount ^ sample.per) as u64;
         let hash = key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS);
         let Some(slot) = self.slots.get_mut(hash as usize) else { return recorder.record(measure, sample) };
         if let Some(echo) = slot

@@ -25,6 +25,10 @@ pub(crate) struct Sample {
     pub min_reference: Option<Reference>,
     pub max_reference: Option<Reference>,
     pub is_tied: bool,
+    /// For a count of lines, the clocks between its edges.
+    pub clocks: Option<Reference>,
+    /// For a count that starts at no edge, how much more was counted from `from` on.
+    pub surplus: i64,
 }
 
 /// A neighbouring interval, in the unit of a sample's `amount`.
@@ -54,6 +58,8 @@ impl Sample {
             min_reference: None,
             max_reference: None,
             is_tied: false,
+            clocks: None,
+            surplus: 0,
         }
     }
 
@@ -80,6 +86,11 @@ impl Sample {
 
     pub fn plus(self, amount: i64) -> Self {
         Self { amount: self.amount + amount, ..self }
+    }
+
+    /// The same count, from so much after its first edge.
+    pub fn less(self, surplus: i64) -> Self {
+        Self { amount: self.amount - surplus, surplus, ..self }
     }
 
     /// The same count, which may be off by one if `is_doubtful`.
@@ -160,7 +171,7 @@ impl Gauge {
                 Bounds::strictly_between(value(amount - doubt, per), value(amount + doubt, per))
             }
             Unit::Hertz => Bounds::strictly_between(value(amount, per + doubt), value(amount, per - doubt)),
-            Unit::Percent => {
+            Unit::Percent | Unit::Cycles => {
                 let whole = self.resolution.doubt();
                 let longest = per + whole;
                 let shortest = (per - whole).max(f64::MIN_POSITIVE);
@@ -181,6 +192,8 @@ impl Gauge {
         let range = match sample.extent {
             Extent::Cut if unit == Unit::Hertz => seen.or_less(),
             Extent::Cut => seen.or_more(),
+            // If the second edge came first, each has a partner that is further away.
+            _ if sample.is_tied && measure.between.is_some() && self.is_sampled() => seen.or_more(),
             _ => seen,
         };
         Measurement {

@@ -4,6 +4,7 @@
 //! lines and frames are followed by the [`Decoder`] of the bus's kind.
 
 mod analog;
+mod between;
 mod census;
 mod clock;
 mod derive;
@@ -16,6 +17,7 @@ mod measurement;
 mod observer;
 mod pass;
 mod past;
+mod restate;
 mod scan;
 mod task;
 #[cfg(test)]
@@ -27,7 +29,7 @@ pub(crate) use findings::{Findings, Probe, Pulses, Remarks, Stop, UsualLine};
 pub(crate) use frame::Frame;
 pub(crate) use gauge::{Gauge, Reference, Sample};
 pub(crate) use measurement::{Extent, Measurement};
-pub(crate) use observer::{Observer, Repeats};
+pub(crate) use observer::{Observer, Repeats, custom_among};
 pub(crate) use pass::{Measured, measure};
 pub(crate) use past::{Later, Past, Place, Trace};
 pub(crate) use scan::{Decoder, Meter, Point, SetupHold, Step};

@@ -34,6 +34,11 @@ pub(crate) trait Observer: Send + Sync {
     /// Measuring may leave out what is not wanted.
     fn wants(&self, measure: Measure) -> bool;
 
+    /// Those that it wants and that are taken only on demand, each once.
+    fn custom_measures(&self) -> Vec<Measure> {
+        Vec::new()
+    }
+
     fn observe(&mut self, measurement: &Measurement) -> Repeats;
 
     /// Takes so many more like one that it has been shown. The measurement is the last of them.
@@ -41,6 +46,17 @@ pub(crate) trait Observer: Send + Sync {
 
     /// Is called after each chunk, while the surroundings of its measurements are still at hand.
     fn look_back(&mut self, _past: &Past) {}
+}
+
+/// Each of these measures that is taken only on demand, once.
+pub(crate) fn custom_among(measures: impl IntoIterator<Item = Measure>) -> Vec<Measure> {
+    let mut custom = Vec::new();
+    for measure in measures {
+        if measure.is_custom() && !custom.contains(&measure) {
+            custom.push(measure);
+        }
+    }
+    custom
 }
 
 /// Two observers of one pass.
@@ -56,6 +72,10 @@ impl<A: Observer, B: Observer> Observer for (A, B) {
 
     fn wants(&self, measure: Measure) -> bool {
         self.0.wants(measure) || self.1.wants(measure)
+    }
+
+    fn custom_measures(&self) -> Vec<Measure> {
+        custom_among([self.0.custom_measures(), self.1.custom_measures()].concat())
     }
 
     fn observe(&mut self, measurement: &Measurement) -> Repeats {

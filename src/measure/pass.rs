@@ -7,12 +7,15 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::analog::{Digitizer, Sloped};
+use super::between::{self, Joiner, Loose};
 use super::clock::{Carry, ClockFindings, ClockMeter, Clocked, Transition, follow_fast};
 use super::findings::Findings;
 use super::frame::Frame;
 use super::observer::{Observer, Recorder};
+use super::restate::Restatements;
 use super::scan::{Decoder, Scanner};
 use super::task::Task;
+use crate::bus::Measure;
 use crate::capture::{Capture, Chunk, Pass, Selection, Summary};
 use crate::signal::time::Ticks;
 use crate::support::error::Result;
@@ -37,14 +40,19 @@ pub(crate) fn measure<O: Observer>(
     observer: &O,
     on_frame: impl Fn(&Arc<Frame>) -> Result<()> + Sync,
 ) -> Result<Measured<O>> {
+    let mut intervals = observer.custom_measures();
+    intervals.retain(|measure| measure.between.is_some());
     let stages = Stages {
         task,
+        intervals: &intervals,
+        restatements: Restatements::wanted_by(observer),
         is_fast: pass.is_fast,
         observer,
         digitizer: (!task.voltages.is_empty()).then(|| InOrder::new(Digitizer::new(task))),
         carry: InOrder::new(Carry::new(task)),
         totals: InOrder::new(Totals {
-            scanner: Scanner::new(task, decoder, pass.is_fast),
+            scanner: Scanner::new(task, decoder, Restatements::wanted_by(observer), pass.is_fast),
+            joiner: Joiner::new(&intervals),
             observer: observer.fork(),
         }),
     };
@@ -55,7 +63,7 @@ pub(crate) fn measure<O: Observer>(
         Ok(ControlFlow::Continue(()))
     })?;
 
-    let Totals { mut scanner, mut observer } = stages.totals.into_inner();
+    let Totals { mut scanner, joiner, mut observer } = stages.totals.into_inner();
     let end = scanner.past().end;
     let probes = match stages.digitizer {
         Some(digitizer) => {
@@ -64,6 +72,7 @@ pub(crate) fn measure<O: Observer>(
         None => Vec::new(),
     };
     let (findings, past) = scanner.finish(probes, &mut observer);
+    joiner.finish(task, &findings.pins, &mut Recorder { gauge: task.gauge, observer: &mut observer });
     observer.look_back(&past);
     Ok(Measured { observer, findings, frames: past.first_and_last_frame(), summary })
 }
@@ -71,6 +80,9 @@ pub(crate) fn measure<O: Observer>(
 /// What the workers share.
 struct Stages<'a, O> {
     task: &'a Task<'a>,
+    /// The measures from edge to edge.
+    intervals: &'a [Measure],
+    restatements: Restatements,
     is_fast: bool,
     observer: &'a O,
     digitizer: Option<InOrder<Digitizer>>,
@@ -80,6 +92,7 @@ struct Stages<'a, O> {
 
 struct Totals<'a, O> {
     scanner: Scanner<'a>,
+    joiner: Joiner<'a>,
     observer: O,
 }
 
@@ -96,7 +109,9 @@ impl<O: Observer> Stages<'_, O> {
         let Scratch { clocked, sloped } = scratch;
         let mut fork = self.observer.fork();
         let Some(digitizer) = &self.digitizer else {
-            let follow = if self.is_fast { follow_fast } else { follow_plainly };
+            // A beat does not tell the cycles before it.
+            let follow =
+                if self.is_fast && !self.restatements.needs_cycles() { follow_fast } else { follow_plainly };
             let followed = self.follow_clock(&chunk.instants, follow, ticket, clocked, fork);
             return self.follow_lines(&chunk.instants, chunk.end, chunk, ticket, clocked, followed);
         };
@@ -116,10 +131,12 @@ impl<O: Observer> Stages<'_, O> {
     ) -> Followed<O> {
         let mut carry =
             self.carry.in_turn(ticket, |carry| std::mem::replace(carry, carry.after(transitions, clocked)));
-        let mut meter = ClockMeter::new(self.task, &mut fork, self.is_fast);
+        let loose =
+            between::follow(self.intervals, carry.levels(), transitions, self.task, &mut fork, self.is_fast);
+        let mut meter = ClockMeter::new(self.task, &self.restatements, &mut fork, self.is_fast);
         follow(&mut carry, transitions, &mut meter, clocked);
         let findings = meter.finish();
-        Followed { fork, findings, carry }
+        Followed { fork, findings, carry, loose }
     }
 
     /// The transitions reach up to `end`.
@@ -133,8 +150,9 @@ impl<O: Observer> Stages<'_, O> {
         followed: Followed<O>,
     ) -> Vec<Arc<Frame>> {
         let last = end.filter(|_| chunk.is_last).map(|end| followed.carry.standstill(end, clocked));
-        self.totals.in_turn(ticket, |Totals { scanner, observer }| {
+        self.totals.in_turn(ticket, |Totals { scanner, joiner, observer }| {
             observer.absorb(followed.fork);
+            joiner.join(followed.loose, &mut Recorder { gauge: self.task.gauge, observer });
             let frames = scanner.follow(clocked, followed.findings, last, observer);
             let past = scanner.past();
             past.add_signals(
@@ -158,6 +176,7 @@ struct Followed<O> {
     fork: O,
     findings: ClockFindings,
     carry: Carry,
+    loose: Loose,
 }
 
 fn follow_plainly<T: Transition>(

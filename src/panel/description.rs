@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::row::Row;
 use super::supply::Supply;
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, HIGH_LEVEL};
-use crate::bus::pins::CLOCK;
+use crate::bus::pins::{CLOCK, OTHERS};
 use crate::bus::{Bus, Measure};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::{Unit, show};
@@ -133,6 +133,9 @@ impl Panel {
 
     /// The shortest legal pulse on a control pin, of either level, in nanoseconds.
     pub(crate) fn shortest_pulse(&self, pin: Pin) -> f64 {
+        if OTHERS.contains(pin) {
+            return 0.0;
+        }
         if pin != CLOCK {
             return (self.shortest_control_pulse)(self, pin);
         }

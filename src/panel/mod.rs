@@ -13,6 +13,7 @@ mod spec_pins;
 mod spec_rows;
 mod spec_supplies;
 mod spec_values;
+mod subject;
 mod supply;
 
 pub use description::Panel;

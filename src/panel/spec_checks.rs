@@ -5,17 +5,17 @@ use super::limit::{Bound, Limit};
 use super::row::Row;
 use super::size::Size;
 use super::spec_values::{items, label};
-use crate::bus::measures::PICTURE;
-use crate::bus::{Bus, Measure, Offer};
-use crate::signal::pins::PinSet;
+use super::subject::Subjects;
+use crate::bus::Bus;
 use crate::signal::units::{Unit, parse_quantity};
 use crate::support::document::{Place, Table, Value};
 use crate::support::error::{Error, Result};
 use crate::support::mistakes::both;
-use crate::support::text::{choices, list};
 
 pub(super) const KEYS: &[&str] = &[
     "measure",
+    "from",
+    "to",
     "min",
     "typ",
     "max",
@@ -28,7 +28,7 @@ pub(super) const KEYS: &[&str] = &[
     "note",
 ];
 /// The keys that say what a row measures.
-const SUBJECT_KEYS: &[&str] = &["measure"];
+const SUBJECT_KEYS: &[&str] = &["measure", "from", "to"];
 
 /// What the rest of the file has said.
 pub(super) struct Context<'a> {
@@ -73,10 +73,8 @@ pub(super) fn row(written: &Written, context: &Context) -> Result<Row> {
         let help = "Ids are listed in --only and --skip.";
         return Err(place.mistake("an id cannot be empty, or hold a comma or a space", help));
     }
-    let offer = match table.get("measure") {
-        Some(name) => name.parsed(|name| offer(name, context))?,
-        None => offer(id, context).map_err(|error| place.blame(error))?,
-    };
+    let Context { bus, grammar, grammars, .. } = *context;
+    let offer = Subjects { bus, grammar, grammars }.of_row(table, id, place)?;
     let measure = offer.measure;
     let figures = Figures { table, unit: measure.unit, vdd: context.vdd, size: context.size };
     let ((limit, typical), advisory) = both(
@@ -93,7 +91,10 @@ pub(super) fn row(written: &Written, context: &Context) -> Result<Row> {
     }
     Ok(Row {
         id: id.clone(),
-        name: table.optional("name", label)?.unwrap_or_else(|| measure.name.replace('_', " ")),
+        name: table.optional("name", label)?.unwrap_or_else(|| match measure.between {
+            Some(between) => bus.pins.interval_text(between),
+            None => measure.name.replace('_', " "),
+        }),
         table: table.optional("table", label)?.or(written.heading.clone()),
         note: table.optional("note", label)?,
         measure,
@@ -101,48 +102,6 @@ pub(super) fn row(written: &Written, context: &Context) -> Result<Row> {
         typical,
         advisory,
     })
-}
-
-/// The measure of this name, if the bus has it and its pins.
-fn offer(name: &str, context: &Context) -> Result<Offer> {
-    let Some(&offer) = context.bus.offers.iter().find(|offer| is_named(offer.measure, name)) else {
-        return Err(no_such_measure(name, context));
-    };
-    let lacking = offer.all_of - context.bus.pins.all();
-    if !lacking.is_empty() {
-        let pins = pin_keys(lacking, context.grammar);
-        return Err(Error::new(format_args!("`{name}` needs {pins}, which this panel does not have"))
-            .with_help("Add to `[pins]`, or remove this row. A spec that extends this one drops it with `ID = false`."));
-    }
-    Ok(offer)
-}
-
-fn is_named(measure: Measure, name: &str) -> bool {
-    measure != PICTURE && measure.name.eq_ignore_ascii_case(name)
-}
-
-fn no_such_measure(name: &str, context: &Context) -> Error {
-    let mut of_any_kind = context.grammars.iter().flat_map(|grammar| grammar.measures());
-    let message = if of_any_kind.any(|measure| is_named(measure, name)) {
-        format!("this kind of bus has no `{name}`")
-    } else {
-        format!("unknown measure `{name}`")
-    };
-    let writable = context.grammar.measures().into_iter().filter(|&measure| measure != PICTURE);
-    let known = choices(name, "measures of this bus", writable.map(|measure| measure.name));
-    Error::new(message)
-        .with_help(format_args!("{known}\nA row with another id names one: `measure = \"…\"`."))
-}
-
-/// What a spec must add to have these pins: "the `enable` pin".
-fn pin_keys(mut pins: PinSet, grammar: &Grammar) -> String {
-    if pins.meets(grammar.inseparable_pins) {
-        pins |= grammar.inseparable_pins;
-    }
-    let roles = grammar.roles.iter().filter(|role| pins.contains(role.pin));
-    let keys = list(roles.map(|role| format!("`{}`", role.key)));
-    let noun = if pins.len() == 1 { "pin" } else { "pins" };
-    format!("the {keys} {noun}")
 }
 
 /// The key of one side of a limit, and the term that it may be relative to.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::grammar::Grammar;
 use super::spec_values::{label, labels, supply_voltage};
-use crate::bus::pins::{CLOCK, Class, Control, Group, GroupRole, Pins, Role};
+use crate::bus::pins::{CLOCK, Class, Control, Group, GroupRole, OTHER_ROLES, Pins, Role};
 use crate::support::document::{Table, Value};
 use crate::support::error::Result;
 use crate::support::mistakes::{Mistakes, both};
@@ -33,6 +33,7 @@ fn is_whole_list(layer: &Table, table: &Table, grammar: &Grammar) -> bool {
 fn changed(before: &Pins, table: &Table, grammar: &Grammar, mistakes: &mut Mistakes) -> Pins {
     let mut keys: Vec<&str> = grammar.roles.iter().map(|role| role.key).collect();
     keys.extend(grammar.groups.iter().map(|role| role.key));
+    keys.push("other");
     mistakes.note(table.allow(&keys));
 
     let mut pins = Pins::default();
@@ -47,6 +48,11 @@ fn changed(before: &Pins, table: &Table, grammar: &Grammar, mistakes: &mut Mista
             }
         }
     }
+    match table.get("other") {
+        None => pins.controls.extend(OTHER_ROLES.iter().filter_map(|role| before.get(role.pin)).cloned()),
+        Some(value) if value.is_false() => {}
+        Some(value) => pins.controls.extend(mistakes.note(others(&value)).into_iter().flatten()),
+    }
     for role in grammar.groups {
         let inherited = before.groups.iter().find(|group| group.role == role);
         let entry = match table.get(role.key) {
@@ -60,6 +66,15 @@ fn changed(before: &Pins, table: &Table, grammar: &Grammar, mistakes: &mut Mista
         }
     }
     pins
+}
+
+fn others(listed: &Value) -> Result<Vec<Control>> {
+    let names = listed.items();
+    if names.len() > OTHER_ROLES.len() {
+        let message = format_args!("a spec has at most {} further pins", OTHER_ROLES.len());
+        return Err(listed.place.mistake(message, "Put the rows of the rest into a second spec."));
+    }
+    OTHER_ROLES.iter().zip(&names).map(|(role, name)| Ok(Control::usual(role, &pin_name(name)?))).collect()
 }
 
 fn has_key(pins: &Pins, key: &str) -> bool {
@@ -97,8 +112,11 @@ fn name(table: &Table, inherited: Option<&String>) -> Result<String> {
     if let (None, Some(name)) = (table.get("name"), inherited) {
         return Ok(name.clone());
     }
-    let value = table.require("name", "\"CK\"")?;
-    let name = label(&value)?;
+    pin_name(&table.require("name", "\"CK\"")?)
+}
+
+fn pin_name(value: &Value) -> Result<String> {
+    let name = label(value)?;
     if name.contains([' ', '=', '$', '.']) {
         let message = format_args!("`{name}` cannot name a pin");
         return Err(value.place.mistake(message, "Leave out spaces, `=`, `$` and `.`."));

@@ -1,7 +1,7 @@
 //! Panels as text for a terminal.
 
 use super::terminal::{columns, labelled};
-use crate::bus::pins::{CLOCK, Class, Control, Pins};
+use crate::bus::pins::{CLOCK, Class, Control, OTHERS, Pins};
 use crate::panel::{Panel, Supply};
 use crate::signal::units::{Unit, show};
 
@@ -22,7 +22,7 @@ pub(crate) fn panel_table(panel: &Panel) -> String {
     lines.extend(pin_table(&panel.bus.pins));
     for supply in panel.supplies() {
         lines.push(String::new());
-        lines.extend(limit_table(supply));
+        lines.extend(limit_table(supply, &panel.bus.pins));
     }
     lines.join("\n") + "\n"
 }
@@ -40,7 +40,7 @@ fn pin_table(pins: &Pins) -> Vec<String> {
 
 fn function(control: &Control) -> String {
     let function = control.role.function;
-    if control.role.class == Class::Power {
+    if control.role.class == Class::Power || OTHERS.contains(control.pin()) {
         function.to_owned()
     } else if control.pin() == CLOCK {
         format!("{function}, samples as it {}", if control.is_inverted { "rises" } else { "falls" })
@@ -49,7 +49,7 @@ fn function(control: &Control) -> String {
     }
 }
 
-fn limit_table(supply: &Supply) -> Vec<String> {
+fn limit_table(supply: &Supply, pins: &Pins) -> Vec<String> {
     let mut rows = Vec::new();
     let mut notes = Vec::new();
     for row in &supply.rows {
@@ -58,7 +58,7 @@ fn limit_table(supply: &Supply) -> Vec<String> {
             row.id.clone(),
             row.name.clone(),
             row.limit_text(),
-            row.measure.name.to_owned(),
+            row.measure.between.map_or(row.measure.name.to_owned(), |between| pins.interval_text(between)),
             table,
         ]);
         if let Some(note) = &row.note {

@@ -1,8 +1,10 @@
 //! What a capture did not resolve. It is settled once for each pin, and widens all that is measured from it.
 
 use super::rule::{Margins, Side};
-use crate::bus::measures::{DEFINED_LEVELS, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE};
-use crate::bus::pins::{CLOCK, Class, DATA, FRAME, LINE};
+use crate::bus::measures::{
+    DEFINED_LEVELS, FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE,
+};
+use crate::bus::pins::{CLOCK, Class, DATA, FRAME, LINE, OTHERS};
 use crate::bus::{Edge, Measure, Scope};
 use crate::measure::{Findings, Stop, Task, UsualLine};
 use crate::panel::Panel;
@@ -63,8 +65,8 @@ impl Doubt {
             Self::Floated(_) | Self::Interrupted(_) | Self::Stopped(_) => true,
             Self::Misread { may_be_legal, .. } => !may_be_legal,
             // Any other pin tells where a frame starts, so that its loss may bring one on early.
-            Self::LostPulses(FRAME) if measure == FRAME_RATE => side == too_short,
-            _ if measure == FRAME_RATE => false,
+            Self::LostPulses(FRAME) if measure.is(FRAME_RATE) => side == too_short,
+            _ if measure.is(FRAME_RATE) => false,
             Self::LostPulses(_) | Self::Aliased => measure.is_lengthened_by_loss && side == too_short,
         }
     }
@@ -95,7 +97,7 @@ impl Doubts {
         if evidence.is_aliased() {
             doubts.push(Doubt::Aliased);
         }
-        let timing = panel.bus.pins.of_class(Class::Timing) & task.probed;
+        let timing = (panel.bus.pins.of_class(Class::Timing) | OTHERS) & task.probed;
         doubts.extend(timing.iter().filter(|&pin| evidence.has_lost_pulses(pin)).map(Doubt::LostPulses));
         for sampling in &panel.bus.samplings {
             let may_be_legal = evidence.period > panel.least(sampling.setup);
@@ -111,7 +113,7 @@ impl Doubts {
         {
             doubts.push(Doubt::Stopped(stop));
         }
-        let has_floating_control = !(findings.pins.floated - DATA).is_empty();
+        let has_floating_control = !(findings.pins.floated - DATA - OTHERS).is_empty();
         Self {
             all: doubts,
             undefined: if has_floating_control { PinSet::NONE } else { findings.pins.undefined },
@@ -232,11 +234,15 @@ impl Evidence<'_> {
 
     /// The longest that a frame may be, in nanoseconds. What the spec leaves open is taken from the capture.
     fn longest_frame(&self) -> f64 {
-        if let Some(rate) = self.panel.minimum(FRAME_RATE).filter(|&rate| rate > 0.0) {
-            return 1e9 / rate;
+        let longest = |cycle, rate| {
+            let by_rate = self.panel.minimum(rate).filter(|&rate| rate > 0.0).map(|rate| 1e9 / rate);
+            by_rate.or(self.panel.maximum(cycle))
+        };
+        if let Some(frame) = longest(FRAME_CYCLE, FRAME_RATE) {
+            return frame;
         }
         let lines = self.panel.maximum(FRAME_LINES).unwrap_or(2.0 * self.panel.bus.scanned_rows() as f64);
-        let line = self.panel.maximum(LINE_CYCLE).or(self.findings.line.map(|line| self.ns(line.length)));
+        let line = longest(LINE_CYCLE, LINE_RATE).or(self.findings.line.map(|line| self.ns(line.length)));
         line.map_or(LONGEST_FRAME_NS, |line| lines * line)
     }
 }

@@ -7,7 +7,7 @@ use super::course::shift_for;
 use super::rule::Rule;
 use super::tally::Tally;
 use crate::bus::Measure;
-use crate::measure::{Frame, Gauge, Later, Measurement, Observer, Past, Place, Repeats};
+use crate::measure::{Frame, Gauge, Later, Measurement, Observer, Past, Place, Repeats, custom_among};
 use crate::panel::{Panel, Row};
 
 /// What a judge shares with its forks.
@@ -124,6 +124,10 @@ impl Observer for Judge<'_> {
 
     fn wants(&self, measure: Measure) -> bool {
         self.rules.measures.contains(&measure)
+    }
+
+    fn custom_measures(&self) -> Vec<Measure> {
+        custom_among(self.rules.measures.iter().copied())
     }
 
     fn observe(&mut self, measurement: &Measurement) -> Repeats {

@@ -4,9 +4,9 @@ use super::doubts::{Doubt, Doubts};
 use super::judge::{Judge, RowTallies};
 use super::status::Status;
 use super::tally::{Case, Tally};
-use crate::bus::Measure;
 use crate::bus::measures::OVERSHOOT;
-use crate::bus::pins::CLOCK;
+use crate::bus::pins::{CLOCK, Class, DATA};
+use crate::bus::{Measure, Trigger, Way};
 use crate::measure::{Findings, Task};
 use crate::panel::{Panel, Row};
 use crate::signal::bounds::Bounds;
@@ -24,6 +24,8 @@ pub(crate) enum Basis<'a> {
     NeedsVoltages,
     /// The voltages left the scope's range.
     Clipped,
+    /// A pin that need not switch has no such edge.
+    NoEdge(Trigger),
     /// The bus is driven without it, for this reason.
     Unused(&'a str),
 }
@@ -84,7 +86,7 @@ fn by_measurements<'a>(
         // Without one of its pins, what was counted for a row means nothing.
         return Ruling { row, tally: Tally::default(), status, basis, is_derived: false };
     }
-    match not_shown(row.measure, &tally, findings).filter(|_| doubts.is_empty()) {
+    match not_shown(row.measure, &tally, task, findings).filter(|_| doubts.is_empty()) {
         Some(basis) => Ruling { row, tally, status: Status::NotMeasured, basis, is_derived: false },
         None => weigh(row, tally, doubts),
     }
@@ -136,15 +138,41 @@ fn out_of_view(measure: Measure, task: &Task) -> Option<(Status, Basis<'static>)
     }
     let all_of = offer.all_of - task.captured;
     let any_of = if task.probed.meets(offer.any_of) { PinSet::NONE } else { offer.any_of };
-    (!(all_of | any_of).is_empty()).then_some((Status::Inconclusive, Basis::Lacking(all_of, any_of)))
+    let status = if all_of.meets(optional_pins(task)) { Status::NotMeasured } else { Status::Inconclusive };
+    (!(all_of | any_of).is_empty()).then_some((status, Basis::Lacking(all_of, any_of)))
+}
+
+/// The pins that a capture need not have, and that need not switch in it.
+fn optional_pins(task: &Task) -> PinSet {
+    task.bus.pins.all() - task.bus.pins.of_class(Class::Timing) - DATA
+}
+
+/// An end of a row from edge to edge that is on an optional pin, and that the capture never shows.
+fn missing_edge(measure: Measure, task: &Task, findings: &Findings) -> Option<Trigger> {
+    let between = measure.between?;
+    let is_missing = |trigger: &Trigger| {
+        let Some(pin) = (trigger.pins() & optional_pins(task)).single() else { return false };
+        let has_switched = findings.pins.switched.contains(pin);
+        let has_risen = findings.pins.rises[pin] > 0;
+        let has_pulse = findings.pins.pulses[pin].lengths().next().is_some();
+        match trigger.way {
+            Way::Rises => !has_risen,
+            Way::Falls => !has_switched || (has_risen && !has_pulse),
+            Way::Changes => !has_switched,
+        }
+    };
+    [between.from, between.to].into_iter().find(is_missing)
 }
 
 /// Why a capture that has a measure's pins still holds nothing to judge it by.
-fn not_shown<'a>(measure: Measure, tally: &Tally, findings: &'a Findings) -> Option<Basis<'a>> {
+fn not_shown<'a>(measure: Measure, tally: &Tally, task: &Task, findings: &'a Findings) -> Option<Basis<'a>> {
+    if let Some(edge) = missing_edge(measure, task, findings).filter(|_| tally.count == 0) {
+        return Some(Basis::NoEdge(edge));
+    }
     let is_clipped = findings.probes.iter().any(|probe| probe.unreadable > 0);
     if measure == OVERSHOOT && is_clipped && tally.violations + tally.warnings == 0 {
         return Some(Basis::Clipped);
     }
-    let (_, reason) = findings.remarks.unused.iter().find(|(unused, _)| *unused == measure)?;
+    let (_, reason) = findings.remarks.unused.iter().find(|(unused, _)| unused.is(measure))?;
     (tally.count == 0).then_some(Basis::Unused(reason))
 }

@@ -1,7 +1,9 @@
 //! An STN's measures, and the bus that has them.
 
 use super::pins::UPPER_DOTS;
-use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE, common_offers};
+use crate::bus::measures::{
+    FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_offers,
+};
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::bus::{Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures};
 use crate::signal::pins::PinSet;
@@ -17,10 +19,10 @@ pub(super) const LOAD_TO_CLOCK: Measure = Measure::new("load_to_clock", Nanoseco
 pub(super) const FRAME_SETUP: Measure = Measure::between_neighbours("frame_setup", Nanoseconds);
 pub(super) const FRAME_HOLD: Measure = Measure::between_neighbours("frame_hold", Nanoseconds);
 pub(super) const LINE_CLOCK_RATE: Measure = Measure::new("line_clock_rate", Hertz).scoped(Scope::Lit);
-pub(super) const FRAME_MARKS: Measure = Measure::new("frame_marks", Lines).scoped(Scope::Lit);
+pub(super) const FRAME_MARKS: Measure = Measure::new("frame_marks", Lines).in_one_unit().scoped(Scope::Lit);
 pub(super) const LOAD_SPREAD: Measure = Measure::new("load_spread", Percent);
 pub(super) const LOAD_PAUSE: Measure = Measure::new("load_pause", Nanoseconds).scoped(Scope::Lit);
-pub(super) const POWER_SEQUENCE: Measure = Measure::new("power_sequence", Nanoseconds);
+pub(super) const POWER_SEQUENCE: Measure = Measure::new("power_sequence", Nanoseconds).in_one_unit();
 
 pub(super) const FRAME_SAMPLING: Sampling =
     Sampling { pins: FRAME.alone(), by: LINE, setup: FRAME_SETUP, hold: FRAME_HOLD };
@@ -56,9 +58,11 @@ pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
     let mut offers = common_offers(pins);
     offers.extend([
         LINE_CYCLE.on(LINE),
+        LINE_RATE.on(LINE),
         LINE_CLOCKS.on(CLOCK | LINE),
         FRAME_LINES.on(LINE | FRAME),
         FRAME_RATE.on(LINE | FRAME),
+        FRAME_CYCLE.on(LINE | FRAME),
         LOAD_HIGH.on(LINE),
         LOAD_LOW.on(LINE),
         CLOCK_TO_LOAD_FALL.on(CLOCK | LINE),

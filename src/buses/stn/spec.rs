@@ -4,16 +4,17 @@ use std::ops::RangeInclusive;
 
 use super::bus::{FRAME_HOLD, FRAME_SETUP, LOAD_HIGH, LOAD_LOW, NAME, bus, offers};
 use super::pins::{CONTRAST, DOTS, LOWER_DOTS, ROLES};
-use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, DISPLAY, FRAME, LINE, Pins};
+use crate::bus::{Bus, Field};
 use crate::panel::{Grammar, Outline, Panel};
 use crate::signal::pins::{Pin, PinSet};
-use crate::support::document::Table;
+use crate::support::document::{Table, Value};
+use crate::support::error::Result;
 use crate::support::mistakes::Mistakes;
 
 pub(super) const GRAMMAR: Grammar = Grammar {
     name: NAME,
-    keys: &["colour"],
+    keys: &["colour", "lit", "grey_bits"],
     roles: ROLES,
     groups: &[DOTS, LOWER_DOTS],
     usual_pins,
@@ -53,14 +54,32 @@ fn group_bits(earlier: &Pins) -> RangeInclusive<usize> {
     }
 }
 
-fn read_bus(root: &Table, Outline { width, height, pins }: Outline, mistakes: &mut Mistakes) -> Bus {
+fn read_bus(root: &Table, Outline { width, height, mut pins }: Outline, mistakes: &mut Mistakes) -> Bus {
     let is_colour = mistakes.note(root.require("colour", "true").and_then(|value| value.boolean()));
     if !height.is_multiple_of(pins.groups.len()) {
         let place = root.get("height").map_or(root.place.clone(), |value| value.place);
         let help = "Give the height of both halves together.";
         mistakes.add(place.mistake("a dual-scan panel needs an even height", help));
     }
-    bus(width, height, pins, is_colour.unwrap_or(true))
+    let lit = root.optional("lit", |level| level.choice("levels", &[("high", false), ("low", true)]));
+    pins.is_lit_low = mistakes.note(lit).flatten().unwrap_or(false);
+    let grey_bits = mistakes.note(root.optional("grey_bits", |bits| grey_bits(bits, &pins))).flatten();
+    let mut bus = bus(width, height, pins, is_colour.unwrap_or(true));
+    if let Some(bits) = grey_bits.filter(|&bits| bits > 1) {
+        bus.packing.scans = bus.pins.groups.iter().map(|group| Field::split(group, bits)).collect();
+        bus.summary += &format!(", {} levels", 1 << bits);
+    }
+    bus
+}
+
+/// One clock carries whole dots.
+fn grey_bits(value: &Value, pins: &Pins) -> Result<u32> {
+    let bits = value.integer(1..=8)? as u32;
+    if let Some(group) = pins.groups.iter().find(|group| !group.bits.is_multiple_of(bits)) {
+        let message = format_args!("{} data pins cannot carry dots of {bits} bits", group.bits);
+        return Err(value.place.mistake(message, "Make the `bits` of `data` a multiple of `grey_bits`."));
+    }
+    Ok(bits)
 }
 
 fn shortest_pulse(panel: &Panel, pin: Pin) -> f64 {

@@ -1,7 +1,9 @@
 //! A TFT's measures, and the bus that has them.
 
 use super::pins::ENABLE;
-use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE, common_offers};
+use crate::bus::measures::{
+    FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_offers,
+};
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::bus::{
     Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures, Yardstick,
@@ -17,7 +19,7 @@ pub(super) const H_START: Measure = Measure::new("h_start", Clocks);
 pub(super) const H_ACTIVE: Measure = Measure::new("h_active", Clocks).scoped(Scope::Running);
 pub(super) const H_FRONT_PORCH: Measure = Measure::new("h_front_porch", Clocks);
 pub(super) const H_BLANK: Measure = Measure::new("h_blank", Clocks);
-pub(super) const H_DISPLAY: Measure = Measure::new("h_display", Clocks);
+pub(super) const H_DISPLAY: Measure = Measure::new("h_display", Clocks).in_one_unit();
 pub(super) const VSYNC_WIDTH: Measure = Measure::new("vsync_width", Lines);
 pub(super) const V_BACK_PORCH: Measure = Measure::new("v_back_porch", Lines);
 pub(super) const V_START: Measure = Measure::new("v_start", Lines);
@@ -81,9 +83,11 @@ pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
     let mut offers = common_offers(pins);
     offers.extend([
         LINE_CYCLE.on(line),
+        LINE_RATE.on(line),
         LINE_CLOCKS.on(line | CLOCK),
         FRAME_LINES.on(line | frame),
         FRAME_RATE.on(frame),
+        FRAME_CYCLE.on(frame),
         HSYNC_WIDTH.on(CLOCK | LINE),
         H_BACK_PORCH.on(CLOCK | LINE | ENABLE).max_relative_to("TH"),
         H_START.on(CLOCK | LINE | ENABLE),

@@ -142,8 +142,8 @@ impl EnableOnly {
     fn measure_frame(&mut self, end: Point, meter: &mut Meter) {
         let start = self.frame_start;
         let has_all_rows = !start.is_cut && self.has_paused(end, meter);
-        let rows =
-            Sample::of(self.rows as i64, start.time, self.fell.time.max(start.time)).cut_if(!has_all_rows);
+        let last_fall = if self.fell.time > start.time { self.fell } else { start };
+        let rows = start.with_lines_to(last_fall, self.rows as i64).cut_if(!has_all_rows);
         meter.record(V_ACTIVE, rows);
         meter.measure(FRAME_RATE, start, end);
         if let Some((from, to)) = meter.part(V_BLANK, self.fell, end).filter(|_| !self.is_high) {
@@ -154,7 +154,11 @@ impl EnableOnly {
                 self.waiting.push(LineCount { measure: FRAME_LINES, clocks: from.clocks_to(to), rows: 0 });
             }
             Some(_) => {
-                let clocks = Sample { from: start.time, ..self.fell.clocks_to(end) };
+                let clocks = Sample {
+                    from: start.time,
+                    clocks: Some(start.clocks_to(end).as_reference()),
+                    ..self.fell.clocks_to(end)
+                };
                 self.waiting.push(LineCount { measure: FRAME_LINES, clocks, rows: rows.amount });
             }
             None => {}
@@ -193,5 +197,7 @@ impl EnableOnly {
 fn in_lines(clocks: Sample, line_clocks: i64) -> Sample {
     let lines = |clocks: i64| clocks.div_euclid(line_clocks);
     let is_doubtful = lines(clocks.amount - clocks.slack) != lines(clocks.amount + clocks.slack);
-    Sample { amount: lines(clocks.amount), slack: 0, ..clocks }.give_or_take_one(is_doubtful)
+    let all_clocks = clocks.clocks.unwrap_or(clocks.as_reference());
+    Sample { amount: lines(clocks.amount), slack: 0, clocks: Some(all_clocks), ..clocks }
+        .give_or_take_one(is_doubtful)
 }

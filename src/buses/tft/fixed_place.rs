@@ -46,16 +46,14 @@ impl Unmarked {
 
     pub fn sync_falls(&mut self, line_start: Point, now: Point) {
         if let Some(start) = line_start.edge() {
-            self.held.push((H_FRONT_PORCH, start.clocks_to(now).plus(-self.pixels.end)));
+            self.held.push((H_FRONT_PORCH, start.clocks_to(now).less(self.pixels.end)));
         }
     }
 
     pub fn vsync_falls(&mut self, frame: OpenFrame, now: Point) {
-        let porch = frame.line as i64 + 1 - (self.line + self.rows) as i64;
-        self.held.push((
-            V_FRONT_PORCH,
-            Sample::of(porch, frame.start.time, now.time).give_or_take_one(now.is_line_tied),
-        ));
+        let porch =
+            frame.start.with_lines_to(now, frame.line as i64 + 1).less((self.line + self.rows) as i64);
+        self.held.push((V_FRONT_PORCH, porch.give_or_take_one(now.is_line_tied)));
     }
 
     /// Takes a line without DE, and its number in the frame.

@@ -2,7 +2,7 @@
 
 use super::bus::{V_ACTIVE, V_BACK_PORCH, V_BLANK, V_FRONT_PORCH, V_START, VSYNC_WIDTH};
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE};
-use crate::measure::{Meter, Point, Sample};
+use crate::measure::{Meter, Point};
 use crate::signal::bounds::Bounds;
 
 /// A frame whose start is in the capture.
@@ -123,7 +123,7 @@ impl Frames {
         if let Some(frame) = &mut self.frame {
             frame.pictures += 1;
             if frame.pictures == 1 {
-                let line = Sample::of(frame.line as i64, frame.start.time, now.time);
+                let line = frame.start.with_lines_to(now, frame.line as i64);
                 meter.record(V_START, line.give_or_take_one(frame.start.is_line_tied));
             }
         }
@@ -157,7 +157,7 @@ impl Frames {
         self.has_blank_line = true;
         let Some(Picture { first_rise, rows }) = self.picture.take() else { return };
         let end = self.enable_fell.unwrap_or(first_rise);
-        meter.record(V_ACTIVE, Sample::of(rows, first_rise.time, end.time).cut_if(first_rise.is_cut));
+        meter.record(V_ACTIVE, first_rise.with_lines_to(end, rows).cut_if(first_rise.is_cut));
         self.picture_end = None;
         match self.enable_fell {
             Some(end) => self.end_picture(end, meter),
@@ -200,7 +200,8 @@ impl Frames {
         // A frame's one picture is measured by itself, if it is whole.
         let is_in_parts = frame.pictures > 1 || (frame.has_cut_picture && self.has_blank_line);
         if is_in_parts || (frame.pictures == 0 && !self.counts_lines) {
-            let rows = Sample::of(frame.enabled_lines as i64, frame.start.time, self.fell.time);
+            let lines = self.fell.lines - frame.start.lines;
+            let rows = frame.start.with_lines_to(self.fell, lines).less(lines - frame.enabled_lines as i64);
             meter.record(V_ACTIVE, rows.give_or_take_one(frame.start.is_line_tied || self.fell.is_line_tied));
         }
     }
@@ -223,7 +224,10 @@ impl Frames {
         if let Some(Picture { first_rise, rows }) = self.picture
             && (self.has_blank_line || !self.counts_lines)
         {
-            meter.record(V_ACTIVE, Sample::of(rows, first_rise.time, now.time).cut_if(true));
+            meter.record(
+                V_ACTIVE,
+                first_rise.with_lines_to(self.enable_fell.unwrap_or(now), rows).cut_if(true),
+            );
         }
         if self.is_overrun && self.first_fall.is_some() {
             // DE is still high, so there is no telling how negative the porch will be.

@@ -3,7 +3,7 @@
 use crate::bus::Measure;
 use crate::job::panels::built_in_panels;
 use crate::job::sighting::Sighting;
-use crate::measure::{Census, Gauge, Measurement, Observer, Past, Repeats};
+use crate::measure::{Census, Gauge, Measurement, Observer, Past, Repeats, custom_among};
 use crate::panel::Panel;
 use crate::support::error::Result;
 use crate::verdict::Judge;
@@ -53,6 +53,10 @@ impl Observer for Audience<'_> {
 
     fn wants(&self, measure: Measure) -> bool {
         self.census.wants(measure) || self.judges.iter().any(|judge| judge.wants(measure))
+    }
+
+    fn custom_measures(&self) -> Vec<Measure> {
+        custom_among(self.judges.iter().flat_map(Judge::custom_measures))
     }
 
     fn observe(&mut self, measurement: &Measurement) -> Repeats {

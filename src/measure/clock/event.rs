@@ -34,6 +34,8 @@ pub(in crate::measure) struct Event {
     pub clocks: usize,
     /// The last sampling edge, which may be this instant.
     pub sampled: Option<Ticks>,
+    /// The clock's cycle, where a row is limited in cycles.
+    pub cycle: Option<Ticks>,
     /// When the last launching edge began.
     pub launched: Option<Ticks>,
     /// Before this instant, the clock's last edge, and the data's last change since the last sampling edge.

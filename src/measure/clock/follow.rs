@@ -27,6 +27,8 @@ pub(in crate::measure) struct Carry {
     pub(super) launched: Option<Launch>,
     /// The time from the last launching edge to the sampling edge after it.
     pub(super) lead: Ticks,
+    /// The last two cycles. The fast path does not keep them up.
+    cycles: [Option<Ticks>; 2],
     /// The data's last change since the last sampling edge, that instant included.
     pub(super) changed: Option<Ticks>,
     /// Whether the next sampling edge, and the next edge of any pin, must become events.
@@ -44,6 +46,7 @@ impl Carry {
             sampled: None,
             launched: None,
             lead: Ticks::ZERO,
+            cycles: [None; 2],
             changed: None,
             awaits_sample: false,
             awaits_edge: false,
@@ -57,10 +60,20 @@ impl Carry {
         self.levels = levels;
         self.sampled = None;
         self.launched = None;
+        self.cycles = [None; 2];
         self.changed = None;
     }
 
-    /// The carry after these transitions. The last two cycles settle it, so only they are followed.
+    pub fn levels(&self) -> Levels {
+        self.levels
+    }
+
+    /// The clock's cycle at present: the shorter of the last two, since one may hold a pause.
+    fn cycle(&self) -> Option<Ticks> {
+        self.cycles[0].min(self.cycles[1])
+    }
+
+    /// The carry after these transitions. The last three sampling edges settle it, so only they are followed.
     pub fn after<T: Transition>(mut self, transitions: &[T], scratch: &mut Clocked) -> Self {
         let samples = |index: &usize| {
             let before = transitions[index - 1].arrival().levels;
@@ -68,7 +81,7 @@ impl Carry {
             after.edges_from(before).contains(CLOCK) && before.is_high(CLOCK)
         };
         let mut tail = transitions;
-        if let Some(start) = (1..transitions.len()).rev().filter(samples).nth(1) {
+        if let Some(start) = (1..transitions.len()).rev().filter(samples).nth(2) {
             self.restart(transitions[start - 1].arrival().levels);
             self.awaits_edge = false;
             tail = &transitions[start..];
@@ -92,6 +105,7 @@ impl Carry {
         let Instant { time, levels } = transition.arrival();
         let leaves = transition.leaves();
         let before = std::mem::replace(&mut self.levels, levels);
+        sink.note_cycle(self.cycle());
         if (before.high ^ levels.high).contains(CLOCK) {
             if levels.is_high(CLOCK) {
                 self.launch(Launch { leaves, arrives: time }, sink, out);
@@ -126,6 +140,8 @@ impl Carry {
 
     fn sample(&mut self, time: Ticks, leaves: Ticks, sink: &mut impl Sink) {
         if let Some(sampled) = self.sampled.replace(time) {
+            self.cycles = [self.cycles[1], Some(time - sampled)];
+            sink.note_cycle(self.cycle());
             sink.take(CLOCK_CYCLE, Sample::interval(sampled, time));
         }
         if let Some(changed) = self.changed.take() {
@@ -178,6 +194,7 @@ impl Carry {
             after: self.levels,
             clocks: out.dots.len(),
             sampled: self.sampled,
+            cycle: self.cycle(),
             launched: self.launched.map(|launch| launch.leaves),
             clock_edge: self.sampled.max(self.launched.map(|launch| launch.arrives)),
             data_change: self.changed.filter(|_| !self.levels.is_undefined(DATA)),

@@ -9,6 +9,7 @@ use crate::measure::findings::Pulses;
 use crate::measure::gauge::Sample;
 use crate::measure::measurement::Measurement;
 use crate::measure::observer::{Observer, Recorder, Repeats};
+use crate::measure::restate::{Restatements, restated};
 use crate::measure::task::Task;
 use crate::signal::bounds::Bounds;
 use crate::signal::time::Ticks;
@@ -23,6 +24,9 @@ pub(in crate::measure) trait Sink {
     fn cycle(&mut self, cycle: Cycle, gathered: &mut Vec<Cycle>);
 
     fn note_undefined_data(&mut self);
+
+    /// Takes the cycle that the next samples are multiples of.
+    fn note_cycle(&mut self, cycle: Option<Ticks>);
 }
 
 /// For following the clock without measuring it.
@@ -36,6 +40,8 @@ impl Sink for Discard {
     fn cycle(&mut self, _: Cycle, _: &mut Vec<Cycle>) {}
 
     fn note_undefined_data(&mut self) {}
+
+    fn note_cycle(&mut self, _: Option<Ticks>) {}
 }
 
 /// What a chunk shows of how well its clock and data were sampled.
@@ -57,6 +63,8 @@ pub(super) struct Log {
 pub(in crate::measure) struct ClockMeter<'a> {
     pub(super) recorder: Recorder<'a>,
     echoes: Echoes,
+    restatements: &'a Restatements,
+    cycle: Option<Ticks>,
     is_inverted: bool,
     pub(super) gathers_cycles: bool,
     pub(super) log: Option<Log>,
@@ -64,11 +72,18 @@ pub(in crate::measure) struct ClockMeter<'a> {
 }
 
 impl<'a> ClockMeter<'a> {
-    pub fn new(task: &Task, observer: &'a mut dyn Observer, is_fast: bool) -> Self {
+    pub fn new(
+        task: &Task,
+        restatements: &'a Restatements,
+        observer: &'a mut dyn Observer,
+        is_fast: bool,
+    ) -> Self {
         let wants_cycles = observer.wants(CLOCK_FREQUENCY) || observer.wants(CLOCK_DUTY);
         Self {
             recorder: Recorder { gauge: task.gauge, observer },
             echoes: Echoes::new(is_fast),
+            restatements,
+            cycle: None,
             is_inverted: task.bus.pins.inverted().contains(CLOCK),
             gathers_cycles: task.gauge.is_sampled() && wants_cycles,
             log: None,
@@ -86,7 +101,14 @@ impl Sink for ClockMeter<'_> {
     fn take(&mut self, measure: Measure, sample: Sample) {
         if sample.is_tied && self.recorder.gauge.is_sampled() && !self.findings.has_tie {
             self.findings.has_tie = true;
-            self.recorder.observer.observe(&Measurement::possible(DATA_SETUP, sample.to, Bounds::POSITIVE));
+            for setup in self.restatements.of(DATA_SETUP).chain([DATA_SETUP]) {
+                self.recorder.observer.observe(&Measurement::possible(setup, sample.to, Bounds::POSITIVE));
+            }
+        }
+        for wanted in self.restatements.of(measure) {
+            if let Some(sample) = restated(&sample, wanted, self.cycle) {
+                self.echoes.record(wanted, sample, &mut self.recorder);
+            }
         }
         let repeats = self.echoes.record(measure, sample, &mut self.recorder);
         if let Some(log) = &mut self.log {
@@ -112,5 +134,9 @@ impl Sink for ClockMeter<'_> {
 
     fn note_undefined_data(&mut self) {
         self.findings.has_undefined_data = true;
+    }
+
+    fn note_cycle(&mut self, cycle: Option<Ticks>) {
+        self.cycle = cycle;
     }
 }

@@ -10,8 +10,9 @@ use crate::bus::{Measure, Scope};
 use crate::measure::derive::Deriver;
 use crate::measure::echoes::Echoes;
 use crate::measure::gauge::Sample;
-use crate::measure::measurement::Measurement;
+use crate::measure::measurement::{Extent, Measurement};
 use crate::measure::observer::Recorder;
+use crate::measure::restate::{Restatements, restated};
 use crate::measure::task::Task;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
@@ -20,6 +21,9 @@ use crate::signal::units::Unit;
 
 /// What is followed of every kind of bus, from step to step.
 pub(super) struct Shared {
+    pub restatements: Restatements,
+    /// The clock's cycle at this step.
+    pub cycle: Option<Ticks>,
     pub deriver: Option<Deriver>,
     pub pace: Pace,
     pub watch: Watch,
@@ -28,6 +32,16 @@ pub(super) struct Shared {
     /// The timing pins that are undefined in this stretch.
     pub undefined: PinSet,
     pub has_faults: bool,
+}
+
+impl Shared {
+    fn restated(&self, mut sample: Sample, wanted: Measure) -> Option<Sample> {
+        // A count stands still while the bus does, and a time does not.
+        if sample.extent == Extent::Cut && wanted.own_unit.is_count() && !wanted.unit.is_count() {
+            (sample.from, sample.to) = self.pace.telling_span(sample.from, sample.to)?;
+        }
+        restated(&sample, wanted, self.cycle)
+    }
 }
 
 pub(crate) struct Meter<'a> {
@@ -60,6 +74,11 @@ impl Meter<'_> {
             return;
         }
         self.shared.echoes.record(measure, sample, &mut self.recorder);
+        for wanted in self.shared.restatements.of(measure) {
+            if let Some(sample) = self.shared.restated(sample, wanted) {
+                self.shared.echoes.record(wanted, sample, &mut self.recorder);
+            }
+        }
         if let Some(deriver) = &mut self.shared.deriver
             && measure.unit == Unit::Clocks
             && !deriver.is_timed_apart
@@ -70,29 +89,36 @@ impl Meter<'_> {
 
     /// Records what was found by time alone, to stand in if the capture turns out not to show the clock.
     pub fn derive(&mut self, measure: Measure, sample: Sample) {
-        let is_blind = self.is_blind_to(measure);
+        if self.shared.deriver.is_none() || self.is_blind_to(measure) {
+            return;
+        }
+        let gauge = self.task.gauge;
+        let observer = &mut *self.recorder.observer;
+        for wanted in self.shared.restatements.of(measure).filter(|wanted| !wanted.unit.is_count()) {
+            if let Some(sample) = self.shared.restated(sample, wanted) {
+                observer.observe(&gauge.measurement(wanted, &sample).derived());
+            }
+        }
         match &mut self.shared.deriver {
-            Some(_) if is_blind => {}
-            Some(deriver) if measure.unit == Unit::Clocks => {
-                deriver.take(measure, &sample, self.recorder.observer)
-            }
-            Some(_) => {
-                _ = self.recorder.observer.observe(&self.task.gauge.measurement(measure, &sample).derived())
-            }
-            None => {}
+            Some(deriver) if measure.unit == Unit::Clocks => deriver.take(measure, &sample, observer),
+            _ => _ = observer.observe(&gauge.measurement(measure, &sample).derived()),
         }
     }
 
     /// Records that time alone did not tell one of a measure's values.
     pub fn derive_unknown(&mut self, measure: Measure, time: Ticks) {
-        self.recorder.observer.observe(&Measurement::possible(measure, time, Bounds::ANY).derived());
+        for measure in self.shared.restatements.of(measure).chain([measure]) {
+            self.recorder.observer.observe(&Measurement::possible(measure, time, Bounds::ANY).derived());
+        }
     }
 
-    /// Says that the samples leave room for a measurement that they do not show.
+    /// Says that the samples leave room for a measurement that they do not show. The range must hold in any unit.
     pub fn record_possible(&mut self, measure: Measure, time: Ticks, range: Bounds) {
         let counts = measure.scope != Scope::Lit || self.is_lit_from(time);
         if counts && !self.is_blind_to(measure) {
-            self.recorder.observer.observe(&Measurement::possible(measure, time, range));
+            for measure in self.shared.restatements.of(measure).chain([measure]) {
+                self.recorder.observer.observe(&Measurement::possible(measure, time, range));
+            }
         }
     }
 
@@ -177,6 +203,6 @@ impl Meter<'_> {
         // Where clocks and time disagree on which edge is later in its line, samples may have missed clocks.
         let disagree = later_by.signum() * (end.ticks - start.ticks).0.signum() < 0;
         let is_doubtful = (-doubt..doubt).contains(&later_by) || (disagree && self.is_sampled());
-        self.record(measure, Sample::of(whole, from.time, to.time).give_or_take_one(is_doubtful));
+        self.record(measure, from.with_lines_to(to, whole).give_or_take_one(is_doubtful));
     }
 }

@@ -159,6 +159,15 @@ impl Pace {
         (from.time <= to.time).then_some((from, to))
     }
 
+    /// The same as [`Self::telling_part`], where it is not known which end is cut.
+    pub fn telling_span(&self, from: Ticks, to: Ticks) -> Option<(Ticks, Ticks)> {
+        let (since, until) = match self.running {
+            _ if self.shows_display => (self.lit?.time, to),
+            running => running.map(|running| (running.since, running.until))?,
+        };
+        Some((from.max(since), to.min(until))).filter(|(from, to)| from < to)
+    }
+
     /// The part of a cut interval whose length tells: with the display seen to be on, or else while the bus ran.
     pub fn telling_part(&self, mut from: Point, mut to: Point) -> Option<(Point, Point)> {
         if self.shows_display {

@@ -19,6 +19,7 @@ use crate::measure::frame::Frame;
 use crate::measure::gauge::Sample;
 use crate::measure::observer::{Observer, Recorder};
 use crate::measure::past::Past;
+use crate::measure::restate::Restatements;
 use crate::measure::task::Task;
 use crate::signal::levels::Levels;
 use crate::signal::pins::PinSet;
@@ -39,8 +40,15 @@ pub(in crate::measure) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(task: &'a Task<'a>, decoder: Box<dyn Decoder>, is_fast: bool) -> Self {
+    pub fn new(
+        task: &'a Task<'a>,
+        decoder: Box<dyn Decoder>,
+        restatements: Restatements,
+        is_fast: bool,
+    ) -> Self {
         let shared = Shared {
+            restatements,
+            cycle: None,
             deriver: Deriver::new(task),
             pace: Pace::new(task),
             watch: Watch::new(task),
@@ -110,6 +118,7 @@ impl<'a> Scanner<'a> {
 
     fn event(&mut self, event: &Event, observer: &mut dyn Observer) {
         let step = &self.step(event);
+        self.shared.cycle = event.cycle;
         let recorder = Recorder { gauge: self.task.gauge, observer };
         let meter =
             &mut Meter { task: self.task, raster: &mut self.raster, shared: &mut self.shared, recorder };

@@ -56,8 +56,17 @@ impl Point {
     }
 
     pub fn lines_to(self, later: Self) -> Sample {
-        self.count_to(later, later.lines - self.lines)
+        self.with_lines_to(later, later.lines - self.lines)
+            .cut_if(self.is_cut || later.is_cut)
             .give_or_take_one(self.is_line_tied || later.is_line_tied)
+    }
+
+    /// The interval up to `later`, which the caller has found to be so many lines.
+    pub fn with_lines_to(self, later: Self, lines: i64) -> Sample {
+        Sample {
+            clocks: Some(self.clocks_to(later).as_reference()),
+            ..Sample::of(lines, self.time, later.time)
+        }
     }
 
     /// From this edge to a later one like it.

@@ -2,7 +2,7 @@
 
 use super::pace::{Activity, Pace};
 use super::step::Step;
-use crate::bus::pins::{CLOCK, Class, DATA, DISPLAY};
+use crate::bus::pins::{CLOCK, Class, DATA, DISPLAY, OTHERS};
 use crate::measure::clock::ClockFindings;
 use crate::measure::findings::PinFindings;
 use crate::measure::gauge::Sample;
@@ -108,6 +108,8 @@ impl Watch {
         if !step.before.is_gap() {
             let changed = step.before.undefined ^ step.after.undefined;
             self.findings.interrupting |= changed & (self.controls - DISPLAY);
+            // A further pin needs no level, but may have an edge unseen once it has lost one.
+            self.findings.floated |= changed & step.after.undefined & OTHERS;
         }
     }
 

@@ -23,6 +23,7 @@ const SPELLINGS: &[(&str, Unit, i32)] = &[
     ("V", Unit::Volts, 0),
     ("kV", Unit::Volts, 3),
     ("clocks", Unit::Clocks, 0),
+    ("Tc", Unit::Cycles, 0),
     ("lines", Unit::Lines, 0),
 ];
 
@@ -39,7 +40,8 @@ pub(crate) fn unit_named(word: &str) -> Option<(Unit, i32)> {
         "volt" | "v dc" => "v",
         "millivolt" => "mv",
         "clock" | "clk" | "dclk" | "pclk" | "pixel" => "clocks",
-        "line" | "h" => "lines",
+        "tclk" | "tcyc" | "cycle" => "tc",
+        "line" | "h" | "th" => "lines",
         _ => &lower,
     };
     for &(spelling, unit, power) in SPELLINGS {
@@ -73,7 +75,7 @@ pub(crate) fn parse_quantity(text: &str, expected: Unit) -> Result<f64> {
         return Err(Error::new(format_args!("`{text}` is not a number")).with_help(how_to_write(expected)));
     };
     let power = match unit_named(&word) {
-        Some((unit, power)) if unit == expected => power,
+        Some((unit, power)) if expected.is_written_as(unit) => power,
         None if word.is_empty() && expected.is_count() => 0,
         _ => return Err(wrong_unit(text, &word, expected)),
     };

@@ -8,6 +8,8 @@ pub(crate) enum Unit {
     Percent,
     Volts,
     Clocks,
+    /// A time as a multiple of the clock's cycle, which need not be whole.
+    Cycles,
     Lines,
     Pixels,
     Faults,
@@ -18,6 +20,12 @@ impl Unit {
         matches!(self, Self::Clocks | Self::Lines | Self::Pixels | Self::Faults)
     }
 
+    /// Datasheets make no difference between clocks that are counted and cycles that are timed.
+    pub fn is_written_as(self, written: Self) -> bool {
+        self == written
+            || matches!((self, written), (Self::Clocks, Self::Cycles) | (Self::Cycles, Self::Clocks))
+    }
+
     /// The unit's name in a JSON report.
     pub fn symbol(self) -> &'static str {
         match self {
@@ -25,6 +33,7 @@ impl Unit {
             Self::Hertz => "Hz",
             Self::Percent => "%",
             Self::Volts => "V",
+            Self::Cycles => "Tc",
             Self::Clocks | Self::Lines | Self::Pixels | Self::Faults => "count",
         }
     }
@@ -37,6 +46,7 @@ impl Unit {
             Self::Percent => ("a share", "40 %"),
             Self::Volts => ("a voltage", "3.3 V"),
             Self::Clocks => ("a number of clocks", "360 clocks"),
+            Self::Cycles => ("a number of clock cycles", "0.4 Tc"),
             Self::Lines => ("a number of lines", "240 lines"),
             Self::Pixels | Self::Faults => ("a count", "0"),
         }

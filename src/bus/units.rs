@@ -1,0 +1,78 @@
+//! The units in which a measure may be limited, and the pins that it then needs.
+
+use super::between::Between;
+use super::description::Bus;
+use super::measures::{
+    CLOCK_CYCLE, CLOCK_FREQUENCY, FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE,
+    Measure, Offer,
+};
+use super::pins::{CLOCK, LINE};
+use crate::signal::pins::PinSet;
+use crate::signal::units::Unit::{self, *};
+
+/// The measures of each of these are one interval.
+const FAMILIES: [&[Measure]; 3] = [
+    &[CLOCK_CYCLE, CLOCK_FREQUENCY],
+    &[LINE_CYCLE, LINE_RATE, LINE_CLOCKS],
+    &[FRAME_CYCLE, FRAME_RATE, FRAME_LINES, FRAME_LINES.in_unit(Clocks)],
+];
+
+impl Bus {
+    /// The same interval in each unit that it can have here, its own included.
+    pub fn forms_of(&self, measure: Measure) -> Vec<Measure> {
+        if let Some(family) = FAMILIES.iter().find(|family| family.contains(&measure)) {
+            return family.to_vec();
+        }
+        let mut others: Vec<Unit> = Vec::new();
+        match (measure.between, measure.unit) {
+            (Some(between), _) => {
+                others.push(Clocks);
+                // Lines that only DE marks cannot be counted through the blanking.
+                others.extend(self.pins.has(LINE).then_some(Lines));
+                others.extend(between.is_cycle().then_some(Hertz));
+            }
+            _ if measure.has_one_unit => {}
+            (None, Nanoseconds) => others.push(Cycles),
+            (None, Clocks) => others.push(Nanoseconds),
+            (None, Lines) => others.extend([Nanoseconds, Clocks]),
+            _ => {}
+        }
+        let mut forms = vec![measure];
+        forms.extend(others.into_iter().map(|unit| measure.in_unit(unit)));
+        forms
+    }
+
+    /// A measure in any of its units, with the pins that it needs.
+    pub fn offer(&self, measure: Measure) -> Option<Offer> {
+        if let Some(&offer) = self.offers.iter().find(|offer| offer.measure == measure) {
+            return Some(offer);
+        }
+        let mut offer = match measure.between {
+            Some(between) => offer_between(measure, between),
+            None => {
+                let own = self.offers.iter().find(|offer| offer.measure.is(measure))?;
+                measure.on(own.all_of).and_any_of(own.any_of)
+            }
+        };
+        match measure.unit {
+            Clocks | Cycles => offer.all_of |= CLOCK,
+            Lines => offer.all_of |= LINE,
+            _ if measure.own_unit == Clocks && !self.places_by_clock() => offer.all_of -= CLOCK,
+            _ => {}
+        }
+        Some(offer)
+    }
+
+    /// Whether it takes the clock to tell where lines or rows start.
+    fn places_by_clock(&self) -> bool {
+        !self.pins.has(LINE) || self.fixed_place.clock.is_some()
+    }
+}
+
+/// Of a group of pins, one will do.
+fn offer_between(measure: Measure, between: Between) -> Offer {
+    let ends = [between.from.pins(), between.to.pins()];
+    let single: PinSet = ends.into_iter().filter(|pins| pins.len() == 1).collect();
+    let groups: PinSet = ends.into_iter().filter(|pins| pins.len() > 1).collect();
+    measure.on(single).and_any_of(groups)
+}
