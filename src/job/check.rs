@@ -13,6 +13,7 @@ use super::rig::Rig;
 use super::rows;
 use super::source::{Settled, Source};
 use super::trial::Rerun;
+use super::twins::name_a_twin;
 use super::variation::{line_measures, uneven_lines};
 use crate::bus::Measure;
 use crate::bus::pins::SUPPLY;
@@ -216,6 +217,7 @@ impl<'a> Bench<'a> {
         let has_picture_cause = !of_picture.is_empty();
         causes.extend(of_picture);
         fold(&mut checks, &mut causes);
+        name_a_twin(panel, &mut checks, findings.pins.switched);
         let statuses: Vec<Status> = checks.iter().map(|check| check.status).collect();
         let requires_all = plan.options.require_all;
 

@@ -17,4 +17,5 @@ mod rows;
 mod sighting;
 mod source;
 mod trial;
+mod twins;
 mod variation;
