@@ -125,6 +125,21 @@ fn as_voltages(table: &str) -> String {
     text
 }
 
+/// A spec with rows in other units and from edge to edge as well. A row in cycles turns a fast path off.
+fn with_custom_rows(spec: &str, is_tft: bool, has_cycles: bool) -> Panel {
+    let (line, frame) = if is_tft { ("hsync", "vsync") } else { ("load", "frame") };
+    let unit = if has_cycles { "Tc" } else { "ns" };
+    let rows = format!(
+        "[limits]
+        a = {{ from = 'data changes', to = 'clock falls', min = '90 ns' }}
+        b = {{ from = '{frame} rises', to = '{line} falls', max = '9 clocks' }}
+        c = {{ from = '{frame} falls', to = '{frame} falls', max = '9 lines' }}
+        d = {{ measure = 'data_hold', min = '1 {unit}' }}
+        e = {{ measure = 'frame_lines', max = '99 clocks' }}"
+    );
+    Panel::from_spec("tiny.toml", &format!("{spec}\n{rows}")).unwrap()
+}
+
 /// Lines that go missing, or become undefined, make all kinds of fault.
 fn with_faults(text: &str, places: &[prop::sample::Index]) -> String {
     let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();
@@ -149,12 +164,13 @@ proptest! {
     ) {
         let spec = [include_str!("../tests/fixtures/tiny-stn.toml"), include_str!("../tests/fixtures/tiny-tft.toml")][kind % 2];
         let panel = Panel::from_spec("tiny.toml", spec).unwrap();
+        let custom = with_custom_rows(spec, kind % 2 == 1, seed % 2 == 0);
         let format = if kind < 2 { CaptureFormat::Vcd } else { CaptureFormat::SaleaeCsv };
         let mut bytes = Vec::new();
         generate(&panel, &Stimulus { format, frames: 3, pattern: Pattern::Noise(seed) }, &mut bytes).unwrap();
         let text = with_faults(&String::from_utf8(bytes).unwrap(), &dropped);
         let text = if kind == 4 { as_voltages(&text) } else { text };
-        prop_assert!(reports(text.as_bytes(), &panel, window, plain_pass()) == reports(text.as_bytes(), &panel, window, pass));
+        prop_assert!(reports(text.as_bytes(), &custom, window, plain_pass()) == reports(text.as_bytes(), &custom, window, pass));
     }
 }
 

@@ -1,7 +1,7 @@
 //! An interval that is given by its two edges alone, and so needs no decoder.
 
 use crate::signal::levels::Levels;
-use crate::signal::pins::PinSet;
+use crate::signal::pins::{Pin, PinSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Way {
@@ -45,6 +45,14 @@ impl Trigger {
     /// The pins must have numbers that follow one another.
     pub const fn new(pins: PinSet, way: Way) -> Self {
         Self { first: pins.bits().trailing_zeros() as u8, count: pins.bits().count_ones() as u8, way }
+    }
+
+    pub const fn rise(pin: Pin) -> Self {
+        Self::new(pin.alone(), Way::Rises)
+    }
+
+    pub const fn fall(pin: Pin) -> Self {
+        Self::new(pin.alone(), Way::Falls)
     }
 
     pub fn pins(self) -> PinSet {

@@ -1,6 +1,6 @@
 //! What can be measured on any bus. Each kind adds its own, and `docs/panels.md` gives the edges of all.
 
-use super::between::Between;
+use super::between::{Between, Trigger};
 use super::pins::{CLOCK, Pins};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::{self, *};
@@ -115,7 +115,14 @@ impl Measure {
 
     /// This measure, on a bus where it runs between these pins.
     pub fn on(self, pins: impl Into<PinSet>) -> Offer {
-        Offer { measure: self, all_of: pins.into(), any_of: PinSet::NONE, min_term: None, max_term: None }
+        Offer {
+            measure: self,
+            all_of: pins.into(),
+            any_of: PinSet::NONE,
+            min_term: None,
+            max_term: None,
+            edges: None,
+        }
     }
 }
 
@@ -159,11 +166,17 @@ pub(crate) struct Offer {
     /// The terms that its minimum and its maximum may be relative to, such as "Tc".
     pub min_term: Option<&'static str>,
     pub max_term: Option<&'static str>,
+    /// The edges that a row may name in its place, on a bus that runs steadily.
+    pub edges: Option<Between>,
 }
 
 impl Offer {
     pub fn and_any_of(self, any_of: PinSet) -> Self {
         Self { any_of, ..self }
+    }
+
+    pub fn with_edges(self, from: Trigger, to: Trigger) -> Self {
+        Self { edges: Some(Between { from, to }), ..self }
     }
 
     pub fn min_relative_to(self, term: &'static str) -> Self {

@@ -91,5 +91,10 @@ fn rehearse(panel: &Panel) -> Result<()> {
         check_reader("the generated capture", reader, panel, &Options::default())
     })?;
     let failing: Vec<String> = report.with_status(Status::Fail).map(|check| check.id.clone()).collect();
+    let mut custom = panel.rows().iter().filter(|row| row.measure.is_custom());
+    if let Some(row) = custom.find(|row| failing.contains(&row.id)) {
+        return Err(Error::new(format_args!("no bus was found that meets `{}`, though one may exist", row.id))
+            .with_help("Write that row with a named measure in its own unit, or drop it in a spec that extends this one."));
+    }
     if failing.is_empty() { Ok(()) } else { Err(conflict(&failing)) }
 }

@@ -1,19 +1,37 @@
 //! A panel's limits as ranges, and the clock cycle that they allow on any bus.
 
 use super::range::Range;
-use crate::bus::measures::{CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW};
+use crate::bus::measures::{CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, LINE_CYCLE};
 use crate::bus::pins::CLOCK;
 use crate::bus::{Bus, Measure, Sampling};
-use crate::panel::{Bound, Limit, Panel};
+use crate::panel::{Bound, Limit, Panel, Row};
 use crate::signal::units::Unit;
 use crate::support::error::Result;
 
 /// A panel's limits, with times in steps.
+#[derive(Clone)]
 pub(crate) struct Limits<'a> {
     pub(super) panel: &'a Panel,
     pub(super) step_ps: i64,
     /// How much later than usual the data changes in some lines.
     pub(super) data_lag: i64,
+    /// What the bus is held to, so that clocks, lines and times convert. Rows that need it wait until then.
+    pub(super) pace: Option<Pace>,
+    pub(super) aims: Vec<Aim<'a>>,
+}
+
+/// The lengths of a clock's cycle and of a line, in steps.
+#[derive(Clone, Copy)]
+pub(crate) struct Pace {
+    pub period: i64,
+    pub line: Option<i64>,
+}
+
+/// A row that is held to its typical value, give or take a share of it.
+#[derive(Clone, Copy)]
+pub(super) struct Aim<'a> {
+    pub row: &'a Row,
+    pub share_off: f64,
 }
 
 /// One clock cycle, in steps.
@@ -45,26 +63,78 @@ impl Limits<'_> {
     /// What all rows and their warnings allow of a measure, from 0 up. A frequency is given as its period.
     pub fn of(&self, measure: Measure) -> Range {
         let mut range = Range::at_least(0);
-        for row in self.panel.rows_of(measure) {
-            range = range.and(self.fixed(&row.id, &row.limit, measure.unit));
-            range = range.and(self.fixed(&row.id, &row.advisory, measure.unit));
+        for row in self.panel.rows().iter().filter(|row| self.limits(row, measure)) {
+            let Some(scale) = self.scale(row.measure.unit, measure.unit) else { continue };
+            range = range.and(self.fixed(row, &row.limit, scale));
+            range = range.and(self.fixed(row, &row.advisory, scale));
+            range = range.and(self.aimed_at(row, scale));
         }
-        range
+        if measure.unit.is_count() {
+            range = range.whole();
+        }
+        let held = match measure {
+            CLOCK_CYCLE => self.pace.map(|pace| pace.period),
+            LINE_CYCLE => self.pace.and_then(|pace| pace.line),
+            _ => None,
+        };
+        match held {
+            Some(steps) => range.and(steps),
+            None => range,
+        }
     }
 
-    fn fixed(&self, id: &str, limit: &Limit, unit: Unit) -> Range {
-        let convert = |value: f64| match unit {
+    /// The values near enough to a row's typical one; any where it is not aimed at.
+    fn aimed_at(&self, row: &Row, scale: f64) -> Range {
+        let aim = self.aims.iter().find(|aim| aim.row.id == row.id);
+        let (Some(aim), Some(typical)) = (aim, row.typical) else { return Range::at_least(0) };
+        let typical = self.in_steps(typical, row.measure.unit) * scale;
+        let around = |rounding: f64| {
+            let room = typical * aim.share_off + rounding;
+            Range::between(typical - room, typical + room)
+        };
+        if row.measure.unit == Unit::Percent { around(0.005) } else { around(0.5).whole() }
+    }
+
+    /// Whether a row is about this measure, in whichever unit, or about its edges.
+    fn limits(&self, row: &Row, measure: Measure) -> bool {
+        match row.measure.between {
+            Some(between) => self.bus().offer(measure).is_some_and(|offer| offer.edges == Some(between)),
+            None => row.measure.is(measure),
+        }
+    }
+
+    pub(super) fn needs_pace(&self) -> bool {
+        self.panel.rows().iter().any(|row| row.measure.is_custom())
+    }
+
+    /// How many of the second unit one of the first is, with times and the periods of rates in steps.
+    fn scale(&self, from: Unit, to: Unit) -> Option<f64> {
+        let steps = |unit| match unit {
+            Unit::Clocks | Unit::Cycles => Some(self.pace?.period as f64),
+            Unit::Lines => Some(self.pace?.line? as f64),
+            _ => Some(1.0),
+        };
+        if from == to { Some(1.0) } else { Some(steps(from)? / steps(to)?) }
+    }
+
+    fn in_steps(&self, value: f64, unit: Unit) -> f64 {
+        match unit {
             Unit::Hertz => self.steps(1e9 / value),
             Unit::Nanoseconds => self.steps(value),
             Unit::Percent => value / 100.0,
             _ => value,
-        };
+        }
+    }
+
+    fn fixed(&self, row: &Row, limit: &Limit, scale: f64) -> Range {
+        let unit = row.measure.unit;
+        let convert = |value| self.in_steps(value, unit) * scale;
         let mut low = limit.min.fixed;
         let mut high = limit.max.fixed;
         if unit == Unit::Hertz {
             std::mem::swap(&mut low, &mut high);
         }
-        Range::of_row(id, low.map_or(0.0, convert), high.map_or(f64::INFINITY, convert))
+        Range::of_row(&row.id, low.map_or(0.0, convert), high.map_or(f64::INFINITY, convert))
     }
 
     /// What relative bounds allow of a measure less its reference.

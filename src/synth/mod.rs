@@ -5,12 +5,13 @@ mod ideal;
 mod limits;
 mod player;
 mod range;
+mod search;
 mod timeline;
 mod write;
 
 pub(crate) use film::Film;
 pub(crate) use ideal::IdealBus;
-pub(crate) use limits::{Cycle, Limits};
+pub(crate) use limits::{Cycle, Limits, Pace};
 pub(crate) use player::{Player, Solve, Synth};
 pub(crate) use range::{Range, conflict};
 pub(crate) use timeline::Timeline;

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use super::film::Film;
-use super::limits::Limits;
+use super::limits::{Limits, Pace};
+use super::search::search;
 use super::timeline::Timeline;
 use super::write::{self, CaptureFormat};
 use crate::bus::Bus;
@@ -18,6 +19,8 @@ pub(crate) type Solve = fn(&Limits) -> Result<Box<dyn Player>>;
 pub(crate) trait Player: Sync {
     /// Plays `frames` whole frames, with enough before and after them to measure every row.
     fn play(&self, frames: u64, film: &mut Film, timeline: &mut Timeline) -> io::Result<()>;
+
+    fn pace(&self) -> Pace;
 }
 
 /// A bus that meets a panel's limits.
@@ -34,7 +37,7 @@ impl<'a> Synth<'a> {
         // A table is judged by the grid that its times show, so one edge is moved to show a fine one.
         let data_lag = if format == CaptureFormat::SaleaeCsv { 1 } else { 0 };
         let in_steps_of = |step_ps| -> Result<Self> {
-            let player = solve(&Limits { panel, step_ps, data_lag })?;
+            let player = search(Limits { panel, step_ps, data_lag, pace: None, aims: Vec::new() }, solve)?;
             Ok(Self { bus: &panel.bus, format, step_ps, player })
         };
         let coarsest = if panel.shortest_cycle() >= 50.0 { 1000 } else { 100 };

@@ -68,10 +68,22 @@ impl Range {
         Self { low, high }
     }
 
+    /// The same from its first whole number to its last.
+    pub(super) fn whole(mut self) -> Self {
+        self.low.value = (self.low.value - 1e-6).ceil();
+        self.high.value = (self.high.value + 1e-6).floor();
+        self
+    }
+
+    pub(super) fn holds(&self, value: i64) -> bool {
+        self.nearest(value).is_ok_and(|nearest| nearest == value)
+    }
+
     /// The whole number in the range that is nearest to `wish`.
     pub fn nearest(&self, wish: i64) -> Result<i64> {
-        let low = (self.low.value - 1e-6).ceil();
-        let high = (self.high.value + 1e-6).floor().min(MAX_VALUE);
+        let whole = self.clone().whole();
+        let low = whole.low.value;
+        let high = whole.high.value.min(MAX_VALUE);
         if low <= high {
             return Ok((wish as f64).clamp(low, high) as i64);
         }

@@ -3,11 +3,13 @@
 //! Expected values come from the datasheets, or from how `support` built the waveform.
 
 mod advice;
+mod any_unit;
 mod baseline;
 mod causes;
 mod clockless;
 mod command_line;
 mod describe;
+mod edge_rows;
 mod faults;
 mod formats;
 mod frozen;

@@ -5,7 +5,9 @@ use crate::bus::measures::{
     FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_offers,
 };
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
-use crate::bus::{Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures};
+use crate::bus::{
+    Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures, Trigger,
+};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{Hertz, Lines, Nanoseconds, Percent};
 
@@ -55,19 +57,21 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) 
 }
 
 pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
+    let rise = Trigger::rise;
+    let fall = Trigger::fall;
     let mut offers = common_offers(pins);
     offers.extend([
-        LINE_CYCLE.on(LINE),
+        LINE_CYCLE.on(LINE).with_edges(fall(LINE), fall(LINE)),
         LINE_RATE.on(LINE),
         LINE_CLOCKS.on(CLOCK | LINE),
         FRAME_LINES.on(LINE | FRAME),
-        FRAME_RATE.on(LINE | FRAME),
+        FRAME_RATE.on(LINE | FRAME).with_edges(rise(FRAME), rise(FRAME)),
         FRAME_CYCLE.on(LINE | FRAME),
-        LOAD_HIGH.on(LINE),
-        LOAD_LOW.on(LINE),
-        CLOCK_TO_LOAD_FALL.on(CLOCK | LINE),
-        CLOCK_TO_LOAD_RISE.on(CLOCK | LINE),
-        LOAD_TO_CLOCK.on(CLOCK | LINE).min_relative_to("- tWLPH"),
+        LOAD_HIGH.on(LINE).with_edges(rise(LINE), fall(LINE)),
+        LOAD_LOW.on(LINE).with_edges(fall(LINE), rise(LINE)),
+        CLOCK_TO_LOAD_FALL.on(CLOCK | LINE).with_edges(fall(CLOCK), fall(LINE)),
+        CLOCK_TO_LOAD_RISE.on(CLOCK | LINE).with_edges(fall(CLOCK), rise(LINE)),
+        LOAD_TO_CLOCK.on(CLOCK | LINE).min_relative_to("- tWLPH").with_edges(fall(LINE), rise(CLOCK)),
         FRAME_SETUP.on(LINE | FRAME),
         FRAME_HOLD.on(LINE | FRAME),
         LINE_CLOCK_RATE.on(CLOCK | LINE),

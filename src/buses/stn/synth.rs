@@ -9,7 +9,7 @@ use super::bus::{
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{DISPLAY, FRAME, LINE};
 use crate::support::error::Result;
-use crate::synth::{Cycle, Film, Limits, Player, Range, Timeline};
+use crate::synth::{Cycle, Film, Limits, Pace, Player, Range, Timeline};
 
 const USUAL_FRAME_HZ: f64 = 75.0;
 const LINES_AROUND: u64 = 3;
@@ -110,6 +110,10 @@ pub(super) fn solve(limits: &Limits) -> Result<Box<dyn Player>> {
 }
 
 impl Player for Timing {
+    fn pace(&self) -> Pace {
+        Pace { period: self.cycle.period, line: Some(self.line_time) }
+    }
+
     fn play(&self, frames: u64, film: &mut Film, timeline: &mut Timeline) -> io::Result<()> {
         timeline.set_high(0, DISPLAY);
         let mut start = 2 * self.cycle.period;

@@ -6,7 +6,7 @@ use crate::bus::measures::{
 };
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::bus::{
-    Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures, Yardstick,
+    Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures, Trigger, Yardstick,
 };
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{Clocks, Lines, Nanoseconds};
@@ -80,26 +80,28 @@ pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
     let frame = if pins.has(FRAME) { FRAME.alone() } else { CLOCK | ENABLE };
     let picture = if pins.has(ENABLE) { ENABLE.alone() } else { PinSet::NONE };
 
+    let rise = Trigger::rise;
+    let fall = Trigger::fall;
     let mut offers = common_offers(pins);
     offers.extend([
-        LINE_CYCLE.on(line),
+        LINE_CYCLE.on(line).with_edges(fall(LINE), fall(LINE)),
         LINE_RATE.on(line),
         LINE_CLOCKS.on(line | CLOCK),
         FRAME_LINES.on(line | frame),
-        FRAME_RATE.on(frame),
+        FRAME_RATE.on(frame).with_edges(fall(FRAME), fall(FRAME)),
         FRAME_CYCLE.on(frame),
-        HSYNC_WIDTH.on(CLOCK | LINE),
-        H_BACK_PORCH.on(CLOCK | LINE | ENABLE).max_relative_to("TH"),
-        H_START.on(CLOCK | LINE | ENABLE),
-        H_ACTIVE.on(line | CLOCK | ENABLE).max_relative_to("TH"),
-        H_FRONT_PORCH.on(picture | CLOCK | LINE),
+        HSYNC_WIDTH.on(CLOCK | LINE).with_edges(fall(LINE), rise(LINE)),
+        H_BACK_PORCH.on(CLOCK | LINE | ENABLE).max_relative_to("TH").with_edges(rise(LINE), rise(ENABLE)),
+        H_START.on(CLOCK | LINE | ENABLE).with_edges(fall(LINE), rise(ENABLE)),
+        H_ACTIVE.on(line | CLOCK | ENABLE).max_relative_to("TH").with_edges(rise(ENABLE), fall(ENABLE)),
+        H_FRONT_PORCH.on(picture | CLOCK | LINE).with_edges(fall(ENABLE), fall(LINE)),
         H_BLANK.on(line | CLOCK | ENABLE),
         H_DISPLAY.on(picture | CLOCK | LINE),
-        VSYNC_WIDTH.on(LINE | FRAME),
-        V_BACK_PORCH.on(LINE | FRAME | ENABLE),
-        V_START.on(LINE | FRAME | ENABLE),
+        VSYNC_WIDTH.on(LINE | FRAME).with_edges(fall(FRAME), rise(FRAME)),
+        V_BACK_PORCH.on(LINE | FRAME | ENABLE).with_edges(rise(FRAME), rise(ENABLE)),
+        V_START.on(LINE | FRAME | ENABLE).with_edges(fall(FRAME), rise(ENABLE)),
         V_ACTIVE.on(line | frame | ENABLE),
-        V_FRONT_PORCH.on(picture | LINE | FRAME),
+        V_FRONT_PORCH.on(picture | LINE | FRAME).with_edges(fall(ENABLE), fall(FRAME)),
         V_BLANK.on(line | frame | ENABLE),
         HSYNC_PHASE.on(CLOCK | LINE).max_relative_to("Tc"),
         VSYNC_PHASE.on(CLOCK | LINE | FRAME).min_relative_to("Tc").max_relative_to("TH - THp"),

@@ -12,7 +12,7 @@ use crate::bus::Measure;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{DISPLAY, FRAME, LINE};
 use crate::support::error::Result;
-use crate::synth::{Cycle, Film, Limits, Player, Range, Timeline};
+use crate::synth::{Cycle, Film, Limits, Pace, Player, Range, Timeline};
 
 const USUAL_FRAME_HZ: f64 = 60.0;
 const LINES_BEFORE: i64 = 3;
@@ -195,6 +195,10 @@ struct Line {
 }
 
 impl Player for Timing {
+    fn pace(&self) -> Pace {
+        Pace { period: self.cycle.period, line: Some(self.across.total * self.cycle.period) }
+    }
+
     fn play(&self, frames: u64, film: &mut Film, timeline: &mut Timeline) -> io::Result<()> {
         let down = &self.down;
         timeline.set_high(0, LINE | FRAME | DISPLAY);

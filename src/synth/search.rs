@@ -1,0 +1,46 @@
+//! Finds a bus that has the typical values where it can, and meets rows in units that depend on its own pace.
+
+use super::limits::{Aim, Limits, Pace};
+use super::player::{Player, Solve};
+use crate::support::error::Result;
+
+/// How far a value may be off its typical one. The first that leaves a legal bus is taken.
+const SHARES_OFF: [f64; 4] = [0.0, 0.003, 0.02, 0.1];
+/// Periods are tried this far apart, and up to so many such steps from the first guess.
+const PERIOD_STEP: f64 = 1.02;
+const PERIOD_STEPS: i32 = 400;
+
+/// Of typical values that do not go together, the earlier row's wins.
+pub(super) fn search(mut limits: Limits, solve: Solve) -> Result<Box<dyn Player>> {
+    let mut best = paced(&limits, solve)?;
+    for row in limits.panel.rows().iter().filter(|row| row.typical.is_some()) {
+        for share_off in SHARES_OFF {
+            limits.aims.push(Aim { row, share_off });
+            if let Ok(player) = paced(&limits, solve) {
+                best = player;
+                break;
+            }
+            limits.aims.pop();
+        }
+    }
+    Ok(best)
+}
+
+/// Solves without the rows that need a pace, and then with them at the nearest period that allows it.
+fn paced(limits: &Limits, solve: Solve) -> Result<Box<dyn Player>> {
+    let unpaced = solve(limits)?;
+    if !limits.needs_pace() {
+        return Ok(unpaced);
+    }
+    let at = |period| {
+        let with = |line| solve(&Limits { pace: Some(Pace { period, line }), ..limits.clone() });
+        with(with(None)?.pace().line)
+    };
+    let first = unpaced.pace().period;
+    let allowed = limits.period();
+    let steps = (1..=PERIOD_STEPS).flat_map(|step| [step, -step]);
+    let mut periods = steps.map(|step| (first as f64 * PERIOD_STEP.powi(step)).round() as i64);
+    at(first).or_else(|conflict| {
+        periods.find_map(|period| allowed.holds(period).then(|| at(period).ok())?).ok_or(conflict)
+    })
+}
