@@ -2,20 +2,14 @@
 
 use super::between::Between;
 use super::description::Bus;
-use super::measures::{
-    CLOCK_CYCLE, CLOCK_FREQUENCY, FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE,
-    Measure, Offer,
-};
+use super::measures::{CLOCK_CYCLE, FRAME_CYCLE, FRAME_LINES, LINE_CLOCKS, LINE_CYCLE, Measure, Offer};
 use super::pins::{CLOCK, LINE};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{self, *};
 
-/// The measures of each of these are one interval.
-const FAMILIES: [&[Measure]; 3] = [
-    &[CLOCK_CYCLE, CLOCK_FREQUENCY],
-    &[LINE_CYCLE, LINE_RATE, LINE_CLOCKS],
-    &[FRAME_CYCLE, FRAME_RATE, FRAME_LINES, FRAME_LINES.in_unit(Clocks)],
-];
+/// The measures of each of these are one interval. A rate is in none, since its minimum is the interval's maximum.
+const FAMILIES: [&[Measure]; 3] =
+    [&[CLOCK_CYCLE], &[LINE_CYCLE, LINE_CLOCKS], &[FRAME_CYCLE, FRAME_LINES, FRAME_LINES.in_unit(Clocks)]];
 
 impl Bus {
     /// The same interval in each unit that it can have here, its own included.

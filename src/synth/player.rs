@@ -3,25 +3,14 @@
 use std::io::{self, Write};
 
 use super::film::Film;
-use super::limits::{Limits, Pace};
-use super::search::search;
+use super::limits::Limits;
+use super::search::{Player, Solve, search};
 use super::timeline::Timeline;
 use super::write::{self, CaptureFormat};
 use crate::bus::Bus;
 use crate::panel::Panel;
 use crate::picture::Image;
 use crate::support::error::Result;
-
-/// Chooses figures within the limits, or names the rows that conflict.
-pub(crate) type Solve = fn(&Limits) -> Result<Box<dyn Player>>;
-
-/// The figures of one bus, which can be played.
-pub(crate) trait Player: Sync {
-    /// Plays `frames` whole frames, with enough before and after them to measure every row.
-    fn play(&self, frames: u64, film: &mut Film, timeline: &mut Timeline) -> io::Result<()>;
-
-    fn pace(&self) -> Pace;
-}
 
 /// A bus that meets a panel's limits.
 pub(crate) struct Synth<'a> {

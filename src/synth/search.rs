@@ -1,7 +1,10 @@
 //! Finds a bus that has the typical values where it can, and meets rows in units that depend on its own pace.
 
+use std::io;
+
+use super::film::Film;
 use super::limits::{Aim, Limits, Pace};
-use super::player::{Player, Solve};
+use super::timeline::Timeline;
 use crate::support::error::Result;
 
 /// How far a value may be off its typical one. The first that leaves a legal bus is taken.
@@ -9,6 +12,17 @@ const SHARES_OFF: [f64; 4] = [0.0, 0.003, 0.02, 0.1];
 /// Periods are tried this far apart, and up to so many such steps from the first guess.
 const PERIOD_STEP: f64 = 1.02;
 const PERIOD_STEPS: i32 = 400;
+
+/// Chooses figures within the limits, or names the rows that conflict.
+pub(crate) type Solve = fn(&Limits) -> Result<Box<dyn Player>>;
+
+/// The figures of one bus, which can be played.
+pub(crate) trait Player: Sync {
+    /// Plays `frames` whole frames, with enough before and after them to measure every row.
+    fn play(&self, frames: u64, film: &mut Film, timeline: &mut Timeline) -> io::Result<()>;
+
+    fn pace(&self) -> Pace;
+}
 
 /// Of typical values that do not go together, the earlier row's wins.
 pub(super) fn search(mut limits: Limits, solve: Solve) -> Result<Box<dyn Player>> {

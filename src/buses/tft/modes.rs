@@ -43,7 +43,7 @@ const FIXED: &[Measure] = &[
 ];
 
 fn fixes(measure: Measure) -> bool {
-    FIXED.iter().any(|fixed| fixed.name == measure.name)
+    FIXED.iter().any(|fixed| fixed.is(measure))
 }
 
 fn spec(timing: &Timing, id: &str) -> String {
