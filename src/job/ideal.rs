@@ -29,14 +29,27 @@ const NO_CLOCK: &str = "The mode states no clock: add `clock-frequency` to it.";
 
 /// The mode that an input holds, unless it is a capture. Errors call it `name`.
 pub(super) fn read_if_mode(name: &str, input: &Input, wanted: Option<&str>) -> Result<Option<Timing>> {
-    // An input that cannot be read is left to the readers of captures to explain.
+    let Some(syntax) = Syntax::of(&head(input), name, wanted)? else { return Ok(None) };
+    let text = input.text(0).and_then(read_text_from).map_err(|error| error.about(name))?;
+    syntax.read(name, &text, wanted).map(Some)
+}
+
+/// For a job that only takes captures.
+pub(super) fn refuse_mode(input: &Input) -> Result<()> {
+    if let Ok(Some(_)) = Syntax::of(&head(input), "", None) {
+        let help = "Check it against a datasheet with --panel, or show it with `panelcheck panels FILE`.";
+        return Err(Error::new("this is a mode file, not a capture").with_help(help));
+    }
+    Ok(())
+}
+
+/// An input that cannot be read is left to the readers of captures to explain.
+fn head(input: &Input) -> String {
     let mut head = Vec::new();
     if let Ok(text) = input.text(u64::MAX) {
         _ = text.take(HEAD_BYTES).read_to_end(&mut head);
     }
-    let Some(syntax) = Syntax::of(&decode(&head), name, wanted)? else { return Ok(None) };
-    let text = input.text(0).and_then(read_text_from).map_err(|error| error.about(name))?;
-    syntax.read(name, &text, wanted).map(Some)
+    decode(&head).into_owned()
 }
 
 /// One mode, held against one panel.

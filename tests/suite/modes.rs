@@ -248,8 +248,17 @@ fn several_modes_are_listed_and_one_is_picked() {
         desk.run(&format!("{file}#{bad} --panel {file}#{good}")).exits(1);
         desk.run(&format!("tft.vcd --panel {file}#{good} --json {file}")).refused(&["written over"]);
     }
-    desk.run("tft.vcd --panel tiny.toml#t").exits(2);
-    desk.run("good.vcd#t --panel tiny.toml").exits(2);
+}
+
+#[test]
+fn a_file_in_the_wrong_place_is_told_for_what_it_is() {
+    let desk = Desk::new();
+    desk.write("a.dts", linux()).write("a.dtb", b"\xd0\x0d\xfe\xed\0\0\0\x48");
+    desk.run("good.vcd --panel tiny.toml#t").refused(&["tiny.toml: is no mode file"]);
+    desk.run("good.vcd#t --panel tiny.toml").refused(&["good.vcd: is no mode file"]);
+    desk.run("describe a.dts").refused(&["a mode file"]);
+    desk.run("good.vcd --panel a.dtb").refused(&["compiled devicetree"]);
+    desk.run("a.dtb --panel a.dts").refused(&["compiled devicetree"]);
 }
 
 #[test]

@@ -15,6 +15,7 @@ use crate::bus::pins::CLOCK;
 use crate::bus::{Bus, Measure, Mode};
 use crate::buses::{Observed, kind_of};
 use crate::capture::{Input, Pass, Progress, Selection};
+use crate::job::ideal::refuse_mode;
 use crate::job::options::Options;
 use crate::job::sighting::{Sighting, sight};
 use crate::job::source::{Settled, Source};
@@ -57,6 +58,7 @@ pub(crate) fn describe_path(
 }
 
 fn describe_input(name: &str, input: Input, options: &Options) -> Result<Description> {
+    refuse_mode(&input)?;
     let source = Source::open(input, options)?;
     let sighting = sight(&source, options, options.width)?;
     let wiring = Wiring::as_mapped(&sighting.bus, &source.capture.header.channels, &sighting.map)?;

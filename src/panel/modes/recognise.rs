@@ -8,6 +8,9 @@ use crate::support::error::{Error, Result};
 /// How the lines of a spec file or a dump start, whose comments may quote a mode.
 const OF_OTHER_FILES: [&str; 5] = ["format_version", "$comment", "$scope", "$var", "$timescale"];
 
+/// The bytes D0 0D FE ED as Western text, with either line end.
+const COMPILED_STARTS: [&str; 2] = ["Ð\rþí", "Ð\nþí"];
+
 pub(crate) struct Syntax {
     fits: fn(&str) -> bool,
     read: fn(ModeFile) -> Result<Timing>,
@@ -24,6 +27,10 @@ impl Syntax {
     pub fn of(text: &str, name: &str, wanted: Option<&str>) -> Result<Option<&'static Self>> {
         let is_of_other =
             |line: &str| OF_OTHER_FILES.iter().any(|start| line.trim_start().starts_with(start));
+        if COMPILED_STARTS.iter().any(|start| text.starts_with(start)) {
+            let help = "Give its source, or what `dtc -I dtb -O dts` prints of it.";
+            return Err(Error::new("is a compiled devicetree").about(name).with_help(help));
+        }
         let is_other = text.contains('\0') || text.lines().any(is_of_other);
         match (SYNTAXES.iter().find(|syntax| !is_other && (syntax.fits)(text)), wanted) {
             (None, Some(wanted)) => {

@@ -9,6 +9,8 @@ use crate::support::error::Result;
 /// A node's place in the tree's list. The first stands for the file, and holds `/` and each `&label` from elsewhere.
 pub(super) type Id = usize;
 const TOP: Id = 0;
+/// So many of a node's labels can pick it in `FILE#NODE`, which keeps the search quick.
+const MAX_LABELS: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) struct Property<'a> {
@@ -96,7 +98,9 @@ impl<'a> Tree<'a> {
             self.nodes.len() - 1
         });
         for pair in heading.windows(2).filter(|pair| pair[1].text == ":") {
-            self.nodes[node].labels.push(pair[0].text);
+            if self.nodes[node].labels.len() < MAX_LABELS {
+                self.nodes[node].labels.push(pair[0].text);
+            }
             self.labelled.insert(pair[0].text, node);
         }
         node
