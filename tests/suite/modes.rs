@@ -121,13 +121,27 @@ fn a_mode_without_syncs_needs_none_on_the_wire() {
 fn a_mode_on_its_limits_passes_and_what_it_does_not_say_is_not_measured() {
     // A cycle of 27 MHz is no whole number of any unit, and a line of 24 of them comes at 1.125 MHz.
     let panel = datasheet(
-        "clock_frequency = \"27 MHz\"\nh_start = 7\nv_start = 5\nframe_lines = 14\n\
+        "clock_frequency = \"27 MHz\"\nline_rate = \"1.125 MHz\"\nh_start = 7\nv_start = 5\nframe_lines = 14\n\
          clock_duty = { min = \"40 %\" }\nenable_hold = { min = \"5 ns\" }\ndata_setup = { min = \"5 ns\" }",
     );
     let report = judged(&MODELINE.replace("6.25", "27"), &panel);
     assert_eq!((report.verdict, report.format), (Verdict::Pass, "mode"), "{report}");
     assert_eq!(report.ids(Status::NotMeasured), ["clock_duty", "enable_hold", "data_setup"]);
-    assert_eq!(judged(&MODELINE.replace("6.25", "27.001"), &panel).ids(Status::Fail), ["clock_frequency"]);
+    assert_eq!(
+        judged(&MODELINE.replace("6.25", "27.001"), &panel).ids(Status::Fail),
+        ["clock_frequency", "line_rate"]
+    );
+}
+
+#[test]
+fn a_mode_is_judged_in_any_unit() {
+    let panel = datasheet(
+        "hsync_width = \"480 ns\"\nframe_cycle = \"53.76 us\"\n\
+         tDE = { from = \"HSYNC falls\", to = \"DE rises\", min = \"1 us\" }",
+    );
+    let report = judged(MODELINE, &panel);
+    assert_eq!(report.ids(Status::Pass), ["hsync_width", "frame_cycle", "tDE"], "{report}");
+    assert_eq!(report.range("tDE"), (1120.0, 1120.0));
 }
 
 #[test]
