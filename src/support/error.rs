@@ -7,6 +7,9 @@ use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
 use super::text::{printable, printable_lines};
 
+/// A file with a longer line is not quoted: it would flood the terminal, and miette panics past column 65535.
+const LONGEST_SHOWN_LINE: usize = 4096;
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why there is no verdict: a wrong argument, an unreadable capture, a mistake in a spec file.
@@ -49,8 +52,10 @@ impl Error {
     pub(crate) fn pointing_at(self, name: &str, text: &str, span: Range<usize>) -> Self {
         let line_ends_before = text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
         let mut error = self.about(format_args!("{name}, line {}", line_ends_before + 1));
-        let file = NamedSource::new(printable(name), mask_controls(text));
-        error.excerpt = Some(Box::new(Excerpt { file, span }));
+        if text.lines().all(|line| line.len() <= LONGEST_SHOWN_LINE) {
+            let file = NamedSource::new(printable(name), mask_controls(text));
+            error.excerpt = Some(Box::new(Excerpt { file, span }));
+        }
         error
     }
 
