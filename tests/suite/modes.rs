@@ -270,6 +270,8 @@ fn a_file_in_the_wrong_place_is_told_for_what_it_is() {
     desk.write("a.dts", linux()).write("a.dtb", b"\xd0\x0d\xfe\xed\0\0\0\x48");
     desk.run("good.vcd --panel tiny.toml#t").refused(&["tiny.toml: is no mode file"]);
     desk.run("good.vcd#t --panel tiny.toml").refused(&["good.vcd: is no mode file"]);
+    desk.write("long.dts", format!("/dts-v1/;{}}}", " ".repeat(70_000)));
+    desk.run("panels long.dts").refused(&["long.dts, line 1"]);
     desk.run("describe a.dts").refused(&["a mode file"]);
     desk.run("good.vcd --panel a.dtb").refused(&["compiled devicetree"]);
     desk.run("a.dtb --panel a.dts").refused(&["compiled devicetree"]);

@@ -43,7 +43,9 @@ const FIXED: &[Measure] = &[
 ];
 
 fn fixes(measure: Measure) -> bool {
-    FIXED.iter().any(|fixed| fixed.is(measure))
+    // Where in a line VSYNC changes, and where in a cycle any pin does, is up to the controller.
+    let is_along_a_line = measure.between.is_some_and(|edges| (LINE | ENABLE).contains(edges.pins()));
+    is_along_a_line || FIXED.iter().any(|fixed| fixed.is(measure))
 }
 
 fn spec(timing: &Timing, id: &str) -> String {
