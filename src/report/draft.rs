@@ -1,6 +1,6 @@
 //! A spec file, drafted from what a capture shows.
 
-use crate::bus::pins::{CLOCK, Class, Control};
+use crate::bus::pins::{CLOCK, Class, Control, Pins};
 use crate::bus::{Bus, Measure};
 use crate::signal::pins::PinSet;
 use crate::signal::units::{Unit, show};
@@ -14,6 +14,8 @@ pub(crate) struct Draft<'a> {
     /// Paragraphs for the top of the file.
     pub comments: Vec<String>,
     pub bus: &'a Bus,
+    /// The pins of a spec that says nothing of them.
+    pub usual_pins: Pins,
     /// Those of the picture, where the capture shows them.
     pub width: Option<i64>,
     pub height: Option<i64>,
@@ -21,7 +23,8 @@ pub(crate) struct Draft<'a> {
     pub assumed: PinSet,
     /// The lines that only this kind of bus has at the top of its file.
     pub own_keys: Vec<String>,
-    pub vdd: f64,
+    /// None where the capture has no voltages.
+    pub vdd: Option<f64>,
     pub limits: Vec<DraftLimit>,
     /// The measures that the capture shows, but too coarsely to pass a limit.
     pub unsettled: Vec<Measure>,
@@ -35,8 +38,9 @@ pub(crate) struct DraftLimit {
 
 impl Draft<'_> {
     pub fn text(&self) -> String {
-        let mut blocks = vec![self.heading(), self.panel(), self.pins()];
-        blocks.extend(self.limits.iter().map(DraftLimit::text));
+        let mut rows = vec!["[limits]".to_owned()];
+        rows.extend(self.limits.iter().map(DraftLimit::text));
+        let mut blocks = vec![self.heading(), self.panel(), self.pins(), rows.join("\n")];
         if !self.unsettled.is_empty() {
             let names = list(self.unsettled.iter().map(|measure| measure.name));
             blocks.push(comment(&format!("Left out, as this capture cannot settle them: {names}.")));
@@ -52,15 +56,12 @@ impl Draft<'_> {
 
     fn panel(&self) -> String {
         let mut lines = vec![
-            "id = \"my-panel\"".to_owned(),
             format!("bus = \"{}\"", self.bus.kind),
             side("width", self.width, self.bus.width),
             side("height", self.height, self.bus.height),
         ];
         lines.extend_from_slice(&self.own_keys);
-        lines.push(format!("vdd = \"{} V\"", self.vdd));
-        lines.push("vil = \"0.3 VDD\"".to_owned());
-        lines.push("vih = \"0.7 VDD\"".to_owned());
+        lines.extend(self.vdd.map(|vdd| format!("vdd = \"{vdd} V\"")));
         lines.join("\n")
     }
 
@@ -69,6 +70,9 @@ impl Draft<'_> {
         for control in &self.bus.pins.controls {
             let remark = if self.assumed.contains(control.pin()) { NOT_SHOWN } else { "" };
             lines.push(control_line(control) + remark);
+        }
+        for absent in self.usual_pins.controls.iter().filter(|usual| !self.bus.pins.has(usual.pin())) {
+            lines.push(format!("{} = false", absent.role.key));
         }
         for group in &self.bus.pins.groups {
             lines
@@ -81,12 +85,12 @@ impl Draft<'_> {
 impl DraftLimit {
     fn text(&self) -> String {
         let Measure { name, unit, .. } = self.measure;
-        let mut text =
-            format!("[[check]]\nid = \"{name}\"\nmeasure = \"{name}\"\nmin = {}", bound(self.min, unit));
-        if let Some(max) = self.max {
-            text += &format!("\nmax = {}", bound(max, unit));
+        let min = bound(self.min, unit);
+        match self.max {
+            Some(max) if max == self.min => format!("{name} = {min}"),
+            Some(max) => format!("{name} = {{ min = {min}, max = {} }}", bound(max, unit)),
+            None => format!("{name} = {{ min = {min} }}"),
         }
-        text
     }
 }
 

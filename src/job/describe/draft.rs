@@ -14,7 +14,6 @@ use crate::verdict::{Judge, Status, rulings};
 const RATE_ROOM: f64 = 0.02;
 const TIME_ROOM: f64 = 0.1;
 const DIGITS: i32 = 3;
-const USUAL_VDD: f64 = 3.3;
 
 /// The text of a spec file; none where no limit would pass.
 pub(super) fn draft(description: &Description, observed: &Observed) -> Option<String> {
@@ -26,11 +25,12 @@ pub(super) fn draft(description: &Description, observed: &Observed) -> Option<St
     let mut draft = Draft {
         comments: comments(description),
         bus: task.bus,
+        usual_pins: (kind_of(task.bus).grammar.usual_pins)(),
         width: description.width,
         height: description.height,
         assumed,
         own_keys: (kind_of(task.bus).describing.spec_keys)(task.bus),
-        vdd: task.voltages.first().map_or(USUAL_VDD, |voltage| (voltage.supply * 10.0).round() / 10.0),
+        vdd: task.voltages.first().map(|voltage| (voltage.supply * 10.0).round() / 10.0),
         limits: limits(description, observed),
         unsettled: Vec::new(),
     };
