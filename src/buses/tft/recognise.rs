@@ -81,15 +81,18 @@ fn pick_enable(guesser: &mut Guesser) -> Result<()> {
     let hsync = guesser.trace(LINE);
     let hsync = hsync.as_deref();
     let line = hsync.and_then(|hsync| guesser.line_period(hsync.brief()));
+    let mut others = guesser.free_traces();
+    others.retain(|trace| !is_spare_hsync(trace, guesser));
     let could_be_enable = |trace: &Trace| {
         let rows = enabling(trace, hsync);
         let is_once_a_line =
             guesser.line_period(rows).is_some_and(|period| line.is_none_or(|line| are_alike(period, line)));
         // A bar in the picture pulses once a line too, but is narrow, or has other data beside it.
-        let is_wide = rows.duty() > 0.3 && holds_the_data(rows, guesser);
+        let is_wide = rows.duty() > 0.3 && holds_the_data(rows, &others);
         // Where the row's length is known, a wide bar must not stand in for a DE that was not probed.
         let is_wide_enough_alone = rows.duty() > 0.55 && guesser.size.is_none();
         is_once_a_line
+            && !is_spare_hsync(trace, guesser)
             && rows.mostly(|pulse| are_alike(pulse.width(), rows.width))
             && (is_wide || is_wide_enough_alone || lasts_a_row(rows, guesser))
     };
@@ -103,8 +106,20 @@ fn pick_enable(guesser: &mut Guesser) -> Result<()> {
     guesser.take(enable)
 }
 
-fn holds_the_data(rows: &Pulses, guesser: &Guesser) -> bool {
-    let mut busy = guesser.free_traces().into_iter().filter(|other| other.high.count() * 2 > rows.count());
+/// An HSYNC that the panel does not take. It outlasts the panel's rows, while DE pauses beside it.
+fn is_spare_hsync(trace: &Trace, guesser: &Guesser) -> bool {
+    let (Some(size), Some(line)) = (guesser.size, guesser.line_period(trace.brief())) else { return false };
+    let pauses_beside = |other: &&Trace| {
+        blanks(other) && guesser.line_period(other.brief()).is_some_and(|period| are_alike(period, line))
+    };
+    guesser.trace(LINE).is_none()
+        && trace.brief().count() > size.rows
+        && !blanks(trace)
+        && guesser.free_traces().iter().any(pauses_beside)
+}
+
+fn holds_the_data(rows: &Pulses, others: &[&Trace]) -> bool {
+    let mut busy = others.iter().filter(|other| other.high.count() * 2 > rows.count());
     busy.all(|other| {
         [&other.high, &other.low].iter().any(|pulses| pulses.mostly(|pulse| rows.surround(pulse)))
     })
