@@ -19,6 +19,8 @@ pub(crate) struct FixedPlace {
     pub line: Option<usize>,
     /// The clock of a row's first pixel, where nothing else marks it.
     pub clock: Option<usize>,
+    /// Whether that clock is counted from the start of the line's sync pulse, and not from its end.
+    pub is_from_sync_start: bool,
     /// The pin that marks it otherwise.
     pub unless: PinSet,
 }

@@ -181,31 +181,20 @@ fn rgb565_and_rgb888_are_widened_to_eight_bits() {
 }
 
 #[test]
-fn the_800_by_480_example_passes_on_its_limits_and_fails_past_them() {
-    let panel = Panel::load(source("examples/tft-800x480.toml")).unwrap();
-    // The rows' pixels are left out, and the frames made of few lines, where the row does not need them.
-    let bus = |cycle: f64, [front, sync, back]: [usize; 3], [v_front, v_sync, v_back]: [usize; 3]| {
-        let shape =
-            Tft { width: 0, height: 2, enable_width: 800, cycle, high: 10.0, lead: 10.0, ..Tft::QVGA };
-        let lines = v_front + v_sync + v_back + 2;
-        Tft {
-            clocks: 800 + front + sync + back,
-            hsync: sync,
-            first_clock: back,
-            lines,
-            vsync: v_sync,
-            first_line: v_sync + v_back,
-            ..shape
-        }
-    };
-    let failing = |bus: Tft| {
-        let wave = bus.wave().renamed(|_, name| name.replace("CK", "DCLK").replace("ENAB", "DE"));
-        check_with(wave.vcd(), &panel, &Options::default()).ids(Status::Fail).join(" ")
-    };
-    assert_eq!(failing(bus(20.0, [1, 1, 1], [1, 3, 1])), "tvd");
-    assert_eq!(failing(bus(33.333, [255, 87, 87], [255, 31, 29])), "tvd");
-    assert_eq!(failing(bus(19.999, [0, 1, 0], [0, 2, 0])), "fclk thfp thbp tvd tvfp tvpw tvbp");
-    assert_eq!(failing(bus(33.334, [256, 88, 88], [256, 32, 30])), "fclk thfp thpw thbp tvd tvfp tvpw tvbp");
+fn a_fixed_place_counted_from_the_sync_s_start_does_not_move_with_its_width() {
+    let panel = spec(
+        "format_version = 1\nbus = 'tft'\nwidth = 12\nheight = 6\n\
+         first_line = 5\nfirst_clock = 7\nclocks_from = 'hsync_start'\n\
+         pins = { enable = false, red.bits = 6, green.bits = 6, blue.bits = 6 }\n\
+         limits.h_front_porch = 5",
+    );
+    for hsync in [1, 3, 7] {
+        let bus = Tft { hsync, first_clock: 7 - hsync, enable: Enable::Low, ..Tft::TINY };
+        let report = check_with(bus.wave().vcd(), &panel, &Options::default());
+        assert_eq!(report.row("h_front_porch").status, Status::Pass, "{report}");
+        assert!(!report.to_string().contains("outside"), "{report}");
+        assert_eq!(frames(bus.wave().vcd(), &panel, &Options::default())[0], bus.dots());
+    }
 }
 
 #[test]

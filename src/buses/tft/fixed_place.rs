@@ -32,6 +32,7 @@ pub(super) struct Unmarked {
     line: usize,
     /// The clocks of a line that are pixels.
     pixels: Range<i64>,
+    is_from_sync_start: bool,
     rows: usize,
     held: Vec<(Measure, Sample)>,
     outside: Option<Spot>,
@@ -41,11 +42,23 @@ impl Unmarked {
     pub fn new(bus: &Bus) -> Option<Self> {
         let clock = bus.fixed_place.clock? as i64;
         let pixels = clock..clock + bus.width as i64;
-        Some(Self { line: bus.fixed_place.line?, pixels, rows: bus.height, held: Vec::new(), outside: None })
+        Some(Self {
+            line: bus.fixed_place.line?,
+            pixels,
+            is_from_sync_start: bus.fixed_place.is_from_sync_start,
+            rows: bus.height,
+            held: Vec::new(),
+            outside: None,
+        })
     }
 
-    pub fn sync_falls(&mut self, line_start: Point, now: Point) {
-        if let Some(start) = line_start.edge() {
+    /// The edge of a line's sync pulse that its clocks are counted from, if it was seen.
+    fn origin(&self, sync_start: Point, sync_end: Point) -> Option<Point> {
+        if self.is_from_sync_start { sync_start.edge() } else { sync_end.edge() }
+    }
+
+    pub fn sync_falls(&mut self, sync_start: Point, line_start: Point, now: Point) {
+        if let Some(start) = self.origin(sync_start, line_start) {
             self.held.push((H_FRONT_PORCH, start.clocks_to(now).less(self.pixels.end)));
         }
     }
@@ -58,7 +71,7 @@ impl Unmarked {
 
     /// Takes a line without DE, and its number in the frame.
     pub fn end_line(&mut self, line: &Line, number: Option<usize>, meter: &mut Meter) {
-        let Some(start) = line.start.edge() else { return };
+        let Some(start) = self.origin(line.sync_start, line.start) else { return };
         if !line.end.is_cut {
             let room = start.clocks_to(line.end).plus(-self.pixels.start);
             self.held.push((H_DISPLAY, displayed(room, meter.task.bus.width)));
@@ -66,7 +79,8 @@ impl Unmarked {
         let Some(number) = number else { return };
         let row = number.checked_sub(self.line).filter(|&row| row < self.rows);
         if self.outside.is_none() {
-            let clock = self.colour_outside(meter.raster.dots(start.clocks..line.end.clocks), row.is_some());
+            let dots = meter.raster.dots(line.start.clocks..line.end.clocks);
+            let clock = self.colour_outside(dots, line.start.clocks - start.clocks, row.is_some());
             self.outside = clock.map(|clock| Spot { line: number, clock });
         }
         let clocks = start.clocks + self.pixels.start..line.end.clocks;
@@ -80,11 +94,13 @@ impl Unmarked {
     }
 
     /// The first clock outside the picture at which the data changes to a colour. A pixel that is only held is none.
-    fn colour_outside(&self, dots: &[u32], is_row: bool) -> Option<i64> {
+    /// The dots start at the clock `first`.
+    fn colour_outside(&self, dots: &[u32], first: i64, is_row: bool) -> Option<i64> {
         let is_outside = |clock: i64| !is_row || !self.pixels.contains(&clock);
-        let shows =
-            |&clock: &usize| dots[clock] != 0 && dots[clock] != dots[clock - 1] && is_outside(clock as i64);
-        (1..dots.len()).find(shows).map(|clock| clock as i64)
+        let shows = |&clock: &usize| {
+            dots[clock] != 0 && dots[clock] != dots[clock - 1] && is_outside(first + clock as i64)
+        };
+        (1..dots.len()).find(shows).map(|clock| first + clock as i64)
     }
 
     pub fn is_overdue(&self) -> bool {

@@ -18,6 +18,8 @@ struct Pulse {
 
 /// A line that has ended.
 pub(super) struct Line {
+    /// The fall of the HSYNC pulse that `start` ended.
+    pub sync_start: Point,
     pub start: Point,
     pub end: Point,
     /// DE's first rise in it, and the fall of that pulse if it came.
@@ -37,7 +39,7 @@ impl Line {
 pub(super) struct Lines {
     pub start: Point,
     /// The fall of the HSYNC pulse that `start` ended, and the latest fall.
-    sync_start: Point,
+    pub sync_start: Point,
     pub sync_fell: Point,
     is_in_sync: bool,
     /// The pulses of DE that began in this line.
@@ -117,6 +119,7 @@ impl Lines {
         let first = self.pulses.first().copied();
         self.pulses.clear();
         Line {
+            sync_start: self.sync_start,
             start: self.start,
             end,
             enabled: first.map(|pulse| pulse.rose),

@@ -12,7 +12,7 @@ use crate::support::mistakes::Mistakes;
 
 pub(super) const GRAMMAR: Grammar = Grammar {
     name: NAME,
-    keys: &["first_line", "first_clock"],
+    keys: &["first_line", "first_clock", "clocks_from"],
     roles: ROLES,
     groups: COLOURS,
     usual_pins,
@@ -46,7 +46,14 @@ fn read_bus(root: &Table, Outline { width, height, pins }: Outline, mistakes: &m
     if clock.is_some() {
         mistakes.note(root.require("first_line", "7"));
     }
-    bus(width, height, pins, FixedPlace { line, clock, unless: ENABLE.alone() })
+    let is_from_sync_start = mistakes.note(is_from_sync_start(root)).unwrap_or(false);
+    bus(width, height, pins, FixedPlace { line, clock, is_from_sync_start, unless: ENABLE.alone() })
+}
+
+fn is_from_sync_start(root: &Table) -> Result<bool> {
+    let Some(origin) = root.get("clocks_from") else { return Ok(false) };
+    root.require("first_clock", "46")?;
+    origin.choice("edges", &[("hsync_start", true), ("hsync_end", false)])
 }
 
 /// One figure of the picture's fixed place, which a bus without DE must have.

@@ -110,10 +110,11 @@ impl Synced {
     fn take_hsync(&mut self, step: &Step, seen: &mut Seen, meter: &mut Meter) {
         let now = step.now;
         if step.falls(LINE) {
+            let sync_start = self.lines.sync_start;
             let start = self.lines.start;
             self.lines.sync_falls(now, meter);
             if let Some(fixed) = self.unmarked() {
-                fixed.sync_falls(start, now);
+                fixed.sync_falls(sync_start, start, now);
             }
         } else if step.rises(LINE) {
             self.phases.end_line(self.lines.sync_fell, now);

@@ -86,7 +86,11 @@ impl Axis {
         if let Some(first) = bus.fixed_place.clock
             && !bus.pins.has(ENABLE)
         {
-            axis.back = axis.back.and(first as i64);
+            if bus.fixed_place.is_from_sync_start {
+                axis.start = axis.start.and(first as i64);
+            } else {
+                axis.back = axis.back.and(first as i64);
+            }
         }
         let porch_less_total = limits.relative(H_BACK_PORCH).and(Range::between(f64::NEG_INFINITY, 0.0));
         axis.total = axis
