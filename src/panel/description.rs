@@ -70,7 +70,7 @@ impl Panel {
         &self.supplies
     }
 
-    pub(crate) fn supplies_text(&self) -> String {
+    fn supplies_text(&self) -> String {
         list(self.supplies.iter().map(|supply| show(supply.vdd, Unit::Volts)))
     }
 

@@ -8,10 +8,10 @@ use crate::signal::units::{Unit, show};
 pub(crate) fn panel_list(panels: &[Panel]) -> String {
     let row = |panel: &Panel| {
         let source = panel.datasheet.clone().unwrap_or_default();
-        vec![panel.id.clone(), panel.name.clone(), panel.summary(), panel.supplies_text(), source]
+        vec![panel.id.clone(), panel.name.clone(), panel.summary(), source]
     };
-    let headings = ["Id", "Part", "Panel", "Supply", "Source"];
-    columns(&headings, panels.iter().map(row).collect(), 4, &[]).join("\n") + "\n"
+    let headings = ["Id", "Part", "Panel", "Source"];
+    columns(&headings, panels.iter().map(row).collect(), 3, &[]).join("\n") + "\n"
 }
 
 pub(crate) fn panel_table(panel: &Panel) -> String {

@@ -85,8 +85,8 @@ fn every_panel_goes_from_generate_to_a_pass_and_the_same_picture() {
         (panel("tcg057"), tft(320, 240, [6; 3])),
         (panel("lq057"), tft(320, 240, [6; 3])),
         (panel("tiny-tft"), tft(12, 6, [6; 3])),
-        (example("tft-800x480"), tft(800, 480, [8; 3])),
-        (example("tft-480x272-de"), tft(480, 272, [5, 6, 5])),
+        (panel("at070tn92-sync"), tft(800, 480, [8; 3])),
+        (panel("gft043ha480272y"), tft(480, 272, [8; 3])),
         (example("stn-mono-320x240"), (mono, (320, 240))),
     ];
     for (panel, (picture, size)) in cases {

@@ -51,7 +51,11 @@ impl Fitting<'_> {
             if !missing.is_empty() {
                 return Some(format!("needs {}, which no channel shows", pins.name(missing)));
             }
-            return self.objection_of_a_check(panel, "is driven in another mode");
+        }
+        let place = panel.bus.fixed_place;
+        let unwanted = (place.unless - pins.all()) & self.findings.pins.switched;
+        if !unwanted.is_empty() {
+            return Some(format!("needs {} tied low", self.task.bus.pins.name(unwanted)));
         }
         if opposite.contains(CLOCK) {
             return self.objection_of_a_check(panel, &format!("samples as {}", pins.falling(CLOCK)));
