@@ -89,3 +89,15 @@ fn violations_and_bursts_of_them_that_recur_get_their_interval() {
     assert_has(&late_on(&lines, 1..6).words("tDS"), &["recur every 200 µs"]);
     assert_has(&late_on(&Vec::from_iter(0..320), 2..3).words("tDS"), &["recur every 4 µs", "once a line"]);
 }
+
+#[test]
+fn a_twin_is_named_only_where_it_does_without_every_failing_row() {
+    let advice = |megahertz: f64| {
+        // Linux's mode for this panel, whose sync and back porch are 20 clocks and 10 lines too long.
+        let mode =
+            format!("Modeline \"800x480\" {megahertz} 800 1010 1030 1076 480 502 512 535 -hsync -vsync\n");
+        check_with(mode, &panel("at070tn92"), &Options::default()).words("h_start")
+    };
+    assert_has(&advice(33.333), &["HSYNC and VSYNC", "--panel at070tn92-de"]);
+    assert!(!advice(50.0).contains("--panel"));
+}
