@@ -45,7 +45,9 @@ impl Report {
             for (row, check) in capture.checks.iter().enumerate() {
                 let is_lacking = capture.requires_all && check.status == Status::NotMeasured;
                 let is_open = check.status == Status::Inconclusive || is_lacking;
-                if is_open && self.captures.iter().any(|other| other.checks[row].status.is_settled()) {
+                let settles =
+                    |other: &CaptureReport| other.checks[row].status.is_settled() && has_a_say(other, row);
+                if is_open && self.captures.iter().any(settles) {
                     return Some(
                         "One capture settles rows that another leaves open. If they are of one board, \
                          add --combine for one verdict.",
@@ -60,7 +62,16 @@ impl Report {
 /// All the captures of a call have the same rows, though a probed supply may move their limits.
 fn deciding_capture(captures: &[CaptureReport], row: usize) -> usize {
     let check = |index: usize| &captures[index].checks[row];
-    (0..captures.len()).min_by(|&one, &other| decisive_first(check(one), check(other))).unwrap_or(0)
+    let is_mute = |index: usize| !has_a_say(&captures[index], row);
+    let by_say = |one: usize, other: usize| is_mute(one).cmp(&is_mute(other));
+    let order =
+        |&one: &usize, &other: &usize| by_say(one, other).then(decisive_first(check(one), check(other)));
+    (0..captures.len()).min_by(order).unwrap_or(0)
+}
+
+/// A mode tells what was meant, so its pass does not show that the wire meets a row.
+fn has_a_say(capture: &CaptureReport, row: usize) -> bool {
+    !capture.is_of_mode() || capture.checks[row].status != Status::Pass
 }
 
 /// By status, then by the least margin, and then by the most measurements.

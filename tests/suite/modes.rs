@@ -320,6 +320,15 @@ fn what_is_printed_reads_back_and_has_each_polarity() {
     desk.run("describe good.vcd --as stm32").refused(&["--as spec"]);
 }
 
+#[test]
+fn a_mode_settles_no_row_that_a_capture_leaves_open() {
+    let desk = Desk::new();
+    desk.write("mode.txt", MODELINE).write("board.dts", linux());
+    desk.write("brief.vcd", Tft::TINY.wave().until(20_000.0).vcd());
+    desk.run("mode.txt board.dts --panel mode.txt --combine").exits(0);
+    desk.run("brief.vcd mode.txt --panel mode.txt --combine").exits(3);
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 
