@@ -33,7 +33,7 @@ impl Source {
         let capture = Capture::open(input, options.given())?;
         if capture.header.sampling == Sampling::Untimed {
             let help = "Give the rate that it was sampled at, such as --sample-rate 100M. \
-                        For a Vivado ILA, that is its clock.";
+                        For an analyzer inside an FPGA, that is its clock.";
             return Err(Error::new(
                 "its times are only sample numbers, as it states no usable timescale or sample rate",
             )

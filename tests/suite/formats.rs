@@ -275,9 +275,23 @@ fn tables_that_state_their_rate() {
         (report.range("tCCL").0 - 10_000.0 / 24.0).abs() < 0.002,
         "ten samples at 24 MHz, not ten of 41 ns"
     );
-    let numbered = every_sample("Sample,NAMES\n", |n| format!("{n},"));
-    assert_has(&refusal(numbered.clone(), "tiny-stn", &Options::default()), &["--sample-rate"]);
-    assert_same("sample numbers", numbered, &sampled_every(40.0), &sampled_every(40.0));
+}
+
+#[test]
+fn a_time_column_that_only_counts_rows_needs_a_rate() {
+    let cases = [
+        every_sample("Sample,NAMES\n", |n| format!("{n},")),
+        every_sample("Time,NAMES\n", |n| format!("{},", n + 1)),
+        every_sample("Time [us],NAMES\n", |n| format!("{},", n as i64 - 500)),
+        every_sample("Time [s],NAMES\n", |n| format!("{n}.000,")),
+        every_sample("Time [us],NAMES\n", |n| format!("{},", if n == 0 { -1 } else { n as i64 })),
+    ];
+    for text in cases {
+        assert_has(&refusal(text.clone(), "tiny-stn", &Options::default()), &["--sample-rate"]);
+        assert_same(&text[..20], text.clone(), &sampled_every(40.0), &sampled_every(40.0));
+    }
+    let stated = every_sample("Sample rate: 25 MHz\nTime [us],NAMES\n", |n| format!("{n},"));
+    assert_sampled("a stated rate", stated, ResolutionSource::File);
 }
 
 fn zipped(members: &[(String, Vec<u8>)]) -> Vec<u8> {

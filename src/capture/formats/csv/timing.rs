@@ -46,13 +46,17 @@ impl Timing {
         if dialect.numbers_samples && are_bare_and_whole(&times) {
             return Ok(Self::by_samples(sigrok_clock(&times, hertz, period, body)?, hertz));
         }
-        if let Some(power) = stated_unit(heading, column) {
-            return Ok(Self::by_times(Clock::written_in(power), heading));
+        let name = &heading.names[column.index];
+        let numbered = Self::by_samples(Clock::Indexed { first: 0.0, step: 1.0, start: 0.0, period }, hertz);
+        match stated_unit(heading, column) {
+            None if column.counts_samples => Ok(numbered),
+            _ if count_rows(&times) => {
+                let note = format!("The column `{name}` only counts the rows, so it is not read as times.");
+                Ok(Self { notes: vec![note], ..numbered })
+            }
+            Some(power) => Ok(Self::by_times(Clock::written_in(power), heading)),
+            None => Self::without_unit(heading, name, &times),
         }
-        if column.counts_samples {
-            return Ok(Self::by_samples(Clock::Indexed { first: 0.0, step: 1.0, start: 0.0, period }, hertz));
-        }
-        Self::without_unit(heading, &heading.names[column.index], &times)
     }
 
     fn by_samples(clock: Clock, hertz: Option<f64>) -> Self {
@@ -108,6 +112,13 @@ fn first_cells(body: &[u8], separator: u8, column: usize) -> Vec<Vec<u8>> {
 
 fn are_bare_and_whole(times: &[Quantity]) -> bool {
     times.iter().all(|time| time.power.is_none() && time.number.to_f64().fract() == 0.0)
+}
+
+/// Whether they go up by one from row to row, but for the odd row that is missing.
+fn count_rows(times: &[Quantity]) -> bool {
+    let steps = times.windows(2).map(|pair| pair[1].number.to_f64() - pair[0].number.to_f64());
+    let ones = steps.filter(|&step| step == 1.0).count();
+    are_bare_and_whole(times) && ones > 1 && 10 * ones >= 9 * (times.len() - 1)
 }
 
 /// The power of ten of the times' unit: from the column's name, the row of units, or the lines above.
