@@ -164,7 +164,7 @@ impl Channels {
 }
 
 pub(crate) fn path_ends_with(path: &str, ending: &str) -> bool {
-    path.strip_suffix(ending).is_some_and(|rest| rest.is_empty() || rest.ends_with(['.', '/']))
+    path.strip_suffix(ending).is_some_and(|rest| rest.is_empty() || rest.ends_with(['.', '/', '|']))
 }
 
 /// Splits `data[7:0]` into its name and its range.

@@ -3,6 +3,10 @@
 use super::channels::Channels;
 use crate::signal::time::{Ticks, Timebase};
 
+/// The note on a capture by an analyzer that is part of the design.
+pub(super) const INSIDE_FPGA: &str = "An analyzer inside an FPGA shows the design's clock cycles, not the pins' delays. \
+    Each interval is given one cycle of doubt; the timing report must show that the pins' skew is less.";
+
 /// What the file says of how it was sampled.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Sampling {

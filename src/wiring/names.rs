@@ -21,7 +21,7 @@ const PANEL_WORDS: [&str; 14] = [
     "lcd", "tft", "stn", "cstn", "ltdc", "lcdc", "lcdif", "panel", "vga", "rgb", "dpi", "video", "vid",
     "display",
 ];
-const PORT_WORDS: [&str; 9] = ["o", "out", "io", "pin", "pad", "po", "i", "in", "tb"];
+const PORT_WORDS: [&str; 10] = ["o", "out", "obuf", "io", "pin", "pad", "po", "i", "in", "tb"];
 const NET_WORDS: [&str; 12] = ["n", "b", "l", "p", "r", "q", "s", "w", "reg", "sig", "int", "net"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -254,7 +254,7 @@ fn words(name: &str) -> Vec<String> {
 /// A name without what tools add to it.
 fn leaf(name: &str) -> &str {
     // Some flatten a path into the name. `R/L` is no path.
-    let leaf = match name.rsplit_once(['/', '.']) {
+    let leaf = match name.rsplit_once(['/', '.', '|']) {
         Some((_, last)) if name.len() > 3 => last,
         _ => name,
     };

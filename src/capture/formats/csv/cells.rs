@@ -13,6 +13,11 @@ pub(super) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split_inclusive(|&byte| byte == b'\n')
 }
 
+/// The first lines, and then a few in each hundred, which is as telling as all of them and quicker.
+pub(super) fn telling_lines(body: &[u8]) -> impl Iterator<Item = &[u8]> {
+    lines(body).enumerate().filter(|(row, _)| *row < 200 || row % 32 == 0).map(|(_, line)| line)
+}
+
 /// Splits lines by the rules of CSV, into buffers that it reuses.
 pub(super) struct Splitter {
     pub separator: u8,
@@ -97,13 +102,27 @@ pub(super) fn quantity(cell: &[u8], unit: Unit) -> Option<Quantity> {
     if let Some(number) = Decimal::parse(cell, b',') {
         return Some(Quantity { number, power: None });
     }
-    let text = decode(cell).replace('−', "-");
+    let text = without_digit_spaces(&decode(cell).replace('−', "-"));
     let (number, length) = Decimal::parse_prefix(text.as_bytes(), b',')?;
     let power = match text[length..].trim() {
         "" => None,
         word => Some(power_of(word, unit)?),
     };
     Some(Quantity { number, power })
+}
+
+/// Joins decimals that are set apart in threes, as in "4.860 530 ms".
+fn without_digit_spaces(text: &str) -> String {
+    let is_three_digits = |word: &str| word.len() == 3 && word.bytes().all(|byte| byte.is_ascii_digit());
+    let mut joined = String::new();
+    for word in text.split_whitespace() {
+        let is_next_group = is_three_digits(word) && joined.contains(['.', ',']);
+        if !is_next_group && !joined.is_empty() {
+            joined.push(' ');
+        }
+        joined.push_str(word);
+    }
+    joined
 }
 
 /// The power of ten from what `word` names to `unit`, if it names a multiple of that.

@@ -2,7 +2,9 @@
 
 use super::cells::{Row, Splitter, lines, power_of, quantity, unbracketed};
 use super::clock::wall_clock;
+use super::dialect::{Dialect, Names};
 use super::preamble::Preamble;
+use super::settings::{self, Titles};
 use super::time_column::TimeColumn;
 use crate::capture::formats::opened::not_a_capture;
 use crate::capture::limits::within;
@@ -16,10 +18,11 @@ const MAX_PREAMBLE_LINES: usize = 200;
 const MAX_COLUMNS: usize = 4096;
 
 pub(super) struct Heading {
+    pub dialect: &'static Dialect,
     pub preamble: Preamble,
     pub separator: u8,
     pub names: Vec<String>,
-    /// The row of units under the names, if there is one.
+    /// The row of units or radixes under the names, if there is one.
     units: Vec<String>,
     pub time: Option<TimeColumn>,
     pub start: BodyStart,
@@ -39,7 +42,7 @@ impl Heading {
         for index in 0..top.len() {
             for splitter in &mut splitters {
                 match Self::at(&top, index, splitter) {
-                    Ok(Some(heading)) => return Ok(heading),
+                    Ok(Some(heading)) => return heading.without_envelope(),
                     Ok(None) => {}
                     Err(error) => trouble = Some(error),
                 }
@@ -53,21 +56,43 @@ impl Heading {
         self.units.get(column).map_or("", String::as_str)
     }
 
-    /// The heading whose names are in line `index`; an error if that looks like one, but no rows follow.
+    pub fn is_time(&self, column: usize) -> bool {
+        self.time.is_some_and(|time| time.index == column)
+    }
+
+    /// Whether a column holds neither times nor settings.
+    pub fn may_be_channel(&self, column: usize) -> bool {
+        let is_before_time = self.time.is_some_and(|time| column < time.index);
+        let is_setting =
+            self.dialect.names == Names::BesideSettings && (is_before_time || self.names[column].is_empty());
+        !self.is_time(column) && !is_setting
+    }
+
+    /// The heading of a table whose top row is line `index`; an error if that looks like one, but no rows follow.
     fn at(top: &[Line], index: usize, splitter: &mut Splitter) -> Result<Option<Self>> {
         let separator = splitter.separator;
         let row = splitter.split(top[index].text);
         within("the number of columns", row.len(), MAX_COLUMNS)?;
         let names = row.texts();
-        let mut heading = Self {
-            preamble: Preamble::new(top[..index].iter().map(|line| line.text), separator),
-            separator,
-            time: TimeColumn::among(&names),
-            names,
-            units: Vec::new(),
-            start: top[index].start,
-        };
-        let has_time_and_more = heading.time.is_some() && heading.filled_names() >= 2;
+        let below = texts(&top[index + 1..], splitter).next().unwrap_or_default();
+        let preamble = Preamble::new(top[..index].iter().map(|line| line.text), separator);
+        let dialect = Dialect::of(&preamble, &names, &below);
+        let time = time_column(dialect, &names, &below);
+        let start = top[index].start;
+        let mut heading = Self { dialect, preamble, separator, names, units: Vec::new(), time, start };
+
+        if dialect.names == Names::BesideSettings
+            && let Some(Titles { names, time_index }) =
+                settings::titles(&Vec::from_iter(texts(&top[index..], splitter)))?
+        {
+            return Ok(Some(Self {
+                time: Some(TimeColumn::known(time_index, &names[time_index])),
+                names,
+                ..heading
+            }));
+        }
+        let has_time_and_more =
+            time.is_some() && (0..heading.names.len()).any(|column| heading.names_a_channel(column));
         if !has_time_and_more && !heading.could_be_untimed() {
             return Ok(None);
         }
@@ -77,8 +102,20 @@ impl Heading {
             return Ok(if heading.names.is_empty() { None } else { Some(heading) });
         }
         heading.find_first_row(&top[index + 1..], splitter)?;
-        heading.name_sigrok_columns()?;
+        if dialect.names == Names::Listed {
+            heading.take_listed_names()?;
+        }
         Ok(Some(heading))
+    }
+
+    fn without_envelope(self) -> Result<Self> {
+        let is_envelope =
+            self.preamble.setting("point format").is_some_and(|format| format.starts_with("ENV"));
+        if is_envelope { Err(settings::peak_detect()) } else { Ok(self) }
+    }
+
+    fn names_a_channel(&self, column: usize) -> bool {
+        self.may_be_channel(column) && !self.names[column].is_empty()
     }
 
     fn filled_names(&self) -> usize {
@@ -89,13 +126,11 @@ impl Heading {
         self.names.iter().all(|name| matches!(name.as_str(), "0" | "1" | ""))
     }
 
-    /// sigrok writes no time column unless asked, and names its channels in a comment.
     fn could_be_untimed(&self) -> bool {
-        let is_comment = self.names.first().is_some_and(|name| name.starts_with(';'));
         let has_a_level = self.names.iter().any(|name| name == "0" || name == "1");
         let is_mixed_row = has_a_level && !self.has_only_levels();
         let is_wide_enough = self.filled_names() >= self.preamble.listed_names().len().max(1);
-        self.preamble.says("sigrok") && !is_comment && !is_mixed_row && is_wide_enough
+        self.dialect.may_lack_time && !is_comment(&self.names) && !is_mixed_row && is_wide_enough
     }
 
     /// Passes over blank lines, and one row of units.
@@ -122,12 +157,12 @@ impl Heading {
     }
 
     /// sigrok heads its columns with their units unless asked for names.
-    fn name_sigrok_columns(&mut self) -> Result<()> {
+    fn take_listed_names(&mut self) -> Result<()> {
         let is_unit =
             |name: &str| name.eq_ignore_ascii_case("logic") || power_of(name, Unit::Volts).is_some();
         let unnamed: Vec<usize> =
             (0..self.names.len()).filter(|&column| is_unit(&self.names[column])).collect();
-        if unnamed.is_empty() || !self.preamble.says("sigrok") {
+        if unnamed.is_empty() {
             return Ok(());
         }
         let listed = self.preamble.listed_names();
@@ -157,10 +192,29 @@ fn top_lines(head: &[u8]) -> Vec<Line<'_>> {
     top
 }
 
+/// The cells of each line that is not blank, as far as a table may have columns.
+fn texts(lines: &[Line], splitter: &mut Splitter) -> impl Iterator<Item = Vec<String>> {
+    lines.iter().filter_map(|line| {
+        let row = splitter.split(line.text);
+        (!row.is_blank() && row.len() <= MAX_COLUMNS).then(|| row.texts())
+    })
+}
+
+/// By the dialect, else by its name, else by its unit in the row below.
+fn time_column(dialect: &Dialect, names: &[String], below: &[String]) -> Option<TimeColumn> {
+    let marked = dialect.time_among(names).map(|index| TimeColumn::known(index, &names[index]));
+    let by_units = || TimeColumn::by_units(names, below).filter(|_| !is_comment(names));
+    marked.or_else(|| TimeColumn::among(names)).or_else(by_units)
+}
+
+fn is_comment(cells: &[String]) -> bool {
+    cells.first().is_some_and(|cell| cell.starts_with(';'))
+}
+
 /// Whether this row, with `time` in its time column, gives units rather than values.
 fn gives_units(row: Row, time: &[u8]) -> bool {
     let word = unbracketed(decode(time).trim()).to_lowercase();
-    if word == "sequence" || unit_named(&word).is_some() {
+    if word == "sequence" || word.starts_with("radix") || unit_named(&word).is_some() {
         return true;
     }
     let has_numbers = row.cells().any(|cell| quantity(cell, Unit::Volts).is_some());
@@ -178,12 +232,6 @@ fn refuse_other_tables(first_line: &[u8]) -> Result<()> {
     if ["start_time", "packet id", "parity error", "analyzer name"].iter().any(|name| first.contains(name)) {
         return Err(Error::new("this is a protocol analyzer's table, which holds no edges")
             .with_help("Export the raw channels instead: in Logic 2, File > Export Raw Data."));
-    }
-    if first.starts_with("sample in buffer") {
-        return Err(Error::new("this is a Vivado ILA table, whose buses are in a radix of their own")
-            .with_help(
-                "Export it with `write_hw_ila_data -vcd_file`, and give the ILA's clock with --sample-rate.",
-            ));
     }
     Ok(())
 }

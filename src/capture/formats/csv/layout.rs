@@ -1,7 +1,7 @@
 //! How to read a table's rows.
 
 use super::clock::Clock;
-use super::columns::Column;
+use super::column::Column;
 use crate::capture::stream::BodyStart;
 
 pub(super) struct Layout {

@@ -1,15 +1,19 @@
 //! Tables from logic analyzers and oscilloscopes, as exported or as a spreadsheet saved them.
 
 mod cells;
+mod census;
 mod clock;
-mod columns;
+mod column;
 mod cursor;
 mod dialect;
 mod heading;
 mod layout;
 mod numeric;
 mod preamble;
+mod probes;
+mod radix;
 mod scan;
+mod settings;
 mod template;
 #[cfg(test)]
 mod tests;
@@ -18,8 +22,8 @@ mod times;
 mod timing;
 
 use self::cells::lines;
-use self::columns::Columns;
-use self::dialect::Dialect;
+use self::column::Columns;
+use self::dialect::Numbering;
 use self::heading::Heading;
 use self::layout::Layout;
 use self::scan::Scanner;
@@ -45,17 +49,21 @@ pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
     let head = first_lines(input)?;
     let heading = Heading::find(&head)?;
     let body = &head[heading.start.offset as usize..];
-    let Columns { columns, channels } = Columns::classify(&heading, body)?;
+    let dialect = heading.dialect;
+    let Columns { columns, channels, notes } = match dialect.numbering {
+        Numbering::Cycles => probes::classify(&heading, body),
+        _ => census::classify(&heading, body)?,
+    };
     if channels.iter().all(|channel| channel.kind == Kind::Other) {
         return Err(Error::new("no column holds levels or voltages")
             .with_help("Export the raw samples, with one column for each channel."));
     }
     let has_voltages = channels.iter().any(|channel| channel.kind == Kind::Volts);
-    let dialect = Dialect::of(&heading, has_voltages);
-    let timing = Timing::choose(&heading, dialect, body, given.rate)?;
+    let format = dialect.format.unwrap_or(if has_voltages { "scope-csv" } else { "csv" });
+    let timing = Timing::choose(&heading, body, given.rate)?;
 
-    let mut header = Header::sampled(dialect.format, Channels::flat(channels), timing.sampling);
-    header.notes = timing.notes;
+    let mut header = Header::sampled(format, Channels::flat(channels), timing.sampling);
+    header.notes = [timing.notes, notes].concat();
     let layout = Layout {
         start: heading.start,
         separator: heading.separator,

@@ -3,7 +3,7 @@
 //! Any other row is left to `scan`, which tests compare this with.
 
 use super::cells::volts_of;
-use super::columns::Column;
+use super::column::Column;
 use super::cursor::Cursor;
 use super::layout::Layout;
 use crate::capture::formats::route::Route;
@@ -34,6 +34,7 @@ pub(super) fn take_row(layout: &Layout, routes: &[Route], text: &[u8], cursor: &
                 }
             }
             Column::Ignored => row.skip_cell()?,
+            Column::Bus(_) | Column::Window => return None,
         }
     }
     let later = row.after_line_end()?;

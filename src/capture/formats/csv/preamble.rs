@@ -9,6 +9,13 @@ pub(super) struct Preamble {
     separator: u8,
 }
 
+/// A bus that SignalTap lists above its table.
+pub(super) struct Group {
+    pub name: String,
+    pub members: Vec<String>,
+    pub radix: String,
+}
+
 impl Preamble {
     pub fn new<'a>(lines: impl Iterator<Item = &'a [u8]>, separator: u8) -> Self {
         let clean = |line: &[u8]| {
@@ -38,6 +45,18 @@ impl Preamble {
         let text = ["samplerate", "sample rate", "sampling rate"].iter().find_map(|key| self.setting(key))?;
         // A comma here is a spreadsheet's decimal mark only where it is not the separator.
         if self.separator == b',' { parse_rate(text) } else { parse_rate(&text.replace(',', ".")) }
+    }
+
+    /// One for each line such as "d\[1..0\] =, d\[1\], d\[0\], hex".
+    pub fn groups(&self) -> Vec<Group> {
+        let group = |line: &String| {
+            let mut cells =
+                line.split(char::from(self.separator)).map(str::trim).filter(|cell| !cell.is_empty());
+            let name = cells.next()?.strip_suffix('=')?.trim_end().to_owned();
+            let radix = cells.next_back()?.to_owned();
+            Some(Group { name, members: cells.map(str::to_owned).collect(), radix })
+        };
+        self.lines.iter().filter_map(group).collect()
     }
 
     /// The names in sigrok's "Channels (2/8): CLK, VSYNC".

@@ -4,12 +4,13 @@
 
 use super::cells::{self, Row, Splitter};
 use super::clock::Clock;
-use super::columns::Column;
+use super::column::Column;
 use super::cursor::Cursor;
 use super::layout::Layout;
 use super::numeric;
+use super::radix::is_undefined;
 use super::template::Template;
-use crate::capture::formats::level::Level;
+use crate::capture::formats::level::{Level, digest};
 use crate::capture::formats::route::Route;
 use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::Selection;
@@ -101,9 +102,8 @@ impl<'a> Scanner<'a> {
         }
         self.check_length(row, line)?;
         let levels = self.values(row, line, &mut cursor.volts)?;
-        let time_column = self.layout.columns.iter().position(|&column| column == Column::Time);
-        let time_cell = time_column.map(|index| row.cell(index)).unwrap_or_default();
-        let time = self.layout.clock.time(cursor.scanned.rows, time_cell, &mut cursor.scanned.digits)?;
+        let scanned = &mut *cursor.scanned;
+        let time = self.layout.clock.time(scanned.rows, self.time_cell(row), &mut scanned.digits)?;
         if time < cursor.current.time {
             return Err(refusal("time runs backwards", line)
                 .with_help("Export the capture again, with its rows in the order of time."));
@@ -120,6 +120,11 @@ impl<'a> Scanner<'a> {
             }
         }
         Ok(())
+    }
+
+    fn time_cell<'r>(&self, row: Row<'r>) -> &'r [u8] {
+        let time_column = self.layout.columns.iter().position(|&column| column == Column::Time);
+        time_column.map(|index| row.cell(index)).unwrap_or_default()
     }
 
     fn check_length(&self, row: Row, line: &[u8]) -> Result<()> {
@@ -139,6 +144,7 @@ impl<'a> Scanner<'a> {
         let mut levels = Levels::default();
         let mut has_undefined = false;
         let mut has_other = false;
+        let mut is_new_window = false;
         for (index, (&column, route)) in self.layout.columns.iter().zip(&self.routes).enumerate() {
             let cell = row.cell(index);
             let is_not =
@@ -160,6 +166,25 @@ impl<'a> Scanner<'a> {
                     }
                     Some(Level::Low) | None => has_other = true,
                 },
+                Column::Bus(notation) => {
+                    if is_undefined(cell) {
+                        has_undefined = true;
+                    } else {
+                        has_other = true;
+                    }
+                    if route.pins.is_empty() && route.lanes.is_empty() {
+                        continue;
+                    }
+                    let may_be_cut = !line.ends_with(b"\n") && index + 1 == row.len() && notation.width > 1;
+                    let bits = notation.bits(cell).filter(|_| !may_be_cut || notation.is_filled_by(cell));
+                    let bits = bits.ok_or_else(|| is_not(&format!("a value of {notation}")))?;
+                    levels = levels.with(route.pins, route.levels(&bits).unwrap_or_default());
+                    for &lane in &route.lanes {
+                        volts[lane] = digest(&bits);
+                    }
+                }
+                // An unknown time passes before each later window. Its first sample stands for that.
+                Column::Window => is_new_window = cell == b"0" && self.time_cell(row) != b"0",
                 Column::Volts(power) => {
                     for &lane in &route.lanes {
                         volts[lane] = cells::volts(cell, power).ok_or_else(|| is_not("a voltage"))?;
@@ -169,7 +194,7 @@ impl<'a> Scanner<'a> {
             }
         }
         let is_all_undefined = has_undefined && !has_other;
-        let is_gap = is_all_undefined || (self.shares_gaps && !levels.undefined.is_empty());
+        let is_gap = is_new_window || is_all_undefined || (self.shares_gaps && !levels.undefined.is_empty());
         Ok(if is_gap { Levels::GAP } else { levels })
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Any other row is left to `scan`, which tests compare this with.
 
-use super::columns::Column;
+use super::column::Column;
 use super::cursor::Cursor;
 use super::layout::Layout;
 use super::times::Times;

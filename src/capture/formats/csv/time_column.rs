@@ -16,6 +16,8 @@ pub(super) enum Sign {
     Letter,
     /// `Sample`
     SampleNumber,
+    /// `ms`, in the first column
+    Symbol,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +36,27 @@ impl TimeColumn {
         columns.min_by_key(|column| column.sign)
     }
 
+    /// A column that is known to be the time by something other than its name.
+    pub fn known(index: usize, name: &str) -> Self {
+        Self::named(index, name).unwrap_or(Self {
+            index,
+            sign: Sign::Symbol,
+            power: None,
+            counts_samples: false,
+        })
+    }
+
+    /// The first column of a row such as `Second,Volt,Volt`, if there is a name above each of its voltages.
+    pub fn by_units(names: &[String], units: &[String]) -> Option<Self> {
+        let index = units.iter().position(|unit| time_power(unit).is_some())?;
+        let is_voltage = |unit: &str| unit == "Value" || power_of(unbracketed(unit), Unit::Volts).is_some();
+        let is_named = |column: usize| names.get(column).is_some_and(|name| !name.is_empty());
+        let mut others = (index + 1..units.len()).filter(|&column| !units[column].is_empty()).peekable();
+        let has_channels =
+            others.peek().is_some() && others.all(|column| is_voltage(&units[column]) && is_named(column));
+        has_channels.then(|| Self::known(index, &units[index]))
+    }
+
     /// The column, if this name is a time's.
     pub fn named(index: usize, name: &str) -> Option<Self> {
         let name = name.to_lowercase();
@@ -41,18 +64,17 @@ impl TimeColumn {
             name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
         let power = words.iter().find_map(|word| time_power(word));
         let sign = match words.as_slice() {
-            ["time" | "timestamp" | "zeit" | "temps" | "tiempo" | "tempo", ..] => {
-                if power.is_some() {
-                    Sign::TimeAndUnit
-                } else {
-                    Sign::TimeOrUnit
-                }
+            ["time" | "times" | "timestamp" | "zeit" | "temps" | "tiempo" | "tempo", ..] => {
+                if power.is_some() { Sign::TimeAndUnit } else { Sign::TimeOrUnit }
             }
             [unit] if unit.len() > 3 && power.is_some() => Sign::TimeOrUnit,
             [_, unit] if time_power(unit).is_some() && name.ends_with([']', ')']) => Sign::BracketedUnit,
+            ["in", _] if power.is_some() => Sign::BracketedUnit,
             ["t" | "x"] | ["x", "axis"] => Sign::Letter,
             ["t", _] if power.is_some() => Sign::Letter,
             ["sample" | "samples" | "index"] | ["sample", "number" | "index" | "no"] => Sign::SampleNumber,
+            // Elsewhere it is a signal, or the value of a setting.
+            [_] if power.is_some() && index == 0 => Sign::Symbol,
             _ => return None,
         };
         Some(Self {

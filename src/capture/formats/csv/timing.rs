@@ -2,10 +2,10 @@
 
 use super::cells::{Quantity, Splitter, lines, quantity};
 use super::clock::{Clock, NS_TO_TICKS, wall_clock};
-use super::dialect::Dialect;
+use super::dialect::Numbering;
 use super::heading::Heading;
 use super::time_column::{TimeColumn, time_power};
-use crate::capture::header::Sampling;
+use crate::capture::header::{INSIDE_FPGA, Sampling};
 use crate::signal::time::Timebase;
 use crate::signal::units::{Decimal, Unit, is_plausible_rate};
 use crate::support::error::{Error, Result};
@@ -23,9 +23,9 @@ pub(super) struct Timing {
 
 impl Timing {
     /// `rate` is the caller's, for a table that only counts samples and states no rate.
-    pub fn choose(heading: &Heading, dialect: &Dialect, body: &[u8], rate: Option<f64>) -> Result<Self> {
+    pub fn choose(heading: &Heading, body: &[u8], rate: Option<f64>) -> Result<Self> {
         let hertz = heading.preamble.stated_rate().or(rate);
-        let period = hertz.map_or(1.0, |hertz| Timebase::Picoseconds.period(hertz));
+        let period = period_at(hertz);
         let Some(column) = heading.time else {
             return Ok(Self::by_samples(Clock::Counted { period }, hertz));
         };
@@ -38,24 +38,40 @@ impl Timing {
             timing.notes.push(format!("Times count from the first row, {}.", decode(first)));
             return Ok(timing);
         }
-        if heading.unit(column.index).eq_ignore_ascii_case("sequence") {
-            return Self::by_sequence(heading);
-        }
         let times: Vec<Quantity> =
             cells.iter().filter_map(|cell| quantity(cell, Unit::Nanoseconds)).collect();
-        if dialect.numbers_samples && are_bare_and_whole(&times) {
-            return Ok(Self::by_samples(sigrok_clock(&times, hertz, period, body)?, hertz));
+        match heading.dialect.numbering {
+            Numbering::StartAndIncrement => Self::by_sequence(heading),
+            Numbering::CutSteps if are_bare_and_whole(&times) => {
+                Ok(Self::by_samples(sigrok_clock(&times, hertz, period, body)?, hertz))
+            }
+            Numbering::Cycles => {
+                let step = least_step(&times);
+                let first = times.first().map_or(0.0, |time| time.number.to_f64() % step);
+                let clock = Clock::Indexed { first, step, start: 0.0, period };
+                Ok(Self { notes: vec![INSIDE_FPGA.to_owned()], ..Self::by_samples(clock, hertz) })
+            }
+            Numbering::Times | Numbering::CutSteps => Self::by_column(heading, column, &times, hertz),
         }
+    }
+
+    fn by_column(
+        heading: &Heading,
+        column: TimeColumn,
+        times: &[Quantity],
+        hertz: Option<f64>,
+    ) -> Result<Self> {
         let name = &heading.names[column.index];
+        let period = period_at(hertz);
         let numbered = Self::by_samples(Clock::Indexed { first: 0.0, step: 1.0, start: 0.0, period }, hertz);
         match stated_unit(heading, column) {
             None if column.counts_samples => Ok(numbered),
-            _ if count_rows(&times) => {
+            _ if count_rows(times) => {
                 let note = format!("The column `{name}` only counts the rows, so it is not read as times.");
                 Ok(Self { notes: vec![note], ..numbered })
             }
             Some(power) => Ok(Self::by_times(Clock::written_in(power), heading)),
-            None => Self::without_unit(heading, name, &times),
+            None => Self::without_unit(heading, name, times),
         }
     }
 
@@ -103,6 +119,11 @@ impl Timing {
     }
 }
 
+/// The ticks from one sample to the next.
+fn period_at(hertz: Option<f64>) -> f64 {
+    hertz.map_or(1.0, |hertz| Timebase::Picoseconds.period(hertz))
+}
+
 /// A column's cells in the first rows, but for the empty ones.
 fn first_cells(body: &[u8], separator: u8, column: usize) -> Vec<Vec<u8>> {
     let mut splitter = Splitter::new(separator);
@@ -114,10 +135,18 @@ fn are_bare_and_whole(times: &[Quantity]) -> bool {
     times.iter().all(|time| time.power.is_none() && time.number.to_f64().fract() == 0.0)
 }
 
+fn steps(times: &[Quantity]) -> impl Iterator<Item = f64> {
+    times.windows(2).map(|pair| pair[1].number.to_f64() - pair[0].number.to_f64())
+}
+
+/// What one cycle counts for. That is whatever period the dialog of the export held.
+fn least_step(times: &[Quantity]) -> f64 {
+    steps(times).filter(|&step| step > 0.0).reduce(f64::min).unwrap_or(1.0)
+}
+
 /// Whether they go up by one from row to row, but for the odd row that is missing.
 fn count_rows(times: &[Quantity]) -> bool {
-    let steps = times.windows(2).map(|pair| pair[1].number.to_f64() - pair[0].number.to_f64());
-    let ones = steps.filter(|&step| step == 1.0).count();
+    let ones = steps(times).filter(|&step| step == 1.0).count();
     are_bare_and_whole(times) && ones > 1 && 10 * ones >= 9 * (times.len() - 1)
 }
 

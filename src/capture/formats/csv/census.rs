@@ -1,66 +1,40 @@
 //! Tells what each column holds, from its heading and the first rows.
 
-use super::cells::{self, Splitter, lines, power_of, unbracketed};
+use super::cells::{self, Splitter, power_of, telling_lines, unbracketed};
+use super::column::{Column, Columns};
 use super::heading::Heading;
 use super::time_column::{Sign, TimeColumn};
-use crate::capture::channels::{Channel, Kind};
+use crate::capture::channels::Kind;
 use crate::signal::units::{Unit, unit_named};
 use crate::support::error::{Error, Result};
 
 /// Fewer numbers other than 0 and 1 are taken for damage in a column of levels.
 const TELLING_VOLTAGES: usize = 3;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Column {
-    Time,
-    Level,
-    /// With the power of ten from its unit to volts.
-    Volts(i32),
-    Ignored,
-}
+pub(super) fn classify(heading: &Heading, body: &[u8]) -> Result<Columns> {
+    let censuses = take_census(heading, body);
+    let has_voltages = censuses.iter().any(|census| census.voltages >= TELLING_VOLTAGES);
 
-pub(super) struct Columns {
-    pub columns: Vec<Column>,
-    /// The signal of each is the index of its column.
-    pub channels: Vec<Channel>,
-}
-
-impl Columns {
-    pub fn classify(heading: &Heading, body: &[u8]) -> Result<Self> {
-        let censuses = take_census(heading, body);
-        let is_time = |index: usize| heading.time.is_some_and(|time| time.index == index);
-        let mut others = (0..censuses.len()).filter(|&index| !is_time(index));
-        let has_voltages = others.any(|index| censuses[index].voltages >= TELLING_VOLTAGES);
-
-        let mut table = Self { columns: Vec::new(), channels: Vec::new() };
-        for (index, census) in censuses.iter().enumerate() {
-            let title = Title::of(heading, index);
-            let column = match title.unit {
-                _ if is_time(index) => Column::Time,
-                Some((Unit::Volts, power)) => Column::Volts(power),
-                _ if census.values() > 0 && is_another_time(heading, index) => {
-                    return Err(two_time_columns(&heading.names[index]));
-                }
-                Some(_) => Column::Ignored,
-                None => census.column(has_voltages),
-            };
-            table.push(column, title.name, census);
-        }
-        Ok(table)
-    }
-
-    fn push(&mut self, column: Column, name: &str, census: &Census) {
-        let index = self.columns.len();
-        self.columns.push(column);
-        let kind = match column {
-            Column::Level => Kind::Level,
-            Column::Volts(_) => Kind::Volts,
-            Column::Ignored if census.words > 0 => Kind::Other,
-            Column::Ignored | Column::Time => return,
+    let mut table = Columns::default();
+    for (index, census) in censuses.iter().enumerate() {
+        let title = Title::of(heading, index);
+        let column = match title.unit {
+            _ if heading.is_time(index) => Column::Time,
+            Some((Unit::Volts, power)) => Column::Volts(power),
+            _ if census.values() > 0 && is_another_time(heading, index) => {
+                return Err(two_time_columns(&heading.names[index]));
+            }
+            Some(_) => Column::Ignored,
+            None => census.column(has_voltages),
         };
-        let name = if name.is_empty() { &format!("column {}", index + 1) } else { name };
-        self.channels.push(Channel::unscoped(name, index as u32, kind));
+        match column {
+            Column::Level => table.push(column, title.name, Kind::Level),
+            Column::Volts(_) => table.push(column, title.name, Kind::Volts),
+            Column::Ignored if census.words > 0 => table.push(column, title.name, Kind::Other),
+            _ => table.columns.push(column),
+        }
     }
+    Ok(table)
 }
 
 /// A second time column would give the channels after it other times than the first.
@@ -115,11 +89,10 @@ impl Census {
 fn take_census(heading: &Heading, body: &[u8]) -> Vec<Census> {
     let mut censuses = vec![Census::default(); heading.names.len()];
     let mut splitter = Splitter::new(heading.separator);
-    for (row, line) in lines(body).enumerate() {
-        // The first rows, and then a few in each hundred, which is as telling and quicker.
-        if row < 200 || row % 32 == 0 {
-            for (census, cell) in censuses.iter_mut().zip(splitter.split(line).cells()) {
-                census.count(cell);
+    for line in telling_lines(body) {
+        for (index, cell) in splitter.split(line).cells().take(censuses.len()).enumerate() {
+            if heading.may_be_channel(index) {
+                censuses[index].count(cell);
             }
         }
     }
@@ -133,12 +106,12 @@ struct Title<'a> {
 }
 
 impl<'a> Title<'a> {
-    /// A column's name, and its unit from "CH1 (mV)" or from the row of units.
+    /// A column's name, and its unit from "CH1 (mV)", "0 (Unit: V)", "C1 in V" or the row of units.
     fn of(heading: &'a Heading, index: usize) -> Self {
         let text = heading.names[index].as_str();
-        if let Some(open) = text.strip_suffix([')', ']'])
-            && let Some((name, word)) = open.rsplit_once(['(', '['])
-            && let Some((unit, power)) = unit_named(word)
+        let bracketed = text.strip_suffix([')', ']']).and_then(|open| open.rsplit_once(['(', '[']));
+        if let Some((name, word)) = bracketed.or_else(|| text.rsplit_once(" in "))
+            && let Some((unit, power)) = unit_named(word.trim_start_matches("Unit:"))
             && !unit.is_count()
         {
             return Self { name: name.trim_end(), unit: Some((unit, power)) };
