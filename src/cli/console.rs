@@ -36,7 +36,7 @@ impl Console {
         if self.is_quiet {
             return Ok(());
         }
-        write_to_reader(AutoStream::new(io::stdout(), self.colour), text.as_bytes())
+        print_to(AutoStream::new(io::stdout(), self.colour), text.as_bytes())
     }
 
     pub fn error(&self, error: &Error) {
@@ -88,15 +88,17 @@ fn reveal(bar: &ProgressBar, size: Option<u64>) {
 
 /// Prints bytes for a program, as they are.
 pub(super) fn print_plain(bytes: &[u8]) -> Result<()> {
-    write_to_reader(io::stdout(), bytes)
+    print_to(io::stdout(), bytes)
+}
+
+fn print_to(stdout: impl Write, bytes: &[u8]) -> Result<()> {
+    write_to_reader(stdout, bytes).map_err(|cause| unwritable("standard output".as_ref(), cause))
 }
 
 /// A reader that has left, as `head` does, has all that it wanted, and the verdict stands.
-fn write_to_reader(mut out: impl Write, bytes: &[u8]) -> Result<()> {
+pub(super) fn write_to_reader(mut out: impl Write, bytes: &[u8]) -> io::Result<()> {
     match out.write_all(bytes).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(unwritable("standard output".as_ref(), cause))
-        }
-        _ => Ok(()),
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome,
     }
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use super::destination::follow_links;
 use super::inputs::refuse_input;
 use super::staging::Staging;
 use crate::picture::is_gallery_file;
@@ -17,7 +18,8 @@ pub(super) struct FrameFolder {
 
 impl FrameFolder {
     pub fn prepare(folder: &Path, inputs: &[PathBuf]) -> Result<Self> {
-        fs::create_dir_all(folder).map_err(|cause| unwritable(folder, cause))?;
+        let target = follow_links(folder).unwrap_or(folder.to_owned());
+        fs::create_dir_all(target).map_err(|cause| unwritable(folder, cause))?;
         let staging = Staging::within(folder).map_err(|cause| unwritable(folder, cause))?;
         for picture in pictures_in(folder) {
             refuse_input(&picture, inputs)?;

@@ -4,7 +4,10 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{self, Path, PathBuf};
 
-use super::console::print_plain;
+use same_file::Handle;
+
+use super::console::write_to_reader;
+use super::destination::Destination;
 use super::inputs::refuse_input;
 use super::staging::Staging;
 use crate::support::error::{Error, Result, unwritable};
@@ -12,14 +15,9 @@ use crate::support::error::{Error, Result, unwritable};
 pub(super) struct Output {
     /// As it was given.
     path: PathBuf,
-    sink: Sink,
-}
-
-enum Sink {
-    Stdout,
-    /// A device or a pipe, which cannot be replaced, only written to.
-    Device,
-    File(StagedFile),
+    destination: Destination,
+    /// Only an ordinary file has one.
+    draft: Option<Draft>,
 }
 
 impl Output {
@@ -29,87 +27,128 @@ impl Output {
                 .about(path.display())
                 .with_help("Give the name of the file to write."));
         }
-        let sink = if path == Path::new("-") {
-            Sink::Stdout
-        } else if path.exists() && !path.is_file() {
-            Sink::Device
-        } else {
+        let destination = Destination::of(path).map_err(|cause| unwritable(path, cause))?;
+        if path != Path::new("-") && path.is_file() {
             refuse_input(path, inputs)?;
-            let file = StagedFile::prepare(path).map_err(|cause| unwritable(path, cause))?;
-            Sink::File(file)
-        };
-        Ok(Self { path: path.to_owned(), sink })
+        }
+        let draft = try_out(&destination).map_err(|cause| unwritable(path, cause))?;
+        Ok(Self { path: path.to_owned(), destination, draft })
     }
 
     pub fn is_stdout(&self) -> bool {
-        matches!(self.sink, Sink::Stdout)
+        self.destination == Destination::Stdout
     }
 
-    /// Whether both would be written to the same place.
+    /// Whether what is written reaches its reader at once, and cannot be taken back.
+    pub fn is_direct(&self) -> bool {
+        self.draft.is_none()
+    }
+
+    /// Whether both would be written to the same place. A device such as /dev/null takes any number.
     pub fn collides_with(&self, other: &Self) -> bool {
-        match (&self.sink, &other.sink) {
-            (Sink::Stdout, Sink::Stdout) => true,
-            (Sink::File(one), Sink::File(other)) => one.target == other.target,
-            _ => false,
-        }
+        let is_device = matches!(&self.destination, Destination::Stream(path) if !is_pipe(path));
+        (self.destination == other.destination && !is_device) || self.replaces(other) || other.replaces(self)
+    }
+
+    /// Whether this would replace the file that the other's descriptor is open on.
+    fn replaces(&self, other: &Self) -> bool {
+        let open_file = match other.destination {
+            Destination::Stdout => Handle::stdout(),
+            _ if other.is_direct() && other.path.is_file() => Handle::from_path(&other.path),
+            _ => return false,
+        };
+        let Destination::File(target) = &self.destination else { return false };
+        matches!((open_file, Handle::from_path(target)), (Ok(open_file), Ok(target)) if open_file == target)
     }
 
     pub fn open(&self) -> Result<Box<dyn Write>> {
-        let created = match &self.sink {
-            Sink::Stdout => return Ok(Box::new(io::stdout())),
-            Sink::Device => fs::File::create(&self.path),
-            Sink::File(file) => fs::File::create(file.draft()),
-        };
-        let file = created.map_err(|cause| unwritable(&self.path, cause))?;
-        Ok(Box::new(file))
+        self.writer().map_err(|cause| unwritable(&self.path, cause))
+    }
+
+    fn writer(&self) -> io::Result<Box<dyn Write>> {
+        if let Some(draft) = &self.draft {
+            return Ok(Box::new(fs::File::create(draft.path())?));
+        }
+        Ok(match self.destination {
+            Destination::Stdout => Box::new(io::stdout()),
+            Destination::Descriptor(number) => duplicate(number)?,
+            _ => Box::new(open_to_append(&self.path)?),
+        })
     }
 
     pub fn write(&self, rendered: io::Result<String>) -> Result<()> {
-        let text = rendered.map_err(|cause| unwritable(&self.path, cause))?;
-        if self.is_stdout() {
-            return print_plain(text.as_bytes());
-        }
-        self.open()?.write_all(text.as_bytes()).map_err(|cause| unwritable(&self.path, cause))
+        let name = if self.is_stdout() { Path::new("standard output") } else { &self.path };
+        let text = rendered.map_err(|cause| unwritable(name, cause))?;
+        write_to_reader(self.open()?, text.as_bytes()).map_err(|cause| unwritable(name, cause))
     }
 
     /// Puts what was written in its place.
     pub fn commit(&self) -> Result<()> {
-        match &self.sink {
-            Sink::Stdout | Sink::Device => Ok(()),
-            Sink::File(file) => file.commit().map_err(|cause| unwritable(&self.path, cause)),
-        }
+        let Some(draft) = &self.draft else { return Ok(()) };
+        draft.commit().map_err(|cause| unwritable(&self.path, cause))
     }
 }
 
-/// An ordinary file, which is drafted in a hidden folder beside its target.
-struct StagedFile {
+/// Fails where writing would. A pipe is left alone, since its reader takes a close for the end.
+fn try_out(destination: &Destination) -> io::Result<Option<Draft>> {
+    match destination {
+        Destination::File(target) => Draft::beside(target).map(Some),
+        Destination::Descriptor(number) => duplicate(*number)?.write(&[]).map(|_| None),
+        Destination::Stdout | Destination::Stream(_) => Ok(None),
+    }
+}
+
+fn open_to_append(path: &Path) -> io::Result<fs::File> {
+    fs::OpenOptions::new().append(true).open(path)
+}
+
+/// Opening its path again would not move its place in the file, and the shell's next write would land on ours.
+#[cfg(unix)]
+fn duplicate(descriptor: i32) -> io::Result<Box<dyn Write>> {
+    let copy = filedescriptor::FileDescriptor::dup(&descriptor);
+    Ok(Box::new(copy.map_err(|_| io::Error::other("that descriptor is not open"))?))
+}
+
+#[cfg(not(unix))]
+fn duplicate(_: i32) -> io::Result<Box<dyn Write>> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+#[cfg(unix)]
+fn is_pipe(path: &Path) -> bool {
+    use std::os::unix::fs::FileTypeExt;
+    fs::metadata(path).is_ok_and(|about| about.file_type().is_fifo())
+}
+
+#[cfg(not(unix))]
+fn is_pipe(_: &Path) -> bool {
+    false
+}
+
+/// An ordinary file while it is written, in a hidden folder beside its target.
+struct Draft {
     staging: Staging,
-    /// The full path, with links followed.
     target: PathBuf,
 }
 
-impl StagedFile {
-    fn prepare(path: &Path) -> io::Result<Self> {
-        if path.exists() {
+impl Draft {
+    fn beside(target: &Path) -> io::Result<Self> {
+        if target.exists() {
             // A rename would replace even a file that may not be written.
-            fs::OpenOptions::new().append(true).open(path)?;
+            open_to_append(target)?;
         }
-        let full_path = fs::canonicalize(path).or_else(|_| path::absolute(path))?;
-        let folder = full_path.parent().ok_or(io::ErrorKind::InvalidFilename)?;
-        let name = full_path.file_name().ok_or(io::ErrorKind::InvalidFilename)?;
-        let staging = Staging::within(folder)?;
-        let target = fs::canonicalize(folder)?.join(name);
-        Ok(Self { staging, target })
+        let folder = target.parent().ok_or(io::ErrorKind::InvalidFilename)?;
+        Ok(Self { staging: Staging::within(folder)?, target: target.to_owned() })
     }
 
-    fn draft(&self) -> PathBuf {
+    fn path(&self) -> PathBuf {
         self.staging.path().join("draft")
     }
 
     fn commit(&self) -> io::Result<()> {
         if let Ok(earlier) = fs::metadata(&self.target) {
-            fs::set_permissions(self.draft(), earlier.permissions())?;
+            fs::set_permissions(self.path(), earlier.permissions())?;
         }
-        fs::rename(self.draft(), &self.target)
+        fs::rename(self.path(), &self.target)
     }
 }

@@ -1,9 +1,10 @@
 //! Joins the flags and the config file into one validated request. Where both speak, the flag wins.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::args::{CheckArguments, ReadingArguments, ReportArguments};
 use super::config::{Config, NamedPanel};
+use super::destination::is_stdout;
 use super::values::moment;
 use crate::job::options::Options;
 use crate::panel::{Panel, Sizing};
@@ -72,7 +73,7 @@ impl Unjudged {
         let mut options = reading_options(&flags.reading, config, None)?;
         options.jobs = flags.jobs.or(config.jobs()?);
         let reports = wanted_reports(flags.reports, config)?;
-        let is_stdout_taken = reports.iter().any(|report| report.path == Path::new("-"));
+        let is_stdout_taken = reports.iter().any(|report| is_stdout(&report.path));
         Ok(Self { captures: flags.captures, options, is_stdout_taken })
     }
 }

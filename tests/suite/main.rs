@@ -16,6 +16,8 @@ mod frozen;
 mod grids;
 mod imports;
 mod modes;
+#[cfg(target_os = "linux")]
+mod outputs;
 mod pictures;
 mod properties;
 mod reports;

@@ -91,8 +91,8 @@ fn prepare_outputs(settings: &Settings) -> Result<Vec<ReportOutput>> {
         }
         outputs.push(ReportOutput { kind: wanted.kind, output });
     }
-    // Standard output cannot be taken back, so it goes last.
-    outputs.sort_by_key(|each| each.output.is_stdout());
+    // What cannot be taken back goes last.
+    outputs.sort_by_key(|each| (each.output.is_direct(), each.output.is_stdout()));
     Ok(outputs)
 }
 

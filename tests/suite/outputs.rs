@@ -1,0 +1,120 @@
+//! Outputs that are no plain files: descriptors, pipes and links. Each is reached from the test's own folder.
+
+use std::os::unix::fs::symlink;
+use std::process::Command;
+
+use crate::support::*;
+
+/// Each flag that writes a file, and a part of what it writes.
+const WRITERS: [(&str, &str); 7] = [
+    ("good.vcd --panel tiny.toml --markdown", "tDS"),
+    ("good.vcd --panel tiny.toml --json", "\"verdict\""),
+    ("good.vcd --panel tiny.toml --junit", "<testsuite"),
+    ("good.vcd --panel tiny.toml --html", "</html>"),
+    ("describe good.vcd --json", "good.vcd"),
+    ("inspect good.vcd --json", "\"channels\""),
+    ("generate --panel tiny.toml --output", "$enddefinitions"),
+];
+
+/// With the links `fd1` to `fd3`, and `fds` to their folder.
+fn desk() -> Desk {
+    let desk = Desk::new();
+    symlink("/proc/self/fd", desk.path("fds")).unwrap();
+    for number in 1..=3 {
+        symlink(format!("/proc/self/fd/{number}"), desk.path(&format!("fd{number}"))).unwrap();
+    }
+    desk
+}
+
+fn shell(desk: &Desk, script: &str) -> Ran {
+    let script = format!("panelcheck() {{ \"$0\" \"$@\"; }}; {script}");
+    let mut command = Command::new("sh");
+    command.current_dir(desk.path("")).args(["-c", &script, env!("CARGO_BIN_EXE_panelcheck")]);
+    let output = command.output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+#[test]
+fn a_descriptor_keeps_what_is_written_before_and_after() {
+    let desk = desk();
+    for (command, part) in WRITERS {
+        for (path, number) in [("fd1", 1), ("fd2", 2), ("fds/3", 3)] {
+            let writes =
+                format!("echo before >&{number}; panelcheck {command} {path}; echo after >&{number}");
+            shell(&desk, &format!("{{ {writes}; }} {number}> log")).exits(0);
+            let log = desk.read("log");
+            assert!(log.starts_with("before\n") && log.ends_with("after\n"), "{command} {path}");
+            assert_has(&log, &[part]);
+        }
+    }
+    assert!(desk.path("fd1").is_symlink() && desk.path("fd2").is_symlink());
+}
+
+#[test]
+fn standard_output_by_any_name_holds_the_report_alone() {
+    let desk = desk();
+    assert_eq!(desk.run("bad.vcd --panel tiny.toml --json fd1").exits(1).json()["verdict"], "fail");
+    assert_eq!(desk.run("good.vcd --json fds/1").exits(2).out, "");
+    desk.run("good.vcd --panel tiny.toml --json fd1 --html -").refused(&["two reports"]);
+}
+
+#[test]
+fn a_descriptor_of_the_shell_is_added_to() {
+    let desk = desk();
+    desk.write("log", "before\n");
+    let script =
+        "exec 4>> log; ln -s /proc/$$/fd/4 shells; panelcheck good.vcd --panel tiny.toml --junit shells; :";
+    shell(&desk, script).exits(0);
+    assert!(desk.read("log").starts_with("before\n<?xml"));
+}
+
+#[test]
+fn a_descriptor_that_cannot_take_a_report_is_refused_before_the_work() {
+    let desk = desk();
+    desk.write("log", "before\n");
+    let capture = desk.read("good.vcd");
+    for (rest, words) in [
+        ("--json fd3 3>&-", "not open"),
+        ("--json fd3 3< log", "cannot be written"),
+        ("--json fd3 3>> good.vcd", "is an input"),
+        ("--json fd3 --html log 3>> log", "two reports"),
+        ("--json log --html - >> log", "two reports"),
+    ] {
+        shell(&desk, &format!("panelcheck good.vcd --panel tiny.toml {rest}")).refused(&[words]);
+    }
+    assert_eq!((desk.read("log"), desk.read("good.vcd")), ("before\n".to_owned(), capture));
+}
+
+#[test]
+fn a_named_pipe_is_written_once_and_its_reader_may_leave() {
+    let desk = desk();
+    shell(&desk, "mkfifo pipe").exits(0);
+    for (command, part) in WRITERS {
+        shell(&desk, &format!("cat pipe > log & panelcheck {command} pipe && wait")).exits(0);
+        assert_has(&desk.read("log"), &[part]);
+    }
+    desk.run("good.vcd --panel tiny.toml --json pipe --html pipe").refused(&["two reports"]);
+
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut command = desk.command(&["bad.vcd", "--panel", "tiny.toml", "--quiet", "--json", "fd2"]);
+    assert_eq!(command.stderr(writer).status().unwrap().code(), Some(1));
+}
+
+#[test]
+fn a_dangling_link_is_followed() {
+    let desk = desk();
+    desk.write("out/notes.txt", "");
+    for (target, link) in
+        [("out/next", "latest"), ("report", "out/next"), ("out/frames", "frames"), ("loop", "loop")]
+    {
+        symlink(target, desk.path(link)).unwrap();
+    }
+    desk.run("good.vcd --panel tiny.toml --json latest --html out/report").refused(&["two reports"]);
+    desk.run("good.vcd --panel tiny.toml --json loop").refused(&["circle"]);
+    desk.run("good.vcd --panel tiny.toml --json latest --frames frames").exits(0);
+    assert_has(&desk.read("out/report"), &["\"verdict\""]);
+    assert!(desk.path("out/frames/frame-0001.png").is_file());
+    assert!(["latest", "out/next", "frames", "loop"].iter().all(|link| desk.path(link).is_symlink()));
+}
