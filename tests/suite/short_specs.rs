@@ -42,6 +42,14 @@ fn each_way_to_write_a_limit() {
 }
 
 #[test]
+fn the_manual_s_spec_loads() {
+    let manual = include_str!("../../docs/panels.md");
+    let text = manual.split("```").find_map(|block| block.strip_prefix("toml")).unwrap();
+    let limit = checked(&spec(text)).row("hsync_width").limit.clone();
+    assert_eq!((limit.min, limit.typ, limit.max), (Some(540.0), Some(600.0), Some(660.0)));
+}
+
+#[test]
 fn rows_of_all_forms_keep_their_order_and_tables() {
     let rows = "[table.a]\nh_start = 7\n[limits]\nv_start = 5\n[[check]]\nid = 'h_active'\nmin = 1\n\
                 [table.b]\ntHS = { measure = 'hsync_width', min = 1 }";
