@@ -66,7 +66,7 @@ impl<'a> Spec<'a> {
         }
         let size = mistakes.note(sizing.size(&root)).flatten();
         let Size { width, height } = size.unwrap_or(Size::STAND_IN);
-        let pins = spec_pins::parse(&self.layers, grammar, mistakes)?;
+        let pins = spec_pins::parse(&self.layers, grammar, mistakes);
         let bus = (grammar.bus)(&root, Outline { width, height, pins }, mistakes);
 
         let voltages = spec_supplies::voltages(&self.layers, mistakes);

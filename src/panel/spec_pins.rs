@@ -9,18 +9,18 @@ use crate::support::document::{Table, Value};
 use crate::support::error::Result;
 use crate::support::mistakes::{Mistakes, both};
 
-pub(super) fn parse(layers: &[Table], grammar: &Grammar, mistakes: &mut Mistakes) -> Result<Pins> {
+pub(super) fn parse(layers: &[Table], grammar: &Grammar, mistakes: &mut Mistakes) -> Pins {
     let mut pins = (grammar.usual_pins)();
     for layer in layers {
-        let Some(table) = layer.optional("pins", Value::table)? else { continue };
-        if is_whole_list(layer, &table, grammar) {
-            pins = Pins::default();
+        let Some(table) = mistakes.note(layer.optional("pins", Value::table)).flatten() else { continue };
+        let before = if is_whole_list(layer, &table, grammar) { &Pins::default() } else { &pins };
+        let after = changed(before, &table, grammar, mistakes);
+        mistakes.note(refuse_repeats(&after, &table, grammar));
+        if mistakes.note(refuse_missing(&after, &table, grammar)).is_some() {
+            pins = after;
         }
-        pins = changed(&pins, &table, grammar, mistakes);
-        mistakes.note(refuse_repeats(&pins, &table, grammar));
-        refuse_missing(&pins, &table, grammar)?;
     }
-    Ok(pins)
+    pins
 }
 
 /// Files in the long form list every pin that the panel has, and so leave out those that it lacks.

@@ -133,6 +133,7 @@ fn one_run_shows_every_mistake_once() {
         ("vil = '1 A'", "unknown unit"),
         ("pins.clock.edge = 'up'", "unknown edge"),
         ("pins.red.bits = 9", "from 1 to 8"),
+        ("pins.hsync = false", "cannot do without `hsync`"),
         ("[limits]", ""),
         ("fclk = '9 MHz'", "unknown measure `fclk`"),
         ("h_start = { mni = 1 }", "unknown key `mni`"),
@@ -152,6 +153,8 @@ fn one_run_shows_every_mistake_once() {
         assert!(found.iter().any(is_it), "{words} in {found:#?}");
     }
     assert_eq!(mistakes("min = 8 ns\nwidth = 1\nbus = tft\n").len(), 2);
+    let pasted = Panel::from_spec("mine.toml", "width\u{a0}= 1").unwrap_err();
+    assert_has(pasted.remedy().unwrap(), &["no-break space"]);
 }
 
 #[test]

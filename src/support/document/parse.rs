@@ -13,6 +13,7 @@ use crate::support::mistakes::Mistakes;
 
 const MAX_DEPTH: usize = 64;
 const SYNTAX: &str = "Each line is `key = value` or a `[heading]`, and text stands in plain double quotes.";
+const NO_BREAK_SPACE: &str = "This looks like a space, but is a no-break space. Type a plain one.";
 
 /// A parsed file.
 pub(crate) struct Document<'a> {
@@ -53,7 +54,9 @@ fn syntax_mistakes(mut causes: Vec<toml::de::Error>, start: &Place, text: &str) 
         let rest_of_line = text.bytes().skip(span.start).take_while(|&byte| byte != b'\n').count();
         next_line = span.start + rest_of_line + 1;
         let message = format_args!("this is not TOML: {}", cause.message());
-        mistakes.add(start.moved_to(span).mistake(message, SYNTAX));
+        let is_pasted = text.get(span.start..).is_some_and(|rest| rest.starts_with('\u{a0}'));
+        let help = if is_pasted { NO_BREAK_SPACE } else { SYNTAX };
+        mistakes.add(start.moved_to(span).mistake(message, help));
     }
     mistakes
 }
