@@ -9,6 +9,7 @@ mod causes;
 mod clockless;
 mod command_line;
 mod describe;
+mod dialects;
 mod edge_rows;
 mod faults;
 mod formats;

@@ -19,7 +19,11 @@ pub(super) struct Group {
 impl Preamble {
     pub fn new<'a>(lines: impl Iterator<Item = &'a [u8]>, separator: u8) -> Self {
         let clean = |line: &[u8]| {
-            decode(line).replace('"', "").trim_matches([';', '#', ',', ' ', '\t', '\r', '\n']).to_owned()
+            decode(line)
+                .replace('"', "")
+                .replace('\u{a0}', " ")
+                .trim_matches([';', '#', ',', ' ', '\t', '\r', '\n'])
+                .to_owned()
         };
         Self { lines: lines.map(clean).collect(), separator }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::cells::{Splitter, telling_lines};
+use super::cells::{Splitter, level, telling_lines};
 use super::column::{Column, Columns};
 use super::heading::Heading;
 use super::preamble::Group;
@@ -90,7 +90,8 @@ impl<'a> Probe<'a> {
         }
         self.cells += 1;
         for fit in &mut self.fits {
-            if fit.notation.bits(cell).is_none() {
+            let is_level = fit.column() == Column::Level && level(cell).is_some();
+            if !is_level && fit.notation.bits(cell).is_none() {
                 fit.labels += 1;
             } else if !fit.notation.is_filled_by(cell) {
                 fit.unpadded += 1;

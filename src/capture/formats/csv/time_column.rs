@@ -46,14 +46,13 @@ impl TimeColumn {
         })
     }
 
-    /// The first column of a row such as `Second,Volt,Volt`, if there is a name above each of its voltages.
+    /// The time in a row such as `Second,Volt,Volt`, if there is a name above each of its other units.
     pub fn by_units(names: &[String], units: &[String]) -> Option<Self> {
         let index = units.iter().position(|unit| time_power(unit).is_some())?;
         let is_voltage = |unit: &str| unit == "Value" || power_of(unbracketed(unit), Unit::Volts).is_some();
         let is_named = |column: usize| names.get(column).is_some_and(|name| !name.is_empty());
-        let mut others = (index + 1..units.len()).filter(|&column| !units[column].is_empty()).peekable();
-        let has_channels =
-            others.peek().is_some() && others.all(|column| is_voltage(&units[column]) && is_named(column));
+        let mut others = (index + 1..units.len()).filter(|&column| !units[column].is_empty());
+        let has_channels = others.clone().all(is_named) && others.any(|column| is_voltage(&units[column]));
         has_channels.then(|| Self::known(index, &units[index]))
     }
 
