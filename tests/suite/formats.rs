@@ -112,6 +112,10 @@ fn simulators_dumps() {
             with_vector("wire 8 # D [7:0]", |bits| format!("{:b}", u8::from_str_radix(&bits, 2).unwrap()))
                 .into(),
         ),
+        (
+            "pymtl: a prefix",
+            with_vector("reg 8 # D", |bits| format!("0b{bits}")).replace("\n10\n", "\nb0b1 0\n").into(),
+        ),
         ("an ascending vector", with_vector("wire 8 # D [0:7]", |bits| bits.chars().rev().collect()).into()),
         ("gzip in two members", [gzip(start), gzip(end)].concat()),
         (
@@ -166,6 +170,11 @@ fn analyzers_dumps_are_not_taken_as_exact() {
     assert_sampled(
         "dsview without a rate",
         text.replace("version test", "version DSView 1.3"),
+        ResolutionSource::Inferred,
+    );
+    assert_sampled(
+        "chronovu",
+        text.replace("version test", "version ChronoVu LA-8 Version 4.00"),
         ResolutionSource::Inferred,
     );
     assert_sampled(

@@ -6,7 +6,7 @@ use crate::signal::units::parse_rate;
 
 const MAX_KEPT_BYTES: usize = 1 << 16;
 
-const ANALYZERS: [&str; 10] = [
+const ANALYZERS: [&str; 11] = [
     "sigrok",
     "dsview",
     "dslogic",
@@ -14,12 +14,13 @@ const ANALYZERS: [&str; 10] = [
     "digilent",
     "waveforms",
     "kingst",
+    "chronovu",
     "signaltap",
     "signal tap",
     "acquisition with",
 ];
 
-const SIMULATORS: [&str; 18] = [
+const SIMULATORS: [&str; 19] = [
     "simulat",
     "icarus",
     "verilat",
@@ -37,6 +38,7 @@ const SIMULATORS: [&str; 18] = [
     "systemc",
     "amaranth",
     "myhdl",
+    "pymtl",
     "panelcheck",
 ];
 

@@ -166,7 +166,8 @@ impl<'a> Scanner<'a> {
         let signal = self.dump.ids.find(id).ok_or_else(|| refusal("is of no declared signal"))?;
         let route = self.routes.of(signal);
         let kind = value[0].to_ascii_lowercase();
-        let digits = &value[1..];
+        // PyMTL writes `b0b101`.
+        let digits = value.strip_prefix(b"b0b").unwrap_or(&value[1..]);
         if !route.pins.is_empty() {
             let excess = &digits[..digits.len().saturating_sub(self.dump.ids.width(signal))];
             match route.levels(digits) {
