@@ -3,6 +3,8 @@
 use crate::support::error::{Error, Result};
 
 pub(super) const MAX_CHANNELS: usize = 1_000_000;
+/// The most that a dump's declarations may take.
+pub(super) const MAX_HEADER_BYTES: usize = 128 << 20;
 /// The longest word of a VCD, or line of a CSV.
 pub(super) const MAX_TOKEN_BYTES: usize = 2 << 20;
 

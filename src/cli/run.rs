@@ -46,8 +46,7 @@ fn run(arguments: Arguments, console: &Console) -> Result<Exit> {
     Ok(Exit::Success)
 }
 
-/// A panic must not pass for a verdict. The hook prints nothing, because a dependency's panic on a
-/// damaged file is caught further in, and reported as that.
+/// A panic must not pass for a verdict. The hook keeps its message for the error.
 fn panics_as_errors(work: impl FnOnce() -> Result<Exit>) -> Result<Exit> {
     static FIRST_PANIC: Mutex<Option<String>> = Mutex::new(None);
     panic::set_hook(Box::new(|panic| {

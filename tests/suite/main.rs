@@ -10,6 +10,7 @@ mod clockless;
 mod command_line;
 mod describe;
 mod dialects;
+mod dumps;
 mod edge_rows;
 mod faults;
 mod formats;

@@ -4,6 +4,7 @@
 
 mod archive;
 mod csv;
+mod declarations;
 mod fst;
 mod hierarchy;
 mod level;

@@ -4,6 +4,7 @@ use super::chunk::{Chunk, Start};
 use super::input::Input;
 use super::pass::Pass;
 use crate::capture::selection::Selection;
+use crate::signal::time::Ticks;
 use crate::support::error::{Error, Result};
 
 /// A format's way to read its body, as often as asked.
@@ -37,6 +38,11 @@ pub(crate) trait Feed: Send {
 pub(crate) trait Scan: Sync {
     /// Turns the chunk's bytes into instants. Those before a fault are left in place.
     fn scan(&self, chunk: &mut Chunk, start: Start) -> Result<(), Fault>;
+
+    /// What the file calls time 0.
+    fn time_zero(&self) -> Ticks {
+        Ticks::ZERO
+    }
 
     /// Gives times to rows that are only counted, once the number of rows before them is known.
     fn place(&self, _chunk: &mut Chunk, _rows_before: u64) -> Result<(), Fault> {

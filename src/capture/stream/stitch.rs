@@ -9,7 +9,6 @@ use super::window::{Clipper, Window};
 use crate::capture::selection::Selection;
 use crate::signal::levels::{Instant, Levels};
 use crate::signal::pins::PinSet;
-use crate::signal::time::Ticks;
 use crate::support::error::{Error, Result};
 
 /// How far a worker came with a chunk on its own.
@@ -85,10 +84,10 @@ impl Stitcher {
         if overlaps || has_untimed_readings(chunk) || start.unfinished != Unfinished::Nothing {
             outcome = scan.scan(chunk, start.clone());
         }
-        // Values given before a file's first time hold from time 0.
+        // Values given before a file's first time hold from its time 0.
         let has_untimed_values = has_untimed_readings(chunk) || chunk.instants[0].levels != Levels::INHERITED;
         if start.time == EARLIER && has_untimed_values {
-            outcome = scan.scan(chunk, Start { time: Ticks::ZERO, ..start });
+            outcome = scan.scan(chunk, Start { time: scan.time_zero(), ..start });
         }
         // Damage after the window does not matter.
         if self.clipper.ends_within(chunk) {

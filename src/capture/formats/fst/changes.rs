@@ -1,14 +1,12 @@
-//! An FST's changes as chunks. `fst-reader` calls back for each change, so it runs on a thread of its own.
+//! An FST's changes as chunks, from one block after another.
 
-use std::fs::File;
-use std::io::BufReader;
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
-use std::sync::{Arc, Mutex};
+use std::io;
 
-use fst_reader::{FstFilter, FstReader, FstSignalHandle, FstSignalValue, ReadSignalsError};
-
-use super::blocks::Switch;
-use super::damage::{damaged, guarded};
+use super::block::{Block, Wanted};
+use super::bytes::{Bytes, Fields, Region, damaged};
+use super::dump::Dump;
+use super::sections::{Section, next_section};
+use super::track::Shape;
 use crate::capture::formats::level::{Level, digest};
 use crate::capture::formats::route::{Route, finite_or_nan};
 use crate::capture::limits::time_out_of_range;
@@ -17,157 +15,168 @@ use crate::capture::stream::{AlreadyScanned, Body, Chunk, Fault, Feed, Input, Pa
 use crate::signal::levels::{Instant, Levels, Reading};
 use crate::signal::pins::Pin;
 use crate::signal::time::Ticks;
-use crate::support::error::{Error, Result};
-use crate::support::order::lock;
-
-#[derive(Clone)]
-pub(super) struct Dump {
-    pub reader: Arc<Mutex<FstReader<BufReader<File>>>>,
-    /// One unit of the file's times.
-    pub unit: Ticks,
-    pub switches: Arc<[Switch]>,
-}
+use crate::support::error::Result;
 
 impl Body for Dump {
     fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
-        let (sender, chunks) = sync_channel(2);
-        let collector = Collector::new(self.clone(), selection, pass, sender);
-        std::thread::spawn(|| collector.run());
-        Ok(Reader::new(Chunks(chunks), AlreadyScanned))
+        let changes = Changes::new(self, &self.axis.with_gaps(selection), pass).map_err(damaged)?;
+        Ok(Reader::new(changes, AlreadyScanned))
     }
 }
 
-struct Chunks(Receiver<Result<Chunk>>);
-
-impl Feed for Chunks {
-    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
-        let collected = self.0.recv().map_err(damaged)?;
-        *chunk = collected?;
-        Ok(())
-    }
-}
-
-struct Collector {
-    dump: Dump,
-    sender: SyncSender<Result<Chunk>>,
-    /// The selected signals in order, and the route of each.
-    signals: Vec<u32>,
-    routes: Vec<Route>,
-    chunk: Chunk,
-    chunk_instants: usize,
-    /// The time of the instant being built, in the file's units.
+/// Its times are in the file's units.
+struct Changes<'a> {
+    dump: &'a Dump,
+    wanted: Wanted<'a>,
+    block: Option<Block<'a>>,
+    /// The file after that block.
+    rest: Region<'a>,
+    switches: Switches<'a>,
+    /// The next instant's time.
     now: Option<u64>,
-    levels: Levels,
-    switches_passed: usize,
+    has_begun: bool,
+    state: State,
+    value: Vec<u8>,
+    chunk_instants: usize,
 }
 
-impl Collector {
-    fn new(dump: Dump, selection: &Selection, pass: &Pass, sender: SyncSender<Result<Chunk>>) -> Self {
-        let signals = selection.signals();
-        Self {
-            dump,
-            sender,
-            routes: signals.iter().map(|&signal| Route::of(signal, selection)).collect(),
-            signals,
-            chunk: empty_chunk(selection.lanes.len()),
-            chunk_instants: pass.chunk_instants(),
-            now: None,
-            levels: Levels::INHERITED,
-            switches_passed: 0,
-        }
-    }
-
-    fn run(mut self) {
-        if let Err(error) = guarded(|| self.collect()) {
-            // If this fails, nobody is listening any more.
-            let _ = self.sender.send(Err(error));
-        }
-    }
-
-    fn collect(&mut self) -> Result<()> {
-        let reader = self.dump.reader.clone();
-        let mut reader = lock(&reader);
-        let about = reader.get_header();
-        let handles = self.signals.iter().map(|&signal| FstSignalHandle::from_index(signal as usize));
-        let filter = FstFilter::filter_signals(handles.collect());
-        self.advance(about.start_time)?;
-        let outcome = reader.read_signals(&filter, |time, handle, value| {
-            self.advance(time)?;
-            self.change(handle.get_index() as u32, value)
-        });
-        outcome.map_err(|cause| match cause {
-            ReadSignalsError::CallbackError(error) => error,
-            ReadSignalsError::ReadError(cause) => damaged(cause),
-        })?;
-        self.advance(about.end_time.max(self.now.unwrap_or(0)))?;
-        self.close_instant()?;
-        self.chunk.is_last = true;
-        self.send()
-    }
-
-    /// Moves to `time` by way of each switch before it.
-    fn advance(&mut self, time: u64) -> Result<()> {
-        while let Some(&switch) = self.dump.switches.get(self.switches_passed)
-            && switch.time <= time
+impl Feed for Changes<'_> {
+    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
+        chunk.restart();
+        while let Some(now) = self.now
+            && chunk.instants.len() <= self.chunk_instants
         {
-            self.move_to(switch.time)?;
-            self.levels = self.levels.with(Pin::GAP, Levels::at(Pin::GAP.alone(), switch.is_off));
-            self.switches_passed += 1;
+            let time = self.ticks(now).ok_or_else(time_out_of_range)?;
+            self.take_changes(now, time, chunk).map_err(damaged)?;
+            chunk.instants.push(Instant { time, levels: self.state.levels });
+            self.now = self.time_after(now);
         }
-        self.move_to(time)
-    }
-
-    fn move_to(&mut self, time: u64) -> Result<()> {
-        match self.now {
-            Some(now) if time < now => return Err(damaged("time runs backwards")),
-            Some(now) if time > now => self.close_instant()?,
-            _ => {}
-        }
-        self.now = Some(time);
+        chunk.is_last = self.now.is_none();
         Ok(())
-    }
-
-    fn change(&mut self, signal: u32, value: FstSignalValue) -> Result<()> {
-        let Ok(index) = self.signals.binary_search(&signal) else { return Ok(()) };
-        let route = &self.routes[index];
-        if let FstSignalValue::String(digits) = value {
-            let levels = route.levels(digits).unwrap_or(Level::Undefined.on(route.pins));
-            self.levels = self.levels.with(route.pins, levels);
-        }
-        for &lane in &route.lanes {
-            let volts = match value {
-                FstSignalValue::Real(volts) => finite_or_nan(volts as f32),
-                FstSignalValue::String(digits) => digest(digits),
-            };
-            let time = self.ticks()?;
-            push_reading(&mut self.chunk.lanes[lane], Reading { time, volts });
-        }
-        Ok(())
-    }
-
-    fn ticks(&self) -> Result<Ticks> {
-        let units = i128::from(self.now.unwrap_or(0));
-        Ticks::checked(units * i128::from(self.dump.unit.0)).ok_or_else(time_out_of_range)
-    }
-
-    fn close_instant(&mut self) -> Result<()> {
-        let time = self.ticks()?;
-        self.chunk.instants.push(Instant { time, levels: self.levels });
-        if self.chunk.instants.len() > self.chunk_instants {
-            self.send()?;
-        }
-        Ok(())
-    }
-
-    fn send(&mut self) -> Result<()> {
-        let empty = empty_chunk(self.chunk.lanes.len());
-        let full = std::mem::replace(&mut self.chunk, empty);
-        self.sender.send(Ok(full)).map_err(|_| Error::new("the pass has ended"))
     }
 }
 
-fn empty_chunk(lanes: usize) -> Chunk {
-    let mut chunk = Chunk::with_lanes(lanes);
-    chunk.restart();
-    chunk
+impl<'a> Changes<'a> {
+    fn new(dump: &'a Dump, selection: &Selection, pass: &Pass) -> io::Result<Self> {
+        let wanted = Wanted { signals: selection.signals(), shapes: &dump.shapes };
+        let mut rest = dump.whole();
+        let block = next_block(&mut rest, &wanted)?;
+        let lead = |&signal: &u32| (Route::of(signal, selection), dump.shapes[signal as usize]);
+        let routes = wanted.signals.iter().map(lead).collect();
+        Ok(Self {
+            dump,
+            wanted,
+            now: Some(block.as_ref().map_or(dump.times.start, |block| block.start)),
+            block,
+            rest,
+            switches: Switches::new(dump.switches())?,
+            has_begun: false,
+            state: State { routes, read_real: dump.read_real, levels: Levels::INHERITED },
+            value: Vec::new(),
+            chunk_instants: pass.chunk_instants(),
+        })
+    }
+
+    fn ticks(&self, time: u64) -> Option<Ticks> {
+        let axis = &self.dump.axis;
+        Ticks::checked(i128::from(time) * i128::from(axis.scale) + i128::from(axis.zero.0))
+    }
+
+    fn take_changes(&mut self, now: u64, time: Ticks, chunk: &mut Chunk) -> io::Result<()> {
+        while let Some(is_off) = self.switches.take_due(now)? {
+            self.state.levels = self.state.levels.with(Pin::GAP, Levels::at(Pin::GAP.alone(), is_off));
+        }
+        let mut show = |place, value: &[u8]| self.state.change(place, value, time, &mut chunk.lanes);
+        while let Some(block) = &mut self.block {
+            if !self.has_begun {
+                self.has_begun = true;
+                block.take_first_values(&self.wanted, &mut show)?;
+            }
+            match block.time {
+                Some(due) if due > now => break,
+                Some(due) if due < now => return Err(io::Error::other("time runs backwards")),
+                Some(_) => block.take_changes(&mut self.value, &mut show)?,
+                None => self.block = next_block(&mut self.rest, &self.wanted)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn time_after(&self, now: u64) -> Option<u64> {
+        let next = match &self.block {
+            Some(block) => block.time?,
+            None if now < self.dump.times.end => self.dump.times.end,
+            None => return None,
+        };
+        Some(self.switches.next.map_or(next, |switch| switch.time.min(next)))
+    }
+}
+
+fn next_block<'a>(rest: &mut Region<'a>, wanted: &Wanted) -> io::Result<Option<Block<'a>>> {
+    while let Some((section, region)) = next_section(rest)? {
+        if let Section::Changes(style) = section {
+            return Block::open(region, style, wanted).map(Some);
+        }
+    }
+    Ok(None)
+}
+
+/// The levels so far, and where the values of each wanted signal go.
+struct State {
+    routes: Vec<(Route, Shape)>,
+    read_real: fn([u8; 8]) -> f64,
+    levels: Levels,
+}
+
+impl State {
+    fn change(&mut self, place: usize, value: &[u8], time: Ticks, lanes: &mut [Vec<Reading>]) {
+        let (route, shape) = &self.routes[place];
+        let levels = route.levels(value).unwrap_or(Level::Undefined.on(route.pins));
+        self.levels = self.levels.with(route.pins, levels);
+        for &lane in &route.lanes {
+            let volts = match (shape, value.try_into()) {
+                (Shape::Real, Ok(bytes)) => finite_or_nan((self.read_real)(bytes) as f32),
+                _ => digest(value),
+            };
+            push_reading(&mut lanes[lane], Reading { time, volts });
+        }
+    }
+}
+
+/// A `$dumpoff` or a `$dumpon`.
+#[derive(Clone, Copy)]
+struct Switch {
+    time: u64,
+    is_off: bool,
+}
+
+struct Switches<'a> {
+    bytes: Bytes<'a>,
+    next: Option<Switch>,
+}
+
+impl<'a> Switches<'a> {
+    fn new(section: Region<'a>) -> io::Result<Self> {
+        let mut switches = Self { bytes: section.bytes(), next: None };
+        if !switches.bytes.has_ended()? {
+            let _count = switches.bytes.varint()?;
+            switches.next = switches.read_after(0)?;
+        }
+        Ok(switches)
+    }
+
+    /// Whether the next switch is to off, if it is due by `now`.
+    fn take_due(&mut self, now: u64) -> io::Result<Option<bool>> {
+        let Some(switch) = self.next.filter(|switch| switch.time <= now) else { return Ok(None) };
+        self.next = self.read_after(switch.time)?;
+        Ok(Some(switch.is_off))
+    }
+
+    fn read_after(&mut self, time: u64) -> io::Result<Option<Switch>> {
+        if self.bytes.has_ended()? {
+            return Ok(None);
+        }
+        let is_off = self.bytes.byte()? == 0;
+        Ok(Some(Switch { time: time.saturating_add(self.bytes.varint()?), is_off }))
+    }
 }

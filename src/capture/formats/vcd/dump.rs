@@ -1,21 +1,15 @@
 //! What a dump's header tells of its body, and where a pass leads each signal.
 
 use super::ids::Ids;
+use crate::capture::formats::declarations::TimeAxis;
 use crate::capture::formats::route::Route;
 use crate::capture::selection::Selection;
 use crate::capture::stream::BodyStart;
-use crate::signal::pins::Pin;
-use crate::signal::time::Ticks;
 
 pub(super) struct Dump {
     pub start: BodyStart,
     pub ids: Ids,
-    /// The ticks in one unit of the file's times.
-    pub scale: i64,
-    /// What `$timezero` adds to each time.
-    pub zero: Ticks,
-    /// A signal that is high where nothing was recorded.
-    pub gap_signal: Option<u32>,
+    pub axis: TimeAxis,
 }
 
 /// A dump may have a million signals, so those that are not selected share one route.
@@ -30,10 +24,7 @@ impl Routes {
     pub const NOWHERE: u16 = 0;
 
     pub fn new(dump: &Dump, selection: &Selection) -> Self {
-        let mut selection = selection.clone();
-        if let Some(signal) = dump.gap_signal {
-            selection.tap(signal, 0, Pin::GAP.alone());
-        }
+        let selection = dump.axis.with_gaps(selection);
         let mut numbers = vec![Self::NOWHERE; dump.ids.count()];
         let mut list = vec![Route::default()];
         for signal in selection.signals() {

@@ -3,18 +3,17 @@
 use super::dump::Dump;
 use super::ids::Ids;
 use super::words::Words;
-use crate::capture::channels::Channels;
-use crate::capture::formats::hierarchy::{Hierarchy, Holds};
-use crate::capture::formats::writer::Writer;
+use crate::capture::formats::declarations::{Declarations, Names};
+use crate::capture::formats::hierarchy::Holds;
 use crate::capture::given::Given;
-use crate::capture::header::{Header, Sampling};
+use crate::capture::header::Header;
 use crate::capture::limits::time_out_of_range;
-use crate::capture::stream::{BodyStart, Stream};
-use crate::signal::time::{Ticks, Timebase};
+use crate::capture::stream::Stream;
 use crate::signal::units::{Unit, split_quantity, unit_named};
 use crate::support::error::{Error, Result};
 use crate::support::text::{decode, quote};
 
+const NAMES: Names = Names { plain: "vcd", from_vivado_ila: "vivado-ila-vcd" };
 const MAX_STRAY_BYTES: usize = 200;
 
 pub(super) fn read(stream: Stream, given: Given) -> Result<(Header, Dump)> {
@@ -23,21 +22,18 @@ pub(super) fn read(stream: Stream, given: Given) -> Result<(Header, Dump)> {
     declared.read(&mut words).map_err(|error| error.about(format_args!("line {}", words.at.line)))?;
     let start = words.at;
     if words.comes_within(4, b"$dumpvars") {
-        declared.writer.follows_custom = true;
+        declared.common.writer.follows_custom = true;
     }
-    declared.finish(start, given)
+    let (header, axis) = declared.common.finish(NAMES, given)?;
+    Ok((header, Dump { start, ids: declared.ids, axis }))
 }
 
 #[derive(Default)]
 struct Declared {
-    hierarchy: Hierarchy,
+    common: Declarations,
     ids: Ids,
-    writer: Writer,
     /// Words outside any section, in which sigrok states its rate.
     stray: String,
-    /// The timescale.
-    femtoseconds: Option<i64>,
-    zero: i64,
 }
 
 impl Declared {
@@ -45,7 +41,7 @@ impl Declared {
         loop {
             words.advance()?;
             if words.word == b"$enddefinitions" {
-                self.writer.add_comment(&self.stray);
+                self.common.writer.add_comment(&self.stray);
                 return Ok(());
             }
             self.take(words)?;
@@ -59,13 +55,15 @@ impl Declared {
             b"$scope" => {
                 let text = words.section_text()?;
                 let (_kind, name) = text.split_once(' ').unwrap_or_default();
-                self.hierarchy.enter(name)?;
+                self.common.hierarchy.enter(name)?;
             }
-            b"$upscope" => self.hierarchy.leave(),
-            b"$timescale" => self.femtoseconds = Some(timescale(&words.section(0)?)?),
-            b"$timezero" => self.zero = words.section_text()?.parse().map_err(|_| time_out_of_range())?,
-            b"$version" => self.writer.add_version(&words.section_text()?),
-            b"$comment" => self.writer.add_comment(&words.section_text()?),
+            b"$upscope" => self.common.hierarchy.leave(),
+            b"$timescale" => self.common.femtoseconds = Some(timescale(&words.section(0)?)?),
+            b"$timezero" => {
+                self.common.zero = words.section_text()?.parse().map_err(|_| time_out_of_range())?
+            }
+            b"$version" => self.common.writer.add_version(&words.section_text()?),
+            b"$comment" => self.common.writer.add_comment(&words.section_text()?),
             b"$end" => {}
             [b'$', ..] => {
                 words.section(0)?;
@@ -104,34 +102,8 @@ impl Declared {
             _ => Holds::Bits(width),
         };
         let signal = self.ids.declare(id, width);
-        self.hierarchy.declare(&decode(reference), holds, signal)
+        self.common.hierarchy.declare(&decode(reference), holds, signal)
     }
-
-    fn finish(self, start: BodyStart, given: Given) -> Result<(Header, Dump)> {
-        let channels = self.hierarchy.finish();
-        let gap_signal = vivado_gap_signal(&channels);
-        // Vivado's logic analyzer claims a timescale of 1 ps, but numbers its samples.
-        let timescale = if gap_signal.is_some() { None } else { self.femtoseconds };
-        let (femtoseconds, sampling) = match (given.tick_femtoseconds()?.or(timescale), given.rate) {
-            (Some(femtoseconds), _) => (femtoseconds, self.writer.sampling(&channels)),
-            (None, Some(hertz)) => (Timebase::Femtoseconds.period(hertz).round() as i64, Sampling::Simulated),
-            (None, None) => (1000, Sampling::Untimed),
-        };
-        let format = if gap_signal.is_some() { "vivado-ila-vcd" } else { "vcd" };
-        let mut header = Header::dump(format, channels, sampling, femtoseconds);
-        header.may_be_sampled = sampling == Sampling::Simulated && !self.writer.is_known_simulator();
-        let scale = header.time_step.0;
-        let zero = Ticks::checked(i128::from(self.zero) * i128::from(scale)).ok_or_else(time_out_of_range)?;
-        Ok((header, Dump { start, ids: self.ids, scale, zero, gap_signal }))
-    }
-}
-
-/// The signal that marks the gaps, if Vivado's logic analyzer wrote the dump.
-fn vivado_gap_signal(channels: &Channels) -> Option<u32> {
-    let named = |name: &str| channels.list.iter().find(|channel| &*channel.name == name);
-    named("_TRIGGER")?;
-    named("_WINDOW")?;
-    Some(named("_GAP")?.signal)
 }
 
 /// A timescale such as "10 ns", in femtoseconds.

@@ -47,6 +47,10 @@ impl Scan for Scanner<'_> {
         chunk.scanned.cut = outcome?.or(left_open);
         Ok(())
     }
+
+    fn time_zero(&self) -> Ticks {
+        self.dump.axis.zero
+    }
 }
 
 impl<'a> Scanner<'a> {
@@ -148,7 +152,7 @@ impl<'a> Scanner<'a> {
 
     /// The time that is written as `digits` and reads as `number`, if it is in range.
     fn ticks(&self, digits: &[u8], number: Decimal) -> Option<Ticks> {
-        let scale = i128::from(self.dump.scale);
+        let scale = i128::from(self.dump.axis.scale);
         let scaled = i128::from(number.mantissa) * scale;
         let power = 10i128.checked_pow(number.exponent.unsigned_abs())?;
         let ticks = match decode(digits).parse::<i128>() {
@@ -157,7 +161,7 @@ impl<'a> Scanner<'a> {
             Err(_) if number.exponent < 0 => (scaled + power / 2) / power,
             Err(_) => scaled.checked_mul(power)?,
         };
-        Ticks::checked(ticks.checked_add(self.dump.zero.0.into())?)
+        Ticks::checked(ticks.checked_add(self.dump.axis.zero.0.into())?)
     }
 
     /// `value` starts with the letter that tells its kind.

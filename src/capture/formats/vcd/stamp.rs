@@ -90,8 +90,8 @@ impl Stamp {
         let varying = digits.min(8);
         let mask = first_bytes(leading) | (first_bytes(digits) & !first_bytes(digits - zeros));
 
-        let scale = i128::from(dump.scale) * 10i128.pow(zeros as u32);
-        let base = base_time(&number[..leading], scale, dump.zero)?;
+        let scale = i128::from(dump.axis.scale) * 10i128.pow(zeros as u32);
+        let base = base_time(&number[..leading], scale, dump.axis.zero)?;
         // The greatest time of this shape must be in range, and so must the step to it.
         let reach = Ticks::checked(10i128.pow(varying as u32) * scale)?;
         Ticks::checked((base + reach).0.into())?;

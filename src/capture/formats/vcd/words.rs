@@ -2,12 +2,11 @@
 
 use std::io::{BufRead, BufReader};
 
-use crate::capture::limits::{MAX_TOKEN_BYTES, token_too_long, within};
+use crate::capture::limits::{MAX_HEADER_BYTES, MAX_TOKEN_BYTES, token_too_long, within};
 use crate::capture::stream::{BodyStart, Stream, count_line_ends};
 use crate::support::error::{Error, Result, unreadable};
 use crate::support::text::decode;
 
-const MAX_HEADER_BYTES: usize = 128 << 20;
 /// Of a long comment, only this much is kept.
 const MAX_SECTION_BYTES: usize = 1 << 16;
 

@@ -1,0 +1,201 @@
+//! A block of changes: the first values, a track for each signal, an index of the tracks, and the times.
+
+use std::io;
+
+use super::bytes::{Bytes, Fields, Region};
+use super::sections::IndexStyle;
+use super::track::{Shape, Track, read_value};
+use super::unpack::{Packing, table};
+
+pub(super) struct Block<'a> {
+    pub start: u64,
+    /// Every signal's value at the start.
+    first_values: Bytes<'a>,
+    /// The time that is due, and its number within the block.
+    pub time: Option<u64>,
+    time_number: u64,
+    time_steps: Bytes<'a>,
+    time_count: u64,
+    /// The tracks of the wanted signals that change, each with its place among those wanted.
+    tracks: Vec<(usize, Track<'a>)>,
+}
+
+/// The signals to follow, in order, and the shapes of all.
+pub(super) struct Wanted<'a> {
+    pub signals: Vec<u32>,
+    pub shapes: &'a [Shape],
+}
+
+impl<'a> Block<'a> {
+    pub fn open(mut section: Region<'a>, style: IndexStyle, wanted: &Wanted) -> io::Result<Self> {
+        let start = section.number()?;
+        let _end_and_memory = section.front(16)?;
+        let values_length = section.varint()?;
+        let packed_length = section.varint()?;
+        let _signals = section.varint()?;
+        let first_values = table(section.front(packed_length)?, values_length);
+        let _signals = section.varint()?;
+
+        let time_count = section.back(8)?.number()?;
+        let packed_length = section.back(8)?.number()?;
+        let times_length = section.back(8)?.number()?;
+        let mut time_steps = table(section.back(packed_length)?, times_length);
+        let time = if time_count == 0 { start } else { time_steps.varint()? };
+
+        let index_length = section.back(8)?.number()?;
+        let index = Index::read(section.back(index_length)?.bytes(), style, wanted.shapes.len())?;
+        let tracks = open_tracks(section, &index, wanted)?;
+        Ok(Self { start, first_values, time: Some(time), time_number: 0, time_steps, time_count, tracks })
+    }
+
+    /// Shows the value that each wanted signal starts with, unless the tracks tell it.
+    pub fn take_first_values(
+        &mut self,
+        wanted: &Wanted,
+        mut show: impl FnMut(usize, &[u8]),
+    ) -> io::Result<()> {
+        if self.time_count > 0 && self.time == Some(self.start) {
+            return Ok(());
+        }
+        let mut value = Vec::new();
+        for (signal, &shape) in (0..).zip(wanted.shapes) {
+            match wanted.signals.binary_search(&signal) {
+                Ok(place) if shape != Shape::Text => {
+                    read_value(&mut self.first_values, shape.length(), &mut value)?;
+                    show(place, &value);
+                }
+                _ => self.first_values.pass_over(shape.length())?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Shows the changes at the time that is due, and moves on to the next.
+    pub fn take_changes(
+        &mut self,
+        value: &mut Vec<u8>,
+        mut show: impl FnMut(usize, &[u8]),
+    ) -> io::Result<()> {
+        for (place, track) in &mut self.tracks {
+            while track.due == Some(self.time_number) {
+                track.take(value)?;
+                show(*place, value);
+            }
+        }
+        self.time_number += 1;
+        if self.time_number >= self.time_count {
+            return self.close();
+        }
+        let step = self.time_steps.varint()?;
+        self.time = self.time.map(|time| time.saturating_add(step));
+        Ok(())
+    }
+
+    fn close(&mut self) -> io::Result<()> {
+        self.time = None;
+        // Reading to the end tests the checksum.
+        let has_more_times = !self.time_steps.has_ended()?;
+        if has_more_times || self.tracks.iter().any(|(_, track)| track.due.is_some()) {
+            return Err(io::Error::other("a block's changes do not fit its times"));
+        }
+        self.tracks.clear();
+        Ok(())
+    }
+}
+
+fn open_tracks<'a>(
+    region: Region<'a>,
+    index: &Index,
+    wanted: &Wanted,
+) -> io::Result<Vec<(usize, Track<'a>)>> {
+    let packing = match region.clone().byte()? {
+        b'4' => Packing::Lz4,
+        b'F' => Packing::FastLz,
+        _ => Packing::Zlib,
+    };
+    let mut tracks = Vec::new();
+    for (place, &signal) in wanted.signals.iter().enumerate() {
+        let Some(mut stored) = index.track_of(signal, region)? else { continue };
+        let bytes = match stored.varint()? {
+            0 => stored.bytes(),
+            length => packing.unpack(stored.bytes(), length),
+        };
+        tracks.push((place, Track::new(bytes, wanted.shapes[signal as usize])?));
+    }
+    Ok(tracks)
+}
+
+#[derive(Default)]
+struct Index {
+    /// Where each track starts. It ends where the next one does.
+    starts: Vec<u64>,
+    /// The number of each signal's track, if it changes. Signals with the same changes share one.
+    tracks: Vec<Option<u32>>,
+}
+
+enum Entry {
+    /// A track that starts so far after the one before.
+    Track(u64),
+    /// The same track as this signal, counted from 1.
+    Alias(u64),
+    SameAliasAgain,
+    /// So many signals without a change.
+    Still(u64),
+}
+
+impl Index {
+    fn read(mut bytes: Bytes, style: IndexStyle, signals: usize) -> io::Result<Self> {
+        let impossible = || io::Error::other("a block's index is impossible");
+        let mut index = Self::default();
+        let mut alias = 0;
+        while !bytes.has_ended()? {
+            let entry = Entry::read(&mut bytes, style)?;
+            if let Entry::Alias(signal) = entry {
+                alias = signal as usize;
+            }
+            let (track, count) = match entry {
+                Entry::Track(step) => (Some(index.add_track(step)), 1),
+                Entry::Alias(_) | Entry::SameAliasAgain => {
+                    let earlier = alias.checked_sub(1).and_then(|signal| index.tracks.get(signal));
+                    (*earlier.ok_or_else(impossible)?, 1)
+                }
+                Entry::Still(count) => (None, count),
+            };
+            if count > (signals - index.tracks.len()) as u64 {
+                return Err(impossible());
+            }
+            index.tracks.resize(index.tracks.len() + count as usize, track);
+        }
+        Ok(index)
+    }
+
+    fn add_track(&mut self, step: u64) -> u32 {
+        let start = self.starts.last().map_or(step, |last| last.saturating_add(step));
+        self.starts.push(start);
+        self.starts.len() as u32 - 1
+    }
+
+    fn track_of<'a>(&self, signal: u32, mut tracks: Region<'a>) -> io::Result<Option<Region<'a>>> {
+        let Some(&Some(track)) = self.tracks.get(signal as usize) else { return Ok(None) };
+        if let Some(&end) = self.starts.get(track as usize + 1) {
+            tracks = tracks.front(end)?;
+        }
+        tracks.front(self.starts[track as usize])?;
+        Ok(Some(tracks))
+    }
+}
+
+impl Entry {
+    fn read(bytes: &mut Bytes, style: IndexStyle) -> io::Result<Self> {
+        let (code, bits) = bytes.varint_and_bits()?;
+        let number = code >> 1;
+        let sign_bit = 1 << (bits - 1);
+        Ok(match style {
+            IndexStyle::Escaped if code == 0 => Self::Alias(bytes.varint()?),
+            _ if code & 1 == 0 => Self::Still(number),
+            IndexStyle::Signed if number == 0 => Self::SameAliasAgain,
+            IndexStyle::Signed if code & sign_bit != 0 => Self::Alias(sign_bit - number),
+            _ => Self::Track(number),
+        })
+    }
+}

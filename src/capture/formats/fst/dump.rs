@@ -1,0 +1,135 @@
+//! An opened FST file: what its sections tell of the changes.
+
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+use std::sync::Mutex;
+
+use super::bytes::{Fields, Region, damaged};
+use super::names;
+use super::sections::{NamesPacking, Section, next_section};
+use super::track::Shape;
+use super::unpack::table;
+use crate::capture::formats::declarations::{Declarations, Names, TimeAxis};
+use crate::capture::given::Given;
+use crate::capture::header::Header;
+use crate::capture::limits::{MAX_CHANNELS, within};
+use crate::support::error::{Result, unreadable};
+use crate::support::text::decode;
+
+const NAMES: Names = Names { plain: "fst", from_vivado_ila: "vivado-ila-fst" };
+
+pub(super) struct Dump {
+    file: Mutex<File>,
+    size: u64,
+    /// Where the switches are in the file.
+    switches: Range<u64>,
+    /// From the first time to the last, in the file's units.
+    pub times: Range<u64>,
+    pub axis: TimeAxis,
+    pub shapes: Vec<Shape>,
+    /// Reals are in the byte order of the machine that wrote them.
+    pub read_real: fn([u8; 8]) -> f64,
+}
+
+impl Dump {
+    pub fn open(file: File, given: Given) -> Result<(Header, Self)> {
+        let size = file.metadata().map_err(unreadable)?.len();
+        let file = Mutex::new(file);
+        let contents = Contents::of(Region { file: &file, start: 0, end: size }).map_err(damaged)?;
+        let about = About::read(contents.header).map_err(damaged)?;
+        let shapes = read_shapes(contents.widths)?;
+
+        let femtoseconds = femtoseconds(about.exponent);
+        if femtoseconds.is_none() && given.tick_ns.is_none() {
+            return Err(damaged("its timescale is out of range"));
+        }
+        let mut declarations = Declarations { femtoseconds, zero: about.zero, ..Declarations::default() };
+        declarations.writer.add_version(&about.version);
+        names::read(contents.names, contents.names_packing, shapes.len(), &mut declarations)?;
+        let (header, axis) = declarations.finish(NAMES, given)?;
+        let switches = contents.switches;
+        Ok((
+            header,
+            Self { file, size, switches, times: about.times, axis, shapes, read_real: about.read_real },
+        ))
+    }
+
+    pub fn whole(&self) -> Region<'_> {
+        Region { file: &self.file, start: 0, end: self.size }
+    }
+
+    pub fn switches(&self) -> Region<'_> {
+        Region { file: &self.file, start: self.switches.start, end: self.switches.end }
+    }
+}
+
+/// The sections of which a file has one.
+struct Contents<'a> {
+    header: Region<'a>,
+    widths: Region<'a>,
+    names: Region<'a>,
+    names_packing: NamesPacking,
+    switches: Range<u64>,
+}
+
+impl<'a> Contents<'a> {
+    fn of(mut rest: Region<'a>) -> io::Result<Self> {
+        let mut header = None;
+        let mut widths = None;
+        let mut names = None;
+        let mut switches = 0..0;
+        while let Some((section, region)) = next_section(&mut rest)? {
+            match section {
+                Section::Header => header = Some(region),
+                Section::Widths => widths = Some(region),
+                Section::Names(packing) => names = Some((region, packing)),
+                Section::Switches => switches = region.start..region.end,
+                Section::Changes(_) | Section::Other => {}
+            }
+        }
+        let (Some(header), Some(widths), Some((names, names_packing))) = (header, widths, names) else {
+            return Err(io::Error::other("the list of its signals is missing"));
+        };
+        Ok(Self { header, widths, names, names_packing, switches })
+    }
+}
+
+/// The header section.
+struct About {
+    times: Range<u64>,
+    read_real: fn([u8; 8]) -> f64,
+    /// The timescale, as a power of ten of a second.
+    exponent: i8,
+    version: String,
+    zero: i64,
+}
+
+impl About {
+    fn read(mut section: Region) -> io::Result<Self> {
+        let times = section.number()?..section.number()?;
+        let is_big_endian = section.array()? == std::f64::consts::E.to_be_bytes();
+        let read_real = if is_big_endian { f64::from_be_bytes } else { f64::from_le_bytes };
+        let _counts = section.front(40)?;
+        let exponent = section.byte()?.cast_signed();
+        let version: [u8; 128] = section.array()?;
+        let version = decode(version.split(|&byte| byte == 0).next().unwrap_or_default()).to_string();
+        let _date_and_language = section.front(120)?;
+        let zero = section.number()?.cast_signed();
+        Ok(Self { times, read_real, exponent, version, zero })
+    }
+}
+
+fn read_shapes(mut section: Region) -> Result<Vec<Shape>> {
+    let length = section.number().map_err(damaged)?;
+    let count = section.number().map_err(damaged)?;
+    within("the number of signals", usize::try_from(count).unwrap_or(usize::MAX), MAX_CHANNELS)?;
+    let mut widths = table(section, length);
+    (0..count).map(|_| widths.varint().map(Shape::of_width).map_err(damaged)).collect()
+}
+
+/// The femtoseconds in this power of ten of a second.
+fn femtoseconds(exponent: i8) -> Option<i64> {
+    let power = u32::try_from(i32::from(exponent) + 15).ok()?;
+    10i64.checked_pow(power)
+}
