@@ -54,13 +54,13 @@ pub(crate) struct Bus {
     pub pins: Pins,
     pub packing: Packing,
     pub fixed_place: FixedPlace,
-    /// The edge at which one line ends and the next starts.
-    pub line_edge: Edge,
+    /// The edge at which one line ends and the next starts. A bus without lines is decoded word by word.
+    pub line_edge: Option<Edge>,
     /// Every measure of its kind, those that need a pin that it lacks included.
     pub offers: Vec<Offer>,
     pub samplings: Vec<Sampling>,
     pub yardstick: Option<Yardstick>,
-    pub size_measures: SizeMeasures,
+    pub size_measures: Option<SizeMeasures>,
 }
 
 impl Bus {

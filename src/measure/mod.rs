@@ -24,6 +24,7 @@ mod task;
 mod tests;
 
 pub(crate) use census::Census;
+pub(crate) use clock::Word;
 pub(crate) use distribution::{Bin, Distribution};
 pub(crate) use findings::{Findings, Probe, Pulses, Remarks, Stop, UsualLine};
 pub(crate) use frame::Frame;

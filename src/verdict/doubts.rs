@@ -211,19 +211,26 @@ impl Evidence<'_> {
             return false;
         }
         let may_be_legal = self.panel.shortest_cycle().max(SHORTEST_CYCLE_NS) < 2.0 * self.period;
+        let Some(line_edge) = self.panel.bus.line_edge else { return may_be_legal && self.may_be_a_beat() };
         let Some(line) = self.findings.line else { return may_be_legal };
         let row_clocks = self.panel.bus.row_clocks() as f64;
         let most_clocks = self.panel.maximum(LINE_CLOCKS).unwrap_or(2.0 * row_clocks);
         let fits_a_line = self.ns(line.length) < 2.0 * self.period * most_clocks;
         // An alias with no pulse of one sample has at most a third of the true clock's cycles.
         let clocks = line.clocks as f64;
-        let is_ruled_out = match self.panel.bus.line_edge {
+        let is_ruled_out = match line_edge {
             // Lines that only their pixels mark may hold a pause of any length, so only the pixels tell.
             Edge::Rise(pin) if pin != LINE => 2.0 * self.clocks_in_pulse(pin, line) > row_clocks,
             _ => clocks >= row_clocks || (3.0 * clocks > most_clocks && !self.shows_one_sample(CLOCK)),
         };
         // Of a few lines, the usual one may be one that lost its end.
         (may_be_legal && line.lines < FEWEST_LINES) || ((may_be_legal || fits_a_line) && !is_ruled_out)
+    }
+
+    /// For a clock with no lines to count it in. Its alias has pulses of one sample, which are a doubt of their own,
+    /// unless it runs at over three quarters of the sample rate. One that is too fast brings its data into ties.
+    fn may_be_a_beat(&self) -> bool {
+        0.75 * self.panel.shortest_cycle() < self.period || self.findings.pins.misread.meets(DATA)
     }
 
     /// The clocks in a pin's shortest pulse, at the rate of the usual line.

@@ -47,11 +47,11 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) 
         height,
         packing,
         fixed_place: FixedPlace::default(),
-        line_edge: Edge::Fall(LINE),
+        line_edge: Some(Edge::Fall(LINE)),
         offers: offers(&pins),
         yardstick: None,
         samplings: vec![Sampling::DATA, FRAME_SAMPLING],
-        size_measures: SizeMeasures { row_clocks: LINE_CLOCKS, rows: FRAME_LINES },
+        size_measures: Some(SizeMeasures { row_clocks: LINE_CLOCKS, rows: FRAME_LINES }),
         pins,
     }
 }

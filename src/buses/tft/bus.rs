@@ -52,11 +52,11 @@ pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPla
         height,
         packing: Packing { scans: vec![pins.groups.iter().map(Field::whole).collect()], dots_per_pixel: 3 },
         fixed_place,
-        line_edge: Edge::Rise(if pins.has(LINE) { LINE } else { ENABLE }),
+        line_edge: Some(Edge::Rise(if pins.has(LINE) { LINE } else { ENABLE })),
         offers: offers(&pins),
         samplings: vec![Sampling::DATA, HSYNC_SAMPLING, VSYNC_SAMPLING, ENABLE_SAMPLING],
         yardstick: yardstick(&pins, fixed_place),
-        size_measures: SizeMeasures { row_clocks: H_ACTIVE, rows: V_ACTIVE },
+        size_measures: Some(SizeMeasures { row_clocks: H_ACTIVE, rows: V_ACTIVE }),
         pins,
     }
 }

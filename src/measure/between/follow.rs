@@ -78,8 +78,9 @@ pub(in crate::measure) fn follow<T: Transition>(
         let edges = after.edges_from(before);
         let clock = edges & before.high & CLOCK;
         let line = match task.bus.line_edge {
-            Edge::Rise(pin) => edges & after.high & pin,
-            Edge::Fall(pin) => edges & before.high & pin,
+            Some(Edge::Rise(pin)) => edges & after.high & pin,
+            Some(Edge::Fall(pin)) => edges & before.high & pin,
+            None => PinSet::NONE,
         };
         counts.clocks += i64::from(!clock.is_empty());
         counts.lines += i64::from(!line.is_empty());

@@ -1,7 +1,7 @@
 //! The inner loop. A bus repeats a handful of clock cycles millions of times, so each is followed once and then
 //! only counted. [`Carry::follow`] is its plain twin.
 
-use super::event::{Clocked, Cycle};
+use super::event::{Clocked, Cycle, Word};
 use super::follow::{Carry, Launch};
 use super::sink::{ClockMeter, Log};
 use crate::bus::Measure;
@@ -135,7 +135,7 @@ impl Beats<'_, '_> {
         }
         // Locals stay in registers, where fields would not.
         let Levels { mut high, undefined } = carry.levels;
-        let Carry { pause, is_inverted, .. } = *carry;
+        let Carry { pause, is_inverted, keeps_words, .. } = *carry;
         let gathers_cycles = self.meter.gathers_cycles;
         let mut beat = Beat::NONE;
         if let Some(changed) = carry.changed {
@@ -172,7 +172,11 @@ impl Beats<'_, '_> {
             }
             self.uncounted.push(slot);
             self.last_ends[usize::from(slot)] = time;
-            self.out.add_dot(Levels::new(before, undefined), time);
+            let read = Levels::new(before, undefined);
+            self.out.add_dot(read, time);
+            if keeps_words {
+                self.out.words.push(Word { time, levels: read, changing: changed });
+            }
             let launch = sampled + Ticks(beat.launch);
             if gathers_cycles {
                 let high = if is_inverted { launch - sampled } else { sampled - launched };

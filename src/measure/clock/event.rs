@@ -52,6 +52,16 @@ pub(in crate::measure) struct UndefinedDot {
     pub pins: PinSet,
 }
 
+/// What one sampling edge reads.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Word {
+    pub time: Ticks,
+    /// All pins, just before the edge.
+    pub levels: Levels,
+    /// The pins that change in the same instant.
+    pub changing: PinSet,
+}
+
 /// One clock cycle, from a launching edge to the next.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::measure) struct Cycle {
@@ -67,6 +77,8 @@ pub(in crate::measure) struct Clocked {
     pub events: Vec<Event>,
     /// The data at each sampling edge.
     pub dots: Vec<u32>,
+    /// The same in full, on a bus without lines.
+    pub words: Vec<Word>,
     pub undefined: Vec<UndefinedDot>,
     /// The cycles, where they are measured in runs.
     pub cycles: Vec<Cycle>,
@@ -96,6 +108,7 @@ impl Clocked {
     pub fn clear(&mut self) {
         self.events.clear();
         self.dots.clear();
+        self.words.clear();
         self.undefined.clear();
         self.cycles.clear();
     }

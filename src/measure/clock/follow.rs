@@ -1,6 +1,6 @@
 //! Measures the clock and the data step by step, and passes on all else as events.
 
-use super::event::{Clocked, Cycle, Event, Transition};
+use super::event::{Clocked, Cycle, Event, Transition, Word};
 use super::sink::{Discard, Sink};
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DATA_HOLD, DATA_SETUP};
 use crate::bus::pins::{CLOCK, DATA, SUPPLY};
@@ -37,6 +37,7 @@ pub(in crate::measure) struct Carry {
     /// Whether the true clock is high while this one is low.
     pub(super) is_inverted: bool,
     pub(super) pause: Ticks,
+    pub(super) keeps_words: bool,
 }
 
 impl Carry {
@@ -52,6 +53,7 @@ impl Carry {
             awaits_edge: false,
             is_inverted: task.bus.pins.inverted().contains(CLOCK),
             pause: task.gauge.timebase.ticks(PAUSE_NS),
+            keeps_words: task.bus.line_edge.is_none(),
         }
     }
 
@@ -111,6 +113,9 @@ impl Carry {
                 self.launch(Launch { leaves, arrives: time }, sink, out);
             } else {
                 out.add_dot(before, time);
+                if self.keeps_words {
+                    out.words.push(Word { time, levels: before, changing: levels.changed(before) });
+                }
                 self.sample(time, leaves, sink);
             }
         }

@@ -7,6 +7,7 @@ mod runs;
 mod sink;
 
 pub(super) use beats::follow_fast;
+pub(crate) use event::Word;
 pub(super) use event::{Clocked, Event, Transition, UndefinedDot};
 pub(super) use follow::Carry;
 pub(super) use runs::Runs;

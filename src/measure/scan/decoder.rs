@@ -2,6 +2,7 @@
 
 use super::meter::Meter;
 use super::step::{Point, Step};
+use crate::measure::clock::Word;
 use crate::measure::findings::Remarks;
 
 /// Follows one kind of bus through the stretches of a capture.
@@ -12,6 +13,9 @@ pub(crate) trait Decoder: Send {
     fn begin(&mut self, step: &Step, meter: &mut Meter);
 
     fn step(&mut self, step: &Step, meter: &mut Meter);
+
+    /// On a bus without lines, takes what the sampling edges read. A word comes before the step of its instant.
+    fn words(&mut self, _words: &[Word], _meter: &mut Meter) {}
 
     /// Measures every open interval as far as it has got, because the display goes off or the stretch ends.
     fn cut(&mut self, now: Point, meter: &mut Meter);

@@ -11,7 +11,7 @@ use super::step::{Point, Step};
 use super::watch::{RESET_NS, Watch};
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DEFINED_LEVELS, PICTURE};
 use crate::bus::pins::{CLOCK, Class};
-use crate::measure::clock::{ClockFindings, Clocked, Event, Runs};
+use crate::measure::clock::{ClockFindings, Clocked, Event, Runs, Word};
 use crate::measure::derive::Deriver;
 use crate::measure::echoes::Echoes;
 use crate::measure::findings::{Findings, Probe};
@@ -82,9 +82,13 @@ impl<'a> Scanner<'a> {
         self.shared.watch.note_dots(&clocked.dots);
         self.runs.take(&clocked.cycles, &mut Recorder { gauge: self.task.gauge, observer });
         self.raster.take(clocked);
+        let mut taken = 0;
         for event in &clocked.events {
+            self.words(clocked.words.get(taken..event.clocks).unwrap_or_default(), observer);
+            taken = event.clocks;
             self.event(event, observer);
         }
+        self.words(clocked.words.get(taken..).unwrap_or_default(), observer);
         if let Some(end) = end {
             self.event(&Event { after: Levels::GAP, ..end }, observer);
             self.runs.finish(&mut Recorder { gauge: self.task.gauge, observer });
@@ -92,6 +96,16 @@ impl<'a> Scanner<'a> {
         self.clocks += clocked.dots.len() as i64;
         self.raster.past.open_frame = self.raster.open_frame().filter(|_| self.origin.is_some());
         std::mem::take(&mut self.raster.completed)
+    }
+
+    fn words(&mut self, words: &[Word], observer: &mut dyn Observer) {
+        if words.is_empty() {
+            return;
+        }
+        let recorder = Recorder { gauge: self.task.gauge, observer };
+        let meter =
+            &mut Meter { task: self.task, raster: &mut self.raster, shared: &mut self.shared, recorder };
+        self.decoder.words(words, meter);
     }
 
     fn step(&mut self, event: &Event) -> Step {
@@ -109,7 +123,7 @@ impl<'a> Scanner<'a> {
         let edges = after.edges_from(before);
         let mut step = Step { now, before, after, edges, sampled, launched, clock_edge, data_change };
         step.now.is_tied = self.task.gauge.is_sampled() && step.falls(CLOCK);
-        if step.has(self.task.bus.line_edge) {
+        if self.task.bus.line_edge.is_some_and(|edge| step.has(edge)) {
             self.shared.lines.start_line(step.now);
         }
         step.now = self.shared.lines.place(step.now);

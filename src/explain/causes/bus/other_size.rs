@@ -23,10 +23,13 @@ pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
     let panel = inquiry.review.panel;
     let bus = &panel.bus;
     let outcome = &rewiring.outcome;
-    let across = Side::of(inquiry, outcome, [bus.size_measures.row_clocks, LINE_CLOCKS], bus.row_clocks())?;
-    let down = Side::of(inquiry, outcome, [bus.size_measures.rows, FRAME_LINES], bus.scanned_rows())?;
+    let size = bus.size_measures?;
+    let across = Side::of(inquiry, outcome, [size.row_clocks, LINE_CLOCKS], bus.row_clocks())?;
+    let down = Side::of(inquiry, outcome, [size.rows, FRAME_LINES], bus.scanned_rows())?;
     let both_differ = across.error() >= SLIP && down.error() >= SLIP;
-    if !(both_differ || across.is_far_out() || down.is_far_out()) || !fills_its_lines(outcome, bus) {
+    if !(both_differ || across.is_far_out() || down.is_far_out())
+        || !fills_its_lines(outcome, size.row_clocks)
+    {
         return None;
     }
     let mut text = format!(
@@ -80,8 +83,8 @@ impl Side {
 }
 
 /// A stray pulse says nothing of the width, nor does a brief one that only marks the start of each row.
-fn fills_its_lines(outcome: &Outcome, bus: &Bus) -> bool {
-    let Some(row) = outcome.figure(bus.size_measures.row_clocks).filter(|row| row.is_sure) else {
+fn fills_its_lines(outcome: &Outcome, row_clocks: Measure) -> bool {
+    let Some(row) = outcome.figure(row_clocks).filter(|row| row.is_sure) else {
         return true;
     };
     let line = outcome.figure(LINE_CLOCKS).map_or(row.values.low, |line| line.values.low);

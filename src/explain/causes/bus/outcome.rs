@@ -10,8 +10,10 @@ use crate::verdict::{Basis, Ruling, Status};
 
 /// Rows without limits for the figures that causes need, and that the panel's own rows do not give.
 pub(crate) fn watched_rows(panel: &Panel) -> Vec<Row> {
-    let size = panel.bus.size_measures;
-    let mut needed = vec![CLOCK_CYCLE, DATA_SETUP, DATA_HOLD, LINE_CLOCKS, size.row_clocks, size.rows];
+    let mut needed = vec![CLOCK_CYCLE, DATA_SETUP, DATA_HOLD];
+    if let Some(size) = panel.bus.size_measures {
+        needed.extend([LINE_CLOCKS, size.row_clocks, size.rows]);
+    }
     needed.dedup();
     needed.retain(|&measure| panel.rows_of(measure).next().is_none());
     needed.into_iter().map(Row::unlimited).collect()
