@@ -56,6 +56,8 @@ pub(crate) struct Bus {
     pub fixed_place: FixedPlace,
     /// The edge at which one line ends and the next starts. A bus without lines is decoded word by word.
     pub line_edge: Option<Edge>,
+    /// While any of these pins is high, the clock's edges are not meant for the panel.
+    pub gate: PinSet,
     /// Every measure of its kind, those that need a pin that it lacks included.
     pub offers: Vec<Offer>,
     pub samplings: Vec<Sampling>,

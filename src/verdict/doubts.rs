@@ -97,7 +97,7 @@ impl Doubts {
         if evidence.is_aliased() {
             doubts.push(Doubt::Aliased);
         }
-        let timing = (panel.bus.pins.of_class(Class::Timing) | OTHERS) & task.probed;
+        let timing = (panel.bus.pins.of_class(Class::Timing) | panel.bus.gate | OTHERS) & task.probed;
         doubts.extend(timing.iter().filter(|&pin| evidence.has_lost_pulses(pin)).map(Doubt::LostPulses));
         for sampling in &panel.bus.samplings {
             let may_be_legal = evidence.period > panel.least(sampling.setup);

@@ -51,6 +51,7 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) 
         offers: offers(&pins),
         yardstick: None,
         samplings: vec![Sampling::DATA, FRAME_SAMPLING],
+        gate: PinSet::NONE,
         size_measures: Some(SizeMeasures { row_clocks: LINE_CLOCKS, rows: FRAME_LINES }),
         pins,
     }

@@ -56,6 +56,7 @@ pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPla
         offers: offers(&pins),
         samplings: vec![Sampling::DATA, HSYNC_SAMPLING, VSYNC_SAMPLING, ENABLE_SAMPLING],
         yardstick: yardstick(&pins, fixed_place),
+        gate: PinSet::NONE,
         size_measures: Some(SizeMeasures { row_clocks: H_ACTIVE, rows: V_ACTIVE }),
         pins,
     }

@@ -7,6 +7,7 @@ use crate::bus::pins::{CLOCK, DATA, SUPPLY};
 use crate::measure::gauge::Sample;
 use crate::measure::task::Task;
 use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
 /// A clock edge after a longer pause than this is an event, so that a bus that stops is noticed.
@@ -25,6 +26,8 @@ pub(in crate::measure) struct Carry {
     pub(super) levels: Levels,
     pub(super) sampled: Option<Ticks>,
     pub(super) launched: Option<Launch>,
+    /// A later one that came with the gate shut. It counts if the gate has opened by its sampling edge.
+    gated_launch: Option<Launch>,
     /// The time from the last launching edge to the sampling edge after it.
     pub(super) lead: Ticks,
     /// The last two cycles. The fast path does not keep them up.
@@ -38,6 +41,7 @@ pub(in crate::measure) struct Carry {
     pub(super) is_inverted: bool,
     pub(super) pause: Ticks,
     pub(super) keeps_words: bool,
+    gate: PinSet,
 }
 
 impl Carry {
@@ -46,6 +50,7 @@ impl Carry {
             levels: Levels::GAP,
             sampled: None,
             launched: None,
+            gated_launch: None,
             lead: Ticks::ZERO,
             cycles: [None; 2],
             changed: None,
@@ -54,6 +59,7 @@ impl Carry {
             is_inverted: task.bus.pins.inverted().contains(CLOCK),
             pause: task.gauge.timebase.ticks(PAUSE_NS),
             keeps_words: task.bus.line_edge.is_none(),
+            gate: task.bus.gate,
         }
     }
 
@@ -62,6 +68,7 @@ impl Carry {
         self.levels = levels;
         self.sampled = None;
         self.launched = None;
+        self.gated_launch = None;
         self.cycles = [None; 2];
         self.changed = None;
     }
@@ -80,7 +87,7 @@ impl Carry {
         let samples = |index: &usize| {
             let before = transitions[index - 1].arrival().levels;
             let after = transitions[*index].arrival().levels;
-            after.edges_from(before).contains(CLOCK) && before.is_high(CLOCK)
+            after.edges_from(before).contains(CLOCK) && before.is_high(CLOCK) && !before.is_high(self.gate)
         };
         let mut tail = transitions;
         if let Some(start) = (1..transitions.len()).rev().filter(samples).nth(2) {
@@ -99,8 +106,9 @@ impl Carry {
         }
     }
 
+    /// Whether the next cycle cannot be just like an earlier one.
     pub(super) fn is_waiting(&self) -> bool {
-        self.awaits_sample || self.awaits_edge
+        self.awaits_sample || self.awaits_edge || self.levels.is_high(self.gate)
     }
 
     fn measure<T: Transition>(&mut self, transition: T, sink: &mut impl Sink, out: &mut Clocked) {
@@ -110,8 +118,16 @@ impl Carry {
         sink.note_cycle(self.cycle());
         if (before.high ^ levels.high).contains(CLOCK) {
             if levels.is_high(CLOCK) {
-                self.launch(Launch { leaves, arrives: time }, sink, out);
-            } else {
+                let launch = Launch { leaves, arrives: time };
+                if levels.is_high(self.gate) {
+                    self.gated_launch = Some(launch);
+                } else {
+                    self.launch(launch, sink, out);
+                }
+            } else if !before.is_high(self.gate) {
+                if let Some(launch) = self.gated_launch {
+                    self.launch(launch, sink, out);
+                }
                 out.add_dot(before, time);
                 if self.keeps_words {
                     out.words.push(Word { time, levels: before, changing: levels.changed(before) });
@@ -131,6 +147,7 @@ impl Carry {
     }
 
     fn launch(&mut self, launch: Launch, sink: &mut impl Sink, out: &mut Clocked) {
+        self.gated_launch = None;
         let earlier = self.launched.replace(launch);
         let Some(sampled) = self.sampled else { return };
         sink.pulse(false, sampled, launch.leaves);
@@ -176,7 +193,8 @@ impl Carry {
         let edges = after.edges_from(before);
         let is_control = changes_a_control(before, after);
         let samples = edges.contains(CLOCK) && before.is_high(CLOCK);
-        let has_paused = earlier.clock_edge.is_none_or(|edge| time - edge > self.pause);
+        let has_paused =
+            !after.is_high(self.gate) && earlier.clock_edge.is_none_or(|edge| time - edge > self.pause);
         let is_awaited = (self.awaits_sample && samples) || (self.awaits_edge && edges.meets(DATA | CLOCK));
         if is_control || is_awaited || (has_paused && edges.contains(CLOCK)) {
             let now = self.standstill(time, out);
@@ -200,7 +218,7 @@ impl Carry {
             clocks: out.dots.len(),
             sampled: self.sampled,
             cycle: self.cycle(),
-            launched: self.launched.map(|launch| launch.leaves),
+            launched: self.gated_launch.or(self.launched).map(|launch| launch.leaves),
             clock_edge: self.sampled.max(self.launched.map(|launch| launch.arrives)),
             data_change: self.changed.filter(|_| !self.levels.is_undefined(DATA)),
         }

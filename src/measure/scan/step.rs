@@ -91,9 +91,9 @@ pub(crate) struct Step {
     pub after: Levels,
     /// The pins that go from one level to the other.
     pub edges: PinSet,
-    /// The last sampling edge, which may be this instant.
+    /// The last sampling edge that the gate let through, which may be this instant.
     pub sampled: Option<Ticks>,
-    /// When the last launching edge began.
+    /// When the last launching edge began, whatever the gate.
     pub launched: Option<Ticks>,
     /// Before this instant, the clock's last edge, and the data's last change if that was later.
     pub clock_edge: Option<Ticks>,
