@@ -145,6 +145,9 @@ pub(crate) const OVERSHOOT: Measure = Measure::of_voltages("overshoot", Volts);
 pub(crate) const RINGBACK: Measure = Measure::of_voltages("ringback", Volts);
 
 // A kind of bus that has these says which pins they run between.
+pub(crate) const LAUNCH_CYCLE: Measure = Measure::between_neighbours("write_cycle", Nanoseconds);
+pub(crate) const RISE_TIME: Measure = Measure::of_voltages("rise_time", Nanoseconds);
+pub(crate) const FALL_TIME: Measure = Measure::of_voltages("fall_time", Nanoseconds);
 pub(crate) const LINE_CYCLE: Measure =
     Measure::between_neighbours("line_cycle", Nanoseconds).scoped(Scope::Running);
 pub(crate) const LINE_RATE: Measure = LINE_CYCLE.in_unit(Hertz).named("line_rate");

@@ -169,6 +169,8 @@ pub(crate) struct Pins {
     pub groups: Vec<Group>,
     /// Whether a low data pin lights its dot. Measuring sees such pins turned over.
     pub is_lit_low: bool,
+    /// The data pins that a board may do without, all together, to have a narrower bus.
+    pub spare_data: PinSet,
 }
 
 impl Pins {

@@ -5,9 +5,8 @@ use super::recurrence;
 use super::review::Review;
 use super::shortfall::Shortfall;
 use crate::bus::measures::{
-    CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FALL, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, CLOCK_RISE, DEFINED_LEVELS,
-    FRAME_LINES, FRAME_RATE, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LINE_CLOCKS, LOW_LEVEL, OVERSHOOT, PICTURE,
-    RINGBACK,
+    CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, DEFINED_LEVELS, FRAME_LINES, FRAME_RATE,
+    HIGH_LEVEL, LINE_CLOCKS, LOW_LEVEL, OVERSHOOT, PICTURE, RINGBACK,
 };
 use crate::bus::pins::{CLOCK, FRAME, LINE};
 use crate::bus::{Measure, Sampling};
@@ -157,7 +156,7 @@ fn for_voltages(shortfall: &Shortfall) -> Option<String> {
     let pin = shortfall.pins.name(worst.measurement.pins);
     let suspects = "check the driver's supply, any level shifter, and the probe's factor";
     Some(match (shortfall.measure, worst.nearest.side) {
-        (CLOCK_RISE | CLOCK_FALL | INPUT_RISE | INPUT_FALL, Side::Maximum) => format!(
+        (measure, Side::Maximum) if measure.is_edge_time() => format!(
             "{pin} takes {value} between the thresholds; \
              take {change} off with a stronger driver, a smaller series resistor or a shorter cable."
         ),

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use super::row::Row;
 use super::supply::Supply;
-use crate::bus::measures::{CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, HIGH_LEVEL};
+use crate::bus::measures::{
+    CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, HIGH_LEVEL, LAUNCH_CYCLE,
+};
 use crate::bus::pins::{CLOCK, OTHERS};
 use crate::bus::{Bus, Measure};
 use crate::signal::pins::{Pin, PinSet};
@@ -128,7 +130,7 @@ impl Panel {
     pub(crate) fn shortest_cycle(&self) -> f64 {
         let by_widths = self.least(CLOCK_HIGH) + self.least(CLOCK_LOW);
         let by_frequency = self.maximum(CLOCK_FREQUENCY).map_or(0.0, |hertz| 1e9 / hertz);
-        self.least(CLOCK_CYCLE).max(by_widths).max(by_frequency)
+        self.least(CLOCK_CYCLE).max(self.least(LAUNCH_CYCLE)).max(by_widths).max(by_frequency)
     }
 
     /// The shortest legal pulse on a control pin, of either level, in nanoseconds.

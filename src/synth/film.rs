@@ -18,10 +18,14 @@ impl<'a> Film<'a> {
 
     /// What the data pins carry on each clock of a row of a frame.
     pub fn row(&mut self, frame: u64, row: usize) -> Vec<u32> {
+        pack_row(self.bus, self.picture(frame), row)
+    }
+
+    pub fn picture(&mut self, frame: u64) -> &Image {
         if frame != self.frame {
             self.frame = frame;
             self.picture = (self.draw)(frame);
         }
-        pack_row(self.bus, &self.picture, row)
+        &self.picture
     }
 }

@@ -38,7 +38,10 @@ impl<'a> Wiring<'a> {
 
     fn note_missing_pins(&mut self) {
         let pins = &self.bus.pins;
-        let missing = pins.all() - self.captured();
+        let mut missing = pins.all() - self.captured();
+        if missing.contains(pins.spare_data) {
+            missing -= pins.spare_data;
+        }
         if missing.meets(DATA) && self.probed().meets(DATA) {
             let names = list(pins.names(missing & DATA));
             self.notes.push(format!(

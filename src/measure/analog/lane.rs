@@ -4,7 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::levels::{Excursion, Peaks};
 use super::stay::{Pair, Stay};
-use crate::bus::measures::{CLOCK_FALL, CLOCK_RISE, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LOW_LEVEL, RINGBACK};
+use crate::bus::measures::{
+    CLOCK_FALL, CLOCK_RISE, FALL_TIME, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LOW_LEVEL, RINGBACK, RISE_TIME,
+};
 use crate::bus::pins::CLOCK;
 use crate::measure::findings::Probe;
 use crate::measure::gauge::Sample;
@@ -54,6 +56,8 @@ pub(super) struct Lane {
     /// Whether it is a logic input rather than a supply, and whether another pin's edge reads it.
     is_input: bool,
     is_sampled: bool,
+    /// Whether it is among the pins that share one rise and one fall time.
+    shares_edge_times: bool,
     holds_values: bool,
     period: Ticks,
     few_samples: Ticks,
@@ -90,6 +94,7 @@ impl Lane {
             rails: if is_input { voltage.rails() } else { f32::MIN..=f32::MAX },
             is_input,
             is_sampled: task.bus.samplings.iter().any(|sampling| sampling.pins.contains(voltage.pin)),
+            shares_edge_times: task.bus.pins_of(RISE_TIME).contains(voltage.pin),
             holds_values: task.holds_values,
             period,
             few_samples,
@@ -357,7 +362,11 @@ impl Lane {
             (false, false) => INPUT_FALL,
         };
         let slack = if self.is_coarse { edge.slack.max(edge.amount) } else { edge.slack };
-        recorder.record(measure, Sample { slack, ..edge }.on(self.voltage.pin));
+        let sample = Sample { slack, ..edge }.on(self.voltage.pin);
+        recorder.record(measure, sample);
+        if self.shares_edge_times {
+            recorder.record(if rises { RISE_TIME } else { FALL_TIME }, sample);
+        }
     }
 
     fn record_peaks(&mut self, recorder: &mut Recorder) {

@@ -2,7 +2,7 @@
 
 use super::event::Cycle;
 use crate::bus::Measure;
-use crate::bus::measures::{CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, DATA_SETUP};
+use crate::bus::measures::{CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, DATA_SETUP, LAUNCH_CYCLE};
 use crate::bus::pins::CLOCK;
 use crate::measure::echoes::Echoes;
 use crate::measure::findings::Pulses;
@@ -67,6 +67,7 @@ pub(in crate::measure) struct ClockMeter<'a> {
     cycle: Option<Ticks>,
     is_inverted: bool,
     pub(super) gathers_cycles: bool,
+    times_launches: bool,
     pub(super) log: Option<Log>,
     findings: ClockFindings,
 }
@@ -79,13 +80,15 @@ impl<'a> ClockMeter<'a> {
         is_fast: bool,
     ) -> Self {
         let wants_cycles = observer.wants(CLOCK_FREQUENCY) || observer.wants(CLOCK_DUTY);
+        let times_launches = task.bus.offer(LAUNCH_CYCLE).is_some();
         Self {
             recorder: Recorder { gauge: task.gauge, observer },
             echoes: Echoes::new(is_fast),
             restatements,
             cycle: None,
             is_inverted: task.bus.pins.inverted().contains(CLOCK),
-            gathers_cycles: task.gauge.is_sampled() && wants_cycles,
+            gathers_cycles: task.gauge.is_sampled() && wants_cycles && !times_launches,
+            times_launches,
             log: None,
             findings: ClockFindings::default(),
         }
@@ -126,6 +129,9 @@ impl Sink for ClockMeter<'_> {
     fn cycle(&mut self, cycle: Cycle, gathered: &mut Vec<Cycle>) {
         if self.gathers_cycles {
             return gathered.push(cycle);
+        }
+        if self.times_launches {
+            return self.take(LAUNCH_CYCLE, Sample::interval(cycle.start, cycle.end));
         }
         let rate = Sample::rate(1, cycle.start, cycle.end);
         self.take(CLOCK_FREQUENCY, rate);
