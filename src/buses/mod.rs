@@ -1,6 +1,7 @@
 //! The kinds of bus, one folder each. No other code asks which kind it has.
 
 mod kind;
+mod mcu;
 mod modes;
 mod observed;
 mod sizes;
@@ -13,7 +14,7 @@ pub(crate) use observed::{Observed, Steady};
 
 use crate::bus::Bus;
 
-pub(crate) static KINDS: &[&Kind] = &[&stn::KIND, &tft::KIND];
+pub(crate) static KINDS: &[&Kind] = &[&mcu::KIND, &stn::KIND, &tft::KIND];
 
 pub(crate) fn kind_of(bus: &Bus) -> &'static Kind {
     let found = KINDS.iter().find(|kind| kind.grammar.name == bus.kind);

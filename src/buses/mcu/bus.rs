@@ -1,0 +1,70 @@
+//! An 8080 bus's timing measures, and the bus that has them.
+
+use super::pins::{COMMAND, HIGH_BYTE, READ, RESET, SELECT};
+use crate::bus::measures::{
+    CLOCK_DUTY, CLOCK_FREQUENCY, FALL_TIME, LAUNCH_CYCLE, PICTURE, RISE_TIME, common_offers,
+};
+use crate::bus::pins::{CLOCK, Pins};
+use crate::bus::{Bus, Field, FixedPlace, Measure, Offer, Packing, Sampling};
+use crate::signal::pins::PinSet;
+use crate::signal::units::Unit::Nanoseconds;
+
+pub(super) const NAME: &str = "8080";
+
+pub(super) const COMMAND_SETUP: Measure = Measure::new("command_setup", Nanoseconds);
+pub(super) const COMMAND_HOLD: Measure = Measure::between_neighbours("command_hold", Nanoseconds);
+pub(super) const SELECT_SETUP: Measure = Measure::between_neighbours("select_setup", Nanoseconds);
+pub(super) const SELECT_HOLD: Measure = Measure::new("select_hold", Nanoseconds);
+pub(super) const SELECT_WAIT: Measure = Measure::between_neighbours("select_wait", Nanoseconds);
+
+const SAMPLINGS: [Sampling; 3] = [
+    Sampling::DATA,
+    Sampling { pins: COMMAND.alone(), by: CLOCK, setup: COMMAND_SETUP, hold: COMMAND_HOLD },
+    Sampling { pins: SELECT.alone(), by: CLOCK, setup: SELECT_SETUP, hold: SELECT_HOLD },
+];
+
+/// A strobe is no write while the panel is not selected, is being read, or is in reset.
+pub(super) const GATE: PinSet = PinSet::of(&[SELECT, READ, RESET]);
+
+pub(super) fn bus(width: usize, height: usize, mut pins: Pins) -> Bus {
+    pins.spare_data = pins.data() & HIGH_BYTE;
+    Bus {
+        kind: NAME,
+        summary: "8080 bus".to_owned(),
+        width,
+        height,
+        // One pixel of the panel's memory.
+        packing: Packing {
+            scans: vec![[12, 6, 0].map(|shift| Field { shift, bits: 6 }).to_vec()],
+            dots_per_pixel: 3,
+        },
+        fixed_place: FixedPlace::default(),
+        line_edge: None,
+        gate: GATE,
+        offers: offers(&pins),
+        yardstick: None,
+        samplings: SAMPLINGS.to_vec(),
+        size_measures: None,
+        pins,
+    }
+}
+
+pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
+    let mut offers = common_offers(pins);
+    // A strobe rests between writes, so it has neither.
+    offers.retain(|offer| ![CLOCK_FREQUENCY, CLOCK_DUTY].contains(&offer.measure));
+    // A reset may come from a resistor and a capacitor.
+    let quick_pins = pins.inputs() - RESET;
+    offers.extend([
+        LAUNCH_CYCLE.on(CLOCK),
+        COMMAND_SETUP.on(CLOCK | COMMAND),
+        COMMAND_HOLD.on(CLOCK | COMMAND),
+        SELECT_SETUP.on(CLOCK | SELECT),
+        SELECT_HOLD.on(CLOCK | SELECT),
+        SELECT_WAIT.on(CLOCK | SELECT),
+        RISE_TIME.on(PinSet::NONE).and_any_of(quick_pins),
+        FALL_TIME.on(PinSet::NONE).and_any_of(quick_pins),
+        PICTURE.on(CLOCK | COMMAND).and_any_of(pins.data()),
+    ]);
+    offers
+}

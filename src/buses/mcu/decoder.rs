@@ -1,0 +1,138 @@
+//! Follows an 8080 bus through a capture: times its control lines, and hands what it carries to the interpreter.
+
+use super::bus::{SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
+use super::commands::{Interpreter, Transfer};
+use super::pins::{COMMAND, LOW_BYTE, READ, RESET, SELECT};
+use super::timing::{Timing, is_barely_selected};
+use crate::bus::Bus;
+use crate::bus::pins::{CLOCK, DATA};
+use crate::measure::{Decoder, Meter, Point, Remarks, Sample, Step, Word};
+use crate::signal::pins::PinSet;
+use crate::support::text::counted;
+
+pub(super) fn decoder(bus: &Bus) -> Box<dyn Decoder> {
+    Box::new(Mcu { timing: Timing::default(), interpreter: Interpreter::new(bus), blocking: PinSet::NONE })
+}
+
+struct Mcu {
+    timing: Timing,
+    interpreter: Interpreter,
+    /// Those of RDX and RESX that were active at a strobe with CSX low.
+    blocking: PinSet,
+}
+
+impl Mcu {
+    /// None where nothing tells whether it was the panel's, or a command.
+    fn transfer(&mut self, word: &Word, meter: &mut Meter) -> Option<Transfer> {
+        let Word { time, levels, changing } = *word;
+        if levels.is_undefined(COMMAND | SELECT) || !meter.task.probed.contains(COMMAND) {
+            self.interpreter.lose_track(time, meter);
+            return None;
+        }
+        Some(Transfer {
+            time,
+            is_command: !levels.is_high(COMMAND),
+            data: (levels.high & DATA).bits() as u16,
+            undefined: levels.undefined & DATA,
+            tied: if meter.is_sampled() { changing & (DATA | COMMAND) } else { PinSet::NONE },
+        })
+    }
+
+    fn follow(&mut self, step: &Step, meter: &mut Meter) {
+        let Step { now, before, after, .. } = *step;
+        self.timing.step(step, meter);
+        if is_barely_selected(step) && meter.is_sampled() {
+            self.interpreter.lose_track(now.time, meter);
+        }
+        if step.falls(CLOCK) && !before.is_high(SELECT) {
+            self.blocking |= before.high & (READ | RESET);
+        }
+        if step.falls(READ) && !before.is_high(SELECT | RESET) {
+            let word = Word { time: now.time, levels: before, changing: after.changed(before) };
+            if let Some(transfer) = self.transfer(&word, meter) {
+                self.interpreter.read(transfer, meter);
+            }
+        }
+        if step.changes(RESET) && after.is_high(RESET) {
+            self.interpreter.hold_reset(now.time, meter);
+        }
+        if step.falls(RESET) {
+            self.interpreter.release_reset(now.time, meter);
+        }
+    }
+
+    fn remarks(&self, meter: &Meter) -> Remarks {
+        let pins = &meter.task.bus.pins;
+        let [strobe, select] = [CLOCK, SELECT].map(|pin| pins.name(pin));
+        let mut remarks = Remarks::default();
+        if pins.has(SELECT) && !meter.task.captured.contains(SELECT) {
+            remarks.notes.push(format!("{select} is not captured, so it is taken to be tied low."));
+        }
+        if self.timing.cut_short > 0 {
+            remarks.notes.push(format!(
+                "{select} is released before the end of {} of {strobe}. Such a pulse is not counted as a write.",
+                counted(self.timing.cut_short, "pulse")
+            ));
+        }
+        for name in pins.names(self.blocking) {
+            remarks.notes.push(format!(
+                "{strobe} pulses while {name} is active. Such a pulse is not counted as a write."
+            ));
+        }
+        for (measure, why) in [
+            (SELECT_SETUP, format!("{select} is never seen to select the panel before a write.")),
+            (SELECT_HOLD, format!("{select} is never seen to be released after a write.")),
+            (SELECT_WAIT, format!("{select} is never seen to be released before a pulse of {strobe}.")),
+        ] {
+            remarks.unused.push((measure, why));
+        }
+        remarks
+    }
+}
+
+impl Decoder for Mcu {
+    fn begin(&mut self, step: &Step, meter: &mut Meter) {
+        if step.before.is_gap() && step.after.is_high(RESET) {
+            self.interpreter.hold_reset(step.now.time, meter);
+        }
+    }
+
+    fn step(&mut self, step: &Step, meter: &mut Meter) {
+        self.follow(step, meter);
+    }
+
+    fn words(&mut self, words: &[Word], meter: &mut Meter) {
+        for word in words {
+            // Only the interpreter knows whether the high byte matters.
+            let undefined = word.levels.undefined & (LOW_BYTE | COMMAND | SELECT);
+            if !undefined.is_empty() {
+                meter.record_undefined(Sample::fault(undefined, word.time));
+            }
+            if let Some(transfer) = self.transfer(word, meter) {
+                self.interpreter.write(transfer, meter);
+            }
+        }
+    }
+
+    /// No interval of this bus has a maximum for a silence to break.
+    fn cut(&mut self, _: Point, _: &mut Meter) {}
+
+    fn end(&mut self, step: &Step, meter: &mut Meter) {
+        self.follow(step, meter);
+        let goes_blind = step.after.is_gap() || step.after.is_undefined(CLOCK);
+        if goes_blind || step.before.is_undefined(CLOCK) {
+            self.timing.restart();
+        }
+        if goes_blind {
+            self.interpreter.lose_track(step.now.time, meter);
+        }
+    }
+
+    fn finish(&mut self, meter: &mut Meter) -> Remarks {
+        let mut remarks = self.interpreter.finish(meter);
+        let Remarks { notes, unused, .. } = self.remarks(meter);
+        remarks.notes.splice(0..0, notes);
+        remarks.unused.extend(unused);
+        remarks
+    }
+}

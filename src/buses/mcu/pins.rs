@@ -1,0 +1,77 @@
+//! An 8080 bus's pins.
+//!
+//! Measuring sees WRX, RDX and RESX turned over, so that the clock samples as it falls, and a pin that is not captured
+//! rests. DCX and CSX are as on the wire.
+
+use crate::bus::pins::{CLOCK, Class, GroupRole, Pins, Role, SUPPLY_ROLE, UsualNames, own_pin};
+use crate::signal::pins::{Pin, PinSet};
+
+/// Low for a command.
+pub(super) const COMMAND: Pin = own_pin(0);
+/// Low while the panel is selected.
+pub(super) const SELECT: Pin = own_pin(1);
+/// High during a read.
+pub(super) const READ: Pin = own_pin(2);
+/// High during a reset.
+pub(super) const RESET: Pin = own_pin(3);
+
+/// The data pins that carry commands and parameters, and those that only a bus of 16 lines has.
+pub(super) const LOW_BYTE: PinSet = PinSet::row(0, 8);
+pub(super) const HIGH_BYTE: PinSet = PinSet::row(8, 8);
+
+pub(super) const ROLES: &[Role] = &[
+    Role {
+        pin: CLOCK,
+        key: "write",
+        function: "write strobe",
+        class: Class::Timing,
+        is_usually_low: false,
+        names: UsualNames { specific: "wrx wr wrn nwr nwe", generic: "we" },
+    },
+    Role {
+        pin: COMMAND,
+        key: "command",
+        function: "command",
+        class: Class::Timing,
+        is_usually_low: true,
+        names: UsualNames { specific: "dcx dc rs cd", generic: "" },
+    },
+    Role {
+        pin: SELECT,
+        key: "select",
+        function: "chip select",
+        class: Class::Setting,
+        is_usually_low: true,
+        names: UsualNames { specific: "csx cs csn ncs ne1", generic: "" },
+    },
+    Role {
+        pin: READ,
+        key: "read",
+        function: "read strobe",
+        class: Class::Setting,
+        is_usually_low: false,
+        names: UsualNames { specific: "rdx rd rdn nrd noe", generic: "" },
+    },
+    Role {
+        pin: RESET,
+        key: "reset",
+        function: "reset",
+        class: Class::Setting,
+        is_usually_low: false,
+        names: UsualNames { specific: "resx", generic: "rst reset" },
+    },
+    SUPPLY_ROLE,
+];
+
+pub(super) const WORD: GroupRole =
+    GroupRole { key: "data", is_colour: false, names: UsualNames { specific: "", generic: "d data dat db" } };
+
+/// Those of the datasheets, with so many data pins.
+pub(super) fn pins(bits: u32) -> Pins {
+    let mut pins = Pins::usual(ROLES, &["WRX", "DCX", "CSX", "RDX", "RESX", "VDDI"]);
+    for control in &mut pins.controls {
+        control.is_inverted = (CLOCK | READ | RESET).contains(control.pin());
+    }
+    pins.add_group(&WORD, "D", bits);
+    pins
+}

@@ -1,0 +1,58 @@
+//! What the spec file of a panel on an 8080 bus says.
+
+use super::bus::{COMMAND_HOLD, COMMAND_SETUP, NAME, bus, offers};
+use super::pins::{COMMAND, READ, RESET, ROLES, SELECT, WORD, pins};
+use crate::bus::Bus;
+use crate::bus::pins::{CLOCK, Pins};
+use crate::panel::{Grammar, Outline, Panel};
+use crate::signal::pins::{Pin, PinSet};
+use crate::support::document::Table;
+use crate::support::mistakes::Mistakes;
+
+pub(super) const GRAMMAR: Grammar = Grammar {
+    name: NAME,
+    keys: &[],
+    roles: ROLES,
+    groups: &[WORD],
+    usual_pins,
+    required_pins: |_| &["write", "command", "data"],
+    inseparable_pins: PinSet::NONE,
+    group_bits: |_| 8..=16,
+    offers,
+    bus: read_bus,
+    shortest_pulse,
+};
+
+fn usual_pins() -> Pins {
+    let words = |text: &str| text.split_whitespace().map(str::to_owned).collect();
+    let mut pins = pins(16);
+    for control in &mut pins.controls {
+        match control.pin() {
+            CLOCK => control.aliases = words("WR WR_N NWE"),
+            COMMAND => control.aliases = words("DC RS CD"),
+            SELECT => control.aliases = words("CS CS_N NE1"),
+            READ => control.aliases = words("RD"),
+            RESET => control.aliases = words("RST RESET"),
+            _ => {}
+        }
+    }
+    pins.groups[0].aliases = words("DB");
+    pins
+}
+
+fn read_bus(root: &Table, Outline { width, height, pins }: Outline, mistakes: &mut Mistakes) -> Bus {
+    let lines = pins.data().len();
+    if ![8, 16].contains(&lines) {
+        let place = root.get("pins").map_or(root.place.clone(), |value| value.place);
+        let help = "Make the `bits` of `data` 8 or 16.";
+        mistakes.add(place.mistake(format_args!("an 8080 bus of {lines} data pins cannot be checked"), help));
+    }
+    bus(width, height, pins)
+}
+
+fn shortest_pulse(panel: &Panel, pin: Pin) -> f64 {
+    match pin {
+        COMMAND => panel.least(COMMAND_SETUP) + panel.shortest_pulse(CLOCK) + panel.least(COMMAND_HOLD),
+        _ => 0.0,
+    }
+}
