@@ -1,6 +1,9 @@
 //! Unpacks a stream that is compressed as a whole.
 
+use std::fmt::Display;
 use std::io::{self, BufReader, Read};
+
+use lzma_rust2::XzReader;
 
 use super::bytes::{Stream, peek};
 use super::zstd;
@@ -9,6 +12,8 @@ use crate::support::error::Result;
 /// So many bytes tell every kind of packing.
 pub(super) const MAGIC_BYTES: u64 = 4;
 const BUFFER_BYTES: usize = 1 << 17;
+/// A dictionary of 128 MiB, which is twice that of `xz -9`, and the decoder beside it.
+const MAX_XZ_KIB: u32 = 129 << 10;
 
 struct Packing {
     starts: fn(&[u8]) -> bool,
@@ -21,6 +26,10 @@ const PACKINGS: &[Packing] = &[
         unpack: |packed| Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
     },
     Packing { starts: zstd::is_zstd, unpack: |packed| Box::new(zstd::Decoder::new(packed)) },
+    Packing {
+        starts: |start| start.starts_with(b"\xfd7zX"),
+        unpack: |packed| Box::new(XzReader::new_mem_limit(packed, true, MAX_XZ_KIB)),
+    },
 ];
 
 fn packing(start: &[u8]) -> Option<&'static Packing> {
@@ -39,6 +48,10 @@ pub(super) fn unpacked(stream: Stream) -> Result<Stream> {
     Ok(Box::new(PlainErrors((packing.unpack)(packed))))
 }
 
+pub(crate) fn damaged_archive(cause: impl Display) -> io::Error {
+    io::Error::other(format!("the archive is cut short or damaged ({cause})"))
+}
+
 /// Words a decompressor's errors for people.
 struct PlainErrors(Stream);
 
@@ -46,7 +59,10 @@ impl Read for PlainErrors {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).map_err(|cause| match cause.kind() {
             io::ErrorKind::Interrupted => cause,
-            _ => io::Error::other(format!("the archive is cut short or damaged ({cause})")),
+            io::ErrorKind::OutOfMemory => {
+                io::Error::other("the archive's dictionary is over the limit of 128 MiB; unpack it first")
+            }
+            _ => damaged_archive(cause),
         })
     }
 }
