@@ -1,6 +1,6 @@
 //! What the fuzz targets share. Any error is fine; a panic, a hang or a huge allocation is a finding.
 
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 use std::num::NonZeroUsize;
 use std::sync::LazyLock;
 
@@ -26,6 +26,19 @@ pub fn check(bytes: &[u8], options: &Options) {
             assert!(!report.to_string().contains('\x1b'));
         }
     }
+}
+
+/// Mutated archives seldom keep their checksums, so other bytes are cut at each NUL and packed as these members.
+pub fn check_session(bytes: &[u8], members: &[&str]) {
+    if bytes.starts_with(b"PK") {
+        return check(bytes, &options());
+    }
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (&name, part) in members.iter().zip(bytes.splitn(members.len(), |&byte| byte == 0)) {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(part).unwrap();
+    }
+    check(&archive.finish().unwrap().into_inner(), &options());
 }
 
 /// Reads a text that `start` makes a mode file of one syntax.

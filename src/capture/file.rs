@@ -52,7 +52,8 @@ impl Capture {
         deliver: impl Fn(&Chunk, Ticket, &mut S) -> Result<ControlFlow<()>> + Sync,
     ) -> Result<Summary> {
         let reader = self.body.reader(&self.input, selection, pass)?;
-        stream::run(reader, selection, pass, deliver)
+        let summary = stream::run(reader, selection, pass, deliver)?;
+        Ok(Summary { rates: self.body.rates(selection), ..summary })
     }
 
     /// What was odd about the file in a pass, as sentences.
@@ -132,6 +133,7 @@ impl Capture {
             length: summary.span.map_or(Ticks::ZERO, |(start, end)| end - start),
             repeats_times: summary.repeated_times > 0,
             has_every_sample: has_voltages,
+            rates: summary.rates,
         };
         sampling::resolution(given, &self.header, &evidence)
     }

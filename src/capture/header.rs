@@ -33,6 +33,8 @@ pub(crate) struct Header {
     pub(super) counts_ticks: bool,
     /// Whether a voltage is written only when it changes, and holds until then.
     pub holds_values: bool,
+    /// Whether it is a logic analyzer's, whose voltages are often copies of its levels, or inputs left open.
+    pub is_mainly_logic: bool,
     pub notes: Vec<String>,
 }
 
@@ -48,6 +50,7 @@ impl Header {
             time_step: Ticks(1),
             counts_ticks: false,
             holds_values: false,
+            is_mainly_logic: false,
             notes: Vec::new(),
         }
     }

@@ -44,7 +44,7 @@ pub(super) struct Arguments {
 
 #[derive(Args)]
 pub(super) struct CheckArguments {
-    /// VCD, FST, CSV, sigrok .sr or a Saleae export folder, plain or in gzip or zstd; or a mode file; `-` is standard input
+    /// VCD, FST, CSV, .sr, .dsl, .ila or a Saleae export folder, plain or in gzip, zstd or xz; or a mode file; `-` is standard input
     #[arg(value_name = "CAPTURE", required = true)]
     pub captures: Vec<PathBuf>,
     /// A built-in panel (see `panelcheck panels`), a spec file, or a devicetree, modeline or config.txt; without one, the bus is only described

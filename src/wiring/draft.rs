@@ -11,6 +11,7 @@ use super::scope::in_scope;
 use super::summary::as_flags;
 use crate::bus::Bus;
 use crate::bus::pins::{Class, DATA};
+use crate::capture::Kind;
 use crate::support::error::Result;
 
 /// The bus to look for.
@@ -38,7 +39,10 @@ impl<'a> Draft<'a> {
         request::apply(requests, &mut wiring)?;
         let inner = by_name::connect(&mut wiring)?;
         let is_complete = wiring.missing_controls().is_empty() && wiring.captured().meets(DATA);
-        let spare = if is_complete { Vec::new() } else { spare_bits(&wiring) };
+        let mut spare = if is_complete { Vec::new() } else { spare_bits(&wiring) };
+        if site.capture.header.is_mainly_logic && spare.iter().any(|bit| bit.channel.kind == Kind::Level) {
+            spare.retain(|bit| bit.channel.kind == Kind::Level);
+        }
         Ok(Self { sought, wiring, spare, inner })
     }
 

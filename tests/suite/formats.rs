@@ -7,12 +7,17 @@ use panelcheck::{CaptureReport, Options, ResolutionSource, SampleRate, Status};
 use crate::support::*;
 
 /// On a grid of 40 ns, with one clock pulse that is certainly too short.
-fn wave() -> Wave {
+pub fn wave() -> Wave {
     Stn::TINY.wave().shift("CP", Stn::TINY.rise(3, 2), Stn::TINY.fall(3, 2) - 40.0).clone()
 }
 
 #[track_caller]
-fn assert_same(name: &str, bytes: impl Into<Vec<u8>>, given: &Options, reference: &Options) -> CaptureReport {
+pub fn assert_same(
+    name: &str,
+    bytes: impl Into<Vec<u8>>,
+    given: &Options,
+    reference: &Options,
+) -> CaptureReport {
     let (bytes, panel) = (bytes.into(), panel("tiny-stn"));
     let report = try_check(bytes.clone(), &panel, given).unwrap_or_else(|error| panic!("{name}: {error}"));
     assert_eq!(report.figures(), check_with(wave().vcd(), &panel, reference).figures(), "{name}");
@@ -22,7 +27,7 @@ fn assert_same(name: &str, bytes: impl Into<Vec<u8>>, given: &Options, reference
 }
 
 #[track_caller]
-fn assert_sampled(name: &str, bytes: impl Into<Vec<u8>>, source: ResolutionSource) {
+pub fn assert_sampled(name: &str, bytes: impl Into<Vec<u8>>, source: ResolutionSource) {
     let report = assert_same(name, bytes, &Options::default(), &sampled_every(40.0));
     assert_eq!((report.resolution_ns, report.resolution_source), (40.0, source), "{name}");
 }
@@ -303,7 +308,7 @@ fn a_time_column_that_only_counts_rows_needs_a_rate() {
     assert_sampled("a stated rate", stated, ResolutionSource::File);
 }
 
-fn zipped(members: &[(String, Vec<u8>)]) -> Vec<u8> {
+pub fn zipped(members: &[(String, Vec<u8>)]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in members {
         archive.start_file(name.as_str(), zip::write::SimpleFileOptions::default()).unwrap();

@@ -24,6 +24,7 @@ mod pictures;
 mod properties;
 mod reports;
 mod sampling;
+mod sessions;
 mod short_specs;
 mod silence;
 mod specs;

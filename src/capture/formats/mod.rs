@@ -5,8 +5,10 @@
 mod archive;
 mod csv;
 mod declarations;
+mod dsl;
 mod fst;
 mod hierarchy;
+mod ila;
 mod level;
 mod opened;
 mod recognise;

@@ -17,7 +17,11 @@ impl Opened {
 
 pub(super) fn not_a_capture() -> Error {
     Error::new("this is not a capture in a format that panelcheck reads").with_help(
-        "It reads VCD, FST, CSV with a time column, sigrok .sr and Saleae's binary export, plain or in gzip or zstd. \
-         Export the raw samples as VCD or CSV.",
+        "It reads VCD, FST, CSV with a time column, .sr, .dsl, .ila and Saleae's binary export, plain or in gzip, \
+         zstd or xz. Export the raw samples as VCD or CSV.",
     )
+}
+
+pub(super) fn no_samples() -> Error {
+    Error::new("the capture holds no samples").with_help("Record the bus, and save the capture again.")
 }

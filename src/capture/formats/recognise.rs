@@ -2,7 +2,7 @@
 
 use super::archive::{self, Archive};
 use super::opened::{Opened, not_a_capture};
-use super::{csv, fst, saleae, sigrok, vcd};
+use super::{csv, dsl, fst, ila, saleae, sigrok, vcd};
 use crate::capture::given::Given;
 use crate::capture::stream::{Input, first_bytes};
 use crate::support::error::{Error, Result};
@@ -15,8 +15,9 @@ const BINARY: &[Binary] = &[
 
 const ZIPPED: &[Zipped] = &[
     Zipped { member: sigrok::METADATA, open: sigrok::open },
+    Zipped { member: dsl::HEADER, open: dsl::open },
+    Zipped { member: ila::TABLE, open: ila::open },
     Zipped { member: "meta.json", open: |_, _| Err(saleae_project()) },
-    Zipped { member: "header", open: |_, _| Err(dsview_session()) },
     Zipped { member: "[Content_Types].xml", open: |_, _| Err(spreadsheet()) },
     Zipped { member: "mimetype", open: |_, _| Err(spreadsheet()) },
 ];
@@ -95,11 +96,6 @@ fn empty(message: &str) -> Error {
 fn saleae_project() -> Error {
     Error::new("this is a Saleae project, whose format is not documented")
         .with_help("Open it in Logic 2 and choose File > Export Raw Data, as CSV or binary.")
-}
-
-fn dsview_session() -> Error {
-    Error::new("this is a DSView session")
-        .with_help("Open it in DSView and choose File > Export, as VCD or CSV.")
 }
 
 fn spreadsheet() -> Error {

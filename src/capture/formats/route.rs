@@ -51,7 +51,7 @@ impl Route {
 /// Scopes write a larger number where the trace left the screen.
 pub(super) const MAX_VOLTS: f64 = 1e6;
 
-/// A dump's real number as a reading, in which only NaN stands for no usable value.
+/// A file's number as a reading, in which only NaN stands for no usable value.
 pub(super) fn finite_or_nan(volts: f32) -> f32 {
     if f64::from(volts.abs()) < MAX_VOLTS { volts } else { f32::NAN }
 }

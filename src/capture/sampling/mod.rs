@@ -10,5 +10,5 @@ mod steps;
 
 pub(super) use digits::Digits;
 pub use rate::SampleRate;
-pub(super) use resolution::{Evidence, apparent_period, resolution};
+pub(super) use resolution::{Evidence, Rates, apparent_period, resolution};
 pub(super) use steps::Steps;

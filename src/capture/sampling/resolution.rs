@@ -19,6 +19,28 @@ pub(crate) struct Evidence<'a> {
     pub repeats_times: bool,
     /// Whether there is a row for each sample, rather than for each change.
     pub has_every_sample: bool,
+    pub rates: Option<Rates>,
+}
+
+/// The slowest rates among the channels of a pass, in a file that samples voltages and levels apart.
+#[derive(Clone, Copy)]
+pub(crate) struct Rates {
+    pub voltages: f64,
+    pub logic: Option<f64>,
+}
+
+impl Rates {
+    /// A pass is as coarse as its slowest channel. A given rate cannot make up for voltages that are not there.
+    fn settle(self, given: Option<f64>, header: &Header, uses_voltages: bool) -> (f64, ResolutionSource) {
+        let is_stated = matches!(header.sampling, Sampling::Stated(_));
+        let logic_source = if is_stated { ResolutionSource::File } else { ResolutionSource::Inferred };
+        let other = match given {
+            Some(hertz) => Some((hertz, ResolutionSource::Flag)),
+            None => self.logic.map(|hertz| (hertz, logic_source)),
+        };
+        let counts = |&(hertz, _): &(f64, _)| hertz <= self.voltages || !uses_voltages;
+        other.filter(counts).unwrap_or((self.voltages, ResolutionSource::File))
+    }
 }
 
 pub(crate) fn resolution(
@@ -33,6 +55,11 @@ pub(crate) fn resolution(
     let (grid, source) = match (given, header.sampling) {
         (Some(SampleRate::Exact), _) | (None, Sampling::Simulated | Sampling::Untimed) => {
             return Ok(Resolution::EXACT);
+        }
+        _ if let Some(rates) = evidence.rates => {
+            let (hertz, source) =
+                rates.settle(given.and_then(SampleRate::hertz), header, evidence.has_every_sample);
+            (grid_at(hertz), source)
         }
         (Some(SampleRate::Hertz(hertz)), _) => (grid_at(hertz), ResolutionSource::Flag),
         (None, Sampling::Stated(hertz)) => (grid_at(hertz), ResolutionSource::File),

@@ -3,7 +3,10 @@
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek};
 
-use crate::support::error::{Result, unreadable};
+use crate::support::error::{Error, Result, unreadable};
+
+/// Keeps a small archive from filling the disk.
+const MAX_COPY_BYTES: u64 = 4 << 30;
 
 pub(crate) type Stream = Box<dyn Read + Send>;
 
@@ -21,7 +24,7 @@ pub(super) fn peek(mut stream: Stream, length: u64) -> Result<(Vec<u8>, Stream)>
 }
 
 /// Reads until `buffer` is full or the stream ends, and gives the number of bytes read.
-pub(crate) fn read_fully(stream: &mut impl Read, buffer: &mut [u8]) -> Result<usize> {
+pub(super) fn read_fully(stream: &mut impl Read, buffer: &mut [u8]) -> Result<usize> {
     let mut filled = 0;
     while filled < buffer.len() {
         match stream.read(&mut buffer[filled..]) {
@@ -34,9 +37,27 @@ pub(crate) fn read_fully(stream: &mut impl Read, buffer: &mut [u8]) -> Result<us
     Ok(filled)
 }
 
-pub(crate) fn temporary_copy(mut stream: impl Read) -> Result<File> {
+pub(crate) fn temporary_copy(stream: impl Read) -> Result<File> {
+    copy_of_at_most(stream, MAX_COPY_BYTES)
+}
+
+fn copy_of_at_most(stream: impl Read, limit: u64) -> Result<File> {
     let mut file = tempfile::tempfile().map_err(unreadable)?;
-    io::copy(&mut stream, &mut file).map_err(unreadable)?;
+    if io::copy(&mut stream.take(limit + 1), &mut file).map_err(unreadable)? > limit {
+        return Err(Error::new(format_args!("its temporary copy is over the limit of {limit} bytes"))
+            .with_help("Give it as a plain file, neither packed nor through a pipe."));
+    }
     file.rewind().map_err(unreadable)?;
     Ok(file)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_copy_of_an_endless_stream_stops_at_its_limit() {
+        assert!(copy_of_at_most(io::repeat(0), 100).unwrap_err().to_string().contains("limit of 100"));
+        assert_eq!(copy_of_at_most(io::repeat(0).take(100), 100).unwrap().metadata().unwrap().len(), 100);
+    }
 }

@@ -29,7 +29,9 @@ pub(crate) struct Fetched {
     /// Only the first `length` bytes belong to this chunk.
     pub buffer: Vec<u8>,
     pub length: usize,
-    /// The number of the first sample, in a format that holds every sample.
+    /// In a format that holds every sample: so many samples of each array, and the number of the first.
+    pub arrays: Vec<Vec<u8>>,
+    pub samples: usize,
     pub first_sample: u64,
 }
 

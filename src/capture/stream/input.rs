@@ -14,6 +14,9 @@ use crate::support::error::{Error, Result, unreadable};
 /// Is told how many bytes of the file have been read, and its size if that is known.
 pub(crate) type Progress = Arc<dyn Fn(u64, Option<u64>) + Send + Sync>;
 
+/// Gives the same bytes from their start at each call.
+type Opener = Box<dyn Fn() -> Stream + Send + Sync>;
+
 pub(crate) struct Input {
     source: Source,
     progress: Option<Progress>,
@@ -27,6 +30,7 @@ enum Source {
     },
     Folder(PathBuf),
     Pipe(Pipe),
+    Opener(Opener),
 }
 
 impl Input {
@@ -51,6 +55,10 @@ impl Input {
         Self { source: Source::Pipe(Pipe::new(reader)), progress: None }
     }
 
+    pub fn from_opener(opener: Opener) -> Self {
+        Self { source: Source::Opener(opener), progress: None }
+    }
+
     pub fn reporting(self, progress: Option<Progress>) -> Self {
         Self { progress, ..self }
     }
@@ -69,7 +77,7 @@ impl Input {
     pub fn size(&self) -> Option<u64> {
         match &self.source {
             Source::File { size, .. } => Some(*size),
-            Source::Folder(_) => None,
+            Source::Folder(_) | Source::Opener(_) => None,
             Source::Pipe(pipe) => Some(pipe.bytes_taken()),
         }
     }
@@ -93,6 +101,7 @@ impl Input {
                 Ok(counted(Box::new(file.take(*size)), Some(*size)))
             }
             Source::Pipe(pipe) if pipe.can_rewind() => Ok(counted(pipe.replay(keep), None)),
+            Source::Opener(open) => Ok(open()),
             _ => Err(Error::new("cannot be read a second time").with_help("Save it to a file first.")),
         }
     }

@@ -15,12 +15,13 @@ mod window;
 mod workers;
 mod zstd;
 
-pub(super) use bytes::{Stream, first_bytes, read_fully, temporary_copy};
+pub(super) use bytes::{Stream, first_bytes, temporary_copy};
 pub(crate) use chunk::Chunk;
 pub(super) use chunk::{Cut, EARLIER, Scanned, Start, Unfinished, push_reading};
 pub(crate) use input::{Input, Progress};
 pub(crate) use pass::{Pass, Summary};
 pub(super) use reader::{AlreadyScanned, Body, Fault, Feed, Reader, Scan};
 pub(super) use text_feed::{BodyStart, TextFeed, count_line_ends};
+pub(super) use unpack::damaged_archive;
 pub(crate) use window::Window;
 pub(super) use workers::run;

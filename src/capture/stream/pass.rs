@@ -1,7 +1,7 @@
 //! How to make one pass over a capture, and what it learns.
 
 use super::window::Window;
-use crate::capture::sampling::{Digits, Steps};
+use crate::capture::sampling::{Digits, Rates, Steps};
 use crate::signal::time::Ticks;
 
 /// Small enough that a chunk's text and its instants stay in one core's cache.
@@ -52,4 +52,5 @@ pub(crate) struct Summary {
     pub repeated_times: u64,
     pub(in crate::capture) steps: Steps,
     pub(in crate::capture) digits: Digits,
+    pub(in crate::capture) rates: Option<Rates>,
 }

@@ -3,6 +3,7 @@
 use super::chunk::{Chunk, Start};
 use super::input::Input;
 use super::pass::Pass;
+use crate::capture::sampling::Rates;
 use crate::capture::selection::Selection;
 use crate::signal::time::Ticks;
 use crate::support::error::{Error, Result};
@@ -10,6 +11,11 @@ use crate::support::error::{Error, Result};
 /// A format's way to read its body, as often as asked.
 pub(crate) trait Body: Send + Sync {
     fn reader<'a>(&'a self, input: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>>;
+
+    /// The rates of the selected channels, where some are voltages that have a rate of their own.
+    fn rates(&self, _selection: &Selection) -> Option<Rates> {
+        None
+    }
 }
 
 pub(crate) struct Reader<'a> {

@@ -1,74 +1,101 @@
-//! Reads the channels' files in step, and makes instants of their events.
+//! Reads the channels' files in step, and makes instants and readings of their events.
 
-use super::edges::{Change, Edges};
-use crate::capture::stream::{Chunk, Fault, Feed};
-use crate::signal::levels::{Instant, Levels};
+use super::event::{Change, Event, Events};
+use super::fields::faulty;
+use crate::capture::formats::route::Route;
+use crate::capture::stream::{Chunk, Fault, Feed, push_reading};
+use crate::signal::levels::{Instant, Levels, Reading};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 use crate::support::error::Result;
 
 struct Source {
-    edges: Edges,
-    pins: PinSet,
+    file_name: String,
+    events: Box<dyn Events>,
+    next: Option<Event>,
+    route: Route,
+    is_recording: bool,
+}
+
+impl Source {
+    fn advance(&mut self) -> Result<()> {
+        let next = self.events.next().map_err(|error| error.about(&self.file_name))?;
+        if next.zip(self.next).is_some_and(|(next, last)| next.time < last.time) {
+            return Err(faulty("time runs backwards").about(&self.file_name));
+        }
+        self.next = next;
+        Ok(())
+    }
 }
 
 pub(super) struct Merge {
     is_bus: bool,
     chunk_instants: usize,
     sources: Vec<Source>,
-    /// The pins of a channel that is not recording are undefined.
+    /// Each channel's last level.
     levels: Levels,
+    /// The levels of the last instant.
+    recorded: Levels,
 }
 
 impl Merge {
     pub fn new(is_bus: bool, chunk_instants: usize) -> Self {
-        Self { is_bus, chunk_instants, sources: Vec::new(), levels: Levels::default() }
+        Self { is_bus, chunk_instants, sources: Vec::new(), levels: Levels::default(), recorded: Levels::GAP }
     }
 
-    pub fn add(&mut self, edges: Edges, pins: PinSet) {
-        self.sources.push(Source { edges, pins });
-        self.silence(pins);
+    pub fn add(&mut self, file_name: &str, events: Box<dyn Events>, route: Route) -> Result<()> {
+        let mut source =
+            Source { file_name: file_name.to_owned(), events, next: None, route, is_recording: false };
+        source.advance()?;
+        self.sources.push(source);
+        Ok(())
     }
 
-    fn silence(&mut self, pins: PinSet) {
-        self.levels.high -= pins;
-        self.levels.undefined |= pins;
+    /// Takes all the events of the next time, if there is one.
+    pub fn next_instant(&mut self, lanes: &mut [Vec<Reading>]) -> Result<Option<Instant>> {
+        let events = self.sources.iter().filter_map(|source| source.next);
+        let Some(time) = events.map(|event| event.time).min() else { return Ok(None) };
+        self.take_events(time, lanes)?;
+        // The capture still has its levels at the instant at which it ends.
+        if self.sources.iter().any(|source| source.next.is_some()) {
+            self.recorded = self.recorded_levels();
+        }
+        Ok(Some(Instant { time, levels: self.recorded }))
     }
 
-    fn next_time(&self) -> Option<Ticks> {
-        let events = self.sources.iter().filter_map(|source| source.edges.next);
-        events.map(|event| event.time).min()
-    }
-
-    /// Takes every event at this time.
-    fn instant_at(&mut self, time: Ticks) -> Result<Instant> {
-        let mut ended = PinSet::NONE;
-        for Source { edges, pins } in &mut self.sources {
-            while let Some(event) = edges.next
-                && event.time == time
-            {
-                match event.change {
+    fn take_events(&mut self, time: Ticks, lanes: &mut [Vec<Reading>]) -> Result<()> {
+        for source in &mut self.sources {
+            while let Some(Event { change, .. }) = source.next.filter(|event| event.time == time) {
+                let Route { pins, lanes: routed, .. } = &source.route;
+                match change {
                     Change::Level { is_high } => {
                         self.levels = self.levels.with(*pins, Levels::at(*pins, is_high))
                     }
-                    Change::Pause => self.levels = self.levels.with(*pins, Levels::new(PinSet::NONE, *pins)),
-                    Change::End => ended |= *pins,
+                    Change::Volts(volts) => {
+                        for &lane in routed {
+                            push_reading(&mut lanes[lane], Reading { time, volts });
+                        }
+                    }
+                    Change::Stop => {}
                 }
-                edges.advance()?;
+                source.is_recording = !matches!(change, Change::Stop);
+                source.advance()?;
             }
         }
-        let levels = if self.is_gap() { Levels::GAP } else { self.levels };
-        // A channel still has its level at the instant at which it ends.
-        self.silence(ended);
-        Ok(Instant { time, levels })
+        Ok(())
     }
 
-    fn is_gap(&self) -> bool {
-        let silent = self.levels.undefined;
-        if silent.is_empty() {
-            return false;
+    /// The pins of a channel that is not recording are undefined, and on a bus that is a gap.
+    fn recorded_levels(&self) -> Levels {
+        let silent = || self.sources.iter().filter(|source| !source.is_recording);
+        match silent().count() {
+            0 => self.levels,
+            count if self.is_bus || count == self.sources.len() => Levels::GAP,
+            _ => {
+                let pins: PinSet = silent().map(|source| source.route.pins).collect();
+                self.levels.with(pins, Levels::new(PinSet::NONE, pins))
+            }
         }
-        self.is_bus || self.sources.iter().all(|source| source.pins.meets(silent))
     }
 }
 
@@ -76,12 +103,11 @@ impl Feed for Merge {
     fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
         chunk.restart();
         chunk.is_last = false;
-        while chunk.instants.len() <= self.chunk_instants {
-            let Some(time) = self.next_time() else {
-                chunk.is_last = true;
-                break;
-            };
-            chunk.instants.push(self.instant_at(time)?);
+        while !chunk.is_last && chunk.instants.len() <= self.chunk_instants {
+            match self.next_instant(&mut chunk.lanes)? {
+                Some(instant) => chunk.instants.push(instant),
+                None => chunk.is_last = true,
+            }
         }
         Ok(())
     }

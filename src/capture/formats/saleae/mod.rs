@@ -1,103 +1,159 @@
-//! Saleae Logic 2's binary export: a folder with one file of edge times for each channel.
+//! Saleae Logic 2's binary export: a folder with one file for each channel, of edge times or of voltages.
 
 mod edges;
+mod event;
+mod fields;
+mod folder;
 mod merge;
+mod volts;
 
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use self::edges::{ChannelFile, Edges, MAGIC};
+use self::edges::Edges;
+use self::event::Events;
+use self::fields::{Fields, MAGIC};
+pub(super) use self::folder::exported_table;
+use self::folder::{NumberedFile, channel_files};
 use self::merge::Merge;
-use super::opened::Opened;
+use self::volts::Volts;
+use super::opened::{Opened, no_samples};
 use super::route::Route;
-use crate::capture::channels::{Channel, Channels, Kind};
+use crate::capture::channels::{Channel, Channels, Kind, ROOT, Scope};
 use crate::capture::given::Given;
 use crate::capture::header::{Header, Sampling};
+use crate::capture::sampling::{Rates, Steps, apparent_period};
 use crate::capture::selection::Selection;
 use crate::capture::stream::{AlreadyScanned, Body, Input, Pass, Reader};
+use crate::signal::pins::PinSet;
 use crate::support::error::{Error, Result, unreadable};
+
+/// The scope of the voltages of channels that were recorded as levels too.
+const ANALOG_SCOPE: &str = "analog";
 
 pub(super) fn is_channel_file(start: &[u8]) -> bool {
     start.starts_with(MAGIC)
 }
 
-/// The table in a folder that holds a CSV export rather than a binary one.
-pub(super) fn exported_table(folder: &Path) -> Option<PathBuf> {
-    if numbered_files(folder, "digital_").is_ok_and(|files| !files.is_empty()) {
-        return None;
-    }
-    let tables = [folder.join("digital.csv"), folder.join("analog.csv")];
-    tables.into_iter().find(|table| table.is_file())
-}
-
 pub(super) fn open_folder(folder: &Path) -> Result<Opened> {
     let mut files = Vec::new();
-    for NumberedFile { number, path } in numbered_files(folder, "digital_")? {
-        files.push(ChannelFile { number, file: File::open(path).map_err(unreadable)? });
+    for NumberedFile { number, path } in channel_files(folder)? {
+        let file = File::open(&path).map_err(unreadable)?;
+        let file_name = path.file_name().unwrap_or_default().to_string_lossy();
+        let opened = ChannelFile::open(file, format!("Channel {number}"), &file_name);
+        files.push(opened.map_err(|error| error.about(&file_name))?);
     }
     if files.is_empty() {
-        return Err(Error::new("this folder holds no digital_N.bin files of a Saleae export").with_help(
-            "Give a capture file, or the folder that Logic 2's File > Export Raw Data wrote. \
-             Export voltages as CSV.",
-        ));
+        return Err(Error::new(
+            "this folder holds no digital_N.bin or analog_N.bin files of a Saleae export",
+        )
+        .with_help("Give a capture file, or the folder that Logic 2's File > Export Raw Data wrote."));
     }
-    let export = Export { files };
-    let mut header = export.header(|file| format!("Channel {}", file.number))?;
-    if !numbered_files(folder, "analog_")?.is_empty() {
-        header.note("The export's analog files are not read; export them as CSV to check voltages.");
-    }
-    Ok(Opened::new(header, export))
+    open(files)
 }
 
 /// One channel's file, given alone.
 pub(super) fn open_file(input: &Input, _: Given) -> Result<Opened> {
-    let export = Export { files: vec![ChannelFile { number: 0, file: input.seekable()? }] };
-    let mut header = export.header(|_| "Channel".to_owned())?;
-    header.note("This file holds one channel of a Saleae export; give its folder to read them all.");
+    let mut opened = open(vec![ChannelFile::open(input.seekable()?, "Channel".to_owned(), "its channel")?])?;
+    opened.header.note("This file holds one channel of a Saleae export; give its folder to read them all.");
+    Ok(opened)
+}
+
+fn open(mut files: Vec<ChannelFile>) -> Result<Opened> {
+    // A voltage has a rate unless it has no samples.
+    files.retain(|file| file.kind == Kind::Level || file.hertz.is_some());
+    if files.is_empty() {
+        return Err(no_samples());
+    }
+    let mut export = Export { files, logic_hertz: None };
+    export.logic_hertz = slowest(export.of_kind(Kind::Level));
+    let has_logic = export.of_kind(Kind::Level).next().is_some();
+    let voltage_hertz = slowest(export.of_kind(Kind::Volts));
+    let hertz = if has_logic { export.logic_hertz } else { voltage_hertz };
+    let sampling = hertz.map_or(Sampling::Unstated, Sampling::Stated);
+    let mut header = Header::sampled("saleae-binary", export.channels(), sampling);
+    header.is_mainly_logic = has_logic;
+    if hertz.is_none() && voltage_hertz.is_some() {
+        export.logic_hertz = export.apparent_logic_rate(&header)?;
+    }
     Ok(Opened::new(header, export))
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct NumberedFile {
-    number: u32,
-    path: PathBuf,
+fn slowest<'a>(files: impl Iterator<Item = &'a ChannelFile>) -> Option<f64> {
+    files.filter_map(|file| file.hertz).reduce(f64::min)
 }
 
-/// The files that are named by `stem`, a number and `.bin`, in order.
-fn numbered_files(folder: &Path, stem: &str) -> Result<Vec<NumberedFile>> {
-    let number_of = |path: &Path| {
-        let name = path.file_name()?.to_string_lossy().to_lowercase();
-        name.strip_prefix(stem)?.strip_suffix(".bin")?.parse().ok()
-    };
-    let mut files = Vec::new();
-    for entry in std::fs::read_dir(folder).map_err(unreadable)? {
-        let path = entry.map_err(unreadable)?.path();
-        if let Some(number) = number_of(&path) {
-            files.push(NumberedFile { number, path });
-        }
+struct ChannelFile {
+    file: File,
+    channel_name: String,
+    file_name: String,
+    kind: Kind,
+    hertz: Option<f64>,
+}
+
+impl ChannelFile {
+    fn open(file: File, channel_name: String, file_name: &str) -> Result<Self> {
+        let fields = Fields::open(&file)?;
+        let kind = if fields.is_analog { Kind::Volts } else { Kind::Level };
+        let hertz =
+            if fields.is_analog { volts::slowest_rate(fields)? } else { edges::slowest_rate(fields)? };
+        Ok(Self { file, channel_name, file_name: file_name.to_owned(), kind, hertz })
     }
-    files.sort();
-    Ok(files)
+
+    fn add_to(&self, merge: &mut Merge, route: Route) -> Result<()> {
+        let fields = Fields::open(&self.file)?;
+        let events: Box<dyn Events> = if self.kind == Kind::Volts {
+            Box::new(Volts::new(fields)?)
+        } else {
+            Box::new(Edges::new(fields))
+        };
+        merge.add(&self.file_name, events, route)
+    }
 }
 
 struct Export {
     /// By signal.
     files: Vec<ChannelFile>,
+    logic_hertz: Option<f64>,
 }
 
 impl Export {
-    fn header(&self, name_of: fn(&ChannelFile) -> String) -> Result<Header> {
-        let mut channels = Vec::new();
-        let mut rates = Vec::new();
-        for (signal, file) in self.files.iter().enumerate() {
-            channels.push(Channel::unscoped(&name_of(file), signal as u32, Kind::Level));
-            if let Some(hertz) = Edges::open(file)?.hertz {
-                rates.push(hertz);
+    fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &ChannelFile> {
+        self.files.iter().filter(move |file| file.kind == kind)
+    }
+
+    fn channels(&self) -> Channels {
+        let mut channels = Channels::flat(Vec::new());
+        let mut analog_scope = None;
+        for (signal, file) in (0..).zip(&self.files) {
+            let mut channel = Channel::unscoped(&file.channel_name, signal, file.kind);
+            if channels.list.iter().any(|other| other.name == channel.name) {
+                let scope = Scope { parent: ROOT, name: ANALOG_SCOPE.into() };
+                channel.scope = *analog_scope.get_or_insert_with(|| channels.add_scope(scope));
             }
+            channels.list.push(channel);
         }
-        let slowest = rates.into_iter().reduce(f64::min);
-        let sampling = slowest.map_or(Sampling::Unstated, Sampling::Stated);
-        Ok(Header::sampled("saleae-binary", Channels::flat(channels), sampling))
+        channels
+    }
+
+    /// The rate that the first edges show. A pass with voltages cannot tell it, as their times are among the edges.
+    fn apparent_logic_rate(&self, header: &Header) -> Result<Option<f64>> {
+        let mut merge = Merge::new(false, 0);
+        for file in self.of_kind(Kind::Level) {
+            file.add_to(&mut merge, Route::default())?;
+        }
+        let mut steps = Steps::default();
+        let mut times = Vec::new();
+        while !steps.has_whole_lead()
+            && let Some(instant) = merge.next_instant(&mut [])?
+        {
+            // The first time and the last are no edges, and may be off the grid.
+            if let [_, .., earlier, later] = times[..] {
+                steps.extend_lead(Some(later - earlier), PinSet::NONE);
+            }
+            times.push(instant.time);
+        }
+        Ok(apparent_period(header, &steps).map(|period| 1e9 * header.timebase.ticks_per_ns() / period))
     }
 }
 
@@ -105,9 +161,13 @@ impl Body for Export {
     fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
         let mut merge = Merge::new(selection.is_bus, pass.chunk_instants());
         for signal in selection.signals() {
-            let edges = Edges::open(&self.files[signal as usize])?;
-            merge.add(edges, Route::of(signal, selection).pins);
+            self.files[signal as usize].add_to(&mut merge, Route::of(signal, selection))?;
         }
         Ok(Reader::new(merge, AlreadyScanned))
+    }
+
+    fn rates(&self, selection: &Selection) -> Option<Rates> {
+        let voltages = slowest(selection.lanes.iter().map(|&signal| &self.files[signal as usize]))?;
+        Some(Rates { voltages, logic: self.logic_hertz.filter(|_| !selection.taps.is_empty()) })
     }
 }

@@ -1,0 +1,133 @@
+//! The serial half of a session's reader: it unpacks the same samples of several arrays into each chunk.
+
+use std::io::Read;
+
+use super::member::{Content, Unpacker};
+use crate::capture::header::Header;
+use crate::capture::limits::time_out_of_range;
+use crate::capture::stream::{Chunk, Fault, Feed, Pass};
+use crate::signal::levels::{Instant, Levels};
+use crate::signal::pins::PinSet;
+use crate::signal::time::{Ticks, Timebase};
+use crate::support::error::{Result, unreadable};
+use crate::support::text::list;
+
+/// A chunk's arrays are whole words long, and all but the last chunk's hold whole words of samples.
+const WORD_BITS: usize = 64;
+/// Each sample can become an instant, so a chunk has only one for so many of its bytes.
+const BYTES_PER_SAMPLE: usize = 4;
+
+/// Every sample of one channel, or of several side by side.
+pub(crate) struct Array {
+    content: Content,
+    sample_bits: usize,
+    pub samples: u64,
+}
+
+impl Array {
+    pub fn new(content: Content, sample_bits: usize) -> Self {
+        let samples = content.size().saturating_mul(8) / sample_bits as u64;
+        Self { content, sample_bits, samples }
+    }
+}
+
+pub(crate) fn note_left_out(header: &mut Header, names: &[String]) {
+    if !names.is_empty() {
+        header.note(&format!("Channels without samples are left out: {}.", list(names)));
+    }
+}
+
+pub(crate) fn note_unequal_lengths<'a>(header: &mut Header, mut arrays: impl Iterator<Item = &'a Array>) {
+    let Some(first) = arrays.next() else { return };
+    if arrays.any(|array| array.samples != first.samples) {
+        header.note("The session's channels differ in length; those in use are read as far as the shortest.");
+    }
+}
+
+struct Source {
+    unpacker: Unpacker,
+    sample_bits: usize,
+}
+
+pub(crate) struct ArrayFeed {
+    sources: Vec<Source>,
+    chunk_samples: u64,
+    next_sample: u64,
+    samples: u64,
+}
+
+impl ArrayFeed {
+    /// Ends with the shortest of the arrays. Without any, it runs for `length` samples.
+    pub fn new(arrays: &[&Array], length: u64, pass: &Pass) -> Self {
+        let source =
+            |array: &&Array| Source { unpacker: array.content.unpack(), sample_bits: array.sample_bits };
+        let bits: usize = arrays.iter().map(|array| array.sample_bits).sum();
+        let chunk_samples = pass.chunk_bytes.div_ceil(BYTES_PER_SAMPLE.max(bits / 8));
+        Self {
+            sources: arrays.iter().map(source).collect(),
+            chunk_samples: chunk_samples.next_multiple_of(WORD_BITS) as u64,
+            next_sample: 0,
+            samples: arrays.iter().map(|array| array.samples).min().unwrap_or(length),
+        }
+    }
+}
+
+impl Feed for ArrayFeed {
+    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
+        let fetched = &mut chunk.fetched;
+        fetched.first_sample = self.next_sample;
+        fetched.samples = self.chunk_samples.min(self.samples - self.next_sample) as usize;
+        self.next_sample += fetched.samples as u64;
+        chunk.is_last = self.next_sample == self.samples;
+
+        fetched.arrays.resize(self.sources.len(), Vec::new());
+        for (Source { unpacker, sample_bits }, bytes) in self.sources.iter_mut().zip(&mut fetched.arrays) {
+            let bits = fetched.samples * *sample_bits;
+            bytes.resize(bits.next_multiple_of(WORD_BITS) / 8, 0);
+            unpacker.read_exact(&mut bytes[..bits.div_ceil(8)]).map_err(unreadable)?;
+            if chunk.is_last {
+                unpacker.finish_member().map_err(unreadable)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The times of a chunk's samples, all of which are in range.
+#[derive(Clone, Copy)]
+pub(crate) struct Times {
+    first_sample: f64,
+    period: f64,
+}
+
+impl Times {
+    /// Without a rate, a sample is a tick long.
+    pub fn of(chunk: &Chunk, hertz: Option<f64>) -> Result<Self> {
+        let period = hertz.map_or(1.0, |hertz| Timebase::Picoseconds.period(hertz));
+        let first_sample = chunk.fetched.first_sample as f64;
+        let end = first_sample + chunk.fetched.samples as f64;
+        Ticks::nearest(end * period).ok_or_else(time_out_of_range)?;
+        Ok(Self { first_sample, period })
+    }
+
+    /// `sample` counts from the chunk's first.
+    #[inline]
+    pub fn at(self, sample: usize) -> Ticks {
+        // `round` is a call on most processors, and no time is negative.
+        Ticks(((self.first_sample + sample as f64) * self.period + 0.5) as i64)
+    }
+
+    #[inline]
+    pub fn instant(self, sample: usize, high: PinSet) -> Instant {
+        Instant { time: self.at(sample), levels: Levels::new(high, PinSet::NONE) }
+    }
+
+    /// A capture's last sample lasts as long as the others.
+    pub fn close(self, chunk: &mut Chunk) {
+        if let Some(&last) = chunk.instants.last()
+            && chunk.is_last
+        {
+            chunk.instants.push(Instant { time: self.at(chunk.fetched.samples), ..last });
+        }
+    }
+}

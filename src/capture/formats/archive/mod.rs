@@ -1,0 +1,71 @@
+//! A ZIP archive that holds a session: some text, and samples in numbered members.
+
+mod arrays;
+mod index;
+mod member;
+mod settings;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::sync::{Arc, Mutex};
+
+pub(super) use self::arrays::{Array, ArrayFeed, Times, note_left_out, note_unequal_lengths};
+use self::member::Member;
+pub(super) use self::member::{Content, damaged};
+pub(super) use self::settings::Settings;
+use crate::capture::limits::within;
+use crate::capture::stream::first_bytes;
+use crate::support::error::Result;
+use crate::support::text::decode;
+
+const MAX_TEXT_BYTES: usize = 1 << 20;
+
+pub(super) fn is_zip(start: &[u8]) -> bool {
+    start.starts_with(b"PK\x03\x04")
+}
+
+pub(super) struct Archive {
+    file: Arc<Mutex<File>>,
+    members: BTreeMap<String, Member>,
+}
+
+impl Archive {
+    pub fn open(file: File) -> Result<Self> {
+        let members = index::members(&file)?;
+        Ok(Self { file: Arc::new(Mutex::new(file)), members })
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.members.contains_key(name)
+    }
+
+    pub fn content(&self, name: &str) -> Result<Content> {
+        let member = self.members.get(name).ok_or_else(|| damaged(format_args!("`{name}` is missing")))?;
+        Content::new(self.file.clone(), vec![*member])
+    }
+
+    pub fn text(&self, name: &str) -> Result<String> {
+        let bytes = first_bytes(self.content(name)?.unpack(), MAX_TEXT_BYTES as u64 + 1)?;
+        within(&format!("the size of `{name}`"), bytes.len(), MAX_TEXT_BYTES)?;
+        Ok(decode(&bytes).into_owned())
+    }
+
+    /// The members that are named by `stem` and a number, from `first` on with none missing. There may be none.
+    pub fn series(&self, stem: &str, first: usize) -> Result<Content> {
+        let mut numbered = BTreeMap::new();
+        for (name, member) in self.members.range(stem.to_owned()..) {
+            let Some(ending) = name.strip_prefix(stem) else { break };
+            if let Ok(number) = ending.parse::<usize>() {
+                numbered.insert(number, *member);
+            }
+        }
+        for (expected, &number) in (first..).zip(numbered.keys()) {
+            if number != expected {
+                return Err(damaged(format_args!("`{stem}{expected}` is missing")));
+            }
+        }
+        Content::new(self.file.clone(), numbered.into_values().collect())
+    }
+}

@@ -1,0 +1,124 @@
+//! DSView's session file: a ZIP of settings, and an array of bits for each channel.
+
+mod planes;
+
+use self::planes::Planes;
+use super::archive::{Archive, Array, ArrayFeed, Settings, Times, damaged, note_left_out};
+use super::opened::{Opened, no_samples};
+use super::route::Route;
+use crate::capture::channels::{Channel, Channels, Kind};
+use crate::capture::given::Given;
+use crate::capture::header::{Header, Sampling};
+use crate::capture::selection::Selection;
+use crate::capture::stream::{Body, Chunk, Fault, Input, Pass, Reader, Scan, Start};
+use crate::signal::pins::PinSet;
+use crate::signal::units::parse_rate;
+use crate::support::error::{Error, Result};
+
+/// The member that holds the settings.
+pub(super) const HEADER: &str = "header";
+/// The member that holds the device's options, as JSON.
+const OPTIONS: &str = "session";
+const LOGIC_MODE: &str = "0";
+/// Samples are stored in words, so the last may have fewer than this.
+const WORD_SAMPLES: u64 = 64;
+
+pub(super) fn open(archive: Archive, Given { rate, .. }: Given) -> Result<Opened> {
+    let settings = Settings(archive.text(HEADER)?);
+    refuse_other_kinds(&archive, &settings)?;
+    let mut channels = Vec::new();
+    let mut left_out = Vec::new();
+    let mut arrays: Vec<Array> = Vec::new();
+    for (number, name) in settings.numbered("probe")? {
+        let mut array = Array::new(archive.series(&format!("L-{number}/"), 0)?, 1);
+        if array.samples == 0 {
+            left_out.push(name.to_owned());
+            continue;
+        }
+        array.samples = without_padding(array.samples, &settings);
+        if arrays.first().is_some_and(|first| first.samples != array.samples) {
+            return Err(damaged(format_args!("`L-{number}` is not as long as the channels before it")));
+        }
+        channels.push(Channel::unscoped(name, arrays.len() as u32, Kind::Level));
+        arrays.push(array);
+    }
+    let samples = arrays.first().ok_or_else(no_samples)?.samples;
+
+    let has_own_clock = !uses_external_clock(&archive)?;
+    let hertz = settings.get("samplerate").filter(|_| has_own_clock).and_then(parse_rate).or(rate);
+    let sampling = hertz.map_or(Sampling::Untimed, Sampling::Stated);
+    let mut header = Header::sampled("dsview-dsl", Channels::flat(channels), sampling);
+    if !has_own_clock {
+        header.note("DSView sampled on an external clock, so --sample-rate must be that clock's rate.");
+    }
+    note_left_out(&mut header, &left_out);
+    Ok(Opened::new(header, Session { arrays, samples, hertz }))
+}
+
+fn refuse_other_kinds(archive: &Archive, settings: &Settings) -> Result<()> {
+    let kind = if settings.get("device mode").is_some_and(|mode| mode != LOGIC_MODE) {
+        "holds an oscilloscope's samples"
+    } else if archive.has("data") {
+        "is of version 1"
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(format_args!("this DSView session {kind}, which panelcheck does not read"))
+        .with_help("Open it in DSView and choose File > Export, as CSV."))
+}
+
+/// The stated number of samples is often only the one asked for, so it counts only within the last word.
+fn without_padding(stored: u64, settings: &Settings) -> u64 {
+    let stated = settings.get("total samples").and_then(|text| text.parse::<u64>().ok());
+    let is_in_last_word = |&stated: &u64| (1..=stored).contains(&stated) && stored - stated < WORD_SAMPLES;
+    stated.filter(is_in_last_word).unwrap_or(stored)
+}
+
+/// The header then still states the rate of the analyzer's own clock.
+fn uses_external_clock(archive: &Archive) -> Result<bool> {
+    if !archive.has(OPTIONS) {
+        return Ok(false);
+    }
+    let options: serde_json::Value = serde_json::from_str(&archive.text(OPTIONS)?).unwrap_or_default();
+    let option = &options["Using External Clock"];
+    Ok(*option == 1 || *option == true)
+}
+
+struct Session {
+    /// By signal.
+    arrays: Vec<Array>,
+    samples: u64,
+    hertz: Option<f64>,
+}
+
+impl Body for Session {
+    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
+        let signals = selection.signals();
+        let arrays: Vec<&Array> = signals.iter().map(|&signal| &self.arrays[signal as usize]).collect();
+        let pins = signals.iter().map(|&signal| Route::of(signal, selection).pins).collect();
+        let scanner = Scanner { pins, hertz: self.hertz, is_fast: pass.is_fast };
+        Ok(Reader::new(ArrayFeed::new(&arrays, self.samples, pass), scanner))
+    }
+}
+
+struct Scanner {
+    /// The pins that each of a chunk's arrays leads to.
+    pins: Vec<PinSet>,
+    hertz: Option<f64>,
+    is_fast: bool,
+}
+
+impl Scan for Scanner {
+    fn scan(&self, chunk: &mut Chunk, _: Start) -> Result<(), Fault> {
+        chunk.restart();
+        let times = Times::of(chunk, self.hertz)?;
+        let planes = Planes::new(&chunk.fetched.arrays, &self.pins, chunk.fetched.samples);
+        if self.is_fast {
+            planes.changes(times, &mut chunk.instants);
+        } else {
+            planes.every_sample(times, &mut chunk.instants);
+        }
+        times.close(chunk);
+        Ok(())
+    }
+}

@@ -1,0 +1,25 @@
+//! What happens on a channel, whether it is digital or analog.
+
+use crate::signal::time::Ticks;
+use crate::support::error::Result;
+
+#[derive(Clone, Copy)]
+pub(super) struct Event {
+    pub time: Ticks,
+    pub change: Change,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Change {
+    Level {
+        is_high: bool,
+    },
+    Volts(f32),
+    /// A stretch of recording ends.
+    Stop,
+}
+
+/// A channel's file as it is read.
+pub(super) trait Events: Send {
+    fn next(&mut self) -> Result<Option<Event>>;
+}

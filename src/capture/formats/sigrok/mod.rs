@@ -1,0 +1,174 @@
+//! sigrok's session file: a ZIP of settings, an array of logic samples, and one of volts for each analog channel.
+
+mod logic;
+
+use self::logic::Logic;
+use super::archive::{
+    Archive, Array, ArrayFeed, Content, Settings, Times, damaged, note_left_out, note_unequal_lengths,
+};
+use super::opened::{Opened, no_samples};
+use super::route::finite_or_nan;
+use crate::capture::channels::{Channel, Channels, Kind};
+use crate::capture::given::Given;
+use crate::capture::header::{Header, Sampling};
+use crate::capture::limits::within;
+use crate::capture::selection::Selection;
+use crate::capture::stream::{Body, Chunk, Fault, Input, Pass, Reader, Scan, Start};
+use crate::signal::levels::Reading;
+use crate::signal::units::parse_rate;
+use crate::support::error::Result;
+
+/// The member that holds the settings.
+pub(super) const METADATA: &str = "metadata";
+const MAX_SAMPLE_BYTES: usize = 128;
+const MAX_ANALOG_CHANNELS: usize = 128;
+/// The signal of a logic channel is its bit in a sample. Those of the analog channels follow.
+const FIRST_ANALOG_SIGNAL: usize = 8 * MAX_SAMPLE_BYTES;
+const VOLTS_BITS: usize = 32;
+
+pub(super) fn open(archive: Archive, Given { rate, .. }: Given) -> Result<Opened> {
+    let settings = Settings(archive.text(METADATA)?);
+    let hertz = settings.get("samplerate").and_then(parse_rate).or(rate);
+    let mut session = Session { logic: None, sample_bytes: 0, analog: Vec::new(), hertz };
+    let mut names = Names::default();
+    session.add_logic(&archive, &settings, &mut names)?;
+    session.add_analog(&archive, &settings, &mut names)?;
+    if session.arrays().next().is_none() {
+        return Err(no_samples());
+    }
+
+    let sampling = hertz.map_or(Sampling::Untimed, Sampling::Stated);
+    let mut header = Header::sampled("sigrok-sr", Channels::flat(names.channels), sampling);
+    header.is_mainly_logic = session.logic.is_some();
+    note_left_out(&mut header, &names.left_out);
+    note_unequal_lengths(&mut header, session.arrays());
+    Ok(Opened::new(header, session))
+}
+
+#[derive(Default)]
+struct Names {
+    channels: Vec<Channel>,
+    left_out: Vec<String>,
+}
+
+impl Names {
+    fn add(&mut self, name: &str, signal: usize, kind: Kind) {
+        self.channels.push(Channel::unscoped(&unescaped(name), signal as u32, kind));
+    }
+
+    fn leave_out(&mut self, name: &str) {
+        self.left_out.push(unescaped(name));
+    }
+}
+
+/// A value without GKeyFile's escapes. A backslash that starts none stays.
+fn unescaped(value: &str) -> String {
+    let plain =
+        |part: &str| part.replace("\\s", " ").replace("\\t", "\t").replace("\\n", "\n").replace("\\r", "\r");
+    let parts: Vec<String> = value.split("\\\\").map(plain).collect();
+    parts.join("\\")
+}
+
+/// `logic-1` alone, or `logic-1-1`, `logic-1-2` and so on.
+fn samples(archive: &Archive, stem: &str) -> Result<Content> {
+    if archive.has(stem) { archive.content(stem) } else { archive.series(&format!("{stem}-"), 1) }
+}
+
+struct Session {
+    /// No array is empty.
+    logic: Option<Array>,
+    sample_bytes: usize,
+    analog: Vec<Array>,
+    hertz: Option<f64>,
+}
+
+impl Session {
+    fn add_logic(&mut self, archive: &Archive, settings: &Settings, names: &mut Names) -> Result<()> {
+        let content = samples(archive, settings.get("capturefile").unwrap_or("logic-1"))?;
+        if content.size() > 0 {
+            let text = settings.get("unitsize").unwrap_or_default();
+            let Ok(sample_bytes @ 1..=MAX_SAMPLE_BYTES) = text.parse() else {
+                return Err(damaged(format_args!("its unitsize is `{text}`")));
+            };
+            self.sample_bytes = sample_bytes;
+            self.logic = Some(Array::new(content, 8 * sample_bytes)).filter(|array| array.samples > 0);
+        }
+        // Some drivers name all their probes, and store only the bytes that hold those in use.
+        for (number, name) in settings.numbered("probe")? {
+            if self.logic.is_some() && (1..=8 * self.sample_bytes).contains(&number) {
+                names.add(name, number - 1, Kind::Level);
+            } else {
+                names.leave_out(name);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_analog(&mut self, archive: &Archive, settings: &Settings, names: &mut Names) -> Result<()> {
+        for (number, name) in settings.numbered("analog")? {
+            let array = Array::new(samples(archive, &format!("analog-1-{number}"))?, VOLTS_BITS);
+            if array.samples == 0 {
+                names.leave_out(name);
+                continue;
+            }
+            names.add(name, FIRST_ANALOG_SIGNAL + self.analog.len(), Kind::Volts);
+            self.analog.push(array);
+        }
+        within("the number of analog channels", self.analog.len(), MAX_ANALOG_CHANNELS)
+    }
+
+    fn arrays(&self) -> impl Iterator<Item = &Array> {
+        self.logic.iter().chain(&self.analog)
+    }
+}
+
+impl Body for Session {
+    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
+        let lanes = selection.lanes.iter().map(|&signal| &self.analog[signal as usize - FIRST_ANALOG_SIGNAL]);
+        let mut arrays: Vec<&Array> = lanes.collect();
+        if !selection.taps.is_empty() {
+            arrays.extend(&self.logic);
+        }
+        let longest = self.arrays().map(|array| array.samples).max().unwrap_or(0);
+        let scanner = Scanner {
+            logic: Logic::new(&selection.taps, self.sample_bytes),
+            hertz: self.hertz,
+            // Voltages are measured and clipped as far as the instants reach, so they need one for each sample.
+            skips_repeats: pass.is_fast && selection.lanes.is_empty() && !selection.taps.is_empty(),
+        };
+        Ok(Reader::new(ArrayFeed::new(&arrays, longest, pass), scanner))
+    }
+}
+
+/// A chunk's arrays are those of its lanes, and then the logic samples if any pin needs them.
+struct Scanner {
+    logic: Logic,
+    hertz: Option<f64>,
+    skips_repeats: bool,
+}
+
+impl Scan for Scanner {
+    fn scan(&self, chunk: &mut Chunk, _: Start) -> Result<(), Fault> {
+        chunk.restart();
+        let times = Times::of(chunk, self.hertz)?;
+        let count = chunk.fetched.samples;
+        let mut arrays = chunk.fetched.arrays.iter();
+        for (lane, bytes) in chunk.lanes.iter_mut().zip(&mut arrays) {
+            let (floats, _) = bytes.as_chunks();
+            for (sample, &float) in floats[..count].iter().enumerate() {
+                lane.push(Reading {
+                    time: times.at(sample),
+                    volts: finite_or_nan(f32::from_le_bytes(float)),
+                });
+            }
+        }
+        let bytes = arrays.next().map_or(&[][..], Vec::as_slice);
+        if self.skips_repeats {
+            self.logic.changes(bytes, count, times, &mut chunk.instants);
+        } else {
+            self.logic.every_sample(bytes, count, times, &mut chunk.instants);
+        }
+        times.close(chunk);
+        Ok(())
+    }
+}
