@@ -37,7 +37,7 @@ impl Source {
             return Err(Error::new(
                 "its times are only sample numbers, as it states no usable timescale or sample rate",
             )
-            .with_help(help));
+            .with_help([capture.header.notes.as_slice(), &[help.to_owned()]].concat().join(" ")));
         }
         let ticks = |ns| capture.header.timebase.ticks(ns);
         let window = Window { from: options.from_ns.map(ticks), to: options.to_ns.map(ticks) };

@@ -304,6 +304,9 @@ fn a_time_column_that_only_counts_rows_needs_a_rate() {
         assert_has(&refusal(text.clone(), "tiny-stn", &Options::default()), &["--sample-rate"]);
         assert_same(&text[..20], text.clone(), &sampled_every(40.0), &sampled_every(40.0));
     }
+    let error =
+        refusal(every_sample("Time [ns],NAMES\n", |n| format!("{n},")), "tiny-stn", &Options::default());
+    assert_has(&error, &["`Time [ns]` only counts the rows"]);
     let stated = every_sample("Sample rate: 25 MHz\nTime [us],NAMES\n", |n| format!("{n},"));
     assert_sampled("a stated rate", stated, ResolutionSource::File);
 }

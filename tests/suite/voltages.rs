@@ -268,7 +268,8 @@ fn the_power_sequence_uses_each_supplys_own_level() {
         wave.set("VCONT", vcont, true).set("DISP", 4000.0, true).set("VDD", 200.0, true);
         let mut rows = rows(&wave, 1.0, 3.3, ramp(40.0));
         rows.iter_mut().for_each(|row| row.1[1] *= 1.3 / 3.3);
-        let report = checked(table("Time (ns),CP,VCONT,DISP,VDD", &rows, |_, ns| ns.to_string()));
+        let report =
+            checked(table("Sample rate: 1 GS/s\nTime (ns),CP,VCONT,DISP,VDD", &rows, |_, ns| ns.to_string()));
         assert_near(&report, &[("power_sequence", step), ("VIH", 3.3)]);
     }
 }
@@ -382,7 +383,7 @@ fn a_brief_sag_fails_only_where_an_edge_samples_it() {
     ];
     for (id, wave, edge, away) in cases {
         let panel = panel(id);
-        let heading = format!("Time (ns),{},{}", wave.pins[0].0, wave.pins[1].0);
+        let heading = format!("Sample rate: 1 GS/s\nTime (ns),{},{}", wave.pins[0].0, wave.pins[1].0);
         let row = |ns| (ns, vec![3.3 * wave.swing(0, ns, ramp(10.0)), 3.3 * wave.swing(1, ns, ramp(10.0))]);
         for (middle, status) in [(edge + 5.0, Status::Fail), (edge + away, Status::Pass)] {
             let rows = (-1000..1000).map(|ns| row(edge + f64::from(ns))).collect();
