@@ -53,6 +53,8 @@ pub(crate) struct Bus {
     pub height: usize,
     pub pins: Pins,
     pub packing: Packing,
+    /// Whether the panel is drawn on by commands, which can also exchange its width and height.
+    pub takes_commands: bool,
     pub fixed_place: FixedPlace,
     /// The edge at which one line ends and the next starts. A bus without lines is decoded word by word.
     pub line_edge: Option<Edge>,

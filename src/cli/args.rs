@@ -134,6 +134,9 @@ pub(super) struct ReportArguments {
     /// Write the table, for a job summary or a pull request
     #[arg(long, value_name = "FILE|-")]
     pub markdown: Option<PathBuf>,
+    /// List the commands on an 8080 bus, with their times and parameters
+    #[arg(long, value_name = "FILE|-")]
+    pub commands: Option<PathBuf>,
     /// Show each row's change in margin since this earlier JSON report
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,

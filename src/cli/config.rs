@@ -34,6 +34,7 @@ const KEYS: &[&str] = &[
     "json",
     "junit",
     "markdown",
+    "commands",
     "baseline",
     "jobs",
     "map",

@@ -95,9 +95,13 @@ fn print_to(stdout: impl Write, bytes: &[u8]) -> Result<()> {
     write_to_reader(stdout, bytes).map_err(|cause| unwritable("standard output".as_ref(), cause))
 }
 
+fn write_to_reader(mut out: impl Write, bytes: &[u8]) -> io::Result<()> {
+    unless_reader_left(out.write_all(bytes).and_then(|()| out.flush()))
+}
+
 /// A reader that has left, as `head` does, has all that it wanted, and the verdict stands.
-pub(super) fn write_to_reader(mut out: impl Write, bytes: &[u8]) -> io::Result<()> {
-    match out.write_all(bytes).and_then(|()| out.flush()) {
+pub(super) fn unless_reader_left(outcome: io::Result<()>) -> io::Result<()> {
+    match outcome {
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         outcome => outcome,
     }

@@ -6,7 +6,7 @@ use std::path::{self, Path, PathBuf};
 
 use same_file::Handle;
 
-use super::console::write_to_reader;
+use super::console::unless_reader_left;
 use super::destination::Destination;
 use super::inputs::refuse_input;
 use super::staging::Staging;
@@ -77,9 +77,15 @@ impl Output {
     }
 
     pub fn write(&self, rendered: io::Result<String>) -> Result<()> {
+        self.stream(|out| out.write_all(rendered?.as_bytes()))
+    }
+
+    /// For what may be too long to hold in memory.
+    pub fn stream(&self, render: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         let name = if self.is_stdout() { Path::new("standard output") } else { &self.path };
-        let text = rendered.map_err(|cause| unwritable(name, cause))?;
-        write_to_reader(self.open()?, text.as_bytes()).map_err(|cause| unwritable(name, cause))
+        let mut out = self.open()?;
+        let outcome = render(&mut out).and_then(|()| out.flush());
+        unless_reader_left(outcome).map_err(|cause| unwritable(name, cause))
     }
 
     /// Puts what was written in its place.

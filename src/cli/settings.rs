@@ -17,6 +17,7 @@ pub(super) enum ReportKind {
     Json,
     Junit,
     Markdown,
+    Commands,
 }
 
 pub(super) struct WantedReport {
@@ -88,6 +89,7 @@ impl Settings {
         let baseline = flags.reports.baseline.clone().or(config.path("baseline")?);
         let reports = wanted_reports(flags.reports, config)?;
         options.keeps_evidence = reports.iter().any(|report| report.kind == ReportKind::Html);
+        options.lists_commands = reports.iter().any(|report| report.kind == ReportKind::Commands);
         let allows_inconclusive = config.is_on("allow_inconclusive")? || flags.verdict.allow_inconclusive;
         let combines = config.is_on("combine")? || flags.verdict.combine;
 
@@ -159,6 +161,7 @@ fn wanted_reports(flags: ReportArguments, config: &Config) -> Result<Vec<WantedR
         (ReportKind::Json, flags.json.or(config.path("json")?)),
         (ReportKind::Junit, flags.junit.or(config.path("junit")?)),
         (ReportKind::Markdown, flags.markdown.or(config.path("markdown")?)),
+        (ReportKind::Commands, flags.commands.or(config.path("commands")?)),
     ];
     let mut reports = Vec::new();
     for (kind, path) in paths {

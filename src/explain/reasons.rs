@@ -126,6 +126,10 @@ fn doubted(doubt: Doubt, measure: Measure, review: Review) -> Reason {
             ),
             "Drive it from reset, or check a part without that with --from and --to.",
         ),
+        Doubt::Open { index, .. } => {
+            let question = &review.findings.remarks.open[index];
+            Reason::new(&question.why, &question.remedy)
+        }
         Doubt::Stopped(Stop { from, to }) => {
             let ns = |ticks| review.task.gauge.timebase.ns(ticks);
             let moment = show_moment(ns(from));

@@ -71,6 +71,12 @@ impl<'a> Shortfall<'a> {
         self.review.tally(measure)?.values
     }
 
+    /// What the decoder tells of the row's first fault.
+    pub fn first_fault(&self) -> Option<&str> {
+        let mut faults = self.review.findings.remarks.first_faults.iter();
+        faults.find(|(measure, _)| *measure == self.measure).map(|(_, text)| text.as_str())
+    }
+
     /// For a rate, the share by which its period must change.
     pub(super) fn change_of_period(&self) -> String {
         let rate = self.worst.measurement.value;

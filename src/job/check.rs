@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::ideal::{Ideal, read_if_mode};
 use super::mode_panel::with_seen_polarities;
@@ -26,6 +27,7 @@ use crate::panel::{Panel, Row};
 use crate::report::{CaptureReport, Check, Frames, PanelSummary, fold, tables};
 use crate::signal::pins::PinSet;
 use crate::support::error::Result;
+use crate::support::transcript::Transcript;
 use crate::verdict::{Judge, Status, Verdict, rulings};
 use crate::wiring::{Size, Sought, Wiring};
 
@@ -113,7 +115,9 @@ fn check_on(
     let panel = at_probed_supply(plan.panel, &wiring, source)?;
     let rows = [plan.rows(&panel), watched_rows(&panel)].concat();
     let rig = Rig::new(&panel, source, &wiring);
-    let bench = Bench { plan, rig, rows: &rows, line_measures: &line_measures(&panel.bus), frames, ideal };
+    let commands = plan.options.lists_commands.then(|| Arc::new(Transcript::new()));
+    let line_measures = &line_measures(&panel.bus);
+    let bench = Bench { plan, rig, rows: &rows, line_measures, frames, commands: commands.as_ref(), ideal };
     let settled = source.settle(
         &bench.rig.selection,
         |gauge, pass| bench.run(gauge, pass),
@@ -146,6 +150,7 @@ struct Bench<'a> {
     /// What is counted for the notes, whether or not a row limits it.
     line_measures: &'a [Measure],
     frames: Option<&'a Path>,
+    commands: Option<&'a Arc<Transcript>>,
     /// The mode whose ideal bus the capture is, if it is one.
     ideal: Option<&'a Ideal<'a>>,
 }
@@ -162,12 +167,21 @@ impl<'a> Bench<'a> {
         Task {
             keeps_frames: keeps_evidence || self.frames.is_some() || self.plan.expected.is_some(),
             keeps_traces: keeps_evidence,
+            commands: self.commands.map(Arc::as_ref),
+            presumes_turned: self
+                .plan
+                .expected
+                .as_ref()
+                .is_some_and(|picture| !picture.fits(&self.rig.panel.bus)),
             ..self.rig.task(gauge)
         }
     }
 
     fn run(&self, gauge: Gauge, pass: &Pass) -> Result<Run<'a>> {
         let task = self.task(gauge);
+        if let Some(of_earlier_pass) = task.commands {
+            of_earlier_pass.clear();
+        }
         let judge = Judge::new(self.rig.panel, self.rows, gauge, self.plan.options.keeps_evidence);
         let screening = Screening::new(&task, self.frames, self.plan.expected.as_ref(), &judge)?;
         let observer = (judge, Census::new(self.line_measures));
@@ -257,6 +271,7 @@ impl<'a> Bench<'a> {
             notes,
             mappings: wiring.mappings(PinSet::ALL),
             pictures,
+            commands: self.commands.cloned(),
             requires_all,
             baseline: None,
         })

@@ -55,7 +55,7 @@ pub fn generate(panel: &Panel, stimulus: &Stimulus, out: impl Write) -> Result<(
             .with_help(format_args!("Ask for 1 to {MAX_FRAMES}.")));
     }
     let still = match &stimulus.pattern {
-        Pattern::Png(path) => Image::load(path, &panel.bus, &panel.id)?,
+        Pattern::Png(path) => Image::load(path, &panel.bus, &panel.id, false)?,
         _ => test_card(&panel.bus),
     };
     let draw = |frame| match stimulus.pattern {

@@ -45,6 +45,7 @@ pub struct Options {
     /// Checks or tables that do not count, each with the reason.
     pub(crate) waivers: Vec<(String, String)>,
     pub(crate) keeps_evidence: bool,
+    pub(crate) lists_commands: bool,
     pub(crate) pass: Pass,
 }
 

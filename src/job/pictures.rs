@@ -1,14 +1,15 @@
 //! What becomes of the frames of one pass: saving them, comparing them, and choosing some for the page.
 
+use std::borrow::Cow;
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::bus::Bus;
 use crate::bus::measures::PICTURE;
 use crate::bus::pins::DATA;
 use crate::explain::{Cause, picture_causes};
 use crate::measure::{Frame, Observer, Place, Sample, Task};
-use crate::picture::{Difference, Expected, Gallery, Image, Pair, paint};
+use crate::picture::{Difference, Expected, Gallery, Image, paint};
 use crate::report::Picture;
 use crate::support::error::Result;
 use crate::support::order::{into_inner, lock};
@@ -18,9 +19,11 @@ use crate::verdict::{Judge, Ruling, Status};
 pub(super) struct Screening<'a, 'rows> {
     task: &'a Task<'a>,
     gallery: Option<Gallery<'a>>,
-    expected: Option<Expected>,
+    picture: Option<&'a Image>,
+    /// What every frame that is scanned out should show.
+    scanned: OnceLock<Expected>,
     judge: Mutex<Judge<'rows>>,
-    first_wrong: Mutex<Option<Arc<Frame>>>,
+    first_wrong: Mutex<Option<Mismatch>>,
 }
 
 /// The first frame that differs from the expected picture.
@@ -32,12 +35,12 @@ pub(super) struct Mismatch {
 impl Mismatch {
     /// Why it differs from this picture.
     pub fn causes(&self, task: &Task, picture: &Image) -> Vec<Cause> {
-        picture_causes(&Pair::new(task.bus, picture, &self.frame, task.captured))
+        picture_causes(task.bus, picture, &self.frame, task.captured)
     }
 
     /// Adds what was expected and where the frame differs. Where there is a cause, the frame goes between the two.
     pub fn illustrate(&self, bus: &Bus, shows_cause: bool, pictures: &mut Vec<Picture>) {
-        let number = self.frame.number;
+        let name = self.frame.name();
         let seen = paint(bus, &self.frame);
         let marked = self.expected.marked(&seen);
         let picture = |caption, image| Picture { caption, image, shows_cause };
@@ -46,9 +49,9 @@ impl Mismatch {
         }
         pictures.push(picture("Expected".to_owned(), self.expected.image().clone()));
         if shows_cause {
-            pictures.push(picture(format!("Seen: frame {number}"), seen));
+            pictures.push(picture(format!("Seen: {name}"), seen));
         }
-        pictures.push(picture(format!("Where frame {number} differs, in red"), marked));
+        pictures.push(picture(format!("Where {name} differs, in red"), marked));
     }
 }
 
@@ -56,42 +59,52 @@ impl<'a, 'rows> Screening<'a, 'rows> {
     pub fn new(
         task: &'a Task,
         folder: Option<&'a Path>,
-        expected: Option<&Image>,
+        picture: Option<&'a Image>,
         judge: &Judge<'rows>,
     ) -> Result<Self> {
         let averages = task.bus.packing.is_on_or_off();
         Ok(Self {
             task,
             gallery: folder.map(|folder| Gallery::new(folder, averages)).transpose()?,
-            expected: expected.map(|image| Expected::new(task.bus, image, task.captured & DATA)),
+            picture,
+            scanned: OnceLock::new(),
             judge: Mutex::new(judge.fork()),
             first_wrong: Mutex::default(),
         })
     }
 
     pub fn take(&self, frame: &Arc<Frame>) -> Result<()> {
-        let expected = self.expected.as_ref().filter(|_| frame.is_lit);
-        if self.gallery.is_none() && expected.is_none() {
+        let picture = self.picture.filter(|_| frame.is_comparable());
+        if self.gallery.is_none() && picture.is_none() {
             return Ok(());
         }
         let image = paint(self.task.bus, frame);
         if let Some(gallery) = &self.gallery {
-            gallery.add(frame.ordinal, &image)?;
+            gallery.add(frame, &image)?;
         }
-        if let Some(expected) = expected {
-            self.record(frame, expected.difference(&image));
+        if let Some(picture) = picture {
+            self.compare(frame, &image, &self.expected(picture, frame));
         }
         Ok(())
     }
 
-    fn record(&self, frame: &Arc<Frame>, Difference { pixels, first_row }: Difference) {
+    fn expected(&self, picture: &Image, frame: &Frame) -> Cow<'_, Expected> {
+        let scanned = || Expected::new(self.task.bus, picture, self.task.captured & DATA);
+        match &frame.drawing {
+            Some(drawing) => Cow::Owned(Expected::where_drawn(picture, frame, drawing)),
+            None => Cow::Borrowed(self.scanned.get_or_init(scanned)),
+        }
+    }
+
+    fn compare(&self, frame: &Arc<Frame>, image: &Image, expected: &Expected) {
+        let Difference { pixels, first_row } = expected.difference(image);
         let measurement =
             self.task.gauge.measurement(PICTURE, &Sample::of(pixels as i64, frame.start, frame.end));
         let place = Place { frame: frame.number, line: first_row as u64 + 1 };
         lock(&self.judge).observe_frame(&measurement, place, frame);
         let mut first_wrong = lock(&self.first_wrong);
-        if pixels > 0 && first_wrong.as_ref().is_none_or(|first| frame.number < first.number) {
-            *first_wrong = Some(frame.clone());
+        if pixels > 0 && first_wrong.as_ref().is_none_or(|first| frame.number < first.frame.number) {
+            *first_wrong = Some(Mismatch { frame: frame.clone(), expected: expected.clone() });
         }
     }
 
@@ -99,14 +112,11 @@ impl<'a, 'rows> Screening<'a, 'rows> {
     pub fn finish(self, judge: &mut Judge<'rows>) -> Result<Option<Mismatch>> {
         let bus = self.task.bus;
         judge.absorb(into_inner(self.judge));
-        let mut mismatch = None;
-        if let (Some(expected), Some(frame)) = (self.expected, into_inner(self.first_wrong)) {
-            if let Some(gallery) = &self.gallery {
-                gallery.add_difference(&expected.marked(&paint(bus, &frame)))?;
-            }
-            mismatch = Some(Mismatch { frame, expected });
-        }
+        let mismatch = into_inner(self.first_wrong);
         if let Some(gallery) = self.gallery {
+            if let Some(Mismatch { frame, expected }) = &mismatch {
+                gallery.add_difference(&expected.marked(&paint(bus, frame)))?;
+            }
             gallery.finish(bus.width, bus.height)?;
         }
         Ok(mismatch)
@@ -120,12 +130,12 @@ pub(super) fn chosen_frames<'a>(
     rulings: impl Iterator<Item = &'a Ruling<'a>>,
 ) -> Vec<Picture> {
     let picture = |caption, frame: &Frame| Picture {
-        caption: format!("{caption}: frame {}", frame.number),
+        caption: format!("{caption}: {}", frame.name()),
         image: paint(bus, frame),
         shows_cause: false,
     };
     let mut pictures = if first.number == last.number {
-        vec![picture("The only complete one", first)]
+        vec![picture(if first.is_last_screen() { "Drawn" } else { "The only complete one" }, first)]
     } else {
         vec![picture("First", first), picture("Last", last)]
     };

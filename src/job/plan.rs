@@ -39,13 +39,20 @@ pub(crate) struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(panel: &'a Panel, options: &'a Options) -> Result<Self> {
         options.validate()?;
-        let expected =
-            options.expect.as_deref().map(|path| Image::load(path, &panel.bus, &panel.id)).transpose()?;
+        let load = |path| Image::load(path, &panel.bus, &panel.id, panel.bus.takes_commands);
+        let expected = options.expect.as_deref().map(load).transpose()?;
         let only = choices(&options.only, panel)?;
         let skip = choices(&options.skip, panel)?;
         let waivers = waivers(options, panel)?;
         if only.contains(&Choice::Check(PICTURE_CHECK)) && expected.is_none() {
             return Err(Error::new("the check `picture` needs a picture").with_help("Give it with --expect."));
+        }
+        if options.lists_commands && !panel.bus.takes_commands {
+            return Err(Error::new(format_args!(
+                "{} takes no commands, so there are none to list",
+                panel.id
+            ))
+            .with_help("Leave out --commands."));
         }
         let request = |text: &String| {
             Request::parse(text, &panel.bus.pins).map_err(|error| error.about(format_args!("--map {text}")))

@@ -37,6 +37,8 @@ impl<'a> Rig<'a> {
             pulse_ns: panel.shortest_pulse(CLOCK).max(0.4 * panel.shortest_cycle()),
             keeps_frames: false,
             keeps_traces: false,
+            commands: None,
+            presumes_turned: false,
         }
     }
 

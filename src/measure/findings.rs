@@ -120,4 +120,14 @@ pub(crate) struct Remarks {
     pub notes: Vec<String>,
     /// The measures that the way in which this bus is driven does without, each with the reason.
     pub unused: Vec<(Measure, String)>,
+    pub open: Vec<OpenQuestion>,
+    /// For a measure that only counts faults, what the first one was.
+    pub first_faults: Vec<(Measure, String)>,
+}
+
+/// Why a measure may have had worse values than were recorded, and what would show them.
+pub(crate) struct OpenQuestion {
+    pub measure: Measure,
+    pub why: String,
+    pub remedy: String,
 }

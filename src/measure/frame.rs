@@ -1,7 +1,10 @@
 //! A frame as it was on the bus: what the data pins carried on each clock of each row.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use crate::bus::Bus;
+use crate::signal::pins::Pin;
 use crate::signal::time::Ticks;
 
 #[derive(Clone, Debug)]
@@ -15,8 +18,23 @@ pub(crate) struct Frame {
     pub is_flipped: bool,
     /// Whether the display was on for all of it.
     pub is_lit: bool,
+    /// Only for a frame that was not scanned out, but drawn into the panel's memory.
+    pub drawing: Option<Arc<Drawing>>,
     rows: Vec<StoredRow>,
     samples: Vec<u32>,
+}
+
+/// What a frame that was rebuilt from writes to a panel's memory has beside its samples.
+#[derive(Debug)]
+pub(crate) struct Drawing {
+    /// A bus that would scan the same picture out, a pixel on each clock. The frame's samples are this one's.
+    pub layout: Bus,
+    /// For each pixel, the bits that were written and that the capture shows beyond doubt.
+    pub known: Vec<u32>,
+    /// For each of the layout's data pins, the real one that carried that bit. Empty where that varies.
+    pub carriers: Vec<Pin>,
+    /// Whether it is the screen at the capture's end. Any other is a drawing in progress.
+    pub is_last: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -45,9 +63,32 @@ impl Frame {
             is_mirrored,
             is_flipped,
             is_lit: true,
+            drawing: None,
             rows: Vec::new(),
             samples: Vec::new(),
         }
+    }
+
+    /// The bus that gives its samples their meaning, where it was captured on this one.
+    pub fn layout<'a>(&'a self, bus: &'a Bus) -> &'a Bus {
+        self.drawing.as_ref().map_or(bus, |drawing| &drawing.layout)
+    }
+
+    pub fn is_last_screen(&self) -> bool {
+        self.drawing.as_ref().is_some_and(|drawing| drawing.is_last)
+    }
+
+    /// Whether it is meant to show the whole picture, and shows any of it.
+    pub fn is_comparable(&self) -> bool {
+        match &self.drawing {
+            Some(drawing) => drawing.is_last && drawing.known.iter().any(|&bits| bits != 0),
+            None => self.is_lit,
+        }
+    }
+
+    /// "frame 3".
+    pub fn name(&self) -> String {
+        if self.is_last_screen() { "the final screen".to_owned() } else { format!("frame {}", self.number) }
     }
 
     pub fn add_row(&mut self, index: usize, samples: &[u32], end: Ticks) {
@@ -73,6 +114,6 @@ impl Frame {
     /// The same frame with each sample changed.
     pub fn rewired(&self, change: impl Fn(u32) -> u32) -> Self {
         let samples = self.samples.iter().map(|&sample| change(sample)).collect();
-        Self { samples, rows: self.rows.clone(), ..*self }
+        Self { samples, rows: self.rows.clone(), drawing: self.drawing.clone(), ..*self }
     }
 }

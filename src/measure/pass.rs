@@ -71,7 +71,8 @@ pub(crate) fn measure<O: Observer>(
         }
         None => Vec::new(),
     };
-    let (findings, past) = scanner.finish(probes, &mut observer);
+    let (findings, past, last_frames) = scanner.finish(probes, &mut observer);
+    last_frames.iter().try_for_each(&on_frame)?;
     joiner.finish(task, &findings.pins, &mut Recorder { gauge: task.gauge, observer: &mut observer });
     observer.look_back(&past);
     Ok(Measured { observer, findings, frames: past.first_and_last_frame(), summary })

@@ -3,6 +3,7 @@
 use super::gauge::Gauge;
 use crate::bus::Bus;
 use crate::signal::pins::{Pin, PinSet};
+use crate::support::transcript::Transcript;
 
 pub(crate) struct Task<'a> {
     pub bus: &'a Bus,
@@ -21,6 +22,10 @@ pub(crate) struct Task<'a> {
     pub keeps_frames: bool,
     /// Whether to keep the signals around recent measurements, for drawing.
     pub keeps_traces: bool,
+    /// Where to list the commands, on a bus that has any.
+    pub commands: Option<&'a Transcript>,
+    /// Whether the picture is taken to have its width and height exchanged, where the capture leaves that open.
+    pub presumes_turned: bool,
 }
 
 /// A pin that was captured as a voltage, and how to read it. All are in volts.

@@ -78,6 +78,8 @@ fn an_observer_that_knows_no_limit_sees_what_is_on_the_wire() {
         pulse_ns: 0.0,
         keeps_frames: false,
         keeps_traces: false,
+        commands: None,
+        presumes_turned: false,
     };
     let decoder = (kind_of(&bus).decoder)(&bus);
     let measured =

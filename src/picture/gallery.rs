@@ -5,17 +5,19 @@ use std::sync::Mutex;
 use std::{fs, io};
 
 use super::image::Image;
+use crate::measure::Frame;
 use crate::support::error::{Result, unwritable};
 use crate::support::order::{into_inner, lock};
 
 const AVERAGE: &str = "average.png";
 const DIFFERENCE: &str = "difference.png";
+const LAST: &str = "last.png";
 
 /// Whether a file has a name that a run gives to its pictures.
 pub(crate) fn is_gallery_file(name: &str) -> bool {
     match name.strip_prefix("frame-").and_then(|rest| rest.strip_suffix(".png")) {
         Some(number) => number.len() >= 4 && number.bytes().all(|byte| byte.is_ascii_digit()),
-        None => name == AVERAGE || name == DIFFERENCE,
+        None => [AVERAGE, DIFFERENCE, LAST].contains(&name),
     }
 }
 
@@ -37,11 +39,14 @@ impl<'a> Gallery<'a> {
         fs::write(&path, image.to_png(png::Compression::Fast)).map_err(|cause| unwritable(&path, cause))
     }
 
-    pub fn add(&self, ordinal: u64, image: &Image) -> Result<()> {
+    pub fn add(&self, frame: &Frame, image: &Image) -> Result<()> {
+        if frame.is_last_screen() {
+            return self.save(LAST, image);
+        }
         if let Some(exposure) = &self.exposure {
             lock(exposure).add(image);
         }
-        self.save(&format!("frame-{ordinal:04}.png"), image)
+        self.save(&format!("frame-{:04}.png", frame.ordinal), image)
     }
 
     pub fn add_difference(&self, marked: &Image) -> Result<()> {

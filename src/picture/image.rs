@@ -35,9 +35,13 @@ impl Image {
         &self.pixels[y * self.width..][..self.width]
     }
 
+    pub fn fits(&self, bus: &Bus) -> bool {
+        self.width == bus.width && self.height == bus.height
+    }
+
     /// Reads any PNG of the size of a panel, which errors call `panel`. What is transparent counts as black.
-    pub fn load(path: &Path, bus: &Bus, panel: &str) -> Result<Self> {
-        read_png(path, bus, panel).map_err(|error| error.about(path.display()))
+    pub fn load(path: &Path, bus: &Bus, panel: &str, may_be_turned: bool) -> Result<Self> {
+        read_png(path, bus, panel, may_be_turned).map_err(|error| error.about(path.display()))
     }
 
     pub fn to_png(&self, compression: png::Compression) -> Vec<u8> {
@@ -65,14 +69,15 @@ impl Image {
     }
 }
 
-fn read_png(path: &Path, bus: &Bus, panel: &str) -> Result<Image> {
+fn read_png(path: &Path, bus: &Bus, panel: &str, may_be_turned: bool) -> Result<Image> {
     let file = File::open(path).map_err(unreadable)?;
     let mut decoder = png::Decoder::new(BufReader::new(file));
     decoder.set_transformations(png::Transformations::normalize_to_color8());
     let mut reader = decoder.read_info().map_err(not_png)?;
     let width = reader.info().width as usize;
     let height = reader.info().height as usize;
-    if width != bus.width || height != bus.height {
+    let is_turned = may_be_turned && (height, width) == (bus.width, bus.height);
+    if (width, height) != (bus.width, bus.height) && !is_turned {
         let message = format_args!(
             "the picture is {width}×{height}, but {panel} has {}×{} pixels",
             bus.width, bus.height

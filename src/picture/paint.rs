@@ -6,6 +6,7 @@ use crate::measure::Frame;
 
 /// A dot that was never sent is black.
 pub(crate) fn paint(bus: &Bus, frame: &Frame) -> Image {
+    let bus = frame.layout(bus);
     let mut pixels = vec![BLACK; bus.width * bus.height];
     let parts = pixels.chunks_mut(bus.width * bus.scanned_rows());
     let mut dots = Vec::new();

@@ -3,6 +3,7 @@
 use super::image::Image;
 use super::pack::{dots, pack_clock};
 use super::paint::turn;
+use crate::bus::pins::Pins;
 use crate::bus::{Bus, Field};
 use crate::measure::Frame;
 use crate::signal::pins::PinSet;
@@ -14,13 +15,15 @@ pub(crate) type Source<'a> = &'a dyn Fn(usize, usize) -> Option<usize>;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Prediction {
     pub sample: u32,
-    /// The pins whose dots have a source.
+    /// The pins whose dots have a source, and are shown.
     pub known: u32,
 }
 
 /// A dot's address counts from the top left, row after row. A sample has bit n for the pin numbered n.
 pub(crate) struct Pair<'a> {
+    /// The frame's layout, and the pins of the bus that it was captured on.
     pub bus: &'a Bus,
+    pub wires: &'a Pins,
     pub frame: &'a Frame,
     pub probed: u32,
     /// The dots in a row.
@@ -33,7 +36,12 @@ pub(crate) struct Pair<'a> {
 
 impl<'a> Pair<'a> {
     pub fn new(bus: &'a Bus, picture: &Image, frame: &'a Frame, probed: PinSet) -> Self {
-        let probed = (probed & bus.pins.data()).bits() as u32;
+        let probed = match &frame.drawing {
+            Some(drawing) => drawing.known.iter().fold(0, |any, bits| any | bits),
+            None => (probed & bus.pins.data()).bits() as u32,
+        };
+        let wires = &bus.pins;
+        let bus = frame.layout(bus);
         let mut pixels = picture.pixels.clone();
         turn(&mut pixels, bus.width, frame);
         let mut seen = vec![0; bus.scanned_rows() * bus.row_clocks()];
@@ -44,7 +52,26 @@ impl<'a> Pair<'a> {
         }
         let dots_per_pixel = bus.packing.dots_per_pixel;
         let expected = dots(&pixels, dots_per_pixel);
-        Self { bus, frame, probed, width: bus.width * dots_per_pixel, expected, seen }
+        Self { bus, wires, frame, probed, width: bus.width * dots_per_pixel, expected, seen }
+    }
+
+    /// The bits that the capture shows of the sample with this index: none for a pixel that was never drawn.
+    pub fn shown(&self, index: usize) -> u32 {
+        self.frame.drawing.as_ref().map_or(u32::MAX, |drawing| drawing.known[index])
+    }
+
+    /// The indices of the samples that the capture shows.
+    pub fn shown_clocks(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.seen.len()).filter(|&index| self.shown(index) != 0)
+    }
+
+    /// Whether all that is compared should have one colour.
+    pub fn expects_one_colour(&self) -> bool {
+        let is_shown = |pixel: &(usize, &[u8])| self.shown(pixel.0) != 0;
+        let pixels = self.expected.chunks(self.bus.packing.dots_per_pixel).enumerate();
+        let mut colours = pixels.filter(is_shown).map(|(_, colour)| colour);
+        let first = colours.next();
+        colours.all(|colour| Some(colour) == first)
     }
 
     pub fn seen_row(&self, row: usize) -> &[u32] {
@@ -71,6 +98,9 @@ impl<'a> Pair<'a> {
                     }
                 }
             }
+        }
+        for (index, prediction) in (row * predictions.len()..).zip(&mut predictions) {
+            prediction.known &= self.shown(index);
         }
         predictions
     }

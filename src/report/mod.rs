@@ -6,6 +6,7 @@ mod causes;
 mod check_text;
 mod columns;
 mod combine;
+mod commands;
 mod description;
 mod diagram;
 mod draft;
@@ -28,6 +29,7 @@ mod terminal;
 
 pub(crate) use baseline::Baseline;
 pub(crate) use causes::fold;
+pub(crate) use commands::commands;
 pub use description::{Description, SetupHold};
 pub(crate) use description::{Misfit, PinUse};
 pub(crate) use diagram::{Diagram, Shape, Signal};

@@ -1,5 +1,7 @@
 //! The result of a check. The serialised form of these types is the JSON report.
 
+use std::sync::Arc;
+
 use serde::{Serialize, Serializer};
 
 use super::diagram::Diagram;
@@ -8,6 +10,7 @@ use crate::panel::Row;
 use crate::picture::Image;
 use crate::signal::time::ResolutionSource;
 use crate::signal::units::Unit;
+use crate::support::transcript::Transcript;
 use crate::verdict::{Status, Verdict};
 
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -52,6 +55,8 @@ pub struct CaptureReport {
     pub(crate) mappings: Vec<String>,
     #[serde(skip)]
     pub(crate) pictures: Vec<Picture>,
+    #[serde(skip)]
+    pub(crate) commands: Option<Arc<Transcript>>,
     #[serde(skip)]
     pub(crate) requires_all: bool,
     /// What it was compared with, and which statuses have changed since.

@@ -5,3 +5,4 @@ pub(crate) mod error;
 pub(crate) mod mistakes;
 pub(crate) mod order;
 pub(crate) mod text;
+pub(crate) mod transcript;

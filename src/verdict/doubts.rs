@@ -37,6 +37,8 @@ pub(crate) enum Doubt {
     Interrupted(PinSet),
     /// The whole bus stopped for longer than a frame.
     Stopped(Stop),
+    /// The decoder left this measure open, with the question at this index of its remarks.
+    Open { measure: Measure, index: usize },
 }
 
 impl Doubt {
@@ -54,6 +56,7 @@ impl Doubt {
             Self::Misread { pins: misread, .. } => measure == PICTURE && pins.meets(misread),
             Self::Floated(floated) => pins.meets(floated),
             Self::Interrupted(_) => pins.meets(panel.bus.pins.of_class(Class::Timing) - CLOCK),
+            Self::Open { measure: open, .. } => open.is(measure),
             Self::Stopped(_) => measure.scope != Scope::Edges,
         }
     }
@@ -62,7 +65,7 @@ impl Doubt {
     fn leaves_breach(self, measure: Measure, side: Side) -> bool {
         let too_short = if measure.unit == Unit::Hertz { Side::Maximum } else { Side::Minimum };
         match self {
-            Self::Floated(_) | Self::Interrupted(_) | Self::Stopped(_) => true,
+            Self::Floated(_) | Self::Interrupted(_) | Self::Stopped(_) | Self::Open { .. } => true,
             Self::Misread { may_be_legal, .. } => !may_be_legal,
             // Any other pin tells where a frame starts, so that its loss may bring one on early.
             Self::LostPulses(FRAME) if measure.is(FRAME_RATE) => side == too_short,
@@ -113,6 +116,8 @@ impl Doubts {
         {
             doubts.push(Doubt::Stopped(stop));
         }
+        let questions = findings.remarks.open.iter().enumerate();
+        doubts.extend(questions.map(|(index, question)| Doubt::Open { measure: question.measure, index }));
         let has_floating_control = !(findings.pins.floated - DATA - OTHERS).is_empty();
         Self {
             all: doubts,

@@ -38,6 +38,7 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins) -> Bus {
             scans: vec![[12, 6, 0].map(|shift| Field { shift, bits: 6 }).to_vec()],
             dots_per_pixel: 3,
         },
+        takes_commands: true,
         fixed_place: FixedPlace::default(),
         line_edge: None,
         gate: GATE,

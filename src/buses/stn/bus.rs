@@ -46,6 +46,7 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) 
         width,
         height,
         packing,
+        takes_commands: false,
         fixed_place: FixedPlace::default(),
         line_edge: Some(Edge::Fall(LINE)),
         offers: offers(&pins),

@@ -57,6 +57,6 @@ impl Decoder for Stn {
     fn finish(&mut self, meter: &mut Meter) -> Remarks {
         self.spread.record(meter);
         let no_step = "The capture holds no step of a power-on or power-off.".to_owned();
-        Remarks { notes: Vec::new(), unused: vec![(POWER_SEQUENCE, no_step)] }
+        Remarks { unused: vec![(POWER_SEQUENCE, no_step)], ..Remarks::default() }
     }
 }

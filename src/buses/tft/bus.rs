@@ -51,6 +51,7 @@ pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPla
         width,
         height,
         packing: Packing { scans: vec![pins.groups.iter().map(Field::whole).collect()], dots_per_pixel: 3 },
+        takes_commands: false,
         fixed_place,
         line_edge: Some(Edge::Rise(if pins.has(LINE) { LINE } else { ENABLE })),
         offers: offers(&pins),

@@ -130,6 +130,10 @@ impl Decoder for BySyncs {
 
     fn finish(&mut self, meter: &mut Meter) -> Remarks {
         let bus = meter.task.bus;
-        Remarks { notes: Vec::from_iter(self.fixed_place_note(bus)), unused: self.unused(bus) }
+        Remarks {
+            notes: Vec::from_iter(self.fixed_place_note(bus)),
+            unused: self.unused(bus),
+            ..Remarks::default()
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The main command: checks captures, writes the reports, and gives the exit status.
 
-use std::{env, fs, io};
+use std::{env, fs};
 
 use crate::cli::args::CheckArguments;
 use crate::cli::console::Console;
@@ -132,7 +132,7 @@ fn command_line() -> String {
 /// All are drafted before any is put in place, so that a full disk leaves the last run's set whole.
 fn save(report: &Report, outputs: &[ReportOutput], frames: Option<&FrameFolder>) -> Result<()> {
     for each in outputs {
-        each.output.write(render(report, each.kind))?;
+        write(report, each)?;
     }
     staging::uninterrupted(|| {
         for each in outputs {
@@ -145,11 +145,12 @@ fn save(report: &Report, outputs: &[ReportOutput], frames: Option<&FrameFolder>)
     })
 }
 
-fn render(report: &Report, kind: ReportKind) -> io::Result<String> {
+fn write(report: &Report, ReportOutput { kind, output }: &ReportOutput) -> Result<()> {
     match kind {
-        ReportKind::Html => report::html(report),
-        ReportKind::Json => report::json(report),
-        ReportKind::Junit => report::junit(report),
-        ReportKind::Markdown => Ok(report::markdown(report)),
+        ReportKind::Html => output.write(report::html(report)),
+        ReportKind::Json => output.write(report::json(report)),
+        ReportKind::Junit => output.write(report::junit(report)),
+        ReportKind::Markdown => output.write(Ok(report::markdown(report))),
+        ReportKind::Commands => output.stream(|out| report::commands(report, out)),
     }
 }

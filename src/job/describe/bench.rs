@@ -113,6 +113,8 @@ impl Bench<'_> {
             pulse_ns: 0.0,
             keeps_frames: self.options.frames.is_some() && self.has_size(),
             keeps_traces: false,
+            commands: None,
+            presumes_turned: false,
         }
     }
 
@@ -132,7 +134,7 @@ impl Bench<'_> {
         let capture = &self.source.capture;
         let measured =
             measure(capture, &self.selection, pass, &task, decoder, &audience, |frame| match &gallery {
-                Some(gallery) => gallery.add(frame.ordinal, &paint(bus, frame)),
+                Some(gallery) => gallery.add(frame, &paint(bus, frame)),
                 None => Ok(()),
             })?;
         if let Some(gallery) = gallery {

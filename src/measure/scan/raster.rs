@@ -155,6 +155,20 @@ impl Raster {
         }
     }
 
+    /// Takes a frame that the decoder has put together itself. The last screen is no further complete frame.
+    pub fn add_drawn(&mut self, is_last: bool, draw: impl FnOnce() -> Frame) {
+        self.frames_started += 1;
+        if !is_last {
+            self.frames_completed += 1;
+        }
+        if self.keeps_frames {
+            let mut frame = draw();
+            frame.number = self.frames_started;
+            frame.ordinal = self.frames_completed;
+            self.completed.push(Arc::new(frame));
+        }
+    }
+
     pub(super) fn set_lit(&mut self, is_lit: bool) {
         self.is_lit = is_lit;
         if let Some(frame) = &mut self.frame {

@@ -163,7 +163,12 @@ impl<'a> Scanner<'a> {
         &mut self.raster.past
     }
 
-    pub fn finish(mut self, probes: Vec<Probe>, observer: &mut dyn Observer) -> (Findings, Past) {
+    /// Also gives the frames that only the capture's end completes.
+    pub fn finish(
+        mut self,
+        probes: Vec<Probe>,
+        observer: &mut dyn Observer,
+    ) -> (Findings, Past, Vec<Arc<Frame>>) {
         let end = self.past().end;
         let recorder = Recorder { gauge: self.task.gauge, observer };
         let meter =
@@ -189,7 +194,8 @@ impl<'a> Scanner<'a> {
             probes,
             remarks,
         };
-        (findings, self.raster.past)
+        self.raster.past.add_frames(&self.raster.completed);
+        (findings, self.raster.past, self.raster.completed)
     }
 }
 

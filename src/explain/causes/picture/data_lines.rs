@@ -17,10 +17,44 @@ pub(super) fn cause(pair: &Pair, lines: &Lines) -> Cause {
         Some(text) => text,
         None => match byte_order::within_pixels(pair, lines) {
             Some(cause) => return cause,
-            None => pin_by_pin(pins, lines),
+            None => {
+                let (pins, faults) = match on_the_wires(pair, lines) {
+                    Some(faults) => (pair.wires, faults),
+                    None => (pins, lines.faults()),
+                };
+                let wrong: PinSet = faults.iter().map(|&(pin, _)| pin).collect();
+                return of_pins(pins.names(wrong), pin_by_pin(pins, &faults, lines.is_ambiguous()));
+            }
         },
     };
-    Cause { pins: pins.names(lines.wrong()), ..Cause::new("data_lines", text) }
+    of_pins(pins.names(lines.wrong()), text)
+}
+
+fn of_pins(pins: Vec<String>, text: String) -> Cause {
+    Cause { pins, ..Cause::new("data_lines", text) }
+}
+
+/// The faults of a drawn frame's colour bits as those of the real pins, if all bits that a pin carries share its fault.
+fn on_the_wires(pair: &Pair, lines: &Lines) -> Option<Vec<(Pin, Carries)>> {
+    let carriers = &pair.frame.drawing.as_ref()?.carriers;
+    let carrier = |bit: Pin| carriers.get(bit.index()).copied();
+    let bits_on =
+        |wire: Pin| (0..carriers.len()).map(Pin::number).filter(move |&bit| carrier(bit) == Some(wire));
+    let mut faults = Vec::new();
+    for (bit, carries) in lines.faults() {
+        let wire = carrier(bit)?;
+        let fault = carries.renamed(carrier)?;
+        for (transfer, bit) in bits_on(wire).enumerate() {
+            let in_same_transfer = fault.renamed(|other| bits_on(other).nth(transfer))?;
+            if !lines.may_carry(bit, in_same_transfer) {
+                return None;
+            }
+        }
+        faults.push((wire, fault));
+    }
+    faults.sort_by_key(|(wire, _)| wire.index());
+    faults.dedup_by_key(|(wire, _)| *wire);
+    Some(faults)
 }
 
 /// The mistakes that one setting makes.
@@ -68,8 +102,7 @@ fn exchanged_groups(one: &Group, other: &Group) -> String {
     }
 }
 
-fn pin_by_pin(pins: &Pins, lines: &Lines) -> String {
-    let faults = lines.faults();
+fn pin_by_pin(pins: &Pins, faults: &[(Pin, Carries)], is_ambiguous: bool) -> String {
     let mut clauses = Vec::new();
     let mut told = PinSet::NONE;
     for run in faults.chunk_by(|&one, &next| continues(pins, one, next)) {
@@ -96,7 +129,7 @@ fn pin_by_pin(pins: &Pins, lines: &Lines) -> String {
         });
     }
     let mut text = format!("{}. {WIRING}", clauses.join("; "));
-    if lines.is_ambiguous() {
+    if is_ambiguous {
         text += " Some lines are alike in this picture; one with more colours tells them apart.";
     }
     text

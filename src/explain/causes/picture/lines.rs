@@ -14,6 +14,17 @@ pub(super) enum Carries {
     High,
 }
 
+impl Carries {
+    /// The same with another pin in place of the one that it names.
+    pub fn renamed(self, rename: impl Fn(Pin) -> Option<Pin>) -> Option<Self> {
+        match self {
+            Self::Pin(pin) => rename(pin).map(Self::Pin),
+            Self::Inverse(pin) => rename(pin).map(Self::Inverse),
+            stuck => Some(stuck),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Lines {
     probed: PinSet,

@@ -1,8 +1,9 @@
 //! The picture is scanned the other way.
 
 use super::motion::{Guesses, Motion};
+use crate::bus::Bus;
 use crate::explain::causes::cause::Cause;
-use crate::picture::Pair;
+use crate::picture::{Image, Pair};
 
 struct Mirror {
     /// For each column and each row that is sent, the one that it shows.
@@ -22,6 +23,15 @@ pub(super) fn guesses(pair: &Pair) -> Guesses {
         Box::new(Mirror { columns, rows: flipped.clone(), words: "flipped from top to bottom" }),
         Box::new(Mirror { columns: mirrored, rows: flipped, words: "turned by half a turn" }),
     ]
+}
+
+/// The frame has the picture's width and height exchanged.
+pub(super) fn turned(layout: &Bus, picture: &Image) -> Cause {
+    let text = format!(
+        "The screen is drawn as {}×{}, but the picture is {}×{}: a quarter turn apart. Check the rotation in the driver.",
+        layout.width, layout.height, picture.width, picture.height
+    );
+    Cause::new("mirrored", text)
 }
 
 impl Motion for Mirror {

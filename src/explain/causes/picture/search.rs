@@ -6,16 +6,24 @@ use super::lines::Lines;
 use super::motion::Guesses;
 use super::trial::Trial;
 use super::{byte_order, data_lines, mirrored, shifted, slipped, stride};
+use crate::bus::Bus;
 use crate::explain::causes::cause::Cause;
+use crate::measure::Frame;
 use crate::panel::PICTURE_CHECK;
-use crate::picture::{Landmarks, Likeness, Pair};
+use crate::picture::{Image, Landmarks, Likeness, Pair};
+use crate::signal::pins::PinSet;
 
 /// With fewer colours, two mistakes together can turn a picture into too many others.
 const LEAST_COLOURS_FOR_TWO: usize = 4;
 
 /// No cause, one, or a motion together with wrong data lines.
-pub(crate) fn picture_causes(pair: &Pair) -> Vec<Cause> {
-    let mut causes = search(pair);
+pub(crate) fn picture_causes(bus: &Bus, picture: &Image, frame: &Frame, probed: PinSet) -> Vec<Cause> {
+    let layout = frame.layout(bus);
+    let mut causes = if picture.fits(layout) {
+        search(&Pair::new(bus, picture, frame, probed))
+    } else {
+        vec![mirrored::turned(layout, picture)]
+    };
     for cause in &mut causes {
         cause.checks.push(PICTURE_CHECK.to_owned());
     }
@@ -24,9 +32,7 @@ pub(crate) fn picture_causes(pair: &Pair) -> Vec<Cause> {
 
 fn search(pair: &Pair) -> Vec<Cause> {
     // One colour all over tells neither where a dot came from, nor which line carried it.
-    let pixel = pair.bus.packing.dots_per_pixel;
-    let is_plain = pair.expected[pixel..] == pair.expected[..pair.expected.len() - pixel];
-    if is_plain || !has_colours(pair, 2) {
+    if pair.expects_one_colour() || !has_colours(pair, 2) {
         return Vec::new();
     }
     let trial = Trial::new(pair);
@@ -95,5 +101,5 @@ fn two_mistakes(pair: &Pair, trial: &Trial, early_lines: &Lines) -> Vec<Cause> {
 /// Whether the frame has so many different samples.
 fn has_colours(pair: &Pair, least: usize) -> bool {
     let mut colours = BTreeSet::new();
-    pair.seen.iter().any(|&sample| colours.insert(sample) && colours.len() >= least)
+    pair.shown_clocks().any(|index| colours.insert(pair.seen[index]) && colours.len() >= least)
 }

@@ -180,6 +180,9 @@ impl Motion for Shift {
             ways.push(format!("{lines} {}", if down > 0 { "down" } else { "up" }));
         }
         let remedy = match self.sides {
+            Sides::SameRow | Sides::Lost if pair.frame.drawing.is_some() => {
+                "Check the offset that the driver adds to the window's columns and rows."
+            }
             Sides::NextRow => {
                 "What leaves one side comes back in the next row, so the frame buffer is read from the wrong place: \
                  check its start address, and restart the DMA with each frame."

@@ -3,6 +3,7 @@
 use super::motion::{Guesses, Motion, distance, offset, shorter_way};
 use super::shifted;
 use crate::explain::causes::cause::Cause;
+use crate::explain::reasons::capitalized;
 use crate::picture::{Landmarks, Pair};
 
 struct Slip {
@@ -52,9 +53,15 @@ impl Motion for Slip {
         let sent_row = self.at / self.width;
         let row = if pair.frame.is_flipped { pair.bus.height - sent_row } else { sent_row + 1 };
         let frame = pair.frame.number;
+        let remedy = match pair.frame.drawing {
+            Some(_) => "as if pixels were added or left out. Check the length of each transfer.",
+            None => {
+                "as after a DMA underrun. Lower the pixel clock, or give the display's DMA more priority or a larger buffer."
+            }
+        };
         let text = format!(
-            "Frame {frame} is right up to row {row}, and from there on its data comes {} {}, as after a DMA underrun. \
-             Lower the pixel clock, or give the display's DMA more priority or a larger buffer.",
+            "{} is right up to row {row}, and from there on its data comes {} {}, {remedy}",
+            capitalized(&pair.frame.name()),
             distance(self.late, pair),
             if self.late > 0 { "late" } else { "early" },
         );

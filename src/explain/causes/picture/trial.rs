@@ -20,6 +20,8 @@ pub(super) struct Trial<'a> {
     pair: &'a Pair<'a>,
     /// What each clock should carry.
     unmoved: Vec<Prediction>,
+    /// The pins that are known at a clock with nothing missing.
+    whole: u32,
     /// For each dot, the bits that differ from that.
     pub wrong: Vec<u8>,
     /// The order in which rows are tried.
@@ -30,10 +32,11 @@ pub(super) struct Trial<'a> {
 impl<'a> Trial<'a> {
     pub fn new(pair: &'a Pair<'a>) -> Self {
         let height = pair.bus.scanned_rows();
-        let unmoved =
+        let unmoved: Vec<Prediction> =
             (0..height).flat_map(|row| pair.predict(row, &|x, y| Some(y * pair.width + x))).collect();
         let mut trial = Self {
             pair,
+            whole: unmoved.iter().fold(0, |any, should| any | should.known),
             unmoved,
             wrong: Vec::new(),
             rows: Vec::new(),
@@ -55,7 +58,7 @@ impl<'a> Trial<'a> {
     pub fn wrong_despite(&self, faults: &[(Pin, Carries)]) -> Vec<u8> {
         let clocks = self.unmoved.iter().zip(&self.pair.seen);
         let differences: Vec<u32> = clocks
-            .map(|(should, seen)| (miswired(should.sample, faults) ^ seen) & self.pair.probed)
+            .map(|(should, seen)| (miswired(should.sample, faults) ^ seen) & should.known & self.pair.probed)
             .collect();
         self.pair.unpack(&differences)
     }
@@ -78,7 +81,7 @@ impl<'a> Trial<'a> {
             whole_clocks += 1;
             lines.add(should.sample, seen)
         });
-        let share = f64::from(whole_clocks) / self.pair.seen.len() as f64;
+        let share = f64::from(whole_clocks) / self.pair.shown_clocks().count() as f64;
         if !fits || share < motion.least_share() || lines.wrong().is_empty() {
             return None;
         }
@@ -90,7 +93,10 @@ impl<'a> Trial<'a> {
         let clocks = self.unmoved.iter().zip(&self.pair.seen).filter(|&(&should, _)| self.is_whole(should));
         let mut lines = Lines::new(self.pair);
         let Some(misfit) = clocks.clone().position(|(should, &seen)| !lines.add(should.sample, seen)) else {
-            return (lines, true);
+            let fits = self.wrong_despite(&lines.faults()).iter().all(|&bits| bits == 0);
+            let is_scanned = self.pair.frame.drawing.is_none();
+            // A drawing may have pixels of a lesser depth as well.
+            return (lines, is_scanned || fits);
         };
         let mut lines = Lines::new(self.pair);
         for (should, &seen) in clocks.take(misfit) {
@@ -102,8 +108,10 @@ impl<'a> Trial<'a> {
     /// Whether all that is wrong is one colour that has become another of the picture's, as when a thing is not drawn.
     pub fn lacks_one_colour(&self) -> bool {
         let probed = self.pair.probed;
-        let clocks =
-            self.unmoved.iter().zip(&self.pair.seen).map(|(should, &seen)| (should.sample & probed, seen));
+        let clocks = self
+            .pair
+            .shown_clocks()
+            .map(|index| (self.unmoved[index].sample & probed, self.pair.seen[index]));
         let mut changes = clocks.clone().filter(|(should, seen)| should != seen);
         let Some((lost, instead)) = changes.next() else { return false };
         changes.all(|change| change == (lost, instead)) && clocks.clone().any(|(should, _)| should == instead)
@@ -111,7 +119,7 @@ impl<'a> Trial<'a> {
 
     /// Any other clock tells nothing of the lines, since any pin may be carrying the dot that is not known.
     fn is_whole(&self, should: Prediction) -> bool {
-        should.known == self.unmoved[0].known
+        should.known == self.whole
     }
 
     fn all_clocks(&self, source: Source, mut agrees: impl FnMut(Prediction, u32) -> bool) -> bool {
@@ -137,10 +145,15 @@ impl<'a> Trial<'a> {
         let mut left = 0;
         let mut arrived = 0;
         let mut open = 0;
+        let mut shown = 0;
         let mut is_blank = true;
         for y in 0..bus.height {
             let mut open_run = 0;
             for (x, address) in (y * width..(y + 1) * width).enumerate() {
+                if self.pair.shown(address / bus.packing.dots_per_pixel) == 0 {
+                    continue;
+                }
+                shown += 1;
                 let Some(source) = motion.source(x, y).filter(|&source| source < wrong.len()) else {
                     is_blank &= open_run < period || seen[address] == seen[address - period];
                     open += 1;
@@ -156,7 +169,7 @@ impl<'a> Trial<'a> {
                 }
             }
         }
-        let share = 1.0 - f64::from(open) / wrong.len() as f64;
+        let share = 1.0 - f64::from(open) / f64::from(shown);
         usize::min(left, arrived) >= LEAST_EVIDENCE && (is_blank || share >= motion.least_share())
     }
 }

@@ -1,0 +1,47 @@
+//! Lines of text that are gathered during a pass. All but the first are kept on disk, so that memory does not grow.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Seek, Write};
+use std::sync::Mutex;
+
+use tempfile::SpooledTempFile;
+
+use super::order::lock;
+
+const IN_MEMORY: usize = 1 << 20;
+
+/// It holds the first error in place of its text, to be told when it is read.
+#[derive(Debug)]
+pub(crate) struct Transcript(Mutex<io::Result<BufWriter<SpooledTempFile>>>);
+
+impl Transcript {
+    pub fn new() -> Self {
+        Self(Mutex::new(Ok(blank())))
+    }
+
+    pub fn clear(&self) {
+        *lock(&self.0) = Ok(blank());
+    }
+
+    pub fn add(&self, line: impl Display) {
+        let mut text = lock(&self.0);
+        if let Ok(file) = &mut *text
+            && let Err(cause) = writeln!(file, "{line}")
+        {
+            *text = Err(cause);
+        }
+    }
+
+    pub fn copy_to(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut text = lock(&self.0);
+        let file =
+            text.as_mut().map_err(|cause| io::Error::other(format!("in the temporary folder: {cause}")))?;
+        file.rewind()?;
+        io::copy(file.get_mut(), out)?;
+        Ok(())
+    }
+}
+
+fn blank() -> BufWriter<SpooledTempFile> {
+    BufWriter::new(SpooledTempFile::new(IN_MEMORY))
+}
