@@ -1,6 +1,7 @@
 //! What to change on an 8080 bus.
 
 use super::bus::{COMMAND_HOLD, COMMAND_SETUP, SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
+use super::commands;
 use super::pins::{COMMAND, SELECT};
 use crate::bus::Trigger;
 use crate::bus::measures::{DEFINED_LEVELS, LAUNCH_CYCLE};
@@ -20,7 +21,7 @@ pub(super) fn remedy(shortfall: &Shortfall) -> Option<String> {
         ));
     }
     if worst.nearest.side == Side::Maximum {
-        return None;
+        return shortfall.first_fault().map(str::to_owned);
     }
     let begins = pins.edge_text(Trigger::rise(CLOCK));
     let ends = pins.edge_text(Trigger::fall(CLOCK));
@@ -45,6 +46,6 @@ pub(super) fn remedy(shortfall: &Shortfall) -> Option<String> {
         SELECT_WAIT => {
             format!("{begins} {distance} {after} {releases}; wait {change} longer before the next strobe.")
         }
-        _ => return None,
+        _ => return commands::remedy(shortfall),
     })
 }

@@ -1,5 +1,6 @@
 //! An 8080 bus's timing measures, and the bus that has them.
 
+use super::commands;
 use super::pins::{COMMAND, HIGH_BYTE, READ, RESET, SELECT};
 use crate::bus::measures::{
     CLOCK_DUTY, CLOCK_FREQUENCY, FALL_TIME, LAUNCH_CYCLE, PICTURE, RISE_TIME, common_offers,
@@ -67,5 +68,6 @@ pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
         FALL_TIME.on(PinSet::NONE).and_any_of(quick_pins),
         PICTURE.on(CLOCK | COMMAND).and_any_of(pins.data()),
     ]);
+    offers.extend(commands::offers());
     offers
 }

@@ -10,8 +10,8 @@ use crate::measure::{Decoder, Meter, Point, Remarks, Sample, Step, Word};
 use crate::signal::pins::PinSet;
 use crate::support::text::counted;
 
-pub(super) fn decoder(bus: &Bus) -> Box<dyn Decoder> {
-    Box::new(Mcu { timing: Timing::default(), interpreter: Interpreter::new(bus), blocking: PinSet::NONE })
+pub(super) fn decoder(_: &Bus) -> Box<dyn Decoder> {
+    Box::new(Mcu { timing: Timing::default(), interpreter: Interpreter::new(), blocking: PinSet::NONE })
 }
 
 struct Mcu {

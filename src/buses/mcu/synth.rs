@@ -3,6 +3,8 @@
 use std::io;
 
 use super::bus::{COMMAND_HOLD, COMMAND_SETUP, SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
+use super::commands::codes::{COLUMNS, DISPLAY_ON, MEMORY_WRITE, PIXEL_FORMAT, ROWS, SLEEP_OUT};
+use super::commands::{RESET_WAIT, SLEEP_WAIT};
 use super::pins::{COMMAND, HIGH_BYTE, RESET, SELECT};
 use crate::bus::measures::LAUNCH_CYCLE;
 use crate::support::error::Result;
@@ -13,12 +15,6 @@ const RESET_PULSE_NS: f64 = 20e3;
 /// Panels want up to 120 ms from a reset to leaving sleep.
 const USUAL_WAIT_NS: f64 = 130e6;
 
-const SLEEP_OUT: u8 = 0x11;
-const DISPLAY_ON: u8 = 0x29;
-const COLUMNS: u8 = 0x2a;
-const ROWS: u8 = 0x2b;
-const MEMORY_WRITE: u8 = 0x2c;
-const PIXEL_FORMAT: u8 = 0x3a;
 const RGB565: u8 = 0x55;
 
 /// A bus's figures, with times in steps.
@@ -50,8 +46,8 @@ pub(super) fn solve(limits: &Limits) -> Result<Box<dyn Player>> {
         select_hold: pick(SELECT_HOLD, period / 2)?,
         select_wait: pick(SELECT_WAIT, period)?,
         reset_pulse: steps(RESET_PULSE_NS),
-        reset_wait: steps(USUAL_WAIT_NS),
-        sleep_wait: steps(USUAL_WAIT_NS),
+        reset_wait: pick(RESET_WAIT, steps(USUAL_WAIT_NS))?,
+        sleep_wait: pick(SLEEP_WAIT, steps(USUAL_WAIT_NS))?,
         width: bus.width,
         height: bus.height,
         is_wide: bus.pins.data().contains(HIGH_BYTE),

@@ -1,0 +1,129 @@
+//! One command with what follows it, as far as the capture shows them.
+
+use std::fmt;
+
+use super::codes::{MEMORY_WRITE, WRITE_CONTINUE};
+use crate::signal::pins::PinSet;
+use crate::signal::time::Ticks;
+
+/// As many as the longest command, the colour table, has.
+const KEPT_BYTES: usize = 128;
+
+/// One write to the panel, or one read from it.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::buses::mcu) struct Transfer {
+    /// When its strobe ended.
+    pub time: Ticks,
+    pub is_command: bool,
+    /// Bit n is Dn. A pin that is undefined or not captured gives 0.
+    pub data: u16,
+    /// The data pins that had no level.
+    pub undefined: PinSet,
+    /// Those of the data pins and DCX that changed in the same sample, and so may have been read wrongly.
+    pub tied: PinSet,
+}
+
+impl Transfer {
+    /// What D0–7 carried, and what D8–15 did.
+    pub(super) fn bytes(self, captured: PinSet) -> [Byte; 2] {
+        let missing = self.undefined.bits() | !captured.bits();
+        let byte = |shift: u32| Byte {
+            value: (self.data >> shift) as u8,
+            missing: (missing >> shift) as u8,
+            tied: (self.tied.bits() >> shift) as u8,
+        };
+        [byte(0), byte(8)]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Byte {
+    pub value: u8,
+    /// The bits that were not captured or had no level, and those that may have been read wrongly.
+    pub missing: u8,
+    pub tied: u8,
+}
+
+impl Byte {
+    /// Its likeliest value, if all bits were seen.
+    pub fn seen(self) -> Option<u8> {
+        (self.missing == 0).then_some(self.value)
+    }
+
+    /// Its value, if that is beyond doubt. Only this may fail a row.
+    pub fn sure(self) -> Option<u8> {
+        self.seen().filter(|_| self.tied == 0)
+    }
+
+    pub fn may_be(self, value: u8) -> bool {
+        (self.value ^ value) & !(self.missing | self.tied) == 0
+    }
+}
+
+/// Two hexadecimal digits, with `?` for one that lacks a bit.
+impl fmt::Display for Byte {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        for shift in [4, 0] {
+            if (self.missing >> shift) & 0xF == 0 {
+                write!(out, "{:X}", (self.value >> shift) & 0xF)?;
+            } else {
+                out.write_str("?")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The first bytes of any number.
+#[derive(Default)]
+pub(super) struct Bytes {
+    pub first: Vec<Byte>,
+    pub count: u64,
+}
+
+impl Bytes {
+    pub fn push(&mut self, byte: Byte) {
+        if self.first.len() < KEPT_BYTES {
+            self.first.push(byte);
+        }
+        self.count += 1;
+    }
+
+    /// The first `N` values, if there are so many and `read` gives each.
+    pub fn values<const N: usize>(&self, read: fn(Byte) -> Option<u8>) -> Option<[u8; N]> {
+        let mut values = [0; N];
+        for (value, &byte) in values.iter_mut().zip(self.first.first_chunk::<N>()?) {
+            *value = read(byte)?;
+        }
+        Some(values)
+    }
+}
+
+pub(super) struct Command {
+    pub time: Ticks,
+    /// None for data whose command is not in the capture.
+    pub code: Option<Byte>,
+    pub parameters: Bytes,
+    pub replies: Bytes,
+    /// The bytes that it has written to memory.
+    pub pixel_bytes: u64,
+    /// Whether more may have followed than was seen.
+    pub is_cut: bool,
+}
+
+impl Command {
+    pub fn new(time: Ticks, code: Option<Byte>) -> Self {
+        Self {
+            time,
+            code,
+            parameters: Bytes::default(),
+            replies: Bytes::default(),
+            pixel_bytes: 0,
+            is_cut: false,
+        }
+    }
+
+    pub fn takes_pixels(&self) -> bool {
+        matches!(self.code.and_then(Byte::seen), Some(MEMORY_WRITE | WRITE_CONTINUE))
+    }
+}

@@ -1,0 +1,161 @@
+//! Gathers transfers into commands, and hands those to the rules, the painter and the list.
+
+use super::codes::{SLEEP_IN, SLEEP_OUT, SOFTWARE_RESET};
+use super::command::{Byte, Command, Transfer};
+use super::listing;
+use super::measures::{RESET_WAIT, SLEEP_WAIT, WINDOW};
+use super::painter::Painter;
+use super::remarks::Obscurity;
+use super::start_up::StartUp;
+use super::waits::Wait;
+use super::window::WindowRule;
+use crate::buses::mcu::pins::{COMMAND, RESET};
+use crate::measure::{Meter, Remarks};
+use crate::signal::time::Ticks;
+
+/// Is given all that the panel gets, in order.
+pub(in crate::buses::mcu) struct Interpreter {
+    current: Option<Command>,
+    reset_wait: Wait,
+    sleep_wait: Wait,
+    windows: WindowRule,
+    start_up: StartUp,
+    painter: Painter,
+    has_begun: bool,
+    /// When track was lost. That matters only if more follows.
+    lost: Option<Ticks>,
+}
+
+impl Interpreter {
+    pub fn new() -> Self {
+        Self {
+            current: None,
+            reset_wait: Wait::new(RESET_WAIT, &[SOFTWARE_RESET]),
+            sleep_wait: Wait::new(SLEEP_WAIT, &[SLEEP_IN, SLEEP_OUT]),
+            windows: WindowRule::default(),
+            start_up: StartUp::default(),
+            painter: Painter::default(),
+            has_begun: false,
+            lost: None,
+        }
+    }
+
+    pub fn write(&mut self, transfer: Transfer, meter: &mut Meter) {
+        self.resume(meter);
+        let bytes = transfer.bytes(meter.task.captured);
+        let [low, _] = bytes;
+        if transfer.tied.contains(COMMAND) {
+            // It may have been a command in place of data, or the reverse.
+            self.reset_wait.coverage.is_blurred = true;
+            self.sleep_wait.coverage.is_blurred = true;
+            self.windows.coverage.is_blurred = true;
+        }
+        if transfer.is_command {
+            return self.begin(low, transfer.time, meter);
+        }
+        let command = self.current.get_or_insert_with(|| Command::new(transfer.time, None));
+        if command.takes_pixels() {
+            command.pixel_bytes += self.painter.write(bytes, transfer.time, meter);
+        } else {
+            command.parameters.push(low);
+        }
+    }
+
+    pub fn read(&mut self, transfer: Transfer, meter: &mut Meter) {
+        self.resume(meter);
+        let [low, _] = transfer.bytes(meter.task.captured);
+        self.current.get_or_insert_with(|| Command::new(transfer.time, None)).replies.push(low);
+    }
+
+    /// RESX becomes active, or is so where a recording starts.
+    pub fn hold_reset(&mut self, time: Ticks, meter: &mut Meter) {
+        self.resume(meter);
+        self.interrupt(meter);
+        listing::event(time, "reset begins", meter.task);
+    }
+
+    pub fn release_reset(&mut self, time: Ticks, meter: &mut Meter) {
+        self.resume(meter);
+        self.interrupt(meter);
+        listing::event(time, "reset ends", meter.task);
+        self.reset_wait.start(time, RESET.alone());
+        self.windows.reset(meter);
+        self.start_up.reset(time);
+        self.painter.reset(meter.task);
+    }
+
+    /// The panel may get writes that are not seen: a recording ends (the last one too), WRX loses its level, or a strobe
+    /// finds DCX or CSX unknown.
+    pub fn lose_track(&mut self, time: Ticks, meter: &mut Meter) {
+        if self.has_begun && self.lost.is_none() {
+            self.interrupt(meter);
+            self.lost = Some(time);
+        }
+    }
+
+    pub fn finish(&mut self, meter: &mut Meter) -> Remarks {
+        self.interrupt(meter);
+        let task = meter.task;
+        let mut remarks = Remarks::default();
+        remarks.notes.extend(self.start_up.note(task));
+        self.windows.finish(meter, &mut remarks);
+        self.painter.finish(meter, &mut remarks);
+        for (measure, coverage, absence) in [
+            (RESET_WAIT, self.reset_wait.coverage, "The capture has no reset with a command after it."),
+            (SLEEP_WAIT, self.sleep_wait.coverage, "The capture has no 10h or 11h with a command after it."),
+            (WINDOW, self.windows.coverage, "The capture has no whole 2Ah or 2Bh."),
+        ] {
+            coverage.tell(measure, absence, task, &mut remarks);
+        }
+        remarks
+    }
+
+    fn resume(&mut self, meter: &Meter) {
+        self.has_begun = true;
+        if let Some(time) = self.lost.take() {
+            listing::event(time, "writes may be missing", meter.task);
+            self.windows.lose_track();
+            self.start_up.lose_track();
+            self.painter.forget(Obscurity::Gap);
+        }
+    }
+
+    fn begin(&mut self, code: Byte, time: Ticks, meter: &mut Meter) {
+        let ended = self.current.replace(Command::new(time, Some(code)));
+        self.end(ended, meter, |painter, meter| painter.begin(code.seen(), meter));
+        self.reset_wait.command(code, time, meter);
+        self.sleep_wait.command(code, time, meter);
+        self.start_up.command(code);
+    }
+
+    /// Ends the current command and all waits, without a next command.
+    fn interrupt(&mut self, meter: &mut Meter) {
+        let ended = self.current.take().map(|command| Command { is_cut: true, ..command });
+        self.end(ended, meter, Painter::flush);
+        self.reset_wait.cancel();
+        self.sleep_wait.cancel();
+    }
+
+    /// Carries out a command, and lists it once `draw` has had the chance to learn its pixels' depth.
+    fn end(
+        &mut self,
+        ended: Option<Command>,
+        meter: &mut Meter,
+        draw: impl FnOnce(&mut Painter, &mut Meter),
+    ) {
+        let Some(command) = ended else { return draw(&mut self.painter, meter) };
+        self.windows.command(&command, meter);
+        match command.code.and_then(Byte::seen) {
+            Some(SOFTWARE_RESET) => self.painter.reset(meter.task),
+            Some(code) => self.painter.set(code, &command.parameters, meter.task),
+            None => {}
+        }
+        if command.code.and_then(Byte::sure) == Some(SOFTWARE_RESET) {
+            self.start_up.reset(command.time);
+        } else if command.pixel_bytes > 0 {
+            self.start_up.draw();
+        }
+        draw(&mut self.painter, meter);
+        listing::command(&command, self.painter.depth(), meter.task);
+    }
+}

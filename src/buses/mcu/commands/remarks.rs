@@ -1,0 +1,176 @@
+//! What the capture left open of the commands and the picture, in sentences.
+
+use super::memory::View;
+use super::pixels::Depth;
+use super::registers::Span;
+use crate::bus::Measure;
+use crate::bus::measures::PICTURE;
+use crate::buses::mcu::pins::{HIGH_BYTE, LOW_BYTE};
+use crate::measure::{OpenQuestion, Remarks, Task};
+use crate::signal::pins::PinSet;
+use crate::signal::time::Ticks;
+use crate::signal::units::show_moment;
+use crate::support::text::{counted, list};
+
+const FROM_THE_START: &str = "Capture from the panel's reset on.";
+
+pub(super) fn moment(time: Ticks, task: &Task) -> String {
+    show_moment(task.gauge.timebase.ns(time))
+}
+
+/// How much the capture shows of a rule's commands.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Coverage {
+    pub is_measured: bool,
+    /// Whether a command that could not be read for certain may be one of them.
+    pub is_blurred: bool,
+}
+
+impl Coverage {
+    /// `absence` is the reason to give where the capture surely has none.
+    pub fn tell(self, measure: Measure, absence: &str, task: &Task, remarks: &mut Remarks) {
+        let (why, remedy) = unreadable(LOW_BYTE, task);
+        if self.is_blurred && self.is_measured {
+            remarks.open.push(OpenQuestion { measure, why, remedy });
+        } else {
+            remarks.unused.push((measure, if self.is_blurred { why } else { absence.to_owned() }));
+        }
+    }
+}
+
+/// Why what these lines carry cannot all be read, and what to do.
+fn unreadable(lines: PinSet, task: &Task) -> (String, String) {
+    let unprobed = lines - task.captured;
+    if unprobed.is_empty() {
+        let why = "Some writes cannot be read for certain: a pin has no level, or changes in the same sample as the strobe.";
+        return (why.to_owned(), "Drive the pins through each write, or sample faster.".to_owned());
+    }
+    let names = list(task.bus.pins.names(unprobed));
+    (format!("Without {names}, the writes cannot be read in full."), "Probe all data lines.".to_owned())
+}
+
+/// Why some pixels of the screen are not known.
+#[derive(Clone, Copy)]
+pub(super) enum Obscurity {
+    Unreadable,
+    Gap,
+    Unplaced,
+    /// They have this format of 3Ah, which is not decoded.
+    Format(u8),
+    /// This depth is only a guess.
+    Depth(Depth),
+    /// The bus may not have so many data lines.
+    Lines(usize),
+}
+
+impl Obscurity {
+    fn words(self, task: &Task) -> (String, String) {
+        let (why, remedy) = match self {
+            Self::Unreadable => {
+                let has_high_byte = task.probed.meets(HIGH_BYTE);
+                return unreadable(if has_high_byte { LOW_BYTE | HIGH_BYTE } else { LOW_BYTE }, task);
+            }
+            Self::Gap => (
+                "Writes that the capture does not show may have changed the screen.".to_owned(),
+                "Capture the drawing in one piece.",
+            ),
+            Self::Unplaced => ("Some pixels have no known place on the screen.".to_owned(), FROM_THE_START),
+            Self::Format(format) => (
+                format!("3Ah sets pixel format {format}, which is not decoded."),
+                "Use 5 (RGB565) or 6 (RGB666) to have the picture rebuilt.",
+            ),
+            Self::Depth(depth) => (
+                format!(
+                    "Neither a 3Ah nor a filled window tells the depth of some pixels; {} is a guess.",
+                    depth.name()
+                ),
+                FROM_THE_START,
+            ),
+            Self::Lines(8) => (
+                "A window gets half the bytes that fill it, as on a bus of 16 lines of which 8 are captured."
+                    .to_owned(),
+                "Probe D8–15 if the panel has them. If not, check that the driver counts bytes, and not pixels.",
+            ),
+            Self::Lines(_) => (
+                "A window gets twice the writes that fill it, and D8–15 rest, as on a bus of 8 lines."
+                    .to_owned(),
+                "If the panel has 8 lines, leave the others out of the capture. If not, send a pixel in one write.",
+            ),
+        };
+        (why, remedy.to_owned())
+    }
+}
+
+#[derive(Default)]
+pub(super) struct PictureRemarks {
+    /// The latest.
+    pub obscurity: Option<Obscurity>,
+    pub first_unplaced: Option<Ticks>,
+    pub presumed_depth: Option<Depth>,
+    pub has_presumed_window: bool,
+    presumed_size: Option<[usize; 2]>,
+    has_pixels: bool,
+    overruns: u64,
+    first_overrun: Option<(Ticks, u64, [Span; 2])>,
+}
+
+impl PictureRemarks {
+    pub fn note_overrun(&mut self, time: Ticks, pixels: u64, window: [Span; 2]) {
+        self.overruns += 1;
+        self.first_overrun.get_or_insert((time, pixels, window));
+    }
+
+    /// Pixels are drawn in this view.
+    pub fn note_view(&mut self, view: View, task: &Task) {
+        self.has_pixels = true;
+        if let View::Presumed { .. } = view {
+            self.presumed_size = Some(view.size(task.bus));
+        }
+    }
+
+    /// `is_clear` says that the final screen has pixels, all of them known.
+    pub fn tell(&self, is_clear: bool, task: &Task, remarks: &mut Remarks) {
+        remarks.notes.extend(self.presumptions());
+        if let Some((time, pixels, [columns, rows])) = self.first_overrun {
+            remarks.notes.push(format!(
+                "The window is overrun in {}: by {}, {pixels} pixels have gone into one of {}×{}. \
+                 The surplus starts again at the window's beginning.",
+                counted(self.overruns, "memory write"),
+                moment(time, task),
+                columns.length(),
+                rows.length(),
+            ));
+        }
+        if let Some(time) = self.first_unplaced {
+            remarks.notes.push(format!(
+                "The pixels up to {} are not drawn: no whole window and 2Ch (memory write) are seen before them.",
+                moment(time, task)
+            ));
+        }
+        let (why, remedy) = match self.obscurity {
+            None if !self.has_pixels => (
+                "No pixels are written in this capture.".to_owned(),
+                "Capture a stretch in which the screen is drawn.".to_owned(),
+            ),
+            obscurity => obscurity.unwrap_or(Obscurity::Unreadable).words(task),
+        };
+        if matches!(self.obscurity, Some(Obscurity::Format(_) | Obscurity::Depth(_) | Obscurity::Lines(_))) {
+            remarks.notes.push(why.clone());
+        }
+        if !is_clear {
+            remarks.open.push(OpenQuestion { measure: PICTURE, why, remedy });
+        }
+    }
+
+    fn presumptions(&self) -> Option<String> {
+        let mut taken = Vec::new();
+        taken.extend(self.presumed_size.map(|[width, height]| format!("the screen to be {width}×{height}")));
+        taken.extend(self.presumed_depth.map(|depth| format!("the pixels to be {}", depth.name())));
+        taken.extend(
+            self.has_presumed_window.then(|| "a window that is not set to be the whole screen".to_owned()),
+        );
+        (!taken.is_empty()).then(|| {
+            format!("The capture does not show the whole set-up. Going by its windows and byte counts, the picture takes {}.", list(taken))
+        })
+    }
+}
