@@ -192,7 +192,7 @@ impl Painter {
             self.remarks.note_overrun(self.time, total, reading.window);
         }
         let view = self.view(task);
-        self.remarks.note_view(view, task);
+        self.remarks.note_view(view, reading.window, task);
         if task.keeps_frames {
             self.memory.get_or_insert_with(|| Memory::new(task.bus, view)).prepare(view, depth, task.bus);
         }

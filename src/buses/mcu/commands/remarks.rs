@@ -55,6 +55,8 @@ pub(super) enum Obscurity {
     Unreadable,
     Gap,
     Unplaced,
+    /// They were drawn in an orientation that the capture does not show, which has since been set.
+    Orientation,
     /// They have this format of 3Ah, which is not decoded.
     Format(u8),
     /// This depth is only a guess.
@@ -75,6 +77,10 @@ impl Obscurity {
                 "Capture the drawing in one piece.",
             ),
             Self::Unplaced => ("Some pixels have no known place on the screen.".to_owned(), FROM_THE_START),
+            Self::Orientation => (
+                "Some pixels were drawn before the first 36h, which may have moved them.".to_owned(),
+                FROM_THE_START,
+            ),
             Self::Format(format) => (
                 format!("3Ah sets pixel format {format}, which is not decoded."),
                 "Use 5 (RGB565) or 6 (RGB666) to have the picture rebuilt.",
@@ -120,11 +126,17 @@ impl PictureRemarks {
         self.first_overrun.get_or_insert((time, pixels, window));
     }
 
-    /// Pixels are drawn in this view.
-    pub fn note_view(&mut self, view: View, task: &Task) {
+    /// Pixels are drawn in this view and this window.
+    pub fn note_view(&mut self, view: View, [columns, rows]: [Span; 2], task: &Task) {
         self.has_pixels = true;
+        let [width, height] = view.size(task.bus);
         if let View::Presumed { .. } = view {
-            self.presumed_size = Some(view.size(task.bus));
+            self.presumed_size = Some([width, height]);
+        } else if self.presumed_size.is_some() {
+            self.obscurity.get_or_insert(Obscurity::Orientation);
+        }
+        if columns.first >= width || rows.first >= height {
+            self.obscurity.get_or_insert(Obscurity::Unplaced);
         }
     }
 
