@@ -17,6 +17,7 @@ mod formats;
 mod frozen;
 mod grids;
 mod imports;
+mod mcu_commands;
 mod modes;
 #[cfg(target_os = "linux")]
 mod outputs;
