@@ -134,6 +134,13 @@ fn an_overrun_starts_again_and_gets_a_note() {
 }
 
 #[test]
+fn pixels_of_another_depth_than_was_set_get_a_note() {
+    let notes = |host: Host| host.draw(CORNER, PATCH, &noise(80)).check().notes.join("\n");
+    assert_has(&notes(Host::new(8).reset().pause(WAIT)), &["RGB565", "3Ah with 55h"]);
+    assert!(!notes(Host::started(8)).contains("3Ah"));
+}
+
+#[test]
 fn each_screenful_is_saved_and_only_the_last_screen_is_compared() {
     let white = [0xFFFF; 384];
     let host =

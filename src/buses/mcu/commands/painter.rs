@@ -138,12 +138,14 @@ impl Painter {
         let size = self.view(task).size(task.bus);
         let whole = [0, 1].map(|axis| window[axis].unwrap_or(Span::whole(size[axis])));
         let word = lines(task) as u64 / 8;
-        let depths =
-            Depth::ALL.into_iter().filter(|depth| format.is_none_or(|format| format == depth.format()));
-        let mut readings = depths.map(|depth| Reading { depth, window: whole });
-        let fitting =
-            readings.find(|reading| reading.bytes().next_multiple_of(word) == self.held.len() as u64);
+        let bytes = self.held.len() as u64;
+        let mut readings = Depth::ALL.into_iter().map(|depth| Reading { depth, window: whole });
+        let fitting = readings.find(|reading| reading.bytes().next_multiple_of(word) == bytes);
         let Some(reading) = fitting.filter(|_| self.written == Some(0)) else { return };
+        if format.is_some_and(|format| format != reading.depth.format()) {
+            self.remarks.other_depth.get_or_insert((self.time, reading.depth));
+            return;
+        }
         self.is_width_proven = true;
         if format.is_none() {
             self.remarks.presumed_depth = Some(reading.depth);

@@ -114,6 +114,8 @@ pub(super) struct PictureRemarks {
     pub first_unplaced: Option<Ticks>,
     pub presumed_depth: Option<Depth>,
     pub has_presumed_window: bool,
+    /// The first write that would have filled its window at another depth than was set, and that depth.
+    pub other_depth: Option<(Ticks, Depth)>,
     presumed_size: Option<[usize; 2]>,
     has_pixels: bool,
     overruns: u64,
@@ -153,6 +155,15 @@ impl PictureRemarks {
                 rows.length(),
             ));
         }
+        if let Some((time, depth)) = self.other_depth {
+            remarks.notes.push(format!(
+                "The write that ends at {} has just the bytes that fill its window in {}, but the panel is set to \
+                 another depth. If those are its pixels, send 3Ah with {format}{format}h before them.",
+                moment(time, task),
+                depth.name(),
+                format = depth.format(),
+            ));
+        }
         if let Some(time) = self.first_unplaced {
             remarks.notes.push(format!(
                 "The pixels up to {} are not drawn: no whole window and 2Ch (memory write) are seen before them.",
@@ -161,7 +172,7 @@ impl PictureRemarks {
         }
         let (why, remedy) = match self.obscurity {
             None if !self.has_pixels => (
-                "No pixels are written in this capture.".to_owned(),
+                "No pixels follow a 2Ch (memory write) in this capture.".to_owned(),
                 "Capture a stretch in which the screen is drawn.".to_owned(),
             ),
             obscurity => obscurity.unwrap_or(Obscurity::Unreadable).words(task),
