@@ -111,7 +111,11 @@ fn doubted(doubt: Doubt, measure: Measure, review: Review) -> Reason {
             ),
             resolving(CLOCK),
         ),
-        Doubt::Misread { .. } => tie(measure, review),
+        Doubt::Misread { pins, .. } => {
+            let bus = &review.panel.bus;
+            let of_gate = bus.samplings.iter().find(|sampling| sampling.pins.meets(pins & bus.gate));
+            tie(of_gate.map_or(measure, |sampling| sampling.setup), review)
+        }
         Doubt::Floated(pins) => Reason::new(
             format!(
                 "The level of {} is undefined at times, and nothing is measured from it then.",

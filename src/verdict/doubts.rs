@@ -53,6 +53,8 @@ impl Doubt {
             _ if measure.needs_voltages => false,
             Self::LostPulses(pin) => pins.contains(pin),
             Self::Aliased => pins.contains(CLOCK),
+            // It is open whether the edge was the panel's at all.
+            Self::Misread { pins: misread, .. } if misread.meets(panel.bus.gate) => pins.contains(CLOCK),
             Self::Misread { pins: misread, .. } => measure == PICTURE && pins.meets(misread),
             Self::Floated(floated) => pins.meets(floated),
             Self::Interrupted(_) => pins.meets(panel.bus.pins.of_class(Class::Timing) - CLOCK),
@@ -66,7 +68,7 @@ impl Doubt {
         let too_short = if measure.unit == Unit::Hertz { Side::Maximum } else { Side::Minimum };
         match self {
             Self::Floated(_) | Self::Interrupted(_) | Self::Stopped(_) | Self::Open { .. } => true,
-            Self::Misread { may_be_legal, .. } => !may_be_legal,
+            Self::Misread { may_be_legal, .. } => measure != PICTURE || !may_be_legal,
             // Any other pin tells where a frame starts, so that its loss may bring one on early.
             Self::LostPulses(FRAME) if measure.is(FRAME_RATE) => side == too_short,
             _ if measure.is(FRAME_RATE) => false,

@@ -44,7 +44,7 @@ impl Mcu {
         if is_barely_selected(step) && meter.is_sampled() {
             self.interpreter.lose_track(now.time, meter);
         }
-        if step.falls(CLOCK) && !before.is_high(SELECT) {
+        if step.falls(CLOCK) && step.launched.is_some() && !before.is_high(SELECT) {
             self.blocking |= before.high & (READ | RESET);
         }
         if step.falls(READ) && !before.is_high(SELECT | RESET) {
@@ -76,7 +76,8 @@ impl Mcu {
         }
         for name in pins.names(self.blocking) {
             remarks.notes.push(format!(
-                "{strobe} pulses while {name} is active. Such a pulse is not counted as a write."
+                "{strobe} pulses while {name} is active. Such a pulse is not counted as a write. \
+                 If that channel is not the panel's {name}, say which is with --map, or tie the pin with it."
             ));
         }
         for (measure, why) in [

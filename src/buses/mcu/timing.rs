@@ -74,7 +74,6 @@ impl Timing {
             return;
         }
         if meter.is_sampled() {
-            meter.record_possible(SELECT_SETUP, step.now.time, Bounds::ANY);
             meter.note_misread(SELECT);
         } else {
             meter.record(SELECT_SETUP, Sample::interval(step.now.time, step.now.leaves));
@@ -105,7 +104,8 @@ impl Timing {
             meter.record(SELECT_HOLD, Sample::interval(write, step.now.leaves));
         }
         if step.before.is_high(CLOCK) && step.after.is_high(CLOCK) {
-            self.released_early = Some(step.now.leaves);
+            // A strobe with no start is a host that sets up its pins.
+            self.released_early = step.launched.and(Some(step.now.leaves));
         } else {
             self.released = Some(step.now.time);
         }
