@@ -11,8 +11,6 @@ use crate::signal::units::{Unit, show, show_moment, show_rate};
 use crate::support::text::{counted, list, shell_word};
 use crate::verdict::{Basis, Case, Doubt, Ruling, Tally};
 
-const LONGER: &str = "Capture at least two whole frames.";
-
 pub(super) struct Reason {
     pub why: String,
     pub remedy: Option<String>,
@@ -165,6 +163,9 @@ fn empty(measure: Measure, review: Review) -> Reason {
     let is_dark =
         !review.findings.was_lit && review.task.captured.contains(DISPLAY) && switched.contains(CLOCK);
     let needs_light = measure.scope == Scope::Lit || measure == PICTURE || !pins.meets(DATA);
+    let enough =
+        if bus.line_edge.is_some() { "at least two whole frames" } else { "commands and their data" };
+    let longer = format!("Capture {enough}.");
     match measure {
         _ if measure.needs_voltages => Reason::new(
             "No probed voltage makes such an edge.",
@@ -180,17 +181,17 @@ fn empty(measure: Measure, review: Review) -> Reason {
                 review.name(idle),
                 if idle.len() == 1 { "switches" } else { "switch" }
             ),
-            "Capture at least two whole frames, and check the probes.",
+            format!("Capture {enough}, and check the probes."),
         ),
         DATA_SETUP | DATA_HOLD => {
             Reason::new("The data never changes beside a clock.", "Show a picture with detail in it.")
         }
-        PICTURE => Reason::new("The capture holds no complete frame with the display on.", LONGER),
+        PICTURE => Reason::new("The capture holds no complete frame with the display on.", longer),
         _ if measure.between.is_some() => Reason::new(
             "The capture never has the row's second edge after its first.",
             "Capture a stretch that holds both.",
         ),
-        _ => Reason::new("The capture is too short to hold it from start to end.", LONGER),
+        _ => Reason::new("The capture is too short to hold it from start to end.", longer),
     }
 }
 
