@@ -1,11 +1,13 @@
 //! Puts the lanes' changes, and any logic levels beside them, into one order.
 
-use super::lane::{Change, LONGEST_EDGE_NS, Lane, State};
+use super::lane::{Change, LONGEST_EDGE_NS, Lane, Slope, State};
 use crate::bus::Sampling;
+use crate::bus::measures::{FALL_TIME, RISE_TIME};
 use crate::bus::pins::{DATA, SUPPLY};
 use crate::capture::Chunk;
 use crate::measure::clock::Transition;
 use crate::measure::findings::Probe;
+use crate::measure::gauge::Sample;
 use crate::measure::observer::Recorder;
 use crate::measure::task::Task;
 use crate::signal::levels::{Instant, Levels};
@@ -34,6 +36,9 @@ pub(in crate::measure) struct Digitizer {
     lane_pins: PinSet,
     inverted: PinSet,
     samplings: Vec<Sampling>,
+    gate: PinSet,
+    /// The pins that share one rise and one fall time.
+    timed: PinSet,
     /// The longest that an edge takes. Edges are held back twice as long, since a slower one may overlap them.
     settling: Ticks,
     /// What is held back, in order.
@@ -56,6 +61,8 @@ impl Digitizer {
             lane_pins,
             inverted: task.inverted,
             samplings: task.bus.samplings.clone(),
+            gate: task.bus.gate,
+            timed: task.bus.pins_of(RISE_TIME),
             settling: task
                 .gauge
                 .timebase
@@ -90,6 +97,7 @@ impl Digitizer {
             let instant = self.instants.get(instants).copied().filter(|instant| instant.time <= horizon);
             match (change, instant) {
                 (Some(change), _) if instant.is_none_or(|instant| change.time < instant.time) => {
+                    self.time_edge(change, recorder);
                     self.apply(changes, instants, recorder);
                     self.deliver(change.time, self.earliest_leaving(changes), edges);
                     changes += 1;
@@ -120,6 +128,20 @@ impl Digitizer {
         }
         // At one instant the clock goes first and the data last, as an edge samples the level before it.
         self.changes.sort_by_key(|change| (change.time, DATA.contains(change.pin), change.pin));
+    }
+
+    /// While the gate is shut, the data's edges are another device's or the panel's own.
+    fn time_edge(&self, change: Change, recorder: &mut Recorder) {
+        let Change { time, pin, state: State::Level { is_high }, slope: Some(Slope { from, slack }), .. } =
+            change
+        else {
+            return;
+        };
+        let is_foreign = DATA.contains(pin) && self.delivered.levels.is_high(self.gate);
+        if self.timed.contains(pin) && !is_foreign {
+            let measure = if is_high { RISE_TIME } else { FALL_TIME };
+            recorder.record(measure, Sample { slack, ..Sample::interval(from, time) }.on(pin));
+        }
     }
 
     /// Applies the change with this index, where the instant with that index is the next.

@@ -4,9 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::levels::{Excursion, Peaks};
 use super::stay::{Pair, Stay};
-use crate::bus::measures::{
-    CLOCK_FALL, CLOCK_RISE, FALL_TIME, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LOW_LEVEL, RINGBACK, RISE_TIME,
-};
+use crate::bus::measures::{CLOCK_FALL, CLOCK_RISE, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LOW_LEVEL, RINGBACK};
 use crate::bus::pins::CLOCK;
 use crate::measure::findings::Probe;
 use crate::measure::gauge::Sample;
@@ -46,6 +44,14 @@ pub(super) struct Change {
     pub leaves: Ticks,
     pub pin: Pin,
     pub state: State,
+    pub slope: Option<Slope>,
+}
+
+/// Where a change from one level to the other began, and the doubt about its length.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Slope {
+    pub from: Ticks,
+    pub slack: i64,
 }
 
 pub(super) struct Lane {
@@ -56,8 +62,6 @@ pub(super) struct Lane {
     /// Whether it is a logic input rather than a supply, and whether another pin's edge reads it.
     is_input: bool,
     is_sampled: bool,
-    /// Whether it is among the pins that share one rise and one fall time.
-    shares_edge_times: bool,
     holds_values: bool,
     period: Ticks,
     few_samples: Ticks,
@@ -94,7 +98,6 @@ impl Lane {
             rails: if is_input { voltage.rails() } else { f32::MIN..=f32::MAX },
             is_input,
             is_sampled: task.bus.samplings.iter().any(|sampling| sampling.pins.contains(voltage.pin)),
-            shares_edge_times: task.bus.pins_of(RISE_TIME).contains(voltage.pin),
             holds_values: task.holds_values,
             period,
             few_samples,
@@ -221,7 +224,7 @@ impl Lane {
     }
 
     fn report(&mut self, time: Ticks, state: State) {
-        self.changes.push(Change { time, leaves: time, pin: self.voltage.pin, state });
+        self.changes.push(Change { time, leaves: time, pin: self.voltage.pin, state, slope: None });
     }
 
     fn lose(&mut self, time: Ticks, recorder: &mut Recorder) {
@@ -332,6 +335,7 @@ impl Lane {
             leaves,
             pin: self.voltage.pin,
             state: State::Level { is_high },
+            slope: Some(Slope { from: edge.from, slack: edge.slack }),
         });
         self.first_edge.get_or_insert(edge.to);
         self.record_peaks(recorder);
@@ -351,7 +355,8 @@ impl Lane {
                 Sample::interval(leaving.crossing(old, first_step), arriving.crossing(new, arriving.length()))
             }
         };
-        Sample { slack: (first_step.max(arriving.length()) - self.period).0.max(0), ..edge }
+        let slack = (first_step.max(arriving.length()) - self.period).0.max(0);
+        Sample { slack: if self.is_coarse { slack.max(edge.amount) } else { slack }, ..edge }
     }
 
     fn record_edge(&self, rises: bool, edge: Sample, recorder: &mut Recorder) {
@@ -361,12 +366,7 @@ impl Lane {
             (false, true) => INPUT_RISE,
             (false, false) => INPUT_FALL,
         };
-        let slack = if self.is_coarse { edge.slack.max(edge.amount) } else { edge.slack };
-        let sample = Sample { slack, ..edge }.on(self.voltage.pin);
-        recorder.record(measure, sample);
-        if self.shares_edge_times {
-            recorder.record(if rises { RISE_TIME } else { FALL_TIME }, sample);
-        }
+        recorder.record(measure, edge.on(self.voltage.pin));
     }
 
     fn record_peaks(&mut self, recorder: &mut Recorder) {
