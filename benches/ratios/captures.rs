@@ -90,6 +90,10 @@ impl Captures {
         self.generated("tcg057", frames, CaptureFormat::Vcd, "vcd")
     }
 
+    pub fn mcu_vcd(&self, frames: u64) -> io::Result<PathBuf> {
+        self.generated("ili9341", frames, CaptureFormat::Vcd, "vcd")
+    }
+
     pub fn gzipped_vcd(&self, frames: u64) -> io::Result<PathBuf> {
         let source = self.stn_vcd(frames)?;
         self.made(&format!("kcg047-{frames}.vcd.gz"), |out| {

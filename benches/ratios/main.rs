@@ -26,11 +26,12 @@ fn main() -> std::io::Result<()> {
         return rivals::run(rival, Path::new(path));
     }
     let captures = Captures::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("captures"))?;
-    let groups: [(&str, Group); 8] = [
+    let groups: [(&str, Group); 9] = [
         ("vcd", vcd),
         ("options", options),
         ("csv", csv),
         ("tft", tft),
+        ("mcu", mcu),
         ("design", design),
         ("variants", variants),
         ("gzip", gzip),
@@ -108,6 +109,15 @@ fn csv(captures: &Captures) -> std::io::Result<()> {
 
 fn tft(captures: &Captures) -> std::io::Result<()> {
     duel("tcg057, 60 frames, VCD with vectors", &captures.tft_vcd(60)?, "tcg057", "wellen", "wellen")
+}
+
+fn mcu(captures: &Captures) -> std::io::Result<()> {
+    let (path, stn_path) = (captures.mcu_vcd(75)?, captures.stn_vcd(300)?);
+    let [ours, stn] =
+        race([Contender::check(&path, "ili9341", &[]), Contender::check(&stn_path, "kcg047", &[])])?;
+    let rate = |path: &Path, timed: Timed| path.metadata().map(|file| file.len() as f64 / timed.seconds);
+    let ratio = rate(&path, ours)? / rate(&stn_path, stn)?;
+    row("ili9341, 75 frames, VCD", &path, ours, format!("{ratio:.2} times the STN's bytes per second"))
 }
 
 fn design(captures: &Captures) -> std::io::Result<()> {
