@@ -26,7 +26,7 @@ pub(in crate::measure) struct Carry {
     pub(super) levels: Levels,
     pub(super) sampled: Option<Ticks>,
     pub(super) launched: Option<Launch>,
-    /// A later one that came with the gate shut. It counts if the gate has opened by its sampling edge.
+    /// On a bus with a gate, a later one. It counts once its sampling edge finds the gate open.
     gated_launch: Option<Launch>,
     /// The time from the last launching edge to the sampling edge after it.
     pub(super) lead: Ticks,
@@ -119,13 +119,13 @@ impl Carry {
         if (before.high ^ levels.high).contains(CLOCK) {
             if levels.is_high(CLOCK) {
                 let launch = Launch { leaves, arrives: time };
-                if levels.is_high(self.gate) {
-                    self.gated_launch = Some(launch);
-                } else {
+                if self.gate.is_empty() {
                     self.launch(launch, sink, out);
+                } else {
+                    self.gated_launch = Some(launch);
                 }
             } else if !before.is_high(self.gate) {
-                if let Some(launch) = self.gated_launch {
+                if let Some(launch) = self.gated_launch.take() {
                     self.launch(launch, sink, out);
                 }
                 out.add_dot(before, time);
@@ -147,7 +147,6 @@ impl Carry {
     }
 
     fn launch(&mut self, launch: Launch, sink: &mut impl Sink, out: &mut Clocked) {
-        self.gated_launch = None;
         let earlier = self.launched.replace(launch);
         let Some(sampled) = self.sampled else { return };
         sink.pulse(false, sampled, launch.leaves);
