@@ -35,6 +35,8 @@ pub(crate) struct Measure {
     pub needs_voltages: bool,
     /// Whether it is a time that lost pulses can only lengthen, so that one seen too short is too short.
     pub is_lengthened_by_loss: bool,
+    /// Whether its edges may come in either order, so that two in one sample may each have a partner further away.
+    pub is_unordered: bool,
 }
 
 impl Measure {
@@ -55,11 +57,12 @@ impl Measure {
             scope: Scope::Edges,
             needs_voltages: false,
             is_lengthened_by_loss: false,
+            is_unordered: false,
         }
     }
 
     pub const fn from_edge_to_edge(name: &'static str, between: Between) -> Self {
-        let measure = Self::between_neighbours(name, Nanoseconds);
+        let measure = Self::between_neighbours(name, Nanoseconds).unordered();
         Self { key: measure.key | between.key() << UNIT_BITS, between: Some(between), ..measure }
     }
 
@@ -75,6 +78,10 @@ impl Measure {
 
     pub const fn in_one_unit(self) -> Self {
         Self { has_one_unit: true, ..self }
+    }
+
+    pub const fn unordered(self) -> Self {
+        Self { is_unordered: true, ..self }
     }
 
     const fn named(self, name: &'static str) -> Self {

@@ -198,7 +198,8 @@ fn empty(measure: Measure, review: Review) -> Reason {
 /// For a change in the same sample as the edge that samples it.
 fn tie(measure: Measure, review: Review) -> Reason {
     let bus = &review.panel.bus;
-    if let Some(between) = measure.between {
+    let edges = bus.offer(measure).and_then(|offer| offer.edges).filter(|_| measure.is_unordered);
+    if let Some(between) = measure.between.or(edges) {
         let from = capitalized(&bus.pins.edge_text(between.from));
         return Reason::new(
             format!(

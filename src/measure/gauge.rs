@@ -192,8 +192,7 @@ impl Gauge {
         let range = match sample.extent {
             Extent::Cut if unit == Unit::Hertz => seen.or_less(),
             Extent::Cut => seen.or_more(),
-            // If the second edge came first, each has a partner that is further away.
-            _ if sample.is_tied && measure.between.is_some() && self.is_sampled() => seen.or_more(),
+            _ if sample.is_tied && measure.is_unordered && self.is_sampled() => seen.or_more(),
             _ => seen,
         };
         Measurement {

@@ -6,7 +6,7 @@ use crate::bus::measures::{
     CLOCK_DUTY, CLOCK_FREQUENCY, FALL_TIME, LAUNCH_CYCLE, PICTURE, RISE_TIME, common_offers,
 };
 use crate::bus::pins::{CLOCK, Pins};
-use crate::bus::{Bus, Field, FixedPlace, Measure, Offer, Packing, Sampling};
+use crate::bus::{Bus, Field, FixedPlace, Measure, Offer, Packing, Sampling, Trigger};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::Nanoseconds;
 
@@ -16,7 +16,7 @@ pub(super) const COMMAND_SETUP: Measure = Measure::new("command_setup", Nanoseco
 pub(super) const COMMAND_HOLD: Measure = Measure::between_neighbours("command_hold", Nanoseconds);
 pub(super) const SELECT_SETUP: Measure = Measure::between_neighbours("select_setup", Nanoseconds);
 pub(super) const SELECT_HOLD: Measure = Measure::new("select_hold", Nanoseconds);
-pub(super) const SELECT_WAIT: Measure = Measure::between_neighbours("select_wait", Nanoseconds);
+pub(super) const SELECT_WAIT: Measure = Measure::between_neighbours("select_wait", Nanoseconds).unordered();
 
 const SAMPLINGS: [Sampling; 3] = [
     Sampling::DATA,
@@ -63,7 +63,7 @@ pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
         COMMAND_HOLD.on(CLOCK | COMMAND),
         SELECT_SETUP.on(CLOCK | SELECT),
         SELECT_HOLD.on(CLOCK | SELECT),
-        SELECT_WAIT.on(CLOCK | SELECT),
+        SELECT_WAIT.on(CLOCK | SELECT).with_edges(Trigger::rise(SELECT), Trigger::rise(CLOCK)),
         RISE_TIME.on(PinSet::NONE).and_any_of(quick_pins),
         FALL_TIME.on(PinSet::NONE).and_any_of(quick_pins),
         PICTURE.on(CLOCK | COMMAND).and_any_of(pins.data()),

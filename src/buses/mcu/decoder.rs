@@ -5,8 +5,10 @@ use super::commands::{Interpreter, Transfer};
 use super::pins::{COMMAND, LOW_BYTE, READ, RESET, SELECT};
 use super::timing::{Timing, is_barely_selected};
 use crate::bus::Bus;
+use crate::bus::measures::DEFINED_LEVELS;
 use crate::bus::pins::{CLOCK, DATA};
 use crate::measure::{Decoder, Meter, Point, Remarks, Sample, Step, Word};
+use crate::signal::bounds::Bounds;
 use crate::signal::pins::PinSet;
 use crate::support::text::counted;
 
@@ -46,6 +48,9 @@ impl Mcu {
         }
         if step.falls(CLOCK) && step.launched.is_some() && !before.is_high(SELECT) {
             self.blocking |= before.high & (READ | RESET);
+        }
+        if step.falls(CLOCK) && step.changes(SELECT) && after.is_undefined(SELECT) && meter.is_sampled() {
+            meter.record_possible(DEFINED_LEVELS, now.time, Bounds::POSITIVE);
         }
         if step.falls(READ) && !before.is_high(SELECT | RESET) {
             let word = Word { time: now.time, levels: before, changing: after.changed(before) };
@@ -107,7 +112,8 @@ impl Decoder for Mcu {
             // Only the interpreter knows whether the high byte matters.
             let undefined = word.levels.undefined & (LOW_BYTE | COMMAND | SELECT);
             if !undefined.is_empty() {
-                meter.record_undefined(Sample::fault(undefined, word.time));
+                let may_be_in_time = meter.is_sampled() && word.changing.contains(undefined);
+                meter.record_undefined(Sample::fault(undefined, word.time).give_or_take_one(may_be_in_time));
             }
             if let Some(transfer) = self.transfer(word, meter) {
                 self.interpreter.write(transfer, meter);

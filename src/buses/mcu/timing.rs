@@ -86,6 +86,7 @@ impl Timing {
         }
         if let Some(released) = self.released_early.take_if(|_| step.falls(CLOCK))
             && step.before.high & GATE == SELECT.alone()
+            && !(step.falls(SELECT) && meter.is_sampled())
         {
             meter.record(SELECT_HOLD, Sample::interval(step.now.time, released));
             self.cut_short += 1;
@@ -117,7 +118,8 @@ impl Timing {
     /// A strobe has begun by this step.
     fn end_wait(&mut self, step: &Step, meter: &mut Meter) {
         if let (Some(released), Some(launched)) = (self.released.take(), step.launched) {
-            meter.record(SELECT_WAIT, Sample::interval(released, launched));
+            let is_tied = released == launched;
+            meter.record(SELECT_WAIT, Sample { is_tied, ..Sample::interval(released, launched) });
         }
     }
 }

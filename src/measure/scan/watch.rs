@@ -22,6 +22,7 @@ struct Floating {
 
 pub(super) struct Watch {
     controls: PinSet,
+    gate: PinSet,
     reset: Ticks,
     is_sampled: bool,
     pub had_level: PinSet,
@@ -34,6 +35,7 @@ impl Watch {
     pub fn new(task: &Task) -> Self {
         Self {
             controls: task.bus.pins.of_class(Class::Timing) | DISPLAY,
+            gate: task.bus.gate,
             reset: task.gauge.timebase.ticks(RESET_NS),
             is_sampled: task.gauge.is_sampled(),
             had_level: PinSet::NONE,
@@ -104,7 +106,7 @@ impl Watch {
     }
 
     fn note_undefined(&mut self, step: &Step) {
-        self.findings.undefined |= step.after.undefined & self.controls;
+        self.findings.undefined |= step.after.undefined & (self.controls | self.gate);
         if !step.before.is_gap() {
             let changed = step.before.undefined ^ step.after.undefined;
             self.findings.interrupting |= changed & (self.controls - DISPLAY);
