@@ -178,6 +178,27 @@ proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
+    fn chunks_threads_and_fast_paths_change_no_report_of_a_gated_bus(
+        seed: u64,
+        dropped in prop::collection::vec(any::<prop::sample::Index>(), 0..8),
+        flips in prop::collection::vec((any::<prop::sample::Index>(), 0..4usize), 0..30),
+        pass in any_pass(),
+    ) {
+        let spec = "format_version = 1\nextends = 'st7789v'\nwidth = 8\nheight = 4\n[pins]\ndata = { bits = 8 }";
+        let panel = Panel::from_spec("tiny.toml", spec).unwrap();
+        let mut bytes = Vec::new();
+        generate(&panel, &Stimulus { format: CaptureFormat::Vcd, frames: 2, pattern: Pattern::Noise(seed) }, &mut bytes).unwrap();
+        let mut lines: Vec<String> = with_faults(&String::from_utf8(bytes).unwrap(), &dropped).lines().map(str::to_owned).collect();
+        for (place, flip) in flips {
+            // DCX and CSX are the second and the third wire.
+            *place.get_mut(&mut lines[40..]) += [" 0\"", " 1\"", " 0#", " 1#"][flip];
+        }
+        let text = lines.join("\n") + "\n";
+        let report = |pass| reports(text.as_bytes(), &panel, (None, None), pass);
+        prop_assert!(report(plain_pass()) == report(pass));
+    }
+
+    #[test]
     fn chunks_change_no_report_of_voltages_that_leave_their_levels(
         stays in prop::collection::vec((0..4usize, 1..1200usize, 1..400usize, -1.0..5.0f64), 1..5),
         pass in any_pass(),

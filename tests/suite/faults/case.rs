@@ -28,7 +28,7 @@ pub struct Case<'a> {
 pub fn legal_bus(kind: &Kind, rng: &mut Rng) -> Legal {
     let mut legal = (kind.legal)(rng);
     legal.wave = legal.wave.without("DISP");
-    if rng.bool() {
+    if rng.bool() && kind.is_refreshed {
         legal.wave.set("DISP", 0.0, true);
     }
     legal

@@ -71,7 +71,9 @@ impl Fault {
         let stays = stays(wave, index);
         let stay = stays.iter().find(|stay| time < stay.span.to).unwrap_or(&stays[0]);
         let edge = stay.span.from;
-        match rng.u8(0..12) {
+        // A bus that may rest is seldom broken by a stop, so more of its faults are edges and pulses.
+        let sorts = if !kind.is_refreshed && rng.u8(0..3) > 0 { 2..8 } else { 0..12 };
+        match rng.u8(sorts) {
             0..=1 if edge > 0.0 => Self::Stop { pin, during: Span::cut(edge, edge) },
             2..=5 if edge > 0.0 => {
                 let reach = if rng.bool() { legal.cycle } else { 2.0 * legal.line };

@@ -15,6 +15,8 @@ pub struct Kind {
     pub rows: &'static [&'static [Row]],
     /// The clock, then the other control lines but DISP. All other pins are data.
     pub controls: &'static [&'static str],
+    /// Whether the panel has no memory, and so has DISP and a bus that may not stop.
+    pub is_refreshed: bool,
     pub legal: fn(&mut Rng) -> Legal,
     pub oracle: fn(&Trace, &mut Sheet),
     pub ties: &'static [Tie],
@@ -43,9 +45,10 @@ impl Kind {
     }
 
     pub fn panel(&self, further_rows: &[Row]) -> Panel {
+        let display = if self.is_refreshed { "display = { name = 'DISP' }" } else { "" };
         let mut text = format!(
             "format_version = 1\nid = 'tiny'\nvdd = '3.3 V'\nvil = '0.2 VDD'\nvih = '0.8 VDD'\n{}\n\
-             [pins]\ndisplay = {{ name = 'DISP' }}\n{}\n",
+             [pins]\n{display}\n{}\n",
             self.keys, self.pins
         );
         for row in self.all_rows().iter().chain(further_rows) {

@@ -9,6 +9,7 @@ mod found;
 mod inject;
 mod kind;
 mod limits_of_sampling;
+mod mcu;
 mod mistakes;
 mod oracle;
 mod properties;
@@ -23,6 +24,12 @@ const KINDS: &[kind::Kind] = &[stn::STN, tft::SYNCS_AND_DE, tft::DE_ALONE, tft::
 #[test]
 fn no_fault_gets_a_wrong_verdict() {
     properties::hold_for_logic(KINDS);
+}
+
+#[test]
+fn no_fault_on_an_8080_bus_gets_a_wrong_verdict() {
+    properties::hold_for_logic(&[mcu::MCU]);
+    properties::hold_for_voltages(&[mcu::MCU]);
 }
 
 #[test]

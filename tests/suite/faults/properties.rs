@@ -129,7 +129,8 @@ impl Results {
             self.count_doubt(case, row.status, sampled.row(&row.id).status);
         }
         self.unbroken.count(exact.checks.iter().all(|row| sheet.truth(&row.id) != Truth::Broken));
-        if longest_stop(&trace) > STOPPED_LINES * case.line && exact.verdict == Verdict::Pass {
+        let has_stopped = case.kind.is_refreshed && longest_stop(&trace) > STOPPED_LINES * case.line;
+        if has_stopped && exact.verdict == Verdict::Pass {
             self.wrong(case, "a bus that stops passes".to_owned());
         }
     }

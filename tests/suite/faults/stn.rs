@@ -39,6 +39,7 @@ pub const STN: Kind = Kind {
         Row::new("power_sequence", "CP LOAD FRM DISP", "ns", 0.0, NO_MAX),
     ]],
     controls: &["CP", "LOAD", "FRM"],
+    is_refreshed: true,
     legal,
     oracle,
     ties: &[

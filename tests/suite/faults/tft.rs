@@ -77,6 +77,7 @@ pub const SYNCS_AND_DE: Kind = Kind {
         ],
     ],
     controls: &["CK", "HSYNC", "VSYNC", "ENAB"],
+    is_refreshed: true,
     legal: |rng| legal(rng, Enable::OnRows),
     oracle: |trace, sheet| by_syncs(trace, false, sheet),
     ties: TIES,
