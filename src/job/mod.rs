@@ -1,5 +1,6 @@
 //! Each job from end to end, as a short list of the other parts' steps. Knows nothing of the terminal.
 
+mod bench;
 pub(crate) mod check;
 pub(crate) mod choice;
 pub(crate) mod describe;
