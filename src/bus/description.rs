@@ -68,6 +68,11 @@ pub(crate) struct Bus {
 }
 
 impl Bus {
+    /// Whether it scans lines and frames, and not only writes words when it has any.
+    pub fn has_lines(&self) -> bool {
+        self.line_edge.is_some()
+    }
+
     /// How many clocks carry one row of the picture.
     pub fn row_clocks(&self) -> usize {
         (self.width * self.packing.dots_per_pixel).div_ceil(self.packing.dots_per_clock())

@@ -213,6 +213,11 @@ impl Pins {
         self.groups.iter().map(Group::pins).collect()
     }
 
+    /// How many data pins the narrowest bus has.
+    pub fn fewest_data(&self) -> usize {
+        (self.data() - self.spare_data).len()
+    }
+
     /// The data pins that are in a colour's group.
     pub fn colours(&self) -> PinSet {
         self.groups.iter().filter(|group| group.role.is_colour).map(Group::pins).collect()

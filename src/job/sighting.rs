@@ -20,6 +20,13 @@ pub(super) struct Sighting {
     pub notes: Vec<String>,
 }
 
+impl Sighting {
+    /// Whether its size will do for pictures and panels. A bus without lines never shows one, and has the usual.
+    pub fn has_size(&self) -> bool {
+        (self.has_width && self.has_height) || !self.bus.has_lines()
+    }
+}
+
 /// Where there is no display bus, the error says what was seen instead.
 pub(super) fn sight(source: &Source, options: &Options, width: Option<usize>) -> Result<Sighting> {
     let kinds: Vec<_> = KINDS.iter().map(|kind| (&kind.spotter, kind.recognise)).collect();

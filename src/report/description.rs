@@ -27,7 +27,7 @@ pub struct Description {
     pub resolution_source: ResolutionSource,
     /// How many frames it holds from their first row to their last.
     pub complete_frames: u64,
-    /// The kind of bus, as a spec file names it: `tft` or `stn`.
+    /// The kind of bus, as a spec file names it: `tft`, `stn` or `8080`.
     pub bus: &'static str,
     /// The channel of each control pin, by the pin's key in a spec file, such as `clock` or `hsync`.
     pub channels: BTreeMap<&'static str, Option<String>>,
@@ -60,6 +60,8 @@ pub struct Description {
     pub notes: Vec<String>,
     #[serde(skip)]
     pub(crate) geometry: Geometry,
+    #[serde(skip)]
+    pub(crate) has_lines: bool,
     #[serde(skip)]
     pub(crate) pins: Vec<PinUse>,
     #[serde(skip)]
@@ -98,6 +100,7 @@ pub(crate) struct PinUse {
     pub key: &'static str,
     pub name: String,
     pub channel: Option<String>,
+    pub is_clock: bool,
 }
 
 /// A built-in panel of the right size that does not fit.

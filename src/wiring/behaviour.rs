@@ -6,7 +6,6 @@ use super::scene::Distance;
 use super::summary::as_flags;
 use super::trace::Trace;
 use crate::bus::pins::{CLOCK, Class, DATA, FRAME};
-use crate::capture::Kind;
 use crate::support::error::Result;
 
 /// No line is shorter than this, on any real panel.
@@ -16,21 +15,21 @@ const FRAME_STARTS: usize = 3;
 /// Where frames are not told apart, so many lines hold three of the tallest.
 const TALLEST_ROWS: usize = 1400;
 
-/// Picks the control pins of one kind of bus, once its clock has been looked for.
+/// Picks the control pins of one kind of bus, and its data pins where it can tell their order.
 pub(crate) type Recognise = fn(&mut Guesser) -> Result<()>;
 
 pub(super) fn connect(guesser: &mut Guesser, recognise: Recognise) -> Result<()> {
     let before = guesser.wiring.captured();
     let named = guesser.wiring.probed();
-    connect_controls(guesser, recognise)?;
+    recognise(guesser)?;
 
     // A steady clock alone could be any bus's. A scope, though, sees too little to show more.
     let controls = guesser.wiring.probed() - DATA;
-    let is_scope = guesser.scene.probes.iter().any(|probe| probe.bit.channel.kind == Kind::Volts);
-    if controls == CLOCK.alone() && !named.contains(CLOCK) && !is_scope {
+    if controls == CLOCK.alone() && !named.contains(CLOCK) && !guesser.is_scope() {
         guesser.wiring.sources.remove(&CLOCK);
     }
-    if guesser.wiring.probed().contains(CLOCK) && !before.meets(DATA) {
+    let is_in_order = !guesser.wiring.captured().meets(DATA);
+    if guesser.wiring.probed().contains(CLOCK) && is_in_order {
         data::connect(guesser, named.is_empty())?;
     }
 
@@ -38,18 +37,13 @@ pub(super) fn connect(guesser: &mut Guesser, recognise: Recognise) -> Result<()>
     let guessed = wiring.captured() - before;
     if !guessed.is_empty() {
         let data =
-            if guessed.meets(DATA) { ", and the data bits are taken in the channels' order" } else { "" };
+            if guessed.meets(DATA) && is_in_order { ", and the data bits are taken in the channels' order" } else { "" };
         let flags = as_flags(&wiring.mappings(guessed));
         wiring
             .notes
             .push(format!("Pins were guessed from how the channels switch{data}. To pin this down: {flags}"));
     }
     Ok(())
-}
-
-pub(super) fn connect_controls(guesser: &mut Guesser, recognise: Recognise) -> Result<()> {
-    pick_clock(guesser)?;
-    recognise(guesser)
 }
 
 /// Whether the control pins that are connected have shown enough frames to tell any other by.
@@ -68,7 +62,7 @@ pub(super) fn has_seen_frames(guesser: &Guesser) -> bool {
 }
 
 /// Data changes at most once a cycle, so the clock has twice the edges of anything else on the bus.
-fn pick_clock(guesser: &mut Guesser) -> Result<()> {
+pub(crate) fn pick_clock(guesser: &mut Guesser) -> Result<()> {
     let wiring = &guesser.wiring;
     let free = guesser.free_wires();
     let nearest = free

@@ -7,7 +7,7 @@ use super::bit::{Bit, Link, top_aligned};
 use super::candidates::{Candidate, best, candidates};
 use super::connections::Wiring;
 use super::home::home_scope;
-use super::names::{Target, is_numbered, shared_prefix};
+use super::names::{OWN, Target, has_prefix, is_design_clock, is_design_reset, is_numbered, names_a_panel, shared_prefix};
 use super::summary::as_flags;
 use crate::bus::pins::{Group, Pins};
 use crate::capture::Kind;
@@ -23,6 +23,8 @@ pub(super) fn connect<'a>(wiring: &mut Wiring<'a>) -> Result<Vec<Link<'a>>> {
     if !wiring.prefix.is_empty() {
         found = candidates(wiring);
     }
+    let is_design = wiring.among.iter().any(|channel| is_design_clock(channel));
+    found.retain(|candidate| !is_foreign_gate(wiring, candidate, is_design));
     let chosen = choose(wiring, &found, home)?;
     if is_chance(wiring, &chosen) {
         return Ok(Vec::new());
@@ -37,6 +39,18 @@ pub(super) fn connect<'a>(wiring: &mut Wiring<'a>) -> Result<Vec<Link<'a>>> {
         }
     }
     Ok(inner)
+}
+
+/// Whether it may be the select or reset of something else, as `sd_cs` or a design's own `rst_n`.
+/// A bus can do without such a pin, whereas a wrong one would hide its clocks.
+fn is_foreign_gate(wiring: &Wiring, candidate: &Candidate, is_design: bool) -> bool {
+    let channel = candidate.channel();
+    let is_gate = candidate.target.pins(&wiring.bus.pins).meets(wiring.bus.gate);
+    if !is_gate || has_prefix(channel, &wiring.prefix) || names_a_panel(channel) {
+        return false;
+    }
+    let lacks_prefix = !wiring.prefix.is_empty() && candidate.score < OWN;
+    !candidate.is_sure() || (is_design && (lacks_prefix || is_design_reset(channel)))
 }
 
 /// What the names of the best channels for the control pins start with.
@@ -123,6 +137,9 @@ fn links<'a>(pins: &Pins, candidate: &Candidate<'a>) -> Vec<Link<'a>> {
     };
     match candidate.target {
         Target::Single(pin) => vec![Link { pin, bit: candidate.bits[&0] }],
+        Target::Group(_) if is_moved_byte(pins, candidate) => {
+            pins.data().iter().zip(candidate.bits.values()).map(|(pin, &bit)| Link { pin, bit }).collect()
+        }
         Target::Group(index) => meet(&pins.groups[index], numbers_for(&pins.groups[index], candidate)),
         Target::Packed => {
             // Green takes the bit that is left over.
@@ -132,6 +149,14 @@ fn links<'a>(pins: &Pins, candidate: &Candidate<'a>) -> Vec<Link<'a>> {
             pins.groups.iter().zip(red_green_blue).flat_map(|(group, numbers)| meet(group, numbers)).collect()
         }
     }
+}
+
+/// Whether its wires are a whole narrow bus that is numbered from above 0, as DB8–15 or DB10–17.
+fn is_moved_byte(pins: &Pins, candidate: &Candidate) -> bool {
+    let narrow = pins.fewest_data();
+    let first = candidate.bits.keys().next().copied().unwrap_or(0);
+    let is_run = candidate.bits.len() == narrow && (candidate.width() - first) as usize == narrow;
+    !pins.spare_data.is_empty() && first > 0 && is_run
 }
 
 /// The numbers of a candidate's bits whose top one meets the group's.
@@ -154,8 +179,9 @@ fn is_guess(pins: &Pins, candidate: &Candidate) -> bool {
         Target::Group(index) => {
             let group = &pins.groups[index];
             let is_wider = candidate.width() > group.bits;
-            let is_narrower_vector = candidate.width() < group.bits && !candidate.channel().kind.is_single();
-            !group.role.is_colour && (is_wider || is_narrower_vector)
+            let is_narrower = candidate.width() < group.bits && candidate.width() as usize != pins.fewest_data();
+            let is_narrower_vector = is_narrower && !candidate.channel().kind.is_single();
+            !group.role.is_colour && (is_wider || is_narrower_vector || is_moved_byte(pins, candidate))
         }
         Target::Packed => true,
     }

@@ -5,9 +5,13 @@ use super::bit::{Bit, Link, top_aligned};
 use super::guesser::Guesser;
 use super::names::{has_prefix, is_numbered};
 use super::scene::Probe;
+use super::trace::Trace;
 use crate::bus::pins::Pins;
 use crate::support::error::Result;
 use crate::support::text::{list, split_number};
+
+/// Fewer that switch are more likely a backlight, or another device's select line.
+const FEWEST_SPARE_WIRES: usize = 3;
 
 /// Where names gave some pins, a net with a name of another style is no part of the bus.
 pub(super) fn connect(guesser: &mut Guesser, is_nameless: bool) -> Result<()> {
@@ -28,8 +32,7 @@ pub(super) fn connect(guesser: &mut Guesser, is_nameless: bool) -> Result<()> {
     });
     let mut wires = guesser.free_wires();
     wires.retain(belongs);
-    // Numbers decide the order of data bits, however the file's columns were arranged.
-    wires.sort_by_key(|probe| split_number(probe.bit.channel.name.trim_end_matches(']')));
+    sort_by_number(&mut wires);
 
     let links = match from_vectors(&wiring.bus.pins, &vectors) {
         Some(links) => links,
@@ -41,6 +44,36 @@ pub(super) fn connect(guesser: &mut Guesser, is_nameless: bool) -> Result<()> {
     Ok(())
 }
 
+/// Takes the run of free wires, in either direction, that passes as the narrowest bus's data from bit 0 up.
+/// Those after it are the spare data pins, if several of them switch.
+pub(crate) fn pick_bytes(guesser: &mut Guesser, is_low_byte: impl Fn(&[&Trace]) -> bool) {
+    let pins = &guesser.wiring.bus.pins;
+    if guesser.wiring.captured().meets(pins.data()) {
+        return;
+    }
+    let narrow = pins.fewest_data();
+    let passes = |run: &[&Probe]| is_low_byte(&run.iter().map(|probe| &probe.trace).collect::<Vec<_>>());
+    let mut wires = guesser.free_wires();
+    sort_by_number(&mut wires);
+    if !wires.windows(narrow).any(passes) {
+        wires.reverse();
+    }
+    let Some(start) = wires.windows(narrow).position(passes) else { return };
+    let mut run = wires.split_off(start);
+    run.truncate(pins.data().len());
+    if active_bits(&run[narrow..]).len() < FEWEST_SPARE_WIRES {
+        run.truncate(narrow);
+    }
+    for (pin, probe) in pins.data().iter().zip(run) {
+        guesser.wiring.connect(pin, probe.bit);
+    }
+}
+
+/// Numbers decide the order of data bits, however the file's columns were arranged.
+fn sort_by_number(wires: &mut [&Probe]) {
+    wires.sort_by_key(|probe| split_number(probe.bit.channel.name.trim_end_matches(']')));
+}
+
 /// One vector for each group, or one for all three colours.
 fn from_vectors<'a>(pins: &Pins, vectors: &[&Probe<'a>]) -> Option<Vec<Link<'a>>> {
     let mut parts: Vec<Vec<Bit>> = vectors.iter().map(|probe| Bit::all(probe.bit.channel)).collect();
@@ -50,7 +83,8 @@ fn from_vectors<'a>(pins: &Pins, vectors: &[&Probe<'a>]) -> Option<Vec<Link<'a>>
     {
         parts = thirds(packed).into_iter().rev().collect();
     }
-    if parts.len() != pins.groups.len() || parts.iter().any(|part| part.len() > 8) {
+    let widest = pins.groups.iter().map(|group| group.bits as usize).fold(8, usize::max);
+    if parts.len() != pins.groups.len() || parts.iter().any(|part| part.len() > widest) {
         return None;
     }
     let mut links = Vec::new();
@@ -66,8 +100,8 @@ fn from_vectors<'a>(pins: &Pins, vectors: &[&Probe<'a>]) -> Option<Vec<Link<'a>>
 
 fn from_wires<'a>(guesser: &Guesser<'_, 'a>, wires: &[&Probe<'a>]) -> Result<Vec<Link<'a>>> {
     let pins = &guesser.wiring.bus.pins;
-    let width = pins.data().len();
     let active = active_bits(wires);
+    let width = if active.len() <= pins.fewest_data() { pins.fewest_data() } else { pins.data().len() };
     if active.len() > width {
         if !active.iter().all(|bit| is_numbered(bit.channel)) {
             return Ok(Vec::new());

@@ -10,7 +10,7 @@ use super::scene::{Scene, Site, spare_bits};
 use super::scope::in_scope;
 use super::summary::as_flags;
 use crate::bus::Bus;
-use crate::bus::pins::{Class, DATA};
+use crate::bus::pins::{CLOCK, Class, DATA};
 use crate::capture::Kind;
 use crate::support::error::Result;
 
@@ -59,14 +59,23 @@ impl<'a> Draft<'a> {
             bits.extend(links.filter(|link| timing.contains(link.pin)).map(|link| link.bit));
         }
         bits.extend(drafts.iter().flat_map(|draft| &draft.spare));
-        Scene::watch(site, bits, |scene| drafts.iter().any(|draft| draft.has_seen_frames(scene)))
+        let is_alone = drafts.len() == 1;
+        Scene::watch(site, bits, |scene| drafts.iter().any(|draft| draft.has_seen_enough(scene, is_alone)))
     }
 
-    fn has_seen_frames(&self, scene: &Scene<'a>) -> bool {
+    fn has_seen_enough(&self, scene: &Scene<'a>, is_alone: bool) -> bool {
+        let has_lines = self.sought.bus.has_lines();
+        // A bus without lines is told sooner than any other, so it may not end the watch for those.
+        if !has_lines && !is_alone {
+            return false;
+        }
         let mut guesser = self.guesser(scene);
         // Rivals for a pin may part later, and the pins before it still count.
-        _ = behaviour::connect_controls(&mut guesser, self.sought.recognise);
-        behaviour::has_seen_frames(&guesser)
+        _ = (self.sought.recognise)(&mut guesser);
+        if has_lines {
+            return behaviour::has_seen_frames(&guesser);
+        }
+        guesser.wiring.missing_controls().is_empty() && guesser.trace(CLOCK).is_some_and(|clock| clock.is_cut())
     }
 
     fn guesser<'s>(&self, scene: &'s Scene<'a>) -> Guesser<'s, 'a> {

@@ -9,6 +9,7 @@ use super::scene::{Distance, Probe, Scene};
 use super::trace::Trace;
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, FRAME};
+use crate::capture::Kind;
 use crate::signal::pins::Pin;
 use crate::support::error::Result;
 use crate::support::text::list;
@@ -52,6 +53,16 @@ impl<'s, 'a> Guesser<'s, 'a> {
         self.scene.trace(&self.wiring, pin)
     }
 
+    /// Whether the bus has this pin, and nothing is connected to it yet.
+    pub fn lacks(&self, pin: Pin) -> bool {
+        (self.wiring.bus.pins.all() - self.wiring.captured()).contains(pin)
+    }
+
+    /// Whether the channels are voltages, of which there are few, for a short time.
+    pub fn is_scope(&self) -> bool {
+        self.scene.probes.iter().any(|probe| probe.bit.channel.kind == Kind::Volts)
+    }
+
     /// The clock's usual cycle, in ticks.
     pub fn cycle(&self) -> Option<f64> {
         let clock = self.trace(CLOCK)?;
@@ -91,8 +102,7 @@ impl<'s, 'a> Guesser<'s, 'a> {
         test: impl Fn(&Trace) -> bool,
         preferences: &[Preference],
     ) -> Choice<'s, 'a> {
-        let mut rivals =
-            if self.wiring.missing_controls().contains(pin) { self.free_wires() } else { Vec::new() };
+        let mut rivals = if self.lacks(pin) { self.free_wires() } else { Vec::new() };
         rivals.retain(|probe| test(&probe.trace));
         let distance = |probe: &&Probe| Distance::of(probe.bit.channel, &self.wiring);
         let nearest = rivals.iter().map(distance).min();

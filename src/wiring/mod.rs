@@ -22,8 +22,9 @@ mod summary;
 mod trace;
 mod view;
 
-pub(crate) use behaviour::Recognise;
+pub(crate) use behaviour::{Recognise, pick_clock};
 pub(crate) use connections::Wiring;
+pub(crate) use data::pick_bytes;
 pub(crate) use draft::Sought;
 pub(crate) use guesser::{Guesser, Size, is_no_frame_mark};
 pub(crate) use pulses::{Pulses, commonest};

@@ -8,7 +8,7 @@ use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::split_number;
 
 /// The scores of a pin's own name, of a name that only such pins have, and of one that anything could have.
-const OWN: i32 = 30;
+pub(super) const OWN: i32 = 30;
 const SPECIFIC: i32 = 25;
 const GENERIC: i32 = 10;
 /// A match under this is reported as a guess.
@@ -217,6 +217,22 @@ pub(super) fn has_prefix(channel: &Channel, prefix: &[String]) -> bool {
     !prefix.is_empty() && words(&channel.name).starts_with(prefix)
 }
 
+/// Whether it is named as a design's clock is.
+pub(super) fn is_design_clock(channel: &Channel) -> bool {
+    words(&channel.name).iter().any(|word| word.contains("clk") || word.starts_with("clock"))
+}
+
+/// Whether it is named as the reset of any design is.
+pub(super) fn is_design_reset(channel: &Channel) -> bool {
+    let words = words(&channel.name);
+    let is_reset = words.iter().any(|word| word.contains("rst") || word.contains("reset"));
+    is_reset && !names_a_panel(channel)
+}
+
+pub(super) fn names_a_panel(channel: &Channel) -> bool {
+    words(&channel.name).iter().any(|word| affix(word) == Some(PANEL_WORD))
+}
+
 fn without_digits(word: &str) -> &str {
     word.trim_end_matches(|c: char| c.is_ascii_digit())
 }
@@ -253,9 +269,10 @@ fn words(name: &str) -> Vec<String> {
 
 /// A name without what tools add to it.
 fn leaf(name: &str) -> &str {
-    // Some flatten a path into the name. `R/L` is no path.
+    // Some flatten a path into the name. `R/L` and `LCD_D/CX` are no paths.
+    let ends_in_a_letter = |path: &str| path.rsplit(['_', ' ', '-']).next().is_some_and(|word| word.len() == 1);
     let leaf = match name.rsplit_once(['/', '.', '|']) {
-        Some((_, last)) if name.len() > 3 => last,
+        Some((path, last)) if last.len() > 2 || !ends_in_a_letter(path) => last,
         _ => name,
     };
     // A repeated column name is as good a match as the first, so that the user is asked.

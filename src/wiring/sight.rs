@@ -93,7 +93,7 @@ fn requests(map: &[String], bus: &Bus, objection: &mut Option<Error>) -> Option<
 fn watch_lines<'a>(wirings: Vec<&Wiring<'a>>, frames: &Scene, site: Site) -> Result<Scene<'a>> {
     let mut bits = Vec::new();
     let mut starts = Vec::new();
-    for wiring in wirings.iter().rev().filter(|wiring| wiring.probed().contains(CLOCK)) {
+    for wiring in wirings.iter().rev().filter(|wiring| wiring.bus.has_lines() && wiring.probed().contains(CLOCK)) {
         let timing = wiring.bus.pins.of_class(Class::Timing);
         bits.extend(wiring.links().filter(|link| (timing | wiring.bus.pins.data()).contains(link.pin)));
         for trace in (timing - CLOCK - FRAME).iter().filter_map(|pin| frames.trace(wiring, pin)) {
@@ -142,8 +142,9 @@ fn no_display(scene: &Scene) -> Error {
         .iter()
         .take(MAX_LISTED)
         .map(|probe| format!("  {}: {}\n", probe.bit.name(), habit(probe, scene.timebase)));
-    Error::new("no display bus was found: nothing pulses once a line and marks frames").with_help(format_args!(
-        "This is what was seen:\n{}Capture two frames or more, with HSYNC, VSYNC and DE, or with LOAD and FRM. \
+    Error::new("no display bus was found: nothing pulses once a line and marks frames, or marks commands").with_help(format_args!(
+        "This is what was seen:\n{}Capture two frames or more, with HSYNC, VSYNC and DE, or with LOAD and FRM; \
+         or some commands, with WRX and DCX. \
          If they are here, name them, as in --map hsync=CHANNEL.",
         seen.collect::<String>()
     ))

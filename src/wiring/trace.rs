@@ -2,6 +2,7 @@
 
 use super::pulses::Pulses;
 use crate::capture::Activity;
+use crate::signal::time::Ticks;
 
 #[derive(Clone)]
 pub(crate) struct Trace {
@@ -9,11 +10,32 @@ pub(crate) struct Trace {
     pub edges: u64,
     pub high: Pulses,
     pub low: Pulses,
+    starts_high: bool,
+    /// The times of the edges that were kept.
+    times: Vec<Ticks>,
 }
 
 impl Trace {
     pub(super) fn new(activity: &Activity) -> Self {
-        Self { edges: activity.edges, high: Pulses::new(activity, true), low: Pulses::new(activity, false) }
+        Self {
+            edges: activity.edges,
+            high: Pulses::new(activity, true),
+            low: Pulses::new(activity, false),
+            starts_high: activity.starts_high,
+            times: activity.times.clone(),
+        }
+    }
+
+    /// Whether it had more edges than were kept.
+    pub fn is_cut(&self) -> bool {
+        self.edges > self.times.len() as u64
+    }
+
+    /// Whether it was high just before this time, if the edges that were kept reach so far.
+    pub fn is_high_before(&self, time: i64) -> Option<bool> {
+        let earlier = self.times.partition_point(|edge| edge.0 < time);
+        let is_known = earlier < self.times.len() || !self.is_cut();
+        is_known.then_some(self.starts_high == earlier.is_multiple_of(2))
     }
 
     /// An edge or two is more likely a supply, a display enable, or a glimpse of a control line.
@@ -51,7 +73,8 @@ impl Trace {
 
     /// The same as an inverter would give it.
     pub(super) fn inverted(&self) -> Self {
-        let mut inverted = Self { edges: self.edges, high: self.low.clone(), low: self.high.clone() };
+        let mut inverted = Self { starts_high: !self.starts_high, ..self.clone() };
+        std::mem::swap(&mut inverted.high, &mut inverted.low);
         inverted.high.is_high = true;
         inverted.low.is_high = false;
         inverted

@@ -5,6 +5,7 @@ mod bus;
 mod commands;
 mod decoder;
 mod describe;
+mod marks;
 mod pins;
 mod recognise;
 mod sight;

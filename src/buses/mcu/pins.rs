@@ -26,7 +26,7 @@ pub(super) const ROLES: &[Role] = &[
         function: "write strobe",
         class: Class::Timing,
         is_usually_low: false,
-        names: UsualNames { specific: "wrx wr wrn nwr nwe", generic: "we" },
+        names: UsualNames { specific: "wrx wr wrn nwr nwe wrclk wrstrobe", generic: "we wen write strobe" },
     },
     Role {
         pin: COMMAND,
@@ -34,7 +34,7 @@ pub(super) const ROLES: &[Role] = &[
         function: "command",
         class: Class::Timing,
         is_usually_low: true,
-        names: UsualNames { specific: "dcx dc rs cd", generic: "" },
+        names: UsualNames { specific: "dcx dc rs cd dnc datacmd cmddata datacommand commanddata regsel", generic: "cmd" },
     },
     Role {
         pin: SELECT,
@@ -42,7 +42,7 @@ pub(super) const ROLES: &[Role] = &[
         function: "chip select",
         class: Class::Setting,
         is_usually_low: true,
-        names: UsualNames { specific: "csx cs csn ncs ne1", generic: "" },
+        names: UsualNames { specific: "csx cs csn ncs ne1 ne2 ne3 ne4 chipselect", generic: "ce sel select" },
     },
     Role {
         pin: READ,
@@ -50,7 +50,7 @@ pub(super) const ROLES: &[Role] = &[
         function: "read strobe",
         class: Class::Setting,
         is_usually_low: false,
-        names: UsualNames { specific: "rdx rd rdn nrd noe", generic: "" },
+        names: UsualNames { specific: "rdx rd rdn nrd noe", generic: "read" },
     },
     Role {
         pin: RESET,
@@ -58,7 +58,7 @@ pub(super) const ROLES: &[Role] = &[
         function: "reset",
         class: Class::Setting,
         is_usually_low: false,
-        names: UsualNames { specific: "resx", generic: "rst reset" },
+        names: UsualNames { specific: "resx res rst reset", generic: "" },
     },
     SUPPLY_ROLE,
 ];

@@ -2,12 +2,13 @@
 
 use crate::bus::pins::{CLOCK, LINE};
 use crate::support::error::Result;
-use crate::wiring::{Guesser, Trace, is_no_frame_mark};
+use crate::wiring::{Guesser, Trace, is_no_frame_mark, pick_clock};
 
 /// FRM is high for fewer lines than this.
 const MAX_MARKED_LINES: f64 = 4.0;
 
 pub(super) fn recognise(guesser: &mut Guesser) -> Result<()> {
+    pick_clock(guesser)?;
     pick_load(guesser)?;
     let Some(load) = guesser.trace(LINE) else { return Ok(()) };
     let frame = guesser.choose_frame(load.brief(), MAX_MARKED_LINES, &|_, _| true);

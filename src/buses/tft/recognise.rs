@@ -3,13 +3,14 @@
 use super::pins::ENABLE;
 use crate::bus::pins::LINE;
 use crate::support::error::Result;
-use crate::wiring::{Guesser, Pulses, Trace, is_no_frame_mark};
+use crate::wiring::{Guesser, Pulses, Trace, is_no_frame_mark, pick_clock};
 
 const MAX_VSYNC_LINES: f64 = 200.0;
 /// HSYNC seldom takes more of a line than this, and the blanking seldom less.
 const USUAL_HSYNC_DUTY: f64 = 0.15;
 
 pub(super) fn recognise(guesser: &mut Guesser) -> Result<()> {
+    pick_clock(guesser)?;
     pick_hsync(guesser)?;
     pick_enable(guesser)?;
     pick_vsync(guesser)

@@ -111,15 +111,11 @@ impl Bench<'_> {
             voltages: self.voltages.clone(),
             holds_values: self.source.capture.header.holds_values,
             pulse_ns: 0.0,
-            keeps_frames: self.options.frames.is_some() && self.has_size(),
+            keeps_frames: self.options.frames.is_some() && self.sighting.has_size(),
             keeps_traces: false,
             commands: None,
             presumes_turned: false,
         }
-    }
-
-    fn has_size(&self) -> bool {
-        self.sighting.has_width && self.sighting.has_height
     }
 
     fn run(&self, gauge: Gauge, pass: &Pass) -> Result<Measured<Audience<'_>>> {
@@ -168,13 +164,13 @@ impl Bench<'_> {
         };
         let clock_source = if observed.has_clock() { "measured" } else { "derived" };
         let complete_frames =
-            if self.has_size() && observed.has_clock() { findings.complete_frames } else { 0 };
+            if self.sighting.has_size() && observed.has_clock() { findings.complete_frames } else { 0 };
 
         let mut notes = [capture.header.notes.clone(), sighting.notes.clone()].concat();
         notes.extend(note);
         notes.extend(capture.remarks(&summary));
         notes.extend(oddities(&observed, &geometry));
-        if options.frames.is_some() && complete_frames == 0 {
+        if options.frames.is_some() && complete_frames == 0 && task.bus.has_lines() {
             notes.push(
                 "No picture is saved: that takes the clock, a known size and a whole frame.".to_owned(),
             );
@@ -210,6 +206,7 @@ impl Bench<'_> {
             clock_source: mode.clock_hz.map(|_| clock_source),
             mode,
             geometry,
+            has_lines: task.bus.has_lines(),
             setup_hold,
             fits: fits.ids,
             notes,

@@ -19,7 +19,8 @@ pub(super) fn oddities(observed: &Observed, geometry: &Geometry) -> Vec<String> 
     let mut notes = (describing.notes)(observed, geometry);
     notes.extend(missed_lines(observed));
     notes.extend(missed_clocks(observed));
-    if observed.hertz(FRAME_RATE).is_none() {
+    let has_lines = observed.task.bus.has_lines();
+    if has_lines && observed.hertz(FRAME_RATE).is_none() {
         notes.push(
             "No frame is seen from its start to the next one's. Two frames' time shows all.".to_owned(),
         );
@@ -30,7 +31,7 @@ pub(super) fn oddities(observed: &Observed, geometry: &Geometry) -> Vec<String> 
     }
     notes.extend(changes_on_an_edge(observed, CLOCK));
     notes.extend(changes_on_an_edge(observed, LINE));
-    notes.extend(stop(observed));
+    notes.extend(stop(observed).filter(|_| has_lines));
     if !findings.pins.floated.is_empty() {
         let pins = observed.task.bus.pins.name(findings.pins.floated);
         notes.push(format!("There are undefined levels (x or z) on {pins} while the bus runs."));

@@ -6,14 +6,17 @@ use super::layout::{columns, labelled, labelled_unwrapped};
 use super::mode_table::mode_table;
 use super::results::notes_block;
 use crate::report::capture_text::resolution_text;
-use crate::report::description::Description;
+use crate::report::description::{Description, PinUse};
 use crate::signal::units::{Unit, show};
 use crate::support::text::{counted, list, printable, shell_word};
 
 const DRAFT: &str = "my-panel.toml";
 
 pub(crate) fn described(description: &Description) -> String {
-    let mut blocks = vec![heading(description), pin_table(description), mode_table(description)];
+    let mut blocks = vec![heading(description), pin_table(description)];
+    if description.has_lines {
+ blocks.push(mode_table(description));
+}
     if !description.notes.is_empty() {
         blocks.push(notes_block(&description.notes));
     }
@@ -48,7 +51,8 @@ fn bus_text(description: &Description) -> String {
         (Some(width), Some(height)) => format!("{width}×{height} {summary}"),
         (Some(width), None) => format!("{summary}, {width} pixels wide"),
         (None, Some(height)) => format!("{summary}, {height} rows high"),
-        (None, None) => format!("{summary} of unknown size"),
+        (None, None) if description.has_lines => format!("{summary} of unknown size"),
+        (None, None) => summary.clone(),
     }];
     if let Some(hertz) = description.frame_rate_hz {
         parts.push(show(hertz, Unit::Hertz));
@@ -69,7 +73,7 @@ fn pin_table(description: &Description) -> String {
     let mut rows = Vec::new();
     for pin in &description.pins {
         let channel = pin.channel.as_deref().unwrap_or("(none)");
-        let mut row = vec![pin.name.clone(), channel.to_owned(), activity(description, pin.key)];
+        let mut row = vec![pin.name.clone(), channel.to_owned(), activity(description, pin)];
         if let Some(times) = description.setup_hold.iter().find(|times| times.pin == pin.key) {
             row.extend([time(times.setup_ns), time(times.hold_ns)]);
         }
@@ -78,11 +82,11 @@ fn pin_table(description: &Description) -> String {
     columns(&header, rows, 1, &[3, 4]).join("\n")
 }
 
-fn activity(description: &Description, key: &str) -> String {
+fn activity(description: &Description, pin: &PinUse) -> String {
     let mode = &description.mode;
-    match (mode.active.get(key), mode.sampling_edge) {
+    match (mode.active.get(pin.key), mode.sampling_edge) {
         (Some(Some(polarity)), _) => polarity.to_string(),
-        (_, Some(edge)) if key == "clock" => format!("{edge} edge"),
+        (_, Some(edge)) if pin.is_clock => format!("{edge} edge"),
         _ => String::new(),
     }
 }
@@ -102,11 +106,11 @@ fn outlook(description: &Description) -> String {
 }
 
 fn fits_text(description: &Description) -> Option<String> {
-    let width = description.width?;
-    let height = description.height?;
     let text = if !description.fits.is_empty() {
         list(&description.fits)
     } else if description.misfits.is_empty() {
+        let width = description.width?;
+        let height = description.height?;
         format!("no built-in panel: there is no {} of {width}×{height}", description.geometry.summary)
     } else {
         "no built-in panel".to_owned()

@@ -1,0 +1,111 @@
+//! Whether one channel marks commands among the writes of another, as DCX does for WRX.
+
+use crate::wiring::Trace;
+
+/// Few commands follow one another without a parameter.
+const MOST_BARE_COMMANDS: usize = 6;
+/// The parameters of 2Ah and of 2Bh.
+const WINDOW_PARAMETERS: usize = 4;
+/// A driver sets a window within so many commands, whereas random data looks like one once in 500.
+const MOST_COMMANDS_A_WINDOW: usize = 64;
+/// A window is set in the time of so many pixels' writes, however slow the driver is at commands.
+const MOST_WINDOW_CYCLES: f64 = 2000.0;
+
+/// The weakest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Evidence {
+    /// It is high through all writes that were kept, and later pulses three times in quick succession.
+    Later,
+    /// It is low for single writes, at odd distances, as in an initialisation.
+    Parameters,
+    /// It is low before each of two runs of four writes, and after them.
+    Windows,
+}
+
+/// Some commands, and the writes of data after them.
+struct Turn {
+    commands: usize,
+    data: usize,
+    /// When its last command was written.
+    time: i64,
+}
+
+pub(super) struct Marks {
+    turns: Vec<Turn>,
+    pub evidence: Option<Evidence>,
+}
+
+impl Marks {
+    pub fn of(command: &Trace, strobe: &Trace) -> Self {
+        let mut marks = Self { turns: turns(command, strobe), evidence: None };
+        marks.evidence = if marks.sets_windows() {
+            Some(Evidence::Windows)
+        } else if marks.has_parameters() {
+            Some(Evidence::Parameters)
+        } else if marks.is_empty() && sets_a_window_later(command, strobe) {
+            Some(Evidence::Later)
+        } else {
+            None
+        };
+        marks
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.turns.is_empty()
+    }
+
+    /// When each window's two commands were written.
+    pub fn windows(&self) -> impl Iterator<Item = [i64; 2]> {
+        self.turns.windows(3).filter_map(|turns| {
+            let [columns, rows, _] = turns else { return None };
+            let is_window = rows.commands == 1 && [columns.data, rows.data] == [WINDOW_PARAMETERS; 2];
+            is_window.then_some([columns.time, rows.time])
+        })
+    }
+
+    fn count(&self, test: impl Fn(&Turn) -> bool) -> usize {
+        self.turns.iter().filter(|turn| test(turn)).count()
+    }
+
+    fn sets_windows(&self) -> bool {
+        let windows = self.windows().count();
+        let long_runs = self.count(|turn| turn.commands > MOST_BARE_COMMANDS);
+        // A line of data is low for one write in half of its turns, and DCX for two of each window's three.
+        let is_plain = self.turns.len() < 8 || 3 * self.count(|turn| turn.commands == 1) >= 2 * self.turns.len();
+        windows > long_runs && windows * MOST_COMMANDS_A_WINDOW >= self.turns.len() && is_plain
+    }
+
+    fn has_parameters(&self) -> bool {
+        let mut lengths: Vec<usize> = self.turns.iter().map(|turn| turn.data).collect();
+        lengths.sort_unstable();
+        lengths.dedup();
+        lengths.len() >= 4
+            && self.count(|turn| turn.commands > MOST_BARE_COMMANDS) == 0
+            && 4 * self.count(|turn| turn.commands == 1) >= 3 * self.turns.len()
+    }
+}
+
+/// When each write is taken, and whether a channel is high then, as far as both are known.
+pub(super) fn at_writes(trace: &Trace, strobe: &Trace) -> impl Iterator<Item = (i64, bool)> {
+    strobe.low.whole.iter().map_while(|write| Some((write.end, trace.is_high_before(write.end)?)))
+}
+
+fn turns(command: &Trace, strobe: &Trace) -> Vec<Turn> {
+    let mut turns: Vec<Turn> = Vec::new();
+    for (time, is_data) in at_writes(command, strobe) {
+        match turns.last_mut() {
+            Some(turn) if is_data => turn.data += 1,
+            None if is_data => {}
+            Some(turn) if turn.data == 0 => *turn = Turn { commands: turn.commands + 1, data: 0, time },
+            _ => turns.push(Turn { commands: 1, data: 0, time }),
+        }
+    }
+    turns
+}
+
+fn sets_a_window_later(command: &Trace, strobe: &Trace) -> bool {
+    let (Some(cycle), Some(last_write)) = (strobe.low.period, strobe.low.whole.last()) else { return false };
+    let later = &command.low.whole[command.low.ended_by(last_write.end)..];
+    let is_quick = later.windows(3).any(|three| ((three[2].end - three[0].start) as f64) < MOST_WINDOW_CYCLES * cycle);
+    strobe.is_cut() && is_quick
+}
