@@ -123,6 +123,17 @@ pub(crate) struct Remarks {
     pub open: Vec<OpenQuestion>,
     /// For a measure that only counts faults, what the first one was.
     pub first_faults: Vec<(Measure, String)>,
+    pub sense: Sense,
+}
+
+/// How much sense the commands make, on a bus that has any.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sense {
+    pub commands: u64,
+    /// Those that are known, and have as many parameters as they should.
+    pub understood: u64,
+    /// The pins that have to switch for the bytes that were written to be taken as they are meant.
+    pub must_switch: PinSet,
 }
 
 /// Why a measure may have had worse values than were recorded, and what would show them.

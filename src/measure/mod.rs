@@ -26,7 +26,7 @@ mod tests;
 pub(crate) use census::Census;
 pub(crate) use clock::Word;
 pub(crate) use distribution::{Bin, Distribution};
-pub(crate) use findings::{Findings, OpenQuestion, Probe, Pulses, Remarks, Stop, UsualLine};
+pub(crate) use findings::{Findings, OpenQuestion, Probe, Pulses, Remarks, Sense, Stop, UsualLine};
 pub(crate) use frame::{Drawing, Frame};
 pub(crate) use gauge::{Gauge, Reference, Sample};
 pub(crate) use measurement::{Extent, Measurement};

@@ -36,8 +36,11 @@ pub(super) fn connect(guesser: &mut Guesser, recognise: Recognise) -> Result<()>
     let wiring = &mut guesser.wiring;
     let guessed = wiring.captured() - before;
     if !guessed.is_empty() {
-        let data =
-            if guessed.meets(DATA) && is_in_order { ", and the data bits are taken in the channels' order" } else { "" };
+        let data = if guessed.meets(DATA) && is_in_order {
+            ", and the data bits are taken in the channels' order"
+        } else {
+            ""
+        };
         let flags = as_flags(&wiring.mappings(guessed));
         wiring
             .notes

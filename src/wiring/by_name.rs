@@ -7,7 +7,9 @@ use super::bit::{Bit, Link, top_aligned};
 use super::candidates::{Candidate, best, candidates};
 use super::connections::Wiring;
 use super::home::home_scope;
-use super::names::{OWN, Target, has_prefix, is_design_clock, is_design_reset, is_numbered, names_a_panel, shared_prefix};
+use super::names::{
+    OWN, Target, has_prefix, is_design_clock, is_design_reset, is_numbered, names_a_panel, shared_prefix,
+};
 use super::summary::as_flags;
 use crate::bus::pins::{Group, Pins};
 use crate::capture::Kind;
@@ -179,7 +181,8 @@ fn is_guess(pins: &Pins, candidate: &Candidate) -> bool {
         Target::Group(index) => {
             let group = &pins.groups[index];
             let is_wider = candidate.width() > group.bits;
-            let is_narrower = candidate.width() < group.bits && candidate.width() as usize != pins.fewest_data();
+            let is_narrower =
+                candidate.width() < group.bits && candidate.width() as usize != pins.fewest_data();
             let is_narrower_vector = is_narrower && !candidate.channel().kind.is_single();
             !group.role.is_colour && (is_wider || is_narrower_vector || is_moved_byte(pins, candidate))
         }

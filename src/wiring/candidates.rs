@@ -113,7 +113,9 @@ fn d_is_a_channel_number(wiring: &Wiring, named: &[Named]) -> bool {
     let numbers: Vec<u32> = wiring.among.iter().filter_map(|channel| d_number(channel)).collect();
     let is_too_wide = numbers.iter().any(|&number| number > bits);
     let has_both_ends = numbers.contains(&0) && numbers.contains(&bits);
-    let has_spare = numbers.iter().any(|&number| wiring.bus.pins.spare_data.iter().any(|pin| pin.index() == number as usize));
+    let has_spare = numbers
+        .iter()
+        .any(|&number| wiring.bus.pins.spare_data.iter().any(|pin| pin.index() == number as usize));
     let has_holes = has_spare && numbers.iter().any(|&number| number as usize >= numbers.len());
     let carries_control =
         wiring.links().any(|link| !DATA.contains(link.pin) && d_number(link.bit.channel).is_some());

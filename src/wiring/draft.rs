@@ -75,7 +75,8 @@ impl<'a> Draft<'a> {
         if has_lines {
             return behaviour::has_seen_frames(&guesser);
         }
-        guesser.wiring.missing_controls().is_empty() && guesser.trace(CLOCK).is_some_and(|clock| clock.is_cut())
+        guesser.wiring.missing_controls().is_empty()
+            && guesser.trace(CLOCK).is_some_and(|clock| clock.is_cut())
     }
 
     fn guesser<'s>(&self, scene: &'s Scene<'a>) -> Guesser<'s, 'a> {

@@ -270,7 +270,8 @@ fn words(name: &str) -> Vec<String> {
 /// A name without what tools add to it.
 fn leaf(name: &str) -> &str {
     // Some flatten a path into the name. `R/L` and `LCD_D/CX` are no paths.
-    let ends_in_a_letter = |path: &str| path.rsplit(['_', ' ', '-']).next().is_some_and(|word| word.len() == 1);
+    let ends_in_a_letter =
+        |path: &str| path.rsplit(['_', ' ', '-']).next().is_some_and(|word| word.len() == 1);
     let leaf = match name.rsplit_once(['/', '.', '|']) {
         Some((path, last)) if last.len() > 2 || !ends_in_a_letter(path) => last,
         _ => name,

@@ -93,7 +93,9 @@ fn requests(map: &[String], bus: &Bus, objection: &mut Option<Error>) -> Option<
 fn watch_lines<'a>(wirings: Vec<&Wiring<'a>>, frames: &Scene, site: Site) -> Result<Scene<'a>> {
     let mut bits = Vec::new();
     let mut starts = Vec::new();
-    for wiring in wirings.iter().rev().filter(|wiring| wiring.bus.has_lines() && wiring.probed().contains(CLOCK)) {
+    for wiring in
+        wirings.iter().rev().filter(|wiring| wiring.bus.has_lines() && wiring.probed().contains(CLOCK))
+    {
         let timing = wiring.bus.pins.of_class(Class::Timing);
         bits.extend(wiring.links().filter(|link| (timing | wiring.bus.pins.data()).contains(link.pin)));
         for trace in (timing - CLOCK - FRAME).iter().filter_map(|pin| frames.trace(wiring, pin)) {

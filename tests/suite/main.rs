@@ -18,6 +18,7 @@ mod frozen;
 mod grids;
 mod imports;
 mod mcu_commands;
+mod mcu_finding;
 mod mcu_rows;
 mod modes;
 #[cfg(target_os = "linux")]

@@ -3,6 +3,7 @@
 use super::bus::{SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
 use super::commands::{Interpreter, Transfer};
 use super::pins::{COMMAND, LOW_BYTE, READ, RESET, SELECT};
+use super::sense::Listener;
 use super::timing::{Timing, is_barely_selected};
 use crate::bus::Bus;
 use crate::bus::measures::DEFINED_LEVELS;
@@ -13,12 +14,18 @@ use crate::signal::pins::PinSet;
 use crate::support::text::counted;
 
 pub(super) fn decoder(_: &Bus) -> Box<dyn Decoder> {
-    Box::new(Mcu { timing: Timing::default(), interpreter: Interpreter::new(), blocking: PinSet::NONE })
+    Box::new(Mcu {
+        timing: Timing::default(),
+        interpreter: Interpreter::new(),
+        listener: Listener::default(),
+        blocking: PinSet::NONE,
+    })
 }
 
 struct Mcu {
     timing: Timing,
     interpreter: Interpreter,
+    listener: Listener,
     /// Those of RDX and RESX that were active at a strobe with CSX low.
     blocking: PinSet,
 }
@@ -116,6 +123,7 @@ impl Decoder for Mcu {
                 meter.record_undefined(Sample::fault(undefined, word.time).give_or_take_one(may_be_in_time));
             }
             if let Some(transfer) = self.transfer(word, meter) {
+                self.listener.write(&transfer);
                 self.interpreter.write(transfer, meter);
             }
         }
@@ -140,6 +148,7 @@ impl Decoder for Mcu {
         let Remarks { notes, unused, .. } = self.remarks(meter);
         remarks.notes.splice(0..0, notes);
         remarks.unused.extend(unused);
+        remarks.sense = self.listener.sense();
         remarks
     }
 }

@@ -71,7 +71,8 @@ impl Marks {
         let windows = self.windows().count();
         let long_runs = self.count(|turn| turn.commands > MOST_BARE_COMMANDS);
         // A line of data is low for one write in half of its turns, and DCX for two of each window's three.
-        let is_plain = self.turns.len() < 8 || 3 * self.count(|turn| turn.commands == 1) >= 2 * self.turns.len();
+        let is_plain =
+            self.turns.len() < 8 || 3 * self.count(|turn| turn.commands == 1) >= 2 * self.turns.len();
         windows > long_runs && windows * MOST_COMMANDS_A_WINDOW >= self.turns.len() && is_plain
     }
 
@@ -106,6 +107,7 @@ fn turns(command: &Trace, strobe: &Trace) -> Vec<Turn> {
 fn sets_a_window_later(command: &Trace, strobe: &Trace) -> bool {
     let (Some(cycle), Some(last_write)) = (strobe.low.period, strobe.low.whole.last()) else { return false };
     let later = &command.low.whole[command.low.ended_by(last_write.end)..];
-    let is_quick = later.windows(3).any(|three| ((three[2].end - three[0].start) as f64) < MOST_WINDOW_CYCLES * cycle);
+    let is_quick =
+        later.windows(3).any(|three| ((three[2].end - three[0].start) as f64) < MOST_WINDOW_CYCLES * cycle);
     strobe.is_cut() && is_quick
 }

@@ -8,6 +8,7 @@ mod describe;
 mod marks;
 mod pins;
 mod recognise;
+mod sense;
 mod sight;
 mod spec;
 mod synth;

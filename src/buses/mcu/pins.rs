@@ -34,7 +34,10 @@ pub(super) const ROLES: &[Role] = &[
         function: "command",
         class: Class::Timing,
         is_usually_low: true,
-        names: UsualNames { specific: "dcx dc rs cd dnc datacmd cmddata datacommand commanddata regsel", generic: "cmd" },
+        names: UsualNames {
+            specific: "dcx dc rs cd dnc datacmd cmddata datacommand commanddata regsel",
+            generic: "cmd",
+        },
     },
     Role {
         pin: SELECT,

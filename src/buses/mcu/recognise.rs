@@ -33,7 +33,8 @@ fn pick_strobe(guesser: &mut Guesser) -> Result<()> {
     free.sort_by_key(|trace| Reverse(trace.edges));
     let edges_of = |rank: usize| free.get(rank).map_or(0, |trace| trace.edges);
     let commands = command.as_deref().map_or(free.clone(), |command| vec![command]);
-    let evidence = |strobe: &Trace| commands.iter().filter_map(|command| Marks::of(command, strobe).evidence).max();
+    let evidence =
+        |strobe: &Trace| commands.iter().filter_map(|command| Marks::of(command, strobe).evidence).max();
 
     // With no command in view, it must stand out, and rest as no clock does.
     let stands_alone = |trace: &Trace| {
@@ -46,9 +47,11 @@ fn pick_strobe(guesser: &mut Guesser) -> Result<()> {
         is_busy && (stands_alone(trace) || evidence(trace).is_some())
     };
     let writes_best = |trace: &Trace, rivals: &[&Trace]| is_best(trace, rivals, evidence);
-    let is_busiest = |trace: &Trace, rivals: &[&Trace]| rivals.iter().all(|rival| 4 * trace.edges >= 3 * rival.edges);
+    let is_busiest =
+        |trace: &Trace, rivals: &[&Trace]| rivals.iter().all(|rival| 4 * trace.edges >= 3 * rival.edges);
     // CSX may pulse around each write.
-    let is_briefest = |trace: &Trace, rivals: &[&Trace]| rivals.iter().all(|rival| trace.low.width <= rival.low.width);
+    let is_briefest =
+        |trace: &Trace, rivals: &[&Trace]| rivals.iter().all(|rival| trace.low.width <= rival.low.width);
     let strobe = guesser.choose(CLOCK, could_be_strobe, &[&writes_best, &is_busiest, &is_briefest]);
     guesser.take(strobe)
 }
@@ -57,7 +60,8 @@ fn pick_command(guesser: &mut Guesser, strobe: &Trace) -> Result<()> {
     let evidence = |trace: &Trace| Marks::of(trace, strobe).evidence;
     let marks_best = |trace: &Trace, rivals: &[&Trace]| is_best(trace, rivals, evidence);
     let low_time = |trace: &Trace| trace.low.whole.iter().map(|pulse| pulse.end - pulse.start).sum::<i64>();
-    let is_least_low = |trace: &Trace, rivals: &[&Trace]| is_best(trace, rivals, |trace| Reverse(low_time(trace)));
+    let is_least_low =
+        |trace: &Trace, rivals: &[&Trace]| is_best(trace, rivals, |trace| Reverse(low_time(trace)));
     let command = guesser.choose(COMMAND, |trace| evidence(trace).is_some(), &[&marks_best, &is_least_low]);
     guesser.take(command)
 }
@@ -103,7 +107,9 @@ fn is_best<Score: Ord>(trace: &Trace, rivals: &[&Trace], score: impl Fn(&Trace) 
 
 /// Whether these lines, from bit 0 up, carry a window's commands at these times, in either order.
 fn spells_a_window(byte: &[&Trace], times: [i64; 2]) -> bool {
-    let word = |time| byte.iter().rev().fold(0, |word, line| word << 1 | u8::from(line.is_high_before(time) == Some(true)));
+    let word = |time| {
+        byte.iter().rev().fold(0, |word, line| word << 1 | u8::from(line.is_high_before(time) == Some(true)))
+    };
     let mut words = times.map(word);
     words.sort_unstable();
     words == WINDOW_COMMANDS

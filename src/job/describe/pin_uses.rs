@@ -49,12 +49,22 @@ pub(super) fn pin_uses(bus: &Bus, wiring: &Wiring) -> Vec<PinUse> {
     for control in &bus.pins.controls {
         let channel = wiring.source_of(control.pin());
         if control.role.class == Class::Timing || channel.is_some() {
-            uses.push(PinUse { key: control.role.key, name: control.name.clone(), channel, is_clock: control.pin() == CLOCK });
+            uses.push(PinUse {
+                key: control.role.key,
+                name: control.name.clone(),
+                channel,
+                is_clock: control.pin() == CLOCK,
+            });
         }
     }
     let data = wiring.mappings(DATA);
     if !data.is_empty() {
-        uses.push(PinUse { key: DATA_KEY, name: "Data".to_owned(), channel: Some(data.join(" ")), is_clock: false });
+        uses.push(PinUse {
+            key: DATA_KEY,
+            name: "Data".to_owned(),
+            channel: Some(data.join(" ")),
+            is_clock: false,
+        });
     }
     uses
 }

@@ -15,8 +15,8 @@ const DRAFT: &str = "my-panel.toml";
 pub(crate) fn described(description: &Description) -> String {
     let mut blocks = vec![heading(description), pin_table(description)];
     if description.has_lines {
- blocks.push(mode_table(description));
-}
+        blocks.push(mode_table(description));
+    }
     if !description.notes.is_empty() {
         blocks.push(notes_block(&description.notes));
     }

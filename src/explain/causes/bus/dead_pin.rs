@@ -71,7 +71,7 @@ fn may_rest(inquiry: &Inquiry, pin: Pin) -> bool {
 }
 
 /// "VSYNC stays high".
-fn silence(inquiry: &Inquiry, pin: Pin) -> String {
+pub(super) fn silence(inquiry: &Inquiry, pin: Pin) -> String {
     let review = inquiry.review;
     let seen = &review.findings.pins;
     let is_high = seen.last_high.contains(pin) != review.panel.bus.pins.inverted().contains(pin);

@@ -7,6 +7,11 @@ use crate::signal::pins::Pin;
 use crate::support::text::list;
 
 pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
+    let cause = told(inquiry, rewiring);
+    (!cause.pins.is_empty() && !cause.checks.is_empty()).then_some(cause)
+}
+
+pub(super) fn told(inquiry: &Inquiry, rewiring: &Rewiring) -> Cause {
     let change = &rewiring.change;
     let pins = change.inverted;
     let wanted = |pin: Pin| {
@@ -22,6 +27,5 @@ pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
         list(pins.iter().map(wanted)),
         flags.join(" ")
     );
-    let cause = inquiry.cause("inverted", pins, text, |ruling| rewiring.cures(ruling.row));
-    (!pins.is_empty() && !cause.checks.is_empty()).then_some(cause)
+    inquiry.cause("inverted", pins, text, |ruling| rewiring.cures(ruling.row))
 }

@@ -2,11 +2,14 @@
 
 use super::inquiry::Inquiry;
 use super::rewiring::Rewiring;
-use super::{clock_edge, dead_pin, inverted, no_clock, other_size, start_up, swapped, time_scale};
+use super::{clock_edge, commands, dead_pin, inverted, no_clock, other_size, start_up, swapped, time_scale};
 use crate::explain::causes::cause::Cause;
 
 /// The causes that a capture bears out, the most basic first.
 pub(crate) fn bus_causes(inquiry: &Inquiry) -> Vec<Cause> {
+    if !inquiry.review.panel.bus.has_lines() {
+        return commands::causes(inquiry);
+    }
     let rewiring = Rewiring::find(inquiry);
     let mut causes = Vec::new();
     causes.extend(no_clock::cause(inquiry));

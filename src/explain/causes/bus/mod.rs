@@ -1,6 +1,7 @@
 //! Mistakes in how a bus is wired, set up or captured.
 
 mod clock_edge;
+mod commands;
 mod dead_pin;
 mod inquiry;
 mod inverted;

@@ -3,7 +3,7 @@
 use crate::bus::Measure;
 use crate::bus::measures::{CLOCK_CYCLE, DATA_HOLD, DATA_SETUP, LINE_CLOCKS};
 use crate::bus::pins::CLOCK;
-use crate::measure::{Extent, Findings, Gauge, Pulses};
+use crate::measure::{Extent, Findings, Gauge, Pulses, Sense};
 use crate::panel::{Panel, Row};
 use crate::signal::bounds::Bounds;
 use crate::verdict::{Basis, Ruling, Status};
@@ -24,6 +24,7 @@ pub(crate) struct Outcome {
     statuses: Vec<(String, Status)>,
     figures: Vec<Figure>,
     pub(super) clock: Pulses,
+    pub(super) sense: Sense,
 }
 
 /// The values of one measure.
@@ -57,6 +58,7 @@ impl Outcome {
             statuses: rulings.iter().map(|ruling| (ruling.row.id.clone(), ruling.status)).collect(),
             figures: rulings.iter().chain(watched).filter_map(|ruling| Figure::of(ruling, gauge)).collect(),
             clock: findings.pins.pulses[CLOCK],
+            sense: findings.remarks.sense,
         }
     }
 

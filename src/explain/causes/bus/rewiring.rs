@@ -31,6 +31,11 @@ impl Rewiring {
         })
     }
 
+    /// `before` is the outcome of a trial without the change.
+    pub fn tried(inquiry: &Inquiry, change: Change, before: &Outcome) -> Option<Self> {
+        Some(Self { outcome: inquiry.trials.outcome(&change)?, change, before: before.clone() })
+    }
+
     pub fn cures(&self, row: &Row) -> bool {
         self.outcome.cures(row, &self.before)
     }
@@ -52,9 +57,7 @@ impl Rewiring {
             return None;
         }
         let before = inquiry.trials.outcome(&Change::default())?;
-        let tried = guesses.into_iter().filter_map(|change| {
-            Some(Self { outcome: inquiry.trials.outcome(&change)?, change, before: before.clone() })
-        });
+        let tried = guesses.into_iter().filter_map(|change| Self::tried(inquiry, change, &before));
         let best = tried
             .reduce(|best, next| if next.outcome.passes() > best.outcome.passes() { next } else { best })?;
         let best = best.without_idle_inversions(inquiry);
@@ -97,7 +100,7 @@ impl Rewiring {
     }
 }
 
-fn fails_throughout(ruling: &Ruling) -> bool {
+pub(super) fn fails_throughout(ruling: &Ruling) -> bool {
     2 * ruling.tally.violations > ruling.tally.count
 }
 

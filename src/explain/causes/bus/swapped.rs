@@ -4,15 +4,19 @@ use super::inquiry::Inquiry;
 use super::rewiring::Rewiring;
 use super::trials::Move;
 use crate::explain::causes::cause::Cause;
+use crate::panel::Row;
 use crate::signal::pins::PinSet;
 use crate::support::text::list;
 
 pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
+    Some(told(inquiry, rewiring)).filter(|cause| !cause.checks.is_empty())
+}
+
+pub(super) fn told(inquiry: &Inquiry, rewiring: &Rewiring) -> Cause {
     let moves = &rewiring.change.moves;
     let pins: PinSet = moves.iter().map(|moved| moved.to).collect();
     let name = |pins| inquiry.review.name(pins);
     let seen = match moves.len() {
-        0 => return None,
         2 => format!("{} are swapped: each pulses as the other should", name(pins)),
         _ => {
             let role = |moved: &Move| {
@@ -27,7 +31,7 @@ pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
         "{seen}. Check the wiring and the controller's pin assignment. If only the probes are crossed, add {}.",
         flags.join(" ")
     );
-    let cause = inquiry
-        .cause("swapped", pins, text, |ruling| inquiry.is_on(ruling.row, pins) && rewiring.cures(ruling.row));
-    (!cause.checks.is_empty()).then_some(cause)
+    // Where pins are told by their commands, every row rests on them.
+    let is_concerned = |row: &Row| inquiry.is_on(row, pins) || !inquiry.review.panel.bus.has_lines();
+    inquiry.cause("swapped", pins, text, |ruling| is_concerned(ruling.row) && rewiring.cures(ruling.row))
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::inquiry::Inquiry;
 use super::outcome::Outcome;
-use crate::bus::measures::{CLOCK_CYCLE, LINE_CYCLE};
+use crate::bus::measures::{CLOCK_CYCLE, CLOCK_LOW, LAUNCH_CYCLE, LINE_CYCLE};
 use crate::explain::causes::cause::Cause;
 use crate::panel::Row;
 use crate::signal::bounds::Bounds;
@@ -26,16 +26,28 @@ pub(super) fn cause(inquiry: &Inquiry, outcome: &Outcome) -> Option<Cause> {
         matches!(row.measure.unit, Unit::Clocks | Unit::Lines) && outcome.status(row) == Some(Status::Fail)
     };
     let timed: Vec<Timed> = rows.iter().filter_map(|row| Timed::of(row, outcome)).collect();
-    let periods = || timed.iter().filter(|timed| timed.is_period());
+    // A strobe's cycles hold its rests, but its pulses do not.
+    let paces = if inquiry.review.panel.bus.has_lines() {
+        [CLOCK_CYCLE, LINE_CYCLE]
+    } else {
+        [LAUNCH_CYCLE, CLOCK_LOW]
+    };
+    let periods = || {
+        timed
+            .iter()
+            .filter(|timed| timed.row.measure.unit == Unit::Hertz || paces.contains(&timed.row.measure))
+    };
     if rows.iter().any(is_miscounted) || !periods().any(Timed::is_far_out) {
         return None;
     }
     let fits = |tick: &Tick| periods().all(|period| period.is_within(tick.ns() / stated, SLACK));
     let passes = |tick: &Tick| timed.iter().filter(|timed| timed.is_within(tick.ns() / stated, 1.0)).count();
     // Of units that do equally well, a bench most likely meant the nanosecond or one near it.
+    // A strobe passes with any unit that is long enough, so there the shortest is taken.
+    let likeliest = if inquiry.review.panel.bus.has_lines() { Tick::NANOSECOND } else { 0 };
     let tick = Tick::all()
         .filter(fits)
-        .min_by_key(|tick| (tick.digit, Reverse(passes(tick)), tick.power.abs_diff(Tick::NANOSECOND)))?;
+        .min_by_key(|tick| (tick.digit, Reverse(passes(tick)), tick.power.abs_diff(likeliest)))?;
     let text = format!(
         "The counts are right, but all times are far too {}: the file says that one tick is {}. \
          Give the simulation a timescale, or check this file with --time-scale {}.",
@@ -88,11 +100,6 @@ impl<'a> Timed<'a> {
             .filter(|figure| figure.is_sure || figure.count > FEWEST_VALUES)?
             .values;
         matches!(row.measure.unit, Unit::Nanoseconds | Unit::Hertz).then_some(Self { row, values })
-    }
-
-    /// Whether it says how fast the whole bus runs.
-    fn is_period(&self) -> bool {
-        self.row.measure.unit == Unit::Hertz || [CLOCK_CYCLE, LINE_CYCLE].contains(&self.row.measure)
     }
 
     fn is_far_out(&self) -> bool {

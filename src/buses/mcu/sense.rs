@@ -1,0 +1,50 @@
+//! Counts the commands that make sense, by which a miswired bus is told from a sound one.
+
+use super::commands::Transfer;
+use super::pins::COMMAND;
+use crate::measure::Sense;
+
+/// Fewer writes after a 2Ch may be chance.
+const FEWEST_PIXEL_WRITES: u64 = 8;
+/// The bytes `2A 0x .. 0x .. 2B 0x .. 0x .. 2C` of a window under 512 pixels, and the bits that must match.
+const WINDOW: u128 = 0x2A_00000000_2B_00000000_2C;
+const WINDOW_MASK: u128 = 0xFF_FE00FE00_FF_FE00FE00_FF;
+
+#[derive(Default)]
+pub(super) struct Listener {
+    sense: Sense,
+    /// The last command, and how many writes have followed it.
+    code: Option<u8>,
+    writes: u64,
+    /// The last bytes, be they commands or not.
+    recent: u128,
+}
+
+impl Listener {
+    pub fn write(&mut self, transfer: &Transfer) {
+        let [byte, _] = transfer.data.to_le_bytes();
+        self.recent = self.recent << 8 | u128::from(byte);
+        if self.recent & WINDOW_MASK == WINDOW {
+            self.sense.must_switch |= COMMAND;
+        }
+        if transfer.is_command {
+            self.sense = self.sense();
+            self.sense.commands += 1;
+            self.code = Some(byte);
+            self.writes = 0;
+        } else {
+            self.writes += 1;
+        }
+    }
+
+    /// Up to now. Commands without parameters do not count, since any byte may look like one.
+    pub fn sense(&self) -> Sense {
+        let is_understood = match self.code {
+            Some(0x2A | 0x2B) => self.writes == 4,
+            Some(0x36 | 0x3A) => self.writes == 1,
+            Some(0x2C | 0x3C) => self.writes >= FEWEST_PIXEL_WRITES,
+            _ => false,
+        };
+        Sense { understood: self.sense.understood + u64::from(is_understood), ..self.sense }
+    }
+}
