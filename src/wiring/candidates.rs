@@ -113,17 +113,26 @@ fn d_is_a_channel_number(wiring: &Wiring, named: &[Named]) -> bool {
     let numbers: Vec<u32> = wiring.among.iter().filter_map(|channel| d_number(channel)).collect();
     let is_too_wide = numbers.iter().any(|&number| number > bits);
     let has_both_ends = numbers.contains(&0) && numbers.contains(&bits);
-    let has_spare = numbers
-        .iter()
-        .any(|&number| wiring.bus.pins.spare_data.iter().any(|pin| pin.index() == number as usize));
-    let has_holes = has_spare && numbers.iter().any(|&number| number as usize >= numbers.len());
     let carries_control =
         wiring.links().any(|link| !DATA.contains(link.pin) && d_number(link.bit.channel).is_some());
     let has_clock = wiring.captured().contains(CLOCK)
         || named.iter().any(|named| named.meaning.target == Target::Single(CLOCK));
     let has_other_numbers =
         wiring.among.iter().any(|channel| is_numbered(channel) && d_number(channel).is_none());
-    carries_control || is_too_wide || has_both_ends || has_holes || !(has_clock || has_other_numbers)
+    carries_control
+        || is_too_wide
+        || has_both_ends
+        || has_renamed_channels(wiring)
+        || !(has_clock || has_other_numbers)
+}
+
+/// Whether each Dn is the capture's channel n, and some among them have been given other names.
+/// Only on a bus that may be wide do the numbers themselves not give that away.
+fn has_renamed_channels(wiring: &Wiring) -> bool {
+    let numbers: Vec<Option<u32>> = wiring.among.iter().map(|channel| d_number(channel)).collect();
+    let is_in_place = (0..).zip(&numbers).all(|(place, number)| number.is_none_or(|number| number == place));
+    let has_hole = numbers.windows(2).any(|pair| pair[0].is_none() && pair[1].is_some());
+    !wiring.bus.pins.spare_data.is_empty() && is_in_place && has_hole
 }
 
 /// The candidates for a target that score highest, one for each signal.

@@ -115,6 +115,15 @@ fn pins_without_names_are_told_by_what_they_write() {
 }
 
 #[test]
+fn pulseviews_own_names_are_not_taken_for_the_data_pins() {
+    let wave = bus(8, 40).only("WRX DCX CSX D0 D1 D2 D3 D4 D5 D6 D7");
+    let mut wide = wave.clone();
+    wide.set("idle", 0.0, false);
+    let name = |index, name: &str| if index < 3 { name.to_owned() } else { format!("D{index}") };
+    assert_wired(&wave, &wide.renamed(name));
+}
+
+#[test]
 fn a_designs_clock_is_not_the_strobe() {
     let wave = bus(8, 40);
     let mut design = wave.renamed(|_, name| if name == "WRX" { "p1" } else { name }.to_owned());
