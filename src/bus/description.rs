@@ -88,6 +88,11 @@ impl Bus {
         self.offer(measure).map_or(PinSet::NONE, |offer| offer.all_of | offer.any_of)
     }
 
+    /// The times of the gate against the clock.
+    pub fn gate_sampling(&self) -> Option<&Sampling> {
+        self.samplings.iter().find(|sampling| sampling.pins.meets(self.gate))
+    }
+
     /// The set-up and hold time of which this measure is one.
     pub fn sampling(&self, measure: Measure) -> Option<&Sampling> {
         self.samplings.iter().find(|sampling| sampling.setup == measure || sampling.hold == measure)

@@ -110,9 +110,14 @@ fn doubted(doubt: Doubt, measure: Measure, review: Review) -> Reason {
             resolving(CLOCK),
         ),
         Doubt::Misread { pins, .. } => {
-            let bus = &review.panel.bus;
-            let of_gate = bus.samplings.iter().find(|sampling| sampling.pins.meets(pins & bus.gate));
+            let of_gate = review.panel.bus.gate_sampling().filter(|sampling| sampling.pins.meets(pins));
             tie(of_gate.map_or(measure, |sampling| sampling.setup), review)
+        }
+        Doubt::OthersPulses => {
+            let mut reason =
+                tie(review.panel.bus.gate_sampling().map_or(measure, |sampling| sampling.hold), review);
+            reason.why += " The pulse that breaks the limit may then be another device's.";
+            reason
         }
         Doubt::Floated(pins) => Reason::new(
             format!(

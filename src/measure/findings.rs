@@ -1,5 +1,7 @@
 //! What a pass saw beside its measurements.
 
+use std::ops::RangeInclusive;
+
 use crate::bus::Measure;
 use crate::signal::pins::{Pin, PinMap, PinSet};
 use crate::signal::swing::Swing;
@@ -31,6 +33,10 @@ pub(crate) struct PinFindings {
     pub floated: PinSet,
     /// The pins that changed in the same sample as an edge that reads them, so that the value read may be wrong.
     pub misread: PinSet,
+    /// Whether the data changed both in the sample of a sampling edge and in the one before.
+    pub has_restless_data: bool,
+    /// The clock's pulses that ended in the sample in which the gate closed.
+    pub last_moment_pulses: LastMomentPulses,
     /// The pins with a pulse that was left out or placed by the clock, so that lost clocks would mislead.
     pub placed_by_clock: PinSet,
     /// Those where a tie with the clock leaves it open whether a pulse counts, or in which line.
@@ -46,6 +52,26 @@ pub(crate) struct PinFindings {
     /// Each control line's last edge, and the pins that were high at the end.
     pub last_edges: PinMap<Option<Ticks>>,
     pub last_high: PinSet,
+}
+
+/// Pulses that were counted, though the gate may have closed just before they ended.
+#[derive(Default)]
+pub(crate) struct LastMomentPulses(Vec<RangeInclusive<Ticks>>);
+
+impl LastMomentPulses {
+    /// So many are the way in which the host ends the panel's own pulses.
+    const HABIT: usize = 4;
+
+    pub(super) fn add(&mut self, pulse: RangeInclusive<Ticks>) {
+        if self.0.len() < Self::HABIT {
+            self.0.push(pulse);
+        }
+    }
+
+    /// Those that may be another device's.
+    pub fn unsure(&self) -> &[RangeInclusive<Ticks>] {
+        if self.0.len() < Self::HABIT { &self.0 } else { &[] }
+    }
 }
 
 /// The shortest and the longest of some lengths.

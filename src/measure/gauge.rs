@@ -130,6 +130,10 @@ pub(crate) struct Gauge {
 }
 
 impl Gauge {
+    pub fn is_one_sample(self, length: Ticks) -> bool {
+        self.timebase.ns(length) < 1.5 * self.period_ns()
+    }
+
     pub fn is_sampled(self) -> bool {
         self.resolution.period > 0.0
     }

@@ -1,12 +1,13 @@
 //! What a capture did not resolve. It is settled once for each pin, and widens all that is measured from it.
 
 use super::rule::{Margins, Side};
+use super::tally::Tally;
 use crate::bus::measures::{
     DEFINED_LEVELS, FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE,
 };
 use crate::bus::pins::{CLOCK, Class, DATA, FRAME, LINE, OTHERS};
 use crate::bus::{Edge, Measure, Scope};
-use crate::measure::{Findings, Stop, Task, UsualLine};
+use crate::measure::{Findings, Measurement, Stop, Task, UsualLine};
 use crate::panel::Panel;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
@@ -31,6 +32,8 @@ pub(crate) enum Doubt {
     /// These pins changed in the same sample as an edge that reads them, so the picture may be wrong.
     /// Unless that may be legal, the panel's is in doubt too, and a wrong one stays a failure.
     Misread { pins: PinSet, may_be_legal: bool },
+    /// All that is beyond the limit may belong to pulses of the clock that the gate did not let through.
+    OthersPulses,
     /// These pins had no level when they needed one.
     Floated(PinSet),
     /// Lines and frames were not followed across the moments at which these pins lost or gained their level.
@@ -53,6 +56,8 @@ impl Doubt {
             _ if measure.needs_voltages => false,
             Self::LostPulses(pin) => pins.contains(pin),
             Self::Aliased => pins.contains(CLOCK),
+            // The gate's own hold time is too short on either side of the edge.
+            Self::OthersPulses => panel.bus.gate_sampling().is_none_or(|sampling| !sampling.hold.is(measure)),
             // It is open whether the edge was the panel's at all.
             Self::Misread { pins: misread, .. } if misread.meets(panel.bus.gate) => pins.contains(CLOCK),
             Self::Misread { pins: misread, .. } => measure == PICTURE && pins.meets(misread),
@@ -69,6 +74,7 @@ impl Doubt {
         match self {
             Self::Floated(_) | Self::Interrupted(_) | Self::Stopped(_) | Self::Open { .. } => true,
             Self::Misread { may_be_legal, .. } => measure != PICTURE || !may_be_legal,
+            Self::OthersPulses => false,
             // Any other pin tells where a frame starts, so that its loss may bring one on early.
             Self::LostPulses(FRAME) if measure.is(FRAME_RATE) => side == too_short,
             _ if measure.is(FRAME_RATE) => false,
@@ -147,6 +153,21 @@ impl Doubts {
     }
 }
 
+/// The doubt of a row whose violations may all come from pulses that were not the panel's.
+pub(super) fn of_violations(
+    measure: Measure,
+    tally: &Tally,
+    panel: &Panel,
+    findings: &Findings,
+) -> Option<Doubt> {
+    let pulses = findings.pins.last_moment_pulses.unsure();
+    let Measurement { from, to, .. } = tally.worst.as_ref()?.measurement;
+    let is_of_a_pulse = pulses.iter().any(|pulse| pulse.contains(&from) || pulse.contains(&to));
+    // A pulse ends one interval of a row, and begins another.
+    let are_few = (1..=2 * pulses.len() as u64).contains(&tally.violations);
+    Some(Doubt::OthersPulses).filter(|doubt| is_of_a_pulse && are_few && doubt.concerns(measure, panel))
+}
+
 struct Evidence<'a> {
     panel: &'a Panel,
     task: &'a Task<'a>,
@@ -161,7 +182,7 @@ impl Evidence<'_> {
     }
 
     fn is_one_sample(&self, pulse: Ticks) -> bool {
-        self.ns(pulse) < 1.5 * self.period
+        self.task.gauge.is_one_sample(pulse)
     }
 
     fn shows_one_sample(&self, pin: Pin) -> bool {
@@ -186,6 +207,9 @@ impl Evidence<'_> {
     fn may_hide(&self, pin: Pin, legal: f64) -> bool {
         let is_missing = match pin {
             LINE => self.findings.pins.rises[pin] < FEWEST_PULSES,
+            CLOCK if self.panel.bus.line_edge.is_none() => {
+                (1..FEWEST_PULSES).contains(&self.findings.pins.rises[pin])
+            }
             FRAME => legal > 0.0 && !self.findings.pins.switched.contains(pin),
             _ => false,
         };
@@ -235,9 +259,9 @@ impl Evidence<'_> {
     }
 
     /// For a clock with no lines to count it in. Its alias has pulses of one sample, which are a doubt of their own,
-    /// unless it runs at over three quarters of the sample rate. One that is too fast brings its data into ties.
+    /// unless it runs at over three quarters of the sample rate. Then each sample is of another cycle, with its own data.
     fn may_be_a_beat(&self) -> bool {
-        0.75 * self.panel.shortest_cycle() < self.period || self.findings.pins.misread.meets(DATA)
+        0.75 * self.panel.shortest_cycle() < self.period || self.findings.pins.has_restless_data
     }
 
     /// The clocks in a pin's shortest pulse, at the rate of the usual line.

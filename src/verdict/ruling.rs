@@ -1,6 +1,6 @@
 //! Each row's status, and what it rests on.
 
-use super::doubts::{Doubt, Doubts};
+use super::doubts::{Doubt, Doubts, of_violations};
 use super::judge::{Judge, RowTallies};
 use super::status::Status;
 use super::tally::{Case, Tally};
@@ -61,7 +61,9 @@ pub(crate) fn rulings<'a>(
 ) -> Vec<Ruling<'a>> {
     let doubts = Doubts::settle(panel, task, findings);
     let rule = |(row, tallies): (&'a Row, RowTallies)| {
-        let measured = by_measurements(row, tallies.measured, &doubts.of(row.measure, panel), task, findings);
+        let mut its_doubts = doubts.of(row.measure, panel);
+        its_doubts.extend(of_violations(row.measure, &tallies.measured, panel, findings));
+        let measured = by_measurements(row, tallies.measured, &its_doubts, task, findings);
         // A clock that is seen for the most part, and is seen to go wrong, is not overruled by a mean.
         let is_clockless = !task.probed.contains(CLOCK)
             || doubts.has_alias()

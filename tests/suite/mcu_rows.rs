@@ -210,6 +210,64 @@ fn csx_in_the_sample_of_a_strobes_edge_may_be_on_either_side() {
     assert_eq!(sampled(&floating, "ili9341", 5.0).row("defined_levels").status, Status::Inconclusive);
 }
 
+#[test]
+fn a_strobe_that_may_be_another_devices_fails_no_row_but_csxs_hold() {
+    // CSX stays low until 1 ns before the end of a foreign strobe, whose data comes late.
+    let mut wave = bus();
+    wave.shift("CSX", end(2), rise(3) - 1.0).shift("data", fall(3), rise(3) - 4.0);
+    assert_eq!(check(&wave, "st7789v").ids(Status::Fail), ["tcsh"]);
+    let report = sampled(&wave, "st7789v", 2.0);
+    assert_eq!((report.ids(Status::Fail), report.row("tdst").status), (vec!["tcsh"], Status::Inconclusive));
+    assert_has(&report.words("tdst"), &["CSX changes in the same sample as WRX rises", "another device's"]);
+
+    wave.shift("data", fall(1), rise(1) - 2.0);
+    assert_eq!(sampled(&wave, "st7789v", 2.0).ids(Status::Fail), ["tcsh", "tdst"]);
+}
+
+#[test]
+fn a_host_that_always_releases_csx_with_the_strobe_still_fails() {
+    let mut wave = with("tast", -100.0);
+    wave.erase("CSX", 1.0, fall(8));
+    for strobe in 0..7 {
+        wave.set("CSX", start(strobe), false).set("CSX", rise(strobe), true);
+    }
+    assert_eq!(sampled(&wave, "ili9341", 40.0).ids(Status::Fail), ["tast"]);
+}
+
+#[test]
+fn csx_that_rises_with_a_strobe_that_had_no_start_fails_no_hold() {
+    let mut wave = bus();
+    for (pin, ns) in [("CSX", 299.0), ("WRX", 300.0)] {
+        wave.set(pin, 0.0, false).set(pin, ns, true);
+    }
+    assert_eq!(sampled(&wave, "st7789v", 4.0).ids(Status::Inconclusive), ["tcsh"]);
+    assert_eq!(sampled(&wave.until(rise(2)), "st7789v", 4.0).row("tcsh").status, Status::Inconclusive);
+}
+
+#[test]
+fn a_lone_strobe_may_be_two_with_a_lost_pause() {
+    let mut wave = bus().until(fall(2) - 100.0);
+    wave.shift("WRX", rise(0), fall(1) - 30.0).shift("WRX", fall(1), fall(1) - 10.0);
+    wave.shift("DCX", start(1), fall(1) - 20.0);
+    assert!(check(&wave, "ili9341").ids(Status::Fail).is_empty());
+    assert_eq!(sampled(&wave, "ili9341", 40.0).row("tast").status, Status::Inconclusive);
+}
+
+#[test]
+fn only_data_that_changes_from_sample_to_sample_makes_a_slow_strobe_an_alias() {
+    let report = sampled(&with("tdht", 0.0), "ili9341", 40.0);
+    assert_eq!(report.ids(Status::Inconclusive), ["tdst", "tdht"]);
+
+    // A cycle of 42 ns is seen as one of 840 ns.
+    let mut hasty = bus().until(fall(0) - 1.0);
+    for write in 0..200 {
+        let fall = fall(0) + 42.0 * f64::from(write);
+        hasty.set("WRX", fall, false).set("WRX", fall + 21.0, true).set("D0", fall, write % 2 == 0);
+    }
+    hasty.end_ns = fall(9);
+    assert_has(&sampled(&hasty, "ili9341", 40.0).words("twc"), &["may be an alias"]);
+}
+
 /// A scope's table of the bus at 3.3 V, where each edge is a ramp of the length given for its pin and time.
 fn scope(wave: &Wave, ramp: impl Fn(&str, f64) -> f64) -> CaptureReport {
     let wave = wave.only("WRX DCX CSX D0");

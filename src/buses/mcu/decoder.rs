@@ -97,7 +97,9 @@ impl Mcu {
             (SELECT_HOLD, format!("{select} is never seen to be released after a write.")),
             (SELECT_WAIT, format!("{select} is never seen to be released before a pulse of {strobe}.")),
         ] {
-            remarks.unused.push((measure, why));
+            if measure != SELECT_HOLD || !self.timing.has_untimed_release {
+                remarks.unused.push((measure, why));
+            }
         }
         remarks
     }

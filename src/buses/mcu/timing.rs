@@ -22,6 +22,8 @@ pub(super) struct Timing {
     select_held: Option<Ticks>,
     /// How many strobes began with CSX low, and ended with it high.
     pub cut_short: u64,
+    /// Whether CSX may have risen after a write in a way that could not be timed.
+    pub has_untimed_release: bool,
 }
 
 /// Whether a strobe that the panel takes ends in this step.
@@ -32,7 +34,11 @@ fn is_write(step: &Step) -> bool {
 impl Timing {
     /// Forgets every edge so far.
     pub fn restart(&mut self) {
-        *self = Self { cut_short: self.cut_short, ..Self::default() };
+        *self = Self {
+            cut_short: self.cut_short,
+            has_untimed_release: self.has_untimed_release,
+            ..Self::default()
+        };
     }
 
     pub fn step(&mut self, step: &Step, meter: &mut Meter) {
@@ -102,7 +108,12 @@ impl Timing {
     fn release(&mut self, step: &Step, meter: &mut Meter) {
         if let Some(write) = step.sampled.filter(|&write| self.select_held != Some(write)) {
             self.select_held = Some(write);
-            meter.record(SELECT_HOLD, Sample::interval(write, step.now.leaves));
+            if step.launched.is_none() && step.falls(CLOCK) && meter.is_sampled() {
+                // If CSX rose first, this strobe with no start was no write.
+                self.leave_hold_open(write, Bounds::POSITIVE, meter);
+            } else {
+                meter.record(SELECT_HOLD, Sample::interval(write, step.now.leaves));
+            }
         }
         if step.before.is_high(CLOCK) && step.after.is_high(CLOCK) {
             // A strobe with no start is a host that sets up its pins.
@@ -111,8 +122,13 @@ impl Timing {
             self.released = Some(step.now.time);
         }
         if step.rises(CLOCK) && meter.is_sampled() {
-            meter.record_possible(SELECT_HOLD, step.now.time, Bounds::ANY);
+            self.leave_hold_open(step.now.time, Bounds::ANY, meter);
         }
+    }
+
+    fn leave_hold_open(&mut self, time: Ticks, range: Bounds, meter: &mut Meter) {
+        self.has_untimed_release = true;
+        meter.record_possible(SELECT_HOLD, time, range);
     }
 
     /// A strobe has begun by this step.

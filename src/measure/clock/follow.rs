@@ -132,6 +132,9 @@ impl Carry {
                 if self.keeps_words {
                     out.words.push(Word { time, levels: before, changing: levels.changed(before) });
                 }
+                if let Some(changed) = self.changed.filter(|_| levels.changed(before).meets(DATA)) {
+                    sink.note_brief_data(time - changed);
+                }
                 self.sample(time, leaves, sink);
             }
         }

@@ -25,6 +25,9 @@ pub(in crate::measure) trait Sink {
 
     fn note_undefined_data(&mut self);
 
+    /// The data changes with a sampling edge, this long after its last change.
+    fn note_brief_data(&mut self, length: Ticks);
+
     /// Takes the cycle that the next samples are multiples of.
     fn note_cycle(&mut self, cycle: Option<Ticks>);
 }
@@ -41,6 +44,8 @@ impl Sink for Discard {
 
     fn note_undefined_data(&mut self) {}
 
+    fn note_brief_data(&mut self, _: Ticks) {}
+
     fn note_cycle(&mut self, _: Option<Ticks>) {}
 }
 
@@ -50,6 +55,8 @@ pub(in crate::measure) struct ClockFindings {
     pub pulses: Pulses,
     /// Whether the data changed in the same sample as a sampling edge.
     pub has_tie: bool,
+    /// Whether it did so just one sample after another change.
+    pub has_restless_data: bool,
     pub has_undefined_data: bool,
 }
 
@@ -140,6 +147,10 @@ impl Sink for ClockMeter<'_> {
 
     fn note_undefined_data(&mut self) {
         self.findings.has_undefined_data = true;
+    }
+
+    fn note_brief_data(&mut self, length: Ticks) {
+        self.findings.has_restless_data |= self.recorder.gauge.is_one_sample(length);
     }
 
     fn note_cycle(&mut self, cycle: Option<Ticks>) {

@@ -23,6 +23,7 @@ struct Floating {
 pub(super) struct Watch {
     controls: PinSet,
     gate: PinSet,
+    timed_gate: PinSet,
     reset: Ticks,
     is_sampled: bool,
     pub had_level: PinSet,
@@ -36,6 +37,7 @@ impl Watch {
         Self {
             controls: task.bus.pins.of_class(Class::Timing) | DISPLAY,
             gate: task.bus.gate,
+            timed_gate: task.bus.gate_sampling().map_or(PinSet::NONE, |sampling| sampling.pins),
             reset: task.gauge.timebase.ticks(RESET_NS),
             is_sampled: task.gauge.is_sampled(),
             had_level: PinSet::NONE,
@@ -69,6 +71,7 @@ impl Watch {
         if found.has_tie {
             self.note_misread(DATA);
         }
+        self.findings.has_restless_data |= found.has_restless_data;
     }
 
     pub fn note_dots(&mut self, dots: &[u32]) {
@@ -92,6 +95,10 @@ impl Watch {
             self.findings.last_high = step.before.high;
         } else {
             self.note_undefined(step);
+        }
+        if step.now.is_tied && !step.before.is_high(self.gate) && step.after.is_high(self.timed_gate) {
+            let end = step.now.time;
+            self.findings.last_moment_pulses.add(step.launched.unwrap_or(end)..=end);
         }
         self.findings.rises[CLOCK] = step.now.clocks as u64;
         self.findings.switched |= step.edges - DATA;
