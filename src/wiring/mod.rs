@@ -27,7 +27,7 @@ pub(crate) use connections::Wiring;
 pub(crate) use data::pick_bytes;
 pub(crate) use draft::Sought;
 pub(crate) use guesser::{Guesser, Size, is_no_frame_mark};
-pub(crate) use pulses::{Pulses, commonest};
+pub(crate) use pulses::{Pulse, Pulses, commonest};
 pub(crate) use request::{Request, share_requests};
 pub(crate) use scene::Site;
 pub(crate) use sight::sight;

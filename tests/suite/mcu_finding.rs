@@ -115,6 +115,27 @@ fn pins_without_names_are_told_by_what_they_write() {
 }
 
 #[test]
+fn a_capture_that_starts_amid_white_pixels_is_no_stn() {
+    let window = [0x2A, 0, 0, 0, 239, 0x2B, 0, 0, 1, 63, 0x2C];
+    let bytes = [&[255; 17_000][..], &window, &[255; 100]].concat();
+    let mut wave = Wave::default();
+    wave.set("WRX", 0.0, true).set("DCX", 0.0, true);
+    for (index, byte) in bytes.iter().enumerate() {
+        let now = 200.0 * index as f64;
+        wave.set("WRX", now + 100.0, false).set("WRX", now + 200.0, true);
+        if index == 0 || (17_000..17_020).contains(&index) {
+            wave.set("DCX", now + 30.0, !(0x2A..=0x2C).contains(byte));
+            for bit in 0..8 {
+                wave.set(&format!("D{bit}"), now + 50.0, byte >> bit & 1 == 1);
+            }
+        }
+    }
+    let description = described(&numbered(&wave.until(4e6)));
+    assert_eq!(description.bus, "8080");
+    assert_eq!(description.channels["command"].as_deref(), Some("bench.ch1"));
+}
+
+#[test]
 fn pulseviews_own_names_are_not_taken_for_the_data_pins() {
     let wave = bus(8, 40).only("WRX DCX CSX D0 D1 D2 D3 D4 D5 D6 D7");
     let mut wide = wave.clone();

@@ -1,6 +1,6 @@
 //! Whether one channel marks commands among the writes of another, as DCX does for WRX.
 
-use crate::wiring::Trace;
+use crate::wiring::{Pulse, Trace};
 
 /// Few commands follow one another without a parameter.
 const MOST_BARE_COMMANDS: usize = 6;
@@ -10,11 +10,13 @@ const WINDOW_PARAMETERS: usize = 4;
 const MOST_COMMANDS_A_WINDOW: usize = 64;
 /// A window is set in the time of so many pixels' writes, however slow the driver is at commands.
 const MOST_WINDOW_CYCLES: f64 = 2000.0;
+/// Where pixels fill all writes that were kept, the strobe has so many edges for each command.
+const FEWEST_EDGES_A_MARK: u64 = 200;
 
 /// The weakest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Evidence {
-    /// It is high through all writes that were kept, and later pulses three times in quick succession.
+    /// It is high through all writes that were kept, and later pulses three times in quick, even succession.
     Later,
     /// It is low for single writes, at odd distances, as in an initialisation.
     Parameters,
@@ -107,7 +109,14 @@ fn turns(command: &Trace, strobe: &Trace) -> Vec<Turn> {
 fn sets_a_window_later(command: &Trace, strobe: &Trace) -> bool {
     let (Some(cycle), Some(last_write)) = (strobe.low.period, strobe.low.whole.last()) else { return false };
     let later = &command.low.whole[command.low.ended_by(last_write.end)..];
-    let is_quick =
-        later.windows(3).any(|three| ((three[2].end - three[0].start) as f64) < MOST_WINDOW_CYCLES * cycle);
-    strobe.is_cut() && is_quick
+    let is_window = |pulses: &[Pulse]| {
+        let [columns, rows, pixels] = pulses else { return false };
+        let first = (rows.end - columns.end) as f64;
+        let second = (pixels.end - rows.end) as f64;
+        let is_even = (first - second).abs() < 0.25 * first;
+        is_even && 2.0 * rows.width() < first && first + second < MOST_WINDOW_CYCLES * cycle
+    };
+    // A line of a scanned picture would go on pulsing.
+    let is_rare = later.len() as u64 * FEWEST_EDGES_A_MARK < strobe.edges;
+    strobe.is_cut() && is_rare && later.windows(3).any(is_window)
 }

@@ -7,8 +7,8 @@ use crate::measure::Sense;
 /// Fewer writes after a 2Ch may be chance.
 const FEWEST_PIXEL_WRITES: u64 = 8;
 /// The bytes `2A 0x .. 0x .. 2B 0x .. 0x .. 2C` of a window under 512 pixels, and the bits that must match.
-const WINDOW: u128 = 0x2A_00000000_2B_00000000_2C;
-const WINDOW_MASK: u128 = 0xFF_FE00FE00_FF_FE00FE00_FF;
+const WINDOW: u128 = 0x2A_00_00_00_00_2B_00_00_00_00_2C;
+const WINDOW_MASK: u128 = 0xFF_FE_00_FE_00_FF_FE_00_FE_00_FF;
 
 #[derive(Default)]
 pub(super) struct Listener {

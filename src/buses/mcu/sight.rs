@@ -30,6 +30,7 @@ fn read(view: &View, given_width: Option<usize>) -> Option<Reading> {
     let likeness = match evidence {
         Some(Evidence::Windows) => Likeness::Certain,
         _ if is_named => Likeness::Likely,
+        Some(Evidence::Later) if bits >= 8 => Likeness::Likely,
         Some(_) if bits >= FEWEST_BITS => Likeness::Possible,
         _ => return None,
     };
