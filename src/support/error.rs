@@ -22,6 +22,7 @@ pub struct Error {
     message: String,
     help: Option<String>,
     excerpt: Option<Box<Excerpt>>,
+    is_listed_last: bool,
     /// Other mistakes that the same run found.
     pub(super) further: Vec<Error>,
 }
@@ -34,7 +35,13 @@ struct Excerpt {
 
 impl Error {
     pub(crate) fn new(message: impl Display) -> Self {
-        Self { message: printable(&message.to_string()), help: None, excerpt: None, further: Vec::new() }
+        Self {
+            message: printable(&message.to_string()),
+            help: None,
+            excerpt: None,
+            is_listed_last: false,
+            further: Vec::new(),
+        }
     }
 
     pub(crate) fn with_help(mut self, help: impl Display) -> Self {
@@ -57,6 +64,17 @@ impl Error {
             error.excerpt = Some(Box::new(Excerpt { file, span }));
         }
         error
+    }
+
+    /// Lists it after the other mistakes, as one of those may be why.
+    pub(super) fn listed_last(self) -> Self {
+        Self { is_listed_last: true, ..self }
+    }
+
+    /// What a file's mistakes are sorted by.
+    pub(super) fn rank(&self) -> (bool, Option<(String, usize)>) {
+        let place = self.excerpt.as_ref().map(|excerpt| (excerpt.file.name().to_owned(), excerpt.span.start));
+        (self.is_listed_last, place)
     }
 
     /// What to do about it, where there is something to say.

@@ -35,12 +35,13 @@ impl Mistakes {
         self.0.len() >= MAX_MISTAKES
     }
 
-    /// The outcome, unless there were mistakes on the way to it.
+    /// The outcome, unless there were mistakes on the way to it. Those come in the order of their lines.
     pub fn finish<T>(mut self, outcome: Result<T>) -> Result<T> {
         if self.0.is_empty() {
             return outcome;
         }
         self.note(outcome);
+        self.0.sort_by_cached_key(Error::rank);
         let mut first = self.0.remove(0);
         first.further = self.0;
         Err(first)

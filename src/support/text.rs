@@ -44,7 +44,7 @@ pub(crate) fn quote(bytes: &[u8]) -> String {
 
 /// "a, b and c", with the tail of a long list counted rather than named.
 pub(crate) fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
-    const NAMED: usize = 40;
+    const NAMED: usize = 50;
     let mut items = items.into_iter();
     let mut named: Vec<String> = items.by_ref().take(NAMED).map(|item| item.as_ref().to_owned()).collect();
     let more = items.count();
@@ -58,11 +58,13 @@ pub(crate) fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String 
     }
 }
 
-/// Help for a word that is none of `known`: the nearest one, if any is near, and then all of them.
+/// Help for a word that is none of `known`: the nearest one, if any is near, and then all, unless they would bury it.
 pub(crate) fn choices<T: AsRef<str>>(word: &str, noun: &str, known: impl IntoIterator<Item = T>) -> String {
+    const FEW: usize = 24;
     let known: Vec<T> = known.into_iter().collect();
     let all = format!("The {noun} are {}.", list(&known));
     match nearest(word, &known) {
+        Some(name) if known.len() > FEW => format!("Did you mean `{name}`?"),
         Some(name) => format!("Did you mean `{name}`? {all}"),
         None => all,
     }

@@ -147,10 +147,8 @@ fn one_run_shows_every_mistake_once() {
     let found = mistakes(&lines.map(|line| line.0).join("\n"));
     let expected: Vec<_> = (4..).zip(lines).filter(|(_, line)| !line.1.is_empty()).collect();
     assert_eq!(found.len(), expected.len(), "{found:#?}");
-    for (number, (_, words)) in expected {
-        let is_it =
-            |mistake: &String| mistake.contains(&format!("line {number}:")) && mistake.contains(words);
-        assert!(found.iter().any(is_it), "{words} in {found:#?}");
+    for (mistake, (number, (_, words))) in found.iter().zip(expected) {
+        assert_has(mistake, &[&format!("line {number}:"), words]);
     }
     assert_eq!(mistakes("min = 8 ns\nwidth = 1\nbus = tft\n").len(), 2);
     let pasted = Panel::from_spec("mine.toml", "width\u{a0}= 1").unwrap_err();
@@ -167,4 +165,15 @@ fn a_driver_chip_needs_a_size_and_a_panel_refuses_another() {
     desk.run("tft.vcd --panel st7701s --size 0x6").refused(&["from 1 to 4096"]);
     desk.run("tft.vcd --panel st7262 --size 12x6").refused(&["800×480, not 12×6"]);
     assert_has(&desk.run("panels st7701s").exits(0).out, &["any size", "height"]);
+}
+
+#[test]
+fn a_near_measure_is_offered_alone_and_a_far_one_gets_the_whole_list() {
+    let remedy = |id: &str| {
+        let text = format!("format_version = 1\nbus = 'tft'\nwidth = 12\nheight = 6\n[limits]\n{id} = 4");
+        Panel::from_spec("mine.toml", &text).unwrap_err().remedy().unwrap().to_owned()
+    };
+    assert_has(&remedy("h_frontporch"), &["Did you mean `h_front_porch`?"]);
+    assert!(!remedy("h_frontporch").contains("ringback"));
+    assert_has(&remedy("xyz"), &["clock_cycle", "enable_setup", "enable_hold"]);
 }

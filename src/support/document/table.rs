@@ -73,10 +73,12 @@ impl<'a> Table<'a> {
 
     pub fn require(&self, key: &str, example: &str) -> Result<Value<'a>> {
         self.get(key).ok_or_else(|| {
-            self.place.mistake(
-                format_args!("`{key}` is missing"),
-                format_args!("Add it, such as `{key} = {example}`."),
-            )
+            self.place
+                .mistake(
+                    format_args!("`{key}` is missing"),
+                    format_args!("Add it, such as `{key} = {example}`."),
+                )
+                .listed_last()
         })
     }
 }
