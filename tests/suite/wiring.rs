@@ -338,3 +338,18 @@ fn a_wide_bar_in_unnamed_data_is_not_taken_for_a_de_that_was_not_probed() {
     assert_eq!(channel(&report, "ENAB"), "");
     assert_eq!(report.row("h_active").count, 0);
 }
+
+#[test]
+fn the_example_of_a_mapping_has_the_capture_s_own_channels() {
+    let table = |stem: &str| {
+        let names: String = (0..10).map(|number| format!(",{stem}{number}")).collect();
+        format!("Time [s]{names}\n0.1{0}\n0.2{0}\n", ",0".repeat(10))
+    };
+    for stem in ["D", "", "probe_"] {
+        let said = refusal(table(stem), "st7262", &Options::default());
+        let mapping = format!("R2..7={stem}4..9");
+        assert_has(&said, &[&format!("DCLK={stem}0"), &mapping]);
+        assert!(!said.contains("Channel 0"), "{said}");
+        try_check(table(stem), &panel("st7262"), &mapped(&[&mapping])).unwrap();
+    }
+}
