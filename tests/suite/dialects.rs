@@ -202,3 +202,67 @@ fn a_scopes_rows_that_are_no_common_samples_are_refused() {
     assert_has(&refused("Point Format,ENV\nTIME,CH1\n0,0.1\n1e-9,3.2\n".to_owned()), &["Peak Detect"]);
     assert_has(&refused(tektronix("Y", 1e-9)), &["same times"]);
 }
+
+/// SignalTap's dump of the samples, with so many picoseconds for each.
+fn signaltap_dump(words: &[u32], step: usize) -> String {
+    let names = CONTROLS.map(str::to_owned).into_iter().chain((0..8).map(|bit| format!("D[{bit}]")));
+    let mut text =
+        "$version QUARTUS_VCD_EXPORT 1.0 $end\n$timescale 1 ps $end\n$scope module lcd $end\n".to_owned();
+    text.extend(names.enumerate().map(|(pin, name)| format!("$var reg 1 p{pin} {name} $end\n")));
+    text += "$upscope $end\n$enddefinitions $end\n#0\n$dumpvars\n";
+    text.extend((0..12).map(|pin| format!("Xp{pin}\n")));
+    text += "$end\n";
+    for (sample, word) in words.iter().enumerate() {
+        text += &format!("#{}\n", step / 2 + sample * step);
+        match sample {
+            0 => text += "$comment Sample -16 (Start) $end\n",
+            16 => text += "$comment Sample 0 (Trigger) $end\n",
+            _ => {}
+        }
+        text.extend((0..12).map(|pin| format!("{}p{pin}\n", word >> pin & 1)));
+    }
+    text
+}
+
+#[test]
+fn the_period_typed_into_an_fpga_analyzer_s_dump_is_not_believed() {
+    let words = wave().samples(PERIOD_NS);
+    let (stn, rate) = (panel("tiny-stn"), sampled_every(PERIOD_NS));
+    let table = check_with(signaltap(&words, 1, true), &stn, &rate);
+    for step in [1000, 40_000, 1_000_000] {
+        let dump = signaltap_dump(&words, step);
+        assert_has(&refusal(dump.clone(), "tiny-stn", &Options::default()), &["--sample-rate"]);
+        let report = check_with(dump, &stn, &rate);
+        assert_eq!(report.verdict, Verdict::Fail);
+        assert_eq!(report.ids(Status::Fail), table.ids(Status::Fail));
+        assert_eq!(report.ids(Status::Pass), table.ids(Status::Pass));
+    }
+    let gowin = wave().vcd().replace("$version test", "$version Gowin Analyzer Oscilloscope");
+    let unmarked = signaltap_dump(&words, 1000).replace("Sample 0 (Trigger)", "");
+    for dump in [gowin, unmarked, signaltap_dump(&words, 1_000_000_000)] {
+        assert_has(&refusal(dump, "tiny-stn", &rate), &["Export it as CSV", "--time-scale"]);
+    }
+    let simulated = wave().vcd().replace("$version test", "$version QUARTUS_VCD_EXPORT 1.0");
+    assert_eq!(
+        check_with(simulated, &stn, &Options::default()).figures(),
+        check(&wave(), "tiny-stn").figures()
+    );
+}
+
+#[test]
+fn a_stated_interval_times_a_column_that_counts_rows() {
+    let mut table = format!("Time (ns),{}\n", CONTROLS.join(","));
+    table.extend(
+        wave().samples(PERIOD_NS).iter().enumerate().map(|(row, &word)| format!("{row}{}\n", controls(word))),
+    );
+    let stn = panel("tiny-stn");
+    let given = check_with(table.clone(), &stn, &sampled_every(PERIOD_NS));
+    for setting in ["Sample Interval,4e-08", "Sample Interval,CH1:0.00000004,,", "Sampling period: 40 ns"] {
+        let report = check_with(format!("{setting}\n{table}"), &stn, &Options::default());
+        assert_eq!(report.figures(), given.figures(), "{setting}");
+    }
+    assert_has(
+        &refusal(format!("Sample Interval,40\n{table}"), "tiny-stn", &Options::default()),
+        &["--sample-rate"],
+    );
+}

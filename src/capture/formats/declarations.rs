@@ -1,7 +1,7 @@
 //! What a dump declares before its changes, which means the same in VCD and in FST.
 
 use super::hierarchy::Hierarchy;
-use super::writer::Writer;
+use super::writer::{Cycle, Writer};
 use crate::capture::channels::Channels;
 use crate::capture::given::Given;
 use crate::capture::header::{Header, INSIDE_FPGA, Sampling};
@@ -9,7 +9,10 @@ use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::Selection;
 use crate::signal::pins::Pin;
 use crate::signal::time::{Ticks, Timebase};
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
+
+/// A tick is a whole number of femtoseconds, which may stretch the times by this share: about a crystal's error.
+const MAX_SCALE_ERROR: f64 = 1e-4;
 
 #[derive(Default)]
 pub(super) struct Declarations {
@@ -44,23 +47,46 @@ impl Declarations {
         let gap_signal = vivado_gap_signal(&channels);
         let is_ila = gap_signal.is_some();
         // Vivado's logic analyzer claims a timescale of 1 ps, but numbers its samples.
-        let timescale = if is_ila { None } else { self.femtoseconds };
-        let (femtoseconds, sampling) = match (given.tick_femtoseconds()?.or(timescale), given.rate) {
-            (Some(femtoseconds), _) if is_ila => (femtoseconds, Sampling::Stated(1e15 / femtoseconds as f64)),
-            (Some(femtoseconds), _) => (femtoseconds, self.writer.sampling(&channels)),
-            (None, Some(hertz)) => (Timebase::Femtoseconds.period(hertz).round() as i64, Sampling::Simulated),
-            (None, None) => (1000, Sampling::Untimed),
+        let cycle = if is_ila { Some(Cycle::Ticks(1)) } else { self.writer.cycle() };
+        let timescale = if cycle.is_some() { None } else { self.femtoseconds };
+        let (femtoseconds, sampling) = match (given.tick_femtoseconds()?.or(timescale), cycle) {
+            (Some(tick), None) => (tick, self.writer.sampling(&channels)),
+            (Some(tick), Some(Cycle::Unknown)) => (tick, Sampling::Unstated),
+            (Some(tick), Some(Cycle::Ticks(ticks))) => {
+                (tick, Sampling::Stated(1e15 / (tick as f64 * ticks as f64)))
+            }
+            (None, Some(Cycle::Unknown)) => return Err(made_up_times()),
+            (None, Some(Cycle::Ticks(ticks))) => by_rate(given.rate, ticks)?,
+            (None, None) => by_rate(given.rate, 1)?,
         };
         let format = if is_ila { names.from_vivado_ila } else { names.plain };
         let mut header = Header::dump(format, channels, sampling, femtoseconds);
         header.may_be_sampled = sampling == Sampling::Simulated && !self.writer.is_known_simulator();
-        if is_ila {
+        if cycle.is_some() {
             header.note(INSIDE_FPGA);
         }
         let scale = header.time_step.0;
         let zero = Ticks::checked(i128::from(self.zero) * i128::from(scale)).ok_or_else(time_out_of_range)?;
         Ok((header, TimeAxis { scale, zero, gap_signal }))
     }
+}
+
+/// The femtoseconds in a tick, where so many ticks stand for one sample at this rate.
+fn by_rate(hertz: Option<f64>, ticks_a_sample: i64) -> Result<(i64, Sampling)> {
+    let Some(hertz) = hertz else { return Ok((1000, Sampling::Untimed)) };
+    let tick = Timebase::Femtoseconds.period(hertz) / ticks_a_sample as f64;
+    if ticks_a_sample > 1 && (tick - tick.round()).abs() > MAX_SCALE_ERROR * tick {
+        return Err(made_up_times());
+    }
+    Ok((tick.round() as i64, Sampling::Simulated))
+}
+
+fn made_up_times() -> Error {
+    Error::new("an analyzer inside an FPGA wrote this dump, so its times rest on a period that was typed in")
+        .with_help(
+            "Export it as CSV, and give the analyzer's clock as --sample-rate. \
+         If the period was the true one, confirm the file's timescale instead, as in --time-scale 1ps.",
+        )
 }
 
 impl TimeAxis {

@@ -6,7 +6,7 @@ use crate::signal::units::parse_rate;
 
 const MAX_KEPT_BYTES: usize = 1 << 16;
 
-const ANALYZERS: [&str; 11] = [
+const ANALYZERS: [&str; 9] = [
     "sigrok",
     "dsview",
     "dslogic",
@@ -15,10 +15,10 @@ const ANALYZERS: [&str; 11] = [
     "waveforms",
     "kingst",
     "chronovu",
-    "signaltap",
-    "signal tap",
     "acquisition with",
 ];
+
+const INSIDE_FPGAS: [&str; 3] = ["signaltap", "signal tap", "gowin"];
 
 const SIMULATORS: [&str; 19] = [
     "simulat",
@@ -42,11 +42,20 @@ const SIMULATORS: [&str; 19] = [
     "panelcheck",
 ];
 
+/// What one cycle of an analyzer inside an FPGA counts for in its dump.
+#[derive(Clone, Copy)]
+pub(super) enum Cycle {
+    Ticks(i64),
+    Unknown,
+}
+
 /// What a header says of the program that wrote it.
 #[derive(Default)]
 pub(super) struct Writer {
     /// Whether there is a version or a `$dumpvars`, of which every simulator writes at least one.
     pub follows_custom: bool,
+    /// What comments in the body tell.
+    pub marked_cycle: Option<Cycle>,
     /// The version and the comments, in lower case.
     words: String,
 }
@@ -77,6 +86,16 @@ impl Writer {
         } else {
             Sampling::Simulated
         }
+    }
+
+    /// None unless an analyzer inside an FPGA wrote the dump.
+    pub fn cycle(&self) -> Option<Cycle> {
+        let is_named = INSIDE_FPGAS.iter().any(|name| self.words.contains(name));
+        self.marked_cycle.or((is_named && !self.is_known_simulator()).then_some(Cycle::Unknown))
+    }
+
+    pub fn is_quartus(&self) -> bool {
+        self.words.contains("quartus_vcd_export")
     }
 
     pub fn is_known_simulator(&self) -> bool {

@@ -11,6 +11,8 @@ use crate::support::text::quote;
 
 /// The power of ten from nanoseconds to ticks.
 pub(super) const NS_TO_TICKS: i32 = 3;
+/// That from seconds to nanoseconds.
+pub(super) const SECONDS: i32 = 9;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Clock {

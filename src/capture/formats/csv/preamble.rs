@@ -1,6 +1,8 @@
 //! Whatever an instrument or a person wrote above a table's column names.
 
-use crate::signal::units::parse_rate;
+use super::cells::quantity;
+use super::clock::SECONDS;
+use crate::signal::units::{Unit, is_plausible_rate, parse_rate};
 use crate::support::text::decode;
 
 pub(super) struct Preamble {
@@ -49,6 +51,19 @@ impl Preamble {
         let text = ["samplerate", "sample rate", "sampling rate"].iter().find_map(|key| self.setting(key))?;
         // A comma here is a spreadsheet's decimal mark only where it is not the separator.
         if self.separator == b',' { parse_rate(text) } else { parse_rate(&text.replace(',', ".")) }
+    }
+
+    /// The rate by a line such as "Sample Interval,2e-08". It may be that of the scope's memory rather than of the rows.
+    pub fn rate_by_interval(&self) -> Option<f64> {
+        let text = ["sample interval", "sampling interval", "sample period", "sampling period"]
+            .iter()
+            .find_map(|key| self.setting(key))?;
+        let cell = text.split(char::from(self.separator)).next()?;
+        // Siglent writes `CH1:` before it.
+        let written = quantity(cell.rsplit(':').next()?.trim().as_bytes(), Unit::Nanoseconds)?;
+        // A bare figure of 1 or more is in some other unit than seconds.
+        let power = written.power.or((written.number.to_f64() < 1.0).then_some(SECONDS))?;
+        Some(1e9 / written.number.shifted(power).to_f64()).filter(|&hertz| is_plausible_rate(hertz))
     }
 
     /// One for each line such as "d\[1..0\] =, d\[1\], d\[0\], hex".

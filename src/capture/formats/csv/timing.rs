@@ -1,7 +1,7 @@
 //! Chooses a table's clock, from its heading and its first times.
 
 use super::cells::{Quantity, Splitter, lines, quantity};
-use super::clock::{Clock, NS_TO_TICKS, wall_clock};
+use super::clock::{Clock, NS_TO_TICKS, SECONDS, wall_clock};
 use super::dialect::Numbering;
 use super::heading::Heading;
 use super::time_column::{TimeColumn, time_power};
@@ -11,8 +11,6 @@ use crate::signal::units::{Decimal, Unit, is_plausible_rate};
 use crate::support::error::{Error, Result};
 use crate::support::text::decode;
 
-/// The power of ten from seconds to nanoseconds.
-const SECONDS: i32 = 9;
 const TELLING_ROWS: usize = 1000;
 
 pub(super) struct Timing {
@@ -62,6 +60,7 @@ impl Timing {
         hertz: Option<f64>,
     ) -> Result<Self> {
         let name = &heading.names[column.index];
+        let hertz = hertz.or_else(|| heading.preamble.rate_by_interval());
         let period = period_at(hertz);
         let numbered = Self::by_samples(Clock::Indexed { first: 0.0, step: 1.0, start: 0.0, period }, hertz);
         match stated_unit(heading, column) {

@@ -2,6 +2,7 @@
 
 use super::dump::Dump;
 use super::ids::Ids;
+use super::signaltap;
 use super::words::Words;
 use crate::capture::formats::declarations::{Declarations, Names};
 use crate::capture::formats::hierarchy::Holds;
@@ -21,8 +22,11 @@ pub(super) fn read(stream: Stream, given: Given) -> Result<(Header, Dump)> {
     let mut declared = Declared::default();
     declared.read(&mut words).map_err(|error| error.about(format_args!("line {}", words.at.line)))?;
     let start = words.at;
-    if words.comes_within(4, b"$dumpvars") {
-        declared.common.writer.follows_custom = true;
+    let writer = &mut declared.common.writer;
+    if writer.is_quartus() {
+        writer.marked_cycle = signaltap::cycle(&mut words);
+    } else if words.comes_within(4, b"$dumpvars") {
+        writer.follows_custom = true;
     }
     let (header, axis) = declared.common.finish(NAMES, given)?;
     Ok((header, Dump { start, ids: declared.ids, axis }))

@@ -7,6 +7,7 @@ mod fast;
 mod header;
 mod ids;
 mod scan;
+mod signaltap;
 mod stamp;
 #[cfg(test)]
 mod tests;
