@@ -3,6 +3,7 @@
 use super::terminal::{columns, labelled};
 use crate::bus::pins::{CLOCK, Class, Control, OTHERS, Pins};
 use crate::panel::{Panel, Supply};
+use crate::signal::pins::PinSet;
 use crate::signal::units::{Unit, show};
 
 pub(crate) fn panel_list(panels: &[Panel]) -> String {
@@ -19,7 +20,7 @@ pub(crate) fn panel_table(panel: &Panel) -> String {
     lines.extend(panel.datasheet.iter().map(|source| labelled("Source", source)));
     lines.extend(panel.notes.iter().map(|note| labelled("Note", note)));
     lines.push(String::new());
-    lines.extend(pin_table(&panel.bus.pins));
+    lines.extend(pin_table(&panel.bus.pins, panel.open_polarities));
     for supply in panel.supplies() {
         lines.push(String::new());
         lines.extend(limit_table(supply, &panel.bus.pins));
@@ -27,10 +28,10 @@ pub(crate) fn panel_table(panel: &Panel) -> String {
     lines.join("\n") + "\n"
 }
 
-fn pin_table(pins: &Pins) -> Vec<String> {
+fn pin_table(pins: &Pins, open_polarities: PinSet) -> Vec<String> {
     let mut rows = Vec::new();
     for control in &pins.controls {
-        rows.push(vec![control.name.clone(), function(control), control.aliases.join(", ")]);
+        rows.push(vec![control.name.clone(), function(control, open_polarities), control.aliases.join(", ")]);
     }
     for group in &pins.groups {
         rows.push(vec![group.label(), "data".to_owned(), group.aliases.join(", ")]);
@@ -38,10 +39,12 @@ fn pin_table(pins: &Pins) -> Vec<String> {
     columns(&["Pin", "Function", "Also called"], rows, 2, &[])
 }
 
-fn function(control: &Control) -> String {
+fn function(control: &Control, open_polarities: PinSet) -> String {
     let function = control.role.function;
     if control.role.class == Class::Power || OTHERS.contains(control.pin()) {
         function.to_owned()
+    } else if open_polarities.contains(control.pin()) {
+        format!("{function}, polarity from the capture")
     } else if control.pin() == CLOCK {
         format!("{function}, samples as it {}", if control.is_inverted { "rises" } else { "falls" })
     } else {

@@ -352,3 +352,40 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_overlay_s_parameters_are_no_second_mode() {
+    assert_eq!(
+        back_porch(&format!("{} / {{ __overrides__ {{ hactive = <&t>, \"hactive:0\"; }}; }};", linux())),
+        4.0
+    );
+}
+
+#[test]
+fn what_is_nearly_a_mode_is_not_called_bad_toml() {
+    let cases = [
+        ("/ { panel { compatible = \"innolux,at070tn92\"; }; };", "no `panel-timing`"),
+        ("Modeline \"12x6\" 6,25 12 17 20 24 6 9 11 14", "no clock in MHz"),
+        ("[drm] Modeline \"12x6\": 60 6250 12 17 20 24 6 9 11 14 0x48 0xa", "kernel's form"),
+        ("\"12x6\" 60 6250 12 17 20 24 6 9 11 14 0x48 0xa", "kernel's form"),
+        ("esp_lcd_rgb_timing_t t = {\n .pclk_hz = 6250000,\n};", "C source"),
+    ];
+    for (text, words) in cases {
+        assert_has(&Panel::from_spec("mode", text).unwrap_err().to_string(), &[words]);
+    }
+}
+
+#[test]
+fn timings_that_the_firmware_passes_over_are_no_mode() {
+    assert_eq!(back_porch(&format!("dpi_group=2\ndpi_mode=87\n{DPI_TIMINGS}")), 4.0);
+    let error =
+        Panel::from_spec("config.txt", &format!("dpi_group=2\ndpi_mode=82\n{DPI_TIMINGS}")).unwrap_err();
+    assert_has(&error.to_string(), &["line 2", "timings are not used"]);
+}
+
+#[test]
+fn an_open_polarity_is_not_shown_as_the_usual_one() {
+    let desk = Desk::new();
+    let shown = desk.write("mode.txt", MODELINE).run("panels mode.txt").exits(0);
+    assert_has(&shown.out, &["horizontal sync, active low", "data enable, polarity from the capture"]);
+}

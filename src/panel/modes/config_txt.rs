@@ -7,7 +7,10 @@ use crate::support::error::{Error, Result};
 use crate::support::text::list;
 
 const OVERLAY: &str = "vc4-kms-dpi-generic";
-const KEYS: [&str; 5] = ["dtoverlay", "dtparam", "dpi_timings", "hdmi_timings", "enable_dpi_lcd"];
+const KEYS: [&str; 7] =
+    ["dtoverlay", "dtparam", "dpi_timings", "hdmi_timings", "enable_dpi_lcd", "dpi_group", "dpi_mode"];
+/// Any other value picks one of the firmware's own modes.
+const CUSTOM_MODE: [(&str, &str); 2] = [("dpi_group", "2"), ("dpi_mode", "87")];
 /// The filter under which a line always holds, and that under which it never does.
 const ALWAYS: &str = "all";
 const NEVER: &str = "none";
@@ -86,6 +89,12 @@ fn mode(file: ModeFile, entries: &[Entry]) -> Result<Option<Timing>> {
     let timings = last("dpi_timings").or(last("hdmi_timings").filter(|_| has_dpi));
     let loads = |entry: &Entry| entry.key == "dtoverlay" && parameters(entry).next() == Some(OVERLAY);
     let Some(start) = entries.iter().rposition(loads) else {
+        for (key, custom) in CUSTOM_MODE {
+            if let Some(entry) = last(key).filter(|entry| timings.is_some() && entry.value != custom) {
+                let message = "this picks one of the firmware's own modes, so the timings are not used";
+                return Err(file.mistake(entry.line, message, "Set `dpi_group=2` and `dpi_mode=87`."));
+            }
+        }
         return timings.map(|entry| from_timings(file, entry)).transpose();
     };
     // A `dtparam` belongs to the latest overlay.

@@ -5,7 +5,8 @@ use super::timing::{BLANK, CLOCK, Parts, Plausible, SIDE, Setting, Timing, unsup
 use crate::bus::Polarity;
 use crate::support::error::Result;
 
-const FORM: &str = "Write it as: Modeline \"800x480\" 29.5 800 824 896 992 480 483 493 500 -hsync -vsync";
+pub(super) const FORM: &str =
+    "Write the mode as: Modeline \"800x480\" 29.5 800 824 896 992 480 483 493 500 -hsync -vsync";
 /// The clock, and four positions in each direction.
 const FIGURES: usize = 9;
 
@@ -23,6 +24,17 @@ pub(super) fn read(file: ModeFile) -> Result<Timing> {
     let modes = file.text.lines().filter_map(modeline).map(|mode| (mode.name, mode.figures)).collect();
     let figures = file.pick(modes)?;
     let words: Vec<&str> = figures.split_whitespace().collect();
+    if let [_rate, _clock, _, _, _, _, _, _, _, _, _type, flags] = words[..]
+        && flags.starts_with("0x")
+    {
+        let help =
+            "Leave out the frame rate before the clock and the two flag words, and give the clock in MHz.";
+        return Err(file.mistake(
+            figures,
+            "this is the kernel's form of a modeline",
+            format_args!("{help}\n{FORM}"),
+        ));
+    }
     let Some((numbers, flags)) = words.split_first_chunk::<FIGURES>() else {
         return Err(file.mistake(figures, "a modeline needs a clock and eight positions", FORM));
     };
@@ -56,10 +68,10 @@ fn modeline(line: &str) -> Option<Modeline<'_>> {
     // X's log has the frame rate right after the name, and the line rate in brackets at the end.
     let rest =
         rest.strip_prefix('x').map_or(rest, |rate| rate.trim_start_matches(|c: char| !c.is_whitespace()));
-    let figures = rest.split('(').next()?.trim();
+    let figures = rest.trim_start_matches(':').split('(').next()?.trim();
     let numbers = figures.split_whitespace().take_while(|word| word.parse::<f64>().is_ok()).count();
-    let least = if keyed.is_some() { 1 } else { FIGURES };
-    (numbers >= least).then_some(Modeline { name, figures })
+    let is_begun = keyed.is_some() && figures.starts_with(|c: char| c.is_ascii_digit());
+    (is_begun || numbers >= FIGURES).then_some(Modeline { name, figures })
 }
 
 fn clock_hz(file: ModeFile, word: &str) -> Result<Setting> {

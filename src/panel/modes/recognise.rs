@@ -11,6 +11,10 @@ const OF_OTHER_FILES: [&str; 5] = ["format_version", "$comment", "$scope", "$var
 /// The bytes D0 0D FE ED as Western text, with either line end.
 const COMPILED_STARTS: [&str; 2] = ["Ð\rþí", "Ð\nþí"];
 
+/// Fields of the structs in which drivers hold a mode.
+const C_FIELDS: [&str; 5] =
+    [".pclk_hz", ".hsync_back_porch", ".AccumulatedHBP", ".hsync_start", ".hback_porch"];
+
 pub(crate) struct Syntax {
     fits: fn(&str) -> bool,
     read: fn(ModeFile) -> Result<Timing>,
@@ -37,6 +41,11 @@ impl Syntax {
                 Err(Error::new(format_args!("is no mode file, so it has no `#{wanted}`"))
                     .about(name)
                     .with_help("Check the path."))
+            }
+            (None, None) if !is_other && C_FIELDS.iter().any(|field| text.contains(field)) => {
+                Err(Error::new("is C source, from which no mode is read")
+                    .about(name)
+                    .with_help(modeline::FORM))
             }
             (found, _) => Ok(found),
         }

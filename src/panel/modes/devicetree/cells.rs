@@ -69,7 +69,7 @@ impl<'a> Reader<'a> {
             other => file.mistake(
                 other.unwrap_or(name),
                 format_args!("`{name}` is no number"),
-                format_args!("Write it as `{name} = <8>;`. In round brackets, it may have + - * and /."),
+                format_args!("Write it as `{name} = <1>;`, with your figure. In round brackets, it may have + - * and /."),
             ),
         }
     }

@@ -15,7 +15,9 @@ use crate::support::error::Result;
 pub(super) fn fits(text: &str) -> bool {
     let starts_cells = |(at, _): (usize, &str)| text[at + 1..].trim_start().starts_with('<');
     let opens_node = |line: &str| line.contains('{') && !line.trim_start().starts_with('#');
-    text.contains("/dts-v1/") || (text.lines().any(opens_node) && text.match_indices('=').any(starts_cells))
+    let has_property = text.match_indices('=').any(starts_cells)
+        || (text.contains("compatible = \"") && text.contains("};"));
+    text.contains("/dts-v1/") || (text.lines().any(opens_node) && has_property)
 }
 
 pub(super) fn read(file: ModeFile) -> Result<Timing> {

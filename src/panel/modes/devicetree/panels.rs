@@ -8,6 +8,8 @@ use crate::panel::modes::file::ModeFile;
 use crate::support::error::{Error, Result};
 
 const MAX_MODES: usize = 256;
+/// An overlay's nodes whose properties are its parameters and labels, which may be called `hactive` too.
+const NAME_LISTS: [&str; 3] = ["__overrides__", "__symbols__", "__fixups__"];
 
 pub(super) fn pick(file: ModeFile, tree: &Tree) -> Result<Id> {
     let all: Vec<Id> =
@@ -50,7 +52,9 @@ pub(super) fn pick(file: ModeFile, tree: &Tree) -> Result<Id> {
 }
 
 fn is_timing(node: &Node) -> bool {
-    ["hsync-len", "hback-porch", "hfront-porch", "hactive"].iter().any(|property| node.has(property))
+    let has_a_count =
+        ["hsync-len", "hback-porch", "hfront-porch", "hactive"].iter().any(|property| node.has(property));
+    has_a_count && !NAME_LISTS.contains(&node.name)
 }
 
 fn is_called(node: &Node, wanted: &str) -> bool {
