@@ -206,3 +206,30 @@ fn rows_that_do_not_count_have_no_cause() {
     let only_clock = options(|options| options.only = vec!["clock_frequency".to_owned()]);
     assert!(check_with(TFT.wave().invert("HSYNC").vcd(), &panel("tiny-tft"), &only_clock).causes.is_empty());
 }
+
+#[test]
+fn a_sync_that_covers_the_picture_is_inverted_even_if_its_counts_are_wrong_too() {
+    let limits = "hsync_width.max = 4\nh_start.max = 8\nh_front_porch.min = 2\nh_active = 12";
+    let panel = spec(&format!("format_version = 1\nbus = 'tft'\nwidth = 12\nheight = 6\n[limits]\n{limits}"));
+    let mut wave = Tft { hsync: 8, ..TFT }.wave();
+    let upright = check_with(wave.vcd(), &panel, &Options::default());
+    assert_eq!(upright.ids(Status::Fail), ["hsync_width", "h_start", "h_front_porch"]);
+    assert!(upright.causes.is_empty(), "{upright}");
+    let report = check_with(wave.invert("HSYNC").vcd(), &panel, &Options::default());
+    assert_eq!(named(&report), ["inverted HSYNC"], "{report}");
+    assert_eq!(report.causes[0].checks, upright.ids(Status::Fail));
+    assert_has(&report.causes[0].text, &["will still fail"]);
+}
+
+#[test]
+fn an_enable_that_pulses_too_often_hides_no_inverted_sync() {
+    let mut wave = TFT.wave();
+    for line in 0..2 * TFT.lines as i32 {
+        for clock in (5..15).filter(|_| (5..11).contains(&(line % 14))) {
+            let after_sampling = TFT.fall(line, clock) + 40.0;
+            wave.set("ENAB", after_sampling, false).set("ENAB", after_sampling + 20.0, true);
+        }
+    }
+    assert!(check(&wave, "tiny-tft").causes.is_empty());
+    assert_eq!(named(&check(wave.invert("HSYNC"), "tiny-tft")), ["inverted HSYNC"]);
+}

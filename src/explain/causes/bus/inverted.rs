@@ -5,6 +5,7 @@ use super::rewiring::Rewiring;
 use crate::explain::causes::cause::Cause;
 use crate::signal::pins::Pin;
 use crate::support::text::list;
+use crate::verdict::Ruling;
 
 pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
     let cause = told(inquiry, rewiring);
@@ -21,11 +22,15 @@ pub(super) fn told(inquiry: &Inquiry, rewiring: &Rewiring) -> Cause {
     };
     let flags: Vec<String> = pins.iter().map(|pin| inquiry.map_flag(pin, change.source(pin), true)).collect();
     let lead = if change.crosses_pins() { "With the swap undone, the" } else { "The" };
-    let text = format!(
+    let mut text = format!(
         "{lead} polarity of {} is inverted. Set the controller to make {}. If only the probe inverts, add {}.",
         inquiry.review.name(pins),
         list(pins.iter().map(wanted)),
         flags.join(" ")
     );
-    inquiry.cause("inverted", pins, text, |ruling| rewiring.cures(ruling.row))
+    if inquiry.failing().any(|ruling| rewiring.corrects(ruling.row)) {
+        text += " Then check again, as some of these rows will still fail, with other figures.";
+    }
+    let follows = |ruling: &Ruling| rewiring.cures(ruling.row) || rewiring.corrects(ruling.row);
+    inquiry.cause("inverted", pins, text, follows)
 }

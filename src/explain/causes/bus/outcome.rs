@@ -78,6 +78,11 @@ impl Outcome {
         self.statuses.iter().filter(|(_, status)| matches!(status, Status::Pass | Status::Warn)).count()
     }
 
+    /// How many intervals are always negative, as where a sync is active throughout the picture.
+    pub(super) fn overlaps(&self) -> usize {
+        self.figures.iter().filter(|figure| figure.values.high < 0.0).count()
+    }
+
     /// Whether a row comes out better here than it did `before`.
     pub(super) fn cures(&self, row: &Row, before: &Self) -> bool {
         let gravity = |outcome: &Self| match outcome.status(row) {

@@ -40,6 +40,20 @@ impl Rewiring {
         self.outcome.cures(row, &self.before)
     }
 
+    /// Whether a row fails either way, but had its figures from a sync that was upside down.
+    pub fn corrects(&self, row: &Row) -> bool {
+        let values = |outcome: &Outcome| outcome.figure(row.measure).map(|figure| figure.values);
+        self.lifts_overlap() && !self.cures(row) && values(&self.outcome) != values(&self.before)
+    }
+
+    /// A sync that covers the picture is upside down, even if its length and place are wrong too.
+    fn lifts_overlap(&self) -> bool {
+        !self.change.crosses_pins()
+            && self.change.inverted.meets(LINE | FRAME)
+            && self.outcome.overlaps() < self.before.overlaps()
+            && self.outcome.failures() <= self.before.failures()
+    }
+
     fn by_trials(inquiry: &Inquiry) -> Option<Self> {
         let unresolved = if inquiry.may_miss_clocks() { CLOCK.alone() } else { PinSet::NONE };
         let pins = fastest_first(inquiry.timing_pins() - unresolved);
@@ -66,7 +80,7 @@ impl Rewiring {
             && (!best.change.crosses_pins() || best.cures_a_steady_failure(inquiry));
         // Crossed pins may leave rows open instead of failing them.
         let is_plain = is_out_of_order && !inquiry.may_miss_clocks() && best.outcome.failures() == 0;
-        (is_mended && (fails_less || is_plain)).then_some(best)
+        (best.lifts_overlap() || (is_mended && (fails_less || is_plain))).then_some(best)
     }
 
     /// Keeps only the inversions that some row is the better for.
@@ -77,6 +91,7 @@ impl Rewiring {
                 && let Some(outcome) = inquiry.trials.outcome(&change)
                 && outcome.passes() >= self.outcome.passes()
                 && outcome.failures() <= self.outcome.failures()
+                && outcome.overlaps() <= self.outcome.overlaps()
             {
                 self.change = change;
                 self.outcome = outcome;
@@ -120,7 +135,9 @@ fn is_in_order(inquiry: &Inquiry, sources: &[Pin]) -> bool {
 fn guesses(inquiry: &Inquiry, pins: &[Pin]) -> Vec<Change> {
     let rises = &inquiry.review.findings.pins.rises;
     let mut guesses = Vec::new();
-    for sources in orders(pins).into_iter().filter(|sources| is_in_order(inquiry, sources)) {
+    // A pin may pulse too often and still be in its place, as a DE that the clock gates does.
+    for sources in orders(pins).into_iter().filter(|sources| sources == pins || is_in_order(inquiry, sources))
+    {
         let all = sources.iter().zip(pins).map(|(&from, &to)| Move { from, to });
         let moves: Vec<Move> = all.filter(|moved| moved.from != moved.to).collect();
         if moves.iter().all(|moved| rises[moved.from] > 0) {
