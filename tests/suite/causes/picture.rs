@@ -194,3 +194,32 @@ fn a_count_that_differs_in_one_line_is_noted_though_no_row_limits_it() {
     // That pulse ends at 1 µs + (11 × 60 + 51) × 160 ns − 80 ns.
     assert_has(&notes(&wave), &["DE's pulse varies: 48 clocks in", "47 in 1, first at 114.68 µs"]);
 }
+
+#[test]
+fn another_pixel_format_is_no_set_of_broken_wires() {
+    assert_cause(&miswired(RGB888, |rgb| rgb & 0xf8_fcf8), "data_lines", "each colour lacks its lowest bits");
+    for art in [Art::Photo, Art::Striped] {
+        let dots = RGB888.draw(art, &mut Rng::with_seed(1));
+        let dark = RGB888.samples(&dots).iter().map(|rgb| rgb >> 2 & 0x3f_3f3f).collect();
+        assert_cause(&RGB888.show(dark, &dots), "data_lines", "R5 carries what R7 should, 2 bits lower");
+    }
+}
+
+#[test]
+fn other_colours_in_a_plain_picture_blame_no_line() {
+    let bars = |level: u8| -> Dots {
+        let dot = |index: usize| level * ((index % RGB888.row() / 18) >> (index % 3) & 1) as u8;
+        (0..RGB888.row() * HEIGHT).map(dot).collect()
+    };
+    for level in [0xbf, 0xcc] {
+        let report = RGB888.show(RGB888.samples(&bars(level)), &bars(0xff));
+        assert_eq!(report.row("picture").status, Status::Fail);
+        assert!(report.causes.is_empty(), "{report}");
+    }
+    for seed in 0..10 {
+        let stripes = RGB888.draw(Art::Striped, &mut Rng::with_seed(seed));
+        let themed: Dots = stripes.iter().map(|level| level.wrapping_mul(37).wrapping_add(90)).collect();
+        let report = RGB888.show(RGB888.samples(&themed), &stripes);
+        assert!(report.causes.is_empty(), "{report}");
+    }
+}

@@ -1,7 +1,7 @@
 //! Data pins are crossed, moved, stuck or inverted.
 
-use super::byte_order;
 use super::lines::{Carries, Lines};
+use super::{byte_order, depth};
 use crate::bus::pins::{Group, Pins};
 use crate::explain::causes::cause::Cause;
 use crate::picture::Pair;
@@ -11,23 +11,34 @@ use crate::support::text::list;
 const WIRING: &str =
     "Check these lines from the controller's pin assignment to the connector, and the probes on them.";
 
-pub(super) fn cause(pair: &Pair, lines: &Lines) -> Cause {
+/// Where lines are alike, more separate faults than this can turn a picture's few colours into almost any others.
+const MOST_FAULTS_IF_ALIKE: usize = 2;
+
+pub(super) fn cause(pair: &Pair, lines: &Lines) -> Option<Cause> {
     let pins = &pair.bus.pins;
-    let text = match of_the_whole_bus(pins, lines) {
-        Some(text) => text,
-        None => match byte_order::within_pixels(pair, lines) {
-            Some(cause) => return cause,
-            None => {
-                let (pins, faults) = match on_the_wires(pair, lines) {
-                    Some(faults) => (pair.wires, faults),
-                    None => (pins, lines.faults()),
-                };
-                let wrong: PinSet = faults.iter().map(|&(pin, _)| pin).collect();
-                return of_pins(pins.names(wrong), pin_by_pin(pins, &faults, lines.is_ambiguous()));
-            }
-        },
+    let of_wrong_pins = |text| of_pins(pins.names(lines.wrong()), text);
+    of_the_whole_bus(pins, lines)
+        .map(of_wrong_pins)
+        .or_else(|| byte_order::within_pixels(pair, lines))
+        .or_else(|| depth::text(pins, lines).filter(|_| pair.frame.drawing.is_none()).map(of_wrong_pins))
+        .or_else(|| pin_by_pin(pair, lines))
+}
+
+fn pin_by_pin(pair: &Pair, lines: &Lines) -> Option<Cause> {
+    let (pins, faults) = match on_the_wires(pair, lines) {
+        Some(faults) => (pair.wires, faults),
+        None => (&pair.bus.pins, lines.faults()),
     };
-    of_pins(pins.names(lines.wrong()), text)
+    let clauses = clauses(pins, &faults);
+    if clauses.len() > MOST_FAULTS_IF_ALIKE && lines.are_alike() {
+        return None;
+    }
+    let mut text = format!("{}. {WIRING}", clauses.join("; "));
+    if lines.is_ambiguous() {
+        text += " Some lines are alike in this picture; one with more colours tells them apart.";
+    }
+    let wrong: PinSet = faults.iter().map(|&(pin, _)| pin).collect();
+    Some(of_pins(pins.names(wrong), text))
 }
 
 fn of_pins(pins: Vec<String>, text: String) -> Cause {
@@ -102,7 +113,7 @@ fn exchanged_groups(one: &Group, other: &Group) -> String {
     }
 }
 
-fn pin_by_pin(pins: &Pins, faults: &[(Pin, Carries)], is_ambiguous: bool) -> String {
+fn clauses(pins: &Pins, faults: &[(Pin, Carries)]) -> Vec<String> {
     let mut clauses = Vec::new();
     let mut told = PinSet::NONE;
     for run in faults.chunk_by(|&one, &next| continues(pins, one, next)) {
@@ -128,11 +139,7 @@ fn pin_by_pin(pins: &Pins, faults: &[(Pin, Carries)], is_ambiguous: bool) -> Str
             Carries::Pin(other) => format!("{subject} {carry} what {} should", span(pins, other, run.len())),
         });
     }
-    let mut text = format!("{}. {WIRING}", clauses.join("; "));
-    if is_ambiguous {
-        text += " Some lines are alike in this picture; one with more colours tells them apart.";
-    }
-    text
+    clauses
 }
 
 /// Whether the next pin has the same fault, one bit up.

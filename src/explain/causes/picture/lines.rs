@@ -93,7 +93,17 @@ impl Lines {
     /// Whether a wrong pin that switches may be carrying any of several others.
     pub fn is_ambiguous(&self) -> bool {
         let switching = self.wrong() & self.was_high & self.was_low;
-        switching.iter().any(|pin| (self.same[pin] | self.opposite[pin]).len() > 1)
+        switching.iter().any(|pin| self.candidates(pin) > 1)
+    }
+
+    /// Whether the picture has so few colours that a pin which switches fits over two lines, on average.
+    pub fn are_alike(&self) -> bool {
+        let switching = self.was_high & self.was_low;
+        switching.iter().map(|pin| self.candidates(pin)).sum::<usize>() > 2 * switching.len()
+    }
+
+    fn candidates(&self, pin: Pin) -> usize {
+        (self.same[pin] | self.opposite[pin]).len()
     }
 
     /// The simplest thing that each wrong pin may be carrying.

@@ -2,6 +2,7 @@
 
 mod byte_order;
 mod data_lines;
+mod depth;
 mod lines;
 mod mirrored;
 mod motion;

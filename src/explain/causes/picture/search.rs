@@ -59,7 +59,7 @@ fn one_mistake(pair: &Pair, trial: &Trial, miswiring: Option<&Lines>) -> Option<
     // On stripes and bars, these three can give the very same frame.
     let rivals = [
         (confirmed(shifted::guesses(pair, &landmarks)), "a shift"),
-        (miswiring.map(|lines| data_lines::cause(pair, lines)), "wrong data lines"),
+        (miswiring.and_then(|lines| data_lines::cause(pair, lines)), "wrong data lines"),
         (confirmed(mirrored::guesses(pair)), "mirroring"),
     ];
     let mut fitting = rivals.into_iter().filter_map(|(cause, name)| Some((cause?, name)));
@@ -80,7 +80,7 @@ fn two_mistakes(pair: &Pair, trial: &Trial, early_lines: &Lines) -> Vec<Cause> {
     let confirmed = |guesses: Guesses| {
         guesses.into_iter().find_map(|motion| {
             let lines = trial.lines_with(&*motion)?;
-            Some((motion.cause(pair), data_lines::cause(pair, &lines)))
+            Some((motion.cause(pair), data_lines::cause(pair, &lines)?))
         })
     };
     let landmarks = Landmarks::find(pair, Likeness::Switching);
