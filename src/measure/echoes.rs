@@ -27,13 +27,14 @@ impl Echoes {
     }
 
     /// Tells what the observer wants of further samples like this one.
-    pub fn record(&mut self, measure: Measure, sample: Sample, recorder: &mut Recorder) -> Repeats {
+    // Inlined, a repeat is counted without a copy of the sample.
+    #[inline(always)]
+    pub fn record(&mut self, measure: &Measure, sample: &Sample, recorder: &mut Recorder) -> Repeats {
         let key = measure.key().rotate_left(20) ^ (sample.amount ^ sample.per) as u64;
-        let hash = key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS);
-        let Some(slot) = self.slots.get_mut(hash as usize) else { return recorder.record(measure, sample) };
-        if let Some(echo) = slot
+        let slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS)) as usize;
+        if let Some(Some(echo)) = self.slots.get_mut(slot)
             && echo.measure.key() == measure.key()
-            && echo.sample.is_like(&sample)
+            && echo.sample.is_like(sample)
             && sample.time() < echo.wanted.count_until
         {
             echo.repeats += 1;
@@ -41,8 +42,12 @@ impl Echoes {
             echo.sample.to = sample.to;
             return echo.wanted;
         }
+        self.show(slot, *measure, *sample, recorder)
+    }
+
+    fn show(&mut self, slot: usize, measure: Measure, sample: Sample, recorder: &mut Recorder) -> Repeats {
         let wanted = recorder.record(measure, sample);
-        if wanted != Repeats::SHOW {
+        if let Some(slot) = self.slots.get_mut(slot).filter(|_| wanted != Repeats::SHOW) {
             empty(slot.replace(Echo { measure, sample, repeats: 0, wanted }), recorder);
         }
         wanted

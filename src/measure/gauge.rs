@@ -113,8 +113,28 @@ impl Sample {
     }
 
     /// Whether another differs in nothing but coming later.
+    #[inline(always)]
     pub(super) fn is_like(&self, later: &Self) -> bool {
-        later.time() >= self.time() && Self { from: self.from, to: self.to, ..*later } == *self
+        let Self {
+            amount,
+            per,
+            from: _,
+            to: _,
+            slack,
+            extent,
+            pins,
+            min_reference,
+            max_reference,
+            is_tied,
+            clocks,
+            surplus,
+        } = later;
+        later.time() >= self.time()
+            && (self.amount, self.per, self.slack, self.surplus) == (*amount, *per, *slack, *surplus)
+            && (self.extent, self.pins, self.is_tied) == (*extent, *pins, *is_tied)
+            && self.min_reference == *min_reference
+            && self.max_reference == *max_reference
+            && self.clocks == *clocks
     }
 
     pub fn as_reference(self) -> Reference {

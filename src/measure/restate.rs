@@ -16,6 +16,10 @@ impl Restatements {
         Self(measures)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn needs_cycles(&self) -> bool {
         self.0.iter().any(|measure| measure.unit == Unit::Cycles)
     }

@@ -119,7 +119,7 @@ impl Track {
             let end = self.mark(change, ending);
             match std::mem::replace(&mut self.start, Start::None) {
                 Start::At(start) => {
-                    _ = echoes.record(self.measure, start.sample_to(end, self.measure), recorder)
+                    _ = echoes.record(&self.measure, &start.sample_to(end, self.measure), recorder)
                 }
                 Start::Inherited => self.first_end = Some(end),
                 Start::None => {}

@@ -111,6 +111,11 @@ pub(in crate::measure) fn follow_fast(
         if first.time >= beats.stale_at {
             beats.forget();
         }
+        if !carry.may_start_a_beat() {
+            carry.step(*first, beats.meter, beats.out);
+            rest = &rest[1..];
+            continue;
+        }
         let is_all_fresh = rest.last().is_some_and(|last| last.time < beats.stale_at);
         let fresh =
             if is_all_fresh { rest.len() } else { rest.partition_point(|next| next.time < beats.stale_at) };
@@ -130,9 +135,6 @@ impl Beats<'_, '_> {
         else {
             return reach;
         };
-        if carry.levels.is_high(CLOCK) || carry.is_waiting() {
-            return reach;
-        }
         // Locals stay in registers, where fields would not.
         let Levels { mut high, undefined } = carry.levels;
         let Carry { pause, is_inverted, keeps_words, .. } = *carry;

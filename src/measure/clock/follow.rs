@@ -106,9 +106,9 @@ impl Carry {
         }
     }
 
-    /// Whether the next cycle cannot be just like an earlier one.
-    pub(super) fn is_waiting(&self) -> bool {
-        self.awaits_sample || self.awaits_edge || self.levels.is_high(self.gate)
+    /// Whether a cycle starts here that can be just like an earlier one.
+    pub(super) fn may_start_a_beat(&self) -> bool {
+        !self.awaits_sample && !self.awaits_edge && !self.levels.is_high(self.gate | CLOCK)
     }
 
     fn measure<T: Transition>(&mut self, transition: T, sink: &mut impl Sink, out: &mut Clocked) {
@@ -179,8 +179,9 @@ impl Carry {
 
     pub(super) fn step<T: Transition>(&mut self, transition: T, sink: &mut impl Sink, out: &mut Clocked) {
         let Instant { time, levels: after } = transition.arrival();
-        let earlier = self.standstill(time, out);
-        let before = earlier.before;
+        let before = self.levels;
+        let clock_edge = self.clock_edge();
+        let data_change = self.data_change();
         if before.is_gap() || after.is_gap() {
             self.restart(after);
         } else if before.is_undefined(CLOCK) || after.is_undefined(CLOCK) {
@@ -195,12 +196,10 @@ impl Carry {
         let edges = after.edges_from(before);
         let is_control = changes_a_control(before, after);
         let samples = edges.contains(CLOCK) && before.is_high(CLOCK);
-        let has_paused =
-            !after.is_high(self.gate) && earlier.clock_edge.is_none_or(|edge| time - edge > self.pause);
+        let has_paused = !after.is_high(self.gate) && clock_edge.is_none_or(|edge| time - edge > self.pause);
         let is_awaited = (self.awaits_sample && samples) || (self.awaits_edge && edges.meets(DATA | CLOCK));
         if is_control || is_awaited || (has_paused && edges.contains(CLOCK)) {
             let now = self.standstill(time, out);
-            let Event { clock_edge, data_change, .. } = earlier;
             out.events.push(Event { leaves: transition.leaves(), before, clock_edge, data_change, ..now });
         }
 
@@ -210,7 +209,16 @@ impl Carry {
         self.awaits_edge = is_fresh || (self.awaits_edge && !edges.meets(DATA | CLOCK));
     }
 
+    fn clock_edge(&self) -> Option<Ticks> {
+        self.sampled.max(self.launched.map(|launch| launch.arrives))
+    }
+
+    fn data_change(&self) -> Option<Ticks> {
+        self.changed.filter(|_| !self.levels.is_undefined(DATA))
+    }
+
     /// An event at which nothing changes.
+    #[inline(always)]
     pub fn standstill(&self, time: Ticks, out: &Clocked) -> Event {
         Event {
             time,
@@ -221,8 +229,8 @@ impl Carry {
             sampled: self.sampled,
             cycle: self.cycle(),
             launched: self.gated_launch.or(self.launched).map(|launch| launch.leaves),
-            clock_edge: self.sampled.max(self.launched.map(|launch| launch.arrives)),
-            data_change: self.changed.filter(|_| !self.levels.is_undefined(DATA)),
+            clock_edge: self.clock_edge(),
+            data_change: self.data_change(),
         }
     }
 }

@@ -105,22 +105,33 @@ impl<'a> ClockMeter<'a> {
         self.echoes.finish(&mut self.recorder);
         self.findings
     }
+
+    fn note_tie(&mut self, time: Ticks) {
+        self.findings.has_tie = true;
+        for setup in self.restatements.of(DATA_SETUP).chain([DATA_SETUP]) {
+            self.recorder.observer.observe(&Measurement::possible(setup, time, Bounds::POSITIVE));
+        }
+    }
+
+    fn restate(&mut self, measure: Measure, sample: Sample) {
+        for wanted in self.restatements.of(measure) {
+            if let Some(sample) = restated(&sample, wanted, self.cycle) {
+                self.echoes.record(&wanted, &sample, &mut self.recorder);
+            }
+        }
+    }
 }
 
 impl Sink for ClockMeter<'_> {
+    #[inline(always)]
     fn take(&mut self, measure: Measure, sample: Sample) {
         if sample.is_tied && self.recorder.gauge.is_sampled() && !self.findings.has_tie {
-            self.findings.has_tie = true;
-            for setup in self.restatements.of(DATA_SETUP).chain([DATA_SETUP]) {
-                self.recorder.observer.observe(&Measurement::possible(setup, sample.to, Bounds::POSITIVE));
-            }
+            self.note_tie(sample.to);
         }
-        for wanted in self.restatements.of(measure) {
-            if let Some(sample) = restated(&sample, wanted, self.cycle) {
-                self.echoes.record(wanted, sample, &mut self.recorder);
-            }
+        if !self.restatements.is_empty() {
+            self.restate(measure, sample);
         }
-        let repeats = self.echoes.record(measure, sample, &mut self.recorder);
+        let repeats = self.echoes.record(&measure, &sample, &mut self.recorder);
         if let Some(log) = &mut self.log {
             log.samples.push((measure, sample));
             log.repeats = log.repeats.min(repeats);

@@ -65,18 +65,26 @@ impl Meter<'_> {
         self.shared.watch.had_level.meets(pins)
     }
 
+    #[inline(always)]
     fn is_blind_to(&self, measure: Measure) -> bool {
         !self.shared.undefined.is_empty() && self.task.bus.pins_of(measure).meets(self.shared.undefined)
     }
 
+    #[inline(always)]
     pub fn record(&mut self, measure: Measure, sample: Sample) {
         if self.is_blind_to(measure) {
             return;
         }
-        self.shared.echoes.record(measure, sample, &mut self.recorder);
+        self.shared.echoes.record(&measure, &sample, &mut self.recorder);
+        if !self.shared.restatements.is_empty() || measure.unit == Unit::Clocks {
+            self.restate_and_derive(measure, sample);
+        }
+    }
+
+    fn restate_and_derive(&mut self, measure: Measure, sample: Sample) {
         for wanted in self.shared.restatements.of(measure) {
             if let Some(sample) = self.shared.restated(sample, wanted) {
-                self.shared.echoes.record(wanted, sample, &mut self.recorder);
+                self.shared.echoes.record(&wanted, &sample, &mut self.recorder);
             }
         }
         if let Some(deriver) = &mut self.shared.deriver

@@ -124,6 +124,10 @@ impl Watch {
 
     /// The fault of the control lines that need a level by now and have none. Each stay counts once.
     pub fn undefined_fault(&mut self, step: &Step, pace: &Pace) -> Option<Sample> {
+        if !step.before.is_undefined(self.controls) && !step.after.is_undefined(self.controls) {
+            self.note_levels(step);
+            return None;
+        }
         let mut faulty = PinSet::NONE;
         let mut doubtful = PinSet::NONE;
         let mut time = step.now.time;
@@ -149,13 +153,17 @@ impl Watch {
                 faulty |= pin;
             }
         }
-        if !step.after.is_gap() {
-            self.had_level |= PinSet::ALL - step.after.undefined;
-        }
+        self.note_levels(step);
         for pin in faulty.iter() {
             self.floating[pin] = None;
         }
         (!faulty.is_empty()).then(|| Sample::fault(faulty, time).give_or_take_one(doubtful == faulty))
+    }
+
+    fn note_levels(&mut self, step: &Step) {
+        if !step.after.is_gap() {
+            self.had_level |= PinSet::ALL - step.after.undefined;
+        }
     }
 
     /// Whether a pin gets its level in the same sample as the edge with which the others count as running.
