@@ -94,6 +94,24 @@ impl Captures {
         self.generated("ili9341", frames, CaptureFormat::Vcd, "vcd")
     }
 
+    /// The same writes as a memory controller makes them, with a pulse of CSX after each.
+    pub fn pulsed_mcu_vcd(&self, frames: u64) -> io::Result<PathBuf> {
+        const WRX_RISES: &str = "1!";
+        let mut now = 0;
+        let mut has_written = false;
+        self.rewritten(&format!("pulsed-{frames}.vcd"), &self.mcu_vcd(frames)?, |line, out| {
+            if let Some(next) = line.strip_prefix('#').and_then(|time| time.parse::<u64>().ok()) {
+                if std::mem::take(&mut has_written) && next > now + 20 {
+                    // CSX's id is `#` too.
+                    writeln!(out, "#{}\n1#\n#{}\n0#", now + 10, now + 20)?;
+                }
+                now = next;
+            }
+            has_written |= line == WRX_RISES && now > 0;
+            writeln!(out, "{line}")
+        })
+    }
+
     pub fn gzipped_vcd(&self, frames: u64) -> io::Result<PathBuf> {
         let source = self.stn_vcd(frames)?;
         self.made(&format!("kcg047-{frames}.vcd.gz"), |out| {

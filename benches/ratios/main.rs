@@ -112,12 +112,18 @@ fn tft(captures: &Captures) -> std::io::Result<()> {
 }
 
 fn mcu(captures: &Captures) -> std::io::Result<()> {
-    let (path, stn_path) = (captures.mcu_vcd(75)?, captures.stn_vcd(300)?);
-    let [ours, stn] =
-        race([Contender::check(&path, "ili9341", &[]), Contender::check(&stn_path, "kcg047", &[])])?;
+    let stn_path = captures.stn_vcd(300)?;
     let rate = |path: &Path, timed: Timed| path.metadata().map(|file| file.len() as f64 / timed.seconds);
-    let ratio = rate(&path, ours)? / rate(&stn_path, stn)?;
-    row("ili9341, 75 frames, VCD", &path, ours, format!("{ratio:.2} times the STN's bytes per second"))
+    for (work, path) in [
+        ("ili9341, 75 frames, VCD", captures.mcu_vcd(75)?),
+        ("the same with CSX pulsed for each write", captures.pulsed_mcu_vcd(75)?),
+    ] {
+        let [ours, stn] =
+            race([Contender::check(&path, "ili9341", &[]), Contender::check(&stn_path, "kcg047", &[])])?;
+        let ratio = rate(&path, ours)? / rate(&stn_path, stn)?;
+        row(work, &path, ours, format!("{ratio:.2} times the STN's bytes per second"))?;
+    }
+    Ok(())
 }
 
 fn design(captures: &Captures) -> std::io::Result<()> {
