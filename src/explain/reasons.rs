@@ -9,7 +9,7 @@ use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::{Unit, show, show_moment, show_rate};
 use crate::support::text::{counted, list, shell_word};
-use crate::verdict::{Basis, Case, Doubt, Ruling, Tally};
+use crate::verdict::{Basis, Case, Doubt, Ruling, SMOOTH_ALIAS_SHARE, Tally};
 
 pub(super) struct Reason {
     pub why: String,
@@ -107,7 +107,7 @@ fn doubted(doubt: Doubt, measure: Measure, review: Review) -> Reason {
                 "Samples {apart} apart may have missed whole pulses of {}, so what they show of it may be an alias.",
                 review.name(CLOCK)
             ),
-            resolving(CLOCK),
+            resolving(CLOCK) + &cheaper_rate(review).unwrap_or_default(),
         ),
         Doubt::Misread { pins, .. } => {
             let of_gate = review.panel.bus.gate_sampling().filter(|sampling| sampling.pins.meets(pins));
@@ -152,6 +152,17 @@ fn doubted(doubt: Doubt, measure: Measure, review: Review) -> Reason {
             )
         }
     }
+}
+
+/// A lower rate that rules out the alias of a clock without lines, if its pulses are long.
+fn cheaper_rate(review: Review) -> Option<String> {
+    let period = SMOOTH_ALIAS_SHARE * review.panel.shortest_cycle();
+    let helps =
+        review.panel.bus.line_edge.is_none() && period > 0.0 && period < review.task.gauge.period_ns();
+    helps.then(|| {
+        let rate = show_rate((1e3 / period).ceil() * 1e6);
+        format!(" {rate} will do if each pulse of {} lasts two samples.", review.name(CLOCK))
+    })
 }
 
 /// A quantity as one word of a command, in letters that any keyboard has.

@@ -18,6 +18,8 @@ use crate::signal::units::Unit;
 const SHORTEST_CYCLE_NS: f64 = 5.0;
 /// Brief pulses that are seen fewer times than this may be the odd long ones among many that were missed.
 const FEWEST_PULSES: u64 = 3;
+/// A clock that is slower than this share of the sample rate has no alias without pulses of one sample.
+pub(crate) const SMOOTH_ALIAS_SHARE: f64 = 0.75;
 /// It takes this many lines to rule out an alias.
 const FEWEST_LINES: usize = 3;
 /// No frame is longer, where neither the spec nor the capture tells.
@@ -261,7 +263,7 @@ impl Evidence<'_> {
     /// For a clock with no lines to count it in. Its alias has pulses of one sample, which are a doubt of their own,
     /// unless it runs at over three quarters of the sample rate. Then each sample is of another cycle, with its own data.
     fn may_be_a_beat(&self) -> bool {
-        0.75 * self.panel.shortest_cycle() < self.period || self.findings.pins.has_restless_data
+        SMOOTH_ALIAS_SHARE * self.panel.shortest_cycle() < self.period || self.findings.pins.has_restless_data
     }
 
     /// The clocks in a pin's shortest pulse, at the rate of the usual line.

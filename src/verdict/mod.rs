@@ -12,7 +12,7 @@ mod status;
 mod tally;
 
 pub(crate) use course::Bin;
-pub(crate) use doubts::Doubt;
+pub(crate) use doubts::{Doubt, SMOOTH_ALIAS_SHARE};
 pub(crate) use judge::Judge;
 pub(crate) use rule::Side;
 pub(crate) use ruling::{Basis, Ruling, rulings};
