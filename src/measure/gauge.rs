@@ -184,6 +184,12 @@ impl Gauge {
         }
     }
 
+    fn is_a_rounded_sample(self, sample: &Sample) -> bool {
+        let Resolution { period, rounding, .. } = self.resolution;
+        let is_plain = sample.per == 1 && sample.slack == 0;
+        is_plain && 2.0 * rounding < period && (sample.amount.abs() as f64 - period).abs() <= rounding
+    }
+
     fn range(self, unit: Unit, sample: &Sample) -> Bounds {
         let amount = sample.amount as f64;
         let per = sample.per as f64;
@@ -191,6 +197,11 @@ impl Gauge {
         let doubt = self.resolution.doubt() + slack;
         let value = |amount, per| self.value(unit, amount, per);
         match unit {
+            // However the file rounds their times, edges in neighbouring samples keep their order.
+            Unit::Nanoseconds if self.is_a_rounded_sample(sample) => {
+                let farthest = value(amount + doubt.copysign(amount), per);
+                Bounds::strictly_between(farthest.min(0.0), farthest.max(0.0))
+            }
             Unit::Nanoseconds => {
                 Bounds::strictly_between(value(amount - doubt, per), value(amount + doubt, per))
             }

@@ -182,7 +182,7 @@ fn a_host_that_sets_up_its_pins_breaks_no_row() {
 fn samples_leave_open_what_they_do_not_show() {
     assert_passes(&sampled(&bus(), "st7789v", 40.0));
     // A legal strobe could have left the same samples.
-    assert_has(&sampled(&bus(), "st7789v", 50.0).words("twc"), &["may be an alias"]);
+    assert_has(&sampled(&bus(), "st7789v", 50.0).words("twc"), &["may be an alias", "21 MS/s will do"]);
     for (id, ns, open) in
         [("tast", 5.0, "tast"), ("taht", -5.0, "tast"), ("tcs", 5.0, "twrl"), ("twrl", 40.0, "twc")]
     {
@@ -266,6 +266,19 @@ fn only_data_that_changes_from_sample_to_sample_makes_a_slow_strobe_an_alias() {
     }
     hasty.end_ns = fall(9);
     assert_has(&sampled(&hasty, "ili9341", 40.0).words("twc"), &["may be an alias"]);
+}
+
+#[test]
+fn edges_one_sample_apart_keep_their_order_where_times_are_rounded() {
+    let period = 1e3 / 24.0;
+    for (ns, status) in [(period, Status::Pass), (-period, Status::Fail)] {
+        // Every third sample rounds alike.
+        for earlier in [0.0, 1.0, 2.0] {
+            let vcd = with("tast", ns).sampled(period, earlier).vcd().replace("test", "libsigrok");
+            let report = check_with(vcd, &panel("ili9341"), &sampled_every(period));
+            assert_eq!(report.row("tast").status, status, "{report}");
+        }
+    }
 }
 
 /// A scope's table of the bus at 3.3 V, where each edge is a ramp of the length given for its pin and time.
