@@ -1,6 +1,6 @@
 //! Times the release binary beside the readers that it is compared with, in one run.
 //!
-//!     cargo bench                # everything; needs about 4 GB of disk and 2 GB of memory
+//!     cargo bench                # everything; needs about 5 GB of disk and 2 GB of memory
 //!     cargo bench -- vcd csv     # the groups whose names start so
 //!
 //! Each contender runs as a process of its own, in turn, and its best time counts.
