@@ -2,7 +2,6 @@
 
 use std::io::Write;
 
-use fst_writer::{FstFileType, FstInfo, FstSignalType, FstVarDirection, FstVarType, open_fst};
 use panelcheck::{Options, Status};
 
 use crate::support::*;
@@ -17,39 +16,27 @@ fn wave() -> Wave {
 
 /// The wave with its data as a vector, a block for every 50 times, and `markers` that stay low.
 fn fst(picoseconds_a_tick: u64, markers: &[&str]) -> Vec<u8> {
-    let (wave, file) = (wave(), tempfile::NamedTempFile::new().unwrap());
-    let info = FstInfo {
-        start_time: 0,
-        timescale_exponent: -12,
-        version: "test".into(),
-        date: String::new(),
-        file_type: FstFileType::Verilog,
-    };
-    let mut header = open_fst(file.path(), &info).unwrap();
-    let mut declare = |name: &str, width| {
-        header
-            .var(name, FstSignalType::bit_vec(width), FstVarType::Wire, FstVarDirection::Implicit, None)
-            .unwrap()
-    };
-    let controls: Vec<_> = wave.pins[..4].iter().map(|pin| declare(&pin.0, 1)).collect();
-    let data = declare("D [7:0]", 8);
-    let markers: Vec<_> = markers.iter().map(|name| declare(name, 1)).collect();
-    let mut body = header.finish().unwrap();
-    for (row, (time, levels)) in wave.rows().into_iter().enumerate() {
-        if row % 50 == 49 {
-            body.flush().unwrap();
+    let wave = wave();
+    let mut signals: Vec<_> = wave.pins[..4].iter().map(|pin| (pin.0.as_str(), 1)).collect();
+    signals.push(("D [7:0]", 8));
+    signals.extend(markers.iter().map(|&name| (name, 1)));
+    fst_file(signals, |body, ids| {
+        let (controls, rest) = ids.split_at(4);
+        let (&data, markers) = rest.split_first().unwrap();
+        for (row, (time, levels)) in wave.rows().into_iter().enumerate() {
+            if row % 50 == 49 {
+                body.flush().unwrap();
+            }
+            body.time_change(time as u64 / picoseconds_a_tick).unwrap();
+            for (&signal, &level) in controls.iter().zip(&levels) {
+                body.signal_change(signal, &[level as u8]).unwrap();
+            }
+            body.signal_change(data, levels[4..].iter().rev().collect::<String>().as_bytes()).unwrap();
+            for &marker in markers {
+                body.signal_change(marker, b"0").unwrap();
+            }
         }
-        body.time_change(time as u64 / picoseconds_a_tick).unwrap();
-        for (&signal, &level) in controls.iter().zip(&levels) {
-            body.signal_change(signal, &[level as u8]).unwrap();
-        }
-        body.signal_change(data, levels[4..].iter().rev().collect::<String>().as_bytes()).unwrap();
-        for &marker in &markers {
-            body.signal_change(marker, b"0").unwrap();
-        }
-    }
-    body.finish().unwrap();
-    std::fs::read(file).unwrap()
+    })
 }
 
 fn inspect(bytes: &[u8], flags: &[&str]) -> serde_json::Value {

@@ -139,32 +139,15 @@ fn simulators_dumps() {
 }
 
 fn fst() -> Vec<u8> {
-    use fst_writer::*;
-    let (wave, file) = (wave(), tempfile::NamedTempFile::new().unwrap());
-    let info = FstInfo {
-        start_time: 0,
-        timescale_exponent: -12,
-        version: "test".into(),
-        date: String::new(),
-        file_type: FstFileType::Verilog,
-    };
-    let mut header = open_fst(file.path(), &info).unwrap();
-    let declare = |pin: &(String, _)| {
-        header
-            .var(&pin.0, FstSignalType::bit_vec(1), FstVarType::Wire, FstVarDirection::Implicit, None)
-            .unwrap()
-    };
-    let signals: Vec<_> = wave.pins.iter().map(declare).collect();
-    let mut body = header.finish().unwrap();
-    for (time, levels) in wave.rows() {
-        body.time_change(time as u64).unwrap();
-        signals
-            .iter()
-            .zip(levels)
-            .for_each(|(&signal, level)| body.signal_change(signal, &[level as u8]).unwrap());
-    }
-    body.finish().unwrap();
-    std::fs::read(file).unwrap()
+    let wave = wave();
+    fst_file(wave.pins.iter().map(|pin| (pin.0.as_str(), 1)), |body, signals| {
+        for (time, levels) in wave.rows() {
+            body.time_change(time as u64).unwrap();
+            for (&signal, level) in signals.iter().zip(levels) {
+                body.signal_change(signal, &[level as u8]).unwrap();
+            }
+        }
+    })
 }
 
 #[test]

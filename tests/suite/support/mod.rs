@@ -1,12 +1,14 @@
 //! Ways to make a capture, check it, and look at the result.
 
 mod buses;
+mod fst;
 mod wave;
 
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 pub use buses::{Enable, Stn, Tft};
+pub use fst::fst_file;
 use panelcheck::{CaptureReport, Check, Options, Panel, SampleRate, Status};
 pub use wave::Wave;
 
