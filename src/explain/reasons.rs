@@ -157,8 +157,7 @@ fn doubted(doubt: Doubt, measure: Measure, review: Review) -> Reason {
 /// A lower rate that rules out the alias of a clock without lines, if its pulses are long.
 fn cheaper_rate(review: Review) -> Option<String> {
     let period = SMOOTH_ALIAS_SHARE * review.panel.shortest_cycle();
-    let helps =
-        review.panel.bus.line_edge.is_none() && period > 0.0 && period < review.task.gauge.period_ns();
+    let helps = !review.panel.bus.has_lines() && period > 0.0 && period < review.task.gauge.period_ns();
     helps.then(|| {
         let rate = show_rate((1e3 / period).ceil() * 1e6);
         format!(" {rate} will do if each pulse of {} lasts two samples.", review.name(CLOCK))

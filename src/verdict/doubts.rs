@@ -209,7 +209,7 @@ impl Evidence<'_> {
     fn may_hide(&self, pin: Pin, legal: f64) -> bool {
         let is_missing = match pin {
             LINE => self.findings.pins.rises[pin] < FEWEST_PULSES,
-            CLOCK if self.panel.bus.line_edge.is_none() => {
+            CLOCK if !self.panel.bus.has_lines() => {
                 (1..FEWEST_PULSES).contains(&self.findings.pins.rises[pin])
             }
             FRAME => legal > 0.0 && !self.findings.pins.switched.contains(pin),

@@ -58,7 +58,7 @@ impl Carry {
             awaits_edge: false,
             is_inverted: task.bus.pins.inverted().contains(CLOCK),
             pause: task.gauge.timebase.ticks(PAUSE_NS),
-            keeps_words: task.bus.line_edge.is_none(),
+            keeps_words: !task.bus.has_lines(),
             gate: task.bus.gate,
         }
     }
