@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::commands::codes::{COLUMNS, ROWS};
 use super::marks::{Evidence, Marks, at_writes};
 use super::pins::{COMMAND, READ, RESET, SELECT};
 use crate::bus::pins::CLOCK;
@@ -11,7 +12,6 @@ use crate::wiring::{Guesser, Trace, pick_bytes};
 /// Only a design's clocks, CSX and a data line that is cleared between writes can be as busy as the strobe.
 const BUSIEST: usize = 5;
 const FEWEST_WRITES: usize = 8;
-const WINDOW_COMMANDS: [u8; 2] = [0x2A, 0x2B];
 
 pub(super) fn recognise(guesser: &mut Guesser) -> Result<()> {
     pick_strobe(guesser)?;
@@ -112,5 +112,5 @@ fn spells_a_window(byte: &[&Trace], times: [i64; 2]) -> bool {
     };
     let mut words = times.map(word);
     words.sort_unstable();
-    words == WINDOW_COMMANDS
+    words == [COLUMNS, ROWS]
 }

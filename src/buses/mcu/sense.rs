@@ -1,6 +1,7 @@
 //! Counts the commands that make sense, by which a miswired bus is told from a sound one.
 
 use super::commands::Transfer;
+use super::commands::codes::{ADDRESS_MODE, COLUMNS, MEMORY_WRITE, PIXEL_FORMAT, ROWS, WRITE_CONTINUE};
 use super::pins::COMMAND;
 use crate::measure::Sense;
 
@@ -40,9 +41,9 @@ impl Listener {
     /// Up to now. Commands without parameters do not count, since any byte may look like one.
     pub fn sense(&self) -> Sense {
         let is_understood = match self.code {
-            Some(0x2A | 0x2B) => self.writes == 4,
-            Some(0x36 | 0x3A) => self.writes == 1,
-            Some(0x2C | 0x3C) => self.writes >= FEWEST_PIXEL_WRITES,
+            Some(COLUMNS | ROWS) => self.writes == 4,
+            Some(ADDRESS_MODE | PIXEL_FORMAT) => self.writes == 1,
+            Some(MEMORY_WRITE | WRITE_CONTINUE) => self.writes >= FEWEST_PIXEL_WRITES,
             _ => false,
         };
         Sense { understood: self.sense.understood + u64::from(is_understood), ..self.sense }
