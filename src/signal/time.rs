@@ -86,6 +86,11 @@ impl Timebase {
     pub fn period(self, hertz: f64) -> f64 {
         1e9 * self.ticks_per_ns() / hertz
     }
+
+    /// The same, where samples without a rate are a tick long.
+    pub fn period_or_tick(self, hertz: Option<f64>) -> f64 {
+        hertz.map_or(1.0, |hertz| self.period(hertz))
+    }
 }
 
 /// The greatest common divisor, where that of 0 and `n` is `n`.

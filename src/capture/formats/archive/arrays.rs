@@ -101,9 +101,8 @@ pub(crate) struct Times {
 }
 
 impl Times {
-    /// Without a rate, a sample is a tick long.
     pub fn of(chunk: &Chunk, hertz: Option<f64>) -> Result<Self> {
-        let period = hertz.map_or(1.0, |hertz| Timebase::Picoseconds.period(hertz));
+        let period = Timebase::Picoseconds.period_or_tick(hertz);
         let first_sample = chunk.fetched.first_sample as f64;
         let end = first_sample + chunk.fetched.samples as f64;
         Ticks::nearest(end * period).ok_or_else(time_out_of_range)?;

@@ -23,7 +23,7 @@ impl Timing {
     /// `rate` is the caller's, for a table that only counts samples and states no rate.
     pub fn choose(heading: &Heading, body: &[u8], rate: Option<f64>) -> Result<Self> {
         let hertz = heading.preamble.stated_rate().or(rate);
-        let period = period_at(hertz);
+        let period = Timebase::Picoseconds.period_or_tick(hertz);
         let Some(column) = heading.time else {
             return Ok(Self::by_samples(Clock::Counted { period }, hertz));
         };
@@ -61,7 +61,7 @@ impl Timing {
     ) -> Result<Self> {
         let name = &heading.names[column.index];
         let hertz = hertz.or_else(|| heading.preamble.rate_by_interval());
-        let period = period_at(hertz);
+        let period = Timebase::Picoseconds.period_or_tick(hertz);
         let numbered = Self::by_samples(Clock::Indexed { first: 0.0, step: 1.0, start: 0.0, period }, hertz);
         match stated_unit(heading, column) {
             None if column.counts_samples => Ok(numbered),
@@ -116,11 +116,6 @@ impl Timing {
         }
         Ok(timing)
     }
-}
-
-/// The ticks from one sample to the next.
-fn period_at(hertz: Option<f64>) -> f64 {
-    hertz.map_or(1.0, |hertz| Timebase::Picoseconds.period(hertz))
 }
 
 /// A column's cells in the first rows, but for the empty ones.
