@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::ops::ControlFlow;
 
-use super::panels::built_in_ids;
+use super::panels::built_in_panels;
 use super::rig::Rig;
 use crate::bus::pins::DATA;
 use crate::buses::kind_of;
@@ -78,13 +78,14 @@ impl Trials for Rerun<'_> {
         let has_size = |panel: &Panel| {
             let bus = &panel.bus;
             let rows = bus.scanned_rows()..=bus.scanned_rows() + SPARE_ROWS;
-            bus.kind == self.rig.panel.bus.kind
+            panel.has_size
+                && bus.kind == self.rig.panel.bus.kind
                 && bus.row_clocks() == extents.row_clocks
                 && rows.contains(&extents.rows)
         };
         let fits =
             |panel: &Panel| self.judged_by(panel, change).is_some_and(|outcome| outcome.failures() == 0);
-        let panels = built_in_ids().filter_map(|id| Panel::load(id).ok());
+        let panels = built_in_panels().into_iter().flatten();
         panels.filter(has_size).filter(fits).map(|panel| panel.id).collect()
     }
 }
