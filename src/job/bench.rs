@@ -152,7 +152,7 @@ impl<'a> Bench<'a> {
     }
 
     /// The rulings that count towards the verdict.
-    fn counted<'r>(&self, review: Review<'r>) -> impl Iterator<Item = &'r Ruling<'r>> + Clone {
+    fn counted<'r>(&self, review: Review<'r>) -> impl Iterator<Item = &'r Ruling<'r>> {
         review.rulings.iter().filter(|ruling| self.plan.skip(ruling.row).is_none())
     }
 
