@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use panelcheck::{CaptureFormat, Panel, Pattern, Stimulus};
 
+use crate::recordings::Recording;
+
 const OTHER_SIGNALS: u64 = 2000;
 
 pub struct Captures {
@@ -13,6 +15,22 @@ pub struct Captures {
 }
 
 type Named = Vec<(&'static str, PathBuf)>;
+
+fn noise(format: CaptureFormat, frames: u64) -> Stimulus {
+    let mut stimulus = Stimulus::default();
+    stimulus.format = format;
+    stimulus.frames = frames;
+    stimulus.pattern = Pattern::Noise(1);
+    stimulus
+}
+
+fn load(panel: &str) -> io::Result<Panel> {
+    Panel::load(panel).map_err(io::Error::other)
+}
+
+fn record(panel: &str, frames: u64) -> io::Result<Recording> {
+    Recording::of(&load(panel)?, &noise(CaptureFormat::SaleaeCsv, frames))
+}
 
 /// Xorshift.
 struct Random(u64);
@@ -58,12 +76,8 @@ impl Captures {
         format: CaptureFormat,
         extension: &str,
     ) -> io::Result<PathBuf> {
-        let mut stimulus = Stimulus::default();
-        (stimulus.format, stimulus.frames, stimulus.pattern) = (format, frames, Pattern::Noise(1));
         self.made(&format!("{panel}-{frames}.{extension}"), |out| {
-            Panel::load(panel)
-                .and_then(|panel| panelcheck::generate(&panel, &stimulus, out))
-                .map_err(io::Error::other)
+            panelcheck::generate(&load(panel)?, &noise(format, frames), out).map_err(io::Error::other)
         })
     }
 
@@ -78,20 +92,44 @@ impl Captures {
         })
     }
 
+    pub fn vcd(&self, panel: &str, frames: u64) -> io::Result<PathBuf> {
+        self.generated(panel, frames, CaptureFormat::Vcd, "vcd")
+    }
+
     pub fn stn_vcd(&self, frames: u64) -> io::Result<PathBuf> {
-        self.generated("kcg047", frames, CaptureFormat::Vcd, "vcd")
+        self.vcd("kcg047", frames)
     }
 
     pub fn stn_csv(&self, frames: u64) -> io::Result<PathBuf> {
         self.generated("kcg047", frames, CaptureFormat::SaleaeCsv, "csv")
     }
 
-    pub fn tft_vcd(&self, frames: u64) -> io::Result<PathBuf> {
-        self.generated("tcg057", frames, CaptureFormat::Vcd, "vcd")
+    pub fn sigrok(&self, panel: &str, frames: u64) -> io::Result<PathBuf> {
+        self.made(&format!("{panel}-{frames}.sr"), |out| record(panel, frames)?.write_sigrok(out))
     }
 
-    pub fn mcu_vcd(&self, frames: u64) -> io::Result<PathBuf> {
-        self.generated("ili9341", frames, CaptureFormat::Vcd, "vcd")
+    pub fn dsview(&self, panel: &str, frames: u64) -> io::Result<PathBuf> {
+        self.made(&format!("{panel}-{frames}.dsl"), |out| record(panel, frames)?.write_dsview(out))
+    }
+
+    pub fn fst(&self, panel: &str, frames: u64) -> io::Result<PathBuf> {
+        self.made(&format!("{panel}-{frames}.fst"), |out| record(panel, frames)?.write_fst(out))
+    }
+
+    /// A folder with a file for each of the STN's 12 inputs.
+    pub fn stn_saleae(&self, frames: u64) -> io::Result<PathBuf> {
+        let name = format!("kcg047-{frames}-saleae");
+        let folder = self.folder.join(&name);
+        if !folder.join("digital_0.bin").exists() {
+            fs::create_dir_all(&folder)?;
+            let recording = record("kcg047", frames)?;
+            for channel in (0..recording.names.len()).rev() {
+                self.made(&format!("{name}/digital_{channel}.bin"), |out| {
+                    recording.write_saleae(channel, out)
+                })?;
+            }
+        }
+        Ok(folder)
     }
 
     /// The same writes as a memory controller makes them, with a pulse of CSX after each.
@@ -99,7 +137,7 @@ impl Captures {
         const WRX_RISES: &str = "1!";
         let mut now = 0;
         let mut has_written = false;
-        self.rewritten(&format!("pulsed-{frames}.vcd"), &self.mcu_vcd(frames)?, |line, out| {
+        self.rewritten(&format!("pulsed-{frames}.vcd"), &self.vcd("ili9341", frames)?, |line, out| {
             if let Some(next) = line.strip_prefix('#').and_then(|time| time.parse::<u64>().ok()) {
                 if std::mem::take(&mut has_written) && next > now + 20 {
                     // CSX's id is `#` too.
@@ -153,13 +191,8 @@ impl Captures {
     pub fn vcd_variants(&self, frames: u64) -> io::Result<Named> {
         let source = self.stn_vcd(frames)?;
         let crlf = self.rewritten("crlf.vcd", &source, |line, out| write!(out, "{line}\r\n"))?;
-        let long_ids = self.rewritten("long-ids.vcd", &source, |line, out| {
-            match line.trim_start().strip_prefix("$var wire 1 ") {
-                Some(rest) => writeln!(out, "$var wire 1 {}a7{}", &rest[..1], &rest[1..]),
-                None if line.starts_with(['0', '1']) => writeln!(out, "{line}a7"),
-                None => writeln!(out, "{line}"),
-            }
-        })?;
+        let two_bytes = self.with_longer_ids(&source, "a")?;
+        let three_bytes = self.with_longer_ids(&source, "a7")?;
         let femtoseconds = self.rewritten("fs.vcd", &source, |line, out| match line {
             _ if line.starts_with("$timescale") => writeln!(out, "$timescale 1 fs $end"),
             _ if line.starts_with('#') && line != "#0" => writeln!(out, "{line}000000"),
@@ -170,10 +203,21 @@ impl Captures {
         })?;
         Ok(vec![
             ("CRLF", crlf),
-            ("ids of three bytes", long_ids),
-            ("femtoseconds", femtoseconds),
+            ("ids of two bytes", two_bytes),
             ("changes on the time's line", joined),
+            ("ids of three bytes", three_bytes),
+            ("femtoseconds", femtoseconds),
         ])
+    }
+
+    fn with_longer_ids(&self, source: &Path, ending: &str) -> io::Result<PathBuf> {
+        self.rewritten(&format!("ids-{ending}.vcd"), source, |line, out| {
+            match line.trim_start().strip_prefix("$var wire 1 ") {
+                Some(rest) => writeln!(out, "$var wire 1 {}{ending}{}", &rest[..1], &rest[1..]),
+                None if line.starts_with(['0', '1']) => writeln!(out, "{line}{ending}"),
+                None => writeln!(out, "{line}"),
+            }
+        })
     }
 
     pub fn csv_variants(&self, frames: u64) -> io::Result<Named> {

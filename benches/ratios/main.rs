@@ -1,24 +1,30 @@
 //! Times the release binary beside the readers that it is compared with, in one run.
 //!
-//!     cargo bench                # everything; needs about 5 GB of disk and 2 GB of memory
+//!     cargo bench                # everything; needs about 8 GB of disk and 2 GB of memory
 //!     cargo bench -- vcd csv     # the groups whose names start so
 //!
-//! Each contender runs as a process of its own, in turn, and its best time counts.
+//! `EARLIER_PANELCHECK` may name another build to compare with. Each contender runs as a process of its own, in turn, and its best time counts.
 
 mod captures;
+mod recordings;
 mod rivals;
 mod timing;
 
-use std::path::Path;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use captures::Captures;
 use timing::{Contender, Timed, race};
 
 const MIB: f64 = 1024.0 * 1024.0;
 
-type Group = fn(&Captures) -> std::io::Result<()>;
+/// Samples leave some rows open, which is no reason to stop.
+const SAMPLED: &[&str] = &["--allow-inconclusive"];
 
-fn main() -> std::io::Result<()> {
+type Group = fn(&Captures) -> io::Result<()>;
+
+fn main() -> io::Result<()> {
     let words: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
     if let [flag, rival, path] = words.as_slice()
         && flag == "--rival"
@@ -26,7 +32,7 @@ fn main() -> std::io::Result<()> {
         return rivals::run(rival, Path::new(path));
     }
     let captures = Captures::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("captures"))?;
-    let groups: [(&str, Group); 9] = [
+    let groups: [(&str, Group); 11] = [
         ("vcd", vcd),
         ("options", options),
         ("csv", csv),
@@ -35,7 +41,9 @@ fn main() -> std::io::Result<()> {
         ("design", design),
         ("variants", variants),
         ("gzip", gzip),
+        ("sessions", sessions),
         ("scope", scope),
+        ("length", length),
     ];
     println!("| {:<46} | {:>7} | {:>7} | {:>8} | {:<44} |", "Work", "MB", "Seconds", "Peak MiB", "Result");
     for (name, group) in groups {
@@ -46,15 +54,23 @@ fn main() -> std::io::Result<()> {
     Ok(())
 }
 
-fn row(work: &str, path: &Path, ours: Timed, result: String) -> std::io::Result<()> {
-    let megabytes = path.metadata()?.len() as f64 / 1e6;
+fn row(work: &str, path: &Path, ours: Timed, result: String) -> io::Result<()> {
+    let megabytes = size(path)? as f64 / 1e6;
     let peak = ours.peak_bytes.map_or("?".to_owned(), |bytes| format!("{:.0}", bytes as f64 / MIB));
     println!("| {work:<46} | {megabytes:>7.0} | {:>7.2} | {peak:>8} | {result:<44} |", ours.seconds);
     Ok(())
 }
 
+fn size(path: &Path) -> io::Result<u64> {
+    if path.is_dir() {
+        path.read_dir()?.map(|entry| size(&entry?.path())).sum()
+    } else {
+        Ok(path.metadata()?.len())
+    }
+}
+
 fn faster(ours: Timed, rival: Timed, name: &str) -> String {
-    format!("{:.1} times as fast as {name} ({:.2} s)", rival.seconds / ours.seconds, rival.seconds)
+    format!("{:.2} times as fast as {name} ({:.2} s)", rival.seconds / ours.seconds, rival.seconds)
 }
 
 fn share(ours: Timed, other: Timed, name: &str) -> String {
@@ -62,60 +78,70 @@ fn share(ours: Timed, other: Timed, name: &str) -> String {
 }
 
 /// One capture against one rival.
-fn duel(work: &str, path: &Path, panel: &str, rival: &str, name: &str) -> std::io::Result<()> {
+fn duel(work: &str, path: &Path, panel: &str, rival: &str, name: &str) -> io::Result<()> {
     let [ours, theirs] = race([Contender::check(path, panel, &[]), Contender::rival(rival, path)?])?;
     row(work, path, ours, faster(ours, theirs, name))
 }
 
-fn vcd(captures: &Captures) -> std::io::Result<()> {
-    let (long, short) = (captures.stn_vcd(750)?, captures.stn_vcd(75)?);
-    let [ours, one, two, tenth, wellen, lines] = race([
-        Contender::check(&long, "kcg047", &[]),
-        Contender::check(&long, "kcg047", &["--jobs", "1"]),
-        Contender::check(&long, "kcg047", &["--jobs", "2"]),
-        Contender::check(&short, "kcg047", &[]),
-        Contender::rival("wellen", &long)?,
-        Contender::rival("count-lines", &long)?,
-    ])?;
-    row("kcg047, 750 frames, VCD", &long, ours, faster(ours, wellen, "wellen"))?;
-    row("  the same", &long, ours, share(ours, lines, "wc -l"))?;
-    row("  two threads against one", &long, two, faster(two, one, "one"))?;
-    row(
-        "  a tenth of it",
-        &short,
-        tenth,
-        format!("the whole takes {:.1} times as long", ours.seconds / tenth.seconds),
-    )?;
-    let [tenth, tokens] = race([Contender::check(&short, "kcg047", &[]), Contender::rival("vcd", &short)?])?;
-    row("  a tenth of it", &short, tenth, faster(tenth, tokens, "the vcd crate"))
+fn against_earlier(path: &Path) -> io::Result<()> {
+    let Ok(program) = std::env::var("EARLIER_PANELCHECK") else { return Ok(()) };
+    let [ours, earlier] =
+        race([Contender::check(path, "kcg047", &[]), Contender::check_by(&program, path, "kcg047", &[])])?;
+    row("  the same", path, ours, faster(ours, earlier, "the earlier build"))
 }
 
-fn options(captures: &Captures) -> std::io::Result<()> {
+fn vcd(captures: &Captures) -> io::Result<()> {
+    let path = captures.stn_vcd(750)?;
+    let [ours, one, two, wellen, lines] = race([
+        Contender::check(&path, "kcg047", &[]),
+        Contender::check(&path, "kcg047", &["--jobs", "1"]),
+        Contender::check(&path, "kcg047", &["--jobs", "2"]),
+        Contender::rival("wellen", &path)?,
+        Contender::rival("count-lines", &path)?,
+    ])?;
+    row("kcg047, 750 frames, VCD", &path, ours, faster(ours, wellen, "wellen"))?;
+    row("  the same", &path, ours, share(ours, lines, "wc -l"))?;
+    row("  two threads against one", &path, two, faster(two, one, "one"))?;
+    against_earlier(&path)
+}
+
+fn options(captures: &Captures) -> io::Result<()> {
     let path = captures.stn_vcd(750)?;
     let [page, folder] =
         ["report.html", "frames"].map(|name| captures.scratch(name).to_string_lossy().into_owned());
-    let [plain, html, frames] = race([
+    let [plain, described, html, frames] = race([
         Contender::check(&path, "kcg047", &[]),
+        Contender::describe(&path),
         Contender::check(&path, "kcg047", &["--html", &page]),
         Contender::check(&path, "kcg047", &["--frames", &folder, "--html", &page]),
     ])?;
-    row("kcg047, 750 frames, VCD, --html", &path, html, share(html, plain, "without"))?;
+    row("kcg047, 750 frames, VCD, describe", &path, described, share(described, plain, "a check"))?;
+    row("  a check with --html", &path, html, share(html, plain, "without"))?;
     row("  with --frames too", &path, frames, share(frames, plain, "without"))
 }
 
-fn csv(captures: &Captures) -> std::io::Result<()> {
-    duel("kcg047, 375 frames, Logic 2 CSV", &captures.stn_csv(375)?, "kcg047", "csv", "the csv crate")
+fn csv(captures: &Captures) -> io::Result<()> {
+    let path = captures.stn_csv(380)?;
+    let [ours, reader, lines] = race([
+        Contender::check(&path, "kcg047", &[]),
+        Contender::rival("csv", &path)?,
+        Contender::rival("count-lines", &path)?,
+    ])?;
+    row("kcg047, 380 frames, Logic 2 CSV", &path, ours, share(ours, lines, "wc -l"))?;
+    row("  the same", &path, ours, faster(ours, reader, "the csv crate"))?;
+    against_earlier(&path)
 }
 
-fn tft(captures: &Captures) -> std::io::Result<()> {
-    duel("tcg057, 60 frames, VCD with vectors", &captures.tft_vcd(60)?, "tcg057", "wellen", "wellen")
+fn tft(captures: &Captures) -> io::Result<()> {
+    let path = captures.vcd("at070tn92", 20)?;
+    duel("at070tn92, 20 frames, VCD with vectors", &path, "at070tn92", "wellen", "wellen")
 }
 
-fn mcu(captures: &Captures) -> std::io::Result<()> {
+fn mcu(captures: &Captures) -> io::Result<()> {
     let stn_path = captures.stn_vcd(300)?;
     let rate = |path: &Path, timed: Timed| path.metadata().map(|file| file.len() as f64 / timed.seconds);
     for (work, path) in [
-        ("ili9341, 75 frames, VCD", captures.mcu_vcd(75)?),
+        ("ili9341, 75 frames, VCD", captures.vcd("ili9341", 75)?),
         ("the same with CSX pulsed for each write", captures.pulsed_mcu_vcd(75)?),
     ] {
         let [ours, stn] =
@@ -126,7 +152,7 @@ fn mcu(captures: &Captures) -> std::io::Result<()> {
     Ok(())
 }
 
-fn design(captures: &Captures) -> std::io::Result<()> {
+fn design(captures: &Captures) -> io::Result<()> {
     duel(
         "a design in which the bus is 1 change in 20",
         &captures.design_vcd(15)?,
@@ -136,7 +162,7 @@ fn design(captures: &Captures) -> std::io::Result<()> {
     )
 }
 
-fn variants(captures: &Captures) -> std::io::Result<()> {
+fn variants(captures: &Captures) -> io::Result<()> {
     for (name, path) in captures.vcd_variants(150)? {
         duel(&format!("VCD, {name}"), &path, "kcg047", "wellen", "wellen")?;
     }
@@ -146,17 +172,55 @@ fn variants(captures: &Captures) -> std::io::Result<()> {
     Ok(())
 }
 
-fn gzip(captures: &Captures) -> std::io::Result<()> {
+fn gzip(captures: &Captures) -> io::Result<()> {
     let path = captures.gzipped_vcd(300)?;
     let [ours, alone] = race([Contender::check(&path, "kcg047", &[]), Contender::rival("gunzip", &path)?])?;
     row("kcg047, 300 frames, gzip VCD", &path, ours, share(ours, alone, "unpacking"))
 }
 
-fn scope(captures: &Captures) -> std::io::Result<()> {
+/// The slow panel's clock has 16 samples to a cycle. The fast one's has three, so nearly each is a change.
+fn sessions(captures: &Captures) -> io::Result<()> {
+    for panel in ["tcg057", "at070tn92"] {
+        let sigrok = captures.sigrok(panel, 30)?;
+        for (format, path) in [(".sr", &sigrok), (".dsl", &captures.dsview(panel, 30)?)] {
+            let [ours, alone] =
+                race([Contender::check(path, panel, SAMPLED), Contender::rival("unzip", path)?])?;
+            row(
+                &format!("{panel}, 30 frames at 100 MS/s, {format}"),
+                path,
+                ours,
+                share(ours, alone, "unpacking"),
+            )?;
+        }
+        if Command::new("sigrok-cli").arg("--version").output().is_ok() {
+            let reads = Contender::new("sigrok-cli", &["--output-format", "null", "--input-file"], &sigrok);
+            let [ours, theirs] = race([Contender::check(&sigrok, panel, SAMPLED), reads])?;
+            row("  the .sr", &sigrok, ours, faster(ours, theirs, "sigrok-cli"))?;
+        }
+    }
+    Ok(())
+}
+
+/// Each format at one length and at ten times that.
+fn length(captures: &Captures) -> io::Result<()> {
+    let compare = |format: &str, panel: &str, short: u64, make: &dyn Fn(u64) -> io::Result<PathBuf>| {
+        let path = make(10 * short)?;
+        let [whole, tenth] =
+            race([Contender::check(&path, panel, SAMPLED), Contender::check(&make(short)?, panel, SAMPLED)])?;
+        row(&format!("ten times the length, {format}"), &path, whole, share(whole, tenth, "a tenth"))
+    };
+    compare("VCD", "kcg047", 75, &|frames| captures.stn_vcd(frames))?;
+    compare("gzip VCD", "kcg047", 30, &|frames| captures.gzipped_vcd(frames))?;
+    compare("CSV", "kcg047", 38, &|frames| captures.stn_csv(frames))?;
+    compare("CSV of voltages", "kcg047", 1_000_000, &|samples| captures.scope_csv(samples))?;
+    compare("Saleae binary", "kcg047", 10, &|frames| captures.stn_saleae(frames))?;
+    compare("FST", "kcg047", 10, &|frames| captures.fst("kcg047", frames))?;
+    compare(".sr", "tcg057", 3, &|frames| captures.sigrok("tcg057", frames))?;
+    compare(".dsl", "tcg057", 3, &|frames| captures.dsview("tcg057", frames))
+}
+
+fn scope(captures: &Captures) -> io::Result<()> {
     let path = captures.scope_csv(10_000_000)?;
-    let [ours, reader] = race([
-        Contender::check(&path, "kcg047", &["--allow-inconclusive"]),
-        Contender::rival("csv", &path)?,
-    ])?;
+    let [ours, reader] = race([Contender::check(&path, "kcg047", SAMPLED), Contender::rival("csv", &path)?])?;
     row("10 million samples of four voltages, CSV", &path, ours, share(ours, reader, "the csv crate"))
 }

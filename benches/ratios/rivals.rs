@@ -26,6 +26,10 @@ pub fn run(name: &str, path: &Path) -> io::Result<()> {
         "gunzip" => {
             drain(flate2::bufread::MultiGzDecoder::new(BufReader::with_capacity(1 << 17, file)), |_| 0)
         }
+        "unzip" => {
+            let mut archive = zip::ZipArchive::new(BufReader::with_capacity(1 << 17, file))?;
+            (0..archive.len()).try_for_each(|index| drain(archive.by_index(index)?, |_| 0))
+        }
         "count-lines" => drain(file, |bytes| memchr::memchr_iter(b'\n', bytes).count()),
         _ => Err(io::Error::other(format!("there is no rival `{name}`"))),
     }

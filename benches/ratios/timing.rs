@@ -5,9 +5,10 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+const PANELCHECK: &str = env!("CARGO_BIN_EXE_panelcheck");
 const ROUNDS: usize = 5;
 /// A contender that has used this much time is not run again.
-const ENOUGH: Duration = Duration::from_secs(10);
+const ENOUGH: Duration = Duration::from_secs(6);
 
 #[derive(Clone, Copy)]
 pub struct Timed {
@@ -24,15 +25,26 @@ pub struct Contender {
 impl Contender {
     /// The check must pass, so that a run that stopped early cannot count.
     pub fn check(capture: &Path, panel: &str, flags: &[&str]) -> Self {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_panelcheck"));
-        command.arg(capture).args(["--panel", panel]).args(flags).stdout(Stdio::null());
-        Self { command, watches_memory: true }
+        Self::check_by(PANELCHECK, capture, panel, flags)
+    }
+
+    pub fn check_by(program: &str, capture: &Path, panel: &str, flags: &[&str]) -> Self {
+        Self::new(program, &[&["--panel", panel], flags].concat(), capture)
+    }
+
+    pub fn describe(capture: &Path) -> Self {
+        Self::new(PANELCHECK, &["describe"], capture)
     }
 
     pub fn rival(name: &str, capture: &Path) -> io::Result<Self> {
-        let mut command = Command::new(std::env::current_exe()?);
-        command.args(["--rival", name]).arg(capture);
-        Ok(Self { command, watches_memory: false })
+        Ok(Self::new(&std::env::current_exe()?.to_string_lossy(), &["--rival", name], capture))
+    }
+
+    /// The capture is the last argument.
+    pub fn new(program: &str, arguments: &[&str], capture: &Path) -> Self {
+        let mut command = Command::new(program);
+        command.args(arguments).arg(capture).stdout(Stdio::null());
+        Self { command, watches_memory: program == PANELCHECK }
     }
 
     fn time(&mut self) -> io::Result<Duration> {
