@@ -77,8 +77,13 @@ pub(crate) fn read(bytes: &[u8], pass: Pass) -> Result<Delivered, String> {
 }
 
 fn deliver(bytes: &[u8], pass: Pass) -> Result<Delivered, crate::Error> {
-    let capture =
-        Capture::open(Input::from_reader(Box::new(Cursor::new(bytes.to_vec()))), Default::default())?;
+    // A file and a pipe are cut in different ways, so each gets half of the passes.
+    let file = pass.chunk_bytes.is_multiple_of(2).then(|| file_of(bytes));
+    let input = match &file {
+        Some(file) => Input::open(file.path())?,
+        None => Input::from_reader(Box::new(Cursor::new(bytes.to_vec()))),
+    };
+    let capture = Capture::open(input, Default::default())?;
     let selection = select_all(&capture);
     let gathered =
         InOrder::new(Gathered { instants: Vec::new(), lanes: vec![Vec::new(); selection.lanes.len()] });
@@ -90,6 +95,12 @@ fn deliver(bytes: &[u8], pass: Pass) -> Result<Delivered, crate::Error> {
     let remarks = capture.remarks(&summary);
     let resolution = capture.resolution(None, &summary, false).map_err(|error| error.to_string());
     Ok(Delivered { instants, rest: format!("{lanes:?} {:?} {remarks:?} {resolution:?}", summary.span) })
+}
+
+fn file_of(bytes: &[u8]) -> tempfile::NamedTempFile {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    file
 }
 
 /// Every report of a capture.

@@ -1,8 +1,12 @@
 //! The unit of parallel work.
 
+use std::io::Read;
+
+use super::region::Region;
 use crate::capture::sampling::Digits;
 use crate::signal::levels::{Instant, Levels, Reading};
 use crate::signal::time::Ticks;
+use crate::support::error::{Result, unreadable};
 
 /// Stands for the last time of the chunk before, which a scan does not know.
 pub(crate) const EARLIER: Ticks = Ticks(i64::MIN);
@@ -29,6 +33,8 @@ pub(crate) struct Fetched {
     /// Only the first `length` bytes belong to this chunk.
     pub buffer: Vec<u8>,
     pub length: usize,
+    /// Where those bytes are, if the feed has left it to the worker to read them.
+    pub(super) unread: Option<Region>,
     /// In a format that holds every sample: so many samples of each array, and the number of the first.
     pub arrays: Vec<Vec<u8>>,
     pub samples: usize,
@@ -38,6 +44,20 @@ pub(crate) struct Fetched {
 impl Fetched {
     pub fn bytes(&self) -> &[u8] {
         &self.buffer[..self.length]
+    }
+
+    pub(super) fn make_room(&mut self, bytes: usize) {
+        if self.buffer.len() < bytes {
+            self.buffer.resize(bytes, 0);
+        }
+    }
+
+    /// Reads what the feed has left unread.
+    pub(super) fn complete(&mut self) -> Result<()> {
+        let Some(mut region) = self.unread.take() else { return Ok(()) };
+        self.length = region.length() as usize;
+        self.make_room(self.length);
+        region.read_exact(&mut self.buffer[..self.length]).map_err(unreadable)
     }
 }
 

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::bytes::{Stream, first_bytes, temporary_copy};
-use super::decode::decoded;
+use super::decode::{TELLING_BYTES, decoded, start_of_plain_text};
 use super::pipe::Pipe;
+use super::region::Region;
 use super::unpack::{MAGIC_BYTES, is_packed, unpacked};
 use crate::support::error::{Error, Result, unreadable};
 
@@ -96,10 +97,7 @@ impl Input {
         let counted =
             |inner, size| Box::new(Counted { inner, done: 0, size, progress: self.progress.clone() });
         match &self.source {
-            Source::File { path, size } => {
-                let file = File::open(path).map_err(unreadable)?;
-                Ok(counted(Box::new(file.take(*size)), Some(*size)))
-            }
+            Source::File { path, size } => Ok(counted(Box::new(region(path, *size)?), Some(*size))),
             Source::Pipe(pipe) if pipe.can_rewind() => Ok(counted(pipe.replay(keep), None)),
             Source::Opener(open) => Ok(open()),
             _ => Err(Error::new("cannot be read a second time").with_help("Save it to a file first.")),
@@ -116,6 +114,20 @@ impl Input {
         decoded(self.bytes(keep)?)
     }
 
+    /// The same text where it lies, if that is in a file which needs neither unpacking nor decoding.
+    pub(super) fn stored_text(&self) -> Result<Option<Region>> {
+        let Source::File { path, size } = &self.source else { return Ok(None) };
+        let mut text = region(path, *size)?;
+        let start = first_bytes(text.clone(), TELLING_BYTES)?;
+        let Some(mark) = start_of_plain_text(&start).filter(|_| !is_packed(&start)) else { return Ok(None) };
+        text.front(mark).map_err(unreadable)?;
+        Ok(Some(text))
+    }
+
+    pub(super) fn progress(&self) -> Option<Progress> {
+        self.progress.clone()
+    }
+
     /// The unpacked bytes in a file that can seek: the file itself where it is plain, else a temporary copy.
     pub fn seekable(&self) -> Result<File> {
         if let Source::File { path, .. } = &self.source {
@@ -128,7 +140,11 @@ impl Input {
     }
 }
 
-/// Reports progress, and notices a file that ends sooner than it did when it was opened.
+fn region(path: &Path, size: u64) -> Result<Region> {
+    Ok(Region::first(File::open(path).map_err(unreadable)?, size))
+}
+
+/// Reports progress.
 struct Counted {
     inner: Stream,
     done: u64,
@@ -140,10 +156,6 @@ impl Read for Counted {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.inner.read(buffer)?;
         self.done += read as u64;
-        let has_ended = read == 0 && !buffer.is_empty();
-        if has_ended && self.size.is_some_and(|size| self.done < size) {
-            return Err(io::Error::other("the file shrank while it was being read"));
-        }
         if let Some(progress) = &self.progress {
             progress(self.done, self.size);
         }

@@ -21,11 +21,13 @@ pub(crate) trait Body: Send + Sync {
 pub(crate) struct Reader<'a> {
     pub(super) feed: Box<dyn Feed + 'a>,
     pub(super) scan: Box<dyn Scan + 'a>,
+    /// The number of the body's first line.
+    pub(super) first_line: u64,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(feed: impl Feed + 'a, scan: impl Scan + 'a) -> Self {
-        Self { feed: Box::new(feed), scan: Box::new(scan) }
+        Self { feed: Box::new(feed), scan: Box::new(scan), first_line: 1 }
     }
 }
 
@@ -33,11 +35,6 @@ impl<'a> Reader<'a> {
 pub(crate) trait Feed: Send {
     /// Puts the next bytes into the chunk, or its instants if there is nothing to scan, and sets `is_last`.
     fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault>;
-
-    /// The number of the body's first line.
-    fn first_line(&self) -> u64 {
-        1
-    }
 }
 
 /// The parallel half of a reader, which takes chunks in any order.

@@ -4,11 +4,15 @@ use std::io::{self, Read};
 
 use super::bytes::{Stream, read_fully};
 use super::chunk::{Chunk, Fetched};
-use super::input::Input;
+use super::input::{Input, Progress};
 use super::pass::Pass;
-use super::reader::{Fault, Feed};
+use super::reader::{Fault, Feed, Reader, Scan};
+use super::region::Region;
 use crate::capture::limits::{MAX_TOKEN_BYTES, token_too_long};
 use crate::support::error::{Result, unreadable};
+
+/// A cut is nearly always within this much of a chunk's end.
+const SEARCHED_BYTES: usize = 2 << 10;
 
 /// Where a body starts in the decoded text.
 #[derive(Clone, Copy, Debug)]
@@ -24,29 +28,83 @@ impl BodyStart {
 /// Gives the length of the longest start of the text that can be scanned alone.
 type FindCut = fn(&[u8]) -> Option<usize>;
 
-pub(crate) struct TextFeed {
+/// The reader of a text whose chunks may end where `find_cut` says.
+pub(crate) fn text_reader<'a>(
+    input: &Input,
+    start: BodyStart,
+    pass: &Pass,
+    find_cut: FindCut,
+    scan: impl Scan + 'a,
+) -> Result<Reader<'a>> {
+    let chunk_bytes = pass.chunk_bytes;
+    let reader = if let Some(mut rest) = input.stored_text()? {
+        rest.front(start.offset).map_err(unreadable)?;
+        Reader::new(FileFeed { rest, chunk_bytes, find_cut, progress: input.progress() }, scan)
+    } else {
+        let mut stream = input.text(pass.keep_of_pipe)?;
+        io::copy(&mut stream.by_ref().take(start.offset), &mut io::sink()).map_err(unreadable)?;
+        Reader::new(StreamFeed { stream, chunk_bytes, find_cut, rest: Vec::new() }, scan)
+    };
+    Ok(Reader { first_line: start.line, ..reader })
+}
+
+/// Only finds where each chunk ends. The workers then read their chunks side by side.
+struct FileFeed {
+    rest: Region,
+    chunk_bytes: usize,
+    find_cut: FindCut,
+    progress: Option<Progress>,
+}
+
+impl Feed for FileFeed {
+    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
+        let length = self.next_length(&mut chunk.fetched)?;
+        chunk.fetched.unread = Some(self.rest.front(length).map_err(unreadable)?);
+        chunk.is_last = self.rest.length() == 0;
+        if let Some(progress) = &self.progress {
+            progress(self.rest.start(), Some(self.rest.start() + self.rest.length()));
+        }
+        Ok(())
+    }
+}
+
+impl FileFeed {
+    /// Looks for a cut in ever more of the chunk's end, and then beyond it.
+    fn next_length(&self, scratch: &mut Fetched) -> Result<u64, Fault> {
+        let mut searched = SEARCHED_BYTES.min(self.chunk_bytes);
+        loop {
+            let longest = self.chunk_bytes.max(searched) as u64;
+            if self.rest.length() <= longest {
+                return Ok(self.rest.length());
+            }
+            let skipped = longest - searched as u64;
+            scratch.unread = Some(self.rest.part(skipped, searched as u64).map_err(unreadable)?);
+            scratch.complete()?;
+            if let Some(cut) = (self.find_cut)(scratch.bytes()) {
+                return Ok(skipped + cut as u64);
+            }
+            if searched >= MAX_TOKEN_BYTES {
+                return Err(Fault::at(0, token_too_long()));
+            }
+            searched *= 2;
+        }
+    }
+}
+
+/// For what can only be read in order: a pipe, or a file that is packed or must be decoded.
+struct StreamFeed {
     stream: Stream,
-    first_line: u64,
     chunk_bytes: usize,
     find_cut: FindCut,
     /// What followed the last cut.
     rest: Vec<u8>,
 }
 
-impl TextFeed {
-    pub fn new(input: &Input, start: BodyStart, pass: &Pass, find_cut: FindCut) -> Result<Self> {
-        let mut stream = input.text(pass.keep_of_pipe)?;
-        let mut header = stream.by_ref().take(start.offset);
-        io::copy(&mut header, &mut io::sink()).map_err(unreadable)?;
-        Ok(Self { stream, first_line: start.line, chunk_bytes: pass.chunk_bytes, find_cut, rest: Vec::new() })
-    }
-}
-
-impl Feed for TextFeed {
+impl Feed for StreamFeed {
     fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
         let text = &mut chunk.fetched;
         let mut wanted = self.chunk_bytes.max(self.rest.len() * 2);
-        make_room(text, wanted);
+        text.make_room(wanted);
         text.length = self.rest.len();
         text.buffer[..text.length].copy_from_slice(&self.rest);
         loop {
@@ -65,18 +123,8 @@ impl Feed for TextFeed {
                 return Err(Fault::at(0, token_too_long()));
             }
             wanted *= 2;
-            make_room(text, wanted);
+            text.make_room(wanted);
         }
-    }
-
-    fn first_line(&self) -> u64 {
-        self.first_line
-    }
-}
-
-fn make_room(text: &mut Fetched, bytes: usize) {
-    if text.buffer.len() < bytes {
-        text.buffer.resize(bytes, 0);
     }
 }
 

@@ -14,7 +14,7 @@ use crate::capture::selection::Selection;
 use crate::support::error::{Error, Result};
 use crate::support::order::{InOrder, Ticket, into_inner, lock};
 
-/// More workers than this only queue at the reader, and cost memory.
+/// More workers than this only queue at the steps that go in turn, and cost memory.
 const MAX_JOBS: usize = 16;
 
 /// Calls `deliver` with every chunk of the reader, on as many threads as the pass allows.
@@ -25,7 +25,7 @@ pub(crate) fn run<S: Default>(
     deliver: impl Fn(&Chunk, Ticket, &mut S) -> Result<ControlFlow<()>> + Sync,
 ) -> Result<Summary> {
     let shared = Shared {
-        stitcher: InOrder::new(Stitcher::new(selection, pass.window, reader.feed.first_line())),
+        stitcher: InOrder::new(Stitcher::new(selection, pass.window, reader.first_line)),
         feed: InOrder::new(Some(reader.feed)),
         scan: reader.scan,
         steps: Mutex::default(),
@@ -92,10 +92,12 @@ impl Shared<'_> {
 
     /// Fetches, scans and stitches the chunk with this ticket, unless the pass has ended.
     fn read(&self, chunk: &mut Chunk, ticket: Ticket) -> Result<Option<Seam>> {
-        let attempt = match self.feed.in_turn(ticket, |feed| self.fetch(feed, chunk)) {
-            None => return Ok(None),
-            Some(Err(fault)) => Attempt::NotFetched(fault),
-            Some(Ok(())) => Attempt::Scanned(self.scan.scan(chunk, Start::ASSUMED)),
+        let Some(fetched) = self.feed.in_turn(ticket, |feed| self.fetch(feed, chunk)) else {
+            return Ok(None);
+        };
+        let attempt = match fetched.and_then(|()| Ok(chunk.fetched.complete()?)) {
+            Err(fault) => Attempt::NotFetched(fault),
+            Ok(()) => Attempt::Scanned(self.scan.scan(chunk, Start::ASSUMED)),
         };
         self.stitcher.in_turn(ticket, |stitcher| stitcher.stitch(chunk, attempt, &*self.scan))
     }

@@ -1,17 +1,15 @@
 //! Unpacks members, any number of them side by side. `zip`'s own reader allows one at a time.
 
 use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
-use std::sync::{Arc, Mutex};
+use std::io::{self, Read};
+use std::sync::Arc;
 
 use flate2::Crc;
 use flate2::read::DeflateDecoder;
 use zip::CompressionMethod;
 
-use crate::capture::stream::{Stream, damaged_archive};
+use crate::capture::stream::{Region, Stream, damaged_archive};
 use crate::support::error::{Error, Result};
-use crate::support::order::lock;
 
 pub(crate) fn damaged(cause: impl Display) -> Error {
     Error::new(damaged_archive(cause)).with_help("Save or copy the capture again.")
@@ -36,12 +34,12 @@ impl Member {
 /// What some members hold, one after the other.
 #[derive(Clone)]
 pub(crate) struct Content {
-    file: Arc<Mutex<File>>,
+    file: Region,
     members: Arc<[Member]>,
 }
 
 impl Content {
-    pub(super) fn new(file: Arc<Mutex<File>>, members: Vec<Member>) -> Result<Self> {
+    pub(super) fn new(file: Region, members: Vec<Member>) -> Result<Self> {
         if !members.iter().all(Member::can_be_unpacked) {
             return Err(Error::new("the archive is encrypted, or packed in a way that no analyzer uses")
                 .with_help("Give the file as the analyzer's program saved it."));
@@ -85,7 +83,7 @@ impl Read for Unpacker {
                 }
             }
             let Some(&member) = self.content.members.get(self.next_member) else { return Ok(0) };
-            self.open = Some(OpenMember::new(self.content.file.clone(), member));
+            self.open = Some(OpenMember::new(&self.content.file, member)?);
             self.next_member += 1;
         }
     }
@@ -99,12 +97,12 @@ struct OpenMember {
 }
 
 impl OpenMember {
-    fn new(file: Arc<Mutex<File>>, member: Member) -> Self {
-        let packed = Place { file, position: member.start }.take(member.packed_size);
+    fn new(file: &Region, member: Member) -> io::Result<Self> {
+        let packed = file.part(member.start, member.packed_size).map_err(damaged_archive)?;
         let is_deflated = member.method == CompressionMethod::Deflated;
         let stream: Stream =
             if is_deflated { Box::new(DeflateDecoder::new(packed)) } else { Box::new(packed) };
-        Self { member, stream, size: 0, checksum: Crc::new() }
+        Ok(Self { member, stream, size: 0, checksum: Crc::new() })
     }
 }
 
@@ -120,22 +118,6 @@ impl Read for OpenMember {
         if self.size == self.member.size && self.checksum.sum() != self.member.checksum {
             return Err(damaged_archive("wrong checksum"));
         }
-        Ok(read)
-    }
-}
-
-/// One reader's place in a file that others read too.
-struct Place {
-    file: Arc<Mutex<File>>,
-    position: u64,
-}
-
-impl Read for Place {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut file = lock(&self.file);
-        file.seek(SeekFrom::Start(self.position))?;
-        let read = file.read(buffer)?;
-        self.position += read as u64;
         Ok(read)
     }
 }

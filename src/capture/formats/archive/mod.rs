@@ -9,15 +9,14 @@ mod tests;
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::sync::{Arc, Mutex};
 
 pub(super) use self::arrays::{Array, ArrayFeed, Times, note_left_out, note_unequal_lengths};
 use self::member::Member;
 pub(super) use self::member::{Content, damaged};
 pub(super) use self::settings::Settings;
 use crate::capture::limits::within;
-use crate::capture::stream::first_bytes;
-use crate::support::error::Result;
+use crate::capture::stream::{Region, first_bytes};
+use crate::support::error::{Result, unreadable};
 use crate::support::text::decode;
 
 const MAX_TEXT_BYTES: usize = 1 << 20;
@@ -27,14 +26,14 @@ pub(super) fn is_zip(start: &[u8]) -> bool {
 }
 
 pub(super) struct Archive {
-    file: Arc<Mutex<File>>,
+    file: Region,
     members: BTreeMap<String, Member>,
 }
 
 impl Archive {
     pub fn open(file: File) -> Result<Self> {
         let members = index::members(&file)?;
-        Ok(Self { file: Arc::new(Mutex::new(file)), members })
+        Ok(Self { file: Region::whole(file).map_err(unreadable)?, members })
     }
 
     pub fn has(&self, name: &str) -> bool {

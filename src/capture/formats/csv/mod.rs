@@ -34,7 +34,7 @@ use crate::capture::given::Given;
 use crate::capture::header::Header;
 use crate::capture::limits::token_too_long;
 use crate::capture::selection::Selection;
-use crate::capture::stream::{Body, Input, Pass, Reader, TextFeed, first_bytes};
+use crate::capture::stream::{Body, Input, Pass, Reader, first_bytes, text_reader};
 use crate::support::error::{Error, Result};
 
 /// How much of a file's start is looked at to tell its layout.
@@ -87,8 +87,7 @@ fn first_lines(input: &Input) -> Result<Vec<u8>> {
 
 impl Body for Layout {
     fn reader<'a>(&'a self, input: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
-        let feed = TextFeed::new(input, self.start, pass, find_cut)?;
-        Ok(Reader::new(feed, Scanner::new(self, selection, pass.is_fast)))
+        text_reader(input, self.start, pass, find_cut, Scanner::new(self, selection, pass.is_fast))
     }
 }
 

@@ -2,22 +2,23 @@
 
 use std::io;
 
-use super::bytes::{Bytes, Fields, Region};
+use super::bytes::{Bytes, Fields};
 use super::sections::IndexStyle;
 use super::track::{Shape, Track, read_value};
 use super::unpack::{Packing, table};
+use crate::capture::stream::Region;
 
-pub(super) struct Block<'a> {
+pub(super) struct Block {
     pub start: u64,
     /// Every signal's value at the start.
-    first_values: Bytes<'a>,
+    first_values: Bytes,
     /// The time that is due, and its number within the block.
     pub time: Option<u64>,
     time_number: u64,
-    time_steps: Bytes<'a>,
+    time_steps: Bytes,
     time_count: u64,
     /// The tracks of the wanted signals that change, each with its place among those wanted.
-    tracks: Vec<(usize, Track<'a>)>,
+    tracks: Vec<(usize, Track)>,
 }
 
 /// The signals to follow, in order, and the shapes of all.
@@ -26,8 +27,8 @@ pub(super) struct Wanted<'a> {
     pub shapes: &'a [Shape],
 }
 
-impl<'a> Block<'a> {
-    pub fn open(mut section: Region<'a>, style: IndexStyle, wanted: &Wanted) -> io::Result<Self> {
+impl Block {
+    pub fn open(mut section: Region, style: IndexStyle, wanted: &Wanted) -> io::Result<Self> {
         let start = section.number()?;
         let _end_and_memory = section.front(16)?;
         let values_length = section.varint()?;
@@ -43,7 +44,7 @@ impl<'a> Block<'a> {
         let time = if time_count == 0 { start } else { time_steps.varint()? };
 
         let index_length = section.back(8)?.number()?;
-        let index = Index::read(section.back(index_length)?.bytes(), style, wanted.shapes.len())?;
+        let index = Index::read(section.back(index_length)?.buffered(), style, wanted.shapes.len())?;
         let tracks = open_tracks(section, &index, wanted)?;
         Ok(Self { start, first_values, time: Some(time), time_number: 0, time_steps, time_count, tracks })
     }
@@ -103,11 +104,7 @@ impl<'a> Block<'a> {
     }
 }
 
-fn open_tracks<'a>(
-    region: Region<'a>,
-    index: &Index,
-    wanted: &Wanted,
-) -> io::Result<Vec<(usize, Track<'a>)>> {
+fn open_tracks(region: Region, index: &Index, wanted: &Wanted) -> io::Result<Vec<(usize, Track)>> {
     let packing = match region.clone().byte()? {
         b'4' => Packing::Lz4,
         b'F' => Packing::FastLz,
@@ -115,10 +112,10 @@ fn open_tracks<'a>(
     };
     let mut tracks = Vec::new();
     for (place, &signal) in wanted.signals.iter().enumerate() {
-        let Some(mut stored) = index.track_of(signal, region)? else { continue };
+        let Some(mut stored) = index.track_of(signal, region.clone())? else { continue };
         let bytes = match stored.varint()? {
-            0 => stored.bytes(),
-            length => packing.unpack(stored.bytes(), length),
+            0 => stored.buffered(),
+            length => packing.unpack(stored.buffered(), length),
         };
         tracks.push((place, Track::new(bytes, wanted.shapes[signal as usize])?));
     }
@@ -175,7 +172,7 @@ impl Index {
         self.starts.len() as u32 - 1
     }
 
-    fn track_of<'a>(&self, signal: u32, mut tracks: Region<'a>) -> io::Result<Option<Region<'a>>> {
+    fn track_of(&self, signal: u32, mut tracks: Region) -> io::Result<Option<Region>> {
         let Some(&Some(track)) = self.tracks.get(signal as usize) else { return Ok(None) };
         if let Some(&end) = self.starts.get(track as usize + 1) {
             tracks = tracks.front(end)?;

@@ -1,14 +1,12 @@
-//! Parts of an FST file, each read at its own pace, and the numbers in them.
+//! The numbers in an FST file.
 
 use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
-use std::sync::Mutex;
+use std::io::{self, BufRead, BufReader, Read};
 
+use crate::capture::stream::Stream;
 use crate::support::error::Error;
-use crate::support::order::lock;
 
-pub(super) type Bytes<'a> = BufReader<Box<dyn Read + Send + 'a>>;
+pub(super) type Bytes = BufReader<Stream>;
 
 pub(super) fn damaged(cause: impl Display) -> Error {
     Error::new(format_args!("the FST file is cut short or damaged ({cause})")).with_help(
@@ -16,63 +14,14 @@ pub(super) fn damaged(cause: impl Display) -> Error {
     )
 }
 
-/// The bytes from `start` up to `end`. Reading moves the start.
-#[derive(Clone, Copy)]
-pub(super) struct Region<'a> {
-    pub file: &'a Mutex<File>,
-    pub start: u64,
-    pub end: u64,
-}
-
-impl<'a> Region<'a> {
-    pub fn length(&self) -> u64 {
-        self.end - self.start
-    }
-
-    /// Splits off the first bytes.
-    pub fn front(&mut self, length: u64) -> io::Result<Self> {
-        let start = self.start;
-        self.start += self.fitting(length)?;
-        Ok(Self { start, end: self.start, ..*self })
-    }
-
-    /// Splits off the last bytes.
-    pub fn back(&mut self, length: u64) -> io::Result<Self> {
-        let end = self.end;
-        self.end -= self.fitting(length)?;
-        Ok(Self { start: self.end, end, ..*self })
-    }
-
-    fn fitting(&self, length: u64) -> io::Result<u64> {
-        if length > self.length() {
-            return Err(io::Error::other(format!("a length near byte {} is impossible", self.start)));
-        }
-        Ok(length)
-    }
-
-    pub fn bytes(self) -> Bytes<'a> {
+pub(super) trait Fields: Read + Sized {
+    fn buffered(self) -> Bytes
+    where
+        Self: Send + 'static,
+    {
         BufReader::new(Box::new(self))
     }
-}
 
-impl Read for Region<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.length();
-        if length == 0 {
-            return Ok(0);
-        }
-        let mut file = lock(self.file);
-        file.seek(SeekFrom::Start(self.start))?;
-        let read = file.by_ref().take(length).read(buffer)?;
-        if read == 0 && !buffer.is_empty() {
-            return Err(io::Error::other("the file shrank while it was being read"));
-        }
-        self.start += read as u64;
-        Ok(read)
-    }
-}
-
-pub(super) trait Fields: Read + Sized {
     #[inline]
     fn array<const N: usize>(&mut self) -> io::Result<[u8; N]> {
         let mut bytes = [0; N];

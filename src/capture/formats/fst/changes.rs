@@ -3,7 +3,7 @@
 use std::io;
 
 use super::block::{Block, Wanted};
-use super::bytes::{Bytes, Fields, Region, damaged};
+use super::bytes::{Bytes, Fields, damaged};
 use super::dump::Dump;
 use super::sections::{Section, next_section};
 use super::track::Shape;
@@ -11,7 +11,9 @@ use crate::capture::formats::level::{Level, digest};
 use crate::capture::formats::route::{Route, finite_or_nan};
 use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::Selection;
-use crate::capture::stream::{AlreadyScanned, Body, Chunk, Fault, Feed, Input, Pass, Reader, push_reading};
+use crate::capture::stream::{
+    AlreadyScanned, Body, Chunk, Fault, Feed, Input, Pass, Reader, Region, push_reading,
+};
 use crate::signal::levels::{Instant, Levels, Reading};
 use crate::signal::pins::Pin;
 use crate::signal::time::Ticks;
@@ -28,10 +30,10 @@ impl Body for Dump {
 struct Changes<'a> {
     dump: &'a Dump,
     wanted: Wanted<'a>,
-    block: Option<Block<'a>>,
+    block: Option<Block>,
     /// The file after that block.
-    rest: Region<'a>,
-    switches: Switches<'a>,
+    rest: Region,
+    switches: Switches,
     /// The next instant's time.
     now: Option<u64>,
     has_begun: bool,
@@ -59,7 +61,7 @@ impl Feed for Changes<'_> {
 impl<'a> Changes<'a> {
     fn new(dump: &'a Dump, selection: &Selection, pass: &Pass) -> io::Result<Self> {
         let wanted = Wanted { signals: selection.signals(), shapes: &dump.shapes };
-        let mut rest = dump.whole();
+        let mut rest = dump.whole.clone();
         let block = next_block(&mut rest, &wanted)?;
         let lead = |&signal: &u32| (Route::of(signal, selection), dump.shapes[signal as usize]);
         let routes = wanted.signals.iter().map(lead).collect();
@@ -69,7 +71,7 @@ impl<'a> Changes<'a> {
             now: Some(block.as_ref().map_or(dump.times.start, |block| block.start)),
             block,
             rest,
-            switches: Switches::new(dump.switches())?,
+            switches: Switches::new(dump.switches.clone())?,
             has_begun: false,
             state: State { routes, read_real: dump.read_real, levels: Levels::INHERITED },
             value: Vec::new(),
@@ -112,7 +114,7 @@ impl<'a> Changes<'a> {
     }
 }
 
-fn next_block<'a>(rest: &mut Region<'a>, wanted: &Wanted) -> io::Result<Option<Block<'a>>> {
+fn next_block(rest: &mut Region, wanted: &Wanted) -> io::Result<Option<Block>> {
     while let Some((section, region)) = next_section(rest)? {
         if let Section::Changes(style) = section {
             return Block::open(region, style, wanted).map(Some);
@@ -150,14 +152,14 @@ struct Switch {
     is_off: bool,
 }
 
-struct Switches<'a> {
-    bytes: Bytes<'a>,
+struct Switches {
+    bytes: Bytes,
     next: Option<Switch>,
 }
 
-impl<'a> Switches<'a> {
-    fn new(section: Region<'a>) -> io::Result<Self> {
-        let mut switches = Self { bytes: section.bytes(), next: None };
+impl Switches {
+    fn new(section: Region) -> io::Result<Self> {
+        let mut switches = Self { bytes: section.buffered(), next: None };
         if !switches.bytes.has_ended()? {
             let _count = switches.bytes.varint()?;
             switches.next = switches.read_after(0)?;

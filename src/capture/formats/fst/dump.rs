@@ -3,9 +3,8 @@
 use std::fs::File;
 use std::io;
 use std::ops::Range;
-use std::sync::Mutex;
 
-use super::bytes::{Fields, Region, damaged};
+use super::bytes::{Fields, damaged};
 use super::names;
 use super::sections::{NamesPacking, Section, next_section};
 use super::track::Shape;
@@ -14,16 +13,15 @@ use crate::capture::formats::declarations::{Declarations, Names, TimeAxis};
 use crate::capture::given::Given;
 use crate::capture::header::Header;
 use crate::capture::limits::{MAX_CHANNELS, within};
+use crate::capture::stream::Region;
 use crate::support::error::{Result, unreadable};
 use crate::support::text::decode;
 
 const NAMES: Names = Names { plain: "fst", from_vivado_ila: "vivado-ila-fst" };
 
 pub(super) struct Dump {
-    file: Mutex<File>,
-    size: u64,
-    /// Where the switches are in the file.
-    switches: Range<u64>,
+    pub whole: Region,
+    pub switches: Region,
     /// From the first time to the last, in the file's units.
     pub times: Range<u64>,
     pub axis: TimeAxis,
@@ -34,9 +32,8 @@ pub(super) struct Dump {
 
 impl Dump {
     pub fn open(file: File, given: Given) -> Result<(Header, Self)> {
-        let size = file.metadata().map_err(unreadable)?.len();
-        let file = Mutex::new(file);
-        let contents = Contents::of(Region { file: &file, start: 0, end: size }).map_err(damaged)?;
+        let whole = Region::whole(file).map_err(unreadable)?;
+        let contents = Contents::of(whole.clone()).map_err(damaged)?;
         let about = About::read(contents.header).map_err(damaged)?;
         let shapes = read_shapes(contents.widths)?;
 
@@ -49,42 +46,31 @@ impl Dump {
         names::read(contents.names, contents.names_packing, shapes.len(), &mut declarations)?;
         let (header, axis) = declarations.finish(NAMES, given)?;
         let switches = contents.switches;
-        Ok((
-            header,
-            Self { file, size, switches, times: about.times, axis, shapes, read_real: about.read_real },
-        ))
-    }
-
-    pub fn whole(&self) -> Region<'_> {
-        Region { file: &self.file, start: 0, end: self.size }
-    }
-
-    pub fn switches(&self) -> Region<'_> {
-        Region { file: &self.file, start: self.switches.start, end: self.switches.end }
+        Ok((header, Self { whole, switches, times: about.times, axis, shapes, read_real: about.read_real }))
     }
 }
 
 /// The sections of which a file has one.
-struct Contents<'a> {
-    header: Region<'a>,
-    widths: Region<'a>,
-    names: Region<'a>,
+struct Contents {
+    header: Region,
+    widths: Region,
+    names: Region,
     names_packing: NamesPacking,
-    switches: Range<u64>,
+    switches: Region,
 }
 
-impl<'a> Contents<'a> {
-    fn of(mut rest: Region<'a>) -> io::Result<Self> {
+impl Contents {
+    fn of(mut rest: Region) -> io::Result<Self> {
         let mut header = None;
         let mut widths = None;
         let mut names = None;
-        let mut switches = 0..0;
+        let mut switches = rest.front(0)?;
         while let Some((section, region)) = next_section(&mut rest)? {
             match section {
                 Section::Header => header = Some(region),
                 Section::Widths => widths = Some(region),
                 Section::Names(packing) => names = Some((region, packing)),
-                Section::Switches => switches = region.start..region.end,
+                Section::Switches => switches = region,
                 Section::Changes(_) | Section::Other => {}
             }
         }

@@ -2,12 +2,13 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::bytes::{Bytes, Fields, Region, damaged};
+use super::bytes::{Bytes, Fields, damaged};
 use super::sections::NamesPacking;
 use super::unpack::Packing;
 use crate::capture::formats::declarations::Declarations;
 use crate::capture::formats::hierarchy::Holds;
 use crate::capture::limits::{MAX_HEADER_BYTES, within};
+use crate::capture::stream::Region;
 use crate::support::error::Result;
 use crate::support::text::decode;
 
@@ -73,11 +74,11 @@ pub(super) fn read(
 
 fn unpacked(mut section: Region, packing: NamesPacking, length: u64) -> io::Result<Bytes> {
     Ok(match packing {
-        NamesPacking::Gzip => Packing::Gzip.unpack(section.bytes(), length),
-        NamesPacking::Lz4 => Packing::Lz4.unpack(section.bytes(), length),
+        NamesPacking::Gzip => Packing::Gzip.unpack(section.buffered(), length),
+        NamesPacking::Lz4 => Packing::Lz4.unpack(section.buffered(), length),
         NamesPacking::Lz4Twice => {
             let length_between = section.varint()?;
-            Packing::Lz4.unpack(Packing::Lz4.unpack(section.bytes(), length_between), length)
+            Packing::Lz4.unpack(Packing::Lz4.unpack(section.buffered(), length_between), length)
         }
     })
 }

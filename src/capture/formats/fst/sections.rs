@@ -2,7 +2,8 @@
 
 use std::io;
 
-use super::bytes::{Fields, Region};
+use super::bytes::Fields;
+use crate::capture::stream::Region;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Section {
@@ -30,11 +31,11 @@ pub(super) enum NamesPacking {
 }
 
 /// Splits the next section off the rest of a file.
-pub(super) fn next_section<'a>(rest: &mut Region<'a>) -> io::Result<Option<(Section, Region<'a>)>> {
+pub(super) fn next_section(rest: &mut Region) -> io::Result<Option<(Section, Region)>> {
     if rest.length() == 0 {
         return Ok(None);
     }
-    let start = rest.start;
+    let start = rest.start();
     let section = match rest.byte()? {
         0 => Section::Header,
         1 | 5 => Section::Changes(IndexStyle::Escaped),

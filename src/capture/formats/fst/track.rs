@@ -35,8 +35,8 @@ impl Shape {
     }
 }
 
-pub(super) struct Track<'a> {
-    bytes: Bytes<'a>,
+pub(super) struct Track {
+    bytes: Bytes,
     shape: Shape,
     /// The number that opens the next change. Its low bits tell the value, or how that is stored.
     code: u64,
@@ -44,8 +44,8 @@ pub(super) struct Track<'a> {
     pub due: Option<u64>,
 }
 
-impl<'a> Track<'a> {
-    pub fn new(bytes: Bytes<'a>, shape: Shape) -> io::Result<Self> {
+impl Track {
+    pub fn new(bytes: Bytes, shape: Shape) -> io::Result<Self> {
         let mut track = Self { bytes, shape, code: 0, due: Some(0) };
         track.look_ahead()?;
         Ok(track)

@@ -5,7 +5,8 @@ use std::io::{self, BufReader, Read};
 
 use flate2::bufread::{GzDecoder, ZlibDecoder};
 
-use super::bytes::{Bytes, Fields, Region};
+use super::bytes::{Bytes, Fields};
+use crate::capture::stream::Region;
 
 /// The farthest that a copy reaches back, which is in FastLZ's second level.
 const HISTORY_BYTES: usize = FAST_LZ_NEAR + (1 << 16);
@@ -23,7 +24,7 @@ pub(super) enum Packing {
 
 impl Packing {
     /// Reading fails unless the bytes unpack to `length`.
-    pub fn unpack<'a>(self, packed: Bytes<'a>, length: u64) -> Bytes<'a> {
+    pub fn unpack(self, packed: Bytes, length: u64) -> Bytes {
         let inner: Box<dyn Read + Send> = match self {
             Self::Zlib => Box::new(ZlibDecoder::new(packed)),
             Self::Gzip => Box::new(GzDecoder::new(packed)),
@@ -36,7 +37,11 @@ impl Packing {
 
 /// A table is in zlib, unless that made it no shorter.
 pub(super) fn table(region: Region, length: u64) -> Bytes {
-    if region.length() == length { region.bytes() } else { Packing::Zlib.unpack(region.bytes(), length) }
+    if region.length() == length {
+        region.buffered()
+    } else {
+        Packing::Zlib.unpack(region.buffered(), length)
+    }
 }
 
 struct Measured<R> {
@@ -57,8 +62,8 @@ impl<R: Read> Read for Measured<R> {
 }
 
 /// LZ4 and FastLZ both spell a text as pieces that are either given or copied from before.
-struct Lz<'a> {
-    packed: Bytes<'a>,
+struct Lz {
+    packed: Bytes,
     syntax: Syntax,
     /// What is left of the current piece.
     piece: Piece,
@@ -74,8 +79,8 @@ struct Piece {
     distance: Option<usize>,
 }
 
-impl<'a> Lz<'a> {
-    fn new(packed: Bytes<'a>, syntax: Syntax) -> Self {
+impl Lz {
+    fn new(packed: Bytes, syntax: Syntax) -> Self {
         Self { packed, syntax, piece: Piece::default(), window: Vec::new(), unread: 0 }
     }
 
@@ -116,7 +121,7 @@ impl<'a> Lz<'a> {
     }
 }
 
-impl Read for Lz<'_> {
+impl Read for Lz {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.unread == 0 {
             self.unpack_step()?;
@@ -198,7 +203,7 @@ mod tests {
 
     fn unpacked(packing: Packing, packed: &[u8], length: usize) -> io::Result<Vec<u8>> {
         let mut text = Vec::new();
-        packing.unpack(BufReader::new(Box::new(packed)), length as u64).read_to_end(&mut text)?;
+        packing.unpack(io::Cursor::new(packed.to_vec()).buffered(), length as u64).read_to_end(&mut text)?;
         Ok(text)
     }
 

@@ -19,7 +19,7 @@ use self::words::is_space;
 use super::opened::Opened;
 use crate::capture::given::Given;
 use crate::capture::selection::Selection;
-use crate::capture::stream::{Body, Input, Pass, Reader, TextFeed};
+use crate::capture::stream::{Body, Input, Pass, Reader, text_reader};
 use crate::support::error::Result;
 
 const DECLARATIONS: [&[u8]; 7] =
@@ -39,17 +39,16 @@ pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
 
 impl Body for Dump {
     fn reader<'a>(&'a self, input: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
-        let feed = TextFeed::new(input, self.start, pass, find_cut)?;
-        Ok(Reader::new(feed, Scanner::new(self, selection, pass.is_fast)))
+        text_reader(input, self.start, pass, find_cut, Scanner::new(self, selection, pass.is_fast))
     }
 }
 
-/// Any space will do, but a cut before a time spares the next chunk a second scan.
+/// Any space will do, but a cut before a time, or else after a line, spares the next chunk a second scan.
 fn find_cut(text: &[u8]) -> Option<usize> {
-    let half = text.len() / 2;
-    if let Some(line_end) = memchr::memmem::rfind(&text[half..], b"\n#") {
-        return Some(half + line_end + 1);
-    }
-    let last_space = text.iter().rposition(|&byte| is_space(byte))?;
-    Some(last_space + 1)
+    let before_time = memchr::memrchr_iter(b'#', text).find(|&at| at > 0 && text[at - 1] == b'\n');
+    before_time.or_else(|| {
+        let last_space =
+            memchr::memrchr(b'\n', text).or_else(|| text.iter().rposition(|&byte| is_space(byte)))?;
+        Some(last_space + 1)
+    })
 }
