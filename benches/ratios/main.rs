@@ -97,7 +97,7 @@ fn vcd(captures: &Captures) -> io::Result<()> {
         Contender::check(&path, "kcg047", &["--jobs", "1"]),
         Contender::check(&path, "kcg047", &["--jobs", "2"]),
         Contender::rival("wellen", &path)?,
-        Contender::rival("count-lines", &path)?,
+        Contender::new("wc", &["-l"], &path),
     ])?;
     row("kcg047, 750 frames, VCD", &path, ours, faster(ours, wellen, "wellen"))?;
     row("  the same", &path, ours, share(ours, lines, "wc -l"))?;
@@ -125,7 +125,7 @@ fn csv(captures: &Captures) -> io::Result<()> {
     let [ours, reader, lines] = race([
         Contender::check(&path, "kcg047", &[]),
         Contender::rival("csv", &path)?,
-        Contender::rival("count-lines", &path)?,
+        Contender::new("wc", &["-l"], &path),
     ])?;
     row("kcg047, 380 frames, Logic 2 CSV", &path, ours, share(ours, lines, "wc -l"))?;
     row("  the same", &path, ours, faster(ours, reader, "the csv crate"))?;

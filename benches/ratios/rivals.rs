@@ -23,14 +23,11 @@ pub fn run(name: &str, path: &Path) -> io::Result<()> {
             }
             Ok(())
         }
-        "gunzip" => {
-            drain(flate2::bufread::MultiGzDecoder::new(BufReader::with_capacity(1 << 17, file)), |_| 0)
-        }
+        "gunzip" => drain(flate2::bufread::MultiGzDecoder::new(BufReader::with_capacity(1 << 16, file))),
         "unzip" => {
-            let mut archive = zip::ZipArchive::new(BufReader::with_capacity(1 << 17, file))?;
-            (0..archive.len()).try_for_each(|index| drain(archive.by_index(index)?, |_| 0))
+            let mut archive = zip::ZipArchive::new(BufReader::with_capacity(1 << 16, file))?;
+            (0..archive.len()).try_for_each(|index| drain(archive.by_index(index)?))
         }
-        "count-lines" => drain(file, |bytes| memchr::memchr_iter(b'\n', bytes).count()),
         _ => Err(io::Error::other(format!("there is no rival `{name}`"))),
     }
 }
@@ -48,12 +45,12 @@ fn wellen(path: &Path) -> io::Result<()> {
     Ok(())
 }
 
-fn drain(mut reader: impl Read, look: fn(&[u8]) -> usize) -> io::Result<()> {
+fn drain(mut reader: impl Read) -> io::Result<()> {
     let mut buffer = vec![0; 1 << 18];
     loop {
         match reader.read(&mut buffer)? {
             0 => return Ok(()),
-            read => black_box(look(&buffer[..read])),
+            read => black_box(&buffer[..read]),
         };
     }
 }
