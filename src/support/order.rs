@@ -22,11 +22,18 @@ pub(crate) struct InOrder<T> {
     /// The ticket whose turn it is. It changes only while `state` is locked.
     serving: AtomicU64,
     advanced: Condvar,
+    /// How many sleep on that, which also changes only under the lock. Waking none would still cost a system call.
+    sleepers: AtomicU64,
 }
 
 impl<T> InOrder<T> {
     pub fn new(value: T) -> Self {
-        Self { state: Mutex::new(value), serving: AtomicU64::new(0), advanced: Condvar::new() }
+        Self {
+            state: Mutex::new(value),
+            serving: AtomicU64::new(0),
+            advanced: Condvar::new(),
+            sleepers: AtomicU64::new(0),
+        }
     }
 
     /// Runs `step` once every earlier ticket has had its turn. Each ticket must come exactly once.
@@ -39,13 +46,16 @@ impl<T> InOrder<T> {
         let mut state = lock(&self.state);
         while !is_due() {
             assert!(!ticket.abandoned.load(Ordering::Relaxed), "another worker failed");
+            self.sleepers.fetch_add(1, Ordering::Relaxed);
             let waited = self.advanced.wait_timeout(state, LONGEST_SLEEP);
             (state, _) = waited.unwrap_or_else(PoisonError::into_inner);
+            self.sleepers.fetch_sub(1, Ordering::Relaxed);
         }
         let result = step(&mut state);
         self.serving.fetch_add(1, Ordering::Relaxed);
-        drop(state);
-        self.advanced.notify_all();
+        if self.sleepers.load(Ordering::Relaxed) > 0 {
+            self.advanced.notify_all();
+        }
         result
     }
 
