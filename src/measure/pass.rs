@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::analog::{Digitizer, Sloped};
 use super::between::{self, Joiner, Loose};
-use super::clock::{Carry, ClockFindings, ClockMeter, Clocked, Transition, follow_fast};
+use super::clock::{Carry, ClockFindings, ClockMeter, Clocked, Memory, Transition, follow_fast};
 use super::findings::Findings;
 use super::frame::Frame;
 use super::observer::{Observer, Recorder};
@@ -17,6 +17,7 @@ use super::scan::{Decoder, Scanner};
 use super::task::Task;
 use crate::bus::Measure;
 use crate::capture::{Capture, Chunk, Pass, Selection, Summary};
+use crate::signal::levels::Instant;
 use crate::signal::time::Ticks;
 use crate::support::error::Result;
 use crate::support::order::{InOrder, Ticket};
@@ -102,17 +103,24 @@ struct Totals<'a, O> {
 struct Scratch {
     clocked: Clocked,
     sloped: Vec<Sloped>,
+    beats: Memory,
 }
 
 impl<O: Observer> Stages<'_, O> {
     /// Measures a chunk, and gives the frames that it completes.
     fn chunk(&self, chunk: &Chunk, ticket: Ticket, scratch: &mut Scratch) -> Vec<Arc<Frame>> {
-        let Scratch { clocked, sloped } = scratch;
+        let Scratch { clocked, sloped, beats } = scratch;
         let mut fork = self.observer.fork();
         let Some(digitizer) = &self.digitizer else {
-            // A beat does not tell the cycles before it.
             let follow =
-                if self.is_fast && !self.restatements.needs_cycles() { follow_fast } else { follow_plainly };
+                |carry: &mut Carry, instants: &[Instant], meter: &mut ClockMeter, out: &mut Clocked| {
+                    // A beat does not tell the cycles before it.
+                    if self.is_fast && !self.restatements.needs_cycles() {
+                        follow_fast(carry, instants, meter, out, beats);
+                    } else {
+                        carry.follow(instants, meter, out);
+                    }
+                };
             let followed = self.follow_clock(&chunk.instants, follow, ticket, clocked, fork);
             return self.follow_lines(&chunk.instants, chunk.end, chunk, ticket, clocked, followed);
         };
@@ -125,7 +133,7 @@ impl<O: Observer> Stages<'_, O> {
     fn follow_clock<T: Transition>(
         &self,
         transitions: &[T],
-        follow: fn(&mut Carry, &[T], &mut ClockMeter, &mut Clocked),
+        follow: impl FnOnce(&mut Carry, &[T], &mut ClockMeter, &mut Clocked),
         ticket: Ticket,
         clocked: &mut Clocked,
         mut fork: O,

@@ -1,63 +1,18 @@
 //! The inner loop. A bus repeats a handful of clock cycles millions of times, so each is followed once and then
 //! only counted. [`Carry::follow`] is its plain twin.
 
-use super::event::{Clocked, Cycle, Word};
+use super::beat::{Beat, Onset, count_repeats, dot};
+use super::event::{Clocked, Cycle, UndefinedDot, Word};
 use super::follow::{Carry, Launch};
 use super::sink::{ClockMeter, Log};
 use crate::bus::Measure;
 use crate::bus::pins::{CLOCK, DATA};
 use crate::measure::gauge::Sample;
 use crate::measure::observer::Repeats;
-use crate::signal::levels::{Instant, Levels};
-use crate::signal::pins::PinSet;
+use crate::signal::levels::Instant;
 use crate::signal::time::Ticks;
 
 const SLOTS: usize = 256;
-const NEVER: i64 = i64::MAX;
-
-/// All that the samples from one sampling edge to the next depend on. Times are in ticks after the first edge.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Beat {
-    /// How long the clock was high before it; 0 where cycles are gathered, and so need not be told apart.
-    lead: i64,
-    launch: i64,
-    /// The data's first change, 0 if its hold time is measured already, and its last before the end.
-    first_change: i64,
-    last_change: i64,
-    length: i64,
-    ends_with_change: bool,
-}
-
-impl Beat {
-    /// No beat has no length.
-    const NONE: Self = Self {
-        lead: 0,
-        launch: 0,
-        first_change: NEVER,
-        last_change: NEVER,
-        length: 0,
-        ends_with_change: false,
-    };
-
-    /// Takes an instant before the end.
-    #[inline(always)]
-    fn take_change(&mut self, changed: PinSet, since: i64) {
-        if changed.contains(CLOCK) {
-            self.launch = since;
-        }
-        if changed.meets(DATA) {
-            self.first_change = self.first_change.min(since);
-            self.last_change = since;
-        }
-    }
-
-    #[inline(always)]
-    fn slot(&self) -> u8 {
-        let clock = self.launch ^ (self.length << 13) ^ (self.lead << 23);
-        let data = (self.first_change << 31) ^ (self.last_change << 41) ^ i64::from(self.ends_with_change);
-        (((clock ^ data) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as u8
-    }
-}
 
 /// What following a beat gave, and how often it has come again.
 #[derive(Default)]
@@ -65,17 +20,38 @@ struct Lesson {
     samples: Vec<(Measure, Sample)>,
     end: Ticks,
     repeats: u64,
+    last_end: Ticks,
+}
+
+/// A known beat, so many times in a row.
+#[derive(Clone, Copy)]
+struct Series {
+    slot: u8,
+    beats: u32,
+}
+
+/// The beats that are known. It is empty between chunks, and kept only since it is too large to build for each.
+pub(in crate::measure) struct Memory {
+    known: [Beat; SLOTS],
+    lessons: [Lesson; SLOTS],
+    /// The beats that are still to be counted. Counting each at once would stall the loop's next loads.
+    uncounted: Vec<Series>,
+}
+
+impl Default for Memory {
+    fn default() -> Self {
+        Self {
+            known: [Beat::NONE; SLOTS],
+            lessons: std::array::from_fn(|_| Lesson::default()),
+            uncounted: Vec::new(),
+        }
+    }
 }
 
 struct Beats<'a, 'b> {
-    known: [Beat; SLOTS],
-    /// When each slot's beat last ended.
-    last_ends: [Ticks; SLOTS],
-    lessons: [Lesson; SLOTS],
+    memory: &'b mut Memory,
     /// The time from which the observer wants to be shown some of them again.
     stale_at: Ticks,
-    /// The slots of repeats that are still to be counted. Counting each at once would stall the loop's next loads.
-    uncounted: Vec<u8>,
     meter: &'b mut ClockMeter<'a>,
     out: &'b mut Clocked,
 }
@@ -95,17 +71,10 @@ pub(in crate::measure) fn follow_fast(
     instants: &[Instant],
     meter: &mut ClockMeter,
     out: &mut Clocked,
+    memory: &mut Memory,
 ) {
     out.clear();
-    let mut beats = Beats {
-        known: [Beat::NONE; SLOTS],
-        last_ends: [Ticks::ZERO; SLOTS],
-        lessons: std::array::from_fn(|_| Lesson::default()),
-        stale_at: Repeats::COUNT.count_until,
-        uncounted: Vec::with_capacity(instants.len() / 2),
-        meter,
-        out,
-    };
+    let mut beats = Beats { memory, stale_at: Repeats::COUNT.count_until, meter, out };
     let mut rest = instants;
     while let Some(first) = rest.first() {
         if first.time >= beats.stale_at {
@@ -128,77 +97,110 @@ pub(in crate::measure) fn follow_fast(
 
 impl Beats<'_, '_> {
     /// Takes the leading beats that are known, and in which only the clock and the data change.
-    #[inline(never)]
     fn take_known(&mut self, carry: &mut Carry, instants: &[Instant]) -> Reach {
-        let mut reach = Reach { taken: 0, seen: 1, unknown: None };
-        let (Some(mut sampled), Some(Launch { arrives: mut launched, .. })) = (carry.sampled, carry.launched)
-        else {
-            return reach;
+        let (Some(sampled), Some(Launch { arrives: launched, .. })) = (carry.sampled, carry.launched) else {
+            return Reach { taken: 0, seen: 1, unknown: None };
         };
-        // Locals stay in registers, where fields would not.
-        let Levels { mut high, undefined } = carry.levels;
-        let Carry { pause, is_inverted, keeps_words, .. } = *carry;
-        let gathers_cycles = self.meter.gathers_cycles;
-        let mut beat = Beat::NONE;
-        if let Some(changed) = carry.changed {
-            beat.first_change = 0;
-            beat.last_change = (changed - sampled).0;
-        }
-        let mut previous = Beat::NONE;
-        let mut slot = 0;
-        reach.seen = instants.len();
-        for (index, &Instant { time, levels }) in instants.iter().enumerate() {
-            let changed = high ^ levels.high;
-            let since = time - sampled;
-            if !(DATA | CLOCK).contains(changed) || levels.undefined != undefined || since > pause {
-                reach.seen = index + 1;
-                break;
-            }
-            let before = std::mem::replace(&mut high, levels.high);
-            if !(changed & before).contains(CLOCK) {
-                beat.take_change(changed, since.0);
-                continue;
-            }
-
-            beat.lead = if gathers_cycles { 0 } else { (sampled - launched).0 };
-            beat.length = since.0;
-            beat.ends_with_change = changed.meets(DATA);
-            if beat != previous {
-                slot = beat.slot();
-                if self.known[usize::from(slot)] != beat {
-                    reach.seen = index + 1;
-                    reach.unknown = Some(beat);
-                    break;
-                }
-                previous = beat;
-            }
-            self.uncounted.push(slot);
-            self.last_ends[usize::from(slot)] = time;
-            let read = Levels::new(before, undefined);
-            self.out.add_dot(read, time);
-            if keeps_words {
-                self.out.words.push(Word { time, levels: read, changing: changed });
-            }
-            let launch = sampled + Ticks(beat.launch);
-            if gathers_cycles {
-                let high = if is_inverted { launch - sampled } else { sampled - launched };
-                self.out.cycles.push(Cycle { start: launched, end: launch, high });
-            }
-
-            beat.first_change = if beat.ends_with_change { 0 } else { NEVER };
-            beat.last_change = beat.first_change;
-            sampled = time;
-            launched = launch;
-            reach.taken = index + 1;
-        }
-        if let [.., before, last] = instants[..reach.taken] {
+        let change = carry.changed.map(|changed| changed - sampled);
+        let first_dot = self.out.dots.len();
+        let mut reach = self
+            .recognise(Onset { sampled, levels: carry.levels, lead: sampled - launched, change }, instants);
+        reach.unknown.take_if(|beat| beat.length > carry.pause);
+        let taken = &instants[..reach.taken];
+        if let [.., before, last] = taken {
+            self.note_dots(carry, taken, first_dot);
+            let launched = self.count(sampled, launched, carry.is_inverted);
             carry.levels = last.levels;
-            carry.sampled = Some(sampled);
+            carry.sampled = Some(last.time);
             carry.launched = Some(Launch { leaves: launched, arrives: launched });
-            carry.lead = sampled - launched;
-            carry.changed = last.levels.changed(before.levels).meets(DATA).then_some(sampled);
+            carry.lead = last.time - launched;
+            carry.changed = last.levels.changed(before.levels).meets(DATA).then_some(last.time);
         }
         reach
+    }
+
+    /// Lists those beats as uncounted, and takes their dots.
+    #[inline(never)]
+    fn recognise(&mut self, mut onset: Onset, instants: &[Instant]) -> Reach {
+        let lead_mask = if self.meter.gathers_cycles { 0 } else { !0 };
+        let mut taken = 0;
+        // A byte for each of the last four beats.
+        let mut recent_slots = 0x0001_0203_u32;
+        loop {
+            onset.lead.0 &= lead_mask;
+            let (beat, length) = Beat::read(onset, &instants[taken..]);
+            let Some(beat) = beat.filter(|beat| self.memory.known[usize::from(beat.slot())] == *beat) else {
+                return Reach { taken, seen: taken + length, unknown: beat };
+            };
+            let slot = beat.slot();
+            self.out.dots.push(dot(instants[taken + length - 2].levels));
+            recent_slots = recent_slots << 8 | u32::from(slot);
+            let mut beats = 1;
+            if recent_slots == recent_slots.rotate_left(8) {
+                beats += match length {
+                    2 => count_repeats::<2>(&instants[taken - 1..], &mut self.out.dots),
+                    3 => count_repeats::<3>(&instants[taken - 1..], &mut self.out.dots),
+                    _ => 0,
+                };
+            }
+            self.memory.uncounted.push(Series { slot, beats: beats as u32 });
+            taken += beats * length;
+            let Instant { time: sampled, levels } = instants[taken - 1];
+            let change = beat.ends_with_change.then_some(Ticks::ZERO);
+            onset = Onset { sampled, levels, lead: beat.length - beat.launch, change };
+        }
+    }
+
+    /// Adds what some buses need to know of each sampling edge, beside its dot.
+    fn note_dots(&mut self, carry: &Carry, taken: &[Instant], first_dot: usize) {
+        let undefined = carry.levels.undefined & DATA;
+        if undefined.is_empty() && !carry.keeps_words {
+            return;
+        }
+        let falls = |pair: &&[Instant; 2]| pair[0].levels.is_high(CLOCK) && !pair[1].levels.is_high(CLOCK);
+        for (clock, &[before, Instant { time, levels }]) in
+            (first_dot as i64..).zip(taken.array_windows().filter(falls))
+        {
+            if !undefined.is_empty() {
+                self.out.undefined.push(UndefinedDot { clock, time, pins: undefined });
+            }
+            if carry.keeps_words {
+                self.out.words.push(Word {
+                    time,
+                    levels: before.levels,
+                    changing: levels.changed(before.levels),
+                });
+            }
+        }
+    }
+
+    /// Counts the beats that follow these two edges, and gives the last launching edge.
+    fn count(&mut self, mut sampled: Ticks, mut launched: Ticks, is_inverted: bool) -> Ticks {
+        for Series { slot, beats } in self.memory.uncounted.drain(..) {
+            let Beat { launch, length, .. } = self.memory.known[usize::from(slot)];
+            let first_launch = sampled + launch;
+            let launch_of = |beat: u32| first_launch + Ticks(i64::from(beat) * length.0);
+            if self.meter.gathers_cycles {
+                let high = |lead| if is_inverted { launch } else { lead };
+                self.out.cycles.push(Cycle {
+                    start: launched,
+                    end: first_launch,
+                    high: high(sampled - launched),
+                });
+                let high = high(length - launch);
+                self.out.cycles.extend((1..beats).map(|beat| Cycle {
+                    start: launch_of(beat - 1),
+                    end: launch_of(beat),
+                    high,
+                }));
+            }
+            launched = launch_of(beats - 1);
+            sampled = launched + length - launch;
+            let lesson = &mut self.memory.lessons[usize::from(slot)];
+            lesson.repeats += u64::from(beats);
+            lesson.last_end = sampled;
+        }
+        launched
     }
 
     /// Goes through some instants step by step. If they are one whole beat, it is known from then on.
@@ -211,27 +213,23 @@ impl Beats<'_, '_> {
         if end < log.repeats.count_until {
             let slot = usize::from(beat.slot());
             self.empty(slot);
-            self.known[slot] = beat;
-            self.lessons[slot] = Lesson { samples: log.samples, end, repeats: 0 };
+            self.memory.known[slot] = beat;
+            self.memory.lessons[slot] = Lesson { samples: log.samples, end, repeats: 0, last_end: end };
             self.stale_at = self.stale_at.min(log.repeats.count_until);
         }
     }
 
     fn empty(&mut self, slot: usize) {
-        for equal in self.uncounted.chunk_by(u8::eq) {
-            self.lessons[usize::from(equal[0])].repeats += equal.len() as u64;
-        }
-        self.uncounted.clear();
-        let Lesson { samples, end, repeats } = std::mem::take(&mut self.lessons[slot]);
+        let Lesson { samples, end, repeats, last_end } = std::mem::take(&mut self.memory.lessons[slot]);
         for (measure, sample) in samples.into_iter().filter(|_| repeats > 0) {
-            self.meter.recorder.record_again(measure, sample.delayed(self.last_ends[slot] - end), repeats);
+            self.meter.recorder.record_again(measure, sample.delayed(last_end - end), repeats);
         }
-        self.known[slot] = Beat::NONE;
+        self.memory.known[slot] = Beat::NONE;
     }
 
     fn forget(&mut self) {
         for slot in 0..SLOTS {
-            if self.known[slot].length != 0 {
+            if self.memory.known[slot].length != Ticks::ZERO {
                 self.empty(slot);
             }
         }

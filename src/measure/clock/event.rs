@@ -1,5 +1,6 @@
 //! What goes into the clock loop, and what it passes on.
 
+use super::beat::dot;
 use crate::bus::pins::{CLOCK, DATA};
 use crate::signal::levels::{Instant, Levels};
 use crate::signal::pins::PinSet;
@@ -95,7 +96,7 @@ impl Clocked {
                 pins: data.undefined & DATA,
             });
         }
-        self.dots.push((data.high & DATA).bits() as u32);
+        self.dots.push(dot(data));
     }
 
     /// The instants at which a control line changes.

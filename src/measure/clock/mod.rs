@@ -1,12 +1,13 @@
 //! Everything that happens on each clock. The clock *launches* data as it rises, and *samples* it as it falls.
 
+mod beat;
 mod beats;
 mod event;
 mod follow;
 mod runs;
 mod sink;
 
-pub(super) use beats::follow_fast;
+pub(super) use beats::{Memory, follow_fast};
 pub(crate) use event::Word;
 pub(super) use event::{Clocked, Event, Transition, UndefinedDot};
 pub(super) use follow::Carry;
