@@ -3,6 +3,7 @@
 use std::io::Cursor;
 use std::ops::ControlFlow;
 
+use fearless_simd::Level as Vectors;
 use proptest::prelude::*;
 
 use crate::capture::{Capture, Chunk, Input, Kind, Pass, Selection};
@@ -20,13 +21,17 @@ pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
 
 /// One thread, one chunk, no fast path.
 pub(crate) fn plain_pass() -> Pass {
-    Pass { jobs: 1, chunk_bytes: 1 << 20, is_fast: false, ..Pass::default() }
+    Pass { jobs: 1, chunk_bytes: 1 << 20, vectors: None, ..Pass::default() }
 }
 
+/// With the best instructions that this processor has, or with those that all of its family have.
 pub(crate) fn any_pass() -> impl Strategy<Value = Pass> {
-    (1..4usize, prop_oneof![1..40usize, 40..700usize, Just(1 << 16)]).prop_map(|(jobs, chunk_bytes)| Pass {
+    let chunk_bytes = prop_oneof![1..40usize, 40..700usize, 65_535..65_537usize];
+    let vectors = prop_oneof![3 => Just(Vectors::new()), 1 => Just(Vectors::baseline())];
+    (1..4usize, chunk_bytes, vectors).prop_map(|(jobs, chunk_bytes, vectors)| Pass {
         jobs,
         chunk_bytes,
+        vectors: Some(vectors),
         ..Pass::default()
     })
 }

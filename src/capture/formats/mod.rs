@@ -16,6 +16,7 @@ mod route;
 mod saleae;
 mod sigrok;
 mod vcd;
+mod vector;
 mod writer;
 
 pub(super) use opened::Opened;

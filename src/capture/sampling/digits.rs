@@ -3,18 +3,25 @@
 use std::ops::Range;
 
 use crate::signal::time::Ticks;
-use crate::signal::units::Decimal;
 
 /// With this many times in a decade, one of them shows the last digit that the writer keeps.
 const TELLING_ROWS: u64 = 32;
+
+/// How a time ends.
+#[derive(Clone, Copy)]
+pub(crate) struct Spelling {
+    /// That of its last digit, as a power of ten of ticks.
+    pub place: i32,
+    /// Whether that digit is a zero that could have been left out, as in a fixed format.
+    pub is_padded: bool,
+}
 
 /// The times whose size has one number of digits.
 #[derive(Clone, Copy)]
 struct Decade {
     rows: u64,
-    /// The finest place written, as a power of ten of ticks.
+    /// The finest place written, and whether any time is padded.
     finest: i32,
-    /// Whether a time ends in a zero that could have been left out, as in a fixed format.
     is_padded: bool,
 }
 
@@ -33,9 +40,18 @@ pub(crate) struct Digits {
 }
 
 impl Digits {
-    /// Takes a time: as it was written, but in ticks, and as it was read.
+    /// The last time that has as many digits as this one, and its sign.
+    pub fn end_of_decade(time: Ticks) -> Ticks {
+        match time.0.unsigned_abs().checked_ilog10() {
+            None => time,
+            Some(decade) if time < Ticks::ZERO => Ticks(-(10i64.pow(decade))),
+            Some(decade) => Ticks(10i64.saturating_pow(decade + 1) - 1),
+        }
+    }
+
+    /// Takes some rows, all in the decade of `time`.
     #[inline]
-    pub fn add(&mut self, written: Decimal, has_decimals: bool, time: Ticks) {
+    pub fn add(&mut self, spelling: Spelling, time: Ticks, rows: u64) {
         let size = time.0.unsigned_abs();
         if !self.current_sizes.contains(&size) {
             let Some(decade) = size.checked_ilog10() else { return };
@@ -43,11 +59,9 @@ impl Digits {
             self.current_sizes = 10u64.pow(decade)..10u64.pow(decade + 1);
         }
         let decade = &mut self.decades[self.current];
-        decade.rows += 1;
-        decade.finest = decade.finest.min(written.exponent);
-        if !decade.is_padded {
-            decade.is_padded = has_decimals && written.mantissa % 10 == 0;
-        }
+        decade.rows += rows;
+        decade.finest = decade.finest.min(spelling.place);
+        decade.is_padded |= spelling.is_padded;
     }
 
     pub fn merge(&mut self, other: &Self) {

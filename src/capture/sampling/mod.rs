@@ -8,7 +8,7 @@ mod rate;
 mod resolution;
 mod steps;
 
-pub(super) use digits::Digits;
+pub(super) use digits::{Digits, Spelling};
 pub use rate::SampleRate;
 pub(super) use resolution::{Evidence, Rates, apparent_period, resolution};
 pub(super) use steps::Steps;

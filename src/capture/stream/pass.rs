@@ -1,11 +1,13 @@
 //! How to make one pass over a capture, and what it learns.
 
+pub(crate) use fearless_simd::Level as Vectors;
+
 use super::window::Window;
 use crate::capture::sampling::{Digits, Rates, Steps};
 use crate::signal::time::Ticks;
 
-/// Small enough that a chunk's text and its instants stay in one core's cache.
-const CHUNK_BYTES: usize = 128 << 10;
+/// Large enough that the turns cost little, and small enough to stay near one core's cache.
+const CHUNK_BYTES: usize = 256 << 10;
 /// About what an instant takes in a text.
 const BYTES_PER_INSTANT: usize = 16;
 
@@ -18,8 +20,8 @@ pub(crate) struct Pass {
     pub keep_of_pipe: u64,
     /// Whether to gather what the sample period is inferred from.
     pub gathers_steps: bool,
-    /// Whether readers may use their fast paths. Tests turn them off to compare.
-    pub is_fast: bool,
+    /// The instructions for the fast paths. Without any, each step takes its plain twin, which tests compare with.
+    pub vectors: Option<Vectors>,
 }
 
 impl Default for Pass {
@@ -30,12 +32,17 @@ impl Default for Pass {
             window: Window::default(),
             keep_of_pipe: u64::MAX,
             gathers_steps: true,
-            is_fast: true,
+            // The fast scans join bytes into wider numbers.
+            vectors: cfg!(target_endian = "little").then(Vectors::new),
         }
     }
 }
 
 impl Pass {
+    pub fn is_fast(&self) -> bool {
+        self.vectors.is_some()
+    }
+
     /// The size of a chunk, for a feed that makes instants rather than bytes.
     pub(in crate::capture) fn chunk_instants(&self) -> usize {
         self.chunk_bytes / BYTES_PER_INSTANT + 1

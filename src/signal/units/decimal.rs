@@ -97,6 +97,12 @@ impl Decimal {
         }
     }
 
+    /// The number, if it is whole and fits.
+    pub fn whole(self) -> Option<i64> {
+        let power = *POWERS_OF_TEN.get(self.exponent.unsigned_abs() as usize)?;
+        if self.exponent < 0 && self.mantissa % power != 0 { None } else { self.round() }
+    }
+
     /// The nearest float, which is what makes a value exactly on a limit compare equal to it.
     #[inline]
     pub fn to_f64(self) -> f64 {
@@ -175,7 +181,7 @@ impl Cursor<'_> {
 
 /// The value of eight ASCII digits loaded little-endian, or `None` if a byte is no digit.
 #[inline(always)]
-pub(crate) fn eight_digits(bytes: u64) -> Option<u64> {
+fn eight_digits(bytes: u64) -> Option<u64> {
     let digits = bytes ^ 0x3030_3030_3030_3030;
     // A byte over 9 has its top bit set, either already or once 0x76 is added.
     if (digits | digits.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080 != 0 {

@@ -5,7 +5,7 @@ mod parse;
 mod show;
 mod unit;
 
-pub(crate) use decimal::{Decimal, eight_digits};
+pub(crate) use decimal::Decimal;
 pub(crate) use parse::{is_plausible_rate, parse_quantity, parse_rate, split_quantity, unit_named};
 pub(crate) use show::{Scale, show, show_moment, show_rate, show_size};
 pub(crate) use unit::Unit;

@@ -1,8 +1,9 @@
 //! The serial half of a session's reader: it unpacks the same samples of several arrays into each chunk.
 
-use std::io::Read;
+use std::io::{BufReader, Read};
 
 use super::member::{Content, Unpacker};
+use crate::capture::formats::vector::BLOCK_BYTES;
 use crate::capture::header::Header;
 use crate::capture::limits::time_out_of_range;
 use crate::capture::stream::{Chunk, Fault, Feed, Pass};
@@ -12,10 +13,12 @@ use crate::signal::time::{Ticks, Timebase};
 use crate::support::error::{Result, unreadable};
 use crate::support::text::list;
 
-/// A chunk's arrays are whole words long, and all but the last chunk's hold whole words of samples.
-const WORD_BITS: usize = 64;
+/// A chunk's arrays are whole blocks long, and all but the last chunk's hold a multiple of so many samples.
+const BLOCK_BITS: usize = 8 * BLOCK_BYTES;
+/// Unpacking in smaller pieces is far slower.
+const UNPACKED_BYTES: usize = 1 << 15;
 /// Each sample can become an instant, so a chunk has only one for so many of its bytes.
-const BYTES_PER_SAMPLE: usize = 4;
+const BYTES_PER_SAMPLE: usize = 8;
 
 /// Every sample of one channel, or of several side by side.
 pub(crate) struct Array {
@@ -45,7 +48,7 @@ pub(crate) fn note_unequal_lengths<'a>(header: &mut Header, mut arrays: impl Ite
 }
 
 struct Source {
-    unpacker: Unpacker,
+    unpacker: BufReader<Unpacker>,
     sample_bits: usize,
 }
 
@@ -59,13 +62,17 @@ pub(crate) struct ArrayFeed {
 impl ArrayFeed {
     /// Ends with the shortest of the arrays. Without any, it runs for `length` samples.
     pub fn new(arrays: &[&Array], length: u64, pass: &Pass) -> Self {
-        let source =
-            |array: &&Array| Source { unpacker: array.content.unpack(), sample_bits: array.sample_bits };
+        let source = |(index, array): (usize, &&Array)| {
+            // Were all buffers of one size, all would be filled in the same turn, while the other workers wait.
+            let buffer_bytes = UNPACKED_BYTES + index % 32 * UNPACKED_BYTES / 32;
+            let unpacker = BufReader::with_capacity(buffer_bytes, array.content.unpack());
+            Source { unpacker, sample_bits: array.sample_bits }
+        };
         let bits: usize = arrays.iter().map(|array| array.sample_bits).sum();
         let chunk_samples = pass.chunk_bytes.div_ceil(BYTES_PER_SAMPLE.max(bits / 8));
         Self {
-            sources: arrays.iter().map(source).collect(),
-            chunk_samples: chunk_samples.next_multiple_of(WORD_BITS) as u64,
+            sources: arrays.iter().enumerate().map(source).collect(),
+            chunk_samples: chunk_samples.next_multiple_of(BLOCK_BITS) as u64,
             next_sample: 0,
             samples: arrays.iter().map(|array| array.samples).min().unwrap_or(length),
         }
@@ -83,10 +90,10 @@ impl Feed for ArrayFeed {
         fetched.arrays.resize(self.sources.len(), Vec::new());
         for (Source { unpacker, sample_bits }, bytes) in self.sources.iter_mut().zip(&mut fetched.arrays) {
             let bits = fetched.samples * *sample_bits;
-            bytes.resize(bits.next_multiple_of(WORD_BITS) / 8, 0);
+            bytes.resize(bits.next_multiple_of(BLOCK_BITS) / 8, 0);
             unpacker.read_exact(&mut bytes[..bits.div_ceil(8)]).map_err(unreadable)?;
             if chunk.is_last {
-                unpacker.finish_member().map_err(unreadable)?;
+                unpacker.get_mut().finish_member().map_err(unreadable)?;
             }
         }
         Ok(())
@@ -110,13 +117,13 @@ impl Times {
     }
 
     /// `sample` counts from the chunk's first.
-    #[inline]
+    #[inline(always)]
     pub fn at(self, sample: usize) -> Ticks {
         // `round` is a call on most processors, and no time is negative.
-        Ticks(((self.first_sample + sample as f64) * self.period + 0.5) as i64)
+        Ticks(((self.first_sample + f64::from(sample as u32)) * self.period + 0.5) as i64)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn instant(self, sample: usize, high: PinSet) -> Instant {
         Instant { time: self.at(sample), levels: Levels::new(high, PinSet::NONE) }
     }

@@ -2,7 +2,7 @@
 
 use super::cells::quantity;
 use crate::capture::limits::time_out_of_range;
-use crate::capture::sampling::Digits;
+use crate::capture::sampling::{Digits, Spelling};
 use crate::capture::stream::EARLIER;
 use crate::signal::time::Ticks;
 use crate::signal::units::{Decimal, Unit};
@@ -50,7 +50,8 @@ impl Clock {
                 if time <= last {
                     return None;
                 }
-                digits.add(written, number.exponent < 0, time);
+                let is_padded = number.exponent < 0 && number.mantissa % 10 == 0;
+                digits.add(Spelling { place: written.exponent, is_padded }, time, 1);
                 Some(time)
             }
             Self::Indexed { first, step, start, period } => {

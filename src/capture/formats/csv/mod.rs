@@ -18,7 +18,6 @@ mod template;
 #[cfg(test)]
 mod tests;
 mod time_column;
-mod times;
 mod timing;
 
 use self::cells::lines;
@@ -87,7 +86,7 @@ fn first_lines(input: &Input) -> Result<Vec<u8>> {
 
 impl Body for Layout {
     fn reader<'a>(&'a self, input: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
-        text_reader(input, self.start, pass, find_cut, Scanner::new(self, selection, pass.is_fast))
+        text_reader(input, self.start, pass, find_cut, Scanner::new(self, selection, pass.vectors))
     }
 }
 

@@ -14,7 +14,7 @@ use crate::capture::formats::level::{Level, digest};
 use crate::capture::formats::route::Route;
 use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::Selection;
-use crate::capture::stream::{Chunk, Cut, Fault, Scan, Start};
+use crate::capture::stream::{Chunk, Cut, Fault, Scan, Start, Vectors};
 use crate::signal::levels::Levels;
 use crate::signal::time::Ticks;
 use crate::support::error::{Error, Result};
@@ -27,7 +27,8 @@ pub(super) struct Scanner<'a> {
     /// Where each column's values go.
     routes: Vec<Route>,
     template: Option<Template>,
-    is_fast: bool,
+    /// Without them, there are no fast scans.
+    vectors: Option<Vectors>,
     /// Whether one selected channel's X makes the row a gap.
     shares_gaps: bool,
 }
@@ -64,22 +65,24 @@ impl Scan for Scanner<'_> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(layout: &'a Layout, selection: &Selection, is_fast: bool) -> Self {
+    pub fn new(layout: &'a Layout, selection: &Selection, vectors: Option<Vectors>) -> Self {
         let routes: Vec<Route> =
             (0..layout.columns.len()).map(|column| Route::of(column as u32, selection)).collect();
-        let template = if is_fast { Template::new(layout, &routes) } else { None };
-        Self { layout, routes, template, is_fast, shares_gaps: selection.is_bus && layout.x_is_missing }
+        let template = Template::new(layout, &routes);
+        Self { layout, routes, template, vectors, shares_gaps: selection.is_bus && layout.x_is_missing }
     }
 
     fn rows(&self, text: &[u8], cursor: &mut Cursor) -> Result<(), Fault> {
         // It takes long to build, and most chunks never need it.
         let mut splitter = None;
         loop {
-            if let Some(template) = &self.template {
-                template.scan(self.layout, text, cursor);
-            }
-            if self.is_fast && numeric::take_row(self.layout, &self.routes, text, cursor).is_some() {
-                continue;
+            if let Some(vectors) = self.vectors {
+                if let Some(template) = &self.template {
+                    template.scan(vectors, self.layout, text, cursor);
+                }
+                if numeric::take_row(self.layout, &self.routes, text, cursor).is_some() {
+                    continue;
+                }
             }
             let start = cursor.at;
             let Some(line) = cells::lines(&text[start..]).next() else { return Ok(()) };

@@ -2,14 +2,25 @@
 //!
 //! Any other row is left to `scan`, which tests compare this with.
 
+use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+
+use super::clock::Clock;
 use super::column::Column;
 use super::cursor::Cursor;
 use super::layout::Layout;
-use super::times::Times;
 use crate::capture::formats::route::Route;
+use crate::capture::formats::vector::{
+    BLOCK_BYTES, Pattern, Scatter, Stamp, Written, bits_of, block_at, has_room, load,
+};
+use crate::capture::sampling::{Digits, Spelling};
+use crate::capture::stream::Vectors;
 use crate::signal::levels::{Instant, Levels};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Decimal;
+
+/// After so many times in a row that are not like the last shape, a new one is learnt.
+const PATIENCE: usize = 4;
 
 /// How a row starts.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,7 +33,7 @@ enum Opening {
 pub(super) struct Template {
     opening: Opening,
     /// The tail, which is all of a row after its time.
-    words: Vec<Word>,
+    parts: Vec<Part>,
     tail_length: usize,
 }
 
@@ -35,87 +46,179 @@ impl Template {
             Column::Time => Opening::Time,
             _ => Opening::NoTime,
         };
-        let mut tail = if opening == Opening::QuotedTime { &row[1..] } else { row };
-        if opening != Opening::NoTime {
-            let (_, length) = Decimal::parse_prefix(tail, layout.point())?;
-            tail = &tail[length..];
-        }
+        let tail = &row[opening.time(row, layout.point())?.text.len()..];
         let bytes = describe(tail, opening, layout, routes)?;
-        Some(Self { opening, words: bytes.chunks(8).map(Word::new).collect(), tail_length: tail.len() })
+        Some(Self {
+            opening,
+            parts: bytes.chunks(BLOCK_BYTES).map(Part::new).collect(),
+            tail_length: tail.len(),
+        })
     }
 
     /// Scans from the cursor up to the first row that is not like the template.
-    pub fn scan(&self, layout: &Layout, text: &[u8], cursor: &mut Cursor) {
-        // With the number of words known, their loop is unrolled.
-        match self.words.len() {
-            ..=2 => self.rows(&self.words, layout, text, cursor),
-            3 => self.rows(&self.words[..3], layout, text, cursor),
-            4 => self.rows(&self.words[..4], layout, text, cursor),
-            5 => self.rows(&self.words[..5], layout, text, cursor),
-            _ => self.rows(&self.words, layout, text, cursor),
-        }
+    pub fn scan(&self, vectors: Vectors, layout: &Layout, text: &[u8], cursor: &mut Cursor) {
+        dispatch!(vectors, simd => self.rows(simd, layout, text, cursor));
     }
 
     #[inline(always)]
-    fn rows(&self, words: &[Word], layout: &Layout, text: &[u8], cursor: &mut Cursor) {
-        // Locals stay in registers, where the fields of the layout and the cursor would not.
-        let point = layout.point();
-        let clock = layout.clock;
-        let mut rest = &text[cursor.at..];
-        let mut current = cursor.current;
-        let mut instants = std::mem::take(cursor.instants);
-        let mut times = Times::NONE;
-        while let Some((number, tail)) = self.split_time(rest, &mut times, point) {
-            let Some(high) = high_pins(words, tail) else { break };
-            // Each row so far has put the one before it among the instants.
-            let row = instants.len() as u64;
-            let Some(time) = clock.time_after(row, number, current.time, &mut cursor.scanned.digits) else {
-                break;
-            };
-            instants.push(current);
-            current = Instant { time, levels: Levels::new(high, PinSet::NONE) };
-            rest = &tail[self.tail_length..];
+    fn rows<S: Simd>(&self, simd: S, layout: &Layout, text: &[u8], cursor: &mut Cursor) {
+        let mut shape = None;
+        let mut unlike_rows = 0;
+        while let Some(time) = self.take_row(simd, layout, text, cursor) {
+            unlike_rows += 1;
+            if unlike_rows == PATIENCE {
+                shape = TimeShape::of(time, layout.clock, cursor);
+                unlike_rows = 0;
+            }
+            if let Some(shape) = &shape
+                && self.take_alike(simd, shape, text, cursor) > 0
+            {
+                unlike_rows = 0;
+            }
         }
-        let rows = instants.len() as u64;
-        cursor.scanned.line_ends += rows - cursor.scanned.rows;
-        cursor.scanned.rows = rows;
-        cursor.at = text.len() - rest.len();
-        cursor.current = current;
-        *cursor.instants = instants;
     }
 
-    /// The number in the time column of the row that `text` starts with, and the text after it.
+    /// Takes a row however its time is written, and gives that time.
     #[inline(always)]
-    fn split_time<'a>(
+    fn take_row<'a, S: Simd>(
         &self,
+        simd: S,
+        layout: &Layout,
         text: &'a [u8],
-        times: &mut Times,
-        point: u8,
-    ) -> Option<(Option<Decimal>, &'a [u8])> {
-        let text = match self.opening {
-            Opening::NoTime => return Some((None, text)),
-            Opening::Time => text,
-            Opening::QuotedTime => text.strip_prefix(b"\"")?,
-        };
-        let (number, length) = times.read(text, point)?;
-        Some((Some(number), text.get(length..)?))
+        cursor: &mut Cursor,
+    ) -> Option<Time<'a>> {
+        let row = &text[cursor.at..];
+        let written = self.opening.time(row, layout.point())?;
+        let high = high_pins(simd, &self.parts, row, written.text.len())?;
+        let scanned = &mut *cursor.scanned;
+        let time = layout.clock.time_after(
+            scanned.rows,
+            written.number,
+            cursor.current.time,
+            &mut scanned.digits,
+        )?;
+        scanned.line_ends += 1;
+        cursor.push(time, Levels::new(high, PinSet::NONE));
+        cursor.at += written.text.len() + self.tail_length;
+        Some(written)
+    }
+
+    /// Takes the rows whose times have this shape and the last one's decade, and gives their number.
+    #[inline(always)]
+    fn take_alike<S: Simd>(&self, simd: S, shape: &TimeShape, text: &[u8], cursor: &mut Cursor) -> u64 {
+        let row_length = shape.stamp.length() + self.tail_length;
+        let start = cursor.at;
+        // With the number of parts known, their loop is unrolled.
+        match self.parts.len() {
+            1 => alike_rows(simd, shape.stamp, &self.parts[..1], row_length, text, cursor),
+            2 => alike_rows(simd, shape.stamp, &self.parts[..2], row_length, text, cursor),
+            _ => alike_rows(simd, shape.stamp, &self.parts, row_length, text, cursor),
+        }
+        let mut taken = text[start..cursor.at].chunks(row_length);
+        let rows = taken.len() as u64;
+        if rows > 0 {
+            let ends_in_zero = taken.any(|row| row[shape.last_digit] == b'0');
+            let spelling = Spelling { place: shape.place, is_padded: shape.has_decimals && ends_in_zero };
+            cursor.scanned.digits.add(spelling, cursor.current.time, rows);
+        }
+        cursor.scanned.rows += rows;
+        cursor.scanned.line_ends += rows;
+        rows
     }
 }
 
-/// The pins that are high in the tail that `text` starts with, if that is like the template's.
 #[inline(always)]
-fn high_pins(words: &[Word], text: &[u8]) -> Option<PinSet> {
-    let (eights, _) = text.get(..8 * words.len())?.as_chunks();
-    let mut strays = 0;
-    let mut high = PinSet::NONE;
-    for (word, &bytes) in words.iter().zip(eights) {
-        let bytes = u64::from_le_bytes(bytes);
-        strays |= (bytes & word.fixed) ^ word.expected;
-        // The multiplication gathers each byte's low bit, the first byte's lowest.
-        let digits = (bytes & word.digits).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-        high |= word.high[digits as usize];
+fn alike_rows<S: Simd>(
+    simd: S,
+    stamp: Stamp,
+    parts: &[Part],
+    row_length: usize,
+    text: &[u8],
+    cursor: &mut Cursor,
+) {
+    // Locals stay in registers, where the cursor's fields would not.
+    let mut current = cursor.current;
+    let mut instants = std::mem::take(cursor.instants);
+    let mut rest = &text[cursor.at..];
+    let latest = Digits::end_of_decade(current.time);
+    while let Some(window) = rest.first_chunk()
+        && let Some(time) = stamp.read(simd, window)
+        && current.time < time
+        && time <= latest
+        && has_room(&instants)
+        && let Some(high) = high_pins(simd, parts, rest, stamp.length())
+    {
+        instants.push(current);
+        current = Instant { time, levels: Levels::new(high, PinSet::NONE) };
+        rest = &rest[row_length..];
     }
-    (strays == 0).then_some(high)
+    *cursor.instants = instants;
+    cursor.current = current;
+    cursor.at = text.len() - rest.len();
+}
+
+/// The pins that are high in the tail at this place, if it is like the template's.
+#[inline(always)]
+fn high_pins<S: Simd>(simd: S, parts: &[Part], text: &[u8], mut at: usize) -> Option<PinSet> {
+    let mut high = PinSet::NONE;
+    for part in parts {
+        let block = block_at(text, at)?;
+        if !part.pattern.matches(simd, block) {
+            return None;
+        }
+        high |= part.scatter.high(bits_of(load(simd, block).simd_eq(b'1')));
+        at += BLOCK_BYTES;
+    }
+    Some(high)
+}
+
+/// All of a row before its tail.
+#[derive(Clone, Copy)]
+struct Time<'a> {
+    text: &'a [u8],
+    number: Option<Decimal>,
+}
+
+impl Opening {
+    #[inline(always)]
+    fn time(self, row: &[u8], point: u8) -> Option<Time<'_>> {
+        let unquoted = match self {
+            Self::NoTime => return Some(Time { text: &[], number: None }),
+            Self::Time => row,
+            Self::QuotedTime => row.strip_prefix(b"\"")?,
+        };
+        let (number, length) = Decimal::parse_prefix(unquoted, point)?;
+        Some(Time { text: &row[..row.len() - unquoted.len() + length], number: Some(number) })
+    }
+}
+
+/// How a run of times is written.
+struct TimeShape {
+    stamp: Stamp,
+    /// Where the last digit is, and the power of ten of ticks that it stands for.
+    last_digit: usize,
+    place: i32,
+    has_decimals: bool,
+}
+
+impl TimeShape {
+    /// That of the cursor's last row.
+    fn of(time: Time, clock: Clock, cursor: &Cursor) -> Option<Self> {
+        let (Clock::Written { power }, Some(number)) = (clock, time.number) else { return None };
+        let place = number.exponent + power;
+        let written = Written {
+            text: time.text,
+            time: cursor.current.time,
+            unit: Decimal { mantissa: 1, exponent: place },
+        };
+        let last_digit = written.digits().next()?;
+        Some(Self {
+            stamp: Stamp::like(&written, &[])?,
+            last_digit,
+            place,
+            has_decimals: number.exponent < 0,
+        })
+    }
 }
 
 /// One byte of a tail.
@@ -152,41 +255,21 @@ fn describe(tail: &[u8], opening: Opening, layout: &Layout, routes: &[Route]) ->
     Some(bytes)
 }
 
-/// Eight bytes of a tail.
-struct Word {
-    /// The bits that are the same in every row, and their values.
-    fixed: u64,
-    expected: u64,
-    /// The low bit of each byte that is a level.
-    digits: u64,
-    /// The pins that are high, by those eight bits.
-    high: [PinSet; 256],
+/// One block of a tail.
+struct Part {
+    pattern: Pattern,
+    scatter: Scatter,
 }
 
-impl Word {
+impl Part {
     fn new(bytes: &[Byte]) -> Self {
-        let mut word = Self { fixed: 0, expected: 0, digits: 0, high: [PinSet::NONE; 256] };
-        for (index, &byte) in bytes.iter().enumerate() {
-            match byte {
-                Byte::Fixed(byte) => word.expect(index, 0xff, byte),
-                Byte::Level(pins) => word.add_level(index, pins),
-            }
-        }
-        word
-    }
-
-    fn expect(&mut self, index: usize, mask: u8, value: u8) {
-        self.fixed |= u64::from(mask) << (8 * index);
-        self.expected |= u64::from(value) << (8 * index);
-    }
-
-    fn add_level(&mut self, index: usize, pins: PinSet) {
-        self.expect(index, 0xfe, b'0');
-        self.digits |= 1 << (8 * index);
-        for (digits, high) in self.high.iter_mut().enumerate() {
-            if digits & (1 << index) != 0 {
-                *high |= pins;
-            }
-        }
+        let (ranges, pins): (Vec<_>, Vec<_>) = bytes
+            .iter()
+            .map(|&byte| match byte {
+                Byte::Fixed(byte) => (byte..=byte, PinSet::NONE),
+                Byte::Level(pins) => (b'0'..=b'1', pins),
+            })
+            .unzip();
+        Self { pattern: Pattern::new(ranges), scatter: Scatter::new(pins) }
     }
 }

@@ -28,7 +28,7 @@ struct Style {
 #[derive(Debug)]
 struct Row {
     step_ns: i64,
-    bits: u32,
+    bits: u64,
     /// A cell that is not as the rest of its column.
     odd: Option<(Index, String)>,
 }
@@ -37,12 +37,14 @@ const SPELLINGS: &[fn(f64) -> String] = &[
     |seconds| format!("{seconds:.9}"),
     |seconds| format!("{seconds:.15}"),
     |seconds| format!("{seconds}"),
+    |seconds| format!("{:.15}", seconds + 6e-13),
+    |seconds| format!("{seconds:+.12}"),
     |seconds| format!("{seconds:.10e}"),
 ];
 
 prop_compose! {
     fn style()(
-        columns in 1..20usize,
+        columns in prop_oneof![1..20usize, 20..=40usize],
         extra in select(vec![Extra::Nothing, Extra::Nothing, Extra::Voltage, Extra::Text, Extra::Empty]),
         separator in select(vec![",", ", ", ";", "\t"]),
         line_end in select(vec!["\n", "\r\n"]),
@@ -61,7 +63,7 @@ prop_compose! {
     fn row()(
         step in 0..90i64,
         power in 0..9u32,
-        bits in any::<u32>(),
+        bits in any::<u64>(),
         odd in prop::option::weighted(0.04, (any::<Index>(), odd_cell())),
     ) -> Row {
         Row { step_ns: step * 10i64.pow(power.saturating_sub(2)), bits, odd }
@@ -122,7 +124,7 @@ proptest! {
     #[test]
     fn the_fast_scan_agrees_with_the_plain_one(
         style in style(),
-        start_ns in -2_000_000_000..11_000_000_000i64,
+        start_ns in prop_oneof![-2_000_000_000..11_000_000_000i64, -20_000_000..1000i64],
         rows in prop::collection::vec(row(), 1..120),
         cut in 0..5usize,
         pass in any_pass(),

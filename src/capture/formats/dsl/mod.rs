@@ -2,6 +2,8 @@
 
 mod planes;
 
+use fearless_simd::dispatch;
+
 use self::planes::Planes;
 use super::archive::{Archive, Array, ArrayFeed, Settings, Times, damaged, note_left_out};
 use super::opened::{Opened, no_samples};
@@ -10,7 +12,7 @@ use crate::capture::channels::{Channel, Channels, Kind};
 use crate::capture::given::Given;
 use crate::capture::header::{Header, Sampling};
 use crate::capture::selection::Selection;
-use crate::capture::stream::{Body, Chunk, Fault, Input, Pass, Reader, Scan, Start};
+use crate::capture::stream::{Body, Chunk, Fault, Input, Pass, Reader, Scan, Start, Vectors};
 use crate::signal::pins::PinSet;
 use crate::signal::units::parse_rate;
 use crate::support::error::{Error, Result};
@@ -96,7 +98,7 @@ impl Body for Session {
         let signals = selection.signals();
         let arrays: Vec<&Array> = signals.iter().map(|&signal| &self.arrays[signal as usize]).collect();
         let pins = signals.iter().map(|&signal| Route::of(signal, selection).pins).collect();
-        let scanner = Scanner { pins, hertz: self.hertz, is_fast: pass.is_fast };
+        let scanner = Scanner { pins, hertz: self.hertz, vectors: pass.vectors };
         Ok(Reader::new(ArrayFeed::new(&arrays, self.samples, pass), scanner))
     }
 }
@@ -105,7 +107,7 @@ struct Scanner {
     /// The pins that each of a chunk's arrays leads to.
     pins: Vec<PinSet>,
     hertz: Option<f64>,
-    is_fast: bool,
+    vectors: Option<Vectors>,
 }
 
 impl Scan for Scanner {
@@ -113,8 +115,8 @@ impl Scan for Scanner {
         chunk.restart();
         let times = Times::of(chunk, self.hertz)?;
         let planes = Planes::new(&chunk.fetched.arrays, &self.pins, chunk.fetched.samples);
-        if self.is_fast {
-            planes.changes(times, &mut chunk.instants);
+        if let Some(vectors) = self.vectors {
+            dispatch!(vectors, simd => planes.changes(simd, times, &mut chunk.instants));
         } else {
             planes.every_sample(times, &mut chunk.instants);
         }

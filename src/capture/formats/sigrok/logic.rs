@@ -1,94 +1,121 @@
 //! Turns sigrok's logic samples, which have a bit for each channel, into instants.
 
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd::u8x64;
+
 use crate::capture::formats::archive::Times;
+use crate::capture::formats::vector::Scatter;
 use crate::capture::selection::Tap;
 use crate::signal::levels::Instant;
 use crate::signal::pins::PinSet;
 
-/// So many samples are compared before any becomes an instant, one for each bit of a word.
-const BLOCK_SAMPLES: usize = 64;
+/// So many bytes are compared before any sample becomes an instant, one for each bit of a `u64`.
+const ROW_BYTES: usize = 64;
+/// A sample's channels are led to their pins so many bytes at a time.
+const WORD_BYTES: usize = 4;
 
 pub(super) struct Logic {
     sample_bytes: usize,
-    /// For each byte of a sample, the pins that each of its values sets high. It ends with the last that has a tap.
-    pins_by_byte: Vec<[PinSet; 256]>,
-    /// Those of a sample's first 64 bits that have a tap.
-    tapped: u64,
+    /// For each word of a sample, up to the last that has a tap.
+    scatters: Vec<Scatter>,
+    /// The bits of a row's whole samples that have a tap.
+    tapped: [u8; ROW_BYTES],
+    /// The number of the sample that each byte of a row is in.
+    sample_of_byte: [u8; ROW_BYTES],
+    /// A bit for the last byte of each whole sample in a row.
+    last_bytes: u64,
 }
 
 impl Logic {
     pub fn new(taps: &[Tap], sample_bytes: usize) -> Self {
-        let tapped_bytes = taps.iter().map(|tap| tap.signal as usize / 8 + 1).max().unwrap_or(0);
-        let mut pins_by_byte = vec![[PinSet::NONE; 256]; tapped_bytes];
-        let mut tapped = 0;
-        for tap in taps {
-            tapped |= 1u64.checked_shl(tap.signal).unwrap_or(0);
-            for (value, pins) in pins_by_byte[tap.signal as usize / 8].iter_mut().enumerate() {
-                if value & (1 << (tap.signal % 8)) != 0 {
-                    *pins |= tap.pins;
-                }
+        let pins_of = |bit: usize| -> PinSet {
+            taps.iter().filter(|tap| tap.signal as usize == bit).map(|tap| tap.pins).collect()
+        };
+        let tapped_bits = taps.iter().map(|tap| tap.signal as usize + 1).max().unwrap_or(0);
+        let first_bits = (0..tapped_bits).step_by(8 * WORD_BYTES);
+        let mut tapped = [0; ROW_BYTES];
+        let mut last_bytes = 0;
+        for (number, sample) in tapped.chunks_exact_mut(sample_bytes).enumerate() {
+            for tap in taps {
+                sample[tap.signal as usize / 8] |= 1 << (tap.signal % 8);
             }
+            last_bytes |= 1 << ((number + 1) * sample_bytes - 1);
         }
-        Self { sample_bytes, pins_by_byte, tapped }
+        Self {
+            sample_bytes,
+            scatters: first_bits.map(|first| Scatter::new((first..).map(pins_of))).collect(),
+            tapped,
+            sample_of_byte: std::array::from_fn(|byte| (byte / sample_bytes) as u8),
+            last_bytes,
+        }
     }
 
-    /// An instant for each of the first `count` samples. Without taps, no bytes are needed.
-    pub fn every_sample(&self, bytes: &[u8], count: usize, times: Times, instants: &mut Vec<Instant>) {
-        for index in 0..count {
+    /// An instant for each of these samples. Without taps, no bytes are needed.
+    pub fn every_sample(
+        &self,
+        bytes: &[u8],
+        samples: Range<usize>,
+        times: Times,
+        instants: &mut Vec<Instant>,
+    ) {
+        for index in samples {
+            let mut high = PinSet::NONE;
             let sample = bytes.get(index * self.sample_bytes..).unwrap_or_default();
-            instants.push(times.instant(index, self.high(sample)));
+            for (scatter, part) in self.scatters.iter().zip(sample.chunks(WORD_BYTES)) {
+                high |= scatter.high(part.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)));
+            }
+            instants.push(times.instant(index, high));
         }
     }
 
-    /// The same, but samples that repeat the one before may be left out.
-    pub fn changes(&self, bytes: &[u8], count: usize, times: Times, instants: &mut Vec<Instant>) {
-        match self.sample_bytes {
-            1 => self.changes_of::<1>(&bytes.as_chunks().0[..count], times, instants),
-            2 => self.changes_of::<2>(&bytes.as_chunks().0[..count], times, instants),
-            3 => self.changes_of::<3>(&bytes.as_chunks().0[..count], times, instants),
-            4 => self.changes_of::<4>(&bytes.as_chunks().0[..count], times, instants),
-            8 => self.changes_of::<8>(&bytes.as_chunks().0[..count], times, instants),
-            _ => self.every_sample(bytes, count, times, instants),
-        }
-    }
-
-    fn changes_of<const N: usize>(&self, samples: &[[u8; N]], times: Times, instants: &mut Vec<Instant>) {
-        let Some((first, later)) = samples.split_first() else { return };
-        instants.push(times.instant(0, self.high(first)));
-        for (number, block) in later.chunks(BLOCK_SAMPLES).enumerate() {
-            let start = number * BLOCK_SAMPLES;
-            let mut changed = differing(block, &samples[start..][..block.len()], self.tapped);
+    /// The same for the first `count`, but samples that repeat the one before may be left out.
+    #[inline(always)]
+    pub fn changes<S: Simd>(
+        &self,
+        simd: S,
+        bytes: &[u8],
+        count: usize,
+        times: Times,
+        out: &mut Vec<Instant>,
+    ) {
+        let mut first = count.min(1);
+        self.every_sample(bytes, 0..first, times, out);
+        let row_samples = self.last_bytes.count_ones() as usize;
+        let bytes = &bytes[..count * self.sample_bytes];
+        // The last word of a row's last sample may reach beyond the row.
+        while row_samples > 0 && first * self.sample_bytes + ROW_BYTES + WORD_BYTES <= bytes.len() {
+            let start = first * self.sample_bytes;
+            let mut changed = self.changed(simd, &bytes[start..], &bytes[start - self.sample_bytes..]);
             while changed != 0 {
-                let index = changed.trailing_zeros() as usize;
-                instants.push(times.instant(1 + start + index, self.high(&block[index])));
+                let last_byte = changed.trailing_zeros() as usize;
+                let high = self.high(&bytes[start + last_byte + 1 - self.sample_bytes..]);
+                out.push(times.instant(first + usize::from(self.sample_of_byte[last_byte]), high));
                 changed &= changed - 1;
             }
+            first += row_samples;
         }
+        self.every_sample(bytes, first..count, times, out);
     }
 
-    #[inline]
+    /// The bit of the last byte of each sample in a row that differs from its like in `earlier`.
+    #[inline(always)]
+    fn changed<S: Simd>(&self, simd: S, row: &[u8], earlier: &[u8]) -> u64 {
+        let differences =
+            u8x64::from_slice(simd, &row[..ROW_BYTES]) ^ u8x64::from_slice(simd, &earlier[..ROW_BYTES]);
+        let differing = !(differences & u8x64::load_array_ref(simd, &self.tapped)).simd_eq(0).to_bitmask();
+        // Adding ones to a sample's other bits carries into its last, if any of them is set.
+        let others = !self.last_bytes;
+        ((differing & others).wrapping_add(others) | differing) & self.last_bytes
+    }
+
+    #[inline(always)]
     fn high(&self, sample: &[u8]) -> PinSet {
-        self.pins_by_byte.iter().zip(sample).map(|(pins, &byte)| pins[usize::from(byte)]).collect()
+        let mut high = PinSet::NONE;
+        for (scatter, &word) in self.scatters.iter().zip(sample.as_chunks::<WORD_BYTES>().0) {
+            high |= scatter.high(u32::from_le_bytes(word));
+        }
+        high
     }
-}
-
-/// A bit for each sample of a block that differs from its like in `others`, in the bits of `mask`.
-#[inline]
-fn differing<const N: usize>(block: &[[u8; N]], others: &[[u8; N]], mask: u64) -> u64 {
-    if block == others {
-        return 0;
-    }
-    let mut differing = 0;
-    for (index, (sample, other)) in block.iter().zip(others).enumerate() {
-        let differs = (word(sample) ^ word(other)) & mask != 0;
-        differing |= u64::from(differs) << index;
-    }
-    differing
-}
-
-#[inline]
-fn word<const N: usize>(sample: &[u8; N]) -> u64 {
-    let mut bytes = [0; 8];
-    bytes[..N].copy_from_slice(sample);
-    u64::from_le_bytes(bytes)
 }

@@ -2,6 +2,8 @@
 
 mod logic;
 
+use fearless_simd::dispatch;
+
 use self::logic::Logic;
 use super::archive::{
     Archive, Array, ArrayFeed, Content, Settings, Times, damaged, note_left_out, note_unequal_lengths,
@@ -13,7 +15,7 @@ use crate::capture::given::Given;
 use crate::capture::header::{Header, Sampling};
 use crate::capture::limits::within;
 use crate::capture::selection::Selection;
-use crate::capture::stream::{Body, Chunk, Fault, Input, Pass, Reader, Scan, Start};
+use crate::capture::stream::{Body, Chunk, Fault, Input, Pass, Reader, Scan, Start, Vectors};
 use crate::signal::levels::Reading;
 use crate::signal::units::parse_rate;
 use crate::support::error::Result;
@@ -29,7 +31,7 @@ const VOLTS_BITS: usize = 32;
 pub(super) fn open(archive: Archive, Given { rate, .. }: Given) -> Result<Opened> {
     let settings = Settings(archive.text(METADATA)?);
     let hertz = settings.get("samplerate").and_then(parse_rate).or(rate);
-    let mut session = Session { logic: None, sample_bytes: 0, analog: Vec::new(), hertz };
+    let mut session = Session { logic: None, sample_bytes: 1, analog: Vec::new(), hertz };
     let mut names = Names::default();
     session.add_logic(&archive, &settings, &mut names)?;
     session.add_analog(&archive, &settings, &mut names)?;
@@ -134,7 +136,7 @@ impl Body for Session {
             logic: Logic::new(&selection.taps, self.sample_bytes),
             hertz: self.hertz,
             // Voltages are measured and clipped as far as the instants reach, so they need one for each sample.
-            skips_repeats: pass.is_fast && selection.lanes.is_empty() && !selection.taps.is_empty(),
+            vectors: pass.vectors.filter(|_| selection.lanes.is_empty() && !selection.taps.is_empty()),
         };
         Ok(Reader::new(ArrayFeed::new(&arrays, longest, pass), scanner))
     }
@@ -144,7 +146,8 @@ impl Body for Session {
 struct Scanner {
     logic: Logic,
     hertz: Option<f64>,
-    skips_repeats: bool,
+    /// With them, samples that repeat the one before are left out.
+    vectors: Option<Vectors>,
 }
 
 impl Scan for Scanner {
@@ -163,10 +166,10 @@ impl Scan for Scanner {
             }
         }
         let bytes = arrays.next().map_or(&[][..], Vec::as_slice);
-        if self.skips_repeats {
-            self.logic.changes(bytes, count, times, &mut chunk.instants);
+        if let Some(vectors) = self.vectors {
+            dispatch!(vectors, simd => self.logic.changes(simd, bytes, count, times, &mut chunk.instants));
         } else {
-            self.logic.every_sample(bytes, count, times, &mut chunk.instants);
+            self.logic.every_sample(bytes, 0..count, times, &mut chunk.instants);
         }
         times.close(chunk);
         Ok(())

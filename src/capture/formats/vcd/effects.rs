@@ -1,36 +1,15 @@
 //! Tables that tell the fast scan what a change of each id does to the levels.
 
 use super::dump::Routes;
-use super::ids::Ids;
+use super::ids::{Ids, Packed};
 use crate::capture::formats::route::Route;
 use crate::signal::levels::Levels;
 use crate::signal::pins::PinSet;
 
-/// What one value of one signal does to the levels.
-#[derive(Clone, Copy)]
-pub(super) struct Change {
-    /// The pins that stay as they are.
-    kept: PinSet,
-    /// Those of the others that go high.
-    high: PinSet,
-}
-
-impl Change {
-    /// Stands for a change that is left to the plain scan.
-    const PLAIN: Self = Self { kept: PinSet::NONE, high: PinSet::NONE };
-
-    #[inline(always)]
-    pub fn is_plain(self) -> bool {
-        self.kept.is_empty()
-    }
-
-    #[inline(always)]
-    pub fn applied_to(self, levels: Levels) -> Levels {
-        Levels::new((levels.high & self.kept) | self.high, levels.undefined & self.kept)
-    }
-}
+const KEYS: usize = 1 << u16::BITS;
 
 /// Neighbouring bits of a vector that go to neighbouring pins.
+#[derive(Clone, Copy, Default)]
 struct Run {
     first_bit: u32,
     first_pin: u32,
@@ -38,41 +17,15 @@ struct Run {
     mask: u64,
 }
 
-/// What the changes of one signal do.
-pub(super) struct Effect {
-    /// For the values 0 and 1.
-    pub scalars: [Change; 2],
-    /// The number of the signal's bits, where any of them is selected.
-    pub width: Option<usize>,
-    runs: Vec<Run>,
-}
-
-impl Effect {
-    const PLAIN: Self = Self { scalars: [Change::PLAIN; 2], width: None, runs: Vec::new() };
-
-    fn of(route: &Route, ids: &Ids) -> Self {
-        if !route.lanes.is_empty() || route.taps.iter().any(|tap| tap.position >= u64::BITS) {
-            return Self::PLAIN;
-        }
-        let scalar = |value: &[u8]| Change {
-            kept: PinSet::ALL - route.pins,
-            high: route.levels(value).unwrap_or_default().high,
-        };
-        Self {
-            scalars: [scalar(b"0"), scalar(b"1")],
-            width: route.taps.first().map(|tap| ids.width(tap.signal)),
-            runs: runs(route),
-        }
+impl Run {
+    fn is_followed_by(&self, next: &Self) -> bool {
+        let length = self.mask.count_ones();
+        next.first_bit == self.first_bit + length && next.first_pin == self.first_pin + length
     }
 
-    /// The change for a vector whose last 64 bits are these.
     #[inline(always)]
-    pub fn vector(&self, bits: u64) -> Change {
-        let mut high = 0;
-        for run in &self.runs {
-            high |= ((bits >> run.first_bit) & run.mask) << run.first_pin;
-        }
-        Change { high: PinSet::from_bits(high), ..self.scalars[0] }
+    fn high(&self, bits: u64) -> PinSet {
+        PinSet::from_bits(((bits >> self.first_bit) & self.mask) << self.first_pin)
     }
 }
 
@@ -90,57 +43,167 @@ fn runs(route: &Route) -> Vec<Run> {
     runs
 }
 
-impl Run {
-    fn is_followed_by(&self, next: &Self) -> bool {
-        let length = self.mask.count_ones();
-        next.first_bit == self.first_bit + length && next.first_pin == self.first_pin + length
+/// What the changes of one signal do. By default, all are left to the plain scan.
+#[derive(Clone, Default)]
+pub(super) struct Effect {
+    pins: PinSet,
+    /// The most digits that a value may have.
+    width: usize,
+    /// Few signals have more than one run.
+    run: Run,
+    other_runs: Vec<Run>,
+}
+
+impl Effect {
+    fn of(route: &Route, ids: &Ids) -> Option<Self> {
+        if !route.lanes.is_empty() || route.taps.iter().any(|tap| tap.position >= u64::BITS) {
+            return None;
+        }
+        let width = route.taps.first().map_or(usize::MAX, |tap| ids.width(tap.signal));
+        let mut other_runs = runs(route);
+        let run = other_runs.pop().unwrap_or_default();
+        Some(Self { pins: route.pins, width, run, other_runs })
+    }
+
+    /// Whether the signal is declared but not selected, and so may have any value.
+    #[inline(always)]
+    pub fn is_ignored(&self) -> bool {
+        self.width == usize::MAX
+    }
+
+    /// The levels after a value of so many binary digits, of which these are the last 64.
+    #[inline(always)]
+    pub fn apply(&self, bits: u64, digits: usize, levels: Levels) -> Option<Levels> {
+        if digits.wrapping_sub(1) >= self.width {
+            return None;
+        }
+        let mut high = self.run.high(bits);
+        for run in &self.other_runs {
+            high |= run.high(bits);
+        }
+        Some(Levels::new((levels.high - self.pins) | high, levels.undefined - self.pins))
+    }
+}
+
+/// What some changes of single bits do to the first 32 pins, which hold all that switch often.
+///
+/// It has a zero in its lower half for each pin that goes low, and in its upper half for each that goes high.
+#[derive(Clone, Copy)]
+pub(super) struct Change(u64);
+
+impl Change {
+    pub const NOTHING: Self = Self(u64::MAX);
+
+    fn of(effect: &Effect, digit: u64) -> Option<Self> {
+        let raised = effect.apply(digit, 1, Levels::default())?.high.bits();
+        let pins = u32::try_from(effect.pins.bits()).ok()?;
+        Some(Self(!((u64::from(pins) & !raised) | (raised << 32))))
+    }
+
+    #[inline(always)]
+    pub fn and(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    /// Gives `None` if a pin would go both ways, since the changes must then be taken one by one.
+    #[inline(always)]
+    pub fn apply(self, levels: Levels) -> Option<Levels> {
+        let lowered = PinSet::from_bits(!self.0 & u64::from(u32::MAX));
+        let raised = PinSet::from_bits(!self.0 >> 32);
+        if lowered.meets(raised) {
+            return None;
+        }
+        Some(Levels::new((levels.high - lowered) | raised, levels.undefined - (lowered | raised)))
+    }
+}
+
+/// The change of each id of one byte or two, with its value as the key's top bit. Key 0 changes nothing.
+///
+/// The entry of any other key is zero, which sends every pin both ways.
+#[derive(Clone, Copy)]
+pub(super) struct Changes<'a>(&'a [u64; KEYS]);
+
+impl Changes<'_> {
+    #[inline(always)]
+    pub fn of(&self, key: u16) -> Change {
+        Change(self.0[usize::from(key)])
     }
 }
 
 pub(super) struct Effects<'a> {
     ids: &'a Ids,
-    /// The effect of each route, and one more for ids that are not declared.
-    by_route: Vec<Effect>,
-    route_of_signal: Vec<u16>,
-    /// For ids of one or two bytes.
-    route_of_short_id: Box<[u16; 1 << 16]>,
-    /// For the commonest line of all: each id of one byte with the value 0, and then with 1.
-    short_lines: [Change; 512],
+    /// The first is the default. There are fewer pins than the list has room for.
+    list: Box<[Effect; 256]>,
+    /// Places in that list, by signal and by an id of one byte or two.
+    place_of_signal: Vec<u8>,
+    place_of_short_id: Box<[u8; KEYS]>,
+    changes: Box<[u64; KEYS]>,
+    /// That of most selected signals, or 2 where it is more.
+    pub usual_id_length: usize,
+    /// Whether every signal is a single bit that has an id of that length and its changes in the table.
+    pub has_only_scalars: bool,
 }
 
 impl<'a> Effects<'a> {
     pub fn new(ids: &'a Ids, routes: &Routes) -> Self {
-        let mut by_route: Vec<Effect> = routes.list.iter().map(|route| Effect::of(route, ids)).collect();
-        let undeclared = by_route.len() as u16;
-        by_route.push(Effect::PLAIN);
-        let mut route_of_short_id = Box::new([undeclared; 1 << 16]);
-        for entry in ids.packed() {
-            if let Ok(short_id) = u16::try_from(entry.id) {
-                route_of_short_id[usize::from(short_id)] = routes.numbers[entry.signal as usize];
+        let mut list = table::<Effect, 256>();
+        let mut place_of_route = vec![0; routes.list.len()];
+        let effects = routes
+            .list
+            .iter()
+            .enumerate()
+            .filter_map(|(number, route)| Some((number, Effect::of(route, ids)?)));
+        for (place, (number, effect)) in (1..=u8::MAX).zip(effects) {
+            list[usize::from(place)] = effect;
+            place_of_route[number] = place;
+        }
+        let place_of_signal: Vec<u8> =
+            routes.numbers.iter().map(|&route| place_of_route[usize::from(route)]).collect();
+
+        let mut place_of_short_id = table();
+        let mut changes = table();
+        changes[0] = Change::NOTHING.0;
+        let short = || ids.packed().filter(|entry| entry.id < 1 << 15);
+        for entry in short() {
+            let id = entry.id as usize;
+            place_of_short_id[id] = place_of_signal[entry.signal as usize];
+            let effect = &list[usize::from(place_of_short_id[id])];
+            for digit in [0, 1] {
+                changes[id | digit << 15] = Change::of(effect, digit as u64).map_or(0, |change| change.0);
             }
         }
-        let short_lines = std::array::from_fn(|index| {
-            let route = route_of_short_id[index % 256];
-            by_route[usize::from(route)].scalars[index / 256]
-        });
-        Self { ids, by_route, route_of_signal: routes.numbers.clone(), route_of_short_id, short_lines }
+
+        let length = |entry: &Packed| if entry.id <= 0xff { 1 } else { 2 };
+        let selected = short().filter(|entry| routes.numbers[entry.signal as usize] != Routes::NOWHERE);
+        let with_one_byte = selected.filter(|entry| length(entry) == 1).count();
+        let usual_id_length = if 2 * with_one_byte >= routes.list.len() { 1 } else { 2 };
+        let is_scalar = |entry: &Packed| {
+            length(entry) == usual_id_length
+                && ids.width(entry.signal) == 1
+                && changes[entry.id as usize] != 0
+        };
+        let has_only_scalars = short().filter(is_scalar).count() == ids.count();
+        Self { ids, list, place_of_signal, place_of_short_id, changes, usual_id_length, has_only_scalars }
     }
 
-    /// The change of a line whose low byte is `0` or `1`, and whose next byte is the id.
-    #[inline(always)]
-    pub fn of_short_line(&self, line: u32) -> Change {
-        let digit_and_id = (line as u16).swap_bytes();
-        self.short_lines[usize::from(digit_and_id) % 512]
+    pub fn changes(&self) -> Changes<'_> {
+        Changes(&self.changes)
     }
 
     #[inline(always)]
     pub fn of_short_id(&self, id: u16) -> &Effect {
-        &self.by_route[usize::from(self.route_of_short_id[usize::from(id)])]
+        &self.list[usize::from(self.place_of_short_id[usize::from(id)])]
     }
 
     #[inline(always)]
     pub fn of_packed_id(&self, id: u64) -> Option<&Effect> {
         let signal = self.ids.find_packed(id)?;
-        Some(&self.by_route[usize::from(self.route_of_signal[signal as usize])])
+        Some(&self.list[usize::from(self.place_of_signal[signal as usize])])
     }
+}
+
+/// Built on the heap, where zeros cost nothing until they are read.
+fn table<T: Clone + Default, const N: usize>() -> Box<[T; N]> {
+    let Ok(table) = vec![T::default(); N].try_into() else { unreachable!("it has that length") };
+    table
 }

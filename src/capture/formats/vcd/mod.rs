@@ -6,9 +6,10 @@ mod effects;
 mod fast;
 mod header;
 mod ids;
+mod line;
+mod scalars;
 mod scan;
 mod signaltap;
-mod stamp;
 #[cfg(test)]
 mod tests;
 mod words;
@@ -39,7 +40,7 @@ pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
 
 impl Body for Dump {
     fn reader<'a>(&'a self, input: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
-        text_reader(input, self.start, pass, find_cut, Scanner::new(self, selection, pass.is_fast))
+        text_reader(input, self.start, pass, find_cut, Scanner::new(self, selection, pass.vectors))
     }
 }
 

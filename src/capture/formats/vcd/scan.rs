@@ -4,12 +4,16 @@ use super::cursor::Cursor;
 use super::dump::{Dump, Routes};
 use super::effects::Effects;
 use super::fast;
-use super::words::is_space;
+use super::scalars::Scalars;
+use super::words::{SPACES, is_space};
 use crate::capture::formats::level::{Level, digest};
 use crate::capture::formats::route::finite_or_nan;
+use crate::capture::formats::vector::{Stamp, Written};
 use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::Selection;
-use crate::capture::stream::{Chunk, Cut, Fault, Scan, Start, Unfinished, count_line_ends, push_reading};
+use crate::capture::stream::{
+    Chunk, Cut, Fault, Scan, Start, Unfinished, Vectors, count_line_ends, push_reading,
+};
 use crate::signal::levels::{Levels, Reading};
 use crate::signal::pins::Pin;
 use crate::signal::time::Ticks;
@@ -20,8 +24,11 @@ use crate::support::text::{decode, quote};
 pub(super) struct Scanner<'a> {
     dump: &'a Dump,
     routes: Routes,
-    /// The fast scan's tables, where it is used.
-    effects: Option<Effects<'a>>,
+    effects: Effects<'a>,
+    /// For lines that end in one space, and in two.
+    scalars: [Scalars; 2],
+    /// Without them, there is no fast scan.
+    vectors: Option<Vectors>,
 }
 
 impl Scan for Scanner<'_> {
@@ -34,6 +41,8 @@ impl Scan for Scanner<'_> {
             instants: &mut chunk.instants,
             lanes: &mut chunk.lanes,
             unfinished: start.unfinished,
+            stamp: Stamp::NONE,
+            scalars: &self.scalars[0],
         };
         let outcome = self.words(text, &mut cursor);
         cursor.instants.push(cursor.current);
@@ -54,19 +63,20 @@ impl Scan for Scanner<'_> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(dump: &'a Dump, selection: &Selection, is_fast: bool) -> Self {
+    pub fn new(dump: &'a Dump, selection: &Selection, vectors: Option<Vectors>) -> Self {
         let routes = Routes::new(dump, selection);
-        let effects = is_fast.then(|| Effects::new(&dump.ids, &routes));
-        Self { dump, routes, effects }
+        let effects = Effects::new(&dump.ids, &routes);
+        let scalars = [1, 2].map(|spaces| Scalars::new(effects.usual_id_length, spaces));
+        Self { dump, routes, effects, scalars, vectors }
     }
 
     /// Takes every word, and tells whether the file was cut in the last.
-    fn words(&self, text: &[u8], cursor: &mut Cursor) -> Result<Option<Cut>, Fault> {
+    fn words<'c>(&'c self, text: &[u8], cursor: &mut Cursor<'c>) -> Result<Option<Cut>, Fault> {
         loop {
-            if let Some(effects) = &self.effects
+            if let Some(vectors) = self.vectors
                 && cursor.unfinished == Unfinished::Nothing
             {
-                fast::scan(self.dump, effects, text, cursor);
+                fast::scan(vectors, &self.effects, text, cursor);
             }
             let Some(spaces) = text[cursor.at..].iter().position(|&byte| !is_space(byte)) else {
                 return Ok(None);
@@ -76,8 +86,24 @@ impl<'a> Scanner<'a> {
                 return Ok(self.last_word(&text[start..], cursor));
             };
             cursor.at = start + length;
-            self.word(&text[start..cursor.at], cursor).map_err(|error| Fault::at(start, error))?;
+            let (word, rest) = text[start..].split_at(length);
+            let is_time = word[0] == b'#' && cursor.unfinished == Unfinished::Nothing;
+            self.word(word, cursor).map_err(|error| Fault::at(start, error))?;
+            if is_time && self.vectors.is_some() {
+                self.learn_shapes(word, rest, cursor);
+            }
         }
+    }
+
+    /// Shows the fast scan a time that it did not take.
+    fn learn_shapes<'c>(&'c self, word: &[u8], rest: &[u8], cursor: &mut Cursor<'c>) {
+        let Some(number) = Decimal::parse(&word[1..], b'.') else { return };
+        let unit = Decimal { mantissa: self.dump.axis.scale, ..number };
+        let time = Written { text: word, time: cursor.current.time, unit };
+        // Changes end as their time does: in LF, in CR and LF, or in a space where all share a line.
+        let spaces = if rest.get(1).copied().is_some_and(is_space) { 2 } else { 1 };
+        cursor.stamp = Stamp::like(&time, &[SPACES; 2][..spaces]).unwrap_or(Stamp::NONE);
+        cursor.scalars = &self.scalars[spaces - 1];
     }
 
     /// Takes a file's last word where no space follows it, and tells whether the file was cut there.

@@ -10,7 +10,7 @@ use crate::signal::time::Ticks;
 use crate::tests::{any_pass, plain_pass, read, seeded};
 
 const HEADER: &str = "$timescale 10 fs $end $var wire 1 ! a $end $var wire 1 # b $end $var wire 1 #1 c $end \
-    $var wire 12 b v $end $var wire 1 longer_than_7 d $end $var wire 1 !!! e $end $var wire 70 $ other $end $var real 1 r~ other_real $end \
+    $var wire 12 b v $end $var wire 40 % wide $end $var wire 1 longer_than_7 d $end $var wire 1 !!! e $end $var wire 70 $ other $end $var real 1 r~ other_real $end \
     $enddefinitions $end\n";
 
 #[derive(Clone, Debug)]
@@ -25,7 +25,7 @@ fn word() -> impl Strategy<Value = Word> {
     prop_oneof![
         200 => (0..300u64, prop_oneof![8 => Just(0u32), 2 => 0..14u32]).prop_map(|(step, power)| Word::Time(step, power)),
         300 => text("[01](!|#|#1|b|!!!|longer_than_7)"),
-        100 => text(r"b[01]{1,12}[ \n]b|b[01x]{1,70} \$|r[0-9.e-]{1,9} r~|b[01] #1"),
+        100 => text(r"b[01]{1,12}[ \n]b|b[01x]{1,70} \$|r[0-9.e-]{1,9} r~|b[01] #1|b[01]{28,40} %"),
         30 => text(r"[xzHL] ?(!|#1)|b[01xz]{1,12}  b|B0{13}1 b|\$dumpo(ff|n) \$end|\$comment\n#7 1! b1\n\$end"),
         1 => text(r"#[0-9.]{0,22}|[01b#$\x00-\x20!-~]{1,4}|b1{13} b"),
     ]
@@ -57,6 +57,46 @@ proptest! {
         }
         let bytes = &text.as_bytes()[..text.len() - cut];
         prop_assert_eq!(read(bytes, pass), read(bytes, plain_pass()));
+    }
+}
+
+/// A time's step, and for each of its changes the signal and the value.
+type Moment = (u64, Vec<(usize, char)>);
+
+fn moment() -> impl Strategy<Value = Moment> {
+    let value = prop_oneof![100 => Just('0'), 100 => Just('1'), 1 => Just('x')];
+    let changes = |count| prop::collection::vec((0..40usize, value.clone()), count);
+    (0..3000u64, prop_oneof![changes(0..4), changes(0..25)])
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn runs_of_single_bits_agree_with_the_plain_scan(
+        wires in prop::sample::select(vec![3, 12, 30, 40usize]),
+        id_ending in "[!-~]{0,2}",
+        (space, line_end) in prop::sample::select(vec![("\n", "\n"), ("\r\n", "\r\n"), (" ", "\n"), (" ", "\r\n")]),
+        start in prop_oneof![Just(0), 0..1u64 << 58],
+        decimals in prop::sample::select(vec!["", "", ".5", ".000"]),
+        moments in prop::collection::vec(moment(), 1..80),
+        pass in any_pass(),
+    ) {
+        let id = |signal: usize| format!("{}{id_ending}", char::from(b'!' + (signal % wires) as u8));
+        let declare = |signal| format!("$var wire 1 {} {}{signal} $end\n", id(signal), if signal == 2 { "other" } else { "w" });
+        let mut text = format!("$timescale 10 fs $end\n{}$enddefinitions $end\n", String::from_iter((0..wires).map(declare)));
+        let mut time = start;
+        for (step, changes) in moments {
+            time += step;
+            text += &format!("#{time}{decimals}");
+            for (signal, value) in changes {
+                text += &format!("{space}{value}{}", id(signal));
+            }
+            text += line_end;
+        }
+        let plain = read(text.as_bytes(), plain_pass());
+        prop_assert!(plain.is_ok(), "{plain:?}");
+        prop_assert_eq!(read(text.as_bytes(), pass), plain);
     }
 }
 

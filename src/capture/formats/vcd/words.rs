@@ -1,6 +1,7 @@
 //! Splits a dump's header into words.
 
 use std::io::{BufRead, BufReader};
+use std::ops::RangeInclusive;
 
 use crate::capture::limits::{MAX_HEADER_BYTES, MAX_TOKEN_BYTES, token_too_long, within};
 use crate::capture::stream::{BodyStart, Stream, count_line_ends};
@@ -11,9 +12,11 @@ use crate::support::text::decode;
 const MAX_SECTION_BYTES: usize = 1 << 16;
 
 /// NUL is no space: a run of them is a hole in the file, which must not be passed over.
+pub(super) const SPACES: RangeInclusive<u8> = 1..=b' ';
+
 #[inline]
 pub(super) fn is_space(byte: u8) -> bool {
-    (1..=b' ').contains(&byte)
+    SPACES.contains(&byte)
 }
 
 pub(super) struct Words {
