@@ -44,6 +44,9 @@ pub(crate) trait Observer: Send + Sync {
     /// Takes so many more like one that it has been shown. The measurement is the last of them.
     fn observe_again(&mut self, measurement: &Measurement, times: u64);
 
+    /// Is told of a span of the capture before it sees that span's measurements.
+    fn foresee(&self, _start: Ticks, _end: Ticks) {}
+
     /// Is called after each chunk, while the surroundings of its measurements are still at hand.
     fn look_back(&mut self, _past: &Past) {}
 }
@@ -85,6 +88,11 @@ impl<A: Observer, B: Observer> Observer for (A, B) {
     fn observe_again(&mut self, measurement: &Measurement, times: u64) {
         self.0.observe_again(measurement, times);
         self.1.observe_again(measurement, times);
+    }
+
+    fn foresee(&self, start: Ticks, end: Ticks) {
+        self.0.foresee(start, end);
+        self.1.foresee(start, end);
     }
 
     fn look_back(&mut self, past: &Past) {

@@ -9,6 +9,7 @@ use super::tally::Tally;
 use crate::bus::Measure;
 use crate::measure::{Frame, Gauge, Later, Measurement, Observer, Past, Place, Repeats, custom_among};
 use crate::panel::{Panel, Row};
+use crate::signal::time::Ticks;
 
 /// What a judge shares with its forks.
 struct Rules<'a> {
@@ -144,9 +145,13 @@ impl Observer for Judge<'_> {
         });
     }
 
+    fn foresee(&self, start: Ticks, end: Ticks) {
+        self.rules.shift.fetch_max(shift_for(start, end), Ordering::Relaxed);
+    }
+
     fn look_back(&mut self, past: &Past) {
         let (start, end) = past.span();
-        self.rules.shift.fetch_max(shift_for(start, end), Ordering::Relaxed);
+        self.foresee(start, end);
         for tallies in self.tallies.iter_mut().flatten() {
             tallies.whole.look_back(past);
             tallies.partial.look_back(past);
