@@ -19,8 +19,15 @@ pub fn options() -> Options {
     options
 }
 
-/// Checks the bytes against an STN and a TFT, and renders what comes of it.
+/// Each input has its own, so that cuts fall everywhere. It is mostly odd, which spares writing a file.
+pub fn chunk_bytes(bytes: &[u8]) -> usize {
+    let size = 64 + bytes.len() * 37 % 1024;
+    if size.is_multiple_of(16) { size } else { size | 1 }
+}
+
+/// Reads the bytes with and without vectors, checks them against an STN and a TFT, and renders what comes of it.
 pub fn check(bytes: &[u8], options: &Options) {
+    panelcheck::twins::assert_same_instants(bytes, chunk_bytes(bytes));
     for panel in PANELS.iter() {
         if let Ok(report) = panelcheck::check_reader("capture", Cursor::new(bytes.to_vec()), panel, options) {
             assert!(!report.to_string().contains('\x1b'));

@@ -45,6 +45,9 @@ mod support;
 mod synth;
 #[cfg(test)]
 mod tests;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod twins;
 mod verdict;
 mod wiring;
 

@@ -1,17 +1,11 @@
 //! Each fast path against its plain twin, and any chunk size against one chunk.
 
-use std::io::Cursor;
-use std::ops::ControlFlow;
-
 use fearless_simd::Level as Vectors;
 use proptest::prelude::*;
 
-use crate::capture::{Capture, Chunk, Input, Kind, Pass, Selection};
-use crate::report::{Report, html, json};
-use crate::signal::levels::{Instant, Reading};
-use crate::signal::pins::Pin;
-use crate::support::order::InOrder;
-use crate::{CaptureFormat, Options, Panel, Pattern, Stimulus, check_reader, generate};
+use crate::capture::Pass;
+pub(crate) use crate::twins::read;
+use crate::{CaptureFormat, Options, Panel, Pattern, Stimulus, generate, twins};
 
 /// The same cases on every run, and no files left behind.
 pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
@@ -36,90 +30,8 @@ pub(crate) fn any_pass() -> impl Strategy<Value = Pass> {
     })
 }
 
-/// Every bit and voltage of a capture in order, but for the channels whose names start with "other".
-fn select_all(capture: &Capture) -> Selection {
-    let mut selection = Selection::default();
-    for channel in &capture.header.channels.list {
-        if channel.name.starts_with("other") {
-            continue;
-        }
-        if channel.kind == Kind::Volts {
-            selection.lanes.push(channel.signal);
-            continue;
-        }
-        for position in 0..channel.kind.width() {
-            let pin = Pin::number(selection.taps.len());
-            selection.tap(channel.signal, position, pin.alone());
-        }
-    }
-    selection
-}
-
-/// All that a pass delivers of a file.
-#[derive(Debug, PartialEq)]
-pub(crate) struct Delivered {
-    pub instants: Vec<Instant>,
-    /// The voltages, the span, the remarks and the resolution. They are text so that NaN equals itself.
-    rest: String,
-}
-
-struct Gathered {
-    instants: Vec<Instant>,
-    lanes: Vec<Vec<Reading>>,
-}
-
-impl Gathered {
-    fn add(&mut self, chunk: &Chunk) {
-        self.instants.extend(&chunk.instants);
-        for (lane, readings) in self.lanes.iter_mut().zip(&chunk.lanes) {
-            lane.extend(readings);
-        }
-    }
-}
-
-pub(crate) fn read(bytes: &[u8], pass: Pass) -> Result<Delivered, String> {
-    deliver(bytes, pass).map_err(|error| error.to_string())
-}
-
-fn deliver(bytes: &[u8], pass: Pass) -> Result<Delivered, crate::Error> {
-    // A file and a pipe are cut in different ways, so each gets half of the passes.
-    let file = pass.chunk_bytes.is_multiple_of(2).then(|| file_of(bytes));
-    let input = match &file {
-        Some(file) => Input::open(file.path())?,
-        None => Input::from_reader(Box::new(Cursor::new(bytes.to_vec()))),
-    };
-    let capture = Capture::open(input, Default::default())?;
-    let selection = select_all(&capture);
-    let gathered =
-        InOrder::new(Gathered { instants: Vec::new(), lanes: vec![Vec::new(); selection.lanes.len()] });
-    let summary = capture.stream(&selection, &pass, |chunk, ticket, (): &mut ()| {
-        gathered.in_turn(ticket, |gathered| gathered.add(chunk));
-        Ok(ControlFlow::Continue(()))
-    })?;
-    let Gathered { instants, lanes } = gathered.into_inner();
-    let remarks = capture.remarks(&summary);
-    let resolution = capture.resolution(None, &summary, false).map_err(|error| error.to_string());
-    Ok(Delivered { instants, rest: format!("{lanes:?} {:?} {remarks:?} {resolution:?}", summary.span) })
-}
-
-fn file_of(bytes: &[u8]) -> tempfile::NamedTempFile {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, bytes).unwrap();
-    file
-}
-
-/// Every report of a capture.
-fn reports(bytes: &[u8], panel: &Panel, window: (Option<f64>, Option<f64>), pass: Pass) -> String {
-    let options =
-        Options { pass, keeps_evidence: true, from_ns: window.0, to_ns: window.1, ..Options::default() };
-    match check_reader("capture", Cursor::new(bytes.to_vec()), panel, &options) {
-        Ok(mut capture) => {
-            capture.size_bytes = None;
-            let report = Report::new(vec![capture], Vec::new());
-            json(&report).unwrap() + &html(&report).unwrap()
-        }
-        Err(error) => error.to_string(),
-    }
+fn reports(bytes: &[u8], panel: &Panel, (from_ns, to_ns): (Option<f64>, Option<f64>), pass: Pass) -> String {
+    twins::reports(bytes, panel, &Options { pass, from_ns, to_ns, ..Options::default() })
 }
 
 /// A table of levels as a scope would see four of its pins, with ramps of 8 ns.

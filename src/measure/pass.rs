@@ -138,7 +138,8 @@ impl<O: Observer> Stages<'_, O> {
         clocked: &mut Clocked,
         mut fork: O,
     ) -> Followed<O> {
-        let mut recorded = transitions.iter().map(|next| next.arrival()).filter(|instant| !instant.levels.is_gap());
+        let mut recorded =
+            transitions.iter().map(|next| next.arrival()).filter(|instant| !instant.levels.is_gap());
         if let (Some(first), Some(last)) = (recorded.next(), recorded.next_back()) {
             fork.foresee(first.time, last.time);
         }

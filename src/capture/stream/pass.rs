@@ -32,10 +32,15 @@ impl Default for Pass {
             window: Window::default(),
             keep_of_pipe: u64::MAX,
             gathers_steps: true,
-            // The fast scans join bytes into wider numbers.
-            vectors: cfg!(target_endian = "little").then(Vectors::new),
+            vectors: best_vectors(),
         }
     }
+}
+
+fn best_vectors() -> Option<Vectors> {
+    let is_wanted = std::env::var_os("PANELCHECK_PLAIN").is_none_or(|value| value.is_empty());
+    // The fast scans join bytes into wider numbers.
+    (is_wanted && cfg!(target_endian = "little")).then(Vectors::new)
 }
 
 impl Pass {
