@@ -15,7 +15,8 @@ use crate::support::order::lock;
 
 /// Runs the command. It is no part of the library's interface.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    // The shells of Windows leave wildcards to the program.
+    let arguments = Arguments::parse_from(wild::args_os());
     let console = Console::new(arguments.color, arguments.quiet);
     staging::clean_up_on_interrupt();
     match panics_as_errors(|| run(arguments, &console)) {
