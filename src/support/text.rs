@@ -91,17 +91,33 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
     if count == 1 { format!("1 {noun}") } else { format!("{count} {noun}s") }
 }
 
-/// The text as one word of a shell command.
+/// The text as one word of a command, for this system's shells.
 pub(crate) fn shell_word(text: &str) -> String {
-    let plain = |c: char| c.is_alphanumeric() || "-_=./:,+@%".contains(c);
-    if !text.is_empty() && text.chars().all(plain) {
+    if cfg!(windows) { windows_word(text) } else { posix_word(text) }
+}
+
+fn posix_word(text: &str) -> String {
+    if is_bare_word(text, "-_=./:,+@%") {
         text.to_owned()
     } else if text.contains(['!', '$', '`', '"', '\\']) {
         format!("'{}'", text.replace('\'', r"'\''"))
     } else {
-        // Double quotes work in Windows shells as well.
         format!("\"{text}\"")
     }
+}
+
+/// cmd knows no single quotes, and PowerShell makes a list of a bare comma.
+fn windows_word(text: &str) -> String {
+    if is_bare_word(text, r"-_=./:+\") {
+        return text.to_owned();
+    }
+    // A backslash before the closing quote would escape it.
+    let closing_backslashes = &text[text.trim_end_matches('\\').len()..];
+    format!("\"{}{closing_backslashes}\"", text.replace('"', "\"\""))
+}
+
+fn is_bare_word(text: &str, marks: &str) -> bool {
+    !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || marks.contains(c))
 }
 
 /// Splits "Channel 12" into "Channel " and 12.
@@ -134,6 +150,9 @@ mod tests {
     fn shell_words_are_quoted_only_where_needed() {
         assert_eq!(shell_word("CP=CH1"), "CP=CH1");
         assert_eq!(shell_word("CP=Channel 1"), "\"CP=Channel 1\"");
-        assert_eq!(shell_word("CP=!it's"), r"'CP=!it'\''s'");
+        assert_eq!(posix_word("CP=!it's"), r"'CP=!it'\''s'");
+        assert_eq!(windows_word("CP=!CH1"), "\"CP=!CH1\"");
+        assert_eq!(windows_word(r"captures\lcd.vcd"), r"captures\lcd.vcd");
+        assert_eq!(windows_word(r"my export\"), r#""my export\\""#);
     }
 }

@@ -134,7 +134,8 @@ fn next_commands(description: &Description) -> Vec<String> {
     } else if description.fits.is_empty() {
         let width = description.given_width.map_or(String::new(), |width| format!(" --width {width}"));
         commands.push(format!("panelcheck describe {capture}{width} --as spec > {DRAFT}"));
-        commands.push(format!("panelcheck {capture} --panel {DRAFT}  # with your datasheet's limits"));
+        commands.push(format!("# Put your datasheet's limits into {DRAFT}, and then:"));
+        commands.push(format!("panelcheck {capture} --panel {DRAFT}"));
     }
     commands
 }
