@@ -69,7 +69,7 @@ impl<'a> Config<'a> {
     }
 
     pub fn path(&self, key: &str) -> Result<Option<PathBuf>> {
-        self.parsed(key, |text| Ok(self.resolve(text)))
+        self.table.optional(key, |value| Ok(self.resolve(value.path()?)))
     }
 
     pub fn parsed<T>(&self, key: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
@@ -90,7 +90,7 @@ impl<'a> Config<'a> {
 
     pub fn panel(&self, sizing: Sizing) -> Result<Option<NamedPanel>> {
         let Some(value) = self.table.get("panel") else { return Ok(None) };
-        let path = self.panel_path(value.text()?);
+        let path = self.panel_path(value.path()?);
         match Panel::load_with(&path, sizing) {
             Ok(panel) => Ok(Some(NamedPanel { path, panel })),
             // A mistake inside a spec file is pointed at there.

@@ -55,7 +55,7 @@ fn next_base(file: &SpecFile, chain: &[&SpecFile], open: OpenBase) -> Result<Opt
     // First, since a newer file's other keys would only mislead.
     root.optional("format_version", |version| version.format_version(FORMAT_VERSION))?;
     let Some(extends) = root.get("extends") else { return Ok(None) };
-    let base = extends.parsed(|name| open(name, file))?;
+    let base = open(extends.path()?, file).map_err(|error| extends.place.blame(error))?;
     if let Some(start) = chain.iter().position(|earlier| earlier.is(&base)) {
         let names: Vec<&str> = chain[start..].iter().map(|file| file.name.as_str()).collect();
         let message = format_args!("`extends` goes in a circle: {} → {}", names.join(" → "), base.name);

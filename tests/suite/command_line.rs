@@ -209,3 +209,16 @@ fn help_completions_and_the_manual_page_are_there() {
         assert_has(&desk.run(line).exits(0).out, &[words]);
     }
 }
+
+#[test]
+fn a_windows_path_in_double_quotes_is_explained_and_never_mangled() {
+    let desk = Desk::new();
+    for line in
+        [r#"json = "build\report.json""#, r#"baseline = "C:\Users\me\last.json""#, r#"html = "\timing.html""#]
+    {
+        desk.write("board.toml", format!("panel = 'tiny.toml'\n{line}\n"));
+        desk.run("good.vcd --config board.toml").refused(&["board.toml", "single quotes"]);
+    }
+    desk.write("mine.toml", "format_version = 1\nextends = \"specs\\tiny.toml\"\n");
+    desk.run("panels mine.toml").refused(&["mine.toml", "single quotes"]);
+}

@@ -7,7 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::place::Place;
 use super::read::{MAX_BYTES, too_large};
-use super::table::Table;
+use super::table::{BACKSLASHES, Table};
 use crate::support::error::Result;
 use crate::support::mistakes::Mistakes;
 
@@ -54,11 +54,22 @@ fn syntax_mistakes(mut causes: Vec<toml::de::Error>, start: &Place, text: &str) 
         let rest_of_line = text.bytes().skip(span.start).take_while(|&byte| byte != b'\n').count();
         next_line = span.start + rest_of_line + 1;
         let message = format_args!("this is not TOML: {}", cause.message());
-        let is_pasted = text.get(span.start..).is_some_and(|rest| rest.starts_with('\u{a0}'));
-        let help = if is_pasted { NO_BREAK_SPACE } else { SYNTAX };
+        let help = syntax_help(text, span.start);
         mistakes.add(start.moved_to(span).mistake(message, help));
     }
     mistakes
+}
+
+fn syntax_help(text: &str, at: usize) -> &'static str {
+    let (before, rest) = text.split_at_checked(at).unwrap_or_default();
+    let line_so_far = before.rsplit('\n').next().unwrap_or_default();
+    if rest.starts_with('\u{a0}') {
+        NO_BREAK_SPACE
+    } else if line_so_far.contains('\\') {
+        BACKSLASHES
+    } else {
+        SYNTAX
+    }
 }
 
 /// Where a value goes more than `levels` deep.

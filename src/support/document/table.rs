@@ -9,6 +9,8 @@ use crate::support::error::{Error, Result};
 use crate::support::mistakes::Mistakes;
 use crate::support::text::choices;
 
+pub(super) const BACKSLASHES: &str = r"Between double quotes, `\` starts an escape. Write a path with `/`, or in single quotes: 'build\report.json'.";
+
 #[derive(Clone)]
 pub(crate) struct Table<'a> {
     pub place: Place<'a>,
@@ -105,6 +107,14 @@ impl<'a> Value<'a> {
             DeValue::Float(number) => Ok(number.as_str()),
             _ => Err(self.expected("text or a number", "\"…\"")),
         }
+    }
+
+    /// The text of a path. A control character in one comes from a backslash that was meant as a separator.
+    pub fn path(&self) -> Result<&'a str> {
+        if self.value.as_str().is_some_and(|text| text.contains(char::is_control)) {
+            return Err(self.place.mistake("this path holds a control character", BACKSLASHES));
+        }
+        self.text()
     }
 
     /// The text as `parse` makes it, with any error pointed at this value.
