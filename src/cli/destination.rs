@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io;
-use std::path::{self, Path, PathBuf};
+use std::path::{self, Component, Path, PathBuf, Prefix};
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -23,12 +23,11 @@ impl Destination {
         if path == Path::new("-") {
             return Ok(Self::Stdout);
         }
+        if is_windows_device(path) {
+            return Ok(Self::Stream(path.to_owned()));
+        }
         let is_special = path.exists() && !path.is_file();
-        let target = match follow_links(path) {
-            // The devices and pipes of Windows are in no folder.
-            Err(_) if is_special => path.to_owned(),
-            target => target?,
-        };
+        let target = follow_links(path)?;
         Ok(match descriptor(&target) {
             Some((Owner::ThisProcess, 1)) => Self::Stdout,
             Some((Owner::ThisProcess, number)) => Self::Descriptor(number),
@@ -37,17 +36,33 @@ impl Destination {
             None => Self::File(target),
         })
     }
+
+    /// Windows takes names that differ only in case for one file.
+    pub fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::File(one), Self::File(other)) if cfg!(windows) => {
+                one.as_os_str().eq_ignore_ascii_case(other)
+            }
+            _ => self == other,
+        }
+    }
 }
 
 pub(super) fn is_stdout(path: &Path) -> bool {
     matches!(Destination::of(path), Ok(Destination::Stdout))
 }
 
+/// Such as NUL, or a named pipe. They are in no folder.
+fn is_windows_device(path: &Path) -> bool {
+    let Ok(path) = path::absolute(path) else { return false };
+    matches!(path.components().next(), Some(Component::Prefix(start)) if matches!(start.kind(), Prefix::DeviceNS(_)))
+}
+
 /// The full path at the end of the links, even if nothing is there yet. A descriptor is such an end.
 pub(super) fn follow_links(path: &Path) -> io::Result<PathBuf> {
     let mut path = path::absolute(path)?;
     for _ in 0..MAX_LINKS {
-        let folder = fs::canonicalize(path.parent().ok_or(io::ErrorKind::InvalidFilename)?)?;
+        let folder = real_folder(path.parent().ok_or(io::ErrorKind::InvalidFilename)?)?;
         let entry = folder.join(path.file_name().ok_or(io::ErrorKind::InvalidFilename)?);
         if descriptor(&entry).is_some() {
             return Ok(entry);
@@ -58,6 +73,11 @@ pub(super) fn follow_links(path: &Path) -> io::Result<PathBuf> {
         }
     }
     Err(io::Error::other("its links lead in a circle"))
+}
+
+/// Windows cannot resolve paths on some RAM disks and virtual drives, where they must do as they are.
+fn real_folder(folder: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(folder).or_else(|cause| if folder.is_dir() { Ok(folder.to_owned()) } else { Err(cause) })
 }
 
 enum Owner {

@@ -27,7 +27,9 @@ fn is_part_of(output: &Path, input: &Path) -> bool {
     };
     for entry in folder.flatten() {
         let file = entry.path();
-        let holds_capture = file.extension().is_some_and(|end| end == "bin" || end == "csv");
+        let holds_capture = ["bin", "csv"]
+            .iter()
+            .any(|ending| file.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending)));
         if holds_capture && is_same_file(&file, output) {
             return true;
         }

@@ -47,7 +47,9 @@ impl Output {
     /// Whether both would be written to the same place. A device such as /dev/null takes any number.
     pub fn collides_with(&self, other: &Self) -> bool {
         let is_device = matches!(&self.destination, Destination::Stream(path) if !is_pipe(path));
-        (self.destination == other.destination && !is_device) || self.replaces(other) || other.replaces(self)
+        (self.destination.is(&other.destination) && !is_device)
+            || self.replaces(other)
+            || other.replaces(self)
     }
 
     /// Whether this would replace the file that the other's descriptor is open on.
