@@ -7,6 +7,7 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use super::values::{explained, moment, volts};
 use crate::capture::SampleRate;
+use crate::job::options::Options;
 use crate::panel::Size;
 
 const EXAMPLES: &str = "\
@@ -91,6 +92,20 @@ pub(super) struct ReadingArguments {
     /// Read only up to this time of the capture
     #[arg(long, value_name = "TIME", value_parser = explained(moment), allow_hyphen_values = true)]
     pub to: Option<f64>,
+}
+
+impl ReadingArguments {
+    pub fn options(&self) -> Options {
+        Options {
+            map: self.map.clone(),
+            scope: self.scope.clone(),
+            sample_rate: self.sample_rate,
+            time_scale_ns: self.time_scale,
+            from_ns: self.from,
+            to_ns: self.to,
+            ..Options::default()
+        }
+    }
 }
 
 #[derive(Args)]

@@ -8,8 +8,9 @@ use same_file::Handle;
 
 use super::console::unless_reader_left;
 use super::destination::Destination;
+use super::frame_folder::FrameFolder;
 use super::inputs::refuse_input;
-use super::staging::Staging;
+use super::staging::{Staging, uninterrupted};
 use crate::support::error::{Error, Result, unwritable};
 
 pub(super) struct Output {
@@ -95,6 +96,19 @@ impl Output {
         let Some(draft) = &self.draft else { return Ok(()) };
         draft.commit().map_err(|cause| unwritable(&self.path, cause))
     }
+}
+
+/// Puts a run's outputs in their places. The frames go first, as an open viewer is likeliest to stop them.
+pub(super) fn commit<'a>(
+    outputs: impl IntoIterator<Item = &'a Output>,
+    frames: Option<&FrameFolder>,
+) -> Result<()> {
+    uninterrupted(|| {
+        if let Some(frames) = frames {
+            frames.commit()?;
+        }
+        outputs.into_iter().try_for_each(Output::commit)
+    })
 }
 
 /// Fails where writing would. A pipe is left alone, since its reader takes a close for the end.

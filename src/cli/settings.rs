@@ -141,17 +141,16 @@ fn check_options(flags: &CheckArguments, config: &Config, panel: &Panel) -> Resu
 }
 
 fn reading_options(flags: &ReadingArguments, config: &Config, panel: Option<&Panel>) -> Result<Options> {
-    // A later mapping overrides an earlier one, so the flags go last.
-    let mut map = config.mappings(panel)?;
-    map.extend_from_slice(&flags.map);
+    let flags = flags.options();
     Ok(Options {
-        map,
-        scope: flags.scope.clone().or(config.text("scope")?),
+        // A later mapping overrides an earlier one, so the flags go last.
+        map: [config.mappings(panel)?, flags.map].concat(),
+        scope: flags.scope.or(config.text("scope")?),
         sample_rate: flags.sample_rate.or(config.parsed("sample_rate", str::parse)?),
-        time_scale_ns: flags.time_scale.or(config.parsed("time_scale", moment)?),
-        from_ns: flags.from.or(config.parsed("from", moment)?),
-        to_ns: flags.to.or(config.parsed("to", moment)?),
-        ..Options::default()
+        time_scale_ns: flags.time_scale_ns.or(config.parsed("time_scale", moment)?),
+        from_ns: flags.from_ns.or(config.parsed("from", moment)?),
+        to_ns: flags.to_ns.or(config.parsed("to", moment)?),
+        ..flags
     })
 }
 

@@ -6,9 +6,8 @@ use crate::cli::args::CheckArguments;
 use crate::cli::console::Console;
 use crate::cli::exit::Exit;
 use crate::cli::frame_folder::FrameFolder;
-use crate::cli::output::Output;
+use crate::cli::output::{self, Output};
 use crate::cli::settings::{Asked, ReportKind, Settings, Unjudged};
-use crate::cli::staging;
 use crate::job::check::check_path;
 use crate::job::describe::describe_path;
 use crate::job::panels::built_in_ids;
@@ -134,15 +133,7 @@ fn save(report: &Report, outputs: &[ReportOutput], frames: Option<&FrameFolder>)
     for each in outputs {
         write(report, each)?;
     }
-    staging::uninterrupted(|| {
-        for each in outputs {
-            each.output.commit()?;
-        }
-        if let Some(frames) = frames {
-            frames.commit()?;
-        }
-        Ok(())
-    })
+    output::commit(outputs.iter().map(|each| &each.output), frames)
 }
 
 fn write(report: &Report, ReportOutput { kind, output }: &ReportOutput) -> Result<()> {

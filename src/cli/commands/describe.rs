@@ -3,8 +3,7 @@
 use crate::cli::args::{DescribeArguments, ModeFormat};
 use crate::cli::console::{Console, print_plain};
 use crate::cli::frame_folder::FrameFolder;
-use crate::cli::output::Output;
-use crate::cli::staging;
+use crate::cli::output::{self, Output};
 use crate::job::describe::describe_path;
 use crate::job::describe::firmware::timing;
 use crate::job::options::Options;
@@ -33,7 +32,10 @@ pub(in crate::cli) fn describe(arguments: DescribeArguments, console: &Console) 
         Some(format) => Some(mode_text(&description, format)?),
         None => None,
     };
-    save(&description, json.as_ref(), frames.as_ref())?;
+    if let Some(json) = &json {
+        json.write(report::json(&description))?;
+    }
+    output::commit(&json, frames.as_ref())?;
     match mode {
         Some(text) => print_plain(text.as_bytes()),
         None if is_stdout_taken => Ok(()),
@@ -42,18 +44,11 @@ pub(in crate::cli) fn describe(arguments: DescribeArguments, console: &Console) 
 }
 
 fn options(arguments: &DescribeArguments, frames: Option<&FrameFolder>) -> Options {
-    let reading = &arguments.reading;
     Options {
-        map: reading.map.clone(),
-        scope: reading.scope.clone(),
-        sample_rate: reading.sample_rate,
-        time_scale_ns: reading.time_scale,
-        from_ns: reading.from,
-        to_ns: reading.to,
         width: arguments.width,
         jobs: arguments.jobs,
         frames: frames.map(|frames| frames.draft(0, 1)),
-        ..Options::default()
+        ..arguments.reading.options()
     }
 }
 
@@ -74,20 +69,5 @@ fn spec_text(description: &Description) -> Result<String> {
         Error::new("it settles no figure that a spec could limit")
             .about(&description.path)
             .with_help("Run `describe` without --as to see what it lacks.")
-    })
-}
-
-fn save(description: &Description, json: Option<&Output>, frames: Option<&FrameFolder>) -> Result<()> {
-    if let Some(json) = json {
-        json.write(report::json(description))?;
-    }
-    staging::uninterrupted(|| {
-        if let Some(json) = json {
-            json.commit()?;
-        }
-        if let Some(frames) = frames {
-            frames.commit()?;
-        }
-        Ok(())
     })
 }
