@@ -3,6 +3,7 @@
 mod bench;
 pub(crate) mod check;
 pub(crate) mod choice;
+pub(crate) mod combine;
 pub(crate) mod describe;
 mod diagram;
 pub(crate) mod generate;
@@ -17,6 +18,7 @@ mod rig;
 mod rows;
 mod sighting;
 mod source;
+mod tables;
 mod trial;
 mod twins;
 mod variation;

@@ -215,7 +215,7 @@ pub struct Limit {
 
 impl Limit {
     pub(crate) fn of(row: &Row) -> Self {
-        let (limit, advisory) = (&row.limit, &row.advisory);
+        let Row { limit, advisory, .. } = row;
         Self {
             min: limit.min.fixed,
             max: limit.max.fixed,

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::model::{Check, Report};
+use super::model::{CaptureReport, Check, Report};
 use crate::support::text::list;
 use crate::verdict::{Status, Verdict};
 
@@ -44,6 +44,28 @@ impl Report {
         format!("of {} captures, {}", self.captures.len() + self.errors.len(), list(parts))
     }
 
+    /// What to try where one capture settles a row that another leaves open.
+    pub(super) fn hint(&self) -> Option<&'static str> {
+        if self.combined.is_some() || !self.errors.is_empty() {
+            return None;
+        }
+        for capture in &self.captures {
+            for (row, check) in capture.checks.iter().enumerate() {
+                let is_lacking = capture.requires_all && check.status == Status::NotMeasured;
+                let is_open = check.status == Status::Inconclusive || is_lacking;
+                let settles =
+                    |other: &CaptureReport| other.checks[row].status.is_settled() && other.has_a_say(row);
+                if is_open && self.captures.iter().any(settles) {
+                    return Some(
+                        "One capture settles rows that another leaves open. If they are of one board, \
+                         add --combine for one verdict.",
+                    );
+                }
+            }
+        }
+        None
+    }
+
     fn count(&self, verdict: Verdict) -> usize {
         self.captures.iter().filter(|capture| capture.verdict == verdict).count()
     }
@@ -58,10 +80,16 @@ impl Report {
     }
 }
 
-/// By status, and then by margin.
 fn worst_first(one: &Check, other: &Check) -> Ordering {
-    let margin = |check: &Check| check.margin.unwrap_or(f64::MAX);
-    let by_status = one.status.concern().cmp(&other.status.concern());
-    let by_margin = margin(one).total_cmp(&margin(other));
-    by_status.then(by_margin)
+    one.status.concern().cmp(&other.status.concern()).then(one.cmp_margin(other))
+}
+
+impl Check {
+    /// The lesser margin comes first, and any before none.
+    pub(crate) fn cmp_margin(&self, other: &Self) -> Ordering {
+        match (self.margin, other.margin) {
+            (Some(ours), Some(theirs)) => ours.total_cmp(&theirs),
+            (ours, theirs) => theirs.is_some().cmp(&ours.is_some()),
+        }
+    }
 }

@@ -29,7 +29,7 @@ impl Status {
     }
 
     /// Whether the row was held against its limit.
-    pub(super) fn is_judged(self) -> bool {
+    pub(crate) fn is_judged(self) -> bool {
         !matches!(self, Self::NotMeasured | Self::Skipped)
     }
 
@@ -45,7 +45,7 @@ impl Status {
 }
 
 impl Verdict {
-    pub(super) fn status(self) -> Status {
+    pub(crate) fn status(self) -> Status {
         match self {
             Self::Pass => Status::Pass,
             Self::Inconclusive => Status::Inconclusive,

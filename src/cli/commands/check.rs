@@ -9,6 +9,7 @@ use crate::cli::frame_folder::FrameFolder;
 use crate::cli::output::{self, Output};
 use crate::cli::settings::{Asked, ReportKind, Settings, Unjudged};
 use crate::job::check::check_path;
+use crate::job::combine::combine;
 use crate::job::describe::describe_path;
 use crate::job::panels::built_in_ids;
 use crate::job::plan::Plan;
@@ -44,7 +45,7 @@ pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Res
         baseline.compare(&mut report);
     }
     if settings.combines {
-        report.combine();
+        combine(&mut report);
     }
     report.allows_inconclusive = settings.allows_inconclusive;
     report.command_line = command_line();

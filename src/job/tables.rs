@@ -1,10 +1,10 @@
 //! A verdict for each of the datasheet's tables.
 
-use super::model::{Check, Table};
+use crate::report::{Check, Table};
 use crate::verdict::{Status, Verdict};
 
 /// In the order of their first rows.
-pub(crate) fn tables(checks: &[Check], requires_all: bool) -> Vec<Table> {
+pub(super) fn tables(checks: &[Check], requires_all: bool) -> Vec<Table> {
     let mut tables: Vec<Table> = Vec::new();
     for check in checks {
         if let Some(id) = &check.table
