@@ -116,8 +116,17 @@ impl<'a> ClockMeter<'a> {
     fn restate(&mut self, measure: Measure, sample: Sample) {
         for wanted in self.restatements.of(measure) {
             if let Some(sample) = restated(&sample, wanted, self.cycle) {
-                self.echoes.record(&wanted, &sample, &mut self.recorder);
+                self.record(wanted, sample);
             }
+        }
+    }
+
+    #[inline(always)]
+    fn record(&mut self, measure: Measure, sample: Sample) {
+        let repeats = self.echoes.record(&measure, &sample, &mut self.recorder);
+        if let Some(log) = &mut self.log {
+            log.samples.push((measure, sample));
+            log.repeats = log.repeats.min(repeats);
         }
     }
 }
@@ -131,11 +140,7 @@ impl Sink for ClockMeter<'_> {
         if !self.restatements.is_empty() {
             self.restate(measure, sample);
         }
-        let repeats = self.echoes.record(&measure, &sample, &mut self.recorder);
-        if let Some(log) = &mut self.log {
-            log.samples.push((measure, sample));
-            log.repeats = log.repeats.min(repeats);
-        }
+        self.record(measure, sample);
     }
 
     fn pulse(&mut self, is_high: bool, from: Ticks, to: Ticks) {
