@@ -10,21 +10,31 @@ use crate::capture::SampleRate;
 use crate::job::options::Options;
 use crate::panel::Size;
 
-const EXAMPLES: &str = "\
-Examples:
-  panelcheck capture.vcd --panel kcg047
-  panelcheck describe capture.sr
-  panelcheck digital.csv --panel kcg057 --vdd 5 --frames out --html report.html
-  panelcheck bench.sr --panel kcg047 --map CP=D8 --map LOAD=D9 --map FRM=D10 --map D=D0..7
-  panelcheck hot.csv cold.csv --config board.toml --junit timing.xml
-  panelcheck analyzer.sr scope.csv --panel kcg047 --only 11-1 --combine --require-all
-  panelcheck inspect capture.vcd
+/// The common use, which comes before the flags so that it is all on the first screen.
+pub(super) const START: &str = "\
+To start:
+  panelcheck capture.vcd --panel kcg047       Check a capture against a panel's table
+      --html report.html                      Add a page with the evidence
+      --frames out                            Save the picture
+      --map CP=D8                             Say which channel a pin is on
+  panelcheck describe capture.sr              With no spec, say what is on the wire
+  panelcheck panels                           List the built-in panels
 
 Exit status: 0 pass, 1 fail, 2 no verdict (an error), 3 inconclusive.";
 
-/// Checks a capture of an LCD panel's bus against the datasheet's timing table, and rebuilds the picture.
+const PANEL: &str = "The panel";
+
+pub(super) const EXAMPLES: &str = "\
+Examples:
+  panelcheck digital.csv --panel kcg057 --vdd 5 --frames out --html report.html
+  panelcheck bench.sr --panel kcg047 --map CP=D8 --map LOAD=D9 --map FRM=D10 --map D=D0..7
+  panelcheck hot.csv cold.csv --config board.toml --junit timing.xml
+  panelcheck analyzer.sr scope.csv --panel kcg047 --only 11-1 --combine --require-all";
+
+/// Checks a capture of an LCD panel's bus against the datasheet's timing, and rebuilds the picture.
 #[derive(Parser)]
-#[command(name = "panelcheck", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(name = "panelcheck", version, before_help = START, after_help = EXAMPLES, max_term_width = 100)]
+#[command(help_template = "{about}\n\n{usage-heading} {usage}\n\n{before-help}{all-args}{after-help}")]
 #[command(
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
@@ -36,10 +46,10 @@ pub(super) struct Arguments {
     #[command(flatten)]
     pub check: CheckArguments,
     /// Print nothing but errors, and reports sent to `-`
-    #[arg(short, long, global = true, help_heading = "Options")]
+    #[arg(short, long, global = true, help_heading = None::<&str>)]
     pub quiet: bool,
     /// When to use colour; NO_COLOR is honoured
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Options")]
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = None::<&str>)]
     pub color: ColorChoice,
 }
 
@@ -48,21 +58,21 @@ pub(super) struct CheckArguments {
     /// VCD, FST, CSV, .sr, .dsl, .ila or a Saleae export folder, plain or in gzip, zstd or xz; or a mode file; `-` is standard input
     #[arg(value_name = "CAPTURE", required = true)]
     pub captures: Vec<PathBuf>,
-    /// A built-in panel (see `panelcheck panels`), a spec file, or a devicetree, modeline or config.txt; without one, the bus is only described
-    #[arg(long, value_name = "ID|FILE")]
-    pub panel: Option<PathBuf>,
-    /// The picture's size, for a driver chip's spec that has none, such as 480x480
-    #[arg(long, value_name = "WxH", value_parser = explained(str::parse::<Size>))]
-    pub size: Option<Size>,
-    /// The supply voltage, for a panel with a table for each
-    #[arg(long, value_name = "VOLTS", value_parser = explained(volts))]
-    pub vdd: Option<f64>,
     /// These settings as TOML, with waivers; flags win
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
     /// The number of threads [default: one for each core]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
+    /// A built-in panel (see `panelcheck panels`), a spec file, or a devicetree, modeline or config.txt; without one, the bus is only described
+    #[arg(long, value_name = "ID|FILE", help_heading = PANEL)]
+    pub panel: Option<PathBuf>,
+    /// The picture's size, for a driver chip's spec that has none, such as 480x480
+    #[arg(long, value_name = "WxH", value_parser = explained(str::parse::<Size>), help_heading = PANEL)]
+    pub size: Option<Size>,
+    /// The supply voltage, for a panel with a table for each
+    #[arg(long, value_name = "VOLTS", value_parser = explained(volts), help_heading = PANEL)]
+    pub vdd: Option<f64>,
     #[command(flatten)]
     pub reading: ReadingArguments,
     #[command(flatten)]

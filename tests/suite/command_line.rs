@@ -198,6 +198,17 @@ fn inspect_counts_edges_on_any_number_of_channels() {
 }
 
 #[test]
+fn the_first_screen_of_help_has_the_common_use_and_every_command() {
+    let help = Desk::new().run("--help").exits(0).out;
+    let screen = help.lines().take(24).collect::<Vec<_>>().join("\n");
+    assert_has(
+        &screen,
+        &["--panel", "--html", "--frames", "--map", "Exit status", "describe", "inspect", "generate"],
+    );
+    assert_eq!(help.matches("Options:").count(), 1, "{help}");
+}
+
+#[test]
 fn help_completions_and_the_manual_page_are_there() {
     let desk = Desk::new();
     for (line, words) in [

@@ -3,7 +3,7 @@
 use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::cli::args::Arguments;
+use crate::cli::args::{Arguments, EXAMPLES, START};
 use crate::cli::console::print_plain;
 use crate::support::error::{Error, Result};
 
@@ -15,6 +15,8 @@ pub(in crate::cli) fn completions(shell: Shell) -> Result<()> {
 
 pub(in crate::cli) fn manual() -> Result<()> {
     let mut page = Vec::new();
-    clap_mangen::Man::new(Arguments::command()).render(&mut page).map_err(Error::new)?;
+    clap_mangen::Man::new(Arguments::command().after_help(format!("{START}\n\n{EXAMPLES}")))
+        .render(&mut page)
+        .map_err(Error::new)?;
     print_plain(&page)
 }
