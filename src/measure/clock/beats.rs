@@ -157,10 +157,10 @@ impl Beats<'_, '_> {
         if undefined.is_empty() && !carry.keeps_words {
             return;
         }
-        let falls = |pair: &&[Instant; 2]| pair[0].levels.is_high(CLOCK) && !pair[1].levels.is_high(CLOCK);
-        for (clock, &[before, Instant { time, levels }]) in
-            (first_dot as i64..).zip(taken.array_windows().filter(falls))
-        {
+        let pairs = taken.iter().zip(&taken[1..]);
+        let falls =
+            pairs.filter(|(before, after)| before.levels.is_high(CLOCK) && !after.levels.is_high(CLOCK));
+        for (clock, (before, &Instant { time, levels })) in (first_dot as i64..).zip(falls) {
             if !undefined.is_empty() {
                 self.out.undefined.push(UndefinedDot { clock, time, pins: undefined });
             }

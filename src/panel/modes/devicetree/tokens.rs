@@ -143,7 +143,8 @@ fn token_length(file: ModeFile, text: &str, is_in_value: bool) -> Result<usize> 
     }
     let is_in_word = |c: char| if is_in_value { c.is_alphanumeric() || c == '_' } else { is_in_name(c) };
     let after = text.strip_prefix('&').unwrap_or(text).trim_start_matches(is_in_word);
-    Ok(text.ceil_char_boundary((text.len() - after.len()).max(1)))
+    let first_length = text.chars().next().map_or(0, char::len_utf8);
+    Ok((text.len() - after.len()).max(first_length))
 }
 
 fn string_length(text: &str) -> Option<usize> {
