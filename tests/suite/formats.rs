@@ -22,6 +22,11 @@ pub fn assert_same(
     let report = try_check(bytes.clone(), &panel, given).unwrap_or_else(|error| panic!("{name}: {error}"));
     assert_eq!(report.figures(), check_with(wave().vcd(), &panel, reference).figures(), "{name}");
     assert_eq!(report.ids(Status::Fail), ["tWCLH"], "{name}");
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, &bytes).unwrap();
+    let by_path =
+        panelcheck::check(&file, &panel, given).unwrap_or_else(|error| panic!("{name}, by path: {error}"));
+    assert_eq!(by_path.figures(), report.figures(), "{name}, by path");
     assert_eq!(frames(bytes, &panel, given)[1], Stn::TINY.dots(), "{name}");
     report
 }

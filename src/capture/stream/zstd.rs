@@ -10,7 +10,7 @@ const MAX_WINDOW: u64 = 128 << 20;
 
 /// Whether these bytes start a frame of data, or one to skip.
 pub(super) fn is_zstd(start: &[u8]) -> bool {
-    matches!(start, [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18])
+    matches!(start, [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..])
 }
 
 pub(super) struct Decoder<R> {
