@@ -155,3 +155,18 @@ fn a_runt_after_the_rows_pulse_fails() {
     let wave = BUS.wave().pulse("ENAB", BUS.change(8, 380), BUS.change(8, 381)).until(BUS.fall(10, 0));
     assert_eq!(check(&wave, "tcg057").ids(Status::Fail), ["THd", "Tep", "The"]);
 }
+
+#[test]
+fn a_porch_in_lines_does_not_rest_on_clocks_that_the_samples_lost() {
+    // VSYNC ends late in line 1, and the first row is line 5, so three whole lines lie between.
+    let bus = Tft::TINY;
+    let mut wave = bus.wave();
+    wave.erase("CK", bus.fall(0, 0) + 1.0, bus.fall(6, 0));
+    for lines in [3, 4] {
+        let panel = spec(&format!(
+            "{TINY_TFT}\n[limits]\nporch = {{ measure = 'v_back_porch', min = {lines}, max = {lines} }}"
+        ));
+        let report = check_with(wave.until(bus.fall(13, 0)).vcd(), &panel, &sampled_every(80.0));
+        assert_eq!(report.row("porch").status, Status::Inconclusive, "{report}");
+    }
+}

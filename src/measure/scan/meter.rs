@@ -6,6 +6,7 @@ use super::raster::Raster;
 use super::step::Point;
 use super::watch::Watch;
 use crate::bus::measures::DEFINED_LEVELS;
+use crate::bus::pins::{CLOCK, LINE};
 use crate::bus::{Measure, Scope};
 use crate::measure::derive::Deriver;
 use crate::measure::echoes::Echoes;
@@ -208,8 +209,16 @@ impl Meter<'_> {
         };
         let lines = to.lines - from.lines;
         let whole = if later_by < 0 { lines - 1 } else { lines };
+        let later_by_ticks = (end.ticks - start.ticks).0;
         // Where clocks and time disagree on which edge is later in its line, samples may have missed clocks.
-        let disagree = later_by.signum() * (end.ticks - start.ticks).0.signum() < 0;
+        let disagree = later_by.signum() * later_by_ticks.signum() < 0;
+        let slack = 2 * self.task.gauge.slack();
+        let time_agrees = if later_by < 0 { later_by_ticks < -slack } else { later_by_ticks >= slack };
+        if is_clocked && !time_agrees {
+            for pin in (self.task.bus.pins_of(measure) - CLOCK - LINE).iter() {
+                self.note_placed_by_clock(pin);
+            }
+        }
         let is_doubtful = (-doubt..doubt).contains(&later_by) || (disagree && self.is_sampled());
         self.record(measure, from.with_lines_to(to, whole).give_or_take_one(is_doubtful));
     }
