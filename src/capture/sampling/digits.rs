@@ -76,13 +76,13 @@ impl Digits {
     pub(super) fn rounding(&self) -> Option<Ticks> {
         let used = self.decades.iter().filter(|decade| decade.rows > 0);
         let mut place = used.map(|decade| decade.finest).min()?;
-        let telling: Vec<&Decade> =
-            self.decades.iter().filter(|decade| decade.rows >= TELLING_ROWS).collect();
-        for decade in &telling {
-            // Where zeros are trimmed, round times look the same as lost digits, unless others are finer.
-            if decade.is_padded || telling.iter().any(|other| other.finest < decade.finest) {
+        let mut finest_so_far = i32::MAX;
+        for decade in self.decades.iter().filter(|decade| decade.rows >= TELLING_ROWS) {
+            // Where zeros are trimmed, round times look the same as lost digits, unless smaller times are finer.
+            if decade.is_padded || finest_so_far < decade.finest {
                 place = place.max(decade.finest);
             }
+            finest_so_far = finest_so_far.min(decade.finest);
         }
         Some(Ticks(10i64.pow(place.clamp(0, 18) as u32)))
     }
