@@ -493,3 +493,10 @@ fn an_edge_within_a_short_jump_is_not_given_a_time() {
     assert_eq!(report.ids(Status::Fail), NONE);
     assert_near(&report, &[("tDS", 72.0)]);
 }
+
+#[test]
+fn a_pulse_beyond_the_rail_is_given_at_its_level_and_not_on_its_ramp() {
+    let pulse = BUS.rise(-2, 3)..BUS.fall(-2, 3) + 20.0;
+    let report = checked(scope(&bent(legal(), 0, pulse, |volts| volts * 5.0 / 3.3)));
+    assert!((report.range("VIH").1 - 5.0).abs() < 0.01, "{report}");
+}

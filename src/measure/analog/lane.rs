@@ -201,14 +201,12 @@ impl Lane {
     fn follow_excursion(&mut self, reading: Reading, recorder: &mut Recorder) {
         let is_beyond = !self.rails.contains(&reading.volts);
         match &mut self.excursion {
-            Some(Excursion { least, .. }) if is_beyond && least.volts * reading.volts > 0.0 => {
-                if reading.volts.abs() < least.volts.abs() {
-                    *least = reading;
-                }
+            Some(excursion) if is_beyond && excursion.is_on_side_of(reading) => {
+                excursion.add(reading, self.pulse)
             }
             _ => {
                 self.end_excursion(reading.time, recorder);
-                self.excursion = is_beyond.then_some(Excursion { since: reading.time, least: reading });
+                self.excursion = is_beyond.then_some(Excursion::new(reading));
             }
         }
     }
@@ -219,7 +217,7 @@ impl Lane {
             && now - excursion.since > self.pulse
             && !self.is_coarse
         {
-            self.voltage.record_beyond(excursion.least, recorder);
+            self.voltage.record_beyond(excursion.level(), recorder);
         }
     }
 

@@ -28,8 +28,40 @@ const BEYOND: f64 = 0.1;
 #[derive(Clone, Copy)]
 pub(super) struct Excursion {
     pub since: Ticks,
-    /// The one that is nearest to the rail.
-    pub least: Reading,
+    /// When the present part of it began, and the reading in that part which is nearest to the rail.
+    part_since: Ticks,
+    least: Reading,
+    /// The furthest of those in the earlier parts.
+    held: Option<Reading>,
+}
+
+impl Excursion {
+    pub fn new(first: Reading) -> Self {
+        Self { since: first.time, part_since: first.time, least: first, held: None }
+    }
+
+    pub fn is_on_side_of(&self, reading: Reading) -> bool {
+        self.least.volts * reading.volts > 0.0
+    }
+
+    /// It is cut into parts of this length, so that its ramps do not stand for its level.
+    pub fn add(&mut self, reading: Reading, part: Ticks) {
+        if reading.volts.abs() < self.least.volts.abs() {
+            self.least = reading;
+        }
+        if reading.time - self.part_since >= part {
+            self.held = Some(
+                self.held.filter(|held| held.volts.abs() >= self.least.volts.abs()).unwrap_or(self.least),
+            );
+            self.part_since = reading.time;
+            self.least = reading;
+        }
+    }
+
+    /// The furthest voltage that it kept for a whole part.
+    pub fn level(&self) -> Reading {
+        self.held.unwrap_or(self.least)
+    }
 }
 
 /// The lowest and the highest of some readings.
