@@ -47,7 +47,7 @@ pub(crate) enum Doubt {
 }
 
 impl Doubt {
-    pub(super) fn is_unresolved_clock(self) -> bool {
+    pub fn is_unresolved_clock(self) -> bool {
         matches!(self, Self::Aliased | Self::LostPulses(CLOCK))
     }
 

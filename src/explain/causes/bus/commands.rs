@@ -11,6 +11,7 @@ use crate::bus::pins::{CLOCK, Class, DATA};
 use crate::explain::causes::cause::Cause;
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::list;
+use crate::verdict::{Basis, Ruling};
 
 /// Of a sound bus's commands, more than one in so many is understood.
 const RARE: u64 = 10;
@@ -87,7 +88,12 @@ fn narrow_data(inquiry: &Inquiry) -> PinSet {
 /// Each single mistake: a control line inverted, two of them crossed, or the data in reverse.
 fn guesses(inquiry: &Inquiry) -> Vec<Change> {
     let controls = controls(inquiry);
-    let mut guesses: Vec<Change> = controls.iter().map(|pin| Change::default().toggling(pin)).collect();
+    // The other edges of a strobe that the samples do not resolve may make sense by chance.
+    let is_unresolved =
+        |ruling: &Ruling| matches!(ruling.basis, Basis::Doubt(doubt) if doubt.is_unresolved_clock());
+    let invertible =
+        if inquiry.review.rulings.iter().any(is_unresolved) { controls - CLOCK } else { controls };
+    let mut guesses: Vec<Change> = invertible.iter().map(|pin| Change::default().toggling(pin)).collect();
     for one in controls.iter() {
         let others = controls.iter().filter(|&other| other > one);
         let pairs = others.map(|other| one | other).filter(|&pair| still(inquiry, pair) != pair);
