@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::formats::{self, Opened};
 use super::given::Given;
 use super::header::{Header, Sampling};
+use super::limits::{MAX_NAME_BYTES, within};
 use super::sampling::{self, Evidence, SampleRate};
 use super::selection::Selection;
 use super::stream::{self, Body, Chunk, Input, Pass, Summary};
@@ -39,6 +40,8 @@ impl Capture {
                 Error::new("the capture has no channels").with_help("Dump or export the bus's signals too.")
             );
         }
+        let longest_name = header.channels.list.iter().map(|channel| channel.name.len()).max().unwrap_or(0);
+        within("the length of a name", longest_name, MAX_NAME_BYTES)?;
         Ok(Self { header, input, body })
     }
 

@@ -1,19 +1,32 @@
 //! The bounds that keep a damaged file from taking all memory, and the errors for passing them.
 
+use std::fmt::Display;
+
 use crate::support::error::{Error, Result};
 
 pub(super) const MAX_CHANNELS: usize = 1_000_000;
 /// The most that a dump's declarations may take.
 pub(super) const MAX_HEADER_BYTES: usize = 128 << 20;
+/// The longest name, with its scopes, and the most that all names may take.
+pub(super) const MAX_NAME_BYTES: usize = 4096;
+pub(super) const MAX_NAMES_BYTES: usize = 32 << 20;
+/// The most text from one time to the next. A small archive can hold endless blanks.
+pub(super) const MAX_UNTIMED_BYTES: usize = 64 << 20;
 /// The longest word of a VCD, or line of a CSV.
 pub(super) const MAX_TOKEN_BYTES: usize = 2 << 20;
 
 pub(super) fn within(what: &str, amount: usize, limit: usize) -> Result<()> {
-    if amount <= limit {
-        return Ok(());
-    }
-    Err(Error::new(format_args!("{what} is over the limit of {limit}"))
-        .with_help("The file is probably damaged. If it is not, dump or export only the panel's bus."))
+    if amount <= limit { Ok(()) } else { Err(over_limit(what, limit)) }
+}
+
+/// The limit is a whole number of MiB.
+pub(super) fn within_size(what: &str, bytes: usize, limit: usize) -> Result<()> {
+    if bytes <= limit { Ok(()) } else { Err(over_limit(what, format_args!("{} MiB", limit >> 20))) }
+}
+
+pub(super) fn over_limit(what: &str, limit: impl Display) -> Error {
+    Error::new(format_args!("{what} is over the limit of {limit}"))
+        .with_help("The file is probably damaged. If it is not, dump or export only the panel's bus.")
 }
 
 pub(super) fn token_too_long() -> Error {

@@ -5,10 +5,12 @@ use std::path::Path;
 use super::options::Options;
 use crate::capture::{Activity, Capture, Channel, Channels, Header, Input, Kind, Pass, Progress, Sampling};
 use crate::report::{ChannelSummary, FORMAT_VERSION, Inspection};
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 
 /// Edges are counted on this many channels, unless some are named.
 const COUNTED_CHANNELS: usize = 64;
+/// Each path repeats its scopes, so a small header can make a huge list.
+const MAX_LISTED_BYTES: usize = 48 << 20;
 
 pub(crate) fn inspect(
     path: &Path,
@@ -45,8 +47,14 @@ pub(crate) fn inspect(
         inspection.resolution_source = Some(resolution.source);
     }
     inspection.notes.extend(capture.remarks(&summary));
+    let mut listed_bytes = 0;
     for (index, channel) in listed.iter().enumerate() {
         let name = header.channels.path(channel);
+        listed_bytes += name.len();
+        if listed_bytes > MAX_LISTED_BYTES {
+            return Err(Error::new("the list of its channels is over the limit of 48 MiB")
+                .with_help("Name those that you want with --channel."));
+        }
         inspection.channels.push(summarize(
             name,
             channel.kind,

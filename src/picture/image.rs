@@ -73,6 +73,8 @@ fn read_png(path: &Path, bus: &Bus, panel: &str, may_be_turned: bool) -> Result<
     let file = File::open(path).map_err(unreadable)?;
     let mut decoder = png::Decoder::new(BufReader::new(file));
     decoder.set_transformations(png::Transformations::normalize_to_color8());
+    decoder.set_ignore_text_chunk(true);
+    decoder.set_ignore_iccp_chunk(true);
     let mut reader = decoder.read_info().map_err(not_png)?;
     let width = reader.info().width as usize;
     let height = reader.info().height as usize;

@@ -17,6 +17,7 @@ mod formats;
 mod frozen;
 mod grids;
 mod imports;
+mod limits;
 mod mcu_commands;
 mod mcu_finding;
 mod mcu_rows;

@@ -3,11 +3,10 @@
 use std::collections::HashMap;
 
 use crate::capture::channels::{Channel, Channels, Kind, ROOT, Scope, split_range};
-use crate::capture::limits::{MAX_CHANNELS, within};
+use crate::capture::limits::{MAX_CHANNELS, MAX_NAME_BYTES, MAX_NAMES_BYTES, within, within_size};
 use crate::support::error::Result;
 
 const MAX_SCOPE_DEPTH: usize = 256;
-const MAX_NAME_BYTES: usize = 4096;
 
 /// What a declared signal holds.
 #[derive(Clone, Copy)]
@@ -21,28 +20,50 @@ pub(super) struct Hierarchy {
     channels: Channels,
     /// Some simulators open the same scope again for each signal.
     known: HashMap<Scope, u32>,
-    open: Vec<u32>,
+    open: Vec<OpenScope>,
+    names_bytes: usize,
+}
+
+#[derive(Clone, Copy)]
+struct OpenScope {
+    number: u32,
+    path_bytes: usize,
 }
 
 impl Default for Hierarchy {
     fn default() -> Self {
-        Self { channels: Channels::flat(Vec::new()), known: HashMap::new(), open: Vec::new() }
+        Self { channels: Channels::flat(Vec::new()), known: HashMap::new(), open: Vec::new(), names_bytes: 0 }
     }
 }
 
 impl Hierarchy {
-    fn current(&self) -> u32 {
-        self.open.last().copied().unwrap_or(ROOT)
+    fn current(&self) -> OpenScope {
+        self.open.last().copied().unwrap_or(OpenScope { number: ROOT, path_bytes: 0 })
+    }
+
+    /// The length of the path that ends in this name, within the current scope.
+    fn path_bytes(&self, name: &str) -> Result<usize> {
+        let bytes = self.current().path_bytes + name.len();
+        within("the length of a name with its scopes", bytes, MAX_NAME_BYTES)?;
+        Ok(bytes)
+    }
+
+    fn count_name(&mut self, name: &str) -> Result<()> {
+        self.names_bytes += name.len();
+        within_size("the size of all names", self.names_bytes, MAX_NAMES_BYTES)
     }
 
     pub fn enter(&mut self, name: &str) -> Result<()> {
         within("the depth of scopes", self.open.len() + 1, MAX_SCOPE_DEPTH)?;
         within("the number of scopes", self.known.len() + 1, MAX_CHANNELS)?;
-        within("the length of a name", name.len(), MAX_NAME_BYTES)?;
-        let scope = Scope { parent: self.current(), name: name.into() };
+        let path_bytes = self.path_bytes(name)? + ".".len();
+        let scope = Scope { parent: self.current().number, name: name.into() };
+        if !self.known.contains_key(&scope) {
+            self.count_name(name)?;
+        }
         let number =
-            self.known.entry(scope).or_insert_with_key(|scope| self.channels.add_scope(scope.clone()));
-        self.open.push(*number);
+            *self.known.entry(scope).or_insert_with_key(|scope| self.channels.add_scope(scope.clone()));
+        self.open.push(OpenScope { number, path_bytes });
         Ok(())
     }
 
@@ -53,7 +74,8 @@ impl Hierarchy {
     /// Adds a signal. `reference` is its name and perhaps a range.
     pub fn declare(&mut self, reference: &str, holds: Holds, signal: u32) -> Result<()> {
         within("the number of signals", self.channels.list.len() + 1, MAX_CHANNELS)?;
-        within("the length of a name", reference.len(), MAX_NAME_BYTES)?;
+        self.path_bytes(reference)?;
+        self.count_name(reference)?;
         let reference = reference.trim().trim_start_matches('\\').replace(" [", "[");
         let (name, range) = split_range(&reference);
         let kind = match holds {
@@ -67,7 +89,7 @@ impl Hierarchy {
             Some(Kind::Vector { left, .. }) if kind == Kind::Level && left != 0 => format!("{name}[{left}]"),
             _ => name.to_owned(),
         };
-        self.channels.list.push(Channel { name: name.into(), scope: self.current(), signal, kind });
+        self.channels.list.push(Channel { name: name.into(), scope: self.current().number, signal, kind });
         Ok(())
     }
 

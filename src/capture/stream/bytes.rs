@@ -2,11 +2,14 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek};
+use std::ops::RangeInclusive;
 
 use crate::support::error::{Error, Result, unreadable};
 
-/// Keeps a small archive from filling the disk.
-const MAX_COPY_BYTES: u64 = 4 << 30;
+/// A copy may be so many times its source, within these limits. That keeps a small archive from filling the disk.
+const MAX_COPY_RATIO: u64 = 100;
+const COPY_LIMITS: RangeInclusive<u64> = (256 << 20)..=(4 << 30);
+const COPY_STEP_BYTES: u64 = 16 << 20;
 
 pub(crate) type Stream = Box<dyn Read + Send>;
 
@@ -37,18 +40,28 @@ pub(super) fn read_fully(stream: &mut impl Read, buffer: &mut [u8]) -> Result<us
     Ok(filled)
 }
 
-pub(crate) fn temporary_copy(stream: impl Read) -> Result<File> {
-    copy_of_at_most(stream, MAX_COPY_BYTES)
+/// `packed_bytes` tells how large the stream's source is, or how much of it has been read.
+pub(crate) fn temporary_copy(mut stream: impl Read, packed_bytes: impl Fn() -> u64) -> Result<File> {
+    let mut file = tempfile::tempfile().map_err(unreadable)?;
+    let mut size = 0;
+    loop {
+        let copied = io::copy(&mut stream.by_ref().take(COPY_STEP_BYTES), &mut file).map_err(unreadable)?;
+        size += copied;
+        refuse_large_copy(size, packed_bytes())?;
+        if copied < COPY_STEP_BYTES {
+            file.rewind().map_err(unreadable)?;
+            return Ok(file);
+        }
+    }
 }
 
-fn copy_of_at_most(stream: impl Read, limit: u64) -> Result<File> {
-    let mut file = tempfile::tempfile().map_err(unreadable)?;
-    if io::copy(&mut stream.take(limit + 1), &mut file).map_err(unreadable)? > limit {
-        return Err(Error::new(format_args!("its temporary copy is over the limit of {limit} bytes"))
+fn refuse_large_copy(size: u64, packed_bytes: u64) -> Result<()> {
+    let limit = packed_bytes.saturating_mul(MAX_COPY_RATIO).clamp(*COPY_LIMITS.start(), *COPY_LIMITS.end());
+    if size > limit {
+        return Err(Error::new(format_args!("its temporary copy is over the limit of {} MiB", limit >> 20))
             .with_help("Give it as a plain file, neither packed nor through a pipe."));
     }
-    file.rewind().map_err(unreadable)?;
-    Ok(file)
+    Ok(())
 }
 
 #[cfg(test)]
@@ -56,8 +69,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_copy_of_an_endless_stream_stops_at_its_limit() {
-        assert!(copy_of_at_most(io::repeat(0), 100).unwrap_err().to_string().contains("limit of 100"));
-        assert_eq!(copy_of_at_most(io::repeat(0).take(100), 100).unwrap().metadata().unwrap().len(), 100);
+    fn a_copy_may_be_a_hundred_times_its_source_within_bounds() {
+        for (packed, most) in [(1, 256 << 20), (10 << 20, 1000 << 20), (1 << 30, 4 << 30)] {
+            assert!(refuse_large_copy(most, packed).is_ok());
+            assert!(refuse_large_copy(most + 1, packed).is_err());
+        }
     }
 }

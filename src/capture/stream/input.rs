@@ -136,7 +136,7 @@ impl Input {
                 return File::open(path).map_err(unreadable);
             }
         }
-        temporary_copy(self.bytes(0)?)
+        temporary_copy(self.bytes(0)?, || self.size().unwrap_or(0))
     }
 }
 

@@ -6,6 +6,7 @@ use super::reader::{Fault, Scan};
 use super::seam::{Delivered, Seam};
 use super::text_feed::count_line_ends;
 use super::window::{Clipper, Window};
+use crate::capture::limits::{MAX_UNTIMED_BYTES, within_size};
 use crate::capture::selection::Selection;
 use crate::signal::levels::{Instant, Levels};
 use crate::signal::pins::PinSet;
@@ -28,6 +29,8 @@ pub(super) struct Stitcher {
     unfinished: Unfinished,
     line: u64,
     rows: u64,
+    /// The text since the last chunk that had a time.
+    untimed_bytes: usize,
     has_ended: bool,
 }
 
@@ -41,6 +44,7 @@ impl Stitcher {
             unfinished: Unfinished::Nothing,
             line: first_line,
             rows: 0,
+            untimed_bytes: 0,
             has_ended: false,
         }
     }
@@ -50,7 +54,7 @@ impl Stitcher {
         if self.has_ended {
             return Ok(None);
         }
-        if let Err(fault) = self.settle(chunk, attempt, scan) {
+        if let Err(fault) = self.settle(chunk, attempt, scan).and_then(|()| self.refuse_filler(chunk)) {
             self.has_ended = true;
             return Err(self.locate(fault, chunk.fetched.bytes()));
         }
@@ -95,6 +99,13 @@ impl Stitcher {
             return Ok(());
         }
         outcome
+    }
+
+    fn refuse_filler(&mut self, chunk: &Chunk) -> Result<(), Fault> {
+        let has_time = chunk.instants.len() > 1;
+        self.untimed_bytes = if has_time { 0 } else { self.untimed_bytes + chunk.fetched.length };
+        within_size("the text since the last time", self.untimed_bytes, MAX_UNTIMED_BYTES)
+            .map_err(|error| Fault::at(0, error))
     }
 
     fn take_account(&mut self, scanned: &mut Scanned) {

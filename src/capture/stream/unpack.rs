@@ -59,9 +59,9 @@ impl Read for PlainErrors {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).map_err(|cause| match cause.kind() {
             io::ErrorKind::Interrupted => cause,
-            io::ErrorKind::OutOfMemory => {
-                io::Error::other("the archive's dictionary is over the limit of 128 MiB; unpack it first")
-            }
+            io::ErrorKind::OutOfMemory => io::Error::other(
+                "the archive's dictionary or window is over the limit of 128 MiB; unpack it first",
+            ),
             _ => damaged_archive(cause),
         })
     }

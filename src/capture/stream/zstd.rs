@@ -40,6 +40,9 @@ impl<R: BufRead> Decoder<R> {
                     let mut skipped = self.source.by_ref().take(length.into());
                     io::copy(&mut skipped, &mut io::sink())?;
                 }
+                Err(FrameDecoderError::WindowSizeTooBig { .. }) => {
+                    return Err(io::ErrorKind::OutOfMemory.into());
+                }
                 Err(cause) => return Err(io::Error::other(cause)),
                 Ok(()) => return Ok(true),
             }

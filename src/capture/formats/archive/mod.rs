@@ -14,7 +14,7 @@ pub(super) use self::arrays::{Array, ArrayFeed, Times, note_left_out, note_unequ
 use self::member::Member;
 pub(super) use self::member::{Content, damaged};
 pub(super) use self::settings::Settings;
-use crate::capture::limits::within;
+use crate::capture::limits::within_size;
 use crate::capture::stream::{Region, first_bytes};
 use crate::support::error::{Result, unreadable};
 use crate::support::text::decode;
@@ -33,7 +33,12 @@ pub(super) struct Archive {
 impl Archive {
     pub fn open(file: File) -> Result<Self> {
         let members = index::members(&file)?;
-        Ok(Self { file: Region::whole(file).map_err(unreadable)?, members })
+        let file = Region::whole(file).map_err(unreadable)?;
+        // Members that share their bytes would let a small file unpack without end.
+        if members.values().map(|member| member.packed_size).fold(0, u64::saturating_add) > file.length() {
+            return Err(damaged("its members overlap"));
+        }
+        Ok(Self { file, members })
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -47,7 +52,7 @@ impl Archive {
 
     pub fn text(&self, name: &str) -> Result<String> {
         let bytes = first_bytes(self.content(name)?.unpack(), MAX_TEXT_BYTES as u64 + 1)?;
-        within(&format!("the size of `{name}`"), bytes.len(), MAX_TEXT_BYTES)?;
+        within_size(&format!("the size of `{name}`"), bytes.len(), MAX_TEXT_BYTES)?;
         Ok(decode(&bytes).into_owned())
     }
 

@@ -15,6 +15,8 @@ use crate::support::text::{decode, quote};
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const MAX_PREAMBLE_LINES: usize = 200;
+/// The names, the units and a first row.
+const HEADING_LINES: usize = 3;
 const MAX_COLUMNS: usize = 4096;
 
 pub(super) struct Heading {
@@ -184,7 +186,7 @@ impl Heading {
 fn top_lines(head: &[u8]) -> Vec<Line<'_>> {
     let mut top = Vec::new();
     let mut start = BodyStart::TOP;
-    for text in lines(head).take(MAX_PREAMBLE_LINES) {
+    for text in lines(head).take(MAX_PREAMBLE_LINES + HEADING_LINES) {
         top.push(Line { start, text });
         start.offset += text.len() as u64;
         start.line += 1;
@@ -224,7 +226,13 @@ fn gives_units(row: Row, time: &[u8]) -> bool {
 fn no_time_column(top: &[Line]) -> Error {
     let mut texts = top.iter().map(|line| line.text.trim_ascii());
     let first = texts.find(|text| !text.is_empty()).unwrap_or_default();
-    not_a_capture().about(format_args!("no row names a time column (the file starts {})", quote(first)))
+    let place = if top.len() > MAX_PREAMBLE_LINES {
+        format!(" within {MAX_PREAMBLE_LINES} lines")
+    } else {
+        String::new()
+    };
+    not_a_capture()
+        .about(format_args!("no row names a time column{place} (the file starts {})", quote(first)))
 }
 
 fn refuse_other_tables(first_line: &[u8]) -> Result<()> {

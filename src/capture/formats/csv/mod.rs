@@ -31,7 +31,7 @@ use super::opened::Opened;
 use crate::capture::channels::{Channels, Kind};
 use crate::capture::given::Given;
 use crate::capture::header::Header;
-use crate::capture::limits::token_too_long;
+use crate::capture::limits::over_limit;
 use crate::capture::selection::Selection;
 use crate::capture::stream::{Body, Input, Pass, Reader, first_bytes, text_reader};
 use crate::support::error::{Error, Result};
@@ -78,7 +78,7 @@ pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
 fn first_lines(input: &Input) -> Result<Vec<u8>> {
     let mut head = first_bytes(input.text(u64::MAX)?, HEAD_BYTES)?;
     if head.len() as u64 == HEAD_BYTES {
-        let cut = find_cut(&head).ok_or_else(token_too_long)?;
+        let cut = find_cut(&head).ok_or_else(|| over_limit("the first line", "1 MiB"))?;
         head.truncate(cut);
     }
     Ok(head)

@@ -16,7 +16,7 @@ use self::dump::Dump;
 use super::opened::Opened;
 use crate::capture::given::Given;
 use crate::capture::stream::{Input, temporary_copy};
-use crate::support::error::Result;
+use crate::support::error::{Result, unreadable};
 
 const HEADER_SECTION: [u8; 9] = [0, 0, 0, 0, 0, 0, 0, 1, 73];
 const GZIP_WRAPPER: u8 = 254;
@@ -35,5 +35,9 @@ pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
 /// Unpacks a file that is gzipped as a whole onto disk.
 fn unwrapped(mut file: File) -> Result<File> {
     let start: [u8; GZIP_WRAPPER_BYTES] = file.array().map_err(damaged)?;
-    if start[0] == GZIP_WRAPPER { temporary_copy(flate2::read::GzDecoder::new(file)) } else { Ok(file) }
+    if start[0] != GZIP_WRAPPER {
+        return Ok(file);
+    }
+    let packed_bytes = file.metadata().map_err(unreadable)?.len();
+    temporary_copy(flate2::read::GzDecoder::new(file), || packed_bytes)
 }

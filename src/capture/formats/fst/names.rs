@@ -7,7 +7,7 @@ use super::sections::NamesPacking;
 use super::unpack::Packing;
 use crate::capture::formats::declarations::Declarations;
 use crate::capture::formats::hierarchy::Holds;
-use crate::capture::limits::{MAX_HEADER_BYTES, within};
+use crate::capture::limits::{MAX_HEADER_BYTES, within_size};
 use crate::capture::stream::Region;
 use crate::support::error::Result;
 use crate::support::text::decode;
@@ -48,7 +48,7 @@ pub(super) fn read(
     declarations: &mut Declarations,
 ) -> Result<()> {
     let length = section.number().map_err(damaged)?;
-    within("the size of the header", usize::try_from(length).unwrap_or(usize::MAX), MAX_HEADER_BYTES)?;
+    within_size("the size of the header", usize::try_from(length).unwrap_or(usize::MAX), MAX_HEADER_BYTES)?;
     let mut bytes = unpacked(section, packing, length).map_err(damaged)?;
     let mut declared = 0;
     while !bytes.has_ended().map_err(damaged)? {

@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader};
 use std::ops::RangeInclusive;
 
-use crate::capture::limits::{MAX_HEADER_BYTES, MAX_TOKEN_BYTES, token_too_long, within};
+use crate::capture::limits::{MAX_HEADER_BYTES, MAX_TOKEN_BYTES, token_too_long, within_size};
 use crate::capture::stream::{BodyStart, Stream, count_line_ends};
 use crate::support::error::{Error, Result, unreadable};
 use crate::support::text::decode;
@@ -36,7 +36,7 @@ impl Words {
         self.word.clear();
         loop {
             let is_whole = self.read_on()?;
-            within("the size of the header", self.at.offset as usize, MAX_HEADER_BYTES)?;
+            within_size("the size of the header", self.at.offset as usize, MAX_HEADER_BYTES)?;
             if self.word.len() > MAX_TOKEN_BYTES {
                 return Err(token_too_long());
             }

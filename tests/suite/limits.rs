@@ -1,0 +1,87 @@
+//! Input past a stated limit is refused, however small the file that it unpacks from.
+
+use panelcheck::Options;
+
+use crate::formats::{wave, zipped, zstd};
+use crate::support::*;
+
+#[track_caller]
+fn assert_refused(bytes: impl Into<Vec<u8>>, words: &[&str]) {
+    assert_has(&refusal(bytes, "tiny-stn", &Options::default()), words);
+}
+
+/// Packed text with so many MiB of a filler after its start.
+fn endless(start: &str, filler: &str, mebibytes: usize) -> Vec<u8> {
+    let frame = zstd(filler.repeat((1 << 20) / filler.len()).as_bytes());
+    [zstd(start.as_bytes()), frame.repeat(mebibytes)].concat()
+}
+
+fn with_declarations(declarations: &str) -> String {
+    wave().vcd().replacen("$upscope", &format!("{declarations} $upscope"), 1)
+}
+
+fn session(probes: &str, samples: Vec<u8>) -> Vec<u8> {
+    let metadata = format!("capturefile=logic-1\nsamplerate=1 MHz\nunitsize=1\n{probes}");
+    zipped(&[
+        ("metadata".into(), metadata.into()),
+        ("logic-1-1".into(), samples),
+        ("logic-1-2".into(), vec![0]),
+    ])
+}
+
+#[test]
+fn text_without_a_time_ends_at_64_mib() {
+    let start = format!("{}$comment ", wave().vcd());
+    let filler = format!("{}\n", "a".repeat(1023));
+    assert_refused(endless(&start, &filler, 100_000), &["since the last time is over the limit of 64 MiB"]);
+}
+
+#[test]
+fn a_name_has_4096_bytes_in_every_format() {
+    let name = "n".repeat(4097);
+    assert_refused(with_declarations(&format!("$var wire 1 ! {name} $end")), &["name", "limit of 4096"]);
+    assert_refused(wave().csv().replacen("DISP", &name, 1), &["name", "limit of 4096"]);
+    assert_refused(session(&format!("probe1={name}"), vec![0]), &["name", "limit of 4096"]);
+}
+
+#[test]
+fn a_names_scopes_count_towards_its_length() {
+    let nested = |bytes: usize| {
+        let scope = "s".repeat(2000);
+        let name = "n".repeat(bytes - "bench..".len() - scope.len());
+        with_declarations(&format!("$scope module {scope} $end $var wire 1 ! {name} $end $upscope $end"))
+    };
+    assert!(try_check(nested(4096), &panel("tiny-stn"), &Options::default()).is_ok());
+    assert_refused(nested(4097), &["with its scopes", "limit of 4096"]);
+}
+
+#[test]
+fn all_names_have_32_mib() {
+    let declaration = format!("$var wire 1 ! {} $end\n", "n".repeat(4000));
+    assert_refused(endless("$timescale 1ns $end\n", &declaration, 1000), &["all names", "32 MiB"]);
+}
+
+#[test]
+fn a_table_may_have_200_lines_above_its_names() {
+    let titled = |lines| "title\n".repeat(lines) + &wave().csv();
+    assert!(try_check(titled(200), &panel("tiny-stn"), &Options::default()).is_ok());
+    assert_refused(titled(210), &["within 200 lines"]);
+}
+
+#[test]
+fn members_that_share_their_bytes_are_refused() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut file = session("probe1=CP", (0..5000).map(|_| random.u8(..)).collect());
+    // An entry in the list of members has its checksum and sizes 30 bytes before its name, and its place 4.
+    let [first, second] = ["logic-1-1", "logic-1-2"]
+        .map(|name| file.windows(9).rposition(|bytes| bytes == name.as_bytes()).unwrap());
+    file.copy_within(first - 30..first - 18, second - 30);
+    file.copy_within(first - 4..first, second - 4);
+    assert_refused(file, &["overlap"]);
+}
+
+#[test]
+fn a_zstd_window_has_128_mib() {
+    // A frame's header, whose last byte asks for a window of 256 MiB.
+    assert_refused(*b"\x28\xb5\x2f\xfd\x00\x90", &["limit of 128 MiB"]);
+}
