@@ -485,9 +485,10 @@ fn a_design_of_100_000_signals_is_ordinary() {
 #[test]
 fn round_early_times_without_their_zeros_have_lost_no_digits() {
     // Up to 10 µs every time is a multiple of 40 ns, so none needs the last digit of the later ones.
-    let mut wave = Stn::TINY.wave();
+    let bus = Stn { clocks: 8, ..Stn::TINY };
+    let mut wave = bus.wave();
     for line in 1..4 {
-        wave.shift("LOAD", Stn::TINY.load_fall(line), Stn::TINY.load_fall(line) + 5.0);
+        wave.shift("LOAD", bus.load_fall(line), bus.load_fall(line) + 5.0);
     }
     let trimmed = wave.table("Time [s]", |ps| format!("{}", ps as f64 / 1e12));
     let check = |text| check_with(text, &panel("tiny-stn"), &sampled_every(5.0)).figures();

@@ -125,7 +125,7 @@ impl Visit<'_> for Source {
 
 fn is_cfg_test(attribute: &syn::Attribute) -> bool {
     let Ok(list) = attribute.meta.require_list() else { return false };
-    list.path.is_ident("cfg") && list.tokens.to_string() == "test"
+    list.path.is_ident("cfg") && ["test", "any (test , fuzzing)"].contains(&list.tokens.to_string().as_str())
 }
 
 /// Reads `lib.rs`, and every file that it leads to.

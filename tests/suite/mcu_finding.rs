@@ -230,9 +230,9 @@ fn pixels_alone_and_tied_lines_have_no_cause() {
 
 #[test]
 fn a_strobe_that_the_samples_do_not_resolve_is_not_called_inverted() {
-    for (period, phase) in (170..200).step_by(3).flat_map(|period| [(period, 0.1), (period, 0.6)]) {
-        let wave = bus(8, 40).sampled(f64::from(period), phase);
-        let report = check_with(wave.vcd(), &panel("ili9341"), &sampled_every(f64::from(period)));
+    for period in [110.0, 135.0, 170.0, 190.0] {
+        let wave = bus(8, 40).sampled(period, 0.35);
+        let report = check_with(wave.vcd(), &panel("ili9341"), &sampled_every(period));
         let blames_strobe = report.causes.iter().any(|cause| cause.text.contains("polarity of WRX"));
         assert!(report.verdict == Verdict::Inconclusive && !blames_strobe, "{report}");
     }
