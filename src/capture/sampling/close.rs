@@ -2,7 +2,6 @@
 //!
 //! A steady bus fits many of these by chance, so they are looked for only where its clock wavers.
 
-use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use super::steps::Steps;
@@ -49,19 +48,22 @@ pub(super) fn round_period(steps: &Steps, Ticks(step): Ticks) -> Option<f64> {
 /// Whether the times are all within half a step of a grid that has so many samples in [`STEPS`].
 fn fits(times: &[i64], samples: i64) -> bool {
     // In these units a period is `STEPS` long, and a step is `samples` long.
-    let mut phases = BTreeMap::new();
+    let mut counts = [0usize; STEPS as usize];
     for time in times {
-        *phases.entry(time * samples % STEPS).or_insert(0usize) += 1;
+        counts[(time * samples % STEPS) as usize] += 1;
     }
+    let phases: Vec<i64> = (0..STEPS).filter(|&phase| counts[phase as usize] > 0).collect();
     let spacing = gcd(samples, STEPS);
     let spacings_in_step = samples / spacing;
     let has_halves = spacings_in_step % 2 == 0;
-    phases.iter().any(|(&first, &at_first)| {
-        let last = (first + samples) % STEPS;
-        let at_last = phases.get(&last).copied().unwrap_or(0);
-        if phases.keys().any(|phase| (phase - first).rem_euclid(STEPS) > samples) {
+    // Going round from any phase, the furthest is the one before it.
+    let furthest = phases.iter().cycle().skip(phases.len() - 1);
+    phases.iter().zip(furthest).any(|(&first, &furthest)| {
+        if (furthest - first).rem_euclid(STEPS) > samples {
             return false;
         }
+        let at_first = counts[first as usize];
+        let at_last = counts[((first + samples) % STEPS) as usize];
         // Samples halfway between two steps are rounded to either end, so the ends have one phase's share
         // between them. Times on no grid would give them two.
         let share = (at_first + at_last) as f64 / times.len() as f64;
