@@ -33,7 +33,19 @@ impl Trace {
 
     /// Whether it was high just before this time, if the edges that were kept reach so far.
     pub fn is_high_before(&self, time: i64) -> Option<bool> {
-        let earlier = self.times.partition_point(|edge| edge.0 < time);
+        self.is_high_after(self.times.partition_point(|edge| edge.0 < time))
+    }
+
+    /// The same for times that come in order, each with its answer, as far as that is known.
+    pub fn levels_before(&self, times: impl Iterator<Item = i64>) -> impl Iterator<Item = (i64, bool)> {
+        let mut earlier = 0;
+        times.map_while(move |time| {
+            earlier += self.times[earlier..].iter().take_while(|edge| edge.0 < time).count();
+            Some((time, self.is_high_after(earlier)?))
+        })
+    }
+
+    fn is_high_after(&self, earlier: usize) -> Option<bool> {
         let is_known = earlier < self.times.len() || !self.is_cut();
         is_known.then_some(self.starts_high == earlier.is_multiple_of(2))
     }

@@ -90,7 +90,7 @@ impl Marks {
 
 /// When each write is taken, and whether a channel is high then, as far as both are known.
 pub(super) fn at_writes(trace: &Trace, strobe: &Trace) -> impl Iterator<Item = (i64, bool)> {
-    strobe.low.whole.iter().map_while(|write| Some((write.end, trace.is_high_before(write.end)?)))
+    trace.levels_before(strobe.low.whole.iter().map(|write| write.end))
 }
 
 fn turns(command: &Trace, strobe: &Trace) -> Vec<Turn> {
