@@ -35,7 +35,7 @@ fn select_all(capture: &Capture) -> Selection {
 #[derive(Debug, PartialEq)]
 pub(crate) struct Delivered {
     pub instants: Vec<Instant>,
-    /// The voltages, the span, the remarks and the resolution. They are text so that NaN equals itself.
+    /// The voltages, the remarks and what the times show. They are text so that NaN equals itself.
     rest: String,
 }
 
@@ -74,8 +74,7 @@ fn deliver(bytes: &[u8], pass: Pass) -> Result<Delivered, crate::Error> {
     })?;
     let Gathered { instants, lanes } = gathered.into_inner();
     let remarks = capture.remarks(&summary);
-    let resolution = capture.resolution(None, &summary, false).map_err(|error| error.to_string());
-    Ok(Delivered { instants, rest: format!("{lanes:?} {:?} {remarks:?} {resolution:?}", summary.span) })
+    Ok(Delivered { instants, rest: format!("{lanes:?} {remarks:?} {}", summary.evidence()) })
 }
 
 fn file_of(bytes: &[u8]) -> tempfile::NamedTempFile {

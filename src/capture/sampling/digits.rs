@@ -72,6 +72,11 @@ impl Digits {
         }
     }
 
+    #[cfg(any(test, fuzzing))]
+    pub fn evidence(&self) -> impl std::fmt::Debug {
+        self.decades.map(|decade| (decade.rows, decade.finest, decade.is_padded))
+    }
+
     /// The coarsest step to which any stretch of the file's times was rounded.
     pub(super) fn rounding(&self) -> Option<Ticks> {
         let used = self.decades.iter().filter(|decade| decade.rows > 0);

@@ -78,6 +78,11 @@ impl Steps {
         self.divisor = gcd(self.divisor, other.divisor);
     }
 
+    #[cfg(any(test, fuzzing))]
+    pub fn evidence(&self) -> impl std::fmt::Debug {
+        (&self.lead, &self.lead_highs, &self.shortest, self.divisor)
+    }
+
     /// The known steps of the lead, from the shortest.
     pub(super) fn sorted_lead(&self) -> Vec<i64> {
         let mut steps: Vec<i64> = self.lead.iter().flatten().map(|step| step.0).collect();

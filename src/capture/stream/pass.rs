@@ -66,3 +66,11 @@ pub(crate) struct Summary {
     pub(in crate::capture) digits: Digits,
     pub(in crate::capture) rates: Option<Rates>,
 }
+
+#[cfg(any(test, fuzzing))]
+impl Summary {
+    /// All that the resolution is worked out from.
+    pub fn evidence(&self) -> String {
+        format!("{:?} {:?} {:?}", self.span, self.steps.evidence(), self.digits.evidence())
+    }
+}
