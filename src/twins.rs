@@ -74,7 +74,10 @@ fn deliver(bytes: &[u8], pass: Pass) -> Result<Delivered, crate::Error> {
     })?;
     let Gathered { instants, lanes } = gathered.into_inner();
     let remarks = capture.remarks(&summary);
-    Ok(Delivered { instants, rest: format!("{lanes:?} {remarks:?} {}", summary.evidence()) })
+    Ok(Delivered {
+        instants,
+        rest: format!("{lanes:?} {remarks:?} {}", summary.evidence(capture.header.sampling)),
+    })
 }
 
 fn file_of(bytes: &[u8]) -> tempfile::NamedTempFile {

@@ -70,7 +70,10 @@ pub(crate) struct Summary {
 #[cfg(any(test, fuzzing))]
 impl Summary {
     /// All that the resolution is worked out from.
-    pub fn evidence(&self) -> String {
-        format!("{:?} {:?} {:?}", self.span, self.steps.evidence(), self.digits.evidence())
+    pub fn evidence(&self, sampling: crate::capture::header::Sampling) -> String {
+        use crate::capture::header::Sampling::{Simulated, Unstated};
+        // The steps of any other file are not used, and a session's fast scan leaves some out.
+        let steps = matches!(sampling, Simulated | Unstated).then(|| self.steps.evidence());
+        format!("{:?} {steps:?} {:?}", self.span, self.digits.evidence())
     }
 }
