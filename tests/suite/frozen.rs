@@ -23,18 +23,39 @@ fn assert_kept(old: &Value, new: &Value, path: &str) {
     }
 }
 
+/// A desk with a copy of each file in this folder of the fixtures.
+fn desk_with(folder: &str) -> Desk {
+    let desk = Desk::new();
+    for entry in source("tests/fixtures").join(folder).read_dir().unwrap().map(Result::unwrap) {
+        desk.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
+    }
+    desk
+}
+
+/// Runs a command that writes over a frozen JSON file, and holds the new one to the old.
+#[track_caller]
+fn assert_rewritten(desk: &Desk, command: &str, status: i32, file: &str) {
+    let read = || serde_json::from_str(&desk.read(file)).unwrap();
+    let frozen = read();
+    desk.write(file, format!("{frozen}"));
+    desk.run(command).exits(status);
+    assert!(desk.read(file).lines().count() > 1, "{file} was not written");
+    assert_kept(&frozen, &read(), "");
+}
+
 #[test]
 fn version_1_of_the_spec_the_config_and_the_report() {
-    let desk = Desk::new();
-    for name in ["stn.toml", "tft.toml", "board.toml", "capture.vcd"] {
-        desk.write(name, std::fs::read(source("tests/fixtures/v1").join(name)).unwrap());
-    }
-    desk.run("capture.vcd --config board.toml").exits(1);
-    let frozen = std::fs::read_to_string(source("tests/fixtures/v1/report.json")).unwrap();
-    assert_kept(
-        &serde_json::from_str(&frozen).unwrap(),
-        &serde_json::from_str(&desk.read("report.json")).unwrap(),
-        "",
-    );
+    let desk = desk_with("v1");
+    assert_rewritten(&desk, "capture.vcd --config board.toml", 1, "report.json");
     assert_has(&desk.run("panels tft.toml").exits(0).out, &["320×240 TFT, RGB666", "Tc to TH − THp"]);
+}
+
+#[test]
+fn the_keys_and_fields_that_release_0_2_added() {
+    let desk = desk_with("v1-0.2");
+    assert_rewritten(&desk, "good.vcd inverted.vcd --config board.toml", 1, "report.json");
+    assert_rewritten(&desk, "describe good.vcd --json description.json", 0, "description.json");
+    desk.run("mcu.vcd --config mcu-board.toml").exits(0);
+    assert_has(&desk.read("commands.txt"), &["sleep out"]);
+    assert_has(&desk.run("panels stn.toml").exits(0).out, &["16×4", "8 clocks", "≥ 100 ns"]);
 }
