@@ -71,7 +71,7 @@ fn changed(before: &Pins, table: &Table, grammar: &Grammar, mistakes: &mut Mista
 fn others(listed: &Value) -> Result<Vec<Control>> {
     let names = listed.items();
     if names.len() > OTHER_ROLES.len() {
-        let message = format_args!("a spec has at most {} further pins", OTHER_ROLES.len());
+        let message = format!("a spec has at most {} further pins", OTHER_ROLES.len());
         return Err(listed.place.mistake(message, "Put the rows of the rest into a second spec."));
     }
     OTHER_ROLES.iter().zip(&names).map(|(role, name)| Ok(Control::usual(role, &pin_name(name)?))).collect()

@@ -52,18 +52,18 @@ pub(crate) fn resolution(
     let written_rounding = evidence.digits.rounding();
     let rounding = written_rounding.unwrap_or(header.time_step);
     let grid_at = |hertz| Grid { period: timebase.period(hertz), rounding };
-    let (grid, source) = match (given, header.sampling) {
-        (Some(SampleRate::Exact), _) | (None, Sampling::Simulated | Sampling::Untimed) => {
+    let (grid, source) = match (given, header.sampling, evidence.rates) {
+        (Some(SampleRate::Exact), ..) | (None, Sampling::Simulated | Sampling::Untimed, _) => {
             return Ok(Resolution::EXACT);
         }
-        _ if let Some(rates) = evidence.rates => {
+        (_, _, Some(rates)) => {
             let (hertz, source) =
                 rates.settle(given.and_then(SampleRate::hertz), header, evidence.has_every_sample);
             (grid_at(hertz), source)
         }
-        (Some(SampleRate::Hertz(hertz)), _) => (grid_at(hertz), ResolutionSource::Flag),
-        (None, Sampling::Stated(hertz)) => (grid_at(hertz), ResolutionSource::File),
-        (None, Sampling::Unstated) => {
+        (Some(SampleRate::Hertz(hertz)), ..) => (grid_at(hertz), ResolutionSource::Flag),
+        (None, Sampling::Stated(hertz), _) => (grid_at(hertz), ResolutionSource::File),
+        (None, Sampling::Unstated, _) => {
             (inferred_grid(evidence, rounding, timebase), ResolutionSource::Inferred)
         }
     };

@@ -53,7 +53,7 @@ fn syntax_mistakes(mut causes: Vec<toml::de::Error>, start: &Place, text: &str) 
         }
         let rest_of_line = text.bytes().skip(span.start).take_while(|&byte| byte != b'\n').count();
         next_line = span.start + rest_of_line + 1;
-        let message = format_args!("this is not TOML: {}", cause.message());
+        let message = format!("this is not TOML: {}", cause.message());
         let help = syntax_help(text, span.start);
         mistakes.add(start.moved_to(span).mistake(message, help));
     }
