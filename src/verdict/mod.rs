@@ -10,6 +10,8 @@ mod rule;
 mod ruling;
 mod status;
 mod tally;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use course::Bin;
 pub(crate) use doubts::{Doubt, SMOOTH_ALIAS_SHARE};

@@ -1,0 +1,119 @@
+//! A small panel, and what a capture of it might have shown.
+
+use std::io::Cursor;
+
+use crate::bus::Measure;
+use crate::bus::pins::{CLOCK, LINE, own_pin};
+use crate::buses::kind_of;
+use crate::capture::{Capture, Input, Pass, Selection};
+use crate::measure::{Extent, Findings, Gauge, Measurement, Task, UsualLine, VoltagePin, measure};
+use crate::panel::Panel;
+use crate::signal::bounds::Bounds;
+use crate::signal::pins::{Pin, PinSet};
+use crate::signal::time::{Resolution, Ticks, Timebase};
+use crate::verdict::Judge;
+
+// Each has 10 rows, and those with lines have 12 clocks in a row.
+pub const STN: &str = "bus = 'stn'\ncolour = false\nwidth = 96\npins = { other = ['X'] }";
+pub const TFT: &str = "bus = 'tft'\nwidth = 12";
+pub const TFT_BY_ENABLE: &str = "bus = 'tft'\nwidth = 12\npins = { hsync = false, vsync = false }";
+pub const MCU: &str = "bus = '8080'\nwidth = 12";
+pub const ENABLE: Pin = own_pin(0);
+pub const SELECT: Pin = own_pin(1);
+
+pub fn ns(ns: i64) -> Ticks {
+    Ticks(1000 * ns)
+}
+
+/// A value that is known to 10 either way, and ends at `time` nanoseconds.
+pub fn about(measure: Measure, value: f64, time: i64) -> Measurement {
+    let measurement = Measurement::possible(measure, ns(time), Bounds::between(value - 10.0, value + 10.0));
+    Measurement { value, extent: Extent::Whole, count: 1, amount: 1000 * value as i64, per: 1, ..measurement }
+}
+
+pub struct Scene {
+    pub panel: Panel,
+    pub period_ns: f64,
+    pub captured: PinSet,
+    pub probed: PinSet,
+    pub voltages: PinSet,
+    pub findings: Findings,
+}
+
+impl Scene {
+    /// All pins are sampled every 10 ns, and nothing gives cause for doubt on a bus with lines.
+    pub fn new(bus: &str, limits: &str) -> Self {
+        let limits = limits.replace("; ", "\n");
+        let spec = format!("format_version = 1\nheight = 10\n{bus}\n[limits]\n{limits}\ndefined_levels = 0");
+        let panel = Panel::from_spec("small.toml", &spec).unwrap();
+        let all = panel.bus.pins.all();
+        let mut findings = Findings {
+            pins: Default::default(),
+            line: Some(UsualLine { lines: 9, clocks: 12, length: ns(9000) }),
+            was_lit: true,
+            longest_stop: None,
+            gaps: 0,
+            complete_frames: 1,
+            second_frame: None,
+            probes: Vec::new(),
+            remarks: Default::default(),
+        };
+        findings.pins.switched = all;
+        findings.pins.rises[CLOCK] = 108;
+        findings.pins.rises[LINE] = 9;
+        Self { panel, period_ns: 10.0, captured: all, probed: all, voltages: PinSet::NONE, findings }
+    }
+
+    pub fn task(&self) -> Task<'_> {
+        let resolution = Resolution { period: 1000.0 * self.period_ns, ..Resolution::EXACT };
+        let voltage =
+            |pin| VoltagePin { pin, low: 1.0, high: 2.0, supply: 3.3, rail: 3.3, is_supply_probed: false };
+        Task {
+            bus: &self.panel.bus,
+            gauge: Gauge { timebase: Timebase::Picoseconds, resolution },
+            captured: self.captured,
+            probed: self.probed,
+            inverted: PinSet::NONE,
+            voltages: self.voltages.iter().map(voltage).collect(),
+            holds_values: true,
+            pulse_ns: 0.0,
+            keeps_frames: false,
+            keeps_traces: false,
+            commands: None,
+            presumes_turned: false,
+        }
+    }
+
+    pub fn judge(&self) -> Judge<'_> {
+        Judge::new(&self.panel, self.panel.rows(), self.task().gauge, true)
+    }
+
+    pub fn set_pulses(&mut self, pin: Pin, shortest: i64, longest: i64) {
+        // Only measuring can make such lengths.
+        let mut lengths = last_moment_writes().pins.pulses[SELECT].low.unwrap();
+        lengths.shortest = ns(shortest);
+        lengths.longest = ns(longest);
+        self.findings.pins.pulses[pin].high = Some(lengths);
+    }
+}
+
+/// Of an 8080 bus with three strobes, from 200, 500 and 800 ns. Each ends 100 ns later, together with CSX.
+pub fn last_moment_writes() -> Findings {
+    let mut dump = "$timescale 1ns $end $var wire 1 w wr $end $var wire 1 s cs $end $enddefinitions $end\n\
+                    #0 0w 1s\n"
+        .to_owned();
+    for start in [200, 500, 800] {
+        dump += &format!("#{} 0s\n#{start} 1w\n#{} 0w 1s\n", start - 100, start + 100);
+    }
+    dump += "#1000\n";
+    let capture = Capture::open(Input::from_reader(Box::new(Cursor::new(dump))), Default::default()).unwrap();
+    let mut selection = Selection::default();
+    for (channel, pin) in capture.header.channels.list.iter().zip([CLOCK, SELECT]) {
+        selection.tap(channel.signal, 0, pin.alone());
+    }
+    let scene = Scene { captured: CLOCK | SELECT, probed: CLOCK | SELECT, ..Scene::new(MCU, "") };
+    let decoder = (kind_of(&scene.panel.bus).decoder)(&scene.panel.bus);
+    let measured =
+        measure(&capture, &selection, &Pass::default(), &scene.task(), decoder, &scene.judge(), |_| Ok(()));
+    measured.unwrap().findings
+}
