@@ -200,6 +200,15 @@ fn misread_data_may_be_legal_only_if_a_sample_is_longer_than_the_set_up_time() {
 }
 
 #[test]
+fn a_misread_gate_leaves_all_in_doubt_that_the_clock_times() {
+    let mut scene = Scene::new(MCU, "write_cycle.min = '66 ns'");
+    scene.findings.pins.misread = SELECT.alone();
+    assert!(
+        matches!(doubts(&scene, CLOCK_CYCLE)[..], [Doubt::Misread { pins, .. }] if pins == SELECT.alone())
+    );
+}
+
+#[test]
 fn undefined_levels_are_in_doubt_with_the_edges_that_read_them_unless_a_control_floated() {
     let none = PinSet::NONE;
     let cases = [

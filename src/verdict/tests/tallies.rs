@@ -1,6 +1,6 @@
 use super::rulings::ruling;
 use super::scene::{STN, Scene, about, ns};
-use crate::bus::measures::LINE_CYCLE;
+use crate::bus::measures::{DATA_HOLD, LINE_CYCLE};
 use crate::measure::{Extent, Measurement, Observer, Repeats};
 use crate::signal::bounds::Bounds;
 use crate::signal::time::Ticks;
@@ -107,6 +107,8 @@ fn a_cut_interval_counts_only_where_it_shows_something_worse() {
     let cases = [
         (150.0, 50.0, Pass, 1, 1, None),
         (150.0, 180.0, Pass, 1, 1, None),
+        (90.0, 180.0, Inconclusive, 1, 1, None),
+        (150.0, 290.0, Warn, 2, 2, None),
         (150.0, 295.0, Inconclusive, 2, 2, None),
         (150.0, 320.0, Fail, 2, 2, Some(2)),
         (330.0, 320.0, Fail, 1, 1, Some(2)),
@@ -124,6 +126,30 @@ fn a_cut_interval_counts_only_where_it_shows_something_worse() {
         assert_eq!(found, (status, count, Some(ns(worst)), last.map(ns)), "{case:?}");
     }
     assert_eq!(ruling(&scene, &[cut(250.0, 1)]).status, Inconclusive);
+}
+
+#[test]
+fn a_certain_breach_of_a_cut_interval_outweighs_a_larger_one_that_is_unsure() {
+    let scene = Scene::new(STN, LIMITS);
+    let unsure = |value| Measurement { range: Bounds::between(150.0, 400.0), ..whole(value, 1) };
+    assert_eq!(ruling(&scene, &[unsure(350.0), cut(320.0, 2)]).status, Fail);
+    assert_eq!(ruling(&scene, &[unsure(280.0), cut(250.0, 2)]).tally.warnings, 1);
+}
+
+#[test]
+fn without_its_reference_a_measurement_counts_only_if_it_breaks_the_fixed_bound() {
+    let scene = Scene::new(STN, "load_to_clock.min = ['120 ns - tWLPH', '50 ns']");
+    let status = |value| ruling(&scene, &[about(scene.panel.rows()[0].measure, value, 1)]).status;
+    assert_eq!([200.0, 20.0].map(status), [Inconclusive, Fail]);
+}
+
+#[test]
+fn a_tied_hold_time_fails_only_if_the_set_up_time_would_fail_too() {
+    for (setup, expected) in [(9, Inconclusive), (10, Fail)] {
+        let scene = Scene::new(STN, &format!("data_hold.min = '20 ns'; data_setup.min = '{setup} ns'"));
+        let tied = Measurement { is_tied: true, ..about(DATA_HOLD, 0.0, 1) };
+        assert_eq!(ruling(&scene, &[tied]).status, expected, "{setup}");
+    }
 }
 
 #[test]
