@@ -40,7 +40,7 @@ impl Tallies {
         }
         if self.partial.is_worse_than(&self.whole) {
             self.whole.merge(self.partial);
-        } else if self.whole.violations > 0 {
+        } else {
             self.whole.last_violation = self.whole.last_violation.max(self.partial.last_violation);
         }
         self.whole
