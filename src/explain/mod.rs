@@ -6,7 +6,11 @@ mod notes;
 mod reasons;
 mod recurrence;
 mod review;
+#[cfg(test)]
+mod scene;
 mod shortfall;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use advice::{Wording, explain};
 pub use causes::Cause;

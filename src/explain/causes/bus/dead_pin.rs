@@ -99,3 +99,71 @@ fn longest_frame_ns(inquiry: &Inquiry) -> Option<f64> {
     };
     by_spec.or(cycle(FRAME))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bus::pins::LINE;
+    use crate::explain::scene::{Scene, pulses, ticks};
+    use crate::measure::Stop;
+
+    #[test]
+    fn the_longest_frame_is_the_specs_at_the_pace_that_was_seen() {
+        // A line of 4 µs, a clock of 160 ns, or frames of 10 µs.
+        for (limits, pace, frame) in [
+            ("frame_lines.max = 20", LINE, 80_000.0),
+            ("frame_lines.max = 20", CLOCK, 76_800.0),
+            ("frame_lines.max = 20\nline_clocks.max = 30", CLOCK, 96_000.0),
+            ("frame_lines.max = 20\nframe_rate.min = '10 kHz'", FRAME, 100_000.0),
+            ("frame_rate.min = '10 kHz'", LINE, 100_000.0),
+            ("frame_rate.min = '50 kHz'", LINE, 30_000.0),
+            ("h_active = 12", LINE, 48_000.0),
+            ("h_active = 12", FRAME, 10_000.0),
+        ] {
+            let mut scene = Scene::limited(limits);
+            match pace {
+                LINE => scene = scene.with_line(4000),
+                CLOCK => scene.findings.pins.pulses[CLOCK] = pulses([60, 70], [100, 110]),
+                _ => scene.findings.pins.pulses[FRAME] = pulses([9000; 2], [1000; 2]),
+            }
+            assert_eq!(longest_frame_ns(&scene.inquiry()), Some(frame), "{limits}");
+        }
+    }
+
+    #[test]
+    fn a_pin_is_dead_after_a_frame_and_twice_its_longest_stay_on_a_running_bus() {
+        // VSYNC rests for the last 90 µs, where a frame may take 84 µs.
+        type Alteration = fn(&mut Scene);
+        let cases: [(Alteration, bool); 13] = [
+            (|_| {}, true),
+            (|scene| scene.end_ns = 93_000.0, false),
+            (|scene| scene.findings.pins.pulses[FRAME] = pulses([10, 44_000], [10; 2]), true),
+            (|scene| scene.findings.pins.pulses[FRAME] = pulses([10, 46_000], [10; 2]), false),
+            (
+                |scene| scene.findings.longest_stop = Some(Stop { from: ticks(20_000), to: ticks(25_000) }),
+                true,
+            ),
+            (
+                |scene| scene.findings.longest_stop = Some(Stop { from: ticks(20_000), to: ticks(27_000) }),
+                false,
+            ),
+            (|scene| scene.findings.longest_stop = Some(Stop { from: ticks(0), to: ticks(9000) }), true),
+            (|scene| scene.findings.gaps = 1, false),
+            (|scene| scene.findings.was_lit = false, false),
+            (|scene| scene.findings.pins.undefined = FRAME.alone(), false),
+            (|scene| scene.findings.pins.rises[CLOCK] = 12 * 6, false),
+            (|scene| scene.ruling("frame_lines").basis = Basis::Doubt(Doubt::LostPulses(FRAME)), false),
+            (|scene| scene.ruling("frame_lines").basis = Basis::Doubt(Doubt::LostPulses(LINE)), true),
+        ];
+        for (index, (alter, is_dead)) in cases.into_iter().enumerate() {
+            let mut scene = Scene::tft().with_line(4000).failing("frame_lines");
+            scene.end_ns = 100_000.0;
+            scene.task.probed = CLOCK | FRAME;
+            scene.findings.pins.switched = CLOCK | FRAME;
+            scene.findings.pins.rises[CLOCK] = 12 * 6 + 1;
+            scene.findings.pins.last_edges[FRAME] = Some(ticks(10_000));
+            alter(&mut scene);
+            assert_eq!(cause(&scene.inquiry()).is_some(), is_dead, "case {index}");
+        }
+    }
+}

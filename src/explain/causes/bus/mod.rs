@@ -12,6 +12,8 @@ mod outcome;
 mod rewiring;
 mod start_up;
 mod swapped;
+#[cfg(test)]
+mod tests;
 mod time_scale;
 mod trials;
 

@@ -94,3 +94,13 @@ impl Outcome {
         gravity(self) < gravity(before)
     }
 }
+
+#[cfg(test)]
+impl Outcome {
+    /// The same with a measure that was seen whole so many times.
+    pub(super) fn with(mut self, measure: Measure, low: f64, high: f64, count: u64) -> Self {
+        let values = Bounds::between(low, high);
+        self.figures.push(Figure { measure, count, values, mean: values.middle(), is_sure: true });
+        self
+    }
+}

@@ -1,0 +1,166 @@
+use super::scene::{Scene, ticks};
+use super::{Wording, explain, may_be_sampled, narrowest_failure_ns, notes, recurrence};
+use crate::panel::{Panel, Row};
+use crate::verdict::Status::{Fail, Inconclusive, NotMeasured, Pass};
+
+/// A row's reason and advice.
+fn words(scene: &Scene, id: &str) -> String {
+    let ruling = scene.rulings.iter().find(|ruling| ruling.row.id == id).unwrap();
+    let told = explain(ruling, scene.review(), &Wording { remedy: |_| None });
+    Vec::from_iter(told.reason.into_iter().chain(told.advice)).join(" ")
+}
+
+#[track_caller]
+fn assert_says(scene: &Scene, id: &str, part: &str) {
+    let words = words(scene, id);
+    assert!(words.contains(part), "`{part}` is not in: {words}");
+}
+
+#[test]
+fn advice_clears_the_limit_by_the_doubt_of_this_capture_and_the_next() {
+    for (id, value, doubt, count, advice) in [
+        ("clock_high", 13.0, 1.5, 1, "CK is high for 13 ns; lengthen that by 10 ns."),
+        ("clock_low", 13.0, 0.0, 1, "CK is low for 13 ns; lengthen that by 7 ns."),
+        ("clock_duty", 20.0, 1.5, 1, "CK is high for 20 % of a cycle; bring that to at least 34.5 %"),
+        ("clock_duty", 80.0, 1.5, 5, "bring that to at most 64 %"),
+        ("clock_frequency", 12e6, 1e5, 1, "slow it down to at most 9.7 MHz."),
+        ("clock_frequency", 12e6, 111.0, 5, "slow it down to at most 9.999 MHz."),
+        ("clock_frequency", 4e6, 111.0, 5, "speed it up to at least 5.001 MHz."),
+        ("frame_rate", 75e3, 0.0, 1, "lengthen each by 25 % or more to reach 60 kHz."),
+        ("frame_rate", 4e3, 0.0, 1, "shorten each by 20 % or more to reach 5 kHz."),
+        ("line_clocks", 14.0, 0.0, 1, "A line has 14 clocks; add 3 clocks."),
+        ("frame_lines", 23.0, 0.0, 1, "A frame has 23 lines; remove 2 lines."),
+        ("h_blank", 30.0, 0.0, 1, "is 30 clocks; shorten it by 3 clocks to at most 27 clocks."),
+        ("defined_levels", 1.0, 0.0, 1, "is undefined (x, z, or between the thresholds)"),
+        ("data_hold", 4.0, 0.0, 1, "changes 4 ns after CK falls; move it 6 ns later."),
+    ] {
+        let mut scene = Scene::tft();
+        scene.measure(id, Fail, value, doubt).count = count;
+        assert_says(&scene, id, advice);
+    }
+}
+
+#[test]
+fn a_sampled_time_is_to_change_by_whole_samples() {
+    // The 1 ns of rounding takes a shortfall of 7.5 ns into a third sample. Twice the doubt of 5 ns comes on top.
+    for (value, advice) in [(13.0, "by 18 ns."), (12.5, "by 22 ns.")] {
+        let mut scene = Scene::tft().sampled_every(4.0);
+        scene.task.gauge.resolution.rounding = 1000.0;
+        scene.measure("clock_high", Fail, value, 5.0);
+        assert_says(&scene, "clock_high", advice);
+    }
+}
+
+#[test]
+fn the_other_phase_spares_its_margin_less_twice_its_doubt() {
+    for (low, advice) in [(33.0, "has 7 ns to spare"), (32.0, "slow the clock if need be")] {
+        let mut scene = Scene::tft();
+        scene.measure("clock_high", Fail, 13.0, 0.0);
+        scene.measure("clock_low", Pass, low, 3.0);
+        assert_says(&scene, "clock_high", advice);
+    }
+}
+
+/// Five violations among ten measurements, of which the first are at these times.
+fn violated_at(firsts: &[i64], last: i64) -> Scene {
+    let mut scene = Scene::tft();
+    for &time in firsts {
+        scene.measure("clock_high", Fail, 13.0, 0.0).to = ticks(time);
+        let tally = &mut scene.ruling("clock_high").tally;
+        tally.first_violations.extend(tally.worst.clone());
+    }
+    let tally = &mut scene.ruling("clock_high").tally;
+    tally.count = 10;
+    tally.violations = 5;
+    tally.last_violation = Some(ticks(last));
+    scene
+}
+
+#[test]
+fn violations_recur_if_four_are_evenly_spaced_and_the_rest_keep_pace() {
+    let even = [2000, 3000, 4000, 5000];
+    for (firsts, last, recurs) in [
+        (&even[..], 6000, true),
+        (&even[..3], 6000, false),
+        (&even, 5900, false),
+        (&even, 7900, true),
+        (&even, 8100, false),
+        (&[2000, 3015, 4000, 5000], 6000, true),
+        (&[2000, 3025, 4000, 5000], 6000, false),
+        (&[2000; 4], 2000, false),
+    ] {
+        let interval = recurrence::interval(&violated_at(firsts, last).ruling("clock_high").tally);
+        assert_eq!(interval, recurs.then_some(ticks(1000)), "{firsts:?} to {last}");
+    }
+    let mut mostly = violated_at(&even, 6000);
+    mostly.ruling("clock_high").tally.count = 9;
+    assert_eq!(recurrence::interval(&mostly.ruling("clock_high").tally), None);
+}
+
+#[test]
+fn runs_are_said_to_decide_within_two_samples_of_a_cycle() {
+    // Two samples are 4 % of the cycle of 100 ns.
+    for (id, value, count, is_by_runs) in [
+        ("clock_duty", 33.9, 8, true),
+        ("clock_duty", 34.1, 8, false),
+        ("clock_duty", 33.9, 1, false),
+        ("clock_frequency", 9.62e6, 8, true),
+        ("clock_frequency", 9.61e6, 8, false),
+    ] {
+        let mut scene = Scene::tft().sampled_every(2.0);
+        let run = scene.measure(id, Pass, value, 0.0);
+        run.count = count;
+        run.per = 100_000 * count as i64;
+        assert_eq!(words(&scene, id).contains("each steady run"), is_by_runs, "{value}");
+    }
+}
+
+#[test]
+fn an_open_duty_is_blamed_on_the_phases_only_for_a_run() {
+    for (count, part) in [(5, "anything from 24 % to 40 %"), (1, "within one sample (10 ns)")] {
+        let mut scene = Scene::tft().sampled_every(10.0);
+        scene.measure("clock_duty", Inconclusive, 32.0, 8.0).count = count;
+        assert_says(&scene, "clock_duty", part);
+    }
+}
+
+#[test]
+fn a_picture_is_not_compared_without_a_complete_frame() {
+    let mut scene = Scene::tft();
+    scene.findings.pins.switched = scene.panel.bus.pins.all();
+    scene.rulings[0].row = Box::leak(Box::new(Row::picture()));
+    scene.rulings[0].status = NotMeasured;
+    assert_says(&scene, "picture", "no complete frame");
+}
+
+#[test]
+fn a_failure_in_any_unit_of_time_has_a_width_in_nanoseconds() {
+    // Each is measured over 80 ns.
+    for (id, status, value, width) in [
+        ("clock_high", Fail, 13.0, Some(7.0)),
+        ("clock_high", Pass, 23.0, None),
+        ("clock_frequency", Fail, 12.5e6, Some(16.0)),
+        ("clock_duty", Fail, 25.0, Some(4.0)),
+        ("h_blank", Fail, 30.0, None),
+    ] {
+        let mut scene = Scene::tft();
+        scene.measure(id, status, value, 0.0).per = 80_000;
+        assert_eq!(narrowest_failure_ns(scene.rulings.iter(), scene.task.gauge), width, "{id}");
+    }
+    assert!(may_be_sampled(40.0).ends_with("--sample-rate 25MS/s."));
+}
+
+#[test]
+fn a_supply_over_a_tenth_off_is_noted_with_the_table_that_fits_it() {
+    for (volts, ending) in [
+        (3.0, "sets the thresholds."),
+        (3.62, "sets the thresholds."),
+        (2.9, "for 3.3 V, so check the supply."),
+        (4.4, "for 3.3 V, so check the supply."),
+        (4.6, "for 3.3 V; add --vdd 5."),
+    ] {
+        let panel = Panel::load("kcg057").unwrap().at_supply(volts).into_owned();
+        let notes = notes(Scene::of(panel).review());
+        assert!(notes.last().unwrap().ends_with(ending), "{notes:?}");
+    }
+}
