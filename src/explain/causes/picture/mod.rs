@@ -10,6 +10,8 @@ mod search;
 mod shifted;
 mod slipped;
 mod stride;
+#[cfg(test)]
+mod tests;
 mod trial;
 
 pub(crate) use search::picture_causes;

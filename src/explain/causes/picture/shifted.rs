@@ -200,3 +200,43 @@ impl Motion for Shift {
         Cause { dx: Some(pixels as i64), dy: Some(down as i64), ..Cause::new("shifted", text) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::Screen;
+    use super::*;
+
+    /// On a dual scan of 10×6 dots.
+    fn shift(sides: Sides, ends: Ends, right: isize, down: isize) -> Shift {
+        Shift { sides, ends, right, down, width: 10, height: 6, part_height: 3 }
+    }
+
+    #[test]
+    fn a_corner_shows_what_came_round_to_it() {
+        for (sides, ends, first, last) in [
+            (Sides::SameRow, Ends::Round, Some(58), Some(1)),
+            (Sides::NextRow, Ends::Round, Some(48), Some(11)),
+            (Sides::Lost, Ends::Round, None, None),
+            (Sides::SameRow, Ends::Lost, None, None),
+        ] {
+            assert_eq!(shift(sides, ends, 2, 1).source(0, 0), first);
+            assert_eq!(shift(sides, ends, -2, -1).source(9, 5), last);
+        }
+        let by_halves = shift(Sides::SameRow, Ends::LostInEachPart, 0, 1);
+        assert_eq!([2, 3, 4].map(|y| by_halves.source(0, y)), [Some(10), None, Some(30)]);
+    }
+
+    #[test]
+    fn each_blank_edge_suggests_a_shift_by_its_width_and_by_its_growth() {
+        // The boxes are green, so each side's margin is one dot more than whole pixels.
+        let expected = |x, y| u32::from((1..10).contains(&x) && (1..4).contains(&y)) << 11;
+        let sent = |x, y| u32::from((3..8).contains(&x) && (3..5).contains(&y)) << 11;
+        let mut ways = Vec::new();
+        for right in [10, 6, -13, -6, 9, -12, -2] {
+            ways.extend([3, 2, -1, 1, 6].map(|down| (right, down)));
+        }
+        // In reading order the margins are 117 and 48 dots, against 39 and 78.
+        ways.extend([(9, 3), (6, 2), (-12, -1), (-6, 1)]);
+        assert_eq!(by_margins(&Screen::new(expected, sent).pair(), &[(5, -4), (-2, 6), (1, 9)]), ways);
+    }
+}

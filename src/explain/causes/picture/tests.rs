@@ -1,0 +1,136 @@
+use super::lines::Lines;
+use super::{data_lines, picture_causes};
+use crate::bus::Bus;
+use crate::explain::Cause;
+use crate::explain::scene::Scene;
+use crate::measure::Frame;
+use crate::picture::{Image, Pair};
+use crate::signal::pins::PinSet;
+use crate::signal::time::Ticks;
+
+/// A colour that is like no other.
+fn noise(address: isize) -> u32 {
+    fastrand::Rng::with_seed(address as u64).u32(..1 << 18)
+}
+
+/// A 12×6 screen, with six bits each of red, green and blue from the lowest bit of a sample.
+pub(super) struct Screen {
+    bus: &'static Bus,
+    picture: Image,
+    frame: Frame,
+}
+
+impl Screen {
+    pub fn new(expected: impl Fn(isize, isize) -> u32, sent: impl Fn(isize, isize) -> u32) -> Self {
+        let pixel =
+            |x, y| [0, 6, 12].map(|shift| ((expected(x as isize, y as isize) >> shift & 63) << 2) as u8);
+        let mut frame = Frame::new(1, Ticks::ZERO, false, false);
+        for y in 0..6 {
+            frame.add_row(y as usize, &Vec::from_iter((0..12).map(|x| sent(x, y))), Ticks::ZERO);
+        }
+        Self { bus: &Scene::tft().panel.bus, picture: Image::from_fn(12, 6, pixel), frame }
+    }
+
+    /// Noise, of which each place is sent the pixel at some address.
+    fn reading(address: impl Fn(isize, isize) -> isize) -> Self {
+        Self::new(|x, y| noise(12 * y + x), |x, y| noise(address(x, y)))
+    }
+
+    /// The same frame, on a panel that scans the other way.
+    fn turned(mut self, is_mirrored: bool, is_flipped: bool) -> Self {
+        let pixel =
+            |x, y| self.picture.get(if is_mirrored { 11 - x } else { x }, if is_flipped { 5 - y } else { y });
+        self.picture = Image::from_fn(12, 6, pixel);
+        self.frame.is_mirrored = is_mirrored;
+        self.frame.is_flipped = is_flipped;
+        self
+    }
+
+    pub fn pair(&self) -> Pair<'_> {
+        Pair::new(self.bus, &self.picture, &self.frame, PinSet::ALL)
+    }
+
+    #[track_caller]
+    fn cause(&self, words: &str) -> Cause {
+        let mut causes = picture_causes(self.bus, &self.picture, &self.frame, PinSet::ALL);
+        assert!(causes.len() == 1 && causes[0].text.contains(words), "{words}: {causes:?}");
+        causes.remove(0)
+    }
+}
+
+#[test]
+fn a_shift_is_told_as_the_viewer_sees_it() {
+    for (right, down, words) in [
+        (2, 1, "2 pixels to the right and 1 line down. Check the clock"),
+        (-2, 1, "2 pixels to the left and 1 line down. Check the clock"),
+        (2, -1, "2 pixels to the right and 1 line up. Check the clock"),
+        (-1, -2, "1 pixel to the left and 2 lines up. Check the clock"),
+        (0, -1, "shifted 1 line up. Check the line"),
+        (3, 0, "shifted 3 pixels to the right. Check the clock"),
+    ] {
+        let round = || Screen::reading(|x, y| 12 * (y - down).rem_euclid(6) + (x - right).rem_euclid(12));
+        round().cause(words);
+        // What comes in at the edges is no part of the picture.
+        let lost = Screen::reading(|x, y| 12 * (y - down) + x - right + 500 * (x - right).div_euclid(12));
+        lost.cause(words);
+        let mirrored = round().turned(true, false).cause("shifted");
+        assert_eq!((mirrored.dx, mirrored.dy), (Some(-right as i64), Some(down as i64)));
+        let flipped = round().turned(false, true).cause("shifted");
+        assert_eq!((flipped.dx, flipped.dy), (Some(right as i64), Some(-down as i64)));
+    }
+    Screen::reading(|x, y| 12 * y + x + 14).cause("2 pixels to the left and 1 line up. What leaves one side");
+}
+
+#[test]
+fn a_slip_is_placed_in_the_row_that_the_viewer_sees() {
+    for (late, words) in [(2, "comes 2 pixels late"), (-1, "comes 1 pixel early")] {
+        let slipped = || Screen::reading(|x, y| 12 * y + x - if 12 * y + x < 29 { 0 } else { late });
+        assert_eq!(slipped().cause(words).row, Some(3));
+        assert_eq!(slipped().turned(false, true).cause(words).row, Some(4));
+    }
+}
+
+/// The sample in which pin `to` has the level of pin `from`.
+fn copied(sample: u32, from: u32, to: u32) -> u32 {
+    sample & !(1 << to) | (sample >> from & 1) << to
+}
+
+/// What is said of lines that do this to a picture of such samples.
+fn told(art: impl Fn(u32) -> u32, wiring: impl Fn(u32) -> u32) -> String {
+    let screen = Screen::reading(|x, y| 12 * y + x);
+    let pair = screen.pair();
+    let mut lines = Lines::new(&pair);
+    for sample in (0..72).map(noise).map(art) {
+        assert!(lines.add(sample, wiring(sample)));
+    }
+    data_lines::cause(&pair, &lines).map_or(String::new(), |cause| cause.text)
+}
+
+#[test]
+fn of_lines_that_are_alike_a_swap_is_likeliest_then_a_common_step_then_the_nearest() {
+    for (text, words) in [
+        (
+            told(|rgb| copied(rgb, 5, 3), |rgb| copied(rgb, 5, 0) & !32 | (rgb & 1) << 5),
+            "R0 and R5 are swapped.",
+        ),
+        (
+            told(|rgb| copied(rgb, 4, 2), |rgb| rgb & !3 | rgb >> 4 & 3),
+            "R0 and R1 carry what R4 and R5 should.",
+        ),
+        (told(|rgb| copied(rgb, 4, 0), |rgb| copied(rgb, 4, 3)), "R3 carries what R4 should."),
+        (told(|rgb| copied(rgb, 2, 5), |rgb| copied(rgb, 2, 3)), "R3 carries what R2 should."),
+    ] {
+        assert!(text.starts_with(words) && text.contains("Some lines are alike"), "{words}: {text}");
+    }
+    // Neither a stuck pin nor a right one is in doubt, whatever it is like.
+    assert!(!told(|rgb| copied(rgb, 4, 3) & !6, |rgb| rgb & !1).contains("alike"));
+}
+
+#[test]
+fn three_faults_are_believed_only_if_a_pin_fits_two_lines_at_most() {
+    let grey = |rgb: u32| (rgb & 63) * 0x1041;
+    let pairs = |rgb: u32| (rgb & 511) * 0x201;
+    assert!(told(grey, |rgb| rgb | 0b101).starts_with("R0 is stuck high; R2 is stuck high."));
+    assert_eq!(told(grey, |rgb| rgb | 0b10101), "");
+    assert!(told(pairs, |rgb| rgb | 0b10101).contains("R4 is stuck high."));
+}
