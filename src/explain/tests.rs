@@ -1,7 +1,11 @@
 use super::scene::{Scene, ticks};
 use super::{Wording, explain, may_be_sampled, narrowest_failure_ns, notes, recurrence};
+use crate::bus::pins::{CLOCK, LINE};
+use crate::measure::{Extent, Stop};
 use crate::panel::{Panel, Row};
+use crate::signal::bounds::Bounds;
 use crate::verdict::Status::{Fail, Inconclusive, NotMeasured, Pass};
+use crate::verdict::{Basis, Doubt};
 
 /// A row's reason and advice.
 fn words(scene: &Scene, id: &str) -> String {
@@ -61,6 +65,20 @@ fn the_other_phase_spares_its_margin_less_twice_its_doubt() {
     }
 }
 
+#[test]
+fn a_cut_interval_is_told_as_a_silence() {
+    for (id, value, advice) in [
+        ("clock_frequency", 1e6, "CK has no edge for 3 µs"),
+        ("line_clocks", 50.0, "HSYNC starts no line for 3 µs"),
+        ("frame_lines", 50.0, "VSYNC starts no frame for 3 µs"),
+        ("h_blank", 50.0, "is 50 clocks or more;"),
+    ] {
+        let mut scene = Scene::tft();
+        scene.measure(id, Fail, value, 0.0).extent = Extent::Cut;
+        assert_says(&scene, id, advice);
+    }
+}
+
 /// Five violations among ten measurements, of which the first are at these times.
 fn violated_at(firsts: &[i64], last: i64) -> Scene {
     let mut scene = Scene::tft();
@@ -98,6 +116,19 @@ fn violations_recur_if_four_are_evenly_spaced_and_the_rest_keep_pace() {
 }
 
 #[test]
+fn a_rhythm_is_that_of_the_lines_or_frames_within_two_percent() {
+    for (line, rate, beat) in
+        [(990, 1e3, "once a line"), (970, 1.01e6, "once a frame"), (1030, 1.03e6, "a timer")]
+    {
+        let mut scene = violated_at(&[2000, 3000, 4000, 5000], 6000).with_line(line);
+        let frames = &mut scene.ruling("frame_rate").tally;
+        frames.count = 1;
+        frames.values = Some(Bounds::exactly(rate));
+        assert_says(&scene, "clock_high", beat);
+    }
+}
+
+#[test]
 fn runs_are_said_to_decide_within_two_samples_of_a_cycle() {
     // Two samples are 4 % of the cycle of 100 ns.
     for (id, value, count, is_by_runs) in [
@@ -116,16 +147,90 @@ fn runs_are_said_to_decide_within_two_samples_of_a_cycle() {
 }
 
 #[test]
-fn an_open_duty_is_blamed_on_the_phases_only_for_a_run() {
-    for (count, part) in [(5, "anything from 24 % to 40 %"), (1, "within one sample (10 ns)")] {
+fn an_open_row_names_the_rate_that_would_settle_it() {
+    for (id, value, count, refinement, parts) in [
+        (
+            "clock_high",
+            22.0,
+            1,
+            4.0,
+            ["Its one measurement is within one sample (8 ns)", "500 MS/s or faster to settle"],
+        ),
+        ("clock_high", 22.0, 1, 1.0, ["limit of 20 ns; the worst is 22 ns", "250 MS/s or faster to settle"]),
+        ("clock_high", 20.0, 1, f64::INFINITY, ["the worst is 20 ns", "1 GS/s or faster to narrow"]),
+        ("clock_duty", 32.0, 5, 2.0, ["anything from 24 % to 40 %", "200 MS/s"]),
+        ("clock_duty", 32.0, 1, 2.0, ["within one sample (10 ns)", "200 MS/s"]),
+        ("clock_frequency", 9e6, 5, 2.0, ["within one sample (10 ns)", "200 MS/s"]),
+        ("h_blank", 5.0, 1, 2.0, ["on the limit of 5 clocks", "500 MS/s"]),
+    ] {
         let mut scene = Scene::tft().sampled_every(10.0);
-        scene.measure("clock_duty", Inconclusive, 32.0, 8.0).count = count;
-        assert_says(&scene, "clock_duty", part);
+        scene.measure(id, Inconclusive, value, 8.0).count = count;
+        scene.ruling(id).tally.refinement = refinement;
+        for part in parts {
+            assert_says(&scene, id, part);
+        }
     }
 }
 
 #[test]
-fn a_picture_is_not_compared_without_a_complete_frame() {
+fn a_doubt_names_the_rate_that_would_lift_it() {
+    let stop = Stop { from: ticks(2000), to: ticks(7000) };
+    let misread = Doubt::Misread { pins: LINE.alone(), may_be_legal: true };
+    for (doubt, pulse_ns, part) in [
+        (Doubt::LostPulses(CLOCK), 20.0, "pulses of CK. Sample at 100 MS/s or faster."),
+        (Doubt::LostPulses(CLOCK), 500.0, "Sample at 20 MS/s"),
+        (Doubt::LostPulses(CLOCK), 0.0, "Sample at 50 MS/s"),
+        (Doubt::Stopped(stop), 0.0, "stops at 2 µs for 5 µs"),
+        (Doubt::Stopped(stop), 0.0, "--to 2us."),
+        // Half of the set-up time of 11 ns.
+        (
+            misread,
+            0.0,
+            "HSYNC changes in the same sample as CK falls, so it may have come on either side. Sample at 200 MS/s",
+        ),
+    ] {
+        let mut scene = Scene::tft().sampled_every(100.0);
+        scene.task.pulse_ns = pulse_ns;
+        scene.ruling("hsync_hold").status = Inconclusive;
+        scene.ruling("hsync_hold").basis = Basis::Doubt(doubt);
+        assert_says(&scene, "hsync_hold", part);
+    }
+}
+
+#[test]
+fn only_a_bus_without_lines_is_offered_a_cheaper_rate_against_an_alias() {
+    // Three quarters of the write cycle of 66 ns are 49.5 ns, or 20.2 MS/s.
+    for (panel, period, is_offered) in
+        [("ili9341", 50.0, true), ("ili9341", 49.0, false), ("tcg057", 500.0, false)]
+    {
+        let mut scene = Scene::of(Panel::load(panel).unwrap()).sampled_every(period);
+        scene.rulings[0].status = Inconclusive;
+        scene.rulings[0].basis = Basis::Doubt(Doubt::Aliased);
+        let words = words(&scene, &scene.rulings[0].row.id);
+        assert_eq!(
+            words.contains(if is_offered { " 21 MS/s will do" } else { "will do" }),
+            is_offered,
+            "{words}"
+        );
+    }
+}
+
+#[test]
+fn a_row_without_measurements_says_what_the_capture_lacks() {
+    for (id, switched, reason) in [
+        ("hsync_width", CLOCK.alone(), "HSYNC never switches in this capture."),
+        (
+            "hsync_width",
+            CLOCK | LINE,
+            "too short to hold it from start to end. Capture at least two whole frames.",
+        ),
+        ("data_setup", CLOCK.alone(), "The data never changes beside a clock."),
+    ] {
+        let mut scene = Scene::tft();
+        scene.findings.pins.switched = switched;
+        scene.ruling(id).status = NotMeasured;
+        assert_says(&scene, id, reason);
+    }
     let mut scene = Scene::tft();
     scene.findings.pins.switched = scene.panel.bus.pins.all();
     scene.rulings[0].row = Box::leak(Box::new(Row::picture()));

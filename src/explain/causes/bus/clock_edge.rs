@@ -121,3 +121,57 @@ impl Eye {
         is_far(self.setup, self.before) && is_far(self.hold, self.after)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::explain::scene::{Scene, pulses};
+
+    /// Of a clock that is high and low for so long, and `changes` changes with this set-up and hold.
+    fn eye(period: f64, [high, low]: [i64; 2], setup: f64, hold: f64, changes: u64) -> Option<Eye> {
+        let mut scene = Scene::tft().sampled_every(period);
+        scene.findings.pins.pulses[CLOCK] = pulses([low; 2], [high; 2]);
+        let outcome = scene.outcome().with(CLOCK_CYCLE, 120.0, 120.0, 99);
+        let outcome = outcome.with(DATA_SETUP, setup, setup, changes).with(DATA_HOLD, hold, hold, 99);
+        Eye::of(&scene.inquiry(), &outcome)
+    }
+
+    #[test]
+    fn an_eye_takes_fine_samples_a_clean_clock_and_eight_changes() {
+        let seen = eye(6.0, [70, 50], 60.0, 60.0, 8).unwrap();
+        assert_eq!(
+            [seen.cycle, seen.before, seen.after, seen.doubt, seen.bias],
+            [120.0, 73.0, 53.0, 6.0, 3.0]
+        );
+        assert!(eye(6.0, [70, 50], 60.0, 60.0, 7).is_none());
+        assert_eq!([34.0, 35.0].map(|period| eye(period, [60; 2], 60.0, 60.0, 8).is_some()), [true, false]);
+        assert_eq!([25, 23].map(|high| eye(0.0, [high, 95], 60.0, 60.0, 8).is_some()), [true, false]);
+    }
+
+    #[test]
+    fn changes_are_near_an_edge_within_a_sixth_of_a_cycle_and_clear_of_one_beyond_a_fifth() {
+        // Those are 20 ns and 24 ns. The states are: closed on one side, touched on both, and wide open.
+        for (period, clock, setup, hold, states) in [
+            (0.0, [60, 60], 101.0, 19.0, [true, false, false]),
+            (0.0, [60, 60], 19.0, 101.0, [true, false, false]),
+            (0.0, [60, 60], 101.0, 21.0, [false, false, false]),
+            (0.0, [60, 60], 99.0, 5.0, [false, false, false]),
+            (0.0, [85, 35], 110.0, 10.0, [true, false, false]),
+            (0.0, [87, 33], 110.0, 10.0, [false, false, false]),
+            (0.0, [25, 105], 110.0, 10.0, [true, false, false]),
+            (0.0, [25, 107], 110.0, 10.0, [false, false, false]),
+            (6.0, [60, 60], 95.0, 16.0, [true, false, false]),
+            (6.0, [60, 60], 95.0, 18.0, [false, false, false]),
+            (6.0, [60, 60], 25.0, 5.0, [false, true, false]),
+            (6.0, [60, 60], 5.0, 27.0, [false, false, false]),
+            (6.0, [70, 50], 48.0, 28.0, [false, false, true]),
+            (6.0, [70, 50], 46.0, 28.0, [false, false, false]),
+            (0.0, [90, 30], 80.0, 25.0, [false, false, true]),
+            (0.0, [90, 30], 80.0, 23.0, [false, false, false]),
+        ] {
+            let eye = eye(period, clock, setup, hold, 8).unwrap();
+            let seen = [eye.is_closed_on_one_side(), eye.is_touched_on_both_sides(), eye.is_wide_open()];
+            assert_eq!(seen, states, "{clock:?}: {setup} and {hold}");
+        }
+    }
+}

@@ -212,6 +212,22 @@ mod tests {
     }
 
     #[test]
+    fn a_shift_that_a_simpler_one_stands_for_is_not_tried() {
+        for (sides, ends, tried, untried) in [
+            (Sides::SameRow, Ends::Round, [(5, 0), (1, -3)], [(-6, 0), (1, 4), (0, 3)]),
+            (Sides::SameRow, Ends::Lost, [(0, 1), (1, -5)], [(1, 0), (1, 6), (0, 0)]),
+            (Sides::NextRow, Ends::Lost, [(-5, 0), (1, 5)], [(6, 0), (0, 1), (1, -6)]),
+            (Sides::Lost, Ends::Round, [(-9, 0), (1, 1)], [(10, 0), (0, 1), (1, -4)]),
+        ] {
+            assert_eq!(tried.map(|(right, down)| shift(sides, ends, right, down).is_distinct()), [true; 2]);
+            assert_eq!(
+                untried.map(|(right, down)| shift(sides, ends, right, down).is_distinct()),
+                [false; 3]
+            );
+        }
+    }
+
+    #[test]
     fn a_corner_shows_what_came_round_to_it() {
         for (sides, ends, first, last) in [
             (Sides::SameRow, Ends::Round, Some(58), Some(1)),

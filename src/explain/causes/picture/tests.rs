@@ -1,4 +1,6 @@
 use super::lines::Lines;
+use super::motion::{Motion, offset, shorter_way};
+use super::trial::Trial;
 use super::{data_lines, picture_causes};
 use crate::bus::Bus;
 use crate::explain::Cause;
@@ -90,6 +92,68 @@ fn a_slip_is_placed_in_the_row_that_the_viewer_sees() {
     }
 }
 
+#[test]
+fn a_stride_is_told_with_both_pitches() {
+    assert_eq!(Screen::reading(|x, y| 14 * y + x).cause("2 pixels later").pixels, Some(2));
+    assert_eq!(Screen::reading(|x, y| 11 * y + x).cause("1 pixel earlier").pixels, Some(-1));
+    // Only a third of the frame then comes from the picture.
+    Screen::reading(|x, y| 36 * y + x).cause("of 36 pixels, but drawn with 12 pixels");
+}
+
+#[test]
+fn bytes_are_exchanged_in_memory_that_has_blue_first() {
+    let dot = |byte: isize| noise(byte / 3) >> (6 * (2 - byte % 3)) & 63;
+    let sent = |x, y| (0..3).fold(0, |sample, byte| sample << 6 | dot((3 * (12 * y + x) + byte) ^ 1));
+    Screen::new(|x, y| noise(12 * y + x), sent).cause("The bytes of each pair are exchanged");
+}
+
+#[test]
+fn a_step_round_a_circle_goes_forward_up_to_half_way() {
+    assert_eq!([5, 6, 7, -5, -6, 15].map(|step| shorter_way(step, 12)), [5, 6, -5, -5, 6, 3]);
+    assert_eq!([7, 3, 2].map(|seen| offset(seen, 3, 12)), [4, 0, 11]);
+}
+
+/// So many pixels to the right, with nothing known of what comes in.
+struct Right(usize);
+
+impl Motion for Right {
+    fn source(&self, x: usize, y: usize) -> Option<usize> {
+        Some(36 * y + x.checked_sub(3 * self.0)?)
+    }
+
+    fn cause(&self, _: &Pair) -> Cause {
+        unreachable!("a trial tells no cause")
+    }
+}
+
+#[test]
+fn a_motion_must_account_for_half_the_frame_unless_the_rest_is_blank() {
+    for (right, is_blank, is_confirmed) in [(5, false, true), (7, false, false), (7, true, true)] {
+        for inverted in [0, 1] {
+            let sent =
+                |x, y| inverted ^ if x < right && is_blank { 0x1083 } else { noise(12 * y + x - right) };
+            let screen = Screen::new(|x, y| noise(12 * y + x), sent);
+            let pair = screen.pair();
+            let trial = Trial::new(&pair);
+            let motion = Right(right as usize);
+            assert_eq!(trial.confirms(&motion), is_confirmed && inverted == 0, "{right}");
+            // Wrong lines take half the frame in any case.
+            assert_eq!(trial.lines_with(&motion).is_some(), right == 5 && inverted == 1, "{right}");
+        }
+    }
+}
+
+#[test]
+fn sixteen_wrong_dots_must_both_leave_and_arrive() {
+    for (dots, is_enough) in [(15, false), (16, true)] {
+        let art = |x: isize, y| u32::from((0..3).contains(&x) && 3 * y + x < dots);
+        let missing = Screen::new(art, |_, _| 0);
+        assert_eq!(Trial::new(&missing.pair()).has_evidence(), is_enough);
+        let moved = Screen::new(art, |x, y| art(x - 6, y));
+        assert_eq!(Trial::new(&moved.pair()).confirms(&Right(6)), is_enough);
+    }
+}
+
 /// The sample in which pin `to` has the level of pin `from`.
 fn copied(sample: u32, from: u32, to: u32) -> u32 {
     sample & !(1 << to) | (sample >> from & 1) << to
@@ -104,6 +168,29 @@ fn told(art: impl Fn(u32) -> u32, wiring: impl Fn(u32) -> u32) -> String {
         assert!(lines.add(sample, wiring(sample)));
     }
     data_lines::cause(&pair, &lines).map_or(String::new(), |cause| cause.text)
+}
+
+#[test]
+fn wrong_lines_are_told_in_runs_unless_they_are_a_pixel_format() {
+    let each = |bits: u32| bits * 0x1041;
+    let cases: [(&dyn Fn(u32) -> u32, &str); 9] = [
+        (&|rgb| rgb & !0x60, "R5 is stuck low; G0 is stuck low. Check"),
+        (&|rgb| rgb & !1 | 2, "R0 is stuck low; R1 is stuck high. Check"),
+        (&|rgb| rgb ^ 7, "R0 to R2 are inverted. Check"),
+        (&|rgb| copied(rgb, 7, 0) ^ 1, "R0 carries the opposite of what G1 should. Check"),
+        (
+            &|rgb| copied(copied(rgb, 3, 0), 5, 1),
+            "R0 carries what R3 should; R1 carries what R5 should. Check",
+        ),
+        (&|rgb| rgb & !each(7), "each colour lacks its lowest bits"),
+        (&|rgb| rgb & !each(15), "R0 to R3 are stuck low; G0 to G3"),
+        (&|rgb| rgb & !each(2), "R1 is stuck low; G1 is stuck low; B1"),
+        (&|rgb| rgb >> 3 & each(7), "R2 carries what R5 should, 3 bits lower; G2"),
+    ];
+    for (wiring, words) in cases {
+        let text = told(|rgb| rgb, wiring);
+        assert!(text.contains(words) && !text.contains("alike"), "{words}: {text}");
+    }
 }
 
 #[test]
