@@ -193,3 +193,38 @@ impl Distribution {
         None
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bus::measures::{CLOCK_CYCLE, LINE_CLOCKS};
+    use crate::measure::gauge::Sample;
+    use crate::measure::tests::{gauge, ns};
+
+    /// Of amounts, each with its slack and how often it is seen.
+    fn of(measure: Measure, seen: &[(i64, i64, u64)]) -> Distribution {
+        let mut distribution = Distribution::new(measure, false);
+        for &(amount, slack, times) in seen {
+            let sample = Sample { slack, ..Sample::of(amount, ns(0), ns(1)) };
+            distribution.add(&gauge(0, 0).measurement(measure, &sample), times);
+        }
+        distribution
+    }
+
+    #[test]
+    fn odd_counts_are_those_that_cannot_be_the_commonest() {
+        let seen = [(7, 0, 1), (9, 1, 2), (10, 1, 4), (10, 0, 3), (10, 1, 1), (11, 1, 2), (12, 1, 3)];
+        let counts = of(LINE_CLOCKS, &seen);
+        let usual = counts.commonest().unwrap();
+        assert_eq!((counts.count(), usual.count, usual.range), (16, 8, Bounds::exactly(10.0)));
+        let odd: Vec<_> = counts.odd_bins().iter().map(|bin| (bin.value, bin.count)).collect();
+        assert_eq!(odd, [(12.0, 3), (7.0, 1)]);
+        assert_eq!([counts.lowest(), counts.highest()].map(|end| end.unwrap().value), [7.0, 12.0]);
+    }
+
+    #[test]
+    fn the_usual_time_is_the_mean_of_those_within_a_quarter_of_the_median() {
+        let seen = [(70_000, 0, 2), (80_000, 0, 1), (100_000, 0, 2), (120_000, 0, 2), (130_000, 0, 2)];
+        assert_eq!(of(CLOCK_CYCLE, &seen).usual(gauge(0, 0)), Some(104.0));
+    }
+}

@@ -249,3 +249,38 @@ impl Gauge {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::measure::tests::{gauge, line, ns};
+
+    fn lasting(length: i64) -> Sample {
+        Sample::interval(ns(500), ns(500 + length))
+    }
+
+    #[test]
+    fn each_unit_has_the_range_that_a_sample_leaves() {
+        let rate = Sample::rate(3, ns(10), ns(50));
+        for (rounding, unit, sample, expected) in [
+            (0, Unit::Nanoseconds, Sample { slack: 5000, ..lasting(100) }, "x 100 in 85..115"),
+            (0, Unit::Nanoseconds, lasting(100).cut_if(true), "x 100 in 90..inf"),
+            (0, Unit::Hertz, rate, "x 75000000 in 60000000..100000000"),
+            (0, Unit::Hertz, rate.cut_if(true), "x 75000000 in -inf..100000000"),
+            (0, Unit::Percent, Sample { per: 50_000, ..lasting(20) }, "x 40 in 16.667..75"),
+            (0, Unit::Cycles, Sample { per: 50_000, slack: 4000, ..lasting(20) }, "x 0.4 in 0.1..0.85"),
+            (0, Unit::Clocks, Sample::of(5, ns(0), ns(9)).plus(2).give_or_take_one(true), "x 7 in 6..8"),
+            // Only a plain interval of one rounded sample keeps its sign.
+            (1, Unit::Nanoseconds, lasting(9), "x 9 in 0..20"),
+            (1, Unit::Nanoseconds, lasting(-9), "x -9 in -20..0"),
+            (1, Unit::Nanoseconds, lasting(8), "x 8 in -3..19"),
+            (1, Unit::Nanoseconds, lasting(12), "x 12 in 1..23"),
+            (1, Unit::Nanoseconds, Sample { slack: 1000, ..lasting(9) }, "x 9 in -3..21"),
+            (1, Unit::Nanoseconds, Sample { per: 2, ..lasting(9) }, "x 4.5 in -1..10"),
+            (4, Unit::Nanoseconds, lasting(10), "x 10 in 0..24"),
+            (5, Unit::Nanoseconds, lasting(10), "x 10 in -5..25"),
+        ] {
+            assert_eq!(line(&gauge(10, rounding).measurement(Measure::new("x", unit), &sample)), expected);
+        }
+    }
+}

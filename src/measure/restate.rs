@@ -66,3 +66,27 @@ fn own_part(length: i64, sample: &Sample) -> Option<i64> {
         .checked_div((sample.amount + sample.surplus).into())?;
     part.try_into().ok()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::units::Unit::{Clocks, Cycles, Hertz, Lines, Nanoseconds};
+
+    #[test]
+    fn a_sample_keeps_its_length_and_doubt_in_another_unit() {
+        let clocks = Some(Reference { amount: 60, slack: 3 });
+        let ten = Sample { slack: 1, clocks, ..Sample::of(10, Ticks(200), Ticks(700)) };
+        for (own, wanted, sample, expected) in [
+            (Nanoseconds, Cycles, ten, (10, 4, 1)),
+            (Nanoseconds, Hertz, ten, (1, 10, 1)),
+            (Hertz, Nanoseconds, Sample { per: 500, ..ten }, (500, 10, 1)),
+            (Lines, Clocks, ten, (60, 1, 3)),
+            (Lines, Clocks, ten.less(3), (42, 1, 3)),
+            (Clocks, Nanoseconds, ten, (500, 1, 0)),
+            (Clocks, Nanoseconds, ten.less(3), (350, 1, 50)),
+        ] {
+            let found = restated(&sample, Measure::new("x", own).in_unit(wanted), Some(Ticks(4))).unwrap();
+            assert_eq!((found.amount, found.per, found.slack), expected, "{own:?} in {wanted:?}");
+        }
+    }
+}

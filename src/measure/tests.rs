@@ -1,15 +1,105 @@
-//! Measuring needs a bus and an observer, and no limit.
+//! Measuring needs a bus and an observer, and no limit. The tests of its parts share those that are here.
 
 use std::collections::BTreeMap;
 use std::io::Cursor;
+use std::sync::LazyLock;
 
+use super::observer::Recorder;
 use super::{Extent, Gauge, Measurement, Observer, Repeats, Task, measure};
-use crate::bus::Measure;
 use crate::bus::pins::{CLOCK, DISPLAY, FRAME, LINE};
+use crate::bus::{Bus, Measure};
 use crate::buses::kind_of;
 use crate::capture::{Capture, Input, Pass, Selection};
 use crate::panel::Panel;
-use crate::signal::time::Resolution;
+use crate::signal::pins::PinSet;
+use crate::signal::time::{Resolution, ResolutionSource, Ticks, Timebase};
+
+/// An STN with two rows of three clocks.
+pub(super) static BUS: LazyLock<Bus> =
+    LazyLock::new(|| Bus { width: 8, height: 2, ..Panel::load("kcg047").unwrap().bus });
+
+pub(super) fn ns(ns: i64) -> Ticks {
+    Ticks(1000 * ns)
+}
+
+pub(super) fn gauge(period_ns: i64, rounding_ns: i64) -> Gauge {
+    let period = ns(period_ns).0 as f64;
+    let rounding = ns(rounding_ns).0 as f64;
+    Gauge {
+        timebase: Timebase::Picoseconds,
+        resolution: Resolution { period, rounding, source: ResolutionSource::Flag },
+    }
+}
+
+/// On that bus, with clock pulses of 100 ns.
+pub(super) fn task(period_ns: i64) -> Task<'static> {
+    Task {
+        bus: &BUS,
+        gauge: gauge(period_ns, 0),
+        captured: CLOCK | LINE | FRAME,
+        probed: CLOCK | LINE | FRAME,
+        inverted: PinSet::NONE,
+        voltages: Vec::new(),
+        holds_values: false,
+        pulse_ns: 100.0,
+        keeps_frames: false,
+        keeps_traces: false,
+        commands: None,
+        presumes_turned: false,
+    }
+}
+
+/// Its name, its value and any range, to three decimals.
+pub(super) fn line(measurement: &Measurement) -> String {
+    let Measurement { measure, value, range, .. } = measurement;
+    let [value, low, high] = [*value, range.low, range.high].map(|figure| (figure * 1e3).round() / 1e3 + 0.0);
+    let range = if low == value && high == value { String::new() } else { format!(" in {low}..{high}") };
+    format!("{} {value}{range}", measure.name)
+}
+
+/// Keeps all that it is shown.
+#[derive(Default)]
+pub(super) struct Log {
+    pub seen: Vec<Measurement>,
+    pub custom: Vec<Measure>,
+}
+
+impl Log {
+    pub fn recorder(&mut self, gauge: Gauge) -> Recorder<'_> {
+        Recorder { gauge, observer: self }
+    }
+
+    pub fn text(&self) -> String {
+        self.seen.iter().map(line).collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Observer for Log {
+    fn fork(&self) -> Self {
+        Self { seen: Vec::new(), custom: self.custom.clone() }
+    }
+
+    fn absorb(&mut self, fork: Self) {
+        self.seen.extend(fork.seen);
+    }
+
+    fn wants(&self, _: Measure) -> bool {
+        true
+    }
+
+    fn custom_measures(&self) -> Vec<Measure> {
+        self.custom.clone()
+    }
+
+    fn observe(&mut self, measurement: &Measurement) -> Repeats {
+        self.seen.push(*measurement);
+        Repeats::SHOW
+    }
+
+    fn observe_again(&mut self, _: &Measurement, _: u64) {
+        unreachable!("it asks to be shown each one");
+    }
+}
 
 /// Counts how often each whole value of each measure is seen.
 #[derive(Default)]
@@ -67,20 +157,8 @@ fn an_observer_that_knows_no_limit_sees_what_is_on_the_wire() {
     for (channel, pin) in capture.header.channels.list.iter().zip([CLOCK, LINE, FRAME]) {
         selection.tap(channel.signal, 0, pin.alone());
     }
-    let task = Task {
-        bus: &bus,
-        gauge: Gauge { timebase: capture.header.timebase, resolution: Resolution::EXACT },
-        captured: CLOCK | LINE | FRAME,
-        probed: CLOCK | LINE | FRAME,
-        inverted: selection.inverted,
-        voltages: Vec::new(),
-        holds_values: true,
-        pulse_ns: 0.0,
-        keeps_frames: false,
-        keeps_traces: false,
-        commands: None,
-        presumes_turned: false,
-    };
+    let gauge = Gauge { timebase: capture.header.timebase, resolution: Resolution::EXACT };
+    let task = Task { bus: &bus, gauge, inverted: selection.inverted, ..task(0) };
     let decoder = (kind_of(&bus).decoder)(&bus);
     let measured =
         measure(&capture, &selection, &Pass::default(), &task, decoder, &Counter::default(), |_| Ok(()));

@@ -145,3 +145,37 @@ impl Track {
         Mark { is_tied: !(counted - own).is_empty(), ..change.mark }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bus::pins::{FRAME, LINE};
+    use crate::bus::{Bus, Trigger};
+    use crate::measure::tests::{BUS, Log, ns, task};
+
+    #[test]
+    fn an_interval_is_counted_in_each_unit_and_a_tie_at_one_end_leaves_doubt() {
+        // FRM is high from 100 to 600 ns. It rises with LOAD, and falls with CP.
+        let highs =
+            [FRAME | LINE, FRAME | CLOCK, FRAME | LINE, FRAME | CLOCK, FRAME | CLOCK | LINE, LINE.alone()];
+        let instants: Vec<_> = (1..)
+            .zip(highs)
+            .map(|(at, high)| Instant { time: ns(100 * at), levels: Levels::at(high, true) })
+            .collect();
+        let pulse =
+            Measure::from_edge_to_edge("x", Between { from: Trigger::rise(FRAME), to: Trigger::fall(FRAME) });
+        for (period, edge, unit, expected) in [
+            (0, Edge::Fall(LINE), Unit::Hertz, "x 2000000"),
+            (0, Edge::Fall(LINE), Unit::Clocks, "x 2"),
+            (10, Edge::Fall(LINE), Unit::Clocks, "x 2 in 1..3"),
+            (10, Edge::Fall(LINE), Unit::Lines, "x 2"),
+            (10, Edge::Rise(LINE), Unit::Lines, "x 2 in 1..3"),
+        ] {
+            let bus = Bus { line_edge: Some(edge), ..BUS.clone() };
+            let task = Task { bus: &bus, ..task(period) };
+            let mut log = Log::default();
+            follow(&[pulse.in_unit(unit)], Levels::default(), &instants, &task, &mut log, false);
+            assert_eq!(log.text(), expected, "{edge:?} in {unit:?}");
+        }
+    }
+}
