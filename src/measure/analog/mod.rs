@@ -4,5 +4,7 @@ mod digitizer;
 mod lane;
 mod levels;
 mod stay;
+#[cfg(test)]
+mod tests;
 
 pub(super) use digitizer::{Digitizer, Sloped};
