@@ -6,6 +6,8 @@ mod event;
 mod follow;
 mod runs;
 mod sink;
+#[cfg(test)]
+mod tests;
 
 pub(super) use beats::{Memory, follow_fast};
 pub(crate) use event::Word;

@@ -183,6 +183,10 @@ mod tests {
     #[test]
     fn locked_sampling_is_no_finer_than_its_phases() {
         assert_eq!(fineness(4.0 * 256.0, 1.0, 256.0), 1.0);
+        assert_eq!(fineness(4.25 * 256.0, 1.0, 256.0), 1.0 / 4.0 + 4.0 / 256.0);
+        // One sample more over the whole run may still be locked, and two may not.
+        assert_eq!(fineness(4.25 * 256.0 + 1.0, 1.0, 256.0), 1.0 / 4.0 + 4.0 / 256.0);
+        assert!(fineness(4.25 * 256.0 + 2.0, 1.0, 256.0) < 0.25);
         assert!(fineness(8.5 * 256.0, 1.0, 256.0) >= 0.5);
         assert!(fineness((15.873f64 * 256.0).round(), 1.0, 256.0) < 0.2);
     }
