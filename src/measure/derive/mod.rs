@@ -3,5 +3,7 @@
 mod deriver;
 mod group;
 mod series;
+#[cfg(test)]
+mod tests;
 
 pub(super) use deriver::Deriver;

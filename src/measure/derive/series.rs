@@ -103,6 +103,15 @@ mod tests {
     }
 
     #[test]
+    fn jitter_leaves_a_range_about_the_mean_of_at_most_two_samples() {
+        for (odd, low, high) in [(8000, 5500.0, 6500.0), (11_000, 6000.0, 8000.0)] {
+            let spans = [(0, 5000), (20_000, odd), (40_000, 5000)]
+                .map(|(from, length)| Span { from: Ticks(from), to: Ticks(from + length) });
+            assert_eq!(true_length(&spans, SAMPLE), Bounds::between(low, high));
+        }
+    }
+
+    #[test]
     fn drifting_samples_narrow_it_and_locked_ones_do_not() {
         let drifting = true_length(&sampled(761_618.0, 0.0, 33_153.0, 480), SAMPLE);
         assert!(drifting.high - drifting.low < SAMPLE / 20.0, "{drifting:?}");
