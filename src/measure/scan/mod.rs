@@ -8,6 +8,8 @@ mod raster;
 mod scanner;
 mod setup_hold;
 mod step;
+#[cfg(test)]
+mod tests;
 mod watch;
 
 pub(crate) use decoder::Decoder;

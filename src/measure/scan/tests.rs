@@ -1,0 +1,200 @@
+//! What is followed of every kind of bus, driven step by step.
+
+use super::lines::LineCounter;
+use super::meter::{Meter, Shared};
+use super::pace::Pace;
+use super::raster::Raster;
+use super::step::{Offset, Point, Step};
+use super::watch::Watch;
+use crate::bus::measures::{FRAME_LINES, LINE_CLOCKS, LINE_CYCLE};
+use crate::bus::pins::{DATA, DISPLAY, FRAME, LINE, SUPPLY};
+use crate::bus::{Bus, Yardstick};
+use crate::measure::derive::Deriver;
+use crate::measure::echoes::Echoes;
+use crate::measure::gauge::Sample;
+use crate::measure::restate::Restatements;
+use crate::measure::task::Task;
+use crate::measure::tests::{BUS, Log, ns, task};
+use crate::signal::bounds::Bounds;
+use crate::signal::levels::Levels;
+use crate::signal::pins::PinSet;
+use crate::signal::units::Unit;
+
+const LIT: Levels = Levels::new(DISPLAY.alone(), PinSet::NONE);
+
+fn at(time: i64) -> Point {
+    let time = ns(time);
+    Point {
+        time,
+        leaves: time,
+        clocks: 0,
+        lines: 0,
+        offset: None,
+        is_cut: false,
+        is_tied: false,
+        is_line_tied: false,
+    }
+}
+
+fn step(time: i64, before: Levels, after: Levels) -> Step {
+    let edges = after.edges_from(before);
+    Step {
+        now: at(time),
+        before,
+        after,
+        edges,
+        sampled: None,
+        launched: None,
+        clock_edge: None,
+        data_change: None,
+    }
+}
+
+/// Lit from 100 ns, with an edge of LOAD at each of these times.
+fn pace(task: &Task, edges: impl IntoIterator<Item = i64>) -> Pace {
+    let mut pace = Pace::new(task);
+    pace.settle(&step(100, Levels::GAP, LIT));
+    for time in edges {
+        pace.advance(&step(time, LIT, LIT.inverting(LINE.alone())));
+    }
+    pace
+}
+
+/// What is measured on a lit bus, where a line's clocks are also wanted as a time and in lines.
+fn metered(task: &Task, act: impl FnOnce(&mut Meter)) -> (String, PinSet) {
+    let custom = vec![LINE_CLOCKS.in_unit(Unit::Nanoseconds), LINE_CLOCKS.in_unit(Unit::Lines)];
+    let mut log = Log { custom, ..Log::default() };
+    let mut shared = Shared {
+        restatements: Restatements::wanted_by(&log),
+        cycle: None,
+        deriver: Deriver::new(task),
+        pace: pace(task, []),
+        watch: Watch::new(task),
+        lines: LineCounter::default(),
+        echoes: Echoes::new(false),
+        undefined: PinSet::NONE,
+        has_faults: false,
+    };
+    act(&mut Meter {
+        task,
+        raster: &mut Raster::new(task),
+        shared: &mut shared,
+        recorder: log.recorder(task.gauge),
+    });
+    (log.text(), shared.watch.finish().placed_by_clock)
+}
+
+#[test]
+fn nothing_is_measured_on_an_undefined_pin_or_before_the_display_is_on() {
+    let (text, _) = metered(&task(0), |meter| {
+        meter.shared.undefined = FRAME.alone();
+        meter.record(FRAME_LINES, Sample::of(1, ns(200), ns(300)));
+        meter.record_possible(FRAME_LINES, ns(200), Bounds::exactly(2.0));
+        meter.record_possible(LINE_CYCLE, ns(50), Bounds::exactly(3.0));
+        meter.shared.undefined = PinSet::NONE;
+        meter.record_possible(FRAME_LINES, ns(50), Bounds::exactly(4.0));
+        meter.record_possible(FRAME_LINES, ns(100), Bounds::exactly(5.0));
+    });
+    assert_eq!(text, "line_cycle 0 in 3..3, frame_lines 0 in 5..5");
+}
+
+#[test]
+fn a_derived_count_is_restated_only_as_a_time() {
+    let yardstick = Yardstick { measure: LINE_CLOCKS, pin: LINE, gives: Vec::new(), is_timed_apart: true };
+    let bus = Bus { yardstick: Some(yardstick), ..BUS.clone() };
+    let derive = |meter: &mut Meter| {
+        meter.derive(LINE_CLOCKS, Sample::of(3, ns(200), ns(700)));
+        meter.derive(FRAME_LINES, Sample::of(2, ns(200), ns(700)));
+    };
+    assert_eq!(
+        metered(&Task { bus: &bus, ..task(10) }, derive).0,
+        "line_clocks 500 in 490..510, frame_lines 2"
+    );
+    assert_eq!(metered(&task(10), derive).0, "");
+}
+
+#[test]
+fn whole_lines_are_told_by_clocks_or_else_by_time() {
+    // The second edge is five lines on, and later in its line by so many clocks and ns.
+    for (period, line_clocks, clocks, time, is_tied, expected, rests_on_clock) in [
+        (10, 3, 0, 20, false, "5", false),
+        (10, 3, 0, 19, false, "5", true),
+        (10, 3, 0, -30, false, "5", true),
+        (10, 3, -1, -21, false, "4", false),
+        (10, 3, -1, -20, false, "4", true),
+        (10, 3, 1, -30, false, "5 in 4..6", true),
+        (0, 3, 1, -30, false, "5", true),
+        (10, 3, 1, 30, true, "5", false),
+        (10, 3, 0, 30, true, "5 in 4..6", false),
+        (10, 3, -1, -30, true, "4 in 3..5", false),
+        (10, 3, -2, -30, true, "4", false),
+        (10, 2, -1, 20, false, "5", false),
+        (10, 2, 0, 19, false, "5 in 4..6", false),
+        (10, 2, 0, -20, false, "4 in 3..5", false),
+        (10, 2, 0, -21, false, "4", false),
+    ] {
+        // A tie counts wherever it is: at either edge, or at the start of either's line.
+        for tie in 0..4 {
+            let point = |end: i64, lines, clocks, time| {
+                let offset = Offset { ticks: ns(time), clocks, is_tied: is_tied && tie == end };
+                Point { lines, offset: Some(offset), is_tied: is_tied && tie == end + 2, ..at(1000 * lines) }
+            };
+            let (text, placed) = metered(&task(period), |meter| {
+                meter.shared.lines.start_line(Point { clocks: 7, ..at(0) });
+                meter.shared.lines.start_line(Point { clocks: 7 + line_clocks, ..at(500) });
+                meter.measure_whole_lines(
+                    FRAME_LINES,
+                    point(0, 2, 2, 100),
+                    point(1, 7, 2 + clocks, 100 + time),
+                );
+            });
+            assert_eq!(text, format!("frame_lines {expected}"), "{clocks} clocks, {time} ns");
+            assert_eq!(
+                placed,
+                if rests_on_clock { FRAME.alone() } else { PinSet::NONE },
+                "{clocks} clocks, {time} ns"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_bus_runs_from_the_first_of_eight_edges_without_a_lull() {
+    for (lull, edges, since) in
+        [(1000, 6, None), (1_000_000, 7, Some(200)), (1_000_001, 7, None), (1_000_001, 8, Some(1_000_201))]
+    {
+        let times = [200].into_iter().chain((0..edges).map(|edge| 200 + lull + edge));
+        assert_eq!(pace(&task(0), times).running_since(), since.map(ns), "{edges} after {lull}");
+    }
+}
+
+#[test]
+fn a_cut_interval_tells_only_while_the_bus_runs() {
+    let pace = pace(&task(0), (2..10).map(|edge| 100 * edge));
+    for (from, to, expected) in
+        [(0, 2000, Some((200, 900))), (300, 400, Some((300, 400))), (900, 2000, None), (0, 150, None)]
+    {
+        let expected = expected.map(|(from, to)| (ns(from), ns(to)));
+        let part = pace.telling_part(at(from).as_cut(), at(to).as_cut());
+        assert_eq!(part.map(|(from, to)| (from.time, to.time)), expected);
+        assert_eq!(pace.telling_span(ns(from), ns(to)), expected);
+    }
+}
+
+#[test]
+fn only_a_supply_that_is_seen_to_be_low_puts_the_display_out() {
+    let pace = Pace::new(&Task { captured: DISPLAY | SUPPLY, ..task(0) });
+    let levels = [LIT, LIT.inverting(SUPPLY.alone()), Levels::new(DISPLAY.alone(), SUPPLY.alone())];
+    assert_eq!(levels.map(|after| pace.is_lit_after(&step(0, LIT, after))), [false, true, true]);
+}
+
+#[test]
+fn dots_tell_which_data_pins_were_read_at_each_level() {
+    let mut watch = Watch::new(&task(0));
+    watch.note_dots(&[0b011, 0b110]);
+    let found = watch.finish();
+    assert_eq!(
+        (found.read_high, found.read_low),
+        (PinSet::from_bits(0b111), DATA - PinSet::from_bits(0b010))
+    );
+}
