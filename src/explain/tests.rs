@@ -269,3 +269,14 @@ fn a_supply_over_a_tenth_off_is_noted_with_the_table_that_fits_it() {
         assert!(notes.last().unwrap().ends_with(ending), "{notes:?}");
     }
 }
+
+#[test]
+fn a_level_that_coarse_samples_leave_open_asks_for_finer_ones() {
+    let mut scene = Scene::limited("high_level = { min = '2 V' }").sampled_every(100.0);
+    scene.task.pulse_ns = 40.0;
+    let ruling = scene.ruling("high_level");
+    ruling.status = Inconclusive;
+    ruling.tally.count = 1;
+    let text = words(&scene, "high_level");
+    assert!(text.contains("between the thresholds") && text.contains("100 MS/s"), "{text}");
+}

@@ -9,6 +9,7 @@ use super::watch::Watch;
 use crate::bus::measures::{FRAME_LINES, LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{DATA, DISPLAY, FRAME, LINE, SUPPLY};
 use crate::bus::{Bus, Yardstick};
+use crate::measure::clock::Clocked;
 use crate::measure::derive::Deriver;
 use crate::measure::echoes::Echoes;
 use crate::measure::gauge::Sample;
@@ -197,4 +198,23 @@ fn dots_tell_which_data_pins_were_read_at_each_level() {
         (found.read_high, found.read_low),
         (PinSet::from_bits(0b111), DATA - PinSet::from_bits(0b010))
     );
+}
+
+#[test]
+fn the_longest_stop_is_kept_whatever_follows_it() {
+    let running = (2..10).map(|edge| 100 * edge);
+    for (later, expected) in [([5000, 7000], (900, 5000)), ([5000, 9200], (5000, 9200))] {
+        let stop = pace(&task(0), running.clone().chain(later)).longest_stop.unwrap();
+        assert_eq!((stop.from, stop.to), (ns(expected.0), ns(expected.1)));
+    }
+}
+
+#[test]
+fn a_rows_dots_are_given_only_if_it_began_recently_enough() {
+    // Whether older ones are still at hand depends on where the chunks were cut.
+    let mut raster = Raster::new(&Task { keeps_frames: true, ..task(0) });
+    raster.take(&Clocked { dots: (0..40_000).collect(), ..Clocked::default() });
+    raster.now = 32_768 + 10;
+    assert_eq!(raster.dots(10..12), [10, 11]);
+    assert!(raster.dots(9..12).is_empty());
 }

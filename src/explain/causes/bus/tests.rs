@@ -127,7 +127,9 @@ fn a_clock_is_missing_once_it_is_overdue_if_the_samples_would_show_it() {
         scene.findings.pins.switched = LINE.alone();
         scene.findings.pins.rises[LINE] = lines;
         scene.ruling("clock_frequency").status = status;
-        assert_eq!(no_clock::cause(&scene.inquiry()).is_some(), is_missing, "{lines} lines at {period}");
+        let blames_clock =
+            no_clock::cause(&scene.inquiry()).map(|cause| cause.text.contains("unlike HSYNC."));
+        assert_eq!(blames_clock, is_missing.then_some(true), "{lines} lines at {period}");
     }
 }
 
