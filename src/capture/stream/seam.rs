@@ -42,6 +42,7 @@ impl Seam {
         self.for_each_step(chunk, |step, instant| steps.extend_lead(step, self.inherit(instant).levels.high));
     }
 
+    #[inline(never)]
     pub fn gather_steps(&self, chunk: &Chunk, steps: &mut Steps) {
         self.for_each_step(chunk, |step, _| {
             if let Some(step) = step {
@@ -62,9 +63,15 @@ impl Seam {
         let mut since_gap = self.delivered.since_gap();
         for &instant in instants {
             // The first test is the cheaper, and settles nearly all.
-            let is_gap = instant.levels.is_gap() && self.inherit(instant).levels.is_gap();
-            since_gap = if is_gap { 0 } else { since_gap + 1 };
-            take((since_gap > 2).then(|| instant.time - previous), instant);
+            if instant.levels.is_gap() && self.inherit(instant).levels.is_gap() {
+                since_gap = 0;
+                take(None, instant);
+            } else if since_gap < 2 {
+                since_gap += 1;
+                take(None, instant);
+            } else {
+                take(Some(instant.time - previous), instant);
+            }
             previous = instant.time;
         }
     }
@@ -107,13 +114,28 @@ impl Compaction {
     fn resolve_alike(&mut self, instants: &mut [Instant], scanned: Levels, resolved: Levels) -> Levels {
         let deciding = if resolved.is_gap() { PinSet::ALL } else { scanned.undefined | Pin::GAP };
         let flips = scanned.high ^ resolved.high;
+        let resolve = |levels: Levels| {
+            let is_alike =
+                levels.undefined == scanned.undefined && !(levels.high ^ scanned.high).meets(deciding);
+            is_alike.then_some(Levels::new(levels.high ^ flips, resolved.undefined))
+        };
         let mut previous = resolved;
         let Self { mut read, mut kept } = *self;
-        while let Some(&Instant { time, levels }) = instants.get(read) {
-            if levels.undefined != scanned.undefined || (levels.high ^ scanned.high).meets(deciding) {
-                break;
+        // Until one is dropped, none has to move.
+        if read == kept {
+            for instant in &mut instants[read..] {
+                let Some(levels) = resolve(instant.levels).filter(|&levels| levels != previous) else {
+                    break;
+                };
+                instant.levels = levels;
+                previous = levels;
+                read += 1;
             }
-            let levels = Levels::new(levels.high ^ flips, resolved.undefined);
+            kept = read;
+        }
+        while let Some(&Instant { time, levels }) = instants.get(read)
+            && let Some(levels) = resolve(levels)
+        {
             // Written either way and counted without a branch, as no processor could predict which are kept.
             instants[kept] = Instant { time, levels };
             kept += usize::from(levels != previous);
