@@ -13,6 +13,8 @@ use crate::signal::levels::Instant;
 use crate::signal::time::Ticks;
 
 const SLOTS: usize = 256;
+/// After so many equal beats, more are likely. A sampled clock, whose beats waver, seldom has them.
+const STEADY_BEATS: u64 = 4;
 
 /// What following a beat gave, and how often it has come again.
 #[derive(Default)]
@@ -103,8 +105,9 @@ impl Beats<'_, '_> {
         };
         let change = carry.changed.map(|changed| changed - sampled);
         let first_dot = self.out.dots.len();
-        let mut reach = self
-            .recognise(Onset { sampled, levels: carry.levels, lead: sampled - launched, change }, instants);
+        let onset = Onset { sampled, levels: carry.levels, lead: sampled - launched, change };
+        let mut reach = self.recognise(onset, instants);
+        // A pause must become an event each time.
         reach.unknown.take_if(|beat| beat.length > carry.pause);
         let taken = &instants[..reach.taken];
         if let [.., before, last] = taken {
@@ -122,21 +125,24 @@ impl Beats<'_, '_> {
     /// Lists those beats as uncounted, and takes their dots.
     #[inline(never)]
     fn recognise(&mut self, mut onset: Onset, instants: &[Instant]) -> Reach {
-        let lead_mask = if self.meter.gathers_cycles { 0 } else { !0 };
+        let gathers_cycles = self.meter.gathers_cycles;
         let mut taken = 0;
-        // A byte for each of the last four beats.
-        let mut recent_slots = 0x0001_0203_u32;
+        let mut last_slot = 0;
+        let mut equal_beats = 0;
         loop {
-            onset.lead.0 &= lead_mask;
+            if gathers_cycles {
+                onset.lead = Ticks::ZERO;
+            }
             let (beat, length) = Beat::read(onset, &instants[taken..]);
             let Some(beat) = beat.filter(|beat| self.memory.known[usize::from(beat.slot())] == *beat) else {
                 return Reach { taken, seen: taken + length, unknown: beat };
             };
             let slot = beat.slot();
             self.out.dots.push(dot(instants[taken + length - 2].levels));
-            recent_slots = recent_slots << 8 | u32::from(slot);
+            equal_beats = if slot == last_slot { equal_beats + 1 } else { 1 };
+            last_slot = slot;
             let mut beats = 1;
-            if recent_slots == recent_slots.rotate_left(8) {
+            if equal_beats >= STEADY_BEATS {
                 beats += match length {
                     2 => count_repeats::<2>(&instants[taken - 1..], &mut self.out.dots),
                     3 => count_repeats::<3>(&instants[taken - 1..], &mut self.out.dots),
