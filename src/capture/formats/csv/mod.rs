@@ -9,11 +9,13 @@ mod dialect;
 mod heading;
 mod layout;
 mod numeric;
+mod opening;
 mod preamble;
 mod probes;
 mod radix;
 mod scan;
 mod settings;
+mod tail;
 mod template;
 #[cfg(test)]
 mod tests;

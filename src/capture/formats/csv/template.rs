@@ -1,4 +1,4 @@
-//! Rows of levels, which after their time differ only in the low bits of their digits.
+//! Rows of levels, taken with vector instructions.
 //!
 //! Any other row is left to `scan`, which tests compare this with.
 
@@ -6,13 +6,12 @@ use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
 use super::clock::Clock;
-use super::column::Column;
 use super::cursor::Cursor;
 use super::layout::Layout;
+use super::opening::{Opening, Time};
+use super::tail::{Part, Tail, high_pins};
 use crate::capture::formats::route::Route;
-use crate::capture::formats::vector::{
-    BLOCK_BYTES, Pattern, Scatter, Stamp, Written, bits_of, block_at, has_room, load,
-};
+use crate::capture::formats::vector::{Stamp, Written, has_room};
 use crate::capture::sampling::{Digits, Spelling};
 use crate::capture::stream::Vectors;
 use crate::signal::levels::{Instant, Levels};
@@ -22,37 +21,16 @@ use crate::signal::units::Decimal;
 /// After so many times in a row that are not like the last shape, a new one is learnt.
 const PATIENCE: usize = 4;
 
-/// How a row starts.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Opening {
-    NoTime,
-    Time,
-    QuotedTime,
-}
-
 pub(super) struct Template {
     opening: Opening,
-    /// The tail, which is all of a row after its time.
-    parts: Vec<Part>,
-    tail_length: usize,
+    tail: Tail,
 }
 
 impl Template {
     /// The template that the layout's model row makes, if it holds nothing but levels and perhaps a time.
     pub fn new(layout: &Layout, routes: &[Route]) -> Option<Self> {
-        let row = layout.model_row.as_slice();
-        let opening = match layout.columns.first()? {
-            Column::Time if row.starts_with(b"\"") => Opening::QuotedTime,
-            Column::Time => Opening::Time,
-            _ => Opening::NoTime,
-        };
-        let tail = &row[opening.time(row, layout.point())?.text.len()..];
-        let bytes = describe(tail, opening, layout, routes)?;
-        Some(Self {
-            opening,
-            parts: bytes.chunks(BLOCK_BYTES).map(Part::new).collect(),
-            tail_length: tail.len(),
-        })
+        let opening = Opening::of(layout)?;
+        Some(Self { opening, tail: Tail::of(layout, opening, routes)? })
     }
 
     /// Scans from the cursor up to the first row that is not like the template.
@@ -89,7 +67,7 @@ impl Template {
     ) -> Option<Time<'a>> {
         let row = &text[cursor.at..];
         let written = self.opening.time(row, layout.point())?;
-        let high = high_pins(simd, &self.parts, row, written.text.len())?;
+        let high = high_pins(simd, &self.tail.parts, row, written.text.len())?;
         let scanned = &mut *cursor.scanned;
         let time = layout.clock.time_after(
             scanned.rows,
@@ -99,20 +77,20 @@ impl Template {
         )?;
         scanned.line_ends += 1;
         cursor.push(time, Levels::new(high, PinSet::NONE));
-        cursor.at += written.text.len() + self.tail_length;
+        cursor.at += written.text.len() + self.tail.length;
         Some(written)
     }
 
     /// Takes the rows whose times have this shape and the last one's decade, and gives their number.
     #[inline(always)]
     fn take_alike<S: Simd>(&self, simd: S, shape: &TimeShape, text: &[u8], cursor: &mut Cursor) -> u64 {
-        let row_length = shape.stamp.length() + self.tail_length;
+        let row_length = shape.stamp.length() + self.tail.length;
         let start = cursor.at;
         // With the number of parts known, their loop is unrolled.
-        match self.parts.len() {
-            1 => alike_rows(simd, shape.stamp, &self.parts[..1], row_length, text, cursor),
-            2 => alike_rows(simd, shape.stamp, &self.parts[..2], row_length, text, cursor),
-            _ => alike_rows(simd, shape.stamp, &self.parts, row_length, text, cursor),
+        match self.tail.parts.len() {
+            1 => alike_rows(simd, shape.stamp, &self.tail.parts[..1], row_length, text, cursor),
+            2 => alike_rows(simd, shape.stamp, &self.tail.parts[..2], row_length, text, cursor),
+            _ => alike_rows(simd, shape.stamp, &self.tail.parts, row_length, text, cursor),
         }
         let mut taken = text[start..cursor.at].chunks(row_length);
         let rows = taken.len() as u64;
@@ -157,41 +135,6 @@ fn alike_rows<S: Simd>(
     cursor.at = text.len() - rest.len();
 }
 
-/// The pins that are high in the tail at this place, if it is like the template's.
-#[inline(always)]
-fn high_pins<S: Simd>(simd: S, parts: &[Part], text: &[u8], mut at: usize) -> Option<PinSet> {
-    let mut high = PinSet::NONE;
-    for part in parts {
-        let block = block_at(text, at)?;
-        if !part.pattern.matches(simd, block) {
-            return None;
-        }
-        high |= part.scatter.high(bits_of(load(simd, block).simd_eq(b'1')));
-        at += BLOCK_BYTES;
-    }
-    Some(high)
-}
-
-/// All of a row before its tail.
-#[derive(Clone, Copy)]
-struct Time<'a> {
-    text: &'a [u8],
-    number: Option<Decimal>,
-}
-
-impl Opening {
-    #[inline(always)]
-    fn time(self, row: &[u8], point: u8) -> Option<Time<'_>> {
-        let unquoted = match self {
-            Self::NoTime => return Some(Time { text: &[], number: None }),
-            Self::Time => row,
-            Self::QuotedTime => row.strip_prefix(b"\"")?,
-        };
-        let (number, length) = Decimal::parse_prefix(unquoted, point)?;
-        Some(Time { text: &row[..row.len() - unquoted.len() + length], number: Some(number) })
-    }
-}
-
 /// How a run of times is written.
 struct TimeShape {
     stamp: Stamp,
@@ -218,58 +161,5 @@ impl TimeShape {
             place,
             has_decimals: number.exponent < 0,
         })
-    }
-}
-
-/// One byte of a tail.
-#[derive(Clone, Copy)]
-enum Byte {
-    Fixed(u8),
-    /// A 0 or a 1, which is the level of these pins.
-    Level(PinSet),
-}
-
-/// What each byte of the model row's tail is, if no cell there holds anything but a level.
-fn describe(tail: &[u8], opening: Opening, layout: &Layout, routes: &[Route]) -> Option<Vec<Byte>> {
-    let separator = layout.separator;
-    let cells: Vec<&[u8]> = tail.strip_suffix(b"\n")?.split_inclusive(|&byte| byte == separator).collect();
-    if cells.len() < layout.needed_cells() {
-        return None;
-    }
-    let after_time: &[u8] = if opening == Opening::QuotedTime { b"\"" } else { b"" };
-    let mut bytes = Vec::new();
-    for (index, cell) in cells.into_iter().enumerate() {
-        let mut content = cell.to_vec();
-        content.retain(|byte| ![b' ', b'\r', separator].contains(byte));
-        let pins = match (layout.columns.get(index), content.as_slice()) {
-            (Some(Column::Level), b"0" | b"1" | b"\"0\"" | b"\"1\"") => routes[index].pins,
-            (Some(Column::Time), content) if index == 0 && content == after_time => PinSet::NONE,
-            (Some(Column::Ignored) | None, b"" | b"\"\"") => PinSet::NONE,
-            _ => return None,
-        };
-        for &byte in cell {
-            bytes.push(if byte.is_ascii_digit() { Byte::Level(pins) } else { Byte::Fixed(byte) });
-        }
-    }
-    bytes.push(Byte::Fixed(b'\n'));
-    Some(bytes)
-}
-
-/// One block of a tail.
-struct Part {
-    pattern: Pattern,
-    scatter: Scatter,
-}
-
-impl Part {
-    fn new(bytes: &[Byte]) -> Self {
-        let (ranges, pins): (Vec<_>, Vec<_>) = bytes
-            .iter()
-            .map(|&byte| match byte {
-                Byte::Fixed(byte) => (byte..=byte, PinSet::NONE),
-                Byte::Level(pins) => (b'0'..=b'1', pins),
-            })
-            .unzip();
-        Self { pattern: Pattern::new(ranges), scatter: Scatter::new(pins) }
     }
 }
