@@ -1,12 +1,13 @@
 //! Tables that tell the fast scan what a change of each id does to the levels.
 
 use super::dump::Routes;
-use super::ids::{Ids, Packed};
+use super::ids::Ids;
 use crate::capture::formats::route::Route;
 use crate::signal::levels::Levels;
 use crate::signal::pins::PinSet;
 
-const KEYS: usize = 1 << u16::BITS;
+/// One for each id of one byte or two.
+pub(super) const KEYS: usize = 1 << u16::BITS;
 
 /// Neighbouring bits of a vector that go to neighbouring pins.
 #[derive(Clone, Copy, Default)]
@@ -46,7 +47,7 @@ fn runs(route: &Route) -> Vec<Run> {
 /// What the changes of one signal do. By default, all are left to the plain scan.
 #[derive(Clone, Default)]
 pub(super) struct Effect {
-    pins: PinSet,
+    pub pins: PinSet,
     /// The most digits that a value may have.
     width: usize,
     /// Few signals have more than one run.
@@ -85,51 +86,6 @@ impl Effect {
     }
 }
 
-/// What some changes of single bits do to the first 32 pins, which hold all that switch often.
-///
-/// It has a zero in its lower half for each pin that goes low, and in its upper half for each that goes high.
-#[derive(Clone, Copy)]
-pub(super) struct Change(u64);
-
-impl Change {
-    pub const NOTHING: Self = Self(u64::MAX);
-
-    fn of(effect: &Effect, digit: u64) -> Option<Self> {
-        let raised = effect.apply(digit, 1, Levels::default())?.high.bits();
-        let pins = u32::try_from(effect.pins.bits()).ok()?;
-        Some(Self(!((u64::from(pins) & !raised) | (raised << 32))))
-    }
-
-    #[inline(always)]
-    pub fn and(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-
-    /// Gives `None` if a pin would go both ways, since the changes must then be taken one by one.
-    #[inline(always)]
-    pub fn apply(self, levels: Levels) -> Option<Levels> {
-        let lowered = PinSet::from_bits(!self.0 & u64::from(u32::MAX));
-        let raised = PinSet::from_bits(!self.0 >> 32);
-        if lowered.meets(raised) {
-            return None;
-        }
-        Some(Levels::new((levels.high - lowered) | raised, levels.undefined - (lowered | raised)))
-    }
-}
-
-/// The change of each id of one byte or two, with its value as the key's top bit. Key 0 changes nothing.
-///
-/// The entry of any other key is zero, which sends every pin both ways.
-#[derive(Clone, Copy)]
-pub(super) struct Changes<'a>(&'a [u64; KEYS]);
-
-impl Changes<'_> {
-    #[inline(always)]
-    pub fn of(&self, key: u16) -> Change {
-        Change(self.0[usize::from(key)])
-    }
-}
-
 pub(super) struct Effects<'a> {
     ids: &'a Ids,
     /// The first is the default. There are fewer pins than the list has room for.
@@ -137,11 +93,6 @@ pub(super) struct Effects<'a> {
     /// Places in that list, by signal and by an id of one byte or two.
     place_of_signal: Vec<u8>,
     place_of_short_id: Box<[u8; KEYS]>,
-    changes: Box<[u64; KEYS]>,
-    /// That of most selected signals, or 2 where it is more.
-    pub usual_id_length: usize,
-    /// Whether every signal is a single bit that has an id of that length and its changes in the table.
-    pub has_only_scalars: bool,
 }
 
 impl<'a> Effects<'a> {
@@ -161,33 +112,10 @@ impl<'a> Effects<'a> {
             routes.numbers.iter().map(|&route| place_of_route[usize::from(route)]).collect();
 
         let mut place_of_short_id = table();
-        let mut changes = table();
-        changes[0] = Change::NOTHING.0;
-        let short = || ids.packed().filter(|entry| entry.id < 1 << 15);
-        for entry in short() {
-            let id = entry.id as usize;
-            place_of_short_id[id] = place_of_signal[entry.signal as usize];
-            let effect = &list[usize::from(place_of_short_id[id])];
-            for digit in [0, 1] {
-                changes[id | digit << 15] = Change::of(effect, digit as u64).map_or(0, |change| change.0);
-            }
+        for entry in ids.packed().filter(|entry| entry.id < KEYS as u64) {
+            place_of_short_id[entry.id as usize] = place_of_signal[entry.signal as usize];
         }
-
-        let length = |entry: &Packed| if entry.id <= 0xff { 1 } else { 2 };
-        let selected = short().filter(|entry| routes.numbers[entry.signal as usize] != Routes::NOWHERE);
-        let with_one_byte = selected.filter(|entry| length(entry) == 1).count();
-        let usual_id_length = if 2 * with_one_byte >= routes.list.len() { 1 } else { 2 };
-        let is_scalar = |entry: &Packed| {
-            length(entry) == usual_id_length
-                && ids.width(entry.signal) == 1
-                && changes[entry.id as usize] != 0
-        };
-        let has_only_scalars = short().filter(is_scalar).count() == ids.count();
-        Self { ids, list, place_of_signal, place_of_short_id, changes, usual_id_length, has_only_scalars }
-    }
-
-    pub fn changes(&self) -> Changes<'_> {
-        Changes(&self.changes)
+        Self { ids, list, place_of_signal, place_of_short_id }
     }
 
     #[inline(always)]
@@ -203,7 +131,7 @@ impl<'a> Effects<'a> {
 }
 
 /// Built on the heap, where zeros cost nothing until they are read.
-fn table<T: Clone + Default, const N: usize>() -> Box<[T; N]> {
+pub(super) fn table<T: Clone + Default, const N: usize>() -> Box<[T; N]> {
     let Ok(table) = vec![T::default(); N].try_into() else { unreachable!("it has that length") };
     table
 }

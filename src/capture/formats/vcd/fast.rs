@@ -5,6 +5,7 @@
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
+use super::changes::Changes;
 use super::cursor::Cursor;
 use super::effects::Effects;
 use super::line;
@@ -14,12 +15,12 @@ use crate::capture::stream::Vectors;
 use crate::signal::levels::Instant;
 
 /// Scans from the cursor up to the first word that is not a common one.
-pub(super) fn scan(vectors: Vectors, effects: &Effects, text: &[u8], cursor: &mut Cursor) {
+pub(super) fn scan(vectors: Vectors, effects: &Effects, changes: &Changes, text: &[u8], cursor: &mut Cursor) {
     // Without the code for other lines, the loop has all the registers that it needs.
-    if effects.has_only_scalars {
-        dispatch!(vectors, simd => scan_lines::<_, true>(simd, effects, text, cursor));
+    if changes.is_complete {
+        dispatch!(vectors, simd => scan_lines::<_, true>(simd, effects, changes, text, cursor));
     } else {
-        dispatch!(vectors, simd => scan_lines::<_, false>(simd, effects, text, cursor));
+        dispatch!(vectors, simd => scan_lines::<_, false>(simd, effects, changes, text, cursor));
     }
 }
 
@@ -27,13 +28,14 @@ pub(super) fn scan(vectors: Vectors, effects: &Effects, text: &[u8], cursor: &mu
 fn scan_lines<S: Simd, const HAS_ONLY_SCALARS: bool>(
     simd: S,
     effects: &Effects,
+    changes: &Changes,
     text: &[u8],
     cursor: &mut Cursor,
 ) {
     // Locals stay in registers, where the cursor's fields would not.
     let stamp = cursor.stamp;
     let scalars = cursor.scalars;
-    let changes = effects.changes();
+    let changes = changes.lookup();
     let Instant { mut time, mut levels } = cursor.current;
     let mut instants = std::mem::take(cursor.instants);
     let mut rest = &text[cursor.at..];

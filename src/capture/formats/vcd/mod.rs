@@ -1,5 +1,6 @@
 //! Value change dumps, as real simulators and analyzers write them.
 
+mod changes;
 mod cursor;
 mod dump;
 mod effects;

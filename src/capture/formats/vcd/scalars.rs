@@ -7,7 +7,7 @@ use std::hint::black_box;
 use fearless_simd::prelude::*;
 use fearless_simd::{u8x16, u16x16};
 
-use super::effects::{Change, Changes};
+use super::changes::{Change, Lookup, VALUE_BIT};
 use super::words::SPACES;
 use crate::capture::formats::vector::{BLOCK_BYTES, Block, Pattern, load};
 
@@ -58,7 +58,7 @@ impl Scalars {
             let end = (number + 1) * length;
             for bytes in end..=BLOCK_BYTES {
                 shape.lengths[bytes] = end as u8;
-                shape.key_masks[bytes][key] = shape.id_mask | 1 << 15;
+                shape.key_masks[bytes][key] = shape.id_mask | 1 << VALUE_BIT;
             }
         }
         shape
@@ -66,12 +66,12 @@ impl Scalars {
 
     /// What the lines of this shape do that the block starts with, and their length. There may be none.
     #[inline(always)]
-    pub fn read<S: Simd>(&self, simd: S, changes: Changes, block: &Block) -> (Change, usize) {
+    pub fn read<S: Simd>(&self, simd: S, changes: Lookup, block: &Block) -> (Change, usize) {
         let matching = self.pattern.matching_length(simd, block);
         // At every other time, only the clock changes.
         if matching == usize::from(self.line_length) {
             let id = u16::from_le_bytes([block[1], block[2]]) & self.id_mask;
-            return (changes.of(id | u16::from(block[0]) << 15), self.line_length.into());
+            return (changes.of(id | u16::from(block[0]) << VALUE_BIT), self.line_length.into());
         }
         let keys = self.keys(simd, block) & u16x16::load_array_ref(simd, &self.key_masks[matching]);
         // Taken from memory, each key costs half of what it would from the register.
@@ -92,6 +92,6 @@ impl Scalars {
             first.combine(u8x16::from_slice(simd, &block[self.middle.min(HALF_BYTES)..][..HALF_BYTES]));
         let ids: u16x16<S> = halves.swizzle_dyn_within_blocks(load(simd, &self.ids)).bitcast();
         let digits: u16x16<S> = halves.swizzle_dyn_within_blocks(load(simd, &self.digits)).bitcast();
-        ids | (digits << 15)
+        ids | (digits << VALUE_BIT)
     }
 }

@@ -1,5 +1,6 @@
 //! A dump's body, one word at a time. This is the whole grammar; `fast` only takes its common cases sooner.
 
+use super::changes::Changes;
 use super::cursor::Cursor;
 use super::dump::{Dump, Routes};
 use super::effects::Effects;
@@ -25,6 +26,7 @@ pub(super) struct Scanner<'a> {
     dump: &'a Dump,
     routes: Routes,
     effects: Effects<'a>,
+    changes: Changes,
     /// For lines that end in one space, and in two.
     scalars: [Scalars; 2],
     /// Without them, there is no fast scan.
@@ -66,8 +68,9 @@ impl<'a> Scanner<'a> {
     pub fn new(dump: &'a Dump, selection: &Selection, vectors: Option<Vectors>) -> Self {
         let routes = Routes::new(dump, selection);
         let effects = Effects::new(&dump.ids, &routes);
-        let scalars = [1, 2].map(|spaces| Scalars::new(effects.usual_id_length, spaces));
-        Self { dump, routes, effects, scalars, vectors }
+        let changes = Changes::new(&dump.ids, &effects);
+        let scalars = [1, 2].map(|spaces| Scalars::new(changes.id_length, spaces));
+        Self { dump, routes, effects, changes, scalars, vectors }
     }
 
     /// Takes every word, and tells whether the file was cut in the last.
@@ -76,7 +79,7 @@ impl<'a> Scanner<'a> {
             if let Some(vectors) = self.vectors
                 && cursor.unfinished == Unfinished::Nothing
             {
-                fast::scan(vectors, &self.effects, text, cursor);
+                fast::scan(vectors, &self.effects, &self.changes, text, cursor);
             }
             let Some(spaces) = text[cursor.at..].iter().position(|&byte| !is_space(byte)) else {
                 return Ok(None);
