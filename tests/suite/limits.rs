@@ -5,11 +5,6 @@ use panelcheck::Options;
 use crate::formats::{wave, zipped, zstd};
 use crate::support::*;
 
-#[track_caller]
-fn assert_refused(bytes: impl Into<Vec<u8>>, words: &[&str]) {
-    assert_has(&refusal(bytes, "tiny-stn", &Options::default()), words);
-}
-
 /// Packed text with so many MiB of a filler after its start.
 fn endless(start: &str, filler: &str, mebibytes: usize) -> Vec<u8> {
     let frame = zstd(filler.repeat((1 << 20) / filler.len()).as_bytes());

@@ -14,11 +14,6 @@ fn xz(bytes: &[u8]) -> Vec<u8> {
     packer.write_all(bytes).and_then(|()| packer.finish()).unwrap()
 }
 
-#[track_caller]
-fn assert_refused(bytes: Vec<u8>, words: &[&str]) {
-    assert_has(&refusal(bytes, "tiny-stn", &Options::default()), words);
-}
-
 #[test]
 fn xz_in_two_streams_and_cut_or_damaged() {
     let text = wave().vcd();

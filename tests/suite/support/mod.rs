@@ -73,6 +73,11 @@ pub fn refusal(bytes: impl Into<Vec<u8>>, id: &str, options: &Options) -> String
 }
 
 #[track_caller]
+pub fn assert_refused(bytes: impl Into<Vec<u8>>, words: &[&str]) {
+    assert_has(&refusal(bytes, "tiny-stn", &Options::default()), words);
+}
+
+#[track_caller]
 pub fn assert_has(text: &str, parts: &[&str]) {
     for part in parts {
         assert!(text.contains(part), "`{part}` is not in:\n{text}");
