@@ -1,7 +1,5 @@
 //! A scan of one chunk in progress, which the plain scan and the fast one hand back and forth.
 
-use super::scalars::Scalars;
-use crate::capture::formats::vector::Stamp;
 use crate::capture::stream::Unfinished;
 use crate::signal::levels::{Instant, Levels, Reading};
 use crate::signal::pins::PinSet;
@@ -13,9 +11,6 @@ pub(super) struct Cursor<'a> {
     pub instants: &'a mut Vec<Instant>,
     pub lanes: &'a mut [Vec<Reading>],
     pub unfinished: Unfinished,
-    /// How the fast scan expects the next times and changes to be written.
-    pub stamp: Stamp,
-    pub scalars: &'a Scalars,
 }
 
 impl Cursor<'_> {

@@ -7,35 +7,78 @@ use fearless_simd::prelude::*;
 
 use super::changes::Changes;
 use super::cursor::Cursor;
+use super::dump::{Dump, Routes};
 use super::effects::Effects;
 use super::line;
-use super::words::is_space;
-use crate::capture::formats::vector::{Window, block_at, has_room};
+use super::scalars::Scalars;
+use super::words::{SPACES, is_space};
+use crate::capture::formats::vector::{Stamp, Window, Written, block_at, has_room};
 use crate::capture::stream::Vectors;
 use crate::signal::levels::Instant;
+use crate::signal::time::Ticks;
+use crate::signal::units::Decimal;
 
-/// Scans from the cursor up to the first word that is not a common one.
-pub(super) fn scan(vectors: Vectors, effects: &Effects, changes: &Changes, text: &[u8], cursor: &mut Cursor) {
-    // Without the code for other lines, the loop has all the registers that it needs.
-    if changes.is_complete {
-        dispatch!(vectors, simd => scan_lines::<_, true>(simd, effects, changes, text, cursor));
-    } else {
-        dispatch!(vectors, simd => scan_lines::<_, false>(simd, effects, changes, text, cursor));
+pub(super) struct FastScan<'a> {
+    vectors: Vectors,
+    /// The ticks in each unit of the file's times.
+    scale: i64,
+    effects: Effects<'a>,
+    changes: Changes,
+    /// For lines that end in one space, and in two.
+    scalars: [Scalars; 2],
+}
+
+/// How the next times and changes are expected to be written.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    stamp: Stamp,
+    /// After each word.
+    spaces: usize,
+}
+
+impl Shape {
+    pub const UNKNOWN: Self = Self { stamp: Stamp::NONE, spaces: 1 };
+}
+
+impl<'a> FastScan<'a> {
+    pub fn new(vectors: Vectors, dump: &'a Dump, routes: &Routes) -> Self {
+        let effects = Effects::new(&dump.ids, routes);
+        let changes = Changes::new(&dump.ids, &effects);
+        let scalars = [1, 2].map(|spaces| Scalars::new(changes.id_length, spaces));
+        Self { vectors, scale: dump.axis.scale, effects, changes, scalars }
+    }
+
+    /// The shape of a word that the plain scan has read as `time`, and of the text after it.
+    pub fn shape_of(&self, word: &[u8], time: Ticks, rest: &[u8]) -> Option<Shape> {
+        let unit = Decimal { mantissa: self.scale, ..Decimal::parse(&word[1..], b'.')? };
+        // Changes end as their time does: in LF, in CR and LF, or in a space where all share a line.
+        let spaces = if rest.get(1).copied().is_some_and(is_space) { 2 } else { 1 };
+        let stamp = Stamp::like(&Written { text: word, time, unit }, &[SPACES; 2][..spaces]);
+        Some(Shape { stamp: stamp.unwrap_or(Stamp::NONE), spaces })
+    }
+
+    /// Scans from the cursor up to the first word that is not a common one.
+    pub fn scan(&self, shape: Shape, text: &[u8], cursor: &mut Cursor) {
+        // Without the code for other lines, the loop has all the registers that it needs.
+        if self.changes.is_complete {
+            dispatch!(self.vectors, simd => scan_lines::<_, true>(simd, self, shape, text, cursor));
+        } else {
+            dispatch!(self.vectors, simd => scan_lines::<_, false>(simd, self, shape, text, cursor));
+        }
     }
 }
 
 #[inline(always)]
 fn scan_lines<S: Simd, const HAS_ONLY_SCALARS: bool>(
     simd: S,
-    effects: &Effects,
-    changes: &Changes,
+    fast: &FastScan,
+    Shape { stamp, spaces }: Shape,
     text: &[u8],
     cursor: &mut Cursor,
 ) {
+    let scalars = &fast.scalars[spaces - 1];
+    let changes = fast.changes.lookup();
     // Locals stay in registers, where the cursor's fields would not.
-    let stamp = cursor.stamp;
-    let scalars = cursor.scalars;
-    let changes = changes.lookup();
     let Instant { mut time, mut levels } = cursor.current;
     let mut instants = std::mem::take(cursor.instants);
     let mut rest = &text[cursor.at..];
@@ -60,7 +103,7 @@ fn scan_lines<S: Simd, const HAS_ONLY_SCALARS: bool>(
             let (change, length) = scalars.read(simd, changes, &window.as_chunks().0[0]);
             change.apply(levels).zip((length > 0).then_some(length))
         } else {
-            line::read(simd, effects, window, rest, levels)
+            line::read(simd, &fast.effects, window, rest, levels)
         };
         if let Some((changed, length)) = lines {
             levels = changed;

@@ -1,15 +1,11 @@
 //! A dump's body, one word at a time. This is the whole grammar; `fast` only takes its common cases sooner.
 
-use super::changes::Changes;
 use super::cursor::Cursor;
 use super::dump::{Dump, Routes};
-use super::effects::Effects;
-use super::fast;
-use super::scalars::Scalars;
-use super::words::{SPACES, is_space};
+use super::fast::{FastScan, Shape};
+use super::words::is_space;
 use crate::capture::formats::level::{Level, digest};
 use crate::capture::formats::route::finite_or_nan;
-use crate::capture::formats::vector::{Stamp, Written};
 use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::Selection;
 use crate::capture::stream::{
@@ -25,12 +21,7 @@ use crate::support::text::{decode, quote};
 pub(super) struct Scanner<'a> {
     dump: &'a Dump,
     routes: Routes,
-    effects: Effects<'a>,
-    changes: Changes,
-    /// For lines that end in one space, and in two.
-    scalars: [Scalars; 2],
-    /// Without them, there is no fast scan.
-    vectors: Option<Vectors>,
+    fast: Option<FastScan<'a>>,
 }
 
 impl Scan for Scanner<'_> {
@@ -43,8 +34,6 @@ impl Scan for Scanner<'_> {
             instants: &mut chunk.instants,
             lanes: &mut chunk.lanes,
             unfinished: start.unfinished,
-            stamp: Stamp::NONE,
-            scalars: &self.scalars[0],
         };
         let outcome = self.words(text, &mut cursor);
         cursor.instants.push(cursor.current);
@@ -67,19 +56,18 @@ impl Scan for Scanner<'_> {
 impl<'a> Scanner<'a> {
     pub fn new(dump: &'a Dump, selection: &Selection, vectors: Option<Vectors>) -> Self {
         let routes = Routes::new(dump, selection);
-        let effects = Effects::new(&dump.ids, &routes);
-        let changes = Changes::new(&dump.ids, &effects);
-        let scalars = [1, 2].map(|spaces| Scalars::new(changes.id_length, spaces));
-        Self { dump, routes, effects, changes, scalars, vectors }
+        let fast = vectors.map(|vectors| FastScan::new(vectors, dump, &routes));
+        Self { dump, routes, fast }
     }
 
     /// Takes every word, and tells whether the file was cut in the last.
-    fn words<'c>(&'c self, text: &[u8], cursor: &mut Cursor<'c>) -> Result<Option<Cut>, Fault> {
+    fn words(&self, text: &[u8], cursor: &mut Cursor) -> Result<Option<Cut>, Fault> {
+        let mut shape = Shape::UNKNOWN;
         loop {
-            if let Some(vectors) = self.vectors
+            if let Some(fast) = &self.fast
                 && cursor.unfinished == Unfinished::Nothing
             {
-                fast::scan(vectors, &self.effects, &self.changes, text, cursor);
+                fast.scan(shape, text, cursor);
             }
             let Some(spaces) = text[cursor.at..].iter().position(|&byte| !is_space(byte)) else {
                 return Ok(None);
@@ -92,21 +80,10 @@ impl<'a> Scanner<'a> {
             let (word, rest) = text[start..].split_at(length);
             let is_time = word[0] == b'#' && cursor.unfinished == Unfinished::Nothing;
             self.word(word, cursor).map_err(|error| Fault::at(start, error))?;
-            if is_time && self.vectors.is_some() {
-                self.learn_shapes(word, rest, cursor);
+            if is_time && let Some(fast) = &self.fast {
+                shape = fast.shape_of(word, cursor.current.time, rest).unwrap_or(shape);
             }
         }
-    }
-
-    /// Shows the fast scan a time that it did not take.
-    fn learn_shapes<'c>(&'c self, word: &[u8], rest: &[u8], cursor: &mut Cursor<'c>) {
-        let Some(number) = Decimal::parse(&word[1..], b'.') else { return };
-        let unit = Decimal { mantissa: self.dump.axis.scale, ..number };
-        let time = Written { text: word, time: cursor.current.time, unit };
-        // Changes end as their time does: in LF, in CR and LF, or in a space where all share a line.
-        let spaces = if rest.get(1).copied().is_some_and(is_space) { 2 } else { 1 };
-        cursor.stamp = Stamp::like(&time, &[SPACES; 2][..spaces]).unwrap_or(Stamp::NONE);
-        cursor.scalars = &self.scalars[spaces - 1];
     }
 
     /// Takes a file's last word where no space follows it, and tells whether the file was cut there.
