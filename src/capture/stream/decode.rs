@@ -7,11 +7,12 @@ use crate::support::error::Result;
 
 /// So much of a text tells how it is encoded, and how its lines end.
 pub(super) const TELLING_BYTES: u64 = 1 << 14;
+const UTF16_TELLING_BYTES: u64 = 4;
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// The text without a byte-order mark, in an encoding that has ASCII, with lines that end in LF.
 pub(super) fn decoded(stream: Stream) -> Result<Stream> {
-    let (start, stream) = peek(stream, TELLING_BYTES)?;
+    let (start, stream) = peek(stream, UTF16_TELLING_BYTES)?;
     let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
     decoder.encoding(utf16(&start)).utf8_passthru(true).strip_bom(true);
     let (start, stream) = peek(Box::new(decoder.build(stream)), TELLING_BYTES)?;
