@@ -196,6 +196,14 @@ fn each_crossed_pair_and_inverted_line_is_named() {
 }
 
 #[test]
+fn a_reset_that_is_never_released_is_told_as_such() {
+    let cause_of = |wave: &Wave| check(wave, "ili9341").causes[0].text.clone();
+    let held = cause_of(bus(8, 40).erase("RESX", 21_000.0, 21_000.0));
+    assert_has(&held, &["RESX stays low from", "left at the wrong level"]);
+    assert!(!cause_of(bus(8, 40).invert("RESX")).contains("wrong level"));
+}
+
+#[test]
 fn an_inverted_strobe_is_named() {
     assert_cause(bus(8, 40).invert("WRX"), "inverted WRX");
 }

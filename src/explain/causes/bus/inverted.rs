@@ -1,5 +1,6 @@
 //! `inverted`: control pins have the other polarity.
 
+use super::dead_pin::silence;
 use super::inquiry::Inquiry;
 use super::rewiring::Rewiring;
 use crate::explain::causes::cause::Cause;
@@ -28,9 +29,19 @@ pub(super) fn told(inquiry: &Inquiry, rewiring: &Rewiring) -> Cause {
         list(pins.iter().map(wanted)),
         flags.join(" ")
     );
+    for pin in pins.iter().filter(|&pin| has_one_edge(inquiry, pin)) {
+        let silence = silence(inquiry, pin);
+        text += &format!(" {silence}, so it may instead be left at the wrong level.");
+    }
     if inquiry.failing().any(|ruling| rewiring.corrects(ruling.row)) {
         text += " Then check again, as some of these rows will still fail, with other figures.";
     }
     let follows = |ruling: &Ruling| rewiring.cures(ruling.row) || rewiring.corrects(ruling.row);
     inquiry.cause("inverted", pins, text, follows)
+}
+
+/// A reset that is never released looks like an inverted one that is.
+fn has_one_edge(inquiry: &Inquiry, pin: Pin) -> bool {
+    let seen = &inquiry.review.findings.pins;
+    seen.switched.contains(pin) && seen.pulses[pin].lengths().next().is_none()
 }
