@@ -3,12 +3,8 @@
 use std::cmp::Ordering;
 
 use super::tables::tables;
-use crate::report::{CaptureReport, Check, Combined, CombinedCheck, Report};
+use crate::report::{CaptureReport, Combined, CombinedCheck, Report};
 use crate::verdict::{Status, Verdict};
-
-/// Of a row's statuses in the captures, the first here stands.
-const PRECEDENCE: [Status; 6] =
-    [Status::Fail, Status::Warn, Status::Pass, Status::Inconclusive, Status::NotMeasured, Status::Skipped];
 
 /// Nothing is combined while a capture is unread, since it might fail any row.
 pub(crate) fn combine(report: &mut Report) {
@@ -37,19 +33,14 @@ pub(crate) fn combine(report: &mut Report) {
 
 /// All the captures of a call have the same rows, though a probed supply may move their limits.
 fn deciding_capture(captures: &[CaptureReport], row: usize) -> usize {
-    let check = |index: usize| &captures[index].checks[row];
-    let is_mute = |index: usize| !captures[index].has_a_say(row);
-    let by_say = |one: usize, other: usize| is_mute(one).cmp(&is_mute(other));
-    let order =
-        |&one: &usize, &other: &usize| by_say(one, other).then(decisive_first(check(one), check(other)));
+    let order = |&one: &usize, &other: &usize| decisive_first(&captures[one], &captures[other], row);
     (0..captures.len()).min_by(order).unwrap_or(0)
 }
 
 /// By status, then by the least margin, and then by the most measurements.
-fn decisive_first(one: &Check, other: &Check) -> Ordering {
-    let rank = |check: &Check| PRECEDENCE.iter().position(|&status| status == check.status);
-    let by_status = rank(one).cmp(&rank(other));
-    let by_margin = one.cmp_margin(other);
-    let by_count = other.count.cmp(&one.count);
+fn decisive_first(one: &CaptureReport, other: &CaptureReport, row: usize) -> Ordering {
+    let by_status = one.precedence(row).cmp(&other.precedence(row));
+    let by_margin = one.checks[row].cmp_margin(&other.checks[row]);
+    let by_count = other.checks[row].count.cmp(&one.checks[row].count);
     by_status.then(by_margin).then(by_count)
 }

@@ -20,6 +20,7 @@ mod model;
 mod of_mode;
 mod overall;
 mod panels;
+mod precedence;
 mod remarks;
 mod sheet;
 mod status_text;

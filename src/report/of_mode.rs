@@ -29,11 +29,6 @@ impl CaptureReport {
         }
     }
 
-    /// A mode tells what was meant, so its pass does not show that the wire meets a row.
-    pub(crate) fn has_a_say(&self, row: usize) -> bool {
-        !self.is_of_mode() || self.checks[row].status != Status::Pass
-    }
-
     pub(super) fn is_of_mode(&self) -> bool {
         self.format == FORMAT
     }

@@ -53,8 +53,9 @@ impl Report {
             for (row, check) in capture.checks.iter().enumerate() {
                 let is_lacking = capture.requires_all && check.status == Status::NotMeasured;
                 let is_open = check.status == Status::Inconclusive || is_lacking;
-                let settles =
-                    |other: &CaptureReport| other.checks[row].status.is_settled() && other.has_a_say(row);
+                let settles = |other: &CaptureReport| {
+                    other.checks[row].status.is_settled() && other.precedence(row) < capture.precedence(row)
+                };
                 if is_open && self.captures.iter().any(settles) {
                     return Some(
                         "One capture settles rows that another leaves open. If they are of one board, \

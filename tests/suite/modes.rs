@@ -35,8 +35,12 @@ fn against(wave: &Wave, mode: &str) -> CaptureReport {
     check_with(wave.vcd(), &spec(mode), &Options::default())
 }
 
+fn datasheet_text(limits: &str) -> String {
+    format!("format_version = 1\nbus = \"tft\"\nwidth = 12\nheight = 6\n[limits]\n{limits}")
+}
+
 fn datasheet(limits: &str) -> Panel {
-    spec(&format!("format_version = 1\nbus = \"tft\"\nwidth = 12\nheight = 6\n[limits]\n{limits}"))
+    spec(&datasheet_text(limits))
 }
 
 fn judged(mode: &str, panel: &Panel) -> CaptureReport {
@@ -327,6 +331,21 @@ fn a_mode_settles_no_row_that_a_capture_leaves_open() {
     desk.write("brief.vcd", Tft::TINY.wave().until(20_000.0).vcd());
     desk.run("mode.txt board.dts --panel mode.txt --combine").exits(0);
     desk.run("brief.vcd mode.txt --panel mode.txt --combine").exits(3);
+
+    desk.write("slower.toml", datasheet_text("clock_frequency.warn_above = '5 MHz'"));
+    desk.write("idle.vcd", Tft::TINY.wave().without("CK").vcd());
+    desk.run("mode.txt --panel slower.toml").exits(0);
+    desk.run("idle.vcd mode.txt --panel slower.toml --map DCLK=low --combine").exits(3);
+}
+
+#[test]
+fn no_capture_makes_up_for_a_mode_that_does_not_fit() {
+    let desk = Desk::new();
+    desk.write("panel.toml", datasheet_text("h_active = 12")).write("wire.vcd", Tft::TINY.wave().vcd());
+    desk.write("fits.txt", MODELINE).write("turned.txt", MODELINE.replace("-HSync", "+HSync"));
+    desk.run("wire.vcd fits.txt --panel panel.toml --combine").exits(0);
+    desk.run("wire.vcd turned.txt --panel panel.toml --combine").exits(3);
+    assert!(!desk.run("wire.vcd turned.txt --panel panel.toml").exits(3).out.contains("--combine"));
 }
 
 proptest! {
