@@ -107,7 +107,7 @@ impl<'a> Bench<'a> {
         let mut rulings = rulings(judge, &self.rows, panel, &task, findings);
         let watched = rulings.split_off(plan.rows(panel).len());
         if let Some(ideal) = self.ideal {
-            ideal.narrow(&mut rulings, |row| plan.skip(row).is_none());
+            ideal.narrow(&mut rulings, plan);
         }
         let review = Review { panel, task: &task, findings, rulings: &rulings, unused: &wiring.unused };
         let mut checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();

@@ -3,13 +3,14 @@
 use std::io::Read;
 
 use super::options::Options;
+use super::plan::Plan;
 use super::source::Source;
 use crate::bus::pins::{CLOCK, Class};
 use crate::buses::{Modes, kind_of};
 use crate::capture::{Input, SampleRate};
 use crate::explain::Cause;
+use crate::panel::Panel;
 use crate::panel::modes::{Syntax, Timing};
-use crate::panel::{Panel, Row};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Timebase;
 use crate::support::document::read_text_from;
@@ -131,7 +132,7 @@ impl<'a> Ideal<'a> {
     }
 
     /// Sets aside what only the ideal bus has. A mode that does not fit the panel is not shown to pass anything.
-    pub fn narrow<'r>(&'r self, rulings: &mut [Ruling<'r>], counts: impl Fn(&Row) -> bool) {
+    pub fn narrow<'r>(&'r self, rulings: &mut [Ruling<'r>], plan: &Plan) {
         for ruling in rulings.iter_mut() {
             let measure = ruling.row.measure;
             let (status, reason) = if !(self.modes.fixes)(measure) {
@@ -143,7 +144,8 @@ impl<'a> Ideal<'a> {
             };
             *ruling = Ruling { tally: Tally::default(), status, basis: Basis::Unused(reason), ..*ruling };
         }
-        let fails = rulings.iter().any(|ruling| ruling.status == Status::Fail && counts(ruling.row));
+        let mut counted = rulings.iter().filter(|ruling| plan.skip(ruling.row).is_none());
+        let fails = counted.any(|ruling| plan.counts_as(ruling.status) == Status::Fail);
         if self.misfits.is_empty() || fails {
             return;
         }

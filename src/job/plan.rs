@@ -10,6 +10,7 @@ use crate::panel::{PICTURE_CHECK, Panel, Row};
 use crate::picture::Image;
 use crate::support::error::{Error, Result};
 use crate::support::text::printable;
+use crate::verdict::Status;
 use crate::wiring::{Request, share_requests};
 
 /// Why a row does not count.
@@ -86,6 +87,11 @@ impl<'a> Plan<'a> {
             rows.push(Row::picture());
         }
         rows
+    }
+
+    /// What a row's status counts as, unless it is skipped.
+    pub(super) fn counts_as(&self, status: Status) -> Status {
+        if status == Status::Warn && self.options.strict { Status::Fail } else { status }
     }
 
     pub(super) fn skip(&self, row: &Row) -> Option<Skip> {

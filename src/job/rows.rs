@@ -11,10 +11,11 @@ pub(super) fn check(ruling: &Ruling, review: Review, plan: &Plan) -> Check {
     let Ruling { row, tally, .. } = ruling;
     let unit = row.measure.unit;
     let explanation = explain(ruling, review, &kind_of(&review.panel.bus).wording);
-    let (status, violations) = match ruling.status {
-        Status::Warn if plan.options.strict => (Status::Fail, tally.warnings),
-        Status::Fail => (Status::Fail, tally.violations),
-        other => (other, 0),
+    let status = plan.counts_as(ruling.status);
+    let violations = match (ruling.status, status) {
+        (Status::Fail, _) => tally.violations,
+        (Status::Warn, Status::Fail) => tally.warnings,
+        _ => 0,
     };
     let ns = |ticks| review.task.gauge.timebase.ns(ticks);
     let stretch = |(start, bin): (_, Bin)| Stretch {

@@ -77,8 +77,8 @@ impl Check {
         let Some(worst) = &self.worst else { return String::new() };
         match self.status {
             Status::Warn => self.tally_text(self.warnings, "warn", worst),
-            Status::Fail | Status::Inconclusive => self.tally_text(self.violations, "fail", worst),
-            Status::Pass | Status::NotMeasured | Status::Skipped => String::new(),
+            Status::Fail => self.tally_text(self.violations, "fail", worst),
+            Status::Pass | Status::Inconclusive | Status::NotMeasured | Status::Skipped => String::new(),
         }
     }
 

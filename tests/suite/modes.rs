@@ -348,6 +348,15 @@ fn no_capture_makes_up_for_a_mode_that_does_not_fit() {
     assert!(!desk.run("wire.vcd turned.txt --panel panel.toml").exits(3).out.contains("--combine"));
 }
 
+#[test]
+fn a_misfit_does_not_hide_a_warning_that_is_to_fail() {
+    let desk = Desk::new();
+    desk.write("panel.toml", datasheet_text("h_active = 12\nclock_frequency.warn_above = '5 MHz'"));
+    desk.write("turned.txt", MODELINE.replace("-HSync", "+HSync"));
+    desk.run("turned.txt --panel panel.toml").exits(3);
+    desk.run("turned.txt --panel panel.toml --strict").exits(1);
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 
