@@ -27,6 +27,7 @@ const STAND_IN_HZ: i64 = 10_000_000;
 const NOT_FIXED: &str = "A mode does not say this; it takes a capture.";
 const MISFIT: &str = "The mode does not fit the panel.";
 const NO_CLOCK: &str = "The mode states no clock: add `clock-frequency` to it.";
+const NO_PULSE: &str = "The mode makes no edge to measure this from: give each sync a length.";
 
 /// The mode that an input holds, unless it is a capture. Errors call it `name`.
 pub(super) fn read_if_mode(name: &str, input: &Input, wanted: Option<&str>) -> Result<Option<Timing>> {
@@ -139,6 +140,8 @@ impl<'a> Ideal<'a> {
                 (Status::NotMeasured, NOT_FIXED)
             } else if self.timing.clock_hz.is_none() && !measure.unit.is_count() {
                 (Status::Inconclusive, NO_CLOCK)
+            } else if ruling.status == Status::Inconclusive && ruling.tally.count == 0 {
+                (Status::Inconclusive, NO_PULSE)
             } else {
                 continue;
             };

@@ -357,6 +357,14 @@ fn a_misfit_does_not_hide_a_warning_that_is_to_fail() {
     desk.run("turned.txt --panel panel.toml --strict").exits(1);
 }
 
+#[test]
+fn a_mode_without_a_sync_is_not_told_to_check_its_probes() {
+    let report = judged(&MODELINE.replace("17 20", "17 17"), &datasheet("hsync_width = 3"));
+    assert_eq!(report.ids(Status::Inconclusive), ["hsync_width"]);
+    assert_has(&report.to_string(), &["give each sync a length"]);
+    assert!(!report.to_string().contains("probes"), "{report}");
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 
