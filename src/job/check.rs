@@ -77,7 +77,11 @@ fn check_mode(name: &str, timing: &Timing, size_bytes: Option<u64>, asked: &Plan
     let options = ideal.options(asked.options);
     let plan = Plan::new(asked.panel, &options)?;
     let report = check_on(name, &ideal.source(&options)?, &plan, None, Some(&ideal))?;
-    Ok(report.of_mode(size_bytes, ideal.notes()))
+    let mut notes = ideal.notes();
+    if asked.options.frames.is_some() {
+        notes.push("A mode has no picture, so no frame is saved.".to_owned());
+    }
+    Ok(report.of_mode(size_bytes, notes))
 }
 
 pub(super) fn check_source(

@@ -365,6 +365,13 @@ fn a_mode_without_a_sync_is_not_told_to_check_its_probes() {
     assert!(!report.to_string().contains("probes"), "{report}");
 }
 
+#[test]
+fn a_mode_says_that_it_saves_no_frames() {
+    let desk = Desk::new();
+    desk.write("mode.txt", MODELINE);
+    assert_has(&desk.run("mode.txt --panel mode.txt --frames out").exits(0).out, &["no frame is saved"]);
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 
