@@ -372,6 +372,13 @@ fn a_mode_says_that_it_saves_no_frames() {
     assert_has(&desk.run("mode.txt --panel mode.txt --frames out").exits(0).out, &["no frame is saved"]);
 }
 
+#[test]
+fn a_config_txt_says_what_it_includes() {
+    let notes = |mode: &str| judged(mode, &datasheet("h_active = 12")).notes.join(" ");
+    assert_has(&notes(&format!("{OVERLAY}include board.txt\n")), &["not read", "board.txt"]);
+    assert!(!notes(&format!("{OVERLAY}#include board.txt\n")).contains("board.txt"));
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 

@@ -52,7 +52,18 @@ pub(super) fn read(file: ModeFile) -> Result<Timing> {
             "It takes `dtoverlay={OVERLAY}` or `dpi_timings=`. For another overlay, give that overlay's source."
         )));
     }
-    file.pick(modes)
+    let mut timing = file.pick(modes)?;
+    let included: Vec<&str> = file.text.lines().filter_map(included_file).collect();
+    if !included.is_empty() {
+        timing
+            .notes
+            .push(format!("What it includes is not read, and may change the mode: {}.", list(included)));
+    }
+    Ok(timing)
+}
+
+fn included_file(line: &str) -> Option<&str> {
+    line.trim().strip_prefix("include ").map(str::trim)
 }
 
 fn entries(text: &str) -> impl Iterator<Item = Entry<'_>> {
