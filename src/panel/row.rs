@@ -72,8 +72,8 @@ impl Row {
         let limit = self.limit.text(unit);
         let warning = self.warning_text(unit);
         let symbol = warning.rsplit(' ').next().unwrap_or_default();
-        let figure = limit.strip_suffix(symbol).unwrap_or(&limit);
-        format!("{}, warn {warning}", figure.trim_end())
+        let figure = limit.strip_suffix(&format!(" {symbol}")).unwrap_or(&limit);
+        format!("{figure}, warn {warning}")
     }
 
     /// "< 70 Hz or > 80 Hz".

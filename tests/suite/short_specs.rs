@@ -177,3 +177,17 @@ fn a_near_measure_is_offered_alone_and_a_far_one_gets_the_whole_list() {
     assert!(!remedy("h_frontporch").contains("ringback"));
     assert_has(&remedy("xyz"), &["clock_cycle", "enable_setup", "enable_hold"]);
 }
+
+#[test]
+fn a_limit_keeps_its_unit_where_its_warning_has_another() {
+    for (row, text) in [
+        ("frame_rate = { max = '1 kHz', warn_above = '900 Hz' }", "≤ 1 kHz, warn > 900 Hz"),
+        ("frame_rate = { max = '990 Hz', warn_above = '900 Hz' }", "≤ 990, warn > 900 Hz"),
+        ("frame_cycle = { min = '500 ms', warn_below = '2 s' }", "≥ 500 ms, warn < 2 s"),
+    ] {
+        let panel =
+            spec(&format!("format_version = 1\nbus = 'tft'\nwidth = 12\nheight = 6\n[limits]\n{row}"));
+        let report = check_with(Tft::TINY.wave().vcd(), &panel, &Options::default());
+        assert_eq!(report.checks[0].limit.text, text);
+    }
+}
