@@ -4,6 +4,8 @@ use std::io;
 
 use serde::Serialize;
 
+use crate::support::text::needs_escape;
+
 /// The value as indented JSON, with whole numbers written without a fraction.
 pub(crate) fn json(value: &impl Serialize) -> io::Result<String> {
     let pretty = serde_json::to_string_pretty(value)?;
@@ -23,11 +25,11 @@ fn without_zero_fraction(line: &str) -> String {
     line.strip_suffix(".0").unwrap_or(line).to_owned()
 }
 
-/// JSON allows DEL and the C1 controls bare, but a terminal may obey them.
+/// JSON allows DEL, the C1 controls and the marks that reorder text bare, but a terminal may obey them.
 fn escape_controls(line: &str) -> String {
     let mut escaped = String::new();
     for c in line.chars() {
-        if c.is_control() {
+        if needs_escape(c) {
             escaped += &format!("\\u{:04x}", u32::from(c));
         } else {
             escaped.push(c);

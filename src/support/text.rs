@@ -6,7 +6,7 @@ use std::borrow::Cow;
 pub(crate) fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
-        if c.is_control() || is_reordering_or_invalid(c) {
+        if needs_escape(c) {
             shown.extend(c.escape_default());
         } else {
             shown.push(c);
@@ -15,9 +15,9 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
-/// The marks that change the direction of text, and the two code points that XML forbids.
-fn is_reordering_or_invalid(c: char) -> bool {
-    matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+/// Controls, the marks that change the direction of text, and the two code points that XML forbids.
+pub(crate) fn needs_escape(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
 
 /// Like [`printable`], but line ends stay.

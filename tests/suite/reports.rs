@@ -194,3 +194,16 @@ fn each_diagram_draws_the_pins_that_its_row_runs_between() {
         assert_eq!(names.collect::<Vec<_>>().join(" "), pins);
     }
 }
+
+#[test]
+fn a_mark_that_reorders_text_is_spelled_out_in_every_report() {
+    let desk = Desk::new();
+    // A row that lacks its pin names the unused channels.
+    let mut wave = Stn::TINY.wave().without("FRM");
+    wave.pulse("spare\u{202e}", 1000.0, 2000.0).pulse("spare\u{202e}", 2100.0, 2200.0);
+    desk.write("marked.vcd", wave.vcd());
+    for report in ["html", "json", "junit", "markdown"] {
+        let out = desk.run(&format!("marked.vcd --panel tiny.toml --{report} -")).out;
+        assert!(out.contains("202e") && !out.contains('\u{202e}'), "{report}");
+    }
+}

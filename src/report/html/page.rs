@@ -8,7 +8,7 @@ use super::drawn_sheet::{Detail, DrawnSheet};
 use super::pictures::{Embedded, embed_all};
 use super::section::Section;
 use crate::report::model::Report;
-use crate::support::text::printable;
+use crate::support::text::printable_lines;
 use crate::verdict::Status;
 
 const MAX_BYTES: usize = 1_950_000;
@@ -46,7 +46,9 @@ fn render(report: &Report, pictures: &[Vec<Embedded>], detail: Detail) -> io::Re
     }
     let is_abridged = detail != Detail::AllRows;
     let page = Page { report, combined, sections, version: env!("CARGO_PKG_VERSION"), is_abridged };
-    page.render().map_err(io::Error::other)
+    let markup = page.render().map_err(io::Error::other)?;
+    // The templates escape markup, but not the marks that reorder text.
+    Ok(printable_lines(&markup) + "\n")
 }
 
 impl Page<'_> {
@@ -59,12 +61,8 @@ impl Page<'_> {
         } else if self.report.has_several() {
             panel
         } else {
-            format!("{} against {panel}", printable(&first.path))
+            format!("{} against {panel}", first.path)
         }
-    }
-
-    fn printable(&self, text: &str) -> String {
-        printable(text)
     }
 }
 

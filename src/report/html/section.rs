@@ -5,7 +5,6 @@ use super::pictures::Embedded;
 use crate::report::capture_text::Fact;
 use crate::report::model::CaptureReport;
 use crate::signal::units::{show_moment, show_size};
-use crate::support::text::printable;
 use crate::verdict::Status;
 
 pub(super) struct Section<'a> {
@@ -23,10 +22,6 @@ impl<'a> Section<'a> {
         detail: Detail,
     ) -> Self {
         Self { number, capture, drawn: DrawnSheet::new(capture.sheet(), detail), pictures }
-    }
-
-    pub fn path(&self) -> String {
-        printable(&self.capture.path)
     }
 
     pub fn frames(&self) -> Vec<&'a Embedded<'a>> {
@@ -63,9 +58,6 @@ impl<'a> Section<'a> {
         }
         for note in &capture.notes {
             facts.push(Fact::new("Note", note.clone()));
-        }
-        for fact in &mut facts {
-            fact.text = printable(&fact.text);
         }
         facts
     }
