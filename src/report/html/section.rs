@@ -34,23 +34,9 @@ impl<'a> Section<'a> {
 
     pub fn facts(&self) -> Vec<Fact> {
         let capture = self.capture;
-        let mut facts = vec![
-            Fact::new("File", file_text(capture)),
-            Fact::new("Contents", format!("{}; {}", capture.contents_text(), window_text(capture))),
-            Fact::new("Sampling", capture.resolution_text()),
-            Fact::new("Panel", capture.panel_text()),
-            Fact::new("Wiring", capture.wiring_text()),
-        ];
-        if capture.is_of_mode() {
-            facts = vec![
-                Fact::new("File", file_text(capture)),
-                Fact::new("Contents", capture.contents_text()),
-                Fact::new("Panel", capture.panel_text()),
-            ];
-        }
-        if let Some(baseline) = &capture.baseline {
-            facts.push(Fact::new("Baseline", baseline.clone()));
-        }
+        let mut facts =
+            vec![Fact::new("File", file_text(capture)), Fact::new("Contents", contents_text(capture))];
+        facts.extend(capture.setup());
         for remark in self.drawn.sheet.remarks() {
             if remark.status == Status::Skipped {
                 facts.push(Fact::new("Waiver", format!("{}. {}", remark.subject(), remark.finding)));
@@ -70,7 +56,12 @@ fn file_text(capture: &CaptureReport) -> String {
     }
 }
 
-fn window_text(capture: &CaptureReport) -> String {
+/// With the time that was checked, which a mode lacks.
+fn contents_text(capture: &CaptureReport) -> String {
+    let contents = capture.contents_text();
+    if capture.is_of_mode() {
+        return contents;
+    }
     let end_ns = capture.start_ns + capture.duration_ns;
-    format!("from {} to {}", show_moment(capture.start_ns), show_moment(end_ns))
+    format!("{contents}; from {} to {}", show_moment(capture.start_ns), show_moment(end_ns))
 }
