@@ -7,7 +7,7 @@ use super::destination::follow_links;
 use super::inputs::refuse_input;
 use super::staging::Staging;
 use crate::picture::is_gallery_file;
-use crate::support::error::{Result, unwritable};
+use crate::support::error::{Error, Result, unwritable};
 
 const CAPTURE_PREFIX: &str = "capture-";
 
@@ -18,6 +18,11 @@ pub(super) struct FrameFolder {
 
 impl FrameFolder {
     pub fn prepare(folder: &Path, inputs: &[PathBuf]) -> Result<Self> {
+        if folder == Path::new("-") {
+            return Err(
+                Error::new("frames cannot go to standard output").with_help("Give --frames a folder.")
+            );
+        }
         let target = follow_links(folder).unwrap_or(folder.to_owned());
         fs::create_dir_all(target).map_err(|cause| unwritable(folder, cause))?;
         let staging = Staging::within(folder).map_err(|cause| unwritable(folder, cause))?;

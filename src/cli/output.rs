@@ -23,13 +23,14 @@ pub(super) struct Output {
 
 impl Output {
     pub fn prepare(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Self> {
-        if path.is_dir() || path.to_string_lossy().ends_with(path::is_separator) {
+        let is_named = path != Path::new("-");
+        if is_named && (path.is_dir() || path.to_string_lossy().ends_with(path::is_separator)) {
             return Err(Error::new("is a folder")
                 .about(path.display())
                 .with_help("Give the name of the file to write."));
         }
         let destination = Destination::of(path).map_err(|cause| unwritable(path, cause))?;
-        if path != Path::new("-") && path.is_file() {
+        if is_named && path.is_file() {
             refuse_input(path, inputs)?;
         }
         let draft = try_out(&destination).map_err(|cause| unwritable(path, cause))?;

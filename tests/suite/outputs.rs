@@ -118,3 +118,12 @@ fn a_dangling_link_is_followed() {
     assert!(desk.path("out/frames/frame-0001.png").is_file());
     assert!(["latest", "out/next", "frames", "loop"].iter().all(|link| desk.path(link).is_symlink()));
 }
+
+#[test]
+fn a_dash_is_never_a_folder() {
+    let desk = Desk::new();
+    desk.run("good.vcd --panel tiny.toml --frames -").refused(&["Give --frames a folder"]);
+    assert!(!desk.path("-").exists());
+    desk.write("-/stray", "");
+    assert_eq!(desk.run("good.vcd --panel tiny.toml --json -").exits(0).json()["verdict"], "pass");
+}
