@@ -7,7 +7,7 @@ use super::options::Options;
 use super::source::Source;
 use crate::capture::Input;
 use crate::panel::{PICTURE_CHECK, Panel, Row};
-use crate::picture::Image;
+use crate::picture::{Image, is_in_gallery};
 use crate::support::error::{Error, Result};
 use crate::support::text::printable;
 use crate::verdict::Status;
@@ -40,6 +40,13 @@ pub(crate) struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(panel: &'a Panel, options: &'a Options) -> Result<Self> {
         options.validate()?;
+        if let (Some(picture), Some(folder)) = (&options.expect, &options.frames)
+            && is_in_gallery(picture, folder)
+        {
+            return Err(Error::new("is an input of this run, and would be written over")
+                .about(picture.display())
+                .with_help("Save the frames in another folder."));
+        }
         let load = |path| Image::load(path, &panel.bus, &panel.id, panel.bus.takes_commands);
         let expected = options.expect.as_deref().map(load).transpose()?;
         let only = choices(&options.only, panel)?;

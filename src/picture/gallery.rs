@@ -21,6 +21,13 @@ pub(crate) fn is_gallery_file(name: &str) -> bool {
     }
 }
 
+/// Whether saving frames in the folder would remove this file.
+pub(crate) fn is_in_gallery(file: &Path, folder: &Path) -> bool {
+    let name = file.file_name().unwrap_or_default();
+    is_gallery_file(&name.to_string_lossy())
+        && same_file::is_same_file(file, folder.join(name)).unwrap_or(false)
+}
+
 pub(crate) struct Gallery<'a> {
     folder: &'a Path,
     /// Only where an average is wanted.

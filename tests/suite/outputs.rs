@@ -127,3 +127,13 @@ fn a_dash_is_never_a_folder() {
     desk.write("-/stray", "");
     assert_eq!(desk.run("good.vcd --panel tiny.toml --json -").exits(0).json()["verdict"], "pass");
 }
+
+#[test]
+fn the_library_does_not_save_frames_over_the_expected_picture() {
+    let desk = Desk::new();
+    desk.run("good.vcd --panel tiny.toml --frames out").exits(0);
+    let mut options = panelcheck::Options::default();
+    options.frames = Some(desk.path("out"));
+    options.expect = Some(desk.path("out/frame-0001.png"));
+    assert_has(&refusal(desk.read("bad.vcd"), "tiny-stn", &options), &["would be written over"]);
+}
