@@ -46,8 +46,7 @@ pub(crate) fn check_path(
     progress: Option<Progress>,
 ) -> Result<CaptureReport> {
     let (file, node) = split_node(path);
-    let file_name = file.to_string_lossy();
-    let in_errors = if file_name == "-" { "standard input" } else { &file_name };
+    let in_errors = &Input::name(file);
     let input = Input::open(file).map_err(|error| error.about(in_errors))?;
     let names = Names { in_report: &path.to_string_lossy(), in_errors, node };
     check_input(names, input.reporting(progress), plan, frames)

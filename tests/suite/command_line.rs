@@ -233,3 +233,12 @@ fn a_windows_path_in_double_quotes_is_explained_and_never_mangled() {
     desk.write("mine.toml", "format_version = 1\nextends = \"specs\\tiny.toml\"\n");
     desk.run("panels mine.toml").refused(&["mine.toml", "single quotes"]);
 }
+
+#[test]
+fn an_error_names_the_input_as_it_was_given() {
+    let desk = Desk::new();
+    desk.run("run#3.vcd --panel tiny.toml").refused(&["run#3.vcd: there is no such file"]);
+    for command in ["- --panel tiny.toml", "inspect -", "describe -"] {
+        desk.run(command).refused(&["standard input: "]);
+    }
+}

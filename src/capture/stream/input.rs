@@ -1,5 +1,6 @@
 //! A capture's bytes, from a file or a pipe, from the start as often as needed.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -50,6 +51,11 @@ impl Input {
             Source::Pipe(Pipe::new(Box::new(device)))
         };
         Ok(Self { source, progress: None })
+    }
+
+    /// What errors call the input at a path.
+    pub fn name(path: &Path) -> Cow<'_, str> {
+        if path == Path::new("-") { Cow::Borrowed("standard input") } else { path.to_string_lossy() }
     }
 
     pub fn from_reader(reader: Stream) -> Self {

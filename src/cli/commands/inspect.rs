@@ -1,5 +1,6 @@
 //! `inspect`: shows what a capture holds.
 
+use crate::capture::Input;
 use crate::cli::args::InspectArguments;
 use crate::cli::console::Console;
 use crate::cli::output::Output;
@@ -21,7 +22,7 @@ pub(in crate::cli) fn inspect(arguments: &InspectArguments, console: &Console) -
     let outcome = console.with_progress(capture, |progress| {
         job::inspect::inspect(capture, &arguments.channel, &options, progress)
     });
-    let inspection = outcome.map_err(|error| error.about(capture.display()))?;
+    let inspection = outcome.map_err(|error| error.about(Input::name(capture)))?;
     if let Some(json) = json {
         json.write(report::json(&inspection))?;
         json.commit()?;

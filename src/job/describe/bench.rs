@@ -51,10 +51,9 @@ pub(crate) fn describe_path(
 ) -> Result<Description> {
     options.validate()?;
     let name = path.to_string_lossy();
-    let subject = if name == "-" { "standard input" } else { &name };
     Input::open(path)
         .and_then(|input| describe_input(&name, input.reporting(progress), options))
-        .map_err(|error| error.about(subject))
+        .map_err(|error| error.about(Input::name(path)))
 }
 
 fn describe_input(name: &str, input: Input, options: &Options) -> Result<Description> {

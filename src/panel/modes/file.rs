@@ -6,11 +6,13 @@ use std::path::Path;
 use crate::support::error::{Error, Result};
 use crate::support::text::{list, shell_word};
 
-/// Splits `FILE#NODE`, unless a file has that whole name.
+/// Splits `FILE#NODE`, where `FILE` exists and no file has the whole name.
 pub(crate) fn split_node(path: &Path) -> (&Path, Option<&str>) {
     let split = path.to_str().and_then(|text| text.rsplit_once('#'));
     match split {
-        Some((file, node)) if !path.exists() && !file.is_empty() => (Path::new(file), Some(node)),
+        Some((file, node)) if !path.exists() && (file == "-" || Path::new(file).exists()) => {
+            (Path::new(file), Some(node))
+        }
         _ => (path, None),
     }
 }
