@@ -1,8 +1,6 @@
 //! An earlier JSON report, and how far each margin has moved since.
 
-use std::fs::File;
-use std::io::BufReader;
-use std::path::Path;
+use std::io::{self, BufReader, Read};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde::Deserialize;
@@ -58,13 +56,9 @@ struct EarlierWorst {
 }
 
 impl Baseline {
-    pub fn load(path: &Path) -> Result<Self> {
-        let baseline = Self::read(path).map_err(|error| error.about(path.display()))?;
-        Ok(Self { name: path.display().to_string(), ..baseline })
-    }
-
-    fn read(path: &Path) -> Result<Self> {
-        let file = File::open(path).map_err(|cause| unreadable(cause).with_help(WHAT_TO_GIVE))?;
+    /// Reports call it `name`.
+    pub fn read(name: String, file: io::Result<impl Read>) -> Result<Self> {
+        let file = file.map_err(|cause| unreadable(cause).with_help(WHAT_TO_GIVE))?;
         // A report that PowerShell redirected has a byte-order mark, and may be UTF-16.
         let text = DecodeReaderBytesBuilder::new().strip_bom(true).build(file);
         let baseline: Self = serde_json::from_reader(BufReader::new(text)).map_err(|cause| {
@@ -75,7 +69,7 @@ impl Baseline {
             return Err(Error::new(format_args!("has format version {version}, not {FORMAT_VERSION}"))
                 .with_help("Use the release of panelcheck that wrote it, or write it again with this one."));
         }
-        Ok(baseline)
+        Ok(Self { name, ..baseline })
     }
 
     /// Adds the changes to the report, and leaves every status as it is.

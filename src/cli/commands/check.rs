@@ -1,5 +1,6 @@
 //! The main command: checks captures, writes the reports, and gives the exit status.
 
+use std::path::Path;
 use std::{env, fs};
 
 use crate::cli::args::CheckArguments;
@@ -30,7 +31,7 @@ pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Res
     };
     let mut plan = Plan::new(&settings.panel, &settings.options)?;
     plan.share_mappings(&settings.captures);
-    let baseline = settings.baseline.as_deref().map(Baseline::load).transpose()?;
+    let baseline = settings.baseline.as_deref().map(load_baseline).transpose()?;
     let frames = match &settings.options.frames {
         Some(folder) => Some(FrameFolder::prepare(folder, &settings.inputs)?),
         None => None,
@@ -71,6 +72,11 @@ fn describe_instead(unjudged: &Unjudged, console: &Console) -> Result<Exit> {
     let known = list(built_in_ids());
     Err(Error::new("no panel is named, so there is no verdict")
         .with_help(format_args!("Add --panel with one of {known}, or with the path of a spec file.")))
+}
+
+fn load_baseline(path: &Path) -> Result<Baseline> {
+    Baseline::read(path.display().to_string(), fs::File::open(path))
+        .map_err(|error| error.about(path.display()))
 }
 
 fn prepare_outputs(settings: &Settings) -> Result<Vec<ReportOutput>> {
