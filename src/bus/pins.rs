@@ -16,6 +16,9 @@ pub(crate) const FRAME: Pin = Pin::number(26);
 pub(crate) const DISPLAY: Pin = Pin::number(27);
 pub(crate) const SUPPLY: Pin = Pin::number(28);
 
+/// The share of its cycle that a clock's shorter phase usually has at least.
+pub(crate) const SHORTER_PHASE: f64 = 0.4;
+
 /// Further pins that a spec declares, which only its rows from edge to edge give a meaning.
 pub(crate) const OTHERS: PinSet = PinSet::row(FIRST_OTHER, OTHER_ROLES.len());
 const FIRST_OTHER: usize = 48;

@@ -1,7 +1,7 @@
 //! A capture that is wired to a panel, ready to be measured.
 
 use super::source::Source;
-use crate::bus::pins::CLOCK;
+use crate::bus::pins::{CLOCK, SHORTER_PHASE};
 use crate::capture::Selection;
 use crate::measure::{Gauge, Task, VoltagePin};
 use crate::panel::Panel;
@@ -34,7 +34,7 @@ impl<'a> Rig<'a> {
             inverted: self.selection.inverted,
             voltages: self.lanes.iter().map(|&pin| self.voltage(pin)).collect(),
             holds_values: self.source.capture.header.holds_values,
-            pulse_ns: panel.shortest_pulse(CLOCK).max(0.4 * panel.shortest_cycle()),
+            pulse_ns: panel.shortest_pulse(CLOCK).max(SHORTER_PHASE * panel.shortest_cycle()),
             keeps_frames: false,
             keeps_traces: false,
             commands: None,

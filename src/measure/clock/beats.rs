@@ -91,7 +91,7 @@ pub(in crate::measure) fn follow_fast(
         let fresh =
             if is_all_fresh { rest.len() } else { rest.partition_point(|next| next.time < beats.stale_at) };
         let Reach { taken, seen, unknown } = beats.take_known(carry, &rest[..fresh]);
-        beats.follow(unknown, carry, &rest[taken..seen]);
+        beats.learn(unknown, carry, &rest[taken..seen]);
         rest = &rest[seen..];
     }
     beats.forget();
@@ -210,7 +210,7 @@ impl Beats<'_, '_> {
     }
 
     /// Goes through some instants step by step. If they are one whole beat, it is known from then on.
-    fn follow(&mut self, beat: Option<Beat>, carry: &mut Carry, instants: &[Instant]) {
+    fn learn(&mut self, beat: Option<Beat>, carry: &mut Carry, instants: &[Instant]) {
         self.meter.log = beat.map(|_| Log { samples: Vec::with_capacity(8), repeats: Repeats::COUNT });
         for &instant in instants {
             carry.step(instant, self.meter, self.out);

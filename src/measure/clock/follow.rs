@@ -30,7 +30,7 @@ pub(in crate::measure) struct Carry {
     gated_launch: Option<Launch>,
     /// The time from the last launching edge to the sampling edge after it.
     pub(super) lead: Ticks,
-    /// The last two cycles. The fast path does not keep them up.
+    /// The last two cycles. The fast path does not keep them up, so it is not taken where a measure needs them.
     cycles: [Option<Ticks>; 2],
     /// The data's last change since the last sampling edge, that instant included.
     pub(super) changed: Option<Ticks>,

@@ -2,7 +2,7 @@
 
 use super::outcome::Outcome;
 use super::trials::Trials;
-use crate::bus::pins::Class;
+use crate::bus::pins::{Class, SHORTER_PHASE};
 use crate::explain::causes::cause::Cause;
 use crate::explain::review::Review;
 use crate::panel::Row;
@@ -10,9 +10,6 @@ use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::Ticks;
 use crate::support::text::shell_word;
 use crate::verdict::{Ruling, Status};
-
-/// The share of its cycle that a clock's shorter phase usually has at least.
-const SHORTER_PHASE: f64 = 0.4;
 
 pub(crate) struct Inquiry<'a> {
     pub review: Review<'a>,
