@@ -44,7 +44,7 @@ pub(super) fn reason(ruling: &Ruling, review: Review) -> Reason {
         ),
         Basis::Lacking(all_of, any_of) => lacking(all_of, any_of, review),
         Basis::Doubt(doubt) => doubted(doubt, measure, review),
-        Basis::Measurements if ruling.tally.count == 0 && !is_misread(measure, review) => {
+        Basis::Measurements if has_nothing_whole(&ruling.tally) && !is_misread(measure, review) => {
             empty(measure, review)
         }
         Basis::Measurements if ruling.is_derived => too_roughly_derived(ruling, review),
@@ -57,6 +57,11 @@ pub(super) fn reason(ruling: &Ruling, review: Review) -> Reason {
             _ => tie(measure, review),
         },
     }
+}
+
+/// Whether it is empty, but for parts of intervals that are beyond what is recommended.
+fn has_nothing_whole(tally: &Tally) -> bool {
+    tally.worst.is_none() && tally.count == tally.warnings
 }
 
 fn is_misread(measure: Measure, review: Review) -> bool {
@@ -169,7 +174,7 @@ pub(super) fn as_typed(quantity: &str) -> String {
     quantity.replace(' ', "").replace('µ', "u")
 }
 
-/// Why a row whose pins are all there has no measurement.
+/// Why a row whose pins are all there has no measurement to hold against its limit.
 fn empty(measure: Measure, review: Review) -> Reason {
     let bus = &review.panel.bus;
     let pins = bus.pins_of(measure);

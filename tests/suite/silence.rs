@@ -188,3 +188,11 @@ fn frames_that_are_dark_or_cut_are_not_the_picture() {
     let cut = check_with(bus.wave().vcd(), &panel("tiny-stn"), &expecting(Some(bus.fall(0, 0) + 10.0)));
     assert_eq!((cut.row("picture").status, cut.frames.complete), (Status::Pass, 5));
 }
+
+#[test]
+fn a_frame_that_never_ends_is_not_blamed_on_the_sample_rate() {
+    let tied = options(|options| options.map = vec!["FRM=low".into()]);
+    let report = check_with(Stn::TINY.wave().vcd(), &panel("tiny-stn"), &tied);
+    assert_eq!(report.row("lines_per_frame").status, panelcheck::Status::Inconclusive);
+    assert_has(&report.words("lines_per_frame"), &["FRM never switches"]);
+}
