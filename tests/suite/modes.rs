@@ -379,6 +379,22 @@ fn a_config_txt_says_what_it_includes() {
     assert!(!notes(&format!("{OVERLAY}#include board.txt\n")).contains("board.txt"));
 }
 
+#[test]
+fn a_mode_starts_its_rows_where_a_panel_without_de_counts_to() {
+    // The mode's sync has 3 clocks, and its back porch 4.
+    for (origin, first_clock, verdict) in [
+        ("hsync_start", 7, Verdict::Pass),
+        ("hsync_start", 4, Verdict::Inconclusive),
+        ("hsync_end", 4, Verdict::Pass),
+        ("hsync_end", 7, Verdict::Inconclusive),
+    ] {
+        let place = format!("first_line = 5\nfirst_clock = {first_clock}\nclocks_from = '{origin}'");
+        let text = datasheet_text("hsync_width = 3")
+            .replace("[limits]", &format!("{place}\n[pins]\nenable = false\n[limits]"));
+        assert_eq!(judged(MODELINE, &spec(&text)).verdict, verdict, "{origin} {first_clock}");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 

@@ -167,23 +167,37 @@ fn levels(timing: &Timing, line: i64, clock: i64) -> PinSet {
 }
 
 fn misfit(timing: &Timing, bus: &Bus) -> Option<String> {
-    let Timing { horizontal, vertical, .. } = *timing;
-    let (width, height) = (horizontal.active.typ, vertical.active.typ);
-    if (width, height) != (bus.width as i64, bus.height as i64) {
-        return Some(format!("The mode is {width}×{height}, but the panel is {}×{}.", bus.width, bus.height));
-    }
-    let back_porch = horizontal.back_porch.typ;
-    if let Some(first) =
-        bus.fixed_place.clock.filter(|&first| !bus.pins.has(ENABLE) && first as i64 != back_porch)
-    {
-        return Some(format!(
-            "The panel takes a row from {first} clocks after HSYNC, but the mode's back porch is {back_porch}."
-        ));
-    }
-    let first = bus.fixed_place.line.filter(|&first| first as i64 != vertical.start())?;
+    other_size(timing, bus)
+        .or_else(|| other_first_clock(timing.horizontal, bus))
+        .or_else(|| other_first_line(timing.vertical, bus))
+}
+
+fn other_size(timing: &Timing, bus: &Bus) -> Option<String> {
+    let width = timing.horizontal.active.typ;
+    let height = timing.vertical.active.typ;
+    let differs = (width, height) != (bus.width as i64, bus.height as i64);
+    differs.then(|| format!("The mode is {width}×{height}, but the panel is {}×{}.", bus.width, bus.height))
+}
+
+fn other_first_clock(line: Parts, bus: &Bus) -> Option<String> {
+    let first = bus.fixed_place.clock.filter(|_| !bus.pins.has(ENABLE))?;
+    let (edge, parts, start) = if bus.fixed_place.is_from_sync_start {
+        ("begins", "sync and back porch come to", line.start())
+    } else {
+        ("ends", "back porch is", line.back_porch.typ)
+    };
+    (first as i64 != start).then(|| {
+        format!(
+            "The panel takes a row from {first} clocks after HSYNC {edge}, but the mode's {parts} {start}."
+        )
+    })
+}
+
+fn other_first_line(frame: Parts, bus: &Bus) -> Option<String> {
+    let first = bus.fixed_place.line.filter(|&first| first as i64 != frame.start())?;
     Some(format!(
         "The panel starts the picture in line {first}, but the mode's vertical sync and back porch come to {}.",
-        vertical.start()
+        frame.start()
     ))
 }
 
