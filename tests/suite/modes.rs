@@ -395,6 +395,18 @@ fn a_mode_starts_its_rows_where_a_panel_without_de_counts_to() {
     }
 }
 
+#[test]
+fn syncs_on_another_edge_than_the_pixels_suit_only_a_panel_without_syncs() {
+    let verdict = |pixels, syncs, pins| {
+        let edges = format!("pixelclk-active = <{pixels}>; syncclk-active = <{syncs}>;");
+        let panel = spec(&datasheet_text(&format!("h_active = 12\n[pins]\n{pins}")));
+        judged(&linux().replace("pixelclk-active = <1>;", &edges), &panel).verdict
+    };
+    let no_syncs = "hsync = false\nvsync = false";
+    assert_eq!([verdict(1, 1, ""), verdict(1, 0, no_syncs)], [Verdict::Pass; 2]);
+    assert_eq!([verdict(1, 0, ""), verdict(0, 1, ""), verdict(0, 1, no_syncs)], [Verdict::Inconclusive; 3]);
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 

@@ -170,6 +170,7 @@ fn misfit(timing: &Timing, bus: &Bus) -> Option<String> {
     other_size(timing, bus)
         .or_else(|| other_first_clock(timing.horizontal, bus))
         .or_else(|| other_first_line(timing.vertical, bus))
+        .or_else(|| split_edges(timing, bus))
 }
 
 fn other_size(timing: &Timing, bus: &Bus) -> Option<String> {
@@ -199,6 +200,11 @@ fn other_first_line(frame: Parts, bus: &Bus) -> Option<String> {
         "The panel starts the picture in line {first}, but the mode's vertical sync and back porch come to {}.",
         frame.start()
     ))
+}
+
+fn split_edges(timing: &Timing, bus: &Bus) -> Option<String> {
+    let text = "The mode drives the syncs on another edge than the pixels, but the panel samples all on one.";
+    (timing.has_split_edges && bus.pins.has(LINE)).then(|| text.to_owned())
 }
 
 fn timing(mode: &Mode) -> Option<Timing> {

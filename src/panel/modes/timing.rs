@@ -66,6 +66,8 @@ pub(crate) struct Timing {
     pub enable: Option<Polarity>,
     /// The edge on which the panel is meant to sample. The other one drives.
     pub sampling_edge: Option<ClockEdge>,
+    /// Whether the syncs are driven on the edge on which the pixels are sampled.
+    pub has_split_edges: bool,
     /// What a reader should know of how the file was read, as sentences.
     pub notes: Vec<String>,
 }
@@ -81,6 +83,7 @@ impl Timing {
             vsync: None,
             enable: None,
             sampling_edge: None,
+            has_split_edges: false,
             notes: Vec::new(),
         }
     }

@@ -31,7 +31,9 @@ pub(super) fn read(file: ModeFile, tree: &Tree, id: Id) -> Result<Timing> {
     // Zephyr's drivers differ on what these mean: that for STM32 has both the other way round.
     if !is_zephyr {
         timing.enable = own.level("de-active")?;
-        timing.sampling_edge = own.sampling_edge()?;
+        timing.sampling_edge = own.sampling_edge("pixelclk-active")?;
+        let edges = timing.sampling_edge.zip(own.sampling_edge("syncclk-active")?);
+        timing.has_split_edges = edges.is_some_and(|(of_pixels, of_syncs)| of_pixels != of_syncs);
     }
     Ok(timing)
 }
@@ -96,11 +98,9 @@ impl Properties<'_> {
         }
     }
 
-    /// `<1>` drives on the rising edge. Where the syncs are driven on the other one, no edge suits all pins.
-    fn sampling_edge(&self) -> Result<Option<ClockEdge>> {
-        let pixels = self.level("pixelclk-active")?;
-        let syncs = self.level("syncclk-active")?.or(pixels);
-        Ok(pixels.filter(|_| syncs == pixels).map(|level| match level {
+    /// `<1>` drives on the rising edge.
+    fn sampling_edge(&self, name: &str) -> Result<Option<ClockEdge>> {
+        Ok(self.level(name)?.map(|level| match level {
             Polarity::High => ClockEdge::Falling,
             Polarity::Low => ClockEdge::Rising,
         }))
