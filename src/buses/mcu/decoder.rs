@@ -18,6 +18,7 @@ pub(super) fn decoder(_: &Bus) -> Box<dyn Decoder> {
         timing: Timing::default(),
         interpreter: Interpreter::new(),
         listener: Listener::default(),
+        is_in_reset: false,
         blocking: PinSet::NONE,
     })
 }
@@ -26,6 +27,7 @@ struct Mcu {
     timing: Timing,
     interpreter: Interpreter,
     listener: Listener,
+    is_in_reset: bool,
     /// Those of RDX and RESX that were active at a strobe with CSX low.
     blocking: PinSet,
 }
@@ -65,11 +67,22 @@ impl Mcu {
                 self.interpreter.read(transfer, meter);
             }
         }
-        if step.changes(RESET) && after.is_high(RESET) {
-            self.interpreter.hold_reset(now.time, meter);
+        if step.changes(RESET) && !after.is_gap() {
+            self.follow_reset(step, meter);
         }
-        if step.falls(RESET) {
-            self.interpreter.release_reset(now.time, meter);
+    }
+
+    /// A reset lasts until RESX has its other level, whether or not it has none in between.
+    fn follow_reset(&mut self, step: &Step, meter: &mut Meter) {
+        let time = step.now.time;
+        if step.after.is_high(RESET) {
+            self.is_in_reset = true;
+            self.interpreter.hold_reset(time, meter);
+        } else if step.after.is_undefined(RESET) {
+            self.interpreter.lose_reset(time);
+        } else if self.is_in_reset {
+            self.is_in_reset = false;
+            self.interpreter.release_reset(time, meter);
         }
     }
 
@@ -107,8 +120,12 @@ impl Mcu {
 
 impl Decoder for Mcu {
     fn begin(&mut self, step: &Step, meter: &mut Meter) {
-        if step.before.is_gap() && step.after.is_high(RESET) {
-            self.interpreter.hold_reset(step.now.time, meter);
+        if !step.before.is_gap() {
+            return;
+        }
+        self.is_in_reset = false;
+        if step.after.is_high(RESET) {
+            self.follow_reset(step, meter);
         }
     }
 

@@ -112,3 +112,22 @@ fn pixels_on_a_panel_that_is_never_switched_on_get_a_note() {
     assert!(!notes(&awake.send(0x29, &[])).contains("29h"));
     assert!(!notes(&Host::new(8).draw((0, 0), (2, 1), &[1, 2])).contains("29h"));
 }
+
+#[test]
+fn a_reset_line_without_a_level_hides_no_short_wait() {
+    // After a sound start, RESX takes these levels 20 µs apart.
+    let wait = |levels: &str, ns: f64| {
+        let mut host = Host::started(8);
+        for level in levels.chars() {
+            host = host.pause(2e4);
+            host.wave.put("RESX", host.now, level);
+        }
+        host.pause(ns).send(0x29, &[]).check().row("reset_wait").status
+    };
+    assert_eq!([wait("0x1", 1e6), wait("0x1", WAIT), wait("x01", WAIT)], [Fail, Pass, Pass]);
+    assert_eq!([wait("0z", 1e6), wait("0z", WAIT), wait("x1", 1e6)], [Inconclusive; 3]);
+
+    let mut never_driven = Host::new(8).send(0x29, &[]);
+    never_driven.wave.put("RESX", 0.0, 'z');
+    assert_eq!(never_driven.check().row("reset_wait").status, NotMeasured);
+}

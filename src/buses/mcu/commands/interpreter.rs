@@ -5,7 +5,7 @@ use super::command::{Byte, Command, Transfer};
 use super::listing;
 use super::measures::{RESET_WAIT, SLEEP_WAIT, WINDOW};
 use super::painter::Painter;
-use super::remarks::Obscurity;
+use super::remarks::{Obscurity, unseen_reset};
 use super::start_up::StartUp;
 use super::waits::Wait;
 use super::window::WindowRule;
@@ -24,6 +24,9 @@ pub(in crate::buses::mcu) struct Interpreter {
     has_begun: bool,
     /// When track was lost. That matters only if more follows.
     lost: Option<Ticks>,
+    /// When RESX lost its level, if no whole reset has come since; and the first such time that a command followed.
+    reset_lost: Option<Ticks>,
+    unseen_reset: Option<Ticks>,
 }
 
 impl Interpreter {
@@ -37,6 +40,8 @@ impl Interpreter {
             painter: Painter::default(),
             has_begun: false,
             lost: None,
+            reset_lost: None,
+            unseen_reset: None,
         }
     }
 
@@ -78,10 +83,16 @@ impl Interpreter {
         self.resume(meter);
         self.interrupt(meter);
         listing::event(time, "reset ends", meter.task);
+        self.reset_lost = None;
         self.reset_wait.start(time, RESET.alone());
         self.windows.reset(meter);
         self.start_up.reset(time);
         self.painter.reset(meter.task);
+    }
+
+    /// RESX loses its level.
+    pub fn lose_reset(&mut self, time: Ticks) {
+        self.reset_lost = Some(time);
     }
 
     /// The panel may get writes that are not seen: a recording ends (the last one too), WRX loses its level, or a strobe
@@ -98,6 +109,7 @@ impl Interpreter {
         let task = meter.task;
         let mut remarks = Remarks::default();
         remarks.notes.extend(self.start_up.note(task));
+        remarks.open.extend(self.unseen_reset.map(|time| unseen_reset(time, task)));
         self.windows.finish(meter, &mut remarks);
         self.painter.finish(meter, &mut remarks);
         for (measure, coverage, absence) in [
@@ -123,6 +135,7 @@ impl Interpreter {
     fn begin(&mut self, code: Byte, time: Ticks, meter: &mut Meter) {
         let ended = self.current.replace(Command::new(time, Some(code)));
         self.end(ended, meter, |painter, meter| painter.begin(code.seen(), meter));
+        self.unseen_reset = self.unseen_reset.or(self.reset_lost);
         self.reset_wait.command(code, time, meter);
         self.sleep_wait.command(code, time, meter);
         self.start_up.command(code);
