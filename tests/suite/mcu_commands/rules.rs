@@ -32,11 +32,18 @@ fn each_wait_passes_on_its_limit_and_fails_past_it() {
 
 #[test]
 fn a_rule_without_its_commands_is_not_measured() {
-    let report = Host::new(8).send(0x3A, &[0x11]).send(0x2A, &[0, 0]).send(0x11, &[]).check();
+    let report = Host::new(8).send(0x3A, &[0x11]).send(0x11, &[]).check();
     for row in ["reset_wait", "sleep_wait", "window"] {
         assert_eq!(report.row(row).status, NotMeasured, "{row}");
     }
-    assert_has(&report.words("window"), &["2 parameters"]);
+}
+
+#[test]
+fn a_window_with_too_few_parameters_is_no_pass() {
+    // A driver that sends each coordinate as one word of 16 bits.
+    let report = Host::started(16).send(0x2A, &[]).write(true, [0, 300]).span(0x2B, 0, 9).check();
+    assert_eq!(report.ids(Inconclusive), ["window"]);
+    assert_has(&report.words("window"), &["2 parameters", "a byte to a write"]);
 }
 
 #[test]

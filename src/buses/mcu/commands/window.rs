@@ -8,7 +8,7 @@ use super::command::{Byte, Command};
 use super::measures::WINDOW;
 use super::registers::{Axis, Orientation, Span};
 use super::remarks::{Coverage, moment};
-use crate::measure::{Meter, Remarks, Sample};
+use crate::measure::{Meter, OpenQuestion, Remarks, Sample};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 use crate::support::text::counted;
@@ -31,6 +31,8 @@ pub(super) struct WindowRule {
     settings: [Option<Setting>; 2],
     last_judged: Option<Ticks>,
     first_fault: Option<String>,
+    /// The first command with too few parameters, in words.
+    first_short: Option<String>,
     /// Why a window could not be judged, for the first such.
     unjudged: Option<String>,
     pub coverage: Coverage,
@@ -96,7 +98,7 @@ impl WindowRule {
                     axis.code(),
                     counted(count, "parameter")
                 );
-                self.unjudged.get_or_insert(why);
+                self.first_short.get_or_insert(why);
             }
             return;
         };
@@ -171,6 +173,10 @@ impl WindowRule {
         self.reset(meter);
         if let Some(fault) = self.first_fault.take() {
             remarks.first_faults.push((WINDOW, fault));
+        } else if let Some(why) = self.first_short.take() {
+            let remedy = "Send the first and the last in two bytes each, a byte to a write, on 16 lines too."
+                .to_owned();
+            remarks.open.push(OpenQuestion { measure: WINDOW, why, remedy });
         } else if let Some(why) = self.unjudged.take() {
             remarks.unused.push((WINDOW, why));
         } else if let Some(time) = self.last_judged {
