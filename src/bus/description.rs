@@ -55,6 +55,8 @@ pub(crate) struct Bus {
     pub packing: Packing,
     /// Whether the panel is drawn on by commands, which can also exchange its width and height.
     pub takes_commands: bool,
+    /// Of the makers' commands that set the order of a pixel's bytes, the one that it has, where that is known.
+    pub endian_command: Option<u8>,
     pub fixed_place: FixedPlace,
     /// The edge at which one line ends and the next starts. A bus without lines is decoded word by word.
     pub line_edge: Option<Edge>,

@@ -40,6 +40,7 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins) -> Bus {
             dots_per_pixel: 3,
         },
         takes_commands: true,
+        endian_command: None,
         fixed_place: FixedPlace::default(),
         line_edge: None,
         gate: GATE,

@@ -1,6 +1,7 @@
 //! What the spec file of a panel on an 8080 bus says.
 
 use super::bus::{COMMAND_HOLD, COMMAND_SETUP, NAME, bus, offers};
+use super::commands::codes::{INTERFACE_CONTROL, RAM_CONTROL};
 use super::pins::{COMMAND, READ, RESET, ROLES, SELECT, WORD, pins};
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, Pins};
@@ -11,7 +12,7 @@ use crate::support::mistakes::Mistakes;
 
 pub(super) const GRAMMAR: Grammar = Grammar {
     name: NAME,
-    keys: &[],
+    keys: &["endian_command"],
     roles: ROLES,
     groups: &[WORD],
     usual_pins,
@@ -47,7 +48,9 @@ fn read_bus(root: &Table, Outline { width, height, pins }: Outline, mistakes: &m
         let help = "Make the `bits` of `data` 8 or 16.";
         mistakes.add(place.mistake(format_args!("an 8080 bus of {lines} data pins cannot be checked"), help));
     }
-    bus(width, height, pins)
+    let codes = [("B0h", RAM_CONTROL), ("F6h", INTERFACE_CONTROL)];
+    let endian_command = root.optional("endian_command", |value| value.choice("commands", &codes));
+    Bus { endian_command: mistakes.note(endian_command).flatten(), ..bus(width, height, pins) }
 }
 
 fn shortest_pulse(panel: &Panel, pin: Pin) -> f64 {

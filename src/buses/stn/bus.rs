@@ -47,6 +47,7 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) 
         height,
         packing,
         takes_commands: false,
+        endian_command: None,
         fixed_place: FixedPlace::default(),
         line_edge: Some(Edge::Fall(LINE)),
         offers: offers(&pins),

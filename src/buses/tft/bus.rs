@@ -52,6 +52,7 @@ pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPla
         height,
         packing: Packing { scans: vec![pins.groups.iter().map(Field::whole).collect()], dots_per_pixel: 3 },
         takes_commands: false,
+        endian_command: None,
         fixed_place,
         line_edge: Some(Edge::Rise(if pins.has(LINE) { LINE } else { ENABLE })),
         offers: offers(&pins),

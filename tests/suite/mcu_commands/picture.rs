@@ -1,8 +1,8 @@
 use panelcheck::CaptureReport;
 use panelcheck::Status::{Fail, Inconclusive, Pass};
 
-use super::host::{Host, TURNED, UPRIGHT, WAIT, noise, small};
-use crate::support::{Findings, Wave, assert_has, check_with, frames, options, read_png, write_png};
+use super::host::{Host, SMALL, TURNED, UPRIGHT, WAIT, noise, small};
+use crate::support::{Findings, Wave, assert_has, check_with, frames, options, read_png, spec, write_png};
 
 const CORNER: (u16, u16) = (3, 5);
 const PATCH: (u16, u16) = (10, 8);
@@ -119,10 +119,14 @@ fn pixels_stay_in_memory_when_the_orientation_changes() {
 }
 
 #[test]
-fn a_panel_that_is_told_to_takes_the_low_byte_first() {
-    for (code, parameters) in [(0xB0, &[0x00, 0xF8][..]), (0xF6, &[0x01, 0x00, 0x20])] {
-        let host = Host::started(8).send(code, parameters).draw(CORNER, PATCH, &changed(u16::swap_bytes));
-        Screen::patched(UPRIGHT).is_drawn_by(&host);
+fn a_panel_takes_the_low_byte_first_by_its_own_command() {
+    for (chip, own) in [("st7789v", 0xB0), ("ili9341", 0xF6)] {
+        let panel = spec(&SMALL.replace("ili9341", chip));
+        for (code, parameters) in [(0xB0, &[0x00, 0xF8][..]), (0xF6, &[0x01, 0x00, 0x20])] {
+            let host = Host::started(8).send(code, parameters).draw((0, 0), UPRIGHT, &[0x00F8; 384]);
+            let is_red = frames(host.wave.vcd(), &panel, &options(|_| ()))[0][..3] == [255, 0, 0];
+            assert_eq!(is_red, code == own, "{chip} {code:X}");
+        }
     }
 }
 

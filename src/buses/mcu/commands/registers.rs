@@ -109,6 +109,7 @@ impl Registers {
             (ADDRESS_MODE, _) => self.set_orientation(first.map(Orientation::of)),
             (PIXEL_FORMAT, _) => self.format = first.map(|format| format & 7),
             // Other chips give these codes another meaning, and another number of parameters.
+            _ if bus.endian_command.is_some_and(|own| own != code) => {}
             (RAM_CONTROL, 2) => self.is_low_byte_first = has_bit(1, 0x08),
             (INTERFACE_CONTROL, 3) => self.is_low_byte_first = has_bit(2, 0x20),
             _ => {}
