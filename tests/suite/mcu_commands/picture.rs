@@ -211,3 +211,9 @@ fn a_patch_of_another_colour_is_not_blamed_on_the_wires() {
     let (report, _) = screen.compare(&Host::started(8).draw(CORNER, PATCH, &[0x07E0; 80]).wave);
     assert_eq!((report.row("picture").status, report.causes.len()), (Fail, 0), "{report}");
 }
+
+#[test]
+fn a_software_reset_may_leave_the_depth_as_it_was() {
+    let host = Host::started(8).send(0x01, &[]).pause(WAIT).draw(CORNER, PATCH, &noise(80));
+    assert_has(&Screen::patched(UPRIGHT).is_drawn_by(&host), &["takes the pixels to be RGB565"]);
+}

@@ -138,3 +138,11 @@ fn a_reset_line_without_a_level_hides_no_short_wait() {
     never_driven.wave.put("RESX", 0.0, 'z');
     assert_eq!(never_driven.check().row("reset_wait").status, NotMeasured);
 }
+
+#[test]
+fn a_software_reset_may_leave_the_panel_turned() {
+    let turned = Host::started(8).send(0x36, &[0x20]);
+    let wide = |host: Host| window(&host.pause(WAIT).draw((20, 0), (2, 1), &[1, 2]));
+    assert_eq!(wide(turned.clone().send(0x01, &[])), NotMeasured);
+    assert_eq!([wide(turned.reset()), wide(Host::started(8).send(0x01, &[]))], [Fail; 2]);
+}

@@ -159,7 +159,7 @@ impl Interpreter {
         let Some(command) = ended else { return draw(&mut self.painter, meter) };
         self.windows.command(&command, meter);
         match command.code.and_then(Byte::seen) {
-            Some(SOFTWARE_RESET) => self.painter.reset(meter.task),
+            Some(SOFTWARE_RESET) => self.painter.reset_by_command(meter.task),
             Some(code) => self.painter.set(code, &command.parameters, meter.task),
             None => {}
         }

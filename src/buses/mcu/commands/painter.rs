@@ -94,6 +94,11 @@ impl Painter {
         self.written = None;
     }
 
+    pub fn reset_by_command(&mut self, task: &Task) {
+        self.registers = self.registers.after_software_reset(task.bus);
+        self.written = None;
+    }
+
     /// The panel may have had any commands and pixels.
     pub fn forget(&mut self, why: Obscurity) {
         self.registers = Registers::default();

@@ -45,7 +45,7 @@ impl WindowRule {
         match code.sure() {
             Some(COLUMNS) => self.set(Axis::Columns, command, meter),
             Some(ROWS) => self.set(Axis::Rows, command, meter),
-            Some(SOFTWARE_RESET) => self.reset(meter),
+            Some(SOFTWARE_RESET) => self.reset_by_command(meter),
             Some(ADDRESS_MODE) => match command.parameters.values(Byte::sure) {
                 Some([mode]) => self.turn(Orientation::of(mode).is_turned, meter),
                 None => self.lose_track(),
@@ -65,6 +65,15 @@ impl WindowRule {
         self.retire(Axis::Columns, meter);
         self.retire(Axis::Rows, meter);
         self.is_turned = Some(false);
+    }
+
+    /// A panel that was turned may stay so.
+    fn reset_by_command(&mut self, meter: &mut Meter) {
+        let was_turned = self.is_turned == Some(true);
+        self.reset(meter);
+        if was_turned {
+            self.lose_track();
+        }
     }
 
     pub fn lose_track(&mut self) {
