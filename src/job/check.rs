@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::bench::Bench;
 use super::ideal::{Ideal, read_if_mode};
-use super::mode_panel::with_seen_polarities;
+use super::open_polarities::check_as_seen;
 use super::options::Options;
 use super::plan::Plan;
 use super::rig::Rig;
@@ -92,8 +92,9 @@ pub(super) fn check_source(
     if plan.panel.open_polarities.is_empty() {
         return check_on(name, source, plan, frames, None);
     }
-    let panel = with_seen_polarities(plan.panel, source, plan.options);
-    check_on(name, source, &plan.for_variant(&panel), frames, None)
+    check_as_seen(plan.panel, source, plan.options, |panel| {
+        check_on(name, source, &plan.for_variant(panel), frames, None)
+    })
 }
 
 fn check_on(

@@ -10,6 +10,7 @@ pub(crate) mod generate;
 mod ideal;
 pub(crate) mod inspect;
 mod mode_panel;
+mod open_polarities;
 pub(crate) mod options;
 pub(crate) mod panels;
 mod pictures;

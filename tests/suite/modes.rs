@@ -3,7 +3,9 @@
 use panelcheck::{CaptureReport, Options, Panel, Status, Verdict};
 use proptest::prelude::*;
 
-use crate::support::{Desk, Findings, TINY_STN, Tft, Wave, assert_has, check_with, seeded, spec, try_check};
+use crate::support::{
+    Desk, Findings, TINY_STN, Tft, Wave, assert_has, check_with, options, seeded, spec, try_check,
+};
 
 /// `Tft::TINY`: 6.25 MHz, 12/5/3/4 and 6/3/2/3, with low syncs, a high DE, and sampled on the falling edge.
 const PROPERTIES: &str = "clock-frequency = <6250000>;
@@ -405,6 +407,29 @@ fn syncs_on_another_edge_than_the_pixels_suit_only_a_panel_without_syncs() {
     let no_syncs = "hsync = false\nvsync = false";
     assert_eq!([verdict(1, 1, ""), verdict(1, 0, no_syncs)], [Verdict::Pass; 2]);
     assert_eq!([verdict(1, 0, ""), verdict(0, 1, ""), verdict(0, 1, no_syncs)], [Verdict::Inconclusive; 3]);
+}
+
+#[test]
+fn no_part_of_a_legal_capture_fails_by_a_polarity_that_the_mode_leaves_open() {
+    let panel = spec(DPI_TIMINGS);
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..60 {
+        let mut wave = Tft::TINY.wave();
+        for pin in ["HSYNC", "VSYNC", "ENAB"].into_iter().filter(|_| random.bool()) {
+            wave.invert(pin);
+        }
+        let from = random.f64() * wave.end_ns / 2.0;
+        let to = from + (0.1 + random.f64()) * wave.end_ns / 3.0;
+        let window = options(|options| (options.from_ns, options.to_ns) = (Some(from), Some(to)));
+        let report = check_with(wave.vcd(), &panel, &window);
+        assert_ne!(report.verdict, Verdict::Fail, "{from} to {to}\n{report}");
+    }
+}
+
+#[test]
+fn a_wrong_count_in_a_short_capture_fails_whatever_the_open_polarities() {
+    let late = Tft { first_clock: 5, clocks: 25, ..Tft::TINY }.wave().invert("HSYNC").until(45_000.0);
+    assert_eq!(against(&late, DPI_TIMINGS).ids(Status::Fail), ["h_back_porch"]);
 }
 
 proptest! {
