@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::ideal::Ideal;
-use super::pictures::{Mismatch, Screening, chosen_frames};
+use super::pictures::{Mismatch, Screened, Screening, chosen_frames};
 use super::plan::Plan;
 use super::rig::Rig;
 use super::rows;
@@ -41,7 +41,7 @@ pub(super) struct Bench<'a> {
 /// What one pass gives.
 struct Run<'a> {
     measured: Measured<(Judge<'a>, Census<'a>)>,
-    mismatch: Option<Mismatch>,
+    screened: Screened,
 }
 
 impl<'a> Bench<'a> {
@@ -90,12 +90,12 @@ impl<'a> Bench<'a> {
         let mut measured = measure(capture, &self.rig.selection, pass, &task, decoder, &observer, |frame| {
             screening.take(frame)
         })?;
-        let mismatch = screening.finish(&mut measured.observer.0)?;
-        Ok(Run { measured, mismatch })
+        let screened = screening.finish(&mut measured.observer.0)?;
+        Ok(Run { measured, screened })
     }
 
     fn report(&self, name: &str, settled: Settled<Run>) -> Result<CaptureReport> {
-        let Settled { outcome: Run { measured, mismatch }, gauge, note } = settled;
+        let Settled { outcome: Run { measured, screened }, gauge, note } = settled;
         let plan = self.plan;
         let Rig { panel, wiring, .. } = self.rig;
         let capture = &self.rig.source.capture;
@@ -112,6 +112,7 @@ impl<'a> Bench<'a> {
         let review = Review { panel, task: &task, findings, rulings: &rulings, unused: &wiring.unused };
         let mut checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();
 
+        let mismatch = screened.mismatch;
         let of_picture = self.picture_causes(&task, mismatch.as_ref());
         let has_picture_cause = !of_picture.is_empty();
         let mut causes = [self.causes(review, &watched, &span), of_picture].concat();
@@ -124,6 +125,9 @@ impl<'a> Bench<'a> {
         if let Some(mismatch) = mismatch.filter(|_| plan.options.keeps_evidence) {
             mismatch.illustrate(&panel.bus, has_picture_cause, &mut pictures);
         }
+
+        let mut notes = self.notes(review, &census, &measured.summary, note)?;
+        notes.extend(screened.note);
 
         let statuses: Vec<Status> = checks.iter().map(|check| check.status).collect();
         let requires_all = plan.options.require_all;
@@ -143,7 +147,7 @@ impl<'a> Bench<'a> {
             tables: tables(&checks, requires_all),
             checks,
             frames: Frames { complete: findings.complete_frames },
-            notes: self.notes(review, &census, &measured.summary, note)?,
+            notes,
             mappings: wiring.mappings(PinSet::ALL),
             pictures,
             commands: self.commands.clone(),

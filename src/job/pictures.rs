@@ -24,6 +24,13 @@ pub(super) struct Screening<'a, 'rows> {
     scanned: OnceLock<Expected>,
     judge: Mutex<Judge<'rows>>,
     first_wrong: Mutex<Option<Mismatch>>,
+    note: OnceLock<String>,
+}
+
+/// What comparing the frames gave, beside its measurements.
+pub(super) struct Screened {
+    pub mismatch: Option<Mismatch>,
+    pub note: Option<String>,
 }
 
 /// The first frame that differs from the expected picture.
@@ -70,6 +77,7 @@ impl<'a, 'rows> Screening<'a, 'rows> {
             scanned: OnceLock::new(),
             judge: Mutex::new(judge.fork()),
             first_wrong: Mutex::default(),
+            note: OnceLock::new(),
         })
     }
 
@@ -84,6 +92,9 @@ impl<'a, 'rows> Screening<'a, 'rows> {
         }
         if let Some(picture) = picture {
             self.compare(frame, &image, &self.expected(picture, frame));
+            if let Some(note) = partly_drawn(frame) {
+                self.note.get_or_init(|| note);
+            }
         }
         Ok(())
     }
@@ -109,7 +120,7 @@ impl<'a, 'rows> Screening<'a, 'rows> {
     }
 
     /// Hands the comparisons to the pass's judge.
-    pub fn finish(self, judge: &mut Judge<'rows>) -> Result<Option<Mismatch>> {
+    pub fn finish(self, judge: &mut Judge<'rows>) -> Result<Screened> {
         let bus = self.task.bus;
         judge.absorb(into_inner(self.judge));
         let mismatch = into_inner(self.first_wrong);
@@ -119,8 +130,20 @@ impl<'a, 'rows> Screening<'a, 'rows> {
             }
             gallery.finish(bus.width, bus.height)?;
         }
-        Ok(mismatch)
+        Ok(Screened { mismatch, note: self.note.into_inner() })
     }
+}
+
+/// Says how little is compared, where the screen of a panel with its own memory was not all drawn.
+fn partly_drawn(frame: &Frame) -> Option<String> {
+    let pixels = &frame.drawing.as_ref()?.known;
+    let known = pixels.iter().filter(|&&bits| bits != 0).count();
+    let all = pixels.len();
+    (1..all).contains(&known).then(|| {
+        format!(
+            "The capture shows what is written to {known} of the screen's {all} pixels; no other is compared."
+        )
+    })
 }
 
 /// The first and the last complete frame, and the one in which the earliest of these rows' failures lies.

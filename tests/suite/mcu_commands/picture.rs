@@ -217,3 +217,11 @@ fn a_software_reset_may_leave_the_depth_as_it_was() {
     let host = Host::started(8).send(0x01, &[]).pause(WAIT).draw(CORNER, PATCH, &noise(80));
     assert_has(&Screen::patched(UPRIGHT).is_drawn_by(&host), &["takes the pixels to be RGB565"]);
 }
+
+#[test]
+fn a_note_says_how_much_of_the_screen_was_compared() {
+    let patch = Host::started(8).draw(CORNER, PATCH, &noise(80));
+    assert_has(&Screen::patched(UPRIGHT).is_drawn_by(&patch), &["80 of the screen's 384 pixels"]);
+    let full = Host::started(8).draw((0, 0), UPRIGHT, &noise(384));
+    assert!(!Screen::full(UPRIGHT).is_drawn_by(&full).contains("compared"));
+}
