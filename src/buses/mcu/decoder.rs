@@ -18,7 +18,6 @@ pub(super) fn decoder(_: &Bus) -> Box<dyn Decoder> {
         timing: Timing::default(),
         interpreter: Interpreter::new(),
         listener: Listener::default(),
-        is_in_reset: false,
         blocking: PinSet::NONE,
     })
 }
@@ -27,7 +26,6 @@ struct Mcu {
     timing: Timing,
     interpreter: Interpreter,
     listener: Listener,
-    is_in_reset: bool,
     /// Those of RDX and RESX that were active at a strobe with CSX low.
     blocking: PinSet,
 }
@@ -68,21 +66,7 @@ impl Mcu {
             }
         }
         if step.changes(RESET) && !after.is_gap() {
-            self.follow_reset(step, meter);
-        }
-    }
-
-    /// A reset lasts until RESX has its other level, whether or not it has none in between.
-    fn follow_reset(&mut self, step: &Step, meter: &mut Meter) {
-        let time = step.now.time;
-        if step.after.is_high(RESET) {
-            self.is_in_reset = true;
-            self.interpreter.hold_reset(time, meter);
-        } else if step.after.is_undefined(RESET) {
-            self.interpreter.lose_reset(time);
-        } else if self.is_in_reset {
-            self.is_in_reset = false;
-            self.interpreter.release_reset(time, meter);
+            self.interpreter.follow_reset(after, now.time, meter);
         }
     }
 
@@ -120,12 +104,8 @@ impl Mcu {
 
 impl Decoder for Mcu {
     fn begin(&mut self, step: &Step, meter: &mut Meter) {
-        if !step.before.is_gap() {
-            return;
-        }
-        self.is_in_reset = false;
-        if step.after.is_high(RESET) {
-            self.follow_reset(step, meter);
+        if step.before.is_gap() && step.after.is_high(RESET) {
+            self.interpreter.follow_reset(step.after, step.now.time, meter);
         }
     }
 

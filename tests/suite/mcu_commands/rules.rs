@@ -146,3 +146,13 @@ fn a_software_reset_may_leave_the_panel_turned() {
     assert_eq!(wide(turned.clone().send(0x01, &[])), NotMeasured);
     assert_eq!([wide(turned.reset()), wide(Host::started(8).send(0x01, &[]))], [Fail; 2]);
 }
+
+#[test]
+fn a_reset_that_has_floated_away_does_not_end_again() {
+    let mut host = Host::new(8);
+    host.wave.put("RESX", 100.0, '0').put("RESX", 500.0, 'z');
+    let mut host = host.pause(2.0 * WAIT).send(0x36, &[0x20]).pause(1000.0);
+    host.wave.put("RESX", host.now, '1');
+    let report = host.draw((20, 0), (2, 1), &[1, 2]).check();
+    assert_eq!((report.ids(Fail), report.ids(Inconclusive)), (vec![], vec!["reset_wait"]));
+}

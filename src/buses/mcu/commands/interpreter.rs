@@ -5,17 +5,20 @@ use super::command::{Byte, Command, Transfer};
 use super::listing;
 use super::measures::{RESET_WAIT, SLEEP_WAIT, WINDOW};
 use super::painter::Painter;
-use super::remarks::{Obscurity, unseen_reset};
+use super::remarks::Obscurity;
+use super::reset::{Change, ResetLine};
 use super::start_up::StartUp;
 use super::waits::Wait;
 use super::window::WindowRule;
 use crate::buses::mcu::pins::{COMMAND, RESET};
 use crate::measure::{Meter, Remarks};
+use crate::signal::levels::Levels;
 use crate::signal::time::Ticks;
 
 /// Is given all that the panel gets, in order.
 pub(in crate::buses::mcu) struct Interpreter {
     current: Option<Command>,
+    reset_line: ResetLine,
     reset_wait: Wait,
     sleep_wait: Wait,
     windows: WindowRule,
@@ -24,15 +27,13 @@ pub(in crate::buses::mcu) struct Interpreter {
     has_begun: bool,
     /// When track was lost. That matters only if more follows.
     lost: Option<Ticks>,
-    /// When RESX lost its level, if no whole reset has come since; and the first such time that a command followed.
-    reset_lost: Option<Ticks>,
-    unseen_reset: Option<Ticks>,
 }
 
 impl Interpreter {
     pub fn new() -> Self {
         Self {
             current: None,
+            reset_line: ResetLine::default(),
             reset_wait: Wait::new(RESET_WAIT, &[SOFTWARE_RESET]),
             sleep_wait: Wait::new(SLEEP_WAIT, &[SLEEP_IN, SLEEP_OUT]),
             windows: WindowRule::default(),
@@ -40,8 +41,6 @@ impl Interpreter {
             painter: Painter::default(),
             has_begun: false,
             lost: None,
-            reset_lost: None,
-            unseen_reset: None,
         }
     }
 
@@ -72,32 +71,31 @@ impl Interpreter {
         self.current.get_or_insert_with(|| Command::new(transfer.time, None)).replies.push(low);
     }
 
-    /// RESX becomes active, or is so where a recording starts.
-    pub fn hold_reset(&mut self, time: Ticks, meter: &mut Meter) {
+    /// RESX changes, or is active where a recording starts.
+    pub fn follow_reset(&mut self, levels: Levels, time: Ticks, meter: &mut Meter) {
+        let Some(change) = self.reset_line.follow(levels, time) else { return };
         self.resume(meter);
         self.interrupt(meter);
-        listing::event(time, "reset begins", meter.task);
+        match change {
+            Change::Begins => listing::event(time, "reset begins", meter.task),
+            Change::Ends => {
+                listing::event(time, "reset ends", meter.task);
+                self.reset_wait.start(time, RESET.alone());
+                self.reset(time, meter);
+            }
+        }
     }
 
-    pub fn release_reset(&mut self, time: Ticks, meter: &mut Meter) {
-        self.resume(meter);
-        self.interrupt(meter);
-        listing::event(time, "reset ends", meter.task);
-        self.reset_lost = None;
-        self.reset_wait.start(time, RESET.alone());
+    fn reset(&mut self, time: Ticks, meter: &mut Meter) {
         self.windows.reset(meter);
         self.start_up.reset(time);
         self.painter.reset(meter.task);
     }
 
-    /// RESX loses its level.
-    pub fn lose_reset(&mut self, time: Ticks) {
-        self.reset_lost = Some(time);
-    }
-
     /// The panel may get writes that are not seen: a recording ends (the last one too), WRX loses its level, or a strobe
     /// finds DCX or CSX unknown.
     pub fn lose_track(&mut self, time: Ticks, meter: &mut Meter) {
+        self.reset_line.lose_track();
         if self.has_begun && self.lost.is_none() {
             self.interrupt(meter);
             self.lost = Some(time);
@@ -109,7 +107,7 @@ impl Interpreter {
         let task = meter.task;
         let mut remarks = Remarks::default();
         remarks.notes.extend(self.start_up.note(task));
-        remarks.open.extend(self.unseen_reset.map(|time| unseen_reset(time, task)));
+        remarks.open.extend(self.reset_line.question(task));
         self.windows.finish(meter, &mut remarks);
         self.painter.finish(meter, &mut remarks);
         for (measure, coverage, absence) in [
@@ -133,9 +131,11 @@ impl Interpreter {
     }
 
     fn begin(&mut self, code: Byte, time: Ticks, meter: &mut Meter) {
+        if self.reset_line.command() {
+            self.reset(time, meter);
+        }
         let ended = self.current.replace(Command::new(time, Some(code)));
         self.end(ended, meter, |painter, meter| painter.begin(code.seen(), meter));
-        self.unseen_reset = self.unseen_reset.or(self.reset_lost);
         self.reset_wait.command(code, time, meter);
         self.sleep_wait.command(code, time, meter);
         self.start_up.command(code);

@@ -10,6 +10,7 @@ mod painter;
 mod pixels;
 mod registers;
 mod remarks;
+mod reset;
 mod start_up;
 mod waits;
 mod window;

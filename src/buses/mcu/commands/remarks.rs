@@ -1,12 +1,11 @@
 //! What the capture left open of the commands and the picture, in sentences.
 
-use super::measures::RESET_WAIT;
 use super::memory::View;
 use super::pixels::Depth;
 use super::registers::Span;
 use crate::bus::Measure;
 use crate::bus::measures::PICTURE;
-use crate::buses::mcu::pins::{HIGH_BYTE, LOW_BYTE, RESET};
+use crate::buses::mcu::pins::{HIGH_BYTE, LOW_BYTE};
 use crate::measure::{OpenQuestion, Remarks, Task};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
@@ -17,19 +16,6 @@ const FROM_THE_START: &str = "Capture from the panel's reset on.";
 
 pub(super) fn moment(time: Ticks, task: &Task) -> String {
     show_moment(task.gauge.timebase.ns(time))
-}
-
-/// For a command that follows the time at which RESX lost its level.
-pub(super) fn unseen_reset(time: Ticks, task: &Task) -> OpenQuestion {
-    let reset = task.bus.pins.name(RESET);
-    OpenQuestion {
-        measure: RESET_WAIT,
-        why: format!(
-            "{reset} loses its level at {}, so a reset may end at any time after.",
-            moment(time, task)
-        ),
-        remedy: "Drive it, or give it its pull-up in the simulation.".to_owned(),
-    }
 }
 
 /// How much the capture shows of a rule's commands.
