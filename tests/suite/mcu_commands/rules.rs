@@ -144,7 +144,9 @@ fn a_software_reset_may_leave_the_panel_turned() {
     let turned = Host::started(8).send(0x36, &[0x20]);
     let wide = |host: Host| window(&host.pause(WAIT).draw((20, 0), (2, 1), &[1, 2]));
     assert_eq!(wide(turned.clone().send(0x01, &[])), NotMeasured);
-    assert_eq!([wide(turned.reset()), wide(Host::started(8).send(0x01, &[]))], [Fail; 2]);
+    assert_eq!(wide(turned.clone().send(0x01, &[]).pause(WAIT).send(0x01, &[])), NotMeasured);
+    let upright = [turned.reset(), Host::started(8).send(0x01, &[]), Host::new(8).send(0x01, &[])];
+    assert_eq!(upright.map(wide), [Fail; 3]);
 }
 
 #[test]

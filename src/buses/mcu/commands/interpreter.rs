@@ -1,6 +1,6 @@
 //! Gathers transfers into commands, and hands those to the rules, the painter and the list.
 
-use super::codes::{SLEEP_IN, SLEEP_OUT, SOFTWARE_RESET};
+use super::codes::{ADDRESS_MODE, PIXEL_FORMAT, SLEEP_IN, SLEEP_OUT, SOFTWARE_RESET};
 use super::command::{Byte, Command, Transfer};
 use super::listing;
 use super::measures::{RESET_WAIT, SLEEP_WAIT, WINDOW};
@@ -25,6 +25,8 @@ pub(in crate::buses::mcu) struct Interpreter {
     start_up: StartUp,
     painter: Painter,
     has_begun: bool,
+    /// Whether a 36h or a 3Ah has come, or may have come unseen.
+    may_be_set_up: bool,
     /// When track was lost. That matters only if more follows.
     lost: Option<Ticks>,
 }
@@ -40,6 +42,7 @@ impl Interpreter {
             start_up: StartUp::default(),
             painter: Painter::default(),
             has_begun: false,
+            may_be_set_up: false,
             lost: None,
         }
     }
@@ -124,6 +127,7 @@ impl Interpreter {
         self.has_begun = true;
         if let Some(time) = self.lost.take() {
             listing::event(time, "writes may be missing", meter.task);
+            self.may_be_set_up = true;
             self.windows.lose_track();
             self.start_up.lose_track();
             self.painter.forget(Obscurity::Gap);
@@ -149,6 +153,15 @@ impl Interpreter {
         self.sleep_wait.cancel();
     }
 
+    /// A software reset that comes before any setting is taken to be the one that follows power-up.
+    fn presume_power_up(&mut self, command: &Command, meter: &mut Meter) {
+        match command.code.and_then(Byte::sure) {
+            Some(SOFTWARE_RESET) if !self.may_be_set_up => self.reset(command.time, meter),
+            Some(ADDRESS_MODE | PIXEL_FORMAT) => self.may_be_set_up = true,
+            _ => {}
+        }
+    }
+
     /// Carries out a command, and lists it once `draw` has had the chance to learn its pixels' depth.
     fn end(
         &mut self,
@@ -157,6 +170,7 @@ impl Interpreter {
         draw: impl FnOnce(&mut Painter, &mut Meter),
     ) {
         let Some(command) = ended else { return draw(&mut self.painter, meter) };
+        self.presume_power_up(&command, meter);
         self.windows.command(&command, meter);
         match command.code.and_then(Byte::seen) {
             Some(SOFTWARE_RESET) => self.painter.reset_by_command(meter.task),

@@ -95,13 +95,13 @@ impl Registers {
         }
     }
 
-    /// Some chips keep 36h and 3Ah through a software reset, so what they had set is not known afterwards.
+    /// Some chips keep 36h and 3Ah through a software reset, so only their defaults are sure afterwards.
     pub fn after_software_reset(&self, bus: &Bus) -> Self {
         let mut after = Self::after_reset(bus);
-        if self.format.is_some() && self.format != after.format {
+        if self.format != after.format {
             after.format = None;
         }
-        if self.orientation.is_some() && self.orientation != after.orientation {
+        if self.orientation != after.orientation {
             after.set_orientation(None);
         }
         after

@@ -67,11 +67,11 @@ impl WindowRule {
         self.is_turned = Some(false);
     }
 
-    /// A panel that was turned may stay so.
+    /// A panel that may be turned may stay so.
     fn reset_by_command(&mut self, meter: &mut Meter) {
-        let was_turned = self.is_turned == Some(true);
+        let was_upright = self.is_turned == Some(false);
         self.reset(meter);
-        if was_turned {
+        if !was_upright {
             self.lose_track();
         }
     }
