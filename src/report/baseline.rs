@@ -1,17 +1,15 @@
 //! An earlier JSON report, and how far each margin has moved since.
 
-use std::io::{self, BufReader, Read};
+use std::io::{BufReader, Read};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde::Deserialize;
 
 use super::model::{CaptureReport, Check, FORMAT_VERSION, Report};
 use crate::signal::units::{Unit, show};
-use crate::support::error::{Error, Result, unreadable};
+use crate::support::error::{Error, Result};
 use crate::support::text::list;
 use crate::verdict::Status;
-
-const WHAT_TO_GIVE: &str = "Give --baseline a file that an earlier check wrote with --json.";
 
 /// Only fields that the first release wrote are read.
 #[derive(Deserialize)]
@@ -56,13 +54,14 @@ struct EarlierWorst {
 }
 
 impl Baseline {
+    pub const WHAT_TO_GIVE: &str = "Give --baseline a file that an earlier check wrote with --json.";
+
     /// Reports call it `name`.
-    pub fn read(name: String, file: io::Result<impl Read>) -> Result<Self> {
-        let file = file.map_err(|cause| unreadable(cause).with_help(WHAT_TO_GIVE))?;
+    pub fn read(name: String, file: impl Read) -> Result<Self> {
         // A report that PowerShell redirected has a byte-order mark, and may be UTF-16.
         let text = DecodeReaderBytesBuilder::new().strip_bom(true).build(file);
         let baseline: Self = serde_json::from_reader(BufReader::new(text)).map_err(|cause| {
-            Error::new(format_args!("is not a JSON report of a check: {cause}")).with_help(WHAT_TO_GIVE)
+            Error::new(format_args!("is not a JSON report of a check: {cause}")).with_help(Self::WHAT_TO_GIVE)
         })?;
         if baseline.format_version != FORMAT_VERSION {
             let version = baseline.format_version;

@@ -15,7 +15,7 @@ use crate::job::describe::describe_path;
 use crate::job::panels::built_in_ids;
 use crate::job::plan::Plan;
 use crate::report::{self, Baseline, Report, Unreadable};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, unreadable};
 use crate::support::text::{list, printable, shell_word};
 
 /// A report that was asked for, with a place that is known to take it.
@@ -75,8 +75,9 @@ fn describe_instead(unjudged: &Unjudged, console: &Console) -> Result<Exit> {
 }
 
 fn load_baseline(path: &Path) -> Result<Baseline> {
-    Baseline::read(path.display().to_string(), fs::File::open(path))
-        .map_err(|error| error.about(path.display()))
+    let name = path.display().to_string();
+    let file = fs::File::open(path).map_err(|cause| unreadable(cause).with_help(Baseline::WHAT_TO_GIVE));
+    file.and_then(|file| Baseline::read(name.clone(), file)).map_err(|error| error.about(name))
 }
 
 fn prepare_outputs(settings: &Settings) -> Result<Vec<ReportOutput>> {

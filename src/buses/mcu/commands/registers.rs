@@ -114,6 +114,7 @@ impl Registers {
     pub fn set(&mut self, code: u8, parameters: &Bytes, bus: &Bus) {
         let first = parameters.values(Byte::seen).map(|[first]| first);
         let has_bit = |index: usize, mask: u8| parameters.first[index].value & mask != 0;
+        let is_own = bus.endian_command.is_none_or(|own| own == code);
         match (code, parameters.count) {
             (_, 0) => {}
             (COLUMNS, _) => self.set_span(Axis::Columns, parameters, bus),
@@ -121,9 +122,8 @@ impl Registers {
             (ADDRESS_MODE, _) => self.set_orientation(first.map(Orientation::of)),
             (PIXEL_FORMAT, _) => self.format = first.map(|format| format & 7),
             // Other chips give these codes another meaning, and another number of parameters.
-            _ if bus.endian_command.is_some_and(|own| own != code) => {}
-            (RAM_CONTROL, 2) => self.is_low_byte_first = has_bit(1, 0x08),
-            (INTERFACE_CONTROL, 3) => self.is_low_byte_first = has_bit(2, 0x20),
+            (RAM_CONTROL, 2) if is_own => self.is_low_byte_first = has_bit(1, 0x08),
+            (INTERFACE_CONTROL, 3) if is_own => self.is_low_byte_first = has_bit(2, 0x20),
             _ => {}
         }
     }
