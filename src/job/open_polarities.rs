@@ -9,13 +9,13 @@ use crate::report::CaptureReport;
 use crate::signal::pins::PinSet;
 use crate::support::error::Result;
 use crate::support::text::list;
-use crate::verdict::{Status, Verdict};
+use crate::verdict::Verdict;
 
 /// A capture with so many whole frames, or of this length, shows every polarity that it ever will.
 const TELLING_FRAMES: u64 = 2;
 const TELLING_NS: f64 = 100e6;
 
-/// Checks the panel with the polarities that were seen. A short capture only fails by those that suit it best.
+/// Checks the panel with the polarities that were seen. A short capture fails only if it does with all others too.
 pub(super) fn check_as_seen(
     panel: &Panel,
     source: &Source,
@@ -28,22 +28,15 @@ pub(super) fn check_as_seen(
     if report.verdict != Verdict::Fail || !is_short || !source.capture.input.can_rewind() {
         return Ok(report);
     }
-    let mut best = seen;
-    let mut fewest = failures(&report);
     // The counts come out the same on either edge of the clock.
     for turned in subsets(panel.open_polarities - CLOCK) {
-        let failures = failures(&check(&with_inverted(panel, seen ^ turned))?);
-        if failures < fewest {
-            best = seen ^ turned;
-            fewest = failures;
+        let other = check(&with_inverted(panel, seen ^ turned))?;
+        if other.verdict != Verdict::Fail {
+            return Ok(other);
         }
     }
     // The frames that are saved are those of the last check.
-    check(&with_inverted(panel, best))
-}
-
-fn failures(report: &CaptureReport) -> usize {
-    report.with_status(Status::Fail).count()
+    check(&with_inverted(panel, seen))
 }
 
 /// All but the empty one, the smallest first.
