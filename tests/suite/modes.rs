@@ -406,6 +406,8 @@ fn syncs_on_another_edge_than_the_pixels_suit_only_a_panel_without_syncs() {
     };
     let no_syncs = "hsync = false\nvsync = false";
     assert_eq!([verdict(1, 1, ""), verdict(1, 0, no_syncs)], [Verdict::Pass; 2]);
+    let split = linux().replace("pixelclk-active = <1>;", "pixelclk-active = <0>; syncclk-active = <1>;");
+    assert_has(&against(&Tft::TINY.wave(), &split).notes.concat(), &["samples on its falling edge"]);
     assert_eq!([verdict(1, 0, ""), verdict(0, 1, ""), verdict(0, 1, no_syncs)], [Verdict::Inconclusive; 3]);
 }
 
