@@ -134,11 +134,7 @@ impl Request {
                     .with_help("Name a wire, a vector or a voltage.")
                     .into());
             }
-            let mut bits = Bit::all(channel);
-            if self.pins.first() > self.pins.last() {
-                bits.reverse();
-            }
-            return Ok(bits);
+            return Ok(self.in_order(Bit::all(channel)));
         }
         if let Some(bit) = find_bit(name, wiring)? {
             return Ok(vec![bit]);
@@ -153,7 +149,15 @@ impl Request {
             return Ok(bits);
         }
         let wires = if self.pins.len() > 1 { numbered_wires(name, wiring) } else { Vec::new() };
-        if wires.is_empty() { Err(no_such_channel(name, wiring)) } else { Ok(wires) }
+        if wires.is_empty() { Err(no_such_channel(name, wiring)) } else { Ok(self.in_order(wires)) }
+    }
+
+    /// A whole bus has its lowest bit on the lowest pin, whichever way the pins were written.
+    fn in_order<'a>(&self, mut bits: Vec<Bit<'a>>) -> Vec<Bit<'a>> {
+        if self.pins.first() > self.pins.last() {
+            bits.reverse();
+        }
+        bits
     }
 
     fn pair<'a>(&self, bits: Vec<Bit<'a>>) -> Result<Vec<Link<'a>>> {

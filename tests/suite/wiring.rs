@@ -353,3 +353,12 @@ fn the_example_of_a_mapping_has_the_capture_s_own_channels() {
         try_check(table(stem), &panel("st7262"), &mapped(&[&mapping])).unwrap();
     }
 }
+
+#[test]
+fn a_bus_of_single_wires_keeps_its_order_whichever_way_the_pins_are_written() {
+    let wave =
+        STN.wave().renamed(|_, name| if name.len() == 2 { name.replace('D', "x") } else { name.to_owned() });
+    for mapping in ["D=x", "D0..7=x", "D7..0=x"] {
+        assert_eq!(channel(&wired(wave.vcd(), "tiny-stn", &mapped(&[mapping])), "D0"), "x0", "{mapping}");
+    }
+}
