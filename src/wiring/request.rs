@@ -228,10 +228,10 @@ fn split_index(name: &str) -> Option<(&str, i64)> {
 }
 
 fn bits_of_run<'a>(run: &Run, is_slice: bool, wiring: &Wiring<'a>) -> Result<Vec<Bit<'a>>, Refusal> {
-    let stem = run.stem;
+    let Run { stem, digits, .. } = *run;
     let mut bits = Vec::new();
     for number in run.numbers() {
-        let name = if is_slice { format!("{stem}[{number}]") } else { format!("{stem}{number}") };
+        let name = if is_slice { format!("{stem}[{number}]") } else { format!("{stem}{number:0digits$}") };
         let Some(bit) = find_bit(&name, wiring)? else { return Err(no_such_channel(&name, wiring)) };
         bits.push(bit);
     }

@@ -9,13 +9,15 @@ pub(super) struct Run<'a> {
     pub stem: &'a str,
     first: u32,
     last: u32,
+    /// Numbers are filled up with zeros to so many digits, as in `CH08..11`.
+    pub digits: usize,
 }
 
 impl<'a> Run<'a> {
     pub fn parse(text: &'a str) -> Option<Self> {
         let run = match split_range(text) {
             (stem, Some(Kind::Vector { left, right })) => {
-                Self { stem, first: u32::try_from(left).ok()?, last: u32::try_from(right).ok()? }
+                Self { stem, first: u32::try_from(left).ok()?, last: u32::try_from(right).ok()?, digits: 1 }
             }
             _ => Self::with_dots(text)?,
         };
@@ -24,9 +26,12 @@ impl<'a> Run<'a> {
 
     fn with_dots(text: &'a str) -> Option<Self> {
         let (start, end) = text.rsplit_once("..")?;
-        let (stem, first) = split_number(start.trim_end())?;
-        let (repeated, last) = split_number(end.trim_start())?;
-        if repeated.is_empty() || repeated == stem { Some(Self { stem, first, last }) } else { None }
+        let start = start.trim_end();
+        let end = end.trim_start();
+        let (stem, first) = split_number(start)?;
+        let (repeated, last) = split_number(end)?;
+        let digits = (start.len() - stem.len()).min(end.len() - repeated.len());
+        if repeated.is_empty() || repeated == stem { Some(Self { stem, first, last, digits }) } else { None }
     }
 
     pub fn numbers(&self) -> Vec<u32> {

@@ -85,19 +85,13 @@ impl Mapping {
     fn text(&self) -> String {
         match (Numbered::split(&self.pin), Numbered::split(&self.source)) {
             (Some(pin), Some(source)) if self.length > 1 => {
-                let last_pin = pin.number + (self.length - 1);
-                let last_source = source.number + (self.length - 1);
+                let [first_pin, last_pin] = [0, self.length - 1].map(|by| pin.plus(by));
+                let [first, last] = [0, self.length - 1].map(|by| source.plus(by));
                 if source.end == "]" {
                     // A vector's bits are written from the top, as in Verilog.
-                    format!(
-                        "{}{last_pin}..{}={}{last_source}:{}]",
-                        pin.stem, pin.number, source.stem, source.number
-                    )
+                    format!("{}{last_pin}..{first_pin}={}{last}:{first}]", pin.stem, source.stem)
                 } else {
-                    format!(
-                        "{}{}..{last_pin}={}{}..{last_source}",
-                        pin.stem, pin.number, source.stem, source.number
-                    )
+                    format!("{}{first_pin}..{last_pin}={}{first}..{last}", pin.stem, source.stem)
                 }
             }
             _ => format!("{}={}", self.pin, self.source),
@@ -109,6 +103,7 @@ impl Mapping {
 struct Numbered<'a> {
     stem: &'a str,
     number: u32,
+    digits: usize,
     end: &'a str,
 }
 
@@ -116,12 +111,17 @@ impl<'a> Numbered<'a> {
     fn split(name: &'a str) -> Option<Self> {
         let open = name.strip_suffix(']').unwrap_or(name);
         let (stem, number) = split_number(open)?;
-        Some(Self { stem, number, end: &name[open.len()..] })
+        Some(Self { stem, number, digits: open.len() - stem.len(), end: &name[open.len()..] })
+    }
+
+    /// A number that is higher by so much, with any leading zeros.
+    fn plus(&self, by: u32) -> String {
+        format!("{:01$}", u64::from(self.number) + u64::from(by), self.digits)
     }
 }
 
 /// The name with a number that is higher by so much.
 fn advanced(name: &str, by: u32) -> Option<String> {
-    let Numbered { stem, number, end } = Numbered::split(name)?;
-    Some(format!("{stem}{}{end}", number.checked_add(by)?))
+    let name = Numbered::split(name)?;
+    Some(format!("{}{}{}", name.stem, name.plus(by), name.end))
 }

@@ -362,3 +362,14 @@ fn a_bus_of_single_wires_keeps_its_order_whichever_way_the_pins_are_written() {
         assert_eq!(channel(&wired(wave.vcd(), "tiny-stn", &mapped(&[mapping])), "D0"), "x0", "{mapping}");
     }
 }
+
+#[test]
+fn channel_numbers_may_have_leading_zeros() {
+    let wave = STN.wave().only("CP LOAD FRM D0 D1 D2 D3 D4 D5 D6 D7");
+    let text = wave.renamed(|index, _| format!("CH{:02}", index + 1)).csv();
+    let note = wired(text.clone(), "tiny-stn", &Options::default()).notes[0].clone();
+    assert_has(&note, &["D0..7=CH04..11"]);
+    for data in ["D0..7=CH04..11", "D7..0=CH11..04"] {
+        wired(text.clone(), "tiny-stn", &mapped(&["CP=CH01", "LOAD=CH02", "FRM=CH03", data]));
+    }
+}
