@@ -172,8 +172,12 @@ impl Limits<'_> {
             .and(inside(period))
             .pick(period / 2)?;
         let lead = if self.bus().pins.inverted().contains(CLOCK) { period - high } else { high };
-        let data_lead = self.before_edge(Sampling::DATA, period).pick(lead)?;
-        Ok(Cycle { period, lead, data_lead, data_lag: self.data_lag })
+        let legal = self.before_edge(Sampling::DATA, period);
+        let data_lead = legal.pick(lead)?;
+        // Where later would break a limit, the data comes earlier, or else on time.
+        let mut lags = [self.data_lag, -self.data_lag].into_iter();
+        let data_lag = lags.find(|lag| legal.holds(data_lead - lag)).unwrap_or(0);
+        Ok(Cycle { period, lead, data_lead, data_lag })
     }
 
     /// How long before a clock's edge the pins that it samples may change.

@@ -191,3 +191,17 @@ fn a_limit_keeps_its_unit_where_its_warning_has_another() {
         assert_eq!(report.checks[0].limit.text, text);
     }
 }
+
+#[test]
+fn a_generated_table_keeps_to_limits_that_leave_little_room() {
+    let desk = Desk::new();
+    for hold in [47, 50] {
+        let rows = format!("clock_cycle = '100 ns'\ndata_setup.min = '50 ns'\ndata_hold.min = '{hold} ns'");
+        desk.write(
+            "tight.toml",
+            format!("format_version = 1\nbus = 'tft'\nwidth = 12\nheight = 6\n[limits]\n{rows}"),
+        );
+        desk.run("generate --panel tight.toml --output tight.csv").exits(0);
+        desk.run("tight.csv --panel tight.toml --sample-rate exact").exits(0);
+    }
+}
