@@ -266,6 +266,7 @@ mod tests {
             (0, Unit::Nanoseconds, Sample { slack: 5000, ..lasting(100) }, "x 100 in 85..115"),
             (0, Unit::Nanoseconds, lasting(100).cut_if(true), "x 100 in 90..inf"),
             (0, Unit::Hertz, rate, "x 75000000 in 60000000..100000000"),
+            (0, Unit::Hertz, Sample::rate(1, ns(10), ns(20)), "x 100000000 in 50000000..inf"),
             (0, Unit::Hertz, rate.cut_if(true), "x 75000000 in -inf..100000000"),
             (0, Unit::Percent, Sample { per: 50_000, ..lasting(20) }, "x 40 in 16.667..75"),
             (0, Unit::Cycles, Sample { per: 50_000, slack: 4000, ..lasting(20) }, "x 0.4 in 0.1..0.85"),

@@ -21,7 +21,13 @@ impl Bounds {
 
     /// The range without its ends: a sampled time is never a whole sample off.
     pub fn strictly_between(low: f64, high: f64) -> Self {
-        if low < high { Self::between(low.next_up(), high.next_down()) } else { Self::between(low, high) }
+        if low >= high {
+            return Self::between(low, high);
+        }
+        // A side that is open stays so, and does not end at the greatest float.
+        let low = if low.is_finite() { low.next_up() } else { low };
+        let high = if high.is_finite() { high.next_down() } else { high };
+        Self::between(low, high)
     }
 
     pub fn middle(self) -> f64 {
