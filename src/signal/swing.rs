@@ -15,16 +15,17 @@ const BINS: usize = 16_384;
 pub(crate) struct Swing {
     pub low: f64,
     pub high: f64,
-    /// The voltage that it is over for only a tenth of the time.
+    /// The voltages that it is over for half of the time, and for only a tenth.
+    median: f64,
     pub crest: f64,
     /// Whether it rests at both, as opposed to noise or spikes around one.
     pub is_two_level: bool,
 }
 
 impl Swing {
-    /// The level of a supply that is on: its upper one, or the middle of its ripple if it never is off.
+    /// The level of a supply that is on: its upper one, or its usual one if it never is off.
     pub fn top(self) -> f64 {
-        if self.low > 0.8 * self.high { self.low.midpoint(self.high) } else { self.high }
+        if self.low > self.high / 2.0 { self.median } else { self.high }
     }
 
     pub fn size(self) -> f64 {
@@ -81,9 +82,10 @@ impl Dwell {
         let upper_half: Vec<usize> = ((middle + 1).min(last)..=last).collect();
         let low = self.level(&lower_half, reach);
         let high = self.level(&upper_half, reach);
+        let median = volts_of(self.quantile(first..=last, 0.5)?);
         let crest = volts_of(self.quantile(first..=last, 0.9)?);
         let is_two_level = low.is_resting && high.is_resting && first < last;
-        Some(Swing { low: low.volts, high: high.volts, crest, is_two_level })
+        Some(Swing { low: low.volts, high: high.volts, median, crest, is_two_level })
     }
 
     fn end_held(&mut self, time: Ticks) {

@@ -445,6 +445,21 @@ fn a_probed_supply_sets_both_bounds_of_the_high_level() {
 }
 
 #[test]
+fn a_glitch_on_the_supply_moves_no_threshold() {
+    // VIH is 0.8 of 3.3 V, which is 2.64 V.
+    for glitch in [2.9, 3.7, 4.5] {
+        for (volts, status) in [(2.55, Status::Fail), (2.75, Status::Pass)] {
+            let mut rows = rows(&probed(), 1.0, volts, ramp(20.0));
+            for (ns, row) in &mut rows {
+                row.push(if (3000.0..3020.0).contains(ns) { glitch } else { 3.3 });
+            }
+            let report = checked(scope(&rows).replace("D0", "D0,VDD"));
+            assert_eq!(report.row("VIH").status, status, "{volts} V beside a glitch to {glitch} V");
+        }
+    }
+}
+
+#[test]
 fn inputs_may_follow_a_supply_that_ramps_up_or_drifts() {
     let ramping = supplied(1.0, |ns| 3.3 * (ns / 1500.0).min(1.0));
     let drifting = supplied(1.0, |ns| 3.0 + 0.6 * ns / SPAN_NS);
