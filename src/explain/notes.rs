@@ -112,8 +112,16 @@ fn probe_factor(probe: &Probe, review: Review) -> Option<String> {
 
 fn probed_supply(review: Review) -> Option<String> {
     let supply = review.panel.supply();
-    let probed = supply.probed?;
     let volts = |volts| show(volts, Unit::Volts);
+    let Some(probed) = supply.probed else {
+        let swing = review.findings.probes.iter().find(|probe| probe.pin == SUPPLY)?.swing?;
+        return Some(format!(
+            "{} is only {}, which counts as off; the levels are judged as at {}. Check the supply and the probe.",
+            review.name(SUPPLY),
+            volts(swing.top()),
+            volts(supply.vdd)
+        ));
+    };
     let mut note = format!("{} is {}, which sets the thresholds.", review.name(SUPPLY), volts(probed));
     if (probed - supply.vdd).abs() > (supply.highest - supply.vdd).max(0.1 * supply.vdd) {
         let tables = review.panel.supplies();

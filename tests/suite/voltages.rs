@@ -445,6 +445,11 @@ fn a_probed_supply_sets_both_bounds_of_the_high_level() {
 }
 
 #[test]
+fn a_probed_supply_that_is_off_gets_a_note() {
+    assert_has(&supplied(3.3, |_| 1.0).notes.concat(), &["VDD is only 1 V", "counts as off"]);
+}
+
+#[test]
 fn a_glitch_on_the_supply_moves_no_threshold() {
     // VIH is 0.8 of 3.3 V, which is 2.64 V.
     for glitch in [2.9, 3.7, 4.5] {
