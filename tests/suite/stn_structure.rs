@@ -252,6 +252,22 @@ fn power_goes_off_in_reverse() {
 }
 
 #[test]
+fn inputs_may_not_stop_under_a_contrast_voltage_that_never_goes_off() {
+    let last = BUS.load_fall(BUS.last_line());
+    let mut wave = BUS.wave().until(last + 1e6);
+    wave.set("VCONT", 0.0, true).set("DISP", last - 600.0, false);
+    let report = check(&wave, "tiny-stn");
+    assert_eq!(
+        (report.row("power_sequence").status, report.row("power_sequence").min),
+        (Status::Fail, Some(-1e6))
+    );
+    assert_eq!(
+        check(wave.set("VCONT", last - 200.0, false), "tiny-stn").row("power_sequence").status,
+        Status::Pass
+    );
+}
+
+#[test]
 fn a_capture_that_ends_in_a_running_buss_pause_does_not_show_it_stopped() {
     let time = BUS.load_fall(9) + 100.0;
     let mut wave = BUS.wave().until(time + 1000.0);

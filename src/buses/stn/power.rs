@@ -215,10 +215,25 @@ impl Power {
         }
     }
 
+    /// Power-off has begun and the inputs have stopped, but a stage that was due before them is on to the end.
+    fn measure_left_on(&self, now: Ticks, meter: &mut Meter) {
+        let (Some(_), Some(last_edge), Some(inputs)) = (self.released, self.last_edge, self.inputs) else {
+            return;
+        };
+        let rest = now - last_edge;
+        if rest <= self.longest_rest || meter.task.gauge.timebase.ns(rest) <= LONGEST_REST_NS {
+            return;
+        }
+        for stage in self.stages[inputs + 1..].iter().filter(|stage| stage.is_on == Some(true)) {
+            meter.record(POWER_SEQUENCE, Sample::interval(now, last_edge).on(stage.pins | INPUTS));
+        }
+    }
+
     pub fn finish(mut self, now: Ticks, meter: &mut Meter) {
         for early in std::mem::take(&mut self.early) {
             self.measure_unfollowed(early, now, meter);
         }
+        self.measure_left_on(now, meter);
         self.measure_release(now, meter);
         let rest = self.first_edge.unwrap_or(now) - self.start;
         let is_long = meter.task.gauge.timebase.ns(rest) > LONGEST_REST_NS;
