@@ -74,6 +74,7 @@ impl Report {
         let mut notes = lacking_rows_note(&rows, requires_all);
         for capture in &self.captures {
             notes.extend(thin_evidence_note(&rows, capture));
+            notes.extend(worse_evidence_note(&rows, capture));
         }
         Some(Sheet {
             verdict: self.verdict?,
@@ -105,23 +106,41 @@ fn lacking_rows_note(rows: &[SheetRow], requires_all: bool) -> Vec<String> {
     )]
 }
 
+/// The rows that another capture passes and this one leaves open, each as the two have it.
+fn overruled<'a>(
+    rows: &'a [SheetRow],
+    capture: &'a CaptureReport,
+) -> impl Iterator<Item = (&'a Check, &'a Check)> {
+    let pairs = rows.iter().map(|row| row.check).zip(&capture.checks);
+    pairs.filter(|(passed, own)| {
+        matches!(passed.status, Status::Pass | Status::Warn) && own.status == Status::Inconclusive
+    })
+}
+
 /// A short, fine capture may pass a row that a long, coarse one saw more of and could not settle.
 fn thin_evidence_note(rows: &[SheetRow], capture: &CaptureReport) -> Option<String> {
-    let mut ids = Vec::new();
-    for (row, own) in rows.iter().zip(&capture.checks) {
-        let has_passed = matches!(row.check.status, Status::Pass | Status::Warn);
-        if has_passed && own.status == Status::Inconclusive && own.count > row.check.count {
-            ids.push(&own.id);
-        }
-    }
-    if ids.is_empty() {
-        return None;
-    }
-    Some(format!(
-        "{} measured {} more often than the capture that passes each, but without settling it.",
-        capture.path,
-        list(ids)
-    ))
+    let fuller = overruled(rows, capture).filter(|(passed, own)| own.count > passed.count);
+    let ids: Vec<&String> = fuller.map(|(_, own)| &own.id).collect();
+    (!ids.is_empty()).then(|| {
+        format!(
+            "{} measured {} more often than the capture that passes each, but without settling it.",
+            capture.path,
+            list(ids)
+        )
+    })
+}
+
+/// The capture that passes a row may lack the pin or the moment in which another finds it doubtful.
+fn worse_evidence_note(rows: &[SheetRow], capture: &CaptureReport) -> Option<String> {
+    let worse = overruled(rows, capture).filter(|(_, own)| own.margin.is_some_and(|margin| margin < 0.0));
+    let ids: Vec<&String> = worse.map(|(_, own)| &own.id).collect();
+    (!ids.is_empty()).then(|| {
+        format!(
+            "{} reads {} beyond the limit, though not for certain. Check that the capture that passes each has the same pins.",
+            capture.path,
+            list(ids)
+        )
+    })
 }
 
 impl<'a> Sheet<'a> {

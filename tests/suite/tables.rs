@@ -220,6 +220,18 @@ fn a_pass_that_rests_on_the_shorter_capture_is_noted() {
 }
 
 #[test]
+fn a_pass_over_a_reading_beyond_the_limit_is_noted() {
+    let desk = desk();
+    // A set-up time of 55 ns reads 50 ns at one of these phases, where 60 ns is the limit.
+    for (phase, file) in [(0.1, "a.csv"), (0.6, "b.csv")] {
+        desk.write(file, Stn { setup: 55.0, ..Stn::TINY }.wave().sampled(25.0, phase).csv());
+    }
+    let out =
+        desk.run("a.csv b.csv fast.csv --panel tables.toml --only tDS --combine --markdown -").exits(0).out;
+    assert_has(&out, &["reads tDS beyond the limit"]);
+}
+
+#[test]
 fn combining_is_suggested_only_where_it_would_help() {
     let desk = desk();
     let cases = [
