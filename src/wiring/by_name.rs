@@ -12,7 +12,7 @@ use super::names::{
 };
 use super::summary::as_flags;
 use crate::bus::pins::{Group, Pins};
-use crate::capture::Kind;
+use crate::capture::{Channel, Kind};
 use crate::support::error::Result;
 use crate::support::text::list;
 
@@ -126,10 +126,20 @@ fn take<'a>(wiring: &mut Wiring<'a>, candidate: &Candidate<'a>) {
     for link in links(pins, candidate) {
         wiring.connect(link.pin, link.bit);
     }
-    if is_guess(pins, candidate) {
+    if is_guess(pins, candidate) || has_likelier_vector(wiring, candidate) {
         let flags = as_flags(&wiring.mappings(wiring.captured() - before));
         wiring.notes.push(format!("Guessed from the channel's name: {flags}"));
     }
+}
+
+/// Whether it is data without the bus's prefix, beside a vector of its width that has it and may be the real port.
+fn has_likelier_vector(wiring: &Wiring, candidate: &Candidate) -> bool {
+    let is_rival = |channel: &&Channel| {
+        let is_used = wiring.links().any(|link| link.bit.channel.signal == channel.signal);
+        !is_used && channel.kind.width() == candidate.width() && has_prefix(channel, &wiring.prefix)
+    };
+    let lacks_prefix = !has_prefix(candidate.channel(), &wiring.prefix);
+    !candidate.target.is_single() && lacks_prefix && wiring.among.iter().any(is_rival)
 }
 
 fn links<'a>(pins: &Pins, candidate: &Candidate<'a>) -> Vec<Link<'a>> {

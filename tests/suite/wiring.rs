@@ -373,3 +373,14 @@ fn channel_numbers_may_have_leading_zeros() {
         wired(text.clone(), "tiny-stn", &mapped(&["CP=CH01", "LOAD=CH02", "FRM=CH03", data]));
     }
 }
+
+#[test]
+fn data_without_the_buss_prefix_is_a_guess_beside_a_vector_that_has_it() {
+    let text = named(&STN.wave(), "lcd_cp lcd_load lcd_frm lcd_disp", |_, bit| format!("data{bit}"));
+    let notes = |text| wired(text, "tiny-stn", &Options::default()).notes.concat();
+    assert_has(
+        &notes(text.replacen("$upscope", "$var wire 8 ~ lcd_dout $end $upscope", 1)),
+        &["Guessed", "data0..7"],
+    );
+    assert!(!notes(text).contains("Guessed"));
+}
