@@ -3,7 +3,7 @@
 use super::source::Source;
 use crate::bus::pins::{CLOCK, SHORTER_PHASE};
 use crate::capture::Selection;
-use crate::measure::{Gauge, Task, VoltagePin};
+use crate::measure::{Gauge, Steady, Task, VoltagePin};
 use crate::panel::Panel;
 use crate::signal::pins::Pin;
 use crate::wiring::Wiring;
@@ -52,6 +52,13 @@ impl<'a> Rig<'a> {
             supply: supply.level(),
             rail: self.panel.upper_rail(),
             is_supply_probed: supply.probed.is_some(),
+            steady: self.steady(pin).unwrap_or_default(),
         }
+    }
+
+    fn steady(&self, pin: Pin) -> Option<Steady> {
+        let panel = self.panel;
+        let sampling = panel.bus.samplings.iter().find(|sampling| sampling.pins.contains(pin))?;
+        Some(Steady { before_ns: panel.least(sampling.setup), after_ns: panel.least(sampling.hold) })
     }
 }

@@ -34,4 +34,4 @@ pub(crate) use observer::{Observer, Repeats, custom_among};
 pub(crate) use pass::{Measured, measure};
 pub(crate) use past::{Later, Past, Place, Trace};
 pub(crate) use scan::{Decoder, Meter, Point, SetupHold, Step};
-pub(crate) use task::{Task, VoltagePin};
+pub(crate) use task::{Steady, Task, VoltagePin};

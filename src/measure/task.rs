@@ -28,7 +28,7 @@ pub(crate) struct Task<'a> {
     pub presumes_turned: bool,
 }
 
-/// A pin that was captured as a voltage, and how to read it. All are in volts.
+/// A pin that was captured as a voltage, and how to read it. Levels are in volts.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct VoltagePin {
     pub pin: Pin,
@@ -39,4 +39,12 @@ pub(crate) struct VoltagePin {
     /// The upper rail, from which overshoot counts. It is over the supply on an input that tolerates more.
     pub rail: f64,
     pub is_supply_probed: bool,
+    /// How long before and after an edge that reads it a dip is more than ringing.
+    pub steady: Steady,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Steady {
+    pub before_ns: f64,
+    pub after_ns: f64,
 }

@@ -197,6 +197,26 @@ fn noise_makes_no_edge_and_ringing_warns() {
 }
 
 #[test]
+fn data_that_dips_within_its_set_up_or_hold_time_has_no_level() {
+    // CP leaves its level 4 ns into its fall and arrives at 16 ns. The set-up and the hold time are 60 ns.
+    for (from_fall, status) in
+        [(-80.0, Status::Pass), (-45.0, Status::Fail), (65.0, Status::Fail), (85.0, Status::Pass)]
+    {
+        let mut rows = rows(&probed(), 1.0, 3.3, ramp(20.0));
+        let start = BUS.fall(-2, 2) + from_fall;
+        for (ns, volts) in &mut rows {
+            volts[2] = if (start..start + 5.0).contains(ns) { 2.2 } else { 3.3 };
+        }
+        let report = checked(scope(&rows));
+        assert_eq!(
+            (report.row("VIH").status, report.row("ringback").status),
+            (status, Status::Warn),
+            "{from_fall} ns"
+        );
+    }
+}
+
+#[test]
 fn one_pulse_that_falls_short_fails_vih() {
     let mut rows = rows(&probed(), 1.0, 3.3, ramp(20.0));
     rows[BUS.rise(-2, 1) as usize..BUS.rise(-2, 2) as usize]

@@ -27,6 +27,7 @@ pub(super) fn voltages(source: &Source, wiring: &Wiring, lanes: &[Pin]) -> Resul
         supply: level(1.0),
         rail: level(1.0),
         is_supply_probed: false,
+        steady: Default::default(),
     };
     Ok(lanes.iter().map(voltage).collect())
 }

@@ -11,7 +11,7 @@ use crate::measure::gauge::Sample;
 use crate::measure::observer::Recorder;
 use crate::measure::task::Task;
 use crate::signal::levels::{Instant, Levels};
-use crate::signal::pins::{Pin, PinSet};
+use crate::signal::pins::{Pin, PinMap, PinSet};
 use crate::signal::time::Ticks;
 
 /// An edge that took time.
@@ -50,6 +50,8 @@ pub(in crate::measure) struct Digitizer {
     /// The lanes that have no readings at present.
     lost: PinSet,
     delivered: Instant,
+    /// When an edge last read each lane.
+    read_at: PinMap<Option<Ticks>>,
 }
 
 impl Digitizer {
@@ -75,6 +77,7 @@ impl Digitizer {
             voltages: Levels::default(),
             lost: lane_pins,
             delivered: Instant { time: Ticks(-Ticks::LIMIT), levels: Levels::GAP },
+            read_at: PinMap::default(),
         }
     }
 
@@ -130,15 +133,18 @@ impl Digitizer {
         self.changes.sort_by_key(|change| (change.time, DATA.contains(change.pin), change.pin));
     }
 
-    /// While the gate is shut, the data's edges are another device's or the panel's own.
+    /// While the gate is shut, the data is another device's or the panel's own.
+    fn is_foreign(&self, pin: Pin) -> bool {
+        DATA.contains(pin) && self.delivered.levels.is_high(self.gate)
+    }
+
     fn time_edge(&self, change: Change, recorder: &mut Recorder) {
         let Change { time, pin, state: State::Level { is_high }, slope: Some(Slope { from, slack }), .. } =
             change
         else {
             return;
         };
-        let is_foreign = DATA.contains(pin) && self.delivered.levels.is_high(self.gate);
-        if self.timed.contains(pin) && !is_foreign {
+        if self.timed.contains(pin) && !self.is_foreign(pin) {
             let measure = if is_high { RISE_TIME } else { FALL_TIME };
             recorder.record(measure, Sample { slack, ..Sample::interval(from, time) }.on(pin));
         }
@@ -146,18 +152,21 @@ impl Digitizer {
 
     /// Applies the change with this index, where the instant with that index is the next.
     fn apply(&mut self, index: usize, next_instant: usize, recorder: &mut Recorder) {
-        let Change { pin, state, .. } = self.changes[index];
+        let Change { time, pin, state, .. } = self.changes[index];
         let levels = match state {
             State::Lost => {
                 self.lost |= pin;
                 return;
             }
             State::Dips { until, deepest } => {
-                if !self.is_read_before(until, pin, index, next_instant) {
-                    return;
-                }
-                if let Some(lane) = self.lanes.iter().find(|lane| lane.voltage.pin == pin) {
+                let Some(lane) = self.lanes.iter().find(|lane| lane.voltage.pin == pin) else { return };
+                let is_read_by = |time| self.is_read_before(time, pin, index, next_instant);
+                let breaks_hold = self.read_at[pin].is_some_and(|read| time - read < lane.hold);
+                if (breaks_hold || is_read_by(until + lane.setup)) && !self.is_foreign(pin) {
                     lane.voltage.record_between(deepest, recorder);
+                }
+                if !is_read_by(until) {
+                    return;
                 }
                 Levels::new(PinSet::NONE, pin.alone())
             }
@@ -201,8 +210,18 @@ impl Digitizer {
             Levels::GAP
         };
         if levels != self.delivered.levels {
+            self.note_reads(time, levels);
             self.delivered = Instant { time: time.max(self.delivered.time), levels };
             edges.push(Sloped { arrival: self.delivered, leaves });
+        }
+    }
+
+    fn note_reads(&mut self, time: Ticks, levels: Levels) {
+        let fallen = self.delivered.levels.high - levels.high - levels.undefined;
+        for sampling in self.samplings.iter().filter(|sampling| fallen.contains(sampling.by)) {
+            for pin in (sampling.pins & self.lane_pins).iter() {
+                self.read_at[pin] = Some(time);
+            }
         }
     }
 

@@ -68,6 +68,9 @@ pub(super) struct Lane {
     /// The shortest time that could hide a pulse.
     pulse: Ticks,
     longest_edge: Ticks,
+    /// How near to an edge that reads it a dip is certainly within its set-up time, and its hold time.
+    pub setup: Ticks,
+    pub hold: Ticks,
     /// Whether two readings in a row may lie on different edges.
     is_coarse: bool,
     previous: Option<Reading>,
@@ -91,7 +94,12 @@ impl Lane {
         let few_samples = Ticks(period.0.saturating_mul(5) / 2);
         let pulse = timebase.ticks(task.pulse_ns.clamp(5.0, LONGEST_EDGE_NS / 2.0));
         let is_input = task.bus.pins.inputs().contains(voltage.pin);
+        // Edges are only held back for so long.
+        let sure =
+            |ns: f64| (timebase.ticks(ns.min(LONGEST_EDGE_NS / 2.0)) - period - period).max(Ticks::ZERO);
         Self {
+            setup: sure(voltage.steady.before_ns),
+            hold: sure(voltage.steady.after_ns),
             voltage,
             low: voltage.low as f32,
             high: voltage.high as f32,

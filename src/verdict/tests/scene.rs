@@ -66,8 +66,15 @@ impl Scene {
 
     pub fn task(&self) -> Task<'_> {
         let resolution = Resolution { period: 1000.0 * self.period_ns, ..Resolution::EXACT };
-        let voltage =
-            |pin| VoltagePin { pin, low: 1.0, high: 2.0, supply: 3.3, rail: 3.3, is_supply_probed: false };
+        let voltage = |pin| VoltagePin {
+            pin,
+            low: 1.0,
+            high: 2.0,
+            supply: 3.3,
+            rail: 3.3,
+            is_supply_probed: false,
+            steady: Default::default(),
+        };
         Task {
             bus: &self.panel.bus,
             gauge: Gauge { timebase: Timebase::Picoseconds, resolution },
