@@ -56,6 +56,7 @@ fn the_keys_and_fields_that_release_0_2_added() {
     assert_rewritten(&desk, "good.vcd inverted.vcd --config board.toml", 1, "report.json");
     assert_rewritten(&desk, "describe good.vcd --json description.json", 0, "description.json");
     desk.run("mcu.vcd --config mcu-board.toml").exits(0);
+    assert_has(&desk.run("panels endian.toml").exits(0).out, &["16×24", "≥ 66 ns"]);
     assert_has(&desk.read("commands.txt"), &["sleep out"]);
     assert_has(&desk.run("panels stn.toml").exits(0).out, &["16×4", "8 clocks", "≥ 100 ns"]);
 }
