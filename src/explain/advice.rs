@@ -161,7 +161,9 @@ fn for_voltages(shortfall: &Shortfall) -> Option<String> {
              take {change} off with a stronger driver, a smaller series resistor or a shorter cable."
         ),
         (HIGH_LEVEL, Side::Minimum) | (LOW_LEVEL, Side::Maximum) => {
-            format!("{pin} only gets to {value}, {excess} short of {bound}; {suspects}.")
+            format!(
+                "{pin} only gets to {value}, {excess} short of {bound}; {suspects}. If that is a brief dip, damp the ringing."
+            )
         }
         (HIGH_LEVEL, Side::Maximum) => {
             format!("{pin} rests at {value}, where the input takes at most {bound}; {suspects}.")
