@@ -65,7 +65,7 @@ impl Mcu {
                 self.interpreter.read(transfer, meter);
             }
         }
-        if step.changes(RESET) && !after.is_gap() {
+        if step.changes(RESET) || after.is_gap() {
             self.interpreter.follow_reset(after, now.time, meter);
         }
     }

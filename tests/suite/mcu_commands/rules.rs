@@ -158,3 +158,10 @@ fn a_reset_that_has_floated_away_does_not_end_again() {
     let report = host.draw((20, 0), (2, 1), &[1, 2]).check();
     assert_eq!((report.ids(Fail), report.ids(Inconclusive)), (vec![], vec!["reset_wait"]));
 }
+
+#[test]
+fn a_reset_ends_though_the_strobe_had_no_level_during_it() {
+    let mut host = Host::new(8).reset();
+    host.wave.put("WRX", 5000.0, 'x').set("WRX", 9000.0, true);
+    assert_eq!(host.pause(1e6).send(0x29, &[]).check().row("reset_wait").status, Fail);
+}

@@ -74,7 +74,7 @@ impl Interpreter {
         self.current.get_or_insert_with(|| Command::new(transfer.time, None)).replies.push(low);
     }
 
-    /// RESX changes, or is active where a recording starts.
+    /// RESX changes, is active where a recording starts, or goes out of view where one ends.
     pub fn follow_reset(&mut self, levels: Levels, time: Ticks, meter: &mut Meter) {
         let Some(change) = self.reset_line.follow(levels, time) else { return };
         self.resume(meter);
@@ -98,7 +98,6 @@ impl Interpreter {
     /// The panel may get writes that are not seen: a recording ends (the last one too), WRX loses its level, or a strobe
     /// finds DCX or CSX unknown.
     pub fn lose_track(&mut self, time: Ticks, meter: &mut Meter) {
-        self.reset_line.lose_track();
         if self.has_begun && self.lost.is_none() {
             self.interrupt(meter);
             self.lost = Some(time);

@@ -24,6 +24,10 @@ pub(super) struct ResetLine {
 impl ResetLine {
     /// Takes RESX's new level. A reset lasts until that is the inactive one.
     pub fn follow(&mut self, levels: Levels, time: Ticks) -> Option<Change> {
+        if levels.is_gap() {
+            self.is_held = false;
+            return None;
+        }
         if levels.is_undefined(RESET) {
             self.lost = Some(time);
             return None;
@@ -41,10 +45,6 @@ impl ResetLine {
     pub fn command(&mut self) -> bool {
         self.first_unseen = self.first_unseen.or(self.lost);
         std::mem::take(&mut self.is_held)
-    }
-
-    pub fn lose_track(&mut self) {
-        self.is_held = false;
     }
 
     pub fn question(&self, task: &Task) -> Option<OpenQuestion> {
