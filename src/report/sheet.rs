@@ -73,8 +73,7 @@ impl Report {
         let requires_all = self.captures[0].requires_all;
         let mut notes = lacking_rows_note(&rows, requires_all);
         for capture in &self.captures {
-            notes.extend(thin_evidence_note(&rows, capture));
-            notes.extend(worse_evidence_note(&rows, capture));
+            notes.extend(overruled_notes(&rows, capture));
         }
         Some(Sheet {
             verdict: self.verdict?,
@@ -106,41 +105,35 @@ fn lacking_rows_note(rows: &[SheetRow], requires_all: bool) -> Vec<String> {
     )]
 }
 
-/// The rows that another capture passes and this one leaves open, each as the two have it.
-fn overruled<'a>(
-    rows: &'a [SheetRow],
-    capture: &'a CaptureReport,
-) -> impl Iterator<Item = (&'a Check, &'a Check)> {
-    let pairs = rows.iter().map(|row| row.check).zip(&capture.checks);
-    pairs.filter(|(passed, own)| {
-        matches!(passed.status, Status::Pass | Status::Warn) && own.status == Status::Inconclusive
-    })
-}
-
-/// A short, fine capture may pass a row that a long, coarse one saw more of and could not settle.
-fn thin_evidence_note(rows: &[SheetRow], capture: &CaptureReport) -> Option<String> {
-    let fuller = overruled(rows, capture).filter(|(passed, own)| own.count > passed.count);
-    let ids: Vec<&String> = fuller.map(|(_, own)| &own.id).collect();
-    (!ids.is_empty()).then(|| {
-        format!(
-            "{} measured {} more often than the capture that passes each, but without settling it.",
-            capture.path,
-            list(ids)
-        )
-    })
-}
-
-/// The capture that passes a row may lack the pin or the moment in which another finds it doubtful.
-fn worse_evidence_note(rows: &[SheetRow], capture: &CaptureReport) -> Option<String> {
-    let worse = overruled(rows, capture).filter(|(_, own)| own.margin.is_some_and(|margin| margin < 0.0));
-    let ids: Vec<&String> = worse.map(|(_, own)| &own.id).collect();
-    (!ids.is_empty()).then(|| {
-        format!(
-            "{} reads {} beyond the limit, though not for certain. Check that the capture that passes each has the same pins.",
-            capture.path,
-            list(ids)
-        )
-    })
+/// On the rows that this capture leaves open and another passes, which may be shorter or lack a pin.
+fn overruled_notes(rows: &[SheetRow], capture: &CaptureReport) -> Vec<String> {
+    let mut fuller = Vec::new();
+    let mut beyond = Vec::new();
+    for (row, own) in rows.iter().zip(&capture.checks) {
+        let has_passed = matches!(row.check.status, Status::Pass | Status::Warn);
+        if !has_passed || own.status != Status::Inconclusive {
+            continue;
+        }
+        if own.count > row.check.count {
+            fuller.push(&own.id);
+        }
+        if own.margin.is_some_and(|margin| margin < 0.0) {
+            beyond.push(&own.id);
+        }
+    }
+    let path = &capture.path;
+    let mut notes = Vec::new();
+    if !fuller.is_empty() {
+        let ids = list(fuller);
+        notes.push(format!(
+            "{path} measured {ids} more often than the capture that passes each, but without settling it."
+        ));
+    }
+    if !beyond.is_empty() {
+        let ids = list(beyond);
+        notes.push(format!("{path} reads {ids} beyond the limit, though not for certain. Check that the capture that passes each has the same pins."));
+    }
+    notes
 }
 
 impl<'a> Sheet<'a> {
