@@ -6,13 +6,11 @@ use std::path::Path;
 use same_file::Handle;
 
 use crate::panel::modes::split_node;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Result, overwritten_input};
 
 pub(super) fn refuse_input(output: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {
     if inputs.iter().any(|input| is_part_of(output, split_node(input.as_ref()).0)) {
-        return Err(Error::new("is an input of this run, and would be written over")
-            .about(output.display())
-            .with_help("Give the output another name."));
+        return Err(overwritten_input(output).with_help("Give the output another name."));
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use super::source::Source;
 use crate::capture::Input;
 use crate::panel::{PICTURE_CHECK, Panel, Row};
 use crate::picture::{Image, is_in_gallery};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, overwritten_input};
 use crate::support::text::printable;
 use crate::verdict::Status;
 use crate::wiring::{Request, share_requests};
@@ -43,9 +43,7 @@ impl<'a> Plan<'a> {
         if let (Some(picture), Some(folder)) = (&options.expect, &options.frames)
             && is_in_gallery(picture, folder)
         {
-            return Err(Error::new("is an input of this run, and would be written over")
-                .about(picture.display())
-                .with_help("Save the frames in another folder."));
+            return Err(overwritten_input(picture).with_help("Save the frames in another folder."));
         }
         let load = |path| Image::load(path, &panel.bus, &panel.id, panel.bus.takes_commands);
         let expected = options.expect.as_deref().map(load).transpose()?;

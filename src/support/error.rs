@@ -132,3 +132,8 @@ pub(crate) fn unwritable(path: &std::path::Path, cause: impl Display) -> Error {
         .about(path.display())
         .with_help("Check that the folder exists, that you may write to it, and that the disk has room.")
 }
+
+/// A file that the run reads, and would also write.
+pub(crate) fn overwritten_input(path: &std::path::Path) -> Error {
+    Error::new("is an input of this run, and would be written over").about(path.display())
+}
