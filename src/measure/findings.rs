@@ -101,6 +101,10 @@ impl Pulses {
         [self.low, self.high].into_iter().flatten()
     }
 
+    pub fn is_empty(self) -> bool {
+        self.low.is_none() && self.high.is_none()
+    }
+
     pub(super) fn add(&mut self, is_high: bool, length: Ticks) {
         Lengths::include(if is_high { &mut self.high } else { &mut self.low }, length);
     }

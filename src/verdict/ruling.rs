@@ -156,7 +156,7 @@ fn missing_edge(measure: Measure, task: &Task, findings: &Findings) -> Option<Tr
         let Some(pin) = (trigger.pins() & optional_pins(task)).single() else { return false };
         let has_switched = findings.pins.switched.contains(pin);
         let has_risen = findings.pins.rises[pin] > 0;
-        let has_pulse = findings.pins.pulses[pin].lengths().next().is_some();
+        let has_pulse = !findings.pins.pulses[pin].is_empty();
         match trigger.way {
             Way::Rises => !has_risen,
             Way::Falls => !has_switched || (has_risen && !has_pulse),

@@ -43,5 +43,5 @@ pub(super) fn told(inquiry: &Inquiry, rewiring: &Rewiring) -> Cause {
 /// A reset that is never released looks like an inverted one that is.
 fn has_one_edge(inquiry: &Inquiry, pin: Pin) -> bool {
     let seen = &inquiry.review.findings.pins;
-    seen.switched.contains(pin) && seen.pulses[pin].lengths().next().is_none()
+    seen.switched.contains(pin) && seen.pulses[pin].is_empty()
 }
