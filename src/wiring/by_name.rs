@@ -134,9 +134,10 @@ fn take<'a>(wiring: &mut Wiring<'a>, candidate: &Candidate<'a>) {
 
 /// Whether it is data without the bus's prefix, beside a vector of its width that has it and may be the real port.
 fn has_likelier_vector(wiring: &Wiring, candidate: &Candidate) -> bool {
+    let width = candidate.width();
+    let is_used = |channel: &Channel| wiring.links().any(|link| link.bit.channel.signal == channel.signal);
     let is_rival = |channel: &&Channel| {
-        let is_used = wiring.links().any(|link| link.bit.channel.signal == channel.signal);
-        !is_used && channel.kind.width() == candidate.width() && has_prefix(channel, &wiring.prefix)
+        channel.kind.width() == width && has_prefix(channel, &wiring.prefix) && !is_used(channel)
     };
     let lacks_prefix = !has_prefix(candidate.channel(), &wiring.prefix);
     !candidate.target.is_single() && lacks_prefix && wiring.among.iter().any(is_rival)
