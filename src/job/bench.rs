@@ -23,7 +23,7 @@ use crate::report::{CaptureReport, Check, Frames, PanelSummary, fold};
 use crate::signal::pins::PinSet;
 use crate::support::error::Result;
 use crate::support::transcript::Transcript;
-use crate::verdict::{Judge, Ruling, Status, Verdict, rulings};
+use crate::verdict::{Judge, Ruling, Verdict, rulings};
 
 pub(super) struct Bench<'a> {
     plan: &'a Plan<'a>,
@@ -129,12 +129,10 @@ impl<'a> Bench<'a> {
         let mut notes = self.notes(review, &census, &measured.summary, note)?;
         notes.extend(screened.note);
 
-        let statuses: Vec<Status> = checks.iter().map(|check| check.status).collect();
-        let requires_all = plan.options.require_all;
         Ok(CaptureReport {
             path: name.to_owned(),
             format: capture.header.format,
-            verdict: Verdict::of(&statuses, requires_all),
+            verdict: Verdict::of(checks.iter().map(Check::counts_as)),
             panel: PanelSummary { id: panel.id.clone(), name: panel.name.clone(), vdd: panel.supply().vdd },
             // A pipe that is left early has no known size.
             size_bytes: capture.input.size().filter(|_| plan.options.to_ns.is_none() || name != "-"),
@@ -144,14 +142,14 @@ impl<'a> Bench<'a> {
             resolution_source: gauge.resolution.source,
             channels: wiring.by_pin(),
             causes,
-            tables: tables(&checks, requires_all),
+            tables: tables(&checks),
             checks,
             frames: Frames { complete: findings.complete_frames },
             notes,
             mappings: wiring.mappings(PinSet::ALL),
             pictures,
             commands: self.commands.clone(),
-            requires_all,
+
             baseline: None,
         })
     }

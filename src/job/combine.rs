@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use super::tables::tables;
-use crate::report::{CaptureReport, Combined, CombinedCheck, Report};
-use crate::verdict::{Status, Verdict};
+use crate::report::{CaptureReport, Check, Combined, CombinedCheck, Report};
+use crate::verdict::Verdict;
 
 /// Nothing is combined while a capture is unread, since it might fail any row.
 pub(crate) fn combine(report: &mut Report) {
@@ -26,9 +26,8 @@ pub(crate) fn combine(report: &mut Report) {
         });
         standing.push(check.clone());
     }
-    let statuses: Vec<Status> = checks.iter().map(|check| check.status).collect();
-    report.verdict = Some(Verdict::of(&statuses, first.requires_all));
-    report.combined = Some(Combined { checks, tables: tables(&standing, first.requires_all) });
+    report.verdict = Some(Verdict::of(standing.iter().map(Check::counts_as)));
+    report.combined = Some(Combined { checks, tables: tables(&standing) });
 }
 
 /// All the captures of a call have the same rows, though a probed supply may move their limits.

@@ -52,6 +52,8 @@ pub(super) fn check(ruling: &Ruling, review: Review, plan: &Plan) -> Check {
         bound: worst.map(|case| case.nearest.bound),
         margin_change: None,
         is_waived: false,
+        optional: row.is_optional,
+        is_required: plan.options.require_all && !row.is_optional,
         quantity: unit,
         diagram: worst.and_then(|case| diagram(case, review.task)),
         histogram: tally.histogram(),

@@ -20,6 +20,8 @@ pub(crate) struct Row {
     pub typical: Option<f64>,
     /// A limit whose breach is only a warning.
     pub advisory: Limit,
+    /// Whether a capture that does not show it can still be signed off.
+    pub is_optional: bool,
 }
 
 impl Row {
@@ -34,6 +36,7 @@ impl Row {
             limit: Limit { min: Bound::default(), max: Bound::at(0.0) },
             typical: None,
             advisory: Limit::default(),
+            is_optional: false,
         }
     }
 

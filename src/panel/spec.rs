@@ -76,7 +76,7 @@ impl<'a> Spec<'a> {
             let vdd = voltage.nominal;
             let (vil, vih) = mistakes.note(spec_supplies::thresholds(&root, vdd)).unwrap_or_default();
             let context = Context { bus: &bus, size, grammar, grammars: self.grammars, vdd };
-            let rows = spec_rows::rows(&written, &context, &root.place, mistakes);
+            let rows = spec_rows::rows(&written, &context, &self.layers, mistakes);
             let mut supply = Supply { vdd, highest: voltage.highest, probed: None, vil, vih, rows };
             supply.work_out_shares();
             supplies.push(supply);

@@ -26,6 +26,7 @@ pub(super) const KEYS: &[&str] = &[
     "table",
     "vdd",
     "note",
+    "optional",
 ];
 /// The keys that say what a row measures.
 const SUBJECT_KEYS: &[&str] = &["measure", "from", "to"];
@@ -54,6 +55,11 @@ pub(super) struct Written<'a> {
 }
 
 impl Written<'_> {
+    /// A value that is no boolean is refused where the row is read.
+    pub fn is_optional(&self) -> bool {
+        self.keys.get("optional").is_some_and(|value| value.boolean().unwrap_or(false))
+    }
+
     /// It has its own figures, but measures the same in the same table unless it says otherwise.
     pub fn stand_in_for(&mut self, replaced: &Self) {
         if SUBJECT_KEYS.iter().all(|key| self.keys.get(key).is_none()) {
@@ -65,6 +71,13 @@ impl Written<'_> {
             self.keys.inherit(&replaced.keys, &["table"]);
         }
     }
+}
+
+/// Whether the row names a measure that needs a pin which the bus does not have.
+pub(super) fn lacks_a_pin(written: &Written, bus: &Bus) -> bool {
+    let measure = written.keys.get("measure");
+    let name = measure.as_ref().and_then(|value| value.text().ok()).unwrap_or(&written.id);
+    bus.offers.iter().any(|offer| offer.measure.name == name && !bus.pins.all().contains(offer.all_of))
 }
 
 pub(super) fn row(written: &Written, context: &Context) -> Result<Row> {
@@ -101,6 +114,7 @@ pub(super) fn row(written: &Written, context: &Context) -> Result<Row> {
         limit,
         typical,
         advisory,
+        is_optional: table.optional("optional", Value::boolean)?.unwrap_or(false),
     })
 }
 

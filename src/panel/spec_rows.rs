@@ -4,7 +4,7 @@ use super::row::{PICTURE_CHECK, Row};
 use super::spec_checks::{self, Context, Written};
 use super::spec_supplies::Voltage;
 use super::spec_values::{items, label, supply_voltage};
-use crate::support::document::{Place, Table, Value};
+use crate::support::document::{Table, Value};
 use crate::support::error::{Error, Result};
 use crate::support::mistakes::Mistakes;
 use crate::support::text::{choices, printable};
@@ -38,10 +38,12 @@ pub(super) fn gather<'a>(
     entries
 }
 
-/// A base that has rows for each of its supplies would lose them at any other.
+/// A base that has rows for each of its supplies would lose them at any other. Only optional rows may be lost.
 fn refuse_other_supplies(entries: &[Entry], voltages: &[Vec<Voltage>]) -> Result<()> {
     for &Voltage { nominal, .. } in voltages.last().into_iter().flatten() {
-        let lacks_it = |entry: &&Entry| entry.vdd.is_some() && !has(&voltages[entry.layer], nominal);
+        let lacks_it = |entry: &&Entry| {
+            entry.vdd.is_some() && !entry.row.is_optional() && !has(&voltages[entry.layer], nominal)
+        };
         let is_replaced = |entry: &Entry| {
             let mut later = entries.iter().filter(|later| later.layer > entry.layer);
             later.any(|later| later.row.id == entry.row.id && later.holds_at(nominal))
@@ -151,8 +153,13 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
-/// The rows that hold at one supply. `start` is that of the file.
-pub(super) fn rows(entries: &[Entry], context: &Context, start: &Place, mistakes: &mut Mistakes) -> Vec<Row> {
+/// The rows that hold at one supply. `layers` are the file's bases, and then the file.
+pub(super) fn rows(
+    entries: &[Entry],
+    context: &Context,
+    layers: &[Table],
+    mistakes: &mut Mistakes,
+) -> Vec<Row> {
     let mut standing = Standing::default();
     for entry in entries.iter().filter(|entry| entry.holds_at(context.vdd)) {
         if !mistakes.is_full() {
@@ -160,15 +167,25 @@ pub(super) fn rows(entries: &[Entry], context: &Context, start: &Place, mistakes
         }
     }
     let mut rows = Vec::new();
-    for entry in standing.0.iter().filter(|entry| !entry.drops) {
+    // A spec that was written before its base gained an optional row may have dropped that row's pin.
+    let is_left_behind = |entry: &Entry| {
+        entry.layer + 1 < layers.len()
+            && entry.row.is_optional()
+            && spec_checks::lacks_a_pin(&entry.row, context.bus)
+    };
+    for entry in standing.0.iter().filter(|entry| !entry.drops && !is_left_behind(entry)) {
         if !mistakes.is_full() {
             rows.extend(mistakes.note(spec_checks::row(&entry.row, context)));
         }
     }
-    if rows.is_empty() && mistakes.is_empty() {
+    if let Some(file) = layers.last()
+        && rows.is_empty()
+        && mistakes.is_empty()
+    {
         let message = format_args!("there is no check for {} V", context.vdd);
-        mistakes
-            .add(start.mistake(message, "Under `[limits]`, add a line for each row of the timing table."));
+        mistakes.add(
+            file.place.mistake(message, "Under `[limits]`, add a line for each row of the timing table."),
+        );
     }
     rows
 }
@@ -192,10 +209,15 @@ impl<'a> Standing<'a> {
                 self.0[index] = entry;
             }
             None if entry.drops => refuse_idle_drop(&entry, all)?,
-            None if self.0.len() == MAX_ROWS => return Err(too_many(&entry)),
+            None if self.count_like(&entry) == MAX_ROWS => return Err(too_many(&entry)),
             None => self.0.push(entry),
         }
         Ok(())
+    }
+
+    /// Optional rows are counted apart, so that one which a base gains cannot push a stored spec over the limit.
+    fn count_like(&self, entry: &Entry) -> usize {
+        self.0.iter().filter(|other| other.row.is_optional() == entry.row.is_optional()).count()
     }
 }
 

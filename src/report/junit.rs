@@ -58,8 +58,7 @@ fn sheet_suite(name: &str, sheet: &Sheet, allows_inconclusive: bool) -> TestSuit
     let mut suite = TestSuite::new(printable(name));
     for row in &sheet.rows {
         let check = row.check;
-        let is_lacking = sheet.requires_all && check.status == Status::NotMeasured;
-        let status = if is_lacking { Status::Inconclusive } else { check.status };
+        let status = check.counts_as();
         let words = explanation(row, sheet);
         let outcome = outcome(status, &words, allows_inconclusive);
         let mut test = test(&format!("{}: {}", check.id, check.name), name, outcome);

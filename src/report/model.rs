@@ -57,8 +57,7 @@ pub struct CaptureReport {
     pub(crate) pictures: Vec<Picture>,
     #[serde(skip)]
     pub(crate) commands: Option<Arc<Transcript>>,
-    #[serde(skip)]
-    pub(crate) requires_all: bool,
+
     /// What it was compared with, and which statuses have changed since.
     #[serde(skip)]
     pub(crate) baseline: Option<String>,
@@ -130,6 +129,8 @@ pub struct Check {
     pub table: Option<String>,
     /// How it came out.
     pub status: Status,
+    /// Whether `--require-all` does without it.
+    pub optional: bool,
     /// The unit of its figures: `ns`, `Hz`, `%`, `V` or `count`.
     pub unit: &'static str,
     /// What it was held to.
@@ -174,6 +175,9 @@ pub struct Check {
     pub(crate) quantity: Unit,
     #[serde(skip)]
     pub(crate) is_waived: bool,
+    /// Whether the verdict cannot be a pass while it is not measured.
+    #[serde(skip)]
+    pub(crate) is_required: bool,
     /// Whether it follows from a cause, and is told under that.
     #[serde(skip)]
     pub(crate) is_folded: bool,
@@ -184,6 +188,17 @@ pub struct Check {
     pub(crate) histogram: Vec<(f64, u64)>,
     #[serde(skip)]
     pub(crate) course: Vec<Stretch>,
+}
+
+impl Check {
+    /// What it counts as in a verdict.
+    pub(crate) fn counts_as(&self) -> Status {
+        if self.is_required && self.status == Status::NotMeasured {
+            Status::Inconclusive
+        } else {
+            self.status
+        }
+    }
 }
 
 /// A check's values in a short stretch of the capture.

@@ -51,8 +51,7 @@ impl Report {
         }
         for capture in &self.captures {
             for (row, check) in capture.checks.iter().enumerate() {
-                let is_lacking = capture.requires_all && check.status == Status::NotMeasured;
-                let is_open = check.status == Status::Inconclusive || is_lacking;
+                let is_open = check.counts_as() == Status::Inconclusive;
                 let settles = |other: &CaptureReport| {
                     other.checks[row].status.is_settled() && other.precedence(row) < capture.precedence(row)
                 };

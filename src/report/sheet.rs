@@ -14,7 +14,7 @@ pub(super) struct Sheet<'a> {
     pub rows: Vec<SheetRow<'a>>,
     pub tables: &'a [Table],
     pub is_combined: bool,
-    pub requires_all: bool,
+
     /// What else a reader should know of the verdict.
     pub notes: Vec<String>,
 }
@@ -44,11 +44,10 @@ impl CaptureReport {
             .collect();
         Sheet {
             verdict: self.verdict,
-            notes: lacking_rows_note(&rows, self.requires_all),
+            notes: lacking_rows_note(&rows),
             rows,
             tables: &self.tables,
             is_combined: false,
-            requires_all: self.requires_all,
         }
     }
 }
@@ -70,19 +69,12 @@ impl Report {
                 capture,
             });
         }
-        let requires_all = self.captures[0].requires_all;
-        let mut notes = lacking_rows_note(&rows, requires_all);
+
+        let mut notes = lacking_rows_note(&rows);
         for capture in &self.captures {
             notes.extend(overruled_notes(&rows, capture));
         }
-        Some(Sheet {
-            verdict: self.verdict?,
-            rows,
-            tables: &combined.tables,
-            is_combined: true,
-            requires_all,
-            notes,
-        })
+        Some(Sheet { verdict: self.verdict?, rows, tables: &combined.tables, is_combined: true, notes })
     }
 }
 
@@ -93,9 +85,10 @@ fn short_name<'a>(path: &'a str, captures: &[CaptureReport]) -> &'a str {
     if namesakes.count() > 1 { path } else { name.to_str().unwrap_or(path) }
 }
 
-fn lacking_rows_note(rows: &[SheetRow], requires_all: bool) -> Vec<String> {
-    let ids = ids_with(rows, Status::NotMeasured);
-    if !requires_all || ids.is_empty() {
+fn lacking_rows_note(rows: &[SheetRow]) -> Vec<String> {
+    let lacking = rows.iter().map(|row| row.check).filter(|check| check.counts_as() != check.status);
+    let ids: Vec<&str> = lacking.map(|check| check.id.as_str()).collect();
+    if ids.is_empty() {
         return Vec::new();
     }
     vec![format!(

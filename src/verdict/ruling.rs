@@ -74,7 +74,15 @@ pub(crate) fn rulings<'a>(
         }
         by_derivation(row, tallies.derived, &doubts, panel).unwrap_or(measured)
     };
-    rows.iter().zip(judge.into_tallies()).map(rule).collect()
+    rows.iter().zip(judge.into_tallies()).map(rule).map(excuse_if_optional).collect()
+}
+
+/// An optional row that the capture does not show leaves nothing open.
+fn excuse_if_optional(ruling: Ruling) -> Ruling {
+    if ruling.row.is_optional && ruling.tally.count == 0 {
+        return Ruling { status: Status::NotMeasured, ..ruling };
+    }
+    ruling
 }
 
 fn by_measurements<'a>(

@@ -55,12 +55,12 @@ impl Status {
 
 impl Verdict {
     /// Rows pass together only if something was shown to pass, and nothing is left open.
-    pub(crate) fn of(statuses: &[Status], requires_all: bool) -> Self {
-        let lacks_a_row = requires_all && statuses.contains(&Status::NotMeasured);
+    pub(crate) fn of(statuses: impl IntoIterator<Item = Status>) -> Self {
+        let statuses: Vec<Status> = statuses.into_iter().collect();
         let has_passed = statuses.contains(&Status::Pass) || statuses.contains(&Status::Warn);
         if statuses.contains(&Status::Fail) {
             Self::Fail
-        } else if statuses.contains(&Status::Inconclusive) || lacks_a_row || !has_passed {
+        } else if statuses.contains(&Status::Inconclusive) || !has_passed {
             Self::Inconclusive
         } else {
             Self::Pass
