@@ -1,6 +1,6 @@
 //! One bus as a whole.
 
-use super::measures::{Measure, Offer, Sampling};
+use super::measures::{Measure, Offer, Sampling, SupplyMeasures};
 use super::packing::Packing;
 use super::pins::Pins;
 use crate::signal::pins::{Pin, PinSet};
@@ -65,6 +65,7 @@ pub(crate) struct Bus {
     /// Every measure of its kind, those that need a pin that it lacks included.
     pub offers: Vec<Offer>,
     pub samplings: Vec<Sampling>,
+    pub supplies: &'static [SupplyMeasures],
     pub yardstick: Option<Yardstick>,
     pub size_measures: Option<SizeMeasures>,
 }
@@ -88,6 +89,11 @@ impl Bus {
     /// All pins that a measure is taken on.
     pub fn pins_of(&self, measure: Measure) -> PinSet {
         self.offer(measure).map_or(PinSet::NONE, |offer| offer.all_of | offer.any_of)
+    }
+
+    /// The supply of which this is a measure.
+    pub fn supply(&self, measure: Measure) -> Option<&SupplyMeasures> {
+        self.supplies.iter().find(|supply| [supply.level, supply.off_level, supply.ripple].contains(&measure))
     }
 
     /// The times of the gate against the clock.

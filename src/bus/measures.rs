@@ -1,7 +1,7 @@
 //! What can be measured on any bus. Each kind adds its own, and `docs/panels.md` gives the edges of all.
 
 use super::between::{Between, Trigger};
-use super::pins::{CLOCK, Pins};
+use super::pins::{CLOCK, Pins, SUPPLY};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::{self, *};
 
@@ -31,12 +31,21 @@ pub(crate) struct Measure {
     pub has_one_unit: bool,
     /// Its edges, where they say all, so that no decoder takes it.
     pub between: Option<Between>,
+    /// For a rise or fall time, the points of the signal's own swing that it runs between, in place of the thresholds.
+    pub swing_points: Option<SwingPoints>,
     pub scope: Scope,
     pub needs_voltages: bool,
     /// Whether it is a time that lost pulses can only lengthen, so that one seen too short is too short.
     pub is_lengthened_by_loss: bool,
     /// Whether its edges may come in either order, so that two in one sample may each have a partner further away.
     pub is_unordered: bool,
+}
+
+/// Two voltages of a signal, in percent of the way from its low level to its high one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SwingPoints {
+    pub lower: u8,
+    pub upper: u8,
 }
 
 impl Measure {
@@ -54,6 +63,7 @@ impl Measure {
             own_unit: unit,
             has_one_unit: false,
             between: None,
+            swing_points: None,
             scope: Scope::Edges,
             needs_voltages: false,
             is_lengthened_by_loss: false,
@@ -64,6 +74,12 @@ impl Measure {
     pub const fn from_edge_to_edge(name: &'static str, between: Between) -> Self {
         let measure = Self::between_neighbours(name, Nanoseconds).unordered();
         Self { key: measure.key | between.key() << UNIT_BITS, between: Some(between), ..measure }
+    }
+
+    /// The same rise or fall time between other points than the thresholds.
+    pub fn between_points(self, points: SwingPoints) -> Self {
+        let key = self.key | u64::from(u16::from_be_bytes([points.lower, points.upper])) << UNIT_BITS;
+        Self { key, swing_points: Some(points), ..self }
     }
 
     /// The same interval in another unit.
@@ -93,9 +109,9 @@ impl Measure {
         self.key >> UNIT_BITS == other.key >> UNIT_BITS
     }
 
-    /// Whether it is taken only where an observer asks for it: in another unit, or from edge to edge.
+    /// Whether it is taken only where an observer asks for it: in another unit, or between other edges or points.
     pub fn is_custom(self) -> bool {
-        self.unit != self.own_unit || self.between.is_some()
+        self.unit != self.own_unit || self.between.is_some() || self.swing_points.is_some()
     }
 
     /// The time from an edge to the nearest one of some kind, or a rate of such edges.
@@ -165,6 +181,34 @@ pub(crate) const FRAME_CYCLE: Measure = FRAME_RATE.in_unit(Nanoseconds).named("f
 /// The pixels of a frame that differ from an expected picture. No spec file can name it.
 pub(crate) const PICTURE: Measure = Measure::new("picture", Pixels);
 
+/// The measures of one supply pin.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SupplyMeasures {
+    pub pin: Pin,
+    /// Its settled voltage while it is on, and while it is off.
+    pub level: Measure,
+    pub off_level: Measure,
+    /// Peak to peak, while it is on.
+    pub ripple: Measure,
+}
+
+impl SupplyMeasures {
+    pub const LOGIC: Self = Self::new(SUPPLY, "supply_level", "supply_off_level", "supply_ripple");
+
+    pub const fn new(pin: Pin, level: &'static str, off_level: &'static str, ripple: &'static str) -> Self {
+        Self {
+            pin,
+            level: Measure::of_voltages(level, Volts),
+            off_level: Measure::of_voltages(off_level, Volts),
+            ripple: Measure::of_voltages(ripple, Volts),
+        }
+    }
+
+    pub fn offers(self) -> [Offer; 3] {
+        [self.level, self.off_level, self.ripple].map(|measure| measure.on(self.pin))
+    }
+}
+
 /// A measure as one bus has it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Offer {
@@ -201,7 +245,7 @@ impl Offer {
 /// The measures of the clock, the data and the voltages, which every bus has.
 pub(crate) fn common_offers(pins: &Pins) -> Vec<Offer> {
     let on_any = |measure: Measure, pins| measure.on(PinSet::NONE).and_any_of(pins);
-    vec![
+    let mut offers = vec![
         CLOCK_CYCLE.on(CLOCK),
         CLOCK_HIGH.on(CLOCK),
         CLOCK_LOW.on(CLOCK),
@@ -218,7 +262,9 @@ pub(crate) fn common_offers(pins: &Pins) -> Vec<Offer> {
         on_any(LOW_LEVEL, pins.inputs()),
         on_any(OVERSHOOT, pins.inputs()),
         on_any(RINGBACK, pins.inputs()),
-    ]
+    ];
+    offers.extend(SupplyMeasures::LOGIC.offers());
+    offers
 }
 
 /// Pins that are read as another pin falls, with the measures on each side of that edge.

@@ -12,6 +12,6 @@ mod units;
 
 pub(crate) use between::{Between, Trigger, Way};
 pub(crate) use description::{Bus, Edge, FixedPlace, SizeMeasures, Yardstick};
-pub(crate) use measures::{Measure, Offer, Sampling, Scope};
+pub(crate) use measures::{Measure, Offer, Sampling, Scope, SupplyMeasures, SwingPoints};
 pub use mode::{Axis, ClockEdge, Mode, Polarity};
 pub(crate) use packing::{Field, Packing};

@@ -44,7 +44,10 @@ impl Bus {
         let mut offer = match measure.between {
             Some(between) => offer_between(measure, between),
             None => {
-                let own = self.offers.iter().find(|offer| offer.measure.is(measure))?;
+                let own = self
+                    .offers
+                    .iter()
+                    .find(|offer| offer.measure.is(measure) || offer.measure.name == measure.name)?;
                 measure.on(own.all_of).and_any_of(own.any_of)
             }
         };

@@ -9,7 +9,7 @@ use crate::bus::measures::{
     HIGH_LEVEL, LINE_CLOCKS, LOW_LEVEL, OVERSHOOT, PICTURE, RINGBACK,
 };
 use crate::bus::pins::{CLOCK, FRAME, LINE};
-use crate::bus::{Measure, Sampling};
+use crate::bus::{Measure, Sampling, SupplyMeasures};
 use crate::measure::Extent;
 use crate::signal::units::{Unit, show};
 use crate::verdict::{Ruling, Side, Status};
@@ -155,6 +155,9 @@ fn for_voltages(shortfall: &Shortfall) -> Option<String> {
     let Shortfall { value, bound, excess, change, worst, .. } = shortfall;
     let pin = shortfall.pins.name(worst.measurement.pins);
     let suspects = "check the driver's supply, any level shifter, and the probe's factor";
+    if let Some(supply) = shortfall.panel.bus.supply(shortfall.measure) {
+        return Some(for_supply(shortfall, supply));
+    }
     Some(match (shortfall.measure, worst.nearest.side) {
         (measure, Side::Maximum) if measure.is_edge_time() => format!(
             "{pin} takes {value} between the thresholds; \
@@ -181,6 +184,26 @@ fn for_voltages(shortfall: &Shortfall) -> Option<String> {
         ),
         _ => return None,
     })
+}
+
+fn for_supply(shortfall: &Shortfall, supply: &SupplyMeasures) -> String {
+    let Shortfall { value, bound, measure, .. } = shortfall;
+    let pin = shortfall.pins.name(supply.pin);
+    let side = shortfall.pick("at most", "at least");
+    if *measure == supply.ripple {
+        format!(
+            "{pin} ripples by {value} peak to peak, where {side} {bound} is allowed. \
+A scope adds its own noise, so measure again with a short ground lead before adding capacitors."
+        )
+    } else if *measure == supply.off_level {
+        format!(
+            "{pin} rests at {value} while it is off; discharge it to ground, for instance through a resistor."
+        )
+    } else {
+        format!(
+            "{pin} is {value}, where the panel needs {side} {bound}; check its regulator, its cable and the probe's factor."
+        )
+    }
 }
 
 /// Moving a change away from its edge takes from the interval on the other side.

@@ -37,6 +37,16 @@ pub(super) fn reason(ruling: &Ruling, review: Review) -> Reason {
             "Nowhere in this capture is it seen that {}.",
             review.panel.bus.pins.edge_text(edge)
         )),
+        Basis::NeverOn(pin) => Reason::new(
+            format!("{} is never on in this capture, though the display is.", review.name(pin)),
+            "Check that supply, and the probe on it.",
+        ),
+        Basis::NotSettled(pin) => {
+            Reason::alone(&format!("{} does not settle in that state in this capture.", review.name(pin)))
+        }
+        Basis::Lacking(all_of, _) if review.panel.bus.supply(measure).is_some() => {
+            Reason::alone(&format!("{} was not probed.", review.name(all_of)))
+        }
         Basis::Unused(why) => Reason::alone(why),
         Basis::Lacking(..) if measure.needs_voltages => Reason::new(
             "None of its pins was captured.",

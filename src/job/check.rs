@@ -106,7 +106,7 @@ fn check_on(
 ) -> Result<CaptureReport> {
     let wiring = wire(source, plan)?;
     let panel = at_probed_supply(plan.panel, &wiring, source)?;
-    Bench::new(plan, Rig::new(&panel, source, &wiring), frames, ideal).check(name)
+    Bench::new(plan, Rig::new(&panel, source, &wiring)?, frames, ideal).check(name)
 }
 
 fn wire<'a>(source: &'a Source, plan: &Plan<'a>) -> Result<Wiring<'a>> {
@@ -120,6 +120,6 @@ fn at_probed_supply<'a>(panel: &'a Panel, wiring: &Wiring, source: &Source) -> R
     let Some(channel) = wiring.channel(SUPPLY).filter(|channel| channel.kind == Kind::Volts) else {
         return Ok(Cow::Borrowed(panel));
     };
-    let swing = source.survey(&[channel])?.first().and_then(|activity| activity.swing);
+    let swing = source.swing(channel)?;
     Ok(swing.map_or(Cow::Borrowed(panel), |swing| panel.at_supply(swing.top())))
 }

@@ -4,8 +4,10 @@ use super::source::Source;
 use crate::bus::pins::{CLOCK, SHORTER_PHASE};
 use crate::capture::Selection;
 use crate::measure::{Gauge, Steady, Task, VoltagePin};
-use crate::panel::Panel;
+use crate::panel::{Panel, Row};
 use crate::signal::pins::Pin;
+use crate::signal::swing::Swing;
+use crate::support::error::Result;
 use crate::wiring::Wiring;
 
 pub(super) struct Rig<'a> {
@@ -13,14 +15,16 @@ pub(super) struct Rig<'a> {
     pub source: &'a Source,
     pub wiring: &'a Wiring<'a>,
     pub selection: Selection,
-    /// The pin of each of the selection's lanes.
-    lanes: Vec<Pin>,
+    /// One for each of the selection's lanes.
+    voltages: Vec<VoltagePin>,
 }
 
 impl<'a> Rig<'a> {
-    pub fn new(panel: &'a Panel, source: &'a Source, wiring: &'a Wiring<'a>) -> Self {
+    pub fn new(panel: &'a Panel, source: &'a Source, wiring: &'a Wiring<'a>) -> Result<Self> {
         let (selection, lanes) = wiring.selection();
-        Self { panel, source, wiring, selection, lanes }
+        let mut rig = Self { panel, source, wiring, selection, voltages: Vec::new() };
+        rig.voltages = lanes.iter().map(|&pin| rig.voltage(pin)).collect::<Result<_>>()?;
+        Ok(rig)
     }
 
     /// The task of measuring it, and keeping neither frames nor traces.
@@ -32,7 +36,7 @@ impl<'a> Rig<'a> {
             captured: self.wiring.captured(),
             probed: self.wiring.probed(),
             inverted: self.selection.inverted,
-            voltages: self.lanes.iter().map(|&pin| self.voltage(pin)).collect(),
+            voltages: self.voltages.clone(),
             holds_values: self.source.capture.header.holds_values,
             pulse_ns: panel.shortest_pulse(CLOCK).max(SHORTER_PHASE * panel.shortest_cycle()),
             keeps_frames: false,
@@ -42,17 +46,30 @@ impl<'a> Rig<'a> {
         }
     }
 
-    fn voltage(&self, pin: Pin) -> VoltagePin {
+    fn voltage(&self, pin: Pin) -> Result<VoltagePin> {
         let (low, high) = self.panel.thresholds(pin);
         let supply = self.panel.supply();
-        VoltagePin {
+        Ok(VoltagePin {
             pin,
+            rated: self.panel.rated_voltage(pin),
+            swing: self.swing(pin)?,
             low,
             high,
             supply: supply.level(),
             rail: self.panel.upper_rail(),
             is_supply_probed: supply.probed.is_some(),
             steady: self.steady(pin).unwrap_or_default(),
+        })
+    }
+
+    /// It takes a pass of its own, so it is found only for a pin whose edges a row times by it.
+    fn swing(&self, pin: Pin) -> Result<Option<Swing>> {
+        let is_needed = |row: &Row| {
+            row.measure.swing_points.is_some() && self.panel.bus.pins_of(row.measure).contains(pin)
+        };
+        match self.wiring.channel(pin) {
+            Some(channel) if self.panel.rows().iter().any(is_needed) => self.source.swing(channel),
+            _ => Ok(None),
         }
     }
 

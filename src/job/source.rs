@@ -7,6 +7,7 @@ use crate::capture::{
 };
 use crate::job::options::Options;
 use crate::measure::Gauge;
+use crate::signal::swing::Swing;
 use crate::signal::time::Resolution;
 use crate::signal::units::{Unit, show};
 use crate::support::error::{Error, Result};
@@ -49,6 +50,11 @@ impl Source {
     pub fn survey(&self, channels: &[&Channel]) -> Result<Vec<Activity>> {
         let (activities, _) = self.capture.survey(channels, &self.pass)?;
         Ok(activities)
+    }
+
+    /// The two levels of a channel of voltages, in the whole window.
+    pub fn swing(&self, channel: &Channel) -> Result<Option<Swing>> {
+        Ok(self.survey(&[channel])?.first().and_then(|activity| activity.swing))
     }
 
     /// Where to look for a bus.

@@ -37,7 +37,7 @@ impl<'a> Rerun<'a> {
 
     fn judged_by(&self, panel: &Panel, change: &Change) -> Option<Outcome> {
         let wiring = self.rig.wiring.changed(&panel.bus, |pin| change.source(pin), change.inverted);
-        let rig = Rig::new(panel, self.rig.source, &wiring);
+        let rig = Rig::new(panel, self.rig.source, &wiring).ok()?;
         let rows = [panel.rows(), &watched_rows(panel)].concat();
         let task = rig.task(self.gauge);
         let judge = Judge::new(panel, &rows, self.gauge, false);

@@ -142,6 +142,8 @@ pub(crate) struct Probe {
     pub swing: Option<Swing>,
     /// The samples that were empty or out of range.
     pub unreadable: u64,
+    /// Whether it is a supply that is never on.
+    pub stays_off: bool,
 }
 
 /// What a decoder has to tell, in sentences.

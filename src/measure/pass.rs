@@ -49,7 +49,8 @@ pub(crate) fn measure<O: Observer>(
         restatements: Restatements::wanted_by(observer),
         is_fast: pass.is_fast(),
         observer,
-        digitizer: (!task.voltages.is_empty()).then(|| InOrder::new(Digitizer::new(task))),
+        digitizer: (!task.voltages.is_empty())
+            .then(|| InOrder::new(Digitizer::new(task, &observer.custom_measures()))),
         carry: InOrder::new(Carry::new(task)),
         totals: InOrder::new(Totals {
             scanner: Scanner::new(task, decoder, Restatements::wanted_by(observer), pass.is_fast()),

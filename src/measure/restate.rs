@@ -12,7 +12,7 @@ pub(super) struct Restatements(Vec<Measure>);
 impl Restatements {
     pub fn wanted_by(observer: &dyn Observer) -> Self {
         let mut measures = observer.custom_measures();
-        measures.retain(|measure| measure.between.is_none());
+        measures.retain(|measure| measure.between.is_none() && measure.swing_points.is_none());
         Self(measures)
     }
 

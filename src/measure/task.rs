@@ -3,6 +3,7 @@
 use super::gauge::Gauge;
 use crate::bus::Bus;
 use crate::signal::pins::{Pin, PinSet};
+use crate::signal::swing::Swing;
 use crate::support::transcript::Transcript;
 
 pub(crate) struct Task<'a> {
@@ -36,6 +37,10 @@ pub(crate) struct VoltagePin {
     pub low: f64,
     pub high: f64,
     pub supply: f64,
+    /// The voltage that its thresholds are shares of: the supply, but for an LCD voltage.
+    pub rated: f64,
+    /// Its own two levels, where a row times its edges between shares of those.
+    pub swing: Option<Swing>,
     /// The upper rail, from which overshoot counts. It is over the supply on an input that tolerates more.
     pub rail: f64,
     pub is_supply_probed: bool,

@@ -26,6 +26,8 @@ pub struct Panel {
     /// The document that its limits are from.
     pub(crate) datasheet: Option<String>,
     pub(crate) notes: Vec<String>,
+    /// The requirements of its datasheet that no row covers, each with the reason.
+    pub(crate) not_checked: Vec<(String, String)>,
     pub(crate) bus: Bus,
     /// Without a size, it has been loaded only to be shown.
     pub(crate) has_size: bool,
@@ -84,14 +86,16 @@ impl Panel {
         self.rows().iter().filter(move |row| row.measure == measure)
     }
 
+    /// The voltage that a pin's thresholds are shares of.
+    pub(crate) fn rated_voltage(&self, pin: Pin) -> f64 {
+        self.bus.pins.get(pin).and_then(|control| control.level).unwrap_or(self.supply().level())
+    }
+
     /// The voltages at which a pin is low and high.
     pub(crate) fn thresholds(&self, pin: Pin) -> (f64, f64) {
         let (low, high) = self.supply().thresholds();
-        let vdd = self.supply().level();
-        match self.bus.pins.get(pin).and_then(|control| control.level) {
-            Some(level) => (low * level / vdd, high * level / vdd),
-            None => (low, high),
-        }
+        let scale = self.rated_voltage(pin) / self.supply().level();
+        (low * scale, high * scale)
     }
 
     /// The same panel at a supply that was measured. One that is not even half there counts as off.

@@ -13,15 +13,26 @@ use super::spec_values::{label, labels};
 use super::supply::Supply;
 use super::{spec_pins, spec_rows, spec_supplies};
 use crate::signal::pins::PinSet;
-use crate::support::document::Table;
+use crate::support::document::{Table, Value};
 use crate::support::error::Result;
 use crate::support::mistakes::Mistakes;
 use crate::support::text::printable;
 
 /// The keys whose value is that of the last layer that has them. So are those of the bus's kind.
 const INHERITED_KEYS: &[&str] = &["name", "datasheet", "bus", "width", "height", "vil", "vih"];
-const OTHER_KEYS: &[&str] =
-    &["format_version", "extends", "id", "notes", "vdd", "vdd_max", "pins", "limits", "table", "check"];
+const OTHER_KEYS: &[&str] = &[
+    "format_version",
+    "extends",
+    "id",
+    "notes",
+    "not_checked",
+    "vdd",
+    "vdd_max",
+    "pins",
+    "limits",
+    "table",
+    "check",
+];
 
 /// Reads a spec file whose bus is of one of these kinds.
 pub(crate) fn parse(file: &SpecFile, sizing: Sizing, grammars: &[&Grammar], open: OpenBase) -> Result<Panel> {
@@ -38,6 +49,11 @@ pub(crate) fn parse(file: &SpecFile, sizing: Sizing, grammars: &[&Grammar], open
     let mut mistakes = Mistakes::default();
     let panel = spec.panel(sizing, &mut mistakes);
     mistakes.finish(panel)
+}
+
+/// Reads `[not_checked]`, whose keys are requirements and whose values are reasons.
+fn omissions(value: &Value) -> Result<Vec<(String, String)>> {
+    value.table()?.entries().map(|entry| Ok((printable(entry.key), label(&entry)?))).collect()
 }
 
 struct Spec<'a> {
@@ -61,8 +77,12 @@ impl<'a> Spec<'a> {
         let name = mistakes.note(root.optional("name", label)).flatten().unwrap_or_else(|| id.clone());
         let datasheet = mistakes.note(root.optional("datasheet", label)).flatten();
         let mut notes = Vec::new();
+        let mut not_checked = Vec::new();
         for layer in &self.layers {
             notes.extend(mistakes.note(labels(layer, "notes")).unwrap_or_default());
+            not_checked.extend(
+                mistakes.note(layer.optional("not_checked", omissions)).flatten().unwrap_or_default(),
+            );
         }
         let size = mistakes.note(sizing.size(&root)).flatten();
         let Size { width, height } = size.unwrap_or(Size::STAND_IN);
@@ -86,6 +106,7 @@ impl<'a> Spec<'a> {
             name,
             datasheet,
             notes,
+            not_checked,
             bus,
             has_size: size.is_some(),
             source: self.file.text.clone(),

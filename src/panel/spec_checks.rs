@@ -6,7 +6,7 @@ use super::row::Row;
 use super::size::Size;
 use super::spec_values::{items, label};
 use super::subject::Subjects;
-use crate::bus::Bus;
+use crate::bus::{Bus, Measure, SwingPoints};
 use crate::signal::units::{Unit, parse_quantity};
 use crate::support::document::{Place, Table, Value};
 use crate::support::error::{Error, Result};
@@ -27,6 +27,7 @@ pub(super) const KEYS: &[&str] = &[
     "vdd",
     "note",
     "optional",
+    "thresholds",
 ];
 /// The keys that say what a row measures.
 const SUBJECT_KEYS: &[&str] = &["measure", "from", "to"];
@@ -64,7 +65,7 @@ impl Written<'_> {
     pub fn stand_in_for(&mut self, replaced: &Self) {
         if SUBJECT_KEYS.iter().all(|key| self.keys.get(key).is_none()) {
             self.keys.inherit(&replaced.keys, SUBJECT_KEYS);
-            self.keys.inherit(&replaced.keys, &["name"]);
+            self.keys.inherit(&replaced.keys, &["name", "thresholds"]);
         }
         if self.heading.is_none() {
             self.heading.clone_from(&replaced.heading);
@@ -88,7 +89,9 @@ pub(super) fn row(written: &Written, context: &Context) -> Result<Row> {
     }
     let Context { bus, grammar, grammars, .. } = *context;
     let offer = Subjects { bus, grammar, grammars }.of_row(table, id, place)?;
-    let measure = offer.measure;
+    let measure = table
+        .optional("thresholds", |points| between_points(offer.measure, points))?
+        .unwrap_or(offer.measure);
     let figures = Figures { table, unit: measure.unit, vdd: context.vdd, size: context.size };
     let ((limit, typical), advisory) = both(
         figures.limit_and_typical(
@@ -116,6 +119,27 @@ pub(super) fn row(written: &Written, context: &Context) -> Result<Row> {
         advisory,
         is_optional: table.optional("optional", Value::boolean)?.unwrap_or(false),
     })
+}
+
+/// Reads `["10 %", "90 %"]`.
+fn between_points(measure: Measure, value: &Value) -> Result<Measure> {
+    if !measure.is_edge_time() {
+        return Err(value
+            .key_place
+            .mistake("only a rise or fall time has its own `thresholds`", "Remove them."));
+    }
+    let percent = |item: &Value| item.parsed(|text| parse_quantity(text, Unit::Percent));
+    match value.items().iter().map(percent).collect::<Result<Vec<f64>>>()?[..] {
+        [lower, upper]
+            if 1.0 <= lower && lower < upper && upper <= 99.0 && lower.fract() + upper.fract() == 0.0 =>
+        {
+            Ok(measure.between_points(SwingPoints { lower: lower as u8, upper: upper as u8 }))
+        }
+        _ => Err(value.place.mistake(
+            "these are not two points of an edge",
+            "Give two whole percentages of the signal's swing, the lower first: [\"10 %\", \"90 %\"].",
+        )),
+    }
 }
 
 /// The key of one side of a limit, and the term that it may be relative to.

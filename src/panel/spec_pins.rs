@@ -53,6 +53,7 @@ fn changed(before: &Pins, table: &Table, grammar: &Grammar, mistakes: &mut Mista
         Some(value) if value.is_false() => {}
         Some(value) => pins.controls.extend(mistakes.note(others(&value)).into_iter().flatten()),
     }
+    drop_supplies_with_taken_names(&mut pins, table);
     for role in grammar.groups {
         let inherited = before.groups.iter().find(|group| group.role == role);
         let entry = match table.get(role.key) {
@@ -66,6 +67,22 @@ fn changed(before: &Pins, table: &Table, grammar: &Grammar, mistakes: &mut Mista
         }
     }
     pins
+}
+
+/// A spec that was written before its base gained a supply pin may have given that name to another pin.
+fn drop_supplies_with_taken_names(pins: &mut Pins, table: &Table) {
+    let is_written = |control: &Control| table.get(control.role.key).is_some();
+    let taken: Vec<String> = pins
+        .controls
+        .iter()
+        .filter(|control| is_written(control))
+        .map(|control| control.name.to_lowercase())
+        .collect();
+    pins.controls.retain(|control| {
+        control.role.class != Class::Power
+            || is_written(control)
+            || !taken.contains(&control.name.to_lowercase())
+    });
 }
 
 fn others(listed: &Value) -> Result<Vec<Control>> {

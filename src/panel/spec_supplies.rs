@@ -34,7 +34,7 @@ pub(super) fn voltages(layers: &[Table], mistakes: &mut Mistakes) -> Vec<Vec<Vol
     lists
 }
 
-/// A voltage that is among the `earlier` ones keeps its highest.
+/// A voltage that is among the `earlier` ones keeps its highest. A new one takes the tolerance of the first of those.
 fn nominal(listed: &Value, earlier: &[Voltage]) -> Result<Vec<Voltage>> {
     let items = listed.items();
     if items.is_empty() {
@@ -48,7 +48,8 @@ fn nominal(listed: &Value, earlier: &[Voltage]) -> Result<Vec<Voltage>> {
     for item in items {
         let nominal = supply_voltage(&item)?;
         let known = earlier.iter().find(|voltage| voltage.nominal == nominal);
-        voltages.push(known.copied().unwrap_or(Voltage { nominal, highest: nominal }));
+        let highest = nominal * (earlier[0].highest / earlier[0].nominal);
+        voltages.push(known.copied().unwrap_or(Voltage { nominal, highest }));
     }
     Ok(voltages)
 }

@@ -25,6 +25,11 @@ pub(crate) fn panel_table(panel: &Panel) -> String {
         lines.push(String::new());
         lines.extend(limit_table(supply, &panel.bus.pins));
     }
+    if !panel.not_checked.is_empty() {
+        let rows = panel.not_checked.iter().map(|(what, why)| vec![what.clone(), why.clone()]).collect();
+        lines.push(String::new());
+        lines.extend(columns(&["Not checked", "Reason"], rows, 1, &[]));
+    }
     lines.join("\n") + "\n"
 }
 

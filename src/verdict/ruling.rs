@@ -10,7 +10,7 @@ use crate::bus::{Measure, Trigger, Way};
 use crate::measure::{Findings, Task};
 use crate::panel::{Panel, Row};
 use crate::signal::bounds::Bounds;
-use crate::signal::pins::PinSet;
+use crate::signal::pins::{Pin, PinSet};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Basis<'a> {
@@ -24,6 +24,10 @@ pub(crate) enum Basis<'a> {
     NeedsVoltages,
     /// The voltages left the scope's range.
     Clipped,
+    /// This supply is never on.
+    NeverOn(Pin),
+    /// This supply does not rest at such a level.
+    NotSettled(Pin),
     /// A pin that need not switch has no such edge.
     NoEdge(Trigger),
     /// The bus is driven without it, for this reason.
@@ -79,7 +83,7 @@ pub(crate) fn rulings<'a>(
 
 /// An optional row that the capture does not show leaves nothing open.
 fn excuse_if_optional(ruling: Ruling) -> Ruling {
-    if ruling.row.is_optional && ruling.tally.count == 0 {
+    if ruling.row.is_optional && ruling.tally.count == 0 && !matches!(ruling.basis, Basis::NeverOn(_)) {
         return Ruling { status: Status::NotMeasured, ..ruling };
     }
     ruling
@@ -95,6 +99,16 @@ fn by_measurements<'a>(
     if let Some((status, basis)) = out_of_view(row.measure, task) {
         // Without one of its pins, what was counted for a row means nothing.
         return Ruling { row, tally: Tally::default(), status, basis, is_derived: false };
+    }
+    if let Some(supply) = task.bus.supply(row.measure).filter(|_| tally.count == 0) {
+        let stays_off = findings.probes.iter().any(|probe| probe.pin == supply.pin && probe.stays_off);
+        // Either the supply is missing or its probe is off, and neither may pass.
+        let (status, basis) = if stays_off && findings.was_lit && row.measure == supply.level {
+            (Status::Inconclusive, Basis::NeverOn(supply.pin))
+        } else {
+            (Status::NotMeasured, Basis::NotSettled(supply.pin))
+        };
+        return Ruling { row, tally, status, basis, is_derived: false };
     }
     match not_shown(row.measure, &tally, task, findings).filter(|_| doubts.is_empty()) {
         Some(basis) => Ruling { row, tally, status: Status::NotMeasured, basis, is_derived: false },
@@ -137,12 +151,11 @@ fn out_of_view(measure: Measure, task: &Task) -> Option<(Status, Basis<'static>)
     let offer = task.bus.offer(measure)?;
     let pins = offer.all_of | offer.any_of;
     if measure.needs_voltages {
-        let voltages =
-            task.voltages.iter().map(|voltage| voltage.pin).collect::<PinSet>() & task.bus.pins.inputs();
+        let voltages: PinSet = task.voltages.iter().map(|voltage| voltage.pin).collect();
         if voltages.meets(pins) {
             return None;
         }
-        if voltages.is_empty() || task.captured.meets(pins) {
+        if !voltages.meets(task.bus.pins.inputs()) || task.captured.meets(pins) {
             return Some((Status::NotMeasured, Basis::NeedsVoltages));
         }
     }

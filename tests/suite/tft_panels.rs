@@ -71,7 +71,7 @@ const DATASHEETS: &[Datasheet] = &[
     Datasheet {
         ids: &["st7701s"], size: (48, 32), times: (5.0, EVERY_TIME.split_at(6).0), thresholds: (0.3, 0.7),
         rows: &[
-            ("clock_cycle", 33., OPEN), ("clock_high", 15., OPEN), ("clock_low", 15., OPEN),
+            ("clock_cycle", 33., OPEN), ("clock_high", 15., OPEN), ("clock_low", 15., OPEN), ("clock_rise", OPEN, 15.), ("clock_fall", OPEN, 15.),
             ("hsync_width", 1., 255.), ("h_back_porch", 1., 255.), ("h_front_porch", 1., OPEN),
             ("vsync_width", 1., 254.), ("v_back_porch", 1., 254.), ("v_front_porch", 2., OPEN),
         ],
@@ -89,7 +89,7 @@ impl Datasheet {
             ("v_active", height, height),
             ("defined_levels", OPEN, 0.0),
         ]);
-        rows.extend([("high_level", high * 3.3, OPEN), ("low_level", OPEN, low * 3.3)]);
+        rows.extend([("high_level", high * 3.3, 3.6), ("low_level", 0.0, low * 3.3)]);
         rows
     }
 

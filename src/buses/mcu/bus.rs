@@ -6,7 +6,7 @@ use crate::bus::measures::{
     CLOCK_DUTY, CLOCK_FREQUENCY, FALL_TIME, LAUNCH_CYCLE, PICTURE, RISE_TIME, common_offers,
 };
 use crate::bus::pins::{CLOCK, Pins};
-use crate::bus::{Bus, Field, FixedPlace, Measure, Offer, Packing, Sampling, Trigger};
+use crate::bus::{Bus, Field, FixedPlace, Measure, Offer, Packing, Sampling, SupplyMeasures, Trigger};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::Nanoseconds;
 
@@ -41,6 +41,7 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins) -> Bus {
         },
         takes_commands: true,
         endian_command: None,
+        supplies: &[SupplyMeasures::LOGIC],
         fixed_place: FixedPlace::default(),
         line_edge: None,
         gate: GATE,

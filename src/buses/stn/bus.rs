@@ -1,12 +1,13 @@
 //! An STN's measures, and the bus that has them.
 
-use super::pins::UPPER_DOTS;
+use super::pins::{ADJUST, CONTRAST, UPPER_DOTS};
 use crate::bus::measures::{
     FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_offers,
 };
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::bus::{
-    Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures, Trigger,
+    Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures, SupplyMeasures,
+    Trigger,
 };
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{Hertz, Lines, Nanoseconds, Percent};
@@ -28,6 +29,11 @@ pub(super) const POWER_SEQUENCE: Measure = Measure::new("power_sequence", Nanose
 
 pub(super) const FRAME_SAMPLING: Sampling =
     Sampling { pins: FRAME.alone(), by: LINE, setup: FRAME_SETUP, hold: FRAME_HOLD };
+
+const CONTRAST_MEASURES: SupplyMeasures =
+    SupplyMeasures::new(CONTRAST, "contrast_level", "contrast_off_level", "contrast_ripple");
+const ADJUST_MEASURES: SupplyMeasures =
+    SupplyMeasures::new(ADJUST, "adjust_level", "adjust_off_level", "adjust_ripple");
 
 /// A second group of data pins makes it a dual-scan bus.
 pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) -> Bus {
@@ -53,6 +59,7 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) 
         offers: offers(&pins),
         yardstick: None,
         samplings: vec![Sampling::DATA, FRAME_SAMPLING],
+        supplies: &[SupplyMeasures::LOGIC, CONTRAST_MEASURES, ADJUST_MEASURES],
         gate: PinSet::NONE,
         size_measures: Some(SizeMeasures { row_clocks: LINE_CLOCKS, rows: FRAME_LINES }),
         pins,
@@ -63,6 +70,8 @@ pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
     let rise = Trigger::rise;
     let fall = Trigger::fall;
     let mut offers = common_offers(pins);
+    offers.extend(CONTRAST_MEASURES.offers());
+    offers.extend(ADJUST_MEASURES.offers());
     offers.extend([
         LINE_CYCLE.on(LINE).with_edges(fall(LINE), fall(LINE)),
         LINE_RATE.on(LINE),

@@ -6,6 +6,8 @@ use crate::bus::pins::{
 use crate::signal::pins::Pin;
 
 pub(super) const CONTRAST: Pin = own_pin(0);
+/// A second LCD voltage, on a panel that takes both a drive voltage and one that adjusts it.
+pub(super) const ADJUST: Pin = own_pin(1);
 
 pub(super) const ROLES: &[Role] = &[
     Role {
@@ -44,6 +46,14 @@ pub(super) const ROLES: &[Role] = &[
         class: Class::Power,
         is_usually_low: false,
         names: UsualNames { specific: "vcont vcon vee vlcd vadj", generic: "" },
+    },
+    Role {
+        pin: ADJUST,
+        key: "adjust",
+        function: "adjust voltage",
+        class: Class::Power,
+        is_usually_low: false,
+        names: UsualNames { specific: "vcont vcon vadj", generic: "" },
     },
 ];
 

@@ -6,7 +6,8 @@ use crate::bus::measures::{
 };
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::bus::{
-    Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures, Trigger, Yardstick,
+    Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures, SupplyMeasures,
+    Trigger, Yardstick,
 };
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{Clocks, Lines, Nanoseconds};
@@ -53,6 +54,7 @@ pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPla
         packing: Packing { scans: vec![pins.groups.iter().map(Field::whole).collect()], dots_per_pixel: 3 },
         takes_commands: false,
         endian_command: None,
+        supplies: &[SupplyMeasures::LOGIC],
         fixed_place,
         line_edge: Some(Edge::Rise(if pins.has(LINE) { LINE } else { ENABLE })),
         offers: offers(&pins),

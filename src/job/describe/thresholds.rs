@@ -25,6 +25,8 @@ pub(super) fn voltages(source: &Source, wiring: &Wiring, lanes: &[Pin]) -> Resul
         low: level(LOW_SHARE),
         high: level(HIGH_SHARE),
         supply: level(1.0),
+        rated: level(1.0),
+        swing: None,
         rail: level(1.0),
         is_supply_probed: false,
         steady: Default::default(),

@@ -1,9 +1,11 @@
 //! Puts the lanes' changes, and any logic levels beside them, into one order.
 
+use super::edge_timer::EdgeTimer;
 use super::lane::{Change, LONGEST_EDGE_NS, Lane, Slope, State};
-use crate::bus::Sampling;
+use super::supply::SupplyMonitor;
 use crate::bus::measures::{FALL_TIME, RISE_TIME};
 use crate::bus::pins::{DATA, SUPPLY};
+use crate::bus::{Measure, Sampling};
 use crate::capture::Chunk;
 use crate::measure::clock::Transition;
 use crate::measure::findings::Probe;
@@ -33,6 +35,9 @@ impl Transition for Sloped {
 
 pub(in crate::measure) struct Digitizer {
     lanes: Vec<Lane>,
+    /// One for each lane, if that is a supply.
+    supplies: Vec<Option<SupplyMonitor>>,
+    timers: Vec<EdgeTimer>,
     lane_pins: PinSet,
     inverted: PinSet,
     samplings: Vec<Sampling>,
@@ -55,11 +60,14 @@ pub(in crate::measure) struct Digitizer {
 }
 
 impl Digitizer {
-    pub fn new(task: &Task) -> Self {
+    /// `custom` are the measures that are taken only on demand.
+    pub fn new(task: &Task, custom: &[Measure]) -> Self {
         let lane_pins = task.voltages.iter().map(|voltage| voltage.pin).collect();
         let few_samples = Ticks((task.gauge.resolution.period * 4.0) as i64);
         Self {
             lanes: task.voltages.iter().map(|&voltage| Lane::new(voltage, task)).collect(),
+            supplies: task.voltages.iter().map(|&voltage| SupplyMonitor::new(voltage, task)).collect(),
+            timers: custom.iter().flat_map(|&measure| EdgeTimer::all(measure, task)).collect(),
             lane_pins,
             inverted: task.inverted,
             samplings: task.bus.samplings.clone(),
@@ -128,6 +136,14 @@ impl Digitizer {
                 None => {}
             }
             self.changes.append(&mut lane.changes);
+        }
+        for (supply, readings) in self.supplies.iter_mut().zip(&chunk.lanes) {
+            if let Some(supply) = supply {
+                supply.read(readings);
+            }
+        }
+        for timer in &mut self.timers {
+            timer.read(&chunk.lanes, recorder);
         }
         // At one instant the clock goes first and the data last, as an edge samples the level before it.
         self.changes.sort_by_key(|change| (change.time, DATA.contains(change.pin), change.pin));
@@ -238,6 +254,10 @@ impl Digitizer {
     pub fn finish(mut self, end: Ticks, recorder: &mut Recorder) -> Vec<Probe> {
         let supply = self.lanes.iter_mut().find(|lane| lane.voltage.pin == SUPPLY);
         let supply = supply.and_then(|lane| lane.swing(end));
-        self.lanes.into_iter().map(|lane| lane.finish(end, supply, recorder)).collect()
+        let finish = |(lane, monitor): (Lane, Option<SupplyMonitor>)| Probe {
+            stays_off: monitor.is_some_and(|monitor| !monitor.finish(end, recorder)),
+            ..lane.finish(end, supply, recorder)
+        };
+        self.lanes.into_iter().zip(self.supplies).map(finish).collect()
     }
 }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::levels::{Excursion, Peaks};
 use super::stay::{Pair, Stay};
 use crate::bus::measures::{CLOCK_FALL, CLOCK_RISE, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LOW_LEVEL, RINGBACK};
-use crate::bus::pins::CLOCK;
+use crate::bus::pins::{CLOCK, DATA};
 use crate::measure::findings::Probe;
 use crate::measure::gauge::Sample;
 use crate::measure::observer::Recorder;
@@ -62,6 +62,8 @@ pub(super) struct Lane {
     /// Whether it is a logic input rather than a supply, and whether another pin's edge reads it.
     is_input: bool,
     is_sampled: bool,
+    /// Whether it may be let go between the edges that read it, as the data lines of a shared bus are.
+    may_float: bool,
     holds_values: bool,
     period: Ticks,
     few_samples: Ticks,
@@ -106,6 +108,7 @@ impl Lane {
             rails: if is_input { voltage.rails() } else { f32::MIN..=f32::MAX },
             is_input,
             is_sampled: task.bus.samplings.iter().any(|sampling| sampling.pins.contains(voltage.pin)),
+            may_float: DATA.contains(voltage.pin) && !task.bus.gate.is_empty(),
             holds_values: task.holds_values,
             period,
             few_samples,
@@ -284,6 +287,9 @@ impl Lane {
             return Some(stay);
         }
         self.undefine(&mut stay);
+        if self.may_float {
+            return Some(stay);
+        }
         if self.is_coarse {
             self.voltage.doubt_levels(stay.first.time, recorder);
         } else if let Some(rest) = rest.filter(|_| !stay.swings()) {
@@ -308,7 +314,9 @@ impl Lane {
             // The reading may be on the edge of a pulse that was otherwise missed.
             self.voltage.doubt_levels(deepest.time, recorder);
         } else if now - stay.first.time > self.pulse {
-            self.voltage.record_between(deepest, recorder);
+            if !self.may_float {
+                self.voltage.record_between(deepest, recorder);
+            }
             self.undefine(&mut stay);
             has_left = true;
         } else {
@@ -404,6 +412,6 @@ impl Lane {
         {
             self.voltage.record_settled(swing, supply, self.first_edge, end, recorder);
         }
-        Probe { pin: self.voltage.pin, swing, unreadable: self.unreadable }
+        Probe { pin: self.voltage.pin, swing, unreadable: self.unreadable, stays_off: false }
     }
 }

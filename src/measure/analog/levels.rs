@@ -16,7 +16,7 @@ use crate::signal::time::Ticks;
 
 /// A level this little under ground, or over a probed supply, is on it: a scope's channels agree no better.
 /// Both are shares of the supply.
-const OFFSET_ERROR: f64 = 0.05;
+pub(super) const OFFSET_ERROR: f64 = 0.05;
 const GAIN_ERROR: f64 = 0.03;
 /// A voltage this near the middle, as a share of the way between the thresholds, could be meant as either level.
 const MIDDLE: f64 = 0.15;

@@ -19,6 +19,8 @@ fn probe(pin: Pin) -> VoltagePin {
         low: 1.0,
         high: 4.0,
         supply: 5.0,
+        rated: 5.0,
+        swing: None,
         rail: 5.0,
         is_supply_probed: false,
         steady: Default::default(),
@@ -189,7 +191,7 @@ fn digitized(waves: &[(Pin, &str)], logic: &[(i64, PinSet)], inverted: PinSet) -
     chunk.end = Some(ns(60));
     chunk.is_last = true;
     let mut log = Log::default();
-    Digitizer::new(&task).digitize(&chunk, &mut Vec::new(), &mut log.recorder(task.gauge));
+    Digitizer::new(&task, &[]).digitize(&chunk, &mut Vec::new(), &mut log.recorder(task.gauge));
     log.text()
 }
 

@@ -138,7 +138,7 @@ fn clipped_voltages_hide_an_overshoot_unless_one_was_seen() {
     for (unreadable, volts, expected) in cases {
         let mut scene = Scene::new(STN, "overshoot = { warn_above = '20 V', max = '50 V' }");
         scene.voltages = CLOCK.alone();
-        scene.findings.probes.push(Probe { pin: CLOCK, swing: None, unreadable });
+        scene.findings.probes.push(Probe { pin: CLOCK, swing: None, unreadable, stays_off: false });
         assert_eq!(ruling(&scene, &[about(OVERSHOOT, volts, 1)]).status, expected, "{volts}");
     }
 }

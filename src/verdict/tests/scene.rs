@@ -72,6 +72,8 @@ impl Scene {
             high: 2.0,
             supply: 3.3,
             rail: 3.3,
+            rated: 3.3,
+            swing: None,
             is_supply_probed: false,
             steady: Default::default(),
         };
