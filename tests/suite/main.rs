@@ -34,6 +34,7 @@ mod silence;
 mod specs;
 mod stn_rows;
 mod stn_structure;
+mod supplies;
 mod support;
 mod tables;
 mod tft_modes;

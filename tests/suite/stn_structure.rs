@@ -216,7 +216,8 @@ fn a_line_that_floats_when_the_display_comes_on_is_a_fault() {
 
 /// The power sequence's status and least step, with VDD, VCONT and DISP on between these times.
 fn powered(vdd: (f64, f64), vcont: (f64, f64), disp: (f64, f64)) -> (Status, Option<f64>) {
-    let mut wave = BUS.wave().until(BUS.load_fall(BUS.last_line()) + 20_000.0);
+    // The data is left out, since it would rest high without a supply.
+    let mut wave = BUS.wave().only("CP LOAD FRM").until(BUS.load_fall(BUS.last_line()) + 20_000.0);
     for (pin, (on, off)) in [("VDD", vdd), ("VCONT", vcont), ("DISP", disp)] {
         wave.set(pin, 0.0, false).pulse(pin, on, off);
     }
@@ -293,12 +294,12 @@ fn a_wrong_power_step_names_its_two_stages() {
 fn the_inputs_are_watched_again_after_the_supply_has_cycled() {
     let (off, data) = (BUS.load_fall(2) + 100.0, BUS.fall(5, 0));
     for (on, status) in [(data - 50.0, Status::Pass), (data + 50.0, Status::Fail)] {
-        let mut wave = BUS.wave().without("DISP");
-        for pins in ["CP", "LOAD", "data"] {
+        let mut wave = BUS.wave().only("CP LOAD");
+        for pins in ["CP", "LOAD"] {
             wave.erase(pins, off, BUS.load_fall(5));
         }
         // The first edge after the pause is a data line's, between two clocks.
-        wave.set("VDD", 0.0, true).set("VDD", off, false).set("VDD", on, true).set("D0", data, false);
+        wave.set("VDD", 0.0, true).set("VDD", off, false).set("VDD", on, true).set("D0", data, true);
         assert_eq!(check(&wave, "tiny-stn").row("power_sequence").status, status);
     }
 }

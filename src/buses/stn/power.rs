@@ -1,9 +1,10 @@
-//! The order of power-on and power-off: supply, inputs, contrast voltage, display; and back.
+//! The order of power-on and power-off: supply, inputs, LCD voltages, display; and back.
 
 use super::bus::POWER_SEQUENCE;
-use super::pins::CONTRAST;
+use super::pins::{ADJUST, CONTRAST};
 use crate::bus::pins::{CLOCK, DATA, DISPLAY, FRAME, LINE, SUPPLY};
 use crate::measure::{Meter, Sample, Step};
+use crate::signal::levels::Levels;
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
@@ -11,10 +12,15 @@ use crate::signal::time::Ticks;
 const LONGEST_REST_NS: f64 = 200_000.0;
 const INPUTS: PinSet = PinSet::from_bits(DATA.bits() | PinSet::of(&[CLOCK, LINE, FRAME]).bits());
 
+/// The order of power-on. Stages of one rank may come in any order.
+const RANKS: [(PinSet, u8); 5] =
+    [(SUPPLY.alone(), 0), (INPUTS, 1), (CONTRAST.alone(), 2), (ADJUST.alone(), 2), (DISPLAY.alone(), 3)];
+
 /// One captured part of the sequence.
 #[derive(Clone, Copy)]
 struct Stage {
     pins: PinSet,
+    rank: u8,
     /// Unknown for inputs that may only be between two lines.
     is_on: Option<bool>,
     /// When it last switched, if in the capture.
@@ -48,21 +54,33 @@ pub(super) struct Power {
     longest_rest: Ticks,
     /// When a stage after the inputs last went off, which they must outlast.
     released: Option<(Ticks, PinSet)>,
+    over_supply: Option<OverSupply>,
+}
+
+/// Inputs that are high while the supply is off.
+#[derive(Clone, Copy)]
+struct OverSupply {
+    since: Ticks,
+    pins: PinSet,
+    /// Whether they came high since the supply went off, as one does that is pulled up to a supply on its ramp.
+    may_follow_ramp: bool,
 }
 
 impl Power {
-    pub fn new(first: &Step, meter: &Meter) -> Self {
+    pub fn new(first: &Step, meter: &mut Meter) -> Self {
         let probed = meter.task.probed;
         let mut stages = Vec::new();
-        for pins in [SUPPLY.alone(), INPUTS, CONTRAST.alone(), DISPLAY.alone()] {
+        for (pins, rank) in RANKS {
             if pins != INPUTS && probed.meets(pins) {
-                stages.push(Stage { pins, is_on: Some(first.after.is_high(pins)), since: None });
+                stages.push(Stage { pins, rank, is_on: Some(first.after.is_high(pins)), since: None });
             } else if pins == INPUTS && probed.meets(CLOCK | LINE) {
                 // A data line alone would not do, as it may rest for long on a running bus.
                 let is_unpowered = stages.first().is_some_and(|supply: &Stage| supply.is_on == Some(false));
-                let is_starting = first.after.is_undefined(probed & (CLOCK | LINE | CONTRAST | DISPLAY));
+                let is_starting =
+                    first.after.is_undefined(probed & (CLOCK | LINE | CONTRAST | ADJUST | DISPLAY));
                 stages.push(Stage {
                     pins,
+                    rank,
                     is_on: (is_unpowered || is_starting).then_some(false),
                     since: None,
                 });
@@ -79,7 +97,9 @@ impl Power {
             load_fell: None,
             longest_rest: meter.task.gauge.timebase.ticks(LONGEST_REST_NS),
             released: None,
+            over_supply: None,
         };
+        power.watch_levels(first, meter);
         for stage in 0..power.stages.len() {
             if power.stages[stage].is_on == Some(true) {
                 power.note_if_early(stage, true, power.start, false);
@@ -89,6 +109,7 @@ impl Power {
     }
 
     pub fn step(&mut self, step: &Step, meter: &mut Meter) {
+        self.watch_levels(step, meter);
         let now = step.now.time;
         self.last_edge = self.last_edge.max(step.clock_edge).max(step.data_change);
         let has_edge = step.edges.meets(INPUTS);
@@ -115,6 +136,32 @@ impl Power {
             let goes_off = pins != INPUTS && !step.after.is_high(pins) && !step.after.is_gap();
             if goes_off && is_on == Some(true) {
                 self.switch_off(index, step, meter);
+            }
+        }
+    }
+
+    /// No input may be above the supply, so one that rests high before it comes on, or after it has gone, is out of order.
+    fn watch_levels(&mut self, step: &Step, meter: &mut Meter) {
+        let task = meter.task;
+        let is_off = |levels: Levels| {
+            task.probed.contains(SUPPLY)
+                && !levels.is_gap()
+                && !levels.is_high(SUPPLY)
+                && !levels.is_undefined(SUPPLY)
+        };
+        let high = step.after.inverting(task.bus.pins.inverted()).high & task.probed & (INPUTS | DISPLAY);
+        let now = step.now.time;
+        if is_off(step.after) && !high.is_empty() {
+            let is_voltage = task.voltages.iter().any(|voltage| voltage.pin == SUPPLY);
+            self.over_supply.get_or_insert(OverSupply {
+                since: now,
+                pins: high,
+                may_follow_ramp: is_voltage && is_off(step.before),
+            });
+        } else if let Some(OverSupply { since, pins, may_follow_ramp }) = self.over_supply.take() {
+            let has_rested = task.gauge.timebase.ns(now - since) > LONGEST_REST_NS;
+            if has_rested || !may_follow_ramp {
+                meter.record(POWER_SEQUENCE, Sample::interval(now, since).on(pins | SUPPLY));
             }
         }
     }
@@ -151,15 +198,13 @@ impl Power {
                 self.early.push(early);
             }
         }
-        let neighbour = if is_on { index.checked_sub(1) } else { Some(index + 1) };
-        if let Some(leader) = neighbour.and_then(|neighbour| self.stages.get(neighbour))
-            && leader.is_on == Some(is_on)
-            && let Some(since) = leader.since
-        {
-            meter.record(
-                POWER_SEQUENCE,
-                Sample::interval(since, now.leaves).on(leader.pins | self.stages[index].pins),
-            );
+        for leader in self.nearest_leaders(index, is_on) {
+            if let Some(since) = leader.since.filter(|_| leader.is_on == Some(is_on)) {
+                meter.record(
+                    POWER_SEQUENCE,
+                    Sample::interval(since, now.leaves).on(leader.pins | self.stages[index].pins),
+                );
+            }
         }
         // A simulation that gives all its outputs their first level at once takes no step.
         let gets_level = |pins| step.before.is_undefined(pins) && !step.after.is_undefined(pins);
@@ -169,10 +214,28 @@ impl Power {
         self.stages[index].since = Some(now.time);
     }
 
+    /// The indices of the stages that must come on before this one, or go off before it.
+    fn leaders(&self, stage: usize, is_on: bool) -> Vec<usize> {
+        let own = self.stages[stage].rank;
+        let leads = |other: &Stage| if is_on { other.rank < own } else { other.rank > own };
+        (0..self.stages.len()).filter(|&other| leads(&self.stages[other])).collect()
+    }
+
+    /// Those of them that come last.
+    fn nearest_leaders(&self, stage: usize, is_on: bool) -> Vec<Stage> {
+        let distance = |other: &Stage| other.rank.abs_diff(self.stages[stage].rank);
+        let mut leaders: Vec<Stage> =
+            self.leaders(stage, is_on).iter().map(|&index| self.stages[index]).collect();
+        let least = leaders.iter().map(distance).min();
+        leaders.retain(|leader| Some(distance(leader)) == least);
+        leaders
+    }
+
     fn note_if_early(&mut self, stage: usize, is_on: bool, time: Ticks, is_seen: bool) {
-        let leaders = if is_on { 0..stage } else { stage + 1..self.stages.len() };
-        for leader in leaders.filter(|&leader| self.stages[leader].is_on != Some(is_on)) {
-            self.early.push(Early { stage, leader, time, is_seen });
+        for leader in self.leaders(stage, is_on) {
+            if self.stages[leader].is_on != Some(is_on) {
+                self.early.push(Early { stage, leader, time, is_seen });
+            }
         }
     }
 
