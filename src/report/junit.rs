@@ -1,6 +1,7 @@
 //! The JUnit report: a suite for each capture or one for all combined, and a test for each check.
 
 use std::io;
+use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, Property, TestCase, TestCaseStatus, TestSuite};
 
@@ -8,6 +9,9 @@ use super::model::{CaptureReport, Check, Report, Unreadable};
 use super::sheet::{Sheet, SheetRow};
 use crate::support::text::printable;
 use crate::verdict::Status;
+
+/// Some reporters show NaN without a time, and a real one would make each run's report differ.
+const TIME: Duration = Duration::ZERO;
 
 pub(crate) fn junit(report: &Report) -> io::Result<String> {
     let mut suites = quick_junit::Report::new("panelcheck");
@@ -21,7 +25,13 @@ pub(crate) fn junit(report: &Report) -> io::Result<String> {
     for unreadable in &report.errors {
         suites.add_test_suite(unreadable_suite(unreadable));
     }
-    suites.to_string().map_err(io::Error::other)
+    suites.set_time(TIME);
+    for suite in &mut suites.test_suites {
+        suite.set_time(TIME);
+    }
+    let xml = suites.to_string().map_err(io::Error::other)?;
+    // The schema of Jenkins's xUnit plugin allows this count on a suite, but not on the root.
+    Ok(xml.replacen(&format!(" skipped=\"{}\"", suites.skipped), "", 1))
 }
 
 fn capture_suite(capture: &CaptureReport, allows_inconclusive: bool) -> TestSuite {
@@ -104,6 +114,7 @@ fn unreadable_suite(unreadable: &Unreadable) -> TestSuite {
 fn test(name: &str, path: &str, outcome: TestCaseStatus) -> TestCase {
     let mut test = TestCase::new(name, outcome);
     test.set_classname(printable(path));
+    test.set_time(TIME);
     test
 }
 

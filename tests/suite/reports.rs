@@ -66,6 +66,15 @@ fn junit_never_shows_an_open_check_as_passed() {
 }
 
 #[test]
+fn junit_has_a_time_everywhere_and_no_skipped_count_on_its_root() {
+    let xml = Desk::new().run("good.vcd missing.vcd --panel tiny.toml --skip tDS --junit -").out;
+    let tags: Vec<&str> = xml.lines().filter(|line| line.trim_start().starts_with("<test")).collect();
+    assert!(tags.iter().all(|tag| tag.contains(" time=\"0.000\"")), "{xml}");
+    assert!(tags[0].starts_with("<testsuites ") && !tags[0].contains("skipped"), "{xml}");
+    assert_has(tags[1], &["<testsuite ", " skipped="]);
+}
+
+#[test]
 fn names_stay_text_in_every_report() {
     let (desk, name) = (Desk::new(), "<b>&\"|`*\u{9b}2J\u{202e}");
     desk.write("odd.vcd", desk.read("bad.vcd").replace(" CP ", &format!(" {name} ")));
