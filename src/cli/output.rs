@@ -86,9 +86,13 @@ impl Output {
 
     /// For what may be too long to hold in memory.
     pub fn stream(&self, render: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        let name = if self.is_stdout() { Path::new("standard output") } else { &self.path };
         let mut out = self.open()?;
-        let outcome = render(&mut out).and_then(|()| out.flush());
+        self.explain(render(&mut out).and_then(|()| out.flush()))
+    }
+
+    /// Words the outcome of writing to what [`Self::open`] gave.
+    pub fn explain(&self, outcome: io::Result<()>) -> Result<()> {
+        let name = if self.is_stdout() { Path::new("standard output") } else { &self.path };
         unless_reader_left(outcome).map_err(|cause| unwritable(name, cause))
     }
 

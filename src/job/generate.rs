@@ -1,6 +1,6 @@
 //! Makes a legal capture of a panel, and holds it to the panel's own checks first.
 
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use super::check::check_reader;
@@ -50,6 +50,14 @@ impl Default for Stimulus {
 ///
 /// Where no such bus exists, the error names the rows that conflict, and nothing is written.
 pub fn generate(panel: &Panel, stimulus: &Stimulus, out: impl Write) -> Result<()> {
+    write_capture(panel, stimulus, out)?.map_err(|cause| {
+        Error::new(format_args!("the capture cannot be written: {cause}"))
+            .with_help("Check that the disk has room.")
+    })
+}
+
+/// The inner error is that of `out`, which the caller knows more about.
+pub(crate) fn write_capture(panel: &Panel, stimulus: &Stimulus, out: impl Write) -> Result<io::Result<()>> {
     if !(1..=MAX_FRAMES).contains(&stimulus.frames) {
         return Err(Error::new(format_args!("cannot make {} frames", stimulus.frames))
             .with_help(format_args!("Ask for 1 to {MAX_FRAMES}.")));
@@ -66,11 +74,7 @@ pub fn generate(panel: &Panel, stimulus: &Stimulus, out: impl Write) -> Result<(
     rehearse(panel).map_err(|error| error.about(&panel.id))?;
 
     let mut out = BufWriter::with_capacity(BUFFER_BYTES, out);
-    let written = synth.write(stimulus.frames, &draw, &mut out).and_then(|()| out.flush());
-    written.map_err(|cause| {
-        Error::new(format_args!("the capture cannot be written: {cause}"))
-            .with_help("Check that the disk has room.")
-    })
+    Ok(synth.write(stimulus.frames, &draw, &mut out).and_then(|()| out.flush()))
 }
 
 fn solve(panel: &Panel, format: CaptureFormat) -> Result<Synth<'_>> {
@@ -81,7 +85,7 @@ fn solve(panel: &Panel, format: CaptureFormat) -> Result<Synth<'_>> {
 fn rehearse(panel: &Panel) -> Result<()> {
     let synth = solve(panel, CaptureFormat::Vcd)?;
     let (reader, writer) =
-        std::io::pipe().map_err(|cause| Error::new(format_args!("cannot open a pipe: {cause}")))?;
+        io::pipe().map_err(|cause| Error::new(format_args!("cannot open a pipe: {cause}")))?;
     let report = std::thread::scope(|scope| {
         // A write fails only when the check has stopped reading, which it then reports itself.
         scope.spawn(|| {

@@ -141,6 +141,31 @@ fn a_closed_pipe_keeps_the_verdict() {
     }
 }
 
+#[test]
+fn a_closed_pipe_changes_the_status_of_no_command() {
+    let desk = Desk::new();
+    for (line, status) in [
+        ("generate --panel tiny.toml --output -", 0),
+        ("generate --panel tiny.toml --output - --format csv", 0),
+        ("generate --panel tiny.toml --output - --frames 0", 2),
+        ("describe good.vcd", 0),
+        ("describe good.vcd --as spec", 0),
+        ("inspect good.vcd --json -", 0),
+        ("panels", 0),
+        ("panels kcg047 --spec", 0),
+        ("completions bash", 0),
+        ("man", 0),
+        ("--help", 0),
+        ("bad.vcd --panel tiny.toml --html -", 1),
+        ("good.vcd", 2),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let ran = desk.command(&Vec::from_iter(line.split(' '))).stdout(writer).output().unwrap();
+        assert_eq!((ran.status.code(), ran.stderr.is_empty()), (Some(status), status != 2), "{line}");
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_gives_no_verdict_and_leaves_the_other_reports_as_they_were() {

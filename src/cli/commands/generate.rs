@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::cli::args::{Format, GenerateArguments};
 use crate::cli::output::Output;
-use crate::job::generate::{Pattern, Stimulus};
+use crate::job::generate::{Pattern, Stimulus, write_capture};
 use crate::panel::{Panel, Sizing};
 use crate::support::error::Result;
 use crate::synth::CaptureFormat;
@@ -20,7 +20,8 @@ pub(in crate::cli) fn generate(arguments: &GenerateArguments) -> Result<()> {
         inputs.push(image);
     }
     let output = Output::prepare(&arguments.output, &inputs)?;
-    crate::job::generate::generate(&panel, &stimulus(arguments), output.open()?)?;
+    let written = write_capture(&panel, &stimulus(arguments), output.open()?)?;
+    output.explain(written)?;
     output.commit()
 }
 
