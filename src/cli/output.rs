@@ -11,7 +11,7 @@ use super::destination::Destination;
 use super::frame_folder::FrameFolder;
 use super::inputs::refuse_input;
 use super::staging::{Staging, uninterrupted};
-use crate::support::error::{Error, Result, unwritable};
+use crate::support::error::{Error, Result, temporary_file_error, unwritable};
 
 pub(super) struct Output {
     /// As it was given.
@@ -93,7 +93,8 @@ impl Output {
     /// Words the outcome of writing to what [`Self::open`] gave.
     pub fn explain(&self, outcome: io::Result<()>) -> Result<()> {
         let name = if self.is_stdout() { Path::new("standard output") } else { &self.path };
-        unless_reader_left(outcome).map_err(|cause| unwritable(name, cause))
+        let Err(cause) = unless_reader_left(outcome) else { return Ok(()) };
+        Err(temporary_file_error(&cause).unwrap_or_else(|| unwritable(name, cause)))
     }
 
     /// Puts what was written in its place.

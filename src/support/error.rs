@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::ops::Range;
+use std::{env, io, iter};
 
 use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
@@ -113,14 +114,35 @@ impl Diagnostic for Error {
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
         let span = self.excerpt.as_ref()?.span.clone();
-        Some(Box::new(std::iter::once(LabeledSpan::at(span, "here"))))
+        Some(Box::new(iter::once(LabeledSpan::at(span, "here"))))
     }
 }
 
+/// Marks an error as that of a temporary file, since it passes through code that reads or writes other files.
+#[derive(Debug, thiserror::Error)]
+#[error("a temporary file cannot be written in {}: {}", env::temp_dir().display(), .0)]
+struct TemporaryFileError(io::ErrorKind);
+
+pub(crate) fn in_temporary_file(cause: io::Error) -> io::Error {
+    io::Error::other(TemporaryFileError(cause.kind()))
+}
+
+/// The error to show if [`in_temporary_file`] has marked this one, or one that a decompressor wrapped in it.
+pub(crate) fn temporary_file_error(cause: &io::Error) -> Option<Error> {
+    let chain = iter::successors(Some(cause as &dyn std::error::Error), |error| error.source());
+    let mut inner = chain.filter_map(|error| error.downcast_ref::<io::Error>()?.get_ref());
+    let marked = inner.find(|error| error.is::<TemporaryFileError>())?;
+    let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
+    Some(Error::new(marked).with_help(format_args!("Set {variable} to a folder that exists and has room.")))
+}
+
 /// A file that the system would not let us read.
-pub(crate) fn unreadable(cause: std::io::Error) -> Error {
+pub(crate) fn unreadable(cause: io::Error) -> Error {
+    if let Some(error) = temporary_file_error(&cause) {
+        return error;
+    }
     match cause.kind() {
-        std::io::ErrorKind::NotFound => Error::new("there is no such file").with_help("Check the path."),
+        io::ErrorKind::NotFound => Error::new("there is no such file").with_help("Check the path."),
         _ => Error::new(format_args!("cannot be read: {cause}"))
             .with_help("Check that the file is whole and that you may read it, or save it again."),
     }

@@ -6,6 +6,7 @@ use std::sync::Mutex;
 
 use tempfile::SpooledTempFile;
 
+use super::error::in_temporary_file;
 use super::order::lock;
 
 const IN_MEMORY: usize = 1 << 20;
@@ -34,9 +35,8 @@ impl Transcript {
 
     pub fn copy_to(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut text = lock(&self.0);
-        let file =
-            text.as_mut().map_err(|cause| io::Error::other(format!("in the temporary folder: {cause}")))?;
-        file.rewind()?;
+        let file = text.as_mut().map_err(|cause| in_temporary_file(cause.kind().into()))?;
+        file.rewind().map_err(in_temporary_file)?;
         io::copy(file.get_mut(), out)?;
         Ok(())
     }

@@ -137,3 +137,38 @@ fn the_library_does_not_save_frames_over_the_expected_picture() {
     options.expect = Some(desk.path("out/frame-0001.png"));
     assert_has(&refusal(desk.read("bad.vcd"), "tiny-stn", &options), &["would be written over"]);
 }
+
+#[test]
+fn a_missing_temporary_folder_is_named() {
+    let desk = Desk::new();
+    // A pipe is kept in memory up to 4 MiB, and the list of commands up to 1 MiB.
+    let mut random = fastrand::Rng::with_seed(1);
+    let comment = || format!("$comment {} $end\n", String::from_iter((0..99).map(|_| random.alphanumeric())));
+    let comments: String = std::iter::repeat_with(comment).take(70_000).collect();
+    desk.write("long.vcd", comments + &desk.read("good.vcd"));
+    let level = ruzstd::encoding::CompressionLevel::Uncompressed;
+    desk.write("long.zst", ruzstd::encoding::compress_to_vec(desk.read("long.vcd").as_bytes(), level));
+    let mut commands = Wave::default();
+    commands.set("DCX", 0.0, false).set("WRX", 0.0, false);
+    for pin in 0..8 {
+        commands.set(&format!("D{pin}"), 0.0, false);
+    }
+    for index in 1..40_000 {
+        commands.pulse("WRX", f64::from(index) * 200.0, f64::from(index) * 200.0 + 100.0);
+    }
+    commands.end_ns = 8.1e6;
+    desk.write("commands.vcd", commands.vcd());
+    for script in [
+        "gzip < \"$analyzer\" > packed; panelcheck packed --panel kcg047",
+        "cat \"$analyzer\" | panelcheck inspect -",
+        "cat long.vcd | panelcheck - --panel tiny.toml",
+        "gzip -1 < long.vcd | panelcheck describe -",
+        "cat long.zst | panelcheck - --panel tiny.toml",
+        "panelcheck commands.vcd --panel ili9341 --commands list",
+    ] {
+        let analyzer = source("testdata/analyzer.sr");
+        let ran = shell(&desk, &format!("export TMPDIR=gone; analyzer='{}'; {script}", analyzer.display()));
+        assert!(!ran.err.contains("damaged"), "{}", ran.err);
+        ran.refused(&["a temporary file cannot be written in gone", "Set TMPDIR"]);
+    }
+}

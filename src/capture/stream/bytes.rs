@@ -1,15 +1,15 @@
 //! Small helpers for streams of bytes.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
+use std::io::{self, Cursor, Read, Seek, Write};
 use std::ops::RangeInclusive;
 
-use crate::support::error::{Error, Result, unreadable};
+use crate::support::error::{Error, Result, in_temporary_file, unreadable};
 
 /// A copy may be so many times its source, within these limits. That keeps a small archive from filling the disk.
 const MAX_COPY_RATIO: u64 = 100;
 const COPY_LIMITS: RangeInclusive<u64> = (256 << 20)..=(4 << 30);
-const COPY_STEP_BYTES: u64 = 16 << 20;
+const COPY_STEP_BYTES: usize = 1 << 20;
 
 pub(crate) type Stream = Box<dyn Read + Send>;
 
@@ -42,14 +42,17 @@ pub(super) fn read_fully(stream: &mut impl Read, buffer: &mut [u8]) -> Result<us
 
 /// `packed_bytes` tells how large the stream's source is, or how much of it has been read.
 pub(crate) fn temporary_copy(mut stream: impl Read, packed_bytes: impl Fn() -> u64) -> Result<File> {
-    let mut file = tempfile::tempfile().map_err(unreadable)?;
+    let unwritable = |cause| unreadable(in_temporary_file(cause));
+    let mut file = tempfile::tempfile().map_err(unwritable)?;
+    let mut buffer = vec![0; COPY_STEP_BYTES];
     let mut size = 0;
     loop {
-        let copied = io::copy(&mut stream.by_ref().take(COPY_STEP_BYTES), &mut file).map_err(unreadable)?;
-        size += copied;
+        let read = read_fully(&mut stream, &mut buffer)?;
+        file.write_all(&buffer[..read]).map_err(unwritable)?;
+        size += read as u64;
         refuse_large_copy(size, packed_bytes())?;
-        if copied < COPY_STEP_BYTES {
-            file.rewind().map_err(unreadable)?;
+        if read < COPY_STEP_BYTES {
+            file.rewind().map_err(unwritable)?;
             return Ok(file);
         }
     }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use tempfile::SpooledTempFile;
 
 use super::bytes::Stream;
+use crate::support::error::in_temporary_file;
 use crate::support::order::lock;
 
 /// The copy is in memory up to this, and in a temporary file beyond.
@@ -55,7 +56,7 @@ impl State {
         let read = self.rest.read(buffer)?;
         if self.is_all_kept() && self.kept < keep {
             self.copy.seek(SeekFrom::End(0))?;
-            self.copy.write_all(&buffer[..read])?;
+            self.copy.write_all(&buffer[..read]).map_err(in_temporary_file)?;
             self.kept += read as u64;
         }
         self.taken += read as u64;

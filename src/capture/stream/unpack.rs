@@ -7,7 +7,7 @@ use lzma_rust2::XzReader;
 
 use super::bytes::{Stream, peek};
 use super::zstd;
-use crate::support::error::Result;
+use crate::support::error::{Result, temporary_file_error};
 
 /// So many bytes tell every kind of packing.
 pub(super) const MAGIC_BYTES: u64 = 4;
@@ -62,6 +62,7 @@ impl Read for PlainErrors {
             io::ErrorKind::OutOfMemory => io::Error::other(
                 "the archive's dictionary or window is over the limit of 128 MiB; unpack it first",
             ),
+            _ if temporary_file_error(&cause).is_some() => cause,
             _ => damaged_archive(cause),
         })
     }
