@@ -6,7 +6,7 @@ use std::{fs, io};
 use super::destination::follow_links;
 use super::inputs::refuse_input;
 use super::staging::Staging;
-use crate::picture::is_gallery_file;
+use crate::picture::{refuse_other_picture, saved_pictures};
 use crate::support::error::{Error, Result, unwritable};
 
 const CAPTURE_PREFIX: &str = "capture-";
@@ -38,10 +38,18 @@ impl FrameFolder {
         self.staging.path().join(inner)
     }
 
-    /// Replaces all pictures of an earlier run with this one's.
+    /// Replaces all pictures of an earlier run with this one's. Only now is it known which names they need.
     pub fn commit(&self) -> Result<()> {
+        let drafts = pictures_in(self.staging.path());
+        for draft in &drafts {
+            refuse_other_picture(&self.target(draft))?;
+        }
         self.remove_earlier().map_err(|cause| unwritable(&self.folder, cause))?;
-        self.move_drafts_in().map_err(|cause| unwritable(&self.folder, cause))
+        self.move_in(&drafts).map_err(|cause| unwritable(&self.folder, cause))
+    }
+
+    fn target(&self, draft: &Path) -> PathBuf {
+        self.folder.join(draft.strip_prefix(self.staging.path()).unwrap_or(draft))
     }
 
     fn remove_earlier(&self) -> io::Result<()> {
@@ -57,10 +65,9 @@ impl FrameFolder {
         Ok(())
     }
 
-    fn move_drafts_in(&self) -> io::Result<()> {
-        for draft in pictures_in(self.staging.path()) {
-            let relative = draft.strip_prefix(self.staging.path()).map_err(io::Error::other)?;
-            let target = self.folder.join(relative);
+    fn move_in(&self, drafts: &[PathBuf]) -> io::Result<()> {
+        for draft in drafts {
+            let target = self.target(draft);
             if let Some(parent) = target.parent() {
                 fs::create_dir_all(parent)?;
             }
@@ -70,26 +77,18 @@ impl FrameFolder {
     }
 }
 
-/// The files with our names in a folder, and in its folders for single captures.
+/// The pictures that a run has saved in a folder, and in its folders for single captures.
 fn pictures_in(folder: &Path) -> Vec<PathBuf> {
-    let mut pictures = entries_named(folder, is_gallery_file);
-    for inner in entries_named(folder, is_capture_folder) {
-        pictures.extend(entries_named(&inner, is_gallery_file));
+    let mut pictures = saved_pictures(folder);
+    let Ok(entries) = fs::read_dir(folder) else { return pictures };
+    for entry in entries.flatten() {
+        if is_capture_folder(&entry.file_name().to_string_lossy()) {
+            pictures.extend(saved_pictures(&entry.path()));
+        }
     }
     pictures
 }
 
 fn is_capture_folder(name: &str) -> bool {
     name.strip_prefix(CAPTURE_PREFIX).is_some_and(|number| number.parse::<u32>().is_ok())
-}
-
-fn entries_named(folder: &Path, is_ours: fn(&str) -> bool) -> Vec<PathBuf> {
-    let Ok(entries) = fs::read_dir(folder) else { return Vec::new() };
-    let mut paths = Vec::new();
-    for entry in entries.flatten() {
-        if is_ours(&entry.file_name().to_string_lossy()) {
-            paths.push(entry.path());
-        }
-    }
-    paths
 }

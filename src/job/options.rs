@@ -36,7 +36,7 @@ pub struct Options {
     pub require_all: bool,
     /// A PNG file that each complete frame must match.
     pub expect: Option<PathBuf>,
-    /// A folder to save the frames in. Pictures of an earlier run there are removed.
+    /// A folder to save the frames in. Pictures of an earlier run there are removed, and no other is replaced.
     pub frames: Option<PathBuf>,
     /// For `describe`: the picture's width in pixels, where the capture leaves it open.
     pub width: Option<usize>,

@@ -1,24 +1,62 @@
 //! The folder of PNG files that a run's frames are saved in.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::{fs, io};
 
-use super::image::Image;
+use super::image::{Image, is_saved_as, is_unmarked_frame};
 use crate::measure::Frame;
-use crate::support::error::{Result, unwritable};
+use crate::support::error::{Error, Result, unwritable};
 use crate::support::order::{into_inner, lock};
 
 const AVERAGE: &str = "average.png";
 const DIFFERENCE: &str = "difference.png";
 const LAST: &str = "last.png";
 
+fn frame_name(number: u64) -> String {
+    format!("frame-{number:04}.png")
+}
+
+fn frame_number(name: &str) -> Option<u64> {
+    let number = name.strip_prefix("frame-")?.strip_suffix(".png")?.parse().ok()?;
+    (name == frame_name(number)).then_some(number)
+}
+
 /// Whether a file has a name that a run gives to its pictures.
-pub(crate) fn is_gallery_file(name: &str) -> bool {
-    match name.strip_prefix("frame-").and_then(|rest| rest.strip_suffix(".png")) {
-        Some(number) => number.len() >= 4 && number.bytes().all(|byte| byte.is_ascii_digit()),
-        None => [AVERAGE, DIFFERENCE, LAST].contains(&name),
+fn is_gallery_file(name: &str) -> bool {
+    frame_number(name).is_some() || [AVERAGE, DIFFERENCE, LAST].contains(&name)
+}
+
+/// The pictures in a folder that a run has saved there.
+pub(crate) fn saved_pictures(folder: &Path) -> Vec<PathBuf> {
+    let Ok(entries) = fs::read_dir(folder) else { return Vec::new() };
+    entries.flatten().map(|entry| entry.path()).filter(|path| is_saved_picture(path)).collect()
+}
+
+fn is_saved_picture(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    if !is_gallery_file(&name) || path.is_symlink() || !path.is_file() {
+        return false;
     }
+    if is_saved_as(path, &name) {
+        return true;
+    }
+    // Release 0.2.0 left no mark. It numbered its frames without gaps, so a lone one is a copy.
+    let is_in_sequence = match frame_number(&name) {
+        None | Some(1) => true,
+        Some(number) => number > 0 && path.with_file_name(frame_name(number - 1)).exists(),
+    };
+    is_in_sequence && is_unmarked_frame(path)
+}
+
+/// Refuses a picture's path if anything but an earlier run's picture is there.
+pub(crate) fn refuse_other_picture(path: &Path) -> Result<()> {
+    if path.symlink_metadata().is_err() || is_saved_picture(path) {
+        return Ok(());
+    }
+    Err(Error::new("was not saved by panelcheck, and would be written over")
+        .about(path.display())
+        .with_help("Move it, or save the frames in another folder."))
 }
 
 /// Whether saving frames in the folder would remove this file.
@@ -43,7 +81,8 @@ impl<'a> Gallery<'a> {
 
     fn save(&self, name: &str, image: &Image) -> Result<()> {
         let path = self.folder.join(name);
-        fs::write(&path, image.to_png(png::Compression::Fast)).map_err(|cause| unwritable(&path, cause))
+        refuse_other_picture(&path)?;
+        fs::write(&path, image.to_marked_png(name)).map_err(|cause| unwritable(&path, cause))
     }
 
     pub fn add(&self, frame: &Frame, image: &Image) -> Result<()> {
@@ -53,7 +92,7 @@ impl<'a> Gallery<'a> {
         if let Some(exposure) = &self.exposure {
             lock(exposure).add(image);
         }
-        self.save(&format!("frame-{:04}.png", frame.ordinal), image)
+        self.save(&frame_name(frame.ordinal), image)
     }
 
     pub fn add_difference(&self, marked: &Image) -> Result<()> {
@@ -70,13 +109,7 @@ impl<'a> Gallery<'a> {
 
 fn prepare(folder: &Path) -> io::Result<()> {
     fs::create_dir_all(folder)?;
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        if is_gallery_file(&entry.file_name().to_string_lossy()) {
-            fs::remove_file(entry.path())?;
-        }
-    }
-    Ok(())
+    saved_pictures(folder).iter().try_for_each(fs::remove_file)
 }
 
 /// In how many frames each dot was lit.

@@ -1,8 +1,10 @@
 //! An RGB picture, and PNG files.
 
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{BufReader, Read};
 use std::path::Path;
+
+use png::text_metadata::TEXtChunk;
 
 use crate::bus::Bus;
 use crate::support::error::{Error, Result, unreadable};
@@ -10,6 +12,9 @@ use crate::support::error::{Error, Result, unreadable};
 pub(crate) type Rgb = [u8; 3];
 
 pub(super) const BLACK: Rgb = [0; 3];
+
+/// Room for the largest panel. A larger picture is not read to tell whether it is a frame.
+const MAX_FRAME_BYTES: usize = 64 << 20;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Image {
@@ -45,12 +50,23 @@ impl Image {
     }
 
     pub fn to_png(&self, compression: png::Compression) -> Vec<u8> {
+        self.encode(compression, &[])
+    }
+
+    /// A PNG that says who saved it under which name, for [`is_saved_as`].
+    pub fn to_marked_png(&self, name: &str) -> Vec<u8> {
+        self.encode(png::Compression::Fast, &mark(name))
+    }
+
+    fn encode(&self, compression: png::Compression, texts: &[TEXtChunk]) -> Vec<u8> {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, self.width as u32, self.height as u32);
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_compression(compression);
-        let written =
-            encoder.write_header().and_then(|mut writer| writer.write_image_data(self.pixels.as_flattened()));
+        let written = encoder.write_header().and_then(|mut writer| {
+            texts.iter().try_for_each(|text| writer.write_text_chunk(text))?;
+            writer.write_image_data(self.pixels.as_flattened())
+        });
         written.expect("a picture of a valid size can always be written to memory");
         bytes
     }
@@ -67,6 +83,40 @@ impl Image {
             })
         })
     }
+}
+
+/// The name is part of it, since a frame that was copied to another name is the user's.
+fn mark(name: &str) -> [TEXtChunk; 2] {
+    [TEXtChunk::new("Software", "panelcheck"), TEXtChunk::new("Title", name)]
+}
+
+/// Whether the file has the mark of [`Image::to_marked_png`] with this name.
+pub(super) fn is_saved_as(path: &Path, name: &str) -> bool {
+    open_png(path).is_some_and(|reader| reader.info().uncompressed_latin1_text == mark(name))
+}
+
+/// Whether the file is byte for byte what [`Image::to_png`] makes of its pixels. Other encoders differ.
+pub(super) fn is_unmarked_frame(path: &Path) -> bool {
+    let Some(image) = open_png(path).and_then(read_rgb) else { return false };
+    let ours = image.to_png(png::Compression::Fast);
+    let Ok(file) = File::open(path) else { return false };
+    let mut stored = Vec::new();
+    file.take(ours.len() as u64 + 1).read_to_end(&mut stored).is_ok() && stored == ours
+}
+
+fn open_png(path: &Path) -> Option<png::Reader<BufReader<File>>> {
+    png::Decoder::new(BufReader::new(File::open(path).ok()?)).read_info().ok()
+}
+
+fn read_rgb(mut reader: png::Reader<BufReader<File>>) -> Option<Image> {
+    let size = reader.output_buffer_size()?;
+    if size > MAX_FRAME_BYTES || reader.output_color_type() != (png::ColorType::Rgb, png::BitDepth::Eight) {
+        return None;
+    }
+    let mut pixels = vec![BLACK; size / BLACK.len()];
+    let frame = reader.next_frame(pixels.as_flattened_mut()).ok()?;
+    let (width, height) = (frame.width as usize, frame.height as usize);
+    (width * height == pixels.len()).then_some(Image { width, height, pixels })
 }
 
 fn read_png(path: &Path, bus: &Bus, panel: &str, may_be_turned: bool) -> Result<Image> {

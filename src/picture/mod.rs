@@ -12,7 +12,7 @@ mod pair;
 
 pub(crate) use card::{noise, test_card};
 pub(crate) use compare::{Difference, Expected};
-pub(crate) use gallery::{Gallery, is_gallery_file, is_in_gallery};
+pub(crate) use gallery::{Gallery, is_in_gallery, refuse_other_picture, saved_pictures};
 pub(crate) use image::Image;
 pub(crate) use landmarks::{Landmarks, Likeness};
 pub(crate) use margins::Margins;

@@ -103,9 +103,10 @@ fn a_config_holds_the_board_and_flags_win() {
 fn no_input_is_written_over_and_a_failed_run_changes_nothing() {
     let desk = Desk::new();
     desk.write("report.json", "earlier")
-        .write("out/frame-0009.png", "earlier")
+        .write("nine.vcd", Stn { frames: 9, ..Stn::TINY }.wave().vcd())
         .write("out/notes.txt", "mine")
         .write("empty.vcd", "");
+    desk.run("nine.vcd --panel tiny.toml --frames out").exits(0);
     let before = (desk.list(""), desk.list("out"));
     desk.run("good.vcd --panel tiny.toml --json ./good.vcd").refused(&["is an input"]);
     desk.run("good.vcd --panel tiny.toml --html tiny.toml").refused(&["is an input"]);

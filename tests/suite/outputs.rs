@@ -1,5 +1,7 @@
-//! Outputs that are no plain files: descriptors, pipes and links. Each is reached from the test's own folder.
+//! What outputs may replace, and those that are no plain files: descriptors, pipes and links.
+//! Each is reached from the test's own folder.
 
+use std::fs;
 use std::os::unix::fs::symlink;
 use std::process::Command;
 
@@ -171,4 +173,60 @@ fn a_missing_temporary_folder_is_named() {
         assert!(!ran.err.contains("damaged"), "{}", ran.err);
         ran.refused(&["a temporary file cannot be written in gone", "Set TMPDIR"]);
     }
+}
+
+fn users_picture(desk: &Desk, name: &str) -> Vec<u8> {
+    desk.write(name, "");
+    write_png(&desk.path(name), (1, 1), png::ColorType::Rgb, png::BitDepth::Eight, b"abc");
+    fs::read(desk.path(name)).unwrap()
+}
+
+#[test]
+fn saving_frames_removes_no_picture_of_the_user_s() {
+    for command in ["good.vcd --panel tiny.toml", "describe good.vcd"] {
+        let desk = Desk::new();
+        desk.write("three.vcd", Stn { frames: 3, ..Stn::TINY }.wave().vcd());
+        desk.run("three.vcd --panel tiny.toml --frames out").exits(0);
+        fs::copy(desk.path("out/frame-0001.png"), desk.path("out/frame-0004.png")).unwrap();
+        symlink("frame-0001.png", desk.path("out/difference.png")).unwrap();
+        for name in ["out/last.png", "out/frame-20240101.png", "out/capture-1/frame-0001.png"] {
+            users_picture(&desk, name);
+        }
+        let mut expected = desk.list("out");
+        expected.retain(|name| name != "frame-0003.png");
+        desk.run(&format!("{command} --frames out")).exits(0);
+        assert_eq!(desk.list("out"), expected);
+    }
+}
+
+#[test]
+fn saving_frames_replaces_no_picture_of_the_user_s() {
+    for (command, name) in [
+        ("good.vcd --panel tiny.toml --json report", "out/average.png"),
+        ("describe good.vcd --json report", "out/frame-0002.png"),
+        ("good.vcd bad.vcd --panel tiny.toml", "out/capture-2/frame-0001.png"),
+    ] {
+        let desk = Desk::new();
+        let picture = users_picture(&desk, name);
+        let before = (desk.list(""), desk.list("out"));
+        desk.run(&format!("{command} --frames out")).refused(&[name, "written over", "another folder"]);
+        assert_eq!((desk.list(""), desk.list("out")), before);
+        assert_eq!(fs::read(desk.path(name)).unwrap(), picture);
+    }
+    let desk = Desk::new();
+    users_picture(&desk, "out/frame-0001.png");
+    let saving = options(|options| options.frames = Some(desk.path("out")));
+    assert_has(&refusal(desk.read("good.vcd"), "tiny-stn", &saving), &["frame-0001.png", "written over"]);
+}
+
+#[test]
+fn frames_without_a_mark_are_replaced_if_a_release_saved_them() {
+    let desk = Desk::new();
+    let frame = fs::read(source("tests/fixtures/unmarked-frame.png")).unwrap();
+    for name in ["average", "last", "frame-0001", "frame-0002", "frame-0003", "frame-20240101"] {
+        desk.write(&format!("out/{name}.png"), &frame);
+    }
+    desk.run("good.vcd --panel tiny.toml --frames out").exits(0);
+    assert_eq!(desk.list("out"), ["average.png", "frame-0001.png", "frame-0002.png", "frame-20240101.png"]);
+    assert_eq!(read_png(&desk.path("out/frame-0001.png")), Stn::TINY.dots());
 }
