@@ -15,6 +15,7 @@ mod survey;
 
 pub(crate) use channels::{Channel, Channels, Kind, path_ends_with, split_range};
 pub(crate) use file::Capture;
+pub(crate) use formats::is_capture;
 pub(crate) use given::Given;
 pub(crate) use header::{Header, Sampling};
 pub use sampling::SampleRate;

@@ -159,6 +159,11 @@ impl<'a> Config<'a> {
     }
 }
 
+pub(super) fn is_config(text: &str) -> bool {
+    let Ok(document) = Document::parse("", text) else { return false };
+    KEYS.iter().any(|key| document.root().get(key).is_some())
+}
+
 /// The reason, on one line.
 fn waiver_reason(entry: &Value, id: &str) -> Result<String> {
     let reason = entry.text().unwrap_or_default();

@@ -1,12 +1,51 @@
-//! Keeps a run from writing over a file that it reads.
+//! Keeps a run from writing over a file that it reads, or that another run could read.
 
 use std::fs;
 use std::path::Path;
 
 use same_file::Handle;
 
+use super::config::is_config;
+use crate::capture::{Input, is_capture};
+use crate::job::ideal::is_mode;
 use crate::panel::modes::split_node;
-use crate::support::error::{Result, overwritten_input};
+use crate::support::error::{Error, Result, overwritten_input};
+use crate::support::text::decode;
+
+/// So much of a file is looked at. No spec or config is longer.
+pub(super) const HEAD_BYTES: u64 = 1 << 20;
+
+/// One of these keys tells a spec or a config, even if a mistake keeps it from being parsed.
+const TELLING_KEYS: [&str; 4] = ["format_version", "extends", "bus", "panel"];
+
+/// Refuses to replace a capture, a spec, a config or a mode, unless its text shows that this command wrote it.
+pub(super) fn refuse_possible_input(output: &Path, is_earlier_output: impl Fn(&str) -> bool) -> Result<()> {
+    let Ok(file) = Input::open(output) else { return Ok(()) };
+    let head = file.head(HEAD_BYTES);
+    let text = decode(&head);
+    if is_earlier_output(&text) {
+        return Ok(());
+    }
+    let kind = if is_spec_or_config(&text) {
+        "a spec or a config"
+    } else if is_capture(&file) {
+        "a capture"
+    } else if is_mode(&file) {
+        "a mode file"
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(format_args!("is {kind}, and would be written over"))
+        .about(output.display())
+        .with_help("Give the output a name of its own. To replace this file, remove it first."))
+}
+
+fn is_spec_or_config(text: &str) -> bool {
+    let lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    // Only the settings at the top count, since prose may quote a spec further down.
+    let mut keys = lines.map_while(|line| Some(line.split_once('=')?.0.trim()));
+    keys.any(|key| TELLING_KEYS.contains(&key)) || is_config(text)
+}
 
 pub(super) fn refuse_input(output: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {
     if inputs.iter().any(|input| is_part_of(output, split_node(input.as_ref()).0)) {

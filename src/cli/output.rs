@@ -9,8 +9,9 @@ use same_file::Handle;
 use super::console::unless_reader_left;
 use super::destination::Destination;
 use super::frame_folder::FrameFolder;
-use super::inputs::refuse_input;
+use super::inputs::{refuse_input, refuse_possible_input};
 use super::staging::{Staging, uninterrupted};
+use crate::report::is_report;
 use crate::support::error::{Error, Result, temporary_file_error, unwritable};
 
 pub(super) struct Output {
@@ -22,7 +23,17 @@ pub(super) struct Output {
 }
 
 impl Output {
+    /// The place of a report.
     pub fn prepare(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Self> {
+        Self::prepare_replacing(path, inputs, is_report)
+    }
+
+    /// `is_earlier_output` tells from a file's text that it may be replaced, whatever else it looks like.
+    pub fn prepare_replacing(
+        path: &Path,
+        inputs: &[impl AsRef<Path>],
+        is_earlier_output: impl Fn(&str) -> bool,
+    ) -> Result<Self> {
         let is_named = path != Path::new("-");
         if is_named && (path.is_dir() || path.to_string_lossy().ends_with(path::is_separator)) {
             return Err(Error::new("is a folder")
@@ -32,6 +43,9 @@ impl Output {
         let destination = Destination::of(path).map_err(|cause| unwritable(path, cause))?;
         if is_named && path.is_file() {
             refuse_input(path, inputs)?;
+        }
+        if matches!(destination, Destination::File(_)) {
+            refuse_possible_input(path, is_earlier_output)?;
         }
         let draft = try_out(&destination).map_err(|cause| unwritable(path, cause))?;
         Ok(Self { path: path.to_owned(), destination, draft })

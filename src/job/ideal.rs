@@ -1,7 +1,5 @@
 //! A mode file as the thing to check: it is judged as the ideal bus that it describes.
 
-use std::io::Read;
-
 use super::options::Options;
 use super::plan::Plan;
 use super::source::Source;
@@ -45,13 +43,13 @@ pub(super) fn refuse_mode(input: &Input) -> Result<()> {
     Ok(())
 }
 
-/// An input that cannot be read is left to the readers of captures to explain.
+/// Whether it is a mode file, even one in a form that is refused.
+pub(crate) fn is_mode(input: &Input) -> bool {
+    !matches!(Syntax::of(&head(input), "", None), Ok(None))
+}
+
 fn head(input: &Input) -> String {
-    let mut head = Vec::new();
-    if let Ok(text) = input.text(u64::MAX) {
-        _ = text.take(HEAD_BYTES).read_to_end(&mut head);
-    }
-    decode(&head).into_owned()
+    decode(&input.head(HEAD_BYTES)).into_owned()
 }
 
 /// One mode, held against one panel.

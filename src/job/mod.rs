@@ -7,7 +7,7 @@ pub(crate) mod combine;
 pub(crate) mod describe;
 mod diagram;
 pub(crate) mod generate;
-mod ideal;
+pub(crate) mod ideal;
 pub(crate) mod inspect;
 mod mode_panel;
 mod open_polarities;

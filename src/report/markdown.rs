@@ -8,9 +8,11 @@ use super::sheet::{Group, Sheet, SheetRow};
 use crate::support::text::printable;
 use crate::verdict::Status;
 
+pub(super) const TITLE: &str = "## panelcheck:";
+
 pub(crate) fn markdown(report: &Report) -> String {
     let mut blocks =
-        vec![format!("## panelcheck: {}", report.word()), format!("Result: {}.", escaped(&report.summary()))];
+        vec![format!("{TITLE} {}", report.word()), format!("Result: {}.", escaped(&report.summary()))];
     for error in &report.errors {
         blocks.push(format!("**Not read:** {}", escaped(&error.message)));
     }

@@ -43,3 +43,8 @@ pub use model::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, 
 pub(crate) use model::{Combined, CombinedCheck, FORMAT_VERSION, Picture, Report, Stretch, Unreadable};
 pub(crate) use panels::{panel_list, panel_table};
 pub(crate) use terminal::{described, terminal};
+
+/// Whether a text starts as a report does. A report may quote a mode or name a format, and so pass for an input.
+pub(crate) fn is_report(text: &str) -> bool {
+    ["<!doctype html>", "<?xml", "{", markdown::TITLE].iter().any(|start| text.starts_with(start))
+}

@@ -17,3 +17,4 @@ pub(crate) use range::{Range, conflict};
 pub(crate) use search::{Player, Solve};
 pub(crate) use timeline::Timeline;
 pub use write::CaptureFormat;
+pub(crate) use write::{is_generated, without_table_mark};

@@ -18,6 +18,23 @@ pub enum CaptureFormat {
     SaleaeCsv,
 }
 
+/// A table has no place for its writer's name, so its first time has a second zero, which changes no number.
+const TABLE_MARK: &str = "0";
+
+/// Whether a capture's text has the mark of a generated one.
+pub(crate) fn is_generated(text: &str) -> bool {
+    let mut words = text.split_whitespace();
+    if words.next() == Some("$version") {
+        return words.next() == Some("panelcheck");
+    }
+    text.starts_with("Time [s],") && text != without_table_mark(text)
+}
+
+/// A table as release 0.2.0 wrote it.
+pub(crate) fn without_table_mark(text: &str) -> String {
+    text.replacen(&format!("\n{TABLE_MARK}0."), "\n0.", 1)
+}
+
 pub(super) trait Sink {
     /// Takes the pins that are high from this step on.
     fn instant(&mut self, step: i64, high: PinSet) -> io::Result<()>;
@@ -136,7 +153,7 @@ impl<'a> Table<'a> {
                 columns.push(pin);
             }
         }
-        writeln!(out)?;
+        write!(out, "\n{TABLE_MARK}")?;
         Ok(Self { out, columns, decimals: 12 - step_ps.ilog10() })
     }
 }

@@ -230,3 +230,78 @@ fn frames_without_a_mark_are_replaced_if_a_release_saved_them() {
     assert_eq!(desk.list("out"), ["average.png", "frame-0001.png", "frame-0002.png", "frame-20240101.png"]);
     assert_eq!(read_png(&desk.path("out/frame-0001.png")), Stn::TINY.dots());
 }
+
+#[test]
+fn no_output_replaces_a_file_that_a_run_could_read() {
+    let desk = Desk::new();
+    let wave = Stn::TINY.wave();
+    let utf16: Vec<u8> = "\u{feff}strict = true".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    desk.write("table", wave.csv())
+        .write("session", fs::read(source("testdata/analyzer.sr")).unwrap())
+        .write("channel", b"<SALEAE>\0\0\0\0\0\0\0\0")
+        .write("child", "extends = 'kcg047'")
+        .write("broken", "format_version = 1\nwidth = = 3")
+        .write("waivers", "[skip]\ntDS = 'accepted'")
+        .write("utf16", utf16)
+        .write("modeline", "Modeline m 6.25 12 17 20 24 6 9 11 14")
+        .write("tree", "/dts-v1/;\n/ { };")
+        .write("compiled", b"\xd0\x0d\xfe\xed\0\0\0\x48");
+    shell(&desk, "gzip < table > packed; head -c 100 session > cut; ln -s bad.vcd link").exits(0);
+    for (kind, names) in [
+        ("a capture", &["bad.vcd", "table", "session", "channel", "packed", "cut", "link"][..]),
+        ("a spec or a config", &["child", "broken", "waivers", "utf16"]),
+        ("a mode file", &["modeline", "tree", "compiled"]),
+    ] {
+        for name in names {
+            let before = fs::read(desk.path(name)).unwrap();
+            let words = [&format!("{name}: is {kind}"), "remove it first"];
+            for (command, _) in WRITERS {
+                desk.run(&format!("{command} {name}")).refused(&words);
+            }
+            desk.run(&format!("generate --panel tiny.toml --format csv --output {name}")).refused(&words);
+            desk.write("board.toml", format!("panel = 'tiny.toml'\nhtml = '{name}'"));
+            desk.run("good.vcd --config board.toml").refused(&words);
+            assert_eq!(fs::read(desk.path(name)).unwrap(), before);
+        }
+    }
+}
+
+#[test]
+fn any_other_file_is_replaced() {
+    let desk = Desk::new();
+    for text in [
+        "",
+        "Last week's notes, in time.\nAll good, twice.\n",
+        "# Notes\nWe used this:\npanel = 'kcg047'\n",
+        "| Time | Runs |\n| --- | --- |\n| 0.5 s | 12 |\n",
+        "time,event\n1,started\n2,stopped\n",
+        "name,price\npanel,12\n",
+        "[package]\n",
+    ] {
+        for (command, part) in WRITERS {
+            desk.write("out", text).run(&format!("{command} out")).exits(0);
+            assert_has(&desk.read("out"), &[part]);
+        }
+    }
+    desk.write("board.toml", "panel = 'tiny.toml'\n[skip]\ntDS = 'see Modeline m 6.25 from sigrok'");
+    for flag in ["--html", "--json", "--junit", "--markdown", "--html"] {
+        desk.write("out", "").run(&format!("good.vcd --config board.toml {flag} out")).exits(0);
+        desk.run("inspect good.vcd --json out").exits(0);
+    }
+}
+
+#[test]
+fn generate_replaces_its_own_captures_and_a_report_does_not() {
+    let desk = Desk::new();
+    for name in ["made.vcd", "made.csv"] {
+        for panel in ["kcg047", "tiny.toml", "tiny.toml"] {
+            desk.run(&format!("generate --panel {panel} --output {name}")).exits(0);
+        }
+        desk.run(&format!("{name} --panel tiny.toml")).exits(0);
+        desk.run(&format!("good.vcd --panel tiny.toml --json {name}")).refused(&["is a capture"]);
+    }
+    let unmarked = desk.read("made.csv").replacen("\n00.", "\n0.", 1);
+    desk.write("made.csv", &unmarked).run("generate --panel tiny.toml --output made.csv").exits(0);
+    desk.write("made.csv", unmarked + "1.0,0\n");
+    desk.run("generate --panel tiny.toml --output made.csv").refused(&["is a capture"]);
+}

@@ -20,4 +20,5 @@ mod vector;
 mod writer;
 
 pub(super) use opened::Opened;
+pub(crate) use recognise::is_capture;
 pub(super) use recognise::{file_to_read, open};

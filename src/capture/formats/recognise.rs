@@ -68,6 +68,21 @@ pub(crate) fn open(input: &Input, given: Given) -> Result<Opened> {
     }
 }
 
+/// Whether a file is in one of these formats, even if it is damaged or would be refused.
+pub(crate) fn is_capture(input: &Input) -> bool {
+    let start = input.bytes(u64::MAX).and_then(|bytes| first_bytes(bytes, MAGIC_BYTES)).unwrap_or_default();
+    if archive::is_zip(&start)
+        && let Ok(archive) = input.seekable().and_then(Archive::open)
+    {
+        return ZIPPED.iter().any(|format| archive.has(format.member));
+    }
+    if BINARY.iter().any(|format| (format.starts)(&start)) {
+        return true;
+    }
+    let head = input.head(csv::HEAD_BYTES);
+    vcd::is_vcd(&head) || (csv::could_be_table(&head) && csv::has_samples(&head))
+}
+
 fn open_archive(input: &Input, given: Given) -> Result<Opened> {
     let archive = Archive::open(input.seekable()?)?;
     match ZIPPED.iter().find(|format| archive.has(format.member)) {

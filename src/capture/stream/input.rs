@@ -120,6 +120,15 @@ impl Input {
         decoded(self.bytes(keep)?)
     }
 
+    /// As much of the text's start as can be read. What stops it is left to the readers of captures to explain.
+    pub fn head(&self, length: u64) -> Vec<u8> {
+        let mut head = Vec::new();
+        if let Ok(text) = self.text(u64::MAX) {
+            _ = text.take(length).read_to_end(&mut head);
+        }
+        head
+    }
+
     /// The same text where it lies, if that is in a file which needs neither unpacking nor decoding.
     pub(super) fn stored_text(&self) -> Result<Option<Region>> {
         let Source::File { path, size } = &self.source else { return Ok(None) };

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use crate::cli::args::{Format, GenerateArguments};
+use crate::cli::inputs::HEAD_BYTES;
 use crate::cli::output::Output;
 use crate::job::generate::{Pattern, Stimulus, write_capture};
 use crate::panel::{Panel, Sizing};
 use crate::support::error::Result;
-use crate::synth::CaptureFormat;
+use crate::synth::{CaptureFormat, is_generated, without_table_mark};
 
 pub(in crate::cli) fn generate(arguments: &GenerateArguments) -> Result<()> {
     let mut panel = Panel::load_with(&arguments.panel, Sizing::Own.or_given(arguments.size))?;
@@ -19,10 +20,23 @@ pub(in crate::cli) fn generate(arguments: &GenerateArguments) -> Result<()> {
     if let Some(image) = &arguments.image {
         inputs.push(image);
     }
-    let output = Output::prepare(&arguments.output, &inputs)?;
-    let written = write_capture(&panel, &stimulus(arguments), output.open()?)?;
+    let stimulus = stimulus(arguments);
+    let is_earlier_output = |text: &str| is_generated(text) || is_same_table(text, &panel, &stimulus);
+    let output = Output::prepare_replacing(&arguments.output, &inputs, is_earlier_output)?;
+    let written = write_capture(&panel, &stimulus, output.open()?)?;
     output.explain(written)?;
     output.commit()
+}
+
+/// Release 0.2.0 did not mark its tables, so one is known only by being what this run would write.
+fn is_same_table(text: &str, panel: &Panel, stimulus: &Stimulus) -> bool {
+    if text.is_empty() || stimulus.format != CaptureFormat::SaleaeCsv {
+        return false;
+    }
+    // Writing stops where the buffer ends. Any other error comes again when the file is written.
+    let mut start = vec![0; 2 * HEAD_BYTES as usize];
+    _ = write_capture(panel, stimulus, start.as_mut_slice());
+    without_table_mark(&String::from_utf8_lossy(&start)).starts_with(text)
 }
 
 fn stimulus(arguments: &GenerateArguments) -> Stimulus {

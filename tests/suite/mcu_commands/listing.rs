@@ -43,3 +43,13 @@ fn the_list_is_written_like_any_report() {
     desk.run("good.vcd --panel tiny.toml --commands none.txt").refused(&["takes no commands"]);
     assert!(!desk.path("none.txt").exists());
 }
+
+#[test]
+fn a_list_replaces_an_earlier_list_but_no_capture() {
+    let desk = desk(&Host::started(8).draw((3, 5), (10, 8), &noise(80)));
+    desk.write("sigrok.vcd", desk.read("bus.vcd"));
+    for captures in ["bus.vcd", "sigrok.vcd bus.vcd", "bus.vcd"] {
+        desk.run(&format!("{captures} --panel small.toml --commands list")).exits(0);
+    }
+    desk.run("bus.vcd --panel small.toml --commands sigrok.vcd").refused(&["sigrok.vcd: is a capture"]);
+}

@@ -46,15 +46,30 @@ pub(super) fn could_be_table(head: &[u8]) -> bool {
     !head.iter().take(1024).any(|&byte| byte == 0)
 }
 
+/// Whether a text has column names over rows of samples, even if a mistake in them would be refused.
+pub(super) fn has_samples(head: &[u8]) -> bool {
+    let Ok(heading) = Heading::find(head) else { return false };
+    // The rule under the heading of a Markdown table passes for a row of units.
+    if (0..heading.names.len()).any(|column| heading.unit(column).contains("---")) {
+        return false;
+    }
+    let Ok(columns) = classify(&heading, &head[heading.start.offset as usize..]) else { return true };
+    columns.channels.iter().any(|channel| channel.kind != Kind::Other)
+}
+
+fn classify(heading: &Heading, body: &[u8]) -> Result<Columns> {
+    match heading.dialect.numbering {
+        Numbering::Cycles => Ok(probes::classify(heading, body)),
+        _ => census::classify(heading, body),
+    }
+}
+
 pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
     let head = first_lines(input)?;
     let heading = Heading::find(&head)?;
     let body = &head[heading.start.offset as usize..];
     let dialect = heading.dialect;
-    let Columns { columns, channels, notes } = match dialect.numbering {
-        Numbering::Cycles => probes::classify(&heading, body),
-        _ => census::classify(&heading, body)?,
-    };
+    let Columns { columns, channels, notes } = classify(&heading, body)?;
     if channels.iter().all(|channel| channel.kind == Kind::Other) {
         return Err(Error::new("no column holds levels or voltages")
             .with_help("Export the raw samples, with one column for each channel."));
