@@ -4,7 +4,7 @@ use panelcheck::{CaptureReport, Options, Panel, Status, Verdict};
 use proptest::prelude::*;
 
 use crate::support::{
-    Desk, Findings, TINY_STN, Tft, Wave, assert_has, check_with, options, seeded, spec, try_check,
+    Desk, Findings, Ran, TINY_STN, Tft, Wave, assert_has, check_with, options, seeded, spec, try_check,
 };
 
 /// `Tft::TINY`: 6.25 MHz, 12/5/3/4 and 6/3/2/3, with low syncs, a high DE, and sampled on the falling edge.
@@ -493,4 +493,59 @@ fn an_open_polarity_is_not_shown_as_the_usual_one() {
     let desk = Desk::new();
     let shown = desk.write("mode.txt", MODELINE).run("panels mode.txt").exits(0);
     assert_has(&shown.out, &["horizontal sync, active low", "data enable, polarity from the capture"]);
+}
+
+/// Checks `config.txt#board`, where the back porch is 4 unless these further lines change it.
+fn on_board(lines: &str, board: &str) -> Ran {
+    let desk = Desk::new();
+    desk.write("config.txt", format!("{OVERLAY}{}\n", lines.replace(' ', "\n")));
+    desk.write("sheet.toml", datasheet_text("h_back_porch = 4"));
+    desk.run(&format!("config.txt{board} --panel sheet.toml"))
+}
+
+#[test]
+fn a_model_sees_the_filters_of_its_family_and_no_others() {
+    let models = "pi0 pi0w pi02 cm0 pi1 cm1 pi2 pi3 pi3+ cm3 cm3+ pi4 pi400 cm4 cm4s pi5 pi500 cm5";
+    for (filter, seeing) in [
+        ("pi0", "pi0 pi0w pi02 cm0"),
+        ("pi0w", "pi0w pi02 cm0"),
+        ("pi1", "pi1 cm1"),
+        ("pi3", "pi3 pi3+ cm3 cm3+"),
+        ("pi3+", "pi3+ cm3+"),
+        ("pi4", "pi4 pi400 cm4 cm4s"),
+        ("cm4", "cm4"),
+        ("pi5", "pi5 pi500 cm5"),
+        ("board-type=0x11", "pi4"),
+        ("board-type=0x14", "cm4"),
+    ] {
+        let lines = format!("[{filter}] dtparam=hbp=9");
+        for model in models.split(' ') {
+            let is_changed = seeing.split(' ').any(|other| other == model);
+            on_board(&lines, &format!("#{model}")).exits(i32::from(is_changed));
+        }
+    }
+}
+
+#[test]
+fn filters_of_one_type_replace_each_other_and_other_types_combine() {
+    let both = "[pi4] [gpio4=1] dtparam=hbp=9";
+    assert_has(&on_board(both, "#cm4").exits(0).out, &["`pi4,gpio4=1` are left out"]);
+    on_board(both, "#cm4,gpio4=1").exits(1);
+    on_board(both, "#gpio4=1").refused(&["no mode called", "pi4,gpio4=1"]);
+    on_board("[EDID=a] [pi2] [pi4] dtparam=hbp=9", "#pi4,EDID=a").exits(1);
+    on_board("[EDID=a] [pi2] [pi4] dtparam=hbp=9", "#pi4").exits(0);
+    on_board("[gpio4=1] [gpio2=0] dtparam=hbp=9", "#gpio2=0").exits(1);
+    on_board("[pi5] [gpio4=1] [all] dtparam=hbp=9", "#pi4").exits(1);
+    on_board("[none] [pi4] dtparam=hbp=9", "#pi4").exits(0);
+    on_board("[none] [all] dtparam=hbp=9", "").exits(1);
+}
+
+#[test]
+fn a_mode_that_only_two_sections_together_make_is_listed() {
+    let reloaded = format!("dtoverlay=other [pi4] {OVERLAY}[all] [gpio4=1] dtparam=hbp=9");
+    on_board(&reloaded, "").refused(&["several modes", "pi4,gpio4=1"]);
+    on_board("[pi4] dtparam=hbp=9 [board-type=0x11] dtparam=hbp=4", "").refused(&["several modes", "pi400"]);
+    let many: String = (0..20).map(|pin| format!("[gpio{pin}=1] dtparam=hbp=9 ")).collect();
+    on_board(&many, "").refused(&["too many ways"]);
+    on_board(&many, "#gpio7=1").exits(1);
 }

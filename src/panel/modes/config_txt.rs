@@ -1,6 +1,7 @@
 //! A Raspberry Pi's `config.txt`: the generic DPI overlay, or the older firmware's `dpi_timings`.
 
 use super::file::ModeFile;
+use super::pi_filters::{Filters, boards};
 use super::timing::{BLANK, CLOCK, Parts, Plausible, SIDE, Setting, Timing, unsupported};
 use crate::bus::{ClockEdge, Polarity};
 use crate::support::error::{Error, Result};
@@ -11,10 +12,7 @@ const KEYS: [&str; 7] =
     ["dtoverlay", "dtparam", "dpi_timings", "hdmi_timings", "enable_dpi_lcd", "dpi_group", "dpi_mode"];
 /// Any other value picks one of the firmware's own modes.
 const CUSTOM_MODE: [(&str, &str); 2] = [("dpi_group", "2"), ("dpi_mode", "87")];
-/// The filter under which a line always holds, and that under which it never does.
-const ALWAYS: &str = "all";
-const NEVER: &str = "none";
-const MAX_FILTERS: usize = 64;
+const MAX_SECTIONS: usize = 64;
 /// The firmware ignores the rest of a longer line. Older firmware stops sooner.
 const LONGEST_LINE: usize = 98;
 const LONGEST_OLD_LINE: usize = 78;
@@ -23,36 +21,28 @@ const TIMINGS_FIELDS: usize = 17;
 /// A line that may bear on the mode.
 #[derive(Clone, Copy)]
 struct Entry<'a> {
-    /// The `[filter]` that it stands under.
-    filter: &'a str,
     line: &'a str,
     key: &'a str,
     value: &'a str,
 }
 
+/// A file's entries, each with the index of the section that it stands in.
+struct Config<'a> {
+    file: ModeFile<'a>,
+    sections: Vec<Filters<'a>>,
+    entries: Vec<(usize, Entry<'a>)>,
+}
+
 pub(super) fn fits(text: &str) -> bool {
-    entries(text).next().is_some()
+    lines(text).any(|line| entry(line).is_some())
 }
 
 pub(super) fn read(file: ModeFile) -> Result<Timing> {
-    let entries: Vec<Entry> = entries(file.text).filter(|entry| entry.filter != NEVER).collect();
-    let mut modes: Vec<(&str, Timing)> = Vec::new();
-    for filter in filters(file, &entries)? {
-        let holding: Vec<Entry> =
-            entries.iter().copied().filter(|entry| [ALWAYS, filter].contains(&entry.filter)).collect();
-        // A filter that changes nothing makes no second mode.
-        if let Some(timing) = mode(file, &holding)?
-            && (file.wanted.is_some() || modes.iter().all(|(_, known)| *known != timing))
-        {
-            modes.push((filter, timing));
-        }
-    }
-    if modes.is_empty() {
-        return Err(Error::new("sets no DPI mode").about(file.name).with_help(format_args!(
-            "It takes `dtoverlay={OVERLAY}` or `dpi_timings=`. For another overlay, give that overlay's source."
-        )));
-    }
-    let mut timing = file.pick(modes)?;
+    let config = Config::parse(file)?;
+    let mut timing = match file.wanted {
+        Some(name) => config.named_mode(name)?,
+        None => config.only_mode()?,
+    };
     let included: Vec<&str> = file.text.lines().filter_map(included_file).collect();
     if !included.is_empty() {
         timing
@@ -66,30 +56,87 @@ fn included_file(line: &str) -> Option<&str> {
     line.trim().strip_prefix("include ").map(str::trim)
 }
 
-fn entries(text: &str) -> impl Iterator<Item = Entry<'_>> {
-    let mut filter = ALWAYS;
-    text.lines().filter_map(move |line| {
-        let line = line.split('#').next()?.trim();
-        if let Some(heading) = line.strip_prefix('[') {
-            filter = heading.trim_end_matches(']');
-        }
-        let (key, value) = line.split_once(['=', ' '])?;
-        KEYS.contains(&key).then_some(Entry { filter, line, key, value: value.trim() })
-    })
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter_map(|line| Some(line.split('#').next()?.trim()))
 }
 
-fn filters<'a>(file: ModeFile, entries: &[Entry<'a>]) -> Result<Vec<&'a str>> {
-    let mut filters = vec![ALWAYS];
-    for entry in entries {
-        if !filters.contains(&entry.filter) {
-            filters.push(entry.filter);
+fn entry(line: &str) -> Option<Entry<'_>> {
+    let (key, value) = line.split_once(['=', ' '])?;
+    KEYS.contains(&key).then_some(Entry { line, key, value: value.trim() })
+}
+
+impl<'a> Config<'a> {
+    fn parse(file: ModeFile<'a>) -> Result<Self> {
+        let mut sections = Vec::new();
+        let mut entries = Vec::new();
+        let mut section = Filters::default();
+        for line in lines(file.text) {
+            if let Some(heading) = line.strip_prefix('[') {
+                section.enter(heading.trim_end_matches(']'));
+            }
+            let Some(entry) = entry(line).filter(|_| !section.is_never_true()) else { continue };
+            let index = sections.iter().position(|known| *known == section).unwrap_or(sections.len());
+            if index == MAX_SECTIONS {
+                let message = format_args!("there are over {MAX_SECTIONS} filters");
+                return Err(file.mistake(line, message, "Keep those of your board."));
+            }
+            if index == sections.len() {
+                sections.push(section.clone());
+            }
+            entries.push((index, entry));
         }
-        if filters.len() > MAX_FILTERS {
-            let message = format_args!("there are over {MAX_FILTERS} filters");
-            return Err(file.mistake(entry.filter, message, "Keep those of your board."));
-        }
+        Ok(Self { file, sections, entries })
     }
-    Ok(filters)
+
+    fn named_mode(&self, name: &'a str) -> Result<Timing> {
+        if let Some(board) = Filters::named(name, &self.sections)
+            && let Some(mut timing) = self.mode_on(&board)?
+        {
+            for section in self.sections.iter().filter(|section| board.may_see(section)) {
+                let filters = section.name();
+                timing.notes.push(format!("The lines under `{filters}` are left out, as `#{name}` does not name all of those filters."));
+            }
+            return Ok(timing);
+        }
+        let (names, _) = self.modes()?;
+        Err(self.file.no_single_mode(false, &names))
+    }
+
+    fn only_mode(&self) -> Result<Timing> {
+        let (names, timings) = self.modes()?;
+        self.file.pick(names.iter().map(String::as_str).zip(timings).collect())
+    }
+
+    /// Each different mode, under the name of the simplest board that has it.
+    fn modes(&self) -> Result<(Vec<String>, Vec<Timing>)> {
+        let Some(boards) = boards(&self.sections) else {
+            return Err(Error::new("its filters combine in too many ways to compare")
+                .about(self.file.name)
+                .with_help("Name those that hold on your board, as in config.txt#cm4,gpio4=1."));
+        };
+        let mut names = Vec::new();
+        let mut timings = Vec::new();
+        for board in boards {
+            if let Some(timing) = self.mode_on(&board)?
+                && !timings.contains(&timing)
+            {
+                names.push(board.name());
+                timings.push(timing);
+            }
+        }
+        if timings.is_empty() {
+            return Err(Error::new("sets no DPI mode").about(self.file.name).with_help(format_args!(
+                "It takes `dtoverlay={OVERLAY}` or `dpi_timings=`. For another overlay, give that overlay's source."
+            )));
+        }
+        Ok((names, timings))
+    }
+
+    fn mode_on(&self, board: &Filters) -> Result<Option<Timing>> {
+        let is_seen: Vec<bool> = self.sections.iter().map(|section| board.sees(section)).collect();
+        let seen = self.entries.iter().filter(|&&(section, _)| is_seen[section]);
+        mode(self.file, &Vec::from_iter(seen.map(|&(_, entry)| entry)))
+    }
 }
 
 /// The mode of the lines that hold on one board.

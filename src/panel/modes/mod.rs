@@ -4,6 +4,7 @@ mod config_txt;
 mod devicetree;
 mod file;
 mod modeline;
+mod pi_filters;
 mod recognise;
 mod timing;
 
