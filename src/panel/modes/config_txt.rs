@@ -16,6 +16,8 @@ const MAX_SECTIONS: usize = 64;
 /// The firmware ignores the rest of a longer line. Older firmware stops sooner.
 const LONGEST_LINE: usize = 98;
 const LONGEST_OLD_LINE: usize = 78;
+/// The values that turn a flag of an overlay off.
+const OFF: [&str; 5] = ["off", "0", "false", "no", "n"];
 const TIMINGS_FIELDS: usize = 17;
 
 /// A line that may bear on the mode.
@@ -177,6 +179,11 @@ fn from_overlay(file: ModeFile, lines: &[Entry]) -> Result<Timing> {
         .map(|parameter| parameter.split_once('=').unwrap_or((parameter, &parameter[parameter.len()..])))
         .collect();
     let value = |name| given.iter().rfind(|&&(key, _)| key == name).map(|&(_, value)| value);
+    if let Some(&(flag, setting)) = given.iter().rfind(|(key, _)| key.to_lowercase().starts_with("interlace"))
+        && !OFF.contains(&setting)
+    {
+        return Err(file.blame(flag, unsupported(flag)));
+    }
     let mut defaulted = Vec::new();
     let mut figure = |name, default, plausible| match value(name) {
         Some(word) => number(file, name, word, plausible),
