@@ -554,3 +554,17 @@ fn a_mode_that_only_two_sections_together_make_is_listed() {
     on_board(&many, "").refused(&["too many ways"]);
     on_board(&many, "#gpio7=1").exits(1);
 }
+
+#[test]
+fn a_note_says_where_the_renesas_ra_driver_starts_the_picture() {
+    let sheet = datasheet("h_start = 7");
+    for property in
+        ["compatible = \"renesas,ra-glcdc\";", "input-pixel-format = <PANEL_PIXEL_FORMAT_RGB_888>;"]
+    {
+        let mode = zephyr().replace("width", &format!("{property} width"));
+        for report in [judged(&mode, &sheet), against(&Tft::TINY.wave(), &mode)] {
+            assert_has(&report.notes.join(" "), &["Renesas RA", "4 clocks and 3 lines, not the 7 and 5"]);
+        }
+    }
+    assert!(!judged(&zephyr(), &sheet).notes.join(" ").contains("Renesas"));
+}

@@ -7,6 +7,9 @@ use crate::panel::modes::file::ModeFile;
 use crate::panel::modes::timing::{BLANK, CLOCK, Parts, Plausible, SIDE, Setting, Timing, unsupported};
 use crate::support::error::Result;
 
+/// A board's file may leave `compatible` to an include, so the include's path and the driver's own property count too.
+const RENESAS_RA_SIGNS: [&str; 3] = ["glcdc", "renesas/ra", "input-pixel-format"];
+
 pub(super) fn read(file: ModeFile, tree: &Tree, id: Id) -> Result<Timing> {
     let node = &tree.nodes[id];
     if let Some(unknown) = node.unknown {
@@ -35,7 +38,23 @@ pub(super) fn read(file: ModeFile, tree: &Tree, id: Id) -> Result<Timing> {
         let edges = timing.sampling_edge.zip(own.sampling_edge("syncclk-active")?);
         timing.has_split_edges = edges.is_some_and(|(of_pixels, of_syncs)| of_pixels != of_syncs);
     }
+    if is_zephyr && RENESAS_RA_SIGNS.iter().any(|sign| file.text.contains(sign)) {
+        timing.notes.push(renesas_ra_note(&timing));
+    }
     Ok(timing)
+}
+
+/// The driver adds the sync to the totals, but gives the back porch alone to the register for DE's start.
+fn renesas_ra_note(timing: &Timing) -> String {
+    let Timing { horizontal, vertical, .. } = timing;
+    format!(
+        "Zephyr's Renesas RA driver counts each back porch from the start of the sync. \
+         With it, the picture starts after {} clocks and {} lines, not the {} and {} that are judged here.",
+        horizontal.back_porch.typ,
+        vertical.back_porch.typ,
+        horizontal.start(),
+        vertical.start()
+    )
 }
 
 struct Properties<'a> {
