@@ -1,6 +1,7 @@
 //! The signals that a capture declares, and their place in its hierarchy.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use crate::support::error::{Error, Result};
 use crate::support::text::{choices, list};
@@ -58,15 +59,16 @@ impl Channel {
     }
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Scope {
-    pub parent: u32,
-    pub name: Box<str>,
+/// A dump may have a million scopes, so their names share one string.
+struct Scope {
+    parent: u32,
+    name: Range<u32>,
 }
 
 pub(crate) struct Channels {
     pub list: Vec<Channel>,
     scopes: Vec<Scope>,
+    scope_names: String,
 }
 
 impl Channels {
@@ -80,13 +82,21 @@ impl Channels {
                 channel.name = format!("{} ({uses})", channel.name).into();
             }
         }
-        Self { list, scopes: vec![Scope { parent: ROOT, name: "".into() }] }
+        Self { list, scopes: vec![Scope { parent: ROOT, name: 0..0 }], scope_names: String::new() }
     }
 
     /// Adds a scope, and gives its number.
-    pub(super) fn add_scope(&mut self, scope: Scope) -> u32 {
-        self.scopes.push(scope);
+    pub(super) fn add_scope(&mut self, parent: u32, name: &str) -> u32 {
+        let start = self.scope_names.len() as u32;
+        self.scope_names.push_str(name);
+        self.scopes.push(Scope { parent, name: start..self.scope_names.len() as u32 });
         self.scope_count() - 1
+    }
+
+    /// What tells a scope from all others: its parent and its own name.
+    pub(super) fn scope_key(&self, scope: u32) -> (u32, &str) {
+        let Scope { parent, name } = &self.scopes[scope as usize];
+        (*parent, &self.scope_names[name.start as usize..name.end as usize])
     }
 
     /// This scope and those around it, from the innermost.
@@ -100,7 +110,7 @@ impl Channels {
     }
 
     pub fn scope_path(&self, scope: u32) -> String {
-        let names = self.ancestry(scope).map(|scope| &*self.scopes[scope as usize].name);
+        let names = self.ancestry(scope).map(|scope| self.scope_key(scope).1);
         let mut names: Vec<&str> = names.filter(|name| !name.is_empty()).collect();
         names.reverse();
         names.join(".")

@@ -57,6 +57,15 @@ fn all_names_have_32_mib() {
 }
 
 #[test]
+fn a_dump_has_a_million_scopes_and_may_open_them_again() {
+    let scopes: String =
+        (1..1_000_000).map(|number| format!("$scope m {number} $end $upscope $end\n")).collect();
+    let and_then = |name| with_declarations(&format!("{scopes}$scope m {name} $end $upscope $end"));
+    assert!(try_check(and_then("7"), &panel("tiny-stn"), &Options::default()).is_ok());
+    assert_refused(and_then("another"), &["number of scopes", "limit of 1000000"]);
+}
+
+#[test]
 fn a_table_may_have_200_lines_above_its_names() {
     let titled = |lines| "title\n".repeat(lines) + &wave().csv();
     assert!(try_check(titled(200), &panel("tiny-stn"), &Options::default()).is_ok());

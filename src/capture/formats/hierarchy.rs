@@ -1,8 +1,10 @@
 //! Collects a simulation's declarations as they come.
 
-use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
 
-use crate::capture::channels::{Channel, Channels, Kind, ROOT, Scope, split_range};
+use hashbrown::HashTable;
+
+use crate::capture::channels::{Channel, Channels, Kind, ROOT, split_range};
 use crate::capture::limits::{MAX_CHANNELS, MAX_NAME_BYTES, MAX_NAMES_BYTES, within, within_size};
 use crate::support::error::Result;
 
@@ -18,8 +20,9 @@ pub(super) enum Holds {
 
 pub(super) struct Hierarchy {
     channels: Channels,
-    /// Some simulators open the same scope again for each signal.
-    known: HashMap<Scope, u32>,
+    /// Some simulators open the same scope again for each signal. Only numbers are kept, so no name is held twice.
+    known: HashTable<u32>,
+    hasher: RandomState,
     open: Vec<OpenScope>,
     names_bytes: usize,
 }
@@ -32,7 +35,13 @@ struct OpenScope {
 
 impl Default for Hierarchy {
     fn default() -> Self {
-        Self { channels: Channels::flat(Vec::new()), known: HashMap::new(), open: Vec::new(), names_bytes: 0 }
+        Self {
+            channels: Channels::flat(Vec::new()),
+            known: HashTable::new(),
+            hasher: RandomState::new(),
+            open: Vec::new(),
+            names_bytes: 0,
+        }
     }
 }
 
@@ -55,16 +64,25 @@ impl Hierarchy {
 
     pub fn enter(&mut self, name: &str) -> Result<()> {
         within("the depth of scopes", self.open.len() + 1, MAX_SCOPE_DEPTH)?;
-        within("the number of scopes", self.known.len() + 1, MAX_CHANNELS)?;
         let path_bytes = self.path_bytes(name)? + ".".len();
-        let scope = Scope { parent: self.current().number, name: name.into() };
-        if !self.known.contains_key(&scope) {
-            self.count_name(name)?;
-        }
-        let number =
-            *self.known.entry(scope).or_insert_with_key(|scope| self.channels.add_scope(scope.clone()));
+        let number = self.scope_number(name)?;
         self.open.push(OpenScope { number, path_bytes });
         Ok(())
+    }
+
+    /// The scope of this name within the current one, which is added if it is new.
+    fn scope_number(&mut self, name: &str) -> Result<u32> {
+        let parent = self.current().number;
+        let hash = self.hasher.hash_one((parent, name));
+        if let Some(&known) = self.known.find(hash, |&scope| self.channels.scope_key(scope) == (parent, name))
+        {
+            return Ok(known);
+        }
+        within("the number of scopes", self.known.len() + 1, MAX_CHANNELS)?;
+        self.count_name(name)?;
+        let number = self.channels.add_scope(parent, name);
+        self.known.insert_unique(hash, number, |&scope| self.hasher.hash_one(self.channels.scope_key(scope)));
+        Ok(number)
     }
 
     pub fn leave(&mut self) {

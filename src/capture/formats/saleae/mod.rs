@@ -19,7 +19,7 @@ use self::merge::Merge;
 use self::volts::Volts;
 use super::opened::{Opened, no_samples};
 use super::route::Route;
-use crate::capture::channels::{Channel, Channels, Kind, ROOT, Scope};
+use crate::capture::channels::{Channel, Channels, Kind, ROOT};
 use crate::capture::given::Given;
 use crate::capture::header::{Header, Sampling};
 use crate::capture::sampling::{Rates, Steps, apparent_period};
@@ -128,8 +128,7 @@ impl Export {
         for (signal, file) in (0..).zip(&self.files) {
             let mut channel = Channel::unscoped(&file.channel_name, signal, file.kind);
             if channels.list.iter().any(|other| other.name == channel.name) {
-                let scope = Scope { parent: ROOT, name: ANALOG_SCOPE.into() };
-                channel.scope = *analog_scope.get_or_insert_with(|| channels.add_scope(scope));
+                channel.scope = *analog_scope.get_or_insert_with(|| channels.add_scope(ROOT, ANALOG_SCOPE));
             }
             channels.list.push(channel);
         }
