@@ -7,7 +7,7 @@ use crate::support::error::{Error, Result};
 pub(super) const MAX_CHANNELS: usize = 1_000_000;
 /// The most that a dump's declarations may take.
 pub(super) const MAX_HEADER_BYTES: usize = 128 << 20;
-/// The longest name, with its scopes, and the most that all names may take.
+/// The longest name, with its scopes, and the most that all names may take. A VCD's ids may take as much again.
 pub(super) const MAX_NAME_BYTES: usize = 4096;
 pub(super) const MAX_NAMES_BYTES: usize = 32 << 20;
 /// The most text from one time to the next. A small archive can hold endless blanks.

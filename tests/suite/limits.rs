@@ -57,6 +57,18 @@ fn all_names_have_32_mib() {
 }
 
 #[test]
+fn long_ids_are_told_apart_and_have_32_mib() {
+    let with_ids = |count: usize| {
+        let declare = |number| format!("$var wire 1 {number:08192} spare $end\n");
+        with_declarations(&(0..count).map(declare).collect::<String>())
+    };
+    let changed = with_ids(4096) + &format!("1{:08192}\n", 4095);
+    assert!(try_check(changed, &panel("tiny-stn"), &Options::default()).is_ok());
+    assert_refused(with_ids(2) + &format!("1{:08192}\n", 2), &["no change of a declared signal"]);
+    assert_refused(with_ids(4097), &["all ids", "32 MiB"]);
+}
+
+#[test]
 fn a_dump_has_a_million_scopes_and_may_open_them_again() {
     let scopes: String =
         (1..1_000_000).map(|number| format!("$scope m {number} $end $upscope $end\n")).collect();

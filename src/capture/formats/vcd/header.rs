@@ -105,7 +105,7 @@ impl Declared {
             b"string" | b"event" => Holds::Other,
             _ => Holds::Bits(width),
         };
-        let signal = self.ids.declare(id, width);
+        let signal = self.ids.declare(id, width)?;
         self.common.hierarchy.declare(&decode(reference), holds, signal)
     }
 }

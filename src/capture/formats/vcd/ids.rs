@@ -1,11 +1,18 @@
 //! From a dump's short codes to its signals.
 
-use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
+
+use crate::capture::limits::{MAX_NAMES_BYTES, within_size};
+use crate::support::error::Result;
 
 /// Ids of up to this many bytes are looked up as one integer.
 const PACKED_BYTES: usize = 7;
 /// An odd number near 2⁶⁴ over the golden ratio, which spreads similar ids over a table.
 const SPREADER: u64 = 0x9e37_79b9_7f4a_7c15;
+/// Set in the key of a longer id, and in no packed one.
+const LONG: u64 = 1 << 63;
+/// A place in the table that holds no signal.
+const FREE: u32 = u32::MAX;
 
 /// An id whose bytes are packed little-endian, and its signal.
 #[derive(Clone, Copy)]
@@ -14,25 +21,35 @@ pub(super) struct Packed {
     pub signal: u32,
 }
 
-impl Packed {
-    const FREE: Self = Self { id: 0, signal: 0 };
-
-    fn is_free(self) -> bool {
-        self.id == 0
-    }
+/// The declared ids. Each has a signal number, counted from 0.
+///
+/// A dump may have a million, so the table holds only numbers and no id has an allocation of its own.
+pub(super) struct Ids {
+    /// An open-addressed table of signals, at most a quarter full, whose size is a power of two.
+    table: Vec<u32>,
+    /// By signal.
+    entries: Vec<Entry>,
+    /// The ids that are not packed, one after another.
+    long_ids: Vec<u8>,
+    hasher: RandomState,
 }
 
-/// The declared ids. Each has a signal number, counted from 0.
-pub(super) struct Ids {
-    /// An open-addressed table, at most a quarter full, whose size is a power of two.
-    table: Vec<Packed>,
-    long: HashMap<Box<[u8]>, u32>,
-    widths: Vec<u32>,
+struct Entry {
+    /// The packed id, or else the id's hash.
+    key: u64,
+    width: u32,
+    /// Where its part of `long_ids` ends. That of a packed id is empty.
+    end: u32,
 }
 
 impl Default for Ids {
     fn default() -> Self {
-        Self { table: vec![Packed::FREE; 1024], long: HashMap::new(), widths: Vec::new() }
+        Self {
+            table: vec![FREE; 1024],
+            entries: Vec::new(),
+            long_ids: Vec::with_capacity(1024),
+            hasher: RandomState::new(),
+        }
     }
 }
 
@@ -47,79 +64,96 @@ fn pack(id: &[u8]) -> Option<u64> {
 
 impl Ids {
     pub fn count(&self) -> usize {
-        self.widths.len()
+        self.entries.len()
     }
 
     pub fn width(&self, signal: u32) -> usize {
-        self.widths[signal as usize] as usize
+        self.entries[signal as usize].width as usize
     }
 
     /// The signal of this id, which is new unless another declaration had the same id.
-    pub fn declare(&mut self, id: &[u8], width: u32) -> u32 {
+    pub fn declare(&mut self, id: &[u8], width: u32) -> Result<u32> {
         if let Some(signal) = self.find(id) {
-            let widest = &mut self.widths[signal as usize];
+            let widest = &mut self.entries[signal as usize].width;
             *widest = width.max(*widest);
-            return signal;
+            return Ok(signal);
         }
-        let signal = self.count() as u32;
-        self.widths.push(width);
-        if self.count() * 4 > self.table.len() {
+        let key = self.key(id);
+        if key >= LONG {
+            within_size("the size of all ids", self.long_ids.len() + id.len(), MAX_NAMES_BYTES)?;
+            self.long_ids.extend_from_slice(id);
+        }
+        if self.count() * 4 == self.table.len() {
             self.grow();
         }
-        if let Some(id) = pack(id) {
-            self.insert(Packed { id, signal });
-        } else {
-            self.long.insert(id.into(), signal);
-        }
-        signal
+        let signal = self.count() as u32;
+        self.entries.push(Entry { key, width, end: self.long_ids.len() as u32 });
+        self.insert(signal);
+        Ok(signal)
+    }
+
+    fn key(&self, id: &[u8]) -> u64 {
+        pack(id).unwrap_or_else(|| self.hasher.hash_one(id) | LONG)
+    }
+
+    fn long_id(&self, signal: u32) -> &[u8] {
+        let start = signal.checked_sub(1).map_or(0, |before| self.entries[before as usize].end);
+        &self.long_ids[start as usize..self.entries[signal as usize].end as usize]
     }
 
     fn grow(&mut self) {
-        let entries: Vec<Packed> = self.packed().collect();
-        self.table = vec![Packed::FREE; self.table.len() * 2];
-        for entry in entries {
-            self.insert(entry);
+        self.table.fill(FREE);
+        self.table.resize(self.table.len() * 2, FREE);
+        for signal in 0..self.count() as u32 {
+            self.insert(signal);
         }
     }
 
-    fn insert(&mut self, entry: Packed) {
-        let place = self.place(entry.id);
-        self.table[place] = entry;
+    fn insert(&mut self, signal: u32) {
+        let place = self.place(self.entries[signal as usize].key, |_| false);
+        self.table[place] = signal;
     }
 
-    /// Where this id is, or would go.
+    /// Where the signal with this key is that `is_wanted` accepts, or where it would go.
     #[inline(always)]
-    fn place(&self, id: u64) -> usize {
+    fn place(&self, key: u64, is_wanted: impl Fn(u32) -> bool) -> usize {
         let last = self.table.len() - 1;
-        let mut place = (id.wrapping_mul(SPREADER) >> (last as u64).leading_zeros()) as usize;
-        while self.table[place].id != id && !self.table[place].is_free() {
+        let mut place = (key.wrapping_mul(SPREADER) >> (last as u64).leading_zeros()) as usize;
+        while let Some(entry) = self.entries.get(self.table[place] as usize) {
+            if entry.key == key && is_wanted(self.table[place]) {
+                break;
+            }
             place = (place + 1) & last;
         }
         place
     }
 
     #[inline(always)]
+    fn find_by_key(&self, key: u64, is_wanted: impl Fn(u32) -> bool) -> Option<u32> {
+        let signal = self.table[self.place(key, is_wanted)];
+        (signal != FREE).then_some(signal)
+    }
+
+    #[inline(always)]
     pub fn find_packed(&self, id: u64) -> Option<u32> {
-        let entry = self.table[self.place(id)];
-        if entry.is_free() { None } else { Some(entry.signal) }
+        self.find_by_key(id, |_| true)
     }
 
     /// Each id that is short enough to be packed.
     pub fn packed(&self) -> impl Iterator<Item = Packed> {
-        self.table.iter().copied().filter(|entry| !entry.is_free())
+        let all = (0..).zip(&self.entries).map(|(signal, entry)| Packed { id: entry.key, signal });
+        all.filter(|packed| packed.id < LONG)
     }
 
     pub fn find(&self, id: &[u8]) -> Option<u32> {
-        match pack(id) {
-            Some(packed) => self.find_packed(packed),
-            None => self.long.get(id).copied(),
-        }
+        let key = self.key(id);
+        self.find_by_key(key, |signal| key < LONG || self.long_id(signal) == id)
     }
 
     /// Whether some longer id starts with this one, so that a cut file could have meant that.
     pub fn has_longer(&self, id: &[u8]) -> bool {
         let extends = |other: &[u8]| matches!(other.strip_prefix(id), Some([1..=u8::MAX, ..]));
         self.packed().any(|entry| extends(&entry.id.to_le_bytes()))
-            || self.long.keys().any(|other| extends(other))
+            || (0..self.count() as u32).any(|signal| extends(self.long_id(signal)))
     }
 }
