@@ -61,29 +61,25 @@ pub(crate) fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String 
 /// Help for a word that is none of `known`: the nearest one, if any is near, and then all, unless they would bury it.
 pub(crate) fn choices<T: AsRef<str>>(word: &str, noun: &str, known: impl IntoIterator<Item = T>) -> String {
     const FEW: usize = 24;
-    let known: Vec<T> = known.into_iter().collect();
-    let all = format!("The {noun} are {}.", list(&known));
-    match nearest(word, &known) {
-        Some(name) if known.len() > FEW => format!("Did you mean `{name}`?"),
+    let word = word.to_lowercase();
+    let mut count = 0;
+    let mut nearest = None;
+    let mut likeness_to_beat = 0.75;
+    // The paths of a million scopes do not fit in memory together, so each is compared as it is listed.
+    let listed = list(known.into_iter().inspect(|name| {
+        count += 1;
+        let likeness = strsim::jaro_winkler(&word, &name.as_ref().to_lowercase());
+        if likeness > likeness_to_beat {
+            nearest = Some(name.as_ref().to_owned());
+            likeness_to_beat = likeness;
+        }
+    }));
+    let all = format!("The {noun} are {listed}.");
+    match nearest {
+        Some(name) if count > FEW => format!("Did you mean `{name}`?"),
         Some(name) => format!("Did you mean `{name}`? {all}"),
         None => all,
     }
-}
-
-/// The candidate most like `word`, the first of equals, unless none is much like it.
-fn nearest<'a>(word: &str, candidates: &'a [impl AsRef<str>]) -> Option<&'a str> {
-    let word = word.to_lowercase();
-    let mut nearest = None;
-    let mut likeness_to_beat = 0.75;
-    for candidate in candidates {
-        let candidate = candidate.as_ref();
-        let likeness = strsim::jaro_winkler(&word, &candidate.to_lowercase());
-        if likeness > likeness_to_beat {
-            nearest = Some(candidate);
-            likeness_to_beat = likeness;
-        }
-    }
-    nearest
 }
 
 /// "1 frame", "2 frames".
