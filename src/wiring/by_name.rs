@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::ask::ask;
 use super::bit::{Bit, Link, top_aligned};
-use super::candidates::{Candidate, best, candidates};
+use super::candidates::{Candidate, Named, best};
 use super::connections::Wiring;
 use super::home::home_scope;
 use super::names::{
@@ -19,20 +19,18 @@ use crate::support::text::list;
 /// Gives back the nets inside the bus's scope that are named like a pin which that scope seems to lack.
 /// They are a last resort, since a port may only be oddly named.
 pub(super) fn connect<'a>(wiring: &mut Wiring<'a>) -> Result<Vec<Link<'a>>> {
-    let mut found = candidates(wiring);
-    let home = home_scope(wiring, &found)?;
-    wiring.prefix = prefix(wiring, &found, home);
+    let mut named = Named::new(wiring);
+    let home = home_scope(wiring, &named)?;
+    wiring.prefix = prefix(wiring, &named.in_scope(home)?);
     if !wiring.prefix.is_empty() {
-        found = candidates(wiring);
+        named = Named::new(wiring);
     }
-    let is_design = wiring.among.iter().any(|channel| is_design_clock(channel));
-    found.retain(|candidate| !is_foreign_gate(wiring, candidate, is_design));
-    let chosen = choose(wiring, &found, home)?;
+    let chosen = choose(wiring, &named, home)?;
     if is_chance(wiring, &chosen) {
         return Ok(Vec::new());
     }
     let mut inner = Vec::new();
-    for candidate in chosen {
+    for candidate in &chosen {
         let is_inner = wiring.channels.ancestry(candidate.scope).skip(1).any(|scope| Some(scope) == home);
         if is_inner && candidate.target.is_single() {
             inner.extend(links(&wiring.bus.pins, candidate));
@@ -56,13 +54,12 @@ fn is_foreign_gate(wiring: &Wiring, candidate: &Candidate, is_design: bool) -> b
 }
 
 /// What the names of the best channels for the control pins start with.
-fn prefix(wiring: &Wiring, candidates: &[Candidate], home: Option<u32>) -> Vec<String> {
-    let at_home: Vec<_> = candidates.iter().filter(|candidate| Some(candidate.scope) == home).collect();
+fn prefix(wiring: &Wiring, at_home: &[Candidate]) -> Vec<String> {
     let mut names = Vec::new();
     for control in &wiring.bus.pins.controls {
         if let Some(channel) = wiring.channel(control.pin()) {
             names.push(&*channel.name);
-        } else if let [only] = best(&at_home, Target::Single(control.pin()))[..] {
+        } else if let [only] = best(at_home, Target::Single(control.pin()))[..] {
             names.push(&*only.channel().name);
         }
     }
@@ -70,15 +67,18 @@ fn prefix(wiring: &Wiring, candidates: &[Candidate], home: Option<u32>) -> Vec<S
 }
 
 /// For each target, the best candidate in the home scope, or else the one sure candidate anywhere.
-fn choose<'c, 'a>(
-    wiring: &Wiring,
-    candidates: &'c [Candidate<'a>],
-    home: Option<u32>,
-) -> Result<Vec<&'c Candidate<'a>>> {
+fn choose<'a>(wiring: &Wiring, named: &Named<'a>, home: Option<u32>) -> Result<Vec<Candidate<'a>>> {
     let pins = &wiring.bus.pins;
-    let at_home: Vec<_> = candidates.iter().filter(|candidate| Some(candidate.scope) == home).collect();
-    let sure: Vec<_> =
-        candidates.iter().filter(|candidate| candidate.is_needed && candidate.is_sure()).collect();
+    let is_design = wiring.among.iter().any(|channel| is_design_clock(channel));
+    let is_usable = |candidate: &Candidate| !is_foreign_gate(wiring, candidate, is_design);
+    let mut sure = Vec::new();
+    for inside in named.by_scope() {
+        let is_sure = |candidate: &Candidate| candidate.is_needed && candidate.is_sure();
+        sure.extend(inside?.into_iter().filter(is_sure).filter(is_usable));
+        sure = two_best_of_each_target(pins, &sure);
+    }
+    let mut at_home = named.in_scope(home)?;
+    at_home.retain(is_usable);
 
     let mut chosen: Vec<&Candidate> = Vec::new();
     for target in targets(pins) {
@@ -99,7 +99,16 @@ fn choose<'c, 'a>(
             }
         }
     }
-    Ok(chosen)
+    Ok(chosen.into_iter().cloned().collect())
+}
+
+/// Two are enough to tell whether the best is the only one.
+fn two_best_of_each_target<'a>(pins: &Pins, candidates: &[Candidate<'a>]) -> Vec<Candidate<'a>> {
+    targets(pins)
+        .into_iter()
+        .flat_map(|target| best(candidates, target).into_iter().take(2))
+        .cloned()
+        .collect()
 }
 
 fn targets(pins: &Pins) -> Vec<Target> {
@@ -111,7 +120,7 @@ fn targets(pins: &Pins) -> Vec<Target> {
 }
 
 /// Any design has a `clk` and some `data`; those alone are no panel bus.
-fn is_chance(wiring: &Wiring, chosen: &[&Candidate]) -> bool {
+fn is_chance(wiring: &Wiring, chosen: &[Candidate]) -> bool {
     let controls = chosen.iter().filter(|candidate| candidate.target.is_single()).count();
     let is_telling =
         chosen.iter().any(|candidate| candidate.is_sure() || candidate.channel().kind == Kind::Volts);
@@ -144,14 +153,15 @@ fn has_likelier_vector(wiring: &Wiring, candidate: &Candidate) -> bool {
 }
 
 fn links<'a>(pins: &Pins, candidate: &Candidate<'a>) -> Vec<Link<'a>> {
+    let by_number = candidate.bits();
     let meet = |group: &Group, numbers: Range<u32>| {
-        let bits: Vec<Option<Bit>> = numbers.map(|number| candidate.bits.get(&number).copied()).collect();
+        let bits: Vec<Option<Bit>> = numbers.map(|number| by_number.get(&number).copied()).collect();
         top_aligned(group, &bits)
     };
     match candidate.target {
-        Target::Single(pin) => vec![Link { pin, bit: candidate.bits[&0] }],
+        Target::Single(pin) => vec![Link { pin, bit: by_number[&0] }],
         Target::Group(_) if is_moved_byte(pins, candidate) => {
-            pins.data().iter().zip(candidate.bits.values()).map(|(pin, &bit)| Link { pin, bit }).collect()
+            pins.data().iter().zip(by_number.values()).map(|(pin, &bit)| Link { pin, bit }).collect()
         }
         Target::Group(index) => meet(&pins.groups[index], numbers_for(&pins.groups[index], candidate)),
         Target::Packed => {
@@ -167,8 +177,9 @@ fn links<'a>(pins: &Pins, candidate: &Candidate<'a>) -> Vec<Link<'a>> {
 /// Whether its wires are a whole narrow bus that is numbered from above 0, as DB8–15 or DB10–17.
 fn is_moved_byte(pins: &Pins, candidate: &Candidate) -> bool {
     let narrow = pins.fewest_data();
-    let first = candidate.bits.keys().next().copied().unwrap_or(0);
-    let is_run = candidate.bits.len() == narrow && (candidate.width() - first) as usize == narrow;
+    let bits = candidate.bits();
+    let first = bits.keys().next().copied().unwrap_or(0);
+    let is_run = bits.len() == narrow && (candidate.width() - first) as usize == narrow;
     !pins.spare_data.is_empty() && first > 0 && is_run
 }
 
@@ -176,7 +187,7 @@ fn is_moved_byte(pins: &Pins, candidate: &Candidate) -> bool {
 fn numbers_for(group: &Group, candidate: &Candidate) -> Range<u32> {
     let width = candidate.width();
     let is_vector = !candidate.channel().kind.is_single();
-    let counts_from_one = width == group.bits + 1 && !candidate.bits.contains_key(&0);
+    let counts_from_one = width == group.bits + 1 && !candidate.bits().contains_key(&0);
     match (group.role.is_colour, is_vector) {
         (true, true) => 0..width,
         // Wires numbered past the panel's are those of an eight-bit colour.

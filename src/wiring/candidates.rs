@@ -7,23 +7,42 @@ use super::connections::Wiring;
 use super::names::{Meaning, SURE, Target, Vocabulary, is_numbered};
 use crate::bus::pins::{CLOCK, Class, DATA};
 use crate::capture::{Channel, Kind};
+use crate::signal::pins::PinSet;
+use crate::support::error::{Error, Result};
 use crate::support::text::split_number;
 
+/// The candidates of one scope are in memory together.
+const MAX_IN_A_SCOPE: usize = 100_000;
+
 /// A wire, a vector, or the numbered wires of one bus, that could be a target.
+#[derive(Clone)]
 pub(super) struct Candidate<'a> {
     pub target: Target,
     pub score: i32,
     pub scope: u32,
     /// Whether a bus without its target is incomplete.
     pub is_needed: bool,
-    /// By number, and never empty. A vector's are counted from its lowest.
-    pub bits: BTreeMap<u32, Bit<'a>>,
+    /// Each with its number, lowest first, and never empty. A vector stands alone, as number 0.
+    channels: Vec<(u32, &'a Channel)>,
 }
 
 impl<'a> Candidate<'a> {
     /// The channel of its lowest bit.
     pub fn channel(&self) -> &'a Channel {
-        self.bits.values().next().expect("a candidate has a bit").channel
+        self.channels[0].1
+    }
+
+    /// By number. A vector's are counted from its lowest.
+    pub fn bits(&self) -> BTreeMap<u32, Bit<'a>> {
+        self.channels.iter().flat_map(|&(number, channel)| (number..).zip(Bit::all(channel))).collect()
+    }
+
+    fn is_bus(&self) -> bool {
+        self.channels.len() > 1 || self.channel().kind.width() > 1
+    }
+
+    fn place_of(&self, number: u32) -> Result<usize, usize> {
+        self.channels.binary_search_by_key(&number, |&(number, _)| number)
     }
 
     pub fn is_sure(&self) -> bool {
@@ -31,7 +50,7 @@ impl<'a> Candidate<'a> {
     }
 
     pub fn width(&self) -> u32 {
-        self.bits.keys().next_back().map_or(0, |top| top + 1)
+        self.channels.last().map_or(0, |(number, channel)| number + channel.kind.width().min(MAX_BITS))
     }
 
     fn has_a_likely_width(&self) -> bool {
@@ -43,61 +62,106 @@ impl<'a> Candidate<'a> {
     }
 }
 
-struct Named<'a> {
-    channel: &'a Channel,
-    meaning: Meaning,
-}
-
 /// What the channels of one candidate have in common.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Family {
-    scope: u32,
     name: String,
-    /// The index of a channel that has no number, and so stands alone.
-    alone: Option<usize>,
-}
-
-/// The candidates for the pins that have no source yet.
-pub(super) fn candidates<'a>(wiring: &Wiring<'a>) -> Vec<Candidate<'a>> {
-    let mut families: BTreeMap<Family, Candidate> = BTreeMap::new();
-    for (index, Named { channel, meaning }) in usable_channels(wiring).into_iter().enumerate() {
-        let Meaning { target, score, number, family } = meaning;
-        let mut family = Family { scope: channel.scope, name: family, alone: None };
-        match number {
-            None => family.alone = Some(index),
-            Some(number) if families.get(&family).is_some_and(|known| known.bits.contains_key(&number)) => {
-                family.name += " again";
-            }
-            Some(_) => {}
-        }
-        let is_needed = match target {
-            Target::Single(pin) => wiring.bus.pins.of_class(Class::Timing).contains(pin),
-            Target::Group(_) | Target::Packed => true,
-        };
-        let empty = Candidate { target, score, scope: channel.scope, is_needed, bits: BTreeMap::new() };
-        let numbers = number.unwrap_or(0)..;
-        families.entry(family).or_insert(empty).bits.extend(numbers.zip(Bit::all(channel)));
-    }
-    families.into_values().filter(Candidate::has_a_likely_width).collect()
+    /// The signal and score of a channel that has no number, and so stands alone. Its aliases add nothing.
+    alone: Option<(u32, i32)>,
 }
 
 /// The free channels that are named like a pin without a source.
-fn usable_channels<'a>(wiring: &Wiring<'a>) -> Vec<Named<'a>> {
-    let vocabulary = Vocabulary::new(&wiring.bus.pins, &wiring.prefix);
-    let mut named = Vec::new();
-    for &channel in wiring.among.iter().filter(|channel| channel.kind != Kind::Other) {
-        if let Some(meaning) = vocabulary.meaning(&channel.name, !channel.kind.is_single()) {
-            named.push(Named { channel, meaning });
+///
+/// Each scope of a large design has a `clk` and some `data`, so candidates are made for one scope at a time.
+pub(super) struct Named<'a> {
+    vocabulary: Vocabulary,
+    timing_pins: PinSet,
+    /// In the order of their scopes.
+    channels: Vec<&'a Channel>,
+}
+
+impl<'a> Named<'a> {
+    pub fn new(wiring: &Wiring<'a>) -> Self {
+        let pins = &wiring.bus.pins;
+        let vocabulary = Vocabulary::new(pins, &wiring.prefix);
+        let captured = wiring.captured();
+        let mut has_clock = captured.contains(CLOCK);
+        let mut channels = Vec::new();
+        for &channel in wiring.among.iter().filter(|channel| channel.kind != Kind::Other) {
+            let Some(meaning) = meaning(&vocabulary, channel) else { continue };
+            has_clock |= meaning.target == Target::Single(CLOCK);
+            let is_open = !captured.contains(meaning.target.pins(pins));
+            if is_open && !wiring.uses(channel) && meaning.number.is_none_or(|number| number < MAX_BITS) {
+                channels.push(channel);
+            }
         }
+        if d_is_a_channel_number(wiring, has_clock) {
+            channels.retain(|channel| d_number(channel).is_none());
+        }
+        channels.sort_by_key(|channel| channel.scope);
+        Self { vocabulary, timing_pins: pins.of_class(Class::Timing), channels }
     }
-    if d_is_a_channel_number(wiring, &named) {
-        named.retain(|named| d_number(named.channel).is_none());
+
+    /// The candidates of each scope in turn.
+    pub fn by_scope(&self) -> impl Iterator<Item = Result<Vec<Candidate<'a>>>> {
+        self.channels.chunk_by(|one, other| one.scope == other.scope).map(|inside| self.candidates(inside))
     }
-    named.retain(|Named { channel, meaning }| {
-        let is_open = !wiring.captured().contains(meaning.target.pins(&wiring.bus.pins));
-        is_open && !wiring.uses(channel) && meaning.number.is_none_or(|number| number < MAX_BITS)
-    });
-    named
+
+    pub fn in_scope(&self, scope: Option<u32>) -> Result<Vec<Candidate<'a>>> {
+        let start = self.channels.partition_point(|channel| Some(channel.scope) < scope);
+        let end = self.channels.partition_point(|channel| Some(channel.scope) <= scope);
+        self.candidates(&self.channels[start..end])
+    }
+
+    fn candidates(&self, of_one_scope: &[&'a Channel]) -> Result<Vec<Candidate<'a>>> {
+        let mut families: BTreeMap<Family, Candidate> = BTreeMap::new();
+        for &channel in of_one_scope {
+            let Some(Meaning { target, score, number, family }) = meaning(&self.vocabulary, channel) else {
+                continue;
+            };
+            let mut family = Family { name: family, alone: None };
+            match number {
+                None => family.alone = Some((channel.signal, score)),
+                Some(number) if families.get(&family).is_some_and(|known| known.place_of(number).is_ok()) => {
+                    family.name += " again";
+                }
+                Some(_) => {}
+            }
+            let is_needed = match target {
+                Target::Single(pin) => self.timing_pins.contains(pin),
+                Target::Group(_) | Target::Packed => true,
+            };
+            let first = || Candidate {
+                target,
+                score,
+                scope: channel.scope,
+                is_needed,
+                channels: vec![(number.unwrap_or(0), channel)],
+            };
+            let candidate = families.entry(family).or_insert_with(first);
+            if let Some(number) = number {
+                match candidate.place_of(number) {
+                    Ok(place) => candidate.channels[place] = (number, channel),
+                    Err(place) => candidate.channels.insert(place, (number, channel)),
+                }
+            }
+            if families.len() > MAX_IN_A_SCOPE {
+                return Err(too_many());
+            }
+        }
+        Ok(families.into_values().filter(Candidate::has_a_likely_width).collect())
+    }
+}
+
+fn meaning(vocabulary: &Vocabulary, channel: &Channel) -> Option<Meaning> {
+    vocabulary.meaning(&channel.name, !channel.kind.is_single())
+}
+
+fn too_many() -> Error {
+    Error::new(format_args!(
+        "the number of signals in one scope that are named like pins is over the limit of {MAX_IN_A_SCOPE}"
+    ))
+    .with_help("Give each pin its channel with --map, or dump only the panel's bus.")
 }
 
 fn d_number(channel: &Channel) -> Option<u32> {
@@ -108,15 +172,13 @@ fn d_number(channel: &Channel) -> Option<u32> {
 }
 
 /// PulseView calls its channels D0, D1 and so on, whatever they carry.
-fn d_is_a_channel_number(wiring: &Wiring, named: &[Named]) -> bool {
+fn d_is_a_channel_number(wiring: &Wiring, has_clock: bool) -> bool {
     let bits = wiring.bus.pins.groups[0].bits;
     let numbers: Vec<u32> = wiring.among.iter().filter_map(|channel| d_number(channel)).collect();
     let is_too_wide = numbers.iter().any(|&number| number > bits);
     let has_both_ends = numbers.contains(&0) && numbers.contains(&bits);
     let carries_control =
         wiring.links().any(|link| !DATA.contains(link.pin) && d_number(link.bit.channel).is_some());
-    let has_clock = wiring.captured().contains(CLOCK)
-        || named.iter().any(|named| named.meaning.target == Target::Single(CLOCK));
     let has_other_numbers =
         wiring.among.iter().any(|channel| is_numbered(channel) && d_number(channel).is_none());
     carries_control
@@ -136,11 +198,10 @@ fn has_renamed_channels(wiring: &Wiring) -> bool {
 }
 
 /// The candidates for a target that score highest, one for each signal.
-pub(super) fn best<'c, 'a>(candidates: &[&'c Candidate<'a>], target: Target) -> Vec<&'c Candidate<'a>> {
-    let mut found = candidates.to_vec();
-    found.retain(|candidate| candidate.target == target);
+pub(super) fn best<'c, 'a>(candidates: &'c [Candidate<'a>], target: Target) -> Vec<&'c Candidate<'a>> {
+    let mut found: Vec<_> = candidates.iter().filter(|candidate| candidate.target == target).collect();
     // A bus beats a lone wire, whatever their scores.
-    let rank = |candidate: &&Candidate| (candidate.bits.len() > 1, candidate.score);
+    let rank = |candidate: &&Candidate| (candidate.is_bus(), candidate.score);
     let top = found.iter().map(rank).max();
     found.retain(|candidate| Some(rank(candidate)) == top);
     found.sort_by_key(|candidate| candidate.channel().signal);

@@ -1,12 +1,16 @@
 //! What each pin is connected to.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::bit::{Bit, Link};
 use crate::bus::Bus;
 use crate::bus::pins::{Class, DISPLAY, Group};
 use crate::capture::{Channel, Channels, Kind, Selection};
 use crate::signal::pins::{Pin, PinSet};
+
+/// Some of a capture's channels. There may be a million, so all wirings share one list.
+pub(super) type Among<'a> = Arc<Vec<&'a Channel>>;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Source<'a> {
@@ -19,7 +23,7 @@ pub(crate) struct Wiring<'a> {
     pub(super) bus: &'a Bus,
     pub(super) channels: &'a Channels,
     /// The channels that may be connected: those of the scope that was asked for.
-    pub(super) among: Vec<&'a Channel>,
+    pub(super) among: Among<'a>,
     pub(super) sources: BTreeMap<Pin, Source<'a>>,
     /// The leading words that the names of its pins' channels share.
     pub(super) prefix: Vec<String>,
@@ -29,7 +33,7 @@ pub(crate) struct Wiring<'a> {
 }
 
 impl<'a> Wiring<'a> {
-    pub(super) fn new(bus: &'a Bus, channels: &'a Channels, among: Vec<&'a Channel>) -> Self {
+    pub(super) fn new(bus: &'a Bus, channels: &'a Channels, among: Among<'a>) -> Self {
         Self {
             bus,
             channels,

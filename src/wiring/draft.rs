@@ -3,11 +3,10 @@
 use super::behaviour::{self, Recognise};
 use super::bit::{Bit, Link};
 use super::by_name;
-use super::connections::Wiring;
+use super::connections::{Among, Wiring};
 use super::guesser::{Guesser, Size};
 use super::request::{self, Request};
 use super::scene::{Scene, Site, spare_bits};
-use super::scope::in_scope;
 use super::summary::as_flags;
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, Class, DATA};
@@ -33,9 +32,9 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(sought: Sought<'a>, site: Site<'a>, requests: &[Request]) -> Result<Self> {
+    pub fn new(sought: Sought<'a>, site: Site<'a>, among: Among<'a>, requests: &[Request]) -> Result<Self> {
         let channels = &site.capture.header.channels;
-        let mut wiring = Wiring::new(sought.bus, channels, in_scope(channels, site.scope)?);
+        let mut wiring = Wiring::new(sought.bus, channels, among);
         request::apply(requests, &mut wiring)?;
         let inner = by_name::connect(&mut wiring)?;
         let is_complete = wiring.missing_controls().is_empty() && wiring.captured().meets(DATA);

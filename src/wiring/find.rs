@@ -5,6 +5,7 @@ use super::connections::Wiring;
 use super::draft::{Draft, Sought};
 use super::request::{self, Request};
 use super::scene::{Scene, Site};
+use super::scope::in_scope;
 use crate::bus::Bus;
 use crate::bus::pins::{DATA, DISPLAY};
 use crate::capture::Channels;
@@ -14,7 +15,8 @@ use crate::support::text::list;
 impl<'a> Wiring<'a> {
     /// Wires the bus of a panel, which errors call `panel`.
     pub fn find(panel: &str, sought: Sought<'a>, site: Site<'a>, requests: &[Request]) -> Result<Self> {
-        let draft = Draft::new(sought, site, requests)?;
+        let among = in_scope(&site.capture.header.channels, site.scope)?;
+        let draft = Draft::new(sought, site, among, requests)?;
         let scene = if draft.has_spare_channels() {
             Draft::watch(std::slice::from_ref(&draft), site)?
         } else {
@@ -30,7 +32,7 @@ impl<'a> Wiring<'a> {
 
     /// Wires these mappings and nothing else.
     pub fn as_mapped(bus: &'a Bus, channels: &'a Channels, map: &[String]) -> Result<Self> {
-        let mut wiring = Self::new(bus, channels, channels.list.iter().collect());
+        let mut wiring = Self::new(bus, channels, in_scope(channels, None)?);
         let requests: Result<Vec<_>> = map.iter().map(|mapping| Request::parse(mapping, &bus.pins)).collect();
         request::apply(&requests?, &mut wiring)?;
         Ok(wiring)

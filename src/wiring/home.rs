@@ -1,8 +1,8 @@
 //! Finds the scope of a simulation that holds the bus.
 
-use std::collections::BTreeMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-use super::candidates::{Candidate, best};
+use super::candidates::{Candidate, Named, best};
 use super::connections::Wiring;
 use super::names::Target;
 use crate::bus::pins::CLOCK;
@@ -14,17 +14,17 @@ use crate::support::text::list;
 struct Holding {
     scope: u32,
     /// The number of needed targets that it has a candidate for.
-    targets: usize,
+    targets: u8,
     /// Whether it has a candidate for a timing pin other than the clock.
     has_timing: bool,
     /// Whether any design might have such names.
     is_chance: bool,
-    /// The signals of the best candidates, in rising order.
-    nets: Vec<u32>,
+    /// A hash of the best candidates' signals, since a million scopes may each have a holding.
+    nets: u64,
 }
 
 impl Holding {
-    fn new(scope: u32, candidates: &[&Candidate]) -> Self {
+    fn new(scope: u32, candidates: &[Candidate]) -> Self {
         let mut winners: Vec<&Candidate> = Vec::new();
         for candidate in candidates.iter().filter(|candidate| candidate.is_needed) {
             if winners.iter().all(|winner| winner.target != candidate.target)
@@ -43,12 +43,12 @@ impl Holding {
         nets.sort_unstable();
         Self {
             scope,
-            targets: winners.len(),
+            targets: winners.len() as u8,
             has_timing: winners
                 .iter()
                 .any(|winner| winner.target.is_single() && winner.target != Target::Single(CLOCK)),
             is_chance: winners.len() <= 2 && !winners.iter().any(|winner| winner.is_sure()),
-            nets,
+            nets: BuildHasherDefault::<DefaultHasher>::new().hash_one(nets),
         }
     }
 
@@ -68,18 +68,17 @@ impl Holding {
 }
 
 /// The scope with most of the bus, if one stands out.
-pub(super) fn home_scope(wiring: &mut Wiring, candidates: &[Candidate]) -> Result<Option<u32>> {
-    let mut by_scope: BTreeMap<u32, Vec<&Candidate>> = BTreeMap::new();
-    for candidate in candidates {
-        by_scope.entry(candidate.scope).or_default().push(candidate);
+pub(super) fn home_scope(wiring: &mut Wiring, named: &Named) -> Result<Option<u32>> {
+    let mut holdings = Vec::new();
+    for inside in named.by_scope() {
+        let inside = inside?;
+        holdings.extend(inside.first().map(|first| Holding::new(first.scope, &inside)));
     }
-    let holdings: Vec<Holding> =
-        by_scope.iter().map(|(&scope, inside)| Holding::new(scope, inside)).collect();
     let most = holdings.iter().map(|holding| holding.targets).max().unwrap_or(0);
-    let (mut rivals, lesser): (Vec<&Holding>, Vec<&Holding>) =
-        holdings.iter().partition(|holding| holding.targets == most);
+    let mut rivals: Vec<&Holding> = holdings.iter().filter(|holding| holding.targets == most).collect();
     let is_outer = |outer: &&Holding| rivals.iter().all(|inner| outer.has_ports_of(inner, wiring.channels));
-    let outer: Vec<&Holding> = lesser.into_iter().filter(is_outer).collect();
+    let outer: Vec<&Holding> =
+        holdings.iter().filter(|holding| holding.targets < most).filter(is_outer).collect();
     rivals.extend(outer);
 
     let is_requested = |scope| wiring.links().any(|link| link.bit.channel.scope == scope);
@@ -99,14 +98,16 @@ pub(super) fn home_scope(wiring: &mut Wiring, candidates: &[Candidate]) -> Resul
 fn choose(wiring: &mut Wiring, rivals: &[&Holding]) -> Result<u32> {
     let channels = wiring.channels;
     let path = |holding: &&Holding| channels.scope_path(holding.scope);
-    let agreeing = rivals.iter().filter(|one| rivals.iter().all(|other| one.agrees_with(other, channels)));
-    let Some(home) = agreeing.min_by_key(|one| channels.ancestry(one.scope).count()) else {
+    let mut outermost_first = rivals.to_vec();
+    outermost_first.sort_by_key(|one| channels.ancestry(one.scope).count());
+    let agrees_with_all = |one: &&&Holding| rivals.iter().all(|other| one.agrees_with(other, channels));
+    let Some(home) = outermost_first.iter().find(agrees_with_all) else {
         let paths = list(rivals.iter().map(path));
         return Err(Error::new(format_args!("the panel's bus could be in any of the scopes {paths}"))
             .with_help(format_args!("Pick one, as in --scope {}.", path(&rivals[0]))));
     };
-    let others: Vec<String> = rivals.iter().filter(|other| other.nets != home.nets).map(path).collect();
-    if !others.is_empty() {
+    let mut others = rivals.iter().filter(|other| other.nets != home.nets).map(path).peekable();
+    if others.peek().is_some() {
         let others = list(others);
         wiring.notes.push(format!(
             "As a guess, the bus is taken from {}, not from {others}; --scope picks another.",

@@ -12,6 +12,9 @@ use crate::signal::pins::Pin;
 use crate::signal::time::{Ticks, Timebase};
 use crate::support::error::Result;
 
+/// Sorting a million channels at once would take 40 MB.
+const SORTED_AT_ONCE: usize = 1 << 14;
+
 /// Where to look for a bus.
 #[derive(Clone, Copy)]
 pub(crate) struct Site<'a> {
@@ -96,12 +99,15 @@ impl Distance {
 /// The free wires and vectors beside those that are connected, the likeliest first.
 pub(super) fn spare_bits<'a>(wiring: &Wiring<'a>) -> Vec<Bit<'a>> {
     let homes: HashSet<u32> = wiring.links().map(|link| link.bit.channel.scope).collect();
-    let mut near = wiring.among.clone();
-    near.retain(|channel| {
+    let is_near = |channel: &&Channel| {
         channel.kind != Kind::Other && (homes.is_empty() || homes.contains(&channel.scope))
-    });
-    near.sort_by_cached_key(|channel| (Distance::of(channel, wiring), !channel.kind.is_single()));
-    near.truncate(2 * Pin::COUNT);
+    };
+    let mut near = Vec::new();
+    for batch in wiring.among.chunks(SORTED_AT_ONCE) {
+        near.extend(batch.iter().copied().filter(is_near));
+        near.sort_by_cached_key(|channel| (Distance::of(channel, wiring), !channel.kind.is_single()));
+        near.truncate(2 * Pin::COUNT);
+    }
 
     // Only where there is nothing else is a vector taken for a bundle of probes, since a counter's bits look like syncs.
     let is_bundled = !near.iter().any(|channel| channel.kind.is_single());

@@ -1,15 +1,16 @@
 //! The channels that `--scope` leaves.
 
+use super::connections::Among;
 use crate::capture::{Channel, Channels, path_ends_with};
 use crate::support::error::{Error, Result};
 use crate::support::text::{choices, list};
 
 /// The channels in the scope whose path ends in `wanted`, and in those inside it.
-pub(super) fn in_scope<'a>(channels: &'a Channels, wanted: Option<&str>) -> Result<Vec<&'a Channel>> {
-    let Some(wanted) = wanted else { return Ok(channels.list.iter().collect()) };
+pub(super) fn in_scope<'a>(channels: &'a Channels, wanted: Option<&str>) -> Result<Among<'a>> {
+    let Some(wanted) = wanted else { return Ok(Among::new(channels.list.iter().collect())) };
     let scope = find_scope(channels, wanted)?;
     let is_inside = |channel: &&Channel| channels.ancestry(channel.scope).any(|outer| outer == scope);
-    Ok(channels.list.iter().filter(is_inside).collect())
+    Ok(Among::new(channels.list.iter().filter(is_inside).collect()))
 }
 
 fn find_scope(channels: &Channels, wanted: &str) -> Result<u32> {

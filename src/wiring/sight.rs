@@ -1,10 +1,11 @@
 //! Finds out which bus a capture holds, where no panel says.
 
 use super::behaviour::Recognise;
-use super::connections::Wiring;
+use super::connections::{Among, Wiring};
 use super::draft::{Draft, Sought};
 use super::request::Request;
 use super::scene::{Probe, Scene, Site};
+use super::scope::in_scope;
 use super::view::{Likeness, Reading, Spotter, View};
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, Class, FRAME};
@@ -38,13 +39,14 @@ pub(crate) fn sight(
     width: Option<usize>,
 ) -> Result<(Reading, Vec<String>)> {
     let stand_ins: Vec<Vec<Bus>> = kinds.iter().map(|(spotter, _)| (spotter.stand_ins)()).collect();
+    let among = in_scope(&site.capture.header.channels, site.scope)?;
     let mut spotters = Vec::new();
     let mut drafts = Vec::new();
     let mut objection = None;
     for (&(spotter, recognise), buses) in kinds.iter().zip(&stand_ins) {
         for bus in buses {
             let Some(requests) = requests(map, bus, &mut objection) else { continue };
-            match Draft::new(Sought { bus, size: None, recognise }, site, &requests) {
+            match Draft::new(Sought { bus, size: None, recognise }, site, among.clone(), &requests) {
                 Ok(draft) => {
                     spotters.push(spotter);
                     drafts.push(draft);
@@ -123,7 +125,7 @@ fn matched(view: &View, mut reading: Reading) -> Match {
 
 /// A stand-in's wiring, moved to the bus that was read from it.
 fn rewired<'a>(stand_in: &Wiring<'a>, bus: &'a Bus, ignored: PinSet) -> Wiring<'a> {
-    let mut wiring = Wiring::new(bus, stand_in.channels, Vec::new());
+    let mut wiring = Wiring::new(bus, stand_in.channels, Among::default());
     let mut moves: Vec<_> = bus.pins.controls.iter().map(|control| (control.pin(), control.pin())).collect();
     for (from, to) in stand_in.bus.pins.groups.iter().zip(&bus.pins.groups) {
         moves.extend(from.pins().iter().skip(stand_in.missing_low_bits(from) as usize).zip(to.pins().iter()));

@@ -78,6 +78,22 @@ fn a_dump_has_a_million_scopes_and_may_open_them_again() {
 }
 
 #[test]
+fn a_scope_has_100_000_signals_named_like_pins_and_any_number_of_aliases() {
+    let flattened = |count: usize, id: fn(usize) -> usize| {
+        let clocks: String =
+            (0..count).map(|unit| format!("$var wire 1 {} u{unit}.clk $end\n", id(unit))).collect();
+        with_declarations(&format!("$scope module netlist $end {clocks} $upscope $end"))
+    };
+    for text in [flattened(100_000, |unit| unit), flattened(100_001, |_| 0)] {
+        let report = check_with(text, &panel("tiny-stn"), &Options::default());
+        assert!(report.channels.contains(&("CP".into(), "bench.CP".into())));
+    }
+    let too_many = flattened(100_001, |unit| unit);
+    assert_refused(too_many.clone(), &["named like pins", "limit of 100000", "--map"]);
+    assert!(try_check(too_many, &panel("tiny-stn"), &mapped(&["CP=CP"])).is_ok());
+}
+
+#[test]
 fn a_table_may_have_200_lines_above_its_names() {
     let titled = |lines| "title\n".repeat(lines) + &wave().csv();
     assert!(try_check(titled(200), &panel("tiny-stn"), &Options::default()).is_ok());
