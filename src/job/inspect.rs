@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::options::Options;
 use crate::capture::{Activity, Capture, Channel, Channels, Header, Input, Kind, Pass, Progress, Sampling};
-use crate::report::{ChannelSummary, FORMAT_VERSION, Inspection};
+use crate::report::{ChannelList, ChannelSummary, FORMAT_VERSION, Inspection};
 use crate::support::error::{Error, Result};
 
 /// Edges are counted on this many channels, unless some are named.
@@ -21,48 +21,61 @@ pub(crate) fn inspect(
     let capture = Capture::open(Input::open(path)?.reporting(progress), options.given())?;
     let header = &capture.header;
     let listed = listed_channels(&header.channels, names)?;
+    refuse_long_list(&header.channels, &listed)?;
     let counted = if names.is_empty() { &listed[..listed.len().min(COUNTED_CHANNELS)] } else { &listed };
     let (activities, summary) = capture.survey(counted, &Pass { keep_of_pipe: 0, ..Pass::default() })?;
     let resolution = capture.resolution(options.sample_rate, &summary, is_of_voltages(header, &listed))?;
 
-    let mut inspection = Inspection {
+    let mut notes = header.notes.clone();
+    let is_timed = header.sampling != Sampling::Untimed;
+    if !is_timed {
+        notes.push("Its times are only sample numbers; give --sample-rate.".to_owned());
+    }
+    notes.extend(capture.remarks(&summary));
+    let span = summary.span.filter(|_| is_timed);
+    let duration_ns = span.map(|(start, end)| header.timebase.ns(end - start));
+    let named = (!names.is_empty()).then(|| listed.into_iter().cloned().collect());
+    Ok(Inspection {
         format_version: FORMAT_VERSION,
         path: path.to_string_lossy().into_owned(),
         format: header.format,
-        start_ns: None,
-        duration_ns: None,
-        resolution_ns: None,
-        resolution_source: None,
-        channels: Vec::new(),
-        notes: header.notes.clone(),
-    };
-    if header.sampling == Sampling::Untimed {
-        inspection.notes.push("Its times are only sample numbers; give --sample-rate.".to_owned());
-    } else {
-        if let Some((start, end)) = summary.span {
-            inspection.start_ns = Some(header.timebase.ns(start));
-            inspection.duration_ns = Some(header.timebase.ns(end - start));
-        }
-        inspection.resolution_ns = Some(resolution.period / header.timebase.ticks_per_ns());
-        inspection.resolution_source = Some(resolution.source);
+        start_ns: span.map(|(start, _)| header.timebase.ns(start)),
+        duration_ns,
+        resolution_ns: is_timed.then(|| resolution.period / header.timebase.ticks_per_ns()),
+        resolution_source: is_timed.then_some(resolution.source),
+        channels: channel_list(capture.header.channels, named, activities, duration_ns),
+        notes,
+    })
+}
+
+/// The channels that were named, or else all. The activities are those of the first.
+fn channel_list(
+    mut channels: Channels,
+    named: Option<Vec<Channel>>,
+    activities: Vec<Activity>,
+    duration_ns: Option<f64>,
+) -> ChannelList {
+    if let Some(named) = named {
+        channels.list = named;
     }
-    inspection.notes.extend(capture.remarks(&summary));
-    let mut listed_bytes = 0;
-    for (index, channel) in listed.iter().enumerate() {
-        let name = header.channels.path(channel);
-        listed_bytes += name.len();
-        if listed_bytes > MAX_LISTED_BYTES {
+    let count = channels.list.len();
+    let summary_at = move |index: usize| {
+        let channel = &channels.list[index];
+        summarize(channels.path(channel), channel.kind, activities.get(index), duration_ns)
+    };
+    ChannelList { count, summary_at: Box::new(summary_at) }
+}
+
+fn refuse_long_list(channels: &Channels, listed: &[&Channel]) -> Result<()> {
+    let mut bytes = 0;
+    for channel in listed {
+        bytes += channels.path(channel).len();
+        if bytes > MAX_LISTED_BYTES {
             return Err(Error::new("the list of its channels is over the limit of 48 MiB")
                 .with_help("Name those that you want with --channel."));
         }
-        inspection.channels.push(summarize(
-            name,
-            channel.kind,
-            activities.get(index),
-            inspection.duration_ns,
-        ));
     }
-    Ok(inspection)
+    Ok(())
 }
 
 /// The channels with these names, or all of them if there are no names.

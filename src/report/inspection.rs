@@ -1,6 +1,6 @@
 //! What `inspect` found, and its text for a terminal.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::capture_text::resolution_text;
 use super::terminal::{columns, labelled};
@@ -19,8 +19,26 @@ pub(crate) struct Inspection {
     pub duration_ns: Option<f64>,
     pub resolution_ns: Option<f64>,
     pub resolution_source: Option<ResolutionSource>,
-    pub channels: Vec<ChannelSummary>,
+    pub channels: ChannelList,
     pub notes: Vec<String>,
+}
+
+/// A dump may have a million channels, so each summary is made only when it is shown.
+pub(crate) struct ChannelList {
+    pub count: usize,
+    pub summary_at: Box<dyn Fn(usize) -> ChannelSummary>,
+}
+
+impl ChannelList {
+    fn iter(&self) -> impl Iterator<Item = ChannelSummary> {
+        (0..self.count).map(&self.summary_at)
+    }
+}
+
+impl Serialize for ChannelList {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.iter())
+    }
 }
 
 #[derive(Serialize)]
