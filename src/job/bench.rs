@@ -119,7 +119,7 @@ impl<'a> Bench<'a> {
         fold(&mut checks, &mut causes);
         name_a_twin(panel, &mut checks, findings.pins.switched);
 
-        let ends = measured.frames.as_ref();
+        let ends = measured.frames.as_ref().filter(|_| plan.options.keeps_evidence);
         let mut pictures =
             ends.map_or(Vec::new(), |ends| chosen_frames(&panel.bus, ends, self.counted(review)));
         if let Some(mismatch) = mismatch.filter(|_| plan.options.keeps_evidence) {
@@ -147,7 +147,7 @@ impl<'a> Bench<'a> {
             frames: Frames { complete: findings.complete_frames },
             notes,
             mappings: wiring.mappings(PinSet::ALL),
-            pictures,
+            pictures: pictures.into_iter().map(Into::into).collect(),
             commands: self.commands.clone(),
 
             baseline: None,

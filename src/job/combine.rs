@@ -8,14 +8,12 @@ use crate::verdict::Verdict;
 
 /// Nothing is combined while a capture is unread, since it might fail any row.
 pub(crate) fn combine(report: &mut Report) {
-    let Some(first) = report.captures.first() else { return };
-    if !report.errors.is_empty() {
+    if report.captures.is_empty() || !report.errors.is_empty() {
         return;
     }
     let mut checks = Vec::new();
     let mut standing = Vec::new();
-    for row in 0..first.checks.len() {
-        let shown_from = deciding_capture(&report.captures, row);
+    for (row, shown_from) in deciding_captures(&report.captures).into_iter().enumerate() {
         let capture = &report.captures[shown_from];
         let check = &capture.checks[row];
         checks.push(CombinedCheck {
@@ -28,6 +26,12 @@ pub(crate) fn combine(report: &mut Report) {
     }
     report.verdict = Some(Verdict::of(standing.iter().map(Check::counts_as)));
     report.combined = Some(Combined { checks, tables: tables(&standing) });
+}
+
+/// For each row, the index of the capture whose result stands.
+pub(crate) fn deciding_captures(captures: &[CaptureReport]) -> Vec<usize> {
+    let rows = captures.first().map_or(0, |first| first.checks.len());
+    (0..rows).map(|row| deciding_capture(captures, row)).collect()
 }
 
 /// All the captures of a call have the same rows, though a probed supply may move their limits.

@@ -34,14 +34,14 @@ pub(crate) use description::{Misfit, PinUse};
 pub(crate) use diagram::{Diagram, Shape, Signal};
 pub(crate) use draft::{Draft, DraftLimit, NOT_SHOWN};
 pub(crate) use geometry::{Figure, Geometry, Parts};
-pub(crate) use html::html;
+pub(crate) use html::{html, trim_evidence};
 pub(crate) use inspection::{ChannelList, ChannelSummary, Inspection};
 pub(crate) use json::json;
 pub(crate) use junit::junit;
 pub(crate) use markdown::markdown;
 pub use model::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, Table};
 pub(crate) use model::{
-    Combined, CombinedCheck, FORMAT_VERSION, Picture, Report, Stretch, Unreadable,
+    Combined, CombinedCheck, DrawnBytes, FORMAT_VERSION, Picture, Report, Stretch, Unreadable,
 };
 pub(crate) use panels::{panel_list, panel_table};
 pub(crate) use terminal::{described, terminal};

@@ -54,7 +54,7 @@ pub struct CaptureReport {
     #[serde(skip)]
     pub(crate) mappings: Vec<String>,
     #[serde(skip)]
-    pub(crate) pictures: Vec<Picture>,
+    pub(crate) pictures: Vec<PngPicture>,
     #[serde(skip)]
     pub(crate) commands: Option<Arc<Transcript>>,
 
@@ -268,6 +268,26 @@ pub(crate) struct Picture {
     pub shows_cause: bool,
 }
 
+/// A picture as it is kept until the page is made.
+#[derive(Clone, Debug)]
+pub(crate) struct PngPicture {
+    pub caption: String,
+    pub width: usize,
+    pub height: usize,
+    pub shows_cause: bool,
+    /// Each is half as wide and high as the one before, since the room is known only after the last capture.
+    pub pngs: Vec<Vec<u8>>,
+    /// Whether the first of those is smaller than the picture.
+    pub is_reduced: bool,
+}
+
+/// What the drawings of the rows would take on the page, counting those whose evidence has been dropped.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct DrawnBytes {
+    pub all_rows: usize,
+    pub rows_needing_attention: usize,
+}
+
 /// A capture among several that gave no result.
 #[derive(Serialize)]
 pub(crate) struct Unreadable {
@@ -307,6 +327,8 @@ pub(crate) struct Report {
     pub command_line: String,
     #[serde(skip)]
     pub allows_inconclusive: bool,
+    #[serde(skip)]
+    pub drawn_bytes: DrawnBytes,
 }
 
 impl Report {
@@ -320,6 +342,7 @@ impl Report {
             errors,
             command_line: String::new(),
             allows_inconclusive: false,
+            drawn_bytes: DrawnBytes::default(),
         }
     }
 

@@ -138,6 +138,20 @@ fn the_page_stays_under_2_mb_with_many_captures_of_noise() {
     assert_has(&page, &["All captures", "of 24 captures, 24 failed", "tDS = 50 ns"]);
 }
 
+#[test]
+fn a_page_of_many_captures_keeps_the_drawings_that_it_has_room_for() {
+    let desk = Desk::new();
+    let captures = format!("bad.vcd {}--panel tiny.toml --html -", "good.vcd ".repeat(80));
+    let diagrams = |page: &str| page.matches("Timing diagram of").count();
+    let page = desk.run(&captures).exits(1).out;
+    assert_has(&page, &["Some drawings are left out", "Timing diagram of the worst case of tDS"]);
+    assert_eq!(diagrams(&page), 1);
+    // The combined table draws each row once, and the capture that fails draws its own again.
+    let alone = desk.run("bad.vcd --panel tiny.toml --html -").out;
+    let combined = desk.run(&format!("{captures} --combine")).exits(1).out;
+    assert_eq!(diagrams(&combined), diagrams(&alone) + 1);
+}
+
 /// Run by `.ci/run`. A script is added that reads the page as it is laid out.
 #[test]
 #[ignore = "needs Chromium on PATH, or named by $CHROMIUM"]

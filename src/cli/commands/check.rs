@@ -10,11 +10,11 @@ use crate::cli::frame_folder::FrameFolder;
 use crate::cli::output::{self, Output};
 use crate::cli::settings::{Asked, ReportKind, Settings, Unjudged};
 use crate::job::check::check_path;
-use crate::job::combine::combine;
+use crate::job::combine::{combine, deciding_captures};
 use crate::job::describe::describe_path;
 use crate::job::panels::built_in_ids;
 use crate::job::plan::Plan;
-use crate::report::{self, Baseline, Report, Unreadable};
+use crate::report::{self, Baseline, DrawnBytes, Report, Unreadable};
 use crate::support::error::{Error, Result, unreadable};
 use crate::support::text::{list, printable, shell_word};
 
@@ -107,12 +107,19 @@ fn prepare_outputs(settings: &Settings) -> Result<Vec<ReportOutput>> {
 fn check_all(settings: &Settings, plan: &Plan, frames: Option<&FrameFolder>, console: &Console) -> Report {
     let mut captures = Vec::new();
     let mut errors = Vec::new();
+    let mut drawn_bytes = DrawnBytes::default();
     for (index, path) in settings.captures.iter().enumerate() {
         let folder = frames.map(|frames| frames.draft(index, settings.captures.len()));
         let outcome =
             console.with_progress(path, |progress| check_path(path, plan, folder.as_deref(), progress));
         match outcome {
-            Ok(capture) => captures.push(capture),
+            Ok(capture) => {
+                captures.push(capture);
+                if settings.options.keeps_evidence {
+                    let deciding = deciding_captures(&captures);
+                    report::trim_evidence(&mut captures, &deciding, &mut drawn_bytes);
+                }
+            }
             Err(error) => {
                 console.error(&error);
                 if let Some(folder) = folder {
@@ -124,7 +131,9 @@ fn check_all(settings: &Settings, plan: &Plan, frames: Option<&FrameFolder>, con
             }
         }
     }
-    Report::new(captures, errors)
+    let mut report = Report::new(captures, errors);
+    report.drawn_bytes = drawn_bytes;
+    report
 }
 
 /// This call, as it could be typed again.

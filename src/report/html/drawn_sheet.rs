@@ -56,6 +56,14 @@ impl<'a> DrawnSheet<'a> {
         Self { sheet, evidence }
     }
 
+    /// What the drawings of these rows take on the page.
+    pub fn bytes(&self, detail: Detail) -> usize {
+        let included = self.evidence.iter().filter(|evidence| detail.includes(evidence.check.status));
+        let drawings =
+            included.flat_map(|evidence| [&evidence.diagram, &evidence.histogram, &evidence.timeline]);
+        drawings.flatten().map(|drawing| drawing.to_string().len()).sum()
+    }
+
     pub fn evidence_for(&self, check: &Check) -> Option<&Evidence<'a>> {
         self.evidence.iter().find(|evidence| evidence.check.id == check.id)
     }

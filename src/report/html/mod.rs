@@ -10,6 +10,8 @@ mod section;
 mod time_axis;
 mod timeline;
 mod timing_diagram;
+mod trim;
 mod waveform;
 
 pub(crate) use page::html;
+pub(crate) use trim::trim_evidence;

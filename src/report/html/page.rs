@@ -5,13 +5,12 @@ use std::io;
 use askama::Template;
 
 use super::drawn_sheet::{Detail, DrawnSheet};
-use super::pictures::{Embedded, embed_all};
 use super::section::Section;
-use crate::report::model::Report;
+use crate::report::model::{DrawnBytes, Report};
 use crate::support::text::printable_lines;
 use crate::verdict::Status;
 
-const MAX_BYTES: usize = 1_950_000;
+pub(super) const MAX_BYTES: usize = 1_950_000;
 
 #[derive(Template)]
 #[template(path = "report.html")]
@@ -24,25 +23,32 @@ struct Page<'a> {
 }
 
 pub(crate) fn html(report: &Report) -> io::Result<String> {
-    let pictures = embed_all(&report.captures);
+    let DrawnBytes { all_rows, rows_needing_attention } = report.drawn_bytes;
+    // A combined page draws a passing row only once, however many captures there are.
+    let fullest = if report.combined.is_some() { rows_needing_attention } else { all_rows };
     // With very many captures, the drawings of passing rows give way, and then the others.
-    for detail in [Detail::AllRows, Detail::RowsNeedingAttention] {
-        let page = render(report, &pictures, detail)?;
+    for (detail, least_bytes) in
+        [(Detail::AllRows, fullest), (Detail::RowsNeedingAttention, rows_needing_attention)]
+    {
+        if least_bytes > MAX_BYTES {
+            continue;
+        }
+        let page = render(report, detail)?;
         if page.len() <= MAX_BYTES {
             return Ok(page);
         }
     }
-    render(report, &pictures, Detail::NoRows)
+    render(report, Detail::NoRows)
 }
 
-fn render(report: &Report, pictures: &[Vec<Embedded>], detail: Detail) -> io::Result<String> {
+fn render(report: &Report, detail: Detail) -> io::Result<String> {
     let combined = report.combined_sheet().map(|sheet| DrawnSheet::new(sheet, detail));
     // The combined table draws the rows that pass, so each capture's own need not.
     let own_detail =
         if combined.is_some() && detail == Detail::AllRows { Detail::RowsNeedingAttention } else { detail };
     let mut sections = Vec::new();
     for (index, capture) in report.captures.iter().enumerate() {
-        sections.push(Section::new(index + 1, capture, &pictures[index], own_detail));
+        sections.push(Section::new(index + 1, capture, own_detail));
     }
     let is_abridged = detail != Detail::AllRows;
     let page = Page { report, combined, sections, version: env!("CARGO_PKG_VERSION"), is_abridged };

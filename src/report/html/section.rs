@@ -1,9 +1,8 @@
 //! What `templates/capture.html` shows of one capture.
 
 use super::drawn_sheet::{Detail, DrawnSheet};
-use super::pictures::Embedded;
 use crate::report::capture_text::Fact;
-use crate::report::model::CaptureReport;
+use crate::report::model::{CaptureReport, PngPicture};
 use crate::signal::units::{show_moment, show_size};
 use crate::verdict::Status;
 
@@ -11,25 +10,19 @@ pub(super) struct Section<'a> {
     pub number: usize,
     pub capture: &'a CaptureReport,
     pub drawn: DrawnSheet<'a>,
-    pictures: &'a [Embedded<'a>],
 }
 
 impl<'a> Section<'a> {
-    pub fn new(
-        number: usize,
-        capture: &'a CaptureReport,
-        pictures: &'a [Embedded<'a>],
-        detail: Detail,
-    ) -> Self {
-        Self { number, capture, drawn: DrawnSheet::new(capture.sheet(), detail), pictures }
+    pub fn new(number: usize, capture: &'a CaptureReport, detail: Detail) -> Self {
+        Self { number, capture, drawn: DrawnSheet::new(capture.sheet(), detail) }
     }
 
-    pub fn frames(&self) -> Vec<&'a Embedded<'a>> {
-        self.pictures.iter().filter(|embedded| !embedded.picture.shows_cause).collect()
+    pub fn frames(&self) -> Vec<&'a PngPicture> {
+        self.capture.pictures.iter().filter(|picture| !picture.shows_cause).collect()
     }
 
-    pub fn cause_pictures(&self) -> Vec<&'a Embedded<'a>> {
-        self.pictures.iter().filter(|embedded| embedded.picture.shows_cause).collect()
+    pub fn cause_pictures(&self) -> Vec<&'a PngPicture> {
+        self.capture.pictures.iter().filter(|picture| picture.shows_cause).collect()
     }
 
     pub fn facts(&self) -> Vec<Fact> {
