@@ -28,7 +28,7 @@ mod terminal;
 
 pub(crate) use baseline::Baseline;
 pub(crate) use causes::fold;
-pub(crate) use commands::commands;
+pub(crate) use commands::{commands, gather_commands};
 pub use description::{Description, SetupHold};
 pub(crate) use description::{Misfit, PinUse};
 pub(crate) use diagram::{Diagram, Shape, Signal};

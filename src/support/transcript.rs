@@ -25,9 +25,17 @@ impl Transcript {
     }
 
     pub fn add(&self, line: impl Display) {
+        self.write(|file| writeln!(file, "{line}"));
+    }
+
+    pub fn append(&self, other: &Self) {
+        self.write(|file| other.copy_to(file));
+    }
+
+    fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
         let mut text = lock(&self.0);
         if let Ok(file) = &mut *text
-            && let Err(cause) = writeln!(file, "{line}")
+            && let Err(cause) = write(file)
         {
             *text = Err(cause);
         }

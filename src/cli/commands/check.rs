@@ -115,6 +115,7 @@ fn check_all(settings: &Settings, plan: &Plan, frames: Option<&FrameFolder>, con
         match outcome {
             Ok(capture) => {
                 captures.push(capture);
+                report::gather_commands(&mut captures);
                 if settings.options.keeps_evidence {
                     let deciding = deciding_captures(&captures);
                     report::trim_evidence(&mut captures, &deciding, &mut drawn_bytes);
