@@ -11,6 +11,9 @@ use crate::support::error::{Error, Result};
 use crate::support::text::list;
 use crate::verdict::Status;
 
+/// The report on about 1,000 captures. What is kept of a text can take several times its size.
+const MAX_BYTES: u64 = 32 << 20;
+
 /// Only fields that the first release wrote are read.
 #[derive(Deserialize)]
 #[serde(expecting = "a report")]
@@ -59,8 +62,13 @@ impl Baseline {
     /// Reports call it `name`.
     pub fn read(name: String, file: impl Read) -> Result<Self> {
         // A report that PowerShell redirected has a byte-order mark, and may be UTF-16.
-        let text = DecodeReaderBytesBuilder::new().strip_bom(true).build(file);
-        let baseline: Self = serde_json::from_reader(BufReader::new(text)).map_err(|cause| {
+        let mut text = DecodeReaderBytesBuilder::new().strip_bom(true).build(file).take(MAX_BYTES + 1);
+        let parsed = serde_json::from_reader(BufReader::new(&mut text));
+        if text.limit() == 0 {
+            return Err(Error::new("is over the limit of 32 MiB for a baseline")
+                .with_help("Check fewer captures in one call, and keep a report of each call."));
+        }
+        let baseline: Self = parsed.map_err(|cause| {
             Error::new(format_args!("is not a JSON report of a check: {cause}")).with_help(Self::WHAT_TO_GIVE)
         })?;
         if baseline.format_version != FORMAT_VERSION {

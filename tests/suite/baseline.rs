@@ -65,6 +65,17 @@ fn only_the_next_json_report_may_replace_the_baseline() {
 }
 
 #[test]
+fn a_baseline_has_32_mib() {
+    let desk = Desk::new();
+    let report = desk.run("good.vcd --panel tiny.toml --json -").out;
+    let padded = " ".repeat((32 << 20) - report.len()) + &report;
+    desk.write("old.json", &padded);
+    assert_eq!(changes(&desk, "good.vcd --panel tiny.toml"), ["0 ns"]);
+    desk.write("old.json", padded + " ");
+    desk.run("good.vcd --panel tiny.toml --baseline old.json").refused(&["old.json", "limit of 32 MiB"]);
+}
+
+#[test]
 fn a_file_that_is_no_report_is_refused() {
     let desk = Desk::new();
     desk.run("inspect good.vcd --json inspection.json").exits(0);
