@@ -113,6 +113,17 @@ fn members_that_share_their_bytes_are_refused() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_limit_on_the_address_space_changes_no_argument_input_or_result() {
+    let desk = Desk::new();
+    let script = r#"ulimit -v 262144 && exec "$0" - --panel tiny.toml --jobs 8 --json "a b.json" < bad.vcd"#;
+    let mut shell = std::process::Command::new("sh");
+    shell.current_dir(desk.path("")).args(["-c", script, env!("CARGO_BIN_EXE_panelcheck")]);
+    assert_eq!(shell.output().unwrap().status.code(), Some(1));
+    assert_has(&desk.read("a b.json"), &[r#""verdict": "fail""#, r#""value": 41,"#]);
+}
+
+#[test]
 fn a_zstd_window_has_128_mib() {
     // A frame's header, whose last byte asks for a window of 256 MiB.
     assert_refused(*b"\x28\xb5\x2f\xfd\x00\x90", &["limit of 128 MiB"]);
