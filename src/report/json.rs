@@ -1,6 +1,6 @@
 //! The JSON report.
 
-use std::io;
+use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 
@@ -8,13 +8,38 @@ use crate::support::text::needs_escape;
 
 /// The value as indented JSON, with whole numbers written without a fraction.
 pub(crate) fn json(value: &impl Serialize) -> io::Result<String> {
-    let pretty = serde_json::to_string_pretty(value)?;
-    let mut text = String::with_capacity(pretty.len());
-    for line in pretty.lines() {
-        text += &escape_controls(&without_zero_fraction(line));
-        text.push('\n');
+    let mut bytes = Vec::new();
+    write_json(value, &mut bytes)?;
+    String::from_utf8(bytes).map_err(io::Error::other)
+}
+
+/// Like [`json`], for what may be too long to hold in memory.
+pub(crate) fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    let mut lines = TidyLines { line: Vec::new(), out: BufWriter::new(out) };
+    serde_json::to_writer_pretty(&mut lines, value)?;
+    lines.write_all(b"\n")?;
+    lines.flush()
+}
+
+/// Passes on each line of `serde_json`'s text once it is whole.
+struct TidyLines<W> {
+    line: Vec<u8>,
+    out: W,
+}
+
+impl<W: Write> Write for TidyLines<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let Some(end) = bytes.iter().position(|&byte| byte == b'\n') else { return self.line.write(bytes) };
+        self.line.extend_from_slice(&bytes[..end]);
+        let line = without_zero_fraction(&String::from_utf8_lossy(&self.line));
+        writeln!(self.out, "{}", escape_controls(&line))?;
+        self.line.clear();
+        Ok(end + 1)
     }
-    Ok(text)
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
 }
 
 /// Each value has a line of its own, and only a number's can end in a digit.
