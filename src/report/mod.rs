@@ -36,7 +36,7 @@ pub(crate) use draft::{Draft, DraftLimit, NOT_SHOWN};
 pub(crate) use geometry::{Figure, Geometry, Parts};
 pub(crate) use html::{html, trim_evidence};
 pub(crate) use inspection::{ChannelList, ChannelSummary, Inspection};
-pub(crate) use json::json;
+pub(crate) use json::{json, write_json};
 pub(crate) use junit::junit;
 pub(crate) use markdown::markdown;
 pub use model::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, Table};

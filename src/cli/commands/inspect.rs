@@ -24,7 +24,7 @@ pub(in crate::cli) fn inspect(arguments: &InspectArguments, console: &Console) -
     });
     let inspection = outcome.map_err(|error| error.about(Input::name(capture)))?;
     if let Some(json) = json {
-        json.write(report::json(&inspection))?;
+        json.stream(|out| report::write_json(&inspection, out))?;
         json.commit()?;
         if json.is_stdout() {
             return Ok(());
