@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::analog::{Digitizer, Sloped};
-use super::between::{self, Joiner, Loose};
+use super::between::EdgeRows;
 use super::clock::{Carry, ClockFindings, ClockMeter, Clocked, Memory, Transition, follow_fast};
 use super::findings::Findings;
 use super::frame::Frame;
@@ -15,7 +15,7 @@ use super::observer::{Observer, Recorder};
 use super::restate::Restatements;
 use super::scan::{Decoder, Scanner};
 use super::task::Task;
-use crate::bus::Measure;
+
 use crate::capture::{Capture, Chunk, Pass, Selection, Summary};
 use crate::signal::levels::Instant;
 use crate::signal::time::Ticks;
@@ -41,20 +41,18 @@ pub(crate) fn measure<O: Observer>(
     observer: &O,
     on_frame: impl Fn(&Arc<Frame>) -> Result<()> + Sync,
 ) -> Result<Measured<O>> {
-    let mut intervals = observer.custom_measures();
-    intervals.retain(|measure| measure.between.is_some());
+    let custom = observer.custom_measures();
     let stages = Stages {
         task,
-        intervals: &intervals,
+
         restatements: Restatements::wanted_by(observer),
         is_fast: pass.is_fast(),
         observer,
-        digitizer: (!task.voltages.is_empty())
-            .then(|| InOrder::new(Digitizer::new(task, &observer.custom_measures()))),
+        digitizer: (!task.voltages.is_empty()).then(|| InOrder::new(Digitizer::new(task, &custom))),
         carry: InOrder::new(Carry::new(task)),
         totals: InOrder::new(Totals {
             scanner: Scanner::new(task, decoder, Restatements::wanted_by(observer), pass.is_fast()),
-            joiner: Joiner::new(&intervals),
+            edge_rows: EdgeRows::new(task, &custom, pass.is_fast()),
             observer: observer.fork(),
         }),
     };
@@ -65,7 +63,7 @@ pub(crate) fn measure<O: Observer>(
         Ok(ControlFlow::Continue(()))
     })?;
 
-    let Totals { mut scanner, joiner, mut observer } = stages.totals.into_inner();
+    let Totals { mut scanner, edge_rows, mut observer } = stages.totals.into_inner();
     let end = scanner.past().end;
     let probes = match stages.digitizer {
         Some(digitizer) => {
@@ -75,7 +73,7 @@ pub(crate) fn measure<O: Observer>(
     };
     let (findings, past, last_frames) = scanner.finish(probes, &mut observer);
     last_frames.iter().try_for_each(&on_frame)?;
-    joiner.finish(task, &findings.pins, &mut Recorder { gauge: task.gauge, observer: &mut observer });
+    edge_rows.finish(&findings.pins, &mut Recorder { gauge: task.gauge, observer: &mut observer });
     observer.look_back(&past);
     Ok(Measured { observer, findings, frames: past.first_and_last_frame(), summary })
 }
@@ -83,8 +81,7 @@ pub(crate) fn measure<O: Observer>(
 /// What the workers share.
 struct Stages<'a, O> {
     task: &'a Task<'a>,
-    /// The measures from edge to edge.
-    intervals: &'a [Measure],
+
     restatements: Restatements,
     is_fast: bool,
     observer: &'a O,
@@ -95,7 +92,7 @@ struct Stages<'a, O> {
 
 struct Totals<'a, O> {
     scanner: Scanner<'a>,
-    joiner: Joiner<'a>,
+    edge_rows: EdgeRows<'a>,
     observer: O,
 }
 
@@ -146,12 +143,10 @@ impl<O: Observer> Stages<'_, O> {
         }
         let mut carry =
             self.carry.in_turn(ticket, |carry| std::mem::replace(carry, carry.after(transitions, clocked)));
-        let loose =
-            between::follow(self.intervals, carry.levels(), transitions, self.task, &mut fork, self.is_fast);
         let mut meter = ClockMeter::new(self.task, &self.restatements, &mut fork, self.is_fast);
         follow(&mut carry, transitions, &mut meter, clocked);
         let findings = meter.finish();
-        Followed { fork, findings, carry, loose }
+        Followed { fork, findings, carry }
     }
 
     /// The transitions reach up to `end`.
@@ -165,9 +160,9 @@ impl<O: Observer> Stages<'_, O> {
         followed: Followed<O>,
     ) -> Vec<Arc<Frame>> {
         let last = end.filter(|_| chunk.is_last).map(|end| followed.carry.standstill(end, clocked));
-        self.totals.in_turn(ticket, |Totals { scanner, joiner, observer }| {
+        self.totals.in_turn(ticket, |Totals { scanner, edge_rows, observer }| {
             observer.absorb(followed.fork);
-            joiner.join(followed.loose, &mut Recorder { gauge: self.task.gauge, observer });
+            edge_rows.follow(transitions, &mut Recorder { gauge: self.task.gauge, observer });
             let frames = scanner.follow(clocked, followed.findings, last, observer);
             let past = scanner.past();
             past.add_signals(
@@ -191,7 +186,6 @@ struct Followed<O> {
     fork: O,
     findings: ClockFindings,
     carry: Carry,
-    loose: Loose,
 }
 
 fn follow_plainly<T: Transition>(

@@ -103,3 +103,24 @@ fn wrong_edges_are_refused_with_a_remedy() {
         assert_has(error.remedy().unwrap(), &[remedy]);
     }
 }
+
+#[test]
+fn another_devices_strobe_is_no_edge_of_the_panels() {
+    // Two writes of 40 ns, the second of which begins before CSX falls. Between them, a strobe of 5 ns.
+    let mut wave = Wave { end_ns: 1000.0, ..Wave::default() };
+    wave.set("DCX", 0.0, true).pulse("WRX", 0.0, 100.0).pulse("WRX", 140.0, 300.0).pulse("WRX", 305.0, 500.0);
+    wave.set("WRX", 540.0, true).pulse("CSX", 200.0, 510.0);
+    for (from, to, count, value) in [
+        ("WRX falls", "WRX rises", 2, 40.0),
+        ("WRX rises", "WRX falls", 1, 360.0),
+        ("WRX falls", "WRX falls", 1, 400.0),
+        ("WRX falls", "CSX falls", 1, 10.0),
+        ("CSX rises", "WRX falls", 1, 100.0),
+    ] {
+        let text =
+            format!("format_version = 1\nextends = 'ili9341'\n[limits]\n{}", row(from, to, "min = '1 ns'"));
+        let report =
+            check_with(wave.vcd(), &Panel::from_spec("chip.toml", &text).unwrap(), &Options::default());
+        assert_eq!((report.row("t").count, report.range("t")), (count, (value, value)), "{from} to {to}");
+    }
+}

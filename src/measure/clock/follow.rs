@@ -73,10 +73,6 @@ impl Carry {
         self.changed = None;
     }
 
-    pub fn levels(&self) -> Levels {
-        self.levels
-    }
-
     /// The clock's cycle at present: the shorter of the last two, since one may hold a pause.
     fn cycle(&self) -> Option<Ticks> {
         self.cycles[0].min(self.cycles[1])
