@@ -27,7 +27,7 @@ pub fn chunk_bytes(bytes: &[u8]) -> usize {
 
 /// Reads the bytes with and without vectors, checks them against an STN and a TFT, and renders what comes of it.
 pub fn check(bytes: &[u8], options: &Options) {
-    panelcheck::twins::assert_same_instants(bytes, chunk_bytes(bytes));
+    panelcheck::twins::assert_same_snapshots(bytes, chunk_bytes(bytes));
     for panel in PANELS.iter() {
         if let Ok(report) = panelcheck::check_reader("capture", Cursor::new(bytes.to_vec()), panel, options) {
             assert!(!report.to_string().contains('\x1b'));

@@ -3,9 +3,9 @@
 use std::io::Cursor;
 use std::ops::ControlFlow;
 
-use crate::capture::{Capture, Chunk, Input, Kind, Pass, Selection};
+use crate::capture::{Capture, ChannelKind, Chunk, Input, Pass, Selection};
 use crate::report::{Report, html, json};
-use crate::signal::levels::{Instant, Reading};
+use crate::signal::levels::{Reading, Snapshot};
 use crate::signal::pins::Pin;
 use crate::support::order::InOrder;
 use crate::{Options, Panel, check_reader};
@@ -17,7 +17,7 @@ fn select_all(capture: &Capture) -> Selection {
         if channel.name.starts_with("other") {
             continue;
         }
-        if channel.kind == Kind::Volts {
+        if channel.kind == ChannelKind::Volts {
             if !selection.lanes.contains(&channel.signal) && selection.lanes.len() < Pin::COUNT {
                 selection.lanes.push(channel.signal);
             }
@@ -33,31 +33,31 @@ fn select_all(capture: &Capture) -> Selection {
 
 /// All that a pass delivers of a file.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Delivered {
-    pub instants: Vec<Instant>,
+pub(crate) struct PassOutput {
+    pub snapshots: Vec<Snapshot>,
     /// The voltages, the remarks and what the times show. They are text so that NaN equals itself.
     rest: String,
 }
 
 struct Gathered {
-    instants: Vec<Instant>,
+    snapshots: Vec<Snapshot>,
     lanes: Vec<Vec<Reading>>,
 }
 
 impl Gathered {
     fn add(&mut self, chunk: &Chunk) {
-        self.instants.extend(&chunk.instants);
+        self.snapshots.extend(&chunk.snapshots);
         for (lane, readings) in self.lanes.iter_mut().zip(&chunk.lanes) {
             lane.extend(readings);
         }
     }
 }
 
-pub(crate) fn read(bytes: &[u8], pass: Pass) -> Result<Delivered, String> {
+pub(crate) fn read(bytes: &[u8], pass: Pass) -> Result<PassOutput, String> {
     deliver(bytes, pass).map_err(|error| error.to_string())
 }
 
-fn deliver(bytes: &[u8], pass: Pass) -> Result<Delivered, crate::Error> {
+fn deliver(bytes: &[u8], pass: Pass) -> Result<PassOutput, crate::Error> {
     // A file and a pipe are cut in different ways, so each gets half of the passes.
     let file = pass.chunk_bytes.is_multiple_of(2).then(|| file_of(bytes));
     let input = match &file {
@@ -67,15 +67,15 @@ fn deliver(bytes: &[u8], pass: Pass) -> Result<Delivered, crate::Error> {
     let capture = Capture::open(input, Default::default())?;
     let selection = select_all(&capture);
     let gathered =
-        InOrder::new(Gathered { instants: Vec::new(), lanes: vec![Vec::new(); selection.lanes.len()] });
+        InOrder::new(Gathered { snapshots: Vec::new(), lanes: vec![Vec::new(); selection.lanes.len()] });
     let summary = capture.stream(&selection, &pass, |chunk, ticket, (): &mut ()| {
         gathered.in_turn(ticket, |gathered| gathered.add(chunk));
         Ok(ControlFlow::Continue(()))
     })?;
-    let Gathered { instants, lanes } = gathered.into_inner();
+    let Gathered { snapshots, lanes } = gathered.into_inner();
     let remarks = capture.remarks(&summary);
-    Ok(Delivered {
-        instants,
+    Ok(PassOutput {
+        snapshots,
         rest: format!("{lanes:?} {remarks:?} {}", summary.evidence(capture.header.sampling)),
     })
 }
@@ -102,7 +102,7 @@ pub(crate) fn reports(bytes: &[u8], panel: &Panel, options: &Options) -> String 
 
 /// Panics unless the fast paths, on chunks of this size, read the capture as the plain ones do.
 #[cfg(fuzzing)]
-pub fn assert_same_instants(bytes: &[u8], chunk_bytes: usize) {
+pub fn assert_same_snapshots(bytes: &[u8], chunk_bytes: usize) {
     let fast = Pass { jobs: 1, chunk_bytes, ..Pass::default() };
     assert_eq!(read(bytes, fast), read(bytes, Pass { vectors: None, ..fast }));
 }

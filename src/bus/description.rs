@@ -1,6 +1,6 @@
 //! One bus as a whole.
 
-use super::measures::{Measure, Offer, Sampling, SupplyMeasures};
+use super::measures::{Measure, MeasureBinding, Sampling, SupplyMeasures};
 use super::packing::Packing;
 use super::pins::Pins;
 use crate::signal::pins::{Pin, PinSet};
@@ -27,7 +27,7 @@ pub(crate) struct FixedPlace {
 
 /// An interval that holds one row's clocks, by which others can be counted where the clock is not seen.
 #[derive(Clone, Debug)]
-pub(crate) struct Yardstick {
+pub(crate) struct ReferenceInterval {
     pub measure: Measure,
     /// The pin whose pulse it is.
     pub pin: Pin,
@@ -63,10 +63,10 @@ pub(crate) struct Bus {
     /// While any of these pins is high, the clock's edges are not meant for the panel.
     pub gate: PinSet,
     /// Every measure of its kind, those that need a pin that it lacks included.
-    pub offers: Vec<Offer>,
+    pub bindings: Vec<MeasureBinding>,
     pub samplings: Vec<Sampling>,
     pub supplies: &'static [SupplyMeasures],
-    pub yardstick: Option<Yardstick>,
+    pub reference: Option<ReferenceInterval>,
     pub size_measures: Option<SizeMeasures>,
 }
 
@@ -88,7 +88,7 @@ impl Bus {
 
     /// All pins that a measure is taken on.
     pub fn pins_of(&self, measure: Measure) -> PinSet {
-        self.offer(measure).map_or(PinSet::NONE, |offer| offer.all_of | offer.any_of)
+        self.binding(measure).map_or(PinSet::NONE, |binding| binding.all_of | binding.any_of)
     }
 
     /// The supply of which this is a measure.

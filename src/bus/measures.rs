@@ -10,13 +10,13 @@ const UNIT_BITS: u32 = 4;
 
 /// The part of a capture that a measure speaks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Scope {
+pub(crate) enum Applies {
     /// The edges that there are.
-    Edges,
+    AtEdges,
     /// The whole time, so that a bus that stops leaves it open.
-    Running,
+    WhileRunning,
     /// The whole time that the display is on, and no other.
-    Lit,
+    WhileDisplayOn,
 }
 
 /// One thing that can be measured. A spec file binds each datasheet row to one.
@@ -33,7 +33,7 @@ pub(crate) struct Measure {
     pub between: Option<Between>,
     /// For a rise or fall time, the points of the signal's own swing that it runs between, in place of the thresholds.
     pub swing_points: Option<SwingPoints>,
-    pub scope: Scope,
+    pub applies: Applies,
     pub needs_voltages: bool,
     /// Whether it is a time that lost pulses can only lengthen, so that one seen too short is too short.
     pub is_lengthened_by_loss: bool,
@@ -64,7 +64,7 @@ impl Measure {
             has_one_unit: false,
             between: None,
             swing_points: None,
-            scope: Scope::Edges,
+            applies: Applies::AtEdges,
             needs_voltages: false,
             is_lengthened_by_loss: false,
             is_unordered: false,
@@ -123,8 +123,8 @@ impl Measure {
         Self { needs_voltages: true, ..Self::new(name, unit).in_one_unit() }
     }
 
-    pub const fn scoped(self, scope: Scope) -> Self {
-        Self { scope, ..self }
+    pub const fn applying(self, applies: Applies) -> Self {
+        Self { applies, ..self }
     }
 
     pub fn key(self) -> u64 {
@@ -137,8 +137,8 @@ impl Measure {
     }
 
     /// This measure, on a bus where it runs between these pins.
-    pub fn on(self, pins: impl Into<PinSet>) -> Offer {
-        Offer {
+    pub fn on(self, pins: impl Into<PinSet>) -> MeasureBinding {
+        MeasureBinding {
             measure: self,
             all_of: pins.into(),
             any_of: PinSet::NONE,
@@ -153,7 +153,7 @@ pub(crate) const CLOCK_CYCLE: Measure = Measure::between_neighbours("clock_cycle
 pub(crate) const CLOCK_HIGH: Measure = Measure::between_neighbours("clock_high", Nanoseconds);
 pub(crate) const CLOCK_LOW: Measure = Measure::between_neighbours("clock_low", Nanoseconds);
 pub(crate) const CLOCK_FREQUENCY: Measure =
-    Measure::between_neighbours("clock_frequency", Hertz).scoped(Scope::Running);
+    Measure::between_neighbours("clock_frequency", Hertz).applying(Applies::WhileRunning);
 pub(crate) const CLOCK_DUTY: Measure = Measure::new("clock_duty", Percent);
 pub(crate) const DATA_SETUP: Measure = Measure::between_neighbours("data_setup", Nanoseconds);
 pub(crate) const DATA_HOLD: Measure = Measure::between_neighbours("data_hold", Nanoseconds);
@@ -172,11 +172,12 @@ pub(crate) const LAUNCH_CYCLE: Measure = Measure::between_neighbours("write_cycl
 pub(crate) const RISE_TIME: Measure = Measure::of_voltages("rise_time", Nanoseconds);
 pub(crate) const FALL_TIME: Measure = Measure::of_voltages("fall_time", Nanoseconds);
 pub(crate) const LINE_CYCLE: Measure =
-    Measure::between_neighbours("line_cycle", Nanoseconds).scoped(Scope::Running);
+    Measure::between_neighbours("line_cycle", Nanoseconds).applying(Applies::WhileRunning);
 pub(crate) const LINE_RATE: Measure = LINE_CYCLE.in_unit(Hertz).named("line_rate");
-pub(crate) const LINE_CLOCKS: Measure = Measure::new("line_clocks", Clocks).scoped(Scope::Lit);
-pub(crate) const FRAME_LINES: Measure = Measure::new("frame_lines", Lines).scoped(Scope::Lit);
-pub(crate) const FRAME_RATE: Measure = Measure::between_neighbours("frame_rate", Hertz).scoped(Scope::Lit);
+pub(crate) const LINE_CLOCKS: Measure = Measure::new("line_clocks", Clocks).applying(Applies::WhileDisplayOn);
+pub(crate) const FRAME_LINES: Measure = Measure::new("frame_lines", Lines).applying(Applies::WhileDisplayOn);
+pub(crate) const FRAME_RATE: Measure =
+    Measure::between_neighbours("frame_rate", Hertz).applying(Applies::WhileDisplayOn);
 pub(crate) const FRAME_CYCLE: Measure = FRAME_RATE.in_unit(Nanoseconds).named("frame_cycle");
 /// The pixels of a frame that differ from an expected picture. No spec file can name it.
 pub(crate) const PICTURE: Measure = Measure::new("picture", Pixels);
@@ -204,14 +205,14 @@ impl SupplyMeasures {
         }
     }
 
-    pub fn offers(self) -> [Offer; 3] {
+    pub fn bindings(self) -> [MeasureBinding; 3] {
         [self.level, self.off_level, self.ripple].map(|measure| measure.on(self.pin))
     }
 }
 
 /// A measure as one bus has it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Offer {
+pub(crate) struct MeasureBinding {
     pub measure: Measure,
     /// The pins that it needs.
     pub all_of: PinSet,
@@ -224,7 +225,7 @@ pub(crate) struct Offer {
     pub edges: Option<Between>,
 }
 
-impl Offer {
+impl MeasureBinding {
     pub fn and_any_of(self, any_of: PinSet) -> Self {
         Self { any_of, ..self }
     }
@@ -243,9 +244,9 @@ impl Offer {
 }
 
 /// The measures of the clock, the data and the voltages, which every bus has.
-pub(crate) fn common_offers(pins: &Pins) -> Vec<Offer> {
+pub(crate) fn common_bindings(pins: &Pins) -> Vec<MeasureBinding> {
     let on_any = |measure: Measure, pins| measure.on(PinSet::NONE).and_any_of(pins);
-    let mut offers = vec![
+    let mut bindings = vec![
         CLOCK_CYCLE.on(CLOCK),
         CLOCK_HIGH.on(CLOCK),
         CLOCK_LOW.on(CLOCK),
@@ -263,8 +264,8 @@ pub(crate) fn common_offers(pins: &Pins) -> Vec<Offer> {
         on_any(OVERSHOOT, pins.inputs()),
         on_any(RINGBACK, pins.inputs()),
     ];
-    offers.extend(SupplyMeasures::LOGIC.offers());
-    offers
+    bindings.extend(SupplyMeasures::LOGIC.bindings());
+    bindings
 }
 
 /// Pins that are read as another pin falls, with the measures on each side of that edge.

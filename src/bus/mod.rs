@@ -11,7 +11,7 @@ pub(crate) mod pins;
 mod units;
 
 pub(crate) use between::{Between, Trigger, Way};
-pub(crate) use description::{Bus, Edge, FixedPlace, SizeMeasures, Yardstick};
-pub(crate) use measures::{Measure, Offer, Sampling, Scope, SupplyMeasures, SwingPoints};
+pub(crate) use description::{Bus, Edge, FixedPlace, ReferenceInterval, SizeMeasures};
+pub(crate) use measures::{Applies, Measure, MeasureBinding, Sampling, SupplyMeasures, SwingPoints};
 pub use mode::{Axis, ClockEdge, Mode, Polarity};
 pub(crate) use packing::{Field, Packing};

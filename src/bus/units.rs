@@ -2,7 +2,9 @@
 
 use super::between::Between;
 use super::description::Bus;
-use super::measures::{CLOCK_CYCLE, FRAME_CYCLE, FRAME_LINES, LINE_CLOCKS, LINE_CYCLE, Measure, Offer};
+use super::measures::{
+    CLOCK_CYCLE, FRAME_CYCLE, FRAME_LINES, LINE_CLOCKS, LINE_CYCLE, Measure, MeasureBinding,
+};
 use super::pins::{CLOCK, LINE};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{self, *};
@@ -37,27 +39,27 @@ impl Bus {
     }
 
     /// A measure in any of its units, with the pins that it needs.
-    pub fn offer(&self, measure: Measure) -> Option<Offer> {
-        if let Some(&offer) = self.offers.iter().find(|offer| offer.measure == measure) {
-            return Some(offer);
+    pub fn binding(&self, measure: Measure) -> Option<MeasureBinding> {
+        if let Some(&binding) = self.bindings.iter().find(|binding| binding.measure == measure) {
+            return Some(binding);
         }
-        let mut offer = match measure.between {
-            Some(between) => offer_between(measure, between),
+        let mut binding = match measure.between {
+            Some(between) => binding_between(measure, between),
             None => {
                 let own = self
-                    .offers
+                    .bindings
                     .iter()
-                    .find(|offer| offer.measure.is(measure) || offer.measure.name == measure.name)?;
+                    .find(|binding| binding.measure.is(measure) || binding.measure.name == measure.name)?;
                 measure.on(own.all_of).and_any_of(own.any_of)
             }
         };
         match measure.unit {
-            Clocks | Cycles => offer.all_of |= CLOCK,
-            Lines => offer.all_of |= LINE,
-            _ if measure.own_unit == Clocks && !self.places_by_clock() => offer.all_of -= CLOCK,
+            Clocks | Cycles => binding.all_of |= CLOCK,
+            Lines => binding.all_of |= LINE,
+            _ if measure.own_unit == Clocks && !self.places_by_clock() => binding.all_of -= CLOCK,
             _ => {}
         }
-        Some(offer)
+        Some(binding)
     }
 
     /// Whether it takes the clock to tell where lines or rows start.
@@ -67,7 +69,7 @@ impl Bus {
 }
 
 /// Of a group of pins, one will do.
-fn offer_between(measure: Measure, between: Between) -> Offer {
+fn binding_between(measure: Measure, between: Between) -> MeasureBinding {
     let ends = [between.from.pins(), between.to.pins()];
     let single: PinSet = ends.into_iter().filter(|pins| pins.len() == 1).collect();
     let groups: PinSet = ends.into_iter().filter(|pins| pins.len() > 1).collect();

@@ -1,25 +1,25 @@
 //! What a kind of bus provides: one field for each layer that needs code of its own.
 
 use super::modes::Modes;
-use super::observed::Describing;
+use super::observed::Describer;
 use crate::bus::Bus;
 use crate::explain::Wording;
 use crate::measure::Decoder;
-use crate::panel::Grammar;
+use crate::panel::SpecSyntax;
 use crate::synth::Solve;
-use crate::wiring::{Recognise, Spotter};
+use crate::wiring::{BusDetector, Recognise};
 
-pub(crate) struct Kind {
+pub(crate) struct BusKind {
     /// How its spec files are read.
-    pub grammar: Grammar,
+    pub syntax: SpecSyntax,
     /// Tells its control pins from how channels switch.
     pub recognise: Recognise,
     /// Tells whether a capture is of such a bus, and its size, where no panel is named.
-    pub spotter: Spotter,
+    pub detector: BusDetector,
     /// Follows its lines and frames.
     pub decoder: fn(&Bus) -> Box<dyn Decoder>,
     /// Its mode, from what was counted with no spec.
-    pub describing: Describing,
+    pub describer: Describer,
     /// Its advice.
     pub wording: Wording,
     /// Works out a bus that meets a panel's limits.

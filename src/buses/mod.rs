@@ -8,16 +8,16 @@ mod sizes;
 mod stn;
 mod tft;
 
-pub(crate) use kind::Kind;
+pub(crate) use kind::BusKind;
 pub(crate) use modes::Modes;
-pub(crate) use observed::{Observed, Steady};
+pub(crate) use observed::{ConstantMeasure, Observations};
 
 use crate::bus::Bus;
 
-pub(crate) static KINDS: &[&Kind] = &[&mcu::KIND, &stn::KIND, &tft::KIND];
+pub(crate) static KINDS: &[&BusKind] = &[&mcu::KIND, &stn::KIND, &tft::KIND];
 
-pub(crate) fn kind_of(bus: &Bus) -> &'static Kind {
-    let found = KINDS.iter().find(|kind| kind.grammar.name == bus.kind);
+pub(crate) fn kind_of(bus: &Bus) -> &'static BusKind {
+    let found = KINDS.iter().find(|kind| kind.syntax.name == bus.kind);
     found.expect("every bus is made by one of the kinds in the table")
 }
 
@@ -29,7 +29,7 @@ mod tests {
     #[test]
     fn the_manual_lists_every_measure() {
         let manual = include_str!("../../docs/panels.md");
-        let measures: Vec<_> = KINDS.iter().flat_map(|kind| kind.grammar.measures()).collect();
+        let measures: Vec<_> = KINDS.iter().flat_map(|kind| kind.syntax.measures()).collect();
         assert!(measures.len() > 50);
         for measure in measures.into_iter().filter(|&measure| measure != PICTURE) {
             assert!(manual.contains(&format!("`{}`", measure.name)), "{}", measure.name);

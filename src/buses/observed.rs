@@ -3,7 +3,7 @@
 use crate::bus::measures::{LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{CLOCK, LINE};
 use crate::bus::{Bus, Measure};
-use crate::measure::{Census, Distribution, Findings, Task};
+use crate::measure::{Distribution, Findings, Task, ValueCounts};
 use crate::report::{Figure, Geometry};
 use crate::signal::time::Ticks;
 use crate::signal::units::Unit;
@@ -12,22 +12,22 @@ use crate::signal::units::Unit;
 const MOST_ODD_LINES: f64 = 0.05;
 
 /// How one kind of bus is described.
-pub(crate) struct Describing {
+pub(crate) struct Describer {
     /// What to count, beside the set-up and hold times. A drafted spec has a row for each that is seen.
     pub measures: &'static [Measure],
     /// Those whose differing values are worth a note, each with what to call it.
-    pub steady: &'static [Steady],
+    pub steady: &'static [ConstantMeasure],
     /// The one that is the clock's rate.
     pub clock_rate: Measure,
-    pub geometry: fn(&Observed) -> Geometry,
+    pub geometry: fn(&Observations) -> Geometry,
     /// Why figures are missing from that geometry, and what is odd about it.
-    pub notes: fn(&Observed, &Geometry) -> Vec<String>,
+    pub notes: fn(&Observations, &Geometry) -> Vec<String>,
     /// The lines of a spec file that set this kind's own keys.
     pub spec_keys: fn(&Bus) -> Vec<String>,
 }
 
 /// A measure that has one value on a regular bus.
-pub(crate) struct Steady {
+pub(crate) struct ConstantMeasure {
     pub measure: Measure,
     /// The subject of a sentence: "The length of a line".
     pub name: &'static str,
@@ -35,16 +35,16 @@ pub(crate) struct Steady {
     pub each: &'static str,
 }
 
-pub(crate) struct Observed<'a> {
+pub(crate) struct Observations<'a> {
     pub task: &'a Task<'a>,
-    pub census: &'a Census<'a>,
+    pub counts: &'a ValueCounts<'a>,
     pub findings: &'a Findings,
     /// Whether the bus has its true size, or only a stand-in.
     pub has_width: bool,
     pub has_height: bool,
 }
 
-impl Observed<'_> {
+impl Observations<'_> {
     pub fn has_clock(&self) -> bool {
         self.task.probed.contains(CLOCK) && !self.misses_clocks()
     }
@@ -53,37 +53,37 @@ impl Observed<'_> {
     pub fn misses_clocks(&self) -> bool {
         let mut pulses = self.findings.pins.pulses[CLOCK].lengths();
         let is_brief = pulses.any(|lengths| self.is_one_sample(lengths.shortest));
-        let Some(lines) = self.census.get(LINE_CLOCKS, false).filter(|_| is_brief) else { return false };
+        let Some(lines) = self.counts.get(LINE_CLOCKS, false).filter(|_| is_brief) else { return false };
         let odd: u64 = lines.odd_bins().iter().map(|bin| bin.count).sum();
         odd > 2 && odd as f64 > MOST_ODD_LINES * lines.count() as f64 && !self.may_miss_lines()
     }
 
     fn is_one_sample(&self, pulse: Ticks) -> bool {
-        let gauge = self.task.gauge;
-        gauge.timebase.ns(pulse) < 1.5 * gauge.period_ns()
+        let resolution = self.task.resolution;
+        resolution.timebase.ns(pulse) < 1.5 * resolution.period_ns()
     }
 
     /// Whether a measure has to be derived from the other pins.
     fn is_derived(&self, measure: Measure) -> bool {
-        !self.has_clock() && self.census.get(measure, true).is_some()
+        !self.has_clock() && self.counts.get(measure, true).is_some()
     }
 
     /// The values of a measure, where the pins that were found give it a meaning.
     pub fn values(&self, measure: Measure) -> Option<&Distribution> {
-        let offer = self.task.bus.offer(measure)?;
-        if !self.task.probed.contains(offer.all_of - CLOCK) {
+        let binding = self.task.bus.binding(measure)?;
+        if !self.task.probed.contains(binding.all_of - CLOCK) {
             return None;
         }
-        if offer.all_of.contains(LINE) && self.may_miss_lines() {
+        if binding.all_of.contains(LINE) && self.may_miss_lines() {
             return None;
         }
         if self.is_derived(measure) {
-            return if self.has_width { self.census.get(measure, true) } else { None };
+            return if self.has_width { self.counts.get(measure, true) } else { None };
         }
-        if offer.all_of.contains(CLOCK) && !self.has_clock() {
+        if binding.all_of.contains(CLOCK) && !self.has_clock() {
             return None;
         }
-        self.census.get(measure, false)
+        self.counts.get(measure, false)
     }
 
     /// Whether the pulse that marks a line is never seen in two samples, so that some may have fallen between them.
@@ -95,7 +95,7 @@ impl Observed<'_> {
 
     /// Whether no line is as long as two would be.
     fn has_even_lines(&self) -> bool {
-        let Some(cycles) = self.census.get(LINE_CYCLE, false) else { return false };
+        let Some(cycles) = self.counts.get(LINE_CYCLE, false) else { return false };
         match (cycles.lowest(), cycles.highest()) {
             (Some(shortest), Some(longest)) => longest.value < 1.5 * shortest.value,
             _ => false,
@@ -109,7 +109,7 @@ impl Observed<'_> {
 
     /// The usual value of a rate, or the rate of a time that repeats.
     pub fn hertz(&self, measure: Measure) -> Option<f64> {
-        let usual = self.values(measure)?.usual(self.task.gauge).filter(|&usual| usual > 0.0)?;
+        let usual = self.values(measure)?.usual(self.task.resolution).filter(|&usual| usual > 0.0)?;
         let hertz = if measure.unit == Unit::Hertz { usual } else { 1e9 / usual };
         Some((hertz * 1e6).round() / 1e6)
     }

@@ -10,7 +10,7 @@ use crate::support::text::{choices, list};
 pub(super) const ROOT: u32 = 0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum ChannelKind {
     Level,
     /// Several bits, with the numbers of the leftmost and the rightmost.
     Vector {
@@ -22,7 +22,7 @@ pub(crate) enum Kind {
     Other,
 }
 
-impl Kind {
+impl ChannelKind {
     pub fn width(self) -> u32 {
         match self {
             Self::Vector { left, right } => left.abs_diff(right).saturating_add(1),
@@ -49,12 +49,12 @@ pub(crate) struct Channel {
     pub scope: u32,
     /// The reader's number for the values. A net that is declared in several scopes has just one.
     pub signal: u32,
-    pub kind: Kind,
+    pub kind: ChannelKind,
 }
 
 impl Channel {
     /// A channel of an instrument, which has no scopes.
-    pub(super) fn unscoped(name: &str, signal: u32, kind: Kind) -> Self {
+    pub(super) fn unscoped(name: &str, signal: u32, kind: ChannelKind) -> Self {
         Self { name: name.into(), scope: ROOT, signal, kind }
     }
 }
@@ -178,13 +178,13 @@ pub(crate) fn path_ends_with(path: &str, ending: &str) -> bool {
 }
 
 /// Splits `data[7:0]` into its name and its range.
-pub(crate) fn split_range(reference: &str) -> (&str, Option<Kind>) {
+pub(crate) fn split_range(reference: &str) -> (&str, Option<ChannelKind>) {
     let split = || {
         let (name, range) = reference.strip_suffix(']')?.rsplit_once('[')?;
         let (left, right) = range.split_once(':')?;
         let left = left.trim().parse().ok()?;
         let right = right.trim().parse().ok()?;
-        Some((name, Some(Kind::Vector { left, right })))
+        Some((name, Some(ChannelKind::Vector { left, right })))
     };
     split().unwrap_or((reference, None))
 }

@@ -5,12 +5,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::formats::{self, Opened};
 use super::given::Given;
-use super::header::{Header, Sampling};
+use super::header::{Header, StatedSampling};
 use super::limits::{MAX_NAME_BYTES, within};
-use super::sampling::{self, Evidence, SampleRate};
+use super::sampling::{self, SampleRate, TimeEvidence};
 use super::selection::Selection;
 use super::stream::{self, Body, Chunk, Input, Pass, Summary};
-use crate::signal::time::{Resolution, Ticks};
+use crate::signal::time::{SampleSpacing, Ticks};
 use crate::support::error::{Error, Result};
 use crate::support::order::Ticket;
 use crate::support::text::counted;
@@ -79,8 +79,8 @@ impl Capture {
     }
 
     /// Whether the sample period has to be found from the times.
-    pub fn infers_resolution(&self, given: Option<SampleRate>) -> bool {
-        given.is_none() && self.header.sampling == Sampling::Unstated
+    pub fn infers_spacing(&self, given: Option<SampleRate>) -> bool {
+        given.is_none() && self.header.sampling == StatedSampling::Unstated
     }
 
     /// The period in nanoseconds of the grid that the times of a pass lie on, if they show one.
@@ -90,18 +90,18 @@ impl Capture {
     }
 
     /// The resolution as far as the start of the file shows it.
-    pub fn first_resolution(
+    pub fn first_spacing(
         &self,
         given: Option<SampleRate>,
         selection: &Selection,
         pass: &Pass,
-    ) -> Result<Resolution> {
-        let is_simulated = given.is_none() && self.header.sampling == Sampling::Simulated;
+    ) -> Result<SampleSpacing> {
+        let is_simulated = given.is_none() && self.header.sampling == StatedSampling::Simulated;
         if is_simulated || given == Some(SampleRate::Exact) {
-            return Ok(Resolution::EXACT);
+            return Ok(SampleSpacing::EXACT);
         }
         let summary = self.probe(selection, pass)?;
-        self.resolution(given, &summary, !selection.lanes.is_empty())
+        self.spacing(given, &summary, !selection.lanes.is_empty())
     }
 
     /// A pass over the first chunks that are within the window.
@@ -124,13 +124,13 @@ impl Capture {
     }
 
     /// The resolution that a pass shows. Voltages have a row for each sample, which settles it.
-    pub fn resolution(
+    pub fn spacing(
         &self,
         given: Option<SampleRate>,
         summary: &Summary,
         has_voltages: bool,
-    ) -> Result<Resolution> {
-        let evidence = Evidence {
+    ) -> Result<SampleSpacing> {
+        let evidence = TimeEvidence {
             steps: &summary.steps,
             digits: &summary.digits,
             length: summary.span.map_or(Ticks::ZERO, |(start, end)| end - start),
@@ -138,6 +138,6 @@ impl Capture {
             has_every_sample: has_voltages,
             rates: summary.rates,
         };
-        sampling::resolution(given, &self.header, &evidence)
+        sampling::spacing(given, &self.header, &evidence)
     }
 }

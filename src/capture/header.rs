@@ -9,7 +9,7 @@ pub(super) const INSIDE_FPGA: &str = "An analyzer inside an FPGA shows the desig
 
 /// What the file says of how it was sampled.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Sampling {
+pub(crate) enum StatedSampling {
     Simulated,
     /// At this many samples a second.
     Stated(f64),
@@ -24,7 +24,7 @@ pub(crate) struct Header {
     pub format: &'static str,
     pub channels: Channels,
     pub timebase: Timebase,
-    pub sampling: Sampling,
+    pub sampling: StatedSampling,
     /// Whether it is taken for a simulation only because nothing names its writer.
     pub may_be_sampled: bool,
     /// The step to which the file's times are rounded, where the header tells.
@@ -40,7 +40,7 @@ pub(crate) struct Header {
 
 impl Header {
     /// The header of an instrument's file, whose times are kept in picoseconds.
-    pub(super) fn sampled(format: &'static str, channels: Channels, sampling: Sampling) -> Self {
+    pub(super) fn sampled(format: &'static str, channels: Channels, sampling: StatedSampling) -> Self {
         Self {
             format,
             channels,
@@ -59,7 +59,7 @@ impl Header {
     pub(super) fn dump(
         format: &'static str,
         channels: Channels,
-        sampling: Sampling,
+        sampling: StatedSampling,
         femtoseconds: i64,
     ) -> Self {
         let (timebase, time_step) = Timebase::counting(femtoseconds);
@@ -74,7 +74,7 @@ impl Header {
 
     /// The unit in which a simulation counts its times.
     pub fn tick_ns(&self) -> Option<f64> {
-        (self.sampling == Sampling::Simulated).then(|| self.timebase.ns(self.time_step))
+        (self.sampling == StatedSampling::Simulated).then(|| self.timebase.ns(self.time_step))
     }
 
     pub(super) fn note(&mut self, sentence: &str) {

@@ -2,22 +2,22 @@
 
 use std::ops::ControlFlow;
 
-use super::channels::{Channel, Kind};
+use super::channels::{Channel, ChannelKind};
 use super::file::Capture;
 use super::selection::Selection;
 use super::stream::{Chunk, Pass, Summary};
-use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::levels::{Levels, Reading, Snapshot};
 use crate::signal::pins::{Pin, PinSet};
-use crate::signal::swing::{Dwell, Swing};
+use crate::signal::swing::{Swing, VoltageHistogram};
 use crate::signal::time::Ticks;
 use crate::support::error::Result;
 use crate::support::order::InOrder;
 
 const KEPT_EDGES: usize = 1 << 15;
-/// After so many instants a watch first asks whether it has seen enough, and then after each half as many again.
+/// After so many snapshots a watch first asks whether it has seen enough, and then after each half as many again.
 const FIRST_ASKING: u64 = 1 << 15;
-/// A watch ends after so many instants anyway: three frames of 1920×1080.
-const MAX_INSTANTS: u64 = 1 << 24;
+/// A watch ends after so many snapshots anyway: three frames of 1920×1080.
+const MAX_SNAPSHOTS: u64 = 1 << 24;
 /// A voltage that moves less than this is taken as flat.
 const LEAST_SWING_VOLTS: f64 = 0.1;
 const LOW: f32 = 0.0;
@@ -36,7 +36,7 @@ pub(crate) struct Watched<'a> {
 
 impl Watched<'_> {
     fn is_wire(self) -> bool {
-        self.channel.kind == Kind::Level || self.position.is_some()
+        self.channel.kind == ChannelKind::Level || self.position.is_some()
     }
 }
 
@@ -103,7 +103,7 @@ struct Tour<'a> {
     previous: Levels,
     /// When to stop, if not the whole capture is wanted.
     enough: Option<Enough<'a>>,
-    instants: u64,
+    snapshots: u64,
     next_asking: u64,
     stop: Option<Ticks>,
 }
@@ -120,12 +120,12 @@ impl Tour<'_> {
     }
 
     fn visit(&mut self, chunk: &Chunk) -> ControlFlow<()> {
-        for &instant in &chunk.instants {
+        for &snapshot in &chunk.snapshots {
             if self.stop.is_some() {
                 break;
             }
-            if !instant.levels.is_gap() {
-                self.visit_instant(instant);
+            if !snapshot.levels.is_gap() {
+                self.visit_snapshot(snapshot);
             }
         }
         for (lane, readings) in chunk.lanes.iter().enumerate() {
@@ -134,7 +134,7 @@ impl Tour<'_> {
         if self.stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    fn visit_instant(&mut self, Instant { time, levels }: Instant) {
+    fn visit_snapshot(&mut self, Snapshot { time, levels }: Snapshot) {
         let defined = PinSet::row(0, self.wires.len()) - levels.undefined;
         let changed = levels.changed(self.previous) & defined;
         self.previous = levels;
@@ -145,8 +145,8 @@ impl Tour<'_> {
             let value = if levels.is_high(pin) { HIGH } else { LOW };
             self.activities[self.wires[pin.index()]].observe(time, value, self.enough.is_some());
         }
-        self.instants += 1;
-        if self.instants == self.next_asking {
+        self.snapshots += 1;
+        if self.snapshots == self.next_asking {
             self.ask(time);
         }
     }
@@ -155,7 +155,7 @@ impl Tour<'_> {
         let Some(is_enough) = self.enough else { return };
         self.next_asking += self.next_asking / 2;
         self.watched_until(now);
-        if self.instants >= MAX_INSTANTS || is_enough(self.activities) {
+        if self.snapshots >= MAX_SNAPSHOTS || is_enough(self.activities) {
             self.stop = Some(now);
         }
     }
@@ -200,7 +200,7 @@ impl Capture {
         mut pass: Pass,
     ) -> Result<(Vec<Activity>, Summary)> {
         let mut activities = vec![Activity::default(); watched.len()];
-        let usable = (0..watched.len()).filter(|&index| watched[index].channel.kind != Kind::Other);
+        let usable = (0..watched.len()).filter(|&index| watched[index].channel.kind != ChannelKind::Other);
         let (mut wires, mut lanes): (Vec<usize>, Vec<usize>) =
             usable.partition(|&index| watched[index].is_wire());
         self.find_swings(watched, &mut activities, &pass)?;
@@ -215,7 +215,7 @@ impl Capture {
                 lanes: &lanes,
                 previous: Levels::new(PinSet::NONE, PinSet::ALL),
                 enough,
-                instants: 0,
+                snapshots: 0,
                 next_asking: FIRST_ASKING,
                 stop: None,
             };
@@ -239,14 +239,15 @@ impl Capture {
 
     fn find_swings(&self, watched: &[Watched], activities: &mut [Activity], pass: &Pass) -> Result<()> {
         let voltages: Vec<usize> =
-            (0..watched.len()).filter(|&index| watched[index].channel.kind == Kind::Volts).collect();
+            (0..watched.len()).filter(|&index| watched[index].channel.kind == ChannelKind::Volts).collect();
         if voltages.is_empty() {
             return Ok(());
         }
         let signals = voltages.iter().map(|&index| watched[index].channel.signal).collect();
         let selection = Selection { lanes: signals, ..Selection::default() };
         let pass = Pass { keep_of_pipe: u64::MAX, ..*pass };
-        let dwells: Vec<Dwell> = voltages.iter().map(|_| Dwell::new(self.header.holds_values)).collect();
+        let dwells: Vec<VoltageHistogram> =
+            voltages.iter().map(|_| VoltageHistogram::new(self.header.holds_values)).collect();
         let dwells = InOrder::new(dwells);
         let summary = self.stream(&selection, &pass, |chunk, ticket, (): &mut ()| {
             dwells.in_turn(ticket, |dwells| {

@@ -42,7 +42,7 @@ Examples:
 )]
 pub(super) struct Arguments {
     #[command(subcommand)]
-    pub command: Option<Command>,
+    pub command: Option<Subcommands>,
     #[command(flatten)]
     pub check: CheckArguments,
     /// Print nothing but errors, and reports sent to `-`
@@ -171,7 +171,7 @@ pub(super) struct ReportArguments {
 }
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(super) enum Subcommands {
     /// Say what is on the wire, with no spec: the bus, its pins, its mode and the panels that fit
     Describe(DescribeArguments),
     /// Show a capture's format, length, sample period and channels
@@ -272,7 +272,7 @@ pub(super) struct GenerateArguments {
     pub output: PathBuf,
     /// The file's format [default: csv for a name that ends so, else vcd]
     #[arg(long)]
-    pub format: Option<Format>,
+    pub format: Option<GeneratedFormat>,
     /// A picture of the panel's size, to show instead of the test card
     #[arg(long, value_name = "PNG")]
     pub image: Option<PathBuf>,
@@ -282,7 +282,7 @@ pub(super) struct GenerateArguments {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(super) enum Format {
+pub(super) enum GeneratedFormat {
     Vcd,
     Csv,
 }

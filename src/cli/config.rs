@@ -4,11 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::values::volts;
-use crate::job::choice::Choice;
+use crate::job::choice::RowChoice;
 use crate::job::panels::built_in;
 use crate::panel::modes::split_node;
 use crate::panel::{Panel, Sizing};
-use crate::support::document::{Document, Table, Value};
+use crate::support::document::{Document, TomlTable, Value};
 use crate::support::error::Result;
 use crate::wiring::Request;
 
@@ -43,7 +43,7 @@ const KEYS: &[&str] = &[
 const HOW_TO_WAIVE: &str = "Under `[skip]`, write each as `fFRM = \"60 Hz accepted in review 12\"`.";
 
 pub(super) struct Config<'a> {
-    table: Table<'a>,
+    table: TomlTable<'a>,
     /// A path in the file is relative to the file's folder, so that it works from anywhere.
     folder: &'a Path,
 }
@@ -126,7 +126,7 @@ impl<'a> Config<'a> {
         let Some(only) = self.table.get("only") else { return Ok(Vec::new()) };
         let mut ids = Vec::new();
         for item in only.items() {
-            let choice = item.parsed(|text| Choice::named(text, panel))?;
+            let choice = item.parsed(|text| RowChoice::named(text, panel))?;
             ids.push(choice.id().to_owned());
         }
         Ok(ids)
@@ -140,7 +140,7 @@ impl<'a> Config<'a> {
         };
         let mut waivers = Vec::new();
         for entry in table.entries() {
-            let id = Choice::named(entry.key, panel).map_err(|error| entry.key_place.blame(error))?.id();
+            let id = RowChoice::named(entry.key, panel).map_err(|error| entry.key_place.blame(error))?.id();
             waivers.push((id.to_owned(), waiver_reason(&entry, id)?));
         }
         Ok(waivers)

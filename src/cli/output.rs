@@ -19,7 +19,7 @@ pub(super) struct Output {
     path: PathBuf,
     destination: Destination,
     /// Only an ordinary file has one.
-    draft: Option<Draft>,
+    draft: Option<StagedFile>,
 }
 
 impl Output {
@@ -132,9 +132,9 @@ pub(super) fn commit<'a>(
 }
 
 /// Fails where writing would. A pipe is left alone, since its reader takes a close for the end.
-fn try_out(destination: &Destination) -> io::Result<Option<Draft>> {
+fn try_out(destination: &Destination) -> io::Result<Option<StagedFile>> {
     match destination {
-        Destination::File(target) => Draft::beside(target).map(Some),
+        Destination::File(target) => StagedFile::beside(target).map(Some),
         Destination::Descriptor(number) => duplicate(*number)?.write(&[]).map(|_| None),
         Destination::Stdout | Destination::Stream(_) => Ok(None),
     }
@@ -168,12 +168,12 @@ fn is_pipe(_: &Path) -> bool {
 }
 
 /// An ordinary file while it is written, in a hidden folder beside its target.
-struct Draft {
+struct StagedFile {
     staging: Staging,
     target: PathBuf,
 }
 
-impl Draft {
+impl StagedFile {
     fn beside(target: &Path) -> io::Result<Self> {
         if target.exists() {
             // A rename would replace even a file that may not be written.

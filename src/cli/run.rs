@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use clap::Parser;
 
-use super::args::{Arguments, Command};
+use super::args::{Arguments, Subcommands};
 use super::console::Console;
 use super::exit::Exit;
 use super::{commands, staging};
@@ -33,16 +33,16 @@ fn run(arguments: Arguments, console: &Console) -> Result<Exit> {
         return commands::check(arguments.check, console);
     };
     match command {
-        Command::Describe(arguments) => commands::describe(arguments, console)?,
-        Command::Inspect(arguments) => commands::inspect(&arguments, console)?,
-        Command::Generate(arguments) => commands::generate(&arguments)?,
-        Command::Panels { panel: None, .. } => commands::list_panels(console)?,
-        Command::Panels { panel: Some(panel), spec: false, size } => {
+        Subcommands::Describe(arguments) => commands::describe(arguments, console)?,
+        Subcommands::Inspect(arguments) => commands::inspect(&arguments, console)?,
+        Subcommands::Generate(arguments) => commands::generate(&arguments)?,
+        Subcommands::Panels { panel: None, .. } => commands::list_panels(console)?,
+        Subcommands::Panels { panel: Some(panel), spec: false, size } => {
             commands::show_panel(&panel, size, console)?
         }
-        Command::Panels { panel: Some(panel), spec: true, .. } => commands::show_spec(&panel)?,
-        Command::Completions { shell } => commands::completions(shell)?,
-        Command::Man => commands::manual()?,
+        Subcommands::Panels { panel: Some(panel), spec: true, .. } => commands::show_spec(&panel)?,
+        Subcommands::Completions { shell } => commands::completions(shell)?,
+        Subcommands::Man => commands::manual()?,
     }
     Ok(Exit::Success)
 }

@@ -1,8 +1,8 @@
 //! What to change, worked out from a failing row's own figures and its neighbours'.
 
+use super::context::CheckContext;
 use super::reasons::{self, Reason};
 use super::recurrence;
-use super::review::Review;
 use super::shortfall::Shortfall;
 use crate::bus::measures::{
     CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, DEFINED_LEVELS, FRAME_LINES, FRAME_RATE,
@@ -12,7 +12,7 @@ use crate::bus::pins::{CLOCK, FRAME, LINE};
 use crate::bus::{Measure, Sampling, SupplyMeasures};
 use crate::measure::Extent;
 use crate::signal::units::{Unit, show};
-use crate::verdict::{Ruling, Side, Status};
+use crate::verdict::{RowResult, Side, Status};
 
 /// A kind of bus's words for its own measures.
 pub(crate) struct Wording {
@@ -27,29 +27,29 @@ pub(crate) struct Explanation {
     pub is_by_runs: bool,
 }
 
-pub(crate) fn explain(ruling: &Ruling, review: Review, wording: &Wording) -> Explanation {
-    if matches!(ruling.status, Status::Inconclusive | Status::NotMeasured) {
-        let Reason { why, remedy } = reasons::reason(ruling, review);
+pub(crate) fn explain(result: &RowResult, context: CheckContext, wording: &Wording) -> Explanation {
+    if matches!(result.status, Status::Inconclusive | Status::NotMeasured) {
+        let Reason { why, remedy } = reasons::reason(result, context);
         return Explanation { reason: Some(why), advice: remedy, is_by_runs: false };
     }
-    let shortfall = Shortfall::new(ruling, review).filter(|_| ruling.status != Status::Pass);
-    let advice = shortfall.map(|shortfall| advice(ruling, &shortfall, wording) + &rhythm(ruling, review));
-    if ruling.is_derived {
-        let reason = Some(reasons::derivation(review)).filter(|_| ruling.status == Status::Pass);
+    let shortfall = Shortfall::new(result, context).filter(|_| result.status != Status::Pass);
+    let advice = shortfall.map(|shortfall| advice(result, &shortfall, wording) + &rhythm(result, context));
+    if result.is_derived {
+        let reason = Some(reasons::derivation(context)).filter(|_| result.status == Status::Pass);
         return Explanation { reason, advice, is_by_runs: false };
     }
-    let reason = reasons::by_runs(ruling, review);
+    let reason = reasons::by_runs(result, context);
     Explanation { is_by_runs: reason.is_some(), reason, advice }
 }
 
 /// A further sentence, where the violations come at a steady interval.
-fn rhythm(ruling: &Ruling, review: Review) -> String {
-    let Some(interval) = recurrence::interval(&ruling.tally) else { return String::new() };
-    let ns = |ticks| review.task.gauge.timebase.ns(ticks);
+fn rhythm(result: &RowResult, context: CheckContext) -> String {
+    let Some(interval) = recurrence::interval(&result.tally) else { return String::new() };
+    let ns = |ticks| context.task.resolution.timebase.ns(ticks);
     let is_about =
         |length: Option<f64>| length.is_some_and(|length| (ns(interval) / length - 1.0).abs() < 0.02);
-    let line = review.findings.line.map(|line| ns(line.length));
-    let frame = review.tally(FRAME_RATE).and_then(|tally| tally.values).map(|rates| 1e9 / rates.high);
+    let line = context.findings.line.map(|line| ns(line.length));
+    let frame = context.tally(FRAME_RATE).and_then(|tally| tally.values).map(|rates| 1e9 / rates.high);
     let beat = if is_about(line) {
         ", which is once a line"
     } else if is_about(frame) {
@@ -60,14 +60,14 @@ fn rhythm(ruling: &Ruling, review: Review) -> String {
     format!(" The violations recur every {}{beat}.", show(ns(interval), Unit::Nanoseconds))
 }
 
-fn advice(ruling: &Ruling, shortfall: &Shortfall, wording: &Wording) -> String {
+fn advice(result: &RowResult, shortfall: &Shortfall, wording: &Wording) -> String {
     (wording.remedy)(shortfall).or_else(|| remedy(shortfall)).unwrap_or_else(|| {
         let Shortfall { value, target, change, .. } = shortfall;
         let is_rate = shortfall.measure.unit == Unit::Hertz;
         let resize =
             if is_rate { shortfall.pick("lower", "raise") } else { shortfall.pick("shorten", "lengthen") };
         let side = shortfall.pick("at most", "at least");
-        format!("{} is {value}; {resize} it by {change} to {side} {target}.", ruling.row.name)
+        format!("{} is {value}; {resize} it by {change} to {side} {target}.", result.row.name)
     })
 }
 
@@ -92,8 +92,10 @@ fn for_silence(shortfall: &Shortfall) -> Option<String> {
         _ => return None,
     };
     let subject = if shortfall.pins.has(pin) { shortfall.pins.name(pin) } else { "The bus".to_owned() };
-    let length =
-        show(shortfall.review.task.gauge.timebase.ns(measurement.to - measurement.from), Unit::Nanoseconds);
+    let length = show(
+        shortfall.context.task.resolution.timebase.ns(measurement.to - measurement.from),
+        Unit::Nanoseconds,
+    );
     Some(format!(
         "{subject} {what} for {length}; keep it running for as long as the other pins do or the display is on. \
          If the bus is starting or stopping there, leave that out with --from or --to."
@@ -223,10 +225,10 @@ fn shift(shortfall: &Shortfall, sampling: &Sampling) -> String {
 
 /// Whether another row, called `noun`, can give what this one lacks.
 fn spare(shortfall: &Shortfall, other: Measure, noun: &str, otherwise: &str) -> String {
-    let Some(worst) = shortfall.review.tally(other).and_then(|tally| tally.worst.as_ref()) else {
+    let Some(worst) = shortfall.context.tally(other).and_then(|tally| tally.worst.as_ref()) else {
         return String::new();
     };
-    let spare = worst.nearest.margin - 2.0 * worst.doubt();
+    let spare = worst.nearest.margin - 2.0 * worst.uncertainty();
     if spare >= shortfall.needed {
         format!(", for which {noun} has {} to spare", show(spare, Unit::Nanoseconds))
     } else {

@@ -1,18 +1,18 @@
 //! What a reader of the report should know beside the rows.
 
-use super::review::Review;
+use super::context::CheckContext;
 use crate::bus::measures::PICTURE;
 use crate::bus::pins::SUPPLY;
-use crate::measure::{Gauge, Probe};
+use crate::measure::{TimeResolution, VoltageSummary};
 use crate::signal::pins::PinSet;
 use crate::signal::units::{Unit, show, show_rate};
 use crate::support::text::{counted, list};
-use crate::verdict::{Ruling, Status};
+use crate::verdict::{RowResult, Status};
 
-pub(crate) fn notes(review: Review) -> Vec<String> {
-    let Review { panel, findings, rulings, .. } = review;
+pub(crate) fn notes(context: CheckContext) -> Vec<String> {
+    let CheckContext { panel, findings, results, .. } = context;
     let mut notes = panel.notes.clone();
-    notes.extend(rulings.iter().filter_map(|ruling| ruling.row.note.clone()));
+    notes.extend(results.iter().filter_map(|result| result.row.note.clone()));
     notes.extend(findings.remarks.notes.iter().cloned());
     if findings.gaps > 0 {
         notes.push(format!(
@@ -24,13 +24,13 @@ pub(crate) fn notes(review: Review) -> Vec<String> {
         let samples = counted(probe.unreadable, "sample");
         notes.push(format!(
             "{}: {samples} empty or out of the scope's range, and left out.",
-            review.name(probe.pin)
+            context.name(probe.pin)
         ));
     }
-    notes.extend(idle_data(review));
-    notes.extend(probed_supply(review));
+    notes.extend(idle_data(context));
+    notes.extend(probed_supply(context));
     let inputs = findings.probes.iter().filter(|probe| panel.bus.pins.inputs().contains(probe.pin));
-    notes.extend(inputs.clone().filter_map(|probe| probe_factor(probe, review)));
+    notes.extend(inputs.clone().filter_map(|probe| probe_factor(probe, context)));
     let voltages: PinSet = inputs.map(|probe| probe.pin).collect();
     if !voltages.is_empty() {
         let names = list(panel.bus.pins.names(voltages));
@@ -40,11 +40,11 @@ pub(crate) fn notes(review: Review) -> Vec<String> {
 }
 
 /// An expected picture tells more surely whether a pin should have switched.
-fn idle_data(review: Review) -> Option<String> {
-    let pins = &review.panel.bus.pins;
-    let found = &review.findings.pins;
-    let data = (review.task.probed & pins.data()) - found.floated;
-    if review.tally(PICTURE).is_some() || !data.meets(found.read_high & found.read_low) {
+fn idle_data(context: CheckContext) -> Option<String> {
+    let pins = &context.panel.bus.pins;
+    let found = &context.findings.pins;
+    let data = (context.task.probed & pins.data()) - found.floated;
+    if context.tally(PICTURE).is_some() || !data.meets(found.read_high & found.read_low) {
         return None;
     }
     let mut clauses = Vec::new();
@@ -66,18 +66,18 @@ fn idle_data(review: Review) -> Option<String> {
 
 /// The least time by which an edge would have to move for a failing row to pass.
 pub(crate) fn narrowest_failure_ns<'a>(
-    rulings: impl Iterator<Item = &'a Ruling<'a>>,
-    gauge: Gauge,
+    results: impl Iterator<Item = &'a RowResult<'a>>,
+    resolution: TimeResolution,
 ) -> Option<f64> {
-    let failing = rulings.filter(|ruling| ruling.status == Status::Fail);
-    failing.filter_map(|ruling| shortfall_ns(ruling, gauge)).reduce(f64::min)
+    let failing = results.filter(|result| result.status == Status::Fail);
+    failing.filter_map(|result| shortfall_ns(result, resolution)).reduce(f64::min)
 }
 
-fn shortfall_ns(ruling: &Ruling, gauge: Gauge) -> Option<f64> {
-    let worst = ruling.worst()?;
+fn shortfall_ns(result: &RowResult, resolution: TimeResolution) -> Option<f64> {
+    let worst = result.worst()?;
     let shortfall = worst.nearest.margin.abs();
-    let per_ns = worst.measurement.per as f64 / gauge.timebase.ticks_per_ns();
-    match ruling.row.measure.unit {
+    let per_ns = worst.measurement.per as f64 / resolution.timebase.ticks_per_ns();
+    match result.row.measure.unit {
         Unit::Nanoseconds => Some(shortfall),
         Unit::Hertz => Some(per_ns * shortfall / worst.measurement.value),
         Unit::Cycles => Some(per_ns * shortfall),
@@ -96,35 +96,35 @@ pub(crate) fn may_be_sampled(period_ns: f64) -> String {
 }
 
 /// A swing near a power of ten times the supply is more likely the scope's setting than the board.
-fn probe_factor(probe: &Probe, review: Review) -> Option<String> {
+fn probe_factor(probe: &VoltageSummary, context: CheckContext) -> Option<String> {
     let swing = probe.swing.filter(|swing| swing.is_two_level)?;
-    let vdd = review.panel.supply().vdd;
+    let vdd = context.panel.supply().vdd;
     let factors = [(0.1, "a tenth of"), (10.0, "ten times")];
     let (_, words) =
         factors.iter().find(|(factor, _)| (0.75..1.3).contains(&(swing.size() / vdd / factor)))?;
     Some(format!(
         "{} swings {}, about {words} the {} supply; check the probe factor (1× or 10×) on the probe and the scope.",
-        review.name(probe.pin),
+        context.name(probe.pin),
         show(swing.size(), Unit::Volts),
         show(vdd, Unit::Volts),
     ))
 }
 
-fn probed_supply(review: Review) -> Option<String> {
-    let supply = review.panel.supply();
+fn probed_supply(context: CheckContext) -> Option<String> {
+    let supply = context.panel.supply();
     let volts = |volts| show(volts, Unit::Volts);
     let Some(probed) = supply.probed else {
-        let swing = review.findings.probes.iter().find(|probe| probe.pin == SUPPLY)?.swing?;
+        let swing = context.findings.probes.iter().find(|probe| probe.pin == SUPPLY)?.swing?;
         return Some(format!(
             "{} is only {}, which counts as off; the levels are judged as at {}. Check the supply and the probe.",
-            review.name(SUPPLY),
+            context.name(SUPPLY),
             volts(swing.top()),
             volts(supply.vdd)
         ));
     };
-    let mut note = format!("{} is {}, which sets the thresholds.", review.name(SUPPLY), volts(probed));
+    let mut note = format!("{} is {}, which sets the thresholds.", context.name(SUPPLY), volts(probed));
     if (probed - supply.vdd).abs() > (supply.highest - supply.vdd).max(0.1 * supply.vdd) {
-        let tables = review.panel.supplies();
+        let tables = context.panel.supplies();
         note += &format!(" These limits are for {}", volts(supply.vdd));
         note += &match tables.iter().find(|other| (probed - other.vdd).abs() <= 0.1 * other.vdd) {
             Some(other) => format!("; add --vdd {}.", other.vdd),

@@ -1,15 +1,15 @@
 //! Why a row is neither a pass nor a failure, and what would settle it.
 
-use super::review::Review;
+use super::context::CheckContext;
 use crate::bus::measures::{DATA_HOLD, DATA_SETUP, PICTURE};
 use crate::bus::pins::{CLOCK, Class, DATA, DISPLAY};
-use crate::bus::{Measure, Sampling, Scope};
+use crate::bus::{Applies, Measure, Sampling};
 use crate::measure::Stop;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::{Unit, show, show_moment, show_rate};
 use crate::support::text::{counted, list, shell_word};
-use crate::verdict::{Basis, Case, Doubt, Ruling, SMOOTH_ALIAS_SHARE, Tally};
+use crate::verdict::{Basis, Case, RowResult, SMOOTH_ALIAS_SHARE, Tally, Uncertainty};
 
 pub(super) struct Reason {
     pub why: String,
@@ -26,45 +26,48 @@ impl Reason {
     }
 }
 
-pub(super) fn reason(ruling: &Ruling, review: Review) -> Reason {
-    let measure = ruling.row.measure;
-    match ruling.basis {
+pub(super) fn reason(result: &RowResult, context: CheckContext) -> Reason {
+    let measure = result.row.measure;
+    match result.basis {
         Basis::NeedsVoltages => {
             Reason::alone("Logic levels cannot show this; it needs voltages from an oscilloscope.")
         }
         Basis::Clipped => Reason::alone("Some samples were empty or out of the scope's range."),
         Basis::NoEdge(edge) => Reason::alone(&format!(
             "Nowhere in this capture is it seen that {}.",
-            review.panel.bus.pins.edge_text(edge)
+            context.panel.bus.pins.edge_text(edge)
         )),
         Basis::NeverOn(pin) => Reason::new(
-            format!("{} is never on in this capture, though the display is.", review.name(pin)),
+            format!("{} is never on in this capture, though the display is.", context.name(pin)),
             "Check that supply, and the probe on it.",
         ),
         Basis::NotSettled(pin) => {
-            Reason::alone(&format!("{} does not settle in that state in this capture.", review.name(pin)))
+            Reason::alone(&format!("{} does not settle in that state in this capture.", context.name(pin)))
         }
-        Basis::Lacking(all_of, _) if review.panel.bus.supply(measure).is_some() => {
-            Reason::alone(&format!("{} was not probed.", review.name(all_of)))
+        Basis::Lacking(all_of, _) if context.panel.bus.supply(measure).is_some() => {
+            Reason::alone(&format!("{} was not probed.", context.name(all_of)))
         }
         Basis::Unused(why) => Reason::alone(why),
         Basis::Lacking(..) if measure.needs_voltages => Reason::new(
             "None of its pins was captured.",
             "Probe them too, or leave this row out with --only.",
         ),
-        Basis::Lacking(all_of, any_of) => lacking(all_of, any_of, review),
-        Basis::Doubt(doubt) => doubted(doubt, measure, review),
-        Basis::Measurements if has_nothing_whole(&ruling.tally) && !is_misread(measure, review) => {
-            empty(measure, review)
+        Basis::Lacking(all_of, any_of) => lacking(all_of, any_of, context),
+        Basis::Uncertainty(uncertainty) => doubted(uncertainty, measure, context),
+        Basis::Measurements if has_nothing_whole(&result.tally) && !is_misread(measure, context) => {
+            empty(measure, context)
         }
-        Basis::Measurements if ruling.is_derived => too_roughly_derived(ruling, review),
-        Basis::Measurements => match &ruling.tally.worst_undecided {
-            Some(case) if !case.measurement.is_tied => too_coarse(case, &ruling.tally, review),
+        Basis::Measurements if result.is_derived => too_roughly_derived(result, context),
+        Basis::Measurements => match &result.tally.worst_undecided {
+            Some(case) if !case.measurement.is_tied => too_coarse(case, &result.tally, context),
             None if measure.needs_voltages => Reason::new(
                 "The samples are too far apart to tell a pin between the thresholds from a glimpse of an edge.",
-                format!("{}.", sample_faster(review.task.pulse_ns.min(review.task.gauge.period_ns()) / 4.0)),
+                format!(
+                    "{}.",
+                    sample_faster(context.task.pulse_ns.min(context.task.resolution.period_ns()) / 4.0)
+                ),
             ),
-            _ => tie(measure, review),
+            _ => tie(measure, context),
         },
     }
 }
@@ -74,12 +77,12 @@ fn has_nothing_whole(tally: &Tally) -> bool {
     tally.worst.is_none() && tally.count == tally.warnings
 }
 
-fn is_misread(measure: Measure, review: Review) -> bool {
-    (review.findings.pins.misread - DATA).meets(review.panel.bus.pins_of(measure))
+fn is_misread(measure: Measure, context: CheckContext) -> bool {
+    (context.findings.pins.misread - DATA).meets(context.panel.bus.pins_of(measure))
 }
 
-fn lacking(all_of: PinSet, any_of: PinSet, review: Review) -> Reason {
-    let bus = &review.panel.bus;
+fn lacking(all_of: PinSet, any_of: PinSet, context: CheckContext) -> Reason {
+    let bus = &context.panel.bus;
     let mut names = bus.pins.names(all_of);
     if !any_of.is_empty() {
         names.push("the data bus".to_owned());
@@ -91,7 +94,7 @@ fn lacking(all_of: PinSet, any_of: PinSet, review: Review) -> Reason {
         _ => String::new(),
     };
     let subject = capitalized(&format!("{} {verb}", list(&names)));
-    let Some(channel) = review.unused.first() else {
+    let Some(channel) = context.unused.first() else {
         return Reason::new(
             format!("{subject} not captured."),
             format!("Probe {them} or name {them} with --map{tie}."),
@@ -100,60 +103,60 @@ fn lacking(all_of: PinSet, any_of: PinSet, review: Review) -> Reason {
     let pins = bus.pins.names(all_of | any_of);
     let mapping = shell_word(&format!("{}={channel}", pins.first().map_or("PIN", String::as_str)));
     Reason::new(
-        format!("{subject} not found. Channels that switch but are unused: {}.", list(review.unused)),
+        format!("{subject} not found. Channels that switch but are unused: {}.", list(context.unused)),
         format!("If one of those is the pin, name it, as in --map {mapping}. Otherwise probe {them}{tie}."),
     )
 }
 
-fn doubted(doubt: Doubt, measure: Measure, review: Review) -> Reason {
-    let period = review.task.gauge.period_ns();
+fn doubted(uncertainty: Uncertainty, measure: Measure, context: CheckContext) -> Reason {
+    let period = context.task.resolution.period_ns();
     let apart = show(period, Unit::Nanoseconds);
     let resolving = |pin: Pin| {
-        let pulse = if pin == CLOCK { review.task.pulse_ns } else { review.panel.shortest_pulse(pin) };
+        let pulse = if pin == CLOCK { context.task.pulse_ns } else { context.panel.shortest_pulse(pin) };
         format!("{}.", sample_faster(if pulse > 0.0 { pulse.min(period) / 2.0 } else { period / 4.0 }))
     };
-    match doubt {
-        Doubt::LostPulses(pin) => Reason::new(
-            format!("Samples {apart} apart may have missed whole pulses of {}.", review.name(pin)),
+    match uncertainty {
+        Uncertainty::LostPulses(pin) => Reason::new(
+            format!("Samples {apart} apart may have missed whole pulses of {}.", context.name(pin)),
             resolving(pin),
         ),
-        Doubt::Aliased => Reason::new(
+        Uncertainty::Aliased => Reason::new(
             format!(
                 "Samples {apart} apart may have missed whole pulses of {}, so what they show of it may be an alias.",
-                review.name(CLOCK)
+                context.name(CLOCK)
             ),
-            resolving(CLOCK) + &cheaper_rate(review).unwrap_or_default(),
+            resolving(CLOCK) + &cheaper_rate(context).unwrap_or_default(),
         ),
-        Doubt::Misread { pins, .. } => {
-            let of_gate = review.panel.bus.gate_sampling().filter(|sampling| sampling.pins.meets(pins));
-            tie(of_gate.map_or(measure, |sampling| sampling.setup), review)
+        Uncertainty::Misread { pins, .. } => {
+            let of_gate = context.panel.bus.gate_sampling().filter(|sampling| sampling.pins.meets(pins));
+            tie(of_gate.map_or(measure, |sampling| sampling.setup), context)
         }
-        Doubt::OthersPulses => {
+        Uncertainty::OthersPulses => {
             let mut reason =
-                tie(review.panel.bus.gate_sampling().map_or(measure, |sampling| sampling.hold), review);
+                tie(context.panel.bus.gate_sampling().map_or(measure, |sampling| sampling.hold), context);
             reason.why += " The pulse that breaks the limit may then be another device's.";
             reason
         }
-        Doubt::Floated(pins) => Reason::new(
+        Uncertainty::Floated(pins) => Reason::new(
             format!(
                 "The level of {} is undefined at times, and nothing is measured from it then.",
-                review.name(review.panel.bus.pins_of(measure) & pins)
+                context.name(context.panel.bus.pins_of(measure) & pins)
             ),
             "Drive it from reset; or, where the board ties it, say so with --map PIN=low or PIN=high.",
         ),
-        Doubt::Interrupted(pins) => Reason::new(
+        Uncertainty::Interrupted(pins) => Reason::new(
             format!(
                 "Lines and frames are not measured where {} loses or gains its level.",
-                review.name(pins)
+                context.name(pins)
             ),
             "Drive it from reset, or check a part without that with --from and --to.",
         ),
-        Doubt::Open { index, .. } => {
-            let question = &review.findings.remarks.open[index];
+        Uncertainty::Open { index, .. } => {
+            let question = &context.findings.remarks.open[index];
             Reason::new(&question.why, &question.remedy)
         }
-        Doubt::Stopped(Stop { from, to }) => {
-            let ns = |ticks| review.task.gauge.timebase.ns(ticks);
+        Uncertainty::Stopped(Stop { from, to }) => {
+            let ns = |ticks| context.task.resolution.timebase.ns(ticks);
             let moment = show_moment(ns(from));
             Reason::new(
                 format!(
@@ -170,12 +173,13 @@ fn doubted(doubt: Doubt, measure: Measure, review: Review) -> Reason {
 }
 
 /// A lower rate that rules out the alias of a clock without lines, if its pulses are long.
-fn cheaper_rate(review: Review) -> Option<String> {
-    let period = SMOOTH_ALIAS_SHARE * review.panel.shortest_cycle();
-    let helps = !review.panel.bus.has_lines() && period > 0.0 && period < review.task.gauge.period_ns();
+fn cheaper_rate(context: CheckContext) -> Option<String> {
+    let period = SMOOTH_ALIAS_SHARE * context.panel.shortest_cycle();
+    let helps =
+        !context.panel.bus.has_lines() && period > 0.0 && period < context.task.resolution.period_ns();
     helps.then(|| {
         let rate = show_rate((1e3 / period).ceil() * 1e6);
-        format!(" {rate} will do if each pulse of {} lasts two samples.", review.name(CLOCK))
+        format!(" {rate} will do if each pulse of {} lasts two samples.", context.name(CLOCK))
     })
 }
 
@@ -185,14 +189,15 @@ pub(super) fn as_typed(quantity: &str) -> String {
 }
 
 /// Why a row whose pins are all there has no measurement to hold against its limit.
-fn empty(measure: Measure, review: Review) -> Reason {
-    let bus = &review.panel.bus;
+fn empty(measure: Measure, context: CheckContext) -> Reason {
+    let bus = &context.panel.bus;
     let pins = bus.pins_of(measure);
-    let switched = review.findings.pins.switched;
+    let switched = context.findings.pins.switched;
     let idle = (pins & bus.pins.of_class(Class::Timing)) - switched;
-    let is_dark =
-        !review.findings.was_lit && review.task.captured.contains(DISPLAY) && switched.contains(CLOCK);
-    let needs_light = measure.scope == Scope::Lit || measure == PICTURE || !pins.meets(DATA);
+    let is_dark = !context.findings.was_display_on
+        && context.task.captured.contains(DISPLAY)
+        && switched.contains(CLOCK);
+    let needs_light = measure.applies == Applies::WhileDisplayOn || measure == PICTURE || !pins.meets(DATA);
     let enough =
         if bus.line_edge.is_some() { "at least two whole frames" } else { "commands and their data" };
     let longer = format!("Capture {enough}.");
@@ -202,13 +207,13 @@ fn empty(measure: Measure, review: Review) -> Reason {
             "Capture a stretch in which the pins switch.",
         ),
         _ if is_dark && needs_light => Reason::new(
-            format!("{} keeps the display off throughout.", review.name(DISPLAY)),
+            format!("{} keeps the display off throughout.", context.name(DISPLAY)),
             "Capture the bus with the display on.",
         ),
         _ if !idle.is_empty() => Reason::new(
             format!(
                 "{} never {} in this capture.",
-                review.name(idle),
+                context.name(idle),
                 if idle.len() == 1 { "switches" } else { "switch" }
             ),
             format!("Capture {enough}, and check the probes."),
@@ -226,9 +231,9 @@ fn empty(measure: Measure, review: Review) -> Reason {
 }
 
 /// For a change in the same sample as the edge that samples it.
-fn tie(measure: Measure, review: Review) -> Reason {
-    let bus = &review.panel.bus;
-    let edges = bus.offer(measure).and_then(|offer| offer.edges).filter(|_| measure.is_unordered);
+fn tie(measure: Measure, context: CheckContext) -> Reason {
+    let bus = &context.panel.bus;
+    let edges = bus.binding(measure).and_then(|binding| binding.edges).filter(|_| measure.is_unordered);
     if let Some(between) = measure.between.or(edges) {
         let from = capitalized(&bus.pins.edge_text(between.from));
         return Reason::new(
@@ -236,33 +241,33 @@ fn tie(measure: Measure, review: Review) -> Reason {
                 "{from} in the same sample as {}, so either may have come first.",
                 bus.pins.edge_text(between.to)
             ),
-            format!("{}, or move the edges apart.", sample_faster(review.task.gauge.period_ns() / 4.0)),
+            format!("{}, or move the edges apart.", sample_faster(context.task.resolution.period_ns() / 4.0)),
         );
     }
     let pins = bus.pins_of(measure);
-    let is_of_misread = |sampling: &&Sampling| sampling.pins.meets(pins & review.findings.pins.misread);
+    let is_of_misread = |sampling: &&Sampling| sampling.pins.meets(pins & context.findings.pins.misread);
     let sampling = bus.sampling(measure).or(bus.samplings.iter().find(is_of_misread));
     let reader = sampling.map_or(CLOCK, |sampling| sampling.by);
-    let mut shortest = review.task.gauge.period_ns();
+    let mut shortest = context.task.resolution.period_ns();
     for measure in sampling.map_or([measure; 2], |sampling| [sampling.setup, sampling.hold]) {
-        if let Some(limit) = review.panel.minimum(measure).filter(|&limit| limit > 0.0) {
+        if let Some(limit) = context.panel.minimum(measure).filter(|&limit| limit > 0.0) {
             shortest = shortest.min(limit);
         }
     }
     Reason::new(
         format!(
             "{} changes in the same sample as {}, so it may have come on either side.",
-            capitalized(&review.name(sampling.map_or(pins - reader, |sampling| sampling.pins & pins))),
+            capitalized(&context.name(sampling.map_or(pins - reader, |sampling| sampling.pins & pins))),
             bus.pins.falling(reader)
         ),
         format!("{}, or move the change away from the edge.", sample_faster(shortest / 2.0)),
     )
 }
 
-fn too_coarse(case: &Case, tally: &Tally, review: Review) -> Reason {
+fn too_coarse(case: &Case, tally: &Tally, context: CheckContext) -> Reason {
     let measurement = case.measurement;
     let unit = measurement.measure.unit;
-    let period = review.task.gauge.period_ns();
+    let period = context.task.resolution.period_ns();
     let bound = show(case.nearest.bound, unit);
     let how_many = match (tally.undecided, tally.count) {
         (_, 1) => "Its one measurement is".to_owned(),
@@ -278,7 +283,8 @@ fn too_coarse(case: &Case, tally: &Tally, review: Review) -> Reason {
         );
     }
     // A simulation's voltages have steps, though its times are exact.
-    let doubt = if unit == Unit::Nanoseconds { measurement.range.high - measurement.value } else { period };
+    let uncertainty =
+        if unit == Unit::Nanoseconds { measurement.range.high - measurement.value } else { period };
     let value = show(measurement.value, unit);
     let why = if measurement.count > 1 && unit == Unit::Percent {
         format!(
@@ -288,22 +294,22 @@ fn too_coarse(case: &Case, tally: &Tally, review: Review) -> Reason {
             show(measurement.range.high, unit)
         )
     } else {
-        let sample = show(doubt, Unit::Nanoseconds);
+        let sample = show(uncertainty, Unit::Nanoseconds);
         format!("{how_many} within one sample ({sample}) of the limit of {bound}; the worst is {value}.")
     };
     let remedy = if tally.refinement.is_finite() {
-        format!("{} to settle it.", sample_faster(doubt / tally.refinement.max(2.0)))
+        format!("{} to settle it.", sample_faster(uncertainty / tally.refinement.max(2.0)))
     } else {
-        let faster = sample_faster(doubt / 5.0);
+        let faster = sample_faster(uncertainty / 5.0);
         format!("{faster} to narrow it down, or add margin: no rate settles a value exactly on its limit.")
     };
     Reason::new(why, remedy)
 }
 
-fn too_roughly_derived(ruling: &Ruling, review: Review) -> Reason {
-    let how = derivation(review);
-    let unit = ruling.row.measure.unit;
-    let why = match &ruling.tally.worst_undecided {
+fn too_roughly_derived(result: &RowResult, context: CheckContext) -> Reason {
+    let how = derivation(context);
+    let unit = result.row.measure.unit;
+    let why = match &result.tally.worst_undecided {
         Some(case) => {
             let Bounds { low, high } = case.measurement.seen;
             format!("{how} It may be anything from {} to {}.", show(low, unit), show(high, unit))
@@ -312,33 +318,33 @@ fn too_roughly_derived(ruling: &Ruling, review: Review) -> Reason {
     };
     let remedy = format!(
         "Try another sample rate, since one that is locked to the line proves no single clock; or probe {} and {}.",
-        review.name(CLOCK),
-        sample_faster(review.task.pulse_ns / 2.0).replacen('S', "s", 1)
+        context.name(CLOCK),
+        sample_faster(context.task.pulse_ns / 2.0).replacen('S', "s", 1)
     );
     Reason::new(why, remedy)
 }
 
 /// What a derived row rests on.
-pub(super) fn derivation(review: Review) -> String {
-    let bus = &review.panel.bus;
-    let pins = bus.yardstick.as_ref().map_or(PinSet::NONE, |yardstick| yardstick.pin.alone());
+pub(super) fn derivation(context: CheckContext) -> String {
+    let bus = &context.panel.bus;
+    let pins = bus.reference.as_ref().map_or(PinSet::NONE, |reference| reference.pin.alone());
     format!(
         "Derived without {}, by taking {}'s pulse to be {} clocks.",
-        review.name(CLOCK),
-        review.name(pins),
+        context.name(CLOCK),
+        context.name(pins),
         bus.row_clocks()
     )
 }
 
 /// Says so where runs of cycles decided a row that single cycles could not.
-pub(super) fn by_runs(ruling: &Ruling, review: Review) -> Option<String> {
-    let worst = ruling.worst().filter(|case| case.measurement.count > 1)?;
+pub(super) fn by_runs(result: &RowResult, context: CheckContext) -> Option<String> {
+    let worst = result.worst().filter(|case| case.measurement.count > 1)?;
     let measurement = worst.measurement;
     let unit = measurement.measure.unit;
     let cycle = measurement.per as f64 / measurement.count as f64;
     let whole = if unit == Unit::Percent { 100.0 } else { measurement.value };
     // One cycle may be seen a sample off its run's mean, and has a sample of doubt itself.
-    let single_doubt = 2.0 * whole * review.task.gauge.resolution.doubt() / cycle;
+    let single_doubt = 2.0 * whole * context.task.resolution.spacing.uncertainty() / cycle;
     (worst.nearest.margin.abs() < single_doubt).then(|| {
         format!(
             "Single cycles are too coarse to settle this, so the mean of each steady run decides; the worst is {}.",

@@ -21,7 +21,7 @@ pub(super) fn interval(tally: &Tally) -> Option<Ticks> {
         let expected = interval.0 as f64 * (tally.violations - 1) as f64;
         (0.98 * expected..1.5 * expected).contains(&(span.0 as f64))
     };
-    steady(&tally.course.bursts()).or(steady(&firsts).filter(goes_on))
+    steady(&tally.trend.bursts()).or(steady(&firsts).filter(goes_on))
 }
 
 fn steady(times: &[Ticks]) -> Option<Ticks> {

@@ -1,16 +1,16 @@
 //! The worst case of a row that fails or warns, in words that advice is put together from.
 
-use super::review::Review;
+use super::context::CheckContext;
 use crate::bus::Measure;
 use crate::bus::pins::{CLOCK, Pins};
-use crate::measure::{Extent, Gauge};
+use crate::measure::{Extent, TimeResolution};
 use crate::panel::Panel;
 use crate::signal::bounds::Bounds;
 use crate::signal::units::{Scale, Unit, show};
-use crate::verdict::{Case, Ruling, Side, Status};
+use crate::verdict::{Case, RowResult, Side, Status};
 
 pub(crate) struct Shortfall<'a> {
-    pub(super) review: Review<'a>,
+    pub(super) context: CheckContext<'a>,
     pub panel: &'a Panel,
     pub pins: &'a Pins,
     pub measure: Measure,
@@ -27,24 +27,24 @@ pub(crate) struct Shortfall<'a> {
 }
 
 impl<'a> Shortfall<'a> {
-    pub(super) fn new(ruling: &'a Ruling, review: Review<'a>) -> Option<Self> {
-        let worst = ruling.worst()?;
-        let unit = ruling.row.measure.unit;
+    pub(super) fn new(result: &'a RowResult, context: CheckContext<'a>) -> Option<Self> {
+        let worst = result.worst()?;
+        let unit = result.row.measure.unit;
         let margin = worst.nearest.margin;
         let telling = |value| Scale::fitting(value, unit).telling(value, margin).show(value);
         let value = telling(worst.measurement.value);
-        let needed = needed_change(worst, review.task.gauge);
+        let needed = needed_change(worst, context.task.resolution);
         let target = match worst.nearest.side {
             Side::Minimum => rounded(worst.measurement.value + needed, f64::ceil),
             Side::Maximum => rounded(worst.measurement.value - needed, f64::floor),
         };
         Some(Self {
-            review,
-            panel: review.panel,
-            pins: &review.panel.bus.pins,
-            measure: ruling.row.measure,
+            context,
+            panel: context.panel,
+            pins: &context.panel.bus.pins,
+            measure: result.row.measure,
             worst,
-            is_warning: ruling.status == Status::Warn,
+            is_warning: result.status == Status::Warn,
             value: match worst.measurement.extent {
                 Extent::Cut if unit == Unit::Hertz => format!("{value} or less"),
                 Extent::Cut => format!("{value} or more"),
@@ -68,12 +68,12 @@ impl<'a> Shortfall<'a> {
 
     /// The least and the greatest value of another row.
     pub fn seen(&self, measure: Measure) -> Option<Bounds> {
-        self.review.tally(measure)?.values
+        self.context.tally(measure)?.values
     }
 
     /// What the decoder tells of the row's first fault.
     pub fn first_fault(&self) -> Option<&str> {
-        let mut faults = self.review.findings.remarks.first_faults.iter();
+        let mut faults = self.context.findings.remarks.first_faults.iter();
         faults.find(|(measure, _)| *measure == self.measure).map(|(_, text)| text.as_str())
     }
 
@@ -93,20 +93,20 @@ impl<'a> Shortfall<'a> {
 }
 
 /// The true value may be worse than was seen by its doubt, and must end up clear of the limit by that doubt again.
-fn needed_change(worst: &Case, gauge: Gauge) -> f64 {
+fn needed_change(worst: &Case, resolution: TimeResolution) -> f64 {
     let excess = -worst.nearest.margin;
-    let doubt = worst.doubt();
+    let uncertainty = worst.uncertainty();
     match worst.measurement.measure.unit {
         // A time is seen in whole samples, so only a change by whole samples is sure to show.
-        Unit::Nanoseconds if gauge.is_sampled() => {
-            let period = gauge.period_ns();
-            let rounding = gauge.doubt_ns() - period;
-            ((excess + rounding) / period - 1e-6).ceil() * period + 2.0 * doubt
+        Unit::Nanoseconds if resolution.is_sampled() => {
+            let period = resolution.period_ns();
+            let rounding = resolution.uncertainty_ns() - period;
+            ((excess + rounding) / period - 1e-6).ceil() * period + 2.0 * uncertainty
         }
         // The next capture's runs may be shorter, and so in more doubt.
-        Unit::Hertz | Unit::Percent if worst.measurement.count > 1 => excess + 4.0 * doubt,
-        Unit::Hertz | Unit::Percent | Unit::Cycles => excess + 3.0 * doubt,
-        _ => excess + 2.0 * doubt,
+        Unit::Hertz | Unit::Percent if worst.measurement.count > 1 => excess + 4.0 * uncertainty,
+        Unit::Hertz | Unit::Percent | Unit::Cycles => excess + 3.0 * uncertainty,
+        _ => excess + 2.0 * uncertainty,
     }
 }
 

@@ -1,28 +1,28 @@
-use super::scene::{Scene, ticks};
+use super::fixture::{Fixture, ticks};
 use super::{Wording, explain, may_be_sampled, narrowest_failure_ns, notes, recurrence};
 use crate::bus::pins::{CLOCK, LINE};
 use crate::measure::{Extent, Stop};
 use crate::panel::{Panel, Row};
 use crate::signal::bounds::Bounds;
 use crate::verdict::Status::{Fail, Inconclusive, NotMeasured, Pass};
-use crate::verdict::{Basis, Doubt};
+use crate::verdict::{Basis, Uncertainty};
 
 /// A row's reason and advice.
-fn words(scene: &Scene, id: &str) -> String {
-    let ruling = scene.rulings.iter().find(|ruling| ruling.row.id == id).unwrap();
-    let told = explain(ruling, scene.review(), &Wording { remedy: |_| None });
+fn words(fixture: &Fixture, id: &str) -> String {
+    let result = fixture.results.iter().find(|result| result.row.id == id).unwrap();
+    let told = explain(result, fixture.context(), &Wording { remedy: |_| None });
     Vec::from_iter(told.reason.into_iter().chain(told.advice)).join(" ")
 }
 
 #[track_caller]
-fn assert_says(scene: &Scene, id: &str, part: &str) {
-    let words = words(scene, id);
+fn assert_says(fixture: &Fixture, id: &str, part: &str) {
+    let words = words(fixture, id);
     assert!(words.contains(part), "`{part}` is not in: {words}");
 }
 
 #[test]
 fn advice_clears_the_limit_by_the_doubt_of_this_capture_and_the_next() {
-    for (id, value, doubt, count, advice) in [
+    for (id, value, uncertainty, count, advice) in [
         ("clock_high", 13.0, 1.5, 1, "CK is high for 13 ns; lengthen that by 10 ns."),
         ("clock_low", 13.0, 0.0, 1, "CK is low for 13 ns; lengthen that by 7 ns."),
         ("clock_duty", 20.0, 1.5, 1, "CK is high for 20 % of a cycle; bring that to at least 34.5 %"),
@@ -38,9 +38,9 @@ fn advice_clears_the_limit_by_the_doubt_of_this_capture_and_the_next() {
         ("defined_levels", 1.0, 0.0, 1, "is undefined (x, z, or between the thresholds)"),
         ("data_hold", 4.0, 0.0, 1, "changes 4 ns after CK falls; move it 6 ns later."),
     ] {
-        let mut scene = Scene::tft();
-        scene.measure(id, Fail, value, doubt).count = count;
-        assert_says(&scene, id, advice);
+        let mut fixture = Fixture::tft();
+        fixture.measure(id, Fail, value, uncertainty).count = count;
+        assert_says(&fixture, id, advice);
     }
 }
 
@@ -48,20 +48,20 @@ fn advice_clears_the_limit_by_the_doubt_of_this_capture_and_the_next() {
 fn a_sampled_time_is_to_change_by_whole_samples() {
     // The 1 ns of rounding takes a shortfall of 7.5 ns into a third sample. Twice the doubt of 5 ns comes on top.
     for (value, advice) in [(13.0, "by 18 ns."), (12.5, "by 22 ns.")] {
-        let mut scene = Scene::tft().sampled_every(4.0);
-        scene.task.gauge.resolution.rounding = 1000.0;
-        scene.measure("clock_high", Fail, value, 5.0);
-        assert_says(&scene, "clock_high", advice);
+        let mut fixture = Fixture::tft().sampled_every(4.0);
+        fixture.task.resolution.spacing.rounding = 1000.0;
+        fixture.measure("clock_high", Fail, value, 5.0);
+        assert_says(&fixture, "clock_high", advice);
     }
 }
 
 #[test]
 fn the_other_phase_spares_its_margin_less_twice_its_doubt() {
     for (low, advice) in [(33.0, "has 7 ns to spare"), (32.0, "slow the clock if need be")] {
-        let mut scene = Scene::tft();
-        scene.measure("clock_high", Fail, 13.0, 0.0);
-        scene.measure("clock_low", Pass, low, 3.0);
-        assert_says(&scene, "clock_high", advice);
+        let mut fixture = Fixture::tft();
+        fixture.measure("clock_high", Fail, 13.0, 0.0);
+        fixture.measure("clock_low", Pass, low, 3.0);
+        assert_says(&fixture, "clock_high", advice);
     }
 }
 
@@ -73,25 +73,25 @@ fn a_cut_interval_is_told_as_a_silence() {
         ("frame_lines", 50.0, "VSYNC starts no frame for 3 µs"),
         ("h_blank", 50.0, "is 50 clocks or more;"),
     ] {
-        let mut scene = Scene::tft();
-        scene.measure(id, Fail, value, 0.0).extent = Extent::Cut;
-        assert_says(&scene, id, advice);
+        let mut fixture = Fixture::tft();
+        fixture.measure(id, Fail, value, 0.0).extent = Extent::Cut;
+        assert_says(&fixture, id, advice);
     }
 }
 
 /// Five violations among ten measurements, of which the first are at these times.
-fn violated_at(firsts: &[i64], last: i64) -> Scene {
-    let mut scene = Scene::tft();
+fn violated_at(firsts: &[i64], last: i64) -> Fixture {
+    let mut fixture = Fixture::tft();
     for &time in firsts {
-        scene.measure("clock_high", Fail, 13.0, 0.0).to = ticks(time);
-        let tally = &mut scene.ruling("clock_high").tally;
+        fixture.measure("clock_high", Fail, 13.0, 0.0).to = ticks(time);
+        let tally = &mut fixture.result("clock_high").tally;
         tally.first_violations.extend(tally.worst.clone());
     }
-    let tally = &mut scene.ruling("clock_high").tally;
+    let tally = &mut fixture.result("clock_high").tally;
     tally.count = 10;
     tally.violations = 5;
     tally.last_violation = Some(ticks(last));
-    scene
+    fixture
 }
 
 #[test]
@@ -107,12 +107,12 @@ fn violations_recur_if_four_are_evenly_spaced_and_the_rest_keep_pace() {
         (&[2000, 3025, 4000, 5000], 6000, false),
         (&[2000; 4], 2000, false),
     ] {
-        let interval = recurrence::interval(&violated_at(firsts, last).ruling("clock_high").tally);
+        let interval = recurrence::interval(&violated_at(firsts, last).result("clock_high").tally);
         assert_eq!(interval, recurs.then_some(ticks(1000)), "{firsts:?} to {last}");
     }
     let mut mostly = violated_at(&even, 6000);
-    mostly.ruling("clock_high").tally.count = 9;
-    assert_eq!(recurrence::interval(&mostly.ruling("clock_high").tally), None);
+    mostly.result("clock_high").tally.count = 9;
+    assert_eq!(recurrence::interval(&mostly.result("clock_high").tally), None);
 }
 
 #[test]
@@ -120,11 +120,11 @@ fn a_rhythm_is_that_of_the_lines_or_frames_within_two_percent() {
     for (line, rate, beat) in
         [(990, 1e3, "once a line"), (970, 1.01e6, "once a frame"), (1030, 1.03e6, "a timer")]
     {
-        let mut scene = violated_at(&[2000, 3000, 4000, 5000], 6000).with_line(line);
-        let frames = &mut scene.ruling("frame_rate").tally;
+        let mut fixture = violated_at(&[2000, 3000, 4000, 5000], 6000).with_line(line);
+        let frames = &mut fixture.result("frame_rate").tally;
         frames.count = 1;
         frames.values = Some(Bounds::exactly(rate));
-        assert_says(&scene, "clock_high", beat);
+        assert_says(&fixture, "clock_high", beat);
     }
 }
 
@@ -138,11 +138,11 @@ fn runs_are_said_to_decide_within_two_samples_of_a_cycle() {
         ("clock_frequency", 9.62e6, 8, true),
         ("clock_frequency", 9.61e6, 8, false),
     ] {
-        let mut scene = Scene::tft().sampled_every(2.0);
-        let run = scene.measure(id, Pass, value, 0.0);
+        let mut fixture = Fixture::tft().sampled_every(2.0);
+        let run = fixture.measure(id, Pass, value, 0.0);
         run.count = count;
         run.per = 100_000 * count as i64;
-        assert_eq!(words(&scene, id).contains("each steady run"), is_by_runs, "{value}");
+        assert_eq!(words(&fixture, id).contains("each steady run"), is_by_runs, "{value}");
     }
 }
 
@@ -163,11 +163,11 @@ fn an_open_row_names_the_rate_that_would_settle_it() {
         ("clock_frequency", 9e6, 5, 2.0, ["within one sample (10 ns)", "200 MS/s"]),
         ("h_blank", 5.0, 1, 2.0, ["on the limit of 5 clocks", "500 MS/s"]),
     ] {
-        let mut scene = Scene::tft().sampled_every(10.0);
-        scene.measure(id, Inconclusive, value, 8.0).count = count;
-        scene.ruling(id).tally.refinement = refinement;
+        let mut fixture = Fixture::tft().sampled_every(10.0);
+        fixture.measure(id, Inconclusive, value, 8.0).count = count;
+        fixture.result(id).tally.refinement = refinement;
         for part in parts {
-            assert_says(&scene, id, part);
+            assert_says(&fixture, id, part);
         }
     }
 }
@@ -175,13 +175,13 @@ fn an_open_row_names_the_rate_that_would_settle_it() {
 #[test]
 fn a_doubt_names_the_rate_that_would_lift_it() {
     let stop = Stop { from: ticks(2000), to: ticks(7000) };
-    let misread = Doubt::Misread { pins: LINE.alone(), may_be_legal: true };
-    for (doubt, pulse_ns, part) in [
-        (Doubt::LostPulses(CLOCK), 20.0, "pulses of CK. Sample at 100 MS/s or faster."),
-        (Doubt::LostPulses(CLOCK), 500.0, "Sample at 20 MS/s"),
-        (Doubt::LostPulses(CLOCK), 0.0, "Sample at 50 MS/s"),
-        (Doubt::Stopped(stop), 0.0, "stops at 2 µs for 5 µs"),
-        (Doubt::Stopped(stop), 0.0, "--to 2us."),
+    let misread = Uncertainty::Misread { pins: LINE.alone(), may_be_legal: true };
+    for (uncertainty, pulse_ns, part) in [
+        (Uncertainty::LostPulses(CLOCK), 20.0, "pulses of CK. Sample at 100 MS/s or faster."),
+        (Uncertainty::LostPulses(CLOCK), 500.0, "Sample at 20 MS/s"),
+        (Uncertainty::LostPulses(CLOCK), 0.0, "Sample at 50 MS/s"),
+        (Uncertainty::Stopped(stop), 0.0, "stops at 2 µs for 5 µs"),
+        (Uncertainty::Stopped(stop), 0.0, "--to 2us."),
         // Half of the set-up time of 11 ns.
         (
             misread,
@@ -189,11 +189,11 @@ fn a_doubt_names_the_rate_that_would_lift_it() {
             "HSYNC changes in the same sample as CK falls, so it may have come on either side. Sample at 200 MS/s",
         ),
     ] {
-        let mut scene = Scene::tft().sampled_every(100.0);
-        scene.task.pulse_ns = pulse_ns;
-        scene.ruling("hsync_hold").status = Inconclusive;
-        scene.ruling("hsync_hold").basis = Basis::Doubt(doubt);
-        assert_says(&scene, "hsync_hold", part);
+        let mut fixture = Fixture::tft().sampled_every(100.0);
+        fixture.task.pulse_ns = pulse_ns;
+        fixture.result("hsync_hold").status = Inconclusive;
+        fixture.result("hsync_hold").basis = Basis::Uncertainty(uncertainty);
+        assert_says(&fixture, "hsync_hold", part);
     }
 }
 
@@ -203,10 +203,10 @@ fn only_a_bus_without_lines_is_offered_a_cheaper_rate_against_an_alias() {
     for (panel, period, is_offered) in
         [("ili9341", 50.0, true), ("ili9341", 49.0, false), ("tcg057", 500.0, false)]
     {
-        let mut scene = Scene::of(Panel::load(panel).unwrap()).sampled_every(period);
-        scene.rulings[0].status = Inconclusive;
-        scene.rulings[0].basis = Basis::Doubt(Doubt::Aliased);
-        let words = words(&scene, &scene.rulings[0].row.id);
+        let mut fixture = Fixture::of(Panel::load(panel).unwrap()).sampled_every(period);
+        fixture.results[0].status = Inconclusive;
+        fixture.results[0].basis = Basis::Uncertainty(Uncertainty::Aliased);
+        let words = words(&fixture, &fixture.results[0].row.id);
         assert_eq!(
             words.contains(if is_offered { " 21 MS/s will do" } else { "will do" }),
             is_offered,
@@ -226,16 +226,16 @@ fn a_row_without_measurements_says_what_the_capture_lacks() {
         ),
         ("data_setup", CLOCK.alone(), "The data never changes beside a clock."),
     ] {
-        let mut scene = Scene::tft();
-        scene.findings.pins.switched = switched;
-        scene.ruling(id).status = NotMeasured;
-        assert_says(&scene, id, reason);
+        let mut fixture = Fixture::tft();
+        fixture.findings.pins.switched = switched;
+        fixture.result(id).status = NotMeasured;
+        assert_says(&fixture, id, reason);
     }
-    let mut scene = Scene::tft();
-    scene.findings.pins.switched = scene.panel.bus.pins.all();
-    scene.rulings[0].row = Box::leak(Box::new(Row::picture()));
-    scene.rulings[0].status = NotMeasured;
-    assert_says(&scene, "picture", "no complete frame");
+    let mut fixture = Fixture::tft();
+    fixture.findings.pins.switched = fixture.panel.bus.pins.all();
+    fixture.results[0].row = Box::leak(Box::new(Row::picture()));
+    fixture.results[0].status = NotMeasured;
+    assert_says(&fixture, "picture", "no complete frame");
 }
 
 #[test]
@@ -248,9 +248,9 @@ fn a_failure_in_any_unit_of_time_has_a_width_in_nanoseconds() {
         ("clock_duty", Fail, 25.0, Some(4.0)),
         ("h_blank", Fail, 30.0, None),
     ] {
-        let mut scene = Scene::tft();
-        scene.measure(id, status, value, 0.0).per = 80_000;
-        assert_eq!(narrowest_failure_ns(scene.rulings.iter(), scene.task.gauge), width, "{id}");
+        let mut fixture = Fixture::tft();
+        fixture.measure(id, status, value, 0.0).per = 80_000;
+        assert_eq!(narrowest_failure_ns(fixture.results.iter(), fixture.task.resolution), width, "{id}");
     }
     assert!(may_be_sampled(40.0).ends_with("--sample-rate 25MS/s."));
 }
@@ -265,18 +265,18 @@ fn a_supply_over_a_tenth_off_is_noted_with_the_table_that_fits_it() {
         (4.6, "for 3.3 V; add --vdd 5."),
     ] {
         let panel = Panel::load("kcg057").unwrap().at_supply(volts).into_owned();
-        let notes = notes(Scene::of(panel).review());
+        let notes = notes(Fixture::of(panel).context());
         assert!(notes.last().unwrap().ends_with(ending), "{notes:?}");
     }
 }
 
 #[test]
 fn a_level_that_coarse_samples_leave_open_asks_for_finer_ones() {
-    let mut scene = Scene::limited("high_level = { min = '2 V' }").sampled_every(100.0);
-    scene.task.pulse_ns = 40.0;
-    let ruling = scene.ruling("high_level");
-    ruling.status = Inconclusive;
-    ruling.tally.count = 1;
-    let text = words(&scene, "high_level");
+    let mut fixture = Fixture::limited("high_level = { min = '2 V' }").sampled_every(100.0);
+    fixture.task.pulse_ns = 40.0;
+    let result = fixture.result("high_level");
+    result.status = Inconclusive;
+    result.tally.count = 1;
+    let text = words(&fixture, "high_level");
     assert!(text.contains("between the thresholds") && text.contains("100 MS/s"), "{text}");
 }

@@ -3,31 +3,31 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::ideal::Ideal;
-use super::pictures::{Mismatch, Screened, Screening, chosen_frames};
+use super::ideal::ModeCheck;
+use super::pictures::{FrameChecker, FrameResults, Mismatch, chosen_frames};
 use super::plan::Plan;
-use super::rig::Rig;
 use super::rows;
-use super::source::{Settled, Span};
+use super::source::{CheckedSpan, Settled};
 use super::trial::Rerun;
 use super::twins::name_a_twin;
 use super::variation::{line_measures, uneven_lines};
+use super::wired::WiredCapture;
 use crate::bus::Measure;
 use crate::buses::kind_of;
 use crate::capture::{Pass, Summary};
-use crate::explain::{self, Cause, Inquiry, Outcome, Review, bus_causes, watched_rows};
+use crate::explain::{self, Cause, CauseSearch, CheckContext, Outcome, bus_causes, watched_rows};
 use crate::job::tables::tables;
-use crate::measure::{Census, Gauge, Measured, Task, measure};
+use crate::measure::{Measured, Task, TimeResolution, ValueCounts, measure};
 use crate::panel::Row;
 use crate::report::{CaptureReport, Check, Frames, PanelSummary, fold};
 use crate::signal::pins::PinSet;
 use crate::support::error::Result;
 use crate::support::transcript::Transcript;
-use crate::verdict::{Judge, Ruling, Verdict, rulings};
+use crate::verdict::{Judge, RowResult, Verdict, results};
 
-pub(super) struct Bench<'a> {
+pub(super) struct CheckRun<'a> {
     plan: &'a Plan<'a>,
-    rig: Rig<'a>,
+    wired: WiredCapture<'a>,
     /// The plan's rows, and then those that only the causes need.
     rows: Vec<Row>,
     /// What is counted for the notes, whether or not a row limits it.
@@ -35,23 +35,28 @@ pub(super) struct Bench<'a> {
     frames: Option<&'a Path>,
     commands: Option<Arc<Transcript>>,
     /// The mode whose ideal bus the capture is, if it is one.
-    ideal: Option<&'a Ideal<'a>>,
+    ideal: Option<&'a ModeCheck<'a>>,
 }
 
 /// What one pass gives.
-struct Run<'a> {
-    measured: Measured<(Judge<'a>, Census<'a>)>,
-    screened: Screened,
+struct CheckPass<'a> {
+    measured: Measured<(Judge<'a>, ValueCounts<'a>)>,
+    frame_results: FrameResults,
 }
 
-impl<'a> Bench<'a> {
-    pub fn new(plan: &'a Plan, rig: Rig<'a>, frames: Option<&'a Path>, ideal: Option<&'a Ideal>) -> Self {
+impl<'a> CheckRun<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        wired: WiredCapture<'a>,
+        frames: Option<&'a Path>,
+        ideal: Option<&'a ModeCheck>,
+    ) -> Self {
         Self {
-            rows: [plan.rows(rig.panel), watched_rows(rig.panel)].concat(),
-            line_measures: line_measures(&rig.panel.bus),
+            rows: [plan.rows(wired.panel), watched_rows(wired.panel)].concat(),
+            line_measures: line_measures(&wired.panel.bus),
             commands: plan.options.lists_commands.then(|| Arc::new(Transcript::new())),
             plan,
-            rig,
+            wired,
             frames,
             ideal,
         }
@@ -59,75 +64,81 @@ impl<'a> Bench<'a> {
 
     /// The report calls the capture `name`.
     pub fn check(&self, name: &str) -> Result<CaptureReport> {
-        let Rig { source, selection, .. } = &self.rig;
-        let settled =
-            source.settle(selection, |gauge, pass| self.run(gauge, pass), |run| &run.measured.summary)?;
+        let WiredCapture { source, selection, .. } = &self.wired;
+        let settled = source.settle(
+            selection,
+            |resolution, pass| self.run(resolution, pass),
+            |run| &run.measured.summary,
+        )?;
         self.report(name, settled)
     }
 
-    fn task(&self, gauge: Gauge) -> Task<'_> {
+    fn task(&self, resolution: TimeResolution) -> Task<'_> {
         let keeps_evidence = self.plan.options.keeps_evidence;
         let expected = self.plan.expected.as_ref();
         Task {
             keeps_frames: keeps_evidence || self.frames.is_some() || expected.is_some(),
             keeps_traces: keeps_evidence,
             commands: self.commands.as_deref(),
-            presumes_turned: expected.is_some_and(|picture| !picture.fits(&self.rig.panel.bus)),
-            ..self.rig.task(gauge)
+            presumes_turned: expected.is_some_and(|picture| !picture.fits(&self.wired.panel.bus)),
+            ..self.wired.task(resolution)
         }
     }
 
-    fn run(&self, gauge: Gauge, pass: &Pass) -> Result<Run<'_>> {
-        let task = self.task(gauge);
+    fn run(&self, resolution: TimeResolution, pass: &Pass) -> Result<CheckPass<'_>> {
+        let task = self.task(resolution);
         if let Some(of_earlier_pass) = task.commands {
             of_earlier_pass.clear();
         }
-        let judge = Judge::new(self.rig.panel, &self.rows, gauge, self.plan.options.keeps_evidence);
-        let screening = Screening::new(&task, self.frames, self.plan.expected.as_ref(), &judge)?;
-        let observer = (judge, Census::new(&self.line_measures));
+        let judge = Judge::new(self.wired.panel, &self.rows, resolution, self.plan.options.keeps_evidence);
+        let checker = FrameChecker::new(&task, self.frames, self.plan.expected.as_ref(), &judge)?;
+        let observer = (judge, ValueCounts::new(&self.line_measures));
         let decoder = (kind_of(task.bus).decoder)(task.bus);
-        let capture = &self.rig.source.capture;
-        let mut measured = measure(capture, &self.rig.selection, pass, &task, decoder, &observer, |frame| {
-            screening.take(frame)
-        })?;
-        let screened = screening.finish(&mut measured.observer.0)?;
-        Ok(Run { measured, screened })
+        let capture = &self.wired.source.capture;
+        let mut measured =
+            measure(capture, &self.wired.selection, pass, &task, decoder, &observer, |frame| {
+                checker.take(frame)
+            })?;
+        let frame_results = checker.finish(&mut measured.observer.0)?;
+        Ok(CheckPass { measured, frame_results })
     }
 
-    fn report(&self, name: &str, settled: Settled<Run>) -> Result<CaptureReport> {
-        let Settled { outcome: Run { measured, screened }, gauge, note } = settled;
+    fn report(&self, name: &str, settled: Settled<CheckPass>) -> Result<CaptureReport> {
+        let Settled { outcome: CheckPass { measured, frame_results }, resolution, note } = settled;
         let plan = self.plan;
-        let Rig { panel, wiring, .. } = self.rig;
-        let capture = &self.rig.source.capture;
-        let span = self.rig.source.span(&measured.summary)?;
+        let WiredCapture { panel, wiring, .. } = self.wired;
+        let capture = &self.wired.source.capture;
+        let span = self.wired.source.span(&measured.summary)?;
 
-        let task = self.task(gauge);
+        let task = self.task(resolution);
         let findings = &measured.findings;
-        let (judge, census) = measured.observer;
-        let mut rulings = rulings(judge, &self.rows, panel, &task, findings);
-        let watched = rulings.split_off(plan.rows(panel).len());
+        let (judge, counts) = measured.observer;
+        let mut results = results(judge, &self.rows, panel, &task, findings);
+        let watched = results.split_off(plan.rows(panel).len());
         if let Some(ideal) = self.ideal {
-            ideal.narrow(&mut rulings, plan);
+            ideal.narrow(&mut results, plan);
         }
-        let review = Review { panel, task: &task, findings, rulings: &rulings, unused: &wiring.unused };
-        let mut checks: Vec<Check> = rulings.iter().map(|ruling| rows::check(ruling, review, plan)).collect();
+        let context =
+            CheckContext { panel, task: &task, findings, results: &results, unused: &wiring.unused };
+        let mut checks: Vec<Check> =
+            results.iter().map(|result| rows::check(result, context, plan)).collect();
 
-        let mismatch = screened.mismatch;
+        let mismatch = frame_results.mismatch;
         let of_picture = self.picture_causes(&task, mismatch.as_ref());
         let has_picture_cause = !of_picture.is_empty();
-        let mut causes = [self.causes(review, &watched, &span), of_picture].concat();
+        let mut causes = [self.causes(context, &watched, &span), of_picture].concat();
         fold(&mut checks, &mut causes);
         name_a_twin(panel, &mut checks, findings.pins.switched);
 
         let ends = measured.frames.as_ref().filter(|_| plan.options.keeps_evidence);
         let mut pictures =
-            ends.map_or(Vec::new(), |ends| chosen_frames(&panel.bus, ends, self.counted(review)));
+            ends.map_or(Vec::new(), |ends| chosen_frames(&panel.bus, ends, self.counted(context)));
         if let Some(mismatch) = mismatch.filter(|_| plan.options.keeps_evidence) {
             mismatch.illustrate(&panel.bus, has_picture_cause, &mut pictures);
         }
 
-        let mut notes = self.notes(review, &census, &measured.summary, note)?;
-        notes.extend(screened.note);
+        let mut notes = self.notes(context, &counts, &measured.summary, note)?;
+        notes.extend(frame_results.note);
 
         Ok(CaptureReport {
             path: name.to_owned(),
@@ -138,8 +149,8 @@ impl<'a> Bench<'a> {
             size_bytes: capture.input.size().filter(|_| plan.options.to_ns.is_none() || name != "-"),
             start_ns: span.start_ns,
             duration_ns: span.duration_ns,
-            resolution_ns: gauge.period_ns(),
-            resolution_source: gauge.resolution.source,
+            resolution_ns: resolution.period_ns(),
+            resolution_source: resolution.spacing.source,
             channels: wiring.by_pin(),
             causes,
             tables: tables(&checks),
@@ -154,25 +165,25 @@ impl<'a> Bench<'a> {
         })
     }
 
-    /// The rulings that count towards the verdict.
-    fn counted<'r>(&self, review: Review<'r>) -> impl Iterator<Item = &'r Ruling<'r>> {
-        review.rulings.iter().filter(|ruling| self.plan.skip(ruling.row).is_none())
+    /// The results that count towards the verdict.
+    fn counted<'r>(&self, context: CheckContext<'r>) -> impl Iterator<Item = &'r RowResult<'r>> {
+        context.results.iter().filter(|result| self.plan.skip(result.row).is_none())
     }
 
-    fn causes(&self, review: Review, watched: &[Ruling], span: &Span) -> Vec<Cause> {
+    fn causes(&self, context: CheckContext, watched: &[RowResult], span: &CheckedSpan) -> Vec<Cause> {
         if let Some(ideal) = self.ideal {
-            return ideal.causes(review.rulings);
+            return ideal.causes(context.results);
         }
-        let gauge = review.task.gauge;
-        bus_causes(&Inquiry {
-            review,
-            outcome: Outcome::new(review.rulings, watched, review.findings, gauge),
-            counted: self.counted(review).collect(),
-            trials: &Rerun::new(&self.rig, gauge),
-            channels: &self.rig.wiring.by_pin(),
+        let resolution = context.task.resolution;
+        bus_causes(&CauseSearch {
+            context,
+            outcome: Outcome::new(context.results, watched, context.findings, resolution),
+            counted: self.counted(context).collect(),
+            trials: &Rerun::new(&self.wired, resolution),
+            channels: &self.wired.wiring.by_pin(),
             start_ns: span.start_ns,
             end_ns: span.start_ns + span.duration_ns,
-            tick_ns: self.rig.source.capture.header.tick_ns(),
+            tick_ns: self.wired.source.capture.header.tick_ns(),
         })
     }
 
@@ -185,18 +196,18 @@ impl<'a> Bench<'a> {
 
     fn notes(
         &self,
-        review: Review,
-        census: &Census,
+        context: CheckContext,
+        counts: &ValueCounts,
         summary: &Summary,
         on_sampling: Option<String>,
     ) -> Result<Vec<String>> {
-        let Rig { source, wiring, selection, .. } = &self.rig;
+        let WiredCapture { source, wiring, selection, .. } = &self.wired;
         let mut notes = [source.capture.header.notes.clone(), wiring.notes.clone()].concat();
         notes.extend(on_sampling);
         notes.extend(source.capture.remarks(summary));
-        notes.extend(explain::notes(review));
-        notes.extend(uneven_lines(review.task, census, review.findings));
-        if let Some(margin_ns) = explain::narrowest_failure_ns(self.counted(review), review.task.gauge)
+        notes.extend(explain::notes(context));
+        notes.extend(uneven_lines(context.task, counts, context.findings));
+        if let Some(margin_ns) = explain::narrowest_failure_ns(self.counted(context), context.task.resolution)
             && let Some(period_ns) = source.suspect_period_ns(selection, summary, margin_ns)?
         {
             notes.push(explain::may_be_sampled(period_ns));

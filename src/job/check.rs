@@ -4,21 +4,21 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
-use super::bench::Bench;
-use super::ideal::{Ideal, read_if_mode};
+use super::bench::CheckRun;
+use super::ideal::{ModeCheck, read_if_mode};
 use super::open_polarities::check_as_seen;
 use super::options::Options;
 use super::plan::Plan;
-use super::rig::Rig;
-use super::source::Source;
+use super::source::OpenCapture;
+use super::wired::WiredCapture;
 use crate::bus::pins::SUPPLY;
 use crate::buses::kind_of;
-use crate::capture::{Input, Kind, Progress};
+use crate::capture::{ChannelKind, Input, Progress};
 use crate::panel::Panel;
-use crate::panel::modes::{Timing, split_node};
+use crate::panel::modes::{ModeTiming, split_node};
 use crate::report::CaptureReport;
 use crate::support::error::Result;
-use crate::wiring::{Size, Sought, Wiring};
+use crate::wiring::{SoughtSize, Wiring, WiringTarget};
 
 /// Checks the capture or the mode file at `path` against a panel.
 ///
@@ -35,7 +35,7 @@ pub fn check_reader(
     options: &Options,
 ) -> Result<CaptureReport> {
     let plan = Plan::new(panel, options)?;
-    let names = Names { in_report: name, in_errors: name, node: None };
+    let names = InputNames { in_report: name, in_errors: name, node: None };
     check_input(names, Input::from_reader(Box::new(reader)), &plan, options.frames.as_deref())
 }
 
@@ -48,31 +48,35 @@ pub(crate) fn check_path(
     let (file, node) = split_node(path);
     let in_errors = &Input::name(file);
     let input = Input::open(file).map_err(|error| error.about(in_errors))?;
-    let names = Names { in_report: &path.to_string_lossy(), in_errors, node };
+    let names = InputNames { in_report: &path.to_string_lossy(), in_errors, node };
     check_input(names, input.reporting(progress), plan, frames)
 }
 
 /// What an input is called.
-struct Names<'a> {
+struct InputNames<'a> {
     in_report: &'a str,
     in_errors: &'a str,
     /// The mode that is meant, of a file with several.
     node: Option<&'a str>,
 }
 
-fn check_input(names: Names, input: Input, plan: &Plan, frames: Option<&Path>) -> Result<CaptureReport> {
+fn check_input(names: InputNames, input: Input, plan: &Plan, frames: Option<&Path>) -> Result<CaptureReport> {
     let name = names.in_report;
     let report = match read_if_mode(names.in_errors, &input, names.node)? {
         Some(timing) => check_mode(name, &timing, input.size(), plan),
-        None => {
-            Source::open(input, plan.options).and_then(|source| check_source(name, &source, plan, frames))
-        }
+        None => OpenCapture::open(input, plan.options)
+            .and_then(|source| check_source(name, &source, plan, frames)),
     };
     report.map_err(|error| error.about(names.in_errors))
 }
 
-fn check_mode(name: &str, timing: &Timing, size_bytes: Option<u64>, asked: &Plan) -> Result<CaptureReport> {
-    let ideal = Ideal::new(timing, asked.panel)?;
+fn check_mode(
+    name: &str,
+    timing: &ModeTiming,
+    size_bytes: Option<u64>,
+    asked: &Plan,
+) -> Result<CaptureReport> {
+    let ideal = ModeCheck::new(timing, asked.panel)?;
     let options = ideal.options(asked.options);
     let plan = Plan::new(asked.panel, &options)?;
     let report = check_on(name, &ideal.source(&options)?, &plan, None, Some(&ideal))?;
@@ -85,7 +89,7 @@ fn check_mode(name: &str, timing: &Timing, size_bytes: Option<u64>, asked: &Plan
 
 pub(super) fn check_source(
     name: &str,
-    source: &Source,
+    source: &OpenCapture,
     plan: &Plan,
     frames: Option<&Path>,
 ) -> Result<CaptureReport> {
@@ -99,25 +103,25 @@ pub(super) fn check_source(
 
 fn check_on(
     name: &str,
-    source: &Source,
+    source: &OpenCapture,
     plan: &Plan,
     frames: Option<&Path>,
-    ideal: Option<&Ideal>,
+    ideal: Option<&ModeCheck>,
 ) -> Result<CaptureReport> {
     let wiring = wire(source, plan)?;
     let panel = at_probed_supply(plan.panel, &wiring, source)?;
-    Bench::new(plan, Rig::new(&panel, source, &wiring)?, frames, ideal).check(name)
+    CheckRun::new(plan, WiredCapture::new(&panel, source, &wiring)?, frames, ideal).check(name)
 }
 
-fn wire<'a>(source: &'a Source, plan: &Plan<'a>) -> Result<Wiring<'a>> {
+fn wire<'a>(source: &'a OpenCapture, plan: &Plan<'a>) -> Result<Wiring<'a>> {
     let bus = &plan.panel.bus;
-    let sought = Sought { bus, size: Some(Size::of(bus)), recognise: kind_of(bus).recognise };
-    Wiring::find(&plan.panel.id, sought, source.site(plan.options), &plan.requests)
+    let target_bus = WiringTarget { bus, size: Some(SoughtSize::of(bus)), recognise: kind_of(bus).recognise };
+    Wiring::find(&plan.panel.id, target_bus, source.area(plan.options), &plan.requests)
 }
 
 /// The panel with the thresholds that its supply sets, where the capture has that as a voltage.
-fn at_probed_supply<'a>(panel: &'a Panel, wiring: &Wiring, source: &Source) -> Result<Cow<'a, Panel>> {
-    let Some(channel) = wiring.channel(SUPPLY).filter(|channel| channel.kind == Kind::Volts) else {
+fn at_probed_supply<'a>(panel: &'a Panel, wiring: &Wiring, source: &OpenCapture) -> Result<Cow<'a, Panel>> {
+    let Some(channel) = wiring.channel(SUPPLY).filter(|channel| channel.kind == ChannelKind::Volts) else {
         return Ok(Cow::Borrowed(panel));
     };
     let swing = source.swing(channel)?;

@@ -5,12 +5,12 @@ use crate::support::error::{Error, Result};
 use crate::support::text::choices;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Choice<'a> {
+pub(crate) enum RowChoice<'a> {
     Check(&'a str),
     Table(&'a str),
 }
 
-impl<'a> Choice<'a> {
+impl<'a> RowChoice<'a> {
     /// What `given` names: exactly, or in another case if just one fits. A check wins over a table.
     pub fn named(given: &str, panel: &'a Panel) -> Result<Self> {
         let given = given.trim();

@@ -2,20 +2,20 @@
 
 use super::options::Options;
 use super::plan::Plan;
-use super::source::Source;
+use super::source::OpenCapture;
 use crate::bus::pins::{CLOCK, Class};
 use crate::buses::{Modes, kind_of};
 use crate::capture::{Input, SampleRate};
 use crate::explain::Cause;
 use crate::panel::Panel;
-use crate::panel::modes::{Syntax, Timing};
+use crate::panel::modes::{ModeSyntax, ModeTiming};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Timebase;
 use crate::support::document::read_text_from;
 use crate::support::error::{Error, Result};
 use crate::support::text::decode;
 use crate::synth::IdealBus;
-use crate::verdict::{Basis, Ruling, Status, Tally};
+use crate::verdict::{Basis, RowResult, Status, Tally};
 
 /// A mode file is told by so much of its start.
 const HEAD_BYTES: u64 = 64 << 10;
@@ -28,15 +28,15 @@ const NO_CLOCK: &str = "The mode states no clock: add `clock-frequency` to it.";
 const NO_PULSE: &str = "The mode makes no edge to measure this from: give each sync a length.";
 
 /// The mode that an input holds, unless it is a capture. Errors call it `name`.
-pub(super) fn read_if_mode(name: &str, input: &Input, wanted: Option<&str>) -> Result<Option<Timing>> {
-    let Some(syntax) = Syntax::of(&head(input), name, wanted)? else { return Ok(None) };
+pub(super) fn read_if_mode(name: &str, input: &Input, wanted: Option<&str>) -> Result<Option<ModeTiming>> {
+    let Some(syntax) = ModeSyntax::of(&head(input), name, wanted)? else { return Ok(None) };
     let text = input.text(0).and_then(read_text_from).map_err(|error| error.about(name))?;
     syntax.read(name, &text, wanted).map(Some)
 }
 
 /// For a job that only takes captures.
 pub(super) fn refuse_mode(input: &Input) -> Result<()> {
-    if let Ok(Some(_)) = Syntax::of(&head(input), "", None) {
+    if let Ok(Some(_)) = ModeSyntax::of(&head(input), "", None) {
         let help = "Check it against a datasheet with --panel, or show it with `panelcheck panels FILE`.";
         return Err(Error::new("this is a mode file, not a capture").with_help(help));
     }
@@ -45,7 +45,7 @@ pub(super) fn refuse_mode(input: &Input) -> Result<()> {
 
 /// Whether it is a mode file, even one in a form that is refused.
 pub(crate) fn is_mode(input: &Input) -> bool {
-    !matches!(Syntax::of(&head(input), "", None), Ok(None))
+    !matches!(ModeSyntax::of(&head(input), "", None), Ok(None))
 }
 
 fn head(input: &Input) -> String {
@@ -53,16 +53,16 @@ fn head(input: &Input) -> String {
 }
 
 /// One mode, held against one panel.
-pub(super) struct Ideal<'a> {
-    timing: &'a Timing,
+pub(super) struct ModeCheck<'a> {
+    timing: &'a ModeTiming,
     panel: &'a Panel,
     modes: &'static Modes,
     /// How the mode differs from the panel in ways that no row need cover, as sentences.
     misfits: String,
 }
 
-impl<'a> Ideal<'a> {
-    pub fn new(timing: &'a Timing, panel: &'a Panel) -> Result<Self> {
+impl<'a> ModeCheck<'a> {
+    pub fn new(timing: &'a ModeTiming, panel: &'a Panel) -> Result<Self> {
         let Some(modes) = &kind_of(&panel.bus).modes else {
             return Err(Error::new(format_args!("a mode cannot describe the bus of {}", panel.id))
                 .with_help("Check a capture of the bus instead."));
@@ -121,55 +121,55 @@ impl<'a> Ideal<'a> {
     }
 
     /// Its clock has the panel's edge, as no count could be taken on the other.
-    pub fn source(&self, options: &Options) -> Result<Source> {
+    pub fn source(&self, options: &Options) -> Result<OpenCapture> {
         let clock_hz = self.timing.clock_hz.map_or(STAND_IN_HZ, |clock| clock.typ);
         let inverted = self.panel.bus.pins.inverted() ^ (self.opposed() - CLOCK);
         let bus = IdealBus::new(self.timing, clock_hz, self.modes.levels, self.pins(), inverted);
-        let mut source = Source::open(Input::from_reader(Box::new(bus)), options)?;
+        let mut source = OpenCapture::open(Input::from_reader(Box::new(bus)), options)?;
         source.capture.header.timebase = Timebase::RoundedFemtoseconds;
         Ok(source)
     }
 
     /// Sets aside what only the ideal bus has. A mode that does not fit the panel is not shown to pass anything.
-    pub fn narrow<'r>(&'r self, rulings: &mut [Ruling<'r>], plan: &Plan) {
-        for ruling in rulings.iter_mut() {
-            let measure = ruling.row.measure;
+    pub fn narrow<'r>(&'r self, results: &mut [RowResult<'r>], plan: &Plan) {
+        for result in results.iter_mut() {
+            let measure = result.row.measure;
             let (status, reason) = if !(self.modes.fixes)(measure) {
                 (Status::NotMeasured, NOT_FIXED)
             } else if self.timing.clock_hz.is_none() && !measure.unit.is_count() {
                 (Status::Inconclusive, NO_CLOCK)
-            } else if ruling.status == Status::Inconclusive && ruling.tally.count == 0 {
+            } else if result.status == Status::Inconclusive && result.tally.count == 0 {
                 (Status::Inconclusive, NO_PULSE)
             } else {
                 continue;
             };
-            *ruling = Ruling { tally: Tally::default(), status, basis: Basis::Unused(reason), ..*ruling };
+            *result = RowResult { tally: Tally::default(), status, basis: Basis::Unused(reason), ..*result };
         }
-        let mut counted = rulings.iter().filter(|ruling| plan.skip(ruling.row).is_none());
-        let fails = counted.any(|ruling| plan.counts_as(ruling.status) == Status::Fail);
+        let mut counted = results.iter().filter(|result| plan.skip(result.row).is_none());
+        let fails = counted.any(|result| plan.counts_as(result.status) == Status::Fail);
         if self.misfits.is_empty() || fails {
             return;
         }
-        for ruling in rulings.iter_mut().filter(|ruling| matches!(ruling.status, Status::Pass | Status::Warn))
+        for result in results.iter_mut().filter(|result| matches!(result.status, Status::Pass | Status::Warn))
         {
-            ruling.status = Status::Inconclusive;
-            ruling.basis = Basis::Unused(MISFIT);
+            result.status = Status::Inconclusive;
+            result.basis = Basis::Unused(MISFIT);
         }
     }
 
     /// An ideal bus has no wiring to get wrong, so a misfit is the only cause there is.
-    pub fn causes(&self, rulings: &[Ruling]) -> Vec<Cause> {
+    pub fn causes(&self, results: &[RowResult]) -> Vec<Cause> {
         if self.misfits.is_empty() {
             return Vec::new();
         }
         let bus = &self.panel.bus;
-        let follows = |ruling: &&Ruling| {
-            matches!(ruling.basis, Basis::Unused(MISFIT))
-                || bus.pins_of(ruling.row.measure).meets(self.opposed() - CLOCK)
+        let follows = |result: &&RowResult| {
+            matches!(result.basis, Basis::Unused(MISFIT))
+                || bus.pins_of(result.row.measure).meets(self.opposed() - CLOCK)
         };
         vec![Cause {
             pins: bus.pins.names(self.opposed()),
-            checks: rulings.iter().filter(follows).map(|ruling| ruling.row.id.clone()).collect(),
+            checks: results.iter().filter(follows).map(|result| result.row.id.clone()).collect(),
             ..Cause::new("mode_misfit", self.misfits.clone())
         }]
     }

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use super::options::Options;
-use crate::capture::{Activity, Capture, Channel, Channels, Header, Input, Kind, Pass, Progress, Sampling};
+use crate::capture::{
+    Activity, Capture, Channel, ChannelKind, Channels, Header, Input, Pass, Progress, StatedSampling,
+};
 use crate::report::{ChannelList, ChannelSummary, FORMAT_VERSION, Inspection};
 use crate::support::error::{Error, Result};
 
@@ -24,10 +26,10 @@ pub(crate) fn inspect(
     refuse_long_list(&header.channels, &listed)?;
     let counted = if names.is_empty() { &listed[..listed.len().min(COUNTED_CHANNELS)] } else { &listed };
     let (activities, summary) = capture.survey(counted, &Pass { keep_of_pipe: 0, ..Pass::default() })?;
-    let resolution = capture.resolution(options.sample_rate, &summary, is_of_voltages(header, &listed))?;
+    let spacing = capture.spacing(options.sample_rate, &summary, is_of_voltages(header, &listed))?;
 
     let mut notes = header.notes.clone();
-    let is_timed = header.sampling != Sampling::Untimed;
+    let is_timed = header.sampling != StatedSampling::Untimed;
     if !is_timed {
         notes.push("Its times are only sample numbers; give --sample-rate.".to_owned());
     }
@@ -41,8 +43,8 @@ pub(crate) fn inspect(
         format: header.format,
         start_ns: span.map(|(start, _)| header.timebase.ns(start)),
         duration_ns,
-        resolution_ns: is_timed.then(|| resolution.period / header.timebase.ticks_per_ns()),
-        resolution_source: is_timed.then_some(resolution.source),
+        resolution_ns: is_timed.then(|| spacing.period / header.timebase.ticks_per_ns()),
+        resolution_source: is_timed.then_some(spacing.source),
         channels: channel_list(capture.header.channels, named, activities, duration_ns),
         notes,
     })
@@ -90,25 +92,25 @@ fn listed_channels<'a>(channels: &'a Channels, names: &[String]) -> Result<Vec<&
 /// Whether it is the voltages that set the resolution.
 fn is_of_voltages(header: &Header, listed: &[&Channel]) -> bool {
     let has = |kind| listed.iter().any(|channel| channel.kind == kind);
-    has(Kind::Volts) && (!has(Kind::Level) || header.format == "scope-csv")
+    has(ChannelKind::Volts) && (!has(ChannelKind::Level) || header.format == "scope-csv")
 }
 
 fn summarize(
     name: String,
-    kind: Kind,
+    kind: ChannelKind,
     activity: Option<&Activity>,
     duration_ns: Option<f64>,
 ) -> ChannelSummary {
-    let activity = if kind == Kind::Other { None } else { activity };
+    let activity = if kind == ChannelKind::Other { None } else { activity };
     let edges = activity.map(|activity| activity.edges);
     let swing = activity.and_then(|activity| activity.swing);
     ChannelSummary {
         name,
         kind: match kind {
-            Kind::Level => "logic",
-            Kind::Vector { .. } => "vector",
-            Kind::Volts => "voltage",
-            Kind::Other => "other",
+            ChannelKind::Level => "logic",
+            ChannelKind::Vector { .. } => "vector",
+            ChannelKind::Volts => "voltage",
+            ChannelKind::Other => "other",
         },
         width: kind.width(),
         edges,

@@ -6,12 +6,16 @@ use std::path::Path;
 use crate::bus::pins::Class;
 use crate::buses::KINDS;
 use crate::panel::Panel;
-use crate::panel::modes::Timing;
+use crate::panel::modes::ModeTiming;
 use crate::support::error::Result;
 use crate::support::text::printable;
 
 /// The panel that holds a capture to the mode of the file `name`. `parse` reads a spec file.
-pub(super) fn panel(name: &str, mut timing: Timing, parse: impl Fn(&str) -> Result<Panel>) -> Result<Panel> {
+pub(super) fn panel(
+    name: &str,
+    mut timing: ModeTiming,
+    parse: impl Fn(&str) -> Result<Panel>,
+) -> Result<Panel> {
     let modes = KINDS.iter().find_map(|kind| kind.modes.as_ref()).expect("one kind of bus has modes");
     if timing.has_split_edges {
         // No one edge suits all pins, so the capture decides.

@@ -1,8 +1,8 @@
 //! The polarities that a mode leaves open are taken from the capture.
 
+use super::detected::detect_bus;
 use super::options::Options;
-use super::sighting::sight;
-use super::source::Source;
+use super::source::OpenCapture;
 use crate::bus::pins::CLOCK;
 use crate::panel::Panel;
 use crate::report::CaptureReport;
@@ -18,7 +18,7 @@ const TELLING_NS: f64 = 100e6;
 /// Checks the panel with the polarities that were seen. A short capture fails only if it does with all others too.
 pub(super) fn check_as_seen(
     panel: &Panel,
-    source: &Source,
+    source: &OpenCapture,
     options: &Options,
     check: impl Fn(&Panel) -> Result<CaptureReport>,
 ) -> Result<CaptureReport> {
@@ -52,10 +52,10 @@ fn subsets(pins: PinSet) -> Vec<PinSet> {
 }
 
 /// The pins that the capture's start shows the unusual way round.
-fn seen_inverted(panel: &Panel, source: &Source, options: &Options) -> PinSet {
+fn seen_inverted(panel: &Panel, source: &OpenCapture, options: &Options) -> PinSet {
     // What is wrong with the capture or the mappings is told by the check itself.
-    match sight(source, options, Some(panel.bus.width)) {
-        Ok(sighting) if sighting.bus.kind == panel.bus.kind => sighting.bus.pins.inverted(),
+    match detect_bus(source, options, Some(panel.bus.width)) {
+        Ok(detected) if detected.bus.kind == panel.bus.kind => detected.bus.pins.inverted(),
         _ => PinSet::NONE,
     }
 }

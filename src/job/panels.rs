@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::mode_panel;
 use crate::buses::KINDS;
-use crate::panel::modes::{Syntax, split_node};
-use crate::panel::{self, Grammar, Panel, Size, Sizing, SpecFile};
+use crate::panel::modes::{ModeSyntax, split_node};
+use crate::panel::{self, Panel, Size, Sizing, SpecFile, SpecSyntax};
 use crate::support::document::read_text;
 use crate::support::error::{Error, Result};
 use crate::support::text::choices;
@@ -57,15 +57,15 @@ impl Panel {
 }
 
 fn spec_or_mode(file: &SpecFile, node: Option<&str>, sizing: Sizing) -> Result<Panel> {
-    let Some(syntax) = Syntax::of(&file.text, &file.name, node)? else { return parse(file, sizing) };
+    let Some(syntax) = ModeSyntax::of(&file.text, &file.name, node)? else { return parse(file, sizing) };
     let timing = syntax.read(&file.name, &file.text, node)?;
     let spec_name = format!("the spec made from {}", file.name);
     mode_panel::panel(&file.name, timing, |text| parse(&SpecFile::new(&spec_name, text, None), sizing))
 }
 
 fn parse(file: &SpecFile, sizing: Sizing) -> Result<Panel> {
-    let grammars: Vec<&Grammar> = KINDS.iter().map(|kind| &kind.grammar).collect();
-    panel::parse(file, sizing, &grammars, open_base)
+    let syntaxes: Vec<&SpecSyntax> = KINDS.iter().map(|kind| &kind.syntax).collect();
+    panel::parse(file, sizing, &syntaxes, open_base)
 }
 
 /// A built-in spec, or else the file at this path from `folder`.

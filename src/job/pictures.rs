@@ -8,15 +8,15 @@ use crate::bus::Bus;
 use crate::bus::measures::PICTURE;
 use crate::bus::pins::DATA;
 use crate::explain::{Cause, picture_causes};
-use crate::measure::{Frame, Observer, Place, Sample, Task};
+use crate::measure::{Frame, FramePlace, Observer, RawValue, Task};
 use crate::picture::{Difference, Expected, Gallery, Image, paint};
 use crate::report::Picture;
 use crate::support::error::Result;
 use crate::support::order::{into_inner, lock};
-use crate::verdict::{Judge, Ruling, Status};
+use crate::verdict::{Judge, RowResult, Status};
 
 /// Takes complete frames, on any thread and in any order.
-pub(super) struct Screening<'a, 'rows> {
+pub(super) struct FrameChecker<'a, 'rows> {
     task: &'a Task<'a>,
     gallery: Option<Gallery<'a>>,
     picture: Option<&'a Image>,
@@ -28,7 +28,7 @@ pub(super) struct Screening<'a, 'rows> {
 }
 
 /// What comparing the frames gave, beside its measurements.
-pub(super) struct Screened {
+pub(super) struct FrameResults {
     pub mismatch: Option<Mismatch>,
     pub note: Option<String>,
 }
@@ -62,7 +62,7 @@ impl Mismatch {
     }
 }
 
-impl<'a, 'rows> Screening<'a, 'rows> {
+impl<'a, 'rows> FrameChecker<'a, 'rows> {
     pub fn new(
         task: &'a Task,
         folder: Option<&'a Path>,
@@ -110,8 +110,8 @@ impl<'a, 'rows> Screening<'a, 'rows> {
     fn compare(&self, frame: &Arc<Frame>, image: &Image, expected: &Expected) {
         let Difference { pixels, first_row } = expected.difference(image);
         let measurement =
-            self.task.gauge.measurement(PICTURE, &Sample::of(pixels as i64, frame.start, frame.end));
-        let place = Place { frame: frame.number, line: first_row as u64 + 1 };
+            self.task.resolution.measurement(PICTURE, &RawValue::of(pixels as i64, frame.start, frame.end));
+        let place = FramePlace { frame: frame.number, line: first_row as u64 + 1 };
         lock(&self.judge).observe_frame(&measurement, place, frame);
         let mut first_wrong = lock(&self.first_wrong);
         if pixels > 0 && first_wrong.as_ref().is_none_or(|first| frame.number < first.frame.number) {
@@ -120,7 +120,7 @@ impl<'a, 'rows> Screening<'a, 'rows> {
     }
 
     /// Hands the comparisons to the pass's judge.
-    pub fn finish(self, judge: &mut Judge<'rows>) -> Result<Screened> {
+    pub fn finish(self, judge: &mut Judge<'rows>) -> Result<FrameResults> {
         let bus = self.task.bus;
         judge.absorb(into_inner(self.judge));
         let mismatch = into_inner(self.first_wrong);
@@ -130,7 +130,7 @@ impl<'a, 'rows> Screening<'a, 'rows> {
             }
             gallery.finish(bus.width, bus.height)?;
         }
-        Ok(Screened { mismatch, note: self.note.into_inner() })
+        Ok(FrameResults { mismatch, note: self.note.into_inner() })
     }
 }
 
@@ -150,7 +150,7 @@ fn partly_drawn(frame: &Frame) -> Option<String> {
 pub(super) fn chosen_frames<'a>(
     bus: &Bus,
     (first, last): &(Arc<Frame>, Arc<Frame>),
-    rulings: impl Iterator<Item = &'a Ruling<'a>>,
+    results: impl Iterator<Item = &'a RowResult<'a>>,
 ) -> Vec<Picture> {
     let picture = |caption, frame: &Frame| Picture {
         caption: format!("{caption}: {}", frame.name()),
@@ -162,9 +162,9 @@ pub(super) fn chosen_frames<'a>(
     } else {
         vec![picture("First", first), picture("Last", last)]
     };
-    let failures = rulings.filter(|ruling| ruling.status == Status::Fail);
+    let failures = results.filter(|result| result.status == Status::Fail);
     let earliest = failures
-        .filter_map(|ruling| ruling.tally.first_violations.first())
+        .filter_map(|result| result.tally.first_violations.first())
         .min_by_key(|case| case.measurement.time());
     if let Some(frame) = earliest.and_then(|case| case.frame.get()) {
         pictures.push(picture("First failure", frame));

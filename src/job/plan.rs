@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::choice::Choice;
+use super::choice::RowChoice;
 use super::options::Options;
-use super::source::Source;
+use super::source::OpenCapture;
 use crate::capture::Input;
 use crate::panel::{PICTURE_CHECK, Panel, Row};
 use crate::picture::{Image, is_in_gallery};
@@ -22,7 +22,7 @@ pub(super) enum Skip {
 
 #[derive(Clone)]
 struct Waiver<'a> {
-    choice: Choice<'a>,
+    choice: RowChoice<'a>,
     reason: &'a str,
 }
 
@@ -32,8 +32,8 @@ pub(crate) struct Plan<'a> {
     pub(super) options: &'a Options,
     pub(super) requests: Vec<Request>,
     pub(super) expected: Option<Image>,
-    only: Vec<Choice<'a>>,
-    skip: Vec<Choice<'a>>,
+    only: Vec<RowChoice<'a>>,
+    skip: Vec<RowChoice<'a>>,
     waivers: Vec<Waiver<'a>>,
 }
 
@@ -50,7 +50,7 @@ impl<'a> Plan<'a> {
         let only = choices(&options.only, panel)?;
         let skip = choices(&options.skip, panel)?;
         let waivers = waivers(options, panel)?;
-        if only.contains(&Choice::Check(PICTURE_CHECK)) && expected.is_none() {
+        if only.contains(&RowChoice::Check(PICTURE_CHECK)) && expected.is_none() {
             return Err(Error::new("the check `picture` needs a picture").with_help("Give it with --expect."));
         }
         if options.lists_commands && !panel.bus.takes_commands {
@@ -79,8 +79,8 @@ impl<'a> Plan<'a> {
         }
         // A pipe cannot be opened twice, and a capture that cannot be read is told in its turn.
         for path in captures.iter().filter(|path| path.is_file() || path.is_dir()) {
-            if let Ok(source) = Input::open(path).and_then(|input| Source::open(input, self.options)) {
-                share_requests(&mut self.requests, &self.panel.bus, source.site(self.options));
+            if let Ok(source) = Input::open(path).and_then(|input| OpenCapture::open(input, self.options)) {
+                share_requests(&mut self.requests, &self.panel.bus, source.area(self.options));
             }
         }
     }
@@ -114,23 +114,23 @@ impl<'a> Plan<'a> {
     /// Naming a check or a table outright overrides its own waiver, as flags do all settings.
     /// Choosing a table keeps the waivers of its rows.
     fn waiver(&self, row: &Row) -> Option<&Waiver<'a>> {
-        if self.only.contains(&Choice::Check(&row.id)) {
+        if self.only.contains(&RowChoice::Check(&row.id)) {
             return None;
         }
         self.waivers.iter().find(|waiver| waiver.choice.covers(row) && !self.only.contains(&waiver.choice))
     }
 }
 
-fn choices<'a>(ids: &[String], panel: &'a Panel) -> Result<Vec<Choice<'a>>> {
-    ids.iter().map(|id| Choice::named(id, panel)).collect()
+fn choices<'a>(ids: &[String], panel: &'a Panel) -> Result<Vec<RowChoice<'a>>> {
+    ids.iter().map(|id| RowChoice::named(id, panel)).collect()
 }
 
 /// Those of tables come last, so that a row's own reason is the one shown.
 fn waivers<'a>(options: &'a Options, panel: &'a Panel) -> Result<Vec<Waiver<'a>>> {
     let mut waivers = Vec::new();
     for (id, reason) in &options.waivers {
-        waivers.push(Waiver { choice: Choice::named(id, panel)?, reason });
+        waivers.push(Waiver { choice: RowChoice::named(id, panel)?, reason });
     }
-    waivers.sort_by_key(|waiver| matches!(waiver.choice, Choice::Table(_)));
+    waivers.sort_by_key(|waiver| matches!(waiver.choice, RowChoice::Table(_)));
     Ok(waivers)
 }

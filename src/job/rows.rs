@@ -1,30 +1,30 @@
-//! A ruling, its explanation and the caller's choice of rows become a row of the report.
+//! A result, its explanation and the caller's choice of rows become a row of the report.
 
 use super::diagram::diagram;
 use super::plan::{Plan, Skip};
 use crate::buses::kind_of;
-use crate::explain::{Review, explain};
-use crate::report::{Check, Limit, Measurement, Stretch};
-use crate::verdict::{Bin, Case, Ruling, Status};
+use crate::explain::{CheckContext, explain};
+use crate::report::{Check, Limit, Measurement, TrendPoint};
+use crate::verdict::{Case, RowResult, Status, TrendBin};
 
-pub(super) fn check(ruling: &Ruling, review: Review, plan: &Plan) -> Check {
-    let Ruling { row, tally, .. } = ruling;
+pub(super) fn check(result: &RowResult, context: CheckContext, plan: &Plan) -> Check {
+    let RowResult { row, tally, .. } = result;
     let unit = row.measure.unit;
-    let explanation = explain(ruling, review, &kind_of(&review.panel.bus).wording);
-    let status = plan.counts_as(ruling.status);
-    let violations = match (ruling.status, status) {
+    let explanation = explain(result, context, &kind_of(&context.panel.bus).wording);
+    let status = plan.counts_as(result.status);
+    let violations = match (result.status, status) {
         (Status::Fail, _) => tally.violations,
         (Status::Warn, Status::Fail) => tally.warnings,
         _ => 0,
     };
-    let ns = |ticks| review.task.gauge.timebase.ns(ticks);
-    let stretch = |(start, bin): (_, Bin)| Stretch {
+    let ns = |ticks| context.task.resolution.timebase.ns(ticks);
+    let stretch = |(start, bin): (_, TrendBin)| TrendPoint {
         start_ns: ns(start),
         least: bin.values.low,
         greatest: bin.values.high,
         fails: bin.first_violation.is_some(),
     };
-    let worst = ruling.worst();
+    let worst = result.worst();
     let listed = if violations > 0 { tally.first_violations.as_slice() } else { &[] };
     let check = Check {
         id: row.id.clone(),
@@ -38,13 +38,13 @@ pub(super) fn check(ruling: &Ruling, review: Review, plan: &Plan) -> Check {
         warnings: tally.warnings,
         min: tally.values.map(|values| values.low),
         max: tally.values.map(|values| values.high),
-        mean: tally.mean(unit, review.task.gauge).map(|mean| (mean * 1e6).round() / 1e6),
-        worst: worst.map(|case| measurement(case, review)),
-        first_violations: listed.iter().map(|case| measurement(case, review)).collect(),
+        mean: tally.mean(unit, context.task.resolution).map(|mean| (mean * 1e6).round() / 1e6),
+        worst: worst.map(|case| measurement(case, context)),
+        first_violations: listed.iter().map(|case| measurement(case, context)).collect(),
         first_violation_ns: listed.first().map(|case| ns(case.measurement.time())),
         last_violation_ns: tally.last_violation.filter(|_| !listed.is_empty()).map(ns),
         decided_by_mean: explanation.is_by_runs,
-        derived: ruling.is_derived,
+        derived: result.is_derived,
         is_folded: false,
         reason: explanation.reason,
         advice: explanation.advice,
@@ -55,9 +55,9 @@ pub(super) fn check(ruling: &Ruling, review: Review, plan: &Plan) -> Check {
         optional: row.is_optional,
         is_required: plan.options.require_all && !row.is_optional,
         quantity: unit,
-        diagram: worst.and_then(|case| diagram(case, review.task)),
+        diagram: worst.and_then(|case| diagram(case, context.task)),
         histogram: tally.histogram(),
-        course: tally.course.bins().map(stretch).collect(),
+        trend: tally.trend.bins().map(stretch).collect(),
     };
     match plan.skip(row) {
         Some(skip) => skipped(check, &skip),
@@ -81,14 +81,14 @@ fn skipped(check: Check, skip: &Skip) -> Check {
     }
 }
 
-fn measurement(case: &Case, review: Review) -> Measurement {
+fn measurement(case: &Case, context: CheckContext) -> Measurement {
     let place = case.place.get();
     Measurement {
         value: case.measurement.value,
         margin: case.nearest.margin,
-        time_ns: review.task.gauge.timebase.ns(case.measurement.time()),
+        time_ns: context.task.resolution.timebase.ns(case.measurement.time()),
         frame: place.map(|place| place.frame),
         line: place.map(|place| place.line),
-        pin: case.measurement.pins.single().map(|pin| review.name(pin)),
+        pin: case.measurement.pins.single().map(|pin| context.name(pin)),
     }
 }

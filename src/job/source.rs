@@ -3,20 +3,20 @@
 use std::ops::ControlFlow;
 
 use crate::capture::{
-    Activity, Capture, Channel, Input, Pass, SampleRate, Sampling, Selection, Summary, Window,
+    Activity, Capture, Channel, Input, Pass, SampleRate, Selection, StatedSampling, Summary, Window,
 };
 use crate::job::options::Options;
-use crate::measure::Gauge;
+use crate::measure::TimeResolution;
 use crate::signal::swing::Swing;
-use crate::signal::time::Resolution;
+use crate::signal::time::SampleSpacing;
 use crate::signal::units::{Unit, show};
 use crate::support::error::{Error, Result};
-use crate::wiring::Site;
+use crate::wiring::SearchArea;
 
 /// How much of a pipe is kept, on disk, for trials and in case its grid turns out finer than its start suggests.
 const KEPT_OF_PIPE: u64 = 64 << 20;
 
-pub(super) struct Source {
+pub(super) struct OpenCapture {
     pub capture: Capture,
     pub pass: Pass,
     sample_rate: Option<SampleRate>,
@@ -25,14 +25,14 @@ pub(super) struct Source {
 /// What a pass gave at the resolution that the whole file shows.
 pub(super) struct Settled<T> {
     pub outcome: T,
-    pub gauge: Gauge,
+    pub resolution: TimeResolution,
     pub note: Option<String>,
 }
 
-impl Source {
+impl OpenCapture {
     pub fn open(input: Input, options: &Options) -> Result<Self> {
         let capture = Capture::open(input, options.given())?;
-        if capture.header.sampling == Sampling::Untimed {
+        if capture.header.sampling == StatedSampling::Untimed {
             let help = "Give the rate that it was sampled at, such as --sample-rate 100M. \
                         For an analyzer inside an FPGA, that is its clock.";
             return Err(Error::new(
@@ -58,8 +58,8 @@ impl Source {
     }
 
     /// Where to look for a bus.
-    pub fn site<'a>(&'a self, options: &'a Options) -> Site<'a> {
-        Site {
+    pub fn area<'a>(&'a self, options: &'a Options) -> SearchArea<'a> {
+        SearchArea {
             capture: &self.capture,
             pass: self.pass,
             sample_rate: self.sample_rate,
@@ -71,32 +71,32 @@ impl Source {
     pub fn settle<T>(
         &self,
         selection: &Selection,
-        run: impl Fn(Gauge, &Pass) -> Result<T>,
+        run: impl Fn(TimeResolution, &Pass) -> Result<T>,
         summary: impl Fn(&T) -> &Summary,
     ) -> Result<Settled<T>> {
         let capture = &self.capture;
         let timebase = capture.header.timebase;
-        let infers = capture.infers_resolution(self.sample_rate);
+        let infers = capture.infers_spacing(self.sample_rate);
         let pass = Pass { gathers_steps: infers, keep_of_pipe: KEPT_OF_PIPE, ..self.pass };
-        let first = Gauge {
+        let first = TimeResolution {
             timebase,
-            resolution: capture.first_resolution(self.sample_rate, selection, &self.pass)?,
+            spacing: capture.first_spacing(self.sample_rate, selection, &self.pass)?,
         };
         let outcome = run(first, &pass)?;
 
         let has_voltages = !selection.lanes.is_empty();
-        let whole = Gauge {
+        let whole = TimeResolution {
             timebase,
-            resolution: capture.resolution(self.sample_rate, summary(&outcome), has_voltages)?,
+            spacing: capture.spacing(self.sample_rate, summary(&outcome), has_voltages)?,
         };
-        if !differs(whole.resolution, first.resolution) {
-            return Ok(Settled { outcome, gauge: first, note: None });
+        if !differs(whole.spacing, first.spacing) {
+            return Ok(Settled { outcome, resolution: first, note: None });
         }
         if capture.input.can_rewind() {
-            return Ok(Settled { outcome: run(whole, &pass)?, gauge: whole, note: None });
+            return Ok(Settled { outcome: run(whole, &pass)?, resolution: whole, note: None });
         }
         // A coarser guess than the truth errs towards inconclusive, and may stand. A finer one may not.
-        if whole.resolution.doubt() > first.resolution.doubt() {
+        if whole.spacing.uncertainty() > first.spacing.uncertainty() {
             return Err(Error::new("its later times are coarser than its first")
                 .with_help("Save it to a file and check that, or give --sample-rate."));
         }
@@ -104,7 +104,7 @@ impl Source {
             "Later times lie on a finer grid of {}, but a pipe cannot be read again; give --sample-rate to use it.",
             show(whole.period_ns(), Unit::Nanoseconds)
         );
-        Ok(Settled { outcome, gauge: first, note: Some(note) })
+        Ok(Settled { outcome, resolution: first, note: Some(note) })
     }
 
     /// The period of a grid coarser than `margin_ns`, if a dump of unknown origin has all its times on one.
@@ -132,12 +132,12 @@ impl Source {
     }
 
     /// The first and the last time that a pass covered, in nanoseconds.
-    pub fn span(&self, summary: &Summary) -> Result<Span> {
+    pub fn span(&self, summary: &Summary) -> Result<CheckedSpan> {
         let Window { from, to } = self.pass.window;
         let timebase = self.capture.header.timebase;
         match summary.span {
             Some((start, end)) => {
-                Ok(Span { start_ns: timebase.ns(start), duration_ns: timebase.ns(end - start) })
+                Ok(CheckedSpan { start_ns: timebase.ns(start), duration_ns: timebase.ns(end - start) })
             }
             None if from.is_some() || to.is_some() => {
                 Err(Error::new("nothing was recorded between --from and --to")
@@ -149,11 +149,11 @@ impl Source {
     }
 }
 
-pub(super) struct Span {
+pub(super) struct CheckedSpan {
     pub start_ns: f64,
     pub duration_ns: f64,
 }
 
-fn differs(one: Resolution, other: Resolution) -> bool {
-    (one.doubt() - other.doubt()).abs() > 1e-4 * one.doubt()
+fn differs(one: SampleSpacing, other: SampleSpacing) -> bool {
+    (one.uncertainty() - other.uncertainty()).abs() > 1e-4 * one.uncertainty()
 }

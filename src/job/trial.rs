@@ -4,17 +4,17 @@ use std::cell::OnceCell;
 use std::ops::ControlFlow;
 
 use super::panels::built_in_panels;
-use super::rig::Rig;
+use super::wired::WiredCapture;
 use crate::bus::pins::DATA;
 use crate::buses::kind_of;
 use crate::capture::{Chunk, Pass, Window};
-use crate::explain::{Change, Extents, Outcome, Trials, watched_rows};
-use crate::measure::{Gauge, measure};
+use crate::explain::{Outcome, PictureSize, Trials, WiringChange, watched_rows};
+use crate::measure::{TimeResolution, measure};
 use crate::panel::Panel;
-use crate::signal::levels::Instant;
+use crate::signal::levels::Snapshot;
 use crate::signal::time::Ticks;
 use crate::support::order::InOrder;
-use crate::verdict::{Judge, rulings};
+use crate::verdict::{Judge, results};
 
 /// A trial covers so many edges of the clock and the control lines for each clock of the picture: over two frames.
 const EDGES_PER_CLOCK: usize = 6;
@@ -24,40 +24,41 @@ const FEWEST_EDGES: usize = 2_500_000;
 const SPARE_ROWS: usize = 8;
 
 pub(super) struct Rerun<'a> {
-    rig: &'a Rig<'a>,
-    gauge: Gauge,
+    wired: &'a WiredCapture<'a>,
+    resolution: TimeResolution,
     /// Found at the first trial, since most checks need none.
     pass: OnceCell<Pass>,
 }
 
 impl<'a> Rerun<'a> {
-    pub fn new(rig: &'a Rig<'a>, gauge: Gauge) -> Self {
-        Self { rig, gauge, pass: OnceCell::new() }
+    pub fn new(wired: &'a WiredCapture<'a>, resolution: TimeResolution) -> Self {
+        Self { wired, resolution, pass: OnceCell::new() }
     }
 
-    fn judged_by(&self, panel: &Panel, change: &Change) -> Option<Outcome> {
-        let wiring = self.rig.wiring.changed(&panel.bus, |pin| change.source(pin), change.inverted);
-        let rig = Rig::new(panel, self.rig.source, &wiring).ok()?;
+    fn judged_by(&self, panel: &Panel, change: &WiringChange) -> Option<Outcome> {
+        let wiring = self.wired.wiring.changed(&panel.bus, |pin| change.source(pin), change.inverted);
+        let wired = WiredCapture::new(panel, self.wired.source, &wiring).ok()?;
         let rows = [panel.rows(), &watched_rows(panel)].concat();
-        let task = rig.task(self.gauge);
-        let judge = Judge::new(panel, &rows, self.gauge, false);
+        let task = wired.task(self.resolution);
+        let judge = Judge::new(panel, &rows, self.resolution, false);
         let decoder = (kind_of(task.bus).decoder)(task.bus);
         let pass = self.pass.get_or_init(|| self.first_frames());
         // The check has read these bytes already. What fails now only costs a cause.
         let measured =
-            measure(&rig.source.capture, &rig.selection, pass, &task, decoder, &judge, |_| Ok(())).ok()?;
-        let all = rulings(measured.observer, &rows, panel, &task, &measured.findings);
+            measure(&wired.source.capture, &wired.selection, pass, &task, decoder, &judge, |_| Ok(()))
+                .ok()?;
+        let all = results(measured.observer, &rows, panel, &task, &measured.findings);
         let (own, watched) = all.split_at(panel.rows().len());
-        Some(Outcome::new(own, watched, &measured.findings, self.gauge))
+        Some(Outcome::new(own, watched, &measured.findings, self.resolution))
     }
 
     /// A pass that ends after a few frames, or where the kept start of a pipe does.
     fn first_frames(&self) -> Pass {
-        let Rig { panel, source, selection, .. } = self.rig;
+        let WiredCapture { panel, source, selection, .. } = self.wired;
         let pass = Pass { gathers_steps: false, keep_of_pipe: 0, ..source.pass };
         let most_edges =
             FEWEST_EDGES.max(EDGES_PER_CLOCK * panel.bus.row_clocks() * panel.bus.scanned_rows());
-        let reach = InOrder::new(Reach { edges_left: most_edges, end: None });
+        let reach = InOrder::new(EdgeBudget { edges_left: most_edges, end: None });
         let read = source.capture.stream(selection, &pass, |chunk, ticket, (): &mut ()| {
             Ok(reach.in_turn(ticket, |reach| reach.extend(chunk)))
         });
@@ -70,16 +71,16 @@ impl<'a> Rerun<'a> {
 }
 
 impl Trials for Rerun<'_> {
-    fn outcome(&self, change: &Change) -> Option<Outcome> {
-        self.judged_by(self.rig.panel, change)
+    fn outcome(&self, change: &WiringChange) -> Option<Outcome> {
+        self.judged_by(self.wired.panel, change)
     }
 
-    fn fitting_panels(&self, change: &Change, extents: Extents) -> Vec<String> {
+    fn fitting_panels(&self, change: &WiringChange, extents: PictureSize) -> Vec<String> {
         let has_size = |panel: &Panel| {
             let bus = &panel.bus;
             let rows = bus.scanned_rows()..=bus.scanned_rows() + SPARE_ROWS;
             panel.has_size
-                && bus.kind == self.rig.panel.bus.kind
+                && bus.kind == self.wired.panel.bus.kind
                 && bus.row_clocks() == extents.row_clocks
                 && rows.contains(&extents.rows)
         };
@@ -91,15 +92,15 @@ impl Trials for Rerun<'_> {
 }
 
 /// How far into a capture a number of edges reach.
-struct Reach {
+struct EdgeBudget {
     edges_left: usize,
     end: Option<Ticks>,
 }
 
-impl Reach {
+impl EdgeBudget {
     fn extend(&mut self, chunk: &Chunk) -> ControlFlow<()> {
-        let is_edge = |pair: &&[Instant]| !(pair[1].levels.changed(pair[0].levels) - DATA).is_empty();
-        for pair in chunk.instants.windows(2).filter(is_edge).take(self.edges_left) {
+        let is_edge = |pair: &&[Snapshot]| !(pair[1].levels.changed(pair[0].levels) - DATA).is_empty();
+        for pair in chunk.snapshots.windows(2).filter(is_edge).take(self.edges_left) {
             self.edges_left -= 1;
             self.end = Some(pair[1].time);
         }

@@ -2,8 +2,8 @@
 
 use crate::bus::measures::LINE_CYCLE;
 use crate::bus::{Bus, Measure};
-use crate::buses::{Observed, Steady, kind_of};
-use crate::measure::{Census, Distribution, Findings, Gauge, Task};
+use crate::buses::{ConstantMeasure, Observations, kind_of};
+use crate::measure::{Distribution, Findings, Task, TimeResolution, ValueCounts};
 use crate::report::Figure;
 use crate::signal::bounds::Bounds;
 use crate::signal::units::{Unit, show, show_moment};
@@ -23,19 +23,19 @@ pub(super) fn line_measures(bus: &Bus) -> Vec<Measure> {
 }
 
 /// The notes on counts that should be the same in every line, and are not.
-pub(super) fn uneven_lines(task: &Task, census: &Census, findings: &Findings) -> Vec<String> {
-    let observed = Observed { task, census, findings, has_width: true, has_height: true };
+pub(super) fn uneven_lines(task: &Task, counts: &ValueCounts, findings: &Findings) -> Vec<String> {
+    let observed = Observations { task, counts, findings, has_width: true, has_height: true };
     line_counts(task.bus).filter_map(|steady| variation(&observed, steady)).collect()
 }
 
-fn line_counts(bus: &Bus) -> impl Iterator<Item = &'static Steady> {
-    kind_of(bus).describing.steady.iter().filter(|steady| steady.measure.unit == Unit::Clocks)
+fn line_counts(bus: &Bus) -> impl Iterator<Item = &'static ConstantMeasure> {
+    kind_of(bus).describer.steady.iter().filter(|steady| steady.measure.unit == Unit::Clocks)
 }
 
-pub(super) fn variation(observed: &Observed, steady: &Steady) -> Option<String> {
+pub(super) fn variation(observed: &Observations, steady: &ConstantMeasure) -> Option<String> {
     let values = observed.values(steady.measure)?;
     let how = if steady.measure.unit.is_count() {
-        differing_counts(values, steady, observed.task.gauge)?
+        differing_counts(values, steady, observed.task.resolution)?
     } else {
         differing_times(values, steady.measure.unit)?
     };
@@ -43,7 +43,11 @@ pub(super) fn variation(observed: &Observed, steady: &Steady) -> Option<String> 
 }
 
 /// "1193 clocks in 1048 lines and 1194 in 2, first at 16 ms".
-fn differing_counts(values: &Distribution, steady: &Steady, gauge: Gauge) -> Option<String> {
+fn differing_counts(
+    values: &Distribution,
+    steady: &ConstantMeasure,
+    resolution: TimeResolution,
+) -> Option<String> {
     let commonest = values.commonest()?;
     let mut others = values.odd_bins();
     let first = others.iter().map(|bin| bin.first).min()?;
@@ -57,7 +61,7 @@ fn differing_counts(values: &Distribution, steady: &Steady, gauge: Gauge) -> Opt
         let count: u64 = unnamed.iter().map(|bin| bin.count).sum();
         parts.push(format!("{} in {count}", Figure(range).text(steady.measure.unit)));
     }
-    Some(format!("{}, first at {}", list(parts), show_moment(gauge.timebase.ns(first))))
+    Some(format!("{}, first at {}", list(parts), show_moment(resolution.timebase.ns(first))))
 }
 
 fn differing_times(values: &Distribution, unit: Unit) -> Option<String> {

@@ -11,14 +11,14 @@
 //! ```
 
 use super::clock::Transition;
-use super::echoes::Echoes;
 use super::findings::PinFindings;
-use super::gauge::Sample;
 use super::observer::Recorder;
+use super::repeats::RepeatCache;
+use super::resolution::RawValue;
 use super::task::Task;
 use crate::bus::pins::{CLOCK, Class, DISPLAY};
 use crate::bus::{Between, Bus, Edge, Measure, Trigger, Way};
-use crate::signal::levels::{Instant, Levels};
+use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 use crate::signal::units::Unit;
@@ -38,18 +38,18 @@ struct EdgePlace {
 
 impl EdgePlace {
     #[inline]
-    fn interval_to(self, to: Self, measure: Measure) -> Sample {
+    fn interval_to(self, to: Self, measure: Measure) -> RawValue {
         let count =
-            |amount| Sample::of(amount, self.time, to.time).give_or_take_one(self.is_tied || to.is_tied);
+            |amount| RawValue::of(amount, self.time, to.time).give_or_take_one(self.is_tied || to.is_tied);
         let is_cycle = measure.between.is_some_and(Between::is_cycle);
-        let sample = match measure.unit {
+        let raw = match measure.unit {
             Unit::Clocks => count(to.clocks - self.clocks),
             Unit::Lines => count(to.lines - self.lines),
-            Unit::Hertz => Sample::rate(1, self.time, to.time),
-            _ if is_cycle => Sample::interval(self.time, to.time),
-            _ => Sample::interval(self.time, to.leaves),
+            Unit::Hertz => RawValue::rate(1, self.time, to.time),
+            _ if is_cycle => RawValue::interval(self.time, to.time),
+            _ => RawValue::interval(self.time, to.leaves),
         };
-        Sample { is_tied: self.time == to.time, ..sample }
+        RawValue { is_tied: self.time == to.time, ..raw }
     }
 }
 
@@ -65,11 +65,11 @@ struct PinChange {
 
 /// How far one measure has got.
 #[derive(Clone, Copy, Default)]
-struct Progress {
+struct RowProgress {
     /// The `from` edge that waits for its `to` edge.
     start: Option<EdgePlace>,
     /// The interval that has ended, and is still to be recorded.
-    ended: Option<Sample>,
+    ended: Option<RawValue>,
 }
 
 struct EdgeRow {
@@ -77,9 +77,9 @@ struct EdgeRow {
     between: Between,
     /// Whether the clock's pulses count only while the gate is open.
     is_gated: bool,
-    progress: Progress,
+    progress: RowProgress,
     /// During a pulse of a gated clock, the progress if that pulse turns out to be another device's.
-    without_pulse: Option<Progress>,
+    without_pulse: Option<RowProgress>,
 }
 
 impl EdgeRow {
@@ -89,7 +89,7 @@ impl EdgeRow {
         let is_release = |select: PinSet| between.from == Trigger::new(select, Way::Rises);
         let starts_at_release = bus.gate_sampling().is_some_and(|sampling| is_release(sampling.pins));
         let is_gated = !bus.gate.is_empty() && between.pins().contains(CLOCK) && !starts_at_release;
-        Some(Self { measure, between, is_gated, progress: Progress::default(), without_pulse: None })
+        Some(Self { measure, between, is_gated, progress: RowProgress::default(), without_pulse: None })
     }
 
     fn forget_edges(&mut self) {
@@ -122,7 +122,7 @@ impl EdgeRow {
     }
 
     #[inline]
-    fn advanced(&self, mut progress: Progress, change: &PinChange, ignored: PinSet) -> Progress {
+    fn advanced(&self, mut progress: RowProgress, change: &PinChange, ignored: PinSet) -> RowProgress {
         let starting = self.between.from.fired(change.before, change.after) - ignored;
         let ending = self.between.to.fired(change.before, change.after) - ignored;
         // An edge that is both ends one interval, and then starts the next.
@@ -151,9 +151,9 @@ impl EdgeRow {
         EdgePlace { is_tied: !(tied - own).is_empty(), ..change.place }
     }
 
-    fn record(&mut self, echoes: &mut Echoes, recorder: &mut Recorder) {
-        if let Some(sample) = self.progress.ended.take_if(|_| self.without_pulse.is_none()) {
-            echoes.record(&self.measure, &sample, recorder);
+    fn record(&mut self, repeats: &mut RepeatCache, recorder: &mut Recorder) {
+        if let Some(raw) = self.progress.ended.take_if(|_| self.without_pulse.is_none()) {
+            repeats.record(&self.measure, &raw, recorder);
         }
     }
 }
@@ -164,14 +164,20 @@ pub(super) struct EdgeRows<'a> {
     rows: Vec<EdgeRow>,
     levels: Levels,
     now: EdgePlace,
-    echoes: Echoes,
+    repeats: RepeatCache,
 }
 
 impl<'a> EdgeRows<'a> {
     /// It follows those of these measures that are given by two edges.
     pub fn new(task: &'a Task, measures: &[Measure], is_fast: bool) -> Self {
         let rows = measures.iter().filter_map(|&measure| EdgeRow::new(measure, task.bus)).collect();
-        Self { task, rows, levels: Levels::GAP, now: EdgePlace::default(), echoes: Echoes::new(is_fast) }
+        Self {
+            task,
+            rows,
+            levels: Levels::GAP,
+            now: EdgePlace::default(),
+            repeats: RepeatCache::new(is_fast),
+        }
     }
 
     pub fn follow<T: Transition>(&mut self, transitions: &[T], recorder: &mut Recorder) {
@@ -187,14 +193,14 @@ impl<'a> EdgeRows<'a> {
                 } else if changed.meets(row.between.pins()) {
                     row.take(&change, self.task.bus.gate);
                 }
-                row.record(&mut self.echoes, recorder);
+                row.record(&mut self.repeats, recorder);
             }
         }
     }
 
     #[inline]
     fn advance<T: Transition>(&mut self, transition: T) -> PinChange {
-        let Instant { time, levels: after } = transition.arrival();
+        let Snapshot { time, levels: after } = transition.arrival();
         let before = std::mem::replace(&mut self.levels, after);
         let bus = self.task.bus;
         let edges = after.edges_from(before);
@@ -208,7 +214,7 @@ impl<'a> EdgeRows<'a> {
         self.now.leaves = transition.leaves();
         self.now.clocks += i64::from(!clock.is_empty());
         self.now.lines += i64::from(!line.is_empty());
-        let tied = if self.task.gauge.is_sampled() { PinSet::ALL } else { PinSet::NONE };
+        let tied = if self.task.resolution.is_sampled() { PinSet::ALL } else { PinSet::NONE };
         PinChange { before, after, place: self.now, tied_clock: clock & tied, tied_line: line & tied }
     }
 
@@ -219,7 +225,7 @@ impl<'a> EdgeRows<'a> {
         let end = last_edge.filter(|_| pins.last_high.contains(DISPLAY));
         for row in &mut self.rows {
             row.settle_pulse(false);
-            row.record(&mut self.echoes, recorder);
+            row.record(&mut self.repeats, recorder);
             if let (Some(start), Some(time)) = (row.progress.start, end)
                 && row.between.is_cycle()
                 && start.time < time
@@ -228,7 +234,7 @@ impl<'a> EdgeRows<'a> {
                 recorder.record(row.measure, start.interval_to(end, row.measure).cut_if(true));
             }
         }
-        self.echoes.finish(recorder);
+        self.repeats.finish(recorder);
     }
 }
 
@@ -250,9 +256,9 @@ mod tests {
             FRAME | CLOCK | LINE,
             LINE.alone(),
         ];
-        let instants: Vec<_> = (0..)
+        let snapshots: Vec<_> = (0..)
             .zip(highs)
-            .map(|(at, high)| Instant { time: ns(100 * at), levels: Levels::at(high, true) })
+            .map(|(at, high)| Snapshot { time: ns(100 * at), levels: Levels::at(high, true) })
             .collect();
         let pulse =
             Measure::from_edge_to_edge("x", Between { from: Trigger::rise(FRAME), to: Trigger::fall(FRAME) });
@@ -267,7 +273,7 @@ mod tests {
             let task = Task { bus: &bus, ..task(period) };
             let mut log = Log::default();
             EdgeRows::new(&task, &[pulse.in_unit(unit)], false)
-                .follow(&instants, &mut log.recorder(task.gauge));
+                .follow(&snapshots, &mut log.recorder(task.resolution));
             assert_eq!(log.text(), expected, "{edge:?} in {unit:?}");
         }
     }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::gauge::Gauge;
-use super::measurement::{Extent, Measurement};
+use super::measurement::{Extent, MeasuredValue};
+use super::resolution::TimeResolution;
 use crate::bus::Measure;
 use crate::signal::bounds::Bounds;
 use crate::signal::time::Ticks;
@@ -17,7 +17,7 @@ const NEAR_SHARE: f64 = 0.25;
 
 /// One value of a count, or a narrow band of a time or a rate.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Bin {
+pub(crate) struct ValueBin {
     /// The least that was seen in it.
     pub value: f64,
     /// The narrowest range that any of its measurements had.
@@ -30,8 +30,8 @@ pub(crate) struct Bin {
     per: i128,
 }
 
-impl Bin {
-    fn of(measurement: &Measurement, times: u64) -> Self {
+impl ValueBin {
+    fn of(measurement: &MeasuredValue, times: u64) -> Self {
         Self {
             value: measurement.value,
             range: measurement.range,
@@ -58,12 +58,12 @@ impl Bin {
 /// The measurements that reach lowest and highest, by what was seen of them.
 #[derive(Clone, Copy, Debug)]
 struct Extremes {
-    lowest: Measurement,
-    highest: Measurement,
+    lowest: MeasuredValue,
+    highest: MeasuredValue,
 }
 
 impl Extremes {
-    fn include(extremes: &mut Option<Self>, measurement: &Measurement) {
+    fn include(extremes: &mut Option<Self>, measurement: &MeasuredValue) {
         let known = extremes.get_or_insert(Self { lowest: *measurement, highest: *measurement });
         if measurement.seen.low < known.lowest.seen.low {
             known.lowest = *measurement;
@@ -80,7 +80,7 @@ pub(crate) struct Distribution {
     pub(super) measure: Measure,
     pub(super) is_derived: bool,
     /// Of the whole measurements.
-    bins: BTreeMap<i64, Bin>,
+    bins: BTreeMap<i64, ValueBin>,
     whole: Option<Extremes>,
     cut: Option<Extremes>,
     possible: Option<Extremes>,
@@ -91,7 +91,7 @@ impl Distribution {
         Self { measure, is_derived, bins: BTreeMap::new(), whole: None, cut: None, possible: None }
     }
 
-    pub(super) fn add(&mut self, measurement: &Measurement, times: u64) {
+    pub(super) fn add(&mut self, measurement: &MeasuredValue, times: u64) {
         self.include(measurement);
         if measurement.extent != Extent::Whole {
             return;
@@ -101,10 +101,10 @@ impl Distribution {
         } else {
             (measurement.value.to_bits() >> BIN_SHIFT) as i64
         };
-        self.add_bin(key, Bin::of(measurement, times));
+        self.add_bin(key, ValueBin::of(measurement, times));
     }
 
-    fn include(&mut self, measurement: &Measurement) {
+    fn include(&mut self, measurement: &MeasuredValue) {
         let extremes = match measurement.extent {
             Extent::Whole => &mut self.whole,
             Extent::Cut => &mut self.cut,
@@ -113,7 +113,7 @@ impl Distribution {
         Extremes::include(extremes, measurement);
     }
 
-    fn add_bin(&mut self, key: i64, bin: Bin) {
+    fn add_bin(&mut self, key: i64, bin: ValueBin) {
         self.bins.entry(key).and_modify(|known| known.merge(bin)).or_insert(bin);
         // To drop the greatest, not the latest, gives the same wherever the chunks are cut.
         if self.bins.len() > MAX_BINS {
@@ -131,7 +131,7 @@ impl Distribution {
     }
 
     /// A fixed limit that these meet is met by all.
-    pub fn extremes(&self) -> Vec<Measurement> {
+    pub fn extremes(&self) -> Vec<MeasuredValue> {
         let mut measurements = Vec::new();
         for extremes in [self.whole, self.cut, self.possible].into_iter().flatten() {
             measurements.extend([extremes.lowest, extremes.highest]);
@@ -140,11 +140,11 @@ impl Distribution {
     }
 
     /// The least and the greatest of the whole measurements.
-    pub fn lowest(&self) -> Option<Measurement> {
+    pub fn lowest(&self) -> Option<MeasuredValue> {
         self.whole.map(|whole| whole.lowest)
     }
 
-    pub fn highest(&self) -> Option<Measurement> {
+    pub fn highest(&self) -> Option<MeasuredValue> {
         self.whole.map(|whole| whole.highest)
     }
 
@@ -154,21 +154,21 @@ impl Distribution {
     }
 
     /// Of equals, the greatest: a fault more often cuts a thing in pieces than joins two.
-    pub fn commonest(&self) -> Option<Bin> {
+    pub fn commonest(&self) -> Option<ValueBin> {
         self.bins.values().max_by_key(|bin| bin.count).copied()
     }
 
     /// Those that certainly differ from the commonest, the more common first.
-    pub fn odd_bins(&self) -> Vec<Bin> {
+    pub fn odd_bins(&self) -> Vec<ValueBin> {
         let Some(usual) = self.commonest() else { return Vec::new() };
-        let differs = |bin: &Bin| bin.range.high < usual.range.low || bin.range.low > usual.range.high;
-        let mut bins: Vec<Bin> = self.bins.values().copied().filter(differs).collect();
+        let differs = |bin: &ValueBin| bin.range.high < usual.range.low || bin.range.low > usual.range.high;
+        let mut bins: Vec<ValueBin> = self.bins.values().copied().filter(differs).collect();
         bins.sort_by_key(|bin| std::cmp::Reverse(bin.count));
         bins
     }
 
     /// The mean of a time or a rate, without its pauses and glitches.
-    pub fn usual(&self, gauge: Gauge) -> Option<f64> {
+    pub fn usual(&self, resolution: TimeResolution) -> Option<f64> {
         let median = self.median()?;
         let mut amount = 0;
         let mut per = 0;
@@ -178,7 +178,7 @@ impl Distribution {
                 per += bin.per;
             }
         }
-        Some(gauge.value(self.measure.unit, amount as f64, per as f64)).filter(|mean| mean.is_finite())
+        Some(resolution.value(self.measure.unit, amount as f64, per as f64)).filter(|mean| mean.is_finite())
     }
 
     fn median(&self) -> Option<f64> {
@@ -198,15 +198,15 @@ impl Distribution {
 mod tests {
     use super::*;
     use crate::bus::measures::{CLOCK_CYCLE, LINE_CLOCKS};
-    use crate::measure::gauge::Sample;
-    use crate::measure::tests::{gauge, ns};
+    use crate::measure::resolution::RawValue;
+    use crate::measure::tests::{ns, resolution};
 
     /// Of amounts, each with its slack and how often it is seen.
     fn of(measure: Measure, seen: &[(i64, i64, u64)]) -> Distribution {
         let mut distribution = Distribution::new(measure, false);
         for &(amount, slack, times) in seen {
-            let sample = Sample { slack, ..Sample::of(amount, ns(0), ns(1)) };
-            distribution.add(&gauge(0, 0).measurement(measure, &sample), times);
+            let sample = RawValue { slack, ..RawValue::of(amount, ns(0), ns(1)) };
+            distribution.add(&resolution(0, 0).measurement(measure, &sample), times);
         }
         distribution
     }
@@ -225,6 +225,6 @@ mod tests {
     #[test]
     fn the_usual_time_is_the_mean_of_those_within_a_quarter_of_the_median() {
         let seen = [(70_000, 0, 2), (80_000, 0, 1), (100_000, 0, 2), (120_000, 0, 2), (130_000, 0, 2)];
-        assert_eq!(of(CLOCK_CYCLE, &seen).usual(gauge(0, 0)), Some(104.0));
+        assert_eq!(of(CLOCK_CYCLE, &seen).usual(resolution(0, 0)), Some(104.0));
     }
 }

@@ -12,13 +12,13 @@ pub(crate) struct Findings {
     /// None where no line was seen from end to end.
     pub line: Option<UsualLine>,
     /// Whether the display was on at any time.
-    pub was_lit: bool,
+    pub was_display_on: bool,
     pub longest_stop: Option<Stop>,
     pub gaps: u64,
     pub complete_frames: u64,
     /// When the first frame whose start was seen gave way to the next.
     pub second_frame: Option<Ticks>,
-    pub probes: Vec<Probe>,
+    pub probes: Vec<VoltageSummary>,
     pub remarks: Remarks,
 }
 
@@ -48,7 +48,7 @@ pub(crate) struct PinFindings {
     /// How often each control line has become active, and the clock has sampled.
     pub rises: PinMap<u64>,
     /// Each single pin's pulses.
-    pub pulses: PinMap<Pulses>,
+    pub pulses: PinMap<PulseLengths>,
     /// Each control line's last edge, and the pins that were high at the end.
     pub last_edges: PinMap<Option<Ticks>>,
     pub last_high: PinSet,
@@ -91,12 +91,12 @@ impl Lengths {
 
 /// How long a pin has stayed at each level, from one edge to the next.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Pulses {
+pub(crate) struct PulseLengths {
     pub low: Option<Lengths>,
     pub high: Option<Lengths>,
 }
 
-impl Pulses {
+impl PulseLengths {
     pub fn lengths(self) -> impl Iterator<Item = Lengths> {
         [self.low, self.high].into_iter().flatten()
     }
@@ -137,7 +137,7 @@ pub(crate) struct Stop {
 
 /// What was seen of a pin's voltage as a whole.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Probe {
+pub(crate) struct VoltageSummary {
     pub pin: Pin,
     pub swing: Option<Swing>,
     /// The samples that were empty or out of range.
@@ -155,12 +155,12 @@ pub(crate) struct Remarks {
     pub open: Vec<OpenQuestion>,
     /// For a measure that only counts faults, what the first one was.
     pub first_faults: Vec<(Measure, String)>,
-    pub sense: Sense,
+    pub score: DecodeScore,
 }
 
 /// How much sense the commands make, on a bus that has any.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Sense {
+pub(crate) struct DecodeScore {
     pub commands: u64,
     /// Those that are known, and have as many parameters as they should.
     pub understood: u64,

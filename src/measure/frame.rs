@@ -17,7 +17,7 @@ pub(crate) struct Frame {
     pub is_mirrored: bool,
     pub is_flipped: bool,
     /// Whether the display was on for all of it.
-    pub is_lit: bool,
+    pub is_display_on: bool,
     /// Only for a frame that was not scanned out, but drawn into the panel's memory.
     pub drawing: Option<Arc<Drawing>>,
     rows: Vec<StoredRow>,
@@ -62,7 +62,7 @@ impl Frame {
             end: start,
             is_mirrored,
             is_flipped,
-            is_lit: true,
+            is_display_on: true,
             drawing: None,
             rows: Vec::new(),
             samples: Vec::new(),
@@ -82,7 +82,7 @@ impl Frame {
     pub fn is_comparable(&self) -> bool {
         match &self.drawing {
             Some(drawing) => drawing.is_last && drawing.known.iter().any(|&bits| bits != 0),
-            None => self.is_lit,
+            None => self.is_display_on,
         }
     }
 

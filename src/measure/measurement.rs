@@ -17,7 +17,7 @@ pub(crate) enum Extent {
 
 /// Values are in the measure's unit.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Measurement {
+pub(crate) struct MeasuredValue {
     pub measure: Measure,
     pub value: f64,
     /// Where the true value lies, if no pulse was lost.
@@ -45,7 +45,7 @@ pub(crate) struct Measurement {
     pub is_derived: bool,
 }
 
-impl Measurement {
+impl MeasuredValue {
     /// One that may have happened at `time`, with any value in `range`.
     pub fn possible(measure: Measure, time: Ticks, range: Bounds) -> Self {
         Self {

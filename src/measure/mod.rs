@@ -1,37 +1,39 @@
-//! Instants become measurements and frames. Knows nothing of limits, formats or statuses.
+//! Snapshots become measurements and frames. Knows nothing of limits, formats or statuses.
 //!
-//! [`measure`] is given a bus, and hands each [`Measurement`] to an [`Observer`]. The clock is followed here;
+//! [`measure`] is given a bus, and hands each [`MeasuredValue`] to an [`Observer`]. The clock is followed here;
 //! lines and frames are followed by the [`Decoder`] of the bus's kind.
 
 mod analog;
 mod between;
-mod census;
 mod clock;
+mod counts;
 mod derive;
 mod distribution;
-mod echoes;
 mod findings;
 mod frame;
-mod gauge;
+mod history;
 mod measurement;
 mod observer;
 mod pass;
-mod past;
+mod repeats;
+mod resolution;
 mod restate;
 mod scan;
 mod task;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use census::Census;
 pub(crate) use clock::Word;
-pub(crate) use distribution::{Bin, Distribution};
-pub(crate) use findings::{Findings, OpenQuestion, Probe, Pulses, Remarks, Sense, Stop, UsualLine};
+pub(crate) use counts::ValueCounts;
+pub(crate) use distribution::{Distribution, ValueBin};
+pub(crate) use findings::{
+    DecodeScore, Findings, OpenQuestion, PulseLengths, Remarks, Stop, UsualLine, VoltageSummary,
+};
 pub(crate) use frame::{Drawing, Frame};
-pub(crate) use gauge::{Gauge, Reference, Sample};
-pub(crate) use measurement::{Extent, Measurement};
+pub(crate) use history::{FramePlace, History, Later, Surroundings};
+pub(crate) use measurement::{Extent, MeasuredValue};
 pub(crate) use observer::{Observer, Repeats, custom_among};
 pub(crate) use pass::{Measured, measure};
-pub(crate) use past::{Later, Past, Place, Trace};
-pub(crate) use scan::{Decoder, Meter, Point, SetupHold, Step};
-pub(crate) use task::{Steady, Task, VoltagePin};
+pub(crate) use resolution::{RawValue, Reference, TimeResolution};
+pub(crate) use scan::{Decoder, Meter, Point, SetupHoldFollower, Step};
+pub(crate) use task::{SetupHoldLimits, Task, VoltagePin};

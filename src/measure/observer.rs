@@ -1,8 +1,8 @@
 //! Where measurements go.
 
-use super::gauge::{Gauge, Sample};
-use super::measurement::Measurement;
-use super::past::Past;
+use super::history::History;
+use super::measurement::MeasuredValue;
+use super::resolution::{RawValue, TimeResolution};
 use crate::bus::Measure;
 use crate::signal::time::Ticks;
 
@@ -39,16 +39,16 @@ pub(crate) trait Observer: Send + Sync {
         Vec::new()
     }
 
-    fn observe(&mut self, measurement: &Measurement) -> Repeats;
+    fn observe(&mut self, measurement: &MeasuredValue) -> Repeats;
 
     /// Takes so many more like one that it has been shown. The measurement is the last of them.
-    fn observe_again(&mut self, measurement: &Measurement, times: u64);
+    fn observe_again(&mut self, measurement: &MeasuredValue, times: u64);
 
     /// Is told of a span of the capture before it sees that span's measurements.
     fn foresee(&self, _start: Ticks, _end: Ticks) {}
 
     /// Is called after each chunk, while the surroundings of its measurements are still at hand.
-    fn look_back(&mut self, _past: &Past) {}
+    fn look_back(&mut self, _history: &History) {}
 }
 
 /// Each of these measures that is taken only on demand, once.
@@ -81,11 +81,11 @@ impl<A: Observer, B: Observer> Observer for (A, B) {
         custom_among([self.0.custom_measures(), self.1.custom_measures()].concat())
     }
 
-    fn observe(&mut self, measurement: &Measurement) -> Repeats {
+    fn observe(&mut self, measurement: &MeasuredValue) -> Repeats {
         self.0.observe(measurement).min(self.1.observe(measurement))
     }
 
-    fn observe_again(&mut self, measurement: &Measurement, times: u64) {
+    fn observe_again(&mut self, measurement: &MeasuredValue, times: u64) {
         self.0.observe_again(measurement, times);
         self.1.observe_again(measurement, times);
     }
@@ -95,29 +95,29 @@ impl<A: Observer, B: Observer> Observer for (A, B) {
         self.1.foresee(start, end);
     }
 
-    fn look_back(&mut self, past: &Past) {
-        self.0.look_back(past);
-        self.1.look_back(past);
+    fn look_back(&mut self, history: &History) {
+        self.0.look_back(history);
+        self.1.look_back(history);
     }
 }
 
 /// Gauges samples, and shows them to an observer.
 pub(super) struct Recorder<'a> {
-    pub gauge: Gauge,
+    pub resolution: TimeResolution,
     pub observer: &'a mut dyn Observer,
 }
 
 impl Recorder<'_> {
-    pub fn record(&mut self, measure: Measure, sample: Sample) -> Repeats {
+    pub fn record(&mut self, measure: Measure, raw: RawValue) -> Repeats {
         if !self.observer.wants(measure) {
             return Repeats::COUNT;
         }
-        self.observer.observe(&self.gauge.measurement(measure, &sample))
+        self.observer.observe(&self.resolution.measurement(measure, &raw))
     }
 
-    pub fn record_again(&mut self, measure: Measure, sample: Sample, times: u64) {
+    pub fn record_again(&mut self, measure: Measure, raw: RawValue, times: u64) {
         if times > 0 && self.observer.wants(measure) {
-            self.observer.observe_again(&self.gauge.measurement(measure, &sample), times);
+            self.observer.observe_again(&self.resolution.measurement(measure, &raw), times);
         }
     }
 }

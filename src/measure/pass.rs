@@ -8,16 +8,18 @@ use std::sync::Arc;
 
 use super::analog::{Digitizer, Sloped};
 use super::between::EdgeRows;
-use super::clock::{Carry, ClockFindings, ClockMeter, Clocked, Memory, Transition, follow_fast};
+use super::clock::{
+    ClockFindings, ClockFollower, ClockMeter, ClockOutput, CycleCache, Transition, follow_fast,
+};
 use super::findings::Findings;
 use super::frame::Frame;
 use super::observer::{Observer, Recorder};
 use super::restate::Restatements;
-use super::scan::{Decoder, Scanner};
+use super::scan::{Decoder, StepFollower};
 use super::task::Task;
 
 use crate::capture::{Capture, Chunk, Pass, Selection, Summary};
-use crate::signal::levels::Instant;
+use crate::signal::levels::Snapshot;
 use crate::signal::time::Ticks;
 use crate::support::error::Result;
 use crate::support::order::{InOrder, Ticket};
@@ -49,9 +51,9 @@ pub(crate) fn measure<O: Observer>(
         is_fast: pass.is_fast(),
         observer,
         digitizer: (!task.voltages.is_empty()).then(|| InOrder::new(Digitizer::new(task, &custom))),
-        carry: InOrder::new(Carry::new(task)),
+        follower: InOrder::new(ClockFollower::new(task)),
         totals: InOrder::new(Totals {
-            scanner: Scanner::new(task, decoder, Restatements::wanted_by(observer), pass.is_fast()),
+            scanner: StepFollower::new(task, decoder, Restatements::wanted_by(observer), pass.is_fast()),
             edge_rows: EdgeRows::new(task, &custom, pass.is_fast()),
             observer: observer.fork(),
         }),
@@ -64,18 +66,18 @@ pub(crate) fn measure<O: Observer>(
     })?;
 
     let Totals { mut scanner, edge_rows, mut observer } = stages.totals.into_inner();
-    let end = scanner.past().end;
+    let end = scanner.history().end;
     let probes = match stages.digitizer {
-        Some(digitizer) => {
-            digitizer.into_inner().finish(end, &mut Recorder { gauge: task.gauge, observer: &mut observer })
-        }
+        Some(digitizer) => digitizer
+            .into_inner()
+            .finish(end, &mut Recorder { resolution: task.resolution, observer: &mut observer }),
         None => Vec::new(),
     };
-    let (findings, past, last_frames) = scanner.finish(probes, &mut observer);
+    let (findings, history, last_frames) = scanner.finish(probes, &mut observer);
     last_frames.iter().try_for_each(&on_frame)?;
-    edge_rows.finish(&findings.pins, &mut Recorder { gauge: task.gauge, observer: &mut observer });
-    observer.look_back(&past);
-    Ok(Measured { observer, findings, frames: past.first_and_last_frame(), summary })
+    edge_rows.finish(&findings.pins, &mut Recorder { resolution: task.resolution, observer: &mut observer });
+    observer.look_back(&history);
+    Ok(Measured { observer, findings, frames: history.first_and_last_frame(), summary })
 }
 
 /// What the workers share.
@@ -86,12 +88,12 @@ struct Stages<'a, O> {
     is_fast: bool,
     observer: &'a O,
     digitizer: Option<InOrder<Digitizer>>,
-    carry: InOrder<Carry>,
+    follower: InOrder<ClockFollower>,
     totals: InOrder<Totals<'a, O>>,
 }
 
 struct Totals<'a, O> {
-    scanner: Scanner<'a>,
+    scanner: StepFollower<'a>,
     edge_rows: EdgeRows<'a>,
     observer: O,
 }
@@ -99,30 +101,32 @@ struct Totals<'a, O> {
 /// What a worker reuses from chunk to chunk.
 #[derive(Default)]
 struct Scratch {
-    clocked: Clocked,
+    clocked: ClockOutput,
     sloped: Vec<Sloped>,
-    beats: Memory,
+    cycles: CycleCache,
 }
 
 impl<O: Observer> Stages<'_, O> {
     /// Measures a chunk, and gives the frames that it completes.
     fn chunk(&self, chunk: &Chunk, ticket: Ticket, scratch: &mut Scratch) -> Vec<Arc<Frame>> {
-        let Scratch { clocked, sloped, beats } = scratch;
+        let Scratch { clocked, sloped, cycles } = scratch;
         let mut fork = self.observer.fork();
         let Some(digitizer) = &self.digitizer else {
-            let follow =
-                |carry: &mut Carry, instants: &[Instant], meter: &mut ClockMeter, out: &mut Clocked| {
-                    // A beat does not tell the cycles before it.
-                    if self.is_fast && !self.restatements.needs_cycles() {
-                        follow_fast(carry, instants, meter, out, beats);
-                    } else {
-                        carry.follow(instants, meter, out);
-                    }
-                };
-            let followed = self.follow_clock(&chunk.instants, follow, ticket, clocked, fork);
-            return self.follow_lines(&chunk.instants, chunk.end, chunk, ticket, clocked, followed);
+            let follow = |follower: &mut ClockFollower,
+                          snapshots: &[Snapshot],
+                          meter: &mut ClockMeter,
+                          out: &mut ClockOutput| {
+                // A beat does not tell the cycles before it.
+                if self.is_fast && !self.restatements.needs_cycles() {
+                    follow_fast(follower, snapshots, meter, out, cycles);
+                } else {
+                    follower.follow(snapshots, meter, out);
+                }
+            };
+            let followed = self.follow_clock(&chunk.snapshots, follow, ticket, clocked, fork);
+            return self.follow_lines(&chunk.snapshots, chunk.end, chunk, ticket, clocked, followed);
         };
-        let mut recorder = Recorder { gauge: self.task.gauge, observer: &mut fork };
+        let mut recorder = Recorder { resolution: self.task.resolution, observer: &mut fork };
         let end = digitizer.in_turn(ticket, |digitizer| digitizer.digitize(chunk, sloped, &mut recorder));
         let followed = self.follow_clock(sloped, follow_plainly, ticket, clocked, fork);
         self.follow_lines(sloped, end, chunk, ticket, clocked, followed)
@@ -131,22 +135,23 @@ impl<O: Observer> Stages<'_, O> {
     fn follow_clock<T: Transition>(
         &self,
         transitions: &[T],
-        follow: impl FnOnce(&mut Carry, &[T], &mut ClockMeter, &mut Clocked),
+        follow: impl FnOnce(&mut ClockFollower, &[T], &mut ClockMeter, &mut ClockOutput),
         ticket: Ticket,
-        clocked: &mut Clocked,
+        clocked: &mut ClockOutput,
         mut fork: O,
     ) -> Followed<O> {
         let mut recorded =
-            transitions.iter().map(|next| next.arrival()).filter(|instant| !instant.levels.is_gap());
+            transitions.iter().map(|next| next.arrival()).filter(|snapshot| !snapshot.levels.is_gap());
         if let (Some(first), Some(last)) = (recorded.next(), recorded.next_back()) {
             fork.foresee(first.time, last.time);
         }
-        let mut carry =
-            self.carry.in_turn(ticket, |carry| std::mem::replace(carry, carry.after(transitions, clocked)));
+        let mut follower = self
+            .follower
+            .in_turn(ticket, |follower| std::mem::replace(follower, follower.after(transitions, clocked)));
         let mut meter = ClockMeter::new(self.task, &self.restatements, &mut fork, self.is_fast);
-        follow(&mut carry, transitions, &mut meter, clocked);
+        follow(&mut follower, transitions, &mut meter, clocked);
         let findings = meter.finish();
-        Followed { fork, findings, carry }
+        Followed { fork, findings, follower }
     }
 
     /// The transitions reach up to `end`.
@@ -156,26 +161,26 @@ impl<O: Observer> Stages<'_, O> {
         end: Option<Ticks>,
         chunk: &Chunk,
         ticket: Ticket,
-        clocked: &Clocked,
+        clocked: &ClockOutput,
         followed: Followed<O>,
     ) -> Vec<Arc<Frame>> {
-        let last = end.filter(|_| chunk.is_last).map(|end| followed.carry.standstill(end, clocked));
+        let last = end.filter(|_| chunk.is_last).map(|end| followed.follower.standstill(end, clocked));
         self.totals.in_turn(ticket, |Totals { scanner, edge_rows, observer }| {
             observer.absorb(followed.fork);
-            edge_rows.follow(transitions, &mut Recorder { gauge: self.task.gauge, observer });
+            edge_rows.follow(transitions, &mut Recorder { resolution: self.task.resolution, observer });
             let frames = scanner.follow(clocked, followed.findings, last, observer);
-            let past = scanner.past();
-            past.add_signals(
+            let history = scanner.history();
+            history.add_signals(
                 transitions.iter().map(|transition| transition.arrival()),
                 clocked.controls(),
                 &chunk.lanes,
             );
-            past.add_frames(&frames);
+            history.add_frames(&frames);
             if let Some(end) = end {
-                past.reach(end, chunk.is_last);
-                observer.look_back(past);
+                history.reach(end, chunk.is_last);
+                observer.look_back(history);
             }
-            past.forget_old();
+            history.forget_old();
             frames
         })
     }
@@ -185,14 +190,14 @@ impl<O: Observer> Stages<'_, O> {
 struct Followed<O> {
     fork: O,
     findings: ClockFindings,
-    carry: Carry,
+    follower: ClockFollower,
 }
 
 fn follow_plainly<T: Transition>(
-    carry: &mut Carry,
+    follower: &mut ClockFollower,
     transitions: &[T],
     meter: &mut ClockMeter,
-    out: &mut Clocked,
+    out: &mut ClockOutput,
 ) {
-    carry.follow(transitions, meter, out);
+    follower.follow(transitions, meter, out);
 }

@@ -1,7 +1,7 @@
 //! A sample of an interval becomes one of the same interval in another unit.
 
-use super::gauge::{Reference, Sample};
 use super::observer::Observer;
+use super::resolution::{RawValue, Reference};
 use crate::bus::Measure;
 use crate::signal::time::Ticks;
 use crate::signal::units::Unit;
@@ -30,40 +30,40 @@ impl Restatements {
 }
 
 /// None where the sample does not tell, or where it takes the clock's `cycle` and that is not known yet.
-pub(super) fn restated(sample: &Sample, wanted: Measure, cycle: Option<Ticks>) -> Option<Sample> {
+pub(super) fn restated(raw: &RawValue, wanted: Measure, cycle: Option<Ticks>) -> Option<RawValue> {
     let (amount, per, slack) = match (wanted.own_unit, wanted.unit) {
-        (Unit::Nanoseconds, Unit::Cycles) => (sample.amount, cycle?.0.max(1), sample.slack),
-        (Unit::Nanoseconds, Unit::Hertz) => (1, sample.amount.max(1), sample.slack),
-        (Unit::Hertz, Unit::Nanoseconds) => (sample.per, sample.amount, sample.slack),
+        (Unit::Nanoseconds, Unit::Cycles) => (raw.amount, cycle?.0.max(1), raw.slack),
+        (Unit::Nanoseconds, Unit::Hertz) => (1, raw.amount.max(1), raw.slack),
+        (Unit::Hertz, Unit::Nanoseconds) => (raw.per, raw.amount, raw.slack),
         (Unit::Lines, Unit::Clocks) => {
-            let Reference { amount, slack } = sample.clocks?;
-            (own_part(amount, sample)?, 1, slack)
+            let Reference { amount, slack } = raw.clocks?;
+            (own_part(amount, raw)?, 1, slack)
         }
         _ => {
-            let ticks = (sample.to - sample.from).0;
+            let ticks = (raw.to - raw.from).0;
             // Where an edge is only counted to, the count's doubt is the time's.
-            let counted = sample.amount + sample.surplus;
-            let slack = if sample.surplus == 0 { 0 } else { (sample.slack * ticks).checked_div(counted)? };
-            (own_part(ticks, sample)?, 1, slack)
+            let counted = raw.amount + raw.surplus;
+            let slack = if raw.surplus == 0 { 0 } else { (raw.slack * ticks).checked_div(counted)? };
+            (own_part(ticks, raw)?, 1, slack)
         }
     };
-    Some(Sample {
+    Some(RawValue {
         per,
         slack,
-        extent: sample.extent,
-        pins: sample.pins,
-        is_tied: sample.is_tied,
-        ..Sample::of(amount, sample.from, sample.to)
+        extent: raw.extent,
+        pins: raw.pins,
+        is_tied: raw.is_tied,
+        ..RawValue::of(amount, raw.from, raw.to)
     })
 }
 
 /// The part of a length between a sample's edges that is not its surplus.
-fn own_part(length: i64, sample: &Sample) -> Option<i64> {
-    if sample.surplus == 0 {
+fn own_part(length: i64, raw: &RawValue) -> Option<i64> {
+    if raw.surplus == 0 {
         return Some(length);
     }
-    let part = (i128::from(length) * i128::from(sample.amount))
-        .checked_div((sample.amount + sample.surplus).into())?;
+    let part =
+        (i128::from(length) * i128::from(raw.amount)).checked_div((raw.amount + raw.surplus).into())?;
     part.try_into().ok()
 }
 
@@ -75,17 +75,17 @@ mod tests {
     #[test]
     fn a_sample_keeps_its_length_and_doubt_in_another_unit() {
         let clocks = Some(Reference { amount: 60, slack: 3 });
-        let ten = Sample { slack: 1, clocks, ..Sample::of(10, Ticks(200), Ticks(700)) };
-        for (own, wanted, sample, expected) in [
+        let ten = RawValue { slack: 1, clocks, ..RawValue::of(10, Ticks(200), Ticks(700)) };
+        for (own, wanted, raw, expected) in [
             (Nanoseconds, Cycles, ten, (10, 4, 1)),
             (Nanoseconds, Hertz, ten, (1, 10, 1)),
-            (Hertz, Nanoseconds, Sample { per: 500, ..ten }, (500, 10, 1)),
+            (Hertz, Nanoseconds, RawValue { per: 500, ..ten }, (500, 10, 1)),
             (Lines, Clocks, ten, (60, 1, 3)),
             (Lines, Clocks, ten.less(3), (42, 1, 3)),
             (Clocks, Nanoseconds, ten, (500, 1, 0)),
             (Clocks, Nanoseconds, ten.less(3), (350, 1, 50)),
         ] {
-            let found = restated(&sample, Measure::new("x", own).in_unit(wanted), Some(Ticks(4))).unwrap();
+            let found = restated(&raw, Measure::new("x", own).in_unit(wanted), Some(Ticks(4))).unwrap();
             assert_eq!((found.amount, found.per, found.slack), expected, "{own:?} in {wanted:?}");
         }
     }

@@ -1,6 +1,6 @@
 //! What to measure, and on what.
 
-use super::gauge::Gauge;
+use super::resolution::TimeResolution;
 use crate::bus::Bus;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::swing::Swing;
@@ -8,7 +8,7 @@ use crate::support::transcript::Transcript;
 
 pub(crate) struct Task<'a> {
     pub bus: &'a Bus,
-    pub gauge: Gauge,
+    pub resolution: TimeResolution,
     /// The pins that have a channel or are declared tied, and those with a channel alone.
     pub captured: PinSet,
     pub probed: PinSet,
@@ -45,11 +45,11 @@ pub(crate) struct VoltagePin {
     pub rail: f64,
     pub is_supply_probed: bool,
     /// How long before and after an edge that reads it a dip is more than ringing.
-    pub steady: Steady,
+    pub steady: SetupHoldLimits,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Steady {
+pub(crate) struct SetupHoldLimits {
     pub before_ns: f64,
     pub after_ns: f64,
 }

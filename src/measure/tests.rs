@@ -5,14 +5,14 @@ use std::io::Cursor;
 use std::sync::LazyLock;
 
 use super::observer::Recorder;
-use super::{Extent, Gauge, Measurement, Observer, Repeats, Task, measure};
+use super::{Extent, MeasuredValue, Observer, Repeats, Task, TimeResolution, measure};
 use crate::bus::pins::{CLOCK, DISPLAY, FRAME, LINE};
 use crate::bus::{Bus, Measure};
 use crate::buses::kind_of;
 use crate::capture::{Capture, Input, Pass, Selection};
 use crate::panel::Panel;
 use crate::signal::pins::PinSet;
-use crate::signal::time::{Resolution, ResolutionSource, Ticks, Timebase};
+use crate::signal::time::{ResolutionSource, SampleSpacing, Ticks, Timebase};
 
 /// An STN with two rows of three clocks.
 pub(super) static BUS: LazyLock<Bus> =
@@ -22,12 +22,12 @@ pub(super) fn ns(ns: i64) -> Ticks {
     Ticks(1000 * ns)
 }
 
-pub(super) fn gauge(period_ns: i64, rounding_ns: i64) -> Gauge {
+pub(super) fn resolution(period_ns: i64, rounding_ns: i64) -> TimeResolution {
     let period = ns(period_ns).0 as f64;
     let rounding = ns(rounding_ns).0 as f64;
-    Gauge {
+    TimeResolution {
         timebase: Timebase::Picoseconds,
-        resolution: Resolution { period, rounding, source: ResolutionSource::Flag },
+        spacing: SampleSpacing { period, rounding, source: ResolutionSource::Flag },
     }
 }
 
@@ -35,7 +35,7 @@ pub(super) fn gauge(period_ns: i64, rounding_ns: i64) -> Gauge {
 pub(super) fn task(period_ns: i64) -> Task<'static> {
     Task {
         bus: &BUS,
-        gauge: gauge(period_ns, 0),
+        resolution: resolution(period_ns, 0),
         captured: CLOCK | LINE | FRAME,
         probed: CLOCK | LINE | FRAME,
         inverted: PinSet::NONE,
@@ -50,8 +50,8 @@ pub(super) fn task(period_ns: i64) -> Task<'static> {
 }
 
 /// Its name, its value and any range, to three decimals.
-pub(super) fn line(measurement: &Measurement) -> String {
-    let Measurement { measure, value, range, .. } = measurement;
+pub(super) fn line(measurement: &MeasuredValue) -> String {
+    let MeasuredValue { measure, value, range, .. } = measurement;
     let [value, low, high] = [*value, range.low, range.high].map(|figure| (figure * 1e3).round() / 1e3 + 0.0);
     let range = if low == value && high == value { String::new() } else { format!(" in {low}..{high}") };
     format!("{} {value}{range}", measure.name)
@@ -60,13 +60,13 @@ pub(super) fn line(measurement: &Measurement) -> String {
 /// Keeps all that it is shown.
 #[derive(Default)]
 pub(super) struct Log {
-    pub seen: Vec<Measurement>,
+    pub seen: Vec<MeasuredValue>,
     pub custom: Vec<Measure>,
 }
 
 impl Log {
-    pub fn recorder(&mut self, gauge: Gauge) -> Recorder<'_> {
-        Recorder { gauge, observer: self }
+    pub fn recorder(&mut self, resolution: TimeResolution) -> Recorder<'_> {
+        Recorder { resolution, observer: self }
     }
 
     pub fn text(&self) -> String {
@@ -91,12 +91,12 @@ impl Observer for Log {
         self.custom.clone()
     }
 
-    fn observe(&mut self, measurement: &Measurement) -> Repeats {
+    fn observe(&mut self, measurement: &MeasuredValue) -> Repeats {
         self.seen.push(*measurement);
         Repeats::SHOW
     }
 
-    fn observe_again(&mut self, _: &Measurement, _: u64) {
+    fn observe_again(&mut self, _: &MeasuredValue, _: u64) {
         unreachable!("it asks to be shown each one");
     }
 }
@@ -120,12 +120,12 @@ impl Observer for Counter {
         true
     }
 
-    fn observe(&mut self, measurement: &Measurement) -> Repeats {
+    fn observe(&mut self, measurement: &MeasuredValue) -> Repeats {
         self.observe_again(measurement, 1);
         Repeats::COUNT
     }
 
-    fn observe_again(&mut self, measurement: &Measurement, times: u64) {
+    fn observe_again(&mut self, measurement: &MeasuredValue, times: u64) {
         if measurement.extent == Extent::Whole {
             *self.0.entry((measurement.measure.name, measurement.value as i64)).or_default() += times;
         }
@@ -157,8 +157,8 @@ fn an_observer_that_knows_no_limit_sees_what_is_on_the_wire() {
     for (channel, pin) in capture.header.channels.list.iter().zip([CLOCK, LINE, FRAME]) {
         selection.tap(channel.signal, 0, pin.alone());
     }
-    let gauge = Gauge { timebase: capture.header.timebase, resolution: Resolution::EXACT };
-    let task = Task { bus: &bus, gauge, inverted: selection.inverted, ..task(0) };
+    let resolution = TimeResolution { timebase: capture.header.timebase, spacing: SampleSpacing::EXACT };
+    let task = Task { bus: &bus, resolution, inverted: selection.inverted, ..task(0) };
     let decoder = (kind_of(&bus).decoder)(&bus);
     let measured =
         measure(&capture, &selection, &Pass::default(), &task, decoder, &Counter::default(), |_| Ok(()));

@@ -146,12 +146,12 @@ impl Relative {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Limit {
+pub(crate) struct RowLimit {
     pub min: Bound,
     pub max: Bound,
 }
 
-impl Limit {
+impl RowLimit {
     pub fn is_open(&self) -> bool {
         self.min.is_open() && self.max.is_open()
     }

@@ -1,7 +1,6 @@
 //! A spec file becomes a panel: a [`Bus`](crate::bus::Bus), and its datasheet's limits.
 
 mod description;
-mod grammar;
 mod limit;
 pub(crate) mod modes;
 mod row;
@@ -15,12 +14,13 @@ mod spec_supplies;
 mod spec_values;
 mod subject;
 mod supply;
+mod syntax;
 
 pub use description::Panel;
-pub(crate) use grammar::{Grammar, Outline};
-pub(crate) use limit::{Bound, Limit};
+pub(crate) use limit::{Bound, RowLimit};
 pub(crate) use row::{PICTURE_CHECK, Row};
 pub(crate) use size::{MAX_SIDE, Size, Sizing};
 pub(crate) use spec::parse;
 pub(crate) use spec_files::SpecFile;
 pub(crate) use supply::Supply;
+pub(crate) use syntax::{CommonKeys, SpecSyntax};

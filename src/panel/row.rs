@@ -1,6 +1,6 @@
 //! One row of a datasheet's table.
 
-use super::limit::{Bound, Limit};
+use super::limit::{Bound, RowLimit};
 use crate::bus::Measure;
 use crate::bus::measures::PICTURE;
 use crate::signal::units::{Unit, show};
@@ -15,11 +15,11 @@ pub(crate) struct Row {
     pub table: Option<String>,
     pub note: Option<String>,
     pub measure: Measure,
-    pub limit: Limit,
+    pub limit: RowLimit,
     /// The datasheet's typical value.
     pub typical: Option<f64>,
     /// A limit whose breach is only a warning.
-    pub advisory: Limit,
+    pub advisory: RowLimit,
     /// Whether a capture that does not show it can still be signed off.
     pub is_optional: bool,
 }
@@ -33,9 +33,9 @@ impl Row {
             table: None,
             note: None,
             measure: PICTURE,
-            limit: Limit { min: Bound::default(), max: Bound::at(0.0) },
+            limit: RowLimit { min: Bound::default(), max: Bound::at(0.0) },
             typical: None,
-            advisory: Limit::default(),
+            advisory: RowLimit::default(),
             is_optional: false,
         }
     }
@@ -43,7 +43,7 @@ impl Row {
     /// A row that only gathers a measure's figures.
     pub fn unlimited(measure: Measure) -> Self {
         let name = measure.name.to_owned();
-        Self { id: name.clone(), name, measure, limit: Limit::default(), ..Self::picture() }
+        Self { id: name.clone(), name, measure, limit: RowLimit::default(), ..Self::picture() }
     }
 
     /// "≥ 60 ns", "≥ 70, warn > 80 Hz", "8–12 MHz, typ 9".

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::support::document::Table;
+use crate::support::document::TomlTable;
 use crate::support::error::{Error, Result};
 use crate::support::mistakes::both;
 
@@ -69,7 +69,7 @@ impl Sizing {
     }
 
     /// The size of the panel that this file describes; none only for [`Sizing::Any`].
-    pub(super) fn size(self, root: &Table) -> Result<Option<Size>> {
+    pub(super) fn size(self, root: &TomlTable) -> Result<Option<Size>> {
         let Some(side) = root.get("width").or(root.get("height")) else {
             return match self {
                 Self::Given(size) => Ok(Some(size)),

@@ -5,15 +5,15 @@
 use std::path::Path;
 
 use super::description::Panel;
-use super::grammar::{Grammar, Outline};
 use super::size::{Size, Sizing};
 use super::spec_checks::Context;
 use super::spec_files::{self, OpenBase, SpecFile};
 use super::spec_values::{label, labels};
 use super::supply::Supply;
+use super::syntax::{CommonKeys, SpecSyntax};
 use super::{spec_pins, spec_rows, spec_supplies};
 use crate::signal::pins::PinSet;
-use crate::support::document::{Table, Value};
+use crate::support::document::{TomlTable, Value};
 use crate::support::error::Result;
 use crate::support::mistakes::Mistakes;
 use crate::support::text::printable;
@@ -35,7 +35,12 @@ const OTHER_KEYS: &[&str] = &[
 ];
 
 /// Reads a spec file whose bus is of one of these kinds.
-pub(crate) fn parse(file: &SpecFile, sizing: Sizing, grammars: &[&Grammar], open: OpenBase) -> Result<Panel> {
+pub(crate) fn parse(
+    file: &SpecFile,
+    sizing: Sizing,
+    syntaxes: &[&SpecSyntax],
+    open: OpenBase,
+) -> Result<Panel> {
     let bases = spec_files::bases(file, open)?;
     let documents = bases.iter().map(SpecFile::document).collect::<Result<Vec<_>>>()?;
     let document = file.document()?;
@@ -44,7 +49,7 @@ pub(crate) fn parse(file: &SpecFile, sizing: Sizing, grammars: &[&Grammar], open
         bases: &bases,
         root: document.root(),
         layers: documents.iter().chain([&document]).map(|document| document.root()).collect(),
-        grammars,
+        syntaxes,
     };
     let mut mistakes = Mistakes::default();
     let panel = spec.panel(sizing, &mut mistakes);
@@ -60,18 +65,18 @@ struct Spec<'a> {
     file: &'a SpecFile,
     bases: &'a [SpecFile],
     /// The last layer: the file itself.
-    root: Table<'a>,
-    layers: Vec<Table<'a>>,
-    grammars: &'a [&'a Grammar],
+    root: TomlTable<'a>,
+    layers: Vec<TomlTable<'a>>,
+    syntaxes: &'a [&'a SpecSyntax],
 }
 
 impl<'a> Spec<'a> {
     /// After a mistake, a value stands in so that the rest can be read. An error is one that nothing can follow.
     fn panel(&self, sizing: Sizing, mistakes: &mut Mistakes) -> Result<Panel> {
-        let grammar = self.grammar();
-        self.check_keys(grammar.as_ref().ok().copied(), mistakes);
-        let grammar = grammar?;
-        let root = self.merged(&[INHERITED_KEYS, grammar.keys].concat());
+        let syntax = self.syntax();
+        self.check_keys(syntax.as_ref().ok().copied(), mistakes);
+        let syntax = syntax?;
+        let root = self.merged(&[INHERITED_KEYS, syntax.keys].concat());
 
         let id = mistakes.note(root.optional("id", label)).flatten().unwrap_or_else(|| self.usual_id());
         let name = mistakes.note(root.optional("name", label)).flatten().unwrap_or_else(|| id.clone());
@@ -86,8 +91,8 @@ impl<'a> Spec<'a> {
         }
         let size = mistakes.note(sizing.size(&root)).flatten();
         let Size { width, height } = size.unwrap_or(Size::STAND_IN);
-        let pins = spec_pins::parse(&self.layers, grammar, mistakes);
-        let bus = (grammar.bus)(&root, Outline { width, height, pins }, mistakes);
+        let pins = spec_pins::parse(&self.layers, syntax, mistakes);
+        let bus = (syntax.bus)(&root, CommonKeys { width, height, pins }, mistakes);
 
         let voltages = spec_supplies::voltages(&self.layers, mistakes);
         let written = spec_rows::gather(&self.layers, &voltages, mistakes);
@@ -95,7 +100,7 @@ impl<'a> Spec<'a> {
         for voltage in voltages.last().into_iter().flatten() {
             let vdd = voltage.nominal;
             let (vil, vih) = mistakes.note(spec_supplies::thresholds(&root, vdd)).unwrap_or_default();
-            let context = Context { bus: &bus, size, grammar, grammars: self.grammars, vdd };
+            let context = Context { bus: &bus, size, syntax, syntaxes: self.syntaxes, vdd };
             let rows = spec_rows::rows(&written, &context, &self.layers, mistakes);
             let mut supply = Supply { vdd, highest: voltage.highest, probed: None, vil, vih, rows };
             supply.work_out_shares();
@@ -113,12 +118,12 @@ impl<'a> Spec<'a> {
             base_files: self.bases.iter().filter_map(|base| base.path.clone()).collect(),
             supplies,
             open_polarities: PinSet::NONE,
-            shortest_control_pulse: grammar.shortest_pulse,
+            shortest_control_pulse: syntax.shortest_pulse,
         })
     }
 
     /// The file's top level, with these keys from its bases where it lacks them.
-    fn merged(&self, keys: &[&str]) -> Table<'a> {
+    fn merged(&self, keys: &[&str]) -> TomlTable<'a> {
         let mut root = self.root.clone();
         for layer in self.layers.iter().rev() {
             root.inherit(layer, keys);
@@ -126,17 +131,17 @@ impl<'a> Spec<'a> {
         root
     }
 
-    fn grammar(&self) -> Result<&'a Grammar> {
-        let options: Vec<_> = self.grammars.iter().map(|&grammar| (grammar.name, grammar)).collect();
+    fn syntax(&self) -> Result<&'a SpecSyntax> {
+        let options: Vec<_> = self.syntaxes.iter().map(|&syntax| (syntax.name, syntax)).collect();
         self.merged(&["bus"]).require("bus", "\"tft\"")?.choice("buses", &options)
     }
 
     /// Without a grammar, the keys of every kind pass, so that the mistake found is that of `bus`.
-    fn check_keys(&self, grammar: Option<&Grammar>, mistakes: &mut Mistakes) {
+    fn check_keys(&self, syntax: Option<&SpecSyntax>, mistakes: &mut Mistakes) {
         let mut known = [INHERITED_KEYS, OTHER_KEYS].concat();
-        match grammar {
-            Some(grammar) => known.extend(grammar.keys),
-            None => known.extend(self.grammars.iter().flat_map(|grammar| grammar.keys)),
+        match syntax {
+            Some(syntax) => known.extend(syntax.keys),
+            None => known.extend(self.syntaxes.iter().flat_map(|syntax| syntax.keys)),
         }
         for layer in &self.layers {
             mistakes.note(layer.allow(&known));

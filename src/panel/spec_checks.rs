@@ -1,14 +1,14 @@
 //! One row of a spec file, in whichever form it is written, becomes a [`Row`].
 
-use super::grammar::Grammar;
-use super::limit::{Bound, Limit};
+use super::limit::{Bound, RowLimit};
 use super::row::Row;
 use super::size::Size;
 use super::spec_values::{items, label};
-use super::subject::Subjects;
+use super::subject::MeasureLookup;
+use super::syntax::SpecSyntax;
 use crate::bus::{Bus, Measure, SwingPoints};
 use crate::signal::units::{Unit, parse_quantity};
-use crate::support::document::{Place, Table, Value};
+use crate::support::document::{FilePlace, TomlTable, Value};
 use crate::support::error::{Error, Result};
 use crate::support::mistakes::both;
 
@@ -37,25 +37,25 @@ pub(super) struct Context<'a> {
     pub bus: &'a Bus,
     /// None where the bus has only a stand-in.
     pub size: Option<Size>,
-    pub grammar: &'a Grammar,
+    pub syntax: &'a SpecSyntax,
     /// Those of every kind of bus.
-    pub grammars: &'a [&'a Grammar],
+    pub syntaxes: &'a [&'a SpecSyntax],
     /// The supply whose rows are wanted.
     pub vdd: f64,
 }
 
 /// A row as it is written.
 #[derive(Clone)]
-pub(super) struct Written<'a> {
+pub(super) struct WrittenRow<'a> {
     pub id: String,
     /// That of the id.
-    pub place: Place<'a>,
+    pub place: FilePlace<'a>,
     /// The `x` of `[table."x"]`.
     pub heading: Option<String>,
-    pub keys: Table<'a>,
+    pub keys: TomlTable<'a>,
 }
 
-impl Written<'_> {
+impl WrittenRow<'_> {
     /// A value that is no boolean is refused where the row is read.
     pub fn is_optional(&self) -> bool {
         self.keys.get("optional").is_some_and(|value| value.boolean().unwrap_or(false))
@@ -75,30 +75,32 @@ impl Written<'_> {
 }
 
 /// Whether the row names a measure that needs a pin which the bus does not have.
-pub(super) fn lacks_a_pin(written: &Written, bus: &Bus) -> bool {
+pub(super) fn lacks_a_pin(written: &WrittenRow, bus: &Bus) -> bool {
     let measure = written.keys.get("measure");
     let name = measure.as_ref().and_then(|value| value.text().ok()).unwrap_or(&written.id);
-    bus.offers.iter().any(|offer| offer.measure.name == name && !bus.pins.all().contains(offer.all_of))
+    bus.bindings
+        .iter()
+        .any(|binding| binding.measure.name == name && !bus.pins.all().contains(binding.all_of))
 }
 
-pub(super) fn row(written: &Written, context: &Context) -> Result<Row> {
-    let Written { id, place, keys: table, .. } = written;
+pub(super) fn row(written: &WrittenRow, context: &Context) -> Result<Row> {
+    let WrittenRow { id, place, keys: table, .. } = written;
     if id.is_empty() || id.contains([',', ' ']) {
         let help = "Ids are listed in --only and --skip.";
         return Err(place.mistake("an id cannot be empty, or hold a comma or a space", help));
     }
-    let Context { bus, grammar, grammars, .. } = *context;
-    let offer = Subjects { bus, grammar, grammars }.of_row(table, id, place)?;
+    let Context { bus, syntax, syntaxes, .. } = *context;
+    let binding = MeasureLookup { bus, syntax, syntaxes }.of_row(table, id, place)?;
     let measure = table
-        .optional("thresholds", |points| between_points(offer.measure, points))?
-        .unwrap_or(offer.measure);
+        .optional("thresholds", |points| between_points(binding.measure, points))?
+        .unwrap_or(binding.measure);
     let figures = Figures { table, unit: measure.unit, vdd: context.vdd, size: context.size };
     let ((limit, typical), advisory) = both(
         figures.limit_and_typical(
-            Side { key: "min", term: offer.min_term },
-            Side { key: "max", term: offer.max_term },
+            BoundKey { key: "min", term: binding.min_term },
+            BoundKey { key: "max", term: binding.max_term },
         ),
-        figures.limit(Side::fixed("warn_below"), Side::fixed("warn_above")),
+        figures.limit(BoundKey::fixed("warn_below"), BoundKey::fixed("warn_above")),
     )?;
     if limit.is_open() && advisory.is_open() {
         let message = format_args!("the check `{id}` has no limit, so it could never fail");
@@ -143,12 +145,12 @@ fn between_points(measure: Measure, value: &Value) -> Result<Measure> {
 }
 
 /// The key of one side of a limit, and the term that it may be relative to.
-struct Side {
+struct BoundKey {
     key: &'static str,
     term: Option<&'static str>,
 }
 
-impl Side {
+impl BoundKey {
     fn fixed(key: &'static str) -> Self {
         Self { key, term: None }
     }
@@ -156,15 +158,15 @@ impl Side {
 
 /// The figures of one check.
 struct Figures<'a> {
-    table: &'a Table<'a>,
+    table: &'a TomlTable<'a>,
     unit: Unit,
     vdd: f64,
     size: Option<Size>,
 }
 
 impl Figures<'_> {
-    fn limit_and_typical(&self, low: Side, high: Side) -> Result<(Limit, Option<f64>)> {
-        let (limit, typical) = both(self.limit(low, high), self.bound(&Side::fixed("typ")))?;
+    fn limit_and_typical(&self, low: BoundKey, high: BoundKey) -> Result<(RowLimit, Option<f64>)> {
+        let (limit, typical) = both(self.limit(low, high), self.bound(&BoundKey::fixed("typ")))?;
         let typical = typical.fixed;
         if let Some(tolerance) = self.table.get("tolerance") {
             let Some(middle) = typical.filter(|_| limit.is_open()) else {
@@ -183,7 +185,7 @@ impl Figures<'_> {
     }
 
     /// A tolerance is a quantity of the row's own unit, or else a share of the typical value.
-    fn around(&self, typical: f64, tolerance: &Value) -> Result<Limit> {
+    fn around(&self, typical: f64, tolerance: &Value) -> Result<RowLimit> {
         let room = tolerance.parsed(|text| {
             let text = text.trim_start_matches('±').trim_start_matches("+/-");
             if text.ends_with('%') && self.unit != Unit::Percent {
@@ -199,12 +201,12 @@ impl Figures<'_> {
         let room = if self.unit.is_count() { room.floor() } else { room };
         // To a millionth of the unit, so that 0.1 + 0.2 is the same float as 0.3.
         let bound = |value: f64| Bound::at((value * 1e6).round() / 1e6);
-        Ok(Limit { min: bound(typical - room), max: bound(typical + room) })
+        Ok(RowLimit { min: bound(typical - room), max: bound(typical + room) })
     }
 
-    fn limit(&self, low: Side, high: Side) -> Result<Limit> {
+    fn limit(&self, low: BoundKey, high: BoundKey) -> Result<RowLimit> {
         let (min, max) = both(self.bound(&low), self.bound(&high))?;
-        let limit = Limit { min, max };
+        let limit = RowLimit { min, max };
         if let (Some(min), Some(max)) = (limit.min.fixed, limit.max.fixed)
             && min > max
             && let Some(value) = self.table.get(low.key)
@@ -215,7 +217,7 @@ impl Figures<'_> {
         Ok(limit)
     }
 
-    fn bound(&self, side: &Side) -> Result<Bound> {
+    fn bound(&self, side: &BoundKey) -> Result<Bound> {
         let mut bound = Bound::default();
         for item in items(self.table, side.key) {
             item.parsed(|text| match (text, self.size) {

@@ -2,21 +2,21 @@
 
 use std::collections::HashSet;
 
-use super::grammar::Grammar;
 use super::spec_values::{label, labels, supply_voltage};
+use super::syntax::SpecSyntax;
 use crate::bus::pins::{CLOCK, Class, Control, Group, GroupRole, OTHER_ROLES, Pins, Role};
-use crate::support::document::{Table, Value};
+use crate::support::document::{TomlTable, Value};
 use crate::support::error::Result;
 use crate::support::mistakes::{Mistakes, both};
 
-pub(super) fn parse(layers: &[Table], grammar: &Grammar, mistakes: &mut Mistakes) -> Pins {
-    let mut pins = (grammar.usual_pins)();
+pub(super) fn parse(layers: &[TomlTable], syntax: &SpecSyntax, mistakes: &mut Mistakes) -> Pins {
+    let mut pins = (syntax.usual_pins)();
     for layer in layers {
         let Some(table) = mistakes.note(layer.optional("pins", Value::table)).flatten() else { continue };
-        let before = if is_whole_list(layer, &table, grammar) { &Pins::default() } else { &pins };
-        let after = changed(before, &table, grammar, mistakes);
-        mistakes.note(refuse_repeats(&after, &table, grammar));
-        if mistakes.note(refuse_missing(&after, &table, grammar)).is_some() {
+        let before = if is_whole_list(layer, &table, syntax) { &Pins::default() } else { &pins };
+        let after = changed(before, &table, syntax, mistakes);
+        mistakes.note(refuse_repeats(&after, &table, syntax));
+        if mistakes.note(refuse_missing(&after, &table, syntax)).is_some() {
             pins = after;
         }
     }
@@ -24,20 +24,20 @@ pub(super) fn parse(layers: &[Table], grammar: &Grammar, mistakes: &mut Mistakes
 }
 
 /// Files in the long form list every pin that the panel has, and so leave out those that it lacks.
-fn is_whole_list(layer: &Table, table: &Table, grammar: &Grammar) -> bool {
+fn is_whole_list(layer: &TomlTable, table: &TomlTable, syntax: &SpecSyntax) -> bool {
     let is_long_form = layer.get("check").is_some() && layer.get("extends").is_none();
-    let names_data = grammar.groups.iter().any(|role| table.get(role.key).is_some());
+    let names_data = syntax.groups.iter().any(|role| table.get(role.key).is_some());
     is_long_form && names_data && table.get("clock").is_some()
 }
 
-fn changed(before: &Pins, table: &Table, grammar: &Grammar, mistakes: &mut Mistakes) -> Pins {
-    let mut keys: Vec<&str> = grammar.roles.iter().map(|role| role.key).collect();
-    keys.extend(grammar.groups.iter().map(|role| role.key));
+fn changed(before: &Pins, table: &TomlTable, syntax: &SpecSyntax, mistakes: &mut Mistakes) -> Pins {
+    let mut keys: Vec<&str> = syntax.roles.iter().map(|role| role.key).collect();
+    keys.extend(syntax.groups.iter().map(|role| role.key));
     keys.push("other");
     mistakes.note(table.allow(&keys));
 
     let mut pins = Pins::default();
-    for role in grammar.roles {
+    for role in syntax.roles {
         let inherited = before.get(role.pin);
         match table.get(role.key) {
             None => pins.controls.extend(inherited.cloned()),
@@ -54,23 +54,23 @@ fn changed(before: &Pins, table: &Table, grammar: &Grammar, mistakes: &mut Mista
         Some(value) => pins.controls.extend(mistakes.note(others(&value)).into_iter().flatten()),
     }
     drop_supplies_with_taken_names(&mut pins, table);
-    for role in grammar.groups {
+    for role in syntax.groups {
         let inherited = before.groups.iter().find(|group| group.role == role);
         let entry = match table.get(role.key) {
-            None if inherited.is_some() => Ok(Table::empty(table.place.clone())),
+            None if inherited.is_some() => Ok(TomlTable::empty(table.place.clone())),
             Some(value) if !value.is_false() => value.table(),
             _ => continue,
         };
-        match mistakes.note(entry.and_then(|entry| group(&entry, role, inherited, grammar, &pins))) {
+        match mistakes.note(entry.and_then(|entry| group(&entry, role, inherited, syntax, &pins))) {
             Some(group) => pins.groups.push(group),
-            None => pins.add_group(role, role.key, *(grammar.group_bits)(&pins).end() as u32),
+            None => pins.add_group(role, role.key, *(syntax.group_bits)(&pins).end() as u32),
         }
     }
     pins
 }
 
 /// A spec that was written before its base gained a supply pin may have given that name to another pin.
-fn drop_supplies_with_taken_names(pins: &mut Pins, table: &Table) {
+fn drop_supplies_with_taken_names(pins: &mut Pins, table: &TomlTable) {
     let is_written = |control: &Control| table.get(control.role.key).is_some();
     let taken: Vec<String> = pins
         .controls
@@ -99,33 +99,33 @@ fn has_key(pins: &Pins, key: &str) -> bool {
         || pins.groups.iter().any(|group| group.role.key == key)
 }
 
-fn refuse_missing(pins: &Pins, table: &Table, grammar: &Grammar) -> Result<()> {
-    let Some(key) = (grammar.required_pins)(pins).iter().find(|key| !has_key(pins, key)) else {
+fn refuse_missing(pins: &Pins, table: &TomlTable, syntax: &SpecSyntax) -> Result<()> {
+    let Some(key) = (syntax.required_pins)(pins).iter().find(|key| !has_key(pins, key)) else {
         return Ok(());
     };
     let dropped = table.require(key, "{ name = \"…\" }")?;
     let mut help = "Remove this line.".to_owned();
-    if grammar.roles.iter().any(|role| role.key == *key && grammar.inseparable_pins.contains(role.pin)) {
-        let partners = pins.name(grammar.inseparable_pins & pins.all());
+    if syntax.roles.iter().any(|role| role.key == *key && syntax.inseparable_pins.contains(role.pin)) {
+        let partners = pins.name(syntax.inseparable_pins & pins.all());
         help = format!("Remove this line, or drop {partners} too.");
     }
     Err(dropped.place.mistake(format_args!("this bus cannot do without `{key}`"), help))
 }
 
 /// Points at the last entry that names one of the two.
-fn refuse_repeats(pins: &Pins, table: &Table, grammar: &Grammar) -> Result<()> {
+fn refuse_repeats(pins: &Pins, table: &TomlTable, syntax: &SpecSyntax) -> Result<()> {
     let mut names = pins.names(pins.all());
     names.extend(pins.groups.iter().map(|group| group.name.clone()));
     let mut seen = HashSet::new();
     let Some(name) = names.iter().find(|name| !seen.insert(name.to_lowercase())) else { return Ok(()) };
-    let keys = grammar.roles.iter().map(|role| role.key).chain(grammar.groups.iter().map(|role| role.key));
+    let keys = syntax.roles.iter().map(|role| role.key).chain(syntax.groups.iter().map(|role| role.key));
     let mut written = keys.filter_map(|key| table.get(key)?.table().ok()?.get("name"));
     let culprit = written.rfind(|value| value.text().is_ok_and(|text| text.eq_ignore_ascii_case(name)));
     let place = culprit.map_or(table.place.clone(), |value| value.place);
     Err(place.mistake(format_args!("two pins are named `{name}`"), "Give each its own name."))
 }
 
-fn name(table: &Table, inherited: Option<&String>) -> Result<String> {
+fn name(table: &TomlTable, inherited: Option<&String>) -> Result<String> {
     if let (None, Some(name)) = (table.get("name"), inherited) {
         return Ok(name.clone());
     }
@@ -141,7 +141,7 @@ fn pin_name(value: &Value) -> Result<String> {
     Ok(name)
 }
 
-fn aliases(table: &Table, inherited: Option<&Vec<String>>) -> Result<Vec<String>> {
+fn aliases(table: &TomlTable, inherited: Option<&Vec<String>>) -> Result<Vec<String>> {
     match (table.get("aliases"), inherited) {
         (None, Some(aliases)) => Ok(aliases.clone()),
         _ => labels(table, "aliases"),
@@ -166,7 +166,7 @@ fn control(value: &Value, role: &'static Role, inherited: Option<&Control>) -> R
     })
 }
 
-fn is_inverted(table: &Table, role: &Role) -> Result<Option<bool>> {
+fn is_inverted(table: &TomlTable, role: &Role) -> Result<Option<bool>> {
     if let Some(edge) = table.get("edge") {
         return edge.choice("edges", &[("falling", false), ("rising", true)]).map(Some);
     }
@@ -176,14 +176,14 @@ fn is_inverted(table: &Table, role: &Role) -> Result<Option<bool>> {
 }
 
 fn group(
-    table: &Table,
+    table: &TomlTable,
     role: &'static GroupRole,
     inherited: Option<&Group>,
-    grammar: &Grammar,
+    syntax: &SpecSyntax,
     earlier: &Pins,
 ) -> Result<Group> {
     table.allow(&["name", "aliases", "bits"])?;
-    let allowed = (grammar.group_bits)(earlier);
+    let allowed = (syntax.group_bits)(earlier);
     let bits = match table.optional("bits", |bits| bits.integer(allowed.clone()))? {
         Some(bits) => bits,
         None => inherited.map_or(8, |group| group.bits as usize).clamp(*allowed.start(), *allowed.end()),

@@ -1,10 +1,10 @@
 //! Finds a spec's rows, under `[limits]`, `[table."x"]` and `[[check]]`, and lets later layers replace them.
 
 use super::row::{PICTURE_CHECK, Row};
-use super::spec_checks::{self, Context, Written};
+use super::spec_checks::{self, Context, WrittenRow};
 use super::spec_supplies::Voltage;
 use super::spec_values::{items, label, supply_voltage};
-use crate::support::document::{Table, Value};
+use crate::support::document::{TomlTable, Value};
 use crate::support::error::{Error, Result};
 use crate::support::mistakes::Mistakes;
 use crate::support::text::{choices, printable};
@@ -12,24 +12,24 @@ use crate::support::text::{choices, printable};
 const MAX_ROWS: usize = 200;
 
 /// What one layer says of one id.
-pub(super) struct Entry<'a> {
+pub(super) struct RowEntry<'a> {
     layer: usize,
     /// The one supply that it holds at, if not all.
     vdd: Option<f64>,
     /// Whether it is `id = false`.
     drops: bool,
-    row: Written<'a>,
+    row: WrittenRow<'a>,
 }
 
 /// The entries of all layers, in the order in which they are written.
 pub(super) fn gather<'a>(
-    layers: &[Table<'a>],
+    layers: &[TomlTable<'a>],
     voltages: &[Vec<Voltage>],
     mistakes: &mut Mistakes,
-) -> Vec<Entry<'a>> {
-    let mut entries: Vec<Entry> = Vec::new();
+) -> Vec<RowEntry<'a>> {
+    let mut entries: Vec<RowEntry> = Vec::new();
     for (layer, (root, voltages)) in layers.iter().zip(voltages).enumerate() {
-        let mut reader = Reader { layer, voltages, entries: Vec::new(), mistakes };
+        let mut reader = RowReader { layer, voltages, entries: Vec::new(), mistakes };
         reader.read(root);
         entries.append(&mut reader.entries);
     }
@@ -39,12 +39,12 @@ pub(super) fn gather<'a>(
 }
 
 /// A base that has rows for each of its supplies would lose them at any other. Only optional rows may be lost.
-fn refuse_other_supplies(entries: &[Entry], voltages: &[Vec<Voltage>]) -> Result<()> {
+fn refuse_other_supplies(entries: &[RowEntry], voltages: &[Vec<Voltage>]) -> Result<()> {
     for &Voltage { nominal, .. } in voltages.last().into_iter().flatten() {
-        let lacks_it = |entry: &&Entry| {
+        let lacks_it = |entry: &&RowEntry| {
             entry.vdd.is_some() && !entry.row.is_optional() && !has(&voltages[entry.layer], nominal)
         };
-        let is_replaced = |entry: &Entry| {
+        let is_replaced = |entry: &RowEntry| {
             let mut later = entries.iter().filter(|later| later.layer > entry.layer);
             later.any(|later| later.row.id == entry.row.id && later.holds_at(nominal))
         };
@@ -62,22 +62,22 @@ fn has(voltages: &[Voltage], nominal: f64) -> bool {
     voltages.iter().any(|voltage| voltage.nominal == nominal)
 }
 
-impl Entry<'_> {
+impl RowEntry<'_> {
     fn holds_at(&self, vdd: f64) -> bool {
         self.vdd.is_none_or(|own| own == vdd)
     }
 }
 
 /// Reads the entries of one layer.
-struct Reader<'a, 'r> {
+struct RowReader<'a, 'r> {
     layer: usize,
     voltages: &'r [Voltage],
-    entries: Vec<Entry<'a>>,
+    entries: Vec<RowEntry<'a>>,
     mistakes: &'r mut Mistakes,
 }
 
-impl<'a> Reader<'a, '_> {
-    fn read(&mut self, root: &Table<'a>) {
+impl<'a> RowReader<'a, '_> {
+    fn read(&mut self, root: &TomlTable<'a>) {
         if let Some(limits) = root.get("limits") {
             self.read_table(&limits, None);
         }
@@ -109,27 +109,32 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn add(&mut self, read: impl FnOnce(&Self) -> Result<Entry<'a>>) {
+    fn add(&mut self, read: impl FnOnce(&Self) -> Result<RowEntry<'a>>) {
         if !self.mistakes.is_full() {
             let entry = read(self);
             self.entries.extend(self.mistakes.note(entry));
         }
     }
 
-    fn long_entry(&self, item: &Value<'a>) -> Result<Entry<'a>> {
+    fn long_entry(&self, item: &Value<'a>) -> Result<RowEntry<'a>> {
         let keys = item.table()?;
         keys.allow(&[&["id"], spec_checks::KEYS].concat())?;
         let id = keys.require("id", "\"tDS\"")?;
         let vdd = self.vdd(&keys)?;
-        let row = Written { id: label(&id)?, place: id.place, heading: None, keys };
-        Ok(Entry { layer: self.layer, vdd, drops: false, row })
+        let row = WrittenRow { id: label(&id)?, place: id.place, heading: None, keys };
+        Ok(RowEntry { layer: self.layer, vdd, drops: false, row })
     }
 
-    fn short_entry(&self, item: &Value<'a>, heading: Option<String>, vdd: Option<f64>) -> Result<Entry<'a>> {
+    fn short_entry(
+        &self,
+        item: &Value<'a>,
+        heading: Option<String>,
+        vdd: Option<f64>,
+    ) -> Result<RowEntry<'a>> {
         let keys = if item.is_table() {
             item.table()?
         } else if item.is_false() || item.text().is_ok() {
-            Table::of_value(item, &["min", "max"])
+            TomlTable::of_value(item, &["min", "max"])
         } else {
             let id = item.key;
             let help = format_args!("Write `{id} = {{ min = …, typ = …, max = … }}`, or one exact value.");
@@ -137,11 +142,11 @@ impl<'a> Reader<'a, '_> {
         };
         keys.allow(spec_checks::KEYS)?;
         let vdd = self.vdd(&keys)?.or(vdd);
-        let row = Written { id: printable(item.key), place: item.key_place.clone(), heading, keys };
-        Ok(Entry { layer: self.layer, vdd, drops: item.is_false(), row })
+        let row = WrittenRow { id: printable(item.key), place: item.key_place.clone(), heading, keys };
+        Ok(RowEntry { layer: self.layer, vdd, drops: item.is_false(), row })
     }
 
-    fn vdd(&self, table: &Table) -> Result<Option<f64>> {
+    fn vdd(&self, table: &TomlTable) -> Result<Option<f64>> {
         table.optional("vdd", |value| {
             let vdd = supply_voltage(value)?;
             if !has(self.voltages, vdd) {
@@ -155,12 +160,12 @@ impl<'a> Reader<'a, '_> {
 
 /// The rows that hold at one supply. `layers` are the file's bases, and then the file.
 pub(super) fn rows(
-    entries: &[Entry],
+    entries: &[RowEntry],
     context: &Context,
-    layers: &[Table],
+    layers: &[TomlTable],
     mistakes: &mut Mistakes,
 ) -> Vec<Row> {
-    let mut standing = Standing::default();
+    let mut standing = LatestEntries::default();
     for entry in entries.iter().filter(|entry| entry.holds_at(context.vdd)) {
         if !mistakes.is_full() {
             mistakes.note(standing.take(entry, entries));
@@ -168,7 +173,7 @@ pub(super) fn rows(
     }
     let mut rows = Vec::new();
     // A spec that was written before its base gained an optional row may have dropped that row's pin.
-    let is_left_behind = |entry: &Entry| {
+    let is_left_behind = |entry: &RowEntry| {
         entry.layer + 1 < layers.len()
             && entry.row.is_optional()
             && spec_checks::lacks_a_pin(&entry.row, context.bus)
@@ -192,11 +197,11 @@ pub(super) fn rows(
 
 /// The latest entry of each id, in the place of its first.
 #[derive(Default)]
-struct Standing<'a>(Vec<Entry<'a>>);
+struct LatestEntries<'a>(Vec<RowEntry<'a>>);
 
-impl<'a> Standing<'a> {
-    fn take(&mut self, entry: &Entry<'a>, all: &[Entry]) -> Result<()> {
-        let mut entry = Entry { row: entry.row.clone(), ..*entry };
+impl<'a> LatestEntries<'a> {
+    fn take(&mut self, entry: &RowEntry<'a>, all: &[RowEntry]) -> Result<()> {
+        let mut entry = RowEntry { row: entry.row.clone(), ..*entry };
         let id = &entry.row.id;
         let earlier = self.0.iter().position(|earlier| earlier.row.id == *id);
         if id == PICTURE_CHECK || earlier.is_some_and(|index| self.0[index].layer == entry.layer) {
@@ -216,13 +221,13 @@ impl<'a> Standing<'a> {
     }
 
     /// Optional rows are counted apart, so that one which a base gains cannot push a stored spec over the limit.
-    fn count_like(&self, entry: &Entry) -> usize {
+    fn count_like(&self, entry: &RowEntry) -> usize {
         self.0.iter().filter(|other| other.row.is_optional() == entry.row.is_optional()).count()
     }
 }
 
 /// The row that is dropped may be one of another supply.
-fn refuse_idle_drop(entry: &Entry, all: &[Entry]) -> Result<()> {
+fn refuse_idle_drop(entry: &RowEntry, all: &[RowEntry]) -> Result<()> {
     let inherited = all.iter().take_while(|earlier| earlier.layer < entry.layer);
     let ids: Vec<&str> = inherited.map(|earlier| earlier.row.id.as_str()).collect();
     let id = entry.row.id.as_str();
@@ -237,6 +242,6 @@ fn refuse_idle_drop(entry: &Entry, all: &[Entry]) -> Result<()> {
     Err(entry.row.place.mistake(format_args!("there is no row `{id}` to drop"), help))
 }
 
-fn too_many(entry: &Entry) -> Error {
+fn too_many(entry: &RowEntry) -> Error {
     entry.row.place.mistake(format_args!("a spec holds at most {MAX_ROWS} checks"), "Remove some.")
 }

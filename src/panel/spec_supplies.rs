@@ -3,7 +3,7 @@
 use super::limit::Bound;
 use super::spec_values::supply_voltage;
 use crate::signal::units::Unit;
-use crate::support::document::{Table, Value};
+use crate::support::document::{TomlTable, Value};
 use crate::support::error::Result;
 use crate::support::mistakes::{Mistakes, both};
 
@@ -19,7 +19,7 @@ pub(super) struct Voltage {
 }
 
 /// The voltages that hold from each layer on. No list is empty.
-pub(super) fn voltages(layers: &[Table], mistakes: &mut Mistakes) -> Vec<Vec<Voltage>> {
+pub(super) fn voltages(layers: &[TomlTable], mistakes: &mut Mistakes) -> Vec<Vec<Voltage>> {
     let mut lists = Vec::new();
     let mut voltages = vec![USUAL];
     for layer in layers {
@@ -68,7 +68,7 @@ fn set_highest(listed: &Value, voltages: &mut [Voltage]) -> Result<()> {
 }
 
 /// VIL and VIH.
-pub(super) fn thresholds(root: &Table, vdd: f64) -> Result<(Bound, Bound)> {
+pub(super) fn thresholds(root: &TomlTable, vdd: f64) -> Result<(Bound, Bound)> {
     let vil = root.get("vil");
     let vih = root.get("vih");
     let (low, high) = both(threshold(vil.as_ref(), USUAL_VIL, vdd), threshold(vih.as_ref(), USUAL_VIH, vdd))?;

@@ -1,7 +1,7 @@
 //! Values that several parts of a spec file have.
 
 use crate::signal::units::{Unit, parse_quantity};
-use crate::support::document::{Table, Value};
+use crate::support::document::{TomlTable, Value};
 use crate::support::error::{Error, Result};
 use crate::support::text::printable;
 
@@ -16,12 +16,12 @@ pub(super) fn label(value: &Value) -> Result<String> {
 }
 
 /// The labels under a key, which may be left out.
-pub(super) fn labels(table: &Table, key: &str) -> Result<Vec<String>> {
+pub(super) fn labels(table: &TomlTable, key: &str) -> Result<Vec<String>> {
     items(table, key).iter().map(label).collect()
 }
 
 /// The items under a key, which may be left out.
-pub(super) fn items<'a>(table: &Table<'a>, key: &str) -> Vec<Value<'a>> {
+pub(super) fn items<'a>(table: &TomlTable<'a>, key: &str) -> Vec<Value<'a>> {
     table.get(key).map(|value| value.items()).unwrap_or_default()
 }
 

@@ -1,13 +1,13 @@
 //! What a row measures: a named measure or two edges, in the unit that its figures have.
 
-use super::grammar::Grammar;
 use super::spec_values::items;
+use super::syntax::SpecSyntax;
 use crate::bus::measures::PICTURE;
 use crate::bus::pins::Pins;
-use crate::bus::{Between, Bus, Measure, Offer, Trigger, Way};
+use crate::bus::{Between, Bus, Measure, MeasureBinding, Trigger, Way};
 use crate::signal::pins::PinSet;
 use crate::signal::units::{Unit, split_quantity, unit_named};
-use crate::support::document::{Place, Table, Value};
+use crate::support::document::{FilePlace, TomlTable, Value};
 use crate::support::error::{Error, Result};
 use crate::support::mistakes::both;
 use crate::support::text::{choices, list};
@@ -15,16 +15,16 @@ use crate::support::text::{choices, list};
 const FIGURES: [&str; 5] = ["min", "typ", "max", "warn_below", "warn_above"];
 
 /// What can be measured on one bus.
-pub(super) struct Subjects<'a> {
+pub(super) struct MeasureLookup<'a> {
     pub bus: &'a Bus,
-    pub grammar: &'a Grammar,
+    pub syntax: &'a SpecSyntax,
     /// Those of every kind of bus.
-    pub grammars: &'a [&'a Grammar],
+    pub syntaxes: &'a [&'a SpecSyntax],
 }
 
-impl Subjects<'_> {
+impl MeasureLookup<'_> {
     /// That of the row with these keys, whose id stands at `place`.
-    pub fn of_row(&self, keys: &Table, id: &str, place: &Place) -> Result<Offer> {
+    pub fn of_row(&self, keys: &TomlTable, id: &str, place: &FilePlace) -> Result<MeasureBinding> {
         let has_edges = keys.get("from").is_some() || keys.get("to").is_some();
         let own = match keys.get("measure") {
             Some(name) if has_edges => {
@@ -36,11 +36,11 @@ impl Subjects<'_> {
             None => self.named(id).map_err(|error| place.blame(error))?,
         };
         let measure = self.in_written_unit(own, keys)?;
-        Ok(self.bus.offer(measure).unwrap_or(measure.on(PinSet::NONE)))
+        Ok(self.bus.binding(measure).unwrap_or(measure.on(PinSet::NONE)))
     }
 
     /// The first figure with a unit decides. Any in another is refused when it is read.
-    fn in_written_unit(&self, own: Measure, keys: &Table) -> Result<Measure> {
+    fn in_written_unit(&self, own: Measure, keys: &TomlTable) -> Result<Measure> {
         let mut figures = FIGURES.iter().flat_map(|key| items(keys, key));
         let Some((unit, figure)) = figures.find_map(|figure| Some((unit_of(&figure)?, figure))) else {
             return Ok(own);
@@ -60,7 +60,7 @@ impl Subjects<'_> {
         }
     }
 
-    fn between(&self, keys: &Table) -> Result<Between> {
+    fn between(&self, keys: &TomlTable) -> Result<Between> {
         let edge = |key, example| keys.require(key, example)?.parsed(|text| trigger(text, &self.bus.pins));
         let (from, to) = both(edge("from", "\"HSYNC falls\""), edge("to", "\"DE rises\""))?;
         Ok(Between { from, to })
@@ -68,26 +68,26 @@ impl Subjects<'_> {
 
     /// The measure of this name, if the bus has it and its pins.
     fn named(&self, name: &str) -> Result<Measure> {
-        let Some(offer) = self.bus.offers.iter().find(|offer| is_named(offer.measure, name)) else {
+        let Some(binding) = self.bus.bindings.iter().find(|binding| is_named(binding.measure, name)) else {
             return Err(self.no_such_measure(name));
         };
-        let lacking = offer.all_of - self.bus.pins.all();
+        let lacking = binding.all_of - self.bus.pins.all();
         if !lacking.is_empty() {
             let pins = self.pin_keys(lacking);
             return Err(Error::new(format_args!("`{name}` needs {pins}, which this panel does not have"))
                 .with_help("Add to `[pins]`, or remove this row. A spec that extends this one drops it with `ID = false`."));
         }
-        Ok(offer.measure)
+        Ok(binding.measure)
     }
 
     fn no_such_measure(&self, name: &str) -> Error {
-        let mut of_any_kind = self.grammars.iter().flat_map(|grammar| grammar.measures());
+        let mut of_any_kind = self.syntaxes.iter().flat_map(|syntax| syntax.measures());
         let message = if of_any_kind.any(|measure| is_named(measure, name)) {
             format!("this kind of bus has no `{name}`")
         } else {
             format!("unknown measure `{name}`")
         };
-        let writable = self.grammar.measures().into_iter().filter(|&measure| measure != PICTURE);
+        let writable = self.syntax.measures().into_iter().filter(|&measure| measure != PICTURE);
         let known = choices(name, "measures of this bus", writable.map(|measure| measure.name));
         Error::new(message).with_help(format_args!(
             "{known}\nA row with another id names one with `measure`, or its edges with `from` and `to`."
@@ -96,10 +96,10 @@ impl Subjects<'_> {
 
     /// What a spec must add to have these pins: "the `enable` pin".
     fn pin_keys(&self, mut pins: PinSet) -> String {
-        if pins.meets(self.grammar.inseparable_pins) {
-            pins |= self.grammar.inseparable_pins;
+        if pins.meets(self.syntax.inseparable_pins) {
+            pins |= self.syntax.inseparable_pins;
         }
-        let roles = self.grammar.roles.iter().filter(|role| pins.contains(role.pin));
+        let roles = self.syntax.roles.iter().filter(|role| pins.contains(role.pin));
         let keys = list(roles.map(|role| format!("`{}`", role.key)));
         let noun = if pins.len() == 1 { "pin" } else { "pins" };
         format!("the {keys} {noun}")

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use super::pair::Pair;
+use super::pair::FramePair;
 use crate::bus::Field;
 
 /// The most clocks in a run.
@@ -21,7 +21,7 @@ const HASH_FACTOR: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// What two runs must share.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Likeness {
+pub(crate) enum RunMatch {
     Samples,
     /// How many pins switch at each clock, which crossed, inverted and stuck lines leave as it is.
     Switching,
@@ -40,14 +40,14 @@ pub(crate) struct Landmarks {
 }
 
 impl Landmarks {
-    pub fn find(pair: &Pair, likeness: Likeness) -> Self {
+    pub fn find(pair: &FramePair, likeness: RunMatch) -> Self {
         let switching = pair.seen.iter().fold(0, |pins, sample| pins | (sample ^ pair.seen[0]));
-        let pins = if likeness == Likeness::Samples { pair.probed } else { switching };
+        let pins = if likeness == RunMatch::Samples { pair.probed } else { switching };
         let length = (pair.bus.row_clocks() / 4).clamp(4, LONGEST_RUN);
         let mut landmarks = Vec::new();
         for (part, fields) in pair.bus.packing.scans.iter().enumerate() {
             let pins = fields.iter().fold(0, |all, field| all | field.mask()) & pins;
-            let runs = Runs { pair, likeness, pins, length };
+            let runs = PinRuns { pair, likeness, pins, length };
             let mut by_hash = runs.choose(part);
             runs.look_up(fields, &mut by_hash);
             landmarks.extend(by_hash.into_values());
@@ -99,19 +99,19 @@ fn least<K: Ord>(choices: &[usize], count: usize, key: impl Fn(usize) -> K) -> V
 }
 
 /// The runs on the pins of one part of the screen.
-struct Runs<'a> {
-    pair: &'a Pair<'a>,
-    likeness: Likeness,
+struct PinRuns<'a> {
+    pair: &'a FramePair<'a>,
+    likeness: RunMatch,
     pins: u32,
     length: usize,
 }
 
-impl Runs<'_> {
+impl PinRuns<'_> {
     /// The hash of the run after each sample that has a whole one after it.
     fn hashes(&self, samples: &[u32]) -> Vec<u64> {
         let term = |index: usize| match self.likeness {
-            Likeness::Samples => u64::from(samples[index] & self.pins),
-            Likeness::Switching => {
+            RunMatch::Samples => u64::from(samples[index] & self.pins),
+            RunMatch::Switching => {
                 u64::from(((samples[index] ^ samples[index - 1]) & self.pins).count_ones())
             }
         };
@@ -133,7 +133,7 @@ impl Runs<'_> {
 
     /// Some runs of each row of the frame. A flat one would be found all over.
     fn choose(&self, part: usize) -> HashMap<u64, Landmark> {
-        let Pair { bus, seen, width, .. } = self.pair;
+        let FramePair { bus, seen, width, .. } = self.pair;
         let clocks = bus.row_clocks();
         let hashes = self.hashes(seen);
         let middle = self.length / 2;

@@ -1,9 +1,9 @@
 //! The blank edges of a picture.
 
-use super::pair::Pair;
+use super::pair::FramePair;
 
 /// How many columns of dots, or rows, have nothing but the colour of their corner.
-pub(crate) struct Margins {
+pub(crate) struct BlankMargins {
     pub left: isize,
     pub right: isize,
     pub top: isize,
@@ -13,9 +13,9 @@ pub(crate) struct Margins {
     pub trail: isize,
 }
 
-impl Margins {
+impl BlankMargins {
     /// Of a picture with as many dots as this pair's.
-    pub fn of(dots: &[u8], pair: &Pair) -> Self {
+    pub fn of(dots: &[u8], pair: &FramePair) -> Self {
         let width = pair.width;
         let pixel = pair.bus.packing.dots_per_pixel;
         let first = &dots[..pixel];

@@ -9,7 +9,7 @@ use crate::measure::Frame;
 use crate::signal::pins::PinSet;
 
 /// For the dot that is sent at a column and row, the address of the expected dot that it shows, if any.
-pub(crate) type Source<'a> = &'a dyn Fn(usize, usize) -> Option<usize>;
+pub(crate) type DotSource<'a> = &'a dyn Fn(usize, usize) -> Option<usize>;
 
 /// What one clock should carry.
 #[derive(Clone, Copy, Default)]
@@ -20,7 +20,7 @@ pub(crate) struct Prediction {
 }
 
 /// A dot's address counts from the top left, row after row. A sample has bit n for the pin numbered n.
-pub(crate) struct Pair<'a> {
+pub(crate) struct FramePair<'a> {
     /// The frame's layout, and the pins of the bus that it was captured on.
     pub bus: &'a Bus,
     pub wires: &'a Pins,
@@ -34,7 +34,7 @@ pub(crate) struct Pair<'a> {
     pub seen: Vec<u32>,
 }
 
-impl<'a> Pair<'a> {
+impl<'a> FramePair<'a> {
     pub fn new(bus: &'a Bus, picture: &Image, frame: &'a Frame, probed: PinSet) -> Self {
         let probed = match &frame.drawing {
             Some(drawing) => drawing.known.iter().fold(0, |any, bits| any | bits),
@@ -86,7 +86,7 @@ impl<'a> Pair<'a> {
     }
 
     /// What the clocks of a row would carry, if their dots came from this source.
-    pub fn predict(&self, row: usize, source: Source) -> Vec<Prediction> {
+    pub fn predict(&self, row: usize, source: DotSource) -> Vec<Prediction> {
         let mut predictions = vec![Prediction::default(); self.bus.row_clocks()];
         for (part, fields) in self.bus.packing.scans.iter().enumerate() {
             let y = part * self.bus.scanned_rows() + row;

@@ -3,7 +3,7 @@
 use super::sheet::{Sheet, SheetRow};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Column {
+pub(super) enum TableColumn {
     Symbol,
     Name,
     Limit,
@@ -14,7 +14,7 @@ pub(super) enum Column {
     Status,
 }
 
-impl Column {
+impl TableColumn {
     pub fn all_of(sheet: &Sheet) -> Vec<Self> {
         let mut columns = vec![Self::Symbol, Self::Name, Self::Limit, Self::Measured, Self::Margin];
         if sheet.has_changes() {

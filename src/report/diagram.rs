@@ -9,23 +9,23 @@ pub(crate) struct Diagram {
     pub limit: Option<(f64, f64)>,
     /// Whether the interval must be no longer than the limit, rather than no shorter.
     pub is_longest_allowed: bool,
-    pub doubt: f64,
+    pub uncertainty: f64,
     pub signals: Vec<Signal>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Signal {
     pub name: String,
-    pub shape: Shape,
+    pub shape: SignalShape,
 }
 
 /// Values from each time on; `None` where undefined.
-pub(super) type Changes = Vec<(f64, Option<u32>)>;
+pub(super) type ValueChanges = Vec<(f64, Option<u32>)>;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Shape {
-    Wire(Changes),
-    Bus(Changes),
+pub(crate) enum SignalShape {
+    Wire(ValueChanges),
+    Bus(ValueChanges),
     /// Switching too fast to draw at this scale.
     Busy,
     Voltage {

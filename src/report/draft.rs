@@ -10,7 +10,7 @@ const COMMENT_WIDTH: usize = 100;
 /// Follows a value that only stands in.
 pub(crate) const NOT_SHOWN: &str = "  # not shown by the capture: take it from the datasheet";
 
-pub(crate) struct Draft<'a> {
+pub(crate) struct SpecDraft<'a> {
     /// Paragraphs for the top of the file.
     pub comments: Vec<String>,
     pub bus: &'a Bus,
@@ -36,7 +36,7 @@ pub(crate) struct DraftLimit {
     pub max: Option<f64>,
 }
 
-impl Draft<'_> {
+impl SpecDraft<'_> {
     pub fn text(&self) -> String {
         let mut rows = vec!["[limits]".to_owned()];
         rows.extend(self.limits.iter().map(DraftLimit::text));

@@ -1,14 +1,14 @@
 //! A mode as each kind of firmware writes it, ready to paste.
 
 use crate::bus::{ClockEdge, Polarity};
-use crate::panel::modes::{Parts, Timing};
+use crate::panel::modes::{ModeAxis, ModeTiming};
 use crate::support::text::printable;
 
 /// Older Raspberry Pi firmware cuts a longer line.
 const WIDTH: usize = 78;
 
 /// Linux's `panel-timing` node.
-pub(crate) fn devicetree(timing: &Timing) -> String {
+pub(crate) fn devicetree(timing: &ModeTiming) -> String {
     let mut properties = Vec::new();
     properties.extend(timing.clock_hz.map(|clock| ("clock-frequency".to_owned(), clock.typ)));
     for (direction, parts) in directions(timing) {
@@ -27,7 +27,7 @@ pub(crate) fn devicetree(timing: &Timing) -> String {
     format!("{}panel-timing {{\n{body}}};\n", comments(timing, "// "))
 }
 
-pub(crate) fn modeline(timing: &Timing) -> String {
+pub(crate) fn modeline(timing: &ModeTiming) -> String {
     let mut words =
         vec![format!("Modeline \"{}x{}\"", timing.horizontal.active.typ, timing.vertical.active.typ)];
     words.extend(timing.clock_hz.map(|clock| (clock.typ as f64 / 1e6).to_string()));
@@ -41,7 +41,7 @@ pub(crate) fn modeline(timing: &Timing) -> String {
 }
 
 /// The lines of a Raspberry Pi's `config.txt`.
-pub(crate) fn config_txt(timing: &Timing) -> String {
+pub(crate) fn config_txt(timing: &ModeTiming) -> String {
     let mut lines = vec!["dtoverlay=vc4-kms-dpi-generic".to_owned()];
     lines.extend(timing.clock_hz.map(|clock| format!("dtparam=clock-frequency={}", clock.typ)));
     for (direction, parts) in directions(timing) {
@@ -63,7 +63,7 @@ pub(crate) fn config_txt(timing: &Timing) -> String {
     format!("{}{}\n", comments(timing, "# "), lines.join("\n"))
 }
 
-pub(crate) fn esp_idf(timing: &Timing) -> String {
+pub(crate) fn esp_idf(timing: &ModeTiming) -> String {
     let mut fields = Vec::new();
     fields.extend(timing.clock_hz.map(|clock| format!(".pclk_hz = {}", clock.typ)));
     for (direction, parts) in directions(timing) {
@@ -87,7 +87,7 @@ pub(crate) fn esp_idf(timing: &Timing) -> String {
     comments(timing, "// ") + &initializer("esp_lcd_rgb_timing_t timings", &fields)
 }
 
-pub(crate) fn stm32(timing: &Timing) -> String {
+pub(crate) fn stm32(timing: &ModeTiming) -> String {
     let mut fields = Vec::new();
     // The LTDC's polarity is that of "not data enable".
     let levels = [
@@ -101,7 +101,7 @@ pub(crate) fn stm32(timing: &Timing) -> String {
     if let Some(drives_on_rise) = drives_on_rise(timing) {
         fields.push(format!(".PCPolarity = LTDC_PCPOLARITY_{}", if drives_on_rise { "IPC" } else { "IIPC" }));
     }
-    let sums = |parts: Parts| {
+    let sums = |parts: ModeAxis| {
         running([parts.sync.typ, parts.back_porch.typ, parts.active.typ, parts.front_porch.typ])
     };
     let names = [
@@ -119,11 +119,11 @@ pub(crate) fn stm32(timing: &Timing) -> String {
     text + &initializer("LTDC_InitTypeDef init", &fields)
 }
 
-fn directions(timing: &Timing) -> [(char, Parts); 2] {
+fn directions(timing: &ModeTiming) -> [(char, ModeAxis); 2] {
     [('h', timing.horizontal), ('v', timing.vertical)]
 }
 
-fn lengths(parts: Parts) -> [i64; 4] {
+fn lengths(parts: ModeAxis) -> [i64; 4] {
     [parts.active.typ, parts.front_porch.typ, parts.sync.typ, parts.back_porch.typ]
 }
 
@@ -135,7 +135,7 @@ fn is_high(level: Option<Polarity>) -> Option<bool> {
     level.map(|level| level == Polarity::High)
 }
 
-fn drives_on_rise(timing: &Timing) -> Option<bool> {
+fn drives_on_rise(timing: &ModeTiming) -> Option<bool> {
     timing.sampling_edge.map(|edge| edge == ClockEdge::Falling)
 }
 
@@ -148,7 +148,7 @@ fn initializer(declaration: &str, fields: &[String]) -> String {
     format!("{declaration} = {{\n{body}}};\n")
 }
 
-fn comments(timing: &Timing, mark: &str) -> String {
+fn comments(timing: &ModeTiming, mark: &str) -> String {
     let options = textwrap::Options::new(WIDTH).initial_indent(mark).subsequent_indent(mark);
     // In C, a backslash at a line's end would take the next line into the comment.
     let comment = |note: &String| textwrap::fill(&printable(note).replace('\\', "/"), &options) + "\n";

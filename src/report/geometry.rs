@@ -13,8 +13,8 @@ pub(crate) struct Geometry {
     pub height: Option<i64>,
     pub is_colour: Option<bool>,
     pub data_bits: Option<u32>,
-    pub horizontal: Parts,
-    pub vertical: Parts,
+    pub horizontal: AxisFigures,
+    pub vertical: AxisFigures,
 }
 
 /// One count, as the range in which the samples leave it.
@@ -44,7 +44,7 @@ impl Figure {
 
 /// An axis with its doubts.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Parts {
+pub(crate) struct AxisFigures {
     pub active: Option<Figure>,
     pub front_porch: Option<Figure>,
     pub sync: Option<Figure>,
@@ -52,7 +52,7 @@ pub(crate) struct Parts {
     pub total: Option<Figure>,
 }
 
-impl Parts {
+impl AxisFigures {
     /// The figures that are certain.
     pub fn axis(self) -> Axis {
         let value = |figure: Option<Figure>| figure?.value();

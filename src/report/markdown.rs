@@ -1,10 +1,10 @@
 //! The Markdown report, for a job summary or a pull request.
 
 use super::capture_text::Fact;
-use super::columns::Column;
+use super::columns::TableColumn;
 use super::model::{CaptureReport, Report};
 use super::remarks::Remark;
-use super::sheet::{Group, Sheet, SheetRow};
+use super::sheet::{Sheet, SheetRow, TableRows};
 use crate::support::text::printable;
 use crate::verdict::Status;
 
@@ -50,7 +50,7 @@ fn sheet_blocks(sheet: &Sheet) -> Vec<String> {
         blocks.push(remark_list(&remarks));
     }
     blocks.extend(sheet.notes.iter().map(|note| escaped(note)));
-    let columns = Column::all_of(sheet);
+    let columns = TableColumn::all_of(sheet);
     for group in sheet.groups() {
         if sheet.has_tables() {
             blocks.push(group_heading(&group));
@@ -60,7 +60,7 @@ fn sheet_blocks(sheet: &Sheet) -> Vec<String> {
     blocks
 }
 
-fn group_heading(group: &Group) -> String {
+fn group_heading(group: &TableRows) -> String {
     let title = escaped(&group.title());
     match group.status() {
         Some(status) if status.is_judged() => {
@@ -85,22 +85,22 @@ fn remark_list(remarks: &[Remark]) -> String {
     lines.join("\n")
 }
 
-fn table(columns: &[Column], rows: &[SheetRow]) -> String {
-    let rule = |column: Column| if column.holds_figures() { "---:" } else { "---" };
+fn table(columns: &[TableColumn], rows: &[SheetRow]) -> String {
+    let rule = |column: TableColumn| if column.holds_figures() { "---:" } else { "---" };
     let mut lines = vec![
         table_line(columns, |column| column.title().to_owned()),
         table_line(columns, |column| rule(column).to_owned()),
     ];
     for row in rows {
         lines.push(table_line(columns, |column| match column {
-            Column::Status => status_text(row.check.status),
+            TableColumn::Status => status_text(row.check.status),
             _ => escaped(&column.cell(row)),
         }));
     }
     lines.join("\n")
 }
 
-fn table_line(columns: &[Column], cell: impl Fn(Column) -> String) -> String {
+fn table_line(columns: &[TableColumn], cell: impl Fn(TableColumn) -> String) -> String {
     let cells: Vec<String> = columns.iter().map(|&column| cell(column)).collect();
     format!("| {} |", cells.join(" | "))
 }

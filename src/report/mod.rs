@@ -31,9 +31,9 @@ pub(crate) use causes::fold;
 pub(crate) use commands::{commands, gather_commands};
 pub use description::{Description, SetupHold};
 pub(crate) use description::{Misfit, PinUse};
-pub(crate) use diagram::{Diagram, Shape, Signal};
-pub(crate) use draft::{Draft, DraftLimit, NOT_SHOWN};
-pub(crate) use geometry::{Figure, Geometry, Parts};
+pub(crate) use diagram::{Diagram, Signal, SignalShape};
+pub(crate) use draft::{DraftLimit, NOT_SHOWN, SpecDraft};
+pub(crate) use geometry::{AxisFigures, Figure, Geometry};
 pub(crate) use html::{html, trim_evidence};
 pub(crate) use inspection::{ChannelList, ChannelSummary, Inspection};
 pub(crate) use json::{json, write_json};
@@ -41,7 +41,7 @@ pub(crate) use junit::junit;
 pub(crate) use markdown::markdown;
 pub use model::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, Table};
 pub(crate) use model::{
-    Combined, CombinedCheck, DrawnBytes, FORMAT_VERSION, Picture, Report, Stretch, Unreadable,
+    Combined, CombinedCheck, DrawnBytes, FORMAT_VERSION, Picture, Report, TrendPoint, Unreadable,
 };
 pub(crate) use panels::{panel_list, panel_table};
 pub(crate) use terminal::{described, terminal};

@@ -187,7 +187,7 @@ pub struct Check {
     #[serde(skip)]
     pub(crate) histogram: Vec<(f64, u64)>,
     #[serde(skip)]
-    pub(crate) course: Vec<Stretch>,
+    pub(crate) trend: Vec<TrendPoint>,
 }
 
 impl Check {
@@ -203,7 +203,7 @@ impl Check {
 
 /// A check's values in a short stretch of the capture.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Stretch {
+pub(crate) struct TrendPoint {
     pub start_ns: f64,
     pub least: f64,
     pub greatest: f64,

@@ -15,7 +15,7 @@ impl CaptureReport {
                 check.reason = Some(format!("The mode gives {}.", check.show(worst.value)));
             }
             check.histogram.clear();
-            check.course.clear();
+            check.trend.clear();
         }
         Self {
             format: FORMAT,

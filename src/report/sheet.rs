@@ -30,7 +30,7 @@ pub(super) struct SheetRow<'a> {
 }
 
 /// The rows of one table, or those that have none.
-pub(super) struct Group<'a> {
+pub(super) struct TableRows<'a> {
     pub table: Option<&'a Table>,
     pub rows: Vec<SheetRow<'a>>,
 }
@@ -131,8 +131,8 @@ fn overruled_notes(rows: &[SheetRow], capture: &CaptureReport) -> Vec<String> {
 
 impl<'a> Sheet<'a> {
     /// Rows with no table come last.
-    pub fn groups(&self) -> Vec<Group<'a>> {
-        let mut groups: Vec<Group> = self.tables.iter().map(|table| self.group(Some(table))).collect();
+    pub fn groups(&self) -> Vec<TableRows<'a>> {
+        let mut groups: Vec<TableRows> = self.tables.iter().map(|table| self.group(Some(table))).collect();
         let others = self.group(None);
         if !others.rows.is_empty() {
             groups.push(others);
@@ -140,10 +140,10 @@ impl<'a> Sheet<'a> {
         groups
     }
 
-    fn group(&self, table: Option<&'a Table>) -> Group<'a> {
+    fn group(&self, table: Option<&'a Table>) -> TableRows<'a> {
         let id = table.map(|table| &table.id);
         let rows = self.rows.iter().copied().filter(|row| row.check.table.as_ref() == id).collect();
-        Group { table, rows }
+        TableRows { table, rows }
     }
 
     /// Without any, groups get no heading.
@@ -175,7 +175,7 @@ impl<'a> SheetRow<'a> {
     }
 }
 
-impl Group<'_> {
+impl TableRows<'_> {
     /// "Table 11-1". An id such as "Section 5" is a title already.
     pub fn title(&self) -> String {
         match self.table {

@@ -83,7 +83,7 @@ impl Levels {
 
 /// The levels from this time on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Instant {
+pub(crate) struct Snapshot {
     pub time: Ticks,
     pub levels: Levels,
 }

@@ -34,7 +34,7 @@ impl Swing {
 }
 
 /// How long a signal has spent at each voltage.
-pub(crate) struct Dwell {
+pub(crate) struct VoltageHistogram {
     bins: Box<[u64; BINS]>,
     /// Whether a value lasts until the next one, rather than for one sample.
     values_are_held: bool,
@@ -43,13 +43,13 @@ pub(crate) struct Dwell {
 }
 
 /// The most common voltage in one half of a signal's range.
-struct Level {
+struct CommonLevel {
     volts: f64,
     /// Whether the signal stays there, rather than passing through.
     is_resting: bool,
 }
 
-impl Dwell {
+impl VoltageHistogram {
     pub fn new(values_are_held: bool) -> Self {
         Self { bins: Box::new([0; BINS]), values_are_held, held: None }
     }
@@ -102,13 +102,13 @@ impl Dwell {
     }
 
     /// The median of the heaviest cluster in `half`, the last of equals.
-    fn level(&self, half: &[usize], reach: usize) -> Level {
+    fn level(&self, half: &[usize], reach: usize) -> CommonLevel {
         let visited = half.iter().copied().filter(|&bin| self.bins[bin] > 0);
         let centre = visited.max_by_key(|&bin| self.weight(around(bin, reach))).unwrap_or(0);
         let median = self.quantile(around(centre, reach), 0.5).unwrap_or(centre);
         let nearby = self.weight(around(centre, 4 * reach));
         let total: u64 = half.iter().map(|&bin| self.bins[bin]).sum();
-        Level { volts: volts_of(median), is_resting: nearby >= 8 && nearby >= total / 2 }
+        CommonLevel { volts: volts_of(median), is_resting: nearby >= 8 && nearby >= total / 2 }
     }
 
     fn weight(&self, cluster: RangeInclusive<usize>) -> u64 {

@@ -100,7 +100,7 @@ pub(crate) fn gcd(a: i64, b: i64) -> i64 {
 
 /// How finely a capture knows time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Resolution {
+pub(crate) struct SampleSpacing {
     /// The sample period in ticks; 0 for a simulation.
     pub period: f64,
     /// What the file's rounding of times may add to an interval, in ticks.
@@ -108,11 +108,11 @@ pub(crate) struct Resolution {
     pub source: ResolutionSource,
 }
 
-impl Resolution {
+impl SampleSpacing {
     pub const EXACT: Self = Self { period: 0.0, rounding: 0.0, source: ResolutionSource::Exact };
 
     /// How far a measured interval may be from the true one, in ticks.
-    pub fn doubt(self) -> f64 {
+    pub fn uncertainty(self) -> f64 {
         self.period + self.rounding
     }
 }

@@ -4,15 +4,15 @@ use std::io::{self, Cursor, Read, Write};
 use std::ops::Range;
 
 use crate::bus::pins::CLOCK;
-use crate::panel::modes::Timing;
+use crate::panel::modes::ModeTiming;
 use crate::signal::pins::{Pin, PinSet};
 
 /// The dump starts and ends this many rows inside the pictures around a whole one.
 const SPARE_ROWS: i64 = 3;
 
 pub(crate) struct IdealBus {
-    timing: Timing,
-    levels: fn(&Timing, i64, i64) -> PinSet,
+    timing: ModeTiming,
+    levels: fn(&ModeTiming, i64, i64) -> PinSet,
     pins: PinSet,
     inverted: PinSet,
     cycle_fs: i64,
@@ -27,9 +27,9 @@ pub(crate) struct IdealBus {
 impl IdealBus {
     /// `levels` gives the pins in their usual polarity, and those in `inverted` are turned over.
     pub fn new(
-        timing: &Timing,
+        timing: &ModeTiming,
         clock_hz: i64,
-        levels: fn(&Timing, i64, i64) -> PinSet,
+        levels: fn(&ModeTiming, i64, i64) -> PinSet,
         pins: PinSet,
         inverted: PinSet,
     ) -> Self {
@@ -62,14 +62,14 @@ impl IdealBus {
         let line = line.rem_euclid(self.timing.vertical.total());
         for clock in 0..self.timing.horizontal.total() {
             let levels = (self.levels)(&self.timing, line, clock);
-            self.instant(self.now_fs, levels | CLOCK, &mut text)?;
-            self.instant(self.now_fs + self.cycle_fs / 2, levels, &mut text)?;
+            self.snapshot(self.now_fs, levels | CLOCK, &mut text)?;
+            self.snapshot(self.now_fs + self.cycle_fs / 2, levels, &mut text)?;
             self.now_fs += self.cycle_fs;
         }
         Ok(text)
     }
 
-    fn instant(&mut self, time_fs: i64, high: PinSet, text: &mut Vec<u8>) -> io::Result<()> {
+    fn snapshot(&mut self, time_fs: i64, high: PinSet, text: &mut Vec<u8>) -> io::Result<()> {
         let changed = self.high.replace(high).map_or(PinSet::ALL, |before| before ^ high);
         writeln!(text, "#{time_fs}")?;
         for pin in (changed & self.pins).iter() {

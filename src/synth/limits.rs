@@ -4,7 +4,7 @@ use super::range::Range;
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, LINE_CYCLE};
 use crate::bus::pins::CLOCK;
 use crate::bus::{Bus, Measure, Sampling};
-use crate::panel::{Bound, Limit, Panel, Row};
+use crate::panel::{Bound, Panel, Row, RowLimit};
 use crate::signal::units::Unit;
 use crate::support::error::Result;
 
@@ -16,13 +16,13 @@ pub(crate) struct Limits<'a> {
     /// How much later than usual the data changes in some lines.
     pub(super) data_lag: i64,
     /// What the bus is held to, so that clocks, lines and times convert. Rows that need it wait until then.
-    pub(super) pace: Option<Pace>,
+    pub(super) periods: Option<BusPeriods>,
     pub(super) aims: Vec<Aim<'a>>,
 }
 
 /// The lengths of a clock's cycle and of a line, in steps.
 #[derive(Clone, Copy)]
-pub(crate) struct Pace {
+pub(crate) struct BusPeriods {
     pub period: i64,
     pub line: Option<i64>,
 }
@@ -36,7 +36,7 @@ pub(super) struct Aim<'a> {
 
 /// One clock cycle, in steps.
 #[derive(Clone, Copy)]
-pub(crate) struct Cycle {
+pub(crate) struct CycleTiming {
     pub period: i64,
     /// How long before the sampling edge the clock launches, and the data changes.
     pub lead: i64,
@@ -44,7 +44,7 @@ pub(crate) struct Cycle {
     data_lag: i64,
 }
 
-impl Cycle {
+impl CycleTiming {
     /// The cycle of this line. Only a few lines lag, since each lag is one more row in a table.
     pub fn of_line(self, line: i64) -> Self {
         if line % 16 == 0 { Self { data_lead: self.data_lead - self.data_lag, ..self } } else { self }
@@ -73,8 +73,8 @@ impl Limits<'_> {
             range = range.whole();
         }
         let held = match measure {
-            CLOCK_CYCLE => self.pace.map(|pace| pace.period),
-            LINE_CYCLE => self.pace.and_then(|pace| pace.line),
+            CLOCK_CYCLE => self.periods.map(|periods| periods.period),
+            LINE_CYCLE => self.periods.and_then(|periods| periods.line),
             _ => None,
         };
         match held {
@@ -98,7 +98,9 @@ impl Limits<'_> {
     /// Whether a row is about this measure, in whichever unit, or about its edges.
     fn limits(&self, row: &Row, measure: Measure) -> bool {
         match row.measure.between {
-            Some(between) => self.bus().offer(measure).is_some_and(|offer| offer.edges == Some(between)),
+            Some(between) => {
+                self.bus().binding(measure).is_some_and(|binding| binding.edges == Some(between))
+            }
             None => row.measure.is(measure),
         }
     }
@@ -110,8 +112,8 @@ impl Limits<'_> {
     /// How many of the second unit one of the first is, with times and the periods of rates in steps.
     fn scale(&self, from: Unit, to: Unit) -> Option<f64> {
         let steps = |unit| match unit {
-            Unit::Clocks | Unit::Cycles => Some(self.pace?.period as f64),
-            Unit::Lines => Some(self.pace?.line? as f64),
+            Unit::Clocks | Unit::Cycles => Some(self.periods?.period as f64),
+            Unit::Lines => Some(self.periods?.line? as f64),
             _ => Some(1.0),
         };
         if from == to { Some(1.0) } else { Some(steps(from)? / steps(to)?) }
@@ -126,7 +128,7 @@ impl Limits<'_> {
         }
     }
 
-    fn fixed(&self, row: &Row, limit: &Limit, scale: f64) -> Range {
+    fn fixed(&self, row: &Row, limit: &RowLimit, scale: f64) -> Range {
         let unit = row.measure.unit;
         let convert = |value| self.in_steps(value, unit) * scale;
         let mut low = limit.min.fixed;
@@ -164,7 +166,7 @@ impl Limits<'_> {
         period
     }
 
-    pub fn cycle(&self, period: i64) -> Result<Cycle> {
+    pub fn cycle(&self, period: i64) -> Result<CycleTiming> {
         let high = self
             .of(CLOCK_HIGH)
             .and(Range::from(period) - self.of(CLOCK_LOW))
@@ -177,7 +179,7 @@ impl Limits<'_> {
         // Where later would break a limit, the data comes earlier, or else on time.
         let mut lags = [self.data_lag, -self.data_lag].into_iter();
         let data_lag = lags.find(|lag| legal.holds(data_lead - lag)).unwrap_or(0);
-        Ok(Cycle { period, lead, data_lead, data_lag })
+        Ok(CycleTiming { period, lead, data_lead, data_lag })
     }
 
     /// How long before a clock's edge the pins that it samples may change.

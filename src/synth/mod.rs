@@ -1,6 +1,6 @@
 //! Legal captures of a panel, worked out from its limits. Knows nothing of measuring.
 
-mod film;
+mod frame_source;
 mod ideal;
 mod limits;
 mod player;
@@ -9,9 +9,9 @@ mod search;
 mod timeline;
 mod write;
 
-pub(crate) use film::Film;
+pub(crate) use frame_source::FrameSource;
 pub(crate) use ideal::IdealBus;
-pub(crate) use limits::{Cycle, Limits, Pace};
+pub(crate) use limits::{BusPeriods, CycleTiming, Limits};
 pub(crate) use player::Synth;
 pub(crate) use range::{Range, conflict};
 pub(crate) use search::{Player, Solve};

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::film::Film;
+use super::frame_source::FrameSource;
 use super::limits::Limits;
 use super::search::{Player, Solve, search};
 use super::timeline::Timeline;
@@ -26,7 +26,7 @@ impl<'a> Synth<'a> {
         // A table is judged by the grid that its times show, so one edge is moved to show a fine one.
         let data_lag = if format == CaptureFormat::SaleaeCsv { 1 } else { 0 };
         let in_steps_of = |step_ps| -> Result<Self> {
-            let player = search(Limits { panel, step_ps, data_lag, pace: None, aims: Vec::new() }, solve)?;
+            let player = search(Limits { panel, step_ps, data_lag, periods: None, aims: Vec::new() }, solve)?;
             Ok(Self { bus: &panel.bus, format, step_ps, player })
         };
         let coarsest = if panel.shortest_cycle() >= 50.0 { 1000 } else { 100 };
@@ -37,6 +37,6 @@ impl<'a> Synth<'a> {
     pub fn write(&self, frames: u64, draw: &dyn Fn(u64) -> Image, out: &mut dyn Write) -> io::Result<()> {
         let mut sink = write::sink(self.format, &self.bus.pins, self.step_ps, out)?;
         let mut timeline = Timeline::new(&mut *sink, self.bus.pins.inverted());
-        self.player.play(frames, &mut Film::new(self.bus, draw), &mut timeline)
+        self.player.play(frames, &mut FrameSource::new(self.bus, draw), &mut timeline)
     }
 }

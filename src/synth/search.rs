@@ -2,8 +2,8 @@
 
 use std::io;
 
-use super::film::Film;
-use super::limits::{Aim, Limits, Pace};
+use super::frame_source::FrameSource;
+use super::limits::{Aim, BusPeriods, Limits};
 use super::timeline::Timeline;
 use crate::support::error::Result;
 
@@ -19,9 +19,9 @@ pub(crate) type Solve = fn(&Limits) -> Result<Box<dyn Player>>;
 /// The figures of one bus, which can be played.
 pub(crate) trait Player: Sync {
     /// Plays `frames` whole frames, with enough before and after them to measure every row.
-    fn play(&self, frames: u64, film: &mut Film, timeline: &mut Timeline) -> io::Result<()>;
+    fn play(&self, frames: u64, frame_source: &mut FrameSource, timeline: &mut Timeline) -> io::Result<()>;
 
-    fn pace(&self) -> Pace;
+    fn periods(&self) -> BusPeriods;
 }
 
 /// Of typical values that do not go together, the earlier row's wins.
@@ -47,10 +47,10 @@ fn paced(limits: &Limits, solve: Solve) -> Result<Box<dyn Player>> {
         return Ok(unpaced);
     }
     let at = |period| {
-        let with = |line| solve(&Limits { pace: Some(Pace { period, line }), ..limits.clone() });
-        with(with(None)?.pace().line)
+        let with = |line| solve(&Limits { periods: Some(BusPeriods { period, line }), ..limits.clone() });
+        with(with(None)?.periods().line)
     };
-    let first = unpaced.pace().period;
+    let first = unpaced.periods().period;
     let allowed = limits.period();
     let steps = (1..=PERIOD_STEPS).flat_map(|step| [step, -step]);
     let mut periods = steps.map(|step| (first as f64 * PERIOD_STEP.powi(step)).round() as i64);

@@ -2,12 +2,12 @@
 
 use std::io;
 
-use super::limits::Cycle;
-use super::write::Sink;
+use super::limits::CycleTiming;
+use super::write::CaptureWriter;
 use crate::bus::pins::{CLOCK, DATA};
 use crate::signal::pins::PinSet;
 
-struct Change {
+struct ScheduledChange {
     time: i64,
     pins: PinSet,
     /// Those of `pins` that are high afterwards.
@@ -16,31 +16,31 @@ struct Change {
 
 /// Takes each pin in its role's usual polarity, and writes it in the panel's.
 pub(crate) struct Timeline<'a> {
-    sink: &'a mut dyn Sink,
+    sink: &'a mut dyn CaptureWriter,
     inverted: PinSet,
-    changes: Vec<Change>,
+    changes: Vec<ScheduledChange>,
     high: PinSet,
 }
 
 impl<'a> Timeline<'a> {
-    pub(super) fn new(sink: &'a mut dyn Sink, inverted: PinSet) -> Self {
+    pub(super) fn new(sink: &'a mut dyn CaptureWriter, inverted: PinSet) -> Self {
         Self { sink, inverted, changes: Vec::new(), high: PinSet::NONE }
     }
 
     pub fn set_high(&mut self, time: i64, pins: impl Into<PinSet>) {
         let pins = pins.into();
-        self.changes.push(Change { time, pins, high: pins });
+        self.changes.push(ScheduledChange { time, pins, high: pins });
     }
 
     pub fn set_low(&mut self, time: i64, pins: impl Into<PinSet>) {
-        self.changes.push(Change { time, pins: pins.into(), high: PinSet::NONE });
+        self.changes.push(ScheduledChange { time, pins: pins.into(), high: PinSet::NONE });
     }
 
     /// One clock that takes `sample` from the data pins at the time `edge`.
-    pub fn clock(&mut self, edge: i64, cycle: Cycle, sample: u32) {
+    pub fn clock(&mut self, edge: i64, cycle: CycleTiming, sample: u32) {
         self.set_high(edge - cycle.lead, CLOCK);
         let high = PinSet::from_bits(sample.into());
-        self.changes.push(Change { time: edge - cycle.data_lead, pins: DATA, high });
+        self.changes.push(ScheduledChange { time: edge - cycle.data_lead, pins: DATA, high });
         self.set_low(edge, CLOCK);
     }
 
@@ -55,7 +55,7 @@ impl<'a> Timeline<'a> {
             }
             let now = together[0].time;
             if self.high != before || now == 0 {
-                self.sink.instant(now, self.high ^ self.inverted)?;
+                self.sink.snapshot(now, self.high ^ self.inverted)?;
             }
         }
         self.changes.drain(..due);
@@ -64,6 +64,6 @@ impl<'a> Timeline<'a> {
 
     pub fn finish(&mut self, end: i64) -> io::Result<()> {
         self.flush(end)?;
-        self.sink.instant(end, self.high ^ self.inverted)
+        self.sink.snapshot(end, self.high ^ self.inverted)
     }
 }

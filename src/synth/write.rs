@@ -1,4 +1,4 @@
-//! Writes a bus's instants as a file.
+//! Writes a bus's snapshots as a file.
 
 use std::io::{self, Write};
 
@@ -35,9 +35,9 @@ pub(crate) fn without_table_mark(text: &str) -> String {
     text.replacen(&format!("\n{TABLE_MARK}0."), "\n0.", 1)
 }
 
-pub(super) trait Sink {
+pub(super) trait CaptureWriter {
     /// Takes the pins that are high from this step on.
-    fn instant(&mut self, step: i64, high: PinSet) -> io::Result<()>;
+    fn snapshot(&mut self, step: i64, high: PinSet) -> io::Result<()>;
 }
 
 /// Writes the file's header, and gives what writes the rest.
@@ -46,10 +46,10 @@ pub(super) fn sink<'a>(
     pins: &Pins,
     step_ps: i64,
     out: &'a mut dyn Write,
-) -> io::Result<Box<dyn Sink + 'a>> {
+) -> io::Result<Box<dyn CaptureWriter + 'a>> {
     Ok(match format {
-        CaptureFormat::Vcd => Box::new(Dump::start(pins, step_ps, out)?),
-        CaptureFormat::SaleaeCsv => Box::new(Table::start(pins, step_ps, out)?),
+        CaptureFormat::Vcd => Box::new(VcdWriter::start(pins, step_ps, out)?),
+        CaptureFormat::SaleaeCsv => Box::new(CsvWriter::start(pins, step_ps, out)?),
     })
 }
 
@@ -61,7 +61,7 @@ struct Variable {
     from_top: Vec<Pin>,
 }
 
-struct Dump<'a> {
+struct VcdWriter<'a> {
     writer: vcd::Writer<&'a mut dyn Write>,
     variables: Vec<Variable>,
     inputs: PinSet,
@@ -69,7 +69,7 @@ struct Dump<'a> {
     high: Option<PinSet>,
 }
 
-impl<'a> Dump<'a> {
+impl<'a> VcdWriter<'a> {
     fn start(pins: &Pins, step_ps: i64, out: &'a mut dyn Write) -> io::Result<Self> {
         let mut dump =
             Self { writer: vcd::Writer::new(out), variables: Vec::new(), inputs: pins.inputs(), high: None };
@@ -118,8 +118,8 @@ impl<'a> Dump<'a> {
     }
 }
 
-impl Sink for Dump<'_> {
-    fn instant(&mut self, step: i64, high: PinSet) -> io::Result<()> {
+impl CaptureWriter for VcdWriter<'_> {
+    fn snapshot(&mut self, step: i64, high: PinSet) -> io::Result<()> {
         let Some(before) = self.high.replace(high) else {
             self.writer.timestamp(step as u64)?;
             self.writer.begin(SimulationCommand::Dumpvars)?;
@@ -136,14 +136,14 @@ impl Sink for Dump<'_> {
     }
 }
 
-struct Table<'a> {
+struct CsvWriter<'a> {
     out: &'a mut dyn Write,
     columns: Vec<Pin>,
     /// The decimals of a second that one step is.
     decimals: u32,
 }
 
-impl<'a> Table<'a> {
+impl<'a> CsvWriter<'a> {
     fn start(pins: &Pins, step_ps: i64, out: &'a mut dyn Write) -> io::Result<Self> {
         let mut columns = Vec::new();
         write!(out, "Time [s]")?;
@@ -162,8 +162,8 @@ fn as_cell(text: String) -> String {
     if text.contains([',', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
-impl Sink for Table<'_> {
-    fn instant(&mut self, step: i64, high: PinSet) -> io::Result<()> {
+impl CaptureWriter for CsvWriter<'_> {
+    fn snapshot(&mut self, step: i64, high: PinSet) -> io::Result<()> {
         let second = 10i64.pow(self.decimals);
         let mut row = format!("{}.{:02$}", step / second, step % second, self.decimals as usize).into_bytes();
         for &pin in &self.columns {

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use super::course::shift_for;
 use super::rule::Rule;
 use super::tally::Tally;
+use super::trend::shift_for;
 use crate::bus::Measure;
-use crate::measure::{Frame, Gauge, Later, Measurement, Observer, Past, Place, Repeats, custom_among};
+use crate::measure::{
+    Frame, FramePlace, History, Later, MeasuredValue, Observer, Repeats, TimeResolution, custom_among,
+};
 use crate::panel::{Panel, Row};
 use crate::signal::time::Ticks;
 
@@ -29,7 +31,7 @@ struct Tallies {
 }
 
 impl Tallies {
-    fn of(&mut self, measurement: &Measurement, rule: &Rule) -> &mut Tally {
+    fn of(&mut self, measurement: &MeasuredValue, rule: &Rule) -> &mut Tally {
         if rule.sees_part_of(measurement) { &mut self.partial } else { &mut self.whole }
     }
 
@@ -59,10 +61,10 @@ pub(crate) struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(panel: &Panel, rows: &'a [Row], gauge: Gauge, keeps_evidence: bool) -> Self {
+    pub fn new(panel: &Panel, rows: &'a [Row], resolution: TimeResolution, keeps_evidence: bool) -> Self {
         let rules = Rules {
             measures: rows.iter().map(|row| row.measure).collect(),
-            rules: rows.iter().map(|row| Rule::new(row, panel, gauge)).collect(),
+            rules: rows.iter().map(|row| Rule::new(row, panel, resolution)).collect(),
             keeps_evidence,
             shift: AtomicU32::new(0),
         };
@@ -70,7 +72,7 @@ impl<'a> Judge<'a> {
     }
 
     /// Takes a measurement of a whole frame, whose place is known already.
-    pub fn observe_frame(&mut self, measurement: &Measurement, place: Place, frame: &Arc<Frame>) {
+    pub fn observe_frame(&mut self, measurement: &MeasuredValue, place: FramePlace, frame: &Arc<Frame>) {
         let mut fork = self.fork();
         fork.observe(measurement);
         for case in fork.tallies.iter_mut().flatten().flat_map(|tallies| tallies.whole.shown_cases()) {
@@ -86,7 +88,7 @@ impl<'a> Judge<'a> {
         let shift = self.rules.shift.load(Ordering::Relaxed);
         let finished = move |tallies: Option<Box<Tallies>>| {
             let mut tally = tallies.unwrap_or_default().joined();
-            tally.course.coarsen(shift);
+            tally.trend.coarsen(shift);
             tally
         };
         let derived = self.tallies.split_off(self.rules.rules.len());
@@ -97,12 +99,12 @@ impl<'a> Judge<'a> {
         })
     }
 
-    fn for_its_rows(&mut self, measurement: &Measurement, mut add: impl FnMut(&mut Tally, &Rule, bool)) {
+    fn for_its_rows(&mut self, measurement: &MeasuredValue, mut add: impl FnMut(&mut Tally, &Rule, bool)) {
         let Rules { measures, rules, keeps_evidence, shift } = &*self.rules;
         for (row, _) in measures.iter().enumerate().filter(|(_, measure)| **measure == measurement.measure) {
             let index = if measurement.is_derived { rules.len() + row } else { row };
             let tally = self.tallies[index].get_or_insert_default().of(measurement, &rules[row]);
-            tally.course.coarsen(shift.load(Ordering::Relaxed));
+            tally.trend.coarsen(shift.load(Ordering::Relaxed));
             add(tally, &rules[row], *keeps_evidence);
         }
     }
@@ -131,7 +133,7 @@ impl Observer for Judge<'_> {
         custom_among(self.rules.measures.iter().copied())
     }
 
-    fn observe(&mut self, measurement: &Measurement) -> Repeats {
+    fn observe(&mut self, measurement: &MeasuredValue) -> Repeats {
         let mut repeats = Repeats::COUNT;
         self.for_its_rows(measurement, |tally, rule, keeps_evidence| {
             repeats = repeats.min(tally.add(rule, measurement, keeps_evidence));
@@ -139,7 +141,7 @@ impl Observer for Judge<'_> {
         repeats
     }
 
-    fn observe_again(&mut self, measurement: &Measurement, times: u64) {
+    fn observe_again(&mut self, measurement: &MeasuredValue, times: u64) {
         self.for_its_rows(measurement, |tally, rule, keeps_evidence| {
             tally.add_again(rule, measurement, times, keeps_evidence);
         });
@@ -149,12 +151,12 @@ impl Observer for Judge<'_> {
         self.rules.shift.fetch_max(shift_for(start, end), Ordering::Relaxed);
     }
 
-    fn look_back(&mut self, past: &Past) {
-        let (start, end) = past.span();
+    fn look_back(&mut self, history: &History) {
+        let (start, end) = history.span();
         self.foresee(start, end);
         for tallies in self.tallies.iter_mut().flatten() {
-            tallies.whole.look_back(past);
-            tallies.partial.look_back(past);
+            tallies.whole.look_back(history);
+            tallies.partial.look_back(history);
         }
     }
 }

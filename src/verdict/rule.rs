@@ -1,7 +1,7 @@
 //! Holds one measurement to one limit.
 
-use crate::measure::{Extent, Gauge, Measurement};
-use crate::panel::{Bound, Limit, Panel, Row};
+use crate::measure::{Extent, MeasuredValue, TimeResolution};
+use crate::panel::{Bound, Panel, Row, RowLimit};
 use crate::signal::bounds::Bounds;
 use crate::signal::units::Unit;
 
@@ -56,7 +56,7 @@ pub(crate) struct Nearest {
 
 /// How a measurement stands to a limit.
 #[derive(Clone, Copy)]
-pub(super) struct Standing {
+pub(super) struct Comparison {
     pub margins: Margins,
     pub nearest: Nearest,
 }
@@ -69,30 +69,33 @@ pub(super) struct Rule<'a> {
 }
 
 impl<'a> Rule<'a> {
-    pub fn new(row: &'a Row, panel: &Panel, gauge: Gauge) -> Self {
+    pub fn new(row: &'a Row, panel: &Panel, resolution: TimeResolution) -> Self {
         // The set-up time is then under one sample. A row that is no hold time is itself such a set-up time.
         let setup = panel.bus.sampling(row.measure).map_or(row.measure, |sampling| sampling.setup);
         let least = Bounds::exactly(panel.least(setup));
-        Self { row, margin_before_edge: Bounds::strictly_between(0.0, gauge.doubt_ns()).minus(least) }
+        Self {
+            row,
+            margin_before_edge: Bounds::strictly_between(0.0, resolution.uncertainty_ns()).minus(least),
+        }
     }
 
     /// Whether an end of the measurement is cut, or it lacks what the limit is relative to. Only a breach is certain then.
-    pub fn sees_part_of(&self, measurement: &Measurement) -> bool {
-        let Limit { min, max } = &self.row.limit;
+    pub fn sees_part_of(&self, measurement: &MeasuredValue) -> bool {
+        let RowLimit { min, max } = &self.row.limit;
         let lacks_reference = (min.relative.is_some() && measurement.min_reference.is_none())
             || (max.relative.is_some() && measurement.max_reference.is_none());
         measurement.extent == Extent::Cut || (measurement.extent == Extent::Whole && lacks_reference)
     }
 
     /// Whether what was seen of a cut interval may be too long already.
-    pub fn may_be_overdue(&self, measurement: &Measurement) -> bool {
-        let part = Measurement { range: measurement.seen, ..*measurement };
+    pub fn may_be_overdue(&self, measurement: &MeasuredValue) -> bool {
+        let part = MeasuredValue { range: measurement.seen, ..*measurement };
         let Some(mut standing) = standing(&part, &self.row.limit) else { return false };
         let too_long = if measurement.measure.unit == Unit::Hertz { Side::Minimum } else { Side::Maximum };
         standing.margins.side(too_long).low < 0.0
     }
 
-    pub fn to_limit(&self, measurement: &Measurement) -> Option<Standing> {
+    pub fn to_limit(&self, measurement: &MeasuredValue) -> Option<Comparison> {
         let mut standing = standing(measurement, &self.row.limit)?;
         if measurement.is_tied {
             let margin = standing.margins.side(standing.nearest.side);
@@ -101,13 +104,13 @@ impl<'a> Rule<'a> {
         Some(standing)
     }
 
-    pub fn to_advisory(&self, measurement: &Measurement) -> Option<Standing> {
+    pub fn to_advisory(&self, measurement: &MeasuredValue) -> Option<Comparison> {
         standing(measurement, &self.row.advisory)
     }
 }
 
 /// None where the limit has no bound for this measurement.
-fn standing(measurement: &Measurement, limit: &Limit) -> Option<Standing> {
+fn standing(measurement: &MeasuredValue, limit: &RowLimit) -> Option<Comparison> {
     let mut margins = Margins::default();
     let mut nearest: Option<Nearest> = None;
     let sides = [
@@ -127,7 +130,7 @@ fn standing(measurement: &Measurement, limit: &Limit) -> Option<Standing> {
             }
         }
     }
-    Some(Standing { margins, nearest: nearest? })
+    Some(Comparison { margins, nearest: nearest? })
 }
 
 /// A bound's fixed and relative part.

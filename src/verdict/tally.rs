@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::course::Course;
-use super::rule::{Margins, Nearest, Rule, Side, Standing};
+use super::rule::{Comparison, Margins, Nearest, Rule, Side};
 use super::status::Status;
-use crate::measure::{Extent, Frame, Gauge, Later, Measurement, Past, Place, Repeats, Trace};
+use super::trend::Trend;
+use crate::measure::{
+    Extent, Frame, FramePlace, History, Later, MeasuredValue, Repeats, Surroundings, TimeResolution,
+};
 use crate::signal::bounds::Bounds;
 use crate::signal::time::Ticks;
 use crate::signal::units::Unit;
@@ -19,15 +21,15 @@ const BIN_SHIFT: u32 = 44;
 /// One measurement that is worth showing.
 #[derive(Clone, Debug)]
 pub(crate) struct Case {
-    pub measurement: Measurement,
+    pub measurement: MeasuredValue,
     pub nearest: Nearest,
-    pub place: Later<Place>,
-    pub trace: Later<Arc<Trace>>,
+    pub place: Later<FramePlace>,
+    pub trace: Later<Arc<Surroundings>>,
     pub frame: Later<Arc<Frame>>,
 }
 
 impl Case {
-    fn new(measurement: &Measurement, nearest: Nearest) -> Self {
+    fn new(measurement: &MeasuredValue, nearest: Nearest) -> Self {
         Self {
             measurement: *measurement,
             nearest,
@@ -38,16 +40,16 @@ impl Case {
     }
 
     /// How far its true margin may be from the one seen.
-    pub fn doubt(&self) -> f64 {
-        let Measurement { value, range, min_reference, max_reference, .. } = self.measurement;
+    pub fn uncertainty(&self) -> f64 {
+        let MeasuredValue { value, range, min_reference, max_reference, .. } = self.measurement;
         // A cut interval, and a rate over a single sample, are open on one side.
         let own = [value - range.low, range.high - value]
             .into_iter()
-            .filter(|doubt| doubt.is_finite())
+            .filter(|uncertainty| uncertainty.is_finite())
             .fold(0.0, f64::max);
         let reference = if self.nearest.side == Side::Minimum { min_reference } else { max_reference };
-        let doubt = own + reference.map_or(0.0, |reference| reference.high - reference.middle());
-        (doubt * 1e6).round() / 1e6
+        let uncertainty = own + reference.map_or(0.0, |reference| reference.high - reference.middle());
+        (uncertainty * 1e6).round() / 1e6
     }
 
     /// Whether it has less margin than another, or the same and is earlier.
@@ -73,7 +75,7 @@ pub(crate) struct Tally {
     pub first_violations: Vec<Case>,
     pub last_violation: Option<Ticks>,
     /// Its violations over time, and where evidence is kept, all its values.
-    pub course: Course,
+    pub trend: Trend,
     /// How many times finer the sampling must be to decide the undecided ones.
     pub refinement: f64,
     /// Where the least margins lie.
@@ -86,16 +88,16 @@ pub(crate) struct Tally {
 
 /// A measurement, held to its row.
 struct Weighed {
-    limit: Option<Standing>,
-    advisory: Option<Standing>,
+    limit: Option<Comparison>,
+    advisory: Option<Comparison>,
     status: Status,
     warns: bool,
 }
 
 impl Weighed {
     /// None where it tells nothing.
-    fn new(rule: &Rule, measurement: &Measurement) -> Option<Self> {
-        let status = |standing: &Standing| Status::of(standing.margins.least());
+    fn new(rule: &Rule, measurement: &MeasuredValue) -> Option<Self> {
+        let status = |standing: &Comparison| Status::of(standing.margins.least());
         let mut limit = rule.to_limit(measurement);
         let advisory = rule.to_advisory(measurement);
         let warns = advisory.as_ref().map(status) == Some(Status::Fail);
@@ -119,7 +121,7 @@ impl Weighed {
 }
 
 impl Tally {
-    pub(super) fn add(&mut self, rule: &Rule, measurement: &Measurement, keeps_evidence: bool) -> Repeats {
+    pub(super) fn add(&mut self, rule: &Rule, measurement: &MeasuredValue, keeps_evidence: bool) -> Repeats {
         let Some(weighed) = Weighed::new(rule, measurement) else { return Repeats::SHOW };
         if let Some(standing) = weighed.limit {
             self.margins = self.margins.lesser(standing.margins);
@@ -134,7 +136,7 @@ impl Tally {
         if !fails && !keeps_evidence {
             return Repeats::COUNT;
         }
-        let count_until = self.course.add(measurement.time(), measurement.value, fails);
+        let count_until = self.trend.add(measurement.time(), measurement.value, fails);
         if fails && self.first_violations.len() < FIRST_VIOLATIONS {
             Repeats::SHOW
         } else {
@@ -146,7 +148,7 @@ impl Tally {
     pub(super) fn add_again(
         &mut self,
         rule: &Rule,
-        measurement: &Measurement,
+        measurement: &MeasuredValue,
         times: u64,
         keeps_evidence: bool,
     ) {
@@ -155,7 +157,7 @@ impl Tally {
         }
     }
 
-    fn count(&mut self, weighed: &Weighed, measurement: &Measurement, times: u64, keeps_evidence: bool) {
+    fn count(&mut self, weighed: &Weighed, measurement: &MeasuredValue, times: u64, keeps_evidence: bool) {
         let count = measurement.count * times;
         self.count += count;
         match weighed.status {
@@ -180,18 +182,18 @@ impl Tally {
         self.values = Some(self.values.map_or(values, |known| known.or(values)));
     }
 
-    fn keep_cases(&mut self, weighed: &Weighed, measurement: &Measurement) {
+    fn keep_cases(&mut self, weighed: &Weighed, measurement: &MeasuredValue) {
         if let Some(advisory) = weighed.advisory {
-            offer(&mut self.worst_advisory, measurement, advisory.nearest);
+            keep_if_worse(&mut self.worst_advisory, measurement, advisory.nearest);
         }
-        let Some(Standing { nearest, margins }) = weighed.limit else { return };
-        offer(&mut self.worst, measurement, nearest);
+        let Some(Comparison { nearest, margins }) = weighed.limit else { return };
+        keep_if_worse(&mut self.worst, measurement, nearest);
         match weighed.status {
             Status::Fail => self.list_violation(Case::new(measurement, nearest)),
             Status::Inconclusive => {
-                offer(&mut self.worst_undecided, measurement, nearest);
+                keep_if_worse(&mut self.worst_undecided, measurement, nearest);
                 self.refinement =
-                    self.refinement.max(doubt(nearest.margin, margins.least()) / nearest.margin.abs());
+                    self.refinement.max(uncertainty(nearest.margin, margins.least()) / nearest.margin.abs());
             }
             _ => {}
         }
@@ -213,7 +215,7 @@ impl Tally {
         self.count += other.count;
         self.violations += other.violations;
         self.last_violation = self.last_violation.max(other.last_violation);
-        self.course.merge(other.course);
+        self.trend.merge(other.trend);
         self.undecided += other.undecided;
         self.warnings += other.warnings;
         self.amount += other.amount;
@@ -250,26 +252,26 @@ impl Tally {
     }
 
     /// Finds the place and the surroundings of the cases that still lack them.
-    pub(super) fn look_back(&mut self, past: &Past) {
+    pub(super) fn look_back(&mut self, history: &History) {
         for case in [self.worst.as_mut(), self.worst_advisory.as_mut()].into_iter().flatten() {
             if case.trace.is_waiting() {
-                let Measurement { from, to, measure, .. } = case.measurement;
-                case.trace = past.trace(from, to, measure.is_edge_time());
+                let MeasuredValue { from, to, measure, .. } = case.measurement;
+                case.trace = history.trace(from, to, measure.is_edge_time());
             }
         }
         for case in self.shown_cases().filter(|case| case.place.is_waiting()) {
-            case.place = past.place(case.measurement.time());
+            case.place = history.place(case.measurement.time());
         }
         if let Some(first) = self.first_violations.first_mut().filter(|case| case.frame.is_waiting())
             && let Some(place) = first.place.get()
         {
-            first.frame = past.frame(place.frame);
+            first.frame = history.frame(place.frame);
         }
     }
 
     /// That of a rate or a share is taken over the total time.
-    pub fn mean(&self, unit: Unit, gauge: Gauge) -> Option<f64> {
-        (self.count > 0).then(|| gauge.value(unit, self.amount as f64, self.per as f64))
+    pub fn mean(&self, unit: Unit, resolution: TimeResolution) -> Option<f64> {
+        (self.count > 0).then(|| resolution.value(unit, self.amount as f64, self.per as f64))
     }
 
     /// Each bin's value, to 0.4 %, and its count.
@@ -282,13 +284,13 @@ impl Tally {
 }
 
 /// How far the true margin may be from the one seen, towards the other side of the limit.
-fn doubt(seen: f64, range: Bounds) -> f64 {
-    let doubt = if seen >= 0.0 { seen - range.low } else { range.high - seen };
+fn uncertainty(seen: f64, range: Bounds) -> f64 {
+    let uncertainty = if seen >= 0.0 { seen - range.low } else { range.high - seen };
     // A rate over a single sample has no upper end.
-    if doubt.is_finite() { doubt } else { 2.0 * seen.abs() }
+    if uncertainty.is_finite() { uncertainty } else { 2.0 * seen.abs() }
 }
 
-fn offer(kept: &mut Option<Case>, measurement: &Measurement, nearest: Nearest) {
+fn keep_if_worse(kept: &mut Option<Case>, measurement: &MeasuredValue, nearest: Nearest) {
     // Nearly all have more margin, and need no case made.
     if kept.as_ref().is_none_or(|kept| nearest.margin <= kept.nearest.margin) {
         keep_worse(kept, Some(Case::new(measurement, nearest)));

@@ -6,7 +6,7 @@ use std::iter::Peekable;
 use super::connections::Wiring;
 use super::summary::as_flags;
 use crate::bus::pins::Group;
-use crate::capture::{Channel, Kind};
+use crate::capture::{Channel, ChannelKind};
 use crate::support::error::Error;
 use crate::support::text::{list, split_number};
 
@@ -21,7 +21,7 @@ pub(super) fn ask(wiring: &Wiring, message: impl Display) -> Error {
 
 /// A mapping for each pin and group that has no source yet.
 fn examples(wiring: &Wiring) -> Vec<String> {
-    let is_free = |channel: &Channel| channel.kind != Kind::Other && !wiring.uses(channel);
+    let is_free = |channel: &Channel| channel.kind != ChannelKind::Other && !wiring.uses(channel);
     let mut singles =
         wiring.among.iter().filter(|channel| channel.kind.is_single() && is_free(channel)).peekable();
     let mut vectors = wiring.among.iter().filter(|channel| !channel.kind.is_single() && is_free(channel));

@@ -1,8 +1,8 @@
 //! Tells the pins that names did not settle from how the channels switch.
 
+use super::activity::Distance;
 use super::data;
 use super::guesser::{CLOCK_JITTER, Guesser};
-use super::scene::Distance;
 use super::summary::as_flags;
 use super::trace::Trace;
 use crate::bus::pins::{CLOCK, Class, DATA, FRAME};
@@ -80,7 +80,7 @@ pub(crate) fn pick_clock(guesser: &mut Guesser) -> Result<()> {
     let is_busy = |edges: u64| edges >= 8 && edges * 4 >= most * 3;
     let stands_out = edges.iter().filter(|&&edges| is_busy(edges)).count() <= 1;
 
-    let shortest_line = SHORTEST_LINE_NS * guesser.scene.timebase.ticks_per_ns();
+    let shortest_line = SHORTEST_LINE_NS * guesser.activity.timebase.ticks_per_ns();
     let is_clock = |trace: &Trace| {
         let Some(cycle) = trace.high.steady_period(CLOCK_JITTER) else { return false };
         // Where the clock is not probed, a sync or DE is the busiest. Those are slow, and lopsided or in company.

@@ -1,7 +1,7 @@
 //! One bit of a channel, and how bits meet the pins of a group.
 
 use crate::bus::pins::Group;
-use crate::capture::{Channel, Channels, Kind, Watched};
+use crate::capture::{Channel, ChannelKind, Channels, Watched};
 use crate::signal::pins::Pin;
 
 /// Of a wider bus, only so many bits are looked at.
@@ -21,7 +21,7 @@ impl<'a> Bit<'a> {
 
     /// A channel's bits from the lowest number up.
     pub fn all(channel: &'a Channel) -> Vec<Self> {
-        let Kind::Vector { left, right } = channel.kind else { return vec![Self::whole(channel)] };
+        let ChannelKind::Vector { left, right } = channel.kind else { return vec![Self::whole(channel)] };
         let numbers = (left.min(right)..=left.max(right)).take(MAX_BITS as usize);
         numbers.map(|number| Self { channel, number: Some(number.into()) }).collect()
     }

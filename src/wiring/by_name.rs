@@ -12,7 +12,7 @@ use super::names::{
 };
 use super::summary::as_flags;
 use crate::bus::pins::{Group, Pins};
-use crate::capture::{Channel, Kind};
+use crate::capture::{Channel, ChannelKind};
 use crate::support::error::Result;
 use crate::support::text::list;
 
@@ -123,7 +123,7 @@ fn targets(pins: &Pins) -> Vec<Target> {
 fn is_chance(wiring: &Wiring, chosen: &[Candidate]) -> bool {
     let controls = chosen.iter().filter(|candidate| candidate.target.is_single()).count();
     let is_telling =
-        chosen.iter().any(|candidate| candidate.is_sure() || candidate.channel().kind == Kind::Volts);
+        chosen.iter().any(|candidate| candidate.is_sure() || candidate.channel().kind == ChannelKind::Volts);
     let is_from_an_instrument =
         wiring.channels.scope_count() <= 2 && wiring.among.iter().any(|channel| is_numbered(channel));
     wiring.probed().is_empty() && controls <= 1 && !is_telling && !is_from_an_instrument

@@ -6,7 +6,7 @@ use super::bit::{Bit, MAX_BITS};
 use super::connections::Wiring;
 use super::names::{Meaning, SURE, Target, Vocabulary, is_numbered};
 use crate::bus::pins::{CLOCK, Class, DATA};
-use crate::capture::{Channel, Kind};
+use crate::capture::{Channel, ChannelKind};
 use crate::signal::pins::PinSet;
 use crate::support::error::{Error, Result};
 use crate::support::text::split_number;
@@ -87,7 +87,7 @@ impl<'a> Named<'a> {
         let captured = wiring.captured();
         let mut has_clock = captured.contains(CLOCK);
         let mut channels = Vec::new();
-        for &channel in wiring.among.iter().filter(|channel| channel.kind != Kind::Other) {
+        for &channel in wiring.among.iter().filter(|channel| channel.kind != ChannelKind::Other) {
             let Some(meaning) = meaning(&vocabulary, channel) else { continue };
             has_clock |= meaning.target == Target::Single(CLOCK);
             let is_open = !captured.contains(meaning.target.pins(pins));

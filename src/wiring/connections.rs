@@ -6,14 +6,14 @@ use std::sync::Arc;
 use super::bit::{Bit, Link};
 use crate::bus::Bus;
 use crate::bus::pins::{Class, DISPLAY, Group};
-use crate::capture::{Channel, Channels, Kind, Selection};
+use crate::capture::{Channel, ChannelKind, Channels, Selection};
 use crate::signal::pins::{Pin, PinSet};
 
 /// Some of a capture's channels. There may be a million, so all wirings share one list.
 pub(super) type Among<'a> = Arc<Vec<&'a Channel>>;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Source<'a> {
+pub(super) enum PinSource<'a> {
     Channel { bit: Bit<'a>, is_inverted: bool },
     Tied { is_high: bool },
 }
@@ -24,7 +24,7 @@ pub(crate) struct Wiring<'a> {
     pub(super) channels: &'a Channels,
     /// The channels that may be connected: those of the scope that was asked for.
     pub(super) among: Among<'a>,
-    pub(super) sources: BTreeMap<Pin, Source<'a>>,
+    pub(super) sources: BTreeMap<Pin, PinSource<'a>>,
     /// The leading words that the names of its pins' channels share.
     pub(super) prefix: Vec<String>,
     pub notes: Vec<String>,
@@ -47,13 +47,13 @@ impl<'a> Wiring<'a> {
 
     /// Connects a pin, unless it has a source already.
     pub(super) fn connect(&mut self, pin: Pin, bit: Bit<'a>) {
-        self.sources.entry(pin).or_insert(Source::Channel { bit, is_inverted: false });
+        self.sources.entry(pin).or_insert(PinSource::Channel { bit, is_inverted: false });
     }
 
     pub(super) fn links(&self) -> impl Iterator<Item = Link<'a>> {
         self.sources.iter().filter_map(|(&pin, source)| match *source {
-            Source::Channel { bit, .. } => Some(Link { pin, bit }),
-            Source::Tied { .. } => None,
+            PinSource::Channel { bit, .. } => Some(Link { pin, bit }),
+            PinSource::Tied { .. } => None,
         })
     }
 
@@ -101,7 +101,7 @@ impl<'a> Wiring<'a> {
         let mut sources = BTreeMap::new();
         for pin in (self.captured() & bus.pins.all()).iter() {
             let mut source = self.sources[&origin(pin)];
-            if let Source::Channel { is_inverted, .. } = &mut source {
+            if let PinSource::Channel { is_inverted, .. } = &mut source {
                 *is_inverted ^= inverted.contains(pin);
             }
             sources.insert(pin, source);
@@ -114,7 +114,7 @@ impl<'a> Wiring<'a> {
         let mut selection = Selection { is_bus: true, inverted: self.turned_over(), ..Selection::default() };
         let mut lanes = Vec::new();
         for Link { pin, bit } in self.links() {
-            if bit.channel.kind == Kind::Volts {
+            if bit.channel.kind == ChannelKind::Volts {
                 selection.lanes.push(bit.channel.signal);
                 lanes.push(pin);
             } else {
@@ -128,7 +128,10 @@ impl<'a> Wiring<'a> {
     fn turned_over(&self) -> PinSet {
         let mut by_request = PinSet::NONE;
         for (&pin, source) in &self.sources {
-            if matches!(source, Source::Channel { is_inverted: true, .. } | Source::Tied { is_high: true }) {
+            if matches!(
+                source,
+                PinSource::Channel { is_inverted: true, .. } | PinSource::Tied { is_high: true }
+            ) {
                 by_request |= pin;
             }
         }

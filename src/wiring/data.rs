@@ -1,10 +1,10 @@
 //! Takes the channels that are left over for the data pins.
 
+use super::activity::ProbedChannel;
 use super::ask::ask;
 use super::bit::{Bit, Link, top_aligned};
 use super::guesser::Guesser;
 use super::names::{has_prefix, is_numbered};
-use super::scene::Probe;
 use super::trace::Trace;
 use crate::bus::pins::Pins;
 use crate::support::error::Result;
@@ -16,7 +16,7 @@ const FEWEST_SPARE_WIRES: usize = 3;
 /// Where names gave some pins, a net with a name of another style is no part of the bus.
 pub(super) fn connect(guesser: &mut Guesser, is_nameless: bool) -> Result<()> {
     let wiring = &guesser.wiring;
-    let belongs = |probe: &&Probe| {
+    let belongs = |probe: &&ProbedChannel| {
         let channel = probe.bit.channel;
         is_nameless
             || is_numbered(channel)
@@ -52,7 +52,8 @@ pub(crate) fn pick_bytes(guesser: &mut Guesser, is_low_byte: impl Fn(&[&Trace]) 
         return;
     }
     let narrow = pins.fewest_data();
-    let passes = |run: &[&Probe]| is_low_byte(&run.iter().map(|probe| &probe.trace).collect::<Vec<_>>());
+    let passes =
+        |run: &[&ProbedChannel]| is_low_byte(&run.iter().map(|probe| &probe.trace).collect::<Vec<_>>());
     let mut wires = guesser.free_wires();
     sort_by_number(&mut wires);
     if !wires.windows(narrow).any(passes) {
@@ -70,12 +71,12 @@ pub(crate) fn pick_bytes(guesser: &mut Guesser, is_low_byte: impl Fn(&[&Trace]) 
 }
 
 /// Numbers decide the order of data bits, however the file's columns were arranged.
-fn sort_by_number(wires: &mut [&Probe]) {
+fn sort_by_number(wires: &mut [&ProbedChannel]) {
     wires.sort_by_key(|probe| split_number(probe.bit.channel.name.trim_end_matches(']')));
 }
 
 /// One vector for each group, or one for all three colours.
-fn from_vectors<'a>(pins: &Pins, vectors: &[&Probe<'a>]) -> Option<Vec<Link<'a>>> {
+fn from_vectors<'a>(pins: &Pins, vectors: &[&ProbedChannel<'a>]) -> Option<Vec<Link<'a>>> {
     let mut parts: Vec<Vec<Bit>> = vectors.iter().map(|probe| Bit::all(probe.bit.channel)).collect();
     if let [packed] = &parts[..]
         && !pins.colours().is_empty()
@@ -98,7 +99,7 @@ fn from_vectors<'a>(pins: &Pins, vectors: &[&Probe<'a>]) -> Option<Vec<Link<'a>>
     Some(links)
 }
 
-fn from_wires<'a>(guesser: &Guesser<'_, 'a>, wires: &[&Probe<'a>]) -> Result<Vec<Link<'a>>> {
+fn from_wires<'a>(guesser: &Guesser<'_, 'a>, wires: &[&ProbedChannel<'a>]) -> Result<Vec<Link<'a>>> {
     let pins = &guesser.wiring.bus.pins;
     let active = active_bits(wires);
     let width = if active.len() <= pins.fewest_data() { pins.fewest_data() } else { pins.data().len() };
@@ -133,6 +134,6 @@ fn thirds<'a>(bits: &[Bit<'a>]) -> [Vec<Bit<'a>>; 3] {
     [first.to_vec(), middle.to_vec(), last.to_vec()]
 }
 
-fn active_bits<'a>(probes: &[&Probe<'a>]) -> Vec<Bit<'a>> {
+fn active_bits<'a>(probes: &[&ProbedChannel<'a>]) -> Vec<Bit<'a>> {
     probes.iter().filter(|probe| probe.trace.is_active()).map(|probe| probe.bit).collect()
 }

@@ -1,10 +1,10 @@
 //! The steps from a capture's channels to a wiring.
 
+use super::activity::{ChannelActivity, SearchArea};
 use super::ask::ask;
 use super::connections::Wiring;
-use super::draft::{Draft, Sought};
+use super::draft::{WiringGuess, WiringTarget};
 use super::request::{self, Request};
-use super::scene::{Scene, Site};
 use super::scope::in_scope;
 use crate::bus::Bus;
 use crate::bus::pins::{DATA, DISPLAY};
@@ -14,15 +14,20 @@ use crate::support::text::list;
 
 impl<'a> Wiring<'a> {
     /// Wires the bus of a panel, which errors call `panel`.
-    pub fn find(panel: &str, sought: Sought<'a>, site: Site<'a>, requests: &[Request]) -> Result<Self> {
-        let among = in_scope(&site.capture.header.channels, site.scope)?;
-        let draft = Draft::new(sought, site, among, requests)?;
-        let scene = if draft.has_spare_channels() {
-            Draft::watch(std::slice::from_ref(&draft), site)?
+    pub fn find(
+        panel: &str,
+        target_bus: WiringTarget<'a>,
+        area: SearchArea<'a>,
+        requests: &[Request],
+    ) -> Result<Self> {
+        let among = in_scope(&area.capture.header.channels, area.scope)?;
+        let draft = WiringGuess::new(target_bus, area, among, requests)?;
+        let activity = if draft.has_spare_channels() {
+            WiringGuess::watch(std::slice::from_ref(&draft), area)?
         } else {
-            Scene::watch(site, [], |_| true)?
+            ChannelActivity::watch(area, [], |_| true)?
         };
-        let mut wiring = draft.complete(&scene)?;
+        let mut wiring = draft.complete(&activity)?;
         if wiring.probed().is_empty() {
             return Err(ask(&wiring, format_args!("no channel could be matched to a pin of {panel}")));
         }

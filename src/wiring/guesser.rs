@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
+use super::activity::{ChannelActivity, Distance, ProbedChannel};
 use super::ask::ask;
 use super::connections::Wiring;
 use super::pulses::Pulses;
-use super::scene::{Distance, Probe, Scene};
 use super::trace::Trace;
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, FRAME};
-use crate::capture::Kind;
+use crate::capture::ChannelKind;
 use crate::signal::pins::Pin;
 use crate::support::error::Result;
 use crate::support::text::list;
@@ -27,12 +27,12 @@ pub(crate) type Preference<'p> = &'p dyn Fn(&Trace, &[&Trace]) -> bool;
 
 /// The size of the panel that a bus is meant for.
 #[derive(Clone, Copy)]
-pub(crate) struct Size {
+pub(crate) struct SoughtSize {
     pub row_clocks: usize,
     pub rows: usize,
 }
 
-impl Size {
+impl SoughtSize {
     pub fn of(bus: &Bus) -> Self {
         Self { row_clocks: bus.row_clocks(), rows: bus.scanned_rows() }
     }
@@ -40,17 +40,17 @@ impl Size {
 
 pub(crate) struct Guesser<'s, 'a> {
     pub(super) wiring: Wiring<'a>,
-    pub(super) scene: &'s Scene<'a>,
+    pub(super) activity: &'s ChannelActivity<'a>,
     /// The probes that had no pin before the guessing.
-    pub(super) spare: Vec<&'s Probe<'a>>,
+    pub(super) spare: Vec<&'s ProbedChannel<'a>>,
     /// Where a panel is named.
-    pub size: Option<Size>,
+    pub size: Option<SoughtSize>,
 }
 
 impl<'s, 'a> Guesser<'s, 'a> {
     /// What a pin that is connected was seen to do.
     pub fn trace(&self, pin: Pin) -> Option<Cow<'s, Trace>> {
-        self.scene.trace(&self.wiring, pin)
+        self.activity.trace(&self.wiring, pin)
     }
 
     /// Whether the bus has this pin, and nothing is connected to it yet.
@@ -60,7 +60,7 @@ impl<'s, 'a> Guesser<'s, 'a> {
 
     /// Whether the channels are voltages, of which there are few, for a short time.
     pub fn is_scope(&self) -> bool {
-        self.scene.probes.iter().any(|probe| probe.bit.channel.kind == Kind::Volts)
+        self.activity.probes.iter().any(|probe| probe.bit.channel.kind == ChannelKind::Volts)
     }
 
     /// The clock's usual cycle, in ticks.
@@ -74,7 +74,7 @@ impl<'s, 'a> Guesser<'s, 'a> {
         let period = pulses.steady_period(LINE_JITTER)?;
         let is_likely = match self.cycle() {
             Some(cycle) => LINE_CYCLES.contains(&(period / cycle)),
-            None => period < LONGEST_LINE_NS * self.scene.timebase.ticks_per_ns(),
+            None => period < LONGEST_LINE_NS * self.activity.timebase.ticks_per_ns(),
         };
         is_likely.then_some(period)
     }
@@ -84,11 +84,11 @@ impl<'s, 'a> Guesser<'s, 'a> {
         self.free_wires().into_iter().map(|probe| &probe.trace).collect()
     }
 
-    pub(super) fn free(&self) -> Vec<&'s Probe<'a>> {
+    pub(super) fn free(&self) -> Vec<&'s ProbedChannel<'a>> {
         self.spare.iter().copied().filter(|probe| !self.wiring.uses_bit(probe.bit)).collect()
     }
 
-    pub(super) fn free_wires(&self) -> Vec<&'s Probe<'a>> {
+    pub(super) fn free_wires(&self) -> Vec<&'s ProbedChannel<'a>> {
         let mut free = self.free();
         free.retain(|probe| probe.bit.channel.kind.is_single() || probe.bit.number.is_some());
         free
@@ -101,10 +101,10 @@ impl<'s, 'a> Guesser<'s, 'a> {
         pin: Pin,
         test: impl Fn(&Trace) -> bool,
         preferences: &[Preference],
-    ) -> Choice<'s, 'a> {
+    ) -> ChannelChoice<'s, 'a> {
         let mut rivals = if self.lacks(pin) { self.free_wires() } else { Vec::new() };
         rivals.retain(|probe| test(&probe.trace));
-        let distance = |probe: &&Probe| Distance::of(probe.bit.channel, &self.wiring);
+        let distance = |probe: &&ProbedChannel| Distance::of(probe.bit.channel, &self.wiring);
         let nearest = rivals.iter().map(distance).min();
         rivals.retain(|probe| Some(distance(probe)) == nearest);
         for prefers in preferences {
@@ -115,28 +115,33 @@ impl<'s, 'a> Guesser<'s, 'a> {
                 rivals = preferred;
             }
         }
-        Choice { pin, rivals }
+        ChannelChoice { pin, rivals }
     }
 
     /// Connects the pin. A verdict may not rest on a toss-up, but a description only has to own up to one.
-    pub fn take(&mut self, Choice { pin, rivals }: Choice<'s, 'a>) -> Result<()> {
+    pub fn take(&mut self, ChannelChoice { pin, rivals }: ChannelChoice<'s, 'a>) -> Result<()> {
         let Some(first) = rivals.first() else { return Ok(()) };
         if rivals.len() > 1 {
             let names = list(rivals.iter().map(|rival| rival.bit.name()));
-            let doubt = format!("{names} all switch as {} would", self.wiring.bus.pins.name(pin));
+            let uncertainty = format!("{names} all switch as {} would", self.wiring.bus.pins.name(pin));
             if self.size.is_some() {
-                return Err(ask(&self.wiring, doubt));
+                return Err(ask(&self.wiring, uncertainty));
             }
-            self.wiring.notes.push(format!("{doubt}; the first is taken."));
+            self.wiring.notes.push(format!("{uncertainty}; the first is taken."));
         }
         self.wiring.connect(pin, first.bit);
         Ok(())
     }
 
     /// Chooses what pulses once a frame, for under `max_lines` of these lines.
-    pub fn choose_frame(&self, lines: &Pulses, max_lines: f64, is_well_placed: Preference) -> Choice<'s, 'a> {
+    pub fn choose_frame(
+        &self,
+        lines: &Pulses,
+        max_lines: f64,
+        is_well_placed: Preference,
+    ) -> ChannelChoice<'s, 'a> {
         let Some(line) = lines.steady_period(LINE_JITTER) else {
-            return Choice { pin: FRAME, rivals: Vec::new() };
+            return ChannelChoice { pin: FRAME, rivals: Vec::new() };
         };
         // A grid in the picture repeats too, but more often than any frame that is meant for this panel.
         let least_lines = self.size.map_or(0.0, |size| size.rows as f64 / 4.0).max(LEAST_FRAME_LINES);
@@ -158,9 +163,9 @@ impl<'s, 'a> Guesser<'s, 'a> {
 }
 
 /// The channels that are left in the running for a pin.
-pub(crate) struct Choice<'s, 'a> {
+pub(crate) struct ChannelChoice<'s, 'a> {
     pin: Pin,
-    rivals: Vec<&'s Probe<'a>>,
+    rivals: Vec<&'s ProbedChannel<'a>>,
 }
 
 /// A preference for the line's pin. On a tiny panel, frames come as fast as another's lines.

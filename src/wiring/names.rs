@@ -49,7 +49,7 @@ impl Target {
 
 /// What a known name stands for.
 #[derive(Clone, Copy, Debug)]
-struct Entry {
+struct KnownName {
     target: Target,
     score: i32,
     /// The number that followed the name.
@@ -67,7 +67,7 @@ pub(super) struct Meaning {
 }
 
 pub(super) struct Vocabulary {
-    entries: HashMap<String, Entry>,
+    entries: HashMap<String, KnownName>,
     /// Words that this capture's bus has in front of its names, as others have `lcd`.
     prefix: Vec<String>,
 }
@@ -110,7 +110,7 @@ impl Vocabulary {
     fn learn(&mut self, name: &str, target: Target, score: i32) {
         let key = words(name).concat();
         if self.entries.get(&key).is_none_or(|known| score >= known.score) {
-            self.entries.insert(key, Entry { target, score, number: None });
+            self.entries.insert(key, KnownName { target, score, number: None });
         }
     }
 
@@ -132,7 +132,7 @@ impl Vocabulary {
     }
 
     fn reading(&self, before: &[String], core: &str, after: &[String], is_vector: bool) -> Option<Meaning> {
-        let Entry { target, score, number } = self.look_up(core, is_vector)?;
+        let KnownName { target, score, number } = self.look_up(core, is_vector)?;
         let mut context = 0;
         for word in after {
             // An unknown word after a name makes it another signal, as in `hsync_count`.
@@ -161,7 +161,7 @@ impl Vocabulary {
         Some(Meaning { target, score: score + context.min(20) - penalty, number, family })
     }
 
-    fn look_up(&self, core: &str, is_vector: bool) -> Option<Entry> {
+    fn look_up(&self, core: &str, is_vector: bool) -> Option<KnownName> {
         if is_vector {
             return self.bus(core);
         }
@@ -171,23 +171,23 @@ impl Vocabulary {
         if let Some(entry) = self.with_polarity(core)
             && entry.score >= SPECIFIC
         {
-            return Some(Entry { score: entry.score - 1, ..entry });
+            return Some(KnownName { score: entry.score - 1, ..entry });
         }
         let (stem, number) = split_number(core)?;
-        Some(Entry { number: Some(number), ..self.bus(stem)? })
+        Some(KnownName { number: Some(number), ..self.bus(stem)? })
     }
 
     /// `hsyncn`, `hsyncx` and `nhsync` only spell out the polarity.
-    fn with_polarity(&self, core: &str) -> Option<Entry> {
+    fn with_polarity(&self, core: &str) -> Option<KnownName> {
         let by_suffix = core.strip_suffix(['n', 'x', 'b']).and_then(|name| self.single(name));
         by_suffix.or_else(|| self.single(core.strip_prefix('n')?))
     }
 
-    fn single(&self, name: &str) -> Option<Entry> {
+    fn single(&self, name: &str) -> Option<KnownName> {
         self.entries.get(name).copied().filter(|entry| entry.target.is_single())
     }
 
-    fn bus(&self, name: &str) -> Option<Entry> {
+    fn bus(&self, name: &str) -> Option<KnownName> {
         self.entries.get(name).copied().filter(|entry| !entry.target.is_single())
     }
 }

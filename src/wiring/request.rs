@@ -1,13 +1,13 @@
 //! A `--map PIN=CHANNEL` in any of its forms.
 
+use super::activity::SearchArea;
 use super::bit::{Bit, Link, MAX_BITS, top_aligned};
-use super::connections::{Source, Wiring};
-use super::run::Run;
-use super::scene::Site;
+use super::connections::{PinSource, Wiring};
+use super::run::ChannelRange;
 use super::scope::in_scope;
 use crate::bus::Bus;
 use crate::bus::pins::{Group, Pins};
-use crate::capture::{Channels, Kind};
+use crate::capture::{ChannelKind, Channels};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::error::{Error, Result};
 use crate::support::text::{choices, counted, shell_word};
@@ -65,9 +65,9 @@ pub(super) fn apply(requests: &[Request], wiring: &mut Wiring) -> Result<()> {
 }
 
 /// Lets the other captures of a run do without the pins that the requests find a channel for in this one.
-pub(crate) fn share_requests(requests: &mut [Request], bus: &Bus, site: Site) {
-    let channels = &site.capture.header.channels;
-    let mut wiring = Wiring::new(bus, channels, in_scope(channels, site.scope).unwrap_or_default());
+pub(crate) fn share_requests(requests: &mut [Request], bus: &Bus, area: SearchArea) {
+    let channels = &area.capture.header.channels;
+    let mut wiring = Wiring::new(bus, channels, in_scope(channels, area.scope).unwrap_or_default());
     for request in requests.iter() {
         // Its own check reports what is wrong.
         _ = request.apply(&mut wiring);
@@ -112,7 +112,7 @@ impl Request {
         let is_high = self.source.eq_ignore_ascii_case("high");
         if is_high || self.source.eq_ignore_ascii_case("low") {
             for &pin in &self.pins {
-                wiring.sources.insert(pin, Source::Tied { is_high });
+                wiring.sources.insert(pin, PinSource::Tied { is_high });
             }
             return Ok(());
         }
@@ -121,7 +121,7 @@ impl Request {
             && !wiring.among.iter().any(|channel| *channel.name == self.source);
         let name = if is_inverted { self.source[1..].trim() } else { &self.source };
         for Link { pin, bit } in self.pair(self.bits(name, wiring)?)? {
-            wiring.sources.insert(pin, Source::Channel { bit, is_inverted });
+            wiring.sources.insert(pin, PinSource::Channel { bit, is_inverted });
         }
         Ok(())
     }
@@ -129,7 +129,7 @@ impl Request {
     /// The bits that `name` stands for, in the order in which they meet the pins.
     fn bits<'a>(&self, name: &str, wiring: &Wiring<'a>) -> Result<Vec<Bit<'a>>, Refusal> {
         if let Some(channel) = wiring.channels.find(name, &wiring.among)? {
-            if channel.kind == Kind::Other {
+            if channel.kind == ChannelKind::Other {
                 return Err(Error::new(format_args!("`{name}` holds no levels or voltages"))
                     .with_help("Name a wire, a vector or a voltage.")
                     .into());
@@ -139,7 +139,7 @@ impl Request {
         if let Some(bit) = find_bit(name, wiring)? {
             return Ok(vec![bit]);
         }
-        if let Some(run) = Run::parse(name) {
+        if let Some(run) = ChannelRange::parse(name) {
             let is_slice = name.ends_with(']');
             let mut bits = bits_of_run(&run, is_slice, wiring)?;
             // A slice is written from its top bit, so `D=bus[11:4]` puts bit 11 on the top pin.
@@ -187,7 +187,7 @@ fn is_called(given: &str, name: &str, aliases: &[String]) -> bool {
 
 /// One pin, or a run of them.
 fn find_pins(given: &str, pins: &Pins) -> Result<Vec<Pin>> {
-    let names = match Run::parse(given) {
+    let names = match ChannelRange::parse(given) {
         Some(run) => run.numbers().iter().map(|number| format!("{}{number}", run.stem)).collect(),
         None => vec![given.replace(['[', ']'], "")],
     };
@@ -227,8 +227,8 @@ fn split_index(name: &str) -> Option<(&str, i64)> {
     Some((vector, number.parse().ok()?))
 }
 
-fn bits_of_run<'a>(run: &Run, is_slice: bool, wiring: &Wiring<'a>) -> Result<Vec<Bit<'a>>, Refusal> {
-    let Run { stem, digits, .. } = *run;
+fn bits_of_run<'a>(run: &ChannelRange, is_slice: bool, wiring: &Wiring<'a>) -> Result<Vec<Bit<'a>>, Refusal> {
+    let ChannelRange { stem, digits, .. } = *run;
     let mut bits = Vec::new();
     for number in run.numbers() {
         let name = if is_slice { format!("{stem}[{number}]") } else { format!("{stem}{number:0digits$}") };

@@ -1,11 +1,11 @@
 //! A run of numbered names, as `--map` writes it.
 
 use super::bit::MAX_BITS;
-use crate::capture::{Kind, split_range};
+use crate::capture::{ChannelKind, split_range};
 use crate::support::text::split_number;
 
 /// `D0..7`, `D7..D0` or `D[7:0]`.
-pub(super) struct Run<'a> {
+pub(super) struct ChannelRange<'a> {
     pub stem: &'a str,
     first: u32,
     last: u32,
@@ -13,10 +13,10 @@ pub(super) struct Run<'a> {
     pub digits: usize,
 }
 
-impl<'a> Run<'a> {
+impl<'a> ChannelRange<'a> {
     pub fn parse(text: &'a str) -> Option<Self> {
         let run = match split_range(text) {
-            (stem, Some(Kind::Vector { left, right })) => {
+            (stem, Some(ChannelKind::Vector { left, right })) => {
                 Self { stem, first: u32::try_from(left).ok()?, last: u32::try_from(right).ok()?, digits: 1 }
             }
             _ => Self::with_dots(text)?,

@@ -1,6 +1,6 @@
 //! A wiring in words.
 
-use super::connections::{Source, Wiring};
+use super::connections::{PinSource, Wiring};
 use crate::bus::pins::DATA;
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::{shell_word, split_number};
@@ -54,12 +54,12 @@ impl Wiring<'_> {
         mappings
     }
 
-    fn source_text(&self, source: Source) -> String {
+    fn source_text(&self, source: PinSource) -> String {
         match source {
-            Source::Tied { is_high: true } => "high".to_owned(),
-            Source::Tied { is_high: false } => "low".to_owned(),
-            Source::Channel { bit, is_inverted: true } => format!("!{}", bit.label(self.channels)),
-            Source::Channel { bit, is_inverted: false } => bit.label(self.channels),
+            PinSource::Tied { is_high: true } => "high".to_owned(),
+            PinSource::Tied { is_high: false } => "low".to_owned(),
+            PinSource::Channel { bit, is_inverted: true } => format!("!{}", bit.label(self.channels)),
+            PinSource::Channel { bit, is_inverted: false } => bit.label(self.channels),
         }
     }
 }

@@ -2,36 +2,36 @@
 
 use std::borrow::Cow;
 
+use super::activity::ChannelActivity;
 use super::connections::Wiring;
 use super::pulses::Pulses;
-use super::scene::Scene;
 use super::trace::Trace;
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, Class, Group, Pins};
 use crate::signal::pins::{Pin, PinSet};
-use crate::signal::time::Resolution;
+use crate::signal::time::SampleSpacing;
 
 /// How a kind of bus is told without a panel.
-pub(crate) struct Spotter {
+pub(crate) struct BusDetector {
     /// A bus with every pin that is worth looking for, for each of the kind's variants. Sizes mean nothing.
     pub stand_ins: fn() -> Vec<Bus>,
     /// The bus that is in view, given its width if the user knows that. `None` if it is not of this kind.
-    pub read: fn(&View, Option<usize>) -> Option<Reading>,
+    pub read: fn(&GuessedWiring, Option<usize>) -> Option<BusGuess>,
 }
 
 /// How well the channels' behaviour suits a kind.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Likeness {
+pub(crate) enum Confidence {
     /// Nothing speaks against it.
     Possible,
     Likely,
     Certain,
 }
 
-pub(crate) struct Reading {
+pub(crate) struct BusGuess {
     /// With the polarities that were seen. Its groups are the stand-in's, but may have fewer bits.
     pub bus: Bus,
-    pub likeness: Likeness,
+    pub likeness: Confidence,
     pub has_width: bool,
     pub has_height: bool,
     pub has_edge: bool,
@@ -41,16 +41,16 @@ pub(crate) struct Reading {
 }
 
 /// A stand-in as it has been wired. Times are in ticks.
-pub(crate) struct View<'s, 'a> {
+pub(crate) struct GuessedWiring<'s, 'a> {
     pub(super) wiring: &'s Wiring<'a>,
-    pub(super) frames: &'s Scene<'a>,
-    pub(super) lines: &'s Scene<'a>,
+    pub(super) frames: &'s ChannelActivity<'a>,
+    pub(super) lines: &'s ChannelActivity<'a>,
     /// The pins that were connected by request or by name.
     pub named: PinSet,
-    pub resolution: Resolution,
+    pub spacing: SampleSpacing,
 }
 
-impl<'s> View<'s, '_> {
+impl<'s> GuessedWiring<'s, '_> {
     pub fn pins(&self) -> &'s Pins {
         &self.wiring.bus.pins
     }

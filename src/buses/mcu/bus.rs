@@ -3,10 +3,12 @@
 use super::commands;
 use super::pins::{COMMAND, HIGH_BYTE, READ, RESET, SELECT};
 use crate::bus::measures::{
-    CLOCK_DUTY, CLOCK_FREQUENCY, FALL_TIME, LAUNCH_CYCLE, PICTURE, RISE_TIME, common_offers,
+    CLOCK_DUTY, CLOCK_FREQUENCY, FALL_TIME, LAUNCH_CYCLE, PICTURE, RISE_TIME, common_bindings,
 };
 use crate::bus::pins::{CLOCK, Pins};
-use crate::bus::{Bus, Field, FixedPlace, Measure, Offer, Packing, Sampling, SupplyMeasures, Trigger};
+use crate::bus::{
+    Bus, Field, FixedPlace, Measure, MeasureBinding, Packing, Sampling, SupplyMeasures, Trigger,
+};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::Nanoseconds;
 
@@ -45,21 +47,21 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins) -> Bus {
         fixed_place: FixedPlace::default(),
         line_edge: None,
         gate: GATE,
-        offers: offers(&pins),
-        yardstick: None,
+        bindings: bindings(&pins),
+        reference: None,
         samplings: SAMPLINGS.to_vec(),
         size_measures: None,
         pins,
     }
 }
 
-pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
-    let mut offers = common_offers(pins);
+pub(super) fn bindings(pins: &Pins) -> Vec<MeasureBinding> {
+    let mut bindings = common_bindings(pins);
     // A strobe rests between writes, so it has neither.
-    offers.retain(|offer| ![CLOCK_FREQUENCY, CLOCK_DUTY].contains(&offer.measure));
+    bindings.retain(|binding| ![CLOCK_FREQUENCY, CLOCK_DUTY].contains(&binding.measure));
     // A reset may come from a resistor and a capacitor.
     let quick_pins = pins.inputs() - RESET;
-    offers.extend([
+    bindings.extend([
         LAUNCH_CYCLE.on(CLOCK),
         COMMAND_SETUP.on(CLOCK | COMMAND),
         COMMAND_HOLD.on(CLOCK | COMMAND),
@@ -70,6 +72,6 @@ pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
         FALL_TIME.on(PinSet::NONE).and_any_of(quick_pins),
         PICTURE.on(CLOCK | COMMAND).and_any_of(pins.data()),
     ]);
-    offers.extend(commands::offers());
-    offers
+    bindings.extend(commands::bindings());
+    bindings
 }

@@ -3,29 +3,29 @@
 use super::bus::{SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
 use super::commands::{Interpreter, Transfer};
 use super::pins::{COMMAND, LOW_BYTE, READ, RESET, SELECT};
-use super::sense::Listener;
-use super::timing::{Timing, is_barely_selected};
+use super::score::CommandScorer;
+use super::timing::{ControlTimes, is_barely_selected};
 use crate::bus::Bus;
 use crate::bus::measures::DEFINED_LEVELS;
 use crate::bus::pins::{CLOCK, DATA};
-use crate::measure::{Decoder, Meter, Point, Remarks, Sample, Step, Word};
+use crate::measure::{Decoder, Meter, Point, RawValue, Remarks, Step, Word};
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::PinSet;
 use crate::support::text::counted;
 
 pub(super) fn decoder(_: &Bus) -> Box<dyn Decoder> {
     Box::new(Mcu {
-        timing: Timing::default(),
+        timing: ControlTimes::default(),
         interpreter: Interpreter::new(),
-        listener: Listener::default(),
+        scorer: CommandScorer::default(),
         blocking: PinSet::NONE,
     })
 }
 
 struct Mcu {
-    timing: Timing,
+    timing: ControlTimes,
     interpreter: Interpreter,
-    listener: Listener,
+    scorer: CommandScorer,
     /// Those of RDX and RESX that were active at a strobe with CSX low.
     blocking: PinSet,
 }
@@ -119,10 +119,11 @@ impl Decoder for Mcu {
             let undefined = word.levels.undefined & (LOW_BYTE | COMMAND | SELECT);
             if !undefined.is_empty() {
                 let may_be_in_time = meter.is_sampled() && word.changing.contains(undefined);
-                meter.record_undefined(Sample::fault(undefined, word.time).give_or_take_one(may_be_in_time));
+                meter
+                    .record_undefined(RawValue::fault(undefined, word.time).give_or_take_one(may_be_in_time));
             }
             if let Some(transfer) = self.transfer(word, meter) {
-                self.listener.write(&transfer);
+                self.scorer.write(&transfer);
                 self.interpreter.write(transfer, meter);
             }
         }
@@ -147,7 +148,7 @@ impl Decoder for Mcu {
         let Remarks { notes, unused, .. } = self.remarks(meter);
         remarks.notes.splice(0..0, notes);
         remarks.unused.extend(unused);
-        remarks.sense = self.listener.sense();
+        remarks.score = self.scorer.score();
         remarks
     }
 }

@@ -3,12 +3,12 @@
 use super::bus::SELECT_WAIT;
 use crate::bus::measures::{CLOCK_HIGH, CLOCK_LOW, LAUNCH_CYCLE};
 use crate::bus::pins::{CLOCK, DATA};
-use crate::buses::observed::{Describing, Observed};
+use crate::buses::observed::{Describer, Observations};
 use crate::report::Geometry;
 use crate::signal::units::{Unit, show};
 use crate::support::text::counted;
 
-pub(super) const DESCRIBING: Describing = Describing {
+pub(super) const DESCRIBER: Describer = Describer {
     measures: &[LAUNCH_CYCLE, CLOCK_LOW, CLOCK_HIGH, SELECT_WAIT],
     steady: &[],
     clock_rate: LAUNCH_CYCLE,
@@ -17,7 +17,7 @@ pub(super) const DESCRIBING: Describing = Describing {
     spec_keys: |_| Vec::new(),
 };
 
-fn geometry(observed: &Observed) -> Geometry {
+fn geometry(observed: &Observations) -> Geometry {
     let bus = observed.task.bus;
     let lines = (observed.task.probed & DATA).len();
     Geometry {
@@ -28,7 +28,7 @@ fn geometry(observed: &Observed) -> Geometry {
     }
 }
 
-fn notes(observed: &Observed, _: &Geometry) -> Vec<String> {
+fn notes(observed: &Observations, _: &Geometry) -> Vec<String> {
     let bus = observed.task.bus;
     let mut notes = Vec::from_iter(writes(observed));
     notes.push(format!(
@@ -39,7 +39,7 @@ fn notes(observed: &Observed, _: &Geometry) -> Vec<String> {
     notes
 }
 
-fn writes(observed: &Observed) -> Option<String> {
+fn writes(observed: &Observations) -> Option<String> {
     let least = |measure| Some(show(observed.values(measure)?.lowest()?.value, Unit::Nanoseconds));
     Some(format!(
         "{} makes {}. At the least, its cycle is {}, and it is low for {} and high for {}.",

@@ -15,7 +15,7 @@ const FEWEST_EDGES_A_MARK: u64 = 200;
 
 /// The weakest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Evidence {
+pub(super) enum CommandEvidence {
     /// It is high through all writes that were kept, and later pulses three times in quick, even succession.
     Later,
     /// It is low for single writes, at odd distances, as in an initialisation.
@@ -25,27 +25,27 @@ pub(super) enum Evidence {
 }
 
 /// Some commands, and the writes of data after them.
-struct Turn {
+struct CommandRun {
     commands: usize,
     data: usize,
     /// When its last command was written.
     time: i64,
 }
 
-pub(super) struct Marks {
-    turns: Vec<Turn>,
-    pub evidence: Option<Evidence>,
+pub(super) struct CommandMarks {
+    turns: Vec<CommandRun>,
+    pub evidence: Option<CommandEvidence>,
 }
 
-impl Marks {
+impl CommandMarks {
     pub fn of(command: &Trace, strobe: &Trace) -> Self {
         let mut marks = Self { turns: turns(command, strobe), evidence: None };
         marks.evidence = if marks.sets_windows() {
-            Some(Evidence::Windows)
+            Some(CommandEvidence::Windows)
         } else if marks.has_parameters() {
-            Some(Evidence::Parameters)
+            Some(CommandEvidence::Parameters)
         } else if marks.is_empty() && sets_a_window_later(command, strobe) {
-            Some(Evidence::Later)
+            Some(CommandEvidence::Later)
         } else {
             None
         };
@@ -65,7 +65,7 @@ impl Marks {
         })
     }
 
-    fn count(&self, test: impl Fn(&Turn) -> bool) -> usize {
+    fn count(&self, test: impl Fn(&CommandRun) -> bool) -> usize {
         self.turns.iter().filter(|turn| test(turn)).count()
     }
 
@@ -93,14 +93,14 @@ pub(super) fn at_writes(trace: &Trace, strobe: &Trace) -> impl Iterator<Item = (
     trace.levels_before(strobe.low.whole.iter().map(|write| write.end))
 }
 
-fn turns(command: &Trace, strobe: &Trace) -> Vec<Turn> {
-    let mut turns: Vec<Turn> = Vec::new();
+fn turns(command: &Trace, strobe: &Trace) -> Vec<CommandRun> {
+    let mut turns: Vec<CommandRun> = Vec::new();
     for (time, is_data) in at_writes(command, strobe) {
         match turns.last_mut() {
             Some(turn) if is_data => turn.data += 1,
             None if is_data => {}
-            Some(turn) if turn.data == 0 => *turn = Turn { commands: turn.commands + 1, data: 0, time },
-            _ => turns.push(Turn { commands: 1, data: 0, time }),
+            Some(turn) if turn.data == 0 => *turn = CommandRun { commands: turn.commands + 1, data: 0, time },
+            _ => turns.push(CommandRun { commands: 1, data: 0, time }),
         }
     }
     turns

@@ -5,24 +5,24 @@ mod bus;
 mod commands;
 mod decoder;
 mod describe;
+mod detect;
 mod marks;
 mod pins;
 mod recognise;
-mod sense;
-mod sight;
+mod score;
 mod spec;
 mod synth;
 mod timing;
 
-use super::kind::Kind;
+use super::kind::BusKind;
 use crate::explain::Wording;
 
-pub(super) static KIND: Kind = Kind {
-    grammar: spec::GRAMMAR,
+pub(super) static KIND: BusKind = BusKind {
+    syntax: spec::SYNTAX,
     recognise: recognise::recognise,
-    spotter: sight::SPOTTER,
+    detector: detect::DETECTOR,
     decoder: decoder::decoder,
-    describing: describe::DESCRIBING,
+    describer: describe::DESCRIBER,
     wording: Wording { remedy: advice::remedy },
     solve: synth::solve,
     modes: None,

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::commands::codes::{COLUMNS, ROWS};
-use super::marks::{Evidence, Marks, at_writes};
+use super::marks::{CommandEvidence, CommandMarks, at_writes};
 use super::pins::{COMMAND, READ, RESET, SELECT};
 use crate::bus::pins::CLOCK;
 use crate::support::error::Result;
@@ -20,8 +20,8 @@ pub(super) fn recognise(guesser: &mut Guesser) -> Result<()> {
     let Some(command) = guesser.trace(COMMAND) else { return Ok(()) };
     pick_select(guesser, &strobe)?;
     pick_read_and_reset(guesser, &strobe)?;
-    let marks = Marks::of(&command, &strobe);
-    if marks.evidence == Some(Evidence::Windows) {
+    let marks = CommandMarks::of(&command, &strobe);
+    if marks.evidence == Some(CommandEvidence::Windows) {
         pick_bytes(guesser, |byte| marks.windows().any(|times| spells_a_window(byte, times)));
     }
     Ok(())
@@ -33,13 +33,15 @@ fn pick_strobe(guesser: &mut Guesser) -> Result<()> {
     free.sort_by_key(|trace| Reverse(trace.edges));
     let edges_of = |rank: usize| free.get(rank).map_or(0, |trace| trace.edges);
     let commands = command.as_deref().map_or(free.clone(), |command| vec![command]);
-    let evidence =
-        |strobe: &Trace| commands.iter().filter_map(|command| Marks::of(command, strobe).evidence).max();
+    let evidence = |strobe: &Trace| {
+        commands.iter().filter_map(|command| CommandMarks::of(command, strobe).evidence).max()
+    };
 
     // With no command in view, it must stand out, and rest as no clock does.
     let stands_alone = |trace: &Trace| {
         let rests = trace.low.pauses() > 0 || trace.low.starts_paused() || guesser.is_scope();
-        let has_no_command = command.as_ref().is_none_or(|command| Marks::of(command, trace).is_empty());
+        let has_no_command =
+            command.as_ref().is_none_or(|command| CommandMarks::of(command, trace).is_empty());
         2 * trace.edges >= 3 * edges_of(1) && rests && has_no_command
     };
     let could_be_strobe = |trace: &Trace| {
@@ -57,7 +59,7 @@ fn pick_strobe(guesser: &mut Guesser) -> Result<()> {
 }
 
 fn pick_command(guesser: &mut Guesser, strobe: &Trace) -> Result<()> {
-    let evidence = |trace: &Trace| Marks::of(trace, strobe).evidence;
+    let evidence = |trace: &Trace| CommandMarks::of(trace, strobe).evidence;
     let marks_best = |trace: &Trace, rivals: &[&Trace]| is_best(trace, rivals, evidence);
     let low_time = |trace: &Trace| trace.low.whole.iter().map(|pulse| pulse.end - pulse.start).sum::<i64>();
     let is_least_low =

@@ -1,16 +1,16 @@
 //! What the spec file of a panel on an 8080 bus says.
 
-use super::bus::{COMMAND_HOLD, COMMAND_SETUP, NAME, bus, offers};
+use super::bus::{COMMAND_HOLD, COMMAND_SETUP, NAME, bindings, bus};
 use super::commands::codes::{INTERFACE_CONTROL, RAM_CONTROL};
 use super::pins::{COMMAND, READ, RESET, ROLES, SELECT, WORD, pins};
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, Pins};
-use crate::panel::{Grammar, Outline, Panel};
+use crate::panel::{CommonKeys, Panel, SpecSyntax};
 use crate::signal::pins::{Pin, PinSet};
-use crate::support::document::Table;
+use crate::support::document::TomlTable;
 use crate::support::mistakes::Mistakes;
 
-pub(super) const GRAMMAR: Grammar = Grammar {
+pub(super) const SYNTAX: SpecSyntax = SpecSyntax {
     name: NAME,
     keys: &["endian_command"],
     roles: ROLES,
@@ -19,7 +19,7 @@ pub(super) const GRAMMAR: Grammar = Grammar {
     required_pins: |_| &["write", "command", "data"],
     inseparable_pins: PinSet::NONE,
     group_bits: |_| 8..=16,
-    offers,
+    bindings,
     bus: read_bus,
     shortest_pulse,
 };
@@ -41,7 +41,11 @@ fn usual_pins() -> Pins {
     pins
 }
 
-fn read_bus(root: &Table, Outline { width, height, pins }: Outline, mistakes: &mut Mistakes) -> Bus {
+fn read_bus(
+    root: &TomlTable,
+    CommonKeys { width, height, pins }: CommonKeys,
+    mistakes: &mut Mistakes,
+) -> Bus {
     let lines = pins.data().len();
     if ![8, 16].contains(&lines) {
         let place = root.get("pins").map_or(root.place.clone(), |value| value.place);

@@ -8,7 +8,7 @@ use super::commands::{RESET_WAIT, SLEEP_WAIT};
 use super::pins::{COMMAND, HIGH_BYTE, RESET, SELECT};
 use crate::bus::measures::LAUNCH_CYCLE;
 use crate::support::error::Result;
-use crate::synth::{Cycle, Film, Limits, Pace, Player, Range, Timeline};
+use crate::synth::{BusPeriods, CycleTiming, FrameSource, Limits, Player, Range, Timeline};
 
 const USUAL_CYCLE_NS: f64 = 100.0;
 const RESET_PULSE_NS: f64 = 20e3;
@@ -18,8 +18,8 @@ const USUAL_WAIT_NS: f64 = 130e6;
 const RGB565: u8 = 0x55;
 
 /// A bus's figures, with times in steps.
-struct Timing {
-    cycle: Cycle,
+struct McuTiming {
+    cycle: CycleTiming,
     command_setup: i64,
     command_hold: i64,
     select_setup: i64,
@@ -38,7 +38,7 @@ pub(super) fn solve(limits: &Limits) -> Result<Box<dyn Player>> {
     let period = limits.period().and(limits.of(LAUNCH_CYCLE)).pick(steps(USUAL_CYCLE_NS))?;
     let pick = |measure, wish| limits.of(measure).and(Range::at_least(1)).pick(wish);
     let bus = limits.bus();
-    Ok(Box::new(Timing {
+    Ok(Box::new(McuTiming {
         cycle: limits.cycle(period)?,
         command_setup: pick(COMMAND_SETUP, period / 4)?,
         command_hold: pick(COMMAND_HOLD, period / 4)?,
@@ -54,12 +54,12 @@ pub(super) fn solve(limits: &Limits) -> Result<Box<dyn Player>> {
     }))
 }
 
-impl Player for Timing {
-    fn pace(&self) -> Pace {
-        Pace { period: self.cycle.period, line: None }
+impl Player for McuTiming {
+    fn periods(&self) -> BusPeriods {
+        BusPeriods { period: self.cycle.period, line: None }
     }
 
-    fn play(&self, frames: u64, film: &mut Film, timeline: &mut Timeline) -> io::Result<()> {
+    fn play(&self, frames: u64, frame_source: &mut FrameSource, timeline: &mut Timeline) -> io::Result<()> {
         timeline.set_high(0, COMMAND | SELECT);
         timeline.set_high(self.reset_pulse, RESET);
         timeline.set_low(2 * self.reset_pulse, RESET);
@@ -74,7 +74,7 @@ impl Player for Timing {
             host.send(ROWS, &(self.height as u32 - 1).to_be_bytes());
             host.begin(MEMORY_WRITE);
             for row in 0..self.height {
-                for &pixel in film.picture(frame).row(row) {
+                for &pixel in frame_source.picture(frame).row(row) {
                     host.write_pixel(pixel, self.cycle.of_line(row as i64));
                 }
                 host.timeline.flush(host.written)?;
@@ -86,7 +86,7 @@ impl Player for Timing {
 }
 
 struct Host<'a, 'b> {
-    timing: &'a Timing,
+    timing: &'a McuTiming,
     timeline: &'a mut Timeline<'b>,
     /// When the next write ends, or between commands when the next may begin.
     now: i64,
@@ -104,7 +104,7 @@ impl Host<'_, '_> {
     }
 
     fn begin(&mut self, command: u8) {
-        let Timing { cycle, command_setup, command_hold, select_setup, .. } = *self.timing;
+        let McuTiming { cycle, command_setup, command_hold, select_setup, .. } = *self.timing;
         let command_lead = command_setup + cycle.lead;
         self.now += select_setup.max(command_lead).max(cycle.data_lead);
         self.timeline.set_low(self.now - select_setup, SELECT);
@@ -114,13 +114,13 @@ impl Host<'_, '_> {
         self.now = self.now.max(self.written + command_hold + command_lead);
     }
 
-    fn write(&mut self, word: u16, cycle: Cycle) {
+    fn write(&mut self, word: u16, cycle: CycleTiming) {
         self.timeline.clock(self.now, cycle, word.into());
         self.written = self.now;
         self.now += cycle.period;
     }
 
-    fn write_pixel(&mut self, pixel: [u8; 3], cycle: Cycle) {
+    fn write_pixel(&mut self, pixel: [u8; 3], cycle: CycleTiming) {
         let [red, green, blue] = pixel.map(u16::from);
         let word = red >> 3 << 11 | green >> 2 << 5 | blue >> 3;
         if self.timing.is_wide {
@@ -132,7 +132,7 @@ impl Host<'_, '_> {
     }
 
     fn end(&mut self) {
-        let Timing { command_hold, select_hold, select_wait, .. } = *self.timing;
+        let McuTiming { command_hold, select_hold, select_wait, .. } = *self.timing;
         self.timeline.set_high(self.written + select_hold, SELECT);
         self.now = self.now.max(self.written + command_hold.max(select_hold) + select_wait);
     }

@@ -3,13 +3,13 @@
 use super::bus::{COMMAND_HOLD, COMMAND_SETUP, GATE, SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
 use super::pins::{COMMAND, READ, RESET, SELECT};
 use crate::bus::pins::CLOCK;
-use crate::measure::{Meter, Sample, Step};
+use crate::measure::{Meter, RawValue, Step};
 use crate::signal::bounds::Bounds;
 use crate::signal::time::Ticks;
 
 /// The edges that wait for the other end of their interval.
 #[derive(Default)]
-pub(super) struct Timing {
+pub(super) struct ControlTimes {
     /// DCX's last change and CSX's last fall, if no write has followed.
     command_changed: Option<Ticks>,
     selected: Option<Ticks>,
@@ -31,7 +31,7 @@ fn is_write(step: &Step) -> bool {
     step.falls(CLOCK) && !step.before.is_high(GATE)
 }
 
-impl Timing {
+impl ControlTimes {
     /// Forgets every edge so far.
     pub fn restart(&mut self) {
         *self = Self {
@@ -51,7 +51,7 @@ impl Timing {
         if is_write(step)
             && let (Some(changed), Some(launched)) = (self.command_changed.take(), step.launched)
         {
-            meter.record(COMMAND_SETUP, Sample::interval(changed, launched));
+            meter.record(COMMAND_SETUP, RawValue::interval(changed, launched));
         }
         if !step.changes(COMMAND) || step.after.is_gap() {
             return;
@@ -60,7 +60,7 @@ impl Timing {
         let Some(write) = step.sampled.filter(|&write| self.command_held != Some(write)) else { return };
         self.command_held = Some(write);
         let is_tied = write == step.now.leaves;
-        meter.record(COMMAND_HOLD, Sample { is_tied, ..Sample::interval(write, step.now.leaves) });
+        meter.record(COMMAND_HOLD, RawValue { is_tied, ..RawValue::interval(write, step.now.leaves) });
         if is_tied && meter.is_sampled() {
             meter.record_possible(COMMAND_SETUP, write, Bounds::ANY);
             meter.note_misread(COMMAND);
@@ -71,7 +71,7 @@ impl Timing {
         if is_write(step)
             && let Some(selected) = self.selected.take()
         {
-            meter.record(SELECT_SETUP, Sample::interval(selected, step.now.leaves));
+            meter.record(SELECT_SETUP, RawValue::interval(selected, step.now.leaves));
         }
         if step.changes(SELECT) {
             self.selected = step.falls(SELECT).then_some(step.now.time);
@@ -82,7 +82,7 @@ impl Timing {
         if meter.is_sampled() {
             meter.note_misread(SELECT);
         } else {
-            meter.record(SELECT_SETUP, Sample::interval(step.now.time, step.now.leaves));
+            meter.record(SELECT_SETUP, RawValue::interval(step.now.time, step.now.leaves));
         }
     }
 
@@ -94,7 +94,7 @@ impl Timing {
             && step.before.high & GATE == SELECT.alone()
             && !(step.falls(SELECT) && meter.is_sampled())
         {
-            meter.record(SELECT_HOLD, Sample::interval(step.now.time, released));
+            meter.record(SELECT_HOLD, RawValue::interval(step.now.time, released));
             self.cut_short += 1;
         }
         if step.rises(SELECT) {
@@ -112,7 +112,7 @@ impl Timing {
                 // If CSX rose first, this strobe with no start was no write.
                 self.leave_hold_open(write, Bounds::POSITIVE, meter);
             } else {
-                meter.record(SELECT_HOLD, Sample::interval(write, step.now.leaves));
+                meter.record(SELECT_HOLD, RawValue::interval(write, step.now.leaves));
             }
         }
         if step.before.is_high(CLOCK) && step.after.is_high(CLOCK) {
@@ -135,7 +135,7 @@ impl Timing {
     fn end_wait(&mut self, step: &Step, meter: &mut Meter) {
         if let (Some(released), Some(launched)) = (self.released.take(), step.launched) {
             let is_tied = released == launched;
-            meter.record(SELECT_WAIT, Sample { is_tied, ..Sample::interval(released, launched) });
+            meter.record(SELECT_WAIT, RawValue { is_tied, ..RawValue::interval(released, launched) });
         }
     }
 }

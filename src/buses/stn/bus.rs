@@ -2,12 +2,12 @@
 
 use super::pins::{ADJUST, CONTRAST, UPPER_DOTS};
 use crate::bus::measures::{
-    FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_offers,
+    FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_bindings,
 };
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::bus::{
-    Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures, SupplyMeasures,
-    Trigger,
+    Applies, Bus, Edge, Field, FixedPlace, Measure, MeasureBinding, Packing, Sampling, SizeMeasures,
+    SupplyMeasures, Trigger,
 };
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{Hertz, Lines, Nanoseconds, Percent};
@@ -21,10 +21,13 @@ pub(super) const CLOCK_TO_LOAD_RISE: Measure = Measure::new("clock_to_load_rise"
 pub(super) const LOAD_TO_CLOCK: Measure = Measure::new("load_to_clock", Nanoseconds);
 pub(super) const FRAME_SETUP: Measure = Measure::between_neighbours("frame_setup", Nanoseconds);
 pub(super) const FRAME_HOLD: Measure = Measure::between_neighbours("frame_hold", Nanoseconds);
-pub(super) const LINE_CLOCK_RATE: Measure = Measure::new("line_clock_rate", Hertz).scoped(Scope::Lit);
-pub(super) const FRAME_MARKS: Measure = Measure::new("frame_marks", Lines).in_one_unit().scoped(Scope::Lit);
+pub(super) const LINE_CLOCK_RATE: Measure =
+    Measure::new("line_clock_rate", Hertz).applying(Applies::WhileDisplayOn);
+pub(super) const FRAME_MARKS: Measure =
+    Measure::new("frame_marks", Lines).in_one_unit().applying(Applies::WhileDisplayOn);
 pub(super) const LOAD_SPREAD: Measure = Measure::new("load_spread", Percent);
-pub(super) const LOAD_PAUSE: Measure = Measure::new("load_pause", Nanoseconds).scoped(Scope::Lit);
+pub(super) const LOAD_PAUSE: Measure =
+    Measure::new("load_pause", Nanoseconds).applying(Applies::WhileDisplayOn);
 pub(super) const POWER_SEQUENCE: Measure = Measure::new("power_sequence", Nanoseconds).in_one_unit();
 
 pub(super) const FRAME_SAMPLING: Sampling =
@@ -56,8 +59,8 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) 
         endian_command: None,
         fixed_place: FixedPlace::default(),
         line_edge: Some(Edge::Fall(LINE)),
-        offers: offers(&pins),
-        yardstick: None,
+        bindings: bindings(&pins),
+        reference: None,
         samplings: vec![Sampling::DATA, FRAME_SAMPLING],
         supplies: &[SupplyMeasures::LOGIC, CONTRAST_MEASURES, ADJUST_MEASURES],
         gate: PinSet::NONE,
@@ -66,13 +69,13 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) 
     }
 }
 
-pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
+pub(super) fn bindings(pins: &Pins) -> Vec<MeasureBinding> {
     let rise = Trigger::rise;
     let fall = Trigger::fall;
-    let mut offers = common_offers(pins);
-    offers.extend(CONTRAST_MEASURES.offers());
-    offers.extend(ADJUST_MEASURES.offers());
-    offers.extend([
+    let mut bindings = common_bindings(pins);
+    bindings.extend(CONTRAST_MEASURES.bindings());
+    bindings.extend(ADJUST_MEASURES.bindings());
+    bindings.extend([
         LINE_CYCLE.on(LINE).with_edges(fall(LINE), fall(LINE)),
         LINE_RATE.on(LINE),
         LINE_CLOCKS.on(CLOCK | LINE),
@@ -93,5 +96,5 @@ pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
         POWER_SEQUENCE.on(PinSet::NONE),
         PICTURE.on(CLOCK | LINE | FRAME).and_any_of(pins.data()),
     ]);
-    offers
+    bindings
 }

@@ -1,7 +1,7 @@
 //! Follows an STN through a capture.
 
 use super::bus::POWER_SEQUENCE;
-use super::lines::Lines;
+use super::lines::StnLines;
 use super::power::Power;
 use super::spread::Spread;
 use crate::bus::Bus;
@@ -13,7 +13,7 @@ pub(super) fn decoder(_: &Bus) -> Box<dyn Decoder> {
 
 #[derive(Default)]
 struct Stn {
-    lines: Option<Lines>,
+    lines: Option<StnLines>,
     /// It goes on through stretches in which the inputs are undefined.
     power: Option<Power>,
     spread: Spread,
@@ -21,7 +21,7 @@ struct Stn {
 
 impl Decoder for Stn {
     fn begin(&mut self, step: &Step, meter: &mut Meter) {
-        self.lines = Some(Lines::new(step));
+        self.lines = Some(StnLines::new(step));
         if self.power.is_none() {
             self.power = Some(Power::new(step, meter));
         }

@@ -6,10 +6,10 @@ use crate::bus::measures::{
 };
 use crate::bus::pins::DATA;
 use crate::bus::{Bus, Measure};
-use crate::buses::observed::{Describing, Observed, Steady};
-use crate::report::{Figure, Geometry, Parts};
+use crate::buses::observed::{ConstantMeasure, Describer, Observations};
+use crate::report::{AxisFigures, Figure, Geometry};
 
-pub(super) const DESCRIBING: Describing = Describing {
+pub(super) const DESCRIBER: Describer = Describer {
     measures: MEASURES,
     steady: STEADY,
     clock_rate: LINE_CLOCK_RATE,
@@ -21,19 +21,19 @@ pub(super) const DESCRIBING: Describing = Describing {
 const MEASURES: &[Measure] =
     &[CLOCK_CYCLE, CLOCK_HIGH, CLOCK_LOW, LINE_CLOCK_RATE, LOAD_HIGH, LINE_CLOCKS, FRAME_LINES, FRAME_RATE];
 
-const STEADY: &[Steady] = &[
-    Steady { measure: LINE_CLOCKS, name: "The length of a line", each: "line" },
-    Steady { measure: LINE_CYCLE, name: "The time from LOAD to LOAD", each: "line" },
-    Steady { measure: FRAME_LINES, name: "The length of a frame", each: "frame" },
+const STEADY: &[ConstantMeasure] = &[
+    ConstantMeasure { measure: LINE_CLOCKS, name: "The length of a line", each: "line" },
+    ConstantMeasure { measure: LINE_CYCLE, name: "The time from LOAD to LOAD", each: "line" },
+    ConstantMeasure { measure: FRAME_LINES, name: "The length of a frame", each: "frame" },
 ];
 
-fn geometry(observed: &Observed) -> Geometry {
+fn geometry(observed: &Observations) -> Geometry {
     let bus = observed.task.bus;
     let clocks = observed.figure(LINE_CLOCKS);
     let mut geometry = Geometry {
         summary: "STN".to_owned(),
-        horizontal: Parts { active: clocks, total: clocks, ..Parts::default() },
-        vertical: Parts { total: observed.figure(FRAME_LINES), ..Parts::default() },
+        horizontal: AxisFigures { active: clocks, total: clocks, ..AxisFigures::default() },
+        vertical: AxisFigures { total: observed.figure(FRAME_LINES), ..AxisFigures::default() },
         ..Geometry::default()
     };
     if observed.has_height {

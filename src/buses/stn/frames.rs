@@ -3,11 +3,11 @@
 use super::bus::{FRAME_MARKS, FRAME_SAMPLING};
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE};
 use crate::bus::pins::FRAME;
-use crate::measure::{Meter, Point, SetupHold, Step};
+use crate::measure::{Meter, Point, SetupHoldFollower, Step};
 use crate::signal::bounds::Bounds;
 
-pub(super) struct Frames {
-    marker: SetupHold,
+pub(super) struct StnFrames {
+    marker: SetupHoldFollower,
     start: Point,
     /// Whether the last LOAD fall found FRM high, and whether FRM fell in the same sample.
     is_marked: bool,
@@ -24,10 +24,10 @@ pub(super) struct Frames {
     cut_row: Option<i64>,
 }
 
-impl Frames {
+impl StnFrames {
     pub fn new(origin: Point) -> Self {
         Self {
-            marker: SetupHold::new(FRAME_SAMPLING),
+            marker: SetupHoldFollower::new(FRAME_SAMPLING),
             start: origin,
             is_marked: false,
             is_mark_tied: false,
@@ -53,7 +53,7 @@ impl Frames {
         self.line = self.line.map(|line| line + 1);
         if self.cut_row.take().is_some_and(|clocks| clocks < now.clocks - start.clocks) {
             self.is_whole = false;
-            meter.raster.withdraw_frame();
+            meter.frames.withdraw_frame();
         }
         match (self.is_marked, step.before.is_high(FRAME)) {
             (false, true) => {
@@ -88,7 +88,7 @@ impl Frames {
         self.is_whole = !row_start.is_cut || clocks >= meter.task.bus.row_clocks() as i64;
         self.cut_row = row_start.is_cut.then_some(clocks);
         if self.is_whole {
-            meter.raster.begin_frame(now.time, false, false);
+            meter.frames.begin_frame(now.time, false, false);
         }
     }
 
@@ -104,7 +104,7 @@ impl Frames {
 
     /// `last` is the last LOAD fall that found FRM high.
     fn measure_marks(&self, last: Point, meter: &mut Meter) {
-        if let Some(later_marks) = meter.sample(FRAME_MARKS, self.start, last) {
+        if let Some(later_marks) = meter.interval(FRAME_MARKS, self.start, last) {
             meter.record(
                 FRAME_MARKS,
                 later_marks.plus(1).give_or_take_one(self.is_mark_tied || self.is_start_unsure),
@@ -114,7 +114,7 @@ impl Frames {
 
     fn draw(&self, start: Point, now: Point, meter: &mut Meter) {
         let clocks = start.clocks..now.clocks;
-        if let Some(fault) = meter.raster.undefined_dot(clocks.clone()) {
+        if let Some(fault) = meter.frames.undefined_dot(clocks.clone()) {
             let counts = match self.line {
                 Some(line) if self.is_whole || line > 0 => line < meter.task.bus.scanned_rows(),
                 // Before the first frame any line may be a row, so only a start that is still undefined is excused.
@@ -125,9 +125,9 @@ impl Frames {
             }
         }
         if let Some(line) = self.line {
-            meter.raster.add_row(line, clocks, now.time);
+            meter.frames.add_row(line, clocks, now.time);
         }
-        meter.raster.end_line(now.time, self.line.filter(|_| self.is_whole));
+        meter.frames.end_line(now.time, self.line.filter(|_| self.is_whole));
     }
 
     pub fn cut(&self, now: Point, latched: Point, meter: &mut Meter) {
@@ -139,6 +139,6 @@ impl Frames {
 
     pub fn end(&self, now: Point, meter: &mut Meter) {
         let open_line = self.line.filter(|_| self.is_whole).map(|line| line + 1);
-        meter.raster.end_line(now.time, open_line);
+        meter.frames.end_line(now.time, open_line);
     }
 }

@@ -3,16 +3,16 @@
 use super::bus::{
     CLOCK_TO_LOAD_FALL, CLOCK_TO_LOAD_RISE, LINE_CLOCK_RATE, LOAD_HIGH, LOAD_LOW, LOAD_PAUSE, LOAD_TO_CLOCK,
 };
-use super::frames::Frames;
+use super::frames::StnFrames;
 use super::spread::Spread;
 use crate::bus::measures::{LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{CLOCK, DISPLAY, LINE};
-use crate::measure::{Extent, Meter, Point, Reference, Sample, Step};
+use crate::measure::{Extent, Meter, Point, RawValue, Reference, Step};
 use crate::signal::bounds::Bounds;
 use crate::signal::time::Ticks;
 
 /// Follows one stretch. An edge that came before it stands at its start, as a cut.
-pub(super) struct Lines {
+pub(super) struct StnLines {
     rose: Point,
     fell: Point,
     is_high: bool,
@@ -20,10 +20,10 @@ pub(super) struct Lines {
     pulse: Option<Reference>,
     /// The line's first sampling edge.
     first_clock: Option<Ticks>,
-    frames: Frames,
+    frames: StnFrames,
 }
 
-impl Lines {
+impl StnLines {
     pub fn new(step: &Step) -> Self {
         let origin = step.now.as_cut();
         Self {
@@ -32,7 +32,7 @@ impl Lines {
             is_high: step.after.is_high(LINE),
             pulse: None,
             first_clock: None,
-            frames: Frames::new(origin),
+            frames: StnFrames::new(origin),
         }
     }
 
@@ -55,7 +55,7 @@ impl Lines {
         if let (Some(fell), Some(launched)) = (self.fell.edge(), step.launched) {
             meter.record(
                 LOAD_TO_CLOCK,
-                Sample { min_reference: self.pulse, ..Sample::interval(fell.time, launched) },
+                RawValue { min_reference: self.pulse, ..RawValue::interval(fell.time, launched) },
             );
         }
     }
@@ -65,7 +65,7 @@ impl Lines {
         meter.measure_between(LOAD_HIGH, self.rose, now);
         meter.measure(LINE_CYCLE, self.fell, now);
         self.measure_pause(now, meter);
-        if !self.fell.is_cut && meter.is_lit_from(self.fell.time) {
+        if !self.fell.is_cut && meter.is_display_on_since(self.fell.time) {
             spread.add(self.fell.cycle_to(now));
         }
         if let (Some(first), Some(last)) = (self.first_clock, step.sampled) {
@@ -86,13 +86,13 @@ impl Lines {
 
     /// Measures a line that ends now from its first and last sampling edge.
     fn measure_clocks(&self, first: Ticks, last: Ticks, now: Point, meter: &mut Meter) {
-        meter.record(CLOCK_TO_LOAD_FALL, Sample::interval(last, now.leaves));
+        meter.record(CLOCK_TO_LOAD_FALL, RawValue::interval(last, now.leaves));
         if let Some(rose) = self.rose.edge() {
-            meter.record(CLOCK_TO_LOAD_RISE, Sample::interval(last, rose.leaves));
+            meter.record(CLOCK_TO_LOAD_RISE, RawValue::interval(last, rose.leaves));
         }
         let clocks = now.clocks - self.fell.clocks;
-        if !self.fell.is_cut && clocks > 1 && meter.is_lit_from(self.fell.time) {
-            meter.record(LINE_CLOCK_RATE, Sample::rate(clocks - 1, first, last));
+        if !self.fell.is_cut && clocks > 1 && meter.is_display_on_since(self.fell.time) {
+            meter.record(LINE_CLOCK_RATE, RawValue::rate(clocks - 1, first, last));
         }
         if now.is_tied {
             // The last clock may be the next line's first.
@@ -102,7 +102,7 @@ impl Lines {
     }
 
     fn measure_pause(&self, now: Point, meter: &mut Meter) {
-        let Some(mut pause) = meter.sample(LOAD_PAUSE, self.fell, now) else { return };
+        let Some(mut pause) = meter.interval(LOAD_PAUSE, self.fell, now) else { return };
         // With DISP captured, the pause from the display's start to LOAD, or from LOAD to its end, is one in full.
         if meter.task.captured.contains(DISPLAY) && !(self.fell.is_cut && now.is_cut) {
             pause.extent = Extent::Whole;

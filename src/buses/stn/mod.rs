@@ -4,25 +4,25 @@ mod advice;
 mod bus;
 mod decoder;
 mod describe;
+mod detect;
 mod frames;
 mod lines;
 mod pins;
 mod power;
 mod recognise;
-mod sight;
 mod spec;
 mod spread;
 mod synth;
 
-use super::kind::Kind;
+use super::kind::BusKind;
 use crate::explain::Wording;
 
-pub(super) static KIND: Kind = Kind {
-    grammar: spec::GRAMMAR,
+pub(super) static KIND: BusKind = BusKind {
+    syntax: spec::SYNTAX,
     recognise: recognise::recognise,
-    spotter: sight::SPOTTER,
+    detector: detect::DETECTOR,
     decoder: decoder::decoder,
-    describing: describe::DESCRIBING,
+    describer: describe::DESCRIBER,
     wording: Wording { remedy: advice::remedy },
     solve: synth::solve,
     modes: None,

@@ -3,7 +3,7 @@
 use super::bus::POWER_SEQUENCE;
 use super::pins::{ADJUST, CONTRAST};
 use crate::bus::pins::{CLOCK, DATA, DISPLAY, FRAME, LINE, SUPPLY};
-use crate::measure::{Meter, Sample, Step};
+use crate::measure::{Meter, RawValue, Step};
 use crate::signal::levels::Levels;
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
@@ -48,7 +48,7 @@ pub(super) struct Power {
     first_edge: Option<Ticks>,
     last_edge: Option<Ticks>,
     /// The steps that are out of order only if the inputs rested for long enough before their first edge.
-    unless_pausing: Vec<(Early, Sample)>,
+    unless_pausing: Vec<(Early, RawValue)>,
     load_fell: Option<Ticks>,
     /// The longest that running inputs rest: the last LOAD cycle.
     longest_rest: Ticks,
@@ -95,7 +95,7 @@ impl Power {
             last_edge: None,
             unless_pausing: Vec::new(),
             load_fell: None,
-            longest_rest: meter.task.gauge.timebase.ticks(LONGEST_REST_NS),
+            longest_rest: meter.task.resolution.timebase.ticks(LONGEST_REST_NS),
             released: None,
             over_supply: None,
         };
@@ -159,9 +159,9 @@ impl Power {
                 may_follow_ramp: is_voltage && is_off(step.before),
             });
         } else if let Some(OverSupply { since, pins, may_follow_ramp }) = self.over_supply.take() {
-            let has_rested = task.gauge.timebase.ns(now - since) > LONGEST_REST_NS;
+            let has_rested = task.resolution.timebase.ns(now - since) > LONGEST_REST_NS;
             if has_rested || !may_follow_ramp {
-                meter.record(POWER_SEQUENCE, Sample::interval(now, since).on(pins | SUPPLY));
+                meter.record(POWER_SEQUENCE, RawValue::interval(now, since).on(pins | SUPPLY));
             }
         }
     }
@@ -202,7 +202,7 @@ impl Power {
             if let Some(since) = leader.since.filter(|_| leader.is_on == Some(is_on)) {
                 meter.record(
                     POWER_SEQUENCE,
-                    Sample::interval(since, now.leaves).on(leader.pins | self.stages[index].pins),
+                    RawValue::interval(since, now.leaves).on(leader.pins | self.stages[index].pins),
                 );
             }
         }
@@ -242,11 +242,11 @@ impl Power {
     /// Records by how much a stage was ahead of a leader that had not switched before `due`.
     fn measure_early(&mut self, early: Early, due: Ticks, meter: &mut Meter) {
         let leader = self.stages[early.leader];
-        let sample = Sample::interval(due, early.time).on(leader.pins | self.stages[early.stage].pins);
+        let raw = RawValue::interval(due, early.time).on(leader.pins | self.stages[early.stage].pins);
         if self.inputs != Some(early.leader) || (early.is_seen && leader.is_on.is_some()) {
-            meter.record(POWER_SEQUENCE, sample);
+            meter.record(POWER_SEQUENCE, raw);
         } else if self.unless_pausing.len() < self.stages.len() {
-            self.unless_pausing.push((early, sample));
+            self.unless_pausing.push((early, raw));
         }
     }
 
@@ -255,8 +255,10 @@ impl Power {
         let leader = self.stages[early.leader];
         match (leader.since, self.last_edge) {
             (Some(supply_off), Some(last_edge)) if self.inputs == Some(early.stage) => {
-                meter
-                    .record(POWER_SEQUENCE, Sample::interval(last_edge, supply_off).on(leader.pins | INPUTS));
+                meter.record(
+                    POWER_SEQUENCE,
+                    RawValue::interval(last_edge, supply_off).on(leader.pins | INPUTS),
+                );
             }
             _ if early.is_seen => self.measure_early(early, now, meter),
             _ => {}
@@ -274,7 +276,7 @@ impl Power {
             self.stages[inputs].is_on = Some(false);
         }
         if last_edge >= released || self.stages[inputs].is_on == Some(false) {
-            meter.record(POWER_SEQUENCE, Sample::interval(released, last_edge).on(pins | INPUTS));
+            meter.record(POWER_SEQUENCE, RawValue::interval(released, last_edge).on(pins | INPUTS));
         }
     }
 
@@ -284,11 +286,11 @@ impl Power {
             return;
         };
         let rest = now - last_edge;
-        if rest <= self.longest_rest || meter.task.gauge.timebase.ns(rest) <= LONGEST_REST_NS {
+        if rest <= self.longest_rest || meter.task.resolution.timebase.ns(rest) <= LONGEST_REST_NS {
             return;
         }
         for stage in self.stages[inputs + 1..].iter().filter(|stage| stage.is_on == Some(true)) {
-            meter.record(POWER_SEQUENCE, Sample::interval(now, last_edge).on(stage.pins | INPUTS));
+            meter.record(POWER_SEQUENCE, RawValue::interval(now, last_edge).on(stage.pins | INPUTS));
         }
     }
 
@@ -299,11 +301,11 @@ impl Power {
         self.measure_left_on(now, meter);
         self.measure_release(now, meter);
         let rest = self.first_edge.unwrap_or(now) - self.start;
-        let is_long = meter.task.gauge.timebase.ns(rest) > LONGEST_REST_NS;
-        for (early, sample) in self.unless_pausing {
+        let is_long = meter.task.resolution.timebase.ns(rest) > LONGEST_REST_NS;
+        for (early, raw) in self.unless_pausing {
             // A simulation often has a stage on from its start, and the inputs follow after a short reset.
             if rest > self.longest_rest && (early.is_seen || is_long) {
-                meter.record(POWER_SEQUENCE, sample);
+                meter.record(POWER_SEQUENCE, raw);
             }
         }
     }

@@ -2,17 +2,17 @@
 
 use std::ops::RangeInclusive;
 
-use super::bus::{FRAME_HOLD, FRAME_SETUP, LOAD_HIGH, LOAD_LOW, NAME, bus, offers};
+use super::bus::{FRAME_HOLD, FRAME_SETUP, LOAD_HIGH, LOAD_LOW, NAME, bindings, bus};
 use super::pins::{CONTRAST, DOTS, LOWER_DOTS, ROLES};
 use crate::bus::pins::{CLOCK, DISPLAY, FRAME, LINE, Pins};
 use crate::bus::{Bus, Field};
-use crate::panel::{Grammar, Outline, Panel};
+use crate::panel::{CommonKeys, Panel, SpecSyntax};
 use crate::signal::pins::{Pin, PinSet};
-use crate::support::document::{Table, Value};
+use crate::support::document::{TomlTable, Value};
 use crate::support::error::Result;
 use crate::support::mistakes::Mistakes;
 
-pub(super) const GRAMMAR: Grammar = Grammar {
+pub(super) const SYNTAX: SpecSyntax = SpecSyntax {
     name: NAME,
     keys: &["colour", "lit", "grey_bits"],
     roles: ROLES,
@@ -21,7 +21,7 @@ pub(super) const GRAMMAR: Grammar = Grammar {
     required_pins: |_| &["clock", "load", "frame", "data"],
     inseparable_pins: PinSet::NONE,
     group_bits,
-    offers,
+    bindings,
     bus: read_bus,
     shortest_pulse,
 };
@@ -54,7 +54,11 @@ fn group_bits(earlier: &Pins) -> RangeInclusive<usize> {
     }
 }
 
-fn read_bus(root: &Table, Outline { width, height, mut pins }: Outline, mistakes: &mut Mistakes) -> Bus {
+fn read_bus(
+    root: &TomlTable,
+    CommonKeys { width, height, mut pins }: CommonKeys,
+    mistakes: &mut Mistakes,
+) -> Bus {
     let is_colour = mistakes.note(root.require("colour", "true").and_then(|value| value.boolean()));
     if !height.is_multiple_of(pins.groups.len()) {
         let place = root.get("height").map_or(root.place.clone(), |value| value.place);

@@ -9,14 +9,14 @@ use super::bus::{
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{DISPLAY, FRAME, LINE};
 use crate::support::error::Result;
-use crate::synth::{Cycle, Film, Limits, Pace, Player, Range, Timeline};
+use crate::synth::{BusPeriods, CycleTiming, FrameSource, Limits, Player, Range, Timeline};
 
 const USUAL_FRAME_HZ: f64 = 75.0;
 const LINES_AROUND: u64 = 3;
 
 /// A bus's figures, with times in steps.
-struct Timing {
-    cycle: Cycle,
+struct StnTiming {
+    cycle: CycleTiming,
     clocks: i64,
     rows: u64,
     lines: u64,
@@ -35,7 +35,7 @@ struct Load {
 }
 
 /// What is allowed of the tail of a line: the time between its last clock and the next line's first.
-struct Tail {
+struct LineTail {
     /// The three parts: before LOAD's pulse, the pulse, and after it.
     gap: Range,
     pulse: Range,
@@ -45,7 +45,7 @@ struct Tail {
     from_rise: Range,
 }
 
-impl Tail {
+impl LineTail {
     fn new(limits: &Limits) -> Self {
         let gap = limits.of(CLOCK_TO_LOAD_RISE).and(Range::at_least(1));
         let pulse = limits.of(LOAD_HIGH).and(Range::at_least(1));
@@ -59,7 +59,7 @@ impl Tail {
         (&self.to_fall + &self.rest).and(&self.gap + &self.from_rise)
     }
 
-    fn place_load(self, limits: &Limits, line_time: i64, clocks: i64, cycle: Cycle) -> Result<Load> {
+    fn place_load(self, limits: &Limits, line_time: i64, clocks: i64, cycle: CycleTiming) -> Result<Load> {
         let total = line_time - (clocks - 1) * cycle.period - cycle.lead;
         let usual_fall = (total / 2).min(2 * cycle.period);
         let to_fall = self.to_fall.and(Range::from(total) - &self.rest).pick(usual_fall)?;
@@ -78,7 +78,7 @@ pub(super) fn solve(limits: &Limits) -> Result<Box<dyn Player>> {
     let row_clocks = limits.bus().row_clocks() as i64;
     let clocks = limits.of(LINE_CLOCKS).and(Range::at_least(row_clocks)).nearest(row_clocks)?;
     let periods = limits.period().and(limits.of(LINE_CLOCK_RATE));
-    let tail = Tail::new(limits);
+    let tail = LineTail::new(limits);
 
     let line_times = limits
         .of(LINE_CYCLE)
@@ -96,7 +96,7 @@ pub(super) fn solve(limits: &Limits) -> Result<Box<dyn Player>> {
 
     let load = tail.place_load(limits, line_time, clocks, cycle)?;
     let under_half_a_line = Range::between(1.0, (line_time / 2 - 1) as f64);
-    Ok(Box::new(Timing {
+    Ok(Box::new(StnTiming {
         cycle,
         clocks,
         rows: rows as u64,
@@ -109,12 +109,12 @@ pub(super) fn solve(limits: &Limits) -> Result<Box<dyn Player>> {
     }))
 }
 
-impl Player for Timing {
-    fn pace(&self) -> Pace {
-        Pace { period: self.cycle.period, line: Some(self.line_time) }
+impl Player for StnTiming {
+    fn periods(&self) -> BusPeriods {
+        BusPeriods { period: self.cycle.period, line: Some(self.line_time) }
     }
 
-    fn play(&self, frames: u64, film: &mut Film, timeline: &mut Timeline) -> io::Result<()> {
+    fn play(&self, frames: u64, frame_source: &mut FrameSource, timeline: &mut Timeline) -> io::Result<()> {
         timeline.set_high(0, DISPLAY);
         let mut start = 2 * self.cycle.period;
         // The lines around the frames are the end of one before and the start of one after.
@@ -124,7 +124,7 @@ impl Player for Timing {
         for count in first..end {
             let frame = (count / self.lines).saturating_sub(1);
             let line = count % self.lines;
-            let row = if line < self.rows { film.row(frame, line as usize) } else { Vec::new() };
+            let row = if line < self.rows { frame_source.row(frame, line as usize) } else { Vec::new() };
             self.play_line(start, line, &row, timeline);
             timeline.flush(start)?;
             start += self.line_time;
@@ -133,7 +133,7 @@ impl Player for Timing {
     }
 }
 
-impl Timing {
+impl StnTiming {
     /// `start` is the time of the line's first sampling edge.
     fn play_line(&self, start: i64, line: u64, row: &[u32], timeline: &mut Timeline) {
         let edge = |clock: i64| start + clock * self.cycle.period;

@@ -3,9 +3,9 @@
 use crate::wiring::{Pulses, commonest};
 
 /// Whether pulses that come once a line keep step with the clock. With an alias of it, they drift.
-pub(super) fn is_in_step(clock: &Pulses, lines: &Pulses, doubt: f64) -> bool {
+pub(super) fn is_in_step(clock: &Pulses, lines: &Pulses, uncertainty: f64) -> bool {
     let Some(cycle) = clock.period else { return false };
-    has_whole_lines(clock, lines) && has_one_phase(clock, lines, cycle, doubt)
+    has_whole_lines(clock, lines) && has_one_phase(clock, lines, cycle, uncertainty)
 }
 
 /// A tie gives a line a clock that it takes from the next, so the sum stays within one of a multiple.
@@ -18,12 +18,12 @@ fn has_whole_lines(clock: &Pulses, lines: &Pulses) -> bool {
 }
 
 /// Both ends of each pulse come equally long after a rise of the clock, give or take the samples and some skew.
-fn has_one_phase(clock: &Pulses, lines: &Pulses, cycle: f64, doubt: f64) -> bool {
+fn has_one_phase(clock: &Pulses, lines: &Pulses, cycle: f64, uncertainty: f64) -> bool {
     let phase = |time: i64| clock.latest(time).map(|pulse| (time - pulse.start) as f64);
     let Some(first) = lines.whole.iter().find_map(|pulse| phase(pulse.start)) else { return true };
     let is_near = |time: i64| {
         let apart = (phase(time).unwrap_or(first) - first).rem_euclid(cycle);
-        apart.min(cycle - apart) <= 2.0 * doubt + cycle / 16.0
+        apart.min(cycle - apart) <= 2.0 * uncertainty + cycle / 16.0
     };
     // A clock that rests between lines has no phase there.
     clock.pauses() > 0 || lines.mostly(|pulse| is_near(pulse.start) && is_near(pulse.end))

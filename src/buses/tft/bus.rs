@@ -2,12 +2,12 @@
 
 use super::pins::ENABLE;
 use crate::bus::measures::{
-    FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_offers,
+    FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_bindings,
 };
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::bus::{
-    Bus, Edge, Field, FixedPlace, Measure, Offer, Packing, Sampling, Scope, SizeMeasures, SupplyMeasures,
-    Trigger, Yardstick,
+    Applies, Bus, Edge, Field, FixedPlace, Measure, MeasureBinding, Packing, ReferenceInterval, Sampling,
+    SizeMeasures, SupplyMeasures, Trigger,
 };
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{Clocks, Lines, Nanoseconds};
@@ -17,14 +17,14 @@ pub(super) const NAME: &str = "tft";
 pub(super) const HSYNC_WIDTH: Measure = Measure::new("hsync_width", Clocks);
 pub(super) const H_BACK_PORCH: Measure = Measure::new("h_back_porch", Clocks);
 pub(super) const H_START: Measure = Measure::new("h_start", Clocks);
-pub(super) const H_ACTIVE: Measure = Measure::new("h_active", Clocks).scoped(Scope::Running);
+pub(super) const H_ACTIVE: Measure = Measure::new("h_active", Clocks).applying(Applies::WhileRunning);
 pub(super) const H_FRONT_PORCH: Measure = Measure::new("h_front_porch", Clocks);
 pub(super) const H_BLANK: Measure = Measure::new("h_blank", Clocks);
 pub(super) const H_DISPLAY: Measure = Measure::new("h_display", Clocks).in_one_unit();
 pub(super) const VSYNC_WIDTH: Measure = Measure::new("vsync_width", Lines);
 pub(super) const V_BACK_PORCH: Measure = Measure::new("v_back_porch", Lines);
 pub(super) const V_START: Measure = Measure::new("v_start", Lines);
-pub(super) const V_ACTIVE: Measure = Measure::new("v_active", Lines).scoped(Scope::Running);
+pub(super) const V_ACTIVE: Measure = Measure::new("v_active", Lines).applying(Applies::WhileRunning);
 pub(super) const V_FRONT_PORCH: Measure = Measure::new("v_front_porch", Lines);
 pub(super) const V_BLANK: Measure = Measure::new("v_blank", Lines);
 pub(super) const HSYNC_PHASE: Measure = Measure::between_neighbours("hsync_phase", Nanoseconds);
@@ -57,9 +57,9 @@ pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPla
         supplies: &[SupplyMeasures::LOGIC],
         fixed_place,
         line_edge: Some(Edge::Rise(if pins.has(LINE) { LINE } else { ENABLE })),
-        offers: offers(&pins),
+        bindings: bindings(&pins),
         samplings: vec![Sampling::DATA, HSYNC_SAMPLING, VSYNC_SAMPLING, ENABLE_SAMPLING],
-        yardstick: yardstick(&pins, fixed_place),
+        reference: reference(&pins, fixed_place),
         gate: PinSet::NONE,
         size_measures: Some(SizeMeasures { row_clocks: H_ACTIVE, rows: V_ACTIVE }),
         pins,
@@ -67,11 +67,11 @@ pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPla
 }
 
 /// A panel that counts the pixels itself takes a pulse of DE of any length.
-fn yardstick(pins: &Pins, fixed_place: FixedPlace) -> Option<Yardstick> {
+fn reference(pins: &Pins, fixed_place: FixedPlace) -> Option<ReferenceInterval> {
     if !pins.has(ENABLE) || fixed_place.line.is_some() {
         return None;
     }
-    Some(Yardstick {
+    Some(ReferenceInterval {
         measure: H_ACTIVE,
         pin: ENABLE,
         gives: vec![LINE_CLOCKS, HSYNC_WIDTH, H_START, H_BACK_PORCH, H_FRONT_PORCH, H_BLANK],
@@ -79,7 +79,7 @@ fn yardstick(pins: &Pins, fixed_place: FixedPlace) -> Option<Yardstick> {
     })
 }
 
-pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
+pub(super) fn bindings(pins: &Pins) -> Vec<MeasureBinding> {
     // Without syncs, DE marks the lines and frames. Without DE, the picture has a fixed place.
     let line = if pins.has(LINE) { LINE.alone() } else { CLOCK | ENABLE };
     let frame = if pins.has(FRAME) { FRAME.alone() } else { CLOCK | ENABLE };
@@ -87,8 +87,8 @@ pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
 
     let rise = Trigger::rise;
     let fall = Trigger::fall;
-    let mut offers = common_offers(pins);
-    offers.extend([
+    let mut bindings = common_bindings(pins);
+    bindings.extend([
         LINE_CYCLE.on(line).with_edges(fall(LINE), fall(LINE)),
         LINE_RATE.on(line),
         LINE_CLOCKS.on(line | CLOCK),
@@ -119,5 +119,5 @@ pub(super) fn offers(pins: &Pins) -> Vec<Offer> {
         ENABLE_HOLD.on(CLOCK | ENABLE),
         PICTURE.on(line | frame | picture | CLOCK).and_any_of(pins.data()),
     ]);
-    offers
+    bindings
 }

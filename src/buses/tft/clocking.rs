@@ -2,14 +2,14 @@
 
 use crate::bus::pins::CLOCK;
 use crate::bus::{Measure, Sampling};
-use crate::measure::{Meter, Point, Reference, SetupHold, Step};
+use crate::measure::{Meter, Point, Reference, SetupHoldFollower, Step};
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::Pin;
 use crate::signal::time::Ticks;
 
 pub(super) struct Clocking {
     pin: Pin,
-    timing: SetupHold,
+    timing: SetupHoldFollower,
     /// The measure from the line's rise to the next sampling edge, if it has one.
     phase: Option<Measure>,
     /// The line's first and last rise since a sampling edge, each with that edge. Any between have more margin.
@@ -18,7 +18,7 @@ pub(super) struct Clocking {
 
 impl Clocking {
     pub fn new(pin: Pin, sampling: Sampling, phase: Option<Measure>) -> Self {
-        Self { pin, timing: SetupHold::new(sampling), phase, rises: Vec::new() }
+        Self { pin, timing: SetupHoldFollower::new(sampling), phase, rises: Vec::new() }
     }
 
     pub fn step(&mut self, step: &Step, meter: &mut Meter) {

@@ -73,10 +73,10 @@ impl BySyncs {
             unused.extend([V_START, V_ACTIVE].map(|measure| (measure, reason.clone())));
         }
         if bus.fixed_place.clock.is_some() && self.was_low && !self.was_high {
-            for offer in bus.offers.iter().filter(|offer| offer.all_of.contains(ENABLE)) {
-                if !matches!(offer.measure, V_START | V_ACTIVE | H_DISPLAY | PICTURE) {
+            for binding in bus.bindings.iter().filter(|binding| binding.all_of.contains(ENABLE)) {
+                if !matches!(binding.measure, V_START | V_ACTIVE | H_DISPLAY | PICTURE) {
                     unused.push((
-                        offer.measure,
+                        binding.measure,
                         format!("{enable} stays low, so the picture has its fixed place."),
                     ));
                 }

@@ -7,18 +7,12 @@ use super::pins::ENABLE;
 use crate::bus::measures::{CLOCK_FREQUENCY, FRAME_LINES, FRAME_RATE, LINE_CLOCKS};
 use crate::bus::pins::{DATA, FRAME, LINE};
 use crate::bus::{Axis, Bus, Measure};
-use crate::buses::observed::{Describing, Observed, Steady};
-use crate::measure::Bin;
-use crate::report::{Figure, Geometry, NOT_SHOWN, Parts};
+use crate::buses::observed::{ConstantMeasure, Describer, Observations};
+use crate::measure::ValueBin;
+use crate::report::{AxisFigures, Figure, Geometry, NOT_SHOWN};
 
-pub(super) const DESCRIBING: Describing = Describing {
-    measures: MEASURES,
-    steady: STEADY,
-    clock_rate: CLOCK_FREQUENCY,
-    geometry,
-    notes,
-    spec_keys,
-};
+pub(super) const DESCRIBER: Describer =
+    Describer { measures: MEASURES, steady: STEADY, clock_rate: CLOCK_FREQUENCY, geometry, notes, spec_keys };
 
 const MEASURES: &[Measure] = &[
     CLOCK_FREQUENCY,
@@ -35,20 +29,20 @@ const MEASURES: &[Measure] = &[
     FRAME_RATE,
 ];
 
-const STEADY: &[Steady] = &[
-    Steady { measure: CLOCK_FREQUENCY, name: "The clock", each: "cycle" },
-    Steady { measure: LINE_CLOCKS, name: "The length of a line", each: "line" },
-    Steady { measure: H_ACTIVE, name: "DE's pulse", each: "line" },
-    Steady { measure: H_FRONT_PORCH, name: "The horizontal front porch", each: "line" },
-    Steady { measure: HSYNC_WIDTH, name: "HSYNC's pulse", each: "line" },
-    Steady { measure: H_BACK_PORCH, name: "The horizontal back porch", each: "line" },
-    Steady { measure: FRAME_LINES, name: "The length of a frame", each: "frame" },
-    Steady { measure: V_ACTIVE, name: "The picture's height", each: "picture" },
-    Steady { measure: VSYNC_WIDTH, name: "VSYNC's pulse", each: "frame" },
-    Steady { measure: V_BACK_PORCH, name: "The vertical back porch", each: "frame" },
+const STEADY: &[ConstantMeasure] = &[
+    ConstantMeasure { measure: CLOCK_FREQUENCY, name: "The clock", each: "cycle" },
+    ConstantMeasure { measure: LINE_CLOCKS, name: "The length of a line", each: "line" },
+    ConstantMeasure { measure: H_ACTIVE, name: "DE's pulse", each: "line" },
+    ConstantMeasure { measure: H_FRONT_PORCH, name: "The horizontal front porch", each: "line" },
+    ConstantMeasure { measure: HSYNC_WIDTH, name: "HSYNC's pulse", each: "line" },
+    ConstantMeasure { measure: H_BACK_PORCH, name: "The horizontal back porch", each: "line" },
+    ConstantMeasure { measure: FRAME_LINES, name: "The length of a frame", each: "frame" },
+    ConstantMeasure { measure: V_ACTIVE, name: "The picture's height", each: "picture" },
+    ConstantMeasure { measure: VSYNC_WIDTH, name: "VSYNC's pulse", each: "frame" },
+    ConstantMeasure { measure: V_BACK_PORCH, name: "The vertical back porch", each: "frame" },
 ];
 
-fn geometry(observed: &Observed) -> Geometry {
+fn geometry(observed: &Observations) -> Geometry {
     let horizontal = horizontal(observed);
     let vertical = vertical(observed);
     let data_bits = (observed.task.probed & DATA).len() as u32;
@@ -63,9 +57,12 @@ fn geometry(observed: &Observed) -> Geometry {
     }
 }
 
-fn horizontal(observed: &Observed) -> Parts {
-    let mut parts =
-        Parts { sync: observed.figure(HSYNC_WIDTH), total: observed.figure(LINE_CLOCKS), ..Parts::default() };
+fn horizontal(observed: &Observations) -> AxisFigures {
+    let mut parts = AxisFigures {
+        sync: observed.figure(HSYNC_WIDTH),
+        total: observed.figure(LINE_CLOCKS),
+        ..AxisFigures::default()
+    };
     if !observed.task.probed.contains(ENABLE) {
         return parts;
     }
@@ -86,9 +83,12 @@ fn horizontal(observed: &Observed) -> Parts {
     parts
 }
 
-fn vertical(observed: &Observed) -> Parts {
-    let mut parts =
-        Parts { sync: observed.figure(VSYNC_WIDTH), total: observed.figure(FRAME_LINES), ..Parts::default() };
+fn vertical(observed: &Observations) -> AxisFigures {
+    let mut parts = AxisFigures {
+        sync: observed.figure(VSYNC_WIDTH),
+        total: observed.figure(FRAME_LINES),
+        ..AxisFigures::default()
+    };
     // DE marks no rows where it pulses on none of the lines, or on all.
     let all_lines = parts.total.and_then(Figure::value);
     parts.active = rows(observed)
@@ -102,22 +102,22 @@ fn vertical(observed: &Observed) -> Parts {
 }
 
 /// A skipped row cuts a picture in two, and its first piece may be seen once more than the whole.
-fn rows(observed: &Observed) -> Option<Figure> {
+fn rows(observed: &Observations) -> Option<Figure> {
     let values = observed.values(V_ACTIVE)?;
     let commonest = values.commonest()?;
     let height = observed.task.bus.height as f64;
     let is_whole =
-        |bin: &Bin| bin.value == height && height > commonest.value && bin.count + 1 >= commonest.count;
+        |bin: &ValueBin| bin.value == height && height > commonest.value && bin.count + 1 >= commonest.count;
     let whole = values.odd_bins().into_iter().find(is_whole).filter(|_| observed.has_height);
     Some(Figure(whole.unwrap_or(commonest).range))
 }
 
 /// The front porch that completes the total.
-fn what_remains(parts: Parts) -> Option<Figure> {
+fn what_remains(parts: AxisFigures) -> Option<Figure> {
     Some(parts.total?.minus(parts.active?).minus(parts.sync?).minus(parts.back_porch?))
 }
 
-fn notes(observed: &Observed, geometry: &Geometry) -> Vec<String> {
+fn notes(observed: &Observations, geometry: &Geometry) -> Vec<String> {
     let probed = observed.task.probed;
     let mut notes = Vec::new();
     if !probed.contains(ENABLE) {

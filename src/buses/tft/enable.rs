@@ -39,7 +39,7 @@ impl Enable {
             held: None,
             last: None,
             has_undone: false,
-            longest_cycle: meter.task.gauge.timebase.ticks(LONGEST_CYCLE_NS),
+            longest_cycle: meter.task.resolution.timebase.ticks(LONGEST_CYCLE_NS),
         }
     }
 

@@ -6,7 +6,7 @@ use super::enable::{Enable, EnableEdge};
 use super::pins::{ENABLE, FLIP, MIRROR};
 use crate::bus::Measure;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
-use crate::measure::{Meter, Point, Reference, Sample, Step};
+use crate::measure::{Meter, Point, RawValue, Reference, Step};
 use crate::signal::levels::Levels;
 
 /// A frame ends before any line is seen only at the start, or where each has one row and fails for that.
@@ -15,7 +15,7 @@ const MAX_WAITING: usize = 16;
 /// A count that is so many rows and the whole lines in some clocks.
 struct LineCount {
     measure: Measure,
-    clocks: Sample,
+    clocks: RawValue,
     rows: i64,
 }
 
@@ -88,13 +88,13 @@ impl EnableOnly {
     }
 
     fn rise(&mut self, now: Point, meter: &mut Meter) {
-        meter.raster.end_line(now.time, self.row());
+        meter.frames.end_line(now.time, self.row());
         if (now.is_tied || self.fell.is_tied) && matches!(self.rest_beyond_a_line(now, meter), 0 | 1) {
             meter.note_barely_sampled(ENABLE);
         }
         if self.has_paused(now, meter) {
             self.measure_frame(now, meter);
-            meter.raster.begin_frame(now.time, self.levels.is_high(MIRROR), self.levels.is_high(FLIP));
+            meter.frames.begin_frame(now.time, self.levels.is_high(MIRROR), self.levels.is_high(FLIP));
             self.frame_start = now;
             self.rows = 0;
         } else if !self.fell.is_cut {
@@ -121,20 +121,20 @@ impl EnableOnly {
         let clocks = self.rose.clocks..now.clocks;
         // Before the first frame starts, a pulse is still a row of the picture, though of none that is kept.
         let is_row = self.row().is_none_or(|row| row < meter.task.bus.height);
-        if let Some(fault) = meter.raster.undefined_dot(clocks.clone())
+        if let Some(fault) = meter.frames.undefined_dot(clocks.clone())
             && is_row
         {
             meter.record_undefined(fault);
         }
         if let Some(row) = self.row() {
-            meter.raster.add_row(row, clocks, now.time);
+            meter.frames.add_row(row, clocks, now.time);
         }
     }
 
     fn measure_pulse(&self, end: Point, meter: &mut Meter) {
-        if let Some(pulse) = meter.sample(H_ACTIVE, self.rose, end) {
+        if let Some(pulse) = meter.interval(H_ACTIVE, self.rose, end) {
             let max_reference = self.line_clocks.map(Reference::sharing_an_edge);
-            meter.record(H_ACTIVE, Sample { max_reference, ..pulse });
+            meter.record(H_ACTIVE, RawValue { max_reference, ..pulse });
         }
     }
 
@@ -154,7 +154,7 @@ impl EnableOnly {
                 self.waiting.push(LineCount { measure: FRAME_LINES, clocks: from.clocks_to(to), rows: 0 });
             }
             Some(_) => {
-                let clocks = Sample {
+                let clocks = RawValue {
                     from: start.time,
                     clocks: Some(start.clocks_to(end).as_reference()),
                     ..self.fell.clocks_to(end)
@@ -189,15 +189,15 @@ impl EnableOnly {
     }
 
     pub fn end(&self, now: Point, meter: &mut Meter) {
-        meter.raster.end_line(now.time, self.row());
+        meter.frames.end_line(now.time, self.row());
     }
 }
 
 /// The whole lines in a count of clocks.
-fn in_lines(clocks: Sample, line_clocks: i64) -> Sample {
+fn in_lines(clocks: RawValue, line_clocks: i64) -> RawValue {
     let lines = |clocks: i64| clocks.div_euclid(line_clocks);
-    let is_doubtful = lines(clocks.amount - clocks.slack) != lines(clocks.amount + clocks.slack);
+    let is_uncertain = lines(clocks.amount - clocks.slack) != lines(clocks.amount + clocks.slack);
     let all_clocks = clocks.clocks.unwrap_or(clocks.as_reference());
-    Sample { amount: lines(clocks.amount), slack: 0, clocks: Some(all_clocks), ..clocks }
-        .give_or_take_one(is_doubtful)
+    RawValue { amount: lines(clocks.amount), slack: 0, clocks: Some(all_clocks), ..clocks }
+        .give_or_take_one(is_uncertain)
 }

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::bus::{H_DISPLAY, H_FRONT_PORCH, V_FRONT_PORCH};
 use super::frames::OpenFrame;
-use super::lines::{Line, displayed};
+use super::lines::{EndedLine, displayed};
 use crate::bus::measures::DEFINED_LEVELS;
 use crate::bus::{Bus, Measure};
-use crate::measure::{Meter, Point, Sample};
+use crate::measure::{Meter, Point, RawValue};
 
 /// With this many measurements held, DE has stayed low for longer than any frame.
 const MAX_HELD: usize = 1 << 15;
@@ -34,7 +34,7 @@ pub(super) struct Unmarked {
     pixels: Range<i64>,
     is_from_sync_start: bool,
     rows: usize,
-    held: Vec<(Measure, Sample)>,
+    held: Vec<(Measure, RawValue)>,
     outside: Option<Spot>,
 }
 
@@ -70,7 +70,7 @@ impl Unmarked {
     }
 
     /// Takes a line without DE, and its number in the frame.
-    pub fn end_line(&mut self, line: &Line, number: Option<usize>, meter: &mut Meter) {
+    pub fn end_line(&mut self, line: &EndedLine, number: Option<usize>, meter: &mut Meter) {
         let Some(start) = self.origin(line.sync_start, line.start) else { return };
         if !line.end.is_cut {
             let room = start.clocks_to(line.end).plus(-self.pixels.start);
@@ -79,17 +79,17 @@ impl Unmarked {
         let Some(number) = number else { return };
         let row = number.checked_sub(self.line).filter(|&row| row < self.rows);
         if self.outside.is_none() {
-            let dots = meter.raster.dots(line.start.clocks..line.end.clocks);
+            let dots = meter.frames.dots(line.start.clocks..line.end.clocks);
             let clock = self.colour_outside(dots, line.start.clocks - start.clocks, row.is_some());
             self.outside = clock.map(|clock| Spot { line: number, clock });
         }
         let clocks = start.clocks + self.pixels.start..line.end.clocks;
         let is_cut_short = line.end.is_cut && line.end.clocks < start.clocks + self.pixels.end;
         if let Some(row) = row.filter(|_| !is_cut_short) {
-            if let Some(fault) = meter.raster.undefined_dot(clocks.clone()) {
+            if let Some(fault) = meter.frames.undefined_dot(clocks.clone()) {
                 self.held.push((DEFINED_LEVELS, fault));
             }
-            meter.raster.add_row(row, clocks, line.end.time);
+            meter.frames.add_row(row, clocks, line.end.time);
         }
     }
 
@@ -117,12 +117,8 @@ impl Unmarked {
     pub fn confirm(&mut self, used: &mut FixedUse, meter: &mut Meter) {
         used.is_used |= !self.held.is_empty();
         used.outside = used.outside.or(self.outside);
-        for (measure, sample) in self.held.drain(..) {
-            if measure == DEFINED_LEVELS {
-                meter.record_undefined(sample)
-            } else {
-                meter.record(measure, sample)
-            }
+        for (measure, raw) in self.held.drain(..) {
+            if measure == DEFINED_LEVELS { meter.record_undefined(raw) } else { meter.record(measure, raw) }
         }
     }
 }

@@ -21,14 +21,14 @@ pub(super) struct OpenFrame {
 
 /// Lines with DE that follow one another. A skipped row makes two pictures of one.
 #[derive(Clone, Copy)]
-struct Picture {
+struct RowRun {
     /// DE's first rise, which is a cut where earlier rows may have been missed.
     first_rise: Point,
     rows: i64,
 }
 
 /// Follows one stretch. An edge that came before it stands at its start, as a cut.
-pub(super) struct Frames {
+pub(super) struct TftFrames {
     /// Whether the panel counts lines itself. DE may then pulse on all or none of them, and marks no rows.
     counts_lines: bool,
     fell: Point,
@@ -39,7 +39,7 @@ pub(super) struct Frames {
     /// Whether no picture has begun since VSYNC's pulse did.
     awaits_picture: bool,
     pub frame: Option<OpenFrame>,
-    picture: Option<Picture>,
+    picture: Option<RowRun>,
     /// Whether a whole line has passed without DE, so that DE marks the rows.
     pub has_blank_line: bool,
     /// DE's last fall, unless it has risen since.
@@ -55,7 +55,7 @@ pub(super) struct Frames {
     early_start: Option<Point>,
 }
 
-impl Frames {
+impl TftFrames {
     pub fn new(origin: Point, is_in_sync: bool, counts_lines: bool) -> Self {
         Self {
             counts_lines,
@@ -102,7 +102,7 @@ impl Frames {
     pub fn row_begins(&mut self, now: Point, meter: &mut Meter) {
         if self.picture.is_none() {
             let first_rise = if self.has_blank_line { now } else { now.as_cut() };
-            self.picture = Some(Picture { first_rise, rows: 0 });
+            self.picture = Some(RowRun { first_rise, rows: 0 });
             self.first_fall = None;
             if self.has_blank_line {
                 self.measure_start(now, meter);
@@ -155,7 +155,7 @@ impl Frames {
     /// Takes a whole line without a rise of DE.
     pub fn blank_line(&mut self, meter: &mut Meter) {
         self.has_blank_line = true;
-        let Some(Picture { first_rise, rows }) = self.picture.take() else { return };
+        let Some(RowRun { first_rise, rows }) = self.picture.take() else { return };
         let end = self.enable_fell.unwrap_or(first_rise);
         meter.record(V_ACTIVE, first_rise.with_lines_to(end, rows).cut_if(first_rise.is_cut));
         self.picture_end = None;
@@ -221,7 +221,7 @@ impl Frames {
         if self.is_in_sync {
             meter.measure(VSYNC_WIDTH, self.fell, now);
         }
-        if let Some(Picture { first_rise, rows }) = self.picture
+        if let Some(RowRun { first_rise, rows }) = self.picture
             && (self.has_blank_line || !self.counts_lines)
         {
             meter.record(
@@ -242,7 +242,7 @@ impl Frames {
             (V_BACK_PORCH, rowless.and(self.rose.edge()).filter(|_| !self.is_in_sync)),
         ];
         for (measure, start) in open {
-            if let Some(lines) = start.and_then(|start| meter.sample(measure, start, now)) {
+            if let Some(lines) = start.and_then(|start| meter.interval(measure, start, now)) {
                 meter.record(measure, lines.plus(-1));
             }
         }

@@ -4,20 +4,20 @@ use std::ops::Range;
 
 use super::bus::{H_ACTIVE, H_BACK_PORCH, H_BLANK, H_DISPLAY, H_FRONT_PORCH, H_START, HSYNC_WIDTH};
 use crate::bus::measures::{LINE_CLOCKS, LINE_CYCLE};
-use crate::measure::{Meter, Point, Reference, Sample};
+use crate::measure::{Meter, Point, RawValue, Reference};
 
 /// DE pulses in one line beyond this many are not measured; such a line fails on those that are.
 const MAX_PULSES: usize = 1024;
 
 /// A pulse of DE.
 #[derive(Clone, Copy)]
-struct Pulse {
+struct EnablePulse {
     rose: Point,
     fell: Option<Point>,
 }
 
 /// A line that has ended.
-pub(super) struct Line {
+pub(super) struct EndedLine {
     /// The fall of the HSYNC pulse that `start` ended.
     pub sync_start: Point,
     pub start: Point,
@@ -27,7 +27,7 @@ pub(super) struct Line {
     pub disabled: Option<Point>,
 }
 
-impl Line {
+impl EndedLine {
     /// The clocks from the first pixel to DE's fall or, for a panel that counts pixels itself, to the line's end.
     pub fn pixel_clocks(&self, counts_pixels: bool) -> Option<Range<i64>> {
         let end = self.disabled.filter(|_| !counts_pixels).unwrap_or(self.end);
@@ -36,14 +36,14 @@ impl Line {
 }
 
 /// Follows one stretch. An edge that came before it stands at its start, as a cut.
-pub(super) struct Lines {
+pub(super) struct TftLines {
     pub start: Point,
     /// The fall of the HSYNC pulse that `start` ended, and the latest fall.
     pub sync_start: Point,
     pub sync_fell: Point,
     is_in_sync: bool,
     /// The pulses of DE that began in this line.
-    pulses: Vec<Pulse>,
+    pulses: Vec<EnablePulse>,
     /// The rise of a pulse that has not ended.
     rose: Option<Point>,
     /// The first whole line that such a pulse was open at the end of.
@@ -54,7 +54,7 @@ pub(super) struct Lines {
     blank_start: Option<Point>,
 }
 
-impl Lines {
+impl TftLines {
     pub fn new(origin: Point, is_in_sync: bool, is_enabled: bool) -> Self {
         Self {
             start: origin,
@@ -81,7 +81,7 @@ impl Lines {
         }
     }
 
-    pub fn sync_rises(&mut self, now: Point, meter: &mut Meter) -> Line {
+    pub fn sync_rises(&mut self, now: Point, meter: &mut Meter) -> EndedLine {
         meter.measure(HSYNC_WIDTH, self.sync_fell, now);
         meter.measure(LINE_CYCLE, self.start, now);
         meter.measure(LINE_CLOCKS, self.start, now);
@@ -93,15 +93,15 @@ impl Lines {
     }
 
     /// Measures the line's pulses, now that its length is known or never will be.
-    pub fn end(&mut self, end: Point, meter: &mut Meter) -> Line {
+    pub fn end(&mut self, end: Point, meter: &mut Meter) -> EndedLine {
         let is_whole = !self.start.is_cut && !end.is_cut;
         let total = is_whole.then(|| self.start.clocks_to(end).as_reference());
-        for &Pulse { rose, fell } in &self.pulses {
+        for &EnablePulse { rose, fell } in &self.pulses {
             if let Some(fell) = fell {
-                meter.record(H_ACTIVE, Sample { max_reference: total, ..rose.clocks_to(fell) });
+                meter.record(H_ACTIVE, RawValue { max_reference: total, ..rose.clocks_to(fell) });
             }
             if let Some(start) = self.start.edge() {
-                meter.record(H_BACK_PORCH, Sample { max_reference: total, ..start.clocks_to(rose) });
+                meter.record(H_BACK_PORCH, RawValue { max_reference: total, ..start.clocks_to(rose) });
             }
             if let Some(sync_start) = self.sync_start.edge() {
                 meter.record(H_START, sync_start.clocks_to(rose));
@@ -118,7 +118,7 @@ impl Lines {
         }
         let first = self.pulses.first().copied();
         self.pulses.clear();
-        Line {
+        EndedLine {
             sync_start: self.sync_start,
             start: self.start,
             end,
@@ -132,7 +132,7 @@ impl Lines {
             meter.measure(H_BLANK, fell, now);
         }
         if self.pulses.len() < MAX_PULSES {
-            self.pulses.push(Pulse { rose: now, fell: None });
+            self.pulses.push(EnablePulse { rose: now, fell: None });
         }
         self.rose = Some(now);
         self.outlasted = None;
@@ -157,8 +157,8 @@ impl Lines {
 
     /// Measures the open pulse, which its own line's end did not.
     fn measure_long_pulse(&self, end: Point, meter: &mut Meter) {
-        if let Some(pulse) = self.rose.and_then(|rose| meter.sample(H_ACTIVE, rose, end)) {
-            meter.record(H_ACTIVE, Sample { max_reference: self.outlasted, ..pulse });
+        if let Some(pulse) = self.rose.and_then(|rose| meter.interval(H_ACTIVE, rose, end)) {
+            meter.record(H_ACTIVE, RawValue { max_reference: self.outlasted, ..pulse });
         }
     }
 
@@ -176,6 +176,6 @@ impl Lines {
 }
 
 /// The pixels that there is room for in so many clocks.
-pub(super) fn displayed(room: Sample, width: usize) -> Sample {
-    if room.amount > width as i64 { Sample { amount: width as i64, slack: 0, ..room } } else { room }
+pub(super) fn displayed(room: RawValue, width: usize) -> RawValue {
+    if room.amount > width as i64 { RawValue { amount: width as i64, slack: 0, ..room } } else { room }
 }

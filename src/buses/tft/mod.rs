@@ -6,6 +6,7 @@ mod bus;
 mod clocking;
 mod decoder;
 mod describe;
+mod detect;
 mod enable;
 mod enable_only;
 mod fixed_place;
@@ -14,7 +15,6 @@ mod lines;
 mod modes;
 mod pins;
 mod recognise;
-mod sight;
 mod spec;
 mod synced;
 mod synth;
@@ -22,15 +22,15 @@ mod timed_rows;
 mod vsync_phase;
 mod width;
 
-use super::kind::Kind;
+use super::kind::BusKind;
 use crate::explain::Wording;
 
-pub(super) static KIND: Kind = Kind {
-    grammar: spec::GRAMMAR,
+pub(super) static KIND: BusKind = BusKind {
+    syntax: spec::SYNTAX,
     recognise: recognise::recognise,
-    spotter: sight::SPOTTER,
+    detector: detect::DETECTOR,
     decoder: decoder::decoder,
-    describing: describe::DESCRIBING,
+    describer: describe::DESCRIBER,
     wording: Wording { remedy: advice::remedy },
     solve: synth::solve,
     modes: Some(modes::MODES),

@@ -9,7 +9,7 @@ use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, FRAME_LINES, FRAME_RATE
 use crate::bus::pins::{CLOCK, FRAME, LINE};
 use crate::bus::{Axis, Bus, ClockEdge, Measure, Mode, Polarity};
 use crate::buses::modes::{Modes, Polarities};
-use crate::panel::modes::{Parts, Setting, Timing};
+use crate::panel::modes::{ModeAxis, ModeFigure, ModeTiming};
 use crate::signal::pins::PinSet;
 
 pub(super) const MODES: Modes = Modes { spec, polarities, levels, fixes, misfit, timing };
@@ -48,7 +48,7 @@ fn fixes(measure: Measure) -> bool {
     is_along_a_line || FIXED.iter().any(|fixed| fixed.is(measure))
 }
 
-fn spec(timing: &Timing, id: &str) -> String {
+fn spec(timing: &ModeTiming, id: &str) -> String {
     let mut lines = vec![
         "format_version = 1".to_owned(),
         format!("id = {}", serde_json::Value::from(id)),
@@ -60,7 +60,7 @@ fn spec(timing: &Timing, id: &str) -> String {
     lines.extend(pin_lines(timing));
     lines.push("\n[limits]".to_owned());
     lines.extend(timing.clock_hz.map(clock_line));
-    for (measure, Setting { min, typ, max }) in counts(timing) {
+    for (measure, ModeFigure { min, typ, max }) in counts(timing) {
         let limit =
             if min == max { typ.to_string() } else { format!("{{ min = {min}, typ = {typ}, max = {max} }}") };
         lines.push(format!("{} = {limit}", measure.name));
@@ -70,12 +70,12 @@ fn spec(timing: &Timing, id: &str) -> String {
 }
 
 /// A mode for a panel that runs from DE alone may give its syncs no length.
-fn has_syncs(timing: &Timing) -> bool {
+fn has_syncs(timing: &ModeTiming) -> bool {
     timing.horizontal.sync.typ > 0 && timing.vertical.sync.typ > 0
 }
 
 /// What the mode leaves open stays as usual.
-fn pin_lines(timing: &Timing) -> Vec<String> {
+fn pin_lines(timing: &ModeTiming) -> Vec<String> {
     let active = |key, level: Option<Polarity>| Some(format!("{key} = {{ active = \"{}\" }}", level?));
     let sync =
         |key, level| if has_syncs(timing) { active(key, level) } else { Some(format!("{key} = false")) };
@@ -88,7 +88,7 @@ fn pin_lines(timing: &Timing) -> Vec<String> {
     lines.into_iter().flatten().collect()
 }
 
-fn clock_line(clock: Setting) -> String {
+fn clock_line(clock: ModeFigure) -> String {
     let bound = |key, hertz: f64| format!("{key} = \"{} MHz\"", hertz.round() / 1e6);
     let typ = clock.typ as f64;
     let bounds = if clock.is_range() {
@@ -105,8 +105,8 @@ fn clock_line(clock: Setting) -> String {
     format!("{} = {{ {} }}", CLOCK_FREQUENCY.name, bounds.join(", "))
 }
 
-fn counts(timing: &Timing) -> Vec<(Measure, Setting)> {
-    let Timing { horizontal, vertical, .. } = *timing;
+fn counts(timing: &ModeTiming) -> Vec<(Measure, ModeFigure)> {
+    let ModeTiming { horizontal, vertical, .. } = *timing;
     if !has_syncs(timing) {
         return vec![
             (H_ACTIVE, horizontal.active),
@@ -128,14 +128,14 @@ fn counts(timing: &Timing) -> Vec<(Measure, Setting)> {
 }
 
 /// The counts come out the same on either edge of the clock. These only warn, as a long delay looks the same.
-fn edge_lines(timing: &Timing) -> Vec<String> {
+fn edge_lines(timing: &ModeTiming) -> Vec<String> {
     let Some(clock) = timing.clock_hz.filter(|_| timing.sampling_edge.is_some()) else { return Vec::new() };
     let ns = NEAR_EDGE * 1e9 / clock.max as f64;
     let line = |measure: Measure| format!("{} = {{ warn_below = \"{ns:.1} ns\" }}", measure.name);
     vec![line(ENABLE_SETUP), line(ENABLE_HOLD)]
 }
 
-fn polarities(timing: &Timing) -> Polarities {
+fn polarities(timing: &ModeTiming) -> Polarities {
     let mut polarities = Polarities { stated: PinSet::NONE, inverted: PinSet::NONE };
     let each = [
         (CLOCK, timing.sampling_edge.map(|edge| edge == ClockEdge::Rising)),
@@ -155,9 +155,9 @@ fn polarities(timing: &Timing) -> Polarities {
 }
 
 /// Each in its usual polarity.
-fn levels(timing: &Timing, line: i64, clock: i64) -> PinSet {
-    let Timing { horizontal, vertical, .. } = *timing;
-    let is_active = |parts: Parts, at: i64| (0..parts.active.typ).contains(&(at - parts.start()));
+fn levels(timing: &ModeTiming, line: i64, clock: i64) -> PinSet {
+    let ModeTiming { horizontal, vertical, .. } = *timing;
+    let is_active = |parts: ModeAxis, at: i64| (0..parts.active.typ).contains(&(at - parts.start()));
     let each = [
         (LINE, clock >= horizontal.sync.typ),
         (FRAME, line >= vertical.sync.typ),
@@ -166,21 +166,21 @@ fn levels(timing: &Timing, line: i64, clock: i64) -> PinSet {
     each.into_iter().filter(|&(_, is_high)| is_high).map(|(pin, _)| pin).collect()
 }
 
-fn misfit(timing: &Timing, bus: &Bus) -> Option<String> {
+fn misfit(timing: &ModeTiming, bus: &Bus) -> Option<String> {
     other_size(timing, bus)
         .or_else(|| other_first_clock(timing.horizontal, bus))
         .or_else(|| other_first_line(timing.vertical, bus))
         .or_else(|| split_edges(timing, bus))
 }
 
-fn other_size(timing: &Timing, bus: &Bus) -> Option<String> {
+fn other_size(timing: &ModeTiming, bus: &Bus) -> Option<String> {
     let width = timing.horizontal.active.typ;
     let height = timing.vertical.active.typ;
     let differs = (width, height) != (bus.width as i64, bus.height as i64);
     differs.then(|| format!("The mode is {width}×{height}, but the panel is {}×{}.", bus.width, bus.height))
 }
 
-fn other_first_clock(line: Parts, bus: &Bus) -> Option<String> {
+fn other_first_clock(line: ModeAxis, bus: &Bus) -> Option<String> {
     let first = bus.fixed_place.clock.filter(|_| !bus.pins.has(ENABLE))?;
     let (edge, parts, start) = if bus.fixed_place.is_from_sync_start {
         ("begins", "sync and back porch come to", line.start())
@@ -194,7 +194,7 @@ fn other_first_clock(line: Parts, bus: &Bus) -> Option<String> {
     })
 }
 
-fn other_first_line(frame: Parts, bus: &Bus) -> Option<String> {
+fn other_first_line(frame: ModeAxis, bus: &Bus) -> Option<String> {
     let first = bus.fixed_place.line.filter(|&first| first as i64 != frame.start())?;
     Some(format!(
         "The panel starts the picture in line {first}, but the mode's vertical sync and back porch come to {}.",
@@ -202,31 +202,31 @@ fn other_first_line(frame: Parts, bus: &Bus) -> Option<String> {
     ))
 }
 
-fn split_edges(timing: &Timing, bus: &Bus) -> Option<String> {
+fn split_edges(timing: &ModeTiming, bus: &Bus) -> Option<String> {
     let text = "The mode drives the syncs on another edge than the pixels, but the panel samples all on one.";
     (timing.has_split_edges && bus.pins.has(LINE)).then(|| text.to_owned())
 }
 
-fn timing(mode: &Mode) -> Option<Timing> {
+fn timing(mode: &Mode) -> Option<ModeTiming> {
     let level = |key| mode.active.get(key).copied().flatten();
-    Some(Timing {
+    Some(ModeTiming {
         hsync: level("hsync"),
         vsync: level("vsync"),
         enable: level("enable"),
         sampling_edge: mode.sampling_edge,
-        ..Timing::new(mode.clock_hz.map(rounded), parts(mode.horizontal)?, parts(mode.vertical)?)
+        ..ModeTiming::new(mode.clock_hz.map(rounded), parts(mode.horizontal)?, parts(mode.vertical)?)
     })
 }
 
 /// To five digits, which is all that a crystal holds.
-fn rounded(hertz: f64) -> Setting {
+fn rounded(hertz: f64) -> ModeFigure {
     let step = 10f64.powi(hertz.log10().floor() as i32 - 4);
-    Setting::exactly(((hertz / step).round() * step) as i64)
+    ModeFigure::exactly(((hertz / step).round() * step) as i64)
 }
 
-fn parts(axis: Axis) -> Option<Parts> {
-    let count = |figure: Option<i64>| figure.filter(|&count| count >= 0).map(Setting::exactly);
-    Some(Parts {
+fn parts(axis: Axis) -> Option<ModeAxis> {
+    let count = |figure: Option<i64>| figure.filter(|&count| count >= 0).map(ModeFigure::exactly);
+    Some(ModeAxis {
         active: count(axis.active)?,
         front_porch: count(axis.front_porch)?,
         sync: count(axis.sync)?,

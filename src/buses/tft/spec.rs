@@ -1,16 +1,16 @@
 //! What a TFT's spec file says.
 
-use super::bus::{H_ACTIVE, HSYNC_HOLD, HSYNC_SETUP, HSYNC_WIDTH, NAME, VSYNC_WIDTH, bus, offers};
+use super::bus::{H_ACTIVE, HSYNC_HOLD, HSYNC_SETUP, HSYNC_WIDTH, NAME, VSYNC_WIDTH, bindings, bus};
 use super::pins::{COLOURS, ENABLE, ROLES};
 use crate::bus::pins::{FRAME, LINE, Pins};
 use crate::bus::{Bus, FixedPlace};
-use crate::panel::{Grammar, MAX_SIDE, Outline, Panel};
+use crate::panel::{CommonKeys, MAX_SIDE, Panel, SpecSyntax};
 use crate::signal::pins::{Pin, PinSet};
-use crate::support::document::Table;
+use crate::support::document::TomlTable;
 use crate::support::error::Result;
 use crate::support::mistakes::Mistakes;
 
-pub(super) const GRAMMAR: Grammar = Grammar {
+pub(super) const SYNTAX: SpecSyntax = SpecSyntax {
     name: NAME,
     keys: &["first_line", "first_clock", "clocks_from"],
     roles: ROLES,
@@ -19,7 +19,7 @@ pub(super) const GRAMMAR: Grammar = Grammar {
     required_pins,
     inseparable_pins: PinSet::of(&[LINE, FRAME]),
     group_bits: |_| 1..=8,
-    offers,
+    bindings,
     bus: read_bus,
     shortest_pulse,
 };
@@ -40,7 +40,11 @@ fn required_pins(pins: &Pins) -> &'static [&'static str] {
     }
 }
 
-fn read_bus(root: &Table, Outline { width, height, pins }: Outline, mistakes: &mut Mistakes) -> Bus {
+fn read_bus(
+    root: &TomlTable,
+    CommonKeys { width, height, pins }: CommonKeys,
+    mistakes: &mut Mistakes,
+) -> Bus {
     let line = mistakes.note(position(root, &pins, "first_line", "7")).flatten();
     let clock = mistakes.note(position(root, &pins, "first_clock", "52")).flatten();
     if clock.is_some() {
@@ -50,14 +54,14 @@ fn read_bus(root: &Table, Outline { width, height, pins }: Outline, mistakes: &m
     bus(width, height, pins, FixedPlace { line, clock, is_from_sync_start, unless: ENABLE.alone() })
 }
 
-fn is_from_sync_start(root: &Table) -> Result<bool> {
+fn is_from_sync_start(root: &TomlTable) -> Result<bool> {
     let Some(origin) = root.get("clocks_from") else { return Ok(false) };
     root.require("first_clock", "46")?;
     origin.choice("edges", &[("hsync_start", true), ("hsync_end", false)])
 }
 
 /// One figure of the picture's fixed place, which a bus without DE must have.
-fn position(root: &Table, pins: &Pins, key: &str, example: &str) -> Result<Option<usize>> {
+fn position(root: &TomlTable, pins: &Pins, key: &str, example: &str) -> Result<Option<usize>> {
     if !pins.has(ENABLE) {
         root.require(key, example)?;
     }

@@ -4,12 +4,12 @@ use super::bus::{ENABLE_PHASE, ENABLE_SAMPLING, HSYNC_PHASE, HSYNC_SAMPLING, VSY
 use super::clocking::Clocking;
 use super::enable::{Enable, EnableEdge};
 use super::fixed_place::{FixedUse, Unmarked};
-use super::frames::Frames;
-use super::lines::{Line, Lines};
+use super::frames::TftFrames;
+use super::lines::{EndedLine, TftLines};
 use super::pins::{ENABLE, FLIP, MIRROR};
 use super::vsync_phase::VsyncPhases;
 use crate::bus::pins::{FRAME, LINE};
-use crate::measure::{Meter, Point, Sample, Step};
+use crate::measure::{Meter, Point, RawValue, Step};
 
 /// What the stretches of a capture show together.
 #[derive(Default)]
@@ -22,8 +22,8 @@ pub(super) struct Seen {
 pub(super) struct Synced {
     clocking: [Clocking; 3],
     enable: Enable,
-    lines: Lines,
-    frames: Frames,
+    lines: TftLines,
+    frames: TftFrames,
     phases: VsyncPhases,
     fixed: Option<Unmarked>,
     /// Whether DE has risen in this frame, or before the first.
@@ -31,7 +31,7 @@ pub(super) struct Synced {
     /// The lines since DE last rose.
     quiet_lines: usize,
     /// An undefined dot before the first frame, which is the picture's only if DE turns out to mark the rows.
-    early_fault: Option<Sample>,
+    early_fault: Option<RawValue>,
 }
 
 impl Synced {
@@ -45,8 +45,8 @@ impl Synced {
                 Clocking::new(ENABLE, ENABLE_SAMPLING, Some(ENABLE_PHASE)),
             ],
             enable: Enable::new(meter),
-            lines: Lines::new(origin, !step.after.is_high(LINE), step.after.is_high(ENABLE)),
-            frames: Frames::new(origin, !step.after.is_high(FRAME), bus.fixed_place.line.is_some()),
+            lines: TftLines::new(origin, !step.after.is_high(LINE), step.after.is_high(ENABLE)),
+            frames: TftFrames::new(origin, !step.after.is_high(FRAME), bus.fixed_place.line.is_some()),
             phases: VsyncPhases::default(),
             fixed: Unmarked::new(bus).filter(|_| !step.after.is_undefined(ENABLE)),
             is_enabled: false,
@@ -91,7 +91,7 @@ impl Synced {
         }
         if let Some(fixed) = self.unmarked() {
             fixed.discard();
-            meter.raster.blacken_frame();
+            meter.frames.blacken_frame();
         }
         self.is_enabled = true;
         self.quiet_lines = 0;
@@ -141,14 +141,14 @@ impl Synced {
         }
     }
 
-    fn end_line(&mut self, line: &Line, meter: &mut Meter) {
+    fn end_line(&mut self, line: &EndedLine, meter: &mut Meter) {
         let number = self.frames.frame.map(|frame| frame.line);
         if line.enabled.is_some() {
             self.draw(line, meter);
         } else if let Some(fixed) = self.unmarked() {
             fixed.end_line(line, number, meter);
         } else if let Some(row) = self.counted_row(meter).filter(|_| !line.end.is_cut) {
-            meter.raster.add_row(row, 0..0, line.end.time);
+            meter.frames.add_row(row, 0..0, line.end.time);
         }
         if line.enabled.is_none() && !line.start.is_cut && !line.end.is_cut {
             self.quiet_lines += 1;
@@ -158,7 +158,7 @@ impl Synced {
         if let Some(fault) = self.early_fault.take_if(|_| marks_rows) {
             meter.record_undefined(fault);
         }
-        meter.raster.end_line(line.end.time, number);
+        meter.frames.end_line(line.end.time, number);
     }
 
     /// The present line's row, on a panel that counts lines itself.
@@ -167,11 +167,11 @@ impl Synced {
     }
 
     /// Takes the pixels of a line with DE.
-    fn draw(&mut self, line: &Line, meter: &mut Meter) {
+    fn draw(&mut self, line: &EndedLine, meter: &mut Meter) {
         let bus = meter.task.bus;
         let counts_lines = bus.fixed_place.line.is_some();
         let Some(clocks) = line.pixel_clocks(counts_lines) else { return };
-        let fault = meter.raster.undefined_dot(clocks.clone());
+        let fault = meter.frames.undefined_dot(clocks.clone());
         let Some(frame) = self.frames.frame else {
             self.early_fault = self.early_fault.or(fault);
             return;
@@ -182,7 +182,7 @@ impl Synced {
             meter.record_undefined(fault);
         }
         if !line.end.is_cut || clocks.end - clocks.start >= bus.width as i64 {
-            meter.raster.add_row(row, clocks, line.end.time);
+            meter.frames.add_row(row, clocks, line.end.time);
         }
     }
 
@@ -193,7 +193,7 @@ impl Synced {
         }
         if self.frames.next_line(meter) {
             self.is_enabled = false;
-            meter.raster.begin_frame(step.now.time, step.after.is_high(MIRROR), step.after.is_high(FLIP));
+            meter.frames.begin_frame(step.now.time, step.after.is_high(MIRROR), step.after.is_high(FLIP));
         }
     }
 

@@ -12,7 +12,7 @@ use crate::bus::Measure;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{DISPLAY, FRAME, LINE};
 use crate::support::error::Result;
-use crate::synth::{Cycle, Film, Limits, Pace, Player, Range, Timeline};
+use crate::synth::{BusPeriods, CycleTiming, FrameSource, Limits, Player, Range, Timeline};
 
 const USUAL_FRAME_HZ: f64 = 60.0;
 const LINES_BEFORE: i64 = 3;
@@ -46,7 +46,7 @@ const DOWN: Direction = Direction {
 };
 
 /// What is allowed along one direction: in clocks across, or in lines down.
-struct Axis {
+struct AxisLimits {
     size: i64,
     sync: Range,
     back: Range,
@@ -57,7 +57,7 @@ struct Axis {
 }
 
 /// The figures chosen along one direction.
-struct Extent {
+struct AxisTiming {
     size: i64,
     sync: i64,
     /// Where the picture starts, from the start of the sync.
@@ -65,7 +65,7 @@ struct Extent {
     total: i64,
 }
 
-impl Axis {
+impl AxisLimits {
     fn new(limits: &Limits, size: usize, direction: &Direction) -> Self {
         let size = size as i64;
         let has_syncs = limits.bus().pins.has(LINE);
@@ -118,11 +118,11 @@ impl Axis {
         self.total.clone().and(self.start() + self.size + &self.front)
     }
 
-    fn split(&self, total: i64) -> Result<Extent> {
+    fn split(&self, total: i64) -> Result<AxisTiming> {
         let blank = total - self.size;
         let start = self.start().and(Range::from(blank) - &self.front).pick(blank * 3 / 4)?;
         let sync = self.sync.clone().and(Range::from(start) - &self.back).pick(start / 4)?;
-        Ok(Extent { size: self.size, sync, start, total })
+        Ok(AxisTiming { size: self.size, sync, start, total })
     }
 }
 
@@ -134,7 +134,7 @@ struct Leads {
 }
 
 impl Leads {
-    fn solve(limits: &Limits, cycle: Cycle) -> Result<Self> {
+    fn solve(limits: &Limits, cycle: CycleTiming) -> Result<Self> {
         let allowed = |sampling| limits.before_edge(sampling, cycle.period);
         let by_phase = |phase| limits.of(phase).and(limits.relative(phase) + cycle.period);
         Ok(Self {
@@ -146,18 +146,18 @@ impl Leads {
 }
 
 /// A bus's figures, with times in steps.
-struct Timing {
-    cycle: Cycle,
-    across: Extent,
-    down: Extent,
+struct TftTiming {
+    cycle: CycleTiming,
+    across: AxisTiming,
+    down: AxisTiming,
     enable_width: i64,
     leads: Leads,
 }
 
 pub(super) fn solve(limits: &Limits) -> Result<Box<dyn Player>> {
     let enable_width = enable_width(limits)?;
-    let mut across = Axis::across(limits, enable_width);
-    let down = Axis::down(limits)?;
+    let mut across = AxisLimits::across(limits, enable_width);
+    let down = AxisLimits::down(limits)?;
 
     let frame_times = limits.of(FRAME_RATE);
     let line_times = limits.of(LINE_CYCLE).and(across.total() * limits.period());
@@ -171,7 +171,7 @@ pub(super) fn solve(limits: &Limits) -> Result<Box<dyn Player>> {
 
     across.back = across.back.and(limits.relative(H_BACK_PORCH) + clocks);
     across.sync = across.sync.and(limits.of(VSYNC_PHASE) / period);
-    Ok(Box::new(Timing {
+    Ok(Box::new(TftTiming {
         cycle,
         across: across.split(clocks)?,
         down: down.split(lines)?,
@@ -189,7 +189,7 @@ fn enable_width(limits: &Limits) -> Result<i64> {
 }
 
 /// One line to play. It runs from HSYNC's fall, so that the syncs fall together.
-struct Line {
+struct LineToPlay {
     /// The time of its first sampling edge.
     start: i64,
     /// Its number in its frame, or `None` before the first frame.
@@ -198,25 +198,25 @@ struct Line {
     row: Vec<u32>,
 }
 
-impl Player for Timing {
-    fn pace(&self) -> Pace {
-        Pace { period: self.cycle.period, line: Some(self.across.total * self.cycle.period) }
+impl Player for TftTiming {
+    fn periods(&self) -> BusPeriods {
+        BusPeriods { period: self.cycle.period, line: Some(self.across.total * self.cycle.period) }
     }
 
-    fn play(&self, frames: u64, film: &mut Film, timeline: &mut Timeline) -> io::Result<()> {
+    fn play(&self, frames: u64, frame_source: &mut FrameSource, timeline: &mut Timeline) -> io::Result<()> {
         let down = &self.down;
         timeline.set_high(0, LINE | FRAME | DISPLAY);
         let mut start = 2 * self.cycle.period;
         // The next frame runs to its second row, which closes every interval of the last whole one.
         let end = frames as i64 * down.total + down.start + (down.size - 1).clamp(1, 2);
         for count in -LINES_BEFORE..end {
-            let mut line = Line { start, number: None, row: Vec::new() };
+            let mut line = LineToPlay { start, number: None, row: Vec::new() };
             if count >= 0 {
                 let number = count % down.total;
                 line.number = Some(number);
                 let row = number - down.start;
                 if (0..down.size).contains(&row) {
-                    line.row = film.row((count / down.total) as u64, row as usize);
+                    line.row = frame_source.row((count / down.total) as u64, row as usize);
                 }
             }
             self.play_controls(&line, timeline);
@@ -228,12 +228,12 @@ impl Player for Timing {
     }
 }
 
-impl Timing {
-    fn edge(&self, line: &Line, clock: i64) -> i64 {
+impl TftTiming {
+    fn edge(&self, line: &LineToPlay, clock: i64) -> i64 {
         line.start + clock * self.cycle.period
     }
 
-    fn play_controls(&self, line: &Line, timeline: &mut Timeline) {
+    fn play_controls(&self, line: &LineToPlay, timeline: &mut Timeline) {
         let Self { across, leads, .. } = self;
         timeline.set_low(line.start - leads.hsync, LINE);
         timeline.set_high(self.edge(line, across.sync) - leads.hsync, LINE);
@@ -248,7 +248,7 @@ impl Timing {
         }
     }
 
-    fn play_data(&self, line: &Line, timeline: &mut Timeline) {
+    fn play_data(&self, line: &LineToPlay, timeline: &mut Timeline) {
         let cycle = self.cycle.of_line(line.number.unwrap_or(0));
         for clock in 0..self.across.total {
             let sample = match usize::try_from(clock - self.across.start) {

@@ -4,25 +4,25 @@ use super::bus::{H_ACTIVE, H_BLANK, V_ACTIVE, V_BLANK};
 use super::pins::ENABLE;
 use crate::bus::Measure;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
-use crate::measure::{Meter, Point, Sample, Step};
+use crate::measure::{Meter, Point, RawValue, Step};
 
 /// Until a line has been seen, a rest of this many pulses is taken for the pause between frames.
 const LONGEST_REST: i64 = 3;
 
 /// Rows that follow one another at a line's distance.
 #[derive(Clone, Copy)]
-struct Pace {
+struct RowSpacing {
     ticks: i64,
     lines: i64,
 }
 
 #[derive(Clone, Copy)]
-struct Rest {
+struct EnableRest {
     from: Point,
     to: Point,
 }
 
-impl Rest {
+impl EnableRest {
     fn ticks(self) -> i64 {
         (self.to.time - self.from.time).0
     }
@@ -38,11 +38,11 @@ pub(super) struct TimedRows {
     first_rise: Option<Point>,
     is_frame_start: bool,
     /// The rest before that rise.
-    rest_before: Rest,
+    rest_before: EnableRest,
     /// The longest rest before a pulse that stood alone, while no line has been seen.
     rest_before_lone_row: i64,
     rows: i64,
-    pace: Option<Pace>,
+    row_spacing: Option<RowSpacing>,
 }
 
 impl TimedRows {
@@ -55,10 +55,10 @@ impl TimedRows {
             fell: origin,
             first_rise: None,
             is_frame_start: false,
-            rest_before: Rest { from: origin, to: origin },
+            rest_before: EnableRest { from: origin, to: origin },
             rest_before_lone_row: 0,
             rows: 0,
-            pace: None,
+            row_spacing: None,
         }
     }
 
@@ -74,9 +74,10 @@ impl TimedRows {
     }
 
     fn has_paused(&self, now: Point) -> bool {
-        let line = self
-            .pace
-            .map_or(LONGEST_REST * (self.fell.time - self.rose.time).0, |pace| pace.ticks / pace.lines);
+        let line =
+            self.row_spacing.map_or(LONGEST_REST * (self.fell.time - self.rose.time).0, |row_spacing| {
+                row_spacing.ticks / row_spacing.lines
+            });
         !self.is_high && !self.fell.is_cut && (now.time - self.fell.time).0 > line
     }
 
@@ -89,8 +90,8 @@ impl TimedRows {
         match self.first_rise {
             Some(first) if !is_pause => self.measure_line(first, now, meter),
             _ => {
-                self.is_frame_start = is_pause && self.pace.is_some();
-                self.rest_before = Rest { from: self.fell, to: now };
+                self.is_frame_start = is_pause && self.row_spacing.is_some();
+                self.rest_before = EnableRest { from: self.fell, to: now };
                 self.first_rise = Some(now);
                 self.rows = 0;
             }
@@ -103,9 +104,9 @@ impl TimedRows {
         for (measure, start) in [(LINE_CYCLE, self.rose), (LINE_CLOCKS, self.rose), (H_BLANK, self.fell)] {
             derive(measure, start, end, meter);
         }
-        let pace = Pace { ticks: (end.time - first.time).0.max(1), lines: self.rows };
-        if self.pace.replace(pace).is_none() {
-            self.look_back(pace.ticks, end, meter);
+        let row_spacing = RowSpacing { ticks: (end.time - first.time).0.max(1), lines: self.rows };
+        if self.row_spacing.replace(row_spacing).is_none() {
+            self.look_back(row_spacing.ticks, end, meter);
         }
     }
 
@@ -126,35 +127,37 @@ impl TimedRows {
 
     /// Measures the frame up to `end`: the next one's start, or a cut.
     fn measure_frame(&self, end: Point, meter: &mut Meter) {
-        if self.pace.is_none() {
+        if self.row_spacing.is_none() {
             return;
         }
         let start = self.first_rise.filter(|_| self.is_frame_start).unwrap_or(self.origin);
         let has_all_rows = self.is_frame_start && self.has_paused(end);
         let last_fall = self.fell.time.max(start.time);
-        meter.derive(V_ACTIVE, Sample::of(self.rows, start.time, last_fall).cut_if(!has_all_rows));
+        meter.derive(V_ACTIVE, RawValue::of(self.rows, start.time, last_fall).cut_if(!has_all_rows));
         derive(FRAME_RATE, start, end, meter);
         if !self.is_high {
-            self.measure_pause(Rest { from: self.fell, to: end }, start, self.rows, meter);
+            self.measure_pause(EnableRest { from: self.fell, to: end }, start, self.rows, meter);
         }
     }
 
     /// Measures the pause after so many rows of the frame that began at `start`.
-    fn measure_pause(&self, pause: Rest, start: Point, rows: i64, meter: &mut Meter) {
+    fn measure_pause(&self, pause: EnableRest, start: Point, rows: i64, meter: &mut Meter) {
         let Some(blank) = self.whole_lines(pause, meter) else { return };
         meter.derive(V_BLANK, blank);
-        meter.derive(FRAME_LINES, Sample { from: start.time, ..blank.plus(rows) }.cut_if(start.is_cut));
+        meter.derive(FRAME_LINES, RawValue { from: start.time, ..blank.plus(rows) }.cut_if(start.is_cut));
     }
 
-    fn whole_lines(&self, rest: Rest, meter: &Meter) -> Option<Sample> {
-        let pace = self.pace?;
+    fn whole_lines(&self, rest: EnableRest, meter: &Meter) -> Option<RawValue> {
+        let row_spacing = self.row_spacing?;
         let (from, to) = meter.part(V_BLANK, rest.from, rest.to)?;
         let rest = from.cycle_to(to);
-        let line = pace.ticks as f64 / pace.lines as f64;
+        let line = row_spacing.ticks as f64 / row_spacing.lines as f64;
         let lines = rest.amount as f64 / line;
-        let doubt = meter.task.gauge.slack() as f64 * (1.0 + lines / pace.lines as f64) / line;
-        let slack = (lines.floor() - (lines - doubt).floor()).max((lines + doubt).floor() - lines.floor());
-        Some(Sample { amount: lines as i64, slack: slack as i64, ..rest })
+        let uncertainty =
+            meter.task.resolution.slack() as f64 * (1.0 + lines / row_spacing.lines as f64) / line;
+        let slack = (lines.floor() - (lines - uncertainty).floor())
+            .max((lines + uncertainty).floor() - lines.floor());
+        Some(RawValue { amount: lines as i64, slack: slack as i64, ..rest })
     }
 
     pub fn cut(&self, now: Point, meter: &mut Meter) {
@@ -168,7 +171,7 @@ impl TimedRows {
 }
 
 fn derive(measure: Measure, from: Point, to: Point, meter: &mut Meter) {
-    if let Some(sample) = meter.sample(measure, from, to) {
+    if let Some(sample) = meter.interval(measure, from, to) {
         meter.derive(measure, sample);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::bus::VSYNC_PHASE;
 use crate::bus::pins::CLOCK;
-use crate::measure::{Meter, Point, Reference, Sample, Step};
+use crate::measure::{Meter, Point, RawValue, Reference, Step};
 use crate::signal::time::Ticks;
 
 /// Of more falls than this in one line, the first ones and the last have the longest and the shortest time.
@@ -57,8 +57,8 @@ impl VsyncPhase {
         }
         let (Some(cycle), Some((end, longest))) = (self.cycle, self.line_end) else { return false };
         // Each reference is an interval of its own, with its own doubt.
-        let reference = |amount| Some(Reference { amount, slack: meter.task.gauge.slack() });
-        let sample = Sample {
+        let reference = |amount| Some(Reference { amount, slack: meter.task.resolution.slack() });
+        let sample = RawValue {
             min_reference: reference(cycle),
             max_reference: self.line_start.edge().and(reference(longest)),
             ..self.fell.interval_to(end)

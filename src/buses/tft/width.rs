@@ -1,7 +1,7 @@
 //! A TFT's width where no clock counts it: a usual one that makes every figure whole. Times are in ticks.
 
 use crate::buses::sizes::usual_widths;
-use crate::signal::time::Resolution;
+use crate::signal::time::SampleSpacing;
 use crate::support::text::list;
 use crate::wiring::Pulses;
 
@@ -21,20 +21,20 @@ pub(super) struct LineTimes {
 }
 
 impl LineTimes {
-    pub fn new(rows: &Pulses, hsync: Option<&Pulses>, resolution: Resolution) -> Option<Self> {
-        let doubt = resolution.doubt();
-        let line = mean(rows.periods(), doubt)?;
+    pub fn new(rows: &Pulses, hsync: Option<&Pulses>, spacing: SampleSpacing) -> Option<Self> {
+        let uncertainty = spacing.uncertainty();
+        let line = mean(rows.periods(), uncertainty)?;
         let mut others = Vec::new();
         // The samples catch only some pulses that are this brief, and those at one phase.
-        if let Some(hsync) = hsync.filter(|hsync| hsync.width > 1.5 * resolution.period) {
+        if let Some(hsync) = hsync.filter(|hsync| hsync.width > 1.5 * spacing.period) {
             let starts =
                 rows.whole.iter().filter_map(|row| Some((row.start - hsync.latest(row.start)?.start) as f64));
-            others.extend(mean(starts, doubt));
-            others.extend(mean(hsync.whole.iter().map(|pulse| pulse.width()), doubt));
+            others.extend(mean(starts, uncertainty));
+            others.extend(mean(hsync.whole.iter().map(|pulse| pulse.width()), uncertainty));
         }
-        let active = mean(rows.whole.iter().map(|pulse| pulse.width()), doubt)?;
+        let active = mean(rows.whole.iter().map(|pulse| pulse.width()), uncertainty)?;
         // Over all the rows, the error of the mean line would itself add up to a sample.
-        Some(Self { active, line, others, bias: bias(line, rows.count().div_ceil(16), resolution.period) })
+        Some(Self { active, line, others, bias: bias(line, rows.count().div_ceil(16), spacing.period) })
     }
 
     /// The usual widths for this height that fit best, the likeliest first.
@@ -85,11 +85,11 @@ impl LineTimes {
 }
 
 /// The mean of the values that agree with the median.
-fn mean(values: impl Iterator<Item = f64>, doubt: f64) -> Option<f64> {
+fn mean(values: impl Iterator<Item = f64>, uncertainty: f64) -> Option<f64> {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
     let median = *values.get(values.len() / 2)?;
-    values.retain(|value| (value - median).abs() <= 1.5 * doubt + median / 1e4);
+    values.retain(|value| (value - median).abs() <= 1.5 * uncertainty + median / 1e4);
     Some(values.iter().sum::<f64>() / values.len() as f64)
 }
 

@@ -1,10 +1,10 @@
 //! What a dump declares before its changes, which means the same in VCD and in FST.
 
 use super::hierarchy::Hierarchy;
-use super::writer::{Cycle, Writer};
+use super::writer::{AnalyzerCycle, Writer};
 use crate::capture::channels::Channels;
 use crate::capture::given::Given;
-use crate::capture::header::{Header, INSIDE_FPGA, Sampling};
+use crate::capture::header::{Header, INSIDE_FPGA, StatedSampling};
 use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::Selection;
 use crate::signal::pins::Pin;
@@ -25,14 +25,14 @@ pub(super) struct Declarations {
 }
 
 /// A format's names in reports.
-pub(super) struct Names {
+pub(super) struct FormatNames {
     pub plain: &'static str,
     pub from_vivado_ila: &'static str,
 }
 
 /// How to read a dump's times.
 #[derive(Clone, Copy)]
-pub(super) struct TimeAxis {
+pub(super) struct DumpTimes {
     /// The ticks in one unit of the file's times.
     pub scale: i64,
     /// What the file calls time 0.
@@ -42,43 +42,43 @@ pub(super) struct TimeAxis {
 }
 
 impl Declarations {
-    pub fn finish(self, names: Names, given: Given) -> Result<(Header, TimeAxis)> {
+    pub fn finish(self, names: FormatNames, given: Given) -> Result<(Header, DumpTimes)> {
         let channels = self.hierarchy.finish();
         let gap_signal = vivado_gap_signal(&channels);
         let is_ila = gap_signal.is_some();
         // Vivado's logic analyzer claims a timescale of 1 ps, but numbers its samples.
-        let cycle = if is_ila { Some(Cycle::Ticks(1)) } else { self.writer.cycle() };
+        let cycle = if is_ila { Some(AnalyzerCycle::Ticks(1)) } else { self.writer.cycle() };
         let timescale = if cycle.is_some() { None } else { self.femtoseconds };
         let (femtoseconds, sampling) = match (given.tick_femtoseconds()?.or(timescale), cycle) {
             (Some(tick), None) => (tick, self.writer.sampling(&channels)),
-            (Some(tick), Some(Cycle::Unknown)) => (tick, Sampling::Unstated),
-            (Some(tick), Some(Cycle::Ticks(ticks))) => {
-                (tick, Sampling::Stated(1e15 / (tick as f64 * ticks as f64)))
+            (Some(tick), Some(AnalyzerCycle::Unknown)) => (tick, StatedSampling::Unstated),
+            (Some(tick), Some(AnalyzerCycle::Ticks(ticks))) => {
+                (tick, StatedSampling::Stated(1e15 / (tick as f64 * ticks as f64)))
             }
-            (None, Some(Cycle::Unknown)) => return Err(made_up_times()),
-            (None, Some(Cycle::Ticks(ticks))) => by_rate(given.rate, ticks)?,
+            (None, Some(AnalyzerCycle::Unknown)) => return Err(made_up_times()),
+            (None, Some(AnalyzerCycle::Ticks(ticks))) => by_rate(given.rate, ticks)?,
             (None, None) => by_rate(given.rate, 1)?,
         };
         let format = if is_ila { names.from_vivado_ila } else { names.plain };
         let mut header = Header::dump(format, channels, sampling, femtoseconds);
-        header.may_be_sampled = sampling == Sampling::Simulated && !self.writer.is_known_simulator();
+        header.may_be_sampled = sampling == StatedSampling::Simulated && !self.writer.is_known_simulator();
         if cycle.is_some() {
             header.note(INSIDE_FPGA);
         }
         let scale = header.time_step.0;
         let zero = Ticks::checked(i128::from(self.zero) * i128::from(scale)).ok_or_else(time_out_of_range)?;
-        Ok((header, TimeAxis { scale, zero, gap_signal }))
+        Ok((header, DumpTimes { scale, zero, gap_signal }))
     }
 }
 
 /// The femtoseconds in a tick, where so many ticks stand for one sample at this rate.
-fn by_rate(hertz: Option<f64>, ticks_a_sample: i64) -> Result<(i64, Sampling)> {
-    let Some(hertz) = hertz else { return Ok((1000, Sampling::Untimed)) };
+fn by_rate(hertz: Option<f64>, ticks_a_sample: i64) -> Result<(i64, StatedSampling)> {
+    let Some(hertz) = hertz else { return Ok((1000, StatedSampling::Untimed)) };
     let tick = Timebase::Femtoseconds.period(hertz) / ticks_a_sample as f64;
     if ticks_a_sample > 1 && (tick - tick.round()).abs() > MAX_SCALE_ERROR * tick {
         return Err(made_up_times());
     }
-    Ok((tick.round() as i64, Sampling::Simulated))
+    Ok((tick.round() as i64, StatedSampling::Simulated))
 }
 
 fn made_up_times() -> Error {
@@ -89,7 +89,7 @@ fn made_up_times() -> Error {
         )
 }
 
-impl TimeAxis {
+impl DumpTimes {
     /// The selection, and the signal that marks the gaps.
     pub fn with_gaps(&self, selection: &Selection) -> Selection {
         let mut selection = selection.clone();

@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use hashbrown::HashTable;
 
-use crate::capture::channels::{Channel, Channels, Kind, ROOT, split_range};
+use crate::capture::channels::{Channel, ChannelKind, Channels, ROOT, split_range};
 use crate::capture::limits::{MAX_CHANNELS, MAX_NAME_BYTES, MAX_NAMES_BYTES, within, within_size};
 use crate::support::error::Result;
 
@@ -97,14 +97,16 @@ impl Hierarchy {
         let reference = reference.trim().trim_start_matches('\\').replace(" [", "[");
         let (name, range) = split_range(&reference);
         let kind = match holds {
-            Holds::Bits(0) | Holds::Other => Kind::Other,
-            Holds::Bits(1) => Kind::Level,
+            Holds::Bits(0) | Holds::Other => ChannelKind::Other,
+            Holds::Bits(1) => ChannelKind::Level,
             Holds::Bits(width) => vector(width, range),
-            Holds::Reals => Kind::Volts,
+            Holds::Reals => ChannelKind::Volts,
         };
         // A single bit such as `data[3:3]` keeps its number in its name.
         let name = match range {
-            Some(Kind::Vector { left, .. }) if kind == Kind::Level && left != 0 => format!("{name}[{left}]"),
+            Some(ChannelKind::Vector { left, .. }) if kind == ChannelKind::Level && left != 0 => {
+                format!("{name}[{left}]")
+            }
             _ => name.to_owned(),
         };
         self.channels.list.push(Channel { name: name.into(), scope: self.current().number, signal, kind });
@@ -117,9 +119,9 @@ impl Hierarchy {
 }
 
 /// The declared range where it fits the width, or else bits that are numbered from 0.
-fn vector(width: u32, range: Option<Kind>) -> Kind {
+fn vector(width: u32, range: Option<ChannelKind>) -> ChannelKind {
     match range {
         Some(range) if range.width() == width => range,
-        _ => Kind::Vector { left: i32::try_from(width).unwrap_or(i32::MAX) - 1, right: 0 },
+        _ => ChannelKind::Vector { left: i32::try_from(width).unwrap_or(i32::MAX) - 1, right: 0 },
     }
 }

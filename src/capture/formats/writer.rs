@@ -1,7 +1,7 @@
 //! Tells from a dump's header whether a simulator or an analyzer wrote it.
 
 use crate::capture::channels::Channels;
-use crate::capture::header::Sampling;
+use crate::capture::header::StatedSampling;
 use crate::signal::units::parse_rate;
 
 const MAX_KEPT_BYTES: usize = 1 << 16;
@@ -44,7 +44,7 @@ const SIMULATORS: [&str; 19] = [
 
 /// What one cycle of an analyzer inside an FPGA counts for in its dump.
 #[derive(Clone, Copy)]
-pub(super) enum Cycle {
+pub(super) enum AnalyzerCycle {
     Ticks(i64),
     Unknown,
 }
@@ -55,7 +55,7 @@ pub(super) struct Writer {
     /// Whether there is a version or a `$dumpvars`, of which every simulator writes at least one.
     pub follows_custom: bool,
     /// What comments in the body tell.
-    pub marked_cycle: Option<Cycle>,
+    pub marked_cycle: Option<AnalyzerCycle>,
     /// The version and the comments, in lower case.
     words: String,
 }
@@ -73,25 +73,25 @@ impl Writer {
         }
     }
 
-    pub fn sampling(&self, channels: &Channels) -> Sampling {
+    pub fn sampling(&self, channels: &Channels) -> StatedSampling {
         // "Acquisition with 2/8 channels at 24 MHz", or "META samplerate: 24000000".
         if let Some(hertz) = self.rate_after("channels at").or_else(|| self.rate_after("samplerate:")) {
-            return Sampling::Stated(hertz);
+            return StatedSampling::Stated(hertz);
         }
         // Saleae Logic 1 names neither itself nor its rate, and is known by what it leaves out.
         let is_flat_top = channels.list.iter().all(|channel| channels.scope_path(channel.scope) == "top");
         let is_logic1 = !self.follows_custom && is_flat_top;
         if is_logic1 || ANALYZERS.iter().any(|name| self.words.contains(name)) {
-            Sampling::Unstated
+            StatedSampling::Unstated
         } else {
-            Sampling::Simulated
+            StatedSampling::Simulated
         }
     }
 
     /// None unless an analyzer inside an FPGA wrote the dump.
-    pub fn cycle(&self) -> Option<Cycle> {
+    pub fn cycle(&self) -> Option<AnalyzerCycle> {
         let is_named = INSIDE_FPGAS.iter().any(|name| self.words.contains(name));
-        self.marked_cycle.or((is_named && !self.is_known_simulator()).then_some(Cycle::Unknown))
+        self.marked_cycle.or((is_named && !self.is_known_simulator()).then_some(AnalyzerCycle::Unknown))
     }
 
     pub fn is_quartus(&self) -> bool {

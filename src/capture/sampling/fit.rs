@@ -17,7 +17,7 @@ impl Periods {
 }
 
 /// Periods that explain the first so many intervals.
-struct Trial {
+struct PeriodFit {
     explained: usize,
     periods: Periods,
 }
@@ -29,11 +29,11 @@ pub(super) fn longest_fit(
     tolerance: f64,
     is_possible: impl Fn(Periods) -> bool,
 ) -> Option<Periods> {
-    let mut open = vec![Trial { explained: 0, periods }];
+    let mut open = vec![PeriodFit { explained: 0, periods }];
     let mut trials = 0;
     while trials < MAX_TRIALS {
         trials += 1;
-        let Trial { explained, periods } = open.pop()?;
+        let PeriodFit { explained, periods } = open.pop()?;
         let Some(interval) = intervals.get(explained) else {
             if is_possible(periods) {
                 return Some(periods);
@@ -48,11 +48,11 @@ pub(super) fn longest_fit(
         // If this count of samples leads nowhere, the next higher one is tried.
         let shorter = high.min((interval + tolerance) / (samples + 1.0));
         if low <= shorter && shorter < shortest {
-            open.push(Trial { explained, periods: Periods { low, high: shorter } });
+            open.push(PeriodFit { explained, periods: Periods { low, high: shorter } });
         }
         if low <= longest {
             let periods = Periods { low: low.max(shortest), high: longest };
-            open.push(Trial { explained: explained + 1, periods });
+            open.push(PeriodFit { explained: explained + 1, periods });
         }
     }
     None

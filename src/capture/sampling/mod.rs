@@ -5,10 +5,10 @@ mod digits;
 mod fit;
 mod grid;
 mod rate;
-mod resolution;
+mod spacing;
 mod steps;
 
 pub(super) use digits::{Digits, Spelling};
 pub use rate::SampleRate;
-pub(super) use resolution::{Evidence, Rates, apparent_period, resolution};
+pub(super) use spacing::{Rates, TimeEvidence, apparent_period, spacing};
 pub(super) use steps::Steps;

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::region::Region;
 use crate::capture::sampling::Digits;
-use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::levels::{Levels, Reading, Snapshot};
 use crate::signal::time::Ticks;
 use crate::support::error::{Result, unreadable};
 
@@ -17,7 +17,7 @@ pub(crate) struct Chunk {
     /// As delivered: each instant at which a selected level changes.
     ///
     /// As scanned: each time in the file, after one entry for the changes that precede the first.
-    pub instants: Vec<Instant>,
+    pub snapshots: Vec<Snapshot>,
     /// The readings of each of the selection's lanes.
     pub lanes: Vec<Vec<Reading>>,
     /// The time up to which the capture has now been delivered.
@@ -61,7 +61,7 @@ impl Fetched {
     }
 }
 
-/// What a scan learns beside the instants.
+/// What a scan learns beside the snapshots.
 #[derive(Default)]
 pub(crate) struct Scanned {
     pub unfinished: Unfinished,
@@ -103,8 +103,8 @@ impl Start {
     pub const ASSUMED: Self = Self { time: EARLIER, unfinished: Unfinished::Nothing };
 
     /// The entry for the changes that precede a chunk's first time.
-    pub fn instant(&self) -> Instant {
-        Instant { time: self.time, levels: Levels::INHERITED }
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot { time: self.time, levels: Levels::INHERITED }
     }
 }
 
@@ -115,7 +115,7 @@ impl Chunk {
 
     /// Forgets all that was scanned.
     pub(in crate::capture) fn clear(&mut self) {
-        self.instants.clear();
+        self.snapshots.clear();
         for lane in &mut self.lanes {
             lane.clear();
         }
@@ -125,7 +125,7 @@ impl Chunk {
     /// Empties the chunk but for the entry that precedes its first time.
     pub(in crate::capture) fn restart(&mut self) {
         self.clear();
-        self.instants.push(Start::ASSUMED.instant());
+        self.snapshots.push(Start::ASSUMED.snapshot());
     }
 }
 

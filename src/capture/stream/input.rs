@@ -20,11 +20,11 @@ pub(crate) type Progress = Arc<dyn Fn(u64, Option<u64>) + Send + Sync>;
 type Opener = Box<dyn Fn() -> Stream + Send + Sync>;
 
 pub(crate) struct Input {
-    source: Source,
+    source: InputSource,
     progress: Option<Progress>,
 }
 
-enum Source {
+enum InputSource {
     /// The size is that when it was opened. What is added later is not read.
     File {
         path: PathBuf,
@@ -43,12 +43,12 @@ impl Input {
         }
         let metadata = std::fs::metadata(path).map_err(unreadable)?;
         let source = if metadata.is_file() {
-            Source::File { path: path.to_owned(), size: metadata.len() }
+            InputSource::File { path: path.to_owned(), size: metadata.len() }
         } else if metadata.is_dir() {
-            Source::Folder(path.to_owned())
+            InputSource::Folder(path.to_owned())
         } else {
             let device = File::open(path).map_err(unreadable)?;
-            Source::Pipe(Pipe::new(Box::new(device)))
+            InputSource::Pipe(Pipe::new(Box::new(device)))
         };
         Ok(Self { source, progress: None })
     }
@@ -59,11 +59,11 @@ impl Input {
     }
 
     pub fn from_reader(reader: Stream) -> Self {
-        Self { source: Source::Pipe(Pipe::new(reader)), progress: None }
+        Self { source: InputSource::Pipe(Pipe::new(reader)), progress: None }
     }
 
     pub fn from_opener(opener: Opener) -> Self {
-        Self { source: Source::Opener(opener), progress: None }
+        Self { source: InputSource::Opener(opener), progress: None }
     }
 
     pub fn reporting(self, progress: Option<Progress>) -> Self {
@@ -76,26 +76,26 @@ impl Input {
     }
 
     pub fn folder(&self) -> Option<&Path> {
-        let Source::Folder(path) = &self.source else { return None };
+        let InputSource::Folder(path) = &self.source else { return None };
         Some(path)
     }
 
     /// The size of a file, or how much of a pipe has been read.
     pub fn size(&self) -> Option<u64> {
         match &self.source {
-            Source::File { size, .. } => Some(*size),
-            Source::Folder(_) | Source::Opener(_) => None,
-            Source::Pipe(pipe) => Some(pipe.bytes_taken()),
+            InputSource::File { size, .. } => Some(*size),
+            InputSource::Folder(_) | InputSource::Opener(_) => None,
+            InputSource::Pipe(pipe) => Some(pipe.bytes_taken()),
         }
     }
 
     pub fn has_grown(&self) -> bool {
-        let Source::File { path, size } = &self.source else { return false };
+        let InputSource::File { path, size } = &self.source else { return false };
         std::fs::metadata(path).is_ok_and(|now| now.len() > *size)
     }
 
     pub fn can_rewind(&self) -> bool {
-        let Source::Pipe(pipe) = &self.source else { return true };
+        let InputSource::Pipe(pipe) = &self.source else { return true };
         pipe.can_rewind()
     }
 
@@ -103,9 +103,9 @@ impl Input {
         let counted =
             |inner, size| Box::new(Counted { inner, done: 0, size, progress: self.progress.clone() });
         match &self.source {
-            Source::File { path, size } => Ok(counted(Box::new(region(path, *size)?), Some(*size))),
-            Source::Pipe(pipe) if pipe.can_rewind() => Ok(counted(pipe.replay(keep), None)),
-            Source::Opener(open) => Ok(open()),
+            InputSource::File { path, size } => Ok(counted(Box::new(region(path, *size)?), Some(*size))),
+            InputSource::Pipe(pipe) if pipe.can_rewind() => Ok(counted(pipe.replay(keep), None)),
+            InputSource::Opener(open) => Ok(open()),
             _ => Err(Error::new("cannot be read a second time").with_help("Save it to a file first.")),
         }
     }
@@ -131,7 +131,7 @@ impl Input {
 
     /// The same text where it lies, if that is in a file which needs neither unpacking nor decoding.
     pub(super) fn stored_text(&self) -> Result<Option<Region>> {
-        let Source::File { path, size } = &self.source else { return Ok(None) };
+        let InputSource::File { path, size } = &self.source else { return Ok(None) };
         let mut text = region(path, *size)?;
         let start = first_bytes(text.clone(), TELLING_BYTES)?;
         let Some(mark) = start_of_plain_text(&start).filter(|_| !is_packed(&start)) else { return Ok(None) };
@@ -145,7 +145,7 @@ impl Input {
 
     /// The unpacked bytes in a file that can seek: the file itself where it is plain, else a temporary copy.
     pub fn seekable(&self) -> Result<File> {
-        if let Source::File { path, .. } = &self.source {
+        if let InputSource::File { path, .. } = &self.source {
             let start = first_bytes(self.raw(0)?, MAGIC_BYTES)?;
             if !is_packed(&start) {
                 return File::open(path).map_err(unreadable);

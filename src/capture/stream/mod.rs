@@ -21,7 +21,7 @@ pub(crate) use chunk::Chunk;
 pub(super) use chunk::{Cut, EARLIER, Scanned, Start, Unfinished, push_reading};
 pub(crate) use input::{Input, Progress};
 pub(crate) use pass::{Pass, Summary, Vectors};
-pub(super) use reader::{AlreadyScanned, Body, Fault, Feed, Reader, Scan};
+pub(super) use reader::{AlreadyScanned, Body, CaptureReader, Fault, Feed, Scan};
 pub(super) use region::Region;
 pub(super) use text_feed::{BodyStart, count_line_ends, text_reader};
 pub(super) use unpack::damaged_archive;

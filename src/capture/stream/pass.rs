@@ -9,7 +9,7 @@ use crate::signal::time::Ticks;
 /// Large enough that the turns cost little, and small enough to stay near one core's cache.
 const CHUNK_BYTES: usize = 256 << 10;
 /// About what an instant takes in a text.
-const BYTES_PER_INSTANT: usize = 16;
+const BYTES_PER_SNAPSHOT: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pass {
@@ -48,9 +48,9 @@ impl Pass {
         self.vectors.is_some()
     }
 
-    /// The size of a chunk, for a feed that makes instants rather than bytes.
-    pub(in crate::capture) fn chunk_instants(&self) -> usize {
-        self.chunk_bytes / BYTES_PER_INSTANT + 1
+    /// The size of a chunk, for a feed that makes snapshots rather than bytes.
+    pub(in crate::capture) fn chunk_snapshots(&self) -> usize {
+        self.chunk_bytes / BYTES_PER_SNAPSHOT + 1
     }
 }
 
@@ -70,8 +70,8 @@ pub(crate) struct Summary {
 #[cfg(any(test, fuzzing))]
 impl Summary {
     /// All that the resolution is worked out from.
-    pub fn evidence(&self, sampling: crate::capture::header::Sampling) -> String {
-        use crate::capture::header::Sampling::{Simulated, Unstated};
+    pub fn evidence(&self, sampling: crate::capture::header::StatedSampling) -> String {
+        use crate::capture::header::StatedSampling::{Simulated, Unstated};
         // The steps of any other file are not used, and a session's fast scan leaves some out.
         let steps = matches!(sampling, Simulated | Unstated).then(|| self.steps.evidence());
         format!("{:?} {steps:?} {:?}", self.span, self.digits.evidence())

@@ -12,9 +12,9 @@ use crate::support::order::lock;
 /// The copy is in memory up to this, and in a temporary file beyond.
 const KEPT_IN_MEMORY: usize = 4 << 20;
 
-pub(super) struct Pipe(Arc<Mutex<State>>);
+pub(super) struct Pipe(Arc<Mutex<PipeState>>);
 
-struct State {
+struct PipeState {
     rest: Stream,
     copy: SpooledTempFile,
     /// How many bytes are in the copy, and how many have come from the pipe.
@@ -24,7 +24,7 @@ struct State {
 
 impl Pipe {
     pub fn new(rest: Stream) -> Self {
-        let state = State { rest, copy: SpooledTempFile::new(KEPT_IN_MEMORY), kept: 0, taken: 0 };
+        let state = PipeState { rest, copy: SpooledTempFile::new(KEPT_IN_MEMORY), kept: 0, taken: 0 };
         Self(Arc::new(Mutex::new(state)))
     }
 
@@ -42,7 +42,7 @@ impl Pipe {
     }
 }
 
-impl State {
+impl PipeState {
     fn is_all_kept(&self) -> bool {
         self.kept == self.taken
     }
@@ -65,7 +65,7 @@ impl State {
 }
 
 struct Replay {
-    state: Arc<Mutex<State>>,
+    state: Arc<Mutex<PipeState>>,
     position: u64,
     keep: u64,
 }

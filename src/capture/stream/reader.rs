@@ -10,7 +10,12 @@ use crate::support::error::{Error, Result};
 
 /// A format's way to read its body, as often as asked.
 pub(crate) trait Body: Send + Sync {
-    fn reader<'a>(&'a self, input: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>>;
+    fn reader<'a>(
+        &'a self,
+        input: &Input,
+        selection: &'a Selection,
+        pass: &Pass,
+    ) -> Result<CaptureReader<'a>>;
 
     /// The rates of the selected channels, where some are voltages that have a rate of their own.
     fn rates(&self, _selection: &Selection) -> Option<Rates> {
@@ -18,14 +23,14 @@ pub(crate) trait Body: Send + Sync {
     }
 }
 
-pub(crate) struct Reader<'a> {
+pub(crate) struct CaptureReader<'a> {
     pub(super) feed: Box<dyn Feed + 'a>,
     pub(super) scan: Box<dyn Scan + 'a>,
     /// The number of the body's first line.
     pub(super) first_line: u64,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> CaptureReader<'a> {
     pub fn new(feed: impl Feed + 'a, scan: impl Scan + 'a) -> Self {
         Self { feed: Box::new(feed), scan: Box::new(scan), first_line: 1 }
     }
@@ -33,13 +38,13 @@ impl<'a> Reader<'a> {
 
 /// The serial half of a reader, which fetches chunks in order.
 pub(crate) trait Feed: Send {
-    /// Puts the next bytes into the chunk, or its instants if there is nothing to scan, and sets `is_last`.
+    /// Puts the next bytes into the chunk, or its snapshots if there is nothing to scan, and sets `is_last`.
     fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault>;
 }
 
 /// The parallel half of a reader, which takes chunks in any order.
 pub(crate) trait Scan: Sync {
-    /// Turns the chunk's bytes into instants. Those before a fault are left in place.
+    /// Turns the chunk's bytes into snapshots. Those before a fault are left in place.
     fn scan(&self, chunk: &mut Chunk, start: Start) -> Result<(), Fault>;
 
     /// What the file calls time 0.
@@ -53,7 +58,7 @@ pub(crate) trait Scan: Sync {
     }
 }
 
-/// The scan of a format whose feed makes the instants.
+/// The scan of a format whose feed makes the snapshots.
 pub(crate) struct AlreadyScanned;
 
 impl Scan for AlreadyScanned {

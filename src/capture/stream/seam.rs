@@ -2,29 +2,29 @@
 
 use super::chunk::Chunk;
 use crate::capture::sampling::Steps;
-use crate::signal::levels::{Instant, Levels};
+use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::Ticks;
 
-/// The last two instants delivered.
+/// The last two snapshots delivered.
 #[derive(Clone, Copy)]
 pub(super) struct Delivered {
-    before_last: Instant,
-    pub last: Instant,
+    before_last: Snapshot,
+    pub last: Snapshot,
 }
 
 impl Delivered {
-    const GAP: Instant = Instant { time: Ticks::ZERO, levels: Levels::GAP };
+    const GAP: Snapshot = Snapshot { time: Ticks::ZERO, levels: Levels::GAP };
     pub const NOTHING: Self = Self { before_last: Self::GAP, last: Self::GAP };
 
-    pub fn push(&mut self, instant: Instant) {
+    pub fn push(&mut self, snapshot: Snapshot) {
         self.before_last = self.last;
-        self.last = instant;
+        self.last = snapshot;
     }
 
     /// How many of the two have come since the last gap.
     fn since_gap(self) -> usize {
-        [self.last, self.before_last].iter().take_while(|instant| !instant.levels.is_gap()).count()
+        [self.last, self.before_last].iter().take_while(|snapshot| !snapshot.levels.is_gap()).count()
     }
 }
 
@@ -34,12 +34,14 @@ pub(super) struct Seam {
 }
 
 impl Seam {
-    pub fn inherit(&self, instant: Instant) -> Instant {
-        Instant { levels: instant.levels.inheriting(self.inherited), ..instant }
+    pub fn inherit(&self, snapshot: Snapshot) -> Snapshot {
+        Snapshot { levels: snapshot.levels.inheriting(self.inherited), ..snapshot }
     }
 
     pub fn extend_lead(&self, chunk: &Chunk, steps: &mut Steps) {
-        self.for_each_step(chunk, |step, instant| steps.extend_lead(step, self.inherit(instant).levels.high));
+        self.for_each_step(chunk, |step, snapshot| {
+            steps.extend_lead(step, self.inherit(snapshot).levels.high)
+        });
     }
 
     #[inline(never)]
@@ -54,43 +56,43 @@ impl Seam {
     /// Gives each instant and the step up to it, or `None` where it may be off the sample grid:
     /// at the ends of the capture, and at those of a gap.
     #[inline]
-    fn for_each_step(&self, chunk: &Chunk, mut take: impl FnMut(Option<Ticks>, Instant)) {
-        let instants = match chunk.instants.as_slice() {
+    fn for_each_step(&self, chunk: &Chunk, mut take: impl FnMut(Option<Ticks>, Snapshot)) {
+        let snapshots = match chunk.snapshots.as_slice() {
             [all_but_last @ .., _] if chunk.is_last => all_but_last,
             all => all,
         };
         let mut previous = self.delivered.last.time;
         let mut since_gap = self.delivered.since_gap();
-        for &instant in instants {
+        for &snapshot in snapshots {
             // The first test is the cheaper, and settles nearly all.
-            if instant.levels.is_gap() && self.inherit(instant).levels.is_gap() {
+            if snapshot.levels.is_gap() && self.inherit(snapshot).levels.is_gap() {
                 since_gap = 0;
-                take(None, instant);
+                take(None, snapshot);
             } else if since_gap < 2 {
                 since_gap += 1;
-                take(None, instant);
+                take(None, snapshot);
             } else {
-                take(Some(instant.time - previous), instant);
+                take(Some(snapshot.time - previous), snapshot);
             }
-            previous = instant.time;
+            previous = snapshot.time;
         }
     }
 
-    /// Fills in the inherited levels, applies the wiring's inversions, and drops instants that change nothing.
+    /// Fills in the inherited levels, applies the wiring's inversions, and drops snapshots that change nothing.
     pub fn resolve(&self, chunk: &mut Chunk, inverted: PinSet) {
-        let instants = chunk.instants.as_mut_slice();
+        let snapshots = chunk.snapshots.as_mut_slice();
         let mut previous = self.resolved(self.delivered.last.levels, inverted);
         let mut cursor = Compaction { read: 0, kept: 0 };
-        while let Some(&Instant { time, levels: scanned }) = instants.get(cursor.read) {
+        while let Some(&Snapshot { time, levels: scanned }) = snapshots.get(cursor.read) {
             let levels = self.resolved(scanned, inverted);
             if levels != previous {
-                instants[cursor.kept] = Instant { time, levels };
+                snapshots[cursor.kept] = Snapshot { time, levels };
                 cursor.kept += 1;
             }
             cursor.read += 1;
-            previous = cursor.resolve_alike(instants, scanned, levels);
+            previous = cursor.resolve_alike(snapshots, scanned, levels);
         }
-        chunk.instants.truncate(cursor.kept);
+        chunk.snapshots.truncate(cursor.kept);
     }
 
     fn resolved(&self, scanned: Levels, inverted: PinSet) -> Levels {
@@ -99,7 +101,7 @@ impl Seam {
     }
 }
 
-/// How many of a chunk's instants have been read, and how many of those were kept and moved to its front.
+/// How many of a chunk's snapshots have been read, and how many of those were kept and moved to its front.
 #[derive(Clone, Copy)]
 struct Compaction {
     read: usize,
@@ -111,7 +113,7 @@ impl Compaction {
     ///
     /// While the same pins are undefined or inherited, resolving comes down to flipping the same bits.
     #[inline(never)]
-    fn resolve_alike(&mut self, instants: &mut [Instant], scanned: Levels, resolved: Levels) -> Levels {
+    fn resolve_alike(&mut self, snapshots: &mut [Snapshot], scanned: Levels, resolved: Levels) -> Levels {
         let deciding = if resolved.is_gap() { PinSet::ALL } else { scanned.undefined | Pin::GAP };
         let flips = scanned.high ^ resolved.high;
         let resolve = |levels: Levels| {
@@ -123,21 +125,21 @@ impl Compaction {
         let Self { mut read, mut kept } = *self;
         // Until one is dropped, none has to move.
         if read == kept {
-            for instant in &mut instants[read..] {
-                let Some(levels) = resolve(instant.levels).filter(|&levels| levels != previous) else {
+            for snapshot in &mut snapshots[read..] {
+                let Some(levels) = resolve(snapshot.levels).filter(|&levels| levels != previous) else {
                     break;
                 };
-                instant.levels = levels;
+                snapshot.levels = levels;
                 previous = levels;
                 read += 1;
             }
             kept = read;
         }
-        while let Some(&Instant { time, levels }) = instants.get(read)
+        while let Some(&Snapshot { time, levels }) = snapshots.get(read)
             && let Some(levels) = resolve(levels)
         {
             // Written either way and counted without a branch, as no processor could predict which are kept.
-            instants[kept] = Instant { time, levels };
+            snapshots[kept] = Snapshot { time, levels };
             kept += usize::from(levels != previous);
             read += 1;
             previous = levels;

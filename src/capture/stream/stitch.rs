@@ -8,7 +8,7 @@ use super::text_feed::count_line_ends;
 use super::window::{Clipper, Window};
 use crate::capture::limits::{MAX_UNTIMED_BYTES, within_size};
 use crate::capture::selection::Selection;
-use crate::signal::levels::{Instant, Levels};
+use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::support::error::{Error, Result};
 
@@ -24,7 +24,7 @@ pub(super) struct Stitcher {
     pub summary: Summary,
     clipper: Clipper,
     /// The last instant so far. It is held back, since the next chunk may add to it.
-    pending: Instant,
+    pending: Snapshot,
     delivered: Delivered,
     unfinished: Unfinished,
     line: u64,
@@ -39,7 +39,7 @@ impl Stitcher {
         Self {
             summary: Summary::default(),
             clipper: Clipper::new(window, selection.lanes.len()),
-            pending: Instant { time: EARLIER, levels: Levels::new(PinSet::NONE, selection.pins()) },
+            pending: Snapshot { time: EARLIER, levels: Levels::new(PinSet::NONE, selection.pins()) },
             delivered: Delivered::NOTHING,
             unfinished: Unfinished::Nothing,
             line: first_line,
@@ -68,7 +68,7 @@ impl Stitcher {
         self.clipper.clip(chunk);
         self.has_ended = chunk.is_last;
         if !chunk.is_last
-            && let Some(last) = chunk.instants.pop()
+            && let Some(last) = chunk.snapshots.pop()
         {
             self.pending = seam.inherit(last);
         }
@@ -84,12 +84,13 @@ impl Stitcher {
         };
         scan.place(chunk, self.rows)?;
         let start = Start { time: self.pending.time, unfinished: self.unfinished.clone() };
-        let overlaps = chunk.instants.get(1).is_some_and(|first| first.time <= start.time);
+        let overlaps = chunk.snapshots.get(1).is_some_and(|first| first.time <= start.time);
         if overlaps || has_untimed_readings(chunk) || start.unfinished != Unfinished::Nothing {
             outcome = scan.scan(chunk, start.clone());
         }
         // Values given before a file's first time hold from its time 0.
-        let has_untimed_values = has_untimed_readings(chunk) || chunk.instants[0].levels != Levels::INHERITED;
+        let has_untimed_values =
+            has_untimed_readings(chunk) || chunk.snapshots[0].levels != Levels::INHERITED;
         if start.time == EARLIER && has_untimed_values {
             outcome = scan.scan(chunk, Start { time: scan.time_zero(), ..start });
         }
@@ -102,7 +103,7 @@ impl Stitcher {
     }
 
     fn refuse_filler(&mut self, chunk: &Chunk) -> Result<(), Fault> {
-        let has_time = chunk.instants.len() > 1;
+        let has_time = chunk.snapshots.len() > 1;
         self.untimed_bytes = if has_time { 0 } else { self.untimed_bytes + chunk.fetched.length };
         within_size("the text since the last time", self.untimed_bytes, MAX_UNTIMED_BYTES)
             .map_err(|error| Fault::at(0, error))
@@ -119,18 +120,18 @@ impl Stitcher {
 
     /// The changes before a chunk's first time belong to the pending instant, if there is one.
     fn join_pending(&self, chunk: &mut Chunk) {
-        if chunk.instants[0].time != EARLIER {
+        if chunk.snapshots[0].time != EARLIER {
             return;
         }
         if self.pending.time == EARLIER {
-            chunk.instants.remove(0);
+            chunk.snapshots.remove(0);
         } else {
-            chunk.instants[0].time = self.pending.time;
+            chunk.snapshots[0].time = self.pending.time;
         }
     }
 
     fn undo_last_changes(&self, chunk: &mut Chunk) {
-        match chunk.instants.as_mut_slice() {
+        match chunk.snapshots.as_mut_slice() {
             [.., before, last] => last.levels = before.levels,
             [last] => last.levels = self.delivered.last.levels,
             [] => {}
@@ -141,11 +142,11 @@ impl Stitcher {
         if !self.summary.steps.has_whole_lead() {
             seam.extend_lead(chunk, &mut self.summary.steps);
         }
-        let last_two = &chunk.instants[chunk.instants.len().saturating_sub(2)..];
-        for &instant in last_two {
-            self.delivered.push(seam.inherit(instant));
+        let last_two = &chunk.snapshots[chunk.snapshots.len().saturating_sub(2)..];
+        for &snapshot in last_two {
+            self.delivered.push(seam.inherit(snapshot));
         }
-        if let Some(first) = chunk.instants.first() {
+        if let Some(first) = chunk.snapshots.first() {
             let start = self.summary.span.map_or(first.time, |(start, _)| start);
             self.summary.span = Some((start, self.delivered.last.time));
         }

@@ -6,7 +6,7 @@ use super::bytes::{Stream, read_fully};
 use super::chunk::{Chunk, Fetched};
 use super::input::{Input, Progress};
 use super::pass::Pass;
-use super::reader::{Fault, Feed, Reader, Scan};
+use super::reader::{CaptureReader, Fault, Feed, Scan};
 use super::region::Region;
 use crate::capture::limits::{MAX_TOKEN_BYTES, token_too_long};
 use crate::support::error::{Result, unreadable};
@@ -35,17 +35,17 @@ pub(crate) fn text_reader<'a>(
     pass: &Pass,
     find_cut: FindCut,
     scan: impl Scan + 'a,
-) -> Result<Reader<'a>> {
+) -> Result<CaptureReader<'a>> {
     let chunk_bytes = pass.chunk_bytes;
     let reader = if let Some(mut rest) = input.stored_text()? {
         rest.front(start.offset).map_err(unreadable)?;
-        Reader::new(FileFeed { rest, chunk_bytes, find_cut, progress: input.progress() }, scan)
+        CaptureReader::new(FileFeed { rest, chunk_bytes, find_cut, progress: input.progress() }, scan)
     } else {
         let mut stream = input.text(pass.keep_of_pipe)?;
         io::copy(&mut stream.by_ref().take(start.offset), &mut io::sink()).map_err(unreadable)?;
-        Reader::new(StreamFeed { stream, chunk_bytes, find_cut, rest: Vec::new() }, scan)
+        CaptureReader::new(StreamFeed { stream, chunk_bytes, find_cut, rest: Vec::new() }, scan)
     };
-    Ok(Reader { first_line: start.line, ..reader })
+    Ok(CaptureReader { first_line: start.line, ..reader })
 }
 
 /// Only finds where each chunk ends. The workers then read their chunks side by side.

@@ -15,24 +15,24 @@ const BUFFER_BYTES: usize = 1 << 17;
 /// A dictionary of 128 MiB, which is twice that of `xz -9`, and the decoder beside it.
 const MAX_XZ_KIB: u32 = 129 << 10;
 
-struct Packing {
+struct Compression {
     starts: fn(&[u8]) -> bool,
     unpack: fn(BufReader<Stream>) -> Stream,
 }
 
-const PACKINGS: &[Packing] = &[
-    Packing {
+const PACKINGS: &[Compression] = &[
+    Compression {
         starts: |start| start.starts_with(&[0x1f, 0x8b]),
         unpack: |packed| Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
     },
-    Packing { starts: zstd::is_zstd, unpack: |packed| Box::new(zstd::Decoder::new(packed)) },
-    Packing {
+    Compression { starts: zstd::is_zstd, unpack: |packed| Box::new(zstd::ZstdDecoder::new(packed)) },
+    Compression {
         starts: |start| start.starts_with(b"\xfd7zX"),
         unpack: |packed| Box::new(XzReader::new_mem_limit(packed, true, MAX_XZ_KIB)),
     },
 ];
 
-fn packing(start: &[u8]) -> Option<&'static Packing> {
+fn packing(start: &[u8]) -> Option<&'static Compression> {
     PACKINGS.iter().find(|packing| (packing.starts)(start))
 }
 

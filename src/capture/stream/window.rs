@@ -1,7 +1,7 @@
 //! Cuts chunks down to the part of a capture that is asked for.
 
 use super::chunk::Chunk;
-use crate::signal::levels::{Instant, Reading};
+use crate::signal::levels::{Reading, Snapshot};
 use crate::signal::time::Ticks;
 
 /// The part of a capture to deliver.
@@ -34,7 +34,7 @@ impl Clipper {
             end_at(chunk, to);
         }
         if let Some(from) = self.window.from {
-            start_instants_at(chunk, from);
+            start_snapshots_at(chunk, from);
             self.start_lanes_at(chunk, from);
         }
     }
@@ -54,16 +54,16 @@ impl Clipper {
 }
 
 fn reaches_past(chunk: &Chunk, time: Ticks) -> bool {
-    chunk.instants.last().is_some_and(|last| last.time > time)
+    chunk.snapshots.last().is_some_and(|last| last.time > time)
 }
 
 fn end_at(chunk: &mut Chunk, to: Ticks) {
-    let within = chunk.instants.partition_point(|instant| instant.time <= to);
-    chunk.instants.truncate(within);
-    if let Some(&last) = chunk.instants.last()
+    let within = chunk.snapshots.partition_point(|snapshot| snapshot.time <= to);
+    chunk.snapshots.truncate(within);
+    if let Some(&last) = chunk.snapshots.last()
         && last.time < to
     {
-        chunk.instants.push(Instant { time: to, ..last });
+        chunk.snapshots.push(Snapshot { time: to, ..last });
     }
     for lane in &mut chunk.lanes {
         lane.retain(|reading| reading.time <= to);
@@ -72,11 +72,11 @@ fn end_at(chunk: &mut Chunk, to: Ticks) {
 }
 
 /// The last instant before the window stays, since it gives the levels at the window's start.
-fn start_instants_at(chunk: &mut Chunk, from: Ticks) {
-    let early = chunk.instants.partition_point(|instant| instant.time <= from);
-    chunk.instants.drain(..early.saturating_sub(1));
-    match chunk.instants.as_mut_slice() {
-        [only] if chunk.is_last && only.time <= from => chunk.instants.clear(),
+fn start_snapshots_at(chunk: &mut Chunk, from: Ticks) {
+    let early = chunk.snapshots.partition_point(|snapshot| snapshot.time <= from);
+    chunk.snapshots.drain(..early.saturating_sub(1));
+    match chunk.snapshots.as_mut_slice() {
+        [only] if chunk.is_last && only.time <= from => chunk.snapshots.clear(),
         [first, _, ..] => first.time = first.time.max(from),
         _ => {}
     }

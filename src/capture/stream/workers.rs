@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::chunk::{Chunk, Start};
 use super::pass::{Pass, Summary};
-use super::reader::{Fault, Feed, Reader, Scan};
+use super::reader::{CaptureReader, Fault, Feed, Scan};
 use super::seam::Seam;
 use super::stitch::{Attempt, Stitcher};
 use crate::capture::sampling::Steps;
@@ -19,12 +19,12 @@ const MAX_JOBS: usize = 16;
 
 /// Calls `deliver` with every chunk of the reader, on as many threads as the pass allows.
 pub(crate) fn run<S: Default>(
-    reader: Reader,
+    reader: CaptureReader,
     selection: &Selection,
     pass: &Pass,
     deliver: impl Fn(&Chunk, Ticket, &mut S) -> Result<ControlFlow<()>> + Sync,
 ) -> Result<Summary> {
-    let shared = Shared {
+    let shared = WorkerState {
         stitcher: InOrder::new(Stitcher::new(selection, pass.window, reader.first_line)),
         feed: InOrder::new(Some(reader.feed)),
         scan: reader.scan,
@@ -55,7 +55,7 @@ fn on_threads(count: usize, work: &(dyn Fn() -> Result<()> + Sync)) -> Result<()
 }
 
 /// What the workers of a pass share.
-struct Shared<'a> {
+struct WorkerState<'a> {
     /// The feed, until it has ended.
     feed: InOrder<Option<Box<dyn Feed + 'a>>>,
     scan: Box<dyn Scan + 'a>,
@@ -68,7 +68,7 @@ struct Shared<'a> {
     pass: &'a Pass,
 }
 
-impl Shared<'_> {
+impl WorkerState<'_> {
     fn work(&self, deliver: &mut dyn FnMut(&Chunk, Ticket) -> Result<ControlFlow<()>>) -> Result<()> {
         let _leaving = Leaving(self);
         let mut chunk = Chunk::with_lanes(self.selection.lanes.len());
@@ -115,7 +115,7 @@ impl Shared<'_> {
 }
 
 /// However one worker ends, the others fetch no more.
-struct Leaving<'a, 'b>(&'a Shared<'b>);
+struct Leaving<'a, 'b>(&'a WorkerState<'b>);
 
 impl Drop for Leaving<'_, '_> {
     fn drop(&mut self) {

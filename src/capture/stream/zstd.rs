@@ -13,12 +13,12 @@ pub(super) fn is_zstd(start: &[u8]) -> bool {
     matches!(start, [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..])
 }
 
-pub(super) struct Decoder<R> {
+pub(super) struct ZstdDecoder<R> {
     source: R,
     frame: FrameDecoder,
 }
 
-impl<R: BufRead> Decoder<R> {
+impl<R: BufRead> ZstdDecoder<R> {
     pub fn new(source: R) -> Self {
         let mut frame = FrameDecoder::new();
         frame.set_max_window_size(MAX_WINDOW);
@@ -51,7 +51,7 @@ impl<R: BufRead> Decoder<R> {
     }
 }
 
-impl<R: BufRead> Read for Decoder<R> {
+impl<R: BufRead> Read for ZstdDecoder<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.frame.can_collect() == 0 {
             if !self.frame.is_finished() {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::cli::args::{Format, GenerateArguments};
+use crate::cli::args::{GenerateArguments, GeneratedFormat};
 use crate::cli::inputs::HEAD_BYTES;
 use crate::cli::output::Output;
 use crate::job::generate::{Pattern, Stimulus, write_capture};
@@ -41,8 +41,8 @@ fn is_same_table(text: &str, panel: &Panel, stimulus: &Stimulus) -> bool {
 
 fn stimulus(arguments: &GenerateArguments) -> Stimulus {
     let format = match arguments.format.unwrap_or(format_by_name(&arguments.output)) {
-        Format::Vcd => CaptureFormat::Vcd,
-        Format::Csv => CaptureFormat::SaleaeCsv,
+        GeneratedFormat::Vcd => CaptureFormat::Vcd,
+        GeneratedFormat::Csv => CaptureFormat::SaleaeCsv,
     };
     let pattern = match &arguments.image {
         Some(image) => Pattern::Png(image.clone()),
@@ -51,9 +51,9 @@ fn stimulus(arguments: &GenerateArguments) -> Stimulus {
     Stimulus { format, frames: arguments.frames, pattern }
 }
 
-fn format_by_name(path: &Path) -> Format {
+fn format_by_name(path: &Path) -> GeneratedFormat {
     match path.extension() {
-        Some(extension) if extension.eq_ignore_ascii_case("csv") => Format::Csv,
-        _ => Format::Vcd,
+        Some(extension) if extension.eq_ignore_ascii_case("csv") => GeneratedFormat::Csv,
+        _ => GeneratedFormat::Vcd,
     }
 }

@@ -4,6 +4,6 @@ mod bus;
 mod cause;
 mod picture;
 
-pub(crate) use bus::{Change, Extents, Inquiry, Outcome, Trials, bus_causes, watched_rows};
+pub(crate) use bus::{CauseSearch, Outcome, PictureSize, Trials, WiringChange, bus_causes, watched_rows};
 pub use cause::Cause;
 pub(crate) use picture::picture_causes;

@@ -13,13 +13,13 @@ use super::thresholds::voltages;
 use crate::bus::measures::{FRAME_RATE, LINE_CYCLE};
 use crate::bus::pins::CLOCK;
 use crate::bus::{Bus, Measure, Mode};
-use crate::buses::{Observed, kind_of};
+use crate::buses::{Observations, kind_of};
 use crate::capture::{Input, Pass, Progress, Selection};
+use crate::job::detected::{DetectedBus, detect_bus};
 use crate::job::ideal::refuse_mode;
 use crate::job::options::Options;
-use crate::job::sighting::{Sighting, sight};
-use crate::job::source::{Settled, Source};
-use crate::measure::{Gauge, Measured, Task, VoltagePin, measure};
+use crate::job::source::{OpenCapture, Settled};
+use crate::measure::{Measured, Task, TimeResolution, VoltagePin, measure};
 use crate::panel::Panel;
 use crate::picture::{Gallery, paint};
 use crate::report::{Description, FORMAT_VERSION};
@@ -58,27 +58,30 @@ pub(crate) fn describe_path(
 
 fn describe_input(name: &str, input: Input, options: &Options) -> Result<Description> {
     refuse_mode(&input)?;
-    let source = Source::open(input, options)?;
-    let sighting = sight(&source, options, options.width)?;
-    let wiring = Wiring::as_mapped(&sighting.bus, &source.capture.header.channels, &sighting.map)?;
+    let source = OpenCapture::open(input, options)?;
+    let detected = detect_bus(&source, options, options.width)?;
+    let wiring = Wiring::as_mapped(&detected.bus, &source.capture.header.channels, &detected.map)?;
     let (selection, lanes) = wiring.selection();
-    let bench = Bench {
+    let bench = DescribeRun {
         options,
         source: &source,
-        sighting: &sighting,
+        detected: &detected,
         wiring: &wiring,
         selection,
         voltages: voltages(&source, &wiring, &lanes)?,
-        measures: counted_measures(&sighting.bus),
-        panels: candidates(&sighting)?,
+        measures: counted_measures(&detected.bus),
+        panels: candidates(&detected)?,
     };
-    let settled =
-        source.settle(&bench.selection, |gauge, pass| bench.run(gauge, pass), |run| &run.summary)?;
+    let settled = source.settle(
+        &bench.selection,
+        |resolution, pass| bench.run(resolution, pass),
+        |run| &run.summary,
+    )?;
     bench.description(name, settled)
 }
 
 fn counted_measures(bus: &Bus) -> Vec<Measure> {
-    let mut measures = kind_of(bus).describing.measures.to_vec();
+    let mut measures = kind_of(bus).describer.measures.to_vec();
     measures.push(LINE_CYCLE);
     for sampling in &bus.samplings {
         measures.extend([sampling.setup, sampling.hold]);
@@ -87,10 +90,10 @@ fn counted_measures(bus: &Bus) -> Vec<Measure> {
 }
 
 /// One capture, wired to the bus that was seen on it.
-struct Bench<'a> {
+struct DescribeRun<'a> {
     options: &'a Options,
-    source: &'a Source,
-    sighting: &'a Sighting,
+    source: &'a OpenCapture,
+    detected: &'a DetectedBus,
     wiring: &'a Wiring<'a>,
     selection: Selection,
     voltages: Vec<VoltagePin>,
@@ -99,32 +102,32 @@ struct Bench<'a> {
     panels: Vec<Panel>,
 }
 
-impl Bench<'_> {
-    fn task(&self, gauge: Gauge) -> Task<'_> {
+impl DescribeRun<'_> {
+    fn task(&self, resolution: TimeResolution) -> Task<'_> {
         Task {
-            bus: &self.sighting.bus,
-            gauge,
+            bus: &self.detected.bus,
+            resolution,
             captured: self.wiring.captured(),
             probed: self.wiring.probed(),
             inverted: self.selection.inverted,
             voltages: self.voltages.clone(),
             holds_values: self.source.capture.header.holds_values,
             pulse_ns: 0.0,
-            keeps_frames: self.options.frames.is_some() && self.sighting.has_size(),
+            keeps_frames: self.options.frames.is_some() && self.detected.has_size(),
             keeps_traces: false,
             commands: None,
             presumes_turned: false,
         }
     }
 
-    fn run(&self, gauge: Gauge, pass: &Pass) -> Result<Measured<Audience<'_>>> {
-        let task = self.task(gauge);
+    fn run(&self, resolution: TimeResolution, pass: &Pass) -> Result<Measured<Audience<'_>>> {
+        let task = self.task(resolution);
         let bus = task.bus;
         let gallery = match &self.options.frames {
             Some(folder) => Some(Gallery::new(folder, bus.packing.is_on_or_off())?),
             None => None,
         };
-        let audience = Audience::new(&self.measures, &self.panels, gauge);
+        let audience = Audience::new(&self.measures, &self.panels, resolution);
         let decoder = (kind_of(bus).decoder)(bus);
         let capture = &self.source.capture;
         let measured =
@@ -139,33 +142,33 @@ impl Bench<'_> {
     }
 
     fn description(&self, name: &str, settled: Settled<Measured<Audience>>) -> Result<Description> {
-        let Settled { outcome: Measured { observer, findings, summary, .. }, gauge, note } = settled;
-        let Self { options, source, sighting, wiring, .. } = *self;
+        let Settled { outcome: Measured { observer, findings, summary, .. }, resolution, note } = settled;
+        let Self { options, source, detected, wiring, .. } = *self;
         let capture = &source.capture;
-        let task = self.task(gauge);
-        let mut observed = Observed {
+        let task = self.task(resolution);
+        let mut observed = Observations {
             task: &task,
-            census: &observer.census,
+            counts: &observer.counts,
             findings: &findings,
-            has_width: sighting.has_width,
-            has_height: sighting.has_height,
+            has_width: detected.has_width,
+            has_height: detected.has_height,
         };
         // A width that was counted in clocks is no better than they are.
         observed.has_width &= !observed.misses_clocks();
-        let describing = &kind_of(task.bus).describing;
-        let geometry = (describing.geometry)(&observed);
+        let describer = &kind_of(task.bus).describer;
+        let geometry = (describer.geometry)(&observed);
         let mode = Mode {
-            clock_hz: observed.hertz(describing.clock_rate),
-            sampling_edge: sampling_edge(sighting).filter(|_| observed.has_clock()),
+            clock_hz: observed.hertz(describer.clock_rate),
+            sampling_edge: sampling_edge(detected).filter(|_| observed.has_clock()),
             active: active_levels(&observed),
             horizontal: geometry.horizontal.axis(),
             vertical: geometry.vertical.axis(),
         };
         let clock_source = if observed.has_clock() { "measured" } else { "derived" };
         let complete_frames =
-            if self.sighting.has_size() && observed.has_clock() { findings.complete_frames } else { 0 };
+            if self.detected.has_size() && observed.has_clock() { findings.complete_frames } else { 0 };
 
-        let mut notes = [capture.header.notes.clone(), sighting.notes.clone()].concat();
+        let mut notes = [capture.header.notes.clone(), detected.notes.clone()].concat();
         notes.extend(note);
         notes.extend(capture.remarks(&summary));
         notes.extend(oddities(&observed, &geometry));
@@ -176,7 +179,7 @@ impl Bench<'_> {
         }
 
         let setup_hold = setup_hold(&observed);
-        if observed.has_clock() && !sighting.has_edge && !setup_hold.is_empty() {
+        if observed.has_clock() && !detected.has_edge && !setup_hold.is_empty() {
             let edge = task.bus.pins.falling(CLOCK);
             notes.push(format!(
                 "Times are taken as {edge}, though the data does not clearly suit that edge best."
@@ -189,8 +192,8 @@ impl Bench<'_> {
             path: name.to_owned(),
             format: capture.header.format,
             duration_ns: source.span(&summary)?.duration_ns,
-            resolution_ns: gauge.period_ns(),
-            resolution_source: gauge.resolution.source,
+            resolution_ns: resolution.period_ns(),
+            resolution_source: resolution.spacing.source,
             complete_frames,
             bus: task.bus.kind,
             channels: channels(task.bus, wiring),

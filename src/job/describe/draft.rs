@@ -2,13 +2,13 @@
 
 use crate::bus::Measure;
 use crate::bus::pins::{CLOCK, Class};
-use crate::buses::{Observed, kind_of};
+use crate::buses::{Observations, kind_of};
 use crate::measure::{Extent, Task};
 use crate::panel::Panel;
-use crate::report::{Description, Draft, DraftLimit};
+use crate::report::{Description, DraftLimit, SpecDraft};
 use crate::signal::units::Unit;
 use crate::support::text::shell_word;
-use crate::verdict::{Judge, Status, rulings};
+use crate::verdict::{Judge, Status, results};
 
 /// The room on each side of a rate, and under a least time, as shares of it.
 const RATE_ROOM: f64 = 0.02;
@@ -16,20 +16,20 @@ const TIME_ROOM: f64 = 0.1;
 const DIGITS: i32 = 3;
 
 /// The text of a spec file; none where no limit would pass.
-pub(super) fn draft(description: &Description, observed: &Observed) -> Option<String> {
+pub(super) fn draft(description: &Description, observed: &Observations) -> Option<String> {
     let task = observed.task;
     let mut assumed = task.bus.pins.of_class(Class::Timing) - observed.findings.pins.switched;
     if description.mode.sampling_edge.is_none() {
         assumed |= CLOCK;
     }
-    let mut draft = Draft {
+    let mut draft = SpecDraft {
         comments: comments(description),
         bus: task.bus,
-        usual_pins: (kind_of(task.bus).grammar.usual_pins)(),
+        usual_pins: (kind_of(task.bus).syntax.usual_pins)(),
         width: description.width,
         height: description.height,
         assumed,
-        own_keys: (kind_of(task.bus).describing.spec_keys)(task.bus),
+        own_keys: (kind_of(task.bus).describer.spec_keys)(task.bus),
         vdd: task.voltages.first().map(|voltage| (voltage.supply * 10.0).round() / 10.0),
         limits: limits(description, observed),
         unsettled: Vec::new(),
@@ -60,9 +60,9 @@ fn comments(description: &Description) -> Vec<String> {
     comments
 }
 
-fn limits(description: &Description, observed: &Observed) -> Vec<DraftLimit> {
+fn limits(description: &Description, observed: &Observations) -> Vec<DraftLimit> {
     let bus = observed.task.bus;
-    let mut measures = kind_of(bus).describing.measures.to_vec();
+    let mut measures = kind_of(bus).describer.measures.to_vec();
     for sampling in &bus.samplings {
         if sampling.by != CLOCK || description.mode.sampling_edge.is_some() {
             measures.extend([sampling.setup, sampling.hold]);
@@ -71,7 +71,7 @@ fn limits(description: &Description, observed: &Observed) -> Vec<DraftLimit> {
     measures.into_iter().filter_map(|measure| limit(measure, observed)).collect()
 }
 
-fn limit(measure: Measure, observed: &Observed) -> Option<DraftLimit> {
+fn limit(measure: Measure, observed: &Observations) -> Option<DraftLimit> {
     let values = observed.values(measure)?;
     let mut min = values.lowest()?.range.low;
     let mut max = values.highest()?.range.high;
@@ -103,14 +103,14 @@ fn rounded(value: f64) -> f64 {
 }
 
 /// The measures whose rows a check of the same capture would not pass.
-fn unsettled(panel: &Panel, observed: &Observed) -> Vec<Measure> {
+fn unsettled(panel: &Panel, observed: &Observations) -> Vec<Measure> {
     let task = Task { bus: &panel.bus, voltages: observed.task.voltages.clone(), ..*observed.task };
-    let mut judge = Judge::new(panel, panel.rows(), task.gauge, false);
-    observed.census.replay_extremes(&mut judge);
+    let mut judge = Judge::new(panel, panel.rows(), task.resolution, false);
+    observed.counts.replay_extremes(&mut judge);
     let mut measures = Vec::new();
-    for ruling in rulings(judge, panel.rows(), panel, &task, observed.findings) {
-        if ruling.status != Status::Pass {
-            measures.push(ruling.row.measure);
+    for result in results(judge, panel.rows(), panel, &task, observed.findings) {
+        if result.status != Status::Pass {
+            measures.push(result.row.measure);
         }
     }
     measures

@@ -1,14 +1,14 @@
 //! The mode that was described, for firmware to be set up with.
 
 use crate::buses::KINDS;
-use crate::panel::modes::Timing;
+use crate::panel::modes::ModeTiming;
 use crate::report::Description;
 use crate::support::error::{Error, Result};
 
 /// It is an error if the capture leaves a figure open, as firmware needs them all.
-pub(crate) fn timing(description: &Description) -> Result<Timing> {
+pub(crate) fn timing(description: &Description) -> Result<ModeTiming> {
     let refusal = |message: &str, help: &str| Error::new(message).about(&description.path).with_help(help);
-    let kind = KINDS.iter().find(|kind| kind.grammar.name == description.bus);
+    let kind = KINDS.iter().find(|kind| kind.syntax.name == description.bus);
     let Some(modes) = kind.and_then(|kind| kind.modes.as_ref()) else {
         return Err(refusal("this form cannot describe its kind of bus", "Use --as spec."));
     };

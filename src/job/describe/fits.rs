@@ -4,12 +4,12 @@ use crate::bus::pins::{CLOCK, Class};
 use crate::job::check::check_source;
 use crate::job::options::Options;
 use crate::job::plan::Plan;
-use crate::job::source::Source;
+use crate::job::source::OpenCapture;
 use crate::measure::{Findings, Task};
 use crate::panel::Panel;
 use crate::report::Misfit;
 use crate::support::text::list;
-use crate::verdict::{Judge, Status, rulings};
+use crate::verdict::{Judge, Status, results};
 
 #[derive(Default)]
 pub(super) struct Fits {
@@ -21,7 +21,7 @@ pub(super) struct Fits {
 pub(super) struct Fitting<'a> {
     pub task: &'a Task<'a>,
     pub findings: &'a Findings,
-    pub source: &'a Source,
+    pub source: &'a OpenCapture,
     pub options: &'a Options,
 }
 
@@ -66,9 +66,9 @@ impl Fitting<'_> {
     fn failures(&self, panel: &Panel, judge: Judge) -> Vec<String> {
         let task = Task { bus: &panel.bus, voltages: self.task.voltages.clone(), ..*self.task };
         let mut ids = Vec::new();
-        for ruling in rulings(judge, panel.rows(), panel, &task, self.findings) {
-            if ruling.status == Status::Fail {
-                ids.push(ruling.row.id.clone());
+        for result in results(judge, panel.rows(), panel, &task, self.findings) {
+            if result.status == Status::Fail {
+                ids.push(result.row.id.clone());
             }
         }
         ids

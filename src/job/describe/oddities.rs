@@ -2,7 +2,7 @@
 
 use crate::bus::measures::FRAME_RATE;
 use crate::bus::pins::{CLOCK, LINE};
-use crate::buses::{Observed, Steady, kind_of};
+use crate::buses::{ConstantMeasure, Observations, kind_of};
 use crate::job::variation::variation;
 use crate::measure::{Distribution, Task};
 use crate::report::Geometry;
@@ -13,10 +13,10 @@ use crate::support::text::list;
 /// No frame is longer, where the capture does not tell.
 const LONGEST_FRAME_NS: f64 = 50e6;
 
-pub(super) fn oddities(observed: &Observed, geometry: &Geometry) -> Vec<String> {
+pub(super) fn oddities(observed: &Observations, geometry: &Geometry) -> Vec<String> {
     let findings = observed.findings;
-    let describing = &kind_of(observed.task.bus).describing;
-    let mut notes = (describing.notes)(observed, geometry);
+    let describer = &kind_of(observed.task.bus).describer;
+    let mut notes = (describer.notes)(observed, geometry);
     notes.extend(missed_lines(observed));
     notes.extend(missed_clocks(observed));
     let has_lines = observed.task.bus.has_lines();
@@ -25,8 +25,8 @@ pub(super) fn oddities(observed: &Observed, geometry: &Geometry) -> Vec<String> 
             "No frame is seen from its start to the next one's. Two frames' time shows all.".to_owned(),
         );
     }
-    notes.extend(open_figures(observed, describing.steady));
-    for steady in describing.steady {
+    notes.extend(open_figures(observed, describer.steady));
+    for steady in describer.steady {
         notes.extend(variation(observed, steady));
     }
     notes.extend(changes_on_an_edge(observed, CLOCK));
@@ -39,7 +39,7 @@ pub(super) fn oddities(observed: &Observed, geometry: &Geometry) -> Vec<String> 
     notes
 }
 
-fn missed_lines(observed: &Observed) -> Option<String> {
+fn missed_lines(observed: &Observations) -> Option<String> {
     if !observed.may_miss_lines() {
         return None;
     }
@@ -49,7 +49,7 @@ fn missed_lines(observed: &Observed) -> Option<String> {
     ))
 }
 
-fn missed_clocks(observed: &Observed) -> Option<String> {
+fn missed_clocks(observed: &Observations) -> Option<String> {
     if !observed.misses_clocks() {
         return None;
     }
@@ -57,9 +57,10 @@ fn missed_clocks(observed: &Observed) -> Option<String> {
     Some(format!("{pin} seems too fast for this sample rate, so nothing is counted by it. Sample faster."))
 }
 
-fn open_figures(observed: &Observed, steady: &[Steady]) -> Option<String> {
+fn open_figures(observed: &Observations, steady: &[ConstantMeasure]) -> Option<String> {
     let mut open = Vec::new();
-    for Steady { measure, name, .. } in steady.iter().filter(|steady| steady.measure.unit.is_count()) {
+    for ConstantMeasure { measure, name, .. } in steady.iter().filter(|steady| steady.measure.unit.is_count())
+    {
         if let Some(figure) = observed.figure(*measure)
             && figure.value().is_none()
         {
@@ -73,8 +74,8 @@ fn open_figures(observed: &Observed, steady: &[Steady]) -> Option<String> {
 }
 
 /// The edge of the clock is chosen to suit the data, but may not suit every pin.
-fn changes_on_an_edge(observed: &Observed, by: Pin) -> Option<String> {
-    let Task { bus, gauge, .. } = observed.task;
+fn changes_on_an_edge(observed: &Observations, by: Pin) -> Option<String> {
+    let Task { bus, resolution, .. } = observed.task;
     let mut names = Vec::new();
     let mut times = Vec::new();
     for sampling in bus.samplings.iter().filter(|sampling| sampling.by == by) {
@@ -88,8 +89,8 @@ fn changes_on_an_edge(observed: &Observed, by: Pin) -> Option<String> {
             times.push(hold.time());
         }
     }
-    let moment = show_moment(gauge.timebase.ns(times.into_iter().min()?));
-    let closeness = if gauge.is_sampled() { "in the same sample" } else { "just" };
+    let moment = show_moment(resolution.timebase.ns(times.into_iter().min()?));
+    let closeness = if resolution.is_sampled() { "in the same sample" } else { "just" };
     Some(format!(
         "A change of {} comes {closeness} as {}, first at {moment}, so it may be read a {} off.",
         list(names),
@@ -98,9 +99,9 @@ fn changes_on_an_edge(observed: &Observed, by: Pin) -> Option<String> {
     ))
 }
 
-fn stop(observed: &Observed) -> Option<String> {
+fn stop(observed: &Observations) -> Option<String> {
     let stop = observed.findings.longest_stop?;
-    let timebase = observed.task.gauge.timebase;
+    let timebase = observed.task.resolution.timebase;
     let length_ns = timebase.ns(stop.to - stop.from);
     if length_ns <= observed.hertz(FRAME_RATE).map_or(LONGEST_FRAME_NS, |hertz| 1e9 / hertz) {
         return None;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::bus::pins::{CLOCK, Class, Control, DATA};
 use crate::bus::{Bus, ClockEdge, Measure, Polarity};
-use crate::buses::{Observed, kind_of};
-use crate::job::sighting::Sighting;
+use crate::buses::{Observations, kind_of};
+use crate::job::detected::DetectedBus;
 use crate::report::{PinUse, SetupHold};
 use crate::wiring::Wiring;
 
@@ -14,7 +14,7 @@ const DATA_KEY: &str = "data";
 /// Every timing pin of the kind has an entry, found or not.
 pub(super) fn channels(bus: &Bus, wiring: &Wiring) -> BTreeMap<&'static str, Option<String>> {
     let mut channels = BTreeMap::new();
-    for role in kind_of(bus).grammar.roles {
+    for role in kind_of(bus).syntax.roles {
         let channel = wiring.source_of(role.pin);
         if role.class == Class::Timing || channel.is_some() {
             channels.insert(role.key, channel);
@@ -24,11 +24,11 @@ pub(super) fn channels(bus: &Bus, wiring: &Wiring) -> BTreeMap<&'static str, Opt
 }
 
 /// A pin that never switches does not show its polarity.
-pub(super) fn active_levels(observed: &Observed) -> BTreeMap<&'static str, Option<Polarity>> {
+pub(super) fn active_levels(observed: &Observations) -> BTreeMap<&'static str, Option<Polarity>> {
     let bus = observed.task.bus;
     let switched = observed.findings.pins.switched;
     let mut levels = BTreeMap::new();
-    for role in kind_of(bus).grammar.roles {
+    for role in kind_of(bus).syntax.roles {
         if role.class == Class::Timing && role.pin != CLOCK {
             let control = bus.pins.get(role.pin).filter(|_| switched.contains(role.pin));
             levels.insert(role.key, control.map(Control::polarity));
@@ -37,11 +37,11 @@ pub(super) fn active_levels(observed: &Observed) -> BTreeMap<&'static str, Optio
     levels
 }
 
-pub(super) fn sampling_edge(sighting: &Sighting) -> Option<ClockEdge> {
-    if !sighting.has_edge {
+pub(super) fn sampling_edge(detected: &DetectedBus) -> Option<ClockEdge> {
+    if !detected.has_edge {
         return None;
     }
-    Some(sighting.bus.pins.get(CLOCK)?.edge())
+    Some(detected.bus.pins.get(CLOCK)?.edge())
 }
 
 pub(super) fn pin_uses(bus: &Bus, wiring: &Wiring) -> Vec<PinUse> {
@@ -69,7 +69,7 @@ pub(super) fn pin_uses(bus: &Bus, wiring: &Wiring) -> Vec<PinUse> {
     uses
 }
 
-pub(super) fn setup_hold(observed: &Observed) -> Vec<SetupHold> {
+pub(super) fn setup_hold(observed: &Observations) -> Vec<SetupHold> {
     let bus = observed.task.bus;
     let least = |measure: Measure| Some(observed.values(measure)?.lowest()?.value);
     let mut all = Vec::new();

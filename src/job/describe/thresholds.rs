@@ -1,6 +1,6 @@
 //! How voltages are read where no datasheet gives thresholds.
 
-use crate::job::source::Source;
+use crate::job::source::OpenCapture;
 use crate::measure::VoltagePin;
 use crate::signal::pins::Pin;
 use crate::support::error::Result;
@@ -11,7 +11,7 @@ const LOW_SHARE: f64 = 0.3;
 const HIGH_SHARE: f64 = 0.7;
 
 /// The thresholds are shares of the widest swing among the pins.
-pub(super) fn voltages(source: &Source, wiring: &Wiring, lanes: &[Pin]) -> Result<Vec<VoltagePin>> {
+pub(super) fn voltages(source: &OpenCapture, wiring: &Wiring, lanes: &[Pin]) -> Result<Vec<VoltagePin>> {
     if lanes.is_empty() {
         return Ok(Vec::new());
     }

@@ -1,30 +1,30 @@
 //! Puts the lanes' changes, and any logic levels beside them, into one order.
 
 use super::edge_timer::EdgeTimer;
-use super::lane::{Change, LONGEST_EDGE_NS, Lane, Slope, State};
+use super::lane::{LONGEST_EDGE_NS, Slope, VoltageChange, VoltageFollower, VoltageState};
 use super::supply::SupplyMonitor;
 use crate::bus::measures::{FALL_TIME, RISE_TIME};
 use crate::bus::pins::{DATA, SUPPLY};
 use crate::bus::{Measure, Sampling};
 use crate::capture::Chunk;
 use crate::measure::clock::Transition;
-use crate::measure::findings::Probe;
-use crate::measure::gauge::Sample;
+use crate::measure::findings::VoltageSummary;
 use crate::measure::observer::Recorder;
+use crate::measure::resolution::RawValue;
 use crate::measure::task::Task;
-use crate::signal::levels::{Instant, Levels};
+use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::{Pin, PinMap, PinSet};
 use crate::signal::time::Ticks;
 
 /// An edge that took time.
 #[derive(Clone, Copy)]
 pub(in crate::measure) struct Sloped {
-    arrival: Instant,
+    arrival: Snapshot,
     leaves: Ticks,
 }
 
 impl Transition for Sloped {
-    fn arrival(self) -> Instant {
+    fn arrival(self) -> Snapshot {
         self.arrival
     }
 
@@ -34,7 +34,7 @@ impl Transition for Sloped {
 }
 
 pub(in crate::measure) struct Digitizer {
-    lanes: Vec<Lane>,
+    lanes: Vec<VoltageFollower>,
     /// One for each lane, if that is a supply.
     supplies: Vec<Option<SupplyMonitor>>,
     timers: Vec<EdgeTimer>,
@@ -47,14 +47,14 @@ pub(in crate::measure) struct Digitizer {
     /// The longest that an edge takes. Edges are held back twice as long, since a slower one may overlap them.
     settling: Ticks,
     /// What is held back, in order.
-    changes: Vec<Change>,
-    instants: Vec<Instant>,
+    changes: Vec<VoltageChange>,
+    snapshots: Vec<Snapshot>,
     /// The levels of the logic channels, and of the lanes.
     logic: Levels,
     voltages: Levels,
     /// The lanes that have no readings at present.
     lost: PinSet,
-    delivered: Instant,
+    delivered: Snapshot,
     /// When an edge last read each lane.
     read_at: PinMap<Option<Ticks>>,
 }
@@ -63,9 +63,9 @@ impl Digitizer {
     /// `custom` are the measures that are taken only on demand.
     pub fn new(task: &Task, custom: &[Measure]) -> Self {
         let lane_pins = task.voltages.iter().map(|voltage| voltage.pin).collect();
-        let few_samples = Ticks((task.gauge.resolution.period * 4.0) as i64);
+        let few_samples = Ticks((task.resolution.spacing.period * 4.0) as i64);
         Self {
-            lanes: task.voltages.iter().map(|&voltage| Lane::new(voltage, task)).collect(),
+            lanes: task.voltages.iter().map(|&voltage| VoltageFollower::new(voltage, task)).collect(),
             supplies: task.voltages.iter().map(|&voltage| SupplyMonitor::new(voltage, task)).collect(),
             timers: custom.iter().flat_map(|&measure| EdgeTimer::all(measure, task)).collect(),
             lane_pins,
@@ -74,17 +74,17 @@ impl Digitizer {
             gate: task.bus.gate,
             timed: task.bus.pins_of(RISE_TIME),
             settling: task
-                .gauge
+                .resolution
                 .timebase
                 .ticks(LONGEST_EDGE_NS)
                 .max(few_samples)
                 .min(Ticks(Ticks::LIMIT / 4)),
             changes: Vec::new(),
-            instants: Vec::new(),
+            snapshots: Vec::new(),
             logic: Levels::GAP,
             voltages: Levels::default(),
             lost: lane_pins,
-            delivered: Instant { time: Ticks(-Ticks::LIMIT), levels: Levels::GAP },
+            delivered: Snapshot { time: Ticks(-Ticks::LIMIT), levels: Levels::GAP },
             read_at: PinMap::default(),
         }
     }
@@ -102,32 +102,32 @@ impl Digitizer {
         let horizon = if chunk.is_last { end } else { end - self.settling - self.settling };
 
         let mut changes = 0;
-        let mut instants = 0;
+        let mut snapshots = 0;
         loop {
             let change = self.changes.get(changes).copied().filter(|change| change.time <= horizon);
-            let instant = self.instants.get(instants).copied().filter(|instant| instant.time <= horizon);
-            match (change, instant) {
-                (Some(change), _) if instant.is_none_or(|instant| change.time < instant.time) => {
+            let snapshot = self.snapshots.get(snapshots).copied().filter(|snapshot| snapshot.time <= horizon);
+            match (change, snapshot) {
+                (Some(change), _) if snapshot.is_none_or(|snapshot| change.time < snapshot.time) => {
                     self.time_edge(change, recorder);
-                    self.apply(changes, instants, recorder);
+                    self.apply(changes, snapshots, recorder);
                     self.deliver(change.time, self.earliest_leaving(changes), edges);
                     changes += 1;
                 }
-                (_, Some(instant)) => {
-                    self.logic = instant.levels;
-                    self.deliver(instant.time, instant.time, edges);
-                    instants += 1;
+                (_, Some(snapshot)) => {
+                    self.logic = snapshot.levels;
+                    self.deliver(snapshot.time, snapshot.time, edges);
+                    snapshots += 1;
                 }
                 _ => break,
             }
         }
         self.changes.drain(..changes);
-        self.instants.drain(..instants);
+        self.snapshots.drain(..snapshots);
         Some(horizon.max(self.delivered.time))
     }
 
     fn gather(&mut self, chunk: &Chunk, recorder: &mut Recorder) {
-        self.instants.extend_from_slice(&chunk.instants);
+        self.snapshots.extend_from_slice(&chunk.snapshots);
         for (lane, readings) in self.lanes.iter_mut().zip(&chunk.lanes) {
             lane.read(readings, recorder);
             match chunk.end {
@@ -154,29 +154,34 @@ impl Digitizer {
         DATA.contains(pin) && self.delivered.levels.is_high(self.gate)
     }
 
-    fn time_edge(&self, change: Change, recorder: &mut Recorder) {
-        let Change { time, pin, state: State::Level { is_high }, slope: Some(Slope { from, slack }), .. } =
-            change
+    fn time_edge(&self, change: VoltageChange, recorder: &mut Recorder) {
+        let VoltageChange {
+            time,
+            pin,
+            state: VoltageState::Level { is_high },
+            slope: Some(Slope { from, slack }),
+            ..
+        } = change
         else {
             return;
         };
         if self.timed.contains(pin) && !self.is_foreign(pin) {
             let measure = if is_high { RISE_TIME } else { FALL_TIME };
-            recorder.record(measure, Sample { slack, ..Sample::interval(from, time) }.on(pin));
+            recorder.record(measure, RawValue { slack, ..RawValue::interval(from, time) }.on(pin));
         }
     }
 
     /// Applies the change with this index, where the instant with that index is the next.
-    fn apply(&mut self, index: usize, next_instant: usize, recorder: &mut Recorder) {
-        let Change { time, pin, state, .. } = self.changes[index];
+    fn apply(&mut self, index: usize, next_snapshot: usize, recorder: &mut Recorder) {
+        let VoltageChange { time, pin, state, .. } = self.changes[index];
         let levels = match state {
-            State::Lost => {
+            VoltageState::Lost => {
                 self.lost |= pin;
                 return;
             }
-            State::Dips { until, deepest } => {
+            VoltageState::Dips { until, deepest } => {
                 let Some(lane) = self.lanes.iter().find(|lane| lane.voltage.pin == pin) else { return };
-                let is_read_by = |time| self.is_read_before(time, pin, index, next_instant);
+                let is_read_by = |time| self.is_read_before(time, pin, index, next_snapshot);
                 let breaks_hold = self.read_at[pin].is_some_and(|read| time - read < lane.hold);
                 if (breaks_hold || is_read_by(until + lane.setup)) && !self.is_foreign(pin) {
                     lane.voltage.record_between(deepest, recorder);
@@ -186,16 +191,16 @@ impl Digitizer {
                 }
                 Levels::new(PinSet::NONE, pin.alone())
             }
-            State::Undefined => Levels::new(PinSet::NONE, pin.alone()),
-            State::Level { is_high: true } => Levels::new(pin.alone(), PinSet::NONE),
-            State::Level { is_high: false } => Levels::default(),
+            VoltageState::Undefined => Levels::new(PinSet::NONE, pin.alone()),
+            VoltageState::Level { is_high: true } => Levels::new(pin.alone(), PinSet::NONE),
+            VoltageState::Level { is_high: false } => Levels::default(),
         };
         self.lost -= pin;
         self.voltages = self.voltages.with(pin, levels);
     }
 
     /// Whether an edge that reads `pin` comes between what has been delivered and `until`.
-    fn is_read_before(&self, until: Ticks, pin: Pin, next_change: usize, next_instant: usize) -> bool {
+    fn is_read_before(&self, until: Ticks, pin: Pin, next_change: usize, next_snapshot: usize) -> bool {
         let Some(sampling) = self.samplings.iter().find(|sampling| sampling.pins.contains(pin)) else {
             return false;
         };
@@ -205,16 +210,16 @@ impl Digitizer {
             let mut soon =
                 self.changes[next_change..].iter().take_while(|change| change.time <= until + self.settling);
             return soon.any(|change| {
-                let falls = matches!(change.state, State::Level { is_high } if is_high == read_level);
+                let falls = matches!(change.state, VoltageState::Level { is_high } if is_high == read_level);
                 change.pin == reader && falls && change.leaves <= until
             });
         }
         let mut was_high = self.logic.is_high(reader);
-        for instant in self.instants[next_instant..].iter().take_while(|instant| instant.time <= until) {
-            if was_high && !instant.levels.is_high(reader) {
+        for snapshot in self.snapshots[next_snapshot..].iter().take_while(|snapshot| snapshot.time <= until) {
+            if was_high && !snapshot.levels.is_high(reader) {
                 return true;
             }
-            was_high = instant.levels.is_high(reader);
+            was_high = snapshot.levels.is_high(reader);
         }
         false
     }
@@ -227,7 +232,7 @@ impl Digitizer {
         };
         if levels != self.delivered.levels {
             self.note_reads(time, levels);
-            self.delivered = Instant { time: time.max(self.delivered.time), levels };
+            self.delivered = Snapshot { time: time.max(self.delivered.time), levels };
             edges.push(Sloped { arrival: self.delivered, leaves });
         }
     }
@@ -251,10 +256,10 @@ impl Digitizer {
         soon.filter(|later| DATA.contains(later.pin)).map(|later| later.leaves).min().unwrap_or(change.leaves)
     }
 
-    pub fn finish(mut self, end: Ticks, recorder: &mut Recorder) -> Vec<Probe> {
+    pub fn finish(mut self, end: Ticks, recorder: &mut Recorder) -> Vec<VoltageSummary> {
         let supply = self.lanes.iter_mut().find(|lane| lane.voltage.pin == SUPPLY);
         let supply = supply.and_then(|lane| lane.swing(end));
-        let finish = |(lane, monitor): (Lane, Option<SupplyMonitor>)| Probe {
+        let finish = |(lane, monitor): (VoltageFollower, Option<SupplyMonitor>)| VoltageSummary {
             stays_off: monitor.is_some_and(|monitor| !monitor.finish(end, recorder)),
             ..lane.finish(end, supply, recorder)
         };

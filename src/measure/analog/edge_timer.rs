@@ -1,11 +1,11 @@
 //! Rise and fall times between points of a signal's own swing, such as 10 and 90 %, in place of the thresholds.
 
-use super::lane::{Change, Lane, Slope, State};
+use super::lane::{Slope, VoltageChange, VoltageFollower, VoltageState};
 use crate::bus::Measure;
 use crate::bus::measures::{CLOCK_RISE, INPUT_RISE, RISE_TIME};
-use crate::measure::census::Census;
-use crate::measure::gauge::Sample;
+use crate::measure::counts::ValueCounts;
 use crate::measure::observer::Recorder;
+use crate::measure::resolution::RawValue;
 use crate::measure::task::{Task, VoltagePin};
 use crate::signal::levels::Reading;
 
@@ -15,7 +15,7 @@ pub(super) struct EdgeTimer {
     times_rises: bool,
     /// The pin's place among a chunk's lanes.
     index: usize,
-    lane: Lane,
+    lane: VoltageFollower,
 }
 
 impl EdgeTimer {
@@ -32,7 +32,7 @@ impl EdgeTimer {
             {
                 let volts = |percent: u8| swing.low + f64::from(percent) / 100.0 * swing.size();
                 let voltage = VoltagePin { low: volts(points.lower), high: volts(points.upper), ..voltage };
-                timers.push(Self { measure, times_rises, index, lane: Lane::new(voltage, task) });
+                timers.push(Self { measure, times_rises, index, lane: VoltageFollower::new(voltage, task) });
             }
         }
         timers
@@ -41,12 +41,15 @@ impl EdgeTimer {
     pub fn read(&mut self, lanes: &[Vec<Reading>], recorder: &mut Recorder) {
         let Some(readings) = lanes.get(self.index) else { return };
         // The pin's own lane measures its levels.
-        self.lane.read(readings, &mut Recorder { gauge: recorder.gauge, observer: &mut Census::new(&[]) });
-        for Change { time, pin, state, slope, .. } in self.lane.changes.drain(..) {
-            if let (State::Level { is_high }, Some(Slope { from, slack })) = (state, slope)
+        self.lane.read(
+            readings,
+            &mut Recorder { resolution: recorder.resolution, observer: &mut ValueCounts::new(&[]) },
+        );
+        for VoltageChange { time, pin, state, slope, .. } in self.lane.changes.drain(..) {
+            if let (VoltageState::Level { is_high }, Some(Slope { from, slack })) = (state, slope)
                 && is_high == self.times_rises
             {
-                recorder.record(self.measure, Sample { slack, ..Sample::interval(from, time) }.on(pin));
+                recorder.record(self.measure, RawValue { slack, ..RawValue::interval(from, time) }.on(pin));
             }
         }
     }

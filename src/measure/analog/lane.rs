@@ -3,16 +3,16 @@
 use std::ops::RangeInclusive;
 
 use super::levels::{Excursion, Peaks};
-use super::stay::{Pair, Stay};
+use super::visit::{BandVisit, ReadingPair};
 use crate::bus::measures::{CLOCK_FALL, CLOCK_RISE, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LOW_LEVEL, RINGBACK};
 use crate::bus::pins::{CLOCK, DATA};
-use crate::measure::findings::Probe;
-use crate::measure::gauge::Sample;
+use crate::measure::findings::VoltageSummary;
 use crate::measure::observer::Recorder;
+use crate::measure::resolution::RawValue;
 use crate::measure::task::{Task, VoltagePin};
 use crate::signal::levels::Reading;
 use crate::signal::pins::Pin;
-use crate::signal::swing::{Dwell, Swing};
+use crate::signal::swing::{Swing, VoltageHistogram};
 use crate::signal::time::Ticks;
 
 /// A dip past a threshold that is smaller than this share of the supply is a scope's noise.
@@ -23,7 +23,7 @@ const PEAK_READINGS: usize = 4096;
 pub(super) const LONGEST_EDGE_NS: f64 = 1000.0;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum State {
+pub(super) enum VoltageState {
     Level {
         is_high: bool,
     },
@@ -39,11 +39,11 @@ pub(super) enum State {
 
 /// What a lane reports.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Change {
+pub(super) struct VoltageChange {
     pub time: Ticks,
     pub leaves: Ticks,
     pub pin: Pin,
-    pub state: State,
+    pub state: VoltageState,
     pub slope: Option<Slope>,
 }
 
@@ -54,7 +54,7 @@ pub(super) struct Slope {
     pub slack: i64,
 }
 
-pub(super) struct Lane {
+pub(super) struct VoltageFollower {
     pub voltage: VoltagePin,
     low: f32,
     high: f32,
@@ -77,22 +77,22 @@ pub(super) struct Lane {
     is_coarse: bool,
     previous: Option<Reading>,
     is_high: Option<bool>,
-    stay: Option<Stay>,
+    visit: Option<BandVisit>,
     excursion: Option<Excursion>,
     /// The peaks since the last were recorded, and how many readings that was ago.
     peaks: Option<Peaks>,
     readings: usize,
     first_edge: Option<Ticks>,
-    dwell: Dwell,
+    dwell: VoltageHistogram,
     unreadable: u64,
     /// What it has to report.
-    pub changes: Vec<Change>,
+    pub changes: Vec<VoltageChange>,
 }
 
-impl Lane {
+impl VoltageFollower {
     pub fn new(voltage: VoltagePin, task: &Task) -> Self {
-        let timebase = task.gauge.timebase;
-        let period = Ticks(task.gauge.resolution.period.round() as i64);
+        let timebase = task.resolution.timebase;
+        let period = Ticks(task.resolution.spacing.period.round() as i64);
         let few_samples = Ticks(period.0.saturating_mul(5) / 2);
         let pulse = timebase.ticks(task.pulse_ns.clamp(5.0, LONGEST_EDGE_NS / 2.0));
         let is_input = task.bus.pins.inputs().contains(voltage.pin);
@@ -117,12 +117,12 @@ impl Lane {
             is_coarse: period > pulse,
             previous: None,
             is_high: None,
-            stay: None,
+            visit: None,
             excursion: None,
             peaks: None,
             readings: 0,
             first_edge: None,
-            dwell: Dwell::new(task.holds_values),
+            dwell: VoltageHistogram::new(task.holds_values),
             unreadable: 0,
             changes: Vec::new(),
         }
@@ -148,7 +148,7 @@ impl Lane {
     /// Takes the leading readings that stay at the present level, which are nearly all, and gives their number.
     fn resting(&mut self, readings: &[Reading]) -> usize {
         let (Some(is_high), None, Some(mut peaks), Some(mut previous)) =
-            (self.is_high, &self.stay, self.peaks, self.previous)
+            (self.is_high, &self.visit, self.peaks, self.previous)
         else {
             return 0;
         };
@@ -203,9 +203,9 @@ impl Lane {
         if reading.volts >= self.high || reading.volts <= self.low {
             return self.arrive(previous, reading, recorder);
         }
-        match &mut self.stay {
-            Some(stay) => stay.add(reading),
-            None => self.stay = Some(Stay::new(previous, reading, self.high - self.low)),
+        match &mut self.visit {
+            Some(visit) => visit.add(reading),
+            None => self.visit = Some(BandVisit::new(previous, reading, self.high - self.low)),
         }
     }
 
@@ -232,34 +232,34 @@ impl Lane {
         }
     }
 
-    fn report(&mut self, time: Ticks, state: State) {
-        self.changes.push(Change { time, leaves: time, pin: self.voltage.pin, state, slope: None });
+    fn report(&mut self, time: Ticks, state: VoltageState) {
+        self.changes.push(VoltageChange { time, leaves: time, pin: self.voltage.pin, state, slope: None });
     }
 
     fn lose(&mut self, time: Ticks, recorder: &mut Recorder) {
-        self.end_stay(time, recorder);
+        self.end_visit(time, recorder);
         self.end_excursion(time, recorder);
         self.previous = None;
         self.is_high = None;
-        self.report(time, State::Lost);
+        self.report(time, VoltageState::Lost);
     }
 
     /// Reports a stay that has become too long for an edge, before the other pins' edges overtake it.
     pub fn wait_until(&mut self, now: Ticks) {
-        if let Some(mut stay) = self.stay.take() {
-            if now - stay.first.time > self.longest_edge {
-                self.undefine(&mut stay);
+        if let Some(mut visit) = self.visit.take() {
+            if now - visit.first.time > self.longest_edge {
+                self.undefine(&mut visit);
             }
-            self.stay = Some(stay);
+            self.visit = Some(visit);
         }
     }
 
-    fn undefine(&mut self, stay: &mut Stay) {
+    fn undefine(&mut self, visit: &mut BandVisit) {
         // A supply keeps its state through a slow ramp. Coarse readings may each be of another edge.
         let keeps_level = self.is_high.is_some() && (!self.is_input || self.is_coarse);
-        if !stay.is_undefined && !keeps_level {
-            stay.is_undefined = true;
-            self.report(stay.first.time, State::Undefined);
+        if !visit.is_undefined && !keeps_level {
+            visit.is_undefined = true;
+            self.report(visit.first.time, VoltageState::Undefined);
         }
     }
 
@@ -268,87 +268,87 @@ impl Lane {
         let is_high = reading.volts >= self.high;
         match (self.is_high, previous) {
             (Some(was_high), _) if was_high == is_high => self.fall_back(is_high, reading.time, recorder),
-            (Some(_), Some(before)) => self.cross(is_high, Pair { before, after: reading }, recorder),
+            (Some(_), Some(before)) => self.cross(is_high, ReadingPair { before, after: reading }, recorder),
             _ => {
-                self.end_stay(reading.time, recorder);
-                self.report(reading.time, State::Level { is_high });
+                self.end_visit(reading.time, recorder);
+                self.report(reading.time, VoltageState::Level { is_high });
             }
         }
         self.is_high = Some(is_high);
     }
 
     /// Ends a stay that did not return to where it came from, and gives it. It may have been no edge.
-    fn end_stay(&mut self, now: Ticks, recorder: &mut Recorder) -> Option<Stay> {
-        let mut stay = self.stay.take()?;
-        stay.end_pause(now);
-        let rest = stay.resting_at(now);
-        let is_no_edge = now - stay.first.time > self.pulse && (rest.is_some() || stay.swings());
+    fn end_visit(&mut self, now: Ticks, recorder: &mut Recorder) -> Option<BandVisit> {
+        let mut visit = self.visit.take()?;
+        visit.end_pause(now);
+        let rest = visit.resting_at(now);
+        let is_no_edge = now - visit.first.time > self.pulse && (rest.is_some() || visit.swings());
         if !self.is_input || !is_no_edge {
-            return Some(stay);
+            return Some(visit);
         }
-        self.undefine(&mut stay);
+        self.undefine(&mut visit);
         if self.may_float {
-            return Some(stay);
+            return Some(visit);
         }
         if self.is_coarse {
-            self.voltage.doubt_levels(stay.first.time, recorder);
-        } else if let Some(rest) = rest.filter(|_| !stay.swings()) {
+            self.voltage.doubt_levels(visit.first.time, recorder);
+        } else if let Some(rest) = rest.filter(|_| !visit.swings()) {
             self.voltage.record_between(rest, recorder);
         } else {
-            self.voltage.record(HIGH_LEVEL, stay.highest.volts.into(), stay.highest.time, recorder);
-            self.voltage.record(LOW_LEVEL, stay.lowest.volts.into(), stay.lowest.time, recorder);
+            self.voltage.record(HIGH_LEVEL, visit.highest.volts.into(), visit.highest.time, recorder);
+            self.voltage.record(LOW_LEVEL, visit.lowest.volts.into(), visit.lowest.time, recorder);
         }
-        Some(stay)
+        Some(visit)
     }
 
     /// The voltage is at the level that it last had.
     fn fall_back(&mut self, is_high: bool, now: Ticks, recorder: &mut Recorder) {
-        let Some(mut stay) = self.stay.take() else { return };
-        let deepest = if is_high { stay.lowest } else { stay.highest };
+        let Some(mut visit) = self.visit.take() else { return };
+        let deepest = if is_high { visit.lowest } else { visit.highest };
         let depth = f64::from(if is_high { self.high - deepest.volts } else { deepest.volts - self.low });
-        let mut has_left = stay.is_undefined;
+        let mut has_left = visit.is_undefined;
         if !self.is_input || (depth <= NOISE * self.voltage.supply && !has_left) {
             return;
         }
         if self.is_coarse {
             // The reading may be on the edge of a pulse that was otherwise missed.
             self.voltage.doubt_levels(deepest.time, recorder);
-        } else if now - stay.first.time > self.pulse {
+        } else if now - visit.first.time > self.pulse {
             if !self.may_float {
                 self.voltage.record_between(deepest, recorder);
             }
-            self.undefine(&mut stay);
+            self.undefine(&mut visit);
             has_left = true;
         } else {
             self.voltage.record(RINGBACK, depth, deepest.time, recorder);
             if self.is_sampled {
-                self.report(stay.first.time, State::Dips { until: now, deepest });
+                self.report(visit.first.time, VoltageState::Dips { until: now, deepest });
                 has_left = true;
             }
         }
         if has_left {
-            self.report(now, State::Level { is_high });
+            self.report(now, VoltageState::Level { is_high });
         }
     }
 
     /// The voltage has got to the other level.
-    fn cross(&mut self, is_high: bool, arriving: Pair, recorder: &mut Recorder) {
-        let stay = self.end_stay(arriving.after.time, recorder);
-        let leaving = match stay {
-            Some(Stay { from: Some(before), first, .. }) => Pair { before, after: first },
+    fn cross(&mut self, is_high: bool, arriving: ReadingPair, recorder: &mut Recorder) {
+        let visit = self.end_visit(arriving.after.time, recorder);
+        let leaving = match visit {
+            Some(BandVisit { from: Some(before), first, .. }) => ReadingPair { before, after: first },
             _ => arriving,
         };
-        let edge = self.edge(is_high, leaving, arriving, stay.map_or(0, |stay| stay.readings));
+        let edge = self.edge(is_high, leaving, arriving, visit.map_or(0, |visit| visit.readings));
         if self.is_input {
             self.record_edge(is_high, edge, recorder);
         }
-        let has_slope = !self.is_coarse && stay.is_none_or(|stay| !stay.is_undefined);
+        let has_slope = !self.is_coarse && visit.is_none_or(|visit| !visit.is_undefined);
         let leaves = if has_slope { edge.from } else { edge.to };
-        self.changes.push(Change {
+        self.changes.push(VoltageChange {
             time: edge.to,
             leaves,
             pin: self.voltage.pin,
-            state: State::Level { is_high },
+            state: VoltageState::Level { is_high },
             slope: Some(Slope { from: edge.from, slack: edge.slack }),
         });
         self.first_edge.get_or_insert(edge.to);
@@ -356,24 +356,25 @@ impl Lane {
     }
 
     /// From an edge's leaving to its arriving, given the number of readings on it.
-    fn edge(&self, rises: bool, leaving: Pair, arriving: Pair, readings: u64) -> Sample {
+    fn edge(&self, rises: bool, leaving: ReadingPair, arriving: ReadingPair, readings: u64) -> RawValue {
         // A held value was flat until its ramp began, which was one of the ramp's steps ago.
         let first_step =
             if self.holds_values { leaving.length().min(arriving.length()) } else { leaving.length() };
         let (old, new) = if rises { (self.low, self.high) } else { (self.high, self.low) };
         let edge = match readings {
-            0 if self.holds_values => Sample::interval(arriving.after.time, arriving.after.time),
+            0 if self.holds_values => RawValue::interval(arriving.after.time, arriving.after.time),
             // Too few readings show no slope, only the samples between which each threshold was crossed.
-            0 | 1 if !self.holds_values => Sample::interval(leaving.middle(), arriving.middle()),
-            _ => {
-                Sample::interval(leaving.crossing(old, first_step), arriving.crossing(new, arriving.length()))
-            }
+            0 | 1 if !self.holds_values => RawValue::interval(leaving.middle(), arriving.middle()),
+            _ => RawValue::interval(
+                leaving.crossing(old, first_step),
+                arriving.crossing(new, arriving.length()),
+            ),
         };
         let slack = (first_step.max(arriving.length()) - self.period).0.max(0);
-        Sample { slack: if self.is_coarse { slack.max(edge.amount) } else { slack }, ..edge }
+        RawValue { slack: if self.is_coarse { slack.max(edge.amount) } else { slack }, ..edge }
     }
 
-    fn record_edge(&self, rises: bool, edge: Sample, recorder: &mut Recorder) {
+    fn record_edge(&self, rises: bool, edge: RawValue, recorder: &mut Recorder) {
         let measure = match (self.voltage.pin == CLOCK, rises) {
             (true, true) => CLOCK_RISE,
             (true, false) => CLOCK_FALL,
@@ -395,7 +396,7 @@ impl Lane {
     /// Takes the end of the capture.
     pub fn end(&mut self, end: Ticks, recorder: &mut Recorder) {
         self.wait_until(end);
-        self.end_stay(end, recorder);
+        self.end_visit(end, recorder);
         self.end_excursion(end, recorder);
         self.record_peaks(recorder);
     }
@@ -405,13 +406,13 @@ impl Lane {
     }
 
     /// `supply` is the swing of the supply, if that was probed.
-    pub fn finish(mut self, end: Ticks, supply: Option<Swing>, recorder: &mut Recorder) -> Probe {
+    pub fn finish(mut self, end: Ticks, supply: Option<Swing>, recorder: &mut Recorder) -> VoltageSummary {
         let swing = self.swing(end);
         if let Some(swing) = swing
             && self.is_input
         {
             self.voltage.record_settled(swing, supply, self.first_edge, end, recorder);
         }
-        Probe { pin: self.voltage.pin, swing, unreadable: self.unreadable, stays_off: false }
+        VoltageSummary { pin: self.voltage.pin, swing, unreadable: self.unreadable, stays_off: false }
     }
 }

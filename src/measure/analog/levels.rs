@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use crate::bus::Measure;
 use crate::bus::measures::{HIGH_LEVEL, LOW_LEVEL, OVERSHOOT, RINGBACK};
 use crate::bus::pins::{CLOCK, LINE};
-use crate::measure::gauge::Sample;
-use crate::measure::measurement::Measurement;
+use crate::measure::measurement::MeasuredValue;
 use crate::measure::observer::Recorder;
+use crate::measure::resolution::RawValue;
 use crate::measure::task::VoltagePin;
 use crate::signal::bounds::Bounds;
 use crate::signal::levels::Reading;
@@ -88,7 +88,7 @@ impl Peaks {
 
 impl VoltagePin {
     pub(super) fn record(&self, measure: Measure, volts: f64, time: Ticks, recorder: &mut Recorder) {
-        recorder.record(measure, Sample::volts(volts, time).on(self.pin));
+        recorder.record(measure, RawValue::volts(volts, time).on(self.pin));
     }
 
     pub(super) fn record_overshoot(&self, peaks: Peaks, recorder: &mut Recorder) {
@@ -127,7 +127,7 @@ impl VoltagePin {
     /// Readings between the thresholds may be one pin without a level, or a glimpse each of many edges.
     pub(super) fn doubt_levels(&self, time: Ticks, recorder: &mut Recorder) {
         for measure in [HIGH_LEVEL, LOW_LEVEL] {
-            recorder.observer.observe(&Measurement::possible(measure, time, Bounds::ANY));
+            recorder.observer.observe(&MeasuredValue::possible(measure, time, Bounds::ANY));
         }
     }
 

@@ -4,9 +4,9 @@ mod digitizer;
 mod edge_timer;
 mod lane;
 mod levels;
-mod stay;
 mod supply;
 #[cfg(test)]
 mod tests;
+mod visit;
 
 pub(super) use digitizer::{Digitizer, Sloped};

@@ -13,8 +13,8 @@
 use super::levels::OFFSET_ERROR;
 use crate::bus::pins::SUPPLY;
 use crate::bus::{Measure, SupplyMeasures};
-use crate::measure::gauge::Sample;
 use crate::measure::observer::Recorder;
+use crate::measure::resolution::RawValue;
 use crate::measure::task::{Task, VoltagePin};
 use crate::signal::bounds::Bounds;
 use crate::signal::levels::Reading;
@@ -33,7 +33,7 @@ const RAMP_STEP: f64 = 0.002;
 
 /// The readings of a short time.
 #[derive(Clone, Copy)]
-struct Bin {
+struct ReadingBin {
     start: Ticks,
     /// The sum of each reading's volts times its weight, and the sum of the weights.
     sum: f64,
@@ -41,7 +41,7 @@ struct Bin {
     extremes: Bounds,
 }
 
-impl Bin {
+impl ReadingBin {
     fn joined(self, later: Self) -> Self {
         Self {
             start: self.start,
@@ -52,7 +52,7 @@ impl Bin {
     }
 }
 
-fn mean(bins: &[Bin]) -> f64 {
+fn mean(bins: &[ReadingBin]) -> f64 {
     bins.iter().map(|bin| bin.sum).sum::<f64>() / bins.iter().map(|bin| bin.weight).sum::<f64>()
 }
 
@@ -62,7 +62,7 @@ pub(super) struct SupplyMonitor {
     holds_values: bool,
     shortest_level: Ticks,
     bin_width: i64,
-    bins: Vec<Bin>,
+    bins: Vec<ReadingBin>,
     /// In a simulation, the value that has not ended yet.
     held: Option<Reading>,
 }
@@ -74,8 +74,8 @@ impl SupplyMonitor {
             measures: *task.bus.supplies.iter().find(|measures| measures.pin == voltage.pin)?,
             voltage,
             holds_values: task.holds_values,
-            shortest_level: task.gauge.timebase.ticks(SHORTEST_LEVEL_NS),
-            bin_width: ((SAMPLES_IN_A_BIN * task.gauge.resolution.period) as i64).clamp(1, Ticks::LIMIT),
+            shortest_level: task.resolution.timebase.ticks(SHORTEST_LEVEL_NS),
+            bin_width: ((SAMPLES_IN_A_BIN * task.resolution.spacing.period) as i64).clamp(1, Ticks::LIMIT),
             bins: Vec::new(),
             held: None,
         })
@@ -120,13 +120,18 @@ impl SupplyMonitor {
     fn add(&mut self, Reading { time, volts }: Reading, weight: f64) {
         if volts.is_finite() {
             let volts = f64::from(volts);
-            self.push(Bin { start: time, sum: volts * weight, weight, extremes: Bounds::exactly(volts) });
+            self.push(ReadingBin {
+                start: time,
+                sum: volts * weight,
+                weight,
+                extremes: Bounds::exactly(volts),
+            });
         }
     }
 
-    fn push(&mut self, bin: Bin) {
+    fn push(&mut self, bin: ReadingBin) {
         let origin = self.bins.first().unwrap_or(&bin).start;
-        let index = |bin: &Bin| (bin.start - origin).0 / self.bin_width;
+        let index = |bin: &ReadingBin| (bin.start - origin).0 / self.bin_width;
         match self.bins.last_mut() {
             Some(last) if index(last) == index(&bin) => *last = last.joined(bin),
             _ => self.bins.push(bin),
@@ -149,12 +154,12 @@ impl SupplyMonitor {
     }
 
     /// Logic may run on at any voltage that is not a low level, whereas half an LCD voltage shows no picture.
-    fn is_on(&self, bin: &Bin) -> bool {
+    fn is_on(&self, bin: &ReadingBin) -> bool {
         let least = if self.voltage.pin == SUPPLY { self.voltage.low } else { self.voltage.rated / 2.0 };
         mean(&[*bin]).abs() > least
     }
 
-    fn record_on(&self, period: &[Bin], recorder: &mut Recorder) {
+    fn record_on(&self, period: &[ReadingBin], recorder: &mut Recorder) {
         // Even on a ramp, a supply that is over its maximum is too high.
         if let Some([_, highest]) = self.extreme_levels(period) {
             recorder.record(self.measures.level, highest.cut_if(true));
@@ -163,12 +168,12 @@ impl SupplyMonitor {
         for level in self.extreme_levels(settled).into_iter().flatten() {
             recorder.record(self.measures.level, level);
         }
-        if let Some(all) = settled.iter().copied().reduce(Bin::joined) {
+        if let Some(all) = settled.iter().copied().reduce(ReadingBin::joined) {
             self.record(self.measures.ripple, all.extremes.high - all.extremes.low, all.start, recorder);
         }
     }
 
-    fn record_off(&self, period: &[Bin], recorder: &mut Recorder) {
+    fn record_off(&self, period: &[ReadingBin], recorder: &mut Recorder) {
         let settled = self.settled(period, -1.0);
         let Some(first) = settled.first() else { return };
         let volts = mean(settled);
@@ -181,12 +186,12 @@ impl SupplyMonitor {
     }
 
     /// To the millivolt, since a mean's further digits would fail a supply that is exactly on its limit.
-    fn sample(&self, volts: f64, time: Ticks) -> Sample {
-        Sample::volts((volts * 1e3).round() / 1e3, time).on(self.voltage.pin)
+    fn sample(&self, volts: f64, time: Ticks) -> RawValue {
+        RawValue::volts((volts * 1e3).round() / 1e3, time).on(self.voltage.pin)
     }
 
     /// The lowest and the highest level among these bins.
-    fn extreme_levels(&self, bins: &[Bin]) -> Option<[Sample; 2]> {
+    fn extreme_levels(&self, bins: &[ReadingBin]) -> Option<[RawValue; 2]> {
         let length = ((self.shortest_level.0 / self.bin_width) as usize).min(bins.len()).max(1);
         let levels = bins.windows(length).map(|bins| self.sample(mean(bins), bins[0].start));
         Some([
@@ -196,7 +201,7 @@ impl SupplyMonitor {
     }
 
     /// A period without its ramps, which go away from ground where `direction` is 1, and towards it where that is -1.
-    fn settled<'a>(&self, period: &'a [Bin], direction: f64) -> &'a [Bin] {
+    fn settled<'a>(&self, period: &'a [ReadingBin], direction: f64) -> &'a [ReadingBin] {
         let part_length = self.bins.len().div_ceil(PARTS);
         let parts: Vec<f64> = period.chunks(part_length).map(|part| direction * mean(part).abs()).collect();
         let step = RAMP_STEP * self.voltage.rated;

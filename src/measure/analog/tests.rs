@@ -1,15 +1,15 @@
 //! Voltages on a supply of 5 V, with thresholds of 1 V and 4 V.
 
 use super::Digitizer;
-use super::lane::{Lane, State};
+use super::lane::{VoltageFollower, VoltageState};
 use super::levels::Excursion;
-use super::stay::Stay;
+use super::visit::BandVisit;
 use crate::bus::measures::OVERSHOOT;
 use crate::bus::pins::{CLOCK, FRAME, LINE, SUPPLY};
 use crate::capture::Chunk;
 use crate::measure::task::{Task, VoltagePin};
 use crate::measure::tests::{Log, ns, task};
-use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::levels::{Levels, Reading, Snapshot};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::Ticks;
 
@@ -40,22 +40,22 @@ fn readings(wave: &str, period: Ticks) -> Vec<Reading> {
 /// Each case has a pin, its wave, the changes after its first level, and what is measured beside overshoot.
 fn assert_lanes(task: &Task, cases: &[(Pin, &str, &str, &str)]) {
     for &(pin, wave, expected_changes, expected_log) in cases {
-        let readings = readings(wave, Ticks(task.gauge.resolution.period as i64));
+        let readings = readings(wave, Ticks(task.resolution.spacing.period as i64));
         let mut log = Log::default();
-        let mut lane = Lane::new(probe(pin), task);
-        lane.read(&readings, &mut log.recorder(task.gauge));
-        lane.end(readings.last().unwrap().time, &mut log.recorder(task.gauge));
+        let mut lane = VoltageFollower::new(probe(pin), task);
+        lane.read(&readings, &mut log.recorder(task.resolution));
+        lane.end(readings.last().unwrap().time, &mut log.recorder(task.resolution));
         log.seen.retain(|seen| seen.measure != OVERSHOOT);
         let mut changes = Vec::new();
         for change in &lane.changes[1..] {
             let state = match change.state {
-                State::Level { is_high: true } => "high",
-                State::Level { is_high: false } => "low",
-                State::Undefined => "undefined",
-                State::Dips { .. } => "dips",
-                State::Lost => "lost",
+                VoltageState::Level { is_high: true } => "high",
+                VoltageState::Level { is_high: false } => "low",
+                VoltageState::Undefined => "undefined",
+                VoltageState::Dips { .. } => "dips",
+                VoltageState::Lost => "lost",
             };
-            let [leaves, time] = [change.leaves, change.time].map(|time| task.gauge.timebase.ns(time));
+            let [leaves, time] = [change.leaves, change.time].map(|time| task.resolution.timebase.ns(time));
             changes.push(if leaves == time {
                 format!("{state} {time}")
             } else {
@@ -171,12 +171,12 @@ fn a_stay_rests_at_the_mean_of_its_longest_pause() {
     ] {
         let readings = readings(wave, ns(10));
         let end = ns(10 * readings.len() as i64);
-        let mut stay = Stay::new(None, readings[0], 3.0);
+        let mut visit = BandVisit::new(None, readings[0], 3.0);
         for &reading in &readings[1..] {
-            stay.add(reading);
+            visit.add(reading);
         }
-        stay.end_pause(end);
-        assert_eq!((stay.resting_at(end).map(|rest| rest.volts), stay.swings()), (rest, swings), "{wave}");
+        visit.end_pause(end);
+        assert_eq!((visit.resting_at(end).map(|rest| rest.volts), visit.swings()), (rest, swings), "{wave}");
     }
 }
 
@@ -186,12 +186,12 @@ fn digitized(waves: &[(Pin, &str)], logic: &[(i64, PinSet)], inverted: PinSet) -
     let mut chunk = Chunk::default();
     chunk.lanes.extend(waves.iter().map(|(_, wave)| readings(wave, ns(10))));
     chunk
-        .instants
-        .extend(logic.iter().map(|&(at, high)| Instant { time: ns(at), levels: Levels::at(high, true) }));
+        .snapshots
+        .extend(logic.iter().map(|&(at, high)| Snapshot { time: ns(at), levels: Levels::at(high, true) }));
     chunk.end = Some(ns(60));
     chunk.is_last = true;
     let mut log = Log::default();
-    Digitizer::new(&task, &[]).digitize(&chunk, &mut Vec::new(), &mut log.recorder(task.gauge));
+    Digitizer::new(&task, &[]).digitize(&chunk, &mut Vec::new(), &mut log.recorder(task.resolution));
     log.text()
 }
 

@@ -1,20 +1,20 @@
 //! What goes into the clock loop, and what it passes on.
 
-use super::beat::dot;
+use super::shape::dot;
 use crate::bus::pins::{CLOCK, DATA};
-use crate::signal::levels::{Instant, Levels};
+use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
 /// An instant, and when its change began. A logic level changes at once; a voltage takes time.
 pub(in crate::measure) trait Transition: Copy {
-    fn arrival(self) -> Instant;
+    fn arrival(self) -> Snapshot;
     fn leaves(self) -> Ticks;
 }
 
-impl Transition for Instant {
+impl Transition for Snapshot {
     #[inline(always)]
-    fn arrival(self) -> Instant {
+    fn arrival(self) -> Snapshot {
         self
     }
 
@@ -26,7 +26,7 @@ impl Transition for Instant {
 
 /// One of the rarer changes: that of a control line, the first sampling edge after one, or the end of a pause.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::measure) struct Event {
+pub(in crate::measure) struct ClockEvent {
     pub time: Ticks,
     pub leaves: Ticks,
     pub before: Levels,
@@ -74,8 +74,8 @@ pub(in crate::measure) struct Cycle {
 
 /// What the clock loop leaves of a chunk for the steps that go in order.
 #[derive(Default)]
-pub(in crate::measure) struct Clocked {
-    pub events: Vec<Event>,
+pub(in crate::measure) struct ClockOutput {
+    pub events: Vec<ClockEvent>,
     /// The data at each sampling edge.
     pub dots: Vec<u32>,
     /// The same in full, on a bus without lines.
@@ -85,7 +85,7 @@ pub(in crate::measure) struct Clocked {
     pub cycles: Vec<Cycle>,
 }
 
-impl Clocked {
+impl ClockOutput {
     /// Takes the data that a sampling edge finds.
     #[inline(always)]
     pub fn add_dot(&mut self, data: Levels, time: Ticks) {
@@ -99,11 +99,11 @@ impl Clocked {
         self.dots.push(dot(data));
     }
 
-    /// The instants at which a control line changes.
-    pub fn controls(&self) -> impl Iterator<Item = Instant> {
+    /// The snapshots at which a control line changes.
+    pub fn controls(&self) -> impl Iterator<Item = Snapshot> {
         let events =
             self.events.iter().filter(|event| !(DATA | CLOCK).contains(event.after.changed(event.before)));
-        events.map(|event| Instant { time: event.time, levels: event.after })
+        events.map(|event| Snapshot { time: event.time, levels: event.after })
     }
 
     pub fn clear(&mut self) {

@@ -1,12 +1,12 @@
 //! Measures the clock and the data step by step, and passes on all else as events.
 
-use super::event::{Clocked, Cycle, Event, Transition, Word};
-use super::sink::{Discard, Sink};
+use super::event::{ClockEvent, ClockOutput, Cycle, Transition, Word};
+use super::sink::{ClockSink, Discard};
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DATA_HOLD, DATA_SETUP};
 use crate::bus::pins::{CLOCK, DATA, SUPPLY};
-use crate::measure::gauge::Sample;
+use crate::measure::resolution::RawValue;
 use crate::measure::task::Task;
-use crate::signal::levels::{Instant, Levels};
+use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
@@ -22,7 +22,7 @@ pub(super) struct Launch {
 
 /// All that one chunk must know of those before it.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::measure) struct Carry {
+pub(in crate::measure) struct ClockFollower {
     pub(super) levels: Levels,
     pub(super) sampled: Option<Ticks>,
     pub(super) launched: Option<Launch>,
@@ -44,7 +44,7 @@ pub(in crate::measure) struct Carry {
     gate: PinSet,
 }
 
-impl Carry {
+impl ClockFollower {
     pub fn new(task: &Task) -> Self {
         Self {
             levels: Levels::GAP,
@@ -57,7 +57,7 @@ impl Carry {
             awaits_sample: false,
             awaits_edge: false,
             is_inverted: task.bus.pins.inverted().contains(CLOCK),
-            pause: task.gauge.timebase.ticks(PAUSE_NS),
+            pause: task.resolution.timebase.ticks(PAUSE_NS),
             keeps_words: !task.bus.has_lines(),
             gate: task.bus.gate,
         }
@@ -79,7 +79,7 @@ impl Carry {
     }
 
     /// The carry after these transitions. The last three sampling edges settle it, so only they are followed.
-    pub fn after<T: Transition>(mut self, transitions: &[T], scratch: &mut Clocked) -> Self {
+    pub fn after<T: Transition>(mut self, transitions: &[T], scratch: &mut ClockOutput) -> Self {
         let samples = |index: &usize| {
             let before = transitions[index - 1].arrival().levels;
             let after = transitions[*index].arrival().levels;
@@ -95,7 +95,12 @@ impl Carry {
         self
     }
 
-    pub fn follow<T: Transition>(&mut self, transitions: &[T], sink: &mut impl Sink, out: &mut Clocked) {
+    pub fn follow<T: Transition>(
+        &mut self,
+        transitions: &[T],
+        sink: &mut impl ClockSink,
+        out: &mut ClockOutput,
+    ) {
         out.clear();
         for &transition in transitions {
             self.step(transition, sink, out);
@@ -103,12 +108,12 @@ impl Carry {
     }
 
     /// Whether a cycle starts here that can be just like an earlier one.
-    pub(super) fn may_start_a_beat(&self) -> bool {
+    pub(super) fn may_start_a_cached_cycle(&self) -> bool {
         !self.awaits_sample && !self.awaits_edge && !self.levels.is_high(self.gate | CLOCK)
     }
 
-    fn measure<T: Transition>(&mut self, transition: T, sink: &mut impl Sink, out: &mut Clocked) {
-        let Instant { time, levels } = transition.arrival();
+    fn measure<T: Transition>(&mut self, transition: T, sink: &mut impl ClockSink, out: &mut ClockOutput) {
+        let Snapshot { time, levels } = transition.arrival();
         let leaves = transition.leaves();
         let before = std::mem::replace(&mut self.levels, levels);
         sink.note_cycle(self.cycle());
@@ -138,14 +143,14 @@ impl Carry {
             if let (None, Some(sampled)) = (self.changed, self.sampled) {
                 sink.take(
                     DATA_HOLD,
-                    Sample { is_tied: sampled == leaves, ..Sample::interval(sampled, leaves) },
+                    RawValue { is_tied: sampled == leaves, ..RawValue::interval(sampled, leaves) },
                 );
             }
             self.changed = Some(time);
         }
     }
 
-    fn launch(&mut self, launch: Launch, sink: &mut impl Sink, out: &mut Clocked) {
+    fn launch(&mut self, launch: Launch, sink: &mut impl ClockSink, out: &mut ClockOutput) {
         let earlier = self.launched.replace(launch);
         let Some(sampled) = self.sampled else { return };
         sink.pulse(false, sampled, launch.leaves);
@@ -154,18 +159,18 @@ impl Carry {
             sink.cycle(Cycle { start: earlier.arrives, end: launch.arrives, high }, &mut out.cycles);
         } else {
             // The first pulse is part of no whole cycle.
-            sink.take(CLOCK_FREQUENCY, Sample::rate(1, sampled, launch.arrives).cut_if(true));
+            sink.take(CLOCK_FREQUENCY, RawValue::rate(1, sampled, launch.arrives).cut_if(true));
         }
     }
 
-    fn sample(&mut self, time: Ticks, leaves: Ticks, sink: &mut impl Sink) {
+    fn sample(&mut self, time: Ticks, leaves: Ticks, sink: &mut impl ClockSink) {
         if let Some(sampled) = self.sampled.replace(time) {
             self.cycles = [self.cycles[1], Some(time - sampled)];
             sink.note_cycle(self.cycle());
-            sink.take(CLOCK_CYCLE, Sample::interval(sampled, time));
+            sink.take(CLOCK_CYCLE, RawValue::interval(sampled, time));
         }
         if let Some(changed) = self.changed.take() {
-            sink.take(DATA_SETUP, Sample::interval(changed, leaves));
+            sink.take(DATA_SETUP, RawValue::interval(changed, leaves));
         }
         if let Some(launched) = self.launched {
             self.lead = leaves - launched.arrives;
@@ -173,8 +178,13 @@ impl Carry {
         }
     }
 
-    pub(super) fn step<T: Transition>(&mut self, transition: T, sink: &mut impl Sink, out: &mut Clocked) {
-        let Instant { time, levels: after } = transition.arrival();
+    pub(super) fn step<T: Transition>(
+        &mut self,
+        transition: T,
+        sink: &mut impl ClockSink,
+        out: &mut ClockOutput,
+    ) {
+        let Snapshot { time, levels: after } = transition.arrival();
         let before = self.levels;
         let clock_edge = self.clock_edge();
         let data_change = self.data_change();
@@ -196,7 +206,13 @@ impl Carry {
         let is_awaited = (self.awaits_sample && samples) || (self.awaits_edge && edges.meets(DATA | CLOCK));
         if is_control || is_awaited || (has_paused && edges.contains(CLOCK)) {
             let now = self.standstill(time, out);
-            out.events.push(Event { leaves: transition.leaves(), before, clock_edge, data_change, ..now });
+            out.events.push(ClockEvent {
+                leaves: transition.leaves(),
+                before,
+                clock_edge,
+                data_change,
+                ..now
+            });
         }
 
         self.awaits_sample = is_control || (self.awaits_sample && !samples);
@@ -215,8 +231,8 @@ impl Carry {
 
     /// An event at which nothing changes.
     #[inline(always)]
-    pub fn standstill(&self, time: Ticks, out: &Clocked) -> Event {
-        Event {
+    pub fn standstill(&self, time: Ticks, out: &ClockOutput) -> ClockEvent {
+        ClockEvent {
             time,
             leaves: time,
             before: self.levels,

@@ -2,9 +2,9 @@
 
 use super::event::Cycle;
 use crate::bus::measures::{CLOCK_DUTY, CLOCK_FREQUENCY};
-use crate::measure::gauge::Sample;
-use crate::measure::measurement::Measurement;
+use crate::measure::measurement::MeasuredValue;
 use crate::measure::observer::Recorder;
+use crate::measure::resolution::RawValue;
 use crate::signal::bounds::Bounds;
 use crate::signal::units::Unit;
 
@@ -15,13 +15,13 @@ const STEADY_SAMPLES: f64 = 1.1;
 
 /// Gathers cycles, in order.
 #[derive(Default)]
-pub(in crate::measure) struct Runs {
+pub(in crate::measure) struct CycleRuns {
     cycles: Vec<Cycle>,
 }
 
-impl Runs {
+impl CycleRuns {
     pub fn take(&mut self, cycles: &[Cycle], recorder: &mut Recorder) {
-        let jump = (2.0 * STEADY_SAMPLES * recorder.gauge.resolution.doubt()) as u64;
+        let jump = (2.0 * STEADY_SAMPLES * recorder.resolution.spacing.uncertainty()) as u64;
         let follows = |last: &Cycle, next: &Cycle| {
             last.end == next.start && length(last).abs_diff(length(next)) <= jump
         };
@@ -64,8 +64,8 @@ fn measure(cycles: &[Cycle], recorder: &mut Recorder) {
     if cycles.is_empty() {
         return;
     }
-    let run = Run::new(cycles);
-    match run.stray(STEADY_SAMPLES * recorder.gauge.resolution.doubt()) {
+    let run = SteadyRun::new(cycles);
+    match run.stray(STEADY_SAMPLES * recorder.resolution.spacing.uncertainty()) {
         None => run.record(recorder),
         Some(stray) => {
             measure(&cycles[..stray.start], recorder);
@@ -76,13 +76,13 @@ fn measure(cycles: &[Cycle], recorder: &mut Recorder) {
 }
 
 /// Its sums are in ticks.
-struct Run<'a> {
+struct SteadyRun<'a> {
     cycles: &'a [Cycle],
     length: i64,
     high: i64,
 }
 
-impl<'a> Run<'a> {
+impl<'a> SteadyRun<'a> {
     fn new(cycles: &'a [Cycle]) -> Self {
         Self {
             cycles,
@@ -106,9 +106,9 @@ impl<'a> Run<'a> {
         let mut drift = 0.0;
         for (index, cycle) in self.cycles.iter().enumerate() {
             let excess = length(cycle) as f64 - mean_length;
-            bend.offer(index, drift);
-            oddest.offer(index, excess);
-            oddest.offer(index, cycle.high.0 as f64 - mean_high);
+            bend.consider(index, drift);
+            oddest.consider(index, excess);
+            oddest.consider(index, cycle.high.0 as f64 - mean_high);
             drift += excess;
         }
         match (oddest.index, bend.index) {
@@ -120,25 +120,26 @@ impl<'a> Run<'a> {
 
     /// Each measurement is placed at the run's first cycle.
     fn record(&self, recorder: &mut Recorder) {
-        let gauge = recorder.gauge;
+        let resolution = recorder.resolution;
         let count = self.cycles.len() as i64;
         let Cycle { start, end, .. } = self.cycles[0];
-        let sample = |amount| Sample { per: self.length.max(1), ..Sample::of(amount, start, end) };
+        let sample = |amount| RawValue { per: self.length.max(1), ..RawValue::of(amount, start, end) };
 
-        let frequency = gauge.measurement(CLOCK_FREQUENCY, &sample(count));
-        recorder.observer.observe(&Measurement { count: count as u64, ..frequency });
+        let frequency = resolution.measurement(CLOCK_FREQUENCY, &sample(count));
+        recorder.observer.observe(&MeasuredValue { count: count as u64, ..frequency });
 
-        let period = gauge.resolution.period;
-        let doubt = gauge.resolution.doubt();
-        let fineness = fineness(self.length as f64 / period, doubt / period, count as f64);
-        let high_doubt = count as f64 * (fineness * period + gauge.resolution.rounding);
-        let share = |high: f64, length: f64| gauge.value(Unit::Percent, high, length.max(f64::MIN_POSITIVE));
+        let period = resolution.spacing.period;
+        let uncertainty = resolution.spacing.uncertainty();
+        let fineness = fineness(self.length as f64 / period, uncertainty / period, count as f64);
+        let high_doubt = count as f64 * (fineness * period + resolution.spacing.rounding);
+        let share =
+            |high: f64, length: f64| resolution.value(Unit::Percent, high, length.max(f64::MIN_POSITIVE));
         let range = Bounds::strictly_between(
-            share(self.high as f64 - high_doubt, self.length as f64 + doubt),
-            share(self.high as f64 + high_doubt, self.length as f64 - doubt),
+            share(self.high as f64 - high_doubt, self.length as f64 + uncertainty),
+            share(self.high as f64 + high_doubt, self.length as f64 - uncertainty),
         );
-        let duty = gauge.measurement(CLOCK_DUTY, &sample(self.high));
-        recorder.observer.observe(&Measurement { count: count as u64, range, ..duty });
+        let duty = resolution.measurement(CLOCK_DUTY, &sample(self.high));
+        recorder.observer.observe(&MeasuredValue { count: count as u64, range, ..duty });
     }
 }
 
@@ -154,7 +155,7 @@ impl Furthest {
     }
 
     #[inline]
-    fn offer(&mut self, index: usize, value: f64) {
+    fn consider(&mut self, index: usize, value: f64) {
         if value.abs() > self.distance {
             *self = Self { distance: value.abs(), index: Some(index) };
         }
@@ -165,10 +166,10 @@ impl Furthest {
 ///
 /// Where every m cycles take a whole number of samples, the sampling is locked to the clock and visits only m
 /// phases of it. The least m that the run cannot rule out counts, and so does an unfinished round of them.
-fn fineness(samples: f64, doubt: f64, cycles: f64) -> f64 {
+fn fineness(samples: f64, uncertainty: f64, cycles: f64) -> f64 {
     let may_be_locked = |phases: &f64| {
         let round = samples * phases / cycles;
-        (round - round.round()).abs() <= doubt * phases / cycles * (1.0 + 1e-9)
+        (round - round.round()).abs() <= uncertainty * phases / cycles * (1.0 + 1e-9)
     };
     let phases = (1..cycles as u32).map(f64::from).find(may_be_locked).unwrap_or(1.0);
     (1.0 / phases + phases / cycles).min(1.0)

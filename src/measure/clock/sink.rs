@@ -4,18 +4,18 @@ use super::event::Cycle;
 use crate::bus::Measure;
 use crate::bus::measures::{CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, DATA_SETUP, LAUNCH_CYCLE};
 use crate::bus::pins::CLOCK;
-use crate::measure::echoes::Echoes;
-use crate::measure::findings::Pulses;
-use crate::measure::gauge::Sample;
-use crate::measure::measurement::Measurement;
+use crate::measure::findings::PulseLengths;
+use crate::measure::measurement::MeasuredValue;
 use crate::measure::observer::{Observer, Recorder, Repeats};
+use crate::measure::repeats::RepeatCache;
+use crate::measure::resolution::RawValue;
 use crate::measure::restate::{Restatements, restated};
 use crate::measure::task::Task;
 use crate::signal::bounds::Bounds;
 use crate::signal::time::Ticks;
 
-pub(in crate::measure) trait Sink {
-    fn take(&mut self, measure: Measure, sample: Sample);
+pub(in crate::measure) trait ClockSink {
+    fn take(&mut self, measure: Measure, raw: RawValue);
 
     /// Takes one of the clock's pulses, by its level as measuring sees it.
     fn pulse(&mut self, is_high: bool, from: Ticks, to: Ticks);
@@ -35,8 +35,8 @@ pub(in crate::measure) trait Sink {
 /// For following the clock without measuring it.
 pub(super) struct Discard;
 
-impl Sink for Discard {
-    fn take(&mut self, _: Measure, _: Sample) {}
+impl ClockSink for Discard {
+    fn take(&mut self, _: Measure, _: RawValue) {}
 
     fn pulse(&mut self, _: bool, _: Ticks, _: Ticks) {}
 
@@ -52,7 +52,7 @@ impl Sink for Discard {
 /// What a chunk shows of how well its clock and data were sampled.
 #[derive(Default)]
 pub(in crate::measure) struct ClockFindings {
-    pub pulses: Pulses,
+    pub pulses: PulseLengths,
     /// Whether the data changed in the same sample as a sampling edge.
     pub has_tie: bool,
     /// Whether it did so just one sample after another change.
@@ -61,21 +61,21 @@ pub(in crate::measure) struct ClockFindings {
 }
 
 /// The samples of one beat, and what the observer wants of their repeats.
-pub(super) struct Log {
-    pub samples: Vec<(Measure, Sample)>,
+pub(super) struct CycleLog {
+    pub raws: Vec<(Measure, RawValue)>,
     pub repeats: Repeats,
 }
 
 /// Shows the samples of one chunk to an observer.
 pub(in crate::measure) struct ClockMeter<'a> {
     pub(super) recorder: Recorder<'a>,
-    echoes: Echoes,
+    repeats: RepeatCache,
     restatements: &'a Restatements,
     cycle: Option<Ticks>,
     is_inverted: bool,
     pub(super) gathers_cycles: bool,
     times_launches: bool,
-    pub(super) log: Option<Log>,
+    pub(super) log: Option<CycleLog>,
     findings: ClockFindings,
 }
 
@@ -87,14 +87,14 @@ impl<'a> ClockMeter<'a> {
         is_fast: bool,
     ) -> Self {
         let wants_cycles = observer.wants(CLOCK_FREQUENCY) || observer.wants(CLOCK_DUTY);
-        let times_launches = task.bus.offer(LAUNCH_CYCLE).is_some();
+        let times_launches = task.bus.binding(LAUNCH_CYCLE).is_some();
         Self {
-            recorder: Recorder { gauge: task.gauge, observer },
-            echoes: Echoes::new(is_fast),
+            recorder: Recorder { resolution: task.resolution, observer },
+            repeats: RepeatCache::new(is_fast),
             restatements,
             cycle: None,
             is_inverted: task.bus.pins.inverted().contains(CLOCK),
-            gathers_cycles: task.gauge.is_sampled() && wants_cycles && !times_launches,
+            gathers_cycles: task.resolution.is_sampled() && wants_cycles && !times_launches,
             times_launches,
             log: None,
             findings: ClockFindings::default(),
@@ -102,51 +102,51 @@ impl<'a> ClockMeter<'a> {
     }
 
     pub fn finish(mut self) -> ClockFindings {
-        self.echoes.finish(&mut self.recorder);
+        self.repeats.finish(&mut self.recorder);
         self.findings
     }
 
     fn note_tie(&mut self, time: Ticks) {
         self.findings.has_tie = true;
         for setup in self.restatements.of(DATA_SETUP).chain([DATA_SETUP]) {
-            self.recorder.observer.observe(&Measurement::possible(setup, time, Bounds::POSITIVE));
+            self.recorder.observer.observe(&MeasuredValue::possible(setup, time, Bounds::POSITIVE));
         }
     }
 
-    fn restate(&mut self, measure: Measure, sample: Sample) {
+    fn restate(&mut self, measure: Measure, raw: RawValue) {
         for wanted in self.restatements.of(measure) {
-            if let Some(sample) = restated(&sample, wanted, self.cycle) {
-                self.record(wanted, sample);
+            if let Some(raw) = restated(&raw, wanted, self.cycle) {
+                self.record(wanted, raw);
             }
         }
     }
 
     #[inline(always)]
-    fn record(&mut self, measure: Measure, sample: Sample) {
-        let repeats = self.echoes.record(&measure, &sample, &mut self.recorder);
+    fn record(&mut self, measure: Measure, raw: RawValue) {
+        let repeats = self.repeats.record(&measure, &raw, &mut self.recorder);
         if let Some(log) = &mut self.log {
-            log.samples.push((measure, sample));
+            log.raws.push((measure, raw));
             log.repeats = log.repeats.min(repeats);
         }
     }
 }
 
-impl Sink for ClockMeter<'_> {
+impl ClockSink for ClockMeter<'_> {
     #[inline(always)]
-    fn take(&mut self, measure: Measure, sample: Sample) {
-        if sample.is_tied && self.recorder.gauge.is_sampled() && !self.findings.has_tie {
-            self.note_tie(sample.to);
+    fn take(&mut self, measure: Measure, raw: RawValue) {
+        if raw.is_tied && self.recorder.resolution.is_sampled() && !self.findings.has_tie {
+            self.note_tie(raw.to);
         }
         if !self.restatements.is_empty() {
-            self.restate(measure, sample);
+            self.restate(measure, raw);
         }
-        self.record(measure, sample);
+        self.record(measure, raw);
     }
 
     fn pulse(&mut self, is_high: bool, from: Ticks, to: Ticks) {
         self.findings.pulses.add(is_high, to - from);
         let measure = if is_high == self.is_inverted { CLOCK_LOW } else { CLOCK_HIGH };
-        self.take(measure, Sample::interval(from, to));
+        self.take(measure, RawValue::interval(from, to));
     }
 
     fn cycle(&mut self, cycle: Cycle, gathered: &mut Vec<Cycle>) {
@@ -154,11 +154,11 @@ impl Sink for ClockMeter<'_> {
             return gathered.push(cycle);
         }
         if self.times_launches {
-            return self.take(LAUNCH_CYCLE, Sample::interval(cycle.start, cycle.end));
+            return self.take(LAUNCH_CYCLE, RawValue::interval(cycle.start, cycle.end));
         }
-        let rate = Sample::rate(1, cycle.start, cycle.end);
+        let rate = RawValue::rate(1, cycle.start, cycle.end);
         self.take(CLOCK_FREQUENCY, rate);
-        self.take(CLOCK_DUTY, Sample { amount: cycle.high.0, ..rate });
+        self.take(CLOCK_DUTY, RawValue { amount: cycle.high.0, ..rate });
     }
 
     fn note_undefined_data(&mut self) {
@@ -166,7 +166,7 @@ impl Sink for ClockMeter<'_> {
     }
 
     fn note_brief_data(&mut self, length: Ticks) {
-        self.findings.has_restless_data |= self.recorder.gauge.is_one_sample(length);
+        self.findings.has_restless_data |= self.recorder.resolution.is_one_sample(length);
     }
 
     fn note_cycle(&mut self, cycle: Option<Ticks>) {

@@ -1,8 +1,8 @@
 //! How a sampled clock is cut into runs, and what a run shows.
 
-use super::Runs;
+use super::CycleRuns;
 use super::event::Cycle;
-use crate::measure::tests::{Log, gauge, ns};
+use crate::measure::tests::{Log, ns, resolution};
 
 /// Of cycles in a row, each a length and a high time in ns, which are taken so many at a time.
 fn runs(shapes: &[(i64, i64)], at_a_time: usize) -> Log {
@@ -13,8 +13,8 @@ fn runs(shapes: &[(i64, i64)], at_a_time: usize) -> Log {
         start = start + ns(length);
     }
     let mut log = Log::default();
-    let recorder = &mut log.recorder(gauge(10, 1));
-    let mut runs = Runs::default();
+    let recorder = &mut log.recorder(resolution(10, 1));
+    let mut runs = CycleRuns::default();
     for chunk in cycles.chunks(at_a_time) {
         runs.take(chunk, recorder);
     }

@@ -1,29 +1,29 @@
 //! Intervals of one measure that agree to within a sample, and so are taken to be one length.
 
-use super::series::{Span, true_length};
+use super::series::{TimeSpan, true_length};
 use crate::signal::bounds::Bounds;
 
 /// A longer series would only catch more of the two crystals' drift.
 const LONGEST_SERIES: usize = 1024;
 
-pub(super) struct Group {
+pub(super) struct LengthGroup {
     pub count: u64,
-    pub first: Span,
-    pub last: Span,
+    pub first: TimeSpan,
+    pub last: TimeSpan,
     /// The shortest and the longest that were seen, and the sum of all.
     seen: Bounds,
     total: f64,
     /// What the finished series leave for the true length.
     settled: Bounds,
     /// The latest ones that came at a steady pace, and the range of that pace.
-    series: Vec<Span>,
-    paces: Option<Bounds>,
+    series: Vec<TimeSpan>,
+    periods: Option<Bounds>,
     /// How far an edge may be off, in ticks.
     sample: f64,
 }
 
-impl Group {
-    pub fn new(span: Span, sample: f64) -> Self {
+impl LengthGroup {
+    pub fn new(span: TimeSpan, sample: f64) -> Self {
         Self {
             count: 1,
             first: span,
@@ -32,7 +32,7 @@ impl Group {
             total: span.length(),
             settled: Bounds::ANY,
             series: vec![span],
-            paces: None,
+            periods: None,
             sample,
         }
     }
@@ -42,15 +42,15 @@ impl Group {
         lengths.high - lengths.low < 1.5 * self.sample
     }
 
-    pub fn admits(&self, span: Span) -> bool {
+    pub fn admits(&self, span: TimeSpan) -> bool {
         self.is_one_length(self.seen.or(Bounds::exactly(span.length())))
     }
 
-    pub fn add(&mut self, span: Span) {
-        let pace = Bounds::exactly((span.from - self.last.from).0 as f64);
-        let paces = self.paces.map_or(pace, |paces| paces.or(pace));
-        if self.is_one_length(paces) && self.series.len() < LONGEST_SERIES {
-            self.paces = Some(paces);
+    pub fn add(&mut self, span: TimeSpan) {
+        let period = Bounds::exactly((span.from - self.last.from).0 as f64);
+        let periods = self.periods.map_or(period, |periods| periods.or(period));
+        if self.is_one_length(periods) && self.series.len() < LONGEST_SERIES {
+            self.periods = Some(periods);
         } else {
             self.settle();
         }
@@ -65,7 +65,7 @@ impl Group {
     pub fn settle(&mut self) {
         self.settled = narrowed(self.settled, true_length(&self.series, self.sample));
         self.series.clear();
-        self.paces = None;
+        self.periods = None;
     }
 
     /// The range of the true length, in ticks, as far as it is settled.

@@ -1,4 +1,4 @@
-//! Counts of clocks where the clock is not seen. One interval of a known count is the yardstick for the others.
+//! Counts of clocks where the clock is not seen. One interval of a known count is the reference interval for the others.
 
 mod deriver;
 mod group;

@@ -10,19 +10,19 @@ use crate::signal::time::Ticks;
 const HALVINGS: usize = 22;
 
 #[derive(Clone, Copy)]
-pub(super) struct Span {
+pub(super) struct TimeSpan {
     pub from: Ticks,
     pub to: Ticks,
 }
 
-impl Span {
+impl TimeSpan {
     pub fn length(self) -> f64 {
         (self.to - self.from).0 as f64
     }
 }
 
 /// The range, in ticks, of the one length that all these spans have. Each edge may be `sample` ticks off.
-pub(super) fn true_length(spans: &[Span], sample: f64) -> Bounds {
+pub(super) fn true_length(spans: &[TimeSpan], sample: f64) -> Bounds {
     let Some(first) = spans.first() else { return Bounds::ANY };
     let starts: Vec<f64> = spans.iter().map(|span| (span.from - first.from).0 as f64).collect();
     let ends: Vec<f64> = spans.iter().map(|span| (span.to - first.from).0 as f64).collect();
@@ -40,19 +40,19 @@ pub(super) fn true_length(spans: &[Span], sample: f64) -> Bounds {
 /// The most by which the edges of `early` may truly lead those of `late`, at whichever pace allows the most.
 fn longest_lead(early: &[f64], late: &[f64], sample: f64) -> f64 {
     let steps = (early.len() - 1).max(1) as f64;
-    let seen_pace = (early[early.len() - 1] - early[0]) / steps;
-    let mut paces = Bounds::between(seen_pace - 2.0 * sample / steps, seen_pace + 2.0 * sample / steps);
+    let seen_period = (early[early.len() - 1] - early[0]) / steps;
+    let mut periods = Bounds::between(seen_period - 2.0 * sample / steps, seen_period + 2.0 * sample / steps);
     let mut longest = f64::NEG_INFINITY;
     for _ in 0..HALVINGS {
-        let pace = paces.middle();
-        let latest = extreme(early, pace, |offset, known| offset > known);
-        let earliest = extreme(late, pace, |offset, known| offset < known);
+        let period = periods.middle();
+        let latest = extreme(early, period, |offset, known| offset > known);
+        let earliest = extreme(late, period, |offset, known| offset < known);
         longest = longest.max(earliest.offset - latest.offset + sample);
         // The lead is concave in the pace, and this is the sign of its slope.
         if latest.index > earliest.index {
-            paces.low = pace;
+            periods.low = period;
         } else {
-            paces.high = pace;
+            periods.high = period;
         }
     }
     longest
@@ -64,10 +64,10 @@ struct Extreme {
 }
 
 /// The edge that is furthest to one side of a steady pace.
-fn extreme(times: &[f64], pace: f64, is_further: impl Fn(f64, f64) -> bool) -> Extreme {
+fn extreme(times: &[f64], period: f64, is_further: impl Fn(f64, f64) -> bool) -> Extreme {
     let mut extreme = Extreme { index: 0, offset: times[0] };
     for (index, time) in times.iter().enumerate() {
-        let offset = time - index as f64 * pace;
+        let offset = time - index as f64 * period;
         if is_further(offset, extreme.offset) {
             extreme = Extreme { index, offset };
         }
@@ -81,10 +81,10 @@ mod tests {
 
     const SAMPLE: f64 = 1000.0;
 
-    fn sampled(pace: f64, start: f64, length: f64, count: usize) -> Vec<Span> {
+    fn sampled(period: f64, start: f64, length: f64, count: usize) -> Vec<TimeSpan> {
         let seen = |time: f64| Ticks(((time / SAMPLE).ceil() * SAMPLE) as i64);
-        let from = |line: usize| start + line as f64 * pace;
-        (0..count).map(|line| Span { from: seen(from(line)), to: seen(from(line) + length) }).collect()
+        let from = |line: usize| start + line as f64 * period;
+        (0..count).map(|line| TimeSpan { from: seen(from(line)), to: seen(from(line) + length) }).collect()
     }
 
     #[test]
@@ -106,7 +106,7 @@ mod tests {
     fn jitter_leaves_a_range_about_the_mean_of_at_most_two_samples() {
         for (odd, low, high) in [(8000, 5500.0, 6500.0), (11_000, 6000.0, 8000.0)] {
             let spans = [(0, 5000), (20_000, odd), (40_000, 5000)]
-                .map(|(from, length)| Span { from: Ticks(from), to: Ticks(from + length) });
+                .map(|(from, length)| TimeSpan { from: Ticks(from), to: Ticks(from + length) });
             assert_eq!(true_length(&spans, SAMPLE), Bounds::between(low, high));
         }
     }

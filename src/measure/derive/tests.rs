@@ -1,12 +1,12 @@
 //! Counts of clocks from times alone, on a bus whose rows have 30 clocks and with samples of 10 ns.
 
 use super::Deriver;
-use super::group::Group;
-use super::series::Span;
+use super::group::LengthGroup;
+use super::series::TimeSpan;
 use crate::bus::measures::LINE_CLOCKS;
 use crate::bus::pins::LINE;
-use crate::bus::{Bus, Measure, Yardstick};
-use crate::measure::gauge::Sample;
+use crate::bus::{Bus, Measure, ReferenceInterval};
+use crate::measure::resolution::RawValue;
 use crate::measure::task::Task;
 use crate::measure::tests::{BUS, Log, ns, task};
 use crate::signal::bounds::Bounds;
@@ -17,16 +17,16 @@ const ROW: Measure = Measure::new("row", Unit::Clocks);
 const PORCH: Measure = Measure::new("porch", Unit::Clocks);
 
 /// So many intervals of this length, one in each line of 10 µs from the first.
-fn series(measure: Measure, first: i64, count: i64, length: i64) -> Vec<(Measure, Sample)> {
+fn series(measure: Measure, first: i64, count: i64, length: i64) -> Vec<(Measure, RawValue)> {
     (first..first + count)
-        .map(|line| (measure, Sample::of(0, ns(10_000 * line), ns(10_000 * line + length))))
+        .map(|line| (measure, RawValue::of(0, ns(10_000 * line), ns(10_000 * line + length))))
         .collect()
 }
 
-fn derived(all: &[Vec<(Measure, Sample)>], kept: impl Fn(Measure) -> bool) -> Log {
-    let yardstick =
-        Yardstick { measure: ROW, pin: LINE, gives: vec![PORCH, LINE_CLOCKS], is_timed_apart: false };
-    let bus = Bus { width: 80, yardstick: Some(yardstick), ..BUS.clone() };
+fn derived(all: &[Vec<(Measure, RawValue)>], kept: impl Fn(Measure) -> bool) -> Log {
+    let reference =
+        ReferenceInterval { measure: ROW, pin: LINE, gives: vec![PORCH, LINE_CLOCKS], is_timed_apart: false };
+    let bus = Bus { width: 80, reference: Some(reference), ..BUS.clone() };
     let mut deriver = Deriver::new(&Task { bus: &bus, ..task(10) }).unwrap();
     let mut log = Log::default();
     for (measure, sample) in all.concat() {
@@ -48,7 +48,7 @@ fn sixteen_rows_of_one_length_show_the_clock() {
 
 #[test]
 fn an_interval_is_counted_in_the_clock_of_its_time() {
-    let cut = |length| vec![(PORCH, Sample::of(0, ns(0), ns(length)).cut_if(true))];
+    let cut = |length| vec![(PORCH, RawValue::of(0, ns(0), ns(length)).cut_if(true))];
     for (porches, expected) in [
         (vec![series(PORCH, 2, 3, 1048)], "porch 10 in 10..11"),
         (vec![series(PORCH, 2, 3, 1052)], "porch 11 in 10..11"),
@@ -72,8 +72,8 @@ fn a_count_stands_for_its_group_and_knows_the_length_of_its_line() {
 
 #[test]
 fn a_group_takes_lengths_one_sample_apart_and_lies_between_them() {
-    let span = |from, length| Span { from: Ticks(from), to: Ticks(from + length) };
-    let mut group = Group::new(span(0, 100), 10.0);
+    let span = |from, length| TimeSpan { from: Ticks(from), to: Ticks(from + length) };
+    let mut group = LengthGroup::new(span(0, 100), 10.0);
     assert_eq!(group.length(), Bounds::between(90.0, 110.0));
     assert_eq!([80, 90, 114, 120].map(|length| group.admits(span(500, length))), [false, true, true, false]);
     group.add(span(500, 110));

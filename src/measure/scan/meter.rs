@@ -1,18 +1,18 @@
 //! What a decoder measures with. It leaves out what the display's state or an undefined pin makes meaningless.
 
+use super::activity::BusActivity;
+use super::frames::FrameBuilder;
 use super::lines::LineCounter;
-use super::pace::Pace;
-use super::raster::Raster;
+use super::monitor::PinMonitor;
 use super::step::Point;
-use super::watch::Watch;
 use crate::bus::measures::DEFINED_LEVELS;
 use crate::bus::pins::{CLOCK, LINE};
-use crate::bus::{Measure, Scope};
+use crate::bus::{Applies, Measure};
 use crate::measure::derive::Deriver;
-use crate::measure::echoes::Echoes;
-use crate::measure::gauge::Sample;
-use crate::measure::measurement::{Extent, Measurement};
+use crate::measure::measurement::{Extent, MeasuredValue};
 use crate::measure::observer::Recorder;
+use crate::measure::repeats::RepeatCache;
+use crate::measure::resolution::RawValue;
 use crate::measure::restate::{Restatements, restated};
 use crate::measure::task::Task;
 use crate::signal::bounds::Bounds;
@@ -21,158 +21,158 @@ use crate::signal::time::Ticks;
 use crate::signal::units::Unit;
 
 /// What is followed of every kind of bus, from step to step.
-pub(super) struct Shared {
+pub(super) struct BusState {
     pub restatements: Restatements,
     /// The clock's cycle at this step.
     pub cycle: Option<Ticks>,
     pub deriver: Option<Deriver>,
-    pub pace: Pace,
-    pub watch: Watch,
+    pub activity: BusActivity,
+    pub monitor: PinMonitor,
     pub lines: LineCounter,
-    pub echoes: Echoes,
+    pub repeats: RepeatCache,
     /// The timing pins that are undefined in this stretch.
     pub undefined: PinSet,
     pub has_faults: bool,
 }
 
-impl Shared {
-    fn restated(&self, mut sample: Sample, wanted: Measure) -> Option<Sample> {
+impl BusState {
+    fn restated(&self, mut raw: RawValue, wanted: Measure) -> Option<RawValue> {
         // A count stands still while the bus does, and a time does not.
-        if sample.extent == Extent::Cut && wanted.own_unit.is_count() && !wanted.unit.is_count() {
-            (sample.from, sample.to) = self.pace.telling_span(sample.from, sample.to)?;
+        if raw.extent == Extent::Cut && wanted.own_unit.is_count() && !wanted.unit.is_count() {
+            (raw.from, raw.to) = self.activity.telling_span(raw.from, raw.to)?;
         }
-        restated(&sample, wanted, self.cycle)
+        restated(&raw, wanted, self.cycle)
     }
 }
 
 pub(crate) struct Meter<'a> {
     pub task: &'a Task<'a>,
-    pub raster: &'a mut Raster,
-    pub(super) shared: &'a mut Shared,
+    pub frames: &'a mut FrameBuilder,
+    pub(super) state: &'a mut BusState,
     pub(super) recorder: Recorder<'a>,
 }
 
 impl Meter<'_> {
     pub fn is_sampled(&self) -> bool {
-        self.task.gauge.is_sampled()
+        self.task.resolution.is_sampled()
     }
 
-    pub fn is_lit_from(&self, time: Ticks) -> bool {
-        self.shared.pace.is_lit_from(time)
+    pub fn is_display_on_since(&self, time: Ticks) -> bool {
+        self.state.activity.is_display_on_since(time)
     }
 
     /// Whether any of these pins has had a level in the capture so far.
     pub fn has_had_level(&self, pins: PinSet) -> bool {
-        self.shared.watch.had_level.meets(pins)
+        self.state.monitor.had_level.meets(pins)
     }
 
     #[inline(always)]
     fn is_blind_to(&self, measure: Measure) -> bool {
-        !self.shared.undefined.is_empty() && self.task.bus.pins_of(measure).meets(self.shared.undefined)
+        !self.state.undefined.is_empty() && self.task.bus.pins_of(measure).meets(self.state.undefined)
     }
 
     #[inline(always)]
-    pub fn record(&mut self, measure: Measure, sample: Sample) {
+    pub fn record(&mut self, measure: Measure, raw: RawValue) {
         if self.is_blind_to(measure) {
             return;
         }
-        self.shared.echoes.record(&measure, &sample, &mut self.recorder);
-        if !self.shared.restatements.is_empty() || measure.unit == Unit::Clocks {
-            self.restate_and_derive(measure, sample);
+        self.state.repeats.record(&measure, &raw, &mut self.recorder);
+        if !self.state.restatements.is_empty() || measure.unit == Unit::Clocks {
+            self.restate_and_derive(measure, raw);
         }
     }
 
-    fn restate_and_derive(&mut self, measure: Measure, sample: Sample) {
-        for wanted in self.shared.restatements.of(measure) {
-            if let Some(sample) = self.shared.restated(sample, wanted) {
-                self.shared.echoes.record(&wanted, &sample, &mut self.recorder);
+    fn restate_and_derive(&mut self, measure: Measure, raw: RawValue) {
+        for wanted in self.state.restatements.of(measure) {
+            if let Some(raw) = self.state.restated(raw, wanted) {
+                self.state.repeats.record(&wanted, &raw, &mut self.recorder);
             }
         }
-        if let Some(deriver) = &mut self.shared.deriver
+        if let Some(deriver) = &mut self.state.deriver
             && measure.unit == Unit::Clocks
             && !deriver.is_timed_apart
         {
-            deriver.take(measure, &sample, self.recorder.observer);
+            deriver.take(measure, &raw, self.recorder.observer);
         }
     }
 
     /// Records what was found by time alone, to stand in if the capture turns out not to show the clock.
-    pub fn derive(&mut self, measure: Measure, sample: Sample) {
-        if self.shared.deriver.is_none() || self.is_blind_to(measure) {
+    pub fn derive(&mut self, measure: Measure, raw: RawValue) {
+        if self.state.deriver.is_none() || self.is_blind_to(measure) {
             return;
         }
-        let gauge = self.task.gauge;
+        let resolution = self.task.resolution;
         let observer = &mut *self.recorder.observer;
-        for wanted in self.shared.restatements.of(measure).filter(|wanted| !wanted.unit.is_count()) {
-            if let Some(sample) = self.shared.restated(sample, wanted) {
-                observer.observe(&gauge.measurement(wanted, &sample).derived());
+        for wanted in self.state.restatements.of(measure).filter(|wanted| !wanted.unit.is_count()) {
+            if let Some(raw) = self.state.restated(raw, wanted) {
+                observer.observe(&resolution.measurement(wanted, &raw).derived());
             }
         }
-        match &mut self.shared.deriver {
-            Some(deriver) if measure.unit == Unit::Clocks => deriver.take(measure, &sample, observer),
-            _ => _ = observer.observe(&gauge.measurement(measure, &sample).derived()),
+        match &mut self.state.deriver {
+            Some(deriver) if measure.unit == Unit::Clocks => deriver.take(measure, &raw, observer),
+            _ => _ = observer.observe(&resolution.measurement(measure, &raw).derived()),
         }
     }
 
     /// Records that time alone did not tell one of a measure's values.
     pub fn derive_unknown(&mut self, measure: Measure, time: Ticks) {
-        for measure in self.shared.restatements.of(measure).chain([measure]) {
-            self.recorder.observer.observe(&Measurement::possible(measure, time, Bounds::ANY).derived());
+        for measure in self.state.restatements.of(measure).chain([measure]) {
+            self.recorder.observer.observe(&MeasuredValue::possible(measure, time, Bounds::ANY).derived());
         }
     }
 
     /// Says that the samples leave room for a measurement that they do not show. The range must hold in any unit.
     pub fn record_possible(&mut self, measure: Measure, time: Ticks, range: Bounds) {
-        let counts = measure.scope != Scope::Lit || self.is_lit_from(time);
+        let counts = measure.applies != Applies::WhileDisplayOn || self.is_display_on_since(time);
         if counts && !self.is_blind_to(measure) {
-            for measure in self.shared.restatements.of(measure).chain([measure]) {
-                self.recorder.observer.observe(&Measurement::possible(measure, time, range));
+            for measure in self.state.restatements.of(measure).chain([measure]) {
+                self.recorder.observer.observe(&MeasuredValue::possible(measure, time, range));
             }
         }
     }
 
     /// Records pins without a level, if the display was on by then.
-    pub fn record_undefined(&mut self, fault: Sample) {
-        if self.is_lit_from(fault.to) {
+    pub fn record_undefined(&mut self, fault: RawValue) {
+        if self.is_display_on_since(fault.to) {
             self.record_fault(fault);
         }
     }
 
-    pub(super) fn record_fault(&mut self, fault: Sample) {
-        self.shared.has_faults = true;
-        self.shared.watch.note_floated(fault.pins);
+    pub(super) fn record_fault(&mut self, fault: RawValue) {
+        self.state.has_faults = true;
+        self.state.monitor.note_floated(fault.pins);
         self.recorder.record(DEFINED_LEVELS, fault);
     }
 
     /// Says that this pin may have been read on the wrong side of its change.
     pub fn note_misread(&mut self, pin: Pin) {
-        self.shared.watch.note_misread(pin.alone());
+        self.state.monitor.note_misread(pin.alone());
     }
 
     /// Says that what was made of this pin's pulses rests on seeing every sampling edge.
     pub fn note_placed_by_clock(&mut self, pin: Pin) {
-        self.shared.watch.note_placed_by_clock(pin);
+        self.state.monitor.note_placed_by_clock(pin);
     }
 
     /// Says that the samples leave open whether a pulse of this pin held a sampling edge.
     pub fn note_barely_sampled(&mut self, pin: Pin) {
-        self.shared.watch.note_barely_sampled(pin);
+        self.state.monitor.note_barely_sampled(pin);
     }
 
     /// The part of an interval that a measure speaks for, if any. An end that it moves becomes a cut.
     pub fn part(&self, measure: Measure, from: Point, to: Point) -> Option<(Point, Point)> {
-        let pace = &self.shared.pace;
-        if measure.scope != Scope::Lit && !from.is_cut && !to.is_cut {
+        let activity = &self.state.activity;
+        if measure.applies != Applies::WhileDisplayOn && !from.is_cut && !to.is_cut {
             return Some((from, to));
         }
-        let (from, to) = pace.lit_part(from, to)?;
+        let (from, to) = activity.display_on_part(from, to)?;
         // A count shows by itself that the other pins ran.
         let is_whole = !from.is_cut && !to.is_cut;
-        if is_whole || measure.unit.is_count() { Some((from, to)) } else { pace.telling_part(from, to) }
+        if is_whole || measure.unit.is_count() { Some((from, to)) } else { activity.telling_part(from, to) }
     }
 
     /// The interval from one edge to a later one like it, in the measure's unit.
-    pub fn sample(&self, measure: Measure, from: Point, to: Point) -> Option<Sample> {
+    pub fn interval(&self, measure: Measure, from: Point, to: Point) -> Option<RawValue> {
         let (from, to) = self.part(measure, from, to)?;
         Some(match measure.unit {
             Unit::Clocks => from.clocks_to(to),
@@ -184,8 +184,8 @@ impl Meter<'_> {
 
     /// Records that sample.
     pub fn measure(&mut self, measure: Measure, from: Point, to: Point) {
-        if let Some(sample) = self.sample(measure, from, to) {
-            self.record(measure, sample);
+        if let Some(raw) = self.interval(measure, from, to) {
+            self.record(measure, raw);
         }
     }
 
@@ -200,26 +200,26 @@ impl Meter<'_> {
     pub fn measure_whole_lines(&mut self, measure: Measure, from: Point, to: Point) {
         let (Some(start), Some(end)) = (from.offset, to.offset) else { return };
         // Clocks place an edge in its line whatever its delay; without enough of them, time must do.
-        let is_clocked = self.shared.lines.most_clocks() >= self.task.bus.row_clocks() as i64;
-        let (later_by, doubt) = if is_clocked {
+        let is_clocked = self.state.lines.most_clocks() >= self.task.bus.row_clocks() as i64;
+        let (later_by, uncertainty) = if is_clocked {
             let is_tied = from.is_tied || to.is_tied || start.is_tied || end.is_tied;
             (end.clocks - start.clocks, if is_tied { 1 } else { 0 })
         } else {
-            ((end.ticks - start.ticks).0, 2 * self.task.gauge.slack())
+            ((end.ticks - start.ticks).0, 2 * self.task.resolution.slack())
         };
         let lines = to.lines - from.lines;
         let whole = if later_by < 0 { lines - 1 } else { lines };
         let later_by_ticks = (end.ticks - start.ticks).0;
         // Where clocks and time disagree on which edge is later in its line, samples may have missed clocks.
         let disagree = later_by.signum() * later_by_ticks.signum() < 0;
-        let slack = 2 * self.task.gauge.slack();
+        let slack = 2 * self.task.resolution.slack();
         let time_agrees = if later_by < 0 { later_by_ticks < -slack } else { later_by_ticks >= slack };
         if is_clocked && !time_agrees {
             for pin in (self.task.bus.pins_of(measure) - CLOCK - LINE).iter() {
                 self.note_placed_by_clock(pin);
             }
         }
-        let is_doubtful = (-doubt..doubt).contains(&later_by) || (disagree && self.is_sampled());
-        self.record(measure, from.with_lines_to(to, whole).give_or_take_one(is_doubtful));
+        let is_uncertain = (-uncertainty..uncertainty).contains(&later_by) || (disagree && self.is_sampled());
+        self.record(measure, from.with_lines_to(to, whole).give_or_take_one(is_uncertain));
     }
 }

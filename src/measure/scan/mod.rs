@@ -1,19 +1,19 @@
 //! Lines and frames, followed in order: what every kind of bus shares, and what its decoder is given.
 
+mod activity;
 mod decoder;
+mod frames;
 mod lines;
 mod meter;
-mod pace;
-mod raster;
+mod monitor;
 mod scanner;
 mod setup_hold;
 mod step;
 #[cfg(test)]
 mod tests;
-mod watch;
 
 pub(crate) use decoder::Decoder;
 pub(crate) use meter::Meter;
-pub(super) use scanner::Scanner;
-pub(crate) use setup_hold::SetupHold;
+pub(super) use scanner::StepFollower;
+pub(crate) use setup_hold::SetupHoldFollower;
 pub(crate) use step::{Point, Step};

@@ -2,36 +2,36 @@
 
 use std::sync::Arc;
 
+use super::activity::BusActivity;
 use super::decoder::Decoder;
+use super::frames::FrameBuilder;
 use super::lines::LineCounter;
-use super::meter::{Meter, Shared};
-use super::pace::Pace;
-use super::raster::Raster;
+use super::meter::{BusState, Meter};
+use super::monitor::{PinMonitor, RESET_NS};
 use super::step::{Point, Step};
-use super::watch::{RESET_NS, Watch};
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DEFINED_LEVELS, PICTURE};
 use crate::bus::pins::{CLOCK, Class};
-use crate::measure::clock::{ClockFindings, Clocked, Event, Runs, Word};
+use crate::measure::clock::{ClockEvent, ClockFindings, ClockOutput, CycleRuns, Word};
 use crate::measure::derive::Deriver;
-use crate::measure::echoes::Echoes;
-use crate::measure::findings::{Findings, Probe};
+use crate::measure::findings::{Findings, VoltageSummary};
 use crate::measure::frame::Frame;
-use crate::measure::gauge::Sample;
+use crate::measure::history::History;
 use crate::measure::observer::{Observer, Recorder};
-use crate::measure::past::Past;
+use crate::measure::repeats::RepeatCache;
+use crate::measure::resolution::RawValue;
 use crate::measure::restate::Restatements;
 use crate::measure::task::Task;
 use crate::signal::levels::Levels;
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
-pub(in crate::measure) struct Scanner<'a> {
+pub(in crate::measure) struct StepFollower<'a> {
     task: &'a Task<'a>,
     timing: PinSet,
     decoder: Box<dyn Decoder>,
-    shared: Shared,
-    raster: Raster,
-    runs: Runs,
+    state: BusState,
+    frames: FrameBuilder,
+    runs: CycleRuns,
     /// The sampling edges in earlier chunks.
     clocks: i64,
     /// Where the present stretch began.
@@ -39,21 +39,21 @@ pub(in crate::measure) struct Scanner<'a> {
     recordings: u64,
 }
 
-impl<'a> Scanner<'a> {
+impl<'a> StepFollower<'a> {
     pub fn new(
         task: &'a Task<'a>,
         decoder: Box<dyn Decoder>,
         restatements: Restatements,
         is_fast: bool,
     ) -> Self {
-        let shared = Shared {
+        let state = BusState {
             restatements,
             cycle: None,
             deriver: Deriver::new(task),
-            pace: Pace::new(task),
-            watch: Watch::new(task),
+            activity: BusActivity::new(task),
+            monitor: PinMonitor::new(task),
             lines: LineCounter::default(),
-            echoes: Echoes::new(is_fast),
+            repeats: RepeatCache::new(is_fast),
             undefined: PinSet::NONE,
             has_faults: false,
         };
@@ -61,9 +61,9 @@ impl<'a> Scanner<'a> {
             task,
             timing: task.bus.pins.of_class(Class::Timing),
             decoder,
-            shared,
-            raster: Raster::new(task),
-            runs: Runs::default(),
+            state,
+            frames: FrameBuilder::new(task),
+            runs: CycleRuns::default(),
             clocks: 0,
             origin: None,
             recordings: 0,
@@ -73,15 +73,15 @@ impl<'a> Scanner<'a> {
     /// Takes a chunk, and gives the frames that it completes. `end` is the capture's, if it lies in this chunk.
     pub fn follow(
         &mut self,
-        clocked: &Clocked,
+        clocked: &ClockOutput,
         found: ClockFindings,
-        end: Option<Event>,
+        end: Option<ClockEvent>,
         observer: &mut dyn Observer,
     ) -> Vec<Arc<Frame>> {
-        self.shared.watch.note_clock(found);
-        self.shared.watch.note_dots(&clocked.dots);
-        self.runs.take(&clocked.cycles, &mut Recorder { gauge: self.task.gauge, observer });
-        self.raster.take(clocked);
+        self.state.monitor.note_clock(found);
+        self.state.monitor.note_dots(&clocked.dots);
+        self.runs.take(&clocked.cycles, &mut Recorder { resolution: self.task.resolution, observer });
+        self.frames.take(clocked);
         let mut taken = 0;
         for event in &clocked.events {
             self.words(clocked.words.get(taken..event.clocks).unwrap_or_default(), observer);
@@ -90,25 +90,25 @@ impl<'a> Scanner<'a> {
         }
         self.words(clocked.words.get(taken..).unwrap_or_default(), observer);
         if let Some(end) = end {
-            self.event(&Event { after: Levels::GAP, ..end }, observer);
-            self.runs.finish(&mut Recorder { gauge: self.task.gauge, observer });
+            self.event(&ClockEvent { after: Levels::GAP, ..end }, observer);
+            self.runs.finish(&mut Recorder { resolution: self.task.resolution, observer });
         }
         self.clocks += clocked.dots.len() as i64;
-        self.raster.past.open_frame = self.raster.open_frame().filter(|_| self.origin.is_some());
-        std::mem::take(&mut self.raster.completed)
+        self.frames.history.open_frame = self.frames.open_frame().filter(|_| self.origin.is_some());
+        std::mem::take(&mut self.frames.completed)
     }
 
     fn words(&mut self, words: &[Word], observer: &mut dyn Observer) {
         if words.is_empty() {
             return;
         }
-        let recorder = Recorder { gauge: self.task.gauge, observer };
+        let recorder = Recorder { resolution: self.task.resolution, observer };
         let meter =
-            &mut Meter { task: self.task, raster: &mut self.raster, shared: &mut self.shared, recorder };
+            &mut Meter { task: self.task, frames: &mut self.frames, state: &mut self.state, recorder };
         self.decoder.words(words, meter);
     }
 
-    fn step(&mut self, event: &Event) -> Step {
+    fn step(&mut self, event: &ClockEvent) -> Step {
         let now = Point {
             time: event.time,
             leaves: event.leaves,
@@ -119,35 +119,35 @@ impl<'a> Scanner<'a> {
             is_tied: false,
             is_line_tied: false,
         };
-        let Event { before, after, sampled, launched, clock_edge, data_change, .. } = *event;
+        let ClockEvent { before, after, sampled, launched, clock_edge, data_change, .. } = *event;
         let edges = after.edges_from(before);
         let mut step = Step { now, before, after, edges, sampled, launched, clock_edge, data_change };
-        step.now.is_tied = self.task.gauge.is_sampled() && step.falls(CLOCK);
+        step.now.is_tied = self.task.resolution.is_sampled() && step.falls(CLOCK);
         if self.task.bus.line_edge.is_some_and(|edge| step.has(edge)) {
-            self.shared.lines.start_line(step.now);
+            self.state.lines.start_line(step.now);
         }
-        step.now = self.shared.lines.place(step.now);
+        step.now = self.state.lines.place(step.now);
         step
     }
 
-    fn event(&mut self, event: &Event, observer: &mut dyn Observer) {
+    fn event(&mut self, event: &ClockEvent, observer: &mut dyn Observer) {
         let step = &self.step(event);
-        self.shared.cycle = event.cycle;
-        let recorder = Recorder { gauge: self.task.gauge, observer };
+        self.state.cycle = event.cycle;
+        let recorder = Recorder { resolution: self.task.resolution, observer };
         let meter =
-            &mut Meter { task: self.task, raster: &mut self.raster, shared: &mut self.shared, recorder };
+            &mut Meter { task: self.task, frames: &mut self.frames, state: &mut self.state, recorder };
         watch_pins(step, meter);
         let undefined = step.after.undefined & self.timing;
         if let Some(origin) = self.origin {
-            let ends = step.after.is_gap() || undefined != meter.shared.undefined;
+            let ends = step.after.is_gap() || undefined != meter.state.undefined;
             decode(&mut *self.decoder, step, origin, ends, meter);
             if ends {
                 self.origin = None;
             }
         }
         // Only now, since what ends with this step was under the display's earlier state.
-        meter.shared.pace.settle(step);
-        meter.raster.set_lit(meter.shared.pace.is_lit());
+        meter.state.activity.settle(step);
+        meter.frames.set_display_on(meter.state.activity.is_display_on());
 
         if self.origin.is_none() && !step.after.is_gap() {
             if step.before.is_gap() {
@@ -159,52 +159,52 @@ impl<'a> Scanner<'a> {
     }
 
     /// The recent past, as of the last chunk.
-    pub fn past(&mut self) -> &mut Past {
-        &mut self.raster.past
+    pub fn history(&mut self) -> &mut History {
+        &mut self.frames.history
     }
 
     /// Also gives the frames that only the capture's end completes.
     pub fn finish(
         mut self,
-        probes: Vec<Probe>,
+        probes: Vec<VoltageSummary>,
         observer: &mut dyn Observer,
-    ) -> (Findings, Past, Vec<Arc<Frame>>) {
-        let end = self.past().end;
-        let recorder = Recorder { gauge: self.task.gauge, observer };
+    ) -> (Findings, History, Vec<Arc<Frame>>) {
+        let end = self.history().end;
+        let recorder = Recorder { resolution: self.task.resolution, observer };
         let meter =
-            &mut Meter { task: self.task, raster: &mut self.raster, shared: &mut self.shared, recorder };
-        meter.shared.undefined = PinSet::NONE;
+            &mut Meter { task: self.task, frames: &mut self.frames, state: &mut self.state, recorder };
+        meter.state.undefined = PinSet::NONE;
         let remarks = self.decoder.finish(meter);
         // With no fault, one measurement of none stands for the whole capture.
-        if meter.shared.pace.was_lit && !meter.shared.has_faults {
-            meter.record(DEFINED_LEVELS, Sample::of(0, end, end));
+        if meter.state.activity.was_display_on && !meter.state.has_faults {
+            meter.record(DEFINED_LEVELS, RawValue::of(0, end, end));
         }
-        meter.shared.echoes.finish(&mut meter.recorder);
-        if let Some(deriver) = meter.shared.deriver.take() {
+        meter.state.repeats.finish(&mut meter.recorder);
+        if let Some(deriver) = meter.state.deriver.take() {
             deriver.finish(meter.recorder.observer);
         }
         let findings = Findings {
-            pins: self.shared.watch.finish(),
-            line: self.shared.lines.finish(),
-            was_lit: self.shared.pace.was_lit,
-            longest_stop: self.shared.pace.longest_stop,
+            pins: self.state.monitor.finish(),
+            line: self.state.lines.finish(),
+            was_display_on: self.state.activity.was_display_on,
+            longest_stop: self.state.activity.longest_stop,
             gaps: self.recordings.saturating_sub(1),
-            complete_frames: self.raster.frames_completed,
-            second_frame: self.raster.second_frame,
+            complete_frames: self.frames.frames_completed,
+            second_frame: self.frames.second_frame,
             probes,
             remarks,
         };
-        self.raster.past.add_frames(&self.raster.completed);
-        (findings, self.raster.past, self.raster.completed)
+        self.frames.history.add_frames(&self.frames.completed);
+        (findings, self.frames.history, self.frames.completed)
     }
 }
 
 fn watch_pins(step: &Step, meter: &mut Meter) {
-    meter.raster.now = step.now.clocks;
-    let shared = &mut *meter.shared;
-    shared.pace.advance(step);
-    shared.watch.note_edges(step);
-    if let Some(fault) = shared.watch.undefined_fault(step, &shared.pace) {
+    meter.frames.now = step.now.clocks;
+    let state = &mut *meter.state;
+    state.activity.advance(step);
+    state.monitor.note_edges(step);
+    if let Some(fault) = state.monitor.undefined_fault(step, &state.activity) {
         meter.record_fault(fault);
     }
 }
@@ -215,7 +215,7 @@ fn decode(decoder: &mut dyn Decoder, step: &Step, origin: Point, ends: bool, met
         first_clock(step, origin, meter);
         decoder.step(step, meter);
     }
-    let goes_dark = meter.shared.pace.is_lit() && !meter.shared.pace.is_lit_after(step);
+    let goes_dark = meter.state.activity.is_display_on() && !meter.state.activity.is_display_on_after(step);
     if ends || goes_dark {
         last_clock(step, origin, meter);
         decoder.cut(step.now.as_cut(), meter);
@@ -226,20 +226,20 @@ fn decode(decoder: &mut dyn Decoder, step: &Step, origin: Point, ends: bool, met
 }
 
 fn begin_stretch(decoder: &mut dyn Decoder, step: &Step, undefined: PinSet, meter: &mut Meter) {
-    meter.shared.undefined = undefined;
-    meter.shared.lines.restart();
-    meter.raster.is_blind = undefined.meets(meter.task.bus.pins_of(PICTURE));
-    meter.raster.restart(step.now.time);
+    meter.state.undefined = undefined;
+    meter.state.lines.restart();
+    meter.frames.is_blind = undefined.meets(meter.task.bus.pins_of(PICTURE));
+    meter.frames.restart(step.now.time);
     decoder.begin(step, meter);
 }
 
 /// Since when a clock that has had no edge in this stretch is due: the other pins run, or the display is seen on.
 fn clock_due(origin: Point, meter: &Meter) -> Option<Ticks> {
-    let pace = &meter.shared.pace;
-    let after_reset = origin.time + meter.task.gauge.timebase.ticks(RESET_NS);
-    match pace.running_since() {
-        Some(since) if pace.shows_display() => Some(since.min(after_reset)),
-        None if pace.shows_display() => Some(after_reset),
+    let activity = &meter.state.activity;
+    let after_reset = origin.time + meter.task.resolution.timebase.ticks(RESET_NS);
+    match activity.running_since() {
+        Some(since) if activity.shows_display() => Some(since.min(after_reset)),
+        None if activity.shows_display() => Some(after_reset),
         since => since,
     }
 }
@@ -264,7 +264,7 @@ fn last_clock(step: &Step, origin: Point, meter: &mut Meter) {
     if let (Some(launched), Some(sampled)) = (step.launched, step.sampled)
         && launched < sampled
     {
-        meter.record(CLOCK_FREQUENCY, Sample::rate(1, launched, sampled).cut_if(true));
+        meter.record(CLOCK_FREQUENCY, RawValue::rate(1, launched, sampled).cut_if(true));
     }
 }
 

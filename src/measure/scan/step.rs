@@ -1,7 +1,7 @@
 //! A change of the control lines, and its place among the clocks and lines.
 
 use crate::bus::Edge;
-use crate::measure::gauge::Sample;
+use crate::measure::resolution::RawValue;
 use crate::signal::levels::Levels;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::Ticks;
@@ -47,40 +47,40 @@ impl Point {
         Self { time, leaves: time, is_cut: true, ..self }
     }
 
-    fn count_to(self, later: Self, amount: i64) -> Sample {
-        Sample::of(amount, self.time, later.time).cut_if(self.is_cut || later.is_cut)
+    fn count_to(self, later: Self, amount: i64) -> RawValue {
+        RawValue::of(amount, self.time, later.time).cut_if(self.is_cut || later.is_cut)
     }
 
-    pub fn clocks_to(self, later: Self) -> Sample {
+    pub fn clocks_to(self, later: Self) -> RawValue {
         self.count_to(later, later.clocks - self.clocks).give_or_take_one(self.is_tied || later.is_tied)
     }
 
-    pub fn lines_to(self, later: Self) -> Sample {
+    pub fn lines_to(self, later: Self) -> RawValue {
         self.with_lines_to(later, later.lines - self.lines)
             .cut_if(self.is_cut || later.is_cut)
             .give_or_take_one(self.is_line_tied || later.is_line_tied)
     }
 
     /// The interval up to `later`, which the caller has found to be so many lines.
-    pub fn with_lines_to(self, later: Self, lines: i64) -> Sample {
-        Sample {
+    pub fn with_lines_to(self, later: Self, lines: i64) -> RawValue {
+        RawValue {
             clocks: Some(self.clocks_to(later).as_reference()),
-            ..Sample::of(lines, self.time, later.time)
+            ..RawValue::of(lines, self.time, later.time)
         }
     }
 
     /// From this edge to a later one like it.
-    pub fn cycle_to(self, later: Self) -> Sample {
+    pub fn cycle_to(self, later: Self) -> RawValue {
         self.count_to(later, (later.time - self.time).0)
     }
 
-    pub fn rate_to(self, later: Self) -> Sample {
-        Sample::rate(1, self.time, later.time).cut_if(self.is_cut || later.is_cut)
+    pub fn rate_to(self, later: Self) -> RawValue {
+        RawValue::rate(1, self.time, later.time).cut_if(self.is_cut || later.is_cut)
     }
 
     /// From this edge's arrival to the leaving of `later`.
-    pub fn interval_to(self, later: Self) -> Sample {
-        Sample::interval(self.time, later.leaves).cut_if(self.is_cut || later.is_cut)
+    pub fn interval_to(self, later: Self) -> RawValue {
+        RawValue::interval(self.time, later.leaves).cut_if(self.is_cut || later.is_cut)
     }
 }
 

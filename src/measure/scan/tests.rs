@@ -1,18 +1,18 @@
 //! What is followed of every kind of bus, driven step by step.
 
+use super::activity::BusActivity;
+use super::frames::FrameBuilder;
 use super::lines::LineCounter;
-use super::meter::{Meter, Shared};
-use super::pace::Pace;
-use super::raster::Raster;
+use super::meter::{BusState, Meter};
+use super::monitor::PinMonitor;
 use super::step::{Offset, Point, Step};
-use super::watch::Watch;
 use crate::bus::measures::{FRAME_LINES, LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{DATA, DISPLAY, FRAME, LINE, SUPPLY};
-use crate::bus::{Bus, Yardstick};
-use crate::measure::clock::Clocked;
+use crate::bus::{Bus, ReferenceInterval};
+use crate::measure::clock::ClockOutput;
 use crate::measure::derive::Deriver;
-use crate::measure::echoes::Echoes;
-use crate::measure::gauge::Sample;
+use crate::measure::repeats::RepeatCache;
+use crate::measure::resolution::RawValue;
 use crate::measure::restate::Restatements;
 use crate::measure::task::Task;
 use crate::measure::tests::{BUS, Log, ns, task};
@@ -52,47 +52,47 @@ fn step(time: i64, before: Levels, after: Levels) -> Step {
 }
 
 /// Lit from 100 ns, with an edge of LOAD at each of these times.
-fn pace(task: &Task, edges: impl IntoIterator<Item = i64>) -> Pace {
-    let mut pace = Pace::new(task);
-    pace.settle(&step(100, Levels::GAP, LIT));
+fn activity(task: &Task, edges: impl IntoIterator<Item = i64>) -> BusActivity {
+    let mut activity = BusActivity::new(task);
+    activity.settle(&step(100, Levels::GAP, LIT));
     for time in edges {
-        pace.advance(&step(time, LIT, LIT.inverting(LINE.alone())));
+        activity.advance(&step(time, LIT, LIT.inverting(LINE.alone())));
     }
-    pace
+    activity
 }
 
 /// What is measured on a lit bus, where a line's clocks are also wanted as a time and in lines.
 fn metered(task: &Task, act: impl FnOnce(&mut Meter)) -> (String, PinSet) {
     let custom = vec![LINE_CLOCKS.in_unit(Unit::Nanoseconds), LINE_CLOCKS.in_unit(Unit::Lines)];
     let mut log = Log { custom, ..Log::default() };
-    let mut shared = Shared {
+    let mut state = BusState {
         restatements: Restatements::wanted_by(&log),
         cycle: None,
         deriver: Deriver::new(task),
-        pace: pace(task, []),
-        watch: Watch::new(task),
+        activity: activity(task, []),
+        monitor: PinMonitor::new(task),
         lines: LineCounter::default(),
-        echoes: Echoes::new(false),
+        repeats: RepeatCache::new(false),
         undefined: PinSet::NONE,
         has_faults: false,
     };
     act(&mut Meter {
         task,
-        raster: &mut Raster::new(task),
-        shared: &mut shared,
-        recorder: log.recorder(task.gauge),
+        frames: &mut FrameBuilder::new(task),
+        state: &mut state,
+        recorder: log.recorder(task.resolution),
     });
-    (log.text(), shared.watch.finish().placed_by_clock)
+    (log.text(), state.monitor.finish().placed_by_clock)
 }
 
 #[test]
 fn nothing_is_measured_on_an_undefined_pin_or_before_the_display_is_on() {
     let (text, _) = metered(&task(0), |meter| {
-        meter.shared.undefined = FRAME.alone();
-        meter.record(FRAME_LINES, Sample::of(1, ns(200), ns(300)));
+        meter.state.undefined = FRAME.alone();
+        meter.record(FRAME_LINES, RawValue::of(1, ns(200), ns(300)));
         meter.record_possible(FRAME_LINES, ns(200), Bounds::exactly(2.0));
         meter.record_possible(LINE_CYCLE, ns(50), Bounds::exactly(3.0));
-        meter.shared.undefined = PinSet::NONE;
+        meter.state.undefined = PinSet::NONE;
         meter.record_possible(FRAME_LINES, ns(50), Bounds::exactly(4.0));
         meter.record_possible(FRAME_LINES, ns(100), Bounds::exactly(5.0));
     });
@@ -101,11 +101,12 @@ fn nothing_is_measured_on_an_undefined_pin_or_before_the_display_is_on() {
 
 #[test]
 fn a_derived_count_is_restated_only_as_a_time() {
-    let yardstick = Yardstick { measure: LINE_CLOCKS, pin: LINE, gives: Vec::new(), is_timed_apart: true };
-    let bus = Bus { yardstick: Some(yardstick), ..BUS.clone() };
+    let reference =
+        ReferenceInterval { measure: LINE_CLOCKS, pin: LINE, gives: Vec::new(), is_timed_apart: true };
+    let bus = Bus { reference: Some(reference), ..BUS.clone() };
     let derive = |meter: &mut Meter| {
-        meter.derive(LINE_CLOCKS, Sample::of(3, ns(200), ns(700)));
-        meter.derive(FRAME_LINES, Sample::of(2, ns(200), ns(700)));
+        meter.derive(LINE_CLOCKS, RawValue::of(3, ns(200), ns(700)));
+        meter.derive(FRAME_LINES, RawValue::of(2, ns(200), ns(700)));
     };
     assert_eq!(
         metered(&Task { bus: &bus, ..task(10) }, derive).0,
@@ -141,8 +142,8 @@ fn whole_lines_are_told_by_clocks_or_else_by_time() {
                 Point { lines, offset: Some(offset), is_tied: is_tied && tie == end + 2, ..at(1000 * lines) }
             };
             let (text, placed) = metered(&task(period), |meter| {
-                meter.shared.lines.start_line(Point { clocks: 7, ..at(0) });
-                meter.shared.lines.start_line(Point { clocks: 7 + line_clocks, ..at(500) });
+                meter.state.lines.start_line(Point { clocks: 7, ..at(0) });
+                meter.state.lines.start_line(Point { clocks: 7 + line_clocks, ..at(500) });
                 meter.measure_whole_lines(
                     FRAME_LINES,
                     point(0, 2, 2, 100),
@@ -165,35 +166,35 @@ fn a_bus_runs_from_the_first_of_eight_edges_without_a_lull() {
         [(1000, 6, None), (1_000_000, 7, Some(200)), (1_000_001, 7, None), (1_000_001, 8, Some(1_000_201))]
     {
         let times = [200].into_iter().chain((0..edges).map(|edge| 200 + lull + edge));
-        assert_eq!(pace(&task(0), times).running_since(), since.map(ns), "{edges} after {lull}");
+        assert_eq!(activity(&task(0), times).running_since(), since.map(ns), "{edges} after {lull}");
     }
 }
 
 #[test]
 fn a_cut_interval_tells_only_while_the_bus_runs() {
-    let pace = pace(&task(0), (2..10).map(|edge| 100 * edge));
+    let activity = activity(&task(0), (2..10).map(|edge| 100 * edge));
     for (from, to, expected) in
         [(0, 2000, Some((200, 900))), (300, 400, Some((300, 400))), (900, 2000, None), (0, 150, None)]
     {
         let expected = expected.map(|(from, to)| (ns(from), ns(to)));
-        let part = pace.telling_part(at(from).as_cut(), at(to).as_cut());
+        let part = activity.telling_part(at(from).as_cut(), at(to).as_cut());
         assert_eq!(part.map(|(from, to)| (from.time, to.time)), expected);
-        assert_eq!(pace.telling_span(ns(from), ns(to)), expected);
+        assert_eq!(activity.telling_span(ns(from), ns(to)), expected);
     }
 }
 
 #[test]
 fn only_a_supply_that_is_seen_to_be_low_puts_the_display_out() {
-    let pace = Pace::new(&Task { captured: DISPLAY | SUPPLY, ..task(0) });
+    let activity = BusActivity::new(&Task { captured: DISPLAY | SUPPLY, ..task(0) });
     let levels = [LIT, LIT.inverting(SUPPLY.alone()), Levels::new(DISPLAY.alone(), SUPPLY.alone())];
-    assert_eq!(levels.map(|after| pace.is_lit_after(&step(0, LIT, after))), [false, true, true]);
+    assert_eq!(levels.map(|after| activity.is_display_on_after(&step(0, LIT, after))), [false, true, true]);
 }
 
 #[test]
 fn dots_tell_which_data_pins_were_read_at_each_level() {
-    let mut watch = Watch::new(&task(0));
-    watch.note_dots(&[0b011, 0b110]);
-    let found = watch.finish();
+    let mut monitor = PinMonitor::new(&task(0));
+    monitor.note_dots(&[0b011, 0b110]);
+    let found = monitor.finish();
     assert_eq!(
         (found.read_high, found.read_low),
         (PinSet::from_bits(0b111), DATA - PinSet::from_bits(0b010))
@@ -204,7 +205,7 @@ fn dots_tell_which_data_pins_were_read_at_each_level() {
 fn the_longest_stop_is_kept_whatever_follows_it() {
     let running = (2..10).map(|edge| 100 * edge);
     for (later, expected) in [([5000, 7000], (900, 5000)), ([5000, 9200], (5000, 9200))] {
-        let stop = pace(&task(0), running.clone().chain(later)).longest_stop.unwrap();
+        let stop = activity(&task(0), running.clone().chain(later)).longest_stop.unwrap();
         assert_eq!((stop.from, stop.to), (ns(expected.0), ns(expected.1)));
     }
 }
@@ -212,9 +213,9 @@ fn the_longest_stop_is_kept_whatever_follows_it() {
 #[test]
 fn a_rows_dots_are_given_only_if_it_began_recently_enough() {
     // Whether older ones are still at hand depends on where the chunks were cut.
-    let mut raster = Raster::new(&Task { keeps_frames: true, ..task(0) });
-    raster.take(&Clocked { dots: (0..40_000).collect(), ..Clocked::default() });
-    raster.now = 32_768 + 10;
-    assert_eq!(raster.dots(10..12), [10, 11]);
-    assert!(raster.dots(9..12).is_empty());
+    let mut frames = FrameBuilder::new(&Task { keeps_frames: true, ..task(0) });
+    frames.take(&ClockOutput { dots: (0..40_000).collect(), ..ClockOutput::default() });
+    frames.now = 32_768 + 10;
+    assert_eq!(frames.dots(10..12), [10, 11]);
+    assert!(frames.dots(9..12).is_empty());
 }

@@ -2,7 +2,7 @@
 
 use super::file::ModeFile;
 use super::pi_filters::{Filters, boards};
-use super::timing::{BLANK, CLOCK, Parts, Plausible, SIDE, Setting, Timing, unsupported};
+use super::timing::{BLANK, CLOCK, ModeAxis, ModeFigure, ModeTiming, Plausible, SIDE, unsupported};
 use crate::bus::{ClockEdge, Polarity};
 use crate::support::error::{Error, Result};
 use crate::support::text::list;
@@ -22,25 +22,25 @@ const TIMINGS_FIELDS: usize = 17;
 
 /// A line that may bear on the mode.
 #[derive(Clone, Copy)]
-struct Entry<'a> {
+struct ConfigLine<'a> {
     line: &'a str,
     key: &'a str,
     value: &'a str,
 }
 
 /// A file's entries, each with the index of the section that it stands in.
-struct Config<'a> {
+struct ConfigTxt<'a> {
     file: ModeFile<'a>,
     sections: Vec<Filters<'a>>,
-    entries: Vec<(usize, Entry<'a>)>,
+    entries: Vec<(usize, ConfigLine<'a>)>,
 }
 
 pub(super) fn fits(text: &str) -> bool {
     lines(text).any(|line| entry(line).is_some())
 }
 
-pub(super) fn read(file: ModeFile) -> Result<Timing> {
-    let config = Config::parse(file)?;
+pub(super) fn read(file: ModeFile) -> Result<ModeTiming> {
+    let config = ConfigTxt::parse(file)?;
     let mut timing = match file.wanted {
         Some(name) => config.named_mode(name)?,
         None => config.only_mode()?,
@@ -62,12 +62,12 @@ fn lines(text: &str) -> impl Iterator<Item = &str> {
     text.lines().filter_map(|line| Some(line.split('#').next()?.trim()))
 }
 
-fn entry(line: &str) -> Option<Entry<'_>> {
+fn entry(line: &str) -> Option<ConfigLine<'_>> {
     let (key, value) = line.split_once(['=', ' '])?;
-    KEYS.contains(&key).then_some(Entry { line, key, value: value.trim() })
+    KEYS.contains(&key).then_some(ConfigLine { line, key, value: value.trim() })
 }
 
-impl<'a> Config<'a> {
+impl<'a> ConfigTxt<'a> {
     fn parse(file: ModeFile<'a>) -> Result<Self> {
         let mut sections = Vec::new();
         let mut entries = Vec::new();
@@ -90,7 +90,7 @@ impl<'a> Config<'a> {
         Ok(Self { file, sections, entries })
     }
 
-    fn named_mode(&self, name: &'a str) -> Result<Timing> {
+    fn named_mode(&self, name: &'a str) -> Result<ModeTiming> {
         if let Some(board) = Filters::named(name, &self.sections)
             && let Some(mut timing) = self.mode_on(&board)?
         {
@@ -104,13 +104,13 @@ impl<'a> Config<'a> {
         Err(self.file.no_single_mode(false, &names))
     }
 
-    fn only_mode(&self) -> Result<Timing> {
+    fn only_mode(&self) -> Result<ModeTiming> {
         let (names, timings) = self.modes()?;
         self.file.pick(names.iter().map(String::as_str).zip(timings).collect())
     }
 
     /// Each different mode, under the name of the simplest board that has it.
-    fn modes(&self) -> Result<(Vec<String>, Vec<Timing>)> {
+    fn modes(&self) -> Result<(Vec<String>, Vec<ModeTiming>)> {
         let Some(boards) = boards(&self.sections) else {
             return Err(Error::new("its filters combine in too many ways to compare")
                 .about(self.file.name)
@@ -134,7 +134,7 @@ impl<'a> Config<'a> {
         Ok((names, timings))
     }
 
-    fn mode_on(&self, board: &Filters) -> Result<Option<Timing>> {
+    fn mode_on(&self, board: &Filters) -> Result<Option<ModeTiming>> {
         let is_seen: Vec<bool> = self.sections.iter().map(|section| board.sees(section)).collect();
         let seen = self.entries.iter().filter(|&&(section, _)| is_seen[section]);
         mode(self.file, &Vec::from_iter(seen.map(|&(_, entry)| entry)))
@@ -142,12 +142,12 @@ impl<'a> Config<'a> {
 }
 
 /// The mode of the lines that hold on one board.
-fn mode(file: ModeFile, entries: &[Entry]) -> Result<Option<Timing>> {
+fn mode(file: ModeFile, entries: &[ConfigLine]) -> Result<Option<ModeTiming>> {
     let last = |key| entries.iter().rfind(|entry| entry.key == key);
     // Firmware from before `dpi_timings` drove DPI by the timings for HDMI.
     let has_dpi = last("enable_dpi_lcd").is_some_and(|entry| entry.value == "1");
     let timings = last("dpi_timings").or(last("hdmi_timings").filter(|_| has_dpi));
-    let loads = |entry: &Entry| entry.key == "dtoverlay" && parameters(entry).next() == Some(OVERLAY);
+    let loads = |entry: &ConfigLine| entry.key == "dtoverlay" && parameters(entry).next() == Some(OVERLAY);
     let Some(start) = entries.iter().rposition(loads) else {
         for (key, custom) in CUSTOM_MODE {
             if let Some(entry) = last(key).filter(|entry| timings.is_some() && entry.value != custom) {
@@ -168,11 +168,11 @@ fn mode(file: ModeFile, entries: &[Entry]) -> Result<Option<Timing>> {
     Ok(Some(timing))
 }
 
-fn parameters<'a>(entry: &Entry<'a>) -> impl Iterator<Item = &'a str> + use<'a> {
+fn parameters<'a>(entry: &ConfigLine<'a>) -> impl Iterator<Item = &'a str> + use<'a> {
     entry.value.split([',', ':']).map(str::trim)
 }
 
-fn from_overlay(file: ModeFile, lines: &[Entry]) -> Result<Timing> {
+fn from_overlay(file: ModeFile, lines: &[ConfigLine]) -> Result<ModeTiming> {
     let given: Vec<(&str, &str)> = lines
         .iter()
         .flat_map(parameters)
@@ -189,17 +189,17 @@ fn from_overlay(file: ModeFile, lines: &[Entry]) -> Result<Timing> {
         Some(word) => number(file, name, word, plausible),
         None => {
             defaulted.push(format!("{name}={default}"));
-            Ok(Setting::exactly(default))
+            Ok(ModeFigure::exactly(default))
         }
     };
     let clock = figure("clock-frequency", 29_500_000, CLOCK)?;
-    let horizontal = Parts {
+    let horizontal = ModeAxis {
         active: figure("hactive", 800, SIDE)?,
         front_porch: figure("hfp", 24, BLANK)?,
         sync: figure("hsync", 72, BLANK)?,
         back_porch: figure("hbp", 96, BLANK)?,
     };
-    let vertical = Parts {
+    let vertical = ModeAxis {
         active: figure("vactive", 480, SIDE)?,
         front_porch: figure("vfp", 3, BLANK)?,
         sync: figure("vsync", 10, BLANK)?,
@@ -212,13 +212,13 @@ fn from_overlay(file: ModeFile, lines: &[Entry]) -> Result<Timing> {
         Some(_) => None,
     };
     let level = |name| is_inverted(name).map(|is_low| if is_low { Polarity::Low } else { Polarity::High });
-    let mut timing = Timing {
+    let mut timing = ModeTiming {
         hsync: level("hsync-invert"),
         vsync: level("vsync-invert"),
         enable: level("de-invert"),
         sampling_edge: is_inverted("pixclk-invert")
             .map(|is_inverted| if is_inverted { ClockEdge::Rising } else { ClockEdge::Falling }),
-        ..Timing::new(Some(clock), horizontal, vertical)
+        ..ModeTiming::new(Some(clock), horizontal, vertical)
     };
     if !defaulted.is_empty() {
         timing.notes.push(format!("The overlay's defaults stand for what is not set: {}.", list(defaulted)));
@@ -227,7 +227,7 @@ fn from_overlay(file: ModeFile, lines: &[Entry]) -> Result<Timing> {
     Ok(timing)
 }
 
-fn length_note(file: ModeFile, lines: &[Entry]) -> Result<Option<String>> {
+fn length_note(file: ModeFile, lines: &[ConfigLine]) -> Result<Option<String>> {
     if let Some(entry) = lines.iter().find(|entry| entry.line.len() > LONGEST_LINE) {
         let message = format_args!("the firmware ignores what is past a line's {LONGEST_LINE}th character");
         return Err(file.mistake(
@@ -242,7 +242,7 @@ fn length_note(file: ModeFile, lines: &[Entry]) -> Result<Option<String>> {
 }
 
 /// Its two polarities are left open, as the manual only calls them "invert".
-fn from_timings(file: ModeFile, entry: &Entry) -> Result<Timing> {
+fn from_timings(file: ModeFile, entry: &ConfigLine) -> Result<ModeTiming> {
     let words: Vec<&str> = entry.value.split_whitespace().collect();
     if words.len() != TIMINGS_FIELDS {
         return Err(file.mistake(
@@ -257,8 +257,8 @@ fn from_timings(file: ModeFile, entry: &Entry) -> Result<Timing> {
             return Err(file.blame(words[index], unsupported(name)));
         }
     }
-    let parts = |words: &[&str]| -> Result<Parts> {
-        Ok(Parts {
+    let parts = |words: &[&str]| -> Result<ModeAxis> {
+        Ok(ModeAxis {
             active: number(file, "size", words[0], SIDE)?,
             front_porch: number(file, "front porch", words[2], BLANK)?,
             sync: number(file, "sync", words[3], BLANK)?,
@@ -266,12 +266,12 @@ fn from_timings(file: ModeFile, entry: &Entry) -> Result<Timing> {
         })
     };
     let clock = number(file, "pixel_freq", words[15], CLOCK)?;
-    let mut timing = Timing::new(Some(clock), parts(&words[..5])?, parts(&words[5..10])?);
+    let mut timing = ModeTiming::new(Some(clock), parts(&words[..5])?, parts(&words[5..10])?);
     timing.notes.extend(length_note(file, &[*entry])?);
     Ok(timing)
 }
 
-fn number(file: ModeFile, name: &str, word: &str, plausible: Plausible) -> Result<Setting> {
+fn number(file: ModeFile, name: &str, word: &str, plausible: Plausible) -> Result<ModeFigure> {
     let parsed =
         word.strip_prefix("0x").map_or_else(|| word.parse(), |digits| i64::from_str_radix(digits, 16));
     let Ok(value) = parsed else {

@@ -9,5 +9,5 @@ mod recognise;
 mod timing;
 
 pub(crate) use file::split_node;
-pub(crate) use recognise::Syntax;
-pub(crate) use timing::{Parts, Setting, Timing};
+pub(crate) use recognise::ModeSyntax;
+pub(crate) use timing::{ModeAxis, ModeFigure, ModeTiming};

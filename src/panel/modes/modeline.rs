@@ -1,7 +1,7 @@
 //! An X11 modeline: a name, the clock in MHz, and then running positions.
 
 use super::file::ModeFile;
-use super::timing::{BLANK, CLOCK, Parts, Plausible, SIDE, Setting, Timing, unsupported};
+use super::timing::{BLANK, CLOCK, ModeAxis, ModeFigure, ModeTiming, Plausible, SIDE, unsupported};
 use crate::bus::Polarity;
 use crate::support::error::Result;
 
@@ -20,7 +20,7 @@ pub(super) fn fits(text: &str) -> bool {
     text.lines().any(|line| modeline(line).is_some())
 }
 
-pub(super) fn read(file: ModeFile) -> Result<Timing> {
+pub(super) fn read(file: ModeFile) -> Result<ModeTiming> {
     let modes = file.text.lines().filter_map(modeline).map(|mode| (mode.name, mode.figures)).collect();
     let figures = file.pick(modes)?;
     let words: Vec<&str> = figures.split_whitespace().collect();
@@ -39,7 +39,7 @@ pub(super) fn read(file: ModeFile) -> Result<Timing> {
         return Err(file.mistake(figures, "a modeline needs a clock and eight positions", FORM));
     };
     let clock = clock_hz(file, numbers[0])?;
-    let mut timing = Timing::new(Some(clock), parts(file, &numbers[1..5])?, parts(file, &numbers[5..])?);
+    let mut timing = ModeTiming::new(Some(clock), parts(file, &numbers[1..5])?, parts(file, &numbers[5..])?);
     for &flag in flags {
         match flag.to_lowercase().as_str() {
             "+hsync" => timing.hsync = Some(Polarity::High),
@@ -74,12 +74,12 @@ fn modeline(line: &str) -> Option<Modeline<'_>> {
     (is_begun || numbers >= FIGURES).then_some(Modeline { name, figures })
 }
 
-fn clock_hz(file: ModeFile, word: &str) -> Result<Setting> {
+fn clock_hz(file: ModeFile, word: &str) -> Result<ModeFigure> {
     let megahertz: f64 = word.parse().map_err(|_| file.mistake(word, "this is no clock in MHz", FORM))?;
     CLOCK.admit("clock", (megahertz * 1e6).round() as i64).map_err(|error| file.blame(word, error))
 }
 
-fn parts(file: ModeFile, positions: &[&str]) -> Result<Parts> {
+fn parts(file: ModeFile, positions: &[&str]) -> Result<ModeAxis> {
     let mut reached = 0;
     let mut up_to = |word: &str, name, plausible: Plausible| {
         let position: u32 = word.parse().map_err(|_| file.mistake(word, "this is no whole number", FORM))?;
@@ -91,7 +91,7 @@ fn parts(file: ModeFile, positions: &[&str]) -> Result<Parts> {
         reached += length;
         plausible.admit(name, length).map_err(|error| file.blame(word, error))
     };
-    Ok(Parts {
+    Ok(ModeAxis {
         active: up_to(positions[0], "size", SIDE)?,
         front_porch: up_to(positions[1], "front porch", BLANK)?,
         sync: up_to(positions[2], "sync", BLANK)?,

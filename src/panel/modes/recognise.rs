@@ -1,7 +1,7 @@
 //! Tells a mode file's syntax by its content.
 
 use super::file::ModeFile;
-use super::timing::Timing;
+use super::timing::ModeTiming;
 use super::{config_txt, devicetree, modeline};
 use crate::support::error::{Error, Result};
 
@@ -15,18 +15,18 @@ const COMPILED_STARTS: [&str; 2] = ["Ð\rþí", "Ð\nþí"];
 const C_FIELDS: [&str; 5] =
     [".pclk_hz", ".hsync_back_porch", ".AccumulatedHBP", ".hsync_start", ".hback_porch"];
 
-pub(crate) struct Syntax {
+pub(crate) struct ModeSyntax {
     fits: fn(&str) -> bool,
-    read: fn(ModeFile) -> Result<Timing>,
+    read: fn(ModeFile) -> Result<ModeTiming>,
 }
 
-const SYNTAXES: &[Syntax] = &[
-    Syntax { fits: devicetree::fits, read: devicetree::read },
-    Syntax { fits: config_txt::fits, read: config_txt::read },
-    Syntax { fits: modeline::fits, read: modeline::read },
+const SYNTAXES: &[ModeSyntax] = &[
+    ModeSyntax { fits: devicetree::fits, read: devicetree::read },
+    ModeSyntax { fits: config_txt::fits, read: config_txt::read },
+    ModeSyntax { fits: modeline::fits, read: modeline::read },
 ];
 
-impl Syntax {
+impl ModeSyntax {
     /// That of a text, or of its start. None for any text but a mode file's, in which no mode may be `wanted` either.
     pub fn of(text: &str, name: &str, wanted: Option<&str>) -> Result<Option<&'static Self>> {
         let is_of_other =
@@ -52,7 +52,7 @@ impl Syntax {
     }
 
     /// The mode that `wanted` names, or else the only one. Errors call the file `name`.
-    pub fn read(&self, name: &str, text: &str, wanted: Option<&str>) -> Result<Timing> {
+    pub fn read(&self, name: &str, text: &str, wanted: Option<&str>) -> Result<ModeTiming> {
         let timing = (self.read)(ModeFile { name, text, wanted })?;
         if timing.horizontal.blanking().typ == 0 || timing.vertical.blanking().typ == 0 {
             return Err(Error::new("the mode has no blanking, so nothing marks its lines or its frames")

@@ -8,13 +8,13 @@ use crate::support::error::{Error, Result};
 
 /// One figure of a mode, with the range that a driver may move it in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Setting {
+pub(crate) struct ModeFigure {
     pub min: i64,
     pub typ: i64,
     pub max: i64,
 }
 
-impl Setting {
+impl ModeFigure {
     pub const fn exactly(value: i64) -> Self {
         Self { min: value, typ: value, max: value }
     }
@@ -24,7 +24,7 @@ impl Setting {
     }
 }
 
-impl Add for Setting {
+impl Add for ModeFigure {
     type Output = Self;
     fn add(self, other: Self) -> Self {
         Self { min: self.min + other.min, typ: self.typ + other.typ, max: self.max + other.max }
@@ -33,15 +33,15 @@ impl Add for Setting {
 
 /// A line in clocks, or a frame in lines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Parts {
-    pub active: Setting,
-    pub front_porch: Setting,
-    pub sync: Setting,
-    pub back_porch: Setting,
+pub(crate) struct ModeAxis {
+    pub active: ModeFigure,
+    pub front_porch: ModeFigure,
+    pub sync: ModeFigure,
+    pub back_porch: ModeFigure,
 }
 
-impl Parts {
-    pub fn blanking(self) -> Setting {
+impl ModeAxis {
+    pub fn blanking(self) -> ModeFigure {
         self.front_porch + self.sync + self.back_porch
     }
 
@@ -57,10 +57,10 @@ impl Parts {
 
 /// Whatever the file leaves open is `None`.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Timing {
-    pub clock_hz: Option<Setting>,
-    pub horizontal: Parts,
-    pub vertical: Parts,
+pub(crate) struct ModeTiming {
+    pub clock_hz: Option<ModeFigure>,
+    pub horizontal: ModeAxis,
+    pub vertical: ModeAxis,
     pub hsync: Option<Polarity>,
     pub vsync: Option<Polarity>,
     pub enable: Option<Polarity>,
@@ -72,9 +72,9 @@ pub(crate) struct Timing {
     pub notes: Vec<String>,
 }
 
-impl Timing {
+impl ModeTiming {
     /// One that leaves every polarity open.
-    pub fn new(clock_hz: Option<Setting>, horizontal: Parts, vertical: Parts) -> Self {
+    pub fn new(clock_hz: Option<ModeFigure>, horizontal: ModeAxis, vertical: ModeAxis) -> Self {
         Self {
             clock_hz,
             horizontal,
@@ -89,8 +89,10 @@ impl Timing {
     }
 
     pub fn has_ranges(&self) -> bool {
-        let is_range = |parts: Parts| (parts.active + parts.blanking()).is_range();
-        self.clock_hz.is_some_and(Setting::is_range) || is_range(self.horizontal) || is_range(self.vertical)
+        let is_range = |parts: ModeAxis| (parts.active + parts.blanking()).is_range();
+        self.clock_hz.is_some_and(ModeFigure::is_range)
+            || is_range(self.horizontal)
+            || is_range(self.vertical)
     }
 }
 
@@ -106,9 +108,9 @@ pub(super) const CLOCK: Plausible = Plausible { range: 100_000..=1_000_000_000, 
 
 impl Plausible {
     /// Errors call the figure `name`.
-    pub fn admit(&self, name: &str, value: i64) -> Result<Setting> {
+    pub fn admit(&self, name: &str, value: i64) -> Result<ModeFigure> {
         if self.range.contains(&value) {
-            return Ok(Setting::exactly(value));
+            return Ok(ModeFigure::exactly(value));
         }
         let Self { range, unit } = self;
         Err(Error::new(format_args!("`{name}` cannot be {value}")).with_help(format_args!(

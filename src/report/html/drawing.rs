@@ -3,7 +3,7 @@
 /// What `templates/drawing.svg` draws, back to front.
 #[derive(askama::Template)]
 #[template(path = "drawing.svg", escape = "html")]
-pub(super) struct Drawing {
+pub(super) struct SvgDrawing {
     title: String,
     width: f64,
     height: f64,
@@ -23,9 +23,9 @@ struct Label {
     text: String,
 }
 
-impl askama::filters::HtmlSafe for Drawing {}
+impl askama::filters::HtmlSafe for SvgDrawing {}
 
-impl Drawing {
+impl SvgDrawing {
     pub fn new(title: String, width: f64, height: f64) -> Self {
         Self { title, width, height, paths: Vec::new(), labels: Vec::new() }
     }

@@ -1,10 +1,10 @@
 //! A sheet as the page shows it: each row with its drawings.
 
-use super::drawing::Drawing;
+use super::drawing::SvgDrawing;
 use super::histogram::histogram;
 use super::timeline::timeline;
 use super::timing_diagram::timing_diagram;
-use crate::report::columns::Column;
+use crate::report::columns::TableColumn;
 use crate::report::model::Check;
 use crate::report::sheet::Sheet;
 use crate::verdict::Status;
@@ -29,14 +29,14 @@ impl Detail {
 
 pub(super) struct DrawnSheet<'a> {
     pub sheet: Sheet<'a>,
-    evidence: Vec<Evidence<'a>>,
+    evidence: Vec<DrawnEvidence<'a>>,
 }
 
-pub(super) struct Evidence<'a> {
+pub(super) struct DrawnEvidence<'a> {
     pub check: &'a Check,
-    pub diagram: Option<Drawing>,
-    pub histogram: Option<Drawing>,
-    pub timeline: Option<Drawing>,
+    pub diagram: Option<SvgDrawing>,
+    pub histogram: Option<SvgDrawing>,
+    pub timeline: Option<SvgDrawing>,
 }
 
 impl<'a> DrawnSheet<'a> {
@@ -45,7 +45,7 @@ impl<'a> DrawnSheet<'a> {
         for row in &sheet.rows {
             let check = row.check;
             if has_evidence(check) && detail.includes(check.status) {
-                evidence.push(Evidence {
+                evidence.push(DrawnEvidence {
                     check,
                     diagram: timing_diagram(check),
                     histogram: histogram(check),
@@ -64,13 +64,13 @@ impl<'a> DrawnSheet<'a> {
         drawings.flatten().map(|drawing| drawing.to_string().len()).sum()
     }
 
-    pub fn evidence_for(&self, check: &Check) -> Option<&Evidence<'a>> {
+    pub fn evidence_for(&self, check: &Check) -> Option<&DrawnEvidence<'a>> {
         self.evidence.iter().find(|evidence| evidence.check.id == check.id)
     }
 
     /// With that of the margin bars.
     pub fn column_count(&self) -> usize {
-        Column::all_of(&self.sheet).len() + 1
+        TableColumn::all_of(&self.sheet).len() + 1
     }
 
     /// The passing time or rate that is nearest to its limit, as a share of it.

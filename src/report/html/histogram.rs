@@ -1,6 +1,6 @@
 //! All of a check's measurements, drawn against its limit.
 
-use super::drawing::{Drawing, rectangle, vertical_line};
+use super::drawing::{SvgDrawing, rectangle, vertical_line};
 use crate::report::model::Check;
 use crate::signal::units::show;
 
@@ -11,13 +11,13 @@ const BOTTOM: f64 = 124.0;
 const BARS: usize = 56;
 
 /// The values at which the limit is drawn.
-struct Bounds {
+struct DrawnLimits {
     lower: Option<f64>,
     upper: Option<f64>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Bar {
+struct HistogramBar {
     count: u64,
     x: f64,
 }
@@ -27,21 +27,21 @@ struct Histogram<'a> {
     /// The least and the greatest measurement.
     min: f64,
     max: f64,
-    bounds: Bounds,
-    axis: ValueAxis,
+    bounds: DrawnLimits,
+    axis: HistogramAxis,
 }
 
-pub(super) fn histogram(check: &Check) -> Option<Drawing> {
+pub(super) fn histogram(check: &Check) -> Option<SvgDrawing> {
     if check.counts_faults() {
         return None;
     }
     let min = check.min?;
     let max = check.max?;
-    let bounds = Bounds::of(check);
-    let axis = ValueAxis::covering(min, max, &bounds);
+    let bounds = DrawnLimits::of(check);
+    let axis = HistogramAxis::covering(min, max, &bounds);
     let histogram = Histogram { check, min, max, bounds, axis };
 
-    let mut drawing = Drawing::new(format!("Histogram of {}", check.id), RIGHT + LEFT, BOTTOM + 20.0);
+    let mut drawing = SvgDrawing::new(format!("Histogram of {}", check.id), RIGHT + LEFT, BOTTOM + 20.0);
     histogram.draw_bounds(&mut drawing);
     histogram.draw_bars(&mut drawing);
     histogram.draw_axis(&mut drawing);
@@ -49,7 +49,7 @@ pub(super) fn histogram(check: &Check) -> Option<Drawing> {
 }
 
 impl Histogram<'_> {
-    fn draw_bounds(&self, drawing: &mut Drawing) {
+    fn draw_bounds(&self, drawing: &mut SvgDrawing) {
         if let Some(lower) = self.bounds.lower {
             self.shade_beyond(drawing, lower, LEFT);
             self.label_bound(drawing, lower);
@@ -64,19 +64,19 @@ impl Histogram<'_> {
         }
     }
 
-    fn shade_beyond(&self, drawing: &mut Drawing, bound: f64, side: f64) {
+    fn shade_beyond(&self, drawing: &mut SvgDrawing, bound: f64, side: f64) {
         let x = self.axis.x(bound);
         drawing.path("forbidden", rectangle(side, x, TOP - 16.0, BOTTOM));
         drawing.path("limit", vertical_line(x, TOP - 18.0, BOTTOM));
     }
 
-    fn label_bound(&self, drawing: &mut Drawing, bound: f64) {
+    fn label_bound(&self, drawing: &mut SvgDrawing, bound: f64) {
         drawing.label("bound", self.axis.x(bound), 11.0, show(bound, self.check.quantity));
     }
 
-    fn bars(&self) -> [Bar; BARS] {
+    fn bars(&self) -> [HistogramBar; BARS] {
         let width = (RIGHT - LEFT) / BARS as f64;
-        let mut bars = [Bar::default(); BARS];
+        let mut bars = [HistogramBar::default(); BARS];
         for &(value, count) in &self.check.histogram {
             let x = self.axis.x(value.clamp(self.min, self.max));
             let index = ((x - LEFT) / width) as usize;
@@ -87,7 +87,7 @@ impl Histogram<'_> {
         bars
     }
 
-    fn draw_bars(&self, drawing: &mut Drawing) {
+    fn draw_bars(&self, drawing: &mut SvgDrawing) {
         let bars = self.bars();
         let mut tallest = bars[0];
         for bar in bars {
@@ -107,7 +107,7 @@ impl Histogram<'_> {
     }
 
     /// The least and the greatest value get a label each where there is room, and else share one.
-    fn draw_axis(&self, drawing: &mut Drawing) {
+    fn draw_axis(&self, drawing: &mut SvgDrawing) {
         drawing.path("axis", format!("M{LEFT} {BOTTOM}H{RIGHT}"));
         let y = BOTTOM + 15.0;
         let left = self.axis.x(self.min);
@@ -127,7 +127,7 @@ fn weight(count: u64) -> f64 {
     1.0 + (count as f64).ln()
 }
 
-impl Bounds {
+impl DrawnLimits {
     fn of(check: &Check) -> Self {
         let limit = &check.limit;
         let mut bounds =
@@ -151,15 +151,15 @@ impl Bounds {
 }
 
 /// Where a value lies across the drawing.
-struct ValueAxis {
+struct HistogramAxis {
     low: f64,
     high: f64,
     /// What is left free beyond each of those.
     room: f64,
 }
 
-impl ValueAxis {
-    fn covering(min: f64, max: f64, bounds: &Bounds) -> Self {
+impl HistogramAxis {
+    fn covering(min: f64, max: f64, bounds: &DrawnLimits) -> Self {
         let lower = bounds.lower.unwrap_or(min);
         let upper = bounds.upper.unwrap_or(max);
         let low = min.min(lower).min(upper);

@@ -8,25 +8,25 @@ const LIMIT_AT: f64 = 33.0;
 const LEAST_WIDTH: f64 = 3.0;
 
 /// In percent of the track.
-pub(super) struct Bar {
+pub(super) struct MarginBar {
     pub left: f64,
     pub width: f64,
 }
 
 impl Check {
-    pub(super) fn bar(&self) -> Option<Bar> {
+    pub(super) fn bar(&self) -> Option<MarginBar> {
         if self.counts_faults() {
             return None;
         }
         let margin = self.margin?;
         let share = (margin / self.bound?.abs()).clamp(-1.0, 1.0);
         if margin == 0.0 || share == 0.0 {
-            Some(Bar { left: LIMIT_AT, width: 0.0 })
+            Some(MarginBar { left: LIMIT_AT, width: 0.0 })
         } else if share < 0.0 {
             let width = width_of(-share, LIMIT_AT);
-            Some(Bar { left: LIMIT_AT - width, width })
+            Some(MarginBar { left: LIMIT_AT - width, width })
         } else {
-            Some(Bar { left: LIMIT_AT, width: width_of(share, 100.0 - LIMIT_AT) })
+            Some(MarginBar { left: LIMIT_AT, width: width_of(share, 100.0 - LIMIT_AT) })
         }
     }
 }

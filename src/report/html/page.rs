@@ -5,7 +5,7 @@ use std::io;
 use askama::Template;
 
 use super::drawn_sheet::{Detail, DrawnSheet};
-use super::section::Section;
+use super::section::PageSection;
 use crate::report::model::{DrawnBytes, Report};
 use crate::support::text::printable_lines;
 use crate::verdict::Status;
@@ -17,7 +17,7 @@ pub(super) const MAX_BYTES: usize = 1_950_000;
 struct Page<'a> {
     report: &'a Report,
     combined: Option<DrawnSheet<'a>>,
-    sections: Vec<Section<'a>>,
+    sections: Vec<PageSection<'a>>,
     version: &'static str,
     is_abridged: bool,
 }
@@ -48,7 +48,7 @@ fn render(report: &Report, detail: Detail) -> io::Result<String> {
         if combined.is_some() && detail == Detail::AllRows { Detail::RowsNeedingAttention } else { detail };
     let mut sections = Vec::new();
     for (index, capture) in report.captures.iter().enumerate() {
-        sections.push(Section::new(index + 1, capture, own_detail));
+        sections.push(PageSection::new(index + 1, capture, own_detail));
     }
     let is_abridged = detail != Detail::AllRows;
     let page = Page { report, combined, sections, version: env!("CARGO_PKG_VERSION"), is_abridged };

@@ -6,13 +6,13 @@ use crate::report::model::{CaptureReport, PngPicture};
 use crate::signal::units::{show_moment, show_size};
 use crate::verdict::Status;
 
-pub(super) struct Section<'a> {
+pub(super) struct PageSection<'a> {
     pub number: usize,
     pub capture: &'a CaptureReport,
     pub drawn: DrawnSheet<'a>,
 }
 
-impl<'a> Section<'a> {
+impl<'a> PageSection<'a> {
     pub fn new(number: usize, capture: &'a CaptureReport, detail: Detail) -> Self {
         Self { number, capture, drawn: DrawnSheet::new(capture.sheet(), detail) }
     }

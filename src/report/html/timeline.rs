@@ -1,6 +1,6 @@
 //! A failing check's least and greatest value over the capture's time, drawn against its limit.
 
-use super::drawing::{Drawing, rectangle};
+use super::drawing::{SvgDrawing, rectangle};
 use crate::report::model::{CaptureReport, Check};
 use crate::signal::units::{Unit, show};
 
@@ -12,20 +12,20 @@ const COLUMNS: usize = 216;
 const THINNEST_MARK: f64 = 3.0;
 
 #[derive(Clone, Copy)]
-struct Column {
+struct TimelineColumn {
     least: f64,
     greatest: f64,
     fails: bool,
 }
 
-pub(super) fn timeline(check: &Check, capture: &CaptureReport) -> Option<Drawing> {
-    if check.violations == 0 || check.course.is_empty() || capture.duration_ns <= 0.0 {
+pub(super) fn timeline(check: &Check, capture: &CaptureReport) -> Option<SvgDrawing> {
+    if check.violations == 0 || check.trend.is_empty() || capture.duration_ns <= 0.0 {
         return None;
     }
     let worst = check.worst.as_ref()?.value;
     let bound = check.bound?;
-    let axis = ValueAxis::new(check.min?, check.max?, bound, worst);
-    let mut drawing = Drawing::new(format!("{} over time", check.id), RIGHT + 10.0, BOTTOM + 18.0);
+    let axis = TimelineAxis::new(check.min?, check.max?, bound, worst);
+    let mut drawing = SvgDrawing::new(format!("{} over time", check.id), RIGHT + 10.0, BOTTOM + 18.0);
 
     let beyond = if worst > bound { TOP } else { BOTTOM };
     drawing.path("forbidden", rectangle(LEFT, RIGHT, axis.y(bound), beyond));
@@ -60,12 +60,12 @@ pub(super) fn timeline(check: &Check, capture: &CaptureReport) -> Option<Drawing
     Some(drawing)
 }
 
-fn columns(check: &Check, capture: &CaptureReport) -> [Option<Column>; COLUMNS] {
+fn columns(check: &Check, capture: &CaptureReport) -> [Option<TimelineColumn>; COLUMNS] {
     let mut columns = [None; COLUMNS];
-    for stretch in &check.course {
+    for stretch in &check.trend {
         let share = (stretch.start_ns - capture.start_ns) / capture.duration_ns;
         let index = ((share * COLUMNS as f64) as usize).min(COLUMNS - 1);
-        let column = columns[index].get_or_insert(Column {
+        let column = columns[index].get_or_insert(TimelineColumn {
             least: stretch.least,
             greatest: stretch.greatest,
             fails: false,
@@ -78,12 +78,12 @@ fn columns(check: &Check, capture: &CaptureReport) -> [Option<Column>; COLUMNS] 
 }
 
 /// The values from the bottom of the chart to its top.
-struct ValueAxis {
+struct TimelineAxis {
     low: f64,
     high: f64,
 }
 
-impl ValueAxis {
+impl TimelineAxis {
     /// Values far on the safe side are cut off, as they would hide those near the limit.
     fn new(least: f64, greatest: f64, bound: f64, worst: f64) -> Self {
         let reach = 4.0 * (worst - bound).abs().max(bound.abs());

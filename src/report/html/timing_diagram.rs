@@ -1,6 +1,6 @@
 //! Draws a check's worst case as a datasheet would: the signals, the interval and its limit.
 
-use super::drawing::{Drawing, rectangle, vertical_line};
+use super::drawing::{SvgDrawing, rectangle, vertical_line};
 use super::time_axis::{LEFT, RIGHT, TimeAxis};
 use super::waveform::{draw_signal, height_of};
 use crate::report::diagram::Diagram;
@@ -17,7 +17,7 @@ const SIGNALS_TOP: f64 = 44.0;
 const SIGNAL_GAP: f64 = 16.0;
 
 /// What each part of the drawing is placed by.
-struct Layout<'a> {
+struct DiagramLayout<'a> {
     check: &'a Check,
     diagram: &'a Diagram,
     axis: TimeAxis,
@@ -39,10 +39,10 @@ struct LimitSpan {
     is_backward: bool,
 }
 
-pub(super) fn timing_diagram(check: &Check) -> Option<Drawing> {
-    let layout = Layout::new(check, check.diagram.as_ref()?);
+pub(super) fn timing_diagram(check: &Check) -> Option<SvgDrawing> {
+    let layout = DiagramLayout::new(check, check.diagram.as_ref()?);
     let title = format!("Timing diagram of the worst case of {}", check.id);
-    let mut drawing = Drawing::new(title, RIGHT + 50.0, layout.bottom + 38.0);
+    let mut drawing = SvgDrawing::new(title, RIGHT + 50.0, layout.bottom + 38.0);
     layout.shade_limit(&mut drawing);
     layout.shade_doubt(&mut drawing);
     layout.draw_signals(&mut drawing);
@@ -51,7 +51,7 @@ pub(super) fn timing_diagram(check: &Check) -> Option<Drawing> {
     Some(drawing)
 }
 
-impl<'a> Layout<'a> {
+impl<'a> DiagramLayout<'a> {
     fn new(check: &'a Check, diagram: &'a Diagram) -> Self {
         let (start, end) = diagram.span;
         let (from, to) = diagram.interval;
@@ -68,7 +68,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Shades where the other edge may not be.
-    fn shade_limit(&self, drawing: &mut Drawing) {
+    fn shade_limit(&self, drawing: &mut SvgDrawing) {
         let Some(limit) = self.limit() else { return };
         let forbidden_from = if !self.diagram.is_longest_allowed {
             limit.anchor
@@ -87,18 +87,18 @@ impl<'a> Layout<'a> {
     }
 
     /// Shades how far sampling leaves the other edge in doubt.
-    fn shade_doubt(&self, drawing: &mut Drawing) {
-        let doubt = self.diagram.doubt;
-        if doubt > 0.0 && self.check.quantity != Unit::Volts {
+    fn shade_doubt(&self, drawing: &mut SvgDrawing) {
+        let uncertainty = self.diagram.uncertainty;
+        if uncertainty > 0.0 && self.check.quantity != Unit::Volts {
             let is_backward = self.limit().is_some_and(|limit| limit.is_backward);
             let edge = if is_backward { self.from } else { self.to };
-            let left = self.axis.x(edge - doubt);
-            let right = self.axis.x(edge + doubt);
+            let left = self.axis.x(edge - uncertainty);
+            let right = self.axis.x(edge + uncertainty);
             drawing.path("doubt", rectangle(left, right, EXTENSION_TOP, self.bottom));
         }
     }
 
-    fn draw_signals(&self, drawing: &mut Drawing) {
+    fn draw_signals(&self, drawing: &mut SvgDrawing) {
         let mut top = SIGNALS_TOP;
         for signal in &self.diagram.signals {
             draw_signal(drawing, signal, self.axis, top);
@@ -107,7 +107,7 @@ impl<'a> Layout<'a> {
     }
 
     /// A line at each edge, an arrow between them, and the figure above.
-    fn draw_dimension(&self, drawing: &mut Drawing) {
+    fn draw_dimension(&self, drawing: &mut SvgDrawing) {
         let left = self.axis.x(self.from.min(self.to));
         let right = self.axis.x(self.from.max(self.to));
         let left_line = vertical_line(left, EXTENSION_TOP, self.bottom);
@@ -127,13 +127,13 @@ impl<'a> Layout<'a> {
             return "undefined".to_owned();
         }
         let mut text = format!("{} = {}", check.id, check.show(value));
-        if self.diagram.doubt > 0.0 && check.quantity == Unit::Nanoseconds {
-            text += &format!(" ± {}", show(self.diagram.doubt, Unit::Nanoseconds));
+        if self.diagram.uncertainty > 0.0 && check.quantity == Unit::Nanoseconds {
+            text += &format!(" ± {}", show(self.diagram.uncertainty, Unit::Nanoseconds));
         }
         text
     }
 
-    fn draw_axis(&self, drawing: &mut Drawing) {
+    fn draw_axis(&self, drawing: &mut SvgDrawing) {
         drawing.path("axis", format!("M{LEFT} {}v-4H{RIGHT}v4", self.bottom + 22.0));
         let y = self.bottom + 35.0;
         drawing.label("start", LEFT, y, self.offset_text(self.axis.start));

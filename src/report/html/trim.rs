@@ -23,7 +23,7 @@ pub(crate) fn trim_evidence(captures: &mut [CaptureReport], deciding: &[usize], 
             if !may_be_drawn {
                 check.diagram = None;
                 check.histogram = Vec::new();
-                check.course = Vec::new();
+                check.trend = Vec::new();
             }
         }
     }

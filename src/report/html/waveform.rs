@@ -1,8 +1,8 @@
 //! Draws one signal of a timing diagram.
 
-use super::drawing::{Drawing, rectangle};
+use super::drawing::{SvgDrawing, rectangle};
 use super::time_axis::{LEFT, RIGHT, TimeAxis};
-use crate::report::diagram::{Changes, Shape, Signal};
+use crate::report::diagram::{Signal, SignalShape, ValueChanges};
 use crate::signal::units::{Unit, show};
 
 const WIRE_HEIGHT: f64 = 24.0;
@@ -16,14 +16,14 @@ const MANY_CHANGES: usize = 100;
 const TOO_MANY_CHANGES: usize = 600;
 
 /// The strip of the drawing that one signal has.
-struct Lane {
+struct SignalStrip {
     axis: TimeAxis,
     top: f64,
     height: f64,
 }
 
 /// How far one value reaches.
-struct Stretch {
+struct ValueSpan {
     left: f64,
     right: f64,
     value: Option<u32>,
@@ -38,23 +38,23 @@ struct VoltageRange {
 
 pub(super) fn height_of(signal: &Signal) -> f64 {
     match signal.shape {
-        Shape::Voltage { .. } => VOLTAGE_HEIGHT,
-        Shape::Wire(_) | Shape::Bus(_) | Shape::Busy => WIRE_HEIGHT,
+        SignalShape::Voltage { .. } => VOLTAGE_HEIGHT,
+        SignalShape::Wire(_) | SignalShape::Bus(_) | SignalShape::Busy => WIRE_HEIGHT,
     }
 }
 
-pub(super) fn draw_signal(drawing: &mut Drawing, signal: &Signal, axis: TimeAxis, top: f64) {
-    let lane = Lane { axis, top, height: height_of(signal) };
+pub(super) fn draw_signal(drawing: &mut SvgDrawing, signal: &Signal, axis: TimeAxis, top: f64) {
+    let lane = SignalStrip { axis, top, height: height_of(signal) };
     drawing.label("name", LEFT - 8.0, lane.middle() + TO_BASELINE, &signal.name);
     match &signal.shape {
-        Shape::Wire(changes) if changes.len() > TOO_MANY_CHANGES => lane.block(drawing),
-        Shape::Wire(changes) => lane.wire(drawing, changes),
-        Shape::Bus(changes) => lane.bus(drawing, changes),
-        Shape::Busy => {
+        SignalShape::Wire(changes) if changes.len() > TOO_MANY_CHANGES => lane.block(drawing),
+        SignalShape::Wire(changes) => lane.wire(drawing, changes),
+        SignalShape::Bus(changes) => lane.bus(drawing, changes),
+        SignalShape::Busy => {
             lane.block(drawing);
             lane.write(drawing, LEFT.midpoint(RIGHT), "too many edges to draw");
         }
-        Shape::Voltage { readings, thresholds: (low, high), is_held } => {
+        SignalShape::Voltage { readings, thresholds: (low, high), is_held } => {
             // Thresholds lie about evenly between the rails, so their sum is near the supply.
             let range = VoltageRange::covering(readings, low + high);
             lane.threshold(drawing, *low, range);
@@ -64,7 +64,7 @@ pub(super) fn draw_signal(drawing: &mut Drawing, signal: &Signal, axis: TimeAxis
     }
 }
 
-impl Lane {
+impl SignalStrip {
     fn middle(&self) -> f64 {
         self.top + self.height / 2.0
     }
@@ -73,31 +73,31 @@ impl Lane {
         self.top + self.height
     }
 
-    fn write(&self, drawing: &mut Drawing, x: f64, text: &str) {
+    fn write(&self, drawing: &mut SvgDrawing, x: f64, text: &str) {
         drawing.label("value", x, self.middle() + TO_BASELINE, text);
     }
 
-    fn block(&self, drawing: &mut Drawing) {
+    fn block(&self, drawing: &mut SvgDrawing) {
         drawing.path("busy", rectangle(LEFT, RIGHT, self.top, self.bottom()));
     }
 
-    fn stretches(&self, changes: &Changes) -> Vec<Stretch> {
-        let mut stretches: Vec<Stretch> = Vec::new();
+    fn stretches(&self, changes: &ValueChanges) -> Vec<ValueSpan> {
+        let mut stretches: Vec<ValueSpan> = Vec::new();
         for &(time, value) in changes {
             let left = self.axis.x(time);
             if let Some(previous) = stretches.last_mut() {
                 previous.right = left;
             }
-            stretches.push(Stretch { left, right: RIGHT, value });
+            stretches.push(ValueSpan { left, right: RIGHT, value });
         }
         stretches
     }
 
-    fn wire(&self, drawing: &mut Drawing, changes: &Changes) {
+    fn wire(&self, drawing: &mut SvgDrawing, changes: &ValueChanges) {
         let mut outline = String::new();
         let mut undefined = String::new();
         let mut is_pen_down = false;
-        for Stretch { left, right, value } in self.stretches(changes) {
+        for ValueSpan { left, right, value } in self.stretches(changes) {
             let y = if value == Some(0) { self.bottom() } else { self.top };
             match value {
                 None => undefined += &rectangle(left, right, self.top, self.bottom()),
@@ -111,9 +111,9 @@ impl Lane {
         drawing.path(class, outline);
     }
 
-    fn bus(&self, drawing: &mut Drawing, changes: &Changes) {
+    fn bus(&self, drawing: &mut SvgDrawing, changes: &ValueChanges) {
         let digits = hex_digits(changes);
-        for Stretch { left, right, value } in self.stretches(changes) {
+        for ValueSpan { left, right, value } in self.stretches(changes) {
             if right > left {
                 let class = if value.is_some() { "wave" } else { "undefined" };
                 drawing.path(class, self.hexagon(left, right));
@@ -146,14 +146,14 @@ impl Lane {
         self.top + self.height * (range.most - volts) / (range.most - range.least)
     }
 
-    fn threshold(&self, drawing: &mut Drawing, volts: f64, range: VoltageRange) {
+    fn threshold(&self, drawing: &mut SvgDrawing, volts: f64, range: VoltageRange) {
         let y = self.y(volts, range);
         drawing.path("threshold", format!("M{LEFT} {y:.1}H{RIGHT}"));
         drawing.label("start", RIGHT + 5.0, y + TO_BASELINE, show(volts, Unit::Volts));
     }
 
     /// Held readings are drawn as steps, and others are joined. One that is no number leaves a gap.
-    fn voltage(&self, drawing: &mut Drawing, readings: &[(f64, f64)], range: VoltageRange, is_held: bool) {
+    fn voltage(&self, drawing: &mut SvgDrawing, readings: &[(f64, f64)], range: VoltageRange, is_held: bool) {
         let mut outline = String::new();
         let mut is_pen_down = false;
         for &(time, volts) in readings {
@@ -190,7 +190,7 @@ impl VoltageRange {
 }
 
 /// Enough for the greatest value, and at least two.
-fn hex_digits(changes: &Changes) -> usize {
+fn hex_digits(changes: &ValueChanges) -> usize {
     let greatest = changes.iter().filter_map(|&(_, value)| value).max().unwrap_or(0);
     format!("{greatest:02X}").len()
 }

@@ -2,29 +2,31 @@
 
 use super::layout::columns;
 use crate::report::description::Description;
-use crate::report::geometry::{Figure, Parts};
+use crate::report::geometry::{AxisFigures, Figure};
 use crate::signal::units::{Unit, show};
 
 const UNKNOWN: &str = "?";
 
 /// One part of a line and of a frame.
-struct Part {
+struct ModePart {
     name: &'static str,
-    of: fn(&Parts) -> Option<Figure>,
+    of: fn(&AxisFigures) -> Option<Figure>,
 }
 
-const ACTIVE: Part = Part { name: "Active", of: |parts| parts.active };
-const BLANKING: Part = Part { name: "Blanking", of: |parts| Some(parts.total?.minus(parts.active?)) };
-const WITHIN_BLANKING: [Part; 3] = [
-    Part { name: "Front porch", of: |parts| parts.front_porch },
-    Part { name: "Sync", of: |parts| parts.sync },
-    Part { name: "Back porch", of: |parts| parts.back_porch },
+const ACTIVE: ModePart = ModePart { name: "Active", of: |parts| parts.active };
+const BLANKING: ModePart = ModePart { name: "Blanking", of: |parts| Some(parts.total?.minus(parts.active?)) };
+const WITHIN_BLANKING: [ModePart; 3] = [
+    ModePart { name: "Front porch", of: |parts| parts.front_porch },
+    ModePart { name: "Sync", of: |parts| parts.sync },
+    ModePart { name: "Back porch", of: |parts| parts.back_porch },
 ];
 
 pub(super) fn mode_table(description: &Description) -> String {
     let geometry = &description.geometry;
-    let is_known = |part: &Part| (part.of)(&geometry.horizontal).or((part.of)(&geometry.vertical)).is_some();
-    let has_blanking = |parts: &Parts| (BLANKING.of)(parts).is_some_and(|figure| figure.value() != Some(0));
+    let is_known =
+        |part: &ModePart| (part.of)(&geometry.horizontal).or((part.of)(&geometry.vertical)).is_some();
+    let has_blanking =
+        |parts: &AxisFigures| (BLANKING.of)(parts).is_some_and(|figure| figure.value() != Some(0));
     let mut rows = vec![part_row(&ACTIVE, description)];
     if WITHIN_BLANKING.iter().any(is_known) {
         rows.extend(WITHIN_BLANKING.iter().map(|part| part_row(part, description)));
@@ -50,7 +52,7 @@ pub(super) fn mode_table(description: &Description) -> String {
     columns(&["Mode", "Horizontal", "", "    Vertical", ""], rows, 0, &[1, 2, 3, 4]).join("\n")
 }
 
-fn part_row(part: &Part, description: &Description) -> Vec<String> {
+fn part_row(part: &ModePart, description: &Description) -> Vec<String> {
     let clocks = (part.of)(&description.geometry.horizontal);
     let lines = (part.of)(&description.geometry.vertical);
     vec![

@@ -2,16 +2,16 @@
 
 use super::layout::{columns, wrapped};
 use super::paint::{bold, status_word};
-use crate::report::columns::Column;
-use crate::report::sheet::{Group, Sheet, SheetRow};
+use crate::report::columns::TableColumn;
+use crate::report::sheet::{Sheet, SheetRow, TableRows};
 use crate::support::text::printable;
 use crate::verdict::Status;
 
 pub(super) fn table(sheet: &Sheet) -> String {
-    let mut shown = Column::all_of(sheet);
+    let mut shown = TableColumn::all_of(sheet);
     if sheet.has_changes() {
         // There is no room for both.
-        shown.retain(|&column| column != Column::Name);
+        shown.retain(|&column| column != TableColumn::Name);
     }
     let groups = sheet.groups();
     let mut rows = Vec::new();
@@ -38,23 +38,23 @@ pub(super) fn table(sheet: &Sheet) -> String {
 }
 
 /// A path would not fit, so a capture goes by its number.
-fn cell(column: Column, row: &SheetRow) -> String {
-    if column == Column::Capture && row.check.status.is_judged() {
+fn cell(column: TableColumn, row: &SheetRow) -> String {
+    if column == TableColumn::Capture && row.check.status.is_judged() {
         row.number.to_string()
     } else {
         column.cell(row)
     }
 }
 
-fn laid_out(shown: &[Column], rows: Vec<Vec<String>>) -> Vec<String> {
+fn laid_out(shown: &[TableColumn], rows: Vec<Vec<String>>) -> Vec<String> {
     let header: Vec<&str> = shown.iter().map(|column| column.title()).collect();
-    let wrapping = shown.iter().position(|&column| column == Column::Name);
+    let wrapping = shown.iter().position(|&column| column == TableColumn::Name);
     let figures: Vec<usize> = (0..shown.len()).filter(|&at| shown[at].holds_figures()).collect();
     columns(&header, rows, wrapping.unwrap_or(0), &figures)
 }
 
 /// "Table 11-1: pass · 12 passed, 4 not measured".
-fn heading(group: &Group) -> String {
+fn heading(group: &TableRows) -> String {
     let title = bold(&printable(&group.title()));
     match group.status() {
         Some(status) if status.is_judged() => {

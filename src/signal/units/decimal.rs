@@ -30,7 +30,7 @@ impl Decimal {
     /// The number at the start of `text`, and its length. Digits past the eighteenth count as zeros.
     #[inline(always)]
     pub fn parse_prefix(text: &[u8], point: u8) -> Option<(Self, usize)> {
-        let mut cursor = Cursor { text, at: 0 };
+        let mut cursor = DigitCursor { text, at: 0 };
         let mut number = Self { mantissa: 0, exponent: 0 };
         let is_negative = cursor.take_sign();
         let mut digits = number.read_whole_part(&mut cursor);
@@ -49,7 +49,7 @@ impl Decimal {
 
     /// Returns how many digits there were.
     #[inline(always)]
-    fn read_whole_part(&mut self, cursor: &mut Cursor) -> usize {
+    fn read_whole_part(&mut self, cursor: &mut DigitCursor) -> usize {
         let start = cursor.at;
         while let Some(digit) = cursor.take_digit() {
             if self.mantissa < ROOM {
@@ -63,7 +63,7 @@ impl Decimal {
 
     /// Returns how many digits there were.
     #[inline(always)]
-    fn read_fraction(&mut self, cursor: &mut Cursor) -> usize {
+    fn read_fraction(&mut self, cursor: &mut DigitCursor) -> usize {
         let start = cursor.at;
         if self.mantissa < ROOM / 10_000_000
             && let Some(eight) = cursor.take_eight_digits()
@@ -118,12 +118,12 @@ impl Decimal {
 /// A place in a number's text. A method that does not find what it takes leaves the place as it was.
 ///
 /// All are inlined, as each cell of a CSV file comes through here.
-struct Cursor<'a> {
+struct DigitCursor<'a> {
     text: &'a [u8],
     at: usize,
 }
 
-impl Cursor<'_> {
+impl DigitCursor<'_> {
     #[inline(always)]
     fn take_either(&mut self, one: u8, other: u8) -> bool {
         let is_found = self.text.get(self.at).is_some_and(|&byte| byte == one || byte == other);

@@ -6,6 +6,6 @@ mod read;
 mod table;
 
 pub(crate) use parse::Document;
-pub(crate) use place::Place;
+pub(crate) use place::FilePlace;
 pub(crate) use read::{read_text, read_text_from};
-pub(crate) use table::{Table, Value};
+pub(crate) use table::{TomlTable, Value};

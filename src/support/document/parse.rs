@@ -5,9 +5,9 @@ use std::ops::Range;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::place::Place;
+use super::place::FilePlace;
 use super::read::{MAX_BYTES, too_large};
-use super::table::{BACKSLASHES, Table};
+use super::table::{BACKSLASHES, TomlTable};
 use crate::support::error::Result;
 use crate::support::mistakes::Mistakes;
 
@@ -17,7 +17,7 @@ const NO_BREAK_SPACE: &str = "This looks like a space, but is a no-break space. 
 
 /// A parsed file.
 pub(crate) struct Document<'a> {
-    start: Place<'a>,
+    start: FilePlace<'a>,
     root: DeTable<'a>,
 }
 
@@ -26,7 +26,7 @@ impl<'a> Document<'a> {
         if text.len() as u64 > MAX_BYTES {
             return Err(too_large().about(name));
         }
-        let start = Place::start_of(name, text);
+        let start = FilePlace::start_of(name, text);
         let (root, causes) = DeTable::parse_recoverable(text);
         let root = root.into_inner();
         if let Some(span) = root.values().find_map(|value| too_deep(value, MAX_DEPTH)) {
@@ -36,13 +36,13 @@ impl<'a> Document<'a> {
         syntax_mistakes(causes, &start, text).finish(Ok(Self { start, root }))
     }
 
-    pub fn root(&'a self) -> Table<'a> {
-        Table::new(self.start.clone(), &self.root)
+    pub fn root(&'a self) -> TomlTable<'a> {
+        TomlTable::new(self.start.clone(), &self.root)
     }
 }
 
 /// The first of each line, since the rest follow from it.
-fn syntax_mistakes(mut causes: Vec<toml::de::Error>, start: &Place, text: &str) -> Mistakes {
+fn syntax_mistakes(mut causes: Vec<toml::de::Error>, start: &FilePlace, text: &str) -> Mistakes {
     causes.sort_by_key(|cause| cause.span().map_or(usize::MAX, |span| span.start));
     let mut mistakes = Mistakes::default();
     let mut next_line = 0;

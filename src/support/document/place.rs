@@ -6,13 +6,13 @@ use std::ops::Range;
 use crate::support::error::Error;
 
 #[derive(Clone)]
-pub(crate) struct Place<'a> {
+pub(crate) struct FilePlace<'a> {
     file_name: &'a str,
     file_text: &'a str,
     span: Range<usize>,
 }
 
-impl<'a> Place<'a> {
+impl<'a> FilePlace<'a> {
     pub(super) fn start_of(file_name: &'a str, file_text: &'a str) -> Self {
         Self { file_name, file_text, span: 0..0 }
     }

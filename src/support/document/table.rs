@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use toml::de::{DeTable, DeValue};
 
-use super::place::Place;
+use super::place::FilePlace;
 use crate::support::error::{Error, Result};
 use crate::support::mistakes::Mistakes;
 use crate::support::text::choices;
@@ -12,13 +12,13 @@ use crate::support::text::choices;
 pub(super) const BACKSLASHES: &str = r"Between double quotes, `\` starts an escape. Write a path with `/`, or in single quotes: 'build\report.json'.";
 
 #[derive(Clone)]
-pub(crate) struct Table<'a> {
-    pub place: Place<'a>,
+pub(crate) struct TomlTable<'a> {
+    pub place: FilePlace<'a>,
     entries: Vec<Value<'a>>,
 }
 
-impl<'a> Table<'a> {
-    pub(super) fn new(place: Place<'a>, table: &'a DeTable<'a>) -> Self {
+impl<'a> TomlTable<'a> {
+    pub(super) fn new(place: FilePlace<'a>, table: &'a DeTable<'a>) -> Self {
         let entries = table.iter().map(|(key, value)| Value {
             key: key.get_ref(),
             key_place: place.moved_to(key.span()),
@@ -28,7 +28,7 @@ impl<'a> Table<'a> {
         Self { entries: entries.collect(), place }
     }
 
-    pub fn empty(place: Place<'a>) -> Self {
+    pub fn empty(place: FilePlace<'a>) -> Self {
         Self { place, entries: Vec::new() }
     }
 
@@ -88,8 +88,8 @@ impl<'a> Table<'a> {
 #[derive(Clone)]
 pub(crate) struct Value<'a> {
     pub key: &'a str,
-    pub key_place: Place<'a>,
-    pub place: Place<'a>,
+    pub key_place: FilePlace<'a>,
+    pub place: FilePlace<'a>,
     value: &'a DeValue<'a>,
 }
 
@@ -150,9 +150,9 @@ impl<'a> Value<'a> {
         Err(self.place.mistake(format_args!("unknown {} `{word}`", self.key), choices(word, noun, names)))
     }
 
-    pub fn table(&self) -> Result<Table<'a>> {
+    pub fn table(&self) -> Result<TomlTable<'a>> {
         let entries = self.value.as_table().ok_or_else(|| self.expected("a table", "{ … }"))?;
-        Ok(Table::new(self.place.clone(), entries))
+        Ok(TomlTable::new(self.place.clone(), entries))
     }
 
     pub fn is_table(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Measurements and findings are made up here, so that each decision can be met from both sides.
 
-mod doubts;
-mod rulings;
-mod scene;
+mod fixture;
+mod results;
 mod tallies;
+mod uncertainties;

@@ -76,12 +76,12 @@ impl fmt::Display for Byte {
 
 /// The first bytes of any number.
 #[derive(Default)]
-pub(super) struct Bytes {
+pub(super) struct ByteList {
     pub first: Vec<Byte>,
     pub count: u64,
 }
 
-impl Bytes {
+impl ByteList {
     pub fn push(&mut self, byte: Byte) {
         if self.first.len() < KEPT_BYTES {
             self.first.push(byte);
@@ -103,8 +103,8 @@ pub(super) struct Command {
     pub time: Ticks,
     /// None for data whose command is not in the capture.
     pub code: Option<Byte>,
-    pub parameters: Bytes,
-    pub replies: Bytes,
+    pub parameters: ByteList,
+    pub replies: ByteList,
     /// The bytes that it has written to memory.
     pub pixel_bytes: u64,
     /// Whether more may have followed than was seen.
@@ -116,8 +116,8 @@ impl Command {
         Self {
             time,
             code,
-            parameters: Bytes::default(),
-            replies: Bytes::default(),
+            parameters: ByteList::default(),
+            replies: ByteList::default(),
             pixel_bytes: 0,
             is_cut: false,
         }

@@ -5,8 +5,8 @@ use super::command::{Byte, Command, Transfer};
 use super::listing;
 use super::measures::{RESET_WAIT, SLEEP_WAIT, WINDOW};
 use super::painter::Painter;
-use super::remarks::Obscurity;
-use super::reset::{Change, ResetLine};
+use super::remarks::UnknownPixelReason;
+use super::reset::{ResetChange, ResetLine};
 use super::start_up::StartUp;
 use super::waits::Wait;
 use super::window::WindowRule;
@@ -80,8 +80,8 @@ impl Interpreter {
         self.resume(meter);
         self.interrupt(meter);
         match change {
-            Change::Begins => listing::event(time, "reset begins", meter.task),
-            Change::Ends => {
+            ResetChange::Begins => listing::event(time, "reset begins", meter.task),
+            ResetChange::Ends => {
                 listing::event(time, "reset ends", meter.task);
                 self.reset_wait.start(time, RESET.alone());
                 self.reset(time, meter);
@@ -129,7 +129,7 @@ impl Interpreter {
             self.may_be_set_up = true;
             self.windows.lose_track();
             self.start_up.lose_track();
-            self.painter.forget(Obscurity::Gap);
+            self.painter.forget(UnknownPixelReason::Gap);
         }
     }
 

@@ -1,9 +1,9 @@
 //! The lines of `--commands`.
 
 use super::codes::{self, ADDRESS_MODE, COLUMNS, PIXEL_FORMAT, ROWS};
-use super::command::{Byte, Bytes, Command};
+use super::command::{Byte, ByteList, Command};
 use super::pixels::Depth;
-use super::registers::{Axis, Orientation, Span};
+use super::registers::{AddressAxis, AddressRange, Orientation};
 use crate::measure::Task;
 use crate::signal::time::Ticks;
 use crate::support::text::counted;
@@ -42,7 +42,7 @@ pub(super) fn command(command: &Command, depth: Option<Depth>, task: &Task) {
 
 fn line(time: Ticks, code: &str, name: &str, details: &str, task: &Task) {
     if let Some(transcript) = task.commands {
-        let milliseconds = task.gauge.timebase.ns(time) / 1e6;
+        let milliseconds = task.resolution.timebase.ns(time) / 1e6;
         transcript.add(format!("{milliseconds:>13.6} ms  {code:<3}  {name:<21}  {details}").trim_end());
     }
 }
@@ -56,7 +56,7 @@ fn pixels(bytes: u64, depth: Option<Depth>) -> String {
     }
 }
 
-fn hexadecimal(bytes: &Bytes) -> String {
+fn hexadecimal(bytes: &ByteList) -> String {
     let mut words: Vec<String> = bytes.first.iter().map(Byte::to_string).collect();
     if bytes.count > words.len() as u64 {
         words.push(format!("… ({} in all)", bytes.count));
@@ -65,11 +65,11 @@ fn hexadecimal(bytes: &Bytes) -> String {
 }
 
 fn meaning(command: &Command) -> Option<String> {
-    let span = || command.parameters.values(Byte::seen).map(Span::of);
+    let span = || command.parameters.values(Byte::seen).map(AddressRange::of);
     let [first] = command.parameters.values(Byte::seen)?;
     match command.code?.seen()? {
-        COLUMNS => Some(Axis::Columns.words(span()?)),
-        ROWS => Some(Axis::Rows.words(span()?)),
+        COLUMNS => Some(AddressAxis::Columns.words(span()?)),
+        ROWS => Some(AddressAxis::Rows.words(span()?)),
         PIXEL_FORMAT => Some(Depth::of(first & 7)?.name().to_owned()),
         ADDRESS_MODE => Orientation::of(first).is_turned.then(|| "width and height exchanged".to_owned()),
         _ => None,

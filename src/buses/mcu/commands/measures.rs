@@ -1,7 +1,7 @@
 //! The measures of the commands, and what to do when one fails.
 
 use crate::bus::pins::CLOCK;
-use crate::bus::{Measure, Offer};
+use crate::bus::{Measure, MeasureBinding};
 use crate::buses::mcu::pins::{COMMAND, RESET};
 use crate::explain::Shortfall;
 use crate::signal::units::Unit::{Faults, Nanoseconds};
@@ -12,7 +12,7 @@ pub(in crate::buses::mcu) const SLEEP_WAIT: Measure =
     Measure::between_neighbours("sleep_wait", Nanoseconds).in_one_unit();
 pub(super) const WINDOW: Measure = Measure::new("window", Faults);
 
-pub(in crate::buses::mcu) fn offers() -> [Offer; 3] {
+pub(in crate::buses::mcu) fn bindings() -> [MeasureBinding; 3] {
     [RESET_WAIT, SLEEP_WAIT, WINDOW].map(|measure| measure.on(CLOCK | COMMAND))
 }
 

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::pixels::{Depth, Pixel};
-use super::registers::{Axis, Orientation};
+use super::registers::{AddressAxis, Orientation};
 use crate::bus::Bus;
 use crate::measure::{Drawing, Frame};
 use crate::signal::time::Ticks;
 
 /// How the host addresses the memory.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum View {
+pub(super) enum AddressMode {
     Known(Orientation),
     /// It was set before the capture, which only suggests its shape.
     Presumed {
@@ -18,15 +18,15 @@ pub(super) enum View {
     },
 }
 
-impl View {
+impl AddressMode {
     pub fn size(self, bus: &Bus) -> [usize; 2] {
         let (Self::Known(Orientation { is_turned, .. }) | Self::Presumed { is_turned }) = self;
-        Axis::BOTH.map(|axis| axis.length(bus, is_turned))
+        AddressAxis::BOTH.map(|axis| axis.length(bus, is_turned))
     }
 }
 
-pub(super) struct Memory {
-    view: View,
+pub(super) struct PanelMemory {
+    view: AddressMode,
     width: usize,
     height: usize,
     pixels: Vec<Pixel>,
@@ -36,15 +36,15 @@ pub(super) struct Memory {
     has_known: bool,
 }
 
-impl Memory {
-    pub fn new(bus: &Bus, view: View) -> Self {
+impl PanelMemory {
+    pub fn new(bus: &Bus, view: AddressMode) -> Self {
         let [width, height] = view.size(bus);
         let pixels = vec![Pixel::default(); width * height];
         Self { view, width, height, pixels, depth: Depth::Rgb565, has_known: false }
     }
 
     /// Gets ready for pixels that are addressed and packed like this.
-    pub fn prepare(&mut self, view: View, depth: Depth, bus: &Bus) {
+    pub fn prepare(&mut self, view: AddressMode, depth: Depth, bus: &Bus) {
         self.depth = self.depth.max(depth);
         if view == self.view {
             return;
@@ -54,9 +54,11 @@ impl Memory {
         for (index, &pixel) in earlier.pixels.iter().enumerate() {
             let place = [index % earlier.width, index / earlier.width];
             match (earlier.view, view) {
-                (View::Known(from), View::Known(to)) => self.put(moved(place, from, to, bus), pixel),
+                (AddressMode::Known(from), AddressMode::Known(to)) => {
+                    self.put(moved(place, from, to, bus), pixel)
+                }
                 // Only the guess at the shape has changed.
-                (View::Presumed { .. }, View::Presumed { .. }) => self.put(place, pixel),
+                (AddressMode::Presumed { .. }, AddressMode::Presumed { .. }) => self.put(place, pixel),
                 _ if pixel.known != 0 || pixel.is_open => self.put(place, pixel.doubted()),
                 _ => {}
             }

@@ -17,4 +17,4 @@ mod window;
 
 pub(super) use command::Transfer;
 pub(super) use interpreter::Interpreter;
-pub(super) use measures::{RESET_WAIT, SLEEP_WAIT, offers, remedy};
+pub(super) use measures::{RESET_WAIT, SLEEP_WAIT, bindings, remedy};

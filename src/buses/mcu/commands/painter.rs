@@ -3,11 +3,11 @@
 //! They are held until their run ends, because its length may be all that tells the depth or the window.
 
 use super::codes::{COLUMNS, MEMORY_READ, MEMORY_WRITE, NO_OPERATION, READ_CONTINUE, ROWS, WRITE_CONTINUE};
-use super::command::{Byte, Bytes};
-use super::memory::{Memory, View};
+use super::command::{Byte, ByteList};
+use super::memory::{AddressMode, PanelMemory};
 use super::pixels::Depth;
-use super::registers::{Registers, Span};
-use super::remarks::{Obscurity, PictureRemarks};
+use super::registers::{AddressRange, Registers};
+use super::remarks::{PictureRemarks, UnknownPixelReason};
 use crate::buses::mcu::pins::HIGH_BYTE;
 use crate::measure::{Meter, Remarks, Task};
 use crate::signal::time::Ticks;
@@ -17,12 +17,12 @@ const HELD_BYTES: usize = 6;
 
 /// How a run of bytes is read.
 #[derive(Clone, Copy)]
-struct Reading {
+struct RunFormat {
     depth: Depth,
-    window: [Span; 2],
+    window: [AddressRange; 2],
 }
 
-impl Reading {
+impl RunFormat {
     fn area(self) -> u64 {
         self.window.iter().map(|span| span.length() as u64).product()
     }
@@ -36,7 +36,7 @@ impl Reading {
 pub(super) struct Painter {
     registers: Registers,
     /// Only where frames are kept, from the first pixel on.
-    memory: Option<Memory>,
+    memory: Option<PanelMemory>,
     held: Vec<Byte>,
     /// When the latest of them came.
     time: Ticks,
@@ -81,11 +81,11 @@ impl Painter {
             Some(MEMORY_WRITE) => self.written = Some(0),
             Some(COLUMNS | ROWS | MEMORY_READ | READ_CONTINUE) => self.written = None,
             Some(_) => {}
-            None => self.forget(Obscurity::Unreadable),
+            None => self.forget(UnknownPixelReason::Unreadable),
         }
     }
 
-    pub fn set(&mut self, code: u8, parameters: &Bytes, task: &Task) {
+    pub fn set(&mut self, code: u8, parameters: &ByteList, task: &Task) {
         self.registers.set(code, parameters, task.bus);
     }
 
@@ -100,14 +100,14 @@ impl Painter {
     }
 
     /// The panel may have had any commands and pixels.
-    pub fn forget(&mut self, why: Obscurity) {
+    pub fn forget(&mut self, why: UnknownPixelReason) {
         self.registers = Registers::default();
         self.written = None;
         self.doubt_all(why);
     }
 
-    fn doubt_all(&mut self, why: Obscurity) {
-        self.remarks.obscurity = Some(why);
+    fn doubt_all(&mut self, why: UnknownPixelReason) {
+        self.remarks.unknown_reason = Some(why);
         if let Some(memory) = &mut self.memory {
             memory.doubt_all();
         }
@@ -121,30 +121,30 @@ impl Painter {
         self.learn_from_length(meter.task);
         let unknown_format = self.registers.format.filter(|&format| Depth::of(format).is_none());
         match (unknown_format, self.reading(), self.written) {
-            (Some(format), ..) => self.doubt_all(Obscurity::Format(format)),
+            (Some(format), ..) => self.doubt_all(UnknownPixelReason::Format(format)),
             (None, Some(reading), Some(written)) => self.draw(reading, written, meter),
             _ => {
                 self.written = None;
                 self.remarks.first_unplaced.get_or_insert(self.time);
-                self.doubt_all(Obscurity::Unplaced);
+                self.doubt_all(UnknownPixelReason::Unplaced);
             }
         }
         self.held.clear();
     }
 
-    fn view(&self, task: &Task) -> View {
+    fn view(&self, task: &Task) -> AddressMode {
         let is_turned = self.registers.is_turned().unwrap_or(task.presumes_turned);
-        self.registers.orientation.map_or(View::Presumed { is_turned }, View::Known)
+        self.registers.orientation.map_or(AddressMode::Presumed { is_turned }, AddressMode::Known)
     }
 
     /// Takes the depth and the window with which a run fills that window exactly. An axis that was not set is whole.
     fn learn_from_length(&mut self, task: &Task) {
         let Registers { window, format, .. } = self.registers;
         let size = self.view(task).size(task.bus);
-        let whole = [0, 1].map(|axis| window[axis].unwrap_or(Span::whole(size[axis])));
+        let whole = [0, 1].map(|axis| window[axis].unwrap_or(AddressRange::whole(size[axis])));
         let word = lines(task) as u64 / 8;
         let bytes = self.held.len() as u64;
-        let mut readings = Depth::ALL.into_iter().map(|depth| Reading { depth, window: whole });
+        let mut readings = Depth::ALL.into_iter().map(|depth| RunFormat { depth, window: whole });
         let fitting = readings.find(|reading| reading.bytes().next_multiple_of(word) == bytes);
         let Some(reading) = fitting.filter(|_| self.written == Some(0)) else { return };
         if format.is_some_and(|format| format != reading.depth.format()) {
@@ -161,17 +161,22 @@ impl Painter {
     }
 
     /// The depth is a guess where it is not known.
-    fn reading(&self) -> Option<Reading> {
+    fn reading(&self) -> Option<RunFormat> {
         let window = [self.registers.window[0]?, self.registers.window[1]?];
-        let shallow = Reading { depth: Depth::Rgb565, window };
+        let shallow = RunFormat { depth: Depth::Rgb565, window };
         let bytes = self.held.len() as u64;
         let guess =
             if bytes > shallow.bytes() && bytes.is_multiple_of(3) { Depth::Rgb666 } else { Depth::Rgb565 };
-        (shallow.area() > 0).then(|| Reading { depth: self.depth().unwrap_or(guess), window })
+        (shallow.area() > 0).then(|| RunFormat { depth: self.depth().unwrap_or(guess), window })
     }
 
     /// Why the held bytes may not be the pixels that they are read as.
-    fn obscurity(&mut self, reading: Reading, written: u64, lines: usize) -> Option<Obscurity> {
+    fn unknown_reason(
+        &mut self,
+        reading: RunFormat,
+        written: u64,
+        lines: usize,
+    ) -> Option<UnknownPixelReason> {
         let bytes = self.held.len() as u64;
         let suits_other_width = if lines == 8 {
             2 * bytes == reading.bytes()
@@ -182,26 +187,28 @@ impl Painter {
         self.is_width_doubted |= suits_other_width && written == 0;
         self.is_width_proven |= written + bytes / reading.depth.bytes() as u64 == reading.area();
         if self.is_width_doubted && !self.is_width_proven {
-            return Some(Obscurity::Lines(lines));
+            return Some(UnknownPixelReason::Lines(lines));
         }
-        self.registers.format.is_none().then_some(Obscurity::Depth(reading.depth))
+        self.registers.format.is_none().then_some(UnknownPixelReason::Depth(reading.depth))
     }
 
-    fn draw(&mut self, reading: Reading, written: u64, meter: &mut Meter) {
+    fn draw(&mut self, reading: RunFormat, written: u64, meter: &mut Meter) {
         let task = meter.task;
-        let Reading { depth, window: [columns, rows] } = reading;
-        let obscurity = self.obscurity(reading, written, lines(task));
+        let RunFormat { depth, window: [columns, rows] } = reading;
+        let unknown_reason = self.unknown_reason(reading, written, lines(task));
         let total = written + (self.held.len() / depth.bytes()) as u64;
         self.written = Some(total);
-        if obscurity.is_some() {
-            self.remarks.obscurity = obscurity;
+        if unknown_reason.is_some() {
+            self.remarks.unknown_reason = unknown_reason;
         } else if total > reading.area() && written <= reading.area() {
             self.remarks.note_overrun(self.time, total, reading.window);
         }
         let view = self.view(task);
         self.remarks.note_view(view, reading.window, task);
         if task.keeps_frames {
-            self.memory.get_or_insert_with(|| Memory::new(task.bus, view)).prepare(view, depth, task.bus);
+            self.memory
+                .get_or_insert_with(|| PanelMemory::new(task.bus, view))
+                .prepare(view, depth, task.bus);
         }
         if self.registers.is_low_byte_first && depth == Depth::Rgb565 && lines(task) == 8 {
             self.held.chunks_exact_mut(2).for_each(<[Byte]>::reverse);
@@ -213,7 +220,7 @@ impl Painter {
                 let place =
                     [columns.first + offset % columns.length(), rows.first + offset / columns.length()];
                 let pixel = depth.pixel(&self.held[index * depth.bytes()..][..depth.bytes()]);
-                memory.put(place, if obscurity.is_some() { pixel.doubted() } else { pixel });
+                memory.put(place, if unknown_reason.is_some() { pixel.doubted() } else { pixel });
             }
             self.progress += 1;
             if self.progress == task.bus.width * task.bus.height {
@@ -226,15 +233,15 @@ impl Painter {
     fn show(&mut self, is_last: bool, meter: &mut Meter) {
         let task = meter.task;
         let view = self.view(task);
-        meter.raster.add_drawn(is_last, || {
-            let memory = self.memory.get_or_insert_with(|| Memory::new(task.bus, view));
+        meter.frames.add_drawn(is_last, || {
+            let memory = self.memory.get_or_insert_with(|| PanelMemory::new(task.bus, view));
             memory.frame(task.bus, lines(task), self.time, is_last)
         });
     }
 
     pub fn finish(&mut self, meter: &mut Meter, remarks: &mut Remarks) {
         self.show(true, meter);
-        let is_clear = self.memory.as_ref().is_some_and(Memory::is_clear);
+        let is_clear = self.memory.as_ref().is_some_and(PanelMemory::is_clear);
         self.remarks.tell(is_clear, meter.task, remarks);
     }
 }

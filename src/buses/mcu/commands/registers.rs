@@ -1,17 +1,17 @@
 //! The settings that decide where pixels go and how they are packed. Each is None while the capture has not shown it.
 
 use super::codes::{ADDRESS_MODE, COLUMNS, INTERFACE_CONTROL, PIXEL_FORMAT, RAM_CONTROL, ROWS};
-use super::command::{Byte, Bytes};
+use super::command::{Byte, ByteList};
 use super::pixels::Depth;
 use crate::bus::Bus;
 
 #[derive(Clone, Copy)]
-pub(super) enum Axis {
+pub(super) enum AddressAxis {
     Columns,
     Rows,
 }
 
-impl Axis {
+impl AddressAxis {
     pub const BOTH: [Self; 2] = [Self::Columns, Self::Rows];
 
     pub fn code(self) -> u8 {
@@ -26,18 +26,18 @@ impl Axis {
     }
 
     /// "columns 30 to 49".
-    pub fn words(self, span: Span) -> String {
+    pub fn words(self, span: AddressRange) -> String {
         format!("{} {} to {}", ["columns", "rows"][self as usize], span.first, span.last)
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Span {
+pub(super) struct AddressRange {
     pub first: usize,
     pub last: usize,
 }
 
-impl Span {
+impl AddressRange {
     pub fn of([first_high, first_low, last_high, last_low]: [u8; 4]) -> Self {
         Self {
             first: u16::from_be_bytes([first_high, first_low]).into(),
@@ -76,7 +76,7 @@ pub(super) struct Registers {
     pub orientation: Option<Orientation>,
     /// Without that, whether the latest window that fits only one way needs the panel turned.
     pub needs_turn: Option<bool>,
-    pub window: [Option<Span>; 2],
+    pub window: [Option<AddressRange>; 2],
     /// The low three bits of 3Ah.
     pub format: Option<u8>,
     pub is_low_byte_first: bool,
@@ -88,7 +88,7 @@ impl Registers {
     pub fn after_reset(bus: &Bus) -> Self {
         Self {
             orientation: Some(Orientation::default()),
-            window: Axis::BOTH.map(|axis| Some(Span::whole(axis.length(bus, false)))),
+            window: AddressAxis::BOTH.map(|axis| Some(AddressRange::whole(axis.length(bus, false)))),
             format: Some(Depth::Rgb666.format()),
             is_default: [true; 2],
             ..Self::default()
@@ -111,14 +111,14 @@ impl Registers {
         self.orientation.map(|orientation| orientation.is_turned).or(self.needs_turn)
     }
 
-    pub fn set(&mut self, code: u8, parameters: &Bytes, bus: &Bus) {
+    pub fn set(&mut self, code: u8, parameters: &ByteList, bus: &Bus) {
         let first = parameters.values(Byte::seen).map(|[first]| first);
         let has_bit = |index: usize, mask: u8| parameters.first[index].value & mask != 0;
         let is_own = bus.endian_command.is_none_or(|own| own == code);
         match (code, parameters.count) {
             (_, 0) => {}
-            (COLUMNS, _) => self.set_span(Axis::Columns, parameters, bus),
-            (ROWS, _) => self.set_span(Axis::Rows, parameters, bus),
+            (COLUMNS, _) => self.set_span(AddressAxis::Columns, parameters, bus),
+            (ROWS, _) => self.set_span(AddressAxis::Rows, parameters, bus),
             (ADDRESS_MODE, _) => self.set_orientation(first.map(Orientation::of)),
             (PIXEL_FORMAT, _) => self.format = first.map(|format| format & 7),
             // Other chips give these codes another meaning, and another number of parameters.
@@ -128,8 +128,8 @@ impl Registers {
         }
     }
 
-    fn set_span(&mut self, axis: Axis, parameters: &Bytes, bus: &Bus) {
-        let span = parameters.values(Byte::seen).map(Span::of);
+    fn set_span(&mut self, axis: AddressAxis, parameters: &ByteList, bus: &Bus) {
+        let span = parameters.values(Byte::seen).map(AddressRange::of);
         self.window[axis as usize] = span;
         self.is_default[axis as usize] = false;
         let fits = |is_turned| span.is_some_and(|span| span.last < axis.length(bus, is_turned));

@@ -1,8 +1,8 @@
 //! What the capture left open of the commands and the picture, in sentences.
 
-use super::memory::View;
+use super::memory::AddressMode;
 use super::pixels::Depth;
-use super::registers::Span;
+use super::registers::AddressRange;
 use crate::bus::Measure;
 use crate::bus::measures::PICTURE;
 use crate::buses::mcu::pins::{HIGH_BYTE, LOW_BYTE};
@@ -15,7 +15,7 @@ use crate::support::text::{counted, list};
 const FROM_THE_START: &str = "Capture from the panel's reset on.";
 
 pub(super) fn moment(time: Ticks, task: &Task) -> String {
-    show_moment(task.gauge.timebase.ns(time))
+    show_moment(task.resolution.timebase.ns(time))
 }
 
 /// How much the capture shows of a rule's commands.
@@ -51,7 +51,7 @@ fn unreadable(lines: PinSet, task: &Task) -> (String, String) {
 
 /// Why some pixels of the screen are not known.
 #[derive(Clone, Copy)]
-pub(super) enum Obscurity {
+pub(super) enum UnknownPixelReason {
     Unreadable,
     Gap,
     Unplaced,
@@ -65,7 +65,7 @@ pub(super) enum Obscurity {
     Lines(usize),
 }
 
-impl Obscurity {
+impl UnknownPixelReason {
     fn words(self, task: &Task) -> (String, String) {
         let (why, remedy) = match self {
             Self::Unreadable => {
@@ -110,7 +110,7 @@ impl Obscurity {
 #[derive(Default)]
 pub(super) struct PictureRemarks {
     /// The latest.
-    pub obscurity: Option<Obscurity>,
+    pub unknown_reason: Option<UnknownPixelReason>,
     pub first_unplaced: Option<Ticks>,
     pub presumed_depth: Option<Depth>,
     pub has_presumed_window: bool,
@@ -119,26 +119,26 @@ pub(super) struct PictureRemarks {
     presumed_size: Option<[usize; 2]>,
     has_pixels: bool,
     overruns: u64,
-    first_overrun: Option<(Ticks, u64, [Span; 2])>,
+    first_overrun: Option<(Ticks, u64, [AddressRange; 2])>,
 }
 
 impl PictureRemarks {
-    pub fn note_overrun(&mut self, time: Ticks, pixels: u64, window: [Span; 2]) {
+    pub fn note_overrun(&mut self, time: Ticks, pixels: u64, window: [AddressRange; 2]) {
         self.overruns += 1;
         self.first_overrun.get_or_insert((time, pixels, window));
     }
 
     /// Pixels are drawn in this view and this window.
-    pub fn note_view(&mut self, view: View, [columns, rows]: [Span; 2], task: &Task) {
+    pub fn note_view(&mut self, view: AddressMode, [columns, rows]: [AddressRange; 2], task: &Task) {
         self.has_pixels = true;
         let [width, height] = view.size(task.bus);
-        if let View::Presumed { .. } = view {
+        if let AddressMode::Presumed { .. } = view {
             self.presumed_size = Some([width, height]);
         } else if self.presumed_size.is_some() {
-            self.obscurity.get_or_insert(Obscurity::Orientation);
+            self.unknown_reason.get_or_insert(UnknownPixelReason::Orientation);
         }
         if columns.first >= width || rows.first >= height {
-            self.obscurity.get_or_insert(Obscurity::Unplaced);
+            self.unknown_reason.get_or_insert(UnknownPixelReason::Unplaced);
         }
     }
 
@@ -170,14 +170,17 @@ impl PictureRemarks {
                 moment(time, task)
             ));
         }
-        let (why, remedy) = match self.obscurity {
+        let (why, remedy) = match self.unknown_reason {
             None if !self.has_pixels => (
                 "No pixels follow a 2Ch (memory write) in this capture.".to_owned(),
                 "Capture a stretch in which the screen is drawn.".to_owned(),
             ),
-            obscurity => obscurity.unwrap_or(Obscurity::Unreadable).words(task),
+            unknown_reason => unknown_reason.unwrap_or(UnknownPixelReason::Unreadable).words(task),
         };
-        if matches!(self.obscurity, Some(Obscurity::Format(_) | Obscurity::Depth(_) | Obscurity::Lines(_))) {
+        if matches!(
+            self.unknown_reason,
+            Some(UnknownPixelReason::Format(_) | UnknownPixelReason::Depth(_) | UnknownPixelReason::Lines(_))
+        ) {
             remarks.notes.push(why.clone());
         }
         if !is_clear {

@@ -7,7 +7,7 @@ use crate::measure::{OpenQuestion, Task};
 use crate::signal::levels::Levels;
 use crate::signal::time::Ticks;
 
-pub(super) enum Change {
+pub(super) enum ResetChange {
     Begins,
     Ends,
 }
@@ -23,7 +23,7 @@ pub(super) struct ResetLine {
 
 impl ResetLine {
     /// Takes RESX's new level. A reset lasts until that is the inactive one.
-    pub fn follow(&mut self, levels: Levels, time: Ticks) -> Option<Change> {
+    pub fn follow(&mut self, levels: Levels, time: Ticks) -> Option<ResetChange> {
         if levels.is_gap() {
             self.is_held = false;
             return None;
@@ -38,7 +38,7 @@ impl ResetLine {
         }
         self.is_held = is_held;
         self.lost = None;
-        Some(if is_held { Change::Begins } else { Change::Ends })
+        Some(if is_held { ResetChange::Begins } else { ResetChange::Ends })
     }
 
     /// A command is written. Tells whether that ends a reset whose end was not seen.

@@ -8,12 +8,12 @@ use crate::signal::time::Ticks;
 
 #[derive(Default)]
 pub(super) struct StartUp {
-    current: Option<Session>,
-    first_dark: Option<Session>,
+    current: Option<SinceReset>,
+    first_dark: Option<SinceReset>,
 }
 
 /// From one reset to the next.
-struct Session {
+struct SinceReset {
     reset: Ticks,
     /// The commands that have not come yet.
     lacking: Vec<u8>,
@@ -23,7 +23,8 @@ struct Session {
 impl StartUp {
     pub fn reset(&mut self, time: Ticks) {
         self.close();
-        self.current = Some(Session { reset: time, lacking: vec![SLEEP_OUT, DISPLAY_ON], has_pixels: false });
+        self.current =
+            Some(SinceReset { reset: time, lacking: vec![SLEEP_OUT, DISPLAY_ON], has_pixels: false });
     }
 
     pub fn command(&mut self, code: Byte) {
@@ -49,7 +50,7 @@ impl StartUp {
 
     pub fn note(&mut self, task: &Task) -> Option<String> {
         self.close();
-        let Session { reset, lacking, .. } = self.first_dark.take()?;
+        let SinceReset { reset, lacking, .. } = self.first_dark.take()?;
         let lacking: Vec<String> =
             lacking.iter().map(|&code| format!("no {code:02X}h ({})", name(code))).collect();
         Some(format!(

@@ -3,7 +3,7 @@
 use super::command::Byte;
 use super::remarks::Coverage;
 use crate::bus::Measure;
-use crate::measure::{Meter, Sample};
+use crate::measure::{Meter, RawValue};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
@@ -31,7 +31,7 @@ impl Wait {
 
     pub fn command(&mut self, code: Byte, time: Ticks, meter: &mut Meter) {
         if let Some((start, pins)) = self.since.take() {
-            meter.record(self.measure, Sample::interval(start, time).on(pins));
+            meter.record(self.measure, RawValue::interval(start, time).on(pins));
             self.coverage.is_measured = true;
         }
         if !self.codes.iter().any(|&own| code.may_be(own)) {

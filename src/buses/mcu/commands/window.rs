@@ -6,18 +6,18 @@
 use super::codes::{ADDRESS_MODE, COLUMNS, ROWS, SOFTWARE_RESET};
 use super::command::{Byte, Command};
 use super::measures::WINDOW;
-use super::registers::{Axis, Orientation, Span};
+use super::registers::{AddressAxis, AddressRange, Orientation};
 use super::remarks::{Coverage, moment};
-use crate::measure::{Meter, OpenQuestion, Remarks, Sample};
+use crate::measure::{Meter, OpenQuestion, RawValue, Remarks};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 use crate::support::text::counted;
 
 #[derive(Clone, Copy)]
-struct Setting {
+struct WindowSetting {
     time: Ticks,
-    axis: Axis,
-    span: Span,
+    axis: AddressAxis,
+    span: AddressRange,
     has_fitted: bool,
 }
 
@@ -26,9 +26,9 @@ pub(super) struct WindowRule {
     /// Whether width and height are exchanged, where the capture shows it.
     is_turned: Option<bool>,
     /// Otherwise, the first setting that fits only one way, and whether that is turned.
-    telling: Option<(Setting, bool)>,
+    telling: Option<(WindowSetting, bool)>,
     /// The columns and the rows in force, unless they have been found faulty.
-    settings: [Option<Setting>; 2],
+    settings: [Option<WindowSetting>; 2],
     last_judged: Option<Ticks>,
     first_fault: Option<String>,
     /// The first command with too few parameters, in words.
@@ -43,8 +43,8 @@ impl WindowRule {
     pub fn command(&mut self, command: &Command, meter: &mut Meter) {
         let Some(code) = command.code else { return };
         match code.sure() {
-            Some(COLUMNS) => self.set(Axis::Columns, command, meter),
-            Some(ROWS) => self.set(Axis::Rows, command, meter),
+            Some(COLUMNS) => self.set(AddressAxis::Columns, command, meter),
+            Some(ROWS) => self.set(AddressAxis::Rows, command, meter),
             Some(SOFTWARE_RESET) => self.reset_by_command(meter),
             Some(ADDRESS_MODE) => match command.parameters.values(Byte::sure) {
                 Some([mode]) => self.turn(Orientation::of(mode).is_turned, meter),
@@ -62,8 +62,8 @@ impl WindowRule {
     }
 
     pub fn reset(&mut self, meter: &mut Meter) {
-        self.retire(Axis::Columns, meter);
-        self.retire(Axis::Rows, meter);
+        self.retire(AddressAxis::Columns, meter);
+        self.retire(AddressAxis::Rows, meter);
         self.is_turned = Some(false);
     }
 
@@ -94,9 +94,9 @@ impl WindowRule {
         }
     }
 
-    fn set(&mut self, axis: Axis, command: &Command, meter: &mut Meter) {
+    fn set(&mut self, axis: AddressAxis, command: &Command, meter: &mut Meter) {
         self.retire(axis, meter);
-        let Some(span) = command.parameters.values(Byte::sure).map(Span::of) else {
+        let Some(span) = command.parameters.values(Byte::sure).map(AddressRange::of) else {
             let count = command.parameters.count;
             if count >= 4 {
                 self.coverage.is_blurred = true;
@@ -111,7 +111,7 @@ impl WindowRule {
             }
             return;
         };
-        let mut setting = Setting { time: command.time, axis, span, has_fitted: false };
+        let mut setting = WindowSetting { time: command.time, axis, span, has_fitted: false };
         self.last_judged = Some(command.time);
         match (setting.fits(false, meter), setting.fits(true, meter), self.is_turned) {
             (false, false, _) => self.fault(setting, meter),
@@ -125,7 +125,7 @@ impl WindowRule {
     }
 
     /// Of two settings that need opposite orientations, one is wrong.
-    fn tell_orientation(&mut self, setting: Setting, needs_turn: bool, meter: &mut Meter) {
+    fn tell_orientation(&mut self, setting: WindowSetting, needs_turn: bool, meter: &mut Meter) {
         let (earlier, needed_turn) = *self.telling.get_or_insert((setting, needs_turn));
         if needs_turn != needed_turn {
             let words =
@@ -147,14 +147,14 @@ impl WindowRule {
         }
     }
 
-    fn retire(&mut self, axis: Axis, meter: &mut Meter) {
+    fn retire(&mut self, axis: AddressAxis, meter: &mut Meter) {
         if let Some(setting) = self.settings[axis as usize].take().filter(|setting| !setting.has_fitted) {
             self.fault(setting, meter);
         }
     }
 
-    fn fault(&mut self, setting: Setting, meter: &mut Meter) {
-        let Setting { axis, span, .. } = setting;
+    fn fault(&mut self, setting: WindowSetting, meter: &mut Meter) {
+        let WindowSetting { axis, span, .. } = setting;
         let length = |is_turned| axis.length(meter.task.bus, is_turned);
         let last = self.is_turned.map_or(length(false).max(length(true)), length) - 1;
         let flaw = if span.first > span.last {
@@ -167,8 +167,8 @@ impl WindowRule {
         self.record(setting, &format!("{:02X}h sets {}, {flaw}", axis.code(), setting.words()), meter);
     }
 
-    fn record(&mut self, setting: Setting, words: &str, meter: &mut Meter) {
-        meter.record(WINDOW, Sample::fault(PinSet::NONE, setting.time));
+    fn record(&mut self, setting: WindowSetting, words: &str, meter: &mut Meter) {
+        meter.record(WINDOW, RawValue::fault(PinSet::NONE, setting.time));
         self.coverage.is_measured = true;
         self.first_fault.get_or_insert_with(|| {
             format!(
@@ -190,13 +190,13 @@ impl WindowRule {
             remarks.unused.push((WINDOW, why));
         } else if let Some(time) = self.last_judged {
             // With no fault, one measurement of none stands for all windows.
-            meter.record(WINDOW, Sample::of(0, time, time));
+            meter.record(WINDOW, RawValue::of(0, time, time));
             self.coverage.is_measured = true;
         }
     }
 }
 
-impl Setting {
+impl WindowSetting {
     fn fits(&self, is_turned: bool, meter: &Meter) -> bool {
         self.span.first <= self.span.last && self.span.last < self.axis.length(meter.task.bus, is_turned)
     }

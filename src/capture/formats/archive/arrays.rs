@@ -7,7 +7,7 @@ use crate::capture::formats::vector::BLOCK_BYTES;
 use crate::capture::header::Header;
 use crate::capture::limits::time_out_of_range;
 use crate::capture::stream::{Chunk, Fault, Feed, Pass};
-use crate::signal::levels::{Instant, Levels};
+use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::time::{Ticks, Timebase};
 use crate::support::error::{Result, unreadable};
@@ -47,13 +47,13 @@ pub(crate) fn note_unequal_lengths<'a>(header: &mut Header, mut arrays: impl Ite
     }
 }
 
-struct Source {
+struct ArraySource {
     unpacker: BufReader<Unpacker>,
     sample_bits: usize,
 }
 
 pub(crate) struct ArrayFeed {
-    sources: Vec<Source>,
+    sources: Vec<ArraySource>,
     chunk_samples: u64,
     next_sample: u64,
     samples: u64,
@@ -66,7 +66,7 @@ impl ArrayFeed {
             // Were all buffers of one size, all would be filled in the same turn, while the other workers wait.
             let buffer_bytes = UNPACKED_BYTES + index % 32 * UNPACKED_BYTES / 32;
             let unpacker = BufReader::with_capacity(buffer_bytes, array.content.unpack());
-            Source { unpacker, sample_bits: array.sample_bits }
+            ArraySource { unpacker, sample_bits: array.sample_bits }
         };
         let bits: usize = arrays.iter().map(|array| array.sample_bits).sum();
         let chunk_samples = pass.chunk_bytes.div_ceil(BYTES_PER_SAMPLE.max(bits / 8));
@@ -88,7 +88,8 @@ impl Feed for ArrayFeed {
         chunk.is_last = self.next_sample == self.samples;
 
         fetched.arrays.resize(self.sources.len(), Vec::new());
-        for (Source { unpacker, sample_bits }, bytes) in self.sources.iter_mut().zip(&mut fetched.arrays) {
+        for (ArraySource { unpacker, sample_bits }, bytes) in self.sources.iter_mut().zip(&mut fetched.arrays)
+        {
             let bits = fetched.samples * *sample_bits;
             bytes.resize(bits.next_multiple_of(BLOCK_BITS) / 8, 0);
             unpacker.read_exact(&mut bytes[..bits.div_ceil(8)]).map_err(unreadable)?;
@@ -124,16 +125,16 @@ impl Times {
     }
 
     #[inline(always)]
-    pub fn instant(self, sample: usize, high: PinSet) -> Instant {
-        Instant { time: self.at(sample), levels: Levels::new(high, PinSet::NONE) }
+    pub fn snapshot(self, sample: usize, high: PinSet) -> Snapshot {
+        Snapshot { time: self.at(sample), levels: Levels::new(high, PinSet::NONE) }
     }
 
     /// A capture's last sample lasts as long as the others.
     pub fn close(self, chunk: &mut Chunk) {
-        if let Some(&last) = chunk.instants.last()
+        if let Some(&last) = chunk.snapshots.last()
             && chunk.is_last
         {
-            chunk.instants.push(Instant { time: self.at(chunk.fetched.samples), ..last });
+            chunk.snapshots.push(Snapshot { time: self.at(chunk.fetched.samples), ..last });
         }
     }
 }

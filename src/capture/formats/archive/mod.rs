@@ -13,7 +13,7 @@ use std::fs::File;
 pub(super) use self::arrays::{Array, ArrayFeed, Times, note_left_out, note_unequal_lengths};
 use self::member::Member;
 pub(super) use self::member::{Content, damaged};
-pub(super) use self::settings::Settings;
+pub(super) use self::settings::SessionSettings;
 use crate::capture::limits::within_size;
 use crate::capture::stream::{Region, first_bytes};
 use crate::support::error::{Result, unreadable};

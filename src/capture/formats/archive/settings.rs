@@ -7,9 +7,9 @@ use crate::support::error::Result;
 
 const MAX_NUMBERED: usize = 1024;
 
-pub(crate) struct Settings(pub String);
+pub(crate) struct SessionSettings(pub String);
 
-impl Settings {
+impl SessionSettings {
     fn all(&self) -> impl Iterator<Item = (&str, &str)> {
         let pairs = self.0.split(['\r', '\n']).filter_map(|line| line.split_once('='));
         pairs.map(|(key, value)| (key.trim(), value.trim()))

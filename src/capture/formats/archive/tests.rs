@@ -70,7 +70,7 @@ proptest! {
         for write in [sigrok, dsview] {
             let file = write(&samples, channels, member_bytes);
             let fast = read(&file, pass).unwrap();
-            let changes: Vec<_> = fast.instants.iter().map(|instant| (instant.time, instant.levels.high.bits())).collect();
+            let changes: Vec<_> = fast.snapshots.iter().map(|snapshot| (snapshot.time, snapshot.levels.high.bits())).collect();
             prop_assert_eq!(&changes, &expected);
             prop_assert_eq!(fast, read(&file, plain_pass()).unwrap());
         }

@@ -35,7 +35,7 @@ impl Splitter {
         Self { separator, reader, bytes: Vec::new(), ends: Vec::new() }
     }
 
-    pub fn split(&mut self, line: &[u8]) -> Row<'_> {
+    pub fn split(&mut self, line: &[u8]) -> CsvRow<'_> {
         let line = line.strip_suffix(b"\n").unwrap_or(line);
         let line = line.strip_suffix(b"\r").unwrap_or(line);
         self.bytes.resize(self.bytes.len().max(line.len() + 1), 0);
@@ -48,18 +48,18 @@ impl Splitter {
                 self.reader.read_record(&[], &mut self.bytes[written..], &mut self.ends[count..]);
             count += last;
         }
-        Row { bytes: &self.bytes, ends: &self.ends[..count] }
+        CsvRow { bytes: &self.bytes, ends: &self.ends[..count] }
     }
 }
 
 /// The cells of one line.
 #[derive(Clone, Copy)]
-pub(super) struct Row<'a> {
+pub(super) struct CsvRow<'a> {
     bytes: &'a [u8],
     ends: &'a [usize],
 }
 
-impl<'a> Row<'a> {
+impl<'a> CsvRow<'a> {
     pub fn len(self) -> usize {
         self.ends.len()
     }

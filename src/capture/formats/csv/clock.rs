@@ -15,7 +15,7 @@ pub(super) const NS_TO_TICKS: i32 = 3;
 pub(super) const SECONDS: i32 = 9;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Clock {
+pub(super) enum RowClock {
     /// The column holds times; this power of ten makes them ticks.
     Written { power: i32 },
     /// The column holds dates and times of day, counted from this one, in nanoseconds.
@@ -26,7 +26,7 @@ pub(super) enum Clock {
     Counted { period: f64 },
 }
 
-impl Clock {
+impl RowClock {
     /// A column of times, in a unit that is this power of ten of nanoseconds.
     pub fn written_in(unit_power: i32) -> Self {
         Self::Written { power: unit_power + NS_TO_TICKS }

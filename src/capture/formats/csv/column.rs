@@ -1,7 +1,7 @@
 //! What each column of a table holds, and the channels that they make.
 
 use super::radix::Notation;
-use crate::capture::channels::{Channel, Kind};
+use crate::capture::channels::{Channel, ChannelKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Column {
@@ -25,7 +25,7 @@ pub(super) struct Columns {
 
 impl Columns {
     /// Adds a column that is a channel.
-    pub fn push(&mut self, column: Column, name: &str, kind: Kind) {
+    pub fn push(&mut self, column: Column, name: &str, kind: ChannelKind) {
         let index = self.columns.len();
         let name = if name.is_empty() { &format!("column {}", index + 1) } else { name };
         self.channels.push(Channel::unscoped(name, index as u32, kind));

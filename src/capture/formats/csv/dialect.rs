@@ -6,7 +6,7 @@ use super::preamble::Preamble;
 const DIALECTS: &[Dialect] = &[
     Dialect {
         format: Some("vivado-ila-csv"),
-        marks: &[Mark::TimeName("sample in buffer")],
+        marks: &[DialectMark::TimeName("sample in buffer")],
         numbering: Numbering::Cycles,
         window_column: Some("sample in window"),
         ..PLAIN
@@ -14,42 +14,42 @@ const DIALECTS: &[Dialect] = &[
     // Gowin's analyzer writes the same.
     Dialect {
         format: Some("signaltap-csv"),
-        marks: &[Mark::TimeName("time unit:")],
+        marks: &[DialectMark::TimeName("time unit:")],
         numbering: Numbering::Cycles,
         ..PLAIN
     },
     // A DSCope's export has no time column.
     Dialect {
         format: Some("dsview-csv"),
-        marks: &[Mark::Above("dsview"), Mark::Above("sigrok4dsl")],
+        marks: &[DialectMark::Above("dsview"), DialectMark::Above("sigrok4dsl")],
         may_lack_time: true,
         ..PLAIN
     },
     Dialect {
         format: Some("sigrok-csv"),
-        marks: &[Mark::Above("sigrok")],
-        names: Names::Listed,
+        marks: &[DialectMark::Above("sigrok")],
+        names: NamePlace::Listed,
         numbering: Numbering::CutSteps,
         may_lack_time: true,
         ..PLAIN
     },
-    Dialect { format: Some("waveforms-csv"), marks: &[Mark::Above("digilent")], ..PLAIN },
+    Dialect { format: Some("waveforms-csv"), marks: &[DialectMark::Above("digilent")], ..PLAIN },
     Dialect {
         format: Some("saleae-csv"),
-        marks: &[Mark::TimeName("time [s]"), Mark::TimeName("time[s]")],
+        marks: &[DialectMark::TimeName("time [s]"), DialectMark::TimeName("time[s]")],
         x_is_missing: true,
         ..PLAIN
     },
     // Rigol.
-    Dialect { marks: &[Mark::Below("sequence")], numbering: Numbering::StartAndIncrement, ..PLAIN },
+    Dialect { marks: &[DialectMark::Below("sequence")], numbering: Numbering::StartAndIncrement, ..PLAIN },
     // Tektronix's TBS and TDS, and Siglent's first scopes.
-    Dialect { marks: &[Mark::Cell("record length")], names: Names::BesideSettings, ..PLAIN },
+    Dialect { marks: &[DialectMark::Cell("record length")], names: NamePlace::BesideSettings, ..PLAIN },
 ];
 
 const PLAIN: Dialect = Dialect {
     format: None,
     marks: &[],
-    names: Names::InRow,
+    names: NamePlace::InRow,
     numbering: Numbering::Times,
     may_lack_time: false,
     window_column: None,
@@ -60,8 +60,8 @@ pub(super) struct Dialect {
     /// Its name in reports, if it has one of its own.
     pub format: Option<&'static str>,
     /// It is known by any of these.
-    marks: &'static [Mark],
-    pub names: Names,
+    marks: &'static [DialectMark],
+    pub names: NamePlace,
     pub numbering: Numbering,
     /// Whether a table may have a row for each sample, and no time column.
     pub may_lack_time: bool,
@@ -71,7 +71,7 @@ pub(super) struct Dialect {
     pub x_is_missing: bool,
 }
 
-enum Mark {
+enum DialectMark {
     /// A word in the lines above the table.
     Above(&'static str),
     /// How the time column's name starts.
@@ -83,7 +83,7 @@ enum Mark {
 
 /// Where the channels' names are.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Names {
+pub(super) enum NamePlace {
     InRow,
     /// In a comment, unless the top row has more than units.
     Listed,
@@ -107,11 +107,11 @@ impl Dialect {
     /// The dialect of a table with these first two rows.
     pub fn of(preamble: &Preamble, top: &[String], below: &[String]) -> &'static Self {
         let has = |row: &[String], word: &str| row.iter().any(|cell| cell.eq_ignore_ascii_case(word));
-        let fits = |mark: &Mark| match *mark {
-            Mark::Above(word) => preamble.says(word),
-            Mark::TimeName(_) => mark.time_among(top).is_some(),
-            Mark::Cell(word) => has(top, word),
-            Mark::Below(word) => has(below, word),
+        let fits = |mark: &DialectMark| match *mark {
+            DialectMark::Above(word) => preamble.says(word),
+            DialectMark::TimeName(_) => mark.time_among(top).is_some(),
+            DialectMark::Cell(word) => has(top, word),
+            DialectMark::Below(word) => has(below, word),
         };
         DIALECTS.iter().find(|dialect| dialect.marks.iter().any(fits)).unwrap_or(&PLAIN)
     }
@@ -122,7 +122,7 @@ impl Dialect {
     }
 }
 
-impl Mark {
+impl DialectMark {
     fn time_among(&self, names: &[String]) -> Option<usize> {
         let Self::TimeName(start) = self else { return None };
         names

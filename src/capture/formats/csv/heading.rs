@@ -1,8 +1,8 @@
 //! Finds a table's column names, and where its rows start.
 
-use super::cells::{Row, Splitter, lines, power_of, quantity, unbracketed};
+use super::cells::{CsvRow, Splitter, lines, power_of, quantity, unbracketed};
 use super::clock::wall_clock;
-use super::dialect::{Dialect, Names};
+use super::dialect::{Dialect, NamePlace};
 use super::preamble::Preamble;
 use super::settings::{self, Titles};
 use super::time_column::TimeColumn;
@@ -30,7 +30,7 @@ pub(super) struct Heading {
     pub start: BodyStart,
 }
 
-struct Line<'a> {
+struct HeadingLine<'a> {
     start: BodyStart,
     text: &'a [u8],
 }
@@ -65,13 +65,13 @@ impl Heading {
     /// Whether a column holds neither times nor settings.
     pub fn may_be_channel(&self, column: usize) -> bool {
         let is_before_time = self.time.is_some_and(|time| column < time.index);
-        let is_setting =
-            self.dialect.names == Names::BesideSettings && (is_before_time || self.names[column].is_empty());
+        let is_setting = self.dialect.names == NamePlace::BesideSettings
+            && (is_before_time || self.names[column].is_empty());
         !self.is_time(column) && !is_setting
     }
 
     /// The heading of a table whose top row is line `index`; an error if that looks like one, but no rows follow.
-    fn at(top: &[Line], index: usize, splitter: &mut Splitter) -> Result<Option<Self>> {
+    fn at(top: &[HeadingLine], index: usize, splitter: &mut Splitter) -> Result<Option<Self>> {
         let separator = splitter.separator;
         let row = splitter.split(top[index].text);
         within("the number of columns", row.len(), MAX_COLUMNS)?;
@@ -83,7 +83,7 @@ impl Heading {
         let start = top[index].start;
         let mut heading = Self { dialect, preamble, separator, names, units: Vec::new(), time, start };
 
-        if dialect.names == Names::BesideSettings
+        if dialect.names == NamePlace::BesideSettings
             && let Some(Titles { names, time_index }) =
                 settings::titles(&Vec::from_iter(texts(&top[index..], splitter)))?
         {
@@ -104,7 +104,7 @@ impl Heading {
             return Ok(if heading.names.is_empty() { None } else { Some(heading) });
         }
         heading.find_first_row(&top[index + 1..], splitter)?;
-        if dialect.names == Names::Listed {
+        if dialect.names == NamePlace::Listed {
             heading.take_listed_names()?;
         }
         Ok(Some(heading))
@@ -136,7 +136,7 @@ impl Heading {
     }
 
     /// Passes over blank lines, and one row of units.
-    fn find_first_row(&mut self, below: &[Line], splitter: &mut Splitter) -> Result<()> {
+    fn find_first_row(&mut self, below: &[HeadingLine], splitter: &mut Splitter) -> Result<()> {
         let column = self.time.map_or(0, |time| time.index);
         for line in below {
             let row = splitter.split(line.text);
@@ -183,11 +183,11 @@ impl Heading {
     }
 }
 
-fn top_lines(head: &[u8]) -> Vec<Line<'_>> {
+fn top_lines(head: &[u8]) -> Vec<HeadingLine<'_>> {
     let mut top = Vec::new();
     let mut start = BodyStart::TOP;
     for text in lines(head).take(MAX_PREAMBLE_LINES + HEADING_LINES) {
-        top.push(Line { start, text });
+        top.push(HeadingLine { start, text });
         start.offset += text.len() as u64;
         start.line += 1;
     }
@@ -195,7 +195,7 @@ fn top_lines(head: &[u8]) -> Vec<Line<'_>> {
 }
 
 /// The cells of each line that is not blank, as far as a table may have columns.
-fn texts(lines: &[Line], splitter: &mut Splitter) -> impl Iterator<Item = Vec<String>> {
+fn texts(lines: &[HeadingLine], splitter: &mut Splitter) -> impl Iterator<Item = Vec<String>> {
     lines.iter().filter_map(|line| {
         let row = splitter.split(line.text);
         (!row.is_blank() && row.len() <= MAX_COLUMNS).then(|| row.texts())
@@ -214,7 +214,7 @@ fn is_comment(cells: &[String]) -> bool {
 }
 
 /// Whether this row, with `time` in its time column, gives units rather than values.
-fn gives_units(row: Row, time: &[u8]) -> bool {
+fn gives_units(row: CsvRow, time: &[u8]) -> bool {
     let word = unbracketed(decode(time).trim()).to_lowercase();
     if word == "sequence" || word.starts_with("radix") || unit_named(&word).is_some() {
         return true;
@@ -223,7 +223,7 @@ fn gives_units(row: Row, time: &[u8]) -> bool {
     word.len() < 6 && !word.starts_with("time") && !has_numbers
 }
 
-fn no_time_column(top: &[Line]) -> Error {
+fn no_time_column(top: &[HeadingLine]) -> Error {
     let mut texts = top.iter().map(|line| line.text.trim_ascii());
     let first = texts.find(|text| !text.is_empty()).unwrap_or_default();
     let place = if top.len() > MAX_PREAMBLE_LINES {

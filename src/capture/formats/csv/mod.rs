@@ -1,7 +1,7 @@
 //! Tables from logic analyzers and oscilloscopes, as exported or as a spreadsheet saved them.
 
+mod cell_counts;
 mod cells;
-mod census;
 mod clock;
 mod column;
 mod cursor;
@@ -26,16 +26,16 @@ use self::cells::lines;
 use self::column::Columns;
 use self::dialect::Numbering;
 use self::heading::Heading;
-use self::layout::Layout;
-use self::scan::Scanner;
-use self::timing::Timing;
+use self::layout::CsvLayout;
+use self::scan::CsvScanner;
+use self::timing::CsvTiming;
 use super::opened::Opened;
-use crate::capture::channels::{Channels, Kind};
+use crate::capture::channels::{ChannelKind, Channels};
 use crate::capture::given::Given;
 use crate::capture::header::Header;
 use crate::capture::limits::over_limit;
 use crate::capture::selection::Selection;
-use crate::capture::stream::{Body, Input, Pass, Reader, first_bytes, text_reader};
+use crate::capture::stream::{Body, CaptureReader, Input, Pass, first_bytes, text_reader};
 use crate::support::error::{Error, Result};
 
 /// How much of a file's start is looked at to tell its layout.
@@ -54,13 +54,13 @@ pub(super) fn has_samples(head: &[u8]) -> bool {
         return false;
     }
     let Ok(columns) = classify(&heading, &head[heading.start.offset as usize..]) else { return true };
-    columns.channels.iter().any(|channel| channel.kind != Kind::Other)
+    columns.channels.iter().any(|channel| channel.kind != ChannelKind::Other)
 }
 
 fn classify(heading: &Heading, body: &[u8]) -> Result<Columns> {
     match heading.dialect.numbering {
         Numbering::Cycles => Ok(probes::classify(heading, body)),
-        _ => census::classify(heading, body),
+        _ => cell_counts::classify(heading, body),
     }
 }
 
@@ -70,17 +70,17 @@ pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
     let body = &head[heading.start.offset as usize..];
     let dialect = heading.dialect;
     let Columns { columns, channels, notes } = classify(&heading, body)?;
-    if channels.iter().all(|channel| channel.kind == Kind::Other) {
+    if channels.iter().all(|channel| channel.kind == ChannelKind::Other) {
         return Err(Error::new("no column holds levels or voltages")
             .with_help("Export the raw samples, with one column for each channel."));
     }
-    let has_voltages = channels.iter().any(|channel| channel.kind == Kind::Volts);
+    let has_voltages = channels.iter().any(|channel| channel.kind == ChannelKind::Volts);
     let format = dialect.format.unwrap_or(if has_voltages { "scope-csv" } else { "csv" });
-    let timing = Timing::choose(&heading, body, given.rate)?;
+    let timing = CsvTiming::choose(&heading, body, given.rate)?;
 
     let mut header = Header::sampled(format, Channels::flat(channels), timing.sampling);
     header.notes = [timing.notes, notes].concat();
-    let layout = Layout {
+    let layout = CsvLayout {
         start: heading.start,
         separator: heading.separator,
         columns,
@@ -101,9 +101,14 @@ fn first_lines(input: &Input) -> Result<Vec<u8>> {
     Ok(head)
 }
 
-impl Body for Layout {
-    fn reader<'a>(&'a self, input: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
-        text_reader(input, self.start, pass, find_cut, Scanner::new(self, selection, pass.vectors))
+impl Body for CsvLayout {
+    fn reader<'a>(
+        &'a self,
+        input: &Input,
+        selection: &'a Selection,
+        pass: &Pass,
+    ) -> Result<CaptureReader<'a>> {
+        text_reader(input, self.start, pass, find_cut, CsvScanner::new(self, selection, pass.vectors))
     }
 }
 

@@ -4,16 +4,21 @@
 
 use super::cells::volts_of;
 use super::column::Column;
-use super::cursor::Cursor;
-use super::layout::Layout;
+use super::cursor::CsvCursor;
+use super::layout::CsvLayout;
 use crate::capture::formats::route::Route;
 use crate::signal::levels::Levels;
 use crate::signal::units::Decimal;
 
 /// Takes the row at the cursor if it has no quotes, and only bare numbers where numbers belong.
 #[inline]
-pub(super) fn take_row(layout: &Layout, routes: &[Route], text: &[u8], cursor: &mut Cursor) -> Option<()> {
-    let mut row = Rest { text: &text[cursor.at..], separator: layout.separator, point: layout.point() };
+pub(super) fn take_row(
+    layout: &CsvLayout,
+    routes: &[Route],
+    text: &[u8],
+    cursor: &mut CsvCursor,
+) -> Option<()> {
+    let mut row = RowRest { text: &text[cursor.at..], separator: layout.separator, point: layout.point() };
     let mut number = None;
     let mut levels = Levels::default();
     for (index, (&column, route)) in layout.columns.iter().zip(routes).enumerate() {
@@ -47,13 +52,13 @@ pub(super) fn take_row(layout: &Layout, routes: &[Route], text: &[u8], cursor: &
 }
 
 /// The text from the middle of a row on.
-struct Rest<'a> {
+struct RowRest<'a> {
     text: &'a [u8],
     separator: u8,
     point: u8,
 }
 
-impl<'a> Rest<'a> {
+impl<'a> RowRest<'a> {
     #[inline(always)]
     fn take_separator(&mut self) -> Option<()> {
         self.text = match self.text {

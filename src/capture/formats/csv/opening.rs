@@ -1,7 +1,7 @@
 //! The start of a row of levels, up to the end of its time.
 
 use super::column::Column;
-use super::layout::Layout;
+use super::layout::CsvLayout;
 use crate::signal::units::Decimal;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,7 +20,7 @@ pub(super) struct Time<'a> {
 
 impl Opening {
     /// That of the layout's model row.
-    pub fn of(layout: &Layout) -> Option<Self> {
+    pub fn of(layout: &CsvLayout) -> Option<Self> {
         Some(match layout.columns.first()? {
             Column::Time if layout.model_row.starts_with(b"\"") => Self::QuotedTime,
             Column::Time => Self::Time,

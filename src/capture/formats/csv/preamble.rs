@@ -12,7 +12,7 @@ pub(super) struct Preamble {
 }
 
 /// A bus that SignalTap lists above its table.
-pub(super) struct Group {
+pub(super) struct SignalTapBus {
     pub name: String,
     pub members: Vec<String>,
     pub radix: String,
@@ -67,13 +67,13 @@ impl Preamble {
     }
 
     /// One for each line such as "d\[1..0\] =, d\[1\], d\[0\], hex".
-    pub fn groups(&self) -> Vec<Group> {
+    pub fn groups(&self) -> Vec<SignalTapBus> {
         let group = |line: &String| {
             let mut cells =
                 line.split(char::from(self.separator)).map(str::trim).filter(|cell| !cell.is_empty());
             let name = cells.next()?.strip_suffix('=')?.trim_end().to_owned();
             let radix = cells.next_back()?.to_owned();
-            Some(Group { name, members: cells.map(str::to_owned).collect(), radix })
+            Some(SignalTapBus { name, members: cells.map(str::to_owned).collect(), radix })
         };
         self.lines.iter().filter_map(group).collect()
     }

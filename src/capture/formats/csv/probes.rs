@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use super::cells::{Splitter, level, telling_lines};
 use super::column::{Column, Columns};
 use super::heading::Heading;
-use super::preamble::Group;
+use super::preamble::SignalTapBus;
 use super::radix::{Notation, Radix, is_undefined};
-use crate::capture::channels::{Kind, split_range};
+use crate::capture::channels::{ChannelKind, split_range};
 use crate::support::text::list;
 
 /// Fewer cells that are no values are taken for damage, rather than for the labels of states.
@@ -17,8 +17,8 @@ const UNSTATED: [Radix; 3] = [Radix::Decimal, Radix::Binary, Radix::Hex];
 
 pub(super) fn classify(heading: &Heading, body: &[u8]) -> Columns {
     let groups = heading.preamble.groups();
-    let mut probes: Vec<Probe> =
-        (0..heading.names.len()).map(|index| Probe::new(heading, index, &groups)).collect();
+    let mut probes: Vec<ColumnProbe> =
+        (0..heading.names.len()).map(|index| ColumnProbe::new(heading, index, &groups)).collect();
     let mut splitter = Splitter::new(heading.separator);
     for line in telling_lines(body) {
         for (probe, cell) in probes.iter_mut().zip(splitter.split(line).cells()) {
@@ -42,7 +42,7 @@ pub(super) fn classify(heading: &Heading, body: &[u8]) -> Columns {
                 guessed.push(format!("`{}` as {}", probe.name, fit.notation));
             }
         } else {
-            table.push(Column::Ignored, &probe.name, Kind::Other);
+            table.push(Column::Ignored, &probe.name, ChannelKind::Other);
         }
     }
     if !guessed.is_empty() {
@@ -55,10 +55,10 @@ pub(super) fn classify(heading: &Heading, body: &[u8]) -> Columns {
 }
 
 /// One column, and how its cells fit each radix that they may be in.
-struct Probe<'a> {
+struct ColumnProbe<'a> {
     name: String,
-    kind: Kind,
-    group: Option<&'a Group>,
+    kind: ChannelKind,
+    group: Option<&'a SignalTapBus>,
     fits: Vec<Fit>,
     cells: usize,
 }
@@ -70,13 +70,13 @@ struct Fit {
     unpadded: usize,
 }
 
-impl<'a> Probe<'a> {
-    fn new(heading: &Heading, index: usize, groups: &'a [Group]) -> Self {
+impl<'a> ColumnProbe<'a> {
+    fn new(heading: &Heading, index: usize, groups: &'a [SignalTapBus]) -> Self {
         let title = &heading.names[index];
         let group = groups.iter().find(|group| group.name == *title);
         let (name, kind) = name_and_kind(title, group);
         let radixes = match group.map_or(heading.unit(index), |group| &group.radix) {
-            "" if kind == Kind::Level => vec![Radix::Binary],
+            "" if kind == ChannelKind::Level => vec![Radix::Binary],
             "" => UNSTATED.to_vec(),
             stated => Vec::from_iter(Radix::named(stated)),
         };
@@ -101,7 +101,7 @@ impl<'a> Probe<'a> {
 
     /// Whether it is a bus that only repeats other columns.
     fn has_its_bits_among(&self, names: &HashSet<&str>) -> bool {
-        let Kind::Vector { left, right } = self.kind else { return false };
+        let ChannelKind::Vector { left, right } = self.kind else { return false };
         match self.group {
             Some(group) => group.members.iter().all(|member| names.contains(member.as_str())),
             None => (left.min(right)..=left.max(right))
@@ -125,15 +125,17 @@ impl Fit {
 }
 
 /// Takes `data[7:0]` or `data[7..0]` apart. A single bit such as `data[3:3]` keeps its number.
-fn name_and_kind(title: &str, group: Option<&Group>) -> (String, Kind) {
+fn name_and_kind(title: &str, group: Option<&SignalTapBus>) -> (String, ChannelKind) {
     let title = title.replace("..", ":");
     match (split_range(&title), group.map_or(1, |group| group.members.len())) {
-        ((name, Some(Kind::Vector { left: 0, right: 0 })), _) => (name.to_owned(), Kind::Level),
-        ((name, Some(Kind::Vector { left, right })), _) if left == right => {
-            (format!("{name}[{left}]"), Kind::Level)
+        ((name, Some(ChannelKind::Vector { left: 0, right: 0 })), _) => (name.to_owned(), ChannelKind::Level),
+        ((name, Some(ChannelKind::Vector { left, right })), _) if left == right => {
+            (format!("{name}[{left}]"), ChannelKind::Level)
         }
         ((name, Some(range)), _) => (name.to_owned(), range),
-        ((name, None), ..=1) => (name.to_owned(), Kind::Level),
-        ((name, None), members) => (name.to_owned(), Kind::Vector { left: members as i32 - 1, right: 0 }),
+        ((name, None), ..=1) => (name.to_owned(), ChannelKind::Level),
+        ((name, None), members) => {
+            (name.to_owned(), ChannelKind::Vector { left: members as i32 - 1, right: 0 })
+        }
     }
 }

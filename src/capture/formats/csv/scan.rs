@@ -2,11 +2,11 @@
 //!
 //! This is the whole grammar; `template` and `numeric` only take plain rows sooner.
 
-use super::cells::{self, Row, Splitter};
-use super::clock::Clock;
+use super::cells::{self, CsvRow, Splitter};
+use super::clock::RowClock;
 use super::column::Column;
-use super::cursor::Cursor;
-use super::layout::Layout;
+use super::cursor::CsvCursor;
+use super::layout::CsvLayout;
 use super::numeric;
 use super::radix::is_undefined;
 use super::template::Template;
@@ -22,8 +22,8 @@ use crate::support::text::quote;
 
 const DAMAGED: &str = "Export the capture again, or mend or remove this row.";
 
-pub(super) struct Scanner<'a> {
-    layout: &'a Layout,
+pub(super) struct CsvScanner<'a> {
+    layout: &'a CsvLayout,
     /// Where each column's values go.
     routes: Vec<Route>,
     template: Option<Template>,
@@ -33,29 +33,29 @@ pub(super) struct Scanner<'a> {
     shares_gaps: bool,
 }
 
-impl Scan for Scanner<'_> {
+impl Scan for CsvScanner<'_> {
     fn scan(&self, chunk: &mut Chunk, start: Start) -> Result<(), Fault> {
         chunk.clear();
-        let mut cursor = Cursor {
+        let mut cursor = CsvCursor {
             at: 0,
-            current: start.instant(),
+            current: start.snapshot(),
             volts: vec![f32::NAN; chunk.lanes.len()],
-            instants: &mut chunk.instants,
+            snapshots: &mut chunk.snapshots,
             lanes: &mut chunk.lanes,
             scanned: &mut chunk.scanned,
         };
         let outcome = self.rows(chunk.fetched.bytes(), &mut cursor);
-        cursor.instants.push(cursor.current);
+        cursor.snapshots.push(cursor.current);
         outcome
     }
 
     fn place(&self, chunk: &mut Chunk, rows_before: u64) -> Result<(), Fault> {
-        let Clock::Counted { period } = self.layout.clock else { return Ok(()) };
+        let RowClock::Counted { period } = self.layout.clock else { return Ok(()) };
         let end = (rows_before + chunk.scanned.rows) as f64 * period;
         Ticks::nearest(end).ok_or_else(time_out_of_range)?;
         let placed = |Ticks(row): Ticks| Ticks(((rows_before as i64 + row) as f64 * period + 0.5) as i64);
-        for instant in &mut chunk.instants[1..] {
-            instant.time = placed(instant.time);
+        for snapshot in &mut chunk.snapshots[1..] {
+            snapshot.time = placed(snapshot.time);
         }
         for reading in chunk.lanes.iter_mut().flatten() {
             reading.time = placed(reading.time);
@@ -64,15 +64,15 @@ impl Scan for Scanner<'_> {
     }
 }
 
-impl<'a> Scanner<'a> {
-    pub fn new(layout: &'a Layout, selection: &Selection, vectors: Option<Vectors>) -> Self {
+impl<'a> CsvScanner<'a> {
+    pub fn new(layout: &'a CsvLayout, selection: &Selection, vectors: Option<Vectors>) -> Self {
         let routes: Vec<Route> =
             (0..layout.columns.len()).map(|column| Route::of(column as u32, selection)).collect();
         let template = Template::new(layout, &routes);
         Self { layout, routes, template, vectors, shares_gaps: selection.is_bus && layout.x_is_missing }
     }
 
-    fn rows(&self, text: &[u8], cursor: &mut Cursor) -> Result<(), Fault> {
+    fn rows(&self, text: &[u8], cursor: &mut CsvCursor) -> Result<(), Fault> {
         // It takes long to build, and most chunks never need it.
         let mut splitter = None;
         loop {
@@ -98,7 +98,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn row(&self, row: Row, line: &[u8], cursor: &mut Cursor) -> Result<()> {
+    fn row(&self, row: CsvRow, line: &[u8], cursor: &mut CsvCursor) -> Result<()> {
         let is_comment = line.starts_with(b"; ") && self.layout.separator != b';';
         if is_comment || row.is_blank() {
             return Ok(());
@@ -125,12 +125,12 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    fn time_cell<'r>(&self, row: Row<'r>) -> &'r [u8] {
+    fn time_cell<'r>(&self, row: CsvRow<'r>) -> &'r [u8] {
         let time_column = self.layout.columns.iter().position(|&column| column == Column::Time);
         time_column.map(|index| row.cell(index)).unwrap_or_default()
     }
 
-    fn check_length(&self, row: Row, line: &[u8]) -> Result<()> {
+    fn check_length(&self, row: CsvRow, line: &[u8]) -> Result<()> {
         let columns = &self.layout.columns;
         // A decoder's text may hold separators of its own.
         let has_text = columns.contains(&Column::Ignored);
@@ -143,7 +143,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Gives the row's levels, and puts the voltage of each lane into `volts`.
-    fn values(&self, row: Row, line: &[u8], volts: &mut [f32]) -> Result<Levels> {
+    fn values(&self, row: CsvRow, line: &[u8], volts: &mut [f32]) -> Result<Levels> {
         let mut levels = Levels::default();
         let mut has_undefined = false;
         let mut has_other = false;

@@ -3,30 +3,30 @@
 use fearless_simd::prelude::*;
 
 use super::column::Column;
-use super::layout::Layout;
+use super::layout::CsvLayout;
 use super::opening::Opening;
 use crate::capture::formats::route::Route;
-use crate::capture::formats::vector::{BLOCK_BYTES, Pattern, Scatter, bits_of, block_at, load};
+use crate::capture::formats::vector::{BLOCK_BYTES, BytePattern, Scatter, bits_of, block_at, load};
 use crate::signal::pins::PinSet;
 
-pub(super) struct Tail {
-    pub parts: Vec<Part>,
+pub(super) struct RowTail {
+    pub parts: Vec<TailBlock>,
     pub length: usize,
 }
 
-impl Tail {
+impl RowTail {
     /// That of the layout's model row, if it holds nothing but levels.
-    pub fn of(layout: &Layout, opening: Opening, routes: &[Route]) -> Option<Self> {
+    pub fn of(layout: &CsvLayout, opening: Opening, routes: &[Route]) -> Option<Self> {
         let row = layout.model_row.as_slice();
         let text = &row[opening.time(row, layout.point())?.text.len()..];
         let bytes = describe(text, opening, layout, routes)?;
-        Some(Self { parts: bytes.chunks(BLOCK_BYTES).map(Part::new).collect(), length: text.len() })
+        Some(Self { parts: bytes.chunks(BLOCK_BYTES).map(TailBlock::new).collect(), length: text.len() })
     }
 }
 
 /// The pins that are high in the tail at this place, if it is like these parts.
 #[inline(always)]
-pub(super) fn high_pins<S: Simd>(simd: S, parts: &[Part], text: &[u8], mut at: usize) -> Option<PinSet> {
+pub(super) fn high_pins<S: Simd>(simd: S, parts: &[TailBlock], text: &[u8], mut at: usize) -> Option<PinSet> {
     let mut high = PinSet::NONE;
     for part in parts {
         let block = block_at(text, at)?;
@@ -41,14 +41,14 @@ pub(super) fn high_pins<S: Simd>(simd: S, parts: &[Part], text: &[u8], mut at: u
 
 /// One byte of a tail.
 #[derive(Clone, Copy)]
-enum Byte {
+enum TailByte {
     Fixed(u8),
     /// A 0 or a 1, which is the level of these pins.
     Level(PinSet),
 }
 
 /// What each byte of the model row's tail is, if no cell there holds anything but a level.
-fn describe(tail: &[u8], opening: Opening, layout: &Layout, routes: &[Route]) -> Option<Vec<Byte>> {
+fn describe(tail: &[u8], opening: Opening, layout: &CsvLayout, routes: &[Route]) -> Option<Vec<TailByte>> {
     let separator = layout.separator;
     let cells: Vec<&[u8]> = tail.strip_suffix(b"\n")?.split_inclusive(|&byte| byte == separator).collect();
     if cells.len() < layout.needed_cells() {
@@ -66,28 +66,28 @@ fn describe(tail: &[u8], opening: Opening, layout: &Layout, routes: &[Route]) ->
             _ => return None,
         };
         for &byte in cell {
-            bytes.push(if byte.is_ascii_digit() { Byte::Level(pins) } else { Byte::Fixed(byte) });
+            bytes.push(if byte.is_ascii_digit() { TailByte::Level(pins) } else { TailByte::Fixed(byte) });
         }
     }
-    bytes.push(Byte::Fixed(b'\n'));
+    bytes.push(TailByte::Fixed(b'\n'));
     Some(bytes)
 }
 
 /// One block of a tail.
-pub(super) struct Part {
-    pattern: Pattern,
+pub(super) struct TailBlock {
+    pattern: BytePattern,
     scatter: Scatter,
 }
 
-impl Part {
-    fn new(bytes: &[Byte]) -> Self {
+impl TailBlock {
+    fn new(bytes: &[TailByte]) -> Self {
         let (ranges, pins): (Vec<_>, Vec<_>) = bytes
             .iter()
             .map(|&byte| match byte {
-                Byte::Fixed(byte) => (byte..=byte, PinSet::NONE),
-                Byte::Level(pins) => (b'0'..=b'1', pins),
+                TailByte::Fixed(byte) => (byte..=byte, PinSet::NONE),
+                TailByte::Level(pins) => (b'0'..=b'1', pins),
             })
             .unzip();
-        Self { pattern: Pattern::new(ranges), scatter: Scatter::new(pins) }
+        Self { pattern: BytePattern::new(ranges), scatter: Scatter::new(pins) }
     }
 }

@@ -5,16 +5,16 @@
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
-use super::clock::Clock;
-use super::cursor::Cursor;
-use super::layout::Layout;
+use super::clock::RowClock;
+use super::cursor::CsvCursor;
+use super::layout::CsvLayout;
 use super::opening::{Opening, Time};
-use super::tail::{Part, Tail, high_pins};
+use super::tail::{RowTail, TailBlock, high_pins};
 use crate::capture::formats::route::Route;
-use crate::capture::formats::vector::{Stamp, Written, has_room};
+use crate::capture::formats::vector::{Stamp, WrittenTime, has_room};
 use crate::capture::sampling::{Digits, Spelling};
 use crate::capture::stream::Vectors;
-use crate::signal::levels::{Instant, Levels};
+use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Decimal;
 
@@ -23,23 +23,23 @@ const PATIENCE: usize = 4;
 
 pub(super) struct Template {
     opening: Opening,
-    tail: Tail,
+    tail: RowTail,
 }
 
 impl Template {
     /// The template that the layout's model row makes, if it holds nothing but levels and perhaps a time.
-    pub fn new(layout: &Layout, routes: &[Route]) -> Option<Self> {
+    pub fn new(layout: &CsvLayout, routes: &[Route]) -> Option<Self> {
         let opening = Opening::of(layout)?;
-        Some(Self { opening, tail: Tail::of(layout, opening, routes)? })
+        Some(Self { opening, tail: RowTail::of(layout, opening, routes)? })
     }
 
     /// Scans from the cursor up to the first row that is not like the template.
-    pub fn scan(&self, vectors: Vectors, layout: &Layout, text: &[u8], cursor: &mut Cursor) {
+    pub fn scan(&self, vectors: Vectors, layout: &CsvLayout, text: &[u8], cursor: &mut CsvCursor) {
         dispatch!(vectors, simd => self.rows(simd, layout, text, cursor));
     }
 
     #[inline(always)]
-    fn rows<S: Simd>(&self, simd: S, layout: &Layout, text: &[u8], cursor: &mut Cursor) {
+    fn rows<S: Simd>(&self, simd: S, layout: &CsvLayout, text: &[u8], cursor: &mut CsvCursor) {
         let mut shape = None;
         let mut unlike_rows = 0;
         while let Some(time) = self.take_row(simd, layout, text, cursor) {
@@ -61,9 +61,9 @@ impl Template {
     fn take_row<'a, S: Simd>(
         &self,
         simd: S,
-        layout: &Layout,
+        layout: &CsvLayout,
         text: &'a [u8],
-        cursor: &mut Cursor,
+        cursor: &mut CsvCursor,
     ) -> Option<Time<'a>> {
         let row = &text[cursor.at..];
         let written = self.opening.time(row, layout.point())?;
@@ -83,7 +83,7 @@ impl Template {
 
     /// Takes the rows whose times have this shape and the last one's decade, and gives their number.
     #[inline(always)]
-    fn take_alike<S: Simd>(&self, simd: S, shape: &TimeShape, text: &[u8], cursor: &mut Cursor) -> u64 {
+    fn take_alike<S: Simd>(&self, simd: S, shape: &TimeShape, text: &[u8], cursor: &mut CsvCursor) -> u64 {
         let row_length = shape.stamp.length() + self.tail.length;
         let start = cursor.at;
         // With the number of parts known, their loop is unrolled.
@@ -109,28 +109,28 @@ impl Template {
 fn alike_rows<S: Simd>(
     simd: S,
     stamp: Stamp,
-    parts: &[Part],
+    parts: &[TailBlock],
     row_length: usize,
     text: &[u8],
-    cursor: &mut Cursor,
+    cursor: &mut CsvCursor,
 ) {
     // Locals stay in registers, where the cursor's fields would not.
     let mut current = cursor.current;
-    let mut instants = std::mem::take(cursor.instants);
+    let mut snapshots = std::mem::take(cursor.snapshots);
     let mut rest = &text[cursor.at..];
     let latest = Digits::end_of_decade(current.time);
     while let Some(window) = rest.first_chunk()
         && let Some(time) = stamp.read(simd, window)
         && current.time < time
         && time <= latest
-        && has_room(&instants)
+        && has_room(&snapshots)
         && let Some(high) = high_pins(simd, parts, rest, stamp.length())
     {
-        instants.push(current);
-        current = Instant { time, levels: Levels::new(high, PinSet::NONE) };
+        snapshots.push(current);
+        current = Snapshot { time, levels: Levels::new(high, PinSet::NONE) };
         rest = &rest[row_length..];
     }
-    *cursor.instants = instants;
+    *cursor.snapshots = snapshots;
     cursor.current = current;
     cursor.at = text.len() - rest.len();
 }
@@ -146,10 +146,10 @@ struct TimeShape {
 
 impl TimeShape {
     /// That of the cursor's last row.
-    fn of(time: Time, clock: Clock, cursor: &Cursor) -> Option<Self> {
-        let (Clock::Written { power }, Some(number)) = (clock, time.number) else { return None };
+    fn of(time: Time, clock: RowClock, cursor: &CsvCursor) -> Option<Self> {
+        let (RowClock::Written { power }, Some(number)) = (clock, time.number) else { return None };
         let place = number.exponent + power;
-        let written = Written {
+        let written = WrittenTime {
             text: time.text,
             time: cursor.current.time,
             unit: Decimal { mantissa: 1, exponent: place },

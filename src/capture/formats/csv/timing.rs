@@ -1,11 +1,11 @@
 //! Chooses a table's clock, from its heading and its first times.
 
 use super::cells::{Quantity, Splitter, lines, quantity};
-use super::clock::{Clock, NS_TO_TICKS, SECONDS, wall_clock};
+use super::clock::{NS_TO_TICKS, RowClock, SECONDS, wall_clock};
 use super::dialect::Numbering;
 use super::heading::Heading;
 use super::time_column::{TimeColumn, time_power};
-use crate::capture::header::{INSIDE_FPGA, Sampling};
+use crate::capture::header::{INSIDE_FPGA, StatedSampling};
 use crate::signal::time::Timebase;
 use crate::signal::units::{Decimal, Unit, is_plausible_rate};
 use crate::support::error::{Error, Result};
@@ -13,26 +13,26 @@ use crate::support::text::decode;
 
 const TELLING_ROWS: usize = 1000;
 
-pub(super) struct Timing {
-    pub clock: Clock,
-    pub sampling: Sampling,
+pub(super) struct CsvTiming {
+    pub clock: RowClock,
+    pub sampling: StatedSampling,
     pub notes: Vec<String>,
 }
 
-impl Timing {
+impl CsvTiming {
     /// `rate` is the caller's, for a table that only counts samples and states no rate.
     pub fn choose(heading: &Heading, body: &[u8], rate: Option<f64>) -> Result<Self> {
         let hertz = heading.preamble.stated_rate().or(rate);
         let period = Timebase::Picoseconds.period_or_tick(hertz);
         let Some(column) = heading.time else {
-            return Ok(Self::by_samples(Clock::Counted { period }, hertz));
+            return Ok(Self::by_samples(RowClock::Counted { period }, hertz));
         };
 
         let cells = first_cells(body, heading.separator, column.index);
         if let Some(first) = cells.first()
             && let Some(origin) = wall_clock(first)
         {
-            let mut timing = Self::by_times(Clock::TimeOfDay { origin }, heading);
+            let mut timing = Self::by_times(RowClock::TimeOfDay { origin }, heading);
             timing.notes.push(format!("Times count from the first row, {}.", decode(first)));
             return Ok(timing);
         }
@@ -46,7 +46,7 @@ impl Timing {
             Numbering::Cycles => {
                 let step = least_step(&times);
                 let first = times.first().map_or(0.0, |time| time.number.to_f64() % step);
-                let clock = Clock::Indexed { first, step, start: 0.0, period };
+                let clock = RowClock::Indexed { first, step, start: 0.0, period };
                 Ok(Self { notes: vec![INSIDE_FPGA.to_owned()], ..Self::by_samples(clock, hertz) })
             }
             Numbering::Times | Numbering::CutSteps => Self::by_column(heading, column, &times, hertz),
@@ -62,24 +62,30 @@ impl Timing {
         let name = &heading.names[column.index];
         let hertz = hertz.or_else(|| heading.preamble.rate_by_interval());
         let period = Timebase::Picoseconds.period_or_tick(hertz);
-        let numbered = Self::by_samples(Clock::Indexed { first: 0.0, step: 1.0, start: 0.0, period }, hertz);
+        let numbered =
+            Self::by_samples(RowClock::Indexed { first: 0.0, step: 1.0, start: 0.0, period }, hertz);
         match stated_unit(heading, column) {
             None if column.counts_samples => Ok(numbered),
             _ if count_rows(times) => {
                 let note = format!("The column `{name}` only counts the rows, so it is not read as times.");
                 Ok(Self { notes: vec![note], ..numbered })
             }
-            Some(power) => Ok(Self::by_times(Clock::written_in(power), heading)),
+            Some(power) => Ok(Self::by_times(RowClock::written_in(power), heading)),
             None => Self::without_unit(heading, name, times),
         }
     }
 
-    fn by_samples(clock: Clock, hertz: Option<f64>) -> Self {
-        Self { clock, sampling: hertz.map_or(Sampling::Untimed, Sampling::Stated), notes: Vec::new() }
+    fn by_samples(clock: RowClock, hertz: Option<f64>) -> Self {
+        Self {
+            clock,
+            sampling: hertz.map_or(StatedSampling::Untimed, StatedSampling::Stated),
+            notes: Vec::new(),
+        }
     }
 
-    fn by_times(clock: Clock, heading: &Heading) -> Self {
-        let sampling = heading.preamble.stated_rate().map_or(Sampling::Unstated, Sampling::Stated);
+    fn by_times(clock: RowClock, heading: &Heading) -> Self {
+        let sampling =
+            heading.preamble.stated_rate().map_or(StatedSampling::Unstated, StatedSampling::Stated);
         Self { clock, sampling, notes: Vec::new() }
     }
 
@@ -92,7 +98,7 @@ impl Timing {
         };
         match (ticks("start"), ticks("increment")) {
             (Some(start), Some(period)) if is_plausible_rate(1e12 / period) => {
-                let clock = Clock::Indexed { first: 0.0, step: 1.0, start, period };
+                let clock = RowClock::Indexed { first: 0.0, step: 1.0, start, period };
                 Ok(Self::by_samples(clock, Some(1e12 / period)))
             }
             _ => {
@@ -110,7 +116,7 @@ impl Timing {
             ))
             .with_help("Name it with its unit, as in `Time [ns]`, or `Sample` if it counts samples."));
         }
-        let mut timing = Self::by_times(Clock::written_in(SECONDS), heading);
+        let mut timing = Self::by_times(RowClock::written_in(SECONDS), heading);
         if times.iter().all(|time| time.power.is_none()) {
             timing.notes.push(format!("The column `{name}` names no unit, and is read as seconds."));
         }
@@ -152,7 +158,7 @@ fn stated_unit(heading: &Heading, column: TimeColumn) -> Option<i32> {
 }
 
 /// sigrok's times only stand for sample numbers: their step is cut to a whole number of some unit.
-fn sigrok_clock(times: &[Quantity], hertz: Option<f64>, period: f64, body: &[u8]) -> Result<Clock> {
+fn sigrok_clock(times: &[Quantity], hertz: Option<f64>, period: f64, body: &[u8]) -> Result<RowClock> {
     let times: Vec<f64> = times.iter().map(|time| time.number.to_f64()).collect();
     let step = hertz.map_or(1.0, sigrok_step);
     match times.as_slice() {
@@ -160,12 +166,12 @@ fn sigrok_clock(times: &[Quantity], hertz: Option<f64>, period: f64, body: &[u8]
             Err(Error::new("the rows hold only changes, and all their times are 0")
                 .with_help("Export without `dedup`, or give the .sr file itself."))
         }
-        [0.0, 0.0, ..] => Ok(Clock::Counted { period }),
+        [0.0, 0.0, ..] => Ok(RowClock::Counted { period }),
         // Later versions start at 0, and cut each time rather than the step.
-        [0.0, ..] | [] => Ok(Clock::Indexed { first: 0.0, step, start: 0.0, period }),
+        [0.0, ..] | [] => Ok(RowClock::Indexed { first: 0.0, step, start: 0.0, period }),
         [first, ..] => {
             let step = if hertz.is_some() { step.floor() } else { *first };
-            Ok(Clock::Indexed { first: step, step, start: 0.0, period })
+            Ok(RowClock::Indexed { first: step, step, start: 0.0, period })
         }
     }
 }

@@ -5,14 +5,14 @@ mod planes;
 use fearless_simd::dispatch;
 
 use self::planes::Planes;
-use super::archive::{Archive, Array, ArrayFeed, Settings, Times, damaged, note_left_out};
+use super::archive::{Archive, Array, ArrayFeed, SessionSettings, Times, damaged, note_left_out};
 use super::opened::{Opened, no_samples};
 use super::route::Route;
-use crate::capture::channels::{Channel, Channels, Kind};
+use crate::capture::channels::{Channel, ChannelKind, Channels};
 use crate::capture::given::Given;
-use crate::capture::header::{Header, Sampling};
+use crate::capture::header::{Header, StatedSampling};
 use crate::capture::selection::Selection;
-use crate::capture::stream::{Body, Chunk, Fault, Input, Pass, Reader, Scan, Start, Vectors};
+use crate::capture::stream::{Body, CaptureReader, Chunk, Fault, Input, Pass, Scan, Start, Vectors};
 use crate::signal::pins::PinSet;
 use crate::signal::units::parse_rate;
 use crate::support::error::{Error, Result};
@@ -26,7 +26,7 @@ const LOGIC_MODE: &str = "0";
 const WORD_SAMPLES: u64 = 64;
 
 pub(super) fn open(archive: Archive, Given { rate, .. }: Given) -> Result<Opened> {
-    let settings = Settings(archive.text(HEADER)?);
+    let settings = SessionSettings(archive.text(HEADER)?);
     refuse_other_kinds(&archive, &settings)?;
     let mut channels = Vec::new();
     let mut left_out = Vec::new();
@@ -41,23 +41,23 @@ pub(super) fn open(archive: Archive, Given { rate, .. }: Given) -> Result<Opened
         if arrays.first().is_some_and(|first| first.samples != array.samples) {
             return Err(damaged(format_args!("`L-{number}` is not as long as the channels before it")));
         }
-        channels.push(Channel::unscoped(name, arrays.len() as u32, Kind::Level));
+        channels.push(Channel::unscoped(name, arrays.len() as u32, ChannelKind::Level));
         arrays.push(array);
     }
     let samples = arrays.first().ok_or_else(no_samples)?.samples;
 
     let has_own_clock = !uses_external_clock(&archive)?;
     let hertz = settings.get("samplerate").filter(|_| has_own_clock).and_then(parse_rate).or(rate);
-    let sampling = hertz.map_or(Sampling::Untimed, Sampling::Stated);
+    let sampling = hertz.map_or(StatedSampling::Untimed, StatedSampling::Stated);
     let mut header = Header::sampled("dsview-dsl", Channels::flat(channels), sampling);
     if !has_own_clock {
         header.note("DSView sampled on an external clock, so --sample-rate must be that clock's rate.");
     }
     note_left_out(&mut header, &left_out);
-    Ok(Opened::new(header, Session { arrays, samples, hertz }))
+    Ok(Opened::new(header, DslSession { arrays, samples, hertz }))
 }
 
-fn refuse_other_kinds(archive: &Archive, settings: &Settings) -> Result<()> {
+fn refuse_other_kinds(archive: &Archive, settings: &SessionSettings) -> Result<()> {
     let kind = if settings.get("device mode").is_some_and(|mode| mode != LOGIC_MODE) {
         "holds an oscilloscope's samples"
     } else if archive.has("data") {
@@ -70,7 +70,7 @@ fn refuse_other_kinds(archive: &Archive, settings: &Settings) -> Result<()> {
 }
 
 /// The stated number of samples is often only the one asked for, so it counts only within the last word.
-fn without_padding(stored: u64, settings: &Settings) -> u64 {
+fn without_padding(stored: u64, settings: &SessionSettings) -> u64 {
     let stated = settings.get("total samples").and_then(|text| text.parse::<u64>().ok());
     let is_in_last_word = |&stated: &u64| (1..=stored).contains(&stated) && stored - stated < WORD_SAMPLES;
     stated.filter(is_in_last_word).unwrap_or(stored)
@@ -86,39 +86,39 @@ fn uses_external_clock(archive: &Archive) -> Result<bool> {
     Ok(*option == 1 || *option == true)
 }
 
-struct Session {
+struct DslSession {
     /// By signal.
     arrays: Vec<Array>,
     samples: u64,
     hertz: Option<f64>,
 }
 
-impl Body for Session {
-    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
+impl Body for DslSession {
+    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<CaptureReader<'a>> {
         let signals = selection.signals();
         let arrays: Vec<&Array> = signals.iter().map(|&signal| &self.arrays[signal as usize]).collect();
         let pins = signals.iter().map(|&signal| Route::of(signal, selection).pins).collect();
-        let scanner = Scanner { pins, hertz: self.hertz, vectors: pass.vectors };
-        Ok(Reader::new(ArrayFeed::new(&arrays, self.samples, pass), scanner))
+        let scanner = DslScanner { pins, hertz: self.hertz, vectors: pass.vectors };
+        Ok(CaptureReader::new(ArrayFeed::new(&arrays, self.samples, pass), scanner))
     }
 }
 
-struct Scanner {
+struct DslScanner {
     /// The pins that each of a chunk's arrays leads to.
     pins: Vec<PinSet>,
     hertz: Option<f64>,
     vectors: Option<Vectors>,
 }
 
-impl Scan for Scanner {
+impl Scan for DslScanner {
     fn scan(&self, chunk: &mut Chunk, _: Start) -> Result<(), Fault> {
         chunk.restart();
         let times = Times::of(chunk, self.hertz)?;
         let planes = Planes::new(&chunk.fetched.arrays, &self.pins, chunk.fetched.samples);
         if let Some(vectors) = self.vectors {
-            dispatch!(vectors, simd => planes.changes(simd, times, &mut chunk.instants));
+            dispatch!(vectors, simd => planes.changes(simd, times, &mut chunk.snapshots));
         } else {
-            planes.every_sample(times, &mut chunk.instants);
+            planes.every_sample(times, &mut chunk.snapshots);
         }
         times.close(chunk);
         Ok(())

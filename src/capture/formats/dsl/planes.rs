@@ -1,11 +1,11 @@
-//! Turns arrays of bits, one for each channel, into instants.
+//! Turns arrays of bits, one for each channel, into snapshots.
 
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 
 use crate::capture::formats::archive::Times;
 use crate::capture::formats::vector::{BLOCK_BYTES, Block, load};
-use crate::signal::levels::Instant;
+use crate::signal::levels::Snapshot;
 use crate::signal::pins::{Pin, PinSet};
 
 /// A block is eight words of so many samples.
@@ -42,16 +42,16 @@ impl<'a> Planes<'a> {
         Self { planes, samples }
     }
 
-    pub fn every_sample(&self, times: Times, instants: &mut Vec<Instant>) {
+    pub fn every_sample(&self, times: Times, snapshots: &mut Vec<Snapshot>) {
         for sample in 0..self.samples {
             let high = self.planes.iter().filter(|plane| plane.is_high(sample));
-            instants.push(times.instant(sample, high.map(|plane| plane.pin).collect()));
+            snapshots.push(times.snapshot(sample, high.map(|plane| plane.pin).collect()));
         }
     }
 
     /// The same, but most samples that repeat the one before are left out.
     #[inline(always)]
-    pub fn changes<S: Simd>(&self, simd: S, times: Times, instants: &mut Vec<Instant>) {
+    pub fn changes<S: Simd>(&self, simd: S, times: Times, snapshots: &mut Vec<Snapshot>) {
         let has_upper_pins = self.planes.iter().any(|plane| plane.pin.index() >= WORD_SAMPLES);
         let mut lower = [u32x8::splat(simd, 0); WORD_SAMPLES];
         let mut upper = lower;
@@ -69,7 +69,7 @@ impl<'a> Planes<'a> {
                         return;
                     }
                     let high = u64::from(upper[row][word]) << WORD_SAMPLES | u64::from(lower[row][word]);
-                    instants.push(times.instant(sample, PinSet::from_bits(high)));
+                    snapshots.push(times.snapshot(sample, PinSet::from_bits(high)));
                     changed &= changed - 1;
                 }
             }

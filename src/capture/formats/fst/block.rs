@@ -2,32 +2,32 @@
 
 use std::io;
 
-use super::bytes::{Bytes, Fields};
+use super::bytes::{ByteSlice, FieldReader};
 use super::sections::IndexStyle;
-use super::track::{Shape, Track, read_value};
-use super::unpack::{Packing, table};
+use super::track::{SignalTrack, ValueStorage, read_value};
+use super::unpack::{FstPacking, table};
 use crate::capture::stream::Region;
 
-pub(super) struct Block {
+pub(super) struct ValueBlock {
     pub start: u64,
     /// Every signal's value at the start.
-    first_values: Bytes,
+    first_values: ByteSlice,
     /// The time that is due, and its number within the block.
     pub time: Option<u64>,
     time_number: u64,
-    time_steps: Bytes,
+    time_steps: ByteSlice,
     time_count: u64,
     /// The tracks of the wanted signals that change, each with its place among those wanted.
-    tracks: Vec<(usize, Track)>,
+    tracks: Vec<(usize, SignalTrack)>,
 }
 
 /// The signals to follow, in order, and the shapes of all.
 pub(super) struct Wanted<'a> {
     pub signals: Vec<u32>,
-    pub shapes: &'a [Shape],
+    pub shapes: &'a [ValueStorage],
 }
 
-impl Block {
+impl ValueBlock {
     pub fn open(mut section: Region, style: IndexStyle, wanted: &Wanted) -> io::Result<Self> {
         let start = section.number()?;
         let _end_and_memory = section.front(16)?;
@@ -61,7 +61,7 @@ impl Block {
         let mut value = Vec::new();
         for (signal, &shape) in (0..).zip(wanted.shapes) {
             match wanted.signals.binary_search(&signal) {
-                Ok(place) if shape != Shape::Text => {
+                Ok(place) if shape != ValueStorage::Text => {
                     read_value(&mut self.first_values, shape.length(), &mut value)?;
                     show(place, &value);
                 }
@@ -104,11 +104,11 @@ impl Block {
     }
 }
 
-fn open_tracks(region: Region, index: &Index, wanted: &Wanted) -> io::Result<Vec<(usize, Track)>> {
+fn open_tracks(region: Region, index: &Index, wanted: &Wanted) -> io::Result<Vec<(usize, SignalTrack)>> {
     let packing = match region.clone().byte()? {
-        b'4' => Packing::Lz4,
-        b'F' => Packing::FastLz,
-        _ => Packing::Zlib,
+        b'4' => FstPacking::Lz4,
+        b'F' => FstPacking::FastLz,
+        _ => FstPacking::Zlib,
     };
     let mut tracks = Vec::new();
     for (place, &signal) in wanted.signals.iter().enumerate() {
@@ -117,7 +117,7 @@ fn open_tracks(region: Region, index: &Index, wanted: &Wanted) -> io::Result<Vec
             0 => stored.buffered(),
             length => packing.unpack(stored.buffered(), length),
         };
-        tracks.push((place, Track::new(bytes, wanted.shapes[signal as usize])?));
+        tracks.push((place, SignalTrack::new(bytes, wanted.shapes[signal as usize])?));
     }
     Ok(tracks)
 }
@@ -130,7 +130,7 @@ struct Index {
     tracks: Vec<Option<u32>>,
 }
 
-enum Entry {
+enum SignalEntry {
     /// A track that starts so far after the one before.
     Track(u64),
     /// The same track as this signal, counted from 1.
@@ -141,22 +141,22 @@ enum Entry {
 }
 
 impl Index {
-    fn read(mut bytes: Bytes, style: IndexStyle, signals: usize) -> io::Result<Self> {
+    fn read(mut bytes: ByteSlice, style: IndexStyle, signals: usize) -> io::Result<Self> {
         let impossible = || io::Error::other("a block's index is impossible");
         let mut index = Self::default();
         let mut alias = 0;
         while !bytes.has_ended()? {
-            let entry = Entry::read(&mut bytes, style)?;
-            if let Entry::Alias(signal) = entry {
+            let entry = SignalEntry::read(&mut bytes, style)?;
+            if let SignalEntry::Alias(signal) = entry {
                 alias = signal as usize;
             }
             let (track, count) = match entry {
-                Entry::Track(step) => (Some(index.add_track(step)), 1),
-                Entry::Alias(_) | Entry::SameAliasAgain => {
+                SignalEntry::Track(step) => (Some(index.add_track(step)), 1),
+                SignalEntry::Alias(_) | SignalEntry::SameAliasAgain => {
                     let earlier = alias.checked_sub(1).and_then(|signal| index.tracks.get(signal));
                     (*earlier.ok_or_else(impossible)?, 1)
                 }
-                Entry::Still(count) => (None, count),
+                SignalEntry::Still(count) => (None, count),
             };
             if count > (signals - index.tracks.len()) as u64 {
                 return Err(impossible());
@@ -182,8 +182,8 @@ impl Index {
     }
 }
 
-impl Entry {
-    fn read(bytes: &mut Bytes, style: IndexStyle) -> io::Result<Self> {
+impl SignalEntry {
+    fn read(bytes: &mut ByteSlice, style: IndexStyle) -> io::Result<Self> {
         let (code, bits) = bytes.varint_and_bits()?;
         let number = code >> 1;
         let sign_bit = 1 << (bits - 1);

@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use crate::capture::stream::Stream;
 use crate::support::error::Error;
 
-pub(super) type Bytes = BufReader<Stream>;
+pub(super) type ByteSlice = BufReader<Stream>;
 
 pub(super) fn damaged(cause: impl Display) -> Error {
     Error::new(format_args!("the FST file is cut short or damaged ({cause})")).with_help(
@@ -14,8 +14,8 @@ pub(super) fn damaged(cause: impl Display) -> Error {
     )
 }
 
-pub(super) trait Fields: Read + Sized {
-    fn buffered(self) -> Bytes
+pub(super) trait FieldReader: Read + Sized {
+    fn buffered(self) -> ByteSlice
     where
         Self: Send + 'static,
     {
@@ -75,4 +75,4 @@ pub(super) trait Fields: Read + Sized {
     }
 }
 
-impl<R: Read> Fields for R {}
+impl<R: Read> FieldReader for R {}

@@ -2,55 +2,55 @@
 
 use std::io;
 
-use super::block::{Block, Wanted};
-use super::bytes::{Bytes, Fields, damaged};
-use super::dump::Dump;
+use super::block::{ValueBlock, Wanted};
+use super::bytes::{ByteSlice, FieldReader, damaged};
+use super::dump::FstDump;
 use super::sections::{Section, next_section};
-use super::track::Shape;
+use super::track::ValueStorage;
 use crate::capture::formats::level::{Level, digest};
 use crate::capture::formats::route::{Route, finite_or_nan};
 use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::Selection;
 use crate::capture::stream::{
-    AlreadyScanned, Body, Chunk, Fault, Feed, Input, Pass, Reader, Region, push_reading,
+    AlreadyScanned, Body, CaptureReader, Chunk, Fault, Feed, Input, Pass, Region, push_reading,
 };
-use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::levels::{Levels, Reading, Snapshot};
 use crate::signal::pins::Pin;
 use crate::signal::time::Ticks;
 use crate::support::error::Result;
 
-impl Body for Dump {
-    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
-        let changes = Changes::new(self, &self.axis.with_gaps(selection), pass).map_err(damaged)?;
-        Ok(Reader::new(changes, AlreadyScanned))
+impl Body for FstDump {
+    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<CaptureReader<'a>> {
+        let changes = FstChanges::new(self, &self.axis.with_gaps(selection), pass).map_err(damaged)?;
+        Ok(CaptureReader::new(changes, AlreadyScanned))
     }
 }
 
 /// Its times are in the file's units.
-struct Changes<'a> {
-    dump: &'a Dump,
+struct FstChanges<'a> {
+    dump: &'a FstDump,
     wanted: Wanted<'a>,
-    block: Option<Block>,
+    block: Option<ValueBlock>,
     /// The file after that block.
     rest: Region,
     switches: Switches,
     /// The next instant's time.
     now: Option<u64>,
     has_begun: bool,
-    state: State,
+    state: SignalStates,
     value: Vec<u8>,
-    chunk_instants: usize,
+    chunk_snapshots: usize,
 }
 
-impl Feed for Changes<'_> {
+impl Feed for FstChanges<'_> {
     fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
         chunk.restart();
         while let Some(now) = self.now
-            && chunk.instants.len() <= self.chunk_instants
+            && chunk.snapshots.len() <= self.chunk_snapshots
         {
             let time = self.ticks(now).ok_or_else(time_out_of_range)?;
             self.take_changes(now, time, chunk).map_err(damaged)?;
-            chunk.instants.push(Instant { time, levels: self.state.levels });
+            chunk.snapshots.push(Snapshot { time, levels: self.state.levels });
             self.now = self.time_after(now);
         }
         chunk.is_last = self.now.is_none();
@@ -58,8 +58,8 @@ impl Feed for Changes<'_> {
     }
 }
 
-impl<'a> Changes<'a> {
-    fn new(dump: &'a Dump, selection: &Selection, pass: &Pass) -> io::Result<Self> {
+impl<'a> FstChanges<'a> {
+    fn new(dump: &'a FstDump, selection: &Selection, pass: &Pass) -> io::Result<Self> {
         let wanted = Wanted { signals: selection.signals(), shapes: &dump.shapes };
         let mut rest = dump.whole.clone();
         let block = next_block(&mut rest, &wanted)?;
@@ -73,9 +73,9 @@ impl<'a> Changes<'a> {
             rest,
             switches: Switches::new(dump.switches.clone())?,
             has_begun: false,
-            state: State { routes, read_real: dump.read_real, levels: Levels::INHERITED },
+            state: SignalStates { routes, read_real: dump.read_real, levels: Levels::INHERITED },
             value: Vec::new(),
-            chunk_instants: pass.chunk_instants(),
+            chunk_snapshots: pass.chunk_snapshots(),
         })
     }
 
@@ -114,30 +114,30 @@ impl<'a> Changes<'a> {
     }
 }
 
-fn next_block(rest: &mut Region, wanted: &Wanted) -> io::Result<Option<Block>> {
+fn next_block(rest: &mut Region, wanted: &Wanted) -> io::Result<Option<ValueBlock>> {
     while let Some((section, region)) = next_section(rest)? {
         if let Section::Changes(style) = section {
-            return Block::open(region, style, wanted).map(Some);
+            return ValueBlock::open(region, style, wanted).map(Some);
         }
     }
     Ok(None)
 }
 
 /// The levels so far, and where the values of each wanted signal go.
-struct State {
-    routes: Vec<(Route, Shape)>,
+struct SignalStates {
+    routes: Vec<(Route, ValueStorage)>,
     read_real: fn([u8; 8]) -> f64,
     levels: Levels,
 }
 
-impl State {
+impl SignalStates {
     fn change(&mut self, place: usize, value: &[u8], time: Ticks, lanes: &mut [Vec<Reading>]) {
         let (route, shape) = &self.routes[place];
         let levels = route.levels(value).unwrap_or(Level::Undefined.on(route.pins));
         self.levels = self.levels.with(route.pins, levels);
         for &lane in &route.lanes {
             let volts = match (shape, value.try_into()) {
-                (Shape::Real, Ok(bytes)) => finite_or_nan((self.read_real)(bytes) as f32),
+                (ValueStorage::Real, Ok(bytes)) => finite_or_nan((self.read_real)(bytes) as f32),
                 _ => digest(value),
             };
             push_reading(&mut lanes[lane], Reading { time, volts });
@@ -153,7 +153,7 @@ struct Switch {
 }
 
 struct Switches {
-    bytes: Bytes,
+    bytes: ByteSlice,
     next: Option<Switch>,
 }
 

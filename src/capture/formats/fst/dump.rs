@@ -4,12 +4,12 @@ use std::fs::File;
 use std::io;
 use std::ops::Range;
 
-use super::bytes::{Fields, damaged};
+use super::bytes::{FieldReader, damaged};
 use super::names;
 use super::sections::{NamesPacking, Section, next_section};
-use super::track::Shape;
+use super::track::ValueStorage;
 use super::unpack::table;
-use crate::capture::formats::declarations::{Declarations, Names, TimeAxis};
+use crate::capture::formats::declarations::{Declarations, DumpTimes, FormatNames};
 use crate::capture::given::Given;
 use crate::capture::header::Header;
 use crate::capture::limits::{MAX_CHANNELS, within};
@@ -17,20 +17,20 @@ use crate::capture::stream::Region;
 use crate::support::error::{Result, unreadable};
 use crate::support::text::decode;
 
-const NAMES: Names = Names { plain: "fst", from_vivado_ila: "vivado-ila-fst" };
+const NAMES: FormatNames = FormatNames { plain: "fst", from_vivado_ila: "vivado-ila-fst" };
 
-pub(super) struct Dump {
+pub(super) struct FstDump {
     pub whole: Region,
     pub switches: Region,
     /// From the first time to the last, in the file's units.
     pub times: Range<u64>,
-    pub axis: TimeAxis,
-    pub shapes: Vec<Shape>,
+    pub axis: DumpTimes,
+    pub shapes: Vec<ValueStorage>,
     /// Reals are in the byte order of the machine that wrote them.
     pub read_real: fn([u8; 8]) -> f64,
 }
 
-impl Dump {
+impl FstDump {
     pub fn open(file: File, given: Given) -> Result<(Header, Self)> {
         let whole = Region::whole(file).map_err(unreadable)?;
         let contents = Contents::of(whole.clone()).map_err(damaged)?;
@@ -106,12 +106,12 @@ impl About {
     }
 }
 
-fn read_shapes(mut section: Region) -> Result<Vec<Shape>> {
+fn read_shapes(mut section: Region) -> Result<Vec<ValueStorage>> {
     let length = section.number().map_err(damaged)?;
     let count = section.number().map_err(damaged)?;
     within("the number of signals", usize::try_from(count).unwrap_or(usize::MAX), MAX_CHANNELS)?;
     let mut widths = table(section, length);
-    (0..count).map(|_| widths.varint().map(Shape::of_width).map_err(damaged)).collect()
+    (0..count).map(|_| widths.varint().map(ValueStorage::of_width).map_err(damaged)).collect()
 }
 
 /// The femtoseconds in this power of ten of a second.

@@ -11,8 +11,8 @@ mod unpack;
 
 use std::fs::File;
 
-use self::bytes::{Fields, damaged};
-use self::dump::Dump;
+use self::bytes::{FieldReader, damaged};
+use self::dump::FstDump;
 use super::opened::Opened;
 use crate::capture::given::Given;
 use crate::capture::stream::{Input, temporary_copy};
@@ -28,7 +28,7 @@ pub(super) fn is_fst(start: &[u8]) -> bool {
 }
 
 pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
-    let (header, dump) = Dump::open(unwrapped(input.seekable()?)?, given)?;
+    let (header, dump) = FstDump::open(unwrapped(input.seekable()?)?, given)?;
     Ok(Opened::new(header, dump))
 }
 

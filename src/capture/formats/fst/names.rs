@@ -2,9 +2,9 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::bytes::{Bytes, Fields, damaged};
+use super::bytes::{ByteSlice, FieldReader, damaged};
 use super::sections::NamesPacking;
-use super::unpack::Packing;
+use super::unpack::FstPacking;
 use crate::capture::formats::declarations::Declarations;
 use crate::capture::formats::hierarchy::Holds;
 use crate::capture::limits::{MAX_HEADER_BYTES, within_size};
@@ -27,7 +27,7 @@ const NO_LEVELS: [u8; 3] = [0, 18, 21];
 /// The type and subtype of an attribute.
 const COMMENT: [u8; 2] = [0, 0];
 
-enum Entry {
+enum HierarchyEntry {
     Scope(String),
     ScopeEnd,
     Signal {
@@ -53,9 +53,9 @@ pub(super) fn read(
     let mut declared = 0;
     while !bytes.has_ended().map_err(damaged)? {
         match entry(&mut bytes).map_err(damaged)? {
-            Entry::Scope(name) => declarations.hierarchy.enter(&name)?,
-            Entry::ScopeEnd => declarations.hierarchy.leave(),
-            Entry::Signal { name, holds, alias } => {
+            HierarchyEntry::Scope(name) => declarations.hierarchy.enter(&name)?,
+            HierarchyEntry::ScopeEnd => declarations.hierarchy.leave(),
+            HierarchyEntry::Signal { name, holds, alias } => {
                 let signal = alias.checked_sub(1).unwrap_or(declared);
                 if signal >= signals as u64 {
                     return Err(damaged("it names a signal that it does not hold"));
@@ -65,45 +65,45 @@ pub(super) fn read(
                 }
                 declarations.hierarchy.declare(&name, holds, signal as u32)?;
             }
-            Entry::Comment(text) => declarations.writer.add_comment(&text),
-            Entry::Other => {}
+            HierarchyEntry::Comment(text) => declarations.writer.add_comment(&text),
+            HierarchyEntry::Other => {}
         }
     }
     Ok(())
 }
 
-fn unpacked(mut section: Region, packing: NamesPacking, length: u64) -> io::Result<Bytes> {
+fn unpacked(mut section: Region, packing: NamesPacking, length: u64) -> io::Result<ByteSlice> {
     Ok(match packing {
-        NamesPacking::Gzip => Packing::Gzip.unpack(section.buffered(), length),
-        NamesPacking::Lz4 => Packing::Lz4.unpack(section.buffered(), length),
+        NamesPacking::Gzip => FstPacking::Gzip.unpack(section.buffered(), length),
+        NamesPacking::Lz4 => FstPacking::Lz4.unpack(section.buffered(), length),
         NamesPacking::Lz4Twice => {
             let length_between = section.varint()?;
-            Packing::Lz4.unpack(Packing::Lz4.unpack(section.buffered(), length_between), length)
+            FstPacking::Lz4.unpack(FstPacking::Lz4.unpack(section.buffered(), length_between), length)
         }
     })
 }
 
-fn entry(bytes: &mut Bytes) -> io::Result<Entry> {
+fn entry(bytes: &mut ByteSlice) -> io::Result<HierarchyEntry> {
     Ok(match bytes.byte()? {
         SCOPE => {
             let _kind = bytes.byte()?;
             let name = text(bytes)?;
             let _component = text(bytes)?;
-            Entry::Scope(name)
+            HierarchyEntry::Scope(name)
         }
-        SCOPE_END => Entry::ScopeEnd,
+        SCOPE_END => HierarchyEntry::ScopeEnd,
         ATTRIBUTE => {
             let kind = bytes.array()?;
             let text = text(bytes)?;
             let _argument = bytes.varint()?;
-            if kind == COMMENT { Entry::Comment(text) } else { Entry::Other }
+            if kind == COMMENT { HierarchyEntry::Comment(text) } else { HierarchyEntry::Other }
         }
-        ATTRIBUTE_END => Entry::Other,
+        ATTRIBUTE_END => HierarchyEntry::Other,
         kind @ ..=LAST_SIGNAL_TYPE => {
             let _direction = bytes.byte()?;
             let name = text(bytes)?;
             let holds = holds(kind, bytes.varint()?);
-            Entry::Signal { name, holds, alias: bytes.varint()? }
+            HierarchyEntry::Signal { name, holds, alias: bytes.varint()? }
         }
         _ => return Err(io::Error::other("a declaration is of no known kind")),
     })
@@ -118,7 +118,7 @@ fn holds(kind: u8, width: u64) -> Holds {
 }
 
 /// The text up to a NUL.
-fn text(bytes: &mut Bytes) -> io::Result<String> {
+fn text(bytes: &mut ByteSlice) -> io::Result<String> {
     let mut text = Vec::new();
     bytes.take(MAX_TEXT_BYTES).read_until(0, &mut text)?;
     if text.pop() != Some(0) {

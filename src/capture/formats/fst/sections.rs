@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::bytes::Fields;
+use super::bytes::FieldReader;
 use crate::capture::stream::Region;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::bytes::{Bytes, Fields};
+use super::bytes::{ByteSlice, FieldReader};
 use crate::capture::limits::MAX_TOKEN_BYTES;
 
 /// What a single bit can be beside 0 and 1.
@@ -10,13 +10,13 @@ const OTHER_DIGITS: &[u8; 8] = b"xzhuwl-?";
 
 /// How a signal's values are stored.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Shape {
+pub(super) enum ValueStorage {
     Bits(u32),
     Real,
     Text,
 }
 
-impl Shape {
+impl ValueStorage {
     pub fn of_width(width: u64) -> Self {
         match u32::try_from(width) {
             Ok(0) => Self::Real,
@@ -35,17 +35,17 @@ impl Shape {
     }
 }
 
-pub(super) struct Track {
-    bytes: Bytes,
-    shape: Shape,
+pub(super) struct SignalTrack {
+    bytes: ByteSlice,
+    shape: ValueStorage,
     /// The number that opens the next change. Its low bits tell the value, or how that is stored.
     code: u64,
     /// Which of the block's times the next change is at.
     pub due: Option<u64>,
 }
 
-impl Track {
-    pub fn new(bytes: Bytes, shape: Shape) -> io::Result<Self> {
+impl SignalTrack {
+    pub fn new(bytes: ByteSlice, shape: ValueStorage) -> io::Result<Self> {
         let mut track = Self { bytes, shape, code: 0, due: Some(0) };
         track.look_ahead()?;
         Ok(track)
@@ -58,9 +58,9 @@ impl Track {
         let digit_code = (self.code >> 1) as u8;
         value.clear();
         match self.shape {
-            Shape::Bits(1) if is_binary => value.push(b'0' + (digit_code & 1)),
-            Shape::Bits(1) => value.push(OTHER_DIGITS[usize::from(digit_code & 7)]),
-            Shape::Text => {
+            ValueStorage::Bits(1) if is_binary => value.push(b'0' + (digit_code & 1)),
+            ValueStorage::Bits(1) => value.push(OTHER_DIGITS[usize::from(digit_code & 7)]),
+            ValueStorage::Text => {
                 let length = self.bytes.varint()?;
                 read_value(&mut self.bytes, length, value)?;
             }
@@ -87,8 +87,8 @@ impl Track {
         }
         self.code = self.bytes.varint()?;
         let value_bits = match self.shape {
-            Shape::Bits(1) if self.code & 1 == 0 => 2,
-            Shape::Bits(1) => 4,
+            ValueStorage::Bits(1) if self.code & 1 == 0 => 2,
+            ValueStorage::Bits(1) => 4,
             _ => 1,
         };
         self.due = self.due.map(|due| due.saturating_add(self.code >> value_bits));
@@ -96,7 +96,7 @@ impl Track {
     }
 }
 
-pub(super) fn read_value(bytes: &mut Bytes, length: u64, value: &mut Vec<u8>) -> io::Result<()> {
+pub(super) fn read_value(bytes: &mut ByteSlice, length: u64, value: &mut Vec<u8>) -> io::Result<()> {
     value.resize(value_length(length)?, 0);
     bytes.read_exact(value)
 }

@@ -5,7 +5,7 @@ use std::io::{self, BufReader, Read};
 
 use flate2::bufread::{GzDecoder, ZlibDecoder};
 
-use super::bytes::{Bytes, Fields};
+use super::bytes::{ByteSlice, FieldReader};
 use crate::capture::stream::Region;
 
 /// The farthest that a copy reaches back, which is in FastLZ's second level.
@@ -15,41 +15,41 @@ const FAST_LZ_NEAR: usize = 1 << 13;
 const STEP_BYTES: usize = 1 << 15;
 
 #[derive(Clone, Copy)]
-pub(super) enum Packing {
+pub(super) enum FstPacking {
     Zlib,
     Gzip,
     Lz4,
     FastLz,
 }
 
-impl Packing {
+impl FstPacking {
     /// Reading fails unless the bytes unpack to `length`.
-    pub fn unpack(self, packed: Bytes, length: u64) -> Bytes {
+    pub fn unpack(self, packed: ByteSlice, length: u64) -> ByteSlice {
         let inner: Box<dyn Read + Send> = match self {
             Self::Zlib => Box::new(ZlibDecoder::new(packed)),
             Self::Gzip => Box::new(GzDecoder::new(packed)),
-            Self::Lz4 => Box::new(Lz::new(packed, Syntax::Lz4 { copy_code: None })),
-            Self::FastLz => Box::new(Lz::new(packed, Syntax::FastLz { is_second_level: None })),
+            Self::Lz4 => Box::new(Lz::new(packed, PackedSyntax::Lz4 { copy_code: None })),
+            Self::FastLz => Box::new(Lz::new(packed, PackedSyntax::FastLz { is_second_level: None })),
         };
-        BufReader::new(Box::new(Measured { inner, left: length }))
+        BufReader::new(Box::new(CountingReader { inner, left: length }))
     }
 }
 
 /// A table is in zlib, unless that made it no shorter.
-pub(super) fn table(region: Region, length: u64) -> Bytes {
+pub(super) fn table(region: Region, length: u64) -> ByteSlice {
     if region.length() == length {
         region.buffered()
     } else {
-        Packing::Zlib.unpack(region.buffered(), length)
+        FstPacking::Zlib.unpack(region.buffered(), length)
     }
 }
 
-struct Measured<R> {
+struct CountingReader<R> {
     inner: R,
     left: u64,
 }
 
-impl<R: Read> Read for Measured<R> {
+impl<R: Read> Read for CountingReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.inner.read(buffer)?;
         let ends_early = read == 0 && self.left > 0 && !buffer.is_empty();
@@ -63,8 +63,8 @@ impl<R: Read> Read for Measured<R> {
 
 /// LZ4 and FastLZ both spell a text as pieces that are either given or copied from before.
 struct Lz {
-    packed: Bytes,
-    syntax: Syntax,
+    packed: ByteSlice,
+    syntax: PackedSyntax,
     /// What is left of the current piece.
     piece: Piece,
     /// The latest of the text. Its last `unread` bytes have not been handed out.
@@ -80,7 +80,7 @@ struct Piece {
 }
 
 impl Lz {
-    fn new(packed: Bytes, syntax: Syntax) -> Self {
+    fn new(packed: ByteSlice, syntax: PackedSyntax) -> Self {
         Self { packed, syntax, piece: Piece::default(), window: Vec::new(), unread: 0 }
     }
 
@@ -133,15 +133,15 @@ impl Read for Lz {
     }
 }
 
-enum Syntax {
+enum PackedSyntax {
     /// One token gives the lengths of some bytes, and of the copy after them.
     Lz4 { copy_code: Option<u8> },
     /// The first token tells the level.
     FastLz { is_second_level: Option<bool> },
 }
 
-impl Syntax {
-    fn next_piece(&mut self, packed: &mut Bytes) -> io::Result<Piece> {
+impl PackedSyntax {
+    fn next_piece(&mut self, packed: &mut ByteSlice) -> io::Result<Piece> {
         match self {
             Self::Lz4 { copy_code } => {
                 if let Some(code) = copy_code.take() {
@@ -164,12 +164,12 @@ impl Syntax {
     }
 }
 
-fn lz4_length(code: u8, packed: &mut Bytes) -> io::Result<usize> {
+fn lz4_length(code: u8, packed: &mut ByteSlice) -> io::Result<usize> {
     let more = if code == 15 { long_length(packed)? } else { 0 };
     Ok(usize::from(code) + more)
 }
 
-fn fast_lz_piece(token: u8, is_second_level: bool, packed: &mut Bytes) -> io::Result<Piece> {
+fn fast_lz_piece(token: u8, is_second_level: bool, packed: &mut ByteSlice) -> io::Result<Piece> {
     let code = usize::from(token >> 5);
     let low_bits = usize::from(token & 31);
     let more = match code {
@@ -186,7 +186,7 @@ fn fast_lz_piece(token: u8, is_second_level: bool, packed: &mut Bytes) -> io::Re
 }
 
 /// The sum of the bytes up to the first that is not 255.
-fn long_length(packed: &mut Bytes) -> io::Result<usize> {
+fn long_length(packed: &mut ByteSlice) -> io::Result<usize> {
     let mut length = 0u32;
     loop {
         let byte = packed.byte()?;
@@ -201,7 +201,7 @@ fn long_length(packed: &mut Bytes) -> io::Result<usize> {
 mod tests {
     use super::*;
 
-    fn unpacked(packing: Packing, packed: &[u8], length: usize) -> io::Result<Vec<u8>> {
+    fn unpacked(packing: FstPacking, packed: &[u8], length: usize) -> io::Result<Vec<u8>> {
         let mut text = Vec::new();
         packing.unpack(io::Cursor::new(packed.to_vec()).buffered(), length as u64).read_to_end(&mut text)?;
         Ok(text)
@@ -218,20 +218,23 @@ mod tests {
             }
         }
         let packed = lz4_flex::compress(&text);
-        assert!(unpacked(Packing::Lz4, &packed, text.len()).unwrap() == text);
-        assert!(unpacked(Packing::Lz4, &packed, text.len() - 1).is_err());
-        assert!(unpacked(Packing::Lz4, &packed, text.len() + 1).is_err());
+        assert!(unpacked(FstPacking::Lz4, &packed, text.len()).unwrap() == text);
+        assert!(unpacked(FstPacking::Lz4, &packed, text.len() - 1).is_err());
+        assert!(unpacked(FstPacking::Lz4, &packed, text.len() + 1).is_err());
     }
 
     #[test]
     fn fast_lz_has_two_levels() {
         let first = [1, b'a', b'b', 0x40, 1, 0xe0, 255, 0];
-        assert_eq!(unpacked(Packing::FastLz, &first, 270).unwrap(), [&b"ababab"[..], &[b'b'; 264]].concat());
+        assert_eq!(
+            unpacked(FstPacking::FastLz, &first, 270).unwrap(),
+            [&b"ababab"[..], &[b'b'; 264]].concat()
+        );
         // "xyz", a run of 73,724, and a copy of the first three from as far as one can reach.
         let second =
             [&[0x22, b'x', b'y', b'z', 0xe0][..], &[255; 289], &[20, 0, 0x3f, 255, 255, 255]].concat();
         let text = [&b"xyz"[..], &[b'z'; 73_724], b"xyz"].concat();
-        assert!(unpacked(Packing::FastLz, &second, text.len()).unwrap() == text);
-        assert!(unpacked(Packing::FastLz, &[0, b'a', 0x40, 1], 5).is_err());
+        assert!(unpacked(FstPacking::FastLz, &second, text.len()).unwrap() == text);
+        assert!(unpacked(FstPacking::FastLz, &[0, b'a', 0x40, 1], 5).is_err());
     }
 }

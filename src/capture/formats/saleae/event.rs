@@ -4,13 +4,13 @@ use crate::signal::time::Ticks;
 use crate::support::error::Result;
 
 #[derive(Clone, Copy)]
-pub(super) struct Event {
+pub(super) struct ChannelEvent {
     pub time: Ticks,
-    pub change: Change,
+    pub change: ChannelChange,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Change {
+pub(super) enum ChannelChange {
     Level {
         is_high: bool,
     },
@@ -21,5 +21,5 @@ pub(super) enum Change {
 
 /// A channel's file as it is read.
 pub(super) trait Events: Send {
-    fn next(&mut self) -> Result<Option<Event>>;
+    fn next(&mut self) -> Result<Option<ChannelEvent>>;
 }

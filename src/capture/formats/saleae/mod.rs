@@ -19,12 +19,12 @@ use self::merge::Merge;
 use self::volts::Volts;
 use super::opened::{Opened, no_samples};
 use super::route::Route;
-use crate::capture::channels::{Channel, Channels, Kind, ROOT};
+use crate::capture::channels::{Channel, ChannelKind, Channels, ROOT};
 use crate::capture::given::Given;
-use crate::capture::header::{Header, Sampling};
+use crate::capture::header::{Header, StatedSampling};
 use crate::capture::sampling::{Rates, Steps, apparent_period};
 use crate::capture::selection::Selection;
-use crate::capture::stream::{AlreadyScanned, Body, Input, Pass, Reader};
+use crate::capture::stream::{AlreadyScanned, Body, CaptureReader, Input, Pass};
 use crate::signal::pins::PinSet;
 use crate::support::error::{Error, Result, unreadable};
 
@@ -61,16 +61,16 @@ pub(super) fn open_file(input: &Input, _: Given) -> Result<Opened> {
 
 fn open(mut files: Vec<ChannelFile>) -> Result<Opened> {
     // A voltage has a rate unless it has no samples.
-    files.retain(|file| file.kind == Kind::Level || file.hertz.is_some());
+    files.retain(|file| file.kind == ChannelKind::Level || file.hertz.is_some());
     if files.is_empty() {
         return Err(no_samples());
     }
     let mut export = Export { files, logic_hertz: None };
-    export.logic_hertz = slowest(export.of_kind(Kind::Level));
-    let has_logic = export.of_kind(Kind::Level).next().is_some();
-    let voltage_hertz = slowest(export.of_kind(Kind::Volts));
+    export.logic_hertz = slowest(export.of_kind(ChannelKind::Level));
+    let has_logic = export.of_kind(ChannelKind::Level).next().is_some();
+    let voltage_hertz = slowest(export.of_kind(ChannelKind::Volts));
     let hertz = if has_logic { export.logic_hertz } else { voltage_hertz };
-    let sampling = hertz.map_or(Sampling::Unstated, Sampling::Stated);
+    let sampling = hertz.map_or(StatedSampling::Unstated, StatedSampling::Stated);
     let mut header = Header::sampled("saleae-binary", export.channels(), sampling);
     header.is_mainly_logic = has_logic;
     if hertz.is_none() && voltage_hertz.is_some() {
@@ -87,14 +87,14 @@ struct ChannelFile {
     file: File,
     channel_name: String,
     file_name: String,
-    kind: Kind,
+    kind: ChannelKind,
     hertz: Option<f64>,
 }
 
 impl ChannelFile {
     fn open(file: File, channel_name: String, file_name: &str) -> Result<Self> {
         let fields = Fields::open(&file)?;
-        let kind = if fields.is_analog { Kind::Volts } else { Kind::Level };
+        let kind = if fields.is_analog { ChannelKind::Volts } else { ChannelKind::Level };
         let hertz =
             if fields.is_analog { volts::slowest_rate(fields)? } else { edges::slowest_rate(fields)? };
         Ok(Self { file, channel_name, file_name: file_name.to_owned(), kind, hertz })
@@ -102,7 +102,7 @@ impl ChannelFile {
 
     fn add_to(&self, merge: &mut Merge, route: Route) -> Result<()> {
         let fields = Fields::open(&self.file)?;
-        let events: Box<dyn Events> = if self.kind == Kind::Volts {
+        let events: Box<dyn Events> = if self.kind == ChannelKind::Volts {
             Box::new(Volts::new(fields)?)
         } else {
             Box::new(Edges::new(fields))
@@ -118,7 +118,7 @@ struct Export {
 }
 
 impl Export {
-    fn of_kind(&self, kind: Kind) -> impl Iterator<Item = &ChannelFile> {
+    fn of_kind(&self, kind: ChannelKind) -> impl Iterator<Item = &ChannelFile> {
         self.files.iter().filter(move |file| file.kind == kind)
     }
 
@@ -138,31 +138,31 @@ impl Export {
     /// The rate that the first edges show. A pass with voltages cannot tell it, as their times are among the edges.
     fn apparent_logic_rate(&self, header: &Header) -> Result<Option<f64>> {
         let mut merge = Merge::new(false, 0);
-        for file in self.of_kind(Kind::Level) {
+        for file in self.of_kind(ChannelKind::Level) {
             file.add_to(&mut merge, Route::default())?;
         }
         let mut steps = Steps::default();
         let mut times = Vec::new();
         while !steps.has_whole_lead()
-            && let Some(instant) = merge.next_instant(&mut [])?
+            && let Some(snapshot) = merge.next_snapshot(&mut [])?
         {
             // The first time and the last are no edges, and may be off the grid.
             if let [_, .., earlier, later] = times[..] {
                 steps.extend_lead(Some(later - earlier), PinSet::NONE);
             }
-            times.push(instant.time);
+            times.push(snapshot.time);
         }
         Ok(apparent_period(header, &steps).map(|period| 1e9 * header.timebase.ticks_per_ns() / period))
     }
 }
 
 impl Body for Export {
-    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
-        let mut merge = Merge::new(selection.is_bus, pass.chunk_instants());
+    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<CaptureReader<'a>> {
+        let mut merge = Merge::new(selection.is_bus, pass.chunk_snapshots());
         for signal in selection.signals() {
             self.files[signal as usize].add_to(&mut merge, Route::of(signal, selection))?;
         }
-        Ok(Reader::new(merge, AlreadyScanned))
+        Ok(CaptureReader::new(merge, AlreadyScanned))
     }
 
     fn rates(&self, selection: &Selection) -> Option<Rates> {

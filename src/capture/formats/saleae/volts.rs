@@ -1,6 +1,6 @@
 //! An analog channel: stretches of recording, each a start, a rate and every sample's voltage.
 
-use super::event::{Change, Event, Events};
+use super::event::{ChannelChange, ChannelEvent, Events};
 use super::fields::{Fields, faulty, ticks};
 use crate::capture::formats::route::finite_or_nan;
 use crate::signal::time::Ticks;
@@ -8,14 +8,14 @@ use crate::signal::units::is_plausible_rate;
 use crate::support::error::Result;
 
 #[derive(Clone, Copy)]
-struct Stretch {
+struct VoltageBlock {
     start_seconds: f64,
     /// Of the samples in the file, which may be only some of those taken.
     hertz: f64,
     samples: u64,
 }
 
-impl Stretch {
+impl VoltageBlock {
     /// The next stretch that has samples.
     fn read(fields: &mut Fields) -> Result<Option<Self>> {
         while fields.stretches_left > 0 {
@@ -57,7 +57,7 @@ impl Stretch {
 /// The slowest rate in the file, if it has any samples.
 pub(super) fn slowest_rate(mut fields: Fields) -> Result<Option<f64>> {
     let mut slowest: Option<f64> = None;
-    while let Some(stretch) = Stretch::read(&mut fields)? {
+    while let Some(stretch) = VoltageBlock::read(&mut fields)? {
         slowest = Some(slowest.map_or(stretch.hertz, |hertz| hertz.min(stretch.hertz)));
         fields.skip(stretch.samples.saturating_mul(4))?;
     }
@@ -66,31 +66,31 @@ pub(super) fn slowest_rate(mut fields: Fields) -> Result<Option<f64>> {
 
 pub(super) struct Volts {
     fields: Fields,
-    stretch: Option<Stretch>,
+    stretch: Option<VoltageBlock>,
     next_sample: u64,
 }
 
 impl Volts {
     pub fn new(mut fields: Fields) -> Result<Self> {
-        let stretch = Stretch::read(&mut fields)?;
+        let stretch = VoltageBlock::read(&mut fields)?;
         Ok(Self { fields, stretch, next_sample: 0 })
     }
 }
 
 impl Events for Volts {
-    fn next(&mut self) -> Result<Option<Event>> {
+    fn next(&mut self) -> Result<Option<ChannelEvent>> {
         let Some(stretch) = self.stretch else { return Ok(None) };
         let time = stretch.time(self.next_sample)?;
         if self.next_sample < stretch.samples {
             self.next_sample += 1;
             let volts = finite_or_nan(f32::from_le_bytes(self.fields.bytes()?));
-            return Ok(Some(Event { time, change: Change::Volts(volts) }));
+            return Ok(Some(ChannelEvent { time, change: ChannelChange::Volts(volts) }));
         }
-        self.stretch = Stretch::read(&mut self.fields)?;
+        self.stretch = VoltageBlock::read(&mut self.fields)?;
         self.next_sample = 0;
         if self.stretch.is_some_and(|next| stretch.runs_into(&next)) {
             return self.next();
         }
-        Ok(Some(Event { time, change: Change::Stop }))
+        Ok(Some(ChannelEvent { time, change: ChannelChange::Stop }))
     }
 }

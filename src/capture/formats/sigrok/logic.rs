@@ -1,4 +1,4 @@
-//! Turns sigrok's logic samples, which have a bit for each channel, into instants.
+//! Turns sigrok's logic samples, which have a bit for each channel, into snapshots.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use fearless_simd::u8x64;
 use crate::capture::formats::archive::Times;
 use crate::capture::formats::vector::Scatter;
 use crate::capture::selection::Tap;
-use crate::signal::levels::Instant;
+use crate::signal::levels::Snapshot;
 use crate::signal::pins::PinSet;
 
 /// So many bytes are compared before any sample becomes an instant, one for each bit of a `u64`.
@@ -58,7 +58,7 @@ impl Logic {
         bytes: &[u8],
         samples: Range<usize>,
         times: Times,
-        instants: &mut Vec<Instant>,
+        snapshots: &mut Vec<Snapshot>,
     ) {
         for index in samples {
             let mut high = PinSet::NONE;
@@ -66,7 +66,7 @@ impl Logic {
             for (scatter, part) in self.scatters.iter().zip(sample.chunks(WORD_BYTES)) {
                 high |= scatter.high(part.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)));
             }
-            instants.push(times.instant(index, high));
+            snapshots.push(times.snapshot(index, high));
         }
     }
 
@@ -78,7 +78,7 @@ impl Logic {
         bytes: &[u8],
         count: usize,
         times: Times,
-        out: &mut Vec<Instant>,
+        out: &mut Vec<Snapshot>,
     ) {
         let mut first = count.min(1);
         self.every_sample(bytes, 0..first, times, out);
@@ -91,7 +91,7 @@ impl Logic {
             while changed != 0 {
                 let last_byte = changed.trailing_zeros() as usize;
                 let high = self.high(&bytes[start + last_byte + 1 - self.sample_bytes..]);
-                out.push(times.instant(first + usize::from(self.sample_of_byte[last_byte]), high));
+                out.push(times.snapshot(first + usize::from(self.sample_of_byte[last_byte]), high));
                 changed &= changed - 1;
             }
             first += row_samples;

@@ -6,16 +6,16 @@ use fearless_simd::dispatch;
 
 use self::logic::Logic;
 use super::archive::{
-    Archive, Array, ArrayFeed, Content, Settings, Times, damaged, note_left_out, note_unequal_lengths,
+    Archive, Array, ArrayFeed, Content, SessionSettings, Times, damaged, note_left_out, note_unequal_lengths,
 };
 use super::opened::{Opened, no_samples};
 use super::route::finite_or_nan;
-use crate::capture::channels::{Channel, Channels, Kind};
+use crate::capture::channels::{Channel, ChannelKind, Channels};
 use crate::capture::given::Given;
-use crate::capture::header::{Header, Sampling};
+use crate::capture::header::{Header, StatedSampling};
 use crate::capture::limits::within;
 use crate::capture::selection::Selection;
-use crate::capture::stream::{Body, Chunk, Fault, Input, Pass, Reader, Scan, Start, Vectors};
+use crate::capture::stream::{Body, CaptureReader, Chunk, Fault, Input, Pass, Scan, Start, Vectors};
 use crate::signal::levels::Reading;
 use crate::signal::units::parse_rate;
 use crate::support::error::Result;
@@ -29,17 +29,17 @@ const FIRST_ANALOG_SIGNAL: usize = 8 * MAX_SAMPLE_BYTES;
 const VOLTS_BITS: usize = 32;
 
 pub(super) fn open(archive: Archive, Given { rate, .. }: Given) -> Result<Opened> {
-    let settings = Settings(archive.text(METADATA)?);
+    let settings = SessionSettings(archive.text(METADATA)?);
     let hertz = settings.get("samplerate").and_then(parse_rate).or(rate);
-    let mut session = Session { logic: None, sample_bytes: 1, analog: Vec::new(), hertz };
-    let mut names = Names::default();
+    let mut session = SigrokSession { logic: None, sample_bytes: 1, analog: Vec::new(), hertz };
+    let mut names = ProbeNames::default();
     session.add_logic(&archive, &settings, &mut names)?;
     session.add_analog(&archive, &settings, &mut names)?;
     if session.arrays().next().is_none() {
         return Err(no_samples());
     }
 
-    let sampling = hertz.map_or(Sampling::Untimed, Sampling::Stated);
+    let sampling = hertz.map_or(StatedSampling::Untimed, StatedSampling::Stated);
     let mut header = Header::sampled("sigrok-sr", Channels::flat(names.channels), sampling);
     header.is_mainly_logic = session.logic.is_some();
     note_left_out(&mut header, &names.left_out);
@@ -48,13 +48,13 @@ pub(super) fn open(archive: Archive, Given { rate, .. }: Given) -> Result<Opened
 }
 
 #[derive(Default)]
-struct Names {
+struct ProbeNames {
     channels: Vec<Channel>,
     left_out: Vec<String>,
 }
 
-impl Names {
-    fn add(&mut self, name: &str, signal: usize, kind: Kind) {
+impl ProbeNames {
+    fn add(&mut self, name: &str, signal: usize, kind: ChannelKind) {
         self.channels.push(Channel::unscoped(&unescaped(name), signal as u32, kind));
     }
 
@@ -76,7 +76,7 @@ fn samples(archive: &Archive, stem: &str) -> Result<Content> {
     if archive.has(stem) { archive.content(stem) } else { archive.series(&format!("{stem}-"), 1) }
 }
 
-struct Session {
+struct SigrokSession {
     /// No array is empty.
     logic: Option<Array>,
     sample_bytes: usize,
@@ -84,8 +84,13 @@ struct Session {
     hertz: Option<f64>,
 }
 
-impl Session {
-    fn add_logic(&mut self, archive: &Archive, settings: &Settings, names: &mut Names) -> Result<()> {
+impl SigrokSession {
+    fn add_logic(
+        &mut self,
+        archive: &Archive,
+        settings: &SessionSettings,
+        names: &mut ProbeNames,
+    ) -> Result<()> {
         let content = samples(archive, settings.get("capturefile").unwrap_or("logic-1"))?;
         if content.size() > 0 {
             let text = settings.get("unitsize").unwrap_or_default();
@@ -98,7 +103,7 @@ impl Session {
         // Some drivers name all their probes, and store only the bytes that hold those in use.
         for (number, name) in settings.numbered("probe")? {
             if self.logic.is_some() && (1..=8 * self.sample_bytes).contains(&number) {
-                names.add(name, number - 1, Kind::Level);
+                names.add(name, number - 1, ChannelKind::Level);
             } else {
                 names.leave_out(name);
             }
@@ -106,14 +111,19 @@ impl Session {
         Ok(())
     }
 
-    fn add_analog(&mut self, archive: &Archive, settings: &Settings, names: &mut Names) -> Result<()> {
+    fn add_analog(
+        &mut self,
+        archive: &Archive,
+        settings: &SessionSettings,
+        names: &mut ProbeNames,
+    ) -> Result<()> {
         for (number, name) in settings.numbered("analog")? {
             let array = Array::new(samples(archive, &format!("analog-1-{number}"))?, VOLTS_BITS);
             if array.samples == 0 {
                 names.leave_out(name);
                 continue;
             }
-            names.add(name, FIRST_ANALOG_SIGNAL + self.analog.len(), Kind::Volts);
+            names.add(name, FIRST_ANALOG_SIGNAL + self.analog.len(), ChannelKind::Volts);
             self.analog.push(array);
         }
         within("the number of analog channels", self.analog.len(), MAX_ANALOG_CHANNELS)
@@ -124,33 +134,33 @@ impl Session {
     }
 }
 
-impl Body for Session {
-    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
+impl Body for SigrokSession {
+    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<CaptureReader<'a>> {
         let lanes = selection.lanes.iter().map(|&signal| &self.analog[signal as usize - FIRST_ANALOG_SIGNAL]);
         let mut arrays: Vec<&Array> = lanes.collect();
         if !selection.taps.is_empty() {
             arrays.extend(&self.logic);
         }
         let longest = self.arrays().map(|array| array.samples).max().unwrap_or(0);
-        let scanner = Scanner {
+        let scanner = SigrokScanner {
             logic: Logic::new(&selection.taps, self.sample_bytes),
             hertz: self.hertz,
-            // Voltages are measured and clipped as far as the instants reach, so they need one for each sample.
+            // Voltages are measured and clipped as far as the snapshots reach, so they need one for each sample.
             vectors: pass.vectors.filter(|_| selection.lanes.is_empty() && !selection.taps.is_empty()),
         };
-        Ok(Reader::new(ArrayFeed::new(&arrays, longest, pass), scanner))
+        Ok(CaptureReader::new(ArrayFeed::new(&arrays, longest, pass), scanner))
     }
 }
 
 /// A chunk's arrays are those of its lanes, and then the logic samples if any pin needs them.
-struct Scanner {
+struct SigrokScanner {
     logic: Logic,
     hertz: Option<f64>,
     /// With them, samples that repeat the one before are left out.
     vectors: Option<Vectors>,
 }
 
-impl Scan for Scanner {
+impl Scan for SigrokScanner {
     fn scan(&self, chunk: &mut Chunk, _: Start) -> Result<(), Fault> {
         chunk.restart();
         let times = Times::of(chunk, self.hertz)?;
@@ -167,9 +177,9 @@ impl Scan for Scanner {
         }
         let bytes = arrays.next().map_or(&[][..], Vec::as_slice);
         if let Some(vectors) = self.vectors {
-            dispatch!(vectors, simd => self.logic.changes(simd, bytes, count, times, &mut chunk.instants));
+            dispatch!(vectors, simd => self.logic.changes(simd, bytes, count, times, &mut chunk.snapshots));
         } else {
-            self.logic.every_sample(bytes, 0..count, times, &mut chunk.instants);
+            self.logic.every_sample(bytes, 0..count, times, &mut chunk.snapshots);
         }
         times.close(chunk);
         Ok(())

@@ -12,9 +12,9 @@ pub(super) const VALUE_BIT: u32 = 15;
 ///
 /// It has a zero in its lower half for each pin that goes low, and in its upper half for each that goes high.
 #[derive(Clone, Copy)]
-pub(super) struct Change(u64);
+pub(super) struct BitChanges(u64);
 
-impl Change {
+impl BitChanges {
     pub const NOTHING: Self = Self(u64::MAX);
 
     fn of(effect: &Effect, digit: u64) -> Option<Self> {
@@ -40,7 +40,7 @@ impl Change {
     }
 }
 
-pub(super) struct Changes {
+pub(super) struct VcdChanges {
     /// The entry of any other key is zero, which sends every pin both ways.
     table: Box<[u64; KEYS]>,
     /// That of most selected signals, or 2 where it is more.
@@ -49,16 +49,18 @@ pub(super) struct Changes {
     pub is_complete: bool,
 }
 
-impl Changes {
+impl VcdChanges {
     pub fn new(ids: &Ids, effects: &Effects) -> Self {
         let mut table = table();
-        table[0] = Change::NOTHING.0;
+        table[0] = BitChanges::NOTHING.0;
         // By the length of the id, less one.
         let mut selected = [0; 2];
         let mut single_bits = [0; 2];
         for entry in ids.packed().filter(|entry| entry.id < 1 << VALUE_BIT) {
             let effect = effects.of_short_id(entry.id as u16);
-            let (Some(low), Some(high)) = (Change::of(effect, 0), Change::of(effect, 1)) else { continue };
+            let (Some(low), Some(high)) = (BitChanges::of(effect, 0), BitChanges::of(effect, 1)) else {
+                continue;
+            };
             table[entry.id as usize] = low.0;
             table[entry.id as usize | 1 << VALUE_BIT] = high.0;
             let extra_bytes = usize::from(entry.id > 0xff);
@@ -80,7 +82,7 @@ pub(super) struct Lookup<'a>(&'a [u64; KEYS]);
 
 impl Lookup<'_> {
     #[inline(always)]
-    pub fn of(self, key: u16) -> Change {
-        Change(self.0[usize::from(key)])
+    pub fn of(self, key: u16) -> BitChanges {
+        BitChanges(self.0[usize::from(key)])
     }
 }

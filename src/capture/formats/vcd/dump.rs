@@ -1,15 +1,15 @@
 //! What a dump's header tells of its body, and where a pass leads each signal.
 
 use super::ids::Ids;
-use crate::capture::formats::declarations::TimeAxis;
+use crate::capture::formats::declarations::DumpTimes;
 use crate::capture::formats::route::Route;
 use crate::capture::selection::Selection;
 use crate::capture::stream::BodyStart;
 
-pub(super) struct Dump {
+pub(super) struct VcdDump {
     pub start: BodyStart,
     pub ids: Ids,
-    pub axis: TimeAxis,
+    pub axis: DumpTimes,
 }
 
 /// A dump may have a million signals, so those that are not selected share one route.
@@ -23,7 +23,7 @@ impl Routes {
     /// The number of the route that leads nowhere.
     pub const NOWHERE: u16 = 0;
 
-    pub fn new(dump: &Dump, selection: &Selection) -> Self {
+    pub fn new(dump: &VcdDump, selection: &Selection) -> Self {
         let selection = dump.axis.with_gaps(selection);
         let mut numbers = vec![Self::NOWHERE; dump.ids.count()];
         let mut list = vec![Route::default()];

@@ -11,14 +11,14 @@ pub(super) const KEYS: usize = 1 << u16::BITS;
 
 /// Neighbouring bits of a vector that go to neighbouring pins.
 #[derive(Clone, Copy, Default)]
-struct Run {
+struct BitRun {
     first_bit: u32,
     first_pin: u32,
     /// A one for each of them.
     mask: u64,
 }
 
-impl Run {
+impl BitRun {
     fn is_followed_by(&self, next: &Self) -> bool {
         let length = self.mask.count_ones();
         next.first_bit == self.first_bit + length && next.first_pin == self.first_pin + length
@@ -30,11 +30,11 @@ impl Run {
     }
 }
 
-fn runs(route: &Route) -> Vec<Run> {
-    let mut runs: Vec<Run> = Vec::new();
+fn runs(route: &Route) -> Vec<BitRun> {
+    let mut runs: Vec<BitRun> = Vec::new();
     for tap in &route.taps {
         for pin in tap.pins.iter() {
-            let alone = Run { first_bit: tap.position, first_pin: pin.index() as u32, mask: 1 };
+            let alone = BitRun { first_bit: tap.position, first_pin: pin.index() as u32, mask: 1 };
             match runs.last_mut() {
                 Some(run) if run.is_followed_by(&alone) => run.mask = (run.mask << 1) | 1,
                 _ => runs.push(alone),
@@ -51,8 +51,8 @@ pub(super) struct Effect {
     /// The most digits that a value may have.
     width: usize,
     /// Few signals have more than one run.
-    run: Run,
-    other_runs: Vec<Run>,
+    run: BitRun,
+    other_runs: Vec<BitRun>,
 }
 
 impl Effect {

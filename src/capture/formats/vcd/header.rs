@@ -1,10 +1,10 @@
 //! A dump's declarations. Only what can change a result has to be well-formed.
 
-use super::dump::Dump;
+use super::dump::VcdDump;
 use super::ids::Ids;
 use super::signaltap;
 use super::words::Words;
-use crate::capture::formats::declarations::{Declarations, Names};
+use crate::capture::formats::declarations::{Declarations, FormatNames};
 use crate::capture::formats::hierarchy::Holds;
 use crate::capture::given::Given;
 use crate::capture::header::Header;
@@ -14,10 +14,10 @@ use crate::signal::units::{Unit, split_quantity, unit_named};
 use crate::support::error::{Error, Result};
 use crate::support::text::{decode, quote};
 
-const NAMES: Names = Names { plain: "vcd", from_vivado_ila: "vivado-ila-vcd" };
+const NAMES: FormatNames = FormatNames { plain: "vcd", from_vivado_ila: "vivado-ila-vcd" };
 const MAX_STRAY_BYTES: usize = 200;
 
-pub(super) fn read(stream: Stream, given: Given) -> Result<(Header, Dump)> {
+pub(super) fn read(stream: Stream, given: Given) -> Result<(Header, VcdDump)> {
     let mut words = Words::new(stream);
     let mut declared = Declared::default();
     declared.read(&mut words).map_err(|error| error.about(format_args!("line {}", words.at.line)))?;
@@ -29,7 +29,7 @@ pub(super) fn read(stream: Stream, given: Given) -> Result<(Header, Dump)> {
         writer.follows_custom = true;
     }
     let (header, axis) = declared.common.finish(NAMES, given)?;
-    Ok((header, Dump { start, ids: declared.ids, axis }))
+    Ok((header, VcdDump { start, ids: declared.ids, axis }))
 }
 
 #[derive(Default)]

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::effects::{Effect, Effects};
 use super::words::is_space;
-use crate::capture::formats::vector::{BLOCK_BYTES, Window, bits_of, block_at, load};
+use crate::capture::formats::vector::{BLOCK_BYTES, LineWindow, bits_of, block_at, load};
 use crate::signal::levels::Levels;
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
@@ -14,20 +14,20 @@ const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 pub(super) fn read<S: Simd>(
     simd: S,
     effects: &Effects,
-    window: &Window,
+    window: &LineWindow,
     text: &[u8],
     levels: Levels,
 ) -> Option<(Levels, usize)> {
     if window[0] == b'b' {
-        let value = Value::in_block(simd, window, 1)?;
+        let value = VectorValue::in_block(simd, window, 1)?;
         if is_space(window[1 + value.digits]) {
-            let id = Id::at(effects, window, 2 + value.digits)?;
+            let id = SignalId::at(effects, window, 2 + value.digits)?;
             return Some((id.effect.apply(value.bits, value.digits, levels)?, id.end));
         }
     }
     match window[0] {
         digit @ (b'0' | b'1') => {
-            let id = Id::at(effects, window, 1)?;
+            let id = SignalId::at(effects, window, 1)?;
             Some((id.effect.apply((digit & 1).into(), 1, levels)?, id.end))
         }
         b'b' | b'r' | b's' => read_other(simd, effects, text, levels),
@@ -44,12 +44,12 @@ fn read_other<S: Simd>(simd: S, effects: &Effects, text: &[u8], levels: Levels) 
     let mut length = BLOCK_BYTES;
     while length == BLOCK_BYTES {
         length = bits_of(load(simd, block_at(text, end)?).simd_le(b' ')).trailing_zeros() as usize;
-        let part = Value::in_block(simd, text, end)?;
+        let part = VectorValue::in_block(simd, text, end)?;
         bits = (bits << length) | part.bits;
         is_binary &= part.digits == length;
         end += length;
     }
-    let id = Id::at(effects, text, end + 1).filter(|_| is_space(text[end]))?;
+    let id = SignalId::at(effects, text, end + 1).filter(|_| is_space(text[end]))?;
     if id.effect.is_ignored() {
         return Some((levels, id.end));
     }
@@ -57,12 +57,12 @@ fn read_other<S: Simd>(simd: S, effects: &Effects, text: &[u8], levels: Levels) 
 }
 
 /// Some binary digits.
-struct Value {
+struct VectorValue {
     bits: u64,
     digits: usize,
 }
 
-impl Value {
+impl VectorValue {
     /// Those that the block at this place starts with.
     #[inline(always)]
     fn in_block<S: Simd>(simd: S, text: &[u8], at: usize) -> Option<Self> {
@@ -73,13 +73,13 @@ impl Value {
     }
 }
 
-struct Id<'a> {
+struct SignalId<'a> {
     effect: &'a Effect,
     /// After the space that ends it.
     end: usize,
 }
 
-impl<'a> Id<'a> {
+impl<'a> SignalId<'a> {
     #[inline(always)]
     fn at(effects: &'a Effects, text: &[u8], at: usize) -> Option<Self> {
         let bytes: &[u8; 8] = text.get(at..)?.first_chunk()?;

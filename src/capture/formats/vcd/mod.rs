@@ -15,13 +15,13 @@ mod signaltap;
 mod tests;
 mod words;
 
-use self::dump::Dump;
-use self::scan::Scanner;
+use self::dump::VcdDump;
+use self::scan::VcdScanner;
 use self::words::is_space;
 use super::opened::Opened;
 use crate::capture::given::Given;
 use crate::capture::selection::Selection;
-use crate::capture::stream::{Body, Input, Pass, Reader, text_reader};
+use crate::capture::stream::{Body, CaptureReader, Input, Pass, text_reader};
 use crate::support::error::Result;
 
 const DECLARATIONS: [&[u8]; 7] =
@@ -39,9 +39,14 @@ pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
     Ok(Opened::new(header, dump))
 }
 
-impl Body for Dump {
-    fn reader<'a>(&'a self, input: &Input, selection: &'a Selection, pass: &Pass) -> Result<Reader<'a>> {
-        text_reader(input, self.start, pass, find_cut, Scanner::new(self, selection, pass.vectors))
+impl Body for VcdDump {
+    fn reader<'a>(
+        &'a self,
+        input: &Input,
+        selection: &'a Selection,
+        pass: &Pass,
+    ) -> Result<CaptureReader<'a>> {
+        text_reader(input, self.start, pass, find_cut, VcdScanner::new(self, selection, pass.vectors))
     }
 }
 

@@ -7,9 +7,9 @@ use std::hint::black_box;
 use fearless_simd::prelude::*;
 use fearless_simd::{u8x16, u16x16};
 
-use super::changes::{Change, Lookup, VALUE_BIT};
+use super::changes::{BitChanges, Lookup, VALUE_BIT};
 use super::words::SPACES;
-use crate::capture::formats::vector::{BLOCK_BYTES, Block, Pattern, load};
+use crate::capture::formats::vector::{BLOCK_BYTES, Block, BytePattern, load};
 
 /// A shuffle reaches over half a block, so the lines are taken in two halves.
 const HALF_BYTES: usize = BLOCK_BYTES / 2;
@@ -19,7 +19,7 @@ const USED_KEYS: [usize; 10] = [0, 1, 2, 3, 4, 8, 9, 10, 11, 12];
 
 /// The shape of a line: a 0 or a 1, an id of one byte or two, and one space or two.
 pub(super) struct Scalars {
-    pattern: Pattern,
+    pattern: BytePattern,
     line_length: u8,
     id_mask: u16,
     /// Where the second half starts.
@@ -40,7 +40,7 @@ impl Scalars {
         let length = line.len();
         let lines_in_half = HALF_BYTES / length;
         let mut shape = Self {
-            pattern: Pattern::new(line.into_iter().cycle()),
+            pattern: BytePattern::new(line.into_iter().cycle()),
             line_length: length as u8,
             id_mask: if id_length == 1 { 0x00ff } else { 0x7fff },
             middle: lines_in_half * length,
@@ -66,7 +66,7 @@ impl Scalars {
 
     /// What the lines of this shape do that the block starts with, and their length. There may be none.
     #[inline(always)]
-    pub fn read<S: Simd>(&self, simd: S, changes: Lookup, block: &Block) -> (Change, usize) {
+    pub fn read<S: Simd>(&self, simd: S, changes: Lookup, block: &Block) -> (BitChanges, usize) {
         let matching = self.pattern.matching_length(simd, block);
         // At every other time, only the clock changes.
         if matching == usize::from(self.line_length) {
@@ -77,7 +77,7 @@ impl Scalars {
         // Taken from memory, each key costs half of what it would from the register.
         let keys = keys.to_array();
         let keys = black_box(&keys);
-        let mut change = Change::NOTHING;
+        let mut change = BitChanges::NOTHING;
         for key in USED_KEYS {
             change = change.and(changes.of(keys[key]));
         }

@@ -1,8 +1,8 @@
 //! A dump's body, one word at a time. This is the whole grammar; `fast` only takes its common cases sooner.
 
-use super::cursor::Cursor;
-use super::dump::{Dump, Routes};
-use super::fast::{FastScan, Shape};
+use super::cursor::VcdCursor;
+use super::dump::{Routes, VcdDump};
+use super::fast::{ExpectedShape, FastScan};
 use super::words::is_space;
 use crate::capture::formats::level::{Level, digest};
 use crate::capture::formats::route::finite_or_nan;
@@ -18,25 +18,25 @@ use crate::signal::units::Decimal;
 use crate::support::error::{Error, Result};
 use crate::support::text::{decode, quote};
 
-pub(super) struct Scanner<'a> {
-    dump: &'a Dump,
+pub(super) struct VcdScanner<'a> {
+    dump: &'a VcdDump,
     routes: Routes,
     fast: Option<FastScan<'a>>,
 }
 
-impl Scan for Scanner<'_> {
+impl Scan for VcdScanner<'_> {
     fn scan(&self, chunk: &mut Chunk, start: Start) -> Result<(), Fault> {
         chunk.clear();
         let text = chunk.fetched.bytes();
-        let mut cursor = Cursor {
+        let mut cursor = VcdCursor {
             at: 0,
-            current: start.instant(),
-            instants: &mut chunk.instants,
+            current: start.snapshot(),
+            snapshots: &mut chunk.snapshots,
             lanes: &mut chunk.lanes,
             unfinished: start.unfinished,
         };
         let outcome = self.words(text, &mut cursor);
-        cursor.instants.push(cursor.current);
+        cursor.snapshots.push(cursor.current);
         let left_open = match cursor.unfinished {
             Unfinished::Comment if chunk.is_last => Some(Cut::BetweenInstants),
             Unfinished::Value(_) if chunk.is_last => Some(Cut::WithinInstant),
@@ -53,16 +53,16 @@ impl Scan for Scanner<'_> {
     }
 }
 
-impl<'a> Scanner<'a> {
-    pub fn new(dump: &'a Dump, selection: &Selection, vectors: Option<Vectors>) -> Self {
+impl<'a> VcdScanner<'a> {
+    pub fn new(dump: &'a VcdDump, selection: &Selection, vectors: Option<Vectors>) -> Self {
         let routes = Routes::new(dump, selection);
         let fast = vectors.map(|vectors| FastScan::new(vectors, dump, &routes));
         Self { dump, routes, fast }
     }
 
     /// Takes every word, and tells whether the file was cut in the last.
-    fn words(&self, text: &[u8], cursor: &mut Cursor) -> Result<Option<Cut>, Fault> {
-        let mut shape = Shape::UNKNOWN;
+    fn words(&self, text: &[u8], cursor: &mut VcdCursor) -> Result<Option<Cut>, Fault> {
+        let mut shape = ExpectedShape::UNKNOWN;
         loop {
             if let Some(fast) = &self.fast
                 && cursor.unfinished == Unfinished::Nothing
@@ -87,7 +87,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Takes a file's last word where no space follows it, and tells whether the file was cut there.
-    fn last_word(&self, word: &[u8], cursor: &mut Cursor) -> Option<Cut> {
+    fn last_word(&self, word: &[u8], cursor: &mut VcdCursor) -> Option<Cut> {
         let id = match (&cursor.unfinished, word) {
             (Unfinished::Value(_), _) => word,
             (Unfinished::Comment, _) | (_, [b'#' | b'$', ..]) => {
@@ -101,7 +101,7 @@ impl<'a> Scanner<'a> {
         self.word(word, cursor).is_err().then_some(Cut::WithinInstant)
     }
 
-    fn word(&self, word: &[u8], cursor: &mut Cursor) -> Result<()> {
+    fn word(&self, word: &[u8], cursor: &mut VcdCursor) -> Result<()> {
         match std::mem::take(&mut cursor.unfinished) {
             Unfinished::Nothing => self.opening_word(word, cursor)?,
             Unfinished::Comment if word.ends_with(b"$end") => {}
@@ -112,7 +112,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Takes a word that does not go on from the one before.
-    fn opening_word(&self, word: &[u8], cursor: &mut Cursor) -> Result<()> {
+    fn opening_word(&self, word: &[u8], cursor: &mut VcdCursor) -> Result<()> {
         let is_level = |digit: &u8| Level::of_digit(*digit).is_some();
         match word {
             [b'#', ..] => self.time(word, cursor)?,
@@ -139,7 +139,7 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    fn time(&self, word: &[u8], cursor: &mut Cursor) -> Result<()> {
+    fn time(&self, word: &[u8], cursor: &mut VcdCursor) -> Result<()> {
         let digits = &word[1..];
         let number = match Decimal::parse(digits, b'.') {
             Some(number) if digits[0].is_ascii_digit() => number,
@@ -150,7 +150,7 @@ impl<'a> Scanner<'a> {
             return Err(damaged(format!("time runs backwards at {}", quote(word))));
         }
         if time > cursor.current.time {
-            cursor.instants.push(cursor.current);
+            cursor.snapshots.push(cursor.current);
             cursor.current.time = time;
         }
         Ok(())
@@ -171,7 +171,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// `value` starts with the letter that tells its kind.
-    fn change(&self, value: &[u8], id: &[u8], cursor: &mut Cursor) -> Result<()> {
+    fn change(&self, value: &[u8], id: &[u8], cursor: &mut VcdCursor) -> Result<()> {
         let refusal = |why: &str| damaged(format!("the change {} {why}", quote(&[value, b" ", id].concat())));
         let signal = self.dump.ids.find(id).ok_or_else(|| refusal("is of no declared signal"))?;
         let route = self.routes.of(signal);

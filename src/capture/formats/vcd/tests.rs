@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use vcd::{Command, IdCode, TimescaleUnit, Value};
 
 use crate::capture::Pass;
-use crate::signal::levels::{Instant, Levels};
+use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::Ticks;
 use crate::tests::{any_pass, plain_pass, read, seeded};
@@ -116,8 +116,8 @@ fn one_pass_follows_63_pins() {
     );
     let ends = Pin::number(0) | Pin::number(62);
     for pass in [plain_pass(), Pass::default()] {
-        let instants = read(text.as_bytes(), pass).unwrap().instants;
-        assert_eq!(instants[1..], [Instant { time: Ticks(5), levels: Levels::at(ends, true) }]);
+        let snapshots = read(text.as_bytes(), pass).unwrap().snapshots;
+        assert_eq!(snapshots[1..], [Snapshot { time: Ticks(5), levels: Levels::at(ends, true) }]);
     }
 }
 
@@ -159,11 +159,11 @@ fn written(widths: &[u32], changes: &[Change]) -> (Vec<u8>, Vec<IdCode>) {
 }
 
 /// What the `vcd` crate reads, with the bits of all signals on pins in a row.
-fn parsed(bytes: &[u8], ids: &[IdCode], widths: &[u32]) -> Vec<Instant> {
+fn parsed(bytes: &[u8], ids: &[IdCode], widths: &[u32]) -> Vec<Snapshot> {
     let pins_before = |signal: usize| widths[..signal].iter().sum::<u32>() as usize;
     let mut parser = vcd::Parser::new(bytes);
     parser.parse_header().unwrap();
-    let mut instants: Vec<Instant> = Vec::new();
+    let mut snapshots: Vec<Snapshot> = Vec::new();
     let mut time = Ticks::ZERO;
     let mut levels = Levels::new(PinSet::NONE, PinSet::row(0, pins_before(widths.len())));
     for command in parser {
@@ -185,11 +185,11 @@ fn parsed(bytes: &[u8], ids: &[IdCode], widths: &[u32]) -> Vec<Instant> {
             };
             levels = levels.with(pin, new);
         }
-        instants.pop_if(|last| last.time == time);
-        instants.push(Instant { time, levels });
+        snapshots.pop_if(|last| last.time == time);
+        snapshots.push(Snapshot { time, levels });
     }
-    instants.dedup_by_key(|instant| instant.levels);
-    instants
+    snapshots.dedup_by_key(|snapshot| snapshot.levels);
+    snapshots
 }
 
 proptest! {
@@ -202,6 +202,6 @@ proptest! {
         pass in any_pass(),
     ) {
         let (bytes, ids) = written(&widths, &changes);
-        prop_assert_eq!(read(&bytes, pass).unwrap().instants, parsed(&bytes, &ids, &widths));
+        prop_assert_eq!(read(&bytes, pass).unwrap().snapshots, parsed(&bytes, &ids, &widths));
     }
 }

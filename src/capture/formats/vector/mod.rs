@@ -7,9 +7,9 @@ mod pattern;
 mod scatter;
 mod stamp;
 
-pub(super) use pattern::{BLOCK_BYTES, Block, Pattern, Window, bits_of, block_at, load};
+pub(super) use pattern::{BLOCK_BYTES, Block, BytePattern, LineWindow, bits_of, block_at, load};
 pub(super) use scatter::Scatter;
-pub(super) use stamp::{Stamp, Written};
+pub(super) use stamp::{Stamp, WrittenTime};
 
 /// A scan that stops at a full vector makes no call to grow it, and so can keep it in registers.
 #[inline(always)]

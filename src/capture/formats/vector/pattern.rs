@@ -8,7 +8,7 @@ use fearless_simd::{mask8x32, u8x32};
 pub(crate) const BLOCK_BYTES: usize = 32;
 pub(crate) type Block = [u8; BLOCK_BYTES];
 /// A line is looked at through this, which costs one bounds check for a block anywhere in its first.
-pub(crate) type Window = [u8; 2 * BLOCK_BYTES];
+pub(crate) type LineWindow = [u8; 2 * BLOCK_BYTES];
 
 #[inline(always)]
 pub(crate) fn block_at(text: &[u8], at: usize) -> Option<&Block> {
@@ -28,13 +28,13 @@ pub(crate) fn bits_of<S: Simd>(mask: mask8x32<S>) -> u32 {
 
 /// A range for each byte of a block.
 #[derive(Clone, Copy)]
-pub(crate) struct Pattern {
+pub(crate) struct BytePattern {
     lowest: Block,
     /// How far above the lowest each byte may be.
     spans: Block,
 }
 
-impl Pattern {
+impl BytePattern {
     /// Only a block of zeros matches it.
     pub const ZEROS: Self = Self { lowest: [0; BLOCK_BYTES], spans: [0; BLOCK_BYTES] };
 

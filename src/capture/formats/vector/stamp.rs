@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use fearless_simd::prelude::*;
 use fearless_simd::{i16x8, u8x16, u16x8, u64x2};
 
-use super::pattern::{BLOCK_BYTES, Pattern, Window};
+use super::pattern::{BLOCK_BYTES, BytePattern, LineWindow};
 use crate::signal::time::Ticks;
 use crate::signal::units::Decimal;
 
@@ -17,7 +17,7 @@ const MAX_DIGITS: usize = 18;
 const NO_BYTE: u8 = u8::MAX;
 
 /// A time as the plain scan has read it.
-pub(crate) struct Written<'a> {
+pub(crate) struct WrittenTime<'a> {
     /// The number, with any mark before it.
     pub text: &'a [u8],
     pub time: Ticks,
@@ -25,7 +25,7 @@ pub(crate) struct Written<'a> {
     pub unit: Decimal,
 }
 
-impl Written<'_> {
+impl WrittenTime<'_> {
     /// Where each digit before any exponent is, from the last.
     pub fn digits(&self) -> impl Iterator<Item = usize> {
         let end = self.text.iter().position(u8::is_ascii_alphabetic).unwrap_or(self.text.len());
@@ -49,7 +49,7 @@ impl Written<'_> {
 /// The shape of a time: which of its bytes are fixed, and which are digits that vary.
 #[derive(Clone, Copy)]
 pub(crate) struct Stamp {
-    pattern: Pattern,
+    pattern: BytePattern,
     length: usize,
     /// Where the field starts, and where in it each digit of a number of 16 is.
     field: usize,
@@ -61,11 +61,17 @@ pub(crate) struct Stamp {
 
 impl Stamp {
     /// Matches no time.
-    pub const NONE: Self =
-        Self { pattern: Pattern::ZEROS, length: 0, field: 0, digits: [0; FIELD_BYTES], base: 0, scale: 0 };
+    pub const NONE: Self = Self {
+        pattern: BytePattern::ZEROS,
+        length: 0,
+        field: 0,
+        digits: [0; FIELD_BYTES],
+        base: 0,
+        scale: 0,
+    };
 
     /// The shape of this time, and of the bytes that must follow it.
-    pub fn like(written: &Written, ending: &[RangeInclusive<u8>]) -> Option<Self> {
+    pub fn like(written: &WrittenTime, ending: &[RangeInclusive<u8>]) -> Option<Self> {
         let text = written.text;
         let length = text.len() + ending.len();
         if length >= BLOCK_BYTES || written.digits().count() > MAX_DIGITS {
@@ -83,7 +89,7 @@ impl Stamp {
         }
         let is_negative = text[..varying[0]].contains(&b'-');
         let scale = if is_negative { -unit } else { unit };
-        let pattern = Pattern::new(ranges.into_iter().chain(ending.iter().cloned()));
+        let pattern = BytePattern::new(ranges.into_iter().chain(ending.iter().cloned()));
         Some(Self { pattern, length, field, digits, base: written.time.0 - number * scale, scale })
     }
 
@@ -95,7 +101,7 @@ impl Stamp {
 
     /// The time that the window starts with, if it has this shape.
     #[inline(always)]
-    pub fn read<S: Simd>(&self, simd: S, window: &Window) -> Option<Ticks> {
+    pub fn read<S: Simd>(&self, simd: S, window: &LineWindow) -> Option<Ticks> {
         if !self.pattern.matches(simd, window.first_chunk()?) {
             return None;
         }

@@ -1,8 +1,8 @@
 //! `clock_edge`: the data changes at the edge that samples it, and the other edge is clear.
 
-use super::inquiry::Inquiry;
-use super::outcome::{Figure, Outcome};
+use super::outcome::{MeasureSummary, Outcome};
 use super::rewiring::Rewiring;
+use super::search::CauseSearch;
 use crate::bus::measures::{CLOCK_CYCLE, DATA_HOLD, DATA_SETUP};
 use crate::bus::pins::CLOCK;
 use crate::explain::advice;
@@ -18,36 +18,36 @@ const FEWEST_CHANGES: u64 = 8;
 /// Fewer samples a cycle cannot tell at which edge a change is.
 const FEWEST_SAMPLES: f64 = 3.5;
 
-pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
-    let eye = Eye::of(inquiry, &rewiring.outcome)?;
+pub(super) fn cause(search: &CauseSearch, rewiring: &Rewiring) -> Option<Cause> {
+    let eye = Eye::of(search, &rewiring.outcome)?;
     let is_one_sided = eye.is_closed_on_one_side();
     let is_of_data = |row: &Row| [DATA_SETUP, DATA_HOLD].contains(&row.measure);
     let is_suspect = if is_one_sided {
-        inquiry.troubled().any(|ruling| inquiry.is_on(ruling.row, CLOCK))
+        search.troubled().any(|result| search.is_on(result.row, CLOCK))
     } else {
-        eye.is_touched_on_both_sides() && inquiry.troubled().any(|ruling| is_of_data(ruling.row))
+        eye.is_touched_on_both_sides() && search.troubled().any(|result| is_of_data(result.row))
     };
-    let flipped = if is_suspect { inquiry.trials.outcome(&rewiring.change.toggling(CLOCK)) } else { None };
-    if !is_one_sided && !Eye::of(inquiry, flipped.as_ref()?)?.is_wide_open() {
+    let flipped = if is_suspect { search.trials.outcome(&rewiring.change.toggling(CLOCK)) } else { None };
+    if !is_one_sided && !Eye::of(search, flipped.as_ref()?)?.is_wide_open() {
         return None;
     }
-    let before = if is_suspect { inquiry.trials.outcome(&rewiring.change) } else { None };
+    let before = if is_suspect { search.trials.outcome(&rewiring.change) } else { None };
     let follows = |row: &Row| match (&flipped, &before) {
         (Some(flipped), Some(before)) => flipped.cures(row, before),
         _ => false,
     };
-    let mut text = text(inquiry, rewiring, &eye);
-    let failing = inquiry.failing().find(|ruling| is_of_data(ruling.row) && !rewiring.change.crosses_pins());
-    if let Some(shortfall) = failing.and_then(|ruling| Shortfall::new(ruling, inquiry.review))
+    let mut text = text(search, rewiring, &eye);
+    let failing = search.failing().find(|result| is_of_data(result.row) && !rewiring.change.crosses_pins());
+    if let Some(shortfall) = failing.and_then(|result| Shortfall::new(result, search.context))
         && let Some(remedy) = advice::remedy(&shortfall)
     {
         text += &format!(" If the edge cannot be changed: {remedy}");
     }
-    Some(inquiry.cause("clock_edge", CLOCK, text, |ruling| follows(ruling.row)))
+    Some(search.cause("clock_edge", CLOCK, text, |result| follows(result.row)))
 }
 
-fn text(inquiry: &Inquiry, rewiring: &Rewiring, eye: &Eye) -> String {
-    let pins = &inquiry.review.panel.bus.pins;
+fn text(search: &CauseSearch, rewiring: &Rewiring, eye: &Eye) -> String {
+    let pins = &search.context.panel.bus.pins;
     let other_edge = if pins.inverted().contains(CLOCK) { "falling" } else { "rising" };
     format!(
         "The data changes just as {}, which is when the panel samples it, in a cycle of {}. \
@@ -55,39 +55,39 @@ fn text(inquiry: &Inquiry, rewiring: &Rewiring, eye: &Eye) -> String {
          If only the probe inverts, add {}.",
         pins.falling(CLOCK),
         show(eye.cycle, Unit::Nanoseconds),
-        inquiry.map_flag(CLOCK, rewiring.change.source(CLOCK), true),
+        search.map_flag(CLOCK, rewiring.change.source(CLOCK), true),
     )
 }
 
 /// Where in the clock's cycle the data changes, in nanoseconds.
 struct Eye {
-    setup: Figure,
-    hold: Figure,
+    setup: MeasureSummary,
+    hold: MeasureSummary,
     /// The shortest cycle, and the shortest pulses before and after the sampling edge.
     cycle: f64,
     before: f64,
     after: f64,
-    doubt: f64,
+    uncertainty: f64,
     /// What samples that are locked to the clock may hide of every distance alike.
     bias: f64,
 }
 
 impl Eye {
-    fn of(inquiry: &Inquiry, outcome: &Outcome) -> Option<Self> {
-        let doubt = inquiry.review.task.gauge.doubt_ns();
+    fn of(search: &CauseSearch, outcome: &Outcome) -> Option<Self> {
+        let uncertainty = search.context.task.resolution.uncertainty_ns();
         let cycles = outcome.figure(CLOCK_CYCLE).filter(|figure| figure.is_sure)?;
         let is_locked = cycles.values.low == cycles.values.high;
         // The shortest of many sampled lengths is too short by half a sample, on average.
         let eye = Self {
             setup: outcome.figure(DATA_SETUP)?,
             hold: outcome.figure(DATA_HOLD)?,
-            cycle: cycles.mean.min(cycles.values.low + doubt),
-            before: inquiry.ns(outcome.clock.high?.shortest) + doubt / 2.0,
-            after: inquiry.ns(outcome.clock.low?.shortest) + doubt / 2.0,
-            doubt,
-            bias: if is_locked { doubt / 2.0 } else { 0.0 },
+            cycle: cycles.mean.min(cycles.values.low + uncertainty),
+            before: search.ns(outcome.clock.high?.shortest) + uncertainty / 2.0,
+            after: search.ns(outcome.clock.low?.shortest) + uncertainty / 2.0,
+            uncertainty,
+            bias: if is_locked { uncertainty / 2.0 } else { 0.0 },
         };
-        let is_resolved = eye.cycle >= FEWEST_SAMPLES * inquiry.review.task.gauge.period_ns();
+        let is_resolved = eye.cycle >= FEWEST_SAMPLES * search.context.task.resolution.period_ns();
         // A glitch on the clock would be taken for its cycle.
         let is_clean = eye.before.min(eye.after) >= CLEAR * eye.cycle;
         (is_resolved && is_clean && eye.setup.count.min(eye.hold.count) >= FEWEST_CHANGES).then_some(eye)
@@ -95,12 +95,12 @@ impl Eye {
 
     /// Whether all changes come just after the sampling edge, or all just before it.
     fn is_closed_on_one_side(&self) -> bool {
-        let is_near = |near: Figure, far: Figure, pulse: f64| {
+        let is_near = |near: MeasureSummary, far: MeasureSummary, pulse: f64| {
             // Changes in the clock's pauses spoil the mean, and coarse samples the extremes.
             let furthest = near.values.low.max(self.cycle - far.values.low);
             let distance = near.mean.min(furthest) + self.bias;
             distance <= NEAR * self.cycle
-                && far.values.low + self.doubt >= (1.0 - NEAR) * self.cycle
+                && far.values.low + self.uncertainty >= (1.0 - NEAR) * self.cycle
                 && pulse - distance >= CLEAR * self.cycle
                 && self.cycle - pulse + distance >= CLEAR * self.cycle
         };
@@ -109,14 +109,14 @@ impl Eye {
 
     /// Whether changes straddle the sampling edge, so that only the other edge can show where the rest are.
     fn is_touched_on_both_sides(&self) -> bool {
-        self.setup.values.low.max(self.hold.values.low) <= NEAR * self.cycle + self.doubt
+        self.setup.values.low.max(self.hold.values.low) <= NEAR * self.cycle + self.uncertainty
     }
 
     /// Whether all changes come near the edge that does not sample.
     fn is_wide_open(&self) -> bool {
-        let is_far = |figure: Figure, pulse: f64| {
+        let is_far = |figure: MeasureSummary, pulse: f64| {
             figure.values.low >= CLEAR * self.cycle
-                && figure.values.low + self.doubt >= pulse - NEAR * self.cycle
+                && figure.values.low + self.uncertainty >= pulse - NEAR * self.cycle
         };
         is_far(self.setup, self.before) && is_far(self.hold, self.after)
     }
@@ -125,22 +125,22 @@ impl Eye {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::explain::scene::{Scene, pulses};
+    use crate::explain::fixture::{Fixture, pulses};
 
     /// Of a clock that is high and low for so long, and `changes` changes with this set-up and hold.
     fn eye(period: f64, [high, low]: [i64; 2], setup: f64, hold: f64, changes: u64) -> Option<Eye> {
-        let mut scene = Scene::tft().sampled_every(period);
-        scene.findings.pins.pulses[CLOCK] = pulses([low; 2], [high; 2]);
-        let outcome = scene.outcome().with(CLOCK_CYCLE, 120.0, 120.0, 99);
+        let mut fixture = Fixture::tft().sampled_every(period);
+        fixture.findings.pins.pulses[CLOCK] = pulses([low; 2], [high; 2]);
+        let outcome = fixture.outcome().with(CLOCK_CYCLE, 120.0, 120.0, 99);
         let outcome = outcome.with(DATA_SETUP, setup, setup, changes).with(DATA_HOLD, hold, hold, 99);
-        Eye::of(&scene.inquiry(), &outcome)
+        Eye::of(&fixture.search(), &outcome)
     }
 
     #[test]
     fn an_eye_takes_fine_samples_a_clean_clock_and_eight_changes() {
         let seen = eye(6.0, [70, 50], 60.0, 60.0, 8).unwrap();
         assert_eq!(
-            [seen.cycle, seen.before, seen.after, seen.doubt, seen.bias],
+            [seen.cycle, seen.before, seen.after, seen.uncertainty, seen.bias],
             [120.0, 73.0, 53.0, 6.0, 3.0]
         );
         assert!(eye(6.0, [70, 50], 60.0, 60.0, 7).is_none());

@@ -1,94 +1,93 @@
 //! `dead_pin`: a control pin rests for longer than any frame, up to the capture's end, while the bus runs.
 
-use super::inquiry::Inquiry;
+use super::search::CauseSearch;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS};
 use crate::bus::pins::{CLOCK, FRAME};
 use crate::explain::causes::cause::Cause;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::show_moment;
 use crate::support::text::list;
-use crate::verdict::{Basis, Doubt, Ruling};
+use crate::verdict::{Basis, RowResult, Uncertainty};
 
-pub(super) fn cause(inquiry: &Inquiry) -> Option<Cause> {
-    let frame = longest_frame_ns(inquiry)?;
+pub(super) fn cause(search: &CauseSearch) -> Option<Cause> {
+    let frame = longest_frame_ns(search)?;
     let pins: PinSet =
-        (inquiry.timing_pins() - CLOCK).iter().filter(|&pin| is_dead(inquiry, pin, frame)).collect();
-    let running = (inquiry.timing_pins() & inquiry.review.findings.pins.switched) - pins;
-    if pins.is_empty() || !running.iter().any(|pin| has_run_a_frame(inquiry, pin)) {
+        (search.timing_pins() - CLOCK).iter().filter(|&pin| is_dead(search, pin, frame)).collect();
+    let running = (search.timing_pins() & search.context.findings.pins.switched) - pins;
+    if pins.is_empty() || !running.iter().any(|pin| has_run_a_frame(search, pin)) {
         return None;
     }
     let mut text = format!(
         "{}, while the rest of the bus runs for longer than a frame. Check that the controller drives {}, \
          the pin assignment, the wire and the probe.",
-        list(pins.iter().map(|pin| silence(inquiry, pin))),
+        list(pins.iter().map(|pin| silence(search, pin))),
         if pins.len() == 1 { "it" } else { "them" },
     );
-    if inquiry.review.findings.pins.switched.meets(pins) {
+    if search.context.findings.pins.switched.meets(pins) {
         text += " If the bus is being shut down there, leave that out with --to.";
     }
-    let cause = inquiry.cause("dead_pin", pins, text, |ruling| inquiry.is_on(ruling.row, pins));
+    let cause = search.cause("dead_pin", pins, text, |result| search.is_on(result.row, pins));
     (!cause.checks.is_empty()).then_some(cause)
 }
 
 /// A bus that rests for most of the capture says nothing of one pin.
-fn has_run_a_frame(inquiry: &Inquiry, pin: Pin) -> bool {
-    let bus = &inquiry.review.panel.bus;
+fn has_run_a_frame(search: &CauseSearch, pin: Pin) -> bool {
+    let bus = &search.context.panel.bus;
     let pulses_a_row = if pin == CLOCK { bus.row_clocks() } else { 1 };
-    inquiry.review.findings.pins.rises[pin] > (pulses_a_row * bus.scanned_rows()) as u64
+    search.context.findings.pins.rises[pin] > (pulses_a_row * bus.scanned_rows()) as u64
 }
 
-fn is_dead(inquiry: &Inquiry, pin: Pin, frame_ns: f64) -> bool {
-    let findings = inquiry.review.findings;
+fn is_dead(search: &CauseSearch, pin: Pin, frame_ns: f64) -> bool {
+    let findings = search.context.findings;
     let seen = &findings.pins;
-    let since = seen.last_edges[pin].map_or(inquiry.start_ns, |edge| inquiry.ns(edge));
-    let rest = inquiry.end_ns - since;
+    let since = seen.last_edges[pin].map_or(search.start_ns, |edge| search.ns(edge));
+    let rest = search.end_ns - since;
     // On a bus that is merely slow, its earlier stays were as long.
     let longest_stay =
-        seen.pulses[pin].lengths().map(|lengths| inquiry.ns(lengths.longest)).fold(0.0, f64::max);
-    let stop = findings.longest_stop.filter(|stop| inquiry.ns(stop.to) > since);
-    let stopped = stop.map_or(0.0, |stop| inquiry.ns(stop.to - stop.from));
+        seen.pulses[pin].lengths().map(|lengths| search.ns(lengths.longest)).fold(0.0, f64::max);
+    let stop = findings.longest_stop.filter(|stop| search.ns(stop.to) > since);
+    let stopped = stop.map_or(0.0, |stop| search.ns(stop.to - stop.from));
     let is_known = findings.gaps == 0
-        && findings.was_lit
+        && findings.was_display_on
         && !seen.undefined.contains(pin)
-        && !may_be_missed(inquiry, pin);
-    is_known && rest - stopped > frame_ns.max(2.0 * longest_stay) && !may_rest(inquiry, pin)
+        && !may_be_missed(search, pin);
+    is_known && rest - stopped > frame_ns.max(2.0 * longest_stay) && !may_rest(search, pin)
 }
 
 /// Whether its pulses may have fallen between the samples.
-fn may_be_missed(inquiry: &Inquiry, pin: Pin) -> bool {
-    let is_brief = inquiry.review.panel.shortest_pulse(pin) < inquiry.review.task.gauge.period_ns();
-    let is_lost =
-        |ruling: &Ruling| matches!(ruling.basis, Basis::Doubt(Doubt::LostPulses(lost)) if lost == pin);
-    (is_brief && inquiry.may_miss_clocks()) || inquiry.troubled().any(is_lost)
+fn may_be_missed(search: &CauseSearch, pin: Pin) -> bool {
+    let is_brief = search.context.panel.shortest_pulse(pin) < search.context.task.resolution.period_ns();
+    let is_lost = |result: &RowResult| matches!(result.basis, Basis::Uncertainty(Uncertainty::LostPulses(lost)) if lost == pin);
+    (is_brief && search.may_miss_clocks()) || search.troubled().any(is_lost)
 }
 
 /// Whether the panel finds the picture by itself while this pin is inactive.
-fn may_rest(inquiry: &Inquiry, pin: Pin) -> bool {
-    let place = inquiry.review.panel.bus.fixed_place;
+fn may_rest(search: &CauseSearch, pin: Pin) -> bool {
+    let place = search.context.panel.bus.fixed_place;
     place.clock.is_some()
         && place.unless.contains(pin)
-        && !inquiry.review.findings.pins.last_high.contains(pin)
+        && !search.context.findings.pins.last_high.contains(pin)
 }
 
 /// "VSYNC stays high".
-pub(super) fn silence(inquiry: &Inquiry, pin: Pin) -> String {
-    let review = inquiry.review;
-    let seen = &review.findings.pins;
-    let is_high = seen.last_high.contains(pin) != review.panel.bus.pins.inverted().contains(pin);
-    let stays = format!("{} stays {}", review.name(pin), if is_high { "high" } else { "low" });
+pub(super) fn silence(search: &CauseSearch, pin: Pin) -> String {
+    let context = search.context;
+    let seen = &context.findings.pins;
+    let is_high = seen.last_high.contains(pin) != context.panel.bus.pins.inverted().contains(pin);
+    let stays = format!("{} stays {}", context.name(pin), if is_high { "high" } else { "low" });
     match seen.last_edges[pin] {
-        Some(edge) => format!("{stays} from {} on", show_moment(inquiry.ns(edge))),
+        Some(edge) => format!("{stays} from {} on", show_moment(search.ns(edge))),
         None => stays,
     }
 }
 
 /// By the spec, at the pace of the lines or the clock that were seen. Failing that, by the frames that were.
-fn longest_frame_ns(inquiry: &Inquiry) -> Option<f64> {
-    let panel = inquiry.review.panel;
-    let pulses = &inquiry.review.findings.pins.pulses;
-    let cycle = |pin: Pin| Some(inquiry.ns(pulses[pin].low?.shortest + pulses[pin].high?.shortest));
+fn longest_frame_ns(search: &CauseSearch) -> Option<f64> {
+    let panel = search.context.panel;
+    let pulses = &search.context.findings.pins.pulses;
+    let cycle = |pin: Pin| Some(search.ns(pulses[pin].low?.shortest + pulses[pin].high?.shortest));
     let clocks = panel.maximum(LINE_CLOCKS).unwrap_or(2.0 * panel.bus.row_clocks() as f64);
-    let seen_line = inquiry.review.findings.line.map(|line| inquiry.ns(line.length));
+    let seen_line = search.context.findings.line.map(|line| search.ns(line.length));
     let line = seen_line.or(cycle(CLOCK).map(|cycle| clocks * cycle));
     let rows = panel.bus.scanned_rows() as f64;
     let by_rate = panel.minimum(FRAME_RATE).filter(|&rate| rate > 0.0).map(|rate| 1e9 / rate);
@@ -104,7 +103,7 @@ fn longest_frame_ns(inquiry: &Inquiry) -> Option<f64> {
 mod tests {
     use super::*;
     use crate::bus::pins::LINE;
-    use crate::explain::scene::{Scene, pulses, ticks};
+    use crate::explain::fixture::{Fixture, pulses, ticks};
     use crate::measure::Stop;
 
     #[test]
@@ -120,50 +119,64 @@ mod tests {
             ("h_active = 12", LINE, 48_000.0),
             ("h_active = 12", FRAME, 10_000.0),
         ] {
-            let mut scene = Scene::limited(limits);
+            let mut fixture = Fixture::limited(limits);
             match pace {
-                LINE => scene = scene.with_line(4000),
-                CLOCK => scene.findings.pins.pulses[CLOCK] = pulses([60, 70], [100, 110]),
-                _ => scene.findings.pins.pulses[FRAME] = pulses([9000; 2], [1000; 2]),
+                LINE => fixture = fixture.with_line(4000),
+                CLOCK => fixture.findings.pins.pulses[CLOCK] = pulses([60, 70], [100, 110]),
+                _ => fixture.findings.pins.pulses[FRAME] = pulses([9000; 2], [1000; 2]),
             }
-            assert_eq!(longest_frame_ns(&scene.inquiry()), Some(frame), "{limits}");
+            assert_eq!(longest_frame_ns(&fixture.search()), Some(frame), "{limits}");
         }
     }
 
     #[test]
     fn a_pin_is_dead_after_a_frame_and_twice_its_longest_stay_on_a_running_bus() {
         // VSYNC rests for the last 90 µs, where a frame may take 84 µs.
-        type Alteration = fn(&mut Scene);
+        type Alteration = fn(&mut Fixture);
         let cases: [(Alteration, bool); 13] = [
             (|_| {}, true),
-            (|scene| scene.end_ns = 93_000.0, false),
-            (|scene| scene.findings.pins.pulses[FRAME] = pulses([10, 44_000], [10; 2]), true),
-            (|scene| scene.findings.pins.pulses[FRAME] = pulses([10, 46_000], [10; 2]), false),
+            (|fixture| fixture.end_ns = 93_000.0, false),
+            (|fixture| fixture.findings.pins.pulses[FRAME] = pulses([10, 44_000], [10; 2]), true),
+            (|fixture| fixture.findings.pins.pulses[FRAME] = pulses([10, 46_000], [10; 2]), false),
             (
-                |scene| scene.findings.longest_stop = Some(Stop { from: ticks(20_000), to: ticks(25_000) }),
+                |fixture| {
+                    fixture.findings.longest_stop = Some(Stop { from: ticks(20_000), to: ticks(25_000) })
+                },
                 true,
             ),
             (
-                |scene| scene.findings.longest_stop = Some(Stop { from: ticks(20_000), to: ticks(27_000) }),
+                |fixture| {
+                    fixture.findings.longest_stop = Some(Stop { from: ticks(20_000), to: ticks(27_000) })
+                },
                 false,
             ),
-            (|scene| scene.findings.longest_stop = Some(Stop { from: ticks(0), to: ticks(9000) }), true),
-            (|scene| scene.findings.gaps = 1, false),
-            (|scene| scene.findings.was_lit = false, false),
-            (|scene| scene.findings.pins.undefined = FRAME.alone(), false),
-            (|scene| scene.findings.pins.rises[CLOCK] = 12 * 6, false),
-            (|scene| scene.ruling("frame_lines").basis = Basis::Doubt(Doubt::LostPulses(FRAME)), false),
-            (|scene| scene.ruling("frame_lines").basis = Basis::Doubt(Doubt::LostPulses(LINE)), true),
+            (|fixture| fixture.findings.longest_stop = Some(Stop { from: ticks(0), to: ticks(9000) }), true),
+            (|fixture| fixture.findings.gaps = 1, false),
+            (|fixture| fixture.findings.was_display_on = false, false),
+            (|fixture| fixture.findings.pins.undefined = FRAME.alone(), false),
+            (|fixture| fixture.findings.pins.rises[CLOCK] = 12 * 6, false),
+            (
+                |fixture| {
+                    fixture.result("frame_lines").basis = Basis::Uncertainty(Uncertainty::LostPulses(FRAME))
+                },
+                false,
+            ),
+            (
+                |fixture| {
+                    fixture.result("frame_lines").basis = Basis::Uncertainty(Uncertainty::LostPulses(LINE))
+                },
+                true,
+            ),
         ];
         for (index, (alter, is_dead)) in cases.into_iter().enumerate() {
-            let mut scene = Scene::tft().with_line(4000).failing("frame_lines");
-            scene.end_ns = 100_000.0;
-            scene.task.probed = CLOCK | FRAME;
-            scene.findings.pins.switched = CLOCK | FRAME;
-            scene.findings.pins.rises[CLOCK] = 12 * 6 + 1;
-            scene.findings.pins.last_edges[FRAME] = Some(ticks(10_000));
-            alter(&mut scene);
-            assert_eq!(cause(&scene.inquiry()).is_some(), is_dead, "case {index}");
+            let mut fixture = Fixture::tft().with_line(4000).failing("frame_lines");
+            fixture.end_ns = 100_000.0;
+            fixture.task.probed = CLOCK | FRAME;
+            fixture.findings.pins.switched = CLOCK | FRAME;
+            fixture.findings.pins.rises[CLOCK] = 12 * 6 + 1;
+            fixture.findings.pins.last_edges[FRAME] = Some(ticks(10_000));
+            alter(&mut fixture);
+            assert_eq!(cause(&fixture.search()).is_some(), is_dead, "case {index}");
         }
     }
 }

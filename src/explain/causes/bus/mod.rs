@@ -3,13 +3,13 @@
 mod clock_edge;
 mod commands;
 mod dead_pin;
-mod inquiry;
 mod inverted;
 mod list;
 mod no_clock;
 mod other_size;
 mod outcome;
 mod rewiring;
+mod search;
 mod start_up;
 mod swapped;
 #[cfg(test)]
@@ -17,7 +17,7 @@ mod tests;
 mod time_scale;
 mod trials;
 
-pub(crate) use inquiry::Inquiry;
 pub(crate) use list::bus_causes;
 pub(crate) use outcome::{Outcome, watched_rows};
-pub(crate) use trials::{Change, Extents, Trials};
+pub(crate) use search::CauseSearch;
+pub(crate) use trials::{PictureSize, Trials, WiringChange};

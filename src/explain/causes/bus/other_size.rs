@@ -1,9 +1,9 @@
 //! `other_size`: the bus is a sound one, for a panel of another size.
 
-use super::inquiry::Inquiry;
 use super::outcome::Outcome;
 use super::rewiring::Rewiring;
-use super::trials::Extents;
+use super::search::CauseSearch;
+use super::trials::PictureSize;
 use crate::bus::measures::{CLOCK_CYCLE, FRAME_LINES, LINE_CLOCKS, LINE_CYCLE, PICTURE};
 use crate::bus::{Bus, Measure};
 use crate::explain::causes::cause::Cause;
@@ -19,13 +19,13 @@ const SLIP_SHARE: usize = 32;
 const MOST_LINE_PER_ROW: f64 = 3.0;
 const FEWEST_ROWS: u64 = 4;
 
-pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
-    let panel = inquiry.review.panel;
+pub(super) fn cause(search: &CauseSearch, rewiring: &Rewiring) -> Option<Cause> {
+    let panel = search.context.panel;
     let bus = &panel.bus;
     let outcome = &rewiring.outcome;
     let size = bus.size_measures?;
-    let across = Side::of(inquiry, outcome, [size.row_clocks, LINE_CLOCKS], bus.row_clocks())?;
-    let down = Side::of(inquiry, outcome, [size.rows, FRAME_LINES], bus.scanned_rows())?;
+    let across = PictureSide::of(search, outcome, [size.row_clocks, LINE_CLOCKS], bus.row_clocks())?;
+    let down = PictureSide::of(search, outcome, [size.rows, FRAME_LINES], bus.scanned_rows())?;
     let both_differ = across.error() >= SLIP && down.error() >= SLIP;
     if !(both_differ || across.is_far_out() || down.is_far_out())
         || !fills_its_lines(outcome, size.row_clocks)
@@ -41,33 +41,33 @@ pub(super) fn cause(inquiry: &Inquiry, rewiring: &Rewiring) -> Option<Cause> {
         bus.height
     );
     if let (Some(row_clocks), Some(rows)) = (across.seen, down.seen) {
-        let fitting = inquiry.trials.fitting_panels(&rewiring.change, Extents { row_clocks, rows });
+        let fitting = search.trials.fitting_panels(&rewiring.change, PictureSize { row_clocks, rows });
         if !fitting.is_empty() {
             text += &format!(" It fits {}, so check --panel too.", list(fitting));
         }
     }
-    let cause = inquiry.cause("other_size", PinSet::NONE, text, |ruling| {
-        is_part_of_mode(ruling.row.measure) && ruling.status != Status::Inconclusive
+    let cause = search.cause("other_size", PinSet::NONE, text, |result| {
+        is_part_of_mode(result.row.measure) && result.status != Status::Inconclusive
     });
     (!cause.checks.is_empty()).then_some(cause)
 }
 
 /// The picture's width in clocks, or its height in lines.
-struct Side {
+struct PictureSide {
     seen: Option<usize>,
     wanted: usize,
     fails: bool,
 }
 
-impl Side {
+impl PictureSide {
     /// The measures are the side's own, and that with the blanking. None where the side varies.
-    fn of(inquiry: &Inquiry, outcome: &Outcome, measures: [Measure; 2], wanted: usize) -> Option<Self> {
+    fn of(search: &CauseSearch, outcome: &Outcome, measures: [Measure; 2], wanted: usize) -> Option<Self> {
         let values = outcome.figure(measures[0]).filter(|figure| figure.is_sure).map(|figure| figure.values);
         if values.is_some_and(|values| values.low != values.high || values.low < 1.0) {
             return None;
         }
         let mut rows =
-            inquiry.failing().map(|ruling| ruling.row).filter(|row| measures.contains(&row.measure));
+            search.failing().map(|result| result.row).filter(|row| measures.contains(&row.measure));
         let fails = rows.any(|row| outcome.status(row) == Some(Status::Fail));
         Some(Self { seen: values.map(|values| values.low as usize), wanted, fails })
     }

@@ -3,10 +3,10 @@
 use crate::bus::Measure;
 use crate::bus::measures::{CLOCK_CYCLE, DATA_HOLD, DATA_SETUP, LINE_CLOCKS};
 use crate::bus::pins::CLOCK;
-use crate::measure::{Extent, Findings, Gauge, Pulses, Sense};
+use crate::measure::{DecodeScore, Extent, Findings, PulseLengths, TimeResolution};
 use crate::panel::{Panel, Row};
 use crate::signal::bounds::Bounds;
-use crate::verdict::{Basis, Ruling, Status};
+use crate::verdict::{Basis, RowResult, Status};
 
 /// Rows without limits for the figures that causes need, and that the panel's own rows do not give.
 pub(crate) fn watched_rows(panel: &Panel) -> Vec<Row> {
@@ -22,14 +22,14 @@ pub(crate) fn watched_rows(panel: &Panel) -> Vec<Row> {
 #[derive(Clone)]
 pub(crate) struct Outcome {
     statuses: Vec<(String, Status)>,
-    figures: Vec<Figure>,
-    pub(super) clock: Pulses,
-    pub(super) sense: Sense,
+    figures: Vec<MeasureSummary>,
+    pub(super) clock: PulseLengths,
+    pub(super) score: DecodeScore,
 }
 
 /// The values of one measure.
 #[derive(Clone, Copy)]
-pub(super) struct Figure {
+pub(super) struct MeasureSummary {
     pub measure: Measure,
     pub count: u64,
     pub values: Bounds,
@@ -38,27 +38,36 @@ pub(super) struct Figure {
     pub is_sure: bool,
 }
 
-impl Figure {
-    fn of(ruling: &Ruling, gauge: Gauge) -> Option<Self> {
-        let measure = ruling.row.measure;
-        let is_cut = ruling.worst().is_some_and(|worst| worst.measurement.extent == Extent::Cut);
+impl MeasureSummary {
+    fn of(result: &RowResult, resolution: TimeResolution) -> Option<Self> {
+        let measure = result.row.measure;
+        let is_cut = result.worst().is_some_and(|worst| worst.measurement.extent == Extent::Cut);
         Some(Self {
             measure,
-            count: ruling.tally.count,
-            values: ruling.tally.values?,
-            mean: ruling.tally.mean(measure.unit, gauge)?,
-            is_sure: matches!(ruling.basis, Basis::Measurements) && !ruling.is_derived && !is_cut,
+            count: result.tally.count,
+            values: result.tally.values?,
+            mean: result.tally.mean(measure.unit, resolution)?,
+            is_sure: matches!(result.basis, Basis::Measurements) && !result.is_derived && !is_cut,
         })
     }
 }
 
 impl Outcome {
-    pub fn new(rulings: &[Ruling], watched: &[Ruling], findings: &Findings, gauge: Gauge) -> Self {
+    pub fn new(
+        results: &[RowResult],
+        watched: &[RowResult],
+        findings: &Findings,
+        resolution: TimeResolution,
+    ) -> Self {
         Self {
-            statuses: rulings.iter().map(|ruling| (ruling.row.id.clone(), ruling.status)).collect(),
-            figures: rulings.iter().chain(watched).filter_map(|ruling| Figure::of(ruling, gauge)).collect(),
+            statuses: results.iter().map(|result| (result.row.id.clone(), result.status)).collect(),
+            figures: results
+                .iter()
+                .chain(watched)
+                .filter_map(|result| MeasureSummary::of(result, resolution))
+                .collect(),
             clock: findings.pins.pulses[CLOCK],
-            sense: findings.remarks.sense,
+            score: findings.remarks.score,
         }
     }
 
@@ -66,7 +75,7 @@ impl Outcome {
         self.statuses.iter().find(|(id, _)| *id == row.id).map(|&(_, status)| status)
     }
 
-    pub(super) fn figure(&self, measure: Measure) -> Option<Figure> {
+    pub(super) fn figure(&self, measure: Measure) -> Option<MeasureSummary> {
         self.figures.iter().copied().find(|figure| figure.measure == measure)
     }
 
@@ -100,7 +109,7 @@ impl Outcome {
     /// The same with a measure that was seen whole so many times.
     pub(super) fn with(mut self, measure: Measure, low: f64, high: f64, count: u64) -> Self {
         let values = Bounds::between(low, high);
-        self.figures.push(Figure { measure, count, values, mean: values.middle(), is_sure: true });
+        self.figures.push(MeasureSummary { measure, count, values, mean: values.middle(), is_sure: true });
         self
     }
 }

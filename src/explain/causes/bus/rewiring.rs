@@ -1,13 +1,13 @@
 //! Finds which control lines to cross and to invert. How they pulse gives the guesses, and trials decide.
 
-use super::inquiry::Inquiry;
 use super::outcome::Outcome;
-use super::trials::{Change, Move};
+use super::search::CauseSearch;
+use super::trials::{Move, WiringChange};
 use crate::bus::pins::{CLOCK, FRAME, LINE};
-use crate::measure::Pulses;
+use crate::measure::PulseLengths;
 use crate::panel::Row;
 use crate::signal::pins::{Pin, PinSet};
-use crate::verdict::Ruling;
+use crate::verdict::RowResult;
 
 /// The ends of a capture can cut off so many pulses of one pin and not of another.
 const CUT_PULSES: u64 = 2;
@@ -16,24 +16,24 @@ const FEWEST_VIOLATIONS: u64 = 4;
 
 /// The change that mends the bus, which is empty where none does.
 pub(super) struct Rewiring {
-    pub change: Change,
+    pub change: WiringChange,
     /// How the bus comes out with it, and without it.
     pub outcome: Outcome,
     before: Outcome,
 }
 
 impl Rewiring {
-    pub fn find(inquiry: &Inquiry) -> Self {
-        Self::by_trials(inquiry).unwrap_or_else(|| Self {
-            change: Change::default(),
-            outcome: inquiry.outcome.clone(),
-            before: inquiry.outcome.clone(),
+    pub fn find(search: &CauseSearch) -> Self {
+        Self::by_trials(search).unwrap_or_else(|| Self {
+            change: WiringChange::default(),
+            outcome: search.outcome.clone(),
+            before: search.outcome.clone(),
         })
     }
 
     /// `before` is the outcome of a trial without the change.
-    pub fn tried(inquiry: &Inquiry, change: Change, before: &Outcome) -> Option<Self> {
-        Some(Self { outcome: inquiry.trials.outcome(&change)?, change, before: before.clone() })
+    pub fn tried(search: &CauseSearch, change: WiringChange, before: &Outcome) -> Option<Self> {
+        Some(Self { outcome: search.trials.outcome(&change)?, change, before: before.clone() })
     }
 
     pub fn cures(&self, row: &Row) -> bool {
@@ -54,41 +54,41 @@ impl Rewiring {
             && self.outcome.failures() <= self.before.failures()
     }
 
-    fn by_trials(inquiry: &Inquiry) -> Option<Self> {
-        let unresolved = if inquiry.may_miss_clocks() { CLOCK.alone() } else { PinSet::NONE };
-        let pins = fastest_first(inquiry.timing_pins() - unresolved);
-        let is_out_of_order = !is_in_order(inquiry, &pins);
+    fn by_trials(search: &CauseSearch) -> Option<Self> {
+        let unresolved = if search.may_miss_clocks() { CLOCK.alone() } else { PinSet::NONE };
+        let pins = fastest_first(search.timing_pins() - unresolved);
+        let is_out_of_order = !is_in_order(search, &pins);
         let is_suspect = if is_out_of_order {
-            inquiry.troubled().next().is_some()
+            search.troubled().next().is_some()
         } else {
-            inquiry.failing().any(fails_throughout)
+            search.failing().any(fails_throughout)
         };
         if !is_suspect {
             return None;
         }
-        let guesses = guesses(inquiry, &pins);
+        let guesses = guesses(search, &pins);
         if guesses.is_empty() {
             return None;
         }
-        let before = inquiry.trials.outcome(&Change::default())?;
-        let tried = guesses.into_iter().filter_map(|change| Self::tried(inquiry, change, &before));
+        let before = search.trials.outcome(&WiringChange::default())?;
+        let tried = guesses.into_iter().filter_map(|change| Self::tried(search, change, &before));
         let best = tried
             .reduce(|best, next| if next.outcome.passes() > best.outcome.passes() { next } else { best })?;
-        let best = best.without_idle_inversions(inquiry);
-        let is_mended = best.outcome.passes() > before.passes() && best.cures_most(inquiry);
+        let best = best.without_idle_inversions(search);
+        let is_mended = best.outcome.passes() > before.passes() && best.cures_most(search);
         let fails_less = best.outcome.failures() < before.failures()
-            && (!best.change.crosses_pins() || best.cures_a_steady_failure(inquiry));
+            && (!best.change.crosses_pins() || best.cures_a_steady_failure(search));
         // Crossed pins may leave rows open instead of failing them.
-        let is_plain = is_out_of_order && !inquiry.may_miss_clocks() && best.outcome.failures() == 0;
+        let is_plain = is_out_of_order && !search.may_miss_clocks() && best.outcome.failures() == 0;
         (best.lifts_overlap() || (is_mended && (fails_less || is_plain))).then_some(best)
     }
 
     /// Keeps only the inversions that some row is the better for.
-    fn without_idle_inversions(mut self, inquiry: &Inquiry) -> Self {
+    fn without_idle_inversions(mut self, search: &CauseSearch) -> Self {
         for pin in self.change.inverted.iter() {
             let change = self.change.toggling(pin);
-            if change != Change::default()
-                && let Some(outcome) = inquiry.trials.outcome(&change)
+            if change != WiringChange::default()
+                && let Some(outcome) = search.trials.outcome(&change)
                 && outcome.passes() >= self.outcome.passes()
                 && outcome.failures() <= self.outcome.failures()
                 && outcome.overlaps() <= self.outcome.overlaps()
@@ -101,22 +101,22 @@ impl Rewiring {
     }
 
     /// Two pins that pulse alike may trade places to hide one stray pulse, but crossed ones are wrong all the time.
-    fn cures_a_steady_failure(&self, inquiry: &Inquiry) -> bool {
-        let mut cured = inquiry.failing().filter(|ruling| self.cures(ruling.row));
-        cured.any(|ruling| fails_throughout(ruling) && ruling.tally.violations >= FEWEST_VIOLATIONS)
+    fn cures_a_steady_failure(&self, search: &CauseSearch) -> bool {
+        let mut cured = search.failing().filter(|result| self.cures(result.row));
+        cured.any(|result| fails_throughout(result) && result.tally.violations >= FEWEST_VIOLATIONS)
     }
 
     /// A wrong guess can mend a row by luck, but then it spoils others.
-    fn cures_most(&self, inquiry: &Inquiry) -> bool {
-        let rows = inquiry.review.panel.rows();
+    fn cures_most(&self, search: &CauseSearch) -> bool {
+        let rows = search.context.panel.rows();
         let cured = rows.iter().filter(|row| self.cures(row)).count();
         let spoiled = rows.iter().filter(|row| self.before.cures(row, &self.outcome)).count();
         cured > 2 * spoiled
     }
 }
 
-pub(super) fn fails_throughout(ruling: &Ruling) -> bool {
-    2 * ruling.tally.violations > ruling.tally.count
+pub(super) fn fails_throughout(result: &RowResult) -> bool {
+    2 * result.tally.violations > result.tally.count
 }
 
 /// In the order of how often they should pulse. A kind's own pins do so at most once a line.
@@ -126,25 +126,25 @@ fn fastest_first(pins: PinSet) -> Vec<Pin> {
     pins
 }
 
-fn is_in_order(inquiry: &Inquiry, sources: &[Pin]) -> bool {
-    let rises = &inquiry.review.findings.pins.rises;
+fn is_in_order(search: &CauseSearch, sources: &[Pin]) -> bool {
+    let rises = &search.context.findings.pins.rises;
     let switching = sources.iter().map(|&pin| rises[pin]).filter(|&count| count > 0);
     switching.is_sorted_by(|faster, slower| faster + CUT_PULSES >= *slower)
 }
 
-fn guesses(inquiry: &Inquiry, pins: &[Pin]) -> Vec<Change> {
-    let rises = &inquiry.review.findings.pins.rises;
+fn guesses(search: &CauseSearch, pins: &[Pin]) -> Vec<WiringChange> {
+    let rises = &search.context.findings.pins.rises;
     let mut guesses = Vec::new();
     // A pin may pulse too often and still be in its place, as a DE that the clock gates does.
-    for sources in orders(pins).into_iter().filter(|sources| sources == pins || is_in_order(inquiry, sources))
+    for sources in orders(pins).into_iter().filter(|sources| sources == pins || is_in_order(search, sources))
     {
         let all = sources.iter().zip(pins).map(|(&from, &to)| Move { from, to });
         let moves: Vec<Move> = all.filter(|moved| moved.from != moved.to).collect();
         if moves.iter().all(|moved| rises[moved.from] > 0) {
-            guesses.extend(with_polarities(inquiry, Change { moves, inverted: PinSet::NONE }));
+            guesses.extend(with_polarities(search, WiringChange { moves, inverted: PinSet::NONE }));
         }
     }
-    guesses.retain(|guess| *guess != Change::default());
+    guesses.retain(|guess| *guess != WiringChange::default());
     guesses
 }
 
@@ -163,51 +163,51 @@ fn orders(pins: &[Pin]) -> Vec<Vec<Pin>> {
 }
 
 /// The change with each set of inversions that the pulses leave possible.
-fn with_polarities(inquiry: &Inquiry, crossing: Change) -> Vec<Change> {
+fn with_polarities(search: &CauseSearch, crossing: WiringChange) -> Vec<WiringChange> {
     let mut guesses = vec![crossing.clone()];
-    for pin in (inquiry.timing_pins() - CLOCK).iter() {
+    for pin in (search.timing_pins() - CLOCK).iter() {
         let is_suspect =
-            crossing.crosses_pins() || inquiry.failing().any(|ruling| inquiry.is_on(ruling.row, pin));
+            crossing.crosses_pins() || search.failing().any(|result| search.is_on(result.row, pin));
         if !is_suspect {
             continue;
         }
-        let toggled: Vec<Change> = guesses.iter().map(|guess| guess.toggling(pin)).collect();
-        match polarity(pin, pulses_at(inquiry, pin, crossing.source(pin))) {
-            Polarity::Right => {}
-            Polarity::Reversed => guesses = toggled,
-            Polarity::Open => guesses.extend(toggled),
+        let toggled: Vec<WiringChange> = guesses.iter().map(|guess| guess.toggling(pin)).collect();
+        match polarity(pin, pulses_at(search, pin, crossing.source(pin))) {
+            PulsePolarity::Right => {}
+            PulsePolarity::Reversed => guesses = toggled,
+            PulsePolarity::Open => guesses.extend(toggled),
         }
     }
     guesses
 }
 
 /// The pulses of `source`'s signal on `pin`, where high is active.
-fn pulses_at(inquiry: &Inquiry, pin: Pin, source: Pin) -> Pulses {
-    let pins = &inquiry.review.panel.bus.pins;
-    let seen = inquiry.review.findings.pins.pulses[source];
+fn pulses_at(search: &CauseSearch, pin: Pin, source: Pin) -> PulseLengths {
+    let pins = &search.context.panel.bus.pins;
+    let seen = search.context.findings.pins.pulses[source];
     let is_active_low = pins.get(pin).is_some_and(|control| control.is_active_low());
     if pins.inverted().contains(source) == is_active_low {
         seen
     } else {
-        Pulses { low: seen.high, high: seen.low }
+        PulseLengths { low: seen.high, high: seen.low }
     }
 }
 
-enum Polarity {
+enum PulsePolarity {
     Right,
     Reversed,
     Open,
 }
 
-fn polarity(pin: Pin, pulses: Pulses) -> Polarity {
-    let Some(idle) = pulses.low else { return Polarity::Right };
-    let Some(active) = pulses.high else { return Polarity::Open };
+fn polarity(pin: Pin, pulses: PulseLengths) -> PulsePolarity {
+    let Some(idle) = pulses.low else { return PulsePolarity::Right };
+    let Some(active) = pulses.high else { return PulsePolarity::Open };
     if [LINE, FRAME].contains(&pin) {
         // A mark is briefer than the time between two.
-        return if idle.longest < active.shortest { Polarity::Reversed } else { Polarity::Right };
+        return if idle.longest < active.shortest { PulsePolarity::Reversed } else { PulsePolarity::Right };
     }
     // A pin that marks the picture may be active for most of a line, but pauses between frames. Its inverse
     // never pauses while idle, whereas a pin that sticks once does so at both levels.
     let pauses_idle = idle.longest.0 / 2 > idle.shortest.0;
-    if pauses_idle { Polarity::Right } else { Polarity::Open }
+    if pauses_idle { PulsePolarity::Right } else { PulsePolarity::Open }
 }

@@ -1,6 +1,6 @@
 //! `start_up`: every violation lies in the first frame, and later frames are clean.
 
-use super::inquiry::Inquiry;
+use super::search::CauseSearch;
 use crate::explain::causes::cause::Cause;
 use crate::signal::pins::PinSet;
 use crate::signal::units::show_moment;
@@ -10,24 +10,24 @@ use crate::verdict::Status;
 /// One clean frame after one with a fault says nothing of which is the rule.
 const FEWEST_CLEAN_FRAMES: u64 = 2;
 
-pub(super) fn cause(inquiry: &Inquiry) -> Option<Cause> {
-    let findings = inquiry.review.findings;
+pub(super) fn cause(search: &CauseSearch) -> Option<Cause> {
+    let findings = search.context.findings;
     let second_frame = findings.second_frame?;
-    let line = inquiry.ns(findings.line?.length);
+    let line = search.ns(findings.line?.length);
     let clean_frames = findings.complete_frames.saturating_sub(1);
     // A row on no pin in particular, such as the order of the supplies, is there to judge the start.
-    let judges_start = inquiry.failing().any(|ruling| !inquiry.is_on(ruling.row, PinSet::ALL));
-    let last = inquiry.failing().map(|ruling| ruling.tally.last_violation.unwrap_or(second_frame)).max()?;
+    let judges_start = search.failing().any(|result| !search.is_on(result.row, PinSet::ALL));
+    let last = search.failing().map(|result| result.tally.last_violation.unwrap_or(second_frame)).max()?;
     if judges_start || last > second_frame || clean_frames < FEWEST_CLEAN_FRAMES {
         return None;
     }
     // A line early, so that the second frame's start is in view.
-    let from = inquiry.ns(last).max(inquiry.ns(second_frame) - line).ceil();
+    let from = search.ns(last).max(search.ns(second_frame) - line).ceil();
     let text = format!(
         "Every violation lies in the first frame, and the {} after it have none. If the bus was starting there, \
          turn the display on only once it has settled, and check the rest with --from {}.",
         counted(clean_frames, "frame"),
         show_moment(from).replace(' ', "").replace('µ', "u"),
     );
-    Some(inquiry.cause("start_up", PinSet::NONE, text, |ruling| ruling.status == Status::Fail))
+    Some(search.cause("start_up", PinSet::NONE, text, |result| result.status == Status::Fail))
 }

@@ -1,9 +1,9 @@
 use super::rewiring::Rewiring;
-use super::trials::{Change, Move};
+use super::trials::{Move, WiringChange};
 use super::{commands, no_clock, other_size, start_up, time_scale};
 use crate::bus::measures::{CLOCK_FREQUENCY, LINE_CLOCKS};
 use crate::bus::pins::{CLOCK, FRAME, LINE};
-use crate::explain::scene::{Scene, pulses, ticks};
+use crate::explain::fixture::{Fixture, pulses, ticks};
 use crate::panel::Panel;
 use crate::signal::pins::PinSet;
 use crate::verdict::Status;
@@ -13,10 +13,12 @@ fn an_inversion_must_cure_over_twice_the_rows_that_it_spoils() {
     let before = "hsync_width h_start h_back_porch";
     for (after, is_found) in [("", true), ("data_hold", true), ("h_start data_hold", false), (before, false)]
     {
-        let mut scene = Scene::tft().failing(before);
-        scene.findings.pins.pulses[LINE] = pulses([1000; 2], [100; 2]);
-        scene.trials.push((Change::default().toggling(LINE), Scene::tft().failing(after).outcome()));
-        assert_eq!(Rewiring::find(&scene.inquiry()).change.inverted.contains(LINE), is_found, "{after}");
+        let mut fixture = Fixture::tft().failing(before);
+        fixture.findings.pins.pulses[LINE] = pulses([1000; 2], [100; 2]);
+        fixture
+            .trials
+            .push((WiringChange::default().toggling(LINE), Fixture::tft().failing(after).outcome()));
+        assert_eq!(Rewiring::find(&fixture.search()).change.inverted.contains(LINE), is_found, "{after}");
     }
 }
 
@@ -29,17 +31,17 @@ fn a_crossing_must_cure_a_steady_failure_or_put_the_pins_in_order() {
         (6, Status::Inconclusive, 0, 8, false),
         (7, Status::Inconclusive, 0, 8, true),
     ] {
-        let mut scene = Scene::tft();
-        scene.findings.pins.rises[LINE] = 4;
-        scene.findings.pins.rises[FRAME] = frames;
-        let ruling = scene.ruling("hsync_width");
-        ruling.status = status;
-        ruling.tally.violations = violations;
-        ruling.tally.count = count;
+        let mut fixture = Fixture::tft();
+        fixture.findings.pins.rises[LINE] = 4;
+        fixture.findings.pins.rises[FRAME] = frames;
+        let result = fixture.result("hsync_width");
+        result.status = status;
+        result.tally.violations = violations;
+        result.tally.count = count;
         let moves = vec![Move { from: FRAME, to: LINE }, Move { from: LINE, to: FRAME }];
-        scene.trials.push((Change { moves, inverted: PinSet::NONE }, Scene::tft().outcome()));
+        fixture.trials.push((WiringChange { moves, inverted: PinSet::NONE }, Fixture::tft().outcome()));
         assert_eq!(
-            Rewiring::find(&scene.inquiry()).change.crosses_pins(),
+            Rewiring::find(&fixture.search()).change.crosses_pins(),
             is_found,
             "{violations} of {count}"
         );
@@ -60,13 +62,12 @@ fn another_size_is_two_out_both_ways_or_three_out_one_way_and_fills_its_lines() 
         (12.0, 1.0, 4, 30.0, true),
         (12.0, 0.0, 4, 30.0, false),
     ] {
-        let scene = Scene::tft().failing("h_active v_active data_hold");
-        let size = scene.panel.bus.size_measures.unwrap();
-        let mut inquiry = scene.inquiry();
-        let outcome = scene.outcome().with(size.row_clocks, width, width, rows_seen);
-        inquiry.outcome = outcome.with(size.rows, height, height, 2).with(LINE_CLOCKS, line, line, 9);
-        let checks =
-            other_size::cause(&inquiry, &Rewiring::find(&inquiry)).map(|cause| cause.checks.join(" "));
+        let fixture = Fixture::tft().failing("h_active v_active data_hold");
+        let size = fixture.panel.bus.size_measures.unwrap();
+        let mut search = fixture.search();
+        let outcome = fixture.outcome().with(size.row_clocks, width, width, rows_seen);
+        search.outcome = outcome.with(size.rows, height, height, 2).with(LINE_CLOCKS, line, line, 9);
+        let checks = other_size::cause(&search, &Rewiring::find(&search)).map(|cause| cause.checks.join(" "));
         assert_eq!(checks.as_deref(), is_other.then_some("h_active v_active"), "{width}×{height} in {line}");
     }
 }
@@ -83,9 +84,9 @@ fn a_time_scale_is_blamed_thirty_times_beyond_a_limit_if_the_counts_are_right() 
         (700e6, "clock_frequency", Some(("short", "100ns."))),
         (5e12, "clock_frequency", Some(("short", "1ms."))),
     ] {
-        let scene = Scene::tft().failing(failing);
-        let outcome = scene.outcome().with(CLOCK_FREQUENCY, hertz, hertz, 9);
-        let text = time_scale::cause(&scene.inquiry(), &outcome).map(|cause| cause.text);
+        let fixture = Fixture::tft().failing(failing);
+        let outcome = fixture.outcome().with(CLOCK_FREQUENCY, hertz, hertz, 9);
+        let text = time_scale::cause(&fixture.search(), &outcome).map(|cause| cause.text);
         assert_eq!(text.is_some(), words.is_some(), "{hertz}: {text:?}");
         if let Some((text, (way, tick))) = text.zip(words) {
             assert!(text.contains(way) && text.ends_with(&format!(" {tick}")), "{text}");
@@ -102,12 +103,12 @@ fn a_start_up_ends_by_the_second_frame_and_has_two_clean_ones_after_it() {
         (50_001, 3, None),
         (100, 2, None),
     ] {
-        let mut scene = Scene::tft().with_line(4000).failing("data_hold");
-        scene.findings.second_frame = Some(ticks(50_000));
-        scene.findings.complete_frames = frames;
-        scene.ruling("data_hold").tally.last_violation = Some(ticks(last));
-        scene.ruling("h_start").status = Status::Warn;
-        let cause = start_up::cause(&scene.inquiry());
+        let mut fixture = Fixture::tft().with_line(4000).failing("data_hold");
+        fixture.findings.second_frame = Some(ticks(50_000));
+        fixture.findings.complete_frames = frames;
+        fixture.result("data_hold").tally.last_violation = Some(ticks(last));
+        fixture.result("h_start").status = Status::Warn;
+        let cause = start_up::cause(&fixture.search());
         assert_eq!(cause.as_ref().and_then(|cause| cause.text.rsplit(' ').next()), from);
         assert!(cause.is_none_or(|cause| cause.checks == ["data_hold"]));
     }
@@ -123,30 +124,30 @@ fn a_clock_is_missing_once_it_is_overdue_if_the_samples_would_show_it() {
         (2, Status::Fail, 0.0, true),
         (1, Status::Fail, 0.0, false),
     ] {
-        let mut scene = Scene::tft().with_line(4800).sampled_every(period);
-        scene.findings.pins.switched = LINE.alone();
-        scene.findings.pins.rises[LINE] = lines;
-        scene.ruling("clock_frequency").status = status;
+        let mut fixture = Fixture::tft().with_line(4800).sampled_every(period);
+        fixture.findings.pins.switched = LINE.alone();
+        fixture.findings.pins.rises[LINE] = lines;
+        fixture.result("clock_frequency").status = status;
         let blames_clock =
-            no_clock::cause(&scene.inquiry()).map(|cause| cause.text.contains("unlike HSYNC."));
+            no_clock::cause(&fixture.search()).map(|cause| cause.text.contains("unlike HSYNC."));
         assert_eq!(blames_clock, is_missing.then_some(true), "{lines} lines at {period}");
     }
 }
 
 /// A bus of 40 commands, of which so many are understood, and whose first rows fail.
-fn of_commands(understood: u64, failures: usize) -> Scene {
+fn of_commands(understood: u64, failures: usize) -> Fixture {
     let panel = Panel::load("ili9341").unwrap();
     let failing = Vec::from_iter(panel.rows()[..failures].iter().map(|row| row.id.clone()));
-    let mut scene = Scene::of(panel).failing(&failing.join(" "));
-    scene.findings.pins.switched = scene.task.probed;
-    scene.findings.remarks.sense.commands = 40;
-    scene.findings.remarks.sense.understood = understood;
-    scene
+    let mut fixture = Fixture::of(panel).failing(&failing.join(" "));
+    fixture.findings.pins.switched = fixture.task.probed;
+    fixture.findings.remarks.score.commands = 40;
+    fixture.findings.remarks.score.understood = understood;
+    fixture
 }
 
-fn blames_the_strobe(mut scene: Scene, inverted: &Scene) -> bool {
-    scene.trials.push((Change::default().toggling(CLOCK), inverted.outcome()));
-    commands::causes(&scene.inquiry()).iter().any(|cause| cause.id == "inverted")
+fn blames_the_strobe(mut fixture: Fixture, inverted: &Fixture) -> bool {
+    fixture.trials.push((WiringChange::default().toggling(CLOCK), inverted.outcome()));
+    commands::causes(&fixture.search()).iter().any(|cause| cause.id == "inverted")
 }
 
 #[test]
@@ -171,13 +172,13 @@ fn a_strobe_that_rests_active_is_inverted_if_that_mends_every_row_and_loses_no_c
         (210, 6, 29, 0, false),
         (210, 6, 30, 1, false),
     ] {
-        let mut scene = of_commands(30, 2);
-        scene.findings.pins.pulses[CLOCK] = pulses([100; 2], [50, rest]);
-        for ruling in &mut scene.rulings {
-            ruling.tally.violations = violations;
+        let mut fixture = of_commands(30, 2);
+        fixture.findings.pins.pulses[CLOCK] = pulses([100; 2], [50, rest]);
+        for result in &mut fixture.results {
+            result.tally.violations = violations;
         }
         assert_eq!(
-            blames_the_strobe(scene, &of_commands(understood, failures)),
+            blames_the_strobe(fixture, &of_commands(understood, failures)),
             is_blamed,
             "{rest}, {violations}"
         );

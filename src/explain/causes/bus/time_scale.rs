@@ -2,15 +2,15 @@
 
 use std::cmp::Reverse;
 
-use super::inquiry::Inquiry;
 use super::outcome::Outcome;
+use super::search::CauseSearch;
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_LOW, LAUNCH_CYCLE, LINE_CYCLE};
 use crate::explain::causes::cause::Cause;
 use crate::panel::Row;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::PinSet;
 use crate::signal::units::{Unit, show};
-use crate::verdict::{Basis, Doubt, Status};
+use crate::verdict::{Basis, Status, Uncertainty};
 
 /// No wrong divider or PLL puts a bus this many times beyond a limit.
 const FAR_OUT: f64 = 30.0;
@@ -19,15 +19,15 @@ const SLACK: f64 = 2.0;
 const FEWEST_VALUES: u64 = 4;
 const UNITS: [&str; 6] = ["fs", "ps", "ns", "us", "ms", "s"];
 
-pub(super) fn cause(inquiry: &Inquiry, outcome: &Outcome) -> Option<Cause> {
-    let stated = inquiry.tick_ns.filter(|_| !inquiry.review.task.gauge.is_sampled())?;
-    let rows = inquiry.review.panel.rows();
+pub(super) fn cause(search: &CauseSearch, outcome: &Outcome) -> Option<Cause> {
+    let stated = search.tick_ns.filter(|_| !search.context.task.resolution.is_sampled())?;
+    let rows = search.context.panel.rows();
     let is_miscounted = |row: &Row| {
         matches!(row.measure.unit, Unit::Clocks | Unit::Lines) && outcome.status(row) == Some(Status::Fail)
     };
     let timed: Vec<Timed> = rows.iter().filter_map(|row| Timed::of(row, outcome)).collect();
     // A strobe's cycles hold its rests, but its pulses do not.
-    let paces = if inquiry.review.panel.bus.has_lines() {
+    let paces = if search.context.panel.bus.has_lines() {
         [CLOCK_CYCLE, LINE_CYCLE]
     } else {
         [LAUNCH_CYCLE, CLOCK_LOW]
@@ -44,7 +44,7 @@ pub(super) fn cause(inquiry: &Inquiry, outcome: &Outcome) -> Option<Cause> {
     let passes = |tick: &Tick| timed.iter().filter(|timed| timed.is_within(tick.ns() / stated, 1.0)).count();
     // Of units that do equally well, a bench most likely meant the nanosecond or one near it.
     // A strobe passes with any unit that is long enough, so there the shortest is taken.
-    let likeliest = if inquiry.review.panel.bus.has_lines() { Tick::NANOSECOND } else { 0 };
+    let likeliest = if search.context.panel.bus.has_lines() { Tick::NANOSECOND } else { 0 };
     let tick = Tick::all()
         .filter(fits)
         .min_by_key(|tick| (tick.digit, Reverse(passes(tick)), tick.power.abs_diff(likeliest)))?;
@@ -57,8 +57,8 @@ pub(super) fn cause(inquiry: &Inquiry, outcome: &Outcome) -> Option<Cause> {
     );
     let is_cured =
         |row: &Row| Timed::of(row, outcome).is_some_and(|timed| timed.is_within(tick.ns() / stated, 1.0));
-    let cause = inquiry.cause("time_scale", PinSet::NONE, text, |ruling| {
-        is_cured(ruling.row) || matches!(ruling.basis, Basis::Doubt(Doubt::Stopped(_)))
+    let cause = search.cause("time_scale", PinSet::NONE, text, |result| {
+        is_cured(result.row) || matches!(result.basis, Basis::Uncertainty(Uncertainty::Stopped(_)))
     });
     (!cause.checks.is_empty()).then_some(cause)
 }

@@ -5,7 +5,7 @@ use crate::signal::pins::{Pin, PinSet};
 
 /// What a trial does to the wires.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Change {
+pub(crate) struct WiringChange {
     pub moves: Vec<Move>,
     /// The pins that are inverted, after the moves.
     pub inverted: PinSet,
@@ -18,7 +18,7 @@ pub(crate) struct Move {
     pub to: Pin,
 }
 
-impl Change {
+impl WiringChange {
     pub(super) fn crosses_pins(&self) -> bool {
         !self.moves.is_empty()
     }
@@ -35,15 +35,15 @@ impl Change {
 
 /// A picture's size as the bus carries it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Extents {
+pub(crate) struct PictureSize {
     pub row_clocks: usize,
     pub rows: usize,
 }
 
 pub(crate) trait Trials {
     /// None where the capture cannot be read again.
-    fn outcome(&self, change: &Change) -> Option<Outcome>;
+    fn outcome(&self, change: &WiringChange) -> Option<Outcome>;
 
     /// The ids of the built-in panels of this size, of whose rows none fails.
-    fn fitting_panels(&self, change: &Change, extents: Extents) -> Vec<String>;
+    fn fitting_panels(&self, change: &WiringChange, extents: PictureSize) -> Vec<String>;
 }

@@ -1,10 +1,10 @@
 //! Bytes or pixels are exchanged within groups of two or four.
 
-use super::lines::{Carries, Lines};
+use super::lines::{Carries, DataLineFaults};
 use super::motion::{Guesses, Motion};
 use crate::bus::pins::Group;
 use crate::explain::causes::cause::Cause;
-use crate::picture::Pair;
+use crate::picture::FramePair;
 
 const ID: &str = "byte_order";
 const REMEDY: &str =
@@ -12,7 +12,7 @@ const REMEDY: &str =
 
 /// What is exchanged.
 #[derive(Clone, Copy)]
-struct Unit {
+struct SwapUnit {
     name: &'static str,
     dots: usize,
     /// Whether each pixel has its blue first in memory.
@@ -21,20 +21,20 @@ struct Unit {
 
 struct Exchange {
     width: usize,
-    unit: Unit,
+    unit: SwapUnit,
     /// The bits of a unit's number that are turned over, and what that does.
     flip: usize,
     words: &'static str,
 }
 
-pub(super) fn guesses(pair: &Pair) -> Guesses {
+pub(super) fn guesses(pair: &FramePair) -> Guesses {
     let packing = &pair.bus.packing;
-    let unit = |name, dots| Unit { name, dots, is_bgr: false };
+    let unit = |name, dots| SwapUnit { name, dots, is_bgr: false };
     let mut units = vec![unit("pixels", packing.dots_per_pixel)];
     if packing.is_on_or_off() {
         units.extend([unit("bytes", 8), unit("half bytes", 4)]);
     } else if packing.dots_per_pixel == 3 {
-        units.extend([unit("bytes", 1), Unit { is_bgr: true, ..unit("bytes", 1) }]);
+        units.extend([unit("bytes", 1), SwapUnit { is_bgr: true, ..unit("bytes", 1) }]);
     }
     let flips = [
         (1, "of each pair are exchanged"),
@@ -52,19 +52,19 @@ pub(super) fn guesses(pair: &Pair) -> Guesses {
 
 impl Motion for Exchange {
     fn source(&self, x: usize, y: usize) -> Option<usize> {
-        let Unit { dots, is_bgr, .. } = self.unit;
+        let SwapUnit { dots, is_bgr, .. } = self.unit;
         let in_memory = |address: usize| if is_bgr { address / 3 * 3 + 2 - address % 3 } else { address };
         let address = in_memory(y * self.width + x);
         Some(in_memory(((address / dots) ^ self.flip) * dots + address % dots))
     }
 
-    fn cause(&self, _: &Pair) -> Cause {
+    fn cause(&self, _: &FramePair) -> Cause {
         Cause::new(ID, format!("The {} {}. {REMEDY}", self.unit.name, self.words))
     }
 }
 
 /// The two bytes of RGB565, which on the wire look like a tangle of data lines. A deeper bus has them in its top bits.
-pub(super) fn within_pixels(pair: &Pair, lines: &Lines) -> Option<Cause> {
+pub(super) fn within_pixels(pair: &FramePair, lines: &DataLineFaults) -> Option<Cause> {
     let [red, green, blue] = pair.bus.pins.groups.as_slice() else { return None };
     let is_swapped = |low: &Group, high: &Group| {
         let mut word = Vec::new();

@@ -1,10 +1,10 @@
 //! Data pins are crossed, moved, stuck or inverted.
 
-use super::lines::{Carries, Lines};
+use super::lines::{Carries, DataLineFaults};
 use super::{byte_order, depth};
 use crate::bus::pins::{Group, Pins};
 use crate::explain::causes::cause::Cause;
-use crate::picture::Pair;
+use crate::picture::FramePair;
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::list;
 
@@ -14,7 +14,7 @@ const WIRING: &str =
 /// Where lines are alike, more separate faults than this can turn a picture's few colours into almost any others.
 const MOST_FAULTS_IF_ALIKE: usize = 2;
 
-pub(super) fn cause(pair: &Pair, lines: &Lines) -> Option<Cause> {
+pub(super) fn cause(pair: &FramePair, lines: &DataLineFaults) -> Option<Cause> {
     let pins = &pair.bus.pins;
     let of_wrong_pins = |text| of_pins(pins.names(lines.wrong()), text);
     of_the_whole_bus(pins, lines)
@@ -24,7 +24,7 @@ pub(super) fn cause(pair: &Pair, lines: &Lines) -> Option<Cause> {
         .or_else(|| pin_by_pin(pair, lines))
 }
 
-fn pin_by_pin(pair: &Pair, lines: &Lines) -> Option<Cause> {
+fn pin_by_pin(pair: &FramePair, lines: &DataLineFaults) -> Option<Cause> {
     let (pins, faults) = match on_the_wires(pair, lines) {
         Some(faults) => (pair.wires, faults),
         None => (&pair.bus.pins, lines.faults()),
@@ -46,7 +46,7 @@ fn of_pins(pins: Vec<String>, text: String) -> Cause {
 }
 
 /// The faults of a drawn frame's colour bits as those of the real pins, if all bits that a pin carries share its fault.
-fn on_the_wires(pair: &Pair, lines: &Lines) -> Option<Vec<(Pin, Carries)>> {
+fn on_the_wires(pair: &FramePair, lines: &DataLineFaults) -> Option<Vec<(Pin, Carries)>> {
     let carriers = &pair.frame.drawing.as_ref()?.carriers;
     let carrier = |bit: Pin| carriers.get(bit.index()).copied();
     let bits_on =
@@ -69,7 +69,7 @@ fn on_the_wires(pair: &Pair, lines: &Lines) -> Option<Vec<(Pin, Carries)>> {
 }
 
 /// The mistakes that one setting makes.
-fn of_the_whole_bus(pins: &Pins, lines: &Lines) -> Option<String> {
+fn of_the_whole_bus(pins: &Pins, lines: &DataLineFaults) -> Option<String> {
     let all_carry = |carries: &dyn Fn(&Group, u32) -> Carries| {
         let mut groups = pins.groups.iter();
         groups.all(|group| (0..group.bits).all(|bit| lines.may_carry(group.pin(bit), carries(group, bit))))

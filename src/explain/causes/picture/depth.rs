@@ -1,13 +1,13 @@
 //! All three colours are wrong in the same way, which comes of the pixel format rather than of single wires.
 
-use super::lines::{Carries, Lines};
+use super::lines::{Carries, DataLineFaults};
 use crate::bus::pins::{Group, Pins};
 use crate::support::text::{counted, list};
 
 /// From RGB888 to RGB565, a colour loses at most so many bits.
 const MOST_BITS_LOST: u32 = 3;
 
-pub(super) fn text(pins: &Pins, lines: &Lines) -> Option<String> {
+pub(super) fn text(pins: &Pins, lines: &DataLineFaults) -> Option<String> {
     let is_wrong_colour = |group: &Group| group.role.is_colour && group.pins().meets(lines.wrong());
     if !pins.groups.iter().all(is_wrong_colour) {
         return None;
@@ -15,7 +15,7 @@ pub(super) fn text(pins: &Pins, lines: &Lines) -> Option<String> {
     without_low_bits(pins, lines).or_else(|| moved_down(pins, lines))
 }
 
-fn without_low_bits(pins: &Pins, lines: &Lines) -> Option<String> {
+fn without_low_bits(pins: &Pins, lines: &DataLineFaults) -> Option<String> {
     let is_cut = |group: &Group| {
         let Some(top) = (0..group.bits).rfind(|&bit| lines.wrong().contains(group.pin(bit))) else {
             return false;
@@ -31,7 +31,7 @@ fn without_low_bits(pins: &Pins, lines: &Lines) -> Option<String> {
     })
 }
 
-fn moved_down(pins: &Pins, lines: &Lines) -> Option<String> {
+fn moved_down(pins: &Pins, lines: &DataLineFaults) -> Option<String> {
     let step = |group: &Group| {
         let carries = |bit| if bit < group.bits { Carries::Pin(group.pin(bit)) } else { Carries::Low };
         let fits =

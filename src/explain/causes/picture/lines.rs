@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use crate::picture::Pair;
+use crate::picture::FramePair;
 use crate::signal::pins::{Pin, PinMap, PinSet};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,7 +26,7 @@ impl Carries {
 }
 
 #[derive(Clone)]
-pub(super) struct Lines {
+pub(super) struct DataLineFaults {
     probed: PinSet,
     /// For each pin, those whose expected level it has had at every clock, and those whose it has had at none.
     same: PinMap<PinSet>,
@@ -36,8 +36,8 @@ pub(super) struct Lines {
     last: Option<(u32, u32)>,
 }
 
-impl Lines {
-    pub fn new(pair: &Pair) -> Self {
+impl DataLineFaults {
+    pub fn new(pair: &FramePair) -> Self {
         let probed = PinSet::from_bits(pair.probed.into());
         let mut any = PinMap::default();
         for pin in probed.iter() {

@@ -3,7 +3,7 @@
 use super::motion::{Guesses, Motion};
 use crate::bus::Bus;
 use crate::explain::causes::cause::Cause;
-use crate::picture::{Image, Pair};
+use crate::picture::{FramePair, Image};
 
 struct Mirror {
     /// For each column and each row that is sent, the one that it shows.
@@ -12,7 +12,7 @@ struct Mirror {
     words: &'static str,
 }
 
-pub(super) fn guesses(pair: &Pair) -> Guesses {
+pub(super) fn guesses(pair: &FramePair) -> Guesses {
     let dots_per_pixel = pair.bus.packing.dots_per_pixel;
     let columns: Vec<usize> = (0..pair.width).collect();
     let mirrored: Vec<usize> = columns.rchunks(dots_per_pixel).flatten().copied().collect();
@@ -39,7 +39,7 @@ impl Motion for Mirror {
         Some(self.rows[y] * self.columns.len() + self.columns[x])
     }
 
-    fn cause(&self, _: &Pair) -> Cause {
+    fn cause(&self, _: &FramePair) -> Cause {
         let text = format!(
             "The picture is {}. Check the rotation and mirroring in the driver, and any scan direction pins of the panel.",
             self.words

@@ -1,7 +1,7 @@
 //! What the causes that move dots about have in common.
 
 use crate::explain::causes::cause::Cause;
-use crate::picture::Pair;
+use crate::picture::FramePair;
 use crate::support::text::counted;
 
 /// A guess at where the frame's dots come from.
@@ -10,7 +10,7 @@ pub(super) trait Motion {
     /// picture's end, anything may be sent.
     fn source(&self, x: usize, y: usize) -> Option<usize>;
 
-    fn cause(&self, pair: &Pair) -> Cause;
+    fn cause(&self, pair: &FramePair) -> Cause;
 
     /// The share of the frame that must come from the picture, unless the rest is blank.
     fn least_share(&self) -> f64 {
@@ -21,13 +21,13 @@ pub(super) trait Motion {
 pub(super) type Guesses = Vec<Box<dyn Motion>>;
 
 /// So many dots as a number of pixels, if it is a whole one.
-pub(super) fn whole_pixels(dots: isize, pair: &Pair) -> Option<i64> {
+pub(super) fn whole_pixels(dots: isize, pair: &FramePair) -> Option<i64> {
     let dots_per_pixel = pair.bus.packing.dots_per_pixel as isize;
     (dots % dots_per_pixel == 0).then_some((dots / dots_per_pixel) as i64)
 }
 
 /// "2 pixels" or "8 dots", whichever way they go.
-pub(super) fn distance(dots: isize, pair: &Pair) -> String {
+pub(super) fn distance(dots: isize, pair: &FramePair) -> String {
     match whole_pixels(dots, pair) {
         Some(pixels) => counted(pixels.unsigned_abs(), "pixel"),
         None => counted(dots.unsigned_abs() as u64, "dot"),

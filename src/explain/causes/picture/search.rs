@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::lines::Lines;
+use super::lines::DataLineFaults;
 use super::motion::Guesses;
 use super::trial::Trial;
 use super::{byte_order, data_lines, mirrored, shifted, slipped, stride};
@@ -10,7 +10,7 @@ use crate::bus::Bus;
 use crate::explain::causes::cause::Cause;
 use crate::measure::Frame;
 use crate::panel::PICTURE_CHECK;
-use crate::picture::{Image, Landmarks, Likeness, Pair};
+use crate::picture::{FramePair, Image, Landmarks, RunMatch};
 use crate::signal::pins::PinSet;
 
 /// With fewer colours, two mistakes together can turn a picture into too many others.
@@ -20,7 +20,7 @@ const LEAST_COLOURS_FOR_TWO: usize = 4;
 pub(crate) fn picture_causes(bus: &Bus, picture: &Image, frame: &Frame, probed: PinSet) -> Vec<Cause> {
     let layout = frame.layout(bus);
     let mut causes = if picture.fits(layout) {
-        search(&Pair::new(bus, picture, frame, probed))
+        search(&FramePair::new(bus, picture, frame, probed))
     } else {
         vec![mirrored::turned(layout, picture)]
     };
@@ -30,7 +30,7 @@ pub(crate) fn picture_causes(bus: &Bus, picture: &Image, frame: &Frame, probed: 
     causes
 }
 
-fn search(pair: &Pair) -> Vec<Cause> {
+fn search(pair: &FramePair) -> Vec<Cause> {
     // One colour all over tells neither where a dot came from, nor which line carried it.
     if pair.expects_one_colour() || !has_colours(pair, 2) {
         return Vec::new();
@@ -50,12 +50,12 @@ fn search(pair: &Pair) -> Vec<Cause> {
     two_mistakes(pair, &trial, &lines)
 }
 
-fn one_mistake(pair: &Pair, trial: &Trial, miswiring: Option<&Lines>) -> Option<Cause> {
+fn one_mistake(pair: &FramePair, trial: &Trial, miswiring: Option<&DataLineFaults>) -> Option<Cause> {
     let confirmed = |guesses: Guesses| {
         let motion = guesses.into_iter().find(|motion| trial.confirms(&**motion))?;
         Some(motion.cause(pair))
     };
-    let landmarks = Landmarks::find(pair, Likeness::Samples);
+    let landmarks = Landmarks::find(pair, RunMatch::Samples);
     // On stripes and bars, these three can give the very same frame.
     let rivals = [
         (confirmed(shifted::guesses(pair, &landmarks)), "a shift"),
@@ -76,14 +76,14 @@ fn one_mistake(pair: &Pair, trial: &Trial, miswiring: Option<&Lines>) -> Option<
 }
 
 /// `early_lines` are the faults that the frame's start shows, before any slip.
-fn two_mistakes(pair: &Pair, trial: &Trial, early_lines: &Lines) -> Vec<Cause> {
+fn two_mistakes(pair: &FramePair, trial: &Trial, early_lines: &DataLineFaults) -> Vec<Cause> {
     let confirmed = |guesses: Guesses| {
         guesses.into_iter().find_map(|motion| {
             let lines = trial.lines_with(&*motion)?;
             Some((motion.cause(pair), data_lines::cause(pair, &lines)?))
         })
     };
-    let landmarks = Landmarks::find(pair, Likeness::Switching);
+    let landmarks = Landmarks::find(pair, RunMatch::Switching);
     let found = confirmed(shifted::guesses(pair, &landmarks))
         .or_else(|| confirmed(mirrored::guesses(pair)))
         .or_else(|| confirmed(byte_order::guesses(pair)))
@@ -99,7 +99,7 @@ fn two_mistakes(pair: &Pair, trial: &Trial, early_lines: &Lines) -> Vec<Cause> {
 }
 
 /// Whether the frame has so many different samples.
-fn has_colours(pair: &Pair, least: usize) -> bool {
+fn has_colours(pair: &FramePair, least: usize) -> bool {
     let mut colours = BTreeSet::new();
     pair.shown_clocks().any(|index| colours.insert(pair.seen[index]) && colours.len() >= least)
 }

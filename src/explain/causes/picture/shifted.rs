@@ -2,7 +2,7 @@
 
 use super::motion::{Guesses, Motion, distance, offset, shorter_way};
 use crate::explain::causes::cause::Cause;
-use crate::picture::{Landmarks, Margins, Pair};
+use crate::picture::{BlankMargins, FramePair, Landmarks};
 use crate::support::text::{counted, list};
 
 /// What becomes of the dots that leave at one side.
@@ -36,7 +36,7 @@ struct Shift {
 }
 
 /// The shortest first.
-pub(super) fn guesses(pair: &Pair, landmarks: &Landmarks) -> Guesses {
+pub(super) fn guesses(pair: &FramePair, landmarks: &Landmarks) -> Guesses {
     let dots = pair.expected.len();
     let width = pair.width as isize;
     let height = pair.bus.height as isize;
@@ -79,7 +79,7 @@ pub(super) fn guesses(pair: &Pair, landmarks: &Landmarks) -> Guesses {
 }
 
 /// The whole frame comes so many dots late.
-pub(super) fn by_address(pair: &Pair, late: isize) -> Box<dyn Motion> {
+pub(super) fn by_address(pair: &FramePair, late: isize) -> Box<dyn Motion> {
     let (right, down) = way_of(late, pair);
     Box::new(Shift {
         sides: if right == 0 { Sides::SameRow } else { Sides::NextRow },
@@ -93,9 +93,9 @@ pub(super) fn by_address(pair: &Pair, late: isize) -> Box<dyn Motion> {
 }
 
 /// Stripes look the same after many shifts, and only the blank edges of the frame tell which one it is.
-fn by_margins(pair: &Pair, others: &[(isize, isize)]) -> Vec<(isize, isize)> {
-    let seen = Margins::of(&pair.unpack(&pair.seen), pair);
-    let own = Margins::of(&pair.expected, pair);
+fn by_margins(pair: &FramePair, others: &[(isize, isize)]) -> Vec<(isize, isize)> {
+    let seen = BlankMargins::of(&pair.unpack(&pair.seen), pair);
+    let own = BlankMargins::of(&pair.expected, pair);
     let mut rights = vec![seen.left, seen.left - own.left, -seen.right, own.right - seen.right];
     // A pixel's first or last dots may happen to match the blank.
     let pixel = pair.bus.packing.dots_per_pixel as isize;
@@ -116,7 +116,7 @@ fn by_margins(pair: &Pair, others: &[(isize, isize)]) -> Vec<(isize, isize)> {
 }
 
 /// The dots to the right and the rows down that make a frame so many dots late.
-fn way_of(late: isize, pair: &Pair) -> (isize, isize) {
+fn way_of(late: isize, pair: &FramePair) -> (isize, isize) {
     let right = shorter_way(late, pair.width);
     (right, (late - right) / pair.width as isize)
 }
@@ -164,7 +164,7 @@ impl Motion for Shift {
         Some((row * self.width + column) as usize)
     }
 
-    fn cause(&self, pair: &Pair) -> Cause {
+    fn cause(&self, pair: &FramePair) -> Cause {
         let right = if pair.frame.is_mirrored { -self.right } else { self.right };
         let down = if pair.frame.is_flipped { -self.down } else { self.down };
         let mut ways = Vec::new();

@@ -4,7 +4,7 @@ use super::motion::{Guesses, Motion, distance, offset, shorter_way};
 use super::shifted;
 use crate::explain::causes::cause::Cause;
 use crate::explain::reasons::capitalized;
-use crate::picture::{Landmarks, Pair};
+use crate::picture::{FramePair, Landmarks};
 
 struct Slip {
     width: usize,
@@ -16,7 +16,7 @@ struct Slip {
 }
 
 /// `wrong` has the bits of each dot that differ.
-pub(super) fn guesses(pair: &Pair, landmarks: &Landmarks, wrong: &[u8]) -> Guesses {
+pub(super) fn guesses(pair: &FramePair, landmarks: &Landmarks, wrong: &[u8]) -> Guesses {
     let dots = pair.expected.len();
     let mut heights = vec![pair.bus.scanned_rows(), pair.bus.height];
     heights.dedup();
@@ -49,7 +49,7 @@ impl Motion for Slip {
         }
     }
 
-    fn cause(&self, pair: &Pair) -> Cause {
+    fn cause(&self, pair: &FramePair) -> Cause {
         let sent_row = self.at / self.width;
         let row = if pair.frame.is_flipped { pair.bus.height - sent_row } else { sent_row + 1 };
         let frame = pair.frame.number;

@@ -2,7 +2,7 @@
 
 use super::motion::{Guesses, Motion, distance, whole_pixels};
 use crate::explain::causes::cause::Cause;
-use crate::picture::{Landmarks, Pair};
+use crate::picture::{FramePair, Landmarks};
 
 /// The longest pitch that is looked for, in rows: that of four bytes a pixel where there is one.
 const LONGEST_PITCH: usize = 4;
@@ -14,7 +14,7 @@ struct Stride {
     drawn: usize,
 }
 
-pub(super) fn guesses(pair: &Pair, landmarks: &Landmarks) -> Guesses {
+pub(super) fn guesses(pair: &FramePair, landmarks: &Landmarks) -> Guesses {
     let width = pair.width;
     let choices = LONGEST_PITCH * width + 1;
     let size = |pitch: usize| pitch.abs_diff(width);
@@ -44,7 +44,7 @@ impl Motion for Stride {
         (column < self.width).then(|| address / self.drawn * self.width + column)
     }
 
-    fn cause(&self, pair: &Pair) -> Cause {
+    fn cause(&self, pair: &FramePair) -> Cause {
         let extra = self.read as isize - self.drawn as isize;
         let text = format!(
             "The picture slants: each row starts {} {} in the frame buffer than it should after the last. \

@@ -1,12 +1,12 @@
-use super::lines::Lines;
+use super::lines::DataLineFaults;
 use super::motion::{Motion, offset, shorter_way};
 use super::trial::Trial;
 use super::{data_lines, picture_causes};
 use crate::bus::Bus;
 use crate::explain::Cause;
-use crate::explain::scene::Scene;
+use crate::explain::fixture::Fixture;
 use crate::measure::Frame;
-use crate::picture::{Image, Pair};
+use crate::picture::{FramePair, Image};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
@@ -30,7 +30,7 @@ impl Screen {
         for y in 0..6 {
             frame.add_row(y as usize, &Vec::from_iter((0..12).map(|x| sent(x, y))), Ticks::ZERO);
         }
-        Self { bus: &Scene::tft().panel.bus, picture: Image::from_fn(12, 6, pixel), frame }
+        Self { bus: &Fixture::tft().panel.bus, picture: Image::from_fn(12, 6, pixel), frame }
     }
 
     /// Noise, of which each place is sent the pixel at some address.
@@ -48,8 +48,8 @@ impl Screen {
         self
     }
 
-    pub fn pair(&self) -> Pair<'_> {
-        Pair::new(self.bus, &self.picture, &self.frame, PinSet::ALL)
+    pub fn pair(&self) -> FramePair<'_> {
+        FramePair::new(self.bus, &self.picture, &self.frame, PinSet::ALL)
     }
 
     #[track_caller]
@@ -121,7 +121,7 @@ impl Motion for Right {
         Some(36 * y + x.checked_sub(3 * self.0)?)
     }
 
-    fn cause(&self, _: &Pair) -> Cause {
+    fn cause(&self, _: &FramePair) -> Cause {
         unreachable!("a trial tells no cause")
     }
 }
@@ -163,7 +163,7 @@ fn copied(sample: u32, from: u32, to: u32) -> u32 {
 fn told(art: impl Fn(u32) -> u32, wiring: impl Fn(u32) -> u32) -> String {
     let screen = Screen::reading(|x, y| 12 * y + x);
     let pair = screen.pair();
-    let mut lines = Lines::new(&pair);
+    let mut lines = DataLineFaults::new(&pair);
     for sample in (0..72).map(noise).map(art) {
         assert!(lines.add(sample, wiring(sample)));
     }

@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use super::lines::{Carries, Lines, miswired};
+use super::lines::{Carries, DataLineFaults, miswired};
 use super::motion::Motion;
-use crate::picture::{Pair, Prediction, Source};
+use crate::picture::{DotSource, FramePair, Prediction};
 use crate::signal::pins::Pin;
 
 /// Fewer wrong dots than this fit too many things by chance.
@@ -17,7 +17,7 @@ const MOST_PASSES: usize = 12;
 const ROW_STEP: usize = 16;
 
 pub(super) struct Trial<'a> {
-    pair: &'a Pair<'a>,
+    pair: &'a FramePair<'a>,
     /// What each clock should carry.
     unmoved: Vec<Prediction>,
     /// The pins that are known at a clock with nothing missing.
@@ -30,7 +30,7 @@ pub(super) struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    pub fn new(pair: &'a Pair<'a>) -> Self {
+    pub fn new(pair: &'a FramePair<'a>) -> Self {
         let height = pair.bus.scanned_rows();
         let unmoved: Vec<Prediction> =
             (0..height).flat_map(|row| pair.predict(row, &|x, y| Some(y * pair.width + x))).collect();
@@ -71,8 +71,8 @@ impl<'a> Trial<'a> {
     }
 
     /// The faults of the data lines that give the frame together with this motion.
-    pub fn lines_with(&self, motion: &dyn Motion) -> Option<Lines> {
-        let mut lines = Lines::new(self.pair);
+    pub fn lines_with(&self, motion: &dyn Motion) -> Option<DataLineFaults> {
+        let mut lines = DataLineFaults::new(self.pair);
         let mut whole_clocks = 0;
         let fits = self.all_clocks(&|x, y| motion.source(x, y), |should, seen| {
             if !self.is_whole(should) {
@@ -89,16 +89,16 @@ impl<'a> Trial<'a> {
     }
 
     /// The faults of the data lines that give the frame's first clocks, and whether they give all.
-    pub fn lines_from_the_start(&self) -> (Lines, bool) {
+    pub fn lines_from_the_start(&self) -> (DataLineFaults, bool) {
         let clocks = self.unmoved.iter().zip(&self.pair.seen).filter(|&(&should, _)| self.is_whole(should));
-        let mut lines = Lines::new(self.pair);
+        let mut lines = DataLineFaults::new(self.pair);
         let Some(misfit) = clocks.clone().position(|(should, &seen)| !lines.add(should.sample, seen)) else {
             let fits = self.wrong_despite(&lines.faults()).iter().all(|&bits| bits == 0);
             let is_scanned = self.pair.frame.drawing.is_none();
             // A drawing may have pixels of a lesser depth as well.
             return (lines, is_scanned || fits);
         };
-        let mut lines = Lines::new(self.pair);
+        let mut lines = DataLineFaults::new(self.pair);
         for (should, &seen) in clocks.take(misfit) {
             lines.add(should.sample, seen);
         }
@@ -122,7 +122,7 @@ impl<'a> Trial<'a> {
         should.known == self.whole
     }
 
-    fn all_clocks(&self, source: Source, mut agrees: impl FnMut(Prediction, u32) -> bool) -> bool {
+    fn all_clocks(&self, source: DotSource, mut agrees: impl FnMut(Prediction, u32) -> bool) -> bool {
         self.rows.iter().all(|&row| {
             let mut clocks = self.pair.predict(row, source).into_iter().zip(self.pair.seen_row(row));
             clocks.all(|(should, &seen)| agrees(should, seen)) && self.spend(1)
@@ -137,7 +137,7 @@ impl<'a> Trial<'a> {
     /// A motion leaves parts of the picture out, and parts of the frame open. On a plain picture it can fit just by
     /// hiding the differences there, so wrong dots must be seen both to leave their place and to arrive.
     fn is_telling(&self, motion: &dyn Motion, wrong: &[u8]) -> bool {
-        let Pair { bus, width, .. } = *self.pair;
+        let FramePair { bus, width, .. } = *self.pair;
         self.spend(2 * bus.scanned_rows());
         let seen = self.pair.unpack(&self.pair.seen);
         // After so many dots, the same pin carries the same colour again.

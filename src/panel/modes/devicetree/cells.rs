@@ -29,7 +29,7 @@ pub(super) fn refuse_condition(file: ModeFile, property: Property) -> Result<()>
 
 pub(super) fn cells(file: ModeFile, property: Property) -> Result<Vec<i64>> {
     refuse_condition(file, property)?;
-    let mut reader = Reader { file, name: property.name.text, tokens: property.value.iter().peekable() };
+    let mut reader = CellReader { file, name: property.name.text, tokens: property.value.iter().peekable() };
     let mut cells = Vec::new();
     loop {
         reader.expect("<")?;
@@ -45,13 +45,13 @@ pub(super) fn cells(file: ModeFile, property: Property) -> Result<Vec<i64>> {
     }
 }
 
-struct Reader<'a> {
+struct CellReader<'a> {
     file: ModeFile<'a>,
     name: &'a str,
     tokens: Peekable<Iter<'a, Token<'a>>>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> CellReader<'a> {
     fn take(&mut self, marks: &[&str]) -> Option<&'a str> {
         self.tokens.next_if(|token| marks.contains(&token.text)).map(|token| token.text)
     }

@@ -9,7 +9,7 @@ mod tokens;
 mod tree;
 
 use super::file::ModeFile;
-use super::timing::Timing;
+use super::timing::ModeTiming;
 use crate::support::error::Result;
 
 pub(super) fn fits(text: &str) -> bool {
@@ -20,7 +20,7 @@ pub(super) fn fits(text: &str) -> bool {
     text.contains("/dts-v1/") || (text.lines().any(opens_node) && has_property)
 }
 
-pub(super) fn read(file: ModeFile) -> Result<Timing> {
+pub(super) fn read(file: ModeFile) -> Result<ModeTiming> {
     let tokens = tokens::scan(file)?;
     let tree = tree::Tree::parse(file, &tokens)?;
     timing::read(file, &tree, panels::pick(file, &tree)?)

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::cells::{cells, refuse_condition};
-use super::tree::{Id, Node, Tree};
+use super::tree::{Node, NodeId, Tree};
 use crate::panel::modes::file::ModeFile;
 use crate::support::error::{Error, Result};
 
@@ -11,8 +11,8 @@ const MAX_MODES: usize = 256;
 /// An overlay's nodes whose properties are its parameters and labels, which may be called `hactive` too.
 const NAME_LISTS: [&str; 3] = ["__overrides__", "__symbols__", "__fixups__"];
 
-pub(super) fn pick(file: ModeFile, tree: &Tree) -> Result<Id> {
-    let all: Vec<Id> =
+pub(super) fn pick(file: ModeFile, tree: &Tree) -> Result<NodeId> {
+    let all: Vec<NodeId> =
         (0..tree.nodes.len()).filter(|&id| is_timing(&tree.nodes[id]) && tree.exists(id)).collect();
     if all.is_empty() {
         return Err(Error::new("has no `panel-timing` or `display-timings` node")
@@ -63,7 +63,7 @@ fn is_called(node: &Node, wanted: &str) -> bool {
 }
 
 /// A status that the preprocessor decides may be either.
-fn is_enabled(tree: &Tree, id: Id) -> bool {
+fn is_enabled(tree: &Tree, id: NodeId) -> bool {
     let mut statuses = tree.lineage(id).filter_map(|node| node.properties.get("status"));
     !statuses.any(|status| {
         status.name.condition.is_none() && status.value.iter().any(|token| token.text == "\"disabled\"")
@@ -71,7 +71,7 @@ fn is_enabled(tree: &Tree, id: Id) -> bool {
 }
 
 /// The mode that a `display-timings` node stands for; none for another node.
-fn native(file: ModeFile, tree: &Tree, parent: Id, all: &[Id]) -> Result<Option<Id>> {
+fn native(file: ModeFile, tree: &Tree, parent: NodeId, all: &[NodeId]) -> Result<Option<NodeId>> {
     let node = &tree.nodes[parent];
     let mut children = all.iter().copied().filter(|&id| tree.nodes[id].parent == parent);
     let Some(&property) = node.properties.get("native-mode") else {
@@ -96,7 +96,7 @@ fn native(file: ModeFile, tree: &Tree, parent: Id, all: &[Id]) -> Result<Option<
 }
 
 /// The nearest label or name that no other mode shares, or else the path.
-fn name(tree: &Tree, id: Id, all: &[Id]) -> String {
+fn name(tree: &Tree, id: NodeId, all: &[NodeId]) -> String {
     let is_shared = |word: &str| {
         all.iter().any(|&other| other != id && tree.lineage(other).any(|node| is_called(node, word)))
     };

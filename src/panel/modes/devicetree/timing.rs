@@ -1,16 +1,18 @@
 //! A timing node's properties become a mode.
 
 use super::cells::{cells, needs_preprocessor};
-use super::tree::{Id, Node, Property, Tree};
+use super::tree::{Node, NodeId, Property, Tree};
 use crate::bus::{ClockEdge, Polarity};
 use crate::panel::modes::file::ModeFile;
-use crate::panel::modes::timing::{BLANK, CLOCK, Parts, Plausible, SIDE, Setting, Timing, unsupported};
+use crate::panel::modes::timing::{
+    BLANK, CLOCK, ModeAxis, ModeFigure, ModeTiming, Plausible, SIDE, unsupported,
+};
 use crate::support::error::Result;
 
 /// A board's file may leave `compatible` to an include, so the include's path and the driver's own property count too.
 const RENESAS_RA_SIGNS: [&str; 3] = ["glcdc", "renesas/ra", "input-pixel-format"];
 
-pub(super) fn read(file: ModeFile, tree: &Tree, id: Id) -> Result<Timing> {
+pub(super) fn read(file: ModeFile, tree: &Tree, id: NodeId) -> Result<ModeTiming> {
     let node = &tree.nodes[id];
     if let Some(unknown) = node.unknown {
         return Err(needs_preprocessor(file, node.name, unknown));
@@ -28,7 +30,7 @@ pub(super) fn read(file: ModeFile, tree: &Tree, id: Id) -> Result<Timing> {
     } else {
         (own.required("hactive", SIDE)?, own.required("vactive", SIDE)?)
     };
-    let mut timing = Timing::new(own.clock()?, own.parts('h', width)?, own.parts('v', height)?);
+    let mut timing = ModeTiming::new(own.clock()?, own.parts('h', width)?, own.parts('v', height)?);
     timing.hsync = own.level("hsync-active")?;
     timing.vsync = own.level("vsync-active")?;
     // Zephyr's drivers differ on what these mean: that for STM32 has both the other way round.
@@ -45,8 +47,8 @@ pub(super) fn read(file: ModeFile, tree: &Tree, id: Id) -> Result<Timing> {
 }
 
 /// The driver adds the sync to the totals, but gives the back porch alone to the register for DE's start.
-fn renesas_ra_note(timing: &Timing) -> String {
-    let Timing { horizontal, vertical, .. } = timing;
+fn renesas_ra_note(timing: &ModeTiming) -> String {
+    let ModeTiming { horizontal, vertical, .. } = timing;
     format!(
         "Zephyr's Renesas RA driver counts each back porch from the start of the sync. \
          With it, the picture starts after {} clocks and {} lines, not the {} and {} that are judged here.",
@@ -63,8 +65,8 @@ struct Properties<'a> {
 }
 
 impl Properties<'_> {
-    fn parts(&self, direction: char, active: Setting) -> Result<Parts> {
-        Ok(Parts {
+    fn parts(&self, direction: char, active: ModeFigure) -> Result<ModeAxis> {
+        Ok(ModeAxis {
             active,
             front_porch: self.required(&format!("{direction}front-porch"), BLANK)?,
             sync: self.required(&format!("{direction}sync-len"), BLANK)?,
@@ -73,14 +75,14 @@ impl Properties<'_> {
     }
 
     /// A clock of 0 is one that the driver is to choose.
-    fn clock(&self) -> Result<Option<Setting>> {
+    fn clock(&self) -> Result<Option<ModeFigure>> {
         match self.node.properties.get("clock-frequency") {
             Some(&property) if cells(self.file, property)? != [0] => self.setting(property, CLOCK).map(Some),
             _ => Ok(None),
         }
     }
 
-    fn required(&self, name: &str, plausible: Plausible) -> Result<Setting> {
+    fn required(&self, name: &str, plausible: Plausible) -> Result<ModeFigure> {
         let Some(&property) = self.node.properties.get(name) else {
             let help = "Add it. Includes are not followed, so if one sets it, give the built tree.";
             return Err(self.file.mistake(self.node.name, format_args!("`{name}` is missing"), help));
@@ -88,11 +90,11 @@ impl Properties<'_> {
         self.setting(property, plausible)
     }
 
-    fn setting(&self, property: Property, plausible: Plausible) -> Result<Setting> {
+    fn setting(&self, property: Property, plausible: Plausible) -> Result<ModeFigure> {
         let name = property.name.text;
         let setting = match cells(self.file, property)?[..] {
-            [value] => Setting::exactly(value),
-            [min, typ, max] if min <= typ && typ <= max => Setting { min, typ, max },
+            [value] => ModeFigure::exactly(value),
+            [min, typ, max] if min <= typ && typ <= max => ModeFigure { min, typ, max },
             _ => {
                 let message = format_args!("`{name}` is neither <typ> nor <min typ max>");
                 return Err(self.file.mistake(name, message, "Give one number, or three that do not fall."));

@@ -7,8 +7,8 @@ use crate::panel::modes::file::ModeFile;
 use crate::support::error::Result;
 
 /// A node's place in the tree's list. The first stands for the file, and holds `/` and each `&label` from elsewhere.
-pub(super) type Id = usize;
-const TOP: Id = 0;
+pub(super) type NodeId = usize;
+const TOP: NodeId = 0;
 /// So many of a node's labels can pick it in `FILE#NODE`, which keeps the search quick.
 const MAX_LABELS: usize = 16;
 
@@ -21,7 +21,7 @@ pub(super) struct Property<'a> {
 pub(super) struct Node<'a> {
     pub name: &'a str,
     pub labels: Vec<&'a str>,
-    pub parent: Id,
+    pub parent: NodeId,
     pub properties: HashMap<&'a str, Property<'a>>,
     /// A macro that stands in it as a statement, or a condition on deleting from it. Either may change anything.
     pub unknown: Option<&'a str>,
@@ -30,7 +30,7 @@ pub(super) struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    fn new(name: &'a str, parent: Id, depth: usize) -> Self {
+    fn new(name: &'a str, parent: NodeId, depth: usize) -> Self {
         Self {
             name,
             labels: Vec::new(),
@@ -49,15 +49,15 @@ impl<'a> Node<'a> {
 
 pub(super) struct Tree<'a> {
     pub nodes: Vec<Node<'a>>,
-    children: HashMap<(Id, &'a str), Id>,
-    labelled: HashMap<&'a str, Id>,
+    children: HashMap<(NodeId, &'a str), NodeId>,
+    labelled: HashMap<&'a str, NodeId>,
 }
 
 impl<'a> Tree<'a> {
     pub fn parse(file: ModeFile<'a>, tokens: &'a [Token<'a>]) -> Result<Self> {
         let top = Node::new(&file.text[..0], TOP, 0);
         let mut tree = Self { nodes: vec![top], children: HashMap::new(), labelled: HashMap::new() };
-        let mut open: Vec<(Id, &str)> = Vec::new();
+        let mut open: Vec<(NodeId, &str)> = Vec::new();
         for statement in tokens.split_inclusive(|token| matches!(token.text, "{" | "}" | ";")) {
             let Some((end, words)) = statement.split_last() else { continue };
             let current = open.last().map_or(TOP, |&(node, _)| node);
@@ -90,7 +90,7 @@ impl<'a> Tree<'a> {
     }
 
     /// The node that `label: name {` or `&label {` opens.
-    fn enter(&mut self, parent: Id, heading: &[Token<'a>], brace: &Token<'a>) -> Id {
+    fn enter(&mut self, parent: NodeId, heading: &[Token<'a>], brace: &Token<'a>) -> NodeId {
         let name = heading.last().unwrap_or(brace).text;
         let node = self.find(parent, name).unwrap_or_else(|| {
             self.nodes.push(Node::new(name, parent, self.nodes[parent].depth + 1));
@@ -106,7 +106,7 @@ impl<'a> Tree<'a> {
         node
     }
 
-    fn apply(&mut self, node: Id, words: &'a [Token<'a>]) {
+    fn apply(&mut self, node: NodeId, words: &'a [Token<'a>]) {
         let (heading, value) = match words.iter().position(|token| token.text == "=") {
             Some(at) => (&words[..at], &words[at + 1..]),
             None => (words, &[][..]),
@@ -127,13 +127,13 @@ impl<'a> Tree<'a> {
         }
     }
 
-    fn note_macro(&mut self, node: Id, words: &[Token<'a>]) {
+    fn note_macro(&mut self, node: NodeId, words: &[Token<'a>]) {
         if let Some(first) = words.first() {
             self.nodes[node].unknown = Some(first.text);
         }
     }
 
-    fn delete(&mut self, parent: Id, name: Token<'a>) {
+    fn delete(&mut self, parent: NodeId, name: Token<'a>) {
         let Some(id) = self.find(parent, name.text) else { return };
         let node = &mut self.nodes[id];
         if name.condition.is_some() {
@@ -145,7 +145,7 @@ impl<'a> Tree<'a> {
     }
 
     /// The node that a child's name, a `&label` or a `&{/path}` stands for.
-    pub fn find(&self, parent: Id, name: &str) -> Option<Id> {
+    pub fn find(&self, parent: NodeId, name: &str) -> Option<NodeId> {
         let child = |parent, name| self.children.get(&(parent, name)).copied();
         let referred = if let Some(path) = name.strip_prefix("&{") {
             let mut names = path.trim_end_matches('}').split('/').filter(|name| !name.is_empty());
@@ -157,17 +157,17 @@ impl<'a> Tree<'a> {
     }
 
     /// A node, its parent, and so on.
-    pub fn lineage(&self, node: Id) -> impl Iterator<Item = &Node<'a>> {
+    pub fn lineage(&self, node: NodeId) -> impl Iterator<Item = &Node<'a>> {
         let ids = std::iter::successors(Some(node), |&id| Some(self.nodes[id].parent));
         ids.take_while(|&id| id != TOP).map(|id| &self.nodes[id])
     }
 
-    pub fn exists(&self, node: Id) -> bool {
+    pub fn exists(&self, node: NodeId) -> bool {
         !self.lineage(node).any(|node| node.is_deleted)
     }
 
     /// "/panel/panel-timing", or "&lcdif/display-timings".
-    pub fn path(&self, node: Id) -> String {
+    pub fn path(&self, node: NodeId) -> String {
         let mut names: Vec<&str> = self.lineage(node).map(|node| node.name.trim_matches('/')).collect();
         names.reverse();
         names.join("/")

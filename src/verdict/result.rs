@@ -1,9 +1,9 @@
 //! Each row's status, and what it rests on.
 
-use super::doubts::{Doubt, Doubts, of_violations};
 use super::judge::{Judge, RowTallies};
 use super::status::Status;
 use super::tally::{Case, Tally};
+use super::uncertainties::{Uncertainties, Uncertainty, of_violations};
 use crate::bus::measures::OVERSHOOT;
 use crate::bus::pins::{CLOCK, Class, DATA};
 use crate::bus::{Measure, Trigger, Way};
@@ -17,7 +17,7 @@ pub(crate) enum Basis<'a> {
     /// Its measurements, which may be too few or too coarse.
     Measurements,
     /// Something that leaves its measurements in doubt.
-    Doubt(Doubt),
+    Uncertainty(Uncertainty),
     /// It needs pins that the capture lacks: all of the first, and one of the second.
     Lacking(PinSet, PinSet),
     /// The capture has its pins only as logic levels.
@@ -34,7 +34,7 @@ pub(crate) enum Basis<'a> {
     Unused(&'a str),
 }
 
-pub(crate) struct Ruling<'a> {
+pub(crate) struct RowResult<'a> {
     pub row: &'a Row,
     pub tally: Tally,
     pub status: Status,
@@ -43,7 +43,7 @@ pub(crate) struct Ruling<'a> {
     pub is_derived: bool,
 }
 
-impl Ruling<'_> {
+impl RowResult<'_> {
     /// The measurement with the least margin to the limit that matters.
     pub fn worst(&self) -> Option<&Case> {
         let Tally { worst, worst_advisory, .. } = &self.tally;
@@ -55,101 +55,108 @@ impl Ruling<'_> {
     }
 }
 
-/// One ruling for each of the rows that the judge was given.
-pub(crate) fn rulings<'a>(
+/// One result for each of the rows that the judge was given.
+pub(crate) fn results<'a>(
     judge: Judge,
     rows: &'a [Row],
     panel: &Panel,
     task: &Task,
     findings: &'a Findings,
-) -> Vec<Ruling<'a>> {
-    let doubts = Doubts::settle(panel, task, findings);
+) -> Vec<RowResult<'a>> {
+    let uncertainties = Uncertainties::settle(panel, task, findings);
     let rule = |(row, tallies): (&'a Row, RowTallies)| {
-        let mut its_doubts = doubts.of(row.measure, panel);
-        its_doubts.extend(of_violations(row.measure, &tallies.measured, panel, findings));
-        let measured = by_measurements(row, tallies.measured, &its_doubts, task, findings);
+        let mut own_uncertainties = uncertainties.of(row.measure, panel);
+        own_uncertainties.extend(of_violations(row.measure, &tallies.measured, panel, findings));
+        let measured = by_measurements(row, tallies.measured, &own_uncertainties, task, findings);
         // A clock that is seen for the most part, and is seen to go wrong, is not overruled by a mean.
         let is_clockless = !task.probed.contains(CLOCK)
-            || doubts.has_alias()
-            || (doubts.has_unresolved_clock() && measured.tally.violations == 0);
+            || uncertainties.has_alias()
+            || (uncertainties.has_unresolved_clock() && measured.tally.violations == 0);
         let needs_clock = panel.bus.pins_of(row.measure).contains(CLOCK);
         if measured.status != Status::Inconclusive || !is_clockless || !needs_clock {
             return measured;
         }
-        by_derivation(row, tallies.derived, &doubts, panel).unwrap_or(measured)
+        by_derivation(row, tallies.derived, &uncertainties, panel).unwrap_or(measured)
     };
     rows.iter().zip(judge.into_tallies()).map(rule).map(excuse_if_optional).collect()
 }
 
 /// An optional row that the capture does not show leaves nothing open.
-fn excuse_if_optional(ruling: Ruling) -> Ruling {
-    if ruling.row.is_optional && ruling.tally.count == 0 && !matches!(ruling.basis, Basis::NeverOn(_)) {
-        return Ruling { status: Status::NotMeasured, ..ruling };
+fn excuse_if_optional(result: RowResult) -> RowResult {
+    if result.row.is_optional && result.tally.count == 0 && !matches!(result.basis, Basis::NeverOn(_)) {
+        return RowResult { status: Status::NotMeasured, ..result };
     }
-    ruling
+    result
 }
 
 fn by_measurements<'a>(
     row: &'a Row,
     tally: Tally,
-    doubts: &[Doubt],
+    uncertainties: &[Uncertainty],
     task: &Task,
     findings: &'a Findings,
-) -> Ruling<'a> {
+) -> RowResult<'a> {
     if let Some((status, basis)) = out_of_view(row.measure, task) {
         // Without one of its pins, what was counted for a row means nothing.
-        return Ruling { row, tally: Tally::default(), status, basis, is_derived: false };
+        return RowResult { row, tally: Tally::default(), status, basis, is_derived: false };
     }
     if let Some(supply) = task.bus.supply(row.measure).filter(|_| tally.count == 0) {
         let stays_off = findings.probes.iter().any(|probe| probe.pin == supply.pin && probe.stays_off);
         // Either the supply is missing or its probe is off, and neither may pass.
-        let (status, basis) = if stays_off && findings.was_lit && row.measure == supply.level {
+        let (status, basis) = if stays_off && findings.was_display_on && row.measure == supply.level {
             (Status::Inconclusive, Basis::NeverOn(supply.pin))
         } else {
             (Status::NotMeasured, Basis::NotSettled(supply.pin))
         };
-        return Ruling { row, tally, status, basis, is_derived: false };
+        return RowResult { row, tally, status, basis, is_derived: false };
     }
-    match not_shown(row.measure, &tally, task, findings).filter(|_| doubts.is_empty()) {
-        Some(basis) => Ruling { row, tally, status: Status::NotMeasured, basis, is_derived: false },
-        None => weigh(row, tally, doubts),
+    match not_shown(row.measure, &tally, task, findings).filter(|_| uncertainties.is_empty()) {
+        Some(basis) => RowResult { row, tally, status: Status::NotMeasured, basis, is_derived: false },
+        None => weigh(row, tally, uncertainties),
     }
 }
 
-/// None where nothing was derived, or the spec lets the yardstick have another length than a row's.
-fn by_derivation<'a>(row: &'a Row, tally: Tally, doubts: &Doubts, panel: &Panel) -> Option<Ruling<'a>> {
-    let yardstick = panel.bus.yardstick.as_ref()?.measure;
+/// None where nothing was derived, or the spec lets the reference interval have another length than a row's.
+fn by_derivation<'a>(
+    row: &'a Row,
+    tally: Tally,
+    uncertainties: &Uncertainties,
+    panel: &Panel,
+) -> Option<RowResult<'a>> {
+    let reference = panel.bus.reference.as_ref()?.measure;
     let row_clocks = panel.bus.row_clocks() as f64;
-    let may_differ = panel.minimum(yardstick).is_some_and(|least| least != row_clocks);
+    let may_differ = panel.minimum(reference).is_some_and(|least| least != row_clocks);
     if tally.count == 0 || may_differ {
         return None;
     }
-    let mut remaining = doubts.of(row.measure, panel);
-    remaining.extend(doubts.of(yardstick, panel));
-    remaining.retain(|doubt| !doubt.is_unresolved_clock());
-    let ruling = Ruling { is_derived: true, ..weigh(row, tally, &remaining) };
-    // The yardstick's usual length is assumed, so all that it can show is an odd one.
-    (row.measure != yardstick || ruling.status == Status::Fail).then_some(ruling)
+    let mut remaining = uncertainties.of(row.measure, panel);
+    remaining.extend(uncertainties.of(reference, panel));
+    remaining.retain(|uncertainty| !uncertainty.is_unresolved_clock());
+    let result = RowResult { is_derived: true, ..weigh(row, tally, &remaining) };
+    // The reference interval's usual length is assumed, so all that it can show is an odd one.
+    (row.measure != reference || result.status == Status::Fail).then_some(result)
 }
 
-fn weigh<'a>(row: &'a Row, tally: Tally, doubts: &[Doubt]) -> Ruling<'a> {
-    let margins = doubts.iter().fold(tally.margins, |margins, doubt| doubt.widen(margins, row.measure));
+fn weigh<'a>(row: &'a Row, tally: Tally, uncertainties: &[Uncertainty]) -> RowResult<'a> {
+    let margins = uncertainties
+        .iter()
+        .fold(tally.margins, |margins, uncertainty| uncertainty.widen(margins, row.measure));
     let margin = if tally.count == 0 { Bounds::ANY } else { margins.least() };
     let status = match Status::of(margin) {
         Status::Pass if tally.warnings > 0 => Status::Warn,
         status => status,
     };
-    let basis = match doubts.first() {
-        Some(&doubt) if status == Status::Inconclusive => Basis::Doubt(doubt),
+    let basis = match uncertainties.first() {
+        Some(&uncertainty) if status == Status::Inconclusive => Basis::Uncertainty(uncertainty),
         _ => Basis::Measurements,
     };
-    Ruling { row, tally, status, basis, is_derived: false }
+    RowResult { row, tally, status, basis, is_derived: false }
 }
 
 /// What stands in for a status where the probes cannot show a measure.
 fn out_of_view(measure: Measure, task: &Task) -> Option<(Status, Basis<'static>)> {
-    let offer = task.bus.offer(measure)?;
-    let pins = offer.all_of | offer.any_of;
+    let binding = task.bus.binding(measure)?;
+    let pins = binding.all_of | binding.any_of;
     if measure.needs_voltages {
         let voltages: PinSet = task.voltages.iter().map(|voltage| voltage.pin).collect();
         if voltages.meets(pins) {
@@ -159,8 +166,8 @@ fn out_of_view(measure: Measure, task: &Task) -> Option<(Status, Basis<'static>)
             return Some((Status::NotMeasured, Basis::NeedsVoltages));
         }
     }
-    let all_of = offer.all_of - task.captured;
-    let any_of = if task.probed.meets(offer.any_of) { PinSet::NONE } else { offer.any_of };
+    let all_of = binding.all_of - task.captured;
+    let any_of = if task.probed.meets(binding.any_of) { PinSet::NONE } else { binding.any_of };
     let status = if all_of.meets(optional_pins(task)) { Status::NotMeasured } else { Status::Inconclusive };
     (!(all_of | any_of).is_empty()).then_some((status, Basis::Lacking(all_of, any_of)))
 }

@@ -3,7 +3,7 @@
 use crate::bus::Bus;
 use crate::picture::{Image, pack_row};
 
-pub(crate) struct Film<'a> {
+pub(crate) struct FrameSource<'a> {
     bus: &'a Bus,
     draw: &'a dyn Fn(u64) -> Image,
     /// The frame that was drawn last, and its picture.
@@ -11,7 +11,7 @@ pub(crate) struct Film<'a> {
     picture: Image,
 }
 
-impl<'a> Film<'a> {
+impl<'a> FrameSource<'a> {
     pub(super) fn new(bus: &'a Bus, draw: &'a dyn Fn(u64) -> Image) -> Self {
         Self { bus, draw, frame: 0, picture: draw(0) }
     }

@@ -10,9 +10,9 @@ use crate::bus::{Bus, FixedPlace};
 use crate::buses::sizes::usual_widths;
 use crate::panel::MAX_SIDE;
 use crate::signal::pins::{Pin, PinSet};
-use crate::wiring::{Likeness, Pulses, Reading, Spotter, View, commonest};
+use crate::wiring::{BusDetector, BusGuess, Confidence, GuessedWiring, Pulses, commonest};
 
-pub(super) const SPOTTER: Spotter = Spotter { stand_ins, read };
+pub(super) const DETECTOR: BusDetector = BusDetector { stand_ins, read };
 
 /// A burst of fewer pulses is more likely a serial bus's words than a picture's rows.
 const LEAST_ROWS: usize = 4;
@@ -56,7 +56,7 @@ impl Controls<'_> {
     }
 }
 
-fn read(view: &View, given_width: Option<usize>) -> Option<Reading> {
+fn read(view: &GuessedWiring, given_width: Option<usize>) -> Option<BusGuess> {
     let hsync = view.over_frames(LINE);
     let vsync = view.over_frames(FRAME);
     let enable = view.over_frames(ENABLE);
@@ -77,13 +77,13 @@ fn read(view: &View, given_width: Option<usize>) -> Option<Reading> {
         notes.push("DE switches with every clock of a row, as if it were gated by the clock.".to_owned());
     }
     let mut pins = seen_pins(view, &controls, &mut notes);
-    let times = controls.enable.and_then(|rows| LineTimes::new(rows, controls.hsync, view.resolution));
+    let times = controls.enable.and_then(|rows| LineTimes::new(rows, controls.hsync, view.spacing));
     let likely_widths = match (given_width, &times, height) {
         (Some(given), ..) => vec![given],
         (None, Some(times), Some(height)) => times.widths(height),
         _ => Vec::new(),
     };
-    let mut clock = Clock::new(view, &controls);
+    let mut clock = SeenClock::new(view, &controls);
     if clock.take_if(|clock| clock.is_alias(view, &controls, times.as_ref(), &likely_widths)).is_some() {
         notes.push(
             "DCLK is left out: it is too fast for this sample rate, so the samples show only an alias of it."
@@ -108,14 +108,14 @@ fn read(view: &View, given_width: Option<usize>) -> Option<Reading> {
     if controls.enable.is_none() {
         ignored |= ENABLE;
     }
-    Some(Reading {
+    Some(BusGuess {
         bus: bus(
             stand_in(width.or_else(line_clocks)),
             stand_in(height.or(controls.frame_lines())),
             pins,
             place,
         ),
-        likeness: if controls.enable.is_some() { Likeness::Likely } else { Likeness::Possible },
+        likeness: if controls.enable.is_some() { Confidence::Likely } else { Confidence::Possible },
         has_width: width.is_some(),
         has_height: height.is_some(),
         has_edge: samples_on_rise.is_some(),
@@ -125,13 +125,13 @@ fn read(view: &View, given_width: Option<usize>) -> Option<Reading> {
 }
 
 /// The rows of a DE that pulses for each pixel.
-fn ungated(view: &View, enable: &Pulses) -> Option<Pulses> {
+fn ungated(view: &GuessedWiring, enable: &Pulses) -> Option<Pulses> {
     let cycle = view.over_frames(CLOCK)?.high.period?;
     (enable.period? < 1.5 * cycle).then(|| enable.bridged(cycle))
 }
 
 /// Many a bus has a clock and one steady pulse. It takes a name, a second such pulse, or frames.
-fn is_display(view: &View, controls: &Controls, height: Option<usize>) -> bool {
+fn is_display(view: &GuessedWiring, controls: &Controls, height: Option<usize>) -> bool {
     match (controls.hsync, controls.enable) {
         (Some(_), Some(_)) => true,
         (Some(_), None) => controls.vsync.is_some() || view.named.contains(LINE),
@@ -146,7 +146,7 @@ fn is_display(view: &View, controls: &Controls, height: Option<usize>) -> bool {
     }
 }
 
-fn seen_pins(view: &View, controls: &Controls, notes: &mut Vec<String>) -> Pins {
+fn seen_pins(view: &GuessedWiring, controls: &Controls, notes: &mut Vec<String>) -> Pins {
     let depths: Vec<Option<u32>> = view.pins().groups.iter().map(|group| view.bits(group)).collect();
     let deepest = depths.iter().flatten().copied().max().unwrap_or(8);
     let mut pins = pins(std::array::from_fn(|index| depths[index].unwrap_or(deepest)));
@@ -169,15 +169,15 @@ fn seen_pins(view: &View, controls: &Controls, notes: &mut Vec<String>) -> Pins 
 }
 
 /// The clock over a few lines.
-struct Clock {
+struct SeenClock {
     /// Each ends at a sampling edge.
     pulses: Pulses,
     samples_on_rise: Option<bool>,
     row_clocks: Option<usize>,
 }
 
-impl Clock {
-    fn new(view: &View, controls: &Controls) -> Option<Self> {
+impl SeenClock {
+    fn new(view: &GuessedWiring, controls: &Controls) -> Option<Self> {
         let samples_on_rise = view.samples_on_rise();
         let pulses = view.over_lines(CLOCK)?.at(samples_on_rise != Some(true)).clone();
         let rows = controls.enable.and_then(|rows| view.clocked(ENABLE, rows.is_high));
@@ -190,25 +190,23 @@ impl Clock {
     /// An alias keeps step with the lines only where the sampling does. An odd width gives it away then.
     fn is_alias(
         &self,
-        view: &View,
+        view: &GuessedWiring,
         controls: &Controls,
         times: Option<&LineTimes>,
         likely_widths: &[usize],
     ) -> bool {
-        let resolution = view.resolution;
-        if resolution.period == 0.0 {
+        let spacing = view.spacing;
+        if spacing.period == 0.0 {
             return false;
         }
         let once_a_line = controls.each().into_iter().filter(|&(pin, _)| pin != FRAME);
         let mut lines = once_a_line.filter_map(|(pin, pulses)| view.clocked(pin, pulses.is_high));
-        if !lines.all(|lines| is_in_step(&self.pulses, &lines, resolution.doubt())) {
+        if !lines.all(|lines| is_in_step(&self.pulses, &lines, spacing.uncertainty())) {
             return true;
         }
         let (Some(counted), Some(times)) = (self.row_clocks, times) else { return false };
         let is_usual = controls.height().is_some_and(|height| usual_widths(height).contains(&counted));
         !is_usual
-            && likely_widths
-                .iter()
-                .any(|&width| is_alias_of(counted, width, times.active / resolution.period))
+            && likely_widths.iter().any(|&width| is_alias_of(counted, width, times.active / spacing.period))
     }
 }

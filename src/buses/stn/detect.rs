@@ -9,9 +9,9 @@ use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::buses::sizes::usual_widths;
 use crate::panel::MAX_SIDE;
 use crate::signal::pins::PinSet;
-use crate::wiring::{Likeness, Reading, Spotter, View, commonest};
+use crate::wiring::{BusDetector, BusGuess, Confidence, GuessedWiring, commonest};
 
-pub(super) const SPOTTER: Spotter = Spotter { stand_ins, read };
+pub(super) const DETECTOR: BusDetector = BusDetector { stand_ins, read };
 
 fn stand_ins() -> Vec<Bus> {
     vec![bus(8, 2, pins(1, 8), false), bus(8, 2, pins(2, 8), false)]
@@ -30,12 +30,12 @@ fn pins(scans: usize, bits: u32) -> Pins {
 
 /// One way to read a line's clocks as pixels.
 #[derive(Clone, Copy)]
-struct Format {
+struct DotFormat {
     bits: u32,
     is_colour: bool,
 }
 
-impl Format {
+impl DotFormat {
     fn dots_per_pixel(self) -> usize {
         if self.is_colour { 3 } else { 1 }
     }
@@ -50,13 +50,13 @@ impl Format {
 }
 
 /// What the control lines show.
-struct Counts {
+struct SeenCounts {
     clocks: Option<usize>,
     lines: Option<usize>,
     scans: usize,
 }
 
-fn read(view: &View, width: Option<usize>) -> Option<Reading> {
+fn read(view: &GuessedWiring, width: Option<usize>) -> Option<BusGuess> {
     let load = view.over_frames(LINE)?;
     let frame = view.over_frames(FRAME);
     let groups = &view.pins().groups;
@@ -66,7 +66,7 @@ fn read(view: &View, width: Option<usize>) -> Option<Reading> {
     }
     let clock = view.over_lines(CLOCK);
     let loads = view.clocked(LINE, load.brief().is_high);
-    let counts = Counts {
+    let counts = SeenCounts {
         clocks: clock
             .as_ref()
             .zip(loads.as_ref())
@@ -89,40 +89,40 @@ fn read(view: &View, width: Option<usize>) -> Option<Reading> {
     let marks_one_line =
         frame.is_some_and(|frame| frame.brief().mostly(|pulse| load.brief().ends_within(pulse) == 1));
     if is_unclocked && marks_one_line {
-        reading.likeness = Likeness::Certain;
+        reading.likeness = Confidence::Certain;
     }
     Some(reading)
 }
 
 /// The formats that have room for the data lines that were probed.
-fn formats(probed_bits: Option<u32>) -> Vec<Format> {
+fn formats(probed_bits: Option<u32>) -> Vec<DotFormat> {
     let mut widths = vec![4, 8, 2, 1];
     widths.retain(|&bits| bits >= probed_bits.unwrap_or(0));
-    widths.into_iter().flat_map(|bits| [true, false].map(|is_colour| Format { bits, is_colour })).collect()
+    widths.into_iter().flat_map(|bits| [true, false].map(|is_colour| DotFormat { bits, is_colour })).collect()
 }
 
 /// A format and a size that go with the counts.
 #[derive(Clone, Copy)]
-struct Layout {
-    format: Format,
+struct SizeGuess {
+    format: DotFormat,
     width: usize,
     height: usize,
 }
 
 /// The layouts of a usual size. A controller may send a few lines more than the panel has.
-fn usual_layouts(counts: &Counts, formats: &[Format]) -> Vec<Layout> {
+fn usual_layouts(counts: &SeenCounts, formats: &[DotFormat]) -> Vec<SizeGuess> {
     let (Some(clocks), Some(lines)) = (counts.clocks, counts.lines) else { return Vec::new() };
     let mut layouts = Vec::new();
     for &format in formats {
         for height in (lines - lines / 12..=lines).rev().map(|rows| rows * counts.scans) {
             let widths = usual_widths(height).iter().filter(|&&width| format.fits(width, clocks));
-            layouts.extend(widths.map(|&width| Layout { format, width, height }));
+            layouts.extend(widths.map(|&width| SizeGuess { format, width, height }));
         }
     }
     layouts
 }
 
-fn sized(counts: &Counts, probed_bits: Option<u32>, given_width: Option<usize>) -> Reading {
+fn sized(counts: &SeenCounts, probed_bits: Option<u32>, given_width: Option<usize>) -> BusGuess {
     let mut formats = formats(probed_bits);
     let mut notes = Vec::new();
     let mut width = given_width;
@@ -136,7 +136,7 @@ fn sized(counts: &Counts, probed_bits: Option<u32>, given_width: Option<usize>) 
             width = None;
         }
     }
-    let oddness = |layout: &Layout| {
+    let oddness = |layout: &SizeGuess| {
         let is_as_probed = probed_bits == Some(layout.format.bits) && layout.format.bits >= 4;
         (
             !is_as_probed,
@@ -145,19 +145,19 @@ fn sized(counts: &Counts, probed_bits: Option<u32>, given_width: Option<usize>) 
         )
     };
     let usual = usual_layouts(counts, &formats).into_iter().min_by_key(oddness);
-    let is_whole = |format: &&Format| {
+    let is_whole = |format: &&DotFormat| {
         counts
             .clocks
             .is_none_or(|clocks| (clocks * format.bits as usize).is_multiple_of(format.dots_per_pixel()))
     };
     let plain = *formats.iter().find(is_whole).unwrap_or(&formats[0]);
-    let layout = usual.unwrap_or(Layout {
+    let layout = usual.unwrap_or(SizeGuess {
         format: plain,
         width: counts.clocks.map_or(8, |clocks| plain.width(clocks)),
         height: counts.lines.unwrap_or(1) * counts.scans,
     });
 
-    let Format { bits, is_colour } = layout.format;
+    let DotFormat { bits, is_colour } = layout.format;
     let look = if is_colour { "colour" } else { "monochrome" };
     if counts.clocks.is_some() && width.is_none() {
         let why = if usual.is_some() { "since that gives a usual size" } else { "as a guess" };
@@ -171,14 +171,14 @@ fn sized(counts: &Counts, probed_bits: Option<u32>, given_width: Option<usize>) 
         ));
     }
     let pins = pins(counts.scans, bits);
-    Reading {
+    BusGuess {
         bus: bus(
             width.unwrap_or(layout.width).clamp(1, MAX_SIDE),
             layout.height.min(MAX_SIDE),
             pins,
             is_colour,
         ),
-        likeness: Likeness::Possible,
+        likeness: Confidence::Possible,
         has_width: width.is_some() || (counts.clocks.is_some() && layout.width <= MAX_SIDE),
         has_height: counts.lines.is_some() && layout.height <= MAX_SIDE,
         has_edge: false,

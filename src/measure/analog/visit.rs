@@ -10,12 +10,12 @@ const REST: f64 = 0.6;
 
 /// Two readings in a row.
 #[derive(Clone, Copy)]
-pub(super) struct Pair {
+pub(super) struct ReadingPair {
     pub before: Reading,
     pub after: Reading,
 }
 
-impl Pair {
+impl ReadingPair {
     pub fn length(self) -> Ticks {
         self.after.time - self.before.time
     }
@@ -32,7 +32,7 @@ impl Pair {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Stay {
+pub(super) struct BandVisit {
     /// The last reading at a level, if the pin had one, and the first between the thresholds.
     pub from: Option<Reading>,
     pub first: Reading,
@@ -54,7 +54,7 @@ pub(super) struct Stay {
     paused_at: Reading,
 }
 
-impl Stay {
+impl BandVisit {
     pub fn new(from: Option<Reading>, first: Reading, band: f32) -> Self {
         Self {
             from,

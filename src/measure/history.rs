@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::frame::Frame;
 use super::task::Task;
 use crate::bus::pins::{CLOCK, DATA};
-use crate::signal::levels::{Instant, Levels, Reading};
+use crate::signal::levels::{Levels, Reading, Snapshot};
 use crate::signal::pins::Pin;
 use crate::signal::time::Ticks;
 
@@ -14,17 +14,17 @@ use crate::signal::time::Ticks;
 const KEPT_LINES: usize = 8192;
 /// A frame's own rows are measured at the next frame's start, so that frame must still be at hand.
 const KEPT_FRAMES: usize = 2;
-const KEPT_INSTANTS: usize = 16_384;
+const KEPT_SNAPSHOTS: usize = 16_384;
 const KEPT_CONTROLS: usize = 32_768;
 const KEPT_READINGS: usize = 16_384;
 /// With more changes than this, a drawing shows the control lines alone.
-const DRAWN_INSTANTS: usize = 240;
+const DRAWN_SNAPSHOTS: usize = 240;
 const DRAWN_CONTROLS: usize = 4096;
 const DRAWN_READINGS: usize = 400;
 
 /// A frame and a line of it, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Place {
+pub(crate) struct FramePlace {
     pub frame: u64,
     pub line: u64,
 }
@@ -48,12 +48,12 @@ impl<T> Later<T> {
 
 /// The signals around one moment.
 #[derive(Debug)]
-pub(crate) struct Trace {
+pub(crate) struct Surroundings {
     pub start: Ticks,
     pub end: Ticks,
     /// The first may be from before `start`.
-    pub instants: Vec<Instant>,
-    /// Whether the clock and the data are in `instants`.
+    pub snapshots: Vec<Snapshot>,
+    /// Whether the clock and the data are in `snapshots`.
     pub is_detailed: bool,
     pub voltages: Vec<(Pin, Vec<Reading>)>,
 }
@@ -61,10 +61,10 @@ pub(crate) struct Trace {
 struct LineSpan {
     start: Ticks,
     end: Ticks,
-    place: Option<Place>,
+    place: Option<FramePlace>,
 }
 
-pub(crate) struct Past {
+pub(crate) struct History {
     lines: VecDeque<LineSpan>,
     line_start: Ticks,
     /// The first complete frame and the latest ones, where traces are kept.
@@ -80,20 +80,20 @@ pub(crate) struct Past {
 }
 
 struct Signals {
-    instants: Recent<Instant>,
-    controls: Recent<Instant>,
+    snapshots: Recent<Snapshot>,
+    controls: Recent<Snapshot>,
     lanes: Vec<(Pin, Recent<Reading>)>,
     /// The least time to show on each side of a measurement.
     surroundings: Ticks,
 }
 
-impl Past {
+impl History {
     pub(super) fn new(task: &Task) -> Self {
         let signals = task.keeps_traces.then(|| Signals {
-            instants: Recent::new(),
+            snapshots: Recent::new(),
             controls: Recent::new(),
             lanes: task.voltages.iter().map(|voltage| (voltage.pin, Recent::new())).collect(),
-            surroundings: task.gauge.timebase.ticks((3.2 * task.pulse_ns).clamp(20.0, 1e6)),
+            surroundings: task.resolution.timebase.ticks((3.2 * task.pulse_ns).clamp(20.0, 1e6)),
         });
         Self {
             lines: VecDeque::new(),
@@ -118,7 +118,7 @@ impl Past {
         self.line_start = time;
     }
 
-    pub(super) fn end_line(&mut self, end: Ticks, place: Option<Place>) {
+    pub(super) fn end_line(&mut self, end: Ticks, place: Option<FramePlace>) {
         self.lines.push_back(LineSpan { start: self.line_start, end, place });
         self.line_start = end;
     }
@@ -142,20 +142,20 @@ impl Past {
         self.frames.extend_from_slice(frames);
     }
 
-    /// `controls` are the instants at which a control line changes.
+    /// `controls` are the snapshots at which a control line changes.
     pub(super) fn add_signals(
         &mut self,
-        instants: impl Iterator<Item = Instant>,
-        controls: impl Iterator<Item = Instant>,
+        snapshots: impl Iterator<Item = Snapshot>,
+        controls: impl Iterator<Item = Snapshot>,
         lanes: &[Vec<Reading>],
     ) {
         let Some(signals) = &mut self.signals else { return };
-        signals.instants.items.extend(instants);
-        for Instant { time, levels } in controls {
+        signals.snapshots.items.extend(snapshots);
+        for Snapshot { time, levels } in controls {
             signals
                 .controls
                 .items
-                .push_back(Instant { time, levels: levels.with(DATA | CLOCK, Levels::default()) });
+                .push_back(Snapshot { time, levels: levels.with(DATA | CLOCK, Levels::default()) });
         }
         for ((_, recent), readings) in signals.lanes.iter_mut().zip(lanes) {
             recent.items.extend(readings);
@@ -166,7 +166,7 @@ impl Past {
         self.lines.drain(..self.lines.len().saturating_sub(KEPT_LINES));
         self.frames.drain(..self.frames.len().saturating_sub(KEPT_FRAMES));
         let Some(signals) = &mut self.signals else { return };
-        signals.instants.keep(KEPT_INSTANTS);
+        signals.snapshots.keep(KEPT_SNAPSHOTS);
         signals.controls.keep(KEPT_CONTROLS);
         for (_, recent) in &mut signals.lanes {
             recent.keep(KEPT_READINGS);
@@ -182,7 +182,7 @@ impl Past {
         (self.start.unwrap_or(self.end), self.end)
     }
 
-    pub fn place(&self, time: Ticks) -> Later<Place> {
+    pub fn place(&self, time: Ticks) -> Later<FramePlace> {
         match self.lines.get(self.lines.partition_point(|line| line.end < time)) {
             Some(line) if line.start <= time => Later::Done(line.place),
             Some(_) => Later::Done(None),
@@ -199,7 +199,7 @@ impl Past {
     }
 
     /// The signals around the interval between two times. That of a single edge gets a closer look.
-    pub fn trace(&self, from: Ticks, to: Ticks, is_one_edge: bool) -> Later<Arc<Trace>> {
+    pub fn trace(&self, from: Ticks, to: Ticks, is_one_edge: bool) -> Later<Arc<Surroundings>> {
         let Some(signals) = &self.signals else { return Later::Done(None) };
         let first = from.min(to);
         let last = from.max(to);
@@ -219,12 +219,12 @@ impl Past {
 }
 
 impl Signals {
-    fn trace(&self, start: Ticks, end: Ticks) -> Option<Arc<Trace>> {
-        let detailed = self.instants.between(start, end, DRAWN_INSTANTS, |instant| instant.time);
+    fn trace(&self, start: Ticks, end: Ticks) -> Option<Arc<Surroundings>> {
+        let detailed = self.snapshots.between(start, end, DRAWN_SNAPSHOTS, |snapshot| snapshot.time);
         let is_detailed = detailed.is_some();
-        let instants = match detailed {
-            Some(instants) => instants,
-            None => self.controls.between(start, end, DRAWN_CONTROLS, |instant| instant.time)?,
+        let snapshots = match detailed {
+            Some(snapshots) => snapshots,
+            None => self.controls.between(start, end, DRAWN_CONTROLS, |snapshot| snapshot.time)?,
         };
         let mut voltages = Vec::new();
         for (pin, recent) in &self.lanes {
@@ -232,8 +232,8 @@ impl Signals {
                 voltages.push((*pin, thinned(&readings)));
             }
         }
-        let start = instants.first().map_or(start, |first| start.max(first.time));
-        Some(Arc::new(Trace { start, end, instants, is_detailed, voltages }))
+        let start = snapshots.first().map_or(start, |first| start.max(first.time));
+        Some(Arc::new(Surroundings { start, end, snapshots, is_detailed, voltages }))
     }
 }
 

@@ -1,10 +1,10 @@
 //! What was counted in ticks becomes a value in its unit, and the range that sampling leaves for it.
 
-use super::measurement::{Extent, Measurement};
+use super::measurement::{Extent, MeasuredValue};
 use crate::bus::Measure;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::PinSet;
-use crate::signal::time::{Resolution, Ticks, Timebase};
+use crate::signal::time::{SampleSpacing, Ticks, Timebase};
 use crate::signal::units::Unit;
 
 const MICROVOLTS: f64 = 1e6;
@@ -13,7 +13,7 @@ const MICROVOLTS: f64 = 1e6;
 ///
 /// By the measure's unit, `amount` and `per` hold ticks; cycles per ticks; ticks per ticks; microvolts; or a count.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Sample {
+pub(crate) struct RawValue {
     pub amount: i64,
     pub per: i64,
     pub from: Ticks,
@@ -45,7 +45,7 @@ impl Reference {
     }
 }
 
-impl Sample {
+impl RawValue {
     pub fn of(amount: i64, from: Ticks, to: Ticks) -> Self {
         Self {
             amount,
@@ -94,8 +94,8 @@ impl Sample {
     }
 
     /// The same count, which may be off by one if `is_doubtful`.
-    pub fn give_or_take_one(self, is_doubtful: bool) -> Self {
-        if is_doubtful { Self { slack: 1, ..self } } else { self }
+    pub fn give_or_take_one(self, is_uncertain: bool) -> Self {
+        if is_uncertain { Self { slack: 1, ..self } } else { self }
     }
 
     /// The same as a lower bound, if `is_cut`.
@@ -144,32 +144,32 @@ impl Sample {
 
 /// How a capture counts time, and how finely.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Gauge {
+pub(crate) struct TimeResolution {
     pub timebase: Timebase,
-    pub resolution: Resolution,
+    pub spacing: SampleSpacing,
 }
 
-impl Gauge {
+impl TimeResolution {
     pub fn is_one_sample(self, length: Ticks) -> bool {
         self.timebase.ns(length) < 1.5 * self.period_ns()
     }
 
     pub fn is_sampled(self) -> bool {
-        self.resolution.period > 0.0
+        self.spacing.period > 0.0
     }
 
     pub fn period_ns(self) -> f64 {
-        self.resolution.period / self.timebase.ticks_per_ns()
+        self.spacing.period / self.timebase.ticks_per_ns()
     }
 
     /// How far an interval may be off.
-    pub fn doubt_ns(self) -> f64 {
-        self.resolution.doubt() / self.timebase.ticks_per_ns()
+    pub fn uncertainty_ns(self) -> f64 {
+        self.spacing.uncertainty() / self.timebase.ticks_per_ns()
     }
 
     /// The same in whole ticks, for a sample's slack.
     pub fn slack(self) -> i64 {
-        self.resolution.doubt().ceil() as i64
+        self.spacing.uncertainty().ceil() as i64
     }
 
     /// It is one division of whole numbers, so that it equals a limit that it is exactly on.
@@ -184,33 +184,38 @@ impl Gauge {
         }
     }
 
-    fn is_a_rounded_sample(self, sample: &Sample) -> bool {
-        let Resolution { period, rounding, .. } = self.resolution;
-        let is_plain = sample.per == 1 && sample.slack == 0;
-        is_plain && 2.0 * rounding < period && (sample.amount.abs() as f64 - period).abs() <= rounding
+    fn is_a_rounded_sample(self, raw: &RawValue) -> bool {
+        let SampleSpacing { period, rounding, .. } = self.spacing;
+        let is_plain = raw.per == 1 && raw.slack == 0;
+        is_plain && 2.0 * rounding < period && (raw.amount.abs() as f64 - period).abs() <= rounding
     }
 
-    fn range(self, unit: Unit, sample: &Sample) -> Bounds {
-        let amount = sample.amount as f64;
-        let per = sample.per as f64;
-        let slack = sample.slack as f64;
-        let doubt = self.resolution.doubt() + slack;
+    fn range(self, unit: Unit, raw: &RawValue) -> Bounds {
+        let amount = raw.amount as f64;
+        let per = raw.per as f64;
+        let slack = raw.slack as f64;
+        let uncertainty = self.spacing.uncertainty() + slack;
         let value = |amount, per| self.value(unit, amount, per);
         match unit {
             // However the file rounds their times, edges in neighbouring samples keep their order.
-            Unit::Nanoseconds if self.is_a_rounded_sample(sample) => {
-                let farthest = value(amount + doubt.copysign(amount), per);
+            Unit::Nanoseconds if self.is_a_rounded_sample(raw) => {
+                let farthest = value(amount + uncertainty.copysign(amount), per);
                 Bounds::strictly_between(farthest.min(0.0), farthest.max(0.0))
             }
             Unit::Nanoseconds => {
-                Bounds::strictly_between(value(amount - doubt, per), value(amount + doubt, per))
+                Bounds::strictly_between(value(amount - uncertainty, per), value(amount + uncertainty, per))
             }
-            Unit::Hertz => Bounds::strictly_between(value(amount, per + doubt), value(amount, per - doubt)),
+            Unit::Hertz => {
+                Bounds::strictly_between(value(amount, per + uncertainty), value(amount, per - uncertainty))
+            }
             Unit::Percent | Unit::Cycles => {
-                let whole = self.resolution.doubt();
+                let whole = self.spacing.uncertainty();
                 let longest = per + whole;
                 let shortest = (per - whole).max(f64::MIN_POSITIVE);
-                Bounds::strictly_between(value(amount - doubt, longest), value(amount + doubt, shortest))
+                Bounds::strictly_between(
+                    value(amount - uncertainty, longest),
+                    value(amount + uncertainty, shortest),
+                )
             }
             _ => Bounds::between(value(amount - slack, per), value(amount + slack, per)),
         }
@@ -221,30 +226,30 @@ impl Gauge {
         Bounds::between(value(reference.amount - reference.slack), value(reference.amount + reference.slack))
     }
 
-    pub fn measurement(self, measure: Measure, sample: &Sample) -> Measurement {
+    pub fn measurement(self, measure: Measure, raw: &RawValue) -> MeasuredValue {
         let unit = measure.unit;
-        let seen = self.range(unit, sample);
-        let range = match sample.extent {
+        let seen = self.range(unit, raw);
+        let range = match raw.extent {
             Extent::Cut if unit == Unit::Hertz => seen.or_less(),
             Extent::Cut => seen.or_more(),
-            _ if sample.is_tied && measure.is_unordered && self.is_sampled() => seen.or_more(),
+            _ if raw.is_tied && measure.is_unordered && self.is_sampled() => seen.or_more(),
             _ => seen,
         };
-        Measurement {
+        MeasuredValue {
             measure,
-            value: self.value(unit, sample.amount as f64, sample.per as f64),
+            value: self.value(unit, raw.amount as f64, raw.per as f64),
             range,
             seen,
-            extent: sample.extent,
-            from: sample.from,
-            to: sample.to,
-            pins: sample.pins,
+            extent: raw.extent,
+            from: raw.from,
+            to: raw.to,
+            pins: raw.pins,
             count: 1,
-            amount: sample.amount,
-            per: sample.per,
-            min_reference: sample.min_reference.map(|reference| self.reference(unit, reference)),
-            max_reference: sample.max_reference.map(|reference| self.reference(unit, reference)),
-            is_tied: sample.is_tied && self.is_sampled(),
+            amount: raw.amount,
+            per: raw.per,
+            min_reference: raw.min_reference.map(|reference| self.reference(unit, reference)),
+            max_reference: raw.max_reference.map(|reference| self.reference(unit, reference)),
+            is_tied: raw.is_tied && self.is_sampled(),
             is_derived: false,
         }
     }
@@ -253,35 +258,35 @@ impl Gauge {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::measure::tests::{gauge, line, ns};
+    use crate::measure::tests::{line, ns, resolution};
 
-    fn lasting(length: i64) -> Sample {
-        Sample::interval(ns(500), ns(500 + length))
+    fn lasting(length: i64) -> RawValue {
+        RawValue::interval(ns(500), ns(500 + length))
     }
 
     #[test]
     fn each_unit_has_the_range_that_a_sample_leaves() {
-        let rate = Sample::rate(3, ns(10), ns(50));
-        for (rounding, unit, sample, expected) in [
-            (0, Unit::Nanoseconds, Sample { slack: 5000, ..lasting(100) }, "x 100 in 85..115"),
+        let rate = RawValue::rate(3, ns(10), ns(50));
+        for (rounding, unit, raw, expected) in [
+            (0, Unit::Nanoseconds, RawValue { slack: 5000, ..lasting(100) }, "x 100 in 85..115"),
             (0, Unit::Nanoseconds, lasting(100).cut_if(true), "x 100 in 90..inf"),
             (0, Unit::Hertz, rate, "x 75000000 in 60000000..100000000"),
-            (0, Unit::Hertz, Sample::rate(1, ns(10), ns(20)), "x 100000000 in 50000000..inf"),
+            (0, Unit::Hertz, RawValue::rate(1, ns(10), ns(20)), "x 100000000 in 50000000..inf"),
             (0, Unit::Hertz, rate.cut_if(true), "x 75000000 in -inf..100000000"),
-            (0, Unit::Percent, Sample { per: 50_000, ..lasting(20) }, "x 40 in 16.667..75"),
-            (0, Unit::Cycles, Sample { per: 50_000, slack: 4000, ..lasting(20) }, "x 0.4 in 0.1..0.85"),
-            (0, Unit::Clocks, Sample::of(5, ns(0), ns(9)).plus(2).give_or_take_one(true), "x 7 in 6..8"),
+            (0, Unit::Percent, RawValue { per: 50_000, ..lasting(20) }, "x 40 in 16.667..75"),
+            (0, Unit::Cycles, RawValue { per: 50_000, slack: 4000, ..lasting(20) }, "x 0.4 in 0.1..0.85"),
+            (0, Unit::Clocks, RawValue::of(5, ns(0), ns(9)).plus(2).give_or_take_one(true), "x 7 in 6..8"),
             // Only a plain interval of one rounded sample keeps its sign.
             (1, Unit::Nanoseconds, lasting(9), "x 9 in 0..20"),
             (1, Unit::Nanoseconds, lasting(-9), "x -9 in -20..0"),
             (1, Unit::Nanoseconds, lasting(8), "x 8 in -3..19"),
             (1, Unit::Nanoseconds, lasting(12), "x 12 in 1..23"),
-            (1, Unit::Nanoseconds, Sample { slack: 1000, ..lasting(9) }, "x 9 in -3..21"),
-            (1, Unit::Nanoseconds, Sample { per: 2, ..lasting(9) }, "x 4.5 in -1..10"),
+            (1, Unit::Nanoseconds, RawValue { slack: 1000, ..lasting(9) }, "x 9 in -3..21"),
+            (1, Unit::Nanoseconds, RawValue { per: 2, ..lasting(9) }, "x 4.5 in -1..10"),
             (4, Unit::Nanoseconds, lasting(10), "x 10 in 0..24"),
             (5, Unit::Nanoseconds, lasting(10), "x 10 in -5..25"),
         ] {
-            assert_eq!(line(&gauge(10, rounding).measurement(Measure::new("x", unit), &sample)), expected);
+            assert_eq!(line(&resolution(10, rounding).measurement(Measure::new("x", unit), &raw)), expected);
         }
     }
 }

@@ -1,17 +1,17 @@
 //! The observer that holds no limits, and only counts values.
 
 use super::distribution::Distribution;
-use super::measurement::Measurement;
+use super::measurement::MeasuredValue;
 use super::observer::{Observer, Repeats};
 use crate::bus::Measure;
 
 /// Counts the values of some measures, in memory that does not grow with the capture.
-pub(crate) struct Census<'a> {
+pub(crate) struct ValueCounts<'a> {
     wanted: &'a [Measure],
     distributions: Vec<Distribution>,
 }
 
-impl<'a> Census<'a> {
+impl<'a> ValueCounts<'a> {
     pub fn new(wanted: &'a [Measure]) -> Self {
         Self { wanted, distributions: Vec::new() }
     }
@@ -43,7 +43,7 @@ impl<'a> Census<'a> {
     }
 }
 
-impl Observer for Census<'_> {
+impl Observer for ValueCounts<'_> {
     fn fork(&self) -> Self {
         Self::new(self.wanted)
     }
@@ -58,12 +58,12 @@ impl Observer for Census<'_> {
         self.wanted.contains(&measure)
     }
 
-    fn observe(&mut self, measurement: &Measurement) -> Repeats {
+    fn observe(&mut self, measurement: &MeasuredValue) -> Repeats {
         self.observe_again(measurement, 1);
         Repeats::COUNT
     }
 
-    fn observe_again(&mut self, measurement: &Measurement, times: u64) {
+    fn observe_again(&mut self, measurement: &MeasuredValue, times: u64) {
         if self.wants(measurement.measure) {
             self.distribution(measurement.measure, measurement.is_derived).add(measurement, times);
         }

@@ -2,29 +2,31 @@
 
 use std::io::Cursor;
 
-use super::{Change, Extents, Inquiry, Outcome, Review, Trials};
+use super::{CauseSearch, CheckContext, Outcome, PictureSize, Trials, WiringChange};
 use crate::bus::pins::LINE;
 use crate::buses::kind_of;
 use crate::capture::{Capture, Input, Selection};
-use crate::measure::{Extent, Findings, Gauge, Measurement, Observer, Pulses, Task, UsualLine, measure};
+use crate::measure::{
+    Extent, Findings, MeasuredValue, Observer, PulseLengths, Task, TimeResolution, UsualLine, measure,
+};
 use crate::panel::Panel;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::PinSet;
-use crate::signal::time::{Resolution, Ticks, Timebase};
+use crate::signal::time::{SampleSpacing, Ticks, Timebase};
 use crate::tests::plain_pass;
-use crate::verdict::{Basis, Judge, Ruling, Status, Tally, rulings};
+use crate::verdict::{Basis, Judge, RowResult, Status, Tally, results};
 
 const TINY_TFT: &str = include_str!("../../tests/fixtures/tiny-tft.toml");
 
 /// At first an exact capture of every pin, in which nothing was seen and every row passes.
-pub(super) struct Scene {
+pub(super) struct Fixture {
     pub panel: &'static Panel,
     pub task: Task<'static>,
     pub findings: Findings,
-    pub rulings: Vec<Ruling<'static>>,
+    pub results: Vec<RowResult<'static>>,
     pub end_ns: f64,
     /// How the bus comes out with each change. With any other, it does as it is.
-    pub trials: Vec<(Change, Outcome)>,
+    pub trials: Vec<(WiringChange, Outcome)>,
 }
 
 pub(super) fn ticks(ns: i64) -> Ticks {
@@ -32,7 +34,7 @@ pub(super) fn ticks(ns: i64) -> Ticks {
 }
 
 /// Those of a pin with this shortest and longest stay at each level, in nanoseconds.
-pub(super) fn pulses(low: [i64; 2], high: [i64; 2]) -> Pulses {
+pub(super) fn pulses(low: [i64; 2], high: [i64; 2]) -> PulseLengths {
     let mut dump = "$timescale 1ns $end $var wire 1 l line $end $enddefinitions $end\n#0 1l\n".to_owned();
     let mut time = 0;
     for (index, stay) in [1, low[0], high[0], low[1], high[1]].into_iter().enumerate() {
@@ -42,14 +44,14 @@ pub(super) fn pulses(low: [i64; 2], high: [i64; 2]) -> Pulses {
     let capture = Capture::open(Input::from_reader(Box::new(Cursor::new(dump))), Default::default()).unwrap();
     let mut selection = Selection::default();
     selection.tap(capture.header.channels.list[0].signal, 0, LINE.alone());
-    let Scene { panel, task, .. } = Scene::limited("h_active = 12");
+    let Fixture { panel, task, .. } = Fixture::limited("h_active = 12");
     let decoder = (kind_of(task.bus).decoder)(task.bus);
-    let judge = Judge::new(panel, &[], task.gauge, false);
+    let judge = Judge::new(panel, &[], task.resolution, false);
     let measured = measure(&capture, &selection, &plain_pass(), &task, decoder, &judge, |_| Ok(()));
     measured.unwrap().findings.pins.pulses[LINE]
 }
 
-impl Scene {
+impl Fixture {
     pub fn tft() -> Self {
         Self::of(Panel::from_spec("tiny.toml", TINY_TFT).unwrap())
     }
@@ -65,7 +67,7 @@ impl Scene {
         let panel: &Panel = Box::leak(Box::new(panel));
         let task = Task {
             bus: &panel.bus,
-            gauge: Gauge { timebase: Timebase::Picoseconds, resolution: Resolution::EXACT },
+            resolution: TimeResolution { timebase: Timebase::Picoseconds, spacing: SampleSpacing::EXACT },
             captured: panel.bus.pins.all(),
             probed: panel.bus.pins.all(),
             inverted: PinSet::NONE,
@@ -80,7 +82,7 @@ impl Scene {
         let findings = Findings {
             pins: Default::default(),
             line: None,
-            was_lit: true,
+            was_display_on: true,
             longest_stop: None,
             gaps: 0,
             complete_frames: 0,
@@ -88,19 +90,19 @@ impl Scene {
             probes: Vec::new(),
             remarks: Default::default(),
         };
-        let passing = |row| Ruling {
+        let passing = |row| RowResult {
             row,
             tally: Tally::default(),
             status: Status::Pass,
             basis: Basis::Measurements,
             is_derived: false,
         };
-        let rulings = panel.rows().iter().map(passing).collect();
-        Self { panel, task, findings, rulings, end_ns: 0.0, trials: Vec::new() }
+        let results = panel.rows().iter().map(passing).collect();
+        Self { panel, task, findings, results, end_ns: 0.0, trials: Vec::new() }
     }
 
     pub fn sampled_every(mut self, ns: f64) -> Self {
-        self.task.gauge.resolution.period = ns * 1000.0;
+        self.task.resolution.spacing.period = ns * 1000.0;
         self
     }
 
@@ -112,23 +114,23 @@ impl Scene {
     /// Each of these rows fails throughout.
     pub fn failing(mut self, ids: &str) -> Self {
         for id in ids.split_whitespace() {
-            let ruling = self.ruling(id);
-            ruling.status = Status::Fail;
-            ruling.tally.count = 10;
-            ruling.tally.violations = 10;
+            let result = self.result(id);
+            result.status = Status::Fail;
+            result.tally.count = 10;
+            result.tally.violations = 10;
         }
         self
     }
 
-    pub fn ruling(&mut self, id: &str) -> &mut Ruling<'static> {
-        self.rulings.iter_mut().find(|ruling| ruling.row.id == id).unwrap()
+    pub fn result(&mut self, id: &str) -> &mut RowResult<'static> {
+        self.results.iter_mut().find(|result| result.row.id == id).unwrap()
     }
 
     /// Gives a row one measurement, which may be off by `doubt`.
-    pub fn measure(&mut self, id: &str, status: Status, value: f64, doubt: f64) -> &mut Measurement {
-        let row = self.ruling(id).row;
-        let range = Bounds::between(value - doubt, value + doubt);
-        let measurement = Measurement {
+    pub fn measure(&mut self, id: &str, status: Status, value: f64, uncertainty: f64) -> &mut MeasuredValue {
+        let row = self.result(id).row;
+        let range = Bounds::between(value - uncertainty, value + uncertainty);
+        let measurement = MeasuredValue {
             measure: row.measure,
             value,
             range,
@@ -146,39 +148,39 @@ impl Scene {
             is_derived: false,
         };
         let rows = std::slice::from_ref(row);
-        let mut judge = Judge::new(self.panel, rows, self.task.gauge, false);
+        let mut judge = Judge::new(self.panel, rows, self.task.resolution, false);
         judge.observe(&measurement);
         let case =
-            rulings(judge, rows, self.panel, &self.task, &self.findings).remove(0).tally.worst.unwrap();
-        let ruling = self.ruling(id);
-        ruling.status = status;
-        ruling.tally.count = 1;
+            results(judge, rows, self.panel, &self.task, &self.findings).remove(0).tally.worst.unwrap();
+        let result = self.result(id);
+        result.status = status;
+        result.tally.count = 1;
         let kept = match status {
-            Status::Inconclusive => &mut ruling.tally.worst_undecided,
-            _ => &mut ruling.tally.worst,
+            Status::Inconclusive => &mut result.tally.worst_undecided,
+            _ => &mut result.tally.worst,
         };
         &mut kept.insert(case).measurement
     }
 
-    pub fn review(&self) -> Review<'_> {
-        Review {
+    pub fn context(&self) -> CheckContext<'_> {
+        CheckContext {
             panel: self.panel,
             task: &self.task,
             findings: &self.findings,
-            rulings: &self.rulings,
+            results: &self.results,
             unused: &[],
         }
     }
 
     pub fn outcome(&self) -> Outcome {
-        Outcome::new(&self.rulings, &[], &self.findings, self.task.gauge)
+        Outcome::new(&self.results, &[], &self.findings, self.task.resolution)
     }
 
-    pub fn inquiry(&self) -> Inquiry<'_> {
-        Inquiry {
-            review: self.review(),
+    pub fn search(&self) -> CauseSearch<'_> {
+        CauseSearch {
+            context: self.context(),
             outcome: self.outcome(),
-            counted: self.rulings.iter().collect(),
+            counted: self.results.iter().collect(),
             trials: self,
             channels: &[],
             start_ns: 0.0,
@@ -188,13 +190,13 @@ impl Scene {
     }
 }
 
-impl Trials for Scene {
-    fn outcome(&self, change: &Change) -> Option<Outcome> {
+impl Trials for Fixture {
+    fn outcome(&self, change: &WiringChange) -> Option<Outcome> {
         let trial = self.trials.iter().find(|(tried, _)| tried == change);
         Some(trial.map_or_else(|| self.outcome(), |(_, outcome)| outcome.clone()))
     }
 
-    fn fitting_panels(&self, _: &Change, _: Extents) -> Vec<String> {
+    fn fitting_panels(&self, _: &WiringChange, _: PictureSize) -> Vec<String> {
         Vec::new()
     }
 }

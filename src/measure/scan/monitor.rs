@@ -1,11 +1,11 @@
 //! Watches each control line by itself: whether it has a level, and how long its pulses are.
 
-use super::pace::{Activity, Pace};
+use super::activity::{BusActivity, EdgeCounts};
 use super::step::Step;
 use crate::bus::pins::{CLOCK, Class, DATA, DISPLAY, OTHERS};
 use crate::measure::clock::ClockFindings;
 use crate::measure::findings::PinFindings;
-use crate::measure::gauge::Sample;
+use crate::measure::resolution::RawValue;
 use crate::measure::task::Task;
 use crate::signal::pins::{Pin, PinMap, PinSet};
 use crate::signal::time::Ticks;
@@ -17,10 +17,10 @@ pub(super) const RESET_NS: f64 = 2000.0;
 #[derive(Clone, Copy)]
 struct Floating {
     since: Ticks,
-    activity: Activity,
+    edge_counts: EdgeCounts,
 }
 
-pub(super) struct Watch {
+pub(super) struct PinMonitor {
     controls: PinSet,
     gate: PinSet,
     timed_gate: PinSet,
@@ -32,14 +32,14 @@ pub(super) struct Watch {
     findings: PinFindings,
 }
 
-impl Watch {
+impl PinMonitor {
     pub fn new(task: &Task) -> Self {
         Self {
             controls: task.bus.pins.of_class(Class::Timing) | DISPLAY,
             gate: task.bus.gate,
             timed_gate: task.bus.gate_sampling().map_or(PinSet::NONE, |sampling| sampling.pins),
-            reset: task.gauge.timebase.ticks(RESET_NS),
-            is_sampled: task.gauge.is_sampled(),
+            reset: task.resolution.timebase.ticks(RESET_NS),
+            is_sampled: task.resolution.is_sampled(),
             had_level: PinSet::NONE,
             floating: PinMap::default(),
             last_edges: PinMap::default(),
@@ -123,7 +123,7 @@ impl Watch {
     }
 
     /// The fault of the control lines that need a level by now and have none. Each stay counts once.
-    pub fn undefined_fault(&mut self, step: &Step, pace: &Pace) -> Option<Sample> {
+    pub fn undefined_fault(&mut self, step: &Step, activity: &BusActivity) -> Option<RawValue> {
         if !step.before.is_undefined(self.controls) && !step.after.is_undefined(self.controls) {
             self.note_levels(step);
             return None;
@@ -132,24 +132,25 @@ impl Watch {
         let mut doubtful = PinSet::NONE;
         let mut time = step.now.time;
         for pin in (step.before.undefined & self.controls).iter() {
-            if let Some(since) = self.needed_since(pin, step.now.time, pace) {
+            if let Some(since) = self.needed_since(pin, step.now.time, activity) {
                 faulty |= pin;
                 time = time.min(since);
-                if self.may_be_in_time(pin, step, pace) {
+                if self.may_be_in_time(pin, step, activity) {
                     doubtful |= pin;
                 }
             }
         }
         for pin in (step.after.changed(step.before) & self.controls).iter() {
-            let floating = Floating { since: step.now.time, activity: pace.activity };
+            let floating = Floating { since: step.now.time, edge_counts: activity.edge_counts };
             self.floating[pin] = step.after.is_undefined(pin).then_some(floating);
         }
 
         // With the display on, no level may be lost. As it comes on, none may be missing.
-        let is_lit = pace.is_lit_after(step) || (pace.is_lit() && step.after.is_undefined(DISPLAY));
+        let is_display_on = activity.is_display_on_after(step)
+            || (activity.is_display_on() && step.after.is_undefined(DISPLAY));
         let needed = if step.rises(DISPLAY) { self.controls } else { self.controls & self.had_level };
         for pin in (step.after.undefined & needed).iter() {
-            if is_lit && self.floating[pin].is_some() {
+            if is_display_on && self.floating[pin].is_some() {
                 faulty |= pin;
             }
         }
@@ -157,7 +158,7 @@ impl Watch {
         for pin in faulty.iter() {
             self.floating[pin] = None;
         }
-        (!faulty.is_empty()).then(|| Sample::fault(faulty, time).give_or_take_one(doubtful == faulty))
+        (!faulty.is_empty()).then(|| RawValue::fault(faulty, time).give_or_take_one(doubtful == faulty))
     }
 
     fn note_levels(&mut self, step: &Step) {
@@ -167,21 +168,21 @@ impl Watch {
     }
 
     /// Whether a pin gets its level in the same sample as the edge with which the others count as running.
-    fn may_be_in_time(&self, pin: Pin, step: &Step, pace: &Pace) -> bool {
-        let Some(Floating { activity, .. }) = self.floating[pin] else { return false };
+    fn may_be_in_time(&self, pin: Pin, step: &Step, activity: &BusActivity) -> bool {
+        let Some(Floating { edge_counts, .. }) = self.floating[pin] else { return false };
         let is_tied = self.is_sampled && !step.after.is_undefined(pin);
         is_tied
-            && !pace.has_run_since(activity.with(step, self.controls - DISPLAY))
-            && pace.has_run_since(activity)
+            && !activity.has_run_since(edge_counts.with(step, self.controls - DISPLAY))
+            && activity.has_run_since(edge_counts)
     }
 
     /// Since when a pin that has been undefined up to now has needed a level, if it has.
-    fn needed_since(&self, pin: Pin, now: Ticks, pace: &Pace) -> Option<Ticks> {
-        let Floating { since, activity } = self.floating[pin]?;
-        if (pace.is_lit() || pin == DISPLAY) && pace.has_run_since(activity) {
-            return Some(since.max(pace.running_since().unwrap_or(since)));
+    fn needed_since(&self, pin: Pin, now: Ticks, activity: &BusActivity) -> Option<Ticks> {
+        let Floating { since, edge_counts } = self.floating[pin]?;
+        if (activity.is_display_on() || pin == DISPLAY) && activity.has_run_since(edge_counts) {
+            return Some(since.max(activity.running_since().unwrap_or(since)));
         }
         let after_reset = since + self.reset;
-        (pace.shows_display() && pace.is_lit() && now > after_reset).then_some(after_reset)
+        (activity.shows_display() && activity.is_display_on() && now > after_reset).then_some(after_reset)
     }
 }

@@ -8,13 +8,13 @@ use crate::signal::time::Ticks;
 const MAX_BINS: i64 = 1024;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Bin {
+pub(crate) struct TrendBin {
     /// The least and the greatest value.
     pub values: Bounds,
     pub first_violation: Option<Ticks>,
 }
 
-impl Bin {
+impl TrendBin {
     fn merge(&mut self, other: Self) {
         self.values = self.values.or(other.values);
         self.first_violation = [self.first_violation, other.first_violation].into_iter().flatten().min();
@@ -23,10 +23,10 @@ impl Bin {
 
 /// Bins are a power of two ticks wide and start at a multiple of that, so finer ones merge exactly into coarser.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Course {
+pub(crate) struct Trend {
     /// A time's bin is that time shifted right by this.
     shift: u32,
-    bins: BTreeMap<i64, Bin>,
+    bins: BTreeMap<i64, TrendBin>,
 }
 
 /// The least shift at which so long a time needs no more bins than are kept.
@@ -34,10 +34,10 @@ pub(super) fn shift_for(start: Ticks, end: Ticks) -> u32 {
     (0..63).find(|shift| (end.0 >> shift) - (start.0 >> shift) < MAX_BINS).unwrap_or(63)
 }
 
-impl Course {
+impl Trend {
     /// Takes a value, and gives the time at which its bin ends.
     pub(super) fn add(&mut self, time: Ticks, value: f64, is_violation: bool) -> Ticks {
-        let bin = Bin { values: Bounds::exactly(value), first_violation: is_violation.then_some(time) };
+        let bin = TrendBin { values: Bounds::exactly(value), first_violation: is_violation.then_some(time) };
         self.insert(time.0 >> self.shift, bin);
         if self.bins.len() as i64 > MAX_BINS {
             self.coarsen(self.shift + 1);
@@ -45,7 +45,7 @@ impl Course {
         Ticks(((time.0 >> self.shift) + 1) << self.shift)
     }
 
-    fn insert(&mut self, index: i64, bin: Bin) {
+    fn insert(&mut self, index: i64, bin: TrendBin) {
         self.bins.entry(index).and_modify(|known| known.merge(bin)).or_insert(bin);
     }
 
@@ -68,7 +68,7 @@ impl Course {
     }
 
     /// Each bin that has a measurement, with the time at which it starts.
-    pub fn bins(&self) -> impl Iterator<Item = (Ticks, Bin)> {
+    pub fn bins(&self) -> impl Iterator<Item = (Ticks, TrendBin)> {
         self.bins.iter().map(|(index, bin)| (Ticks(index << self.shift), *bin))
     }
 

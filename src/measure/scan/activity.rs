@@ -14,12 +14,12 @@ const RUNNING_EDGES: u64 = 8;
 
 /// How much the timing pins have switched since the capture began.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Activity {
+pub(super) struct EdgeCounts {
     clocks: i64,
     control_edges: u64,
 }
 
-impl Activity {
+impl EdgeCounts {
     /// The same with this step's edges, so that they are not among those since then.
     pub fn with(mut self, step: &Step, timing: PinSet) -> Self {
         if step.falls(CLOCK) {
@@ -32,12 +32,12 @@ impl Activity {
 
 /// The first and the last edge of a bus that runs.
 #[derive(Clone, Copy)]
-struct Running {
+struct RunningSpan {
     since: Ticks,
     until: Ticks,
 }
 
-pub(super) struct Pace {
+pub(super) struct BusActivity {
     timing: PinSet,
     row_clocks: i64,
     longest_lull: Ticks,
@@ -45,27 +45,27 @@ pub(super) struct Pace {
     shows_display: bool,
     shows_supply: bool,
     /// Since when the display has been on.
-    lit: Option<Point>,
-    pub was_lit: bool,
-    pub activity: Activity,
+    display_on: Option<Point>,
+    pub was_display_on: bool,
+    pub edge_counts: EdgeCounts,
     last_edge: Option<Ticks>,
     /// When the present burst of edges began, and the activity before it.
-    burst: Option<(Ticks, Activity)>,
-    running: Option<Running>,
+    burst: Option<(Ticks, EdgeCounts)>,
+    running: Option<RunningSpan>,
     pub longest_stop: Option<Stop>,
 }
 
-impl Pace {
+impl BusActivity {
     pub fn new(task: &Task) -> Self {
         Self {
             timing: task.bus.pins.of_class(Class::Timing),
             row_clocks: task.bus.row_clocks() as i64,
-            longest_lull: task.gauge.timebase.ticks(BURST_NS),
+            longest_lull: task.resolution.timebase.ticks(BURST_NS),
             shows_display: task.captured.contains(DISPLAY),
             shows_supply: task.captured.contains(SUPPLY),
-            lit: None,
-            was_lit: false,
-            activity: Activity::default(),
+            display_on: None,
+            was_display_on: false,
+            edge_counts: EdgeCounts::default(),
             last_edge: None,
             burst: None,
             running: None,
@@ -73,16 +73,16 @@ impl Pace {
         }
     }
 
-    pub fn is_lit(&self) -> bool {
-        self.lit.is_some()
+    pub fn is_display_on(&self) -> bool {
+        self.display_on.is_some()
     }
 
-    pub fn is_lit_from(&self, time: Ticks) -> bool {
-        self.lit.is_some_and(|lit| lit.time <= time)
+    pub fn is_display_on_since(&self, time: Ticks) -> bool {
+        self.display_on.is_some_and(|display_on| display_on.time <= time)
     }
 
     /// Whether the display is on once this step is over.
-    pub fn is_lit_after(&self, step: &Step) -> bool {
+    pub fn is_display_on_after(&self, step: &Step) -> bool {
         let is_off = |pin| !step.after.is_high(pin) && !step.after.is_undefined(pin);
         step.after.is_high(DISPLAY) && !(self.shows_supply && is_off(SUPPLY))
     }
@@ -91,9 +91,9 @@ impl Pace {
         self.shows_display
     }
 
-    pub fn has_run_since(&self, earlier: Activity) -> bool {
-        self.activity.clocks - earlier.clocks >= self.row_clocks
-            || self.activity.control_edges - earlier.control_edges >= RUNNING_EDGES
+    pub fn has_run_since(&self, earlier: EdgeCounts) -> bool {
+        self.edge_counts.clocks - earlier.clocks >= self.row_clocks
+            || self.edge_counts.control_edges - earlier.control_edges >= RUNNING_EDGES
     }
 
     pub fn running_since(&self) -> Option<Ticks> {
@@ -104,16 +104,16 @@ impl Pace {
     pub fn advance(&mut self, step: &Step) {
         let now = step.now;
         self.last_edge = self.last_edge.max(step.clock_edge);
-        self.activity.clocks = now.clocks;
+        self.edge_counts.clocks = now.clocks;
         self.note_running();
         self.note_stop(now.time);
         if !step.edges.meets(self.timing) {
             return;
         }
         if self.last_edge.is_none_or(|last| now.time - last > self.longest_lull) {
-            self.burst = Some((now.time, self.activity));
+            self.burst = Some((now.time, self.edge_counts));
         }
-        self.activity.control_edges += ((step.edges & self.timing) - CLOCK).len() as u64;
+        self.edge_counts.control_edges += ((step.edges & self.timing) - CLOCK).len() as u64;
         self.last_edge = Some(now.time);
         self.note_running();
     }
@@ -122,16 +122,16 @@ impl Pace {
         if let (Some((start, before)), Some(until)) = (self.burst, self.last_edge)
             && self.has_run_since(before)
         {
-            self.running.get_or_insert(Running { since: start, until }).until = until;
+            self.running.get_or_insert(RunningSpan { since: start, until }).until = until;
         }
     }
 
     fn note_stop(&mut self, now: Ticks) {
-        let Some(lit) = self.lit else { return };
+        let Some(display_on) = self.display_on else { return };
         if self.running.is_none() && !self.shows_display {
             return;
         }
-        let from = self.last_edge.map_or(lit.time, |edge| edge.max(lit.time));
+        let from = self.last_edge.map_or(display_on.time, |edge| edge.max(display_on.time));
         if self.longest_stop.is_none_or(|stop| now - from > stop.to - stop.from) {
             self.longest_stop = Some(Stop { from, to: now });
         }
@@ -139,11 +139,11 @@ impl Pace {
 
     /// Takes a step's levels, after it is measured.
     pub fn settle(&mut self, step: &Step) {
-        if self.is_lit_after(step) {
-            self.lit.get_or_insert(step.now.as_cut());
-            self.was_lit = true;
+        if self.is_display_on_after(step) {
+            self.display_on.get_or_insert(step.now.as_cut());
+            self.was_display_on = true;
         } else {
-            self.lit = None;
+            self.display_on = None;
         }
         if step.after.is_gap() {
             self.last_edge = None;
@@ -153,16 +153,16 @@ impl Pace {
     }
 
     /// The part of an interval during which the display was on, if it still is.
-    pub fn lit_part(&self, from: Point, to: Point) -> Option<(Point, Point)> {
-        let lit = self.lit?;
-        let from = if from.time < lit.time { lit } else { from };
+    pub fn display_on_part(&self, from: Point, to: Point) -> Option<(Point, Point)> {
+        let display_on = self.display_on?;
+        let from = if from.time < display_on.time { display_on } else { from };
         (from.time <= to.time).then_some((from, to))
     }
 
     /// The same as [`Self::telling_part`], where it is not known which end is cut.
     pub fn telling_span(&self, from: Ticks, to: Ticks) -> Option<(Ticks, Ticks)> {
         let (since, until) = match self.running {
-            _ if self.shows_display => (self.lit?.time, to),
+            _ if self.shows_display => (self.display_on?.time, to),
             running => running.map(|running| (running.since, running.until))?,
         };
         Some((from.max(since), to.min(until))).filter(|(from, to)| from < to)

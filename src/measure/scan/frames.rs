@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::measure::clock::{Clocked, UndefinedDot};
+use crate::measure::clock::{ClockOutput, UndefinedDot};
 use crate::measure::frame::Frame;
-use crate::measure::gauge::Sample;
-use crate::measure::past::{Past, Place};
+use crate::measure::history::{FramePlace, History};
+use crate::measure::resolution::RawValue;
 use crate::measure::task::Task;
 use crate::signal::time::Ticks;
 
@@ -15,7 +15,7 @@ use crate::signal::time::Ticks;
 const KEPT_DOTS: i64 = 1 << 15;
 
 /// Clocks are numbered from the capture's start, so that those between two points are `from.clocks..to.clocks`.
-pub(crate) struct Raster {
+pub(crate) struct FrameBuilder {
     row_clocks: i64,
     rows: usize,
     keeps_frames: bool,
@@ -31,16 +31,16 @@ pub(crate) struct Raster {
     has_dots: bool,
     /// Whether a pin that frames are found by is undefined, and whether the display is on.
     pub(super) is_blind: bool,
-    is_lit: bool,
+    is_display_on: bool,
     frames_started: u64,
     pub(super) frames_completed: u64,
     pub(super) second_frame: Option<Ticks>,
     /// The frames completed since this was last emptied.
     pub(super) completed: Vec<Arc<Frame>>,
-    pub(super) past: Past,
+    pub(super) history: History,
 }
 
-impl Raster {
+impl FrameBuilder {
     pub(super) fn new(task: &Task) -> Self {
         Self {
             row_clocks: task.bus.row_clocks() as i64,
@@ -55,17 +55,17 @@ impl Raster {
             frame: None,
             has_dots: false,
             is_blind: false,
-            is_lit: false,
+            is_display_on: false,
             frames_started: 0,
             frames_completed: 0,
             second_frame: None,
             completed: Vec::new(),
-            past: Past::new(task),
+            history: History::new(task),
         }
     }
 
     /// Takes a chunk's dots, before any of its steps.
-    pub(super) fn take(&mut self, clocked: &Clocked) {
+    pub(super) fn take(&mut self, clocked: &ClockOutput) {
         let oldest = self.clocks - KEPT_DOTS;
         self.undefined.drain(..self.undefined.partition_point(|dot| dot.clock < oldest));
         self.undefined.extend(
@@ -90,13 +90,13 @@ impl Raster {
     }
 
     /// The fault of the first undefined dot in a row that is sent from the first of these clocks.
-    pub fn undefined_dot(&self, clocks: Range<i64>) -> Option<Sample> {
+    pub fn undefined_dot(&self, clocks: Range<i64>) -> Option<RawValue> {
         if self.now - clocks.start > KEPT_DOTS {
             return None;
         }
         let dot = self.undefined.get(self.undefined.partition_point(|dot| dot.clock < clocks.start))?;
         (dot.clock < clocks.end.min(clocks.start + self.row_clocks))
-            .then(|| Sample::fault(dot.pins, dot.time))
+            .then(|| RawValue::fault(dot.pins, dot.time))
     }
 
     /// Puts the dots from the first of these clocks into the frame, as the row with this index.
@@ -122,7 +122,7 @@ impl Raster {
                 self.second_frame = Some(time);
             }
             let mut frame = Frame::new(self.frames_started, time, is_mirrored, is_flipped);
-            frame.is_lit = self.is_lit;
+            frame.is_display_on = self.is_display_on;
             self.frame = Some(frame);
         }
     }
@@ -138,7 +138,7 @@ impl Raster {
     /// Takes back the open frame, whose start turns out to be cut.
     pub fn withdraw_frame(&mut self) {
         if let Some(frame) = self.frame.take() {
-            self.past.forget_frame(frame.number);
+            self.history.forget_frame(frame.number);
             self.frames_started -= 1;
         }
     }
@@ -169,23 +169,23 @@ impl Raster {
         }
     }
 
-    pub(super) fn set_lit(&mut self, is_lit: bool) {
-        self.is_lit = is_lit;
+    pub(super) fn set_display_on(&mut self, is_display_on: bool) {
+        self.is_display_on = is_display_on;
         if let Some(frame) = &mut self.frame {
-            frame.is_lit &= is_lit;
+            frame.is_display_on &= is_display_on;
         }
     }
 
     pub(super) fn restart(&mut self, time: Ticks) {
         self.frame = None;
-        self.past.start_line(time);
+        self.history.start_line(time);
     }
 
     /// Notes that a line ends now, and its index in the frame if that is known.
     pub fn end_line(&mut self, end: Ticks, index: Option<usize>) {
         let index = index.filter(|_| !self.is_blind);
-        let place = index.map(|index| Place { frame: self.frames_started, line: index as u64 + 1 });
-        self.past.end_line(end, place);
+        let place = index.map(|index| FramePlace { frame: self.frames_started, line: index as u64 + 1 });
+        self.history.end_line(end, place);
     }
 
     pub(super) fn open_frame(&self) -> Option<u64> {

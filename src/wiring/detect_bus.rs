@@ -1,12 +1,12 @@
 //! Finds out which bus a capture holds, where no panel says.
 
+use super::activity::{ChannelActivity, ProbedChannel, SearchArea};
 use super::behaviour::Recognise;
 use super::connections::{Among, Wiring};
-use super::draft::{Draft, Sought};
+use super::draft::{WiringGuess, WiringTarget};
 use super::request::Request;
-use super::scene::{Probe, Scene, Site};
 use super::scope::in_scope;
-use super::view::{Likeness, Reading, Spotter, View};
+use super::view::{BusDetector, BusGuess, Confidence, GuessedWiring};
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, Class, FRAME};
 use crate::signal::pins::PinSet;
@@ -21,34 +21,39 @@ const MAX_LISTED: usize = 16;
 struct Match {
     /// How many control pins and groups of data pins have a name that the kind knows.
     names: usize,
-    reading: Reading,
+    reading: BusGuess,
     map: Vec<String>,
 }
 
 impl Match {
-    fn rank(&self) -> (usize, Likeness) {
+    fn rank(&self) -> (usize, Confidence) {
         (self.names, self.reading.likeness)
     }
 }
 
 /// The bus that the kinds read best, and the `--map` values that wire it. A later kind wins a tie.
-pub(crate) fn sight(
-    kinds: &[(&Spotter, Recognise)],
-    site: Site,
+pub(crate) fn detect_bus(
+    kinds: &[(&BusDetector, Recognise)],
+    area: SearchArea,
     map: &[String],
     width: Option<usize>,
-) -> Result<(Reading, Vec<String>)> {
-    let stand_ins: Vec<Vec<Bus>> = kinds.iter().map(|(spotter, _)| (spotter.stand_ins)()).collect();
-    let among = in_scope(&site.capture.header.channels, site.scope)?;
-    let mut spotters = Vec::new();
+) -> Result<(BusGuess, Vec<String>)> {
+    let stand_ins: Vec<Vec<Bus>> = kinds.iter().map(|(detector, _)| (detector.stand_ins)()).collect();
+    let among = in_scope(&area.capture.header.channels, area.scope)?;
+    let mut detectors = Vec::new();
     let mut drafts = Vec::new();
     let mut objection = None;
-    for (&(spotter, recognise), buses) in kinds.iter().zip(&stand_ins) {
+    for (&(detector, recognise), buses) in kinds.iter().zip(&stand_ins) {
         for bus in buses {
             let Some(requests) = requests(map, bus, &mut objection) else { continue };
-            match Draft::new(Sought { bus, size: None, recognise }, site, among.clone(), &requests) {
+            match WiringGuess::new(
+                WiringTarget { bus, size: None, recognise },
+                area,
+                among.clone(),
+                &requests,
+            ) {
                 Ok(draft) => {
-                    spotters.push(spotter);
+                    detectors.push(detector);
                     drafts.push(draft);
                 }
                 Err(error) => objection = Some(error),
@@ -56,16 +61,16 @@ pub(crate) fn sight(
         }
     }
 
-    let frames = Draft::watch(&drafts, site)?;
+    let frames = WiringGuess::watch(&drafts, area)?;
     let wirings: Vec<Option<Wiring>> = drafts.iter().map(|draft| draft.complete(&frames).ok()).collect();
-    let lines = watch_lines(wirings.iter().flatten().collect(), &frames, site)?;
+    let lines = watch_lines(wirings.iter().flatten().collect(), &frames, area)?;
     let mut matches = Vec::new();
-    for ((spotter, draft), wiring) in spotters.iter().zip(&drafts).zip(&wirings) {
+    for ((detector, draft), wiring) in detectors.iter().zip(&drafts).zip(&wirings) {
         let Some(wiring) = wiring.as_ref().filter(|wiring| !wiring.probed().is_empty()) else { continue };
-        let resolution =
-            site.capture.first_resolution(site.sample_rate, &wiring.selection().0, &site.pass)?;
-        let view = View { wiring, frames: &frames, lines: &lines, named: draft.wiring.probed(), resolution };
-        if let Some(reading) = (spotter.read)(&view, width) {
+        let spacing = area.capture.first_spacing(area.sample_rate, &wiring.selection().0, &area.pass)?;
+        let view =
+            GuessedWiring { wiring, frames: &frames, lines: &lines, named: draft.wiring.probed(), spacing };
+        if let Some(reading) = (detector.read)(&view, width) {
             matches.push(matched(&view, reading));
         }
     }
@@ -92,7 +97,11 @@ fn requests(map: &[String], bus: &Bus, objection: &mut Option<Error>) -> Option<
 }
 
 /// Watches all pins for as long as the clock's edges are kept, from a time when lines are being sent.
-fn watch_lines<'a>(wirings: Vec<&Wiring<'a>>, frames: &Scene, site: Site) -> Result<Scene<'a>> {
+fn watch_lines<'a>(
+    wirings: Vec<&Wiring<'a>>,
+    frames: &ChannelActivity,
+    area: SearchArea,
+) -> Result<ChannelActivity<'a>> {
     let mut bits = Vec::new();
     let mut starts = Vec::new();
     for wiring in
@@ -110,11 +119,11 @@ fn watch_lines<'a>(wirings: Vec<&Wiring<'a>>, frames: &Scene, site: Site) -> Res
     }
     // The control pins come first, in case there are more bits than one pass can watch.
     bits.sort_by_key(|link| link.pin < CLOCK);
-    let Some(&start) = starts.iter().max() else { return Scene::watch(site, [], |_| true) };
-    Scene::watch(site.from(start), bits.iter().map(|link| link.bit), |scene| scene.is_full)
+    let Some(&start) = starts.iter().max() else { return ChannelActivity::watch(area, [], |_| true) };
+    ChannelActivity::watch(area.from(start), bits.iter().map(|link| link.bit), |activity| activity.is_full)
 }
 
-fn matched(view: &View, mut reading: Reading) -> Match {
+fn matched(view: &GuessedWiring, mut reading: BusGuess) -> Match {
     let pins = view.pins();
     let named_groups = pins.groups.iter().filter(|group| view.named.meets(group.pins())).count();
     let names = (view.named & pins.of_class(Class::Timing)).len() + named_groups;
@@ -140,12 +149,12 @@ fn rewired<'a>(stand_in: &Wiring<'a>, bus: &'a Bus, ignored: PinSet) -> Wiring<'
     wiring
 }
 
-fn no_display(scene: &Scene) -> Error {
-    let seen = scene
+fn no_display(activity: &ChannelActivity) -> Error {
+    let seen = activity
         .probes
         .iter()
         .take(MAX_LISTED)
-        .map(|probe| format!("  {}: {}\n", probe.bit.name(), habit(probe, scene.timebase)));
+        .map(|probe| format!("  {}: {}\n", probe.bit.name(), habit(probe, activity.timebase)));
     Error::new("no display bus was found: nothing pulses once a line and marks frames, or marks commands").with_help(format_args!(
         "This is what was seen:\n{}Capture two frames or more, with HSYNC, VSYNC and DE, or with LOAD and FRM; \
          or some commands, with WRX and DCX. \
@@ -154,7 +163,7 @@ fn no_display(scene: &Scene) -> Error {
     ))
 }
 
-fn habit(probe: &Probe, timebase: Timebase) -> String {
+fn habit(probe: &ProbedChannel, timebase: Timebase) -> String {
     let pulses = probe.trace.brief();
     let hertz = |period: f64| show(1e9 * timebase.ticks_per_ns() / period, Unit::Hertz);
     match pulses.steady_period(0.1) {

@@ -6,11 +6,11 @@ use crate::bus::Measure;
 use crate::bus::pins::{CLOCK, LINE, own_pin};
 use crate::buses::kind_of;
 use crate::capture::{Capture, Input, Pass, Selection};
-use crate::measure::{Extent, Findings, Gauge, Measurement, Task, UsualLine, VoltagePin, measure};
+use crate::measure::{Extent, Findings, MeasuredValue, Task, TimeResolution, UsualLine, VoltagePin, measure};
 use crate::panel::Panel;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
-use crate::signal::time::{Resolution, Ticks, Timebase};
+use crate::signal::time::{SampleSpacing, Ticks, Timebase};
 use crate::verdict::Judge;
 
 // Each has 10 rows, and those with lines have 12 clocks in a row.
@@ -26,12 +26,19 @@ pub fn ns(ns: i64) -> Ticks {
 }
 
 /// A value that is known to 10 either way, and ends at `time` nanoseconds.
-pub fn about(measure: Measure, value: f64, time: i64) -> Measurement {
-    let measurement = Measurement::possible(measure, ns(time), Bounds::between(value - 10.0, value + 10.0));
-    Measurement { value, extent: Extent::Whole, count: 1, amount: 1000 * value as i64, per: 1, ..measurement }
+pub fn about(measure: Measure, value: f64, time: i64) -> MeasuredValue {
+    let measurement = MeasuredValue::possible(measure, ns(time), Bounds::between(value - 10.0, value + 10.0));
+    MeasuredValue {
+        value,
+        extent: Extent::Whole,
+        count: 1,
+        amount: 1000 * value as i64,
+        per: 1,
+        ..measurement
+    }
 }
 
-pub struct Scene {
+pub struct Fixture {
     pub panel: Panel,
     pub period_ns: f64,
     pub captured: PinSet,
@@ -40,7 +47,7 @@ pub struct Scene {
     pub findings: Findings,
 }
 
-impl Scene {
+impl Fixture {
     /// All pins are sampled every 10 ns, and nothing gives cause for doubt on a bus with lines.
     pub fn new(bus: &str, limits: &str) -> Self {
         let limits = limits.replace("; ", "\n");
@@ -50,7 +57,7 @@ impl Scene {
         let mut findings = Findings {
             pins: Default::default(),
             line: Some(UsualLine { lines: 9, clocks: 12, length: ns(9000) }),
-            was_lit: true,
+            was_display_on: true,
             longest_stop: None,
             gaps: 0,
             complete_frames: 1,
@@ -65,7 +72,7 @@ impl Scene {
     }
 
     pub fn task(&self) -> Task<'_> {
-        let resolution = Resolution { period: 1000.0 * self.period_ns, ..Resolution::EXACT };
+        let spacing = SampleSpacing { period: 1000.0 * self.period_ns, ..SampleSpacing::EXACT };
         let voltage = |pin| VoltagePin {
             pin,
             low: 1.0,
@@ -79,7 +86,7 @@ impl Scene {
         };
         Task {
             bus: &self.panel.bus,
-            gauge: Gauge { timebase: Timebase::Picoseconds, resolution },
+            resolution: TimeResolution { timebase: Timebase::Picoseconds, spacing },
             captured: self.captured,
             probed: self.probed,
             inverted: PinSet::NONE,
@@ -94,7 +101,7 @@ impl Scene {
     }
 
     pub fn judge(&self) -> Judge<'_> {
-        Judge::new(&self.panel, self.panel.rows(), self.task().gauge, true)
+        Judge::new(&self.panel, self.panel.rows(), self.task().resolution, true)
     }
 
     pub fn set_pulses(&mut self, pin: Pin, shortest: i64, longest: i64) {
@@ -120,9 +127,11 @@ pub fn last_moment_writes() -> Findings {
     for (channel, pin) in capture.header.channels.list.iter().zip([CLOCK, SELECT]) {
         selection.tap(channel.signal, 0, pin.alone());
     }
-    let scene = Scene { captured: CLOCK | SELECT, probed: CLOCK | SELECT, ..Scene::new(MCU, "") };
-    let decoder = (kind_of(&scene.panel.bus).decoder)(&scene.panel.bus);
+    let fixture = Fixture { captured: CLOCK | SELECT, probed: CLOCK | SELECT, ..Fixture::new(MCU, "") };
+    let decoder = (kind_of(&fixture.panel.bus).decoder)(&fixture.panel.bus);
     let measured =
-        measure(&capture, &selection, &Pass::default(), &scene.task(), decoder, &scene.judge(), |_| Ok(()));
+        measure(&capture, &selection, &Pass::default(), &fixture.task(), decoder, &fixture.judge(), |_| {
+            Ok(())
+        });
     measured.unwrap().findings
 }

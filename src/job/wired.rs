@@ -1,38 +1,38 @@
 //! A capture that is wired to a panel, ready to be measured.
 
-use super::source::Source;
+use super::source::OpenCapture;
 use crate::bus::pins::{CLOCK, SHORTER_PHASE};
 use crate::capture::Selection;
-use crate::measure::{Gauge, Steady, Task, VoltagePin};
+use crate::measure::{SetupHoldLimits, Task, TimeResolution, VoltagePin};
 use crate::panel::{Panel, Row};
 use crate::signal::pins::Pin;
 use crate::signal::swing::Swing;
 use crate::support::error::Result;
 use crate::wiring::Wiring;
 
-pub(super) struct Rig<'a> {
+pub(super) struct WiredCapture<'a> {
     pub panel: &'a Panel,
-    pub source: &'a Source,
+    pub source: &'a OpenCapture,
     pub wiring: &'a Wiring<'a>,
     pub selection: Selection,
     /// One for each of the selection's lanes.
     voltages: Vec<VoltagePin>,
 }
 
-impl<'a> Rig<'a> {
-    pub fn new(panel: &'a Panel, source: &'a Source, wiring: &'a Wiring<'a>) -> Result<Self> {
+impl<'a> WiredCapture<'a> {
+    pub fn new(panel: &'a Panel, source: &'a OpenCapture, wiring: &'a Wiring<'a>) -> Result<Self> {
         let (selection, lanes) = wiring.selection();
-        let mut rig = Self { panel, source, wiring, selection, voltages: Vec::new() };
-        rig.voltages = lanes.iter().map(|&pin| rig.voltage(pin)).collect::<Result<_>>()?;
-        Ok(rig)
+        let mut wired = Self { panel, source, wiring, selection, voltages: Vec::new() };
+        wired.voltages = lanes.iter().map(|&pin| wired.voltage(pin)).collect::<Result<_>>()?;
+        Ok(wired)
     }
 
     /// The task of measuring it, and keeping neither frames nor traces.
-    pub fn task(&self, gauge: Gauge) -> Task<'a> {
+    pub fn task(&self, resolution: TimeResolution) -> Task<'a> {
         let panel = self.panel;
         Task {
             bus: &panel.bus,
-            gauge,
+            resolution,
             captured: self.wiring.captured(),
             probed: self.wiring.probed(),
             inverted: self.selection.inverted,
@@ -73,9 +73,9 @@ impl<'a> Rig<'a> {
         }
     }
 
-    fn steady(&self, pin: Pin) -> Option<Steady> {
+    fn steady(&self, pin: Pin) -> Option<SetupHoldLimits> {
         let panel = self.panel;
         let sampling = panel.bus.samplings.iter().find(|sampling| sampling.pins.contains(pin))?;
-        Some(Steady { before_ns: panel.least(sampling.setup), after_ns: panel.least(sampling.hold) })
+        Some(SetupHoldLimits { before_ns: panel.least(sampling.setup), after_ns: panel.least(sampling.hold) })
     }
 }

@@ -6,8 +6,8 @@ use crate::bus::measures::{
     DEFINED_LEVELS, FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE,
 };
 use crate::bus::pins::{CLOCK, Class, DATA, FRAME, LINE, OTHERS};
-use crate::bus::{Edge, Measure, Scope};
-use crate::measure::{Findings, Measurement, Stop, Task, UsualLine};
+use crate::bus::{Applies, Edge, Measure};
+use crate::measure::{Findings, MeasuredValue, Stop, Task, UsualLine};
 use crate::panel::Panel;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
@@ -26,7 +26,7 @@ const FEWEST_LINES: usize = 3;
 const LONGEST_FRAME_NS: f64 = 50e6;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Doubt {
+pub(crate) enum Uncertainty {
     /// Whole pulses may have fallen between samples.
     LostPulses(Pin),
     /// The clock that was recorded may be the beat of a faster one against the samples.
@@ -46,7 +46,7 @@ pub(crate) enum Doubt {
     Open { measure: Measure, index: usize },
 }
 
-impl Doubt {
+impl Uncertainty {
     pub fn is_unresolved_clock(self) -> bool {
         matches!(self, Self::Aliased | Self::LostPulses(CLOCK))
     }
@@ -66,7 +66,7 @@ impl Doubt {
             Self::Floated(floated) => pins.meets(floated),
             Self::Interrupted(_) => pins.meets(panel.bus.pins.of_class(Class::Timing) - CLOCK),
             Self::Open { measure: open, .. } => open.is(measure),
-            Self::Stopped(_) => measure.scope != Scope::Edges,
+            Self::Stopped(_) => measure.applies != Applies::AtEdges,
         }
     }
 
@@ -97,59 +97,65 @@ impl Doubt {
 }
 
 /// The doubts of one capture, the weightiest first.
-pub(super) struct Doubts {
-    all: Vec<Doubt>,
+pub(super) struct Uncertainties {
+    all: Vec<Uncertainty>,
     /// The undefined pins that are a fault only at certain times, which a doubt may have hidden or made up.
     undefined: PinSet,
 }
 
-impl Doubts {
+impl Uncertainties {
     pub fn settle(panel: &Panel, task: &Task, findings: &Findings) -> Self {
-        let evidence = Evidence { panel, task, findings, period: task.gauge.period_ns() };
-        let mut doubts = Vec::new();
+        let evidence = SamplingFacts { panel, task, findings, period: task.resolution.period_ns() };
+        let mut uncertainties = Vec::new();
         if evidence.is_aliased() {
-            doubts.push(Doubt::Aliased);
+            uncertainties.push(Uncertainty::Aliased);
         }
         let timing = (panel.bus.pins.of_class(Class::Timing) | panel.bus.gate | OTHERS) & task.probed;
-        doubts.extend(timing.iter().filter(|&pin| evidence.has_lost_pulses(pin)).map(Doubt::LostPulses));
+        uncertainties
+            .extend(timing.iter().filter(|&pin| evidence.has_lost_pulses(pin)).map(Uncertainty::LostPulses));
         for sampling in &panel.bus.samplings {
             let may_be_legal = evidence.period > panel.least(sampling.setup);
-            doubts.push(Doubt::Misread { pins: findings.pins.misread & sampling.pins, may_be_legal });
+            uncertainties
+                .push(Uncertainty::Misread { pins: findings.pins.misread & sampling.pins, may_be_legal });
         }
-        doubts.push(Doubt::Floated(findings.pins.floated));
+        uncertainties.push(Uncertainty::Floated(findings.pins.floated));
         let interrupting = findings.pins.interrupting & findings.pins.floated;
         if !interrupting.is_empty() {
-            doubts.push(Doubt::Interrupted(interrupting));
+            uncertainties.push(Uncertainty::Interrupted(interrupting));
         }
         if let Some(stop) = findings.longest_stop
             && evidence.ns(stop.to - stop.from) > evidence.longest_frame()
         {
-            doubts.push(Doubt::Stopped(stop));
+            uncertainties.push(Uncertainty::Stopped(stop));
         }
         let questions = findings.remarks.open.iter().enumerate();
-        doubts.extend(questions.map(|(index, question)| Doubt::Open { measure: question.measure, index }));
+        uncertainties.extend(
+            questions.map(|(index, question)| Uncertainty::Open { measure: question.measure, index }),
+        );
         let has_floating_control = !(findings.pins.floated - DATA - OTHERS).is_empty();
         Self {
-            all: doubts,
+            all: uncertainties,
             undefined: if has_floating_control { PinSet::NONE } else { findings.pins.undefined },
         }
     }
 
     pub fn has_alias(&self) -> bool {
-        self.all.iter().any(|doubt| matches!(doubt, Doubt::Aliased))
+        self.all.iter().any(|uncertainty| matches!(uncertainty, Uncertainty::Aliased))
     }
 
     pub fn has_unresolved_clock(&self) -> bool {
-        self.all.iter().any(|doubt| doubt.is_unresolved_clock())
+        self.all.iter().any(|uncertainty| uncertainty.is_unresolved_clock())
     }
 
-    pub fn of(&self, measure: Measure, panel: &Panel) -> Vec<Doubt> {
-        let concerns = |doubt: &Doubt| match doubt {
-            Doubt::LostPulses(_) | Doubt::Aliased if measure == DEFINED_LEVELS => !self.undefined.is_empty(),
-            Doubt::Misread { pins, .. } if measure == DEFINED_LEVELS => {
+    pub fn of(&self, measure: Measure, panel: &Panel) -> Vec<Uncertainty> {
+        let concerns = |uncertainty: &Uncertainty| match uncertainty {
+            Uncertainty::LostPulses(_) | Uncertainty::Aliased if measure == DEFINED_LEVELS => {
+                !self.undefined.is_empty()
+            }
+            Uncertainty::Misread { pins, .. } if measure == DEFINED_LEVELS => {
                 self.undefined.meets(DATA) && !pins.is_empty()
             }
-            _ => doubt.concerns(measure, panel),
+            _ => uncertainty.concerns(measure, panel),
         };
         self.all.iter().copied().filter(concerns).collect()
     }
@@ -161,16 +167,17 @@ pub(super) fn of_violations(
     tally: &Tally,
     panel: &Panel,
     findings: &Findings,
-) -> Option<Doubt> {
+) -> Option<Uncertainty> {
     let pulses = findings.pins.last_moment_pulses.unsure();
-    let Measurement { from, to, .. } = tally.worst.as_ref()?.measurement;
+    let MeasuredValue { from, to, .. } = tally.worst.as_ref()?.measurement;
     let is_of_a_pulse = pulses.iter().any(|pulse| pulse.contains(&from) || pulse.contains(&to));
     // A pulse ends one interval of a row, and begins another.
     let are_few = (1..=2 * pulses.len() as u64).contains(&tally.violations);
-    Some(Doubt::OthersPulses).filter(|doubt| is_of_a_pulse && are_few && doubt.concerns(measure, panel))
+    Some(Uncertainty::OthersPulses)
+        .filter(|uncertainty| is_of_a_pulse && are_few && uncertainty.concerns(measure, panel))
 }
 
-struct Evidence<'a> {
+struct SamplingFacts<'a> {
     panel: &'a Panel,
     task: &'a Task<'a>,
     findings: &'a Findings,
@@ -178,13 +185,13 @@ struct Evidence<'a> {
     period: f64,
 }
 
-impl Evidence<'_> {
+impl SamplingFacts<'_> {
     fn ns(&self, ticks: Ticks) -> f64 {
-        self.task.gauge.timebase.ns(ticks)
+        self.task.resolution.timebase.ns(ticks)
     }
 
     fn is_one_sample(&self, pulse: Ticks) -> bool {
-        self.task.gauge.is_one_sample(pulse)
+        self.task.resolution.is_one_sample(pulse)
     }
 
     fn shows_one_sample(&self, pin: Pin) -> bool {

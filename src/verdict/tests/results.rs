@@ -1,32 +1,32 @@
-use super::scene::{ENABLE, MCU, STN, Scene, TFT, about, last_moment_writes, ns};
+use super::fixture::{ENABLE, Fixture, MCU, STN, TFT, about, last_moment_writes, ns};
 use crate::bus::measures::{CLOCK_CYCLE, LINE_CLOCKS, LINE_CYCLE, OVERSHOOT};
 use crate::bus::pins::{CLOCK, DATA, DISPLAY, LINE, OTHERS};
-use crate::measure::{Measurement, Observer, Probe};
+use crate::measure::{MeasuredValue, Observer, VoltageSummary};
 use crate::signal::pins::{Pin, PinSet};
 use crate::verdict::Status::{Fail, Inconclusive, NotMeasured, Pass, Warn};
-use crate::verdict::{Basis, Doubt, Ruling, rulings};
+use crate::verdict::{Basis, RowResult, Uncertainty, results};
 
 /// That of the first row.
-pub fn ruling<'a>(scene: &'a Scene, measurements: &[Measurement]) -> Ruling<'a> {
-    let mut judge = scene.judge();
+pub fn result<'a>(fixture: &'a Fixture, measurements: &[MeasuredValue]) -> RowResult<'a> {
+    let mut judge = fixture.judge();
     for measurement in measurements {
         judge.observe(measurement);
     }
-    rulings(judge, scene.panel.rows(), &scene.panel, &scene.task(), &scene.findings).remove(0)
+    results(judge, fixture.panel.rows(), &fixture.panel, &fixture.task(), &fixture.findings).remove(0)
 }
 
-fn derived(measurement: Measurement) -> Measurement {
-    Measurement { is_derived: true, ..measurement }
+fn derived(measurement: MeasuredValue) -> MeasuredValue {
+    MeasuredValue { is_derived: true, ..measurement }
 }
 
 #[test]
 fn times_stand_in_for_clocks_that_are_unseen_or_unresolved_and_not_seen_to_go_wrong() {
-    let unchanged: fn(&mut Scene) = |_| {};
-    let unprobed: fn(&mut Scene) = |scene| scene.probed -= CLOCK;
-    let aliased: fn(&mut Scene) = |scene| scene.findings.line = None;
-    let lossy: fn(&mut Scene) = |scene| scene.findings.pins.barely_sampled = CLOCK.alone();
-    let floating: fn(&mut Scene) = |scene| scene.findings.pins.floated = CLOCK.alone();
-    let all_lossy: fn(&mut Scene) = |scene| scene.findings.pins.barely_sampled = CLOCK | ENABLE;
+    let unchanged: fn(&mut Fixture) = |_| {};
+    let unprobed: fn(&mut Fixture) = |fixture| fixture.probed -= CLOCK;
+    let aliased: fn(&mut Fixture) = |fixture| fixture.findings.line = None;
+    let lossy: fn(&mut Fixture) = |fixture| fixture.findings.pins.barely_sampled = CLOCK.alone();
+    let floating: fn(&mut Fixture) = |fixture| fixture.findings.pins.floated = CLOCK.alone();
+    let all_lossy: fn(&mut Fixture) = |fixture| fixture.findings.pins.barely_sampled = CLOCK | ENABLE;
     let cases = [
         (unchanged, 100.0, (Inconclusive, false)),
         (unprobed, 100.0, (Pass, true)),
@@ -38,10 +38,11 @@ fn times_stand_in_for_clocks_that_are_unseen_or_unresolved_and_not_seen_to_go_wr
         (all_lossy, 200.0, (Inconclusive, true)),
     ];
     for (index, (change, counted, expected)) in cases.into_iter().enumerate() {
-        let mut scene = Scene::new(TFT, "line_clocks.min = 100; h_active = 12");
-        change(&mut scene);
-        let ruling = ruling(&scene, &[about(LINE_CLOCKS, counted, 1), derived(about(LINE_CLOCKS, 200.0, 1))]);
-        assert_eq!((ruling.status, ruling.is_derived), expected, "case {index}");
+        let mut fixture = Fixture::new(TFT, "line_clocks.min = 100; h_active = 12");
+        change(&mut fixture);
+        let result =
+            result(&fixture, &[about(LINE_CLOCKS, counted, 1), derived(about(LINE_CLOCKS, 200.0, 1))]);
+        assert_eq!((result.status, result.is_derived), expected, "case {index}");
     }
 }
 
@@ -56,22 +57,27 @@ fn nothing_is_derived_for_a_time_or_by_a_loose_yardstick_and_the_yardstick_can_o
         ("h_active.max = 100", Some(200.0), true),
     ];
     for (limits, value, expected) in cases {
-        let mut scene = Scene::new(TFT, limits);
-        scene.probed -= CLOCK;
-        let measurement = value.map(|value| derived(about(scene.panel.rows()[0].measure, value, 1)));
-        assert_eq!(ruling(&scene, measurement.as_slice()).is_derived, expected, "{limits}: {value:?}");
+        let mut fixture = Fixture::new(TFT, limits);
+        fixture.probed -= CLOCK;
+        let measurement = value.map(|value| derived(about(fixture.panel.rows()[0].measure, value, 1)));
+        assert_eq!(result(&fixture, measurement.as_slice()).is_derived, expected, "{limits}: {value:?}");
     }
 }
 
 #[test]
 fn two_violations_for_each_last_moment_pulse_may_be_another_devices() {
-    let mut scene = Scene::new(MCU, "clock_cycle.min = '100 ns'");
-    scene.findings.pins.last_moment_pulses = last_moment_writes().pins.last_moment_pulses;
+    let mut fixture = Fixture::new(MCU, "clock_cycle.min = '100 ns'");
+    fixture.findings.pins.last_moment_pulses = last_moment_writes().pins.last_moment_pulses;
     let cases = [(300, 350, 6, true), (450, 500, 1, true), (300, 350, 7, false), (350, 400, 1, false)];
     for case @ (from, to, count, is_doubted) in cases {
-        let ruling = ruling(&scene, &[Measurement { from: ns(from), count, ..about(CLOCK_CYCLE, 50.0, to) }]);
-        assert_eq!(ruling.status, if is_doubted { Inconclusive } else { Fail }, "{case:?}");
-        assert_eq!(matches!(ruling.basis, Basis::Doubt(Doubt::OthersPulses)), is_doubted, "{case:?}");
+        let result =
+            result(&fixture, &[MeasuredValue { from: ns(from), count, ..about(CLOCK_CYCLE, 50.0, to) }]);
+        assert_eq!(result.status, if is_doubted { Inconclusive } else { Fail }, "{case:?}");
+        assert_eq!(
+            matches!(result.basis, Basis::Uncertainty(Uncertainty::OthersPulses)),
+            is_doubted,
+            "{case:?}"
+        );
     }
 }
 
@@ -95,12 +101,12 @@ fn a_row_names_the_pins_or_the_voltages_that_it_lacks() {
         (level, none, LINE.alone(), Inconclusive, Basis::Measurements),
     ];
     for (limits, absent, voltages, status, basis) in cases {
-        let mut scene = Scene { voltages, ..Scene::new(STN, limits) };
-        scene.captured -= absent;
-        scene.probed -= absent;
-        let ruling = ruling(&scene, &[]);
+        let mut fixture = Fixture { voltages, ..Fixture::new(STN, limits) };
+        fixture.captured -= absent;
+        fixture.probed -= absent;
+        let result = result(&fixture, &[]);
         assert_eq!(
-            format!("{:?}", (ruling.status, ruling.basis)),
+            format!("{:?}", (result.status, result.basis)),
             format!("{:?}", (status, basis)),
             "{limits}"
         );
@@ -119,14 +125,14 @@ fn a_row_is_not_measured_if_an_optional_pin_lacks_its_edge() {
     ];
     for (way, expected) in cases {
         let lacks_edge = histories.map(|(has_switched, rises, has_pulse)| {
-            let mut scene =
-                Scene::new(STN, &format!("t = {{ from = 'X {way}', to = 'CP rises', min = '5 ns' }}"));
-            scene.findings.pins.switched = if has_switched { pin.alone() } else { PinSet::NONE };
-            scene.findings.pins.rises[pin] = rises;
+            let mut fixture =
+                Fixture::new(STN, &format!("t = {{ from = 'X {way}', to = 'CP rises', min = '5 ns' }}"));
+            fixture.findings.pins.switched = if has_switched { pin.alone() } else { PinSet::NONE };
+            fixture.findings.pins.rises[pin] = rises;
             if has_pulse {
-                scene.set_pulses(pin, 100, 100);
+                fixture.set_pulses(pin, 100, 100);
             }
-            matches!(ruling(&scene, &[]), Ruling { status: NotMeasured, basis: Basis::NoEdge(_), .. })
+            matches!(result(&fixture, &[]), RowResult { status: NotMeasured, basis: Basis::NoEdge(_), .. })
         });
         assert_eq!(lacks_edge, expected, "{way}");
     }
@@ -136,22 +142,27 @@ fn a_row_is_not_measured_if_an_optional_pin_lacks_its_edge() {
 fn clipped_voltages_hide_an_overshoot_unless_one_was_seen() {
     let cases = [(0, 0.0, Pass), (1, 0.0, NotMeasured), (1, 35.0, Warn), (1, 70.0, Fail)];
     for (unreadable, volts, expected) in cases {
-        let mut scene = Scene::new(STN, "overshoot = { warn_above = '20 V', max = '50 V' }");
-        scene.voltages = CLOCK.alone();
-        scene.findings.probes.push(Probe { pin: CLOCK, swing: None, unreadable, stays_off: false });
-        assert_eq!(ruling(&scene, &[about(OVERSHOOT, volts, 1)]).status, expected, "{volts}");
+        let mut fixture = Fixture::new(STN, "overshoot = { warn_above = '20 V', max = '50 V' }");
+        fixture.voltages = CLOCK.alone();
+        fixture.findings.probes.push(VoltageSummary {
+            pin: CLOCK,
+            swing: None,
+            unreadable,
+            stays_off: false,
+        });
+        assert_eq!(result(&fixture, &[about(OVERSHOOT, volts, 1)]).status, expected, "{volts}");
     }
 }
 
 #[test]
 fn an_unused_measure_is_excused_only_without_measurements_or_doubts() {
-    let mut scene = Scene::new(STN, "line_cycle.min = '100 ns'");
-    scene.findings.remarks.unused.push((LINE_CYCLE, "reason".to_owned()));
+    let mut fixture = Fixture::new(STN, "line_cycle.min = '100 ns'");
+    fixture.findings.remarks.unused.push((LINE_CYCLE, "reason".to_owned()));
     assert!(matches!(
-        ruling(&scene, &[]),
-        Ruling { status: NotMeasured, basis: Basis::Unused("reason"), .. }
+        result(&fixture, &[]),
+        RowResult { status: NotMeasured, basis: Basis::Unused("reason"), .. }
     ));
-    assert_eq!(ruling(&scene, &[about(LINE_CYCLE, 200.0, 1)]).status, Pass);
-    scene.findings.pins.floated = LINE.alone();
-    assert_eq!(ruling(&scene, &[]).status, Inconclusive);
+    assert_eq!(result(&fixture, &[about(LINE_CYCLE, 200.0, 1)]).status, Pass);
+    fixture.findings.pins.floated = LINE.alone();
+    assert_eq!(result(&fixture, &[]).status, Inconclusive);
 }

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::bit::Bit;
-use super::connections::{Source, Wiring};
+use super::connections::{PinSource, Wiring};
 use super::names::{has_prefix, is_numbered};
 use super::trace::Trace;
-use crate::capture::{Activity, Capture, Channel, Kind, Pass, SampleRate, Window};
+use crate::capture::{Activity, Capture, Channel, ChannelKind, Pass, SampleRate, Window};
 use crate::signal::pins::Pin;
 use crate::signal::time::{Ticks, Timebase};
 use crate::support::error::Result;
@@ -17,36 +17,36 @@ const SORTED_AT_ONCE: usize = 1 << 14;
 
 /// Where to look for a bus.
 #[derive(Clone, Copy)]
-pub(crate) struct Site<'a> {
+pub(crate) struct SearchArea<'a> {
     pub capture: &'a Capture,
     pub pass: Pass,
     pub sample_rate: Option<SampleRate>,
     pub scope: Option<&'a str>,
 }
 
-impl Site<'_> {
+impl SearchArea<'_> {
     pub(super) fn from(mut self, time: Ticks) -> Self {
         self.pass.window = Window { from: Some(time), ..self.pass.window };
         self
     }
 }
 
-pub(super) struct Probe<'a> {
+pub(super) struct ProbedChannel<'a> {
     pub bit: Bit<'a>,
     pub trace: Trace,
 }
 
-pub(super) struct Scene<'a> {
-    pub probes: Vec<Probe<'a>>,
+pub(super) struct ChannelActivity<'a> {
+    pub probes: Vec<ProbedChannel<'a>>,
     pub timebase: Timebase,
     /// Whether a channel had more edges than are kept.
     pub is_full: bool,
 }
 
-impl<'a> Scene<'a> {
+impl<'a> ChannelActivity<'a> {
     /// Watches as many of these bits as one pass can, until the scene is enough.
     pub fn watch(
-        site: Site,
+        area: SearchArea,
         bits: impl IntoIterator<Item = Bit<'a>>,
         is_enough: impl Fn(&Self) -> bool + Sync,
     ) -> Result<Self> {
@@ -56,27 +56,27 @@ impl<'a> Scene<'a> {
                 distinct.push(bit);
             }
         }
-        let timebase = site.capture.header.timebase;
-        let scene = |activities: &[Activity]| Self {
+        let timebase = area.capture.header.timebase;
+        let activity = |activities: &[Activity]| Self {
             probes: distinct
                 .iter()
                 .zip(activities)
-                .map(|(&bit, activity)| Probe { bit, trace: Trace::new(activity) })
+                .map(|(&bit, activity)| ProbedChannel { bit, trace: Trace::new(activity) })
                 .collect(),
             timebase,
             is_full: activities.iter().any(Activity::is_full),
         };
         if distinct.is_empty() {
-            return Ok(scene(&[]));
+            return Ok(activity(&[]));
         }
         let watched: Vec<_> = distinct.iter().map(|bit| bit.watched()).collect();
-        let activities = site.capture.watch(&watched, &|so_far| is_enough(&scene(so_far)), &site.pass)?;
-        Ok(scene(&activities))
+        let activities = area.capture.watch(&watched, &|so_far| is_enough(&activity(so_far)), &area.pass)?;
+        Ok(activity(&activities))
     }
 
     /// What a connected pin was seen to do.
     pub fn trace(&self, wiring: &Wiring, pin: Pin) -> Option<Cow<'_, Trace>> {
-        let &Source::Channel { bit, is_inverted } = wiring.sources.get(&pin)? else { return None };
+        let &PinSource::Channel { bit, is_inverted } = wiring.sources.get(&pin)? else { return None };
         let trace = &self.probes.iter().find(|probe| probe.bit.is(bit))?.trace;
         Some(if is_inverted { Cow::Owned(trace.inverted()) } else { Cow::Borrowed(trace) })
     }
@@ -100,7 +100,7 @@ impl Distance {
 pub(super) fn spare_bits<'a>(wiring: &Wiring<'a>) -> Vec<Bit<'a>> {
     let homes: HashSet<u32> = wiring.links().map(|link| link.bit.channel.scope).collect();
     let is_near = |channel: &&Channel| {
-        channel.kind != Kind::Other && (homes.is_empty() || homes.contains(&channel.scope))
+        channel.kind != ChannelKind::Other && (homes.is_empty() || homes.contains(&channel.scope))
     };
     let mut near = Vec::new();
     for batch in wiring.among.chunks(SORTED_AT_ONCE) {

@@ -1,14 +1,14 @@
-//! One clock cycle as the inner loop sees it, and how to find cycles like it among instants.
+//! One clock cycle as the inner loop sees it, and how to find cycles like it among snapshots.
 
 use crate::bus::pins::{CLOCK, DATA};
-use crate::signal::levels::{Instant, Levels};
+use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::time::Ticks;
 
 const NEVER: Ticks = Ticks(i64::MAX);
 
 /// All that the samples from one sampling edge to the next depend on. Times are after the first edge.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Beat {
+pub(super) struct CycleShape {
     /// How long the clock was high before it; 0 where cycles are gathered, and so need not be told apart.
     lead: Ticks,
     pub launch: Ticks,
@@ -21,7 +21,7 @@ pub(super) struct Beat {
 
 /// Where a beat starts from: a sampling edge, and what has changed since.
 #[derive(Clone, Copy)]
-pub(super) struct Onset {
+pub(super) struct CycleStart {
     pub sampled: Ticks,
     pub levels: Levels,
     pub lead: Ticks,
@@ -29,7 +29,7 @@ pub(super) struct Onset {
     pub change: Option<Ticks>,
 }
 
-impl Beat {
+impl CycleShape {
     /// No beat has no length.
     pub const NONE: Self = Self {
         lead: Ticks::ZERO,
@@ -40,18 +40,18 @@ impl Beat {
         ends_with_change: false,
     };
 
-    /// The beat that the instants start with, and how many of them were looked at.
+    /// The beat that the snapshots start with, and how many of them were looked at.
     ///
     /// There is none if they end before it does, or if more than the clock and the data changes.
     #[inline(always)]
-    pub fn read(onset: Onset, instants: &[Instant]) -> (Option<Self>, usize) {
-        let mut beat = Self { lead: onset.lead, ..Self::NONE };
+    pub fn read(onset: CycleStart, snapshots: &[Snapshot]) -> (Option<Self>, usize) {
+        let mut shape = Self { lead: onset.lead, ..Self::NONE };
         if let Some(change) = onset.change {
-            beat.first_change = Ticks::ZERO;
-            beat.last_change = change;
+            shape.first_change = Ticks::ZERO;
+            shape.last_change = change;
         }
         let mut high = onset.levels.high;
-        for (index, &Instant { time, levels }) in instants.iter().enumerate() {
+        for (index, &Snapshot { time, levels }) in snapshots.iter().enumerate() {
             let changed = high ^ levels.high;
             let since = time - onset.sampled;
             if !(DATA | CLOCK).contains(changed) || levels.undefined != onset.levels.undefined {
@@ -59,20 +59,20 @@ impl Beat {
             }
             if (changed & high).contains(CLOCK) {
                 return (
-                    Some(Self { length: since, ends_with_change: changed.meets(DATA), ..beat }),
+                    Some(Self { length: since, ends_with_change: changed.meets(DATA), ..shape }),
                     index + 1,
                 );
             }
             if changed.contains(CLOCK) {
-                beat.launch = since;
+                shape.launch = since;
             }
             if changed.meets(DATA) {
-                beat.first_change = beat.first_change.min(since);
-                beat.last_change = since;
+                shape.first_change = shape.first_change.min(since);
+                shape.last_change = since;
             }
             high = levels.high;
         }
-        (None, instants.len())
+        (None, snapshots.len())
     }
 
     /// A hash.
@@ -85,33 +85,33 @@ impl Beat {
     }
 }
 
-/// How often a beat of `N` instants is repeated, step for step. The instants start at the sampling edge before it.
+/// How often a beat of `N` snapshots is repeated, step for step. The snapshots start at the sampling edge before it.
 ///
 /// A simulator's beats nearly all are, and comparing them costs a third of reading them.
 #[inline(never)]
-pub(super) fn count_repeats<const N: usize>(instants: &[Instant], dots: &mut Vec<u32>) -> usize {
-    let step = |before: &Instant, after: &Instant| {
+pub(super) fn count_repeats<const N: usize>(snapshots: &[Snapshot], dots: &mut Vec<u32>) -> usize {
+    let step = |before: &Snapshot, after: &Snapshot| {
         (after.time - before.time, (before.levels.high ^ after.levels.high).meets(DATA))
     };
-    let (model, later) = instants.split_at(N + 1);
+    let (model, later) = snapshots.split_at(N + 1);
     let steps: [_; N] = std::array::from_fn(|index| step(&model[index], &model[index + 1]));
     let levels: [_; N] = std::array::from_fn(|index| model[index + 1].levels);
     let mut before = model[N];
-    let is_repeat = |beat: &&[Instant; N]| {
-        for (index, instant) in beat.iter().enumerate() {
-            let is_alike = step(&before, instant) == steps[index]
-                && DATA.contains(instant.levels.high ^ levels[index].high)
-                && instant.levels.undefined == levels[0].undefined;
+    let is_repeat = |shape: &&[Snapshot; N]| {
+        for (index, snapshot) in shape.iter().enumerate() {
+            let is_alike = step(&before, snapshot) == steps[index]
+                && DATA.contains(snapshot.levels.high ^ levels[index].high)
+                && snapshot.levels.undefined == levels[0].undefined;
             if !is_alike {
                 return false;
             }
-            before = *instant;
+            before = *snapshot;
         }
         true
     };
-    let (beats, _) = later.as_chunks::<N>();
-    let count = beats.iter().take_while(is_repeat).count();
-    dots.extend(beats[..count].iter().map(|beat| dot(beat[N - 2].levels)));
+    let (cycles, _) = later.as_chunks::<N>();
+    let count = cycles.iter().take_while(is_repeat).count();
+    dots.extend(cycles[..count].iter().map(|shape| dot(shape[N - 2].levels)));
     count
 }
 

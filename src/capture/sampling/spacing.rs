@@ -4,13 +4,13 @@ use super::digits::Digits;
 use super::grid::{Grid, typical_period};
 use super::rate::SampleRate;
 use super::steps::Steps;
-use crate::capture::header::{Header, Sampling};
-use crate::signal::time::{Resolution, ResolutionSource, Ticks, Timebase};
+use crate::capture::header::{Header, StatedSampling};
+use crate::signal::time::{ResolutionSource, SampleSpacing, Ticks, Timebase};
 use crate::signal::units::{Unit, show, show_rate};
 use crate::support::error::{Error, Result};
 
 /// What a pass saw of a file's times.
-pub(crate) struct Evidence<'a> {
+pub(crate) struct TimeEvidence<'a> {
     pub steps: &'a Steps,
     pub digits: &'a Digits,
     /// From the first time to the last.
@@ -32,7 +32,7 @@ pub(crate) struct Rates {
 impl Rates {
     /// A pass is as coarse as its slowest channel. A given rate cannot make up for voltages that are not there.
     fn settle(self, given: Option<f64>, header: &Header, uses_voltages: bool) -> (f64, ResolutionSource) {
-        let is_stated = matches!(header.sampling, Sampling::Stated(_));
+        let is_stated = matches!(header.sampling, StatedSampling::Stated(_));
         let logic_source = if is_stated { ResolutionSource::File } else { ResolutionSource::Inferred };
         let other = match given {
             Some(hertz) => Some((hertz, ResolutionSource::Flag)),
@@ -43,18 +43,18 @@ impl Rates {
     }
 }
 
-pub(crate) fn resolution(
+pub(crate) fn spacing(
     given: Option<SampleRate>,
     header: &Header,
-    evidence: &Evidence,
-) -> Result<Resolution> {
+    evidence: &TimeEvidence,
+) -> Result<SampleSpacing> {
     let timebase = header.timebase;
     let written_rounding = evidence.digits.rounding();
     let rounding = written_rounding.unwrap_or(header.time_step);
     let grid_at = |hertz| Grid { period: timebase.period(hertz), rounding };
     let (grid, source) = match (given, header.sampling, evidence.rates) {
-        (Some(SampleRate::Exact), ..) | (None, Sampling::Simulated | Sampling::Untimed, _) => {
-            return Ok(Resolution::EXACT);
+        (Some(SampleRate::Exact), ..) | (None, StatedSampling::Simulated | StatedSampling::Untimed, _) => {
+            return Ok(SampleSpacing::EXACT);
         }
         (_, _, Some(rates)) => {
             let (hertz, source) =
@@ -62,8 +62,8 @@ pub(crate) fn resolution(
             (grid_at(hertz), source)
         }
         (Some(SampleRate::Hertz(hertz)), ..) => (grid_at(hertz), ResolutionSource::Flag),
-        (None, Sampling::Stated(hertz), _) => (grid_at(hertz), ResolutionSource::File),
-        (None, Sampling::Unstated, _) => {
+        (None, StatedSampling::Stated(hertz), _) => (grid_at(hertz), ResolutionSource::File),
+        (None, StatedSampling::Unstated, _) => {
             (inferred_grid(evidence, rounding, timebase), ResolutionSource::Inferred)
         }
     };
@@ -77,9 +77,9 @@ pub(crate) fn resolution(
         evidence.repeats_times && source == ResolutionSource::Inferred && steps_per_sample == 1.0;
     let is_whole = (steps_per_sample - steps_per_sample.round()).abs() < 1e-9 && !hides_finer_samples;
     // A simulation's times are not rounded to its timescale: they are exact.
-    let is_rounded = !is_whole && header.sampling != Sampling::Simulated;
+    let is_rounded = !is_whole && header.sampling != StatedSampling::Simulated;
     let rounding = if is_rounded { grid.rounding.0 as f64 } else { 0.0 };
-    Ok(Resolution { period: grid.period, rounding, source })
+    Ok(SampleSpacing { period: grid.period, rounding, source })
 }
 
 /// The period of the grid that a dump's times lie on, if that is coarser than the file can count.
@@ -88,7 +88,7 @@ pub(crate) fn apparent_period(header: &Header, steps: &Steps) -> Option<f64> {
     (grid.period > header.time_step.0 as f64).then_some(grid.period)
 }
 
-fn inferred_grid(evidence: &Evidence, rounding: Ticks, timebase: Timebase) -> Grid {
+fn inferred_grid(evidence: &TimeEvidence, rounding: Ticks, timebase: Timebase) -> Grid {
     if evidence.has_every_sample
         && let Some(period) = typical_period(evidence.steps)
     {

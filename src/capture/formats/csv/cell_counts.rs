@@ -4,7 +4,7 @@ use super::cells::{self, Splitter, power_of, telling_lines, unbracketed};
 use super::column::{Column, Columns};
 use super::heading::Heading;
 use super::time_column::{Sign, TimeColumn};
-use crate::capture::channels::Kind;
+use crate::capture::channels::ChannelKind;
 use crate::signal::units::{Unit, unit_named};
 use crate::support::error::{Error, Result};
 
@@ -12,25 +12,25 @@ use crate::support::error::{Error, Result};
 const TELLING_VOLTAGES: usize = 3;
 
 pub(super) fn classify(heading: &Heading, body: &[u8]) -> Result<Columns> {
-    let censuses = take_census(heading, body);
-    let has_voltages = censuses.iter().any(|census| census.voltages >= TELLING_VOLTAGES);
+    let all_counts = count_cells(heading, body);
+    let has_voltages = all_counts.iter().any(|cell_counts| cell_counts.voltages >= TELLING_VOLTAGES);
 
     let mut table = Columns::default();
-    for (index, census) in censuses.iter().enumerate() {
+    for (index, cell_counts) in all_counts.iter().enumerate() {
         let title = Title::of(heading, index);
         let column = match title.unit {
             _ if heading.is_time(index) => Column::Time,
             Some((Unit::Volts, power)) => Column::Volts(power),
-            _ if census.values() > 0 && is_another_time(heading, index) => {
+            _ if cell_counts.values() > 0 && is_another_time(heading, index) => {
                 return Err(two_time_columns(&heading.names[index]));
             }
             Some(_) => Column::Ignored,
-            None => census.column(has_voltages),
+            None => cell_counts.column(has_voltages),
         };
         match column {
-            Column::Level => table.push(column, title.name, Kind::Level),
-            Column::Volts(_) => table.push(column, title.name, Kind::Volts),
-            Column::Ignored if census.words > 0 => table.push(column, title.name, Kind::Other),
+            Column::Level => table.push(column, title.name, ChannelKind::Level),
+            Column::Volts(_) => table.push(column, title.name, ChannelKind::Volts),
+            Column::Ignored if cell_counts.words > 0 => table.push(column, title.name, ChannelKind::Other),
             _ => table.columns.push(column),
         }
     }
@@ -50,7 +50,7 @@ fn two_time_columns(second: &str) -> Error {
 
 /// How many cells of each sort a column starts with.
 #[derive(Clone, Copy, Default)]
-struct Census {
+struct CellCounts {
     levels: usize,
     /// Levels spelled like "1.0", which a flat voltage could be too.
     decimals: usize,
@@ -58,7 +58,7 @@ struct Census {
     words: usize,
 }
 
-impl Census {
+impl CellCounts {
     fn count(&mut self, cell: &[u8]) {
         match cells::level(cell) {
             Some(_) if cell.len() > 1 && !cell[0].is_ascii_alphabetic() => self.decimals += 1,
@@ -86,17 +86,17 @@ impl Census {
     }
 }
 
-fn take_census(heading: &Heading, body: &[u8]) -> Vec<Census> {
-    let mut censuses = vec![Census::default(); heading.names.len()];
+fn count_cells(heading: &Heading, body: &[u8]) -> Vec<CellCounts> {
+    let mut all_counts = vec![CellCounts::default(); heading.names.len()];
     let mut splitter = Splitter::new(heading.separator);
     for line in telling_lines(body) {
-        for (index, cell) in splitter.split(line).cells().take(censuses.len()).enumerate() {
+        for (index, cell) in splitter.split(line).cells().take(all_counts.len()).enumerate() {
             if heading.may_be_channel(index) {
-                censuses[index].count(cell);
+                all_counts[index].count(cell);
             }
         }
     }
-    censuses
+    all_counts
 }
 
 struct Title<'a> {

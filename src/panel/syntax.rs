@@ -4,19 +4,19 @@ use std::ops::RangeInclusive;
 
 use super::description::ShortestPulse;
 use crate::bus::pins::{GroupRole, Pins, Role};
-use crate::bus::{Bus, Measure, Offer};
+use crate::bus::{Bus, Measure, MeasureBinding};
 use crate::signal::pins::PinSet;
-use crate::support::document::Table;
+use crate::support::document::TomlTable;
 use crate::support::mistakes::Mistakes;
 
 /// What a spec file says of its bus, whatever the kind.
-pub(crate) struct Outline {
+pub(crate) struct CommonKeys {
     pub width: usize,
     pub height: usize,
     pub pins: Pins,
 }
 
-pub(crate) struct Grammar {
+pub(crate) struct SpecSyntax {
     /// The value of `bus` that selects it.
     pub name: &'static str,
     /// Its own keys at the top of the file.
@@ -32,14 +32,14 @@ pub(crate) struct Grammar {
     /// How many bits a group may have, given the pins before it.
     pub group_bits: fn(&Pins) -> RangeInclusive<usize>,
     /// Its measures on a bus with these pins, those that need further pins included.
-    pub offers: fn(&Pins) -> Vec<Offer>,
+    pub bindings: fn(&Pins) -> Vec<MeasureBinding>,
     /// Reads its own keys from the top of the file, and completes the bus even after a mistake.
-    pub bus: fn(&Table, Outline, &mut Mistakes) -> Bus,
+    pub bus: fn(&TomlTable, CommonKeys, &mut Mistakes) -> Bus,
     pub shortest_pulse: ShortestPulse,
 }
 
-impl Grammar {
+impl SpecSyntax {
     pub fn measures(&self) -> Vec<Measure> {
-        (self.offers)(&Pins::default()).iter().map(|offer| offer.measure).collect()
+        (self.bindings)(&Pins::default()).iter().map(|binding| binding.measure).collect()
     }
 }

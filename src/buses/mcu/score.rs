@@ -3,7 +3,7 @@
 use super::commands::Transfer;
 use super::commands::codes::{ADDRESS_MODE, COLUMNS, MEMORY_WRITE, PIXEL_FORMAT, ROWS, WRITE_CONTINUE};
 use super::pins::COMMAND;
-use crate::measure::Sense;
+use crate::measure::DecodeScore;
 
 /// Fewer writes after a 2Ch may be chance.
 const FEWEST_PIXEL_WRITES: u64 = 8;
@@ -12,8 +12,8 @@ const WINDOW: u128 = 0x2A_00_00_00_00_2B_00_00_00_00_2C;
 const WINDOW_MASK: u128 = 0xFF_FE_00_FE_00_FF_FE_00_FE_00_FF;
 
 #[derive(Default)]
-pub(super) struct Listener {
-    sense: Sense,
+pub(super) struct CommandScorer {
+    score: DecodeScore,
     /// The last command, and how many writes have followed it.
     code: Option<u8>,
     writes: u64,
@@ -21,16 +21,16 @@ pub(super) struct Listener {
     recent: u128,
 }
 
-impl Listener {
+impl CommandScorer {
     pub fn write(&mut self, transfer: &Transfer) {
         let [byte, _] = transfer.data.to_le_bytes();
         self.recent = self.recent << 8 | u128::from(byte);
         if self.recent & WINDOW_MASK == WINDOW {
-            self.sense.must_switch |= COMMAND;
+            self.score.must_switch |= COMMAND;
         }
         if transfer.is_command {
-            self.sense = self.sense();
-            self.sense.commands += 1;
+            self.score = self.score();
+            self.score.commands += 1;
             self.code = Some(byte);
             self.writes = 0;
         } else {
@@ -39,13 +39,13 @@ impl Listener {
     }
 
     /// Up to now. Commands without parameters do not count, since any byte may look like one.
-    pub fn sense(&self) -> Sense {
+    pub fn score(&self) -> DecodeScore {
         let is_understood = match self.code {
             Some(COLUMNS | ROWS) => self.writes == 4,
             Some(ADDRESS_MODE | PIXEL_FORMAT) => self.writes == 1,
             Some(MEMORY_WRITE | WRITE_CONTINUE) => self.writes >= FEWEST_PIXEL_WRITES,
             _ => false,
         };
-        Sense { understood: self.sense.understood + u64::from(is_understood), ..self.sense }
+        DecodeScore { understood: self.score.understood + u64::from(is_understood), ..self.score }
     }
 }

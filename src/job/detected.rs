@@ -1,13 +1,13 @@
 //! The bus that a capture holds, as its start shows it.
 
 use super::options::Options;
-use super::source::Source;
+use super::source::OpenCapture;
 use crate::bus::Bus;
 use crate::buses::KINDS;
 use crate::support::error::Result;
-use crate::wiring::{self, Reading};
+use crate::wiring::{self, BusGuess};
 
-pub(super) struct Sighting {
+pub(super) struct DetectedBus {
     /// With the polarities, the sampling edge and the size that were seen.
     pub bus: Bus,
     /// The `--map` values that wire it. They leave out a clock that the samples do not resolve.
@@ -20,7 +20,7 @@ pub(super) struct Sighting {
     pub notes: Vec<String>,
 }
 
-impl Sighting {
+impl DetectedBus {
     /// Whether its size will do for pictures and panels. A bus without lines never shows one, and has the usual.
     pub fn has_size(&self) -> bool {
         (self.has_width && self.has_height) || !self.bus.has_lines()
@@ -28,9 +28,13 @@ impl Sighting {
 }
 
 /// Where there is no display bus, the error says what was seen instead.
-pub(super) fn sight(source: &Source, options: &Options, width: Option<usize>) -> Result<Sighting> {
-    let kinds: Vec<_> = KINDS.iter().map(|kind| (&kind.spotter, kind.recognise)).collect();
-    let (reading, map) = wiring::sight(&kinds, source.site(options), &options.map, width)?;
-    let Reading { bus, has_width, has_height, has_edge, notes, .. } = reading;
-    Ok(Sighting { bus, map, has_width, has_height, has_edge, notes })
+pub(super) fn detect_bus(
+    source: &OpenCapture,
+    options: &Options,
+    width: Option<usize>,
+) -> Result<DetectedBus> {
+    let kinds: Vec<_> = KINDS.iter().map(|kind| (&kind.detector, kind.recognise)).collect();
+    let (reading, map) = wiring::detect_bus(&kinds, source.area(options), &options.map, width)?;
+    let BusGuess { bus, has_width, has_height, has_edge, notes, .. } = reading;
+    Ok(DetectedBus { bus, map, has_width, has_height, has_edge, notes })
 }
