@@ -195,12 +195,14 @@ fn every_panel_limits_its_input_levels_on_both_sides() {
 }
 
 #[test]
-fn a_data_line_of_a_shared_bus_may_float_between_writes() {
+fn a_data_line_of_a_shared_bus_may_float_between_writes_but_not_during_them() {
     let data = |ns: f64| if (4100.0..8000.0).contains(&ns) { 1.9 } else { 3.3 };
-    let strobe = |ns: f64| if (4000.0..8400.0).contains(&ns) { 3.3 } else { 3.3 - clock(3.3, 5.0)(ns) };
-    let report =
-        check_with(scope(&[("WRX", &strobe), ("D0", &data)]), &panel("ili9341"), &Options::default());
-    assert_eq!(report.row("high_level").status, Status::Pass);
+    for (pause, status) in [(4000.0..8400.0, Status::Pass), (4000.0..6000.0, Status::Fail)] {
+        let strobe = |ns: f64| if pause.contains(&ns) { 3.3 } else { 3.3 - clock(3.3, 5.0)(ns) };
+        let report =
+            check_with(scope(&[("WRX", &strobe), ("D0", &data)]), &panel("ili9341"), &Options::default());
+        assert_eq!(report.row("high_level").status, status);
+    }
 }
 
 #[test]

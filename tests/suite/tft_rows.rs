@@ -114,7 +114,7 @@ fn a_row_must_fit_in_its_line_wherever_it_starts() {
 
 #[test]
 fn rows_that_enab_does_not_mark_are_not_measured() {
-    let voltages = ["VIH", "VIL", "overshoot", "ringback"];
+    let voltages = ["VIH", "VIL", "overshoot", "ringback", "VDD", "VRP"];
     for (enable, rows, lines) in [
         (Enable::OnEveryLine, &["TVs", "TVd"][..], 270),
         (Enable::Low, &["TVs", "TVd", "Tes", "Tep", "The"], 270),

@@ -174,13 +174,19 @@ impl Digitizer {
     /// Applies the change with this index, where the instant with that index is the next.
     fn apply(&mut self, index: usize, next_snapshot: usize, recorder: &mut Recorder) {
         let VoltageChange { time, pin, state, .. } = self.changes[index];
+        let Some(lane) = self.lanes.iter().find(|lane| lane.voltage.pin == pin) else { return };
         let levels = match state {
             VoltageState::Lost => {
                 self.lost |= pin;
                 return;
             }
+            VoltageState::Floated { since, at } => {
+                if self.read_at[pin] >= Some(since) {
+                    lane.voltage.record_between(at, recorder);
+                }
+                return;
+            }
             VoltageState::Dips { until, deepest } => {
-                let Some(lane) = self.lanes.iter().find(|lane| lane.voltage.pin == pin) else { return };
                 let is_read_by = |time| self.is_read_before(time, pin, index, next_snapshot);
                 let breaks_hold = self.read_at[pin].is_some_and(|read| time - read < lane.hold);
                 if (breaks_hold || is_read_by(until + lane.setup)) && !self.is_foreign(pin) {
@@ -238,6 +244,9 @@ impl Digitizer {
     }
 
     fn note_reads(&mut self, time: Ticks, levels: Levels) {
+        if self.delivered.levels.is_high(self.gate) {
+            return;
+        }
         let fallen = self.delivered.levels.high - levels.high - levels.undefined;
         for sampling in self.samplings.iter().filter(|sampling| fallen.contains(sampling.by)) {
             for pin in (sampling.pins & self.lane_pins).iter() {

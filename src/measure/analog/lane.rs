@@ -33,6 +33,11 @@ pub(super) enum VoltageState {
         until: Ticks,
         deepest: Reading,
     },
+    /// It has had no level since then. That is a fault of its level only if it was sampled meanwhile.
+    Floated {
+        since: Ticks,
+        at: Reading,
+    },
     /// Its readings are missing for long enough to hide a pulse.
     Lost,
 }
@@ -287,18 +292,27 @@ impl VoltageFollower {
             return Some(visit);
         }
         self.undefine(&mut visit);
-        if self.may_float {
-            return Some(visit);
-        }
         if self.is_coarse {
             self.voltage.doubt_levels(visit.first.time, recorder);
         } else if let Some(rest) = rest.filter(|_| !visit.swings()) {
-            self.voltage.record_between(rest, recorder);
+            self.record_rest(&visit, rest, now, recorder);
+        } else if self.may_float {
+            self.record_rest(&visit, visit.highest, now, recorder);
+            self.record_rest(&visit, visit.lowest, now, recorder);
         } else {
             self.voltage.record(HIGH_LEVEL, visit.highest.volts.into(), visit.highest.time, recorder);
             self.voltage.record(LOW_LEVEL, visit.lowest.volts.into(), visit.lowest.time, recorder);
         }
         Some(visit)
+    }
+
+    /// Takes a voltage between the thresholds, in a long visit that ends now.
+    fn record_rest(&mut self, visit: &BandVisit, at: Reading, now: Ticks, recorder: &mut Recorder) {
+        if self.may_float {
+            self.report(now, VoltageState::Floated { since: visit.first.time, at });
+        } else {
+            self.voltage.record_between(at, recorder);
+        }
     }
 
     /// The voltage is at the level that it last had.
@@ -314,9 +328,7 @@ impl VoltageFollower {
             // The reading may be on the edge of a pulse that was otherwise missed.
             self.voltage.doubt_levels(deepest.time, recorder);
         } else if now - visit.first.time > self.pulse {
-            if !self.may_float {
-                self.voltage.record_between(deepest, recorder);
-            }
+            self.record_rest(&visit, deepest, now, recorder);
             self.undefine(&mut visit);
             has_left = true;
         } else {

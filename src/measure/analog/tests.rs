@@ -53,6 +53,7 @@ fn assert_lanes(task: &Task, cases: &[(Pin, &str, &str, &str)]) {
                 VoltageState::Level { is_high: false } => "low",
                 VoltageState::Undefined => "undefined",
                 VoltageState::Dips { .. } => "dips",
+                VoltageState::Floated { .. } => "floated",
                 VoltageState::Lost => "lost",
             };
             let [leaves, time] = [change.leaves, change.time].map(|time| task.resolution.timebase.ns(time));
