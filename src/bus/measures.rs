@@ -275,8 +275,14 @@ pub(crate) struct Sampling {
     pub by: Pin,
     pub setup: Measure,
     pub hold: Measure,
+    /// Whether the set-up time ends as the clock's pulse begins, and not at the edge that reads the pins.
+    pub is_set_up_to_launch: bool,
 }
 
 impl Sampling {
-    pub const DATA: Self = Self { pins: super::pins::DATA, by: CLOCK, setup: DATA_SETUP, hold: DATA_HOLD };
+    pub const DATA: Self = Self::new(super::pins::DATA, CLOCK, DATA_SETUP, DATA_HOLD);
+
+    pub const fn new(pins: PinSet, by: Pin, setup: Measure, hold: Measure) -> Self {
+        Self { pins, by, setup, hold, is_set_up_to_launch: false }
+    }
 }

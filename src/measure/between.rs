@@ -14,7 +14,7 @@ use super::clock::Transition;
 use super::findings::PinFindings;
 use super::observer::Recorder;
 use super::repeats::RepeatCache;
-use super::resolution::RawValue;
+use super::resolution::{RawValue, TimeResolution};
 use super::task::Task;
 use crate::bus::pins::{CLOCK, Class, DISPLAY};
 use crate::bus::{Between, Bus, Edge, Measure, Trigger, Way};
@@ -38,7 +38,7 @@ struct EdgePlace {
 
 impl EdgePlace {
     #[inline]
-    fn interval_to(self, to: Self, measure: Measure) -> RawValue {
+    fn interval_to(self, to: Self, measure: Measure, resolution: TimeResolution) -> RawValue {
         let count =
             |amount| RawValue::of(amount, self.time, to.time).give_or_take_one(self.is_tied || to.is_tied);
         let is_cycle = measure.between.is_some_and(Between::is_cycle);
@@ -49,7 +49,7 @@ impl EdgePlace {
             _ if is_cycle => RawValue::interval(self.time, to.time),
             _ => RawValue::interval(self.time, to.leaves),
         };
-        RawValue { is_tied: self.time == to.time, ..raw }
+        RawValue { is_tied: resolution.is_tied(self.time, to.time), ..raw }
     }
 }
 
@@ -61,6 +61,7 @@ struct PinChange {
     /// The pins that give a clock or a line here, where the capture cannot order them against other edges.
     tied_clock: PinSet,
     tied_line: PinSet,
+    resolution: TimeResolution,
 }
 
 /// How far one measure has got.
@@ -130,7 +131,8 @@ impl EdgeRow {
             progress.start = Some(self.place(change, starting));
         }
         if let Some(start) = progress.start.take_if(|_| !ending.is_empty()) {
-            progress.ended = Some(start.interval_to(self.place(change, ending), self.measure));
+            progress.ended =
+                Some(start.interval_to(self.place(change, ending), self.measure, change.resolution));
         }
         if starting.meets(ending) {
             progress.start = Some(self.place(change, starting));
@@ -214,8 +216,9 @@ impl<'a> EdgeRows<'a> {
         self.now.leaves = transition.leaves();
         self.now.clocks += i64::from(!clock.is_empty());
         self.now.lines += i64::from(!line.is_empty());
-        let tied = if self.task.resolution.is_sampled() { PinSet::ALL } else { PinSet::NONE };
-        PinChange { before, after, place: self.now, tied_clock: clock & tied, tied_line: line & tied }
+        let resolution = self.task.resolution;
+        let [tied_clock, tied_line] = [clock, line].map(|pins| resolution.tied_among(pins, time));
+        PinChange { before, after, place: self.now, tied_clock, tied_line, resolution }
     }
 
     /// A cycle that has not ended while the bus ran on, with the display on, is at least that long.
@@ -231,7 +234,10 @@ impl<'a> EdgeRows<'a> {
                 && start.time < time
             {
                 let end = EdgePlace { time, leaves: time, ..self.now };
-                recorder.record(row.measure, start.interval_to(end, row.measure).cut_if(true));
+                recorder.record(
+                    row.measure,
+                    start.interval_to(end, row.measure, self.task.resolution).cut_if(true),
+                );
             }
         }
         self.repeats.finish(recorder);

@@ -19,6 +19,7 @@ mod repeats;
 mod resolution;
 mod restate;
 mod scan;
+mod setup_hold;
 mod task;
 #[cfg(test)]
 mod tests;
@@ -35,5 +36,6 @@ pub(crate) use measurement::{Extent, MeasuredValue};
 pub(crate) use observer::{Observer, Repeats, custom_among};
 pub(crate) use pass::{Measured, measure};
 pub(crate) use resolution::{RawValue, Reference, TimeResolution};
-pub(crate) use scan::{Decoder, Meter, Point, SetupHoldFollower, Step};
+pub(crate) use scan::{Decoder, Meter, Point, Step};
+pub(crate) use setup_hold::SetupHoldFollower;
 pub(crate) use task::{SetupHoldLimits, Task, VoltagePin};

@@ -1,5 +1,7 @@
 //! What was counted in ticks becomes a value in its unit, and the range that sampling leaves for it.
 
+use std::cmp::Ordering;
+
 use super::measurement::{Extent, MeasuredValue};
 use crate::bus::Measure;
 use crate::signal::bounds::Bounds;
@@ -24,6 +26,7 @@ pub(crate) struct RawValue {
     pub pins: PinSet,
     pub min_reference: Option<Reference>,
     pub max_reference: Option<Reference>,
+    /// Whether its two edges are tied, so that they may truly have come the other way round.
     pub is_tied: bool,
     /// For a count of lines, the clocks between its edges.
     pub clocks: Option<Reference>,
@@ -149,7 +152,40 @@ pub(crate) struct TimeResolution {
     pub spacing: SampleSpacing,
 }
 
+/// How one edge lies to another, as far as a capture shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Order {
+    Before,
+    /// A simulation has both at the very same time.
+    Together,
+    After,
+    /// The capture cannot tell. Such edges are *tied*.
+    Unknown,
+}
+
 impl TimeResolution {
+    /// Whether the edge that was seen at `one` came before that at `other`. All measuring asks this one function.
+    #[inline]
+    pub fn order(self, one: Ticks, other: Ticks) -> Order {
+        match one.cmp(&other) {
+            Ordering::Less => Order::Before,
+            Ordering::Greater => Order::After,
+            Ordering::Equal if self.is_sampled() => Order::Unknown,
+            Ordering::Equal => Order::Together,
+        }
+    }
+
+    #[inline]
+    pub fn is_tied(self, one: Ticks, other: Ticks) -> bool {
+        self.order(one, other) == Order::Unknown
+    }
+
+    /// Of pins that were all seen to change at `time`, those whose order among themselves is unknown.
+    #[inline]
+    pub fn tied_among(self, pins: PinSet, time: Ticks) -> PinSet {
+        if self.is_tied(time, time) { pins } else { PinSet::NONE }
+    }
+
     pub fn is_one_sample(self, length: Ticks) -> bool {
         self.timebase.ns(length) < 1.5 * self.period_ns()
     }
@@ -232,7 +268,7 @@ impl TimeResolution {
         let range = match raw.extent {
             Extent::Cut if unit == Unit::Hertz => seen.or_less(),
             Extent::Cut => seen.or_more(),
-            _ if raw.is_tied && measure.is_unordered && self.is_sampled() => seen.or_more(),
+            _ if raw.is_tied && measure.is_unordered => seen.or_more(),
             _ => seen,
         };
         MeasuredValue {
@@ -249,7 +285,7 @@ impl TimeResolution {
             per: raw.per,
             min_reference: raw.min_reference.map(|reference| self.reference(unit, reference)),
             max_reference: raw.max_reference.map(|reference| self.reference(unit, reference)),
-            is_tied: raw.is_tied && self.is_sampled(),
+            is_tied: raw.is_tied,
             is_derived: false,
         }
     }

@@ -20,11 +20,11 @@ pub(super) const SELECT_SETUP: Measure = Measure::between_neighbours("select_set
 pub(super) const SELECT_HOLD: Measure = Measure::new("select_hold", Nanoseconds);
 pub(super) const SELECT_WAIT: Measure = Measure::between_neighbours("select_wait", Nanoseconds).unordered();
 
-const SAMPLINGS: [Sampling; 3] = [
-    Sampling::DATA,
-    Sampling { pins: COMMAND.alone(), by: CLOCK, setup: COMMAND_SETUP, hold: COMMAND_HOLD },
-    Sampling { pins: SELECT.alone(), by: CLOCK, setup: SELECT_SETUP, hold: SELECT_HOLD },
-];
+pub(super) const COMMAND_SAMPLING: Sampling = Sampling {
+    is_set_up_to_launch: true,
+    ..Sampling::new(COMMAND.alone(), CLOCK, COMMAND_SETUP, COMMAND_HOLD)
+};
+pub(super) const SELECT_SAMPLING: Sampling = Sampling::new(SELECT.alone(), CLOCK, SELECT_SETUP, SELECT_HOLD);
 
 /// A strobe is no write while the panel is not selected, is being read, or is in reset.
 pub(super) const GATE: PinSet = PinSet::of(&[SELECT, READ, RESET]);
@@ -49,7 +49,7 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins) -> Bus {
         gate: GATE,
         bindings: bindings(&pins),
         reference: None,
-        samplings: SAMPLINGS.to_vec(),
+        samplings: vec![Sampling::DATA, COMMAND_SAMPLING, SELECT_SAMPLING],
         size_measures: None,
         pins,
     }

@@ -33,7 +33,7 @@ struct Mcu {
 impl Mcu {
     /// None where nothing tells whether it was the panel's, or a command.
     fn transfer(&mut self, word: &Word, meter: &mut Meter) -> Option<Transfer> {
-        let Word { time, levels, changing } = *word;
+        let Word { time, levels, tied } = *word;
         if levels.is_undefined(COMMAND | SELECT) || !meter.task.probed.contains(COMMAND) {
             self.interpreter.lose_track(time, meter);
             return None;
@@ -43,24 +43,24 @@ impl Mcu {
             is_command: !levels.is_high(COMMAND),
             data: (levels.high & DATA).bits() as u16,
             undefined: levels.undefined & DATA,
-            tied: if meter.is_sampled() { changing & (DATA | COMMAND) } else { PinSet::NONE },
+            tied: tied & (DATA | COMMAND),
         })
     }
 
     fn follow(&mut self, step: &Step, meter: &mut Meter) {
         let Step { now, before, after, .. } = *step;
         self.timing.step(step, meter);
-        if is_barely_selected(step) && meter.is_sampled() {
+        if is_barely_selected(step) && step.tied.contains(SELECT) {
             self.interpreter.lose_track(now.time, meter);
         }
         if step.falls(CLOCK) && step.launched.is_some() && !before.is_high(SELECT) {
             self.blocking |= before.high & (READ | RESET);
         }
-        if step.falls(CLOCK) && step.changes(SELECT) && after.is_undefined(SELECT) && meter.is_sampled() {
+        if step.falls(CLOCK) && step.tied.contains(SELECT) && after.is_undefined(SELECT) {
             meter.record_possible(DEFINED_LEVELS, now.time, Bounds::POSITIVE);
         }
         if step.falls(READ) && !before.is_high(SELECT | RESET) {
-            let word = Word { time: now.time, levels: before, changing: after.changed(before) };
+            let word = Word::new(now.time, before, after, meter.task.resolution);
             if let Some(transfer) = self.transfer(&word, meter) {
                 self.interpreter.read(transfer, meter);
             }
@@ -118,7 +118,7 @@ impl Decoder for Mcu {
             // Only the interpreter knows whether the high byte matters.
             let undefined = word.levels.undefined & (LOW_BYTE | COMMAND | SELECT);
             if !undefined.is_empty() {
-                let may_be_in_time = meter.is_sampled() && word.changing.contains(undefined);
+                let may_be_in_time = word.tied.contains(undefined);
                 meter
                     .record_undefined(RawValue::fault(undefined, word.time).give_or_take_one(may_be_in_time));
             }

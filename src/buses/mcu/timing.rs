@@ -1,25 +1,22 @@
 //! The times of DCX and CSX against the writes. WRX's own and the data's are those of any clock.
 
-use super::bus::{COMMAND_HOLD, COMMAND_SETUP, GATE, SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
+use super::bus::{COMMAND_SAMPLING, GATE, SELECT_HOLD, SELECT_SAMPLING, SELECT_SETUP, SELECT_WAIT};
 use super::pins::{COMMAND, READ, RESET, SELECT};
 use crate::bus::pins::CLOCK;
-use crate::measure::{Meter, RawValue, Step};
+use crate::measure::{Meter, RawValue, SetupHoldFollower, Step};
 use crate::signal::bounds::Bounds;
 use crate::signal::time::Ticks;
 
 /// The edges that wait for the other end of their interval.
 #[derive(Default)]
 pub(super) struct ControlTimes {
-    /// DCX's last change and CSX's last fall, if no write has followed.
-    command_changed: Option<Ticks>,
-    selected: Option<Ticks>,
+    command: SetupHoldFollower,
+    select: SetupHoldFollower,
     /// CSX's last rise, if no strobe has begun since.
     released: Option<Ticks>,
     /// When CSX began to rise, if that was during a strobe that has not ended.
     released_early: Option<Ticks>,
-    /// The last writes whose hold times have been measured.
-    command_held: Option<Ticks>,
-    select_held: Option<Ticks>,
+
     /// How many strobes began with CSX low, and ended with it high.
     pub cut_short: u64,
     /// Whether CSX may have risen after a write in a way that could not be timed.
@@ -48,38 +45,34 @@ impl ControlTimes {
     }
 
     fn follow_command(&mut self, step: &Step, meter: &mut Meter) {
-        if is_write(step)
-            && let (Some(changed), Some(launched)) = (self.command_changed.take(), step.launched)
+        if is_write(step) {
+            match step.launched {
+                Some(launched) => meter.read(&COMMAND_SAMPLING, &mut self.command, launched),
+                None => self.command = SetupHoldFollower::default(),
+            }
+        }
+        if step.changes(COMMAND)
+            && !step.after.is_gap()
+            && meter.change(&COMMAND_SAMPLING, &mut self.command, step.now, step.sampled)
         {
-            meter.record(COMMAND_SETUP, RawValue::interval(changed, launched));
-        }
-        if !step.changes(COMMAND) || step.after.is_gap() {
-            return;
-        }
-        self.command_changed = Some(step.now.time);
-        let Some(write) = step.sampled.filter(|&write| self.command_held != Some(write)) else { return };
-        self.command_held = Some(write);
-        let is_tied = write == step.now.leaves;
-        meter.record(COMMAND_HOLD, RawValue { is_tied, ..RawValue::interval(write, step.now.leaves) });
-        if is_tied && meter.is_sampled() {
-            meter.record_possible(COMMAND_SETUP, write, Bounds::ANY);
             meter.note_misread(COMMAND);
         }
     }
 
     fn follow_selection(&mut self, step: &Step, meter: &mut Meter) {
-        if is_write(step)
-            && let Some(selected) = self.selected.take()
-        {
-            meter.record(SELECT_SETUP, RawValue::interval(selected, step.now.leaves));
+        if is_write(step) {
+            meter.read(&SELECT_SAMPLING, &mut self.select, step.now.leaves);
         }
-        if step.changes(SELECT) {
-            self.selected = step.falls(SELECT).then_some(step.now.time);
+        if step.falls(SELECT) {
+            self.select.change(step.now.leaves, step.now.time, None, meter.task.resolution);
+        } else if step.changes(SELECT) && !step.rises(SELECT) {
+            // Losing or gaining a level neither selects nor releases the panel.
+            self.select = SetupHoldFollower::default();
         }
         if !is_barely_selected(step) {
             return;
         }
-        if meter.is_sampled() {
+        if step.tied.contains(SELECT) {
             meter.note_misread(SELECT);
         } else {
             meter.record(SELECT_SETUP, RawValue::interval(step.now.time, step.now.leaves));
@@ -92,7 +85,7 @@ impl ControlTimes {
         }
         if let Some(released) = self.released_early.take_if(|_| step.falls(CLOCK))
             && step.before.high & GATE == SELECT.alone()
-            && !(step.falls(SELECT) && meter.is_sampled())
+            && !step.has_tied_fall(SELECT)
         {
             meter.record(SELECT_HOLD, RawValue::interval(step.now.time, released));
             self.cut_short += 1;
@@ -106,13 +99,15 @@ impl ControlTimes {
     }
 
     fn release(&mut self, step: &Step, meter: &mut Meter) {
-        if let Some(write) = step.sampled.filter(|&write| self.select_held != Some(write)) {
-            self.select_held = Some(write);
-            if step.launched.is_none() && step.falls(CLOCK) && meter.is_sampled() {
+        if let Some(hold) =
+            self.select.change(step.now.leaves, step.now.time, step.sampled, meter.task.resolution)
+        {
+            if step.launched.is_none() && step.has_tied_fall(CLOCK) {
                 // If CSX rose first, this strobe with no start was no write.
-                self.leave_hold_open(write, Bounds::POSITIVE, meter);
+                self.leave_hold_open(hold.from, Bounds::POSITIVE, meter);
             } else {
-                meter.record(SELECT_HOLD, RawValue::interval(write, step.now.leaves));
+                // A release just before the edge would shorten no set-up time, but make this hold time negative.
+                meter.record(SELECT_HOLD, RawValue { is_tied: false, ..hold });
             }
         }
         if step.before.is_high(CLOCK) && step.after.is_high(CLOCK) {
@@ -121,7 +116,7 @@ impl ControlTimes {
         } else {
             self.released = Some(step.now.time);
         }
-        if step.rises(CLOCK) && meter.is_sampled() {
+        if step.has_tied_rise(CLOCK) {
             self.leave_hold_open(step.now.time, Bounds::ANY, meter);
         }
     }
@@ -134,7 +129,7 @@ impl ControlTimes {
     /// A strobe has begun by this step.
     fn end_wait(&mut self, step: &Step, meter: &mut Meter) {
         if let (Some(released), Some(launched)) = (self.released.take(), step.launched) {
-            let is_tied = released == launched;
+            let is_tied = meter.task.resolution.is_tied(released, launched);
             meter.record(SELECT_WAIT, RawValue { is_tied, ..RawValue::interval(released, launched) });
         }
     }

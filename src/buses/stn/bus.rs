@@ -30,8 +30,7 @@ pub(super) const LOAD_PAUSE: Measure =
     Measure::new("load_pause", Nanoseconds).applying(Applies::WhileDisplayOn);
 pub(super) const POWER_SEQUENCE: Measure = Measure::new("power_sequence", Nanoseconds).in_one_unit();
 
-pub(super) const FRAME_SAMPLING: Sampling =
-    Sampling { pins: FRAME.alone(), by: LINE, setup: FRAME_SETUP, hold: FRAME_HOLD };
+pub(super) const FRAME_SAMPLING: Sampling = Sampling::new(FRAME.alone(), LINE, FRAME_SETUP, FRAME_HOLD);
 
 const CONTRAST_MEASURES: SupplyMeasures =
     SupplyMeasures::new(CONTRAST, "contrast_level", "contrast_off_level", "contrast_ripple");

@@ -27,7 +27,7 @@ pub(super) struct StnFrames {
 impl StnFrames {
     pub fn new(origin: Point) -> Self {
         Self {
-            marker: SetupHoldFollower::new(FRAME_SAMPLING),
+            marker: SetupHoldFollower::default(),
             start: origin,
             is_marked: false,
             is_mark_tied: false,
@@ -42,14 +42,14 @@ impl StnFrames {
     /// Takes any step, after the line that it may end. LOAD last fell at `latched`.
     pub fn watch_marker(&mut self, step: &Step, latched: Point, meter: &mut Meter) {
         if step.changes(FRAME) {
-            self.marker.change(step.now, latched.edge().map(|edge| edge.time), meter);
+            meter.change(&FRAME_SAMPLING, &mut self.marker, step.now, latched.edge().map(|edge| edge.time));
         }
     }
 
     /// Takes the line from `start` to this step, and tells whether it is a row of the picture.
     pub fn end_line(&mut self, step: &Step, start: Point, meter: &mut Meter) -> bool {
         let now = step.now;
-        self.marker.read(now, meter);
+        meter.read(&FRAME_SAMPLING, &mut self.marker, now.leaves);
         self.line = self.line.map(|line| line + 1);
         if self.cut_row.take().is_some_and(|clocks| clocks < now.clocks - start.clocks) {
             self.is_whole = false;
@@ -58,15 +58,15 @@ impl StnFrames {
         match (self.is_marked, step.before.is_high(FRAME)) {
             (false, true) => {
                 // FRM may have fallen just before LOAD did, and then no frame starts.
-                self.is_end_unsure |= meter.is_sampled() && step.falls(FRAME);
+                self.is_end_unsure |= step.has_tied_fall(FRAME);
                 self.start_frame(start, now, meter);
             }
             (true, false) => self.measure_marks(start, meter),
             _ => {}
         }
         self.is_marked = step.before.is_high(FRAME);
-        self.is_mark_tied = meter.is_sampled() && step.falls(FRAME);
-        if meter.is_sampled() && step.rises(FRAME) {
+        self.is_mark_tied = step.has_tied_fall(FRAME);
+        if step.has_tied_rise(FRAME) {
             meter.note_misread(FRAME);
             self.is_end_unsure = true;
         }

@@ -37,12 +37,9 @@ pub(super) const VSYNC_HOLD: Measure = Measure::between_neighbours("vsync_hold",
 pub(super) const ENABLE_SETUP: Measure = Measure::between_neighbours("enable_setup", Nanoseconds);
 pub(super) const ENABLE_HOLD: Measure = Measure::between_neighbours("enable_hold", Nanoseconds);
 
-pub(super) const HSYNC_SAMPLING: Sampling =
-    Sampling { pins: LINE.alone(), by: CLOCK, setup: HSYNC_SETUP, hold: HSYNC_HOLD };
-pub(super) const VSYNC_SAMPLING: Sampling =
-    Sampling { pins: FRAME.alone(), by: CLOCK, setup: VSYNC_SETUP, hold: VSYNC_HOLD };
-pub(super) const ENABLE_SAMPLING: Sampling =
-    Sampling { pins: ENABLE.alone(), by: CLOCK, setup: ENABLE_SETUP, hold: ENABLE_HOLD };
+pub(super) const HSYNC_SAMPLING: Sampling = Sampling::new(LINE.alone(), CLOCK, HSYNC_SETUP, HSYNC_HOLD);
+pub(super) const VSYNC_SAMPLING: Sampling = Sampling::new(FRAME.alone(), CLOCK, VSYNC_SETUP, VSYNC_HOLD);
+pub(super) const ENABLE_SAMPLING: Sampling = Sampling::new(ENABLE.alone(), CLOCK, ENABLE_SETUP, ENABLE_HOLD);
 
 pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPlace) -> Bus {
     let depths: String = pins.groups.iter().map(|group| group.bits.to_string()).collect();

@@ -9,7 +9,8 @@ use crate::signal::time::Ticks;
 
 pub(super) struct Clocking {
     pin: Pin,
-    timing: SetupHoldFollower,
+    sampling: Sampling,
+    times: SetupHoldFollower,
     /// The measure from the line's rise to the next sampling edge, if it has one.
     phase: Option<Measure>,
     /// The line's first and last rise since a sampling edge, each with that edge. Any between have more margin.
@@ -18,16 +19,16 @@ pub(super) struct Clocking {
 
 impl Clocking {
     pub fn new(pin: Pin, sampling: Sampling, phase: Option<Measure>) -> Self {
-        Self { pin, timing: SetupHoldFollower::new(sampling), phase, rises: Vec::new() }
+        Self { pin, sampling, times: SetupHoldFollower::default(), phase, rises: Vec::new() }
     }
 
     pub fn step(&mut self, step: &Step, meter: &mut Meter) {
         if step.falls(CLOCK) {
-            self.timing.read(step.now, meter);
+            meter.read(&self.sampling, &mut self.times, step.now.leaves);
             self.measure_phase(step.now, meter);
         }
         if step.changes(self.pin) {
-            self.timing.change(step.now, step.sampled, meter);
+            meter.change(&self.sampling, &mut self.times, step.now, step.sampled);
         }
         if step.rises(self.pin) {
             self.rises.truncate(1);
@@ -46,7 +47,7 @@ impl Clocking {
             if let Some(previous) = previous {
                 // "Tc − x" is x after the previous edge, so the cycle is taken as the two parts together.
                 let hold = rose.leaves - previous;
-                setup.is_tied = hold == Ticks::ZERO;
+                setup.is_tied = meter.task.resolution.is_tied(previous, rose.leaves);
                 setup.max_reference = Some(Reference::sharing_an_edge(setup.amount + hold.0));
             }
             meter.record(phase, setup);

@@ -89,7 +89,7 @@ impl Enable {
     /// Takes an edge of a sync, and gives the held edge if that comes first. A rise that the panel samples
     /// together with the sync does not: it belongs to the line that starts.
     pub fn release(&mut self, step: &Step, meter: &mut Meter) -> Option<EnableEdge> {
-        if meter.is_sampled() {
+        if step.tied.meets(step.edges) {
             self.note_unsure_order(step, meter);
         }
         if self.is_undone_by(step) {

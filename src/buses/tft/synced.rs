@@ -126,7 +126,7 @@ impl Synced {
 
     fn take_vsync(&mut self, step: &Step, seen: &mut Seen, meter: &mut Meter) {
         let mut now = step.now;
-        now.is_line_tied = meter.is_sampled() && step.rises(LINE);
+        now.is_line_tied = step.has_tied_rise(LINE);
         if step.rises(FRAME) {
             self.frames.sync_rises(now, meter);
         } else if step.falls(FRAME) {

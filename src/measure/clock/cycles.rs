@@ -104,7 +104,7 @@ impl CachedFollower<'_, '_> {
         else {
             return CachedRun { taken: 0, seen: 1, unknown: None };
         };
-        let change = follower.changed.map(|changed| changed - sampled);
+        let change = follower.data.changed.map(|changed| changed - sampled);
         let first_dot = self.out.dots.len();
         let onset = CycleStart { sampled, levels: follower.levels, lead: sampled - launched, change };
         let mut reach = self.recognise(onset, snapshots);
@@ -118,7 +118,7 @@ impl CachedFollower<'_, '_> {
             follower.sampled = Some(last.time);
             follower.launched = Some(Launch { leaves: launched, arrives: launched });
             follower.lead = last.time - launched;
-            follower.changed = last.levels.changed(before.levels).meets(DATA).then_some(last.time);
+            follower.data.changed = last.levels.changed(before.levels).meets(DATA).then_some(last.time);
         }
         reach
     }
@@ -173,11 +173,7 @@ impl CachedFollower<'_, '_> {
                 self.out.undefined.push(UndefinedDot { clock, time, pins: undefined });
             }
             if follower.keeps_words {
-                self.out.words.push(Word {
-                    time,
-                    levels: before.levels,
-                    changing: levels.changed(before.levels),
-                });
+                self.out.words.push(Word::new(time, before.levels, levels, follower.resolution));
             }
         }
     }

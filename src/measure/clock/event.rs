@@ -2,6 +2,7 @@
 
 use super::shape::dot;
 use crate::bus::pins::{CLOCK, DATA};
+use crate::measure::resolution::TimeResolution;
 use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
@@ -59,8 +60,15 @@ pub(crate) struct Word {
     pub time: Ticks,
     /// All pins, just before the edge.
     pub levels: Levels,
-    /// The pins that change in the same instant.
-    pub changing: PinSet,
+    /// The pins whose change is tied with the edge, so that they may have been read at either level.
+    pub tied: PinSet,
+}
+
+impl Word {
+    #[inline]
+    pub fn new(time: Ticks, before: Levels, after: Levels, resolution: TimeResolution) -> Self {
+        Self { time, levels: before, tied: resolution.tied_among(after.changed(before), time) }
+    }
 }
 
 /// One clock cycle, from a launching edge to the next.

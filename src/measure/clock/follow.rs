@@ -4,7 +4,8 @@ use super::event::{ClockEvent, ClockOutput, Cycle, Transition, Word};
 use super::sink::{ClockSink, Discard};
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DATA_HOLD, DATA_SETUP};
 use crate::bus::pins::{CLOCK, DATA, SUPPLY};
-use crate::measure::resolution::RawValue;
+use crate::measure::resolution::{RawValue, TimeResolution};
+use crate::measure::setup_hold::SetupHoldFollower;
 use crate::measure::task::Task;
 use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
@@ -32,8 +33,7 @@ pub(in crate::measure) struct ClockFollower {
     pub(super) lead: Ticks,
     /// The last two cycles. The fast path does not keep them up, so it is not taken where a measure needs them.
     cycles: [Option<Ticks>; 2],
-    /// The data's last change since the last sampling edge, that instant included.
-    pub(super) changed: Option<Ticks>,
+    pub(super) data: SetupHoldFollower,
     /// Whether the next sampling edge, and the next edge of any pin, must become events.
     awaits_sample: bool,
     awaits_edge: bool,
@@ -42,6 +42,7 @@ pub(in crate::measure) struct ClockFollower {
     pub(super) pause: Ticks,
     pub(super) keeps_words: bool,
     gate: PinSet,
+    pub(super) resolution: TimeResolution,
 }
 
 impl ClockFollower {
@@ -53,7 +54,8 @@ impl ClockFollower {
             gated_launch: None,
             lead: Ticks::ZERO,
             cycles: [None; 2],
-            changed: None,
+            data: SetupHoldFollower::default(),
+            resolution: task.resolution,
             awaits_sample: false,
             awaits_edge: false,
             is_inverted: task.bus.pins.inverted().contains(CLOCK),
@@ -70,7 +72,7 @@ impl ClockFollower {
         self.launched = None;
         self.gated_launch = None;
         self.cycles = [None; 2];
-        self.changed = None;
+        self.data = SetupHoldFollower::default();
     }
 
     /// The clock's cycle at present: the shorter of the last two, since one may hold a pause.
@@ -131,22 +133,18 @@ impl ClockFollower {
                 }
                 out.add_dot(before, time);
                 if self.keeps_words {
-                    out.words.push(Word { time, levels: before, changing: levels.changed(before) });
+                    out.words.push(Word::new(time, before, levels, self.resolution));
                 }
-                if let Some(changed) = self.changed.filter(|_| levels.changed(before).meets(DATA)) {
+                if let Some(changed) = self.data.changed.filter(|_| levels.changed(before).meets(DATA)) {
                     sink.note_brief_data(time - changed);
                 }
                 self.sample(time, leaves, sink);
             }
         }
-        if levels.changed(before).meets(DATA) {
-            if let (None, Some(sampled)) = (self.changed, self.sampled) {
-                sink.take(
-                    DATA_HOLD,
-                    RawValue { is_tied: sampled == leaves, ..RawValue::interval(sampled, leaves) },
-                );
-            }
-            self.changed = Some(time);
+        if levels.changed(before).meets(DATA)
+            && let Some(hold) = self.data.change(leaves, time, self.sampled, self.resolution)
+        {
+            sink.take(DATA_HOLD, hold);
         }
     }
 
@@ -169,8 +167,8 @@ impl ClockFollower {
             sink.note_cycle(self.cycle());
             sink.take(CLOCK_CYCLE, RawValue::interval(sampled, time));
         }
-        if let Some(changed) = self.changed.take() {
-            sink.take(DATA_SETUP, RawValue::interval(changed, leaves));
+        if let Some(setup) = self.data.read(leaves) {
+            sink.take(DATA_SETUP, setup);
         }
         if let Some(launched) = self.launched {
             self.lead = leaves - launched.arrives;
@@ -226,7 +224,7 @@ impl ClockFollower {
     }
 
     fn data_change(&self) -> Option<Ticks> {
-        self.changed.filter(|_| !self.levels.is_undefined(DATA))
+        self.data.changed.filter(|_| !self.levels.is_undefined(DATA))
     }
 
     /// An event at which nothing changes.

@@ -134,7 +134,7 @@ impl<'a> ClockMeter<'a> {
 impl ClockSink for ClockMeter<'_> {
     #[inline(always)]
     fn take(&mut self, measure: Measure, raw: RawValue) {
-        if raw.is_tied && self.recorder.resolution.is_sampled() && !self.findings.has_tie {
+        if raw.is_tied && !self.findings.has_tie {
             self.note_tie(raw.to);
         }
         if !self.restatements.is_empty() {

@@ -7,13 +7,14 @@ use super::monitor::PinMonitor;
 use super::step::Point;
 use crate::bus::measures::DEFINED_LEVELS;
 use crate::bus::pins::{CLOCK, LINE};
-use crate::bus::{Applies, Measure};
+use crate::bus::{Applies, Measure, Sampling};
 use crate::measure::derive::Deriver;
 use crate::measure::measurement::{Extent, MeasuredValue};
 use crate::measure::observer::Recorder;
 use crate::measure::repeats::RepeatCache;
 use crate::measure::resolution::RawValue;
 use crate::measure::restate::{Restatements, restated};
+use crate::measure::setup_hold::SetupHoldFollower;
 use crate::measure::task::Task;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
@@ -53,8 +54,31 @@ pub(crate) struct Meter<'a> {
 }
 
 impl Meter<'_> {
-    pub fn is_sampled(&self) -> bool {
-        self.task.resolution.is_sampled()
+    /// Records a set-up time, where the edge that reads these pins begins at `until`.
+    pub fn read(&mut self, sampling: &Sampling, pins: &mut SetupHoldFollower, until: Ticks) {
+        if let Some(setup) = pins.read(until) {
+            self.record(sampling.setup, setup);
+        }
+    }
+
+    /// Records the hold time that a change of these pins ends, and tells whether the change is tied with the edge.
+    pub fn change(
+        &mut self,
+        sampling: &Sampling,
+        pins: &mut SetupHoldFollower,
+        at: Point,
+        last_read: Option<Ticks>,
+    ) -> bool {
+        let Some(hold) = pins.change(at.leaves, at.time, last_read, self.task.resolution) else {
+            return false;
+        };
+        self.record(sampling.hold, hold);
+        if hold.is_tied {
+            // The change may have come just before the edge, and so have left next to no set-up time.
+            let range = if sampling.is_set_up_to_launch { Bounds::ANY } else { Bounds::POSITIVE };
+            self.record_possible(sampling.setup, hold.from, range);
+        }
+        hold.is_tied
     }
 
     pub fn is_display_on_since(&self, time: Ticks) -> bool {
@@ -219,7 +243,8 @@ impl Meter<'_> {
                 self.note_placed_by_clock(pin);
             }
         }
-        let is_uncertain = (-uncertainty..uncertainty).contains(&later_by) || (disagree && self.is_sampled());
+        let is_uncertain = (-uncertainty..uncertainty).contains(&later_by)
+            || (disagree && self.task.resolution.is_sampled());
         self.record(measure, from.with_lines_to(to, whole).give_or_take_one(is_uncertain));
     }
 }

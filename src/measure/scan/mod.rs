@@ -7,7 +7,6 @@ mod lines;
 mod meter;
 mod monitor;
 mod scanner;
-mod setup_hold;
 mod step;
 #[cfg(test)]
 mod tests;
@@ -15,5 +14,5 @@ mod tests;
 pub(crate) use decoder::Decoder;
 pub(crate) use meter::Meter;
 pub(super) use scanner::StepFollower;
-pub(crate) use setup_hold::SetupHoldFollower;
+
 pub(crate) use step::{Point, Step};

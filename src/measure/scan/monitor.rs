@@ -25,7 +25,7 @@ pub(super) struct PinMonitor {
     gate: PinSet,
     timed_gate: PinSet,
     reset: Ticks,
-    is_sampled: bool,
+
     pub had_level: PinSet,
     floating: PinMap<Option<Floating>>,
     last_edges: PinMap<Option<Ticks>>,
@@ -39,7 +39,7 @@ impl PinMonitor {
             gate: task.bus.gate,
             timed_gate: task.bus.gate_sampling().map_or(PinSet::NONE, |sampling| sampling.pins),
             reset: task.resolution.timebase.ticks(RESET_NS),
-            is_sampled: task.resolution.is_sampled(),
+
             had_level: PinSet::NONE,
             floating: PinMap::default(),
             last_edges: PinMap::default(),
@@ -170,7 +170,7 @@ impl PinMonitor {
     /// Whether a pin gets its level in the same sample as the edge with which the others count as running.
     fn may_be_in_time(&self, pin: Pin, step: &Step, activity: &BusActivity) -> bool {
         let Some(Floating { edge_counts, .. }) = self.floating[pin] else { return false };
-        let is_tied = self.is_sampled && !step.after.is_undefined(pin);
+        let is_tied = step.tied.contains(pin) && !step.after.is_undefined(pin);
         is_tied
             && !activity.has_run_since(edge_counts.with(step, self.controls - DISPLAY))
             && activity.has_run_since(edge_counts)

@@ -121,8 +121,9 @@ impl<'a> StepFollower<'a> {
         };
         let ClockEvent { before, after, sampled, launched, clock_edge, data_change, .. } = *event;
         let edges = after.edges_from(before);
-        let mut step = Step { now, before, after, edges, sampled, launched, clock_edge, data_change };
-        step.now.is_tied = self.task.resolution.is_sampled() && step.falls(CLOCK);
+        let tied = self.task.resolution.tied_among(after.changed(before), event.time);
+        let mut step = Step { now, before, after, edges, tied, sampled, launched, clock_edge, data_change };
+        step.now.is_tied = step.has_tied_fall(CLOCK);
         if self.task.bus.line_edge.is_some_and(|edge| step.has(edge)) {
             self.state.lines.start_line(step.now);
         }

@@ -91,6 +91,8 @@ pub(crate) struct Step {
     pub after: Levels,
     /// The pins that go from one level to the other.
     pub edges: PinSet,
+    /// The pins that change, where the capture cannot tell in which order.
+    pub tied: PinSet,
     /// The last sampling edge that the gate let through, which may be this instant.
     pub sampled: Option<Ticks>,
     /// When the last launching edge began, whatever the gate.
@@ -107,6 +109,15 @@ impl Step {
 
     pub fn falls(&self, pin: Pin) -> bool {
         self.edges.contains(pin) && self.before.is_high(pin)
+    }
+
+    /// Whether this pin rises, though perhaps before or after the step's other edges.
+    pub fn has_tied_rise(&self, pin: Pin) -> bool {
+        self.rises(pin) && self.tied.contains(pin)
+    }
+
+    pub fn has_tied_fall(&self, pin: Pin) -> bool {
+        self.falls(pin) && self.tied.contains(pin)
     }
 
     pub fn has(&self, edge: Edge) -> bool {

@@ -40,6 +40,7 @@ fn at(time: i64) -> Point {
 fn step(time: i64, before: Levels, after: Levels) -> Step {
     let edges = after.edges_from(before);
     Step {
+        tied: PinSet::NONE,
         now: at(time),
         before,
         after,
