@@ -39,6 +39,7 @@ mod job;
 mod measure;
 mod panel;
 mod picture;
+mod protocols;
 mod report;
 mod signal;
 mod support;

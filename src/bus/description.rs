@@ -1,5 +1,10 @@
 //! One bus as a whole.
 
+use std::any::Any;
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
 use super::measures::{Measure, MeasureBinding, Sampling, SupplyMeasures};
 use super::packing::Packing;
 use super::pins::Pins;
@@ -10,19 +15,6 @@ use crate::signal::pins::{Pin, PinSet};
 pub(crate) enum Edge {
     Rise(Pin),
     Fall(Pin),
-}
-
-/// Where the picture is, on a panel that counts lines or clocks itself.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct FixedPlace {
-    /// The line that is row 1.
-    pub line: Option<usize>,
-    /// The clock of a row's first pixel, where nothing else marks it.
-    pub clock: Option<usize>,
-    /// Whether that clock is counted from the start of the line's sync pulse, and not from its end.
-    pub is_from_sync_start: bool,
-    /// The pin that marks it otherwise.
-    pub unless: PinSet,
 }
 
 /// An interval that holds one row's clocks, by which others can be counted where the clock is not seen.
@@ -36,12 +28,48 @@ pub(crate) struct ReferenceInterval {
     pub is_timed_apart: bool,
 }
 
-/// The measures that give a picture's size.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct SizeMeasures {
-    pub row_clocks: Measure,
-    pub rows: Measure,
+/// How the samples of a link are put together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Framing {
+    /// Into lines of clocks. One ends, and the next starts, at this edge.
+    Lines(Edge),
+    /// Each sampling edge reads a whole word.
+    Words,
 }
+
+/// Which edge reads which pins. It is all that the loop over the clock's edges knows of a bus.
+#[derive(Clone, Debug)]
+pub(crate) struct Link {
+    pub samplings: Vec<Sampling>,
+    /// While any of these pins is high, the clock's edges are not meant for the panel.
+    pub gate: PinSet,
+    pub framing: Framing,
+}
+
+impl Link {
+    pub fn line_edge(&self) -> Option<Edge> {
+        match self.framing {
+            Framing::Lines(edge) => Some(edge),
+            Framing::Words => None,
+        }
+    }
+
+    /// How any of these pins is read.
+    pub fn sampling_of(&self, pins: impl Into<PinSet>) -> Option<&Sampling> {
+        let pins = pins.into();
+        self.samplings.iter().find(|sampling| sampling.pins.meets(pins))
+    }
+
+    /// The times of the chip select against the clock.
+    pub fn gate_sampling(&self) -> Option<&Sampling> {
+        self.sampling_of(self.gate)
+    }
+}
+
+/// What a spec says that only one bus or protocol understands, such as a chip's own commands.
+pub(crate) trait OwnSettings: Any + Debug + Send + Sync + RefUnwindSafe {}
+
+impl OwnSettings for () {}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Bus {
@@ -53,27 +81,22 @@ pub(crate) struct Bus {
     pub height: usize,
     pub pins: Pins,
     pub packing: Packing,
-    /// Whether the panel is drawn on by commands, which can also exchange its width and height.
-    pub takes_commands: bool,
-    /// Of the makers' commands that set the order of a pixel's bytes, the one that it has, where that is known.
-    pub endian_command: Option<u8>,
-    pub fixed_place: FixedPlace,
-    /// The edge at which one line ends and the next starts. A bus without lines is decoded word by word.
-    pub line_edge: Option<Edge>,
-    /// While any of these pins is high, the clock's edges are not meant for the panel.
-    pub gate: PinSet,
+    pub link: Link,
+    /// The control pins that may stay inactive throughout, or must where the panel lacks them. The panel then counts
+    /// clocks to find its picture.
+    pub may_rest: PinSet,
+    pub own_settings: Arc<dyn OwnSettings>,
     /// Every measure of its kind, those that need a pin that it lacks included.
     pub bindings: Vec<MeasureBinding>,
-    pub samplings: Vec<Sampling>,
     pub supplies: &'static [SupplyMeasures],
     pub reference: Option<ReferenceInterval>,
-    pub size_measures: Option<SizeMeasures>,
 }
 
 impl Bus {
-    /// Whether it scans lines and frames, and not only writes words when it has any.
-    pub fn has_lines(&self) -> bool {
-        self.line_edge.is_some()
+    /// Its own settings, for the code that knows their type.
+    pub fn settings<T: OwnSettings + Copy + Default>(&self) -> T {
+        let settings: &dyn Any = &*self.own_settings;
+        settings.downcast_ref().copied().unwrap_or_default()
     }
 
     /// How many clocks carry one row of the picture.
@@ -96,13 +119,8 @@ impl Bus {
         self.supplies.iter().find(|supply| [supply.level, supply.off_level, supply.ripple].contains(&measure))
     }
 
-    /// The times of the gate against the clock.
-    pub fn gate_sampling(&self) -> Option<&Sampling> {
-        self.samplings.iter().find(|sampling| sampling.pins.meets(self.gate))
-    }
-
     /// The set-up and hold time of which this measure is one.
     pub fn sampling(&self, measure: Measure) -> Option<&Sampling> {
-        self.samplings.iter().find(|sampling| sampling.setup == measure || sampling.hold == measure)
+        self.link.samplings.iter().find(|sampling| sampling.setup == measure || sampling.hold == measure)
     }
 }

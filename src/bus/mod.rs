@@ -11,7 +11,12 @@ pub(crate) mod pins;
 mod units;
 
 pub(crate) use between::{Between, Trigger, Way};
-pub(crate) use description::{Bus, Edge, FixedPlace, ReferenceInterval, SizeMeasures};
+pub(crate) use description::Bus;
+pub(crate) use description::Edge;
+pub(crate) use description::Framing;
+pub(crate) use description::Link;
+pub(crate) use description::OwnSettings;
+pub(crate) use description::ReferenceInterval;
 pub(crate) use measures::{Applies, Measure, MeasureBinding, Sampling, SupplyMeasures, SwingPoints};
 pub use mode::{Axis, ClockEdge, Mode, Polarity};
 pub(crate) use packing::{Field, Packing};

@@ -64,7 +64,7 @@ impl Bus {
 
     /// Whether it takes the clock to tell where lines or rows start.
     fn places_by_clock(&self) -> bool {
-        !self.pins.has(LINE) || self.fixed_place.clock.is_some()
+        !self.pins.has(LINE) || !self.may_rest.is_empty()
     }
 }
 

@@ -6,10 +6,13 @@ use crate::bus::Bus;
 use crate::explain::Wording;
 use crate::measure::Decoder;
 use crate::panel::SpecSyntax;
+use crate::protocols::Protocol;
 use crate::synth::Solve;
 use crate::wiring::{BusDetector, Recognise};
 
 pub(crate) struct BusKind {
+    /// What its words mean.
+    pub protocol: &'static dyn Protocol,
     /// How its spec files are read.
     pub syntax: SpecSyntax,
     /// Tells its control pins from how channels switch.

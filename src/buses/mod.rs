@@ -13,8 +13,16 @@ pub(crate) use modes::Modes;
 pub(crate) use observed::{ConstantMeasure, Observations};
 
 use crate::bus::Bus;
+use crate::measure::{Findings, Task};
+use crate::panel::Panel;
+use crate::verdict::PassFacts;
 
 pub(crate) static KINDS: &[&BusKind] = &[&mcu::KIND, &stn::KIND, &tft::KIND];
+
+/// What a pass found, with the rules of this panel's protocol to read it by.
+pub(crate) fn pass_facts<'a>(panel: &'a Panel, task: &'a Task, findings: &'a Findings) -> PassFacts<'a> {
+    PassFacts { panel, task, findings, rule: kind_of(&panel.bus).protocol }
+}
 
 pub(crate) fn kind_of(bus: &Bus) -> &'static BusKind {
     let found = KINDS.iter().find(|kind| kind.syntax.name == bus.kind);

@@ -1,15 +1,11 @@
 //! What was counted on a bus with no spec, and what a kind of bus makes of it.
 
-use crate::bus::measures::{LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{CLOCK, LINE};
 use crate::bus::{Bus, Measure};
 use crate::measure::{Distribution, Findings, Task, ValueCounts};
 use crate::report::{Figure, Geometry};
-use crate::signal::time::Ticks;
 use crate::signal::units::Unit;
-
-/// A controller's odd lines are a smaller share than this.
-const MOST_ODD_LINES: f64 = 0.05;
+use crate::verdict::{ClockResolution, Expectation, may_miss_lines};
 
 /// How one kind of bus is described.
 pub(crate) struct Describer {
@@ -49,18 +45,8 @@ impl Observations<'_> {
         self.task.probed.contains(CLOCK) && !self.misses_clocks()
     }
 
-    /// Whether the clock has pulses of one sample, and many lines differ in how many of them were seen.
     pub fn misses_clocks(&self) -> bool {
-        let mut pulses = self.findings.pins.pulses[CLOCK].lengths();
-        let is_brief = pulses.any(|lengths| self.is_one_sample(lengths.shortest));
-        let Some(lines) = self.counts.get(LINE_CLOCKS, false).filter(|_| is_brief) else { return false };
-        let odd: u64 = lines.odd_bins().iter().map(|bin| bin.count).sum();
-        odd > 2 && odd as f64 > MOST_ODD_LINES * lines.count() as f64 && !self.may_miss_lines()
-    }
-
-    fn is_one_sample(&self, pulse: Ticks) -> bool {
-        let resolution = self.task.resolution;
-        resolution.timebase.ns(pulse) < 1.5 * resolution.period_ns()
+        !ClockResolution::of(self.task, self.findings, Expectation::EqualLines(self.counts)).is_resolved()
     }
 
     /// Whether a measure has to be derived from the other pins.
@@ -86,20 +72,8 @@ impl Observations<'_> {
         self.counts.get(measure, false)
     }
 
-    /// Whether the pulse that marks a line is never seen in two samples, so that some may have fallen between them.
     pub fn may_miss_lines(&self) -> bool {
-        let mut pulses = self.findings.pins.pulses[LINE].lengths();
-        let is_brief = pulses.any(|lengths| self.is_one_sample(lengths.longest));
-        is_brief && !(self.task.probed.contains(CLOCK) && self.has_even_lines())
-    }
-
-    /// Whether no line is as long as two would be.
-    fn has_even_lines(&self) -> bool {
-        let Some(cycles) = self.counts.get(LINE_CYCLE, false) else { return false };
-        match (cycles.lowest(), cycles.highest()) {
-            (Some(shortest), Some(longest)) => longest.value < 1.5 * shortest.value,
-            _ => false,
-        }
+        may_miss_lines(self.task, self.findings, self.counts)
     }
 
     /// The commonest value of a count.

@@ -1,8 +1,7 @@
 //! What an output's path leads to, once its links are followed.
 
-use std::fs;
-use std::io;
 use std::path::{self, Component, Path, PathBuf, Prefix};
+use std::{fs, io};
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;

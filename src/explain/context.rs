@@ -1,10 +1,17 @@
 //! All that an explanation may draw on.
 
+use super::cause::Cause;
+use super::trials::{Outcome, Trials};
 use crate::bus::Measure;
+use crate::bus::measures::{CLOCK_CYCLE, DATA_HOLD, DATA_SETUP};
+use crate::bus::pins::Class;
 use crate::measure::{Findings, Task};
-use crate::panel::Panel;
-use crate::signal::pins::PinSet;
-use crate::verdict::{RowResult, Tally};
+use crate::panel::{Panel, Row};
+use crate::signal::pins::{Pin, PinSet};
+use crate::signal::time::Ticks;
+use crate::signal::units::show_moment;
+use crate::support::text::shell_word;
+use crate::verdict::{AliasRule, PassFacts, RowResult, Status, Tally};
 
 #[derive(Clone, Copy)]
 pub(crate) struct CheckContext<'a> {
@@ -14,9 +21,14 @@ pub(crate) struct CheckContext<'a> {
     pub results: &'a [RowResult<'a>],
     /// The channels that switch, but are wired to no pin.
     pub unused: &'a [String],
+    pub protocol: &'a dyn Diagnosis,
 }
 
-impl CheckContext<'_> {
+impl<'a> CheckContext<'a> {
+    pub fn facts(&self) -> PassFacts<'a> {
+        PassFacts { panel: self.panel, task: self.task, findings: self.findings, rule: self.protocol }
+    }
+
     /// The tally of the first row with this measure that has measurements.
     pub fn tally(&self, measure: Measure) -> Option<&Tally> {
         let results = self.results.iter().filter(|result| result.row.measure == measure);
@@ -25,5 +37,113 @@ impl CheckContext<'_> {
 
     pub fn name(&self, pins: impl Into<PinSet>) -> String {
         self.panel.bus.pins.name(pins)
+    }
+}
+
+/// What a protocol adds to the explanation of a check. `explain/` holds all that is true of any bus.
+pub(crate) trait Diagnosis: AliasRule {
+    /// The causes that a capture bears out, the most basic first.
+    fn causes(&self, search: &CauseSearch) -> Vec<Cause>;
+
+    /// The measures whose figures those causes need, whether or not a row limits them.
+    fn watched_measures(&self) -> Vec<Measure>;
+
+    /// What a capture must hold to show every row, as the object of "Capture".
+    fn enough_to_capture(&self) -> &'static str;
+
+    /// A sample period in nanoseconds that rules out an alias, though it is too long to resolve every legal pulse.
+    fn period_without_alias(&self, panel: &Panel) -> Option<f64>;
+}
+
+/// Rows without limits for the figures that causes need, and that the panel's own rows do not give.
+pub(crate) fn watched_rows(panel: &Panel, protocol: &dyn Diagnosis) -> Vec<Row> {
+    let mut needed = vec![CLOCK_CYCLE, DATA_SETUP, DATA_HOLD];
+    needed.extend(protocol.watched_measures());
+    needed.dedup();
+    needed.retain(|&measure| panel.rows_of(measure).next().is_none());
+    needed.into_iter().map(Row::unlimited).collect()
+}
+
+pub(crate) struct CauseSearch<'a> {
+    pub context: CheckContext<'a>,
+    /// That of the whole capture, as it is wired.
+    pub outcome: Outcome,
+    /// The results that count towards the verdict.
+    pub counted: Vec<&'a RowResult<'a>>,
+    pub trials: &'a dyn Trials,
+    /// Each connected pin's name, and its channel as `--map` takes it.
+    pub channels: &'a [(String, String)],
+    /// The first and the last time that was checked.
+    pub start_ns: f64,
+    pub end_ns: f64,
+    /// The unit of time of a simulation's dump.
+    pub tick_ns: Option<f64>,
+}
+
+impl<'a> CauseSearch<'a> {
+    pub(crate) fn failing(&self) -> impl Iterator<Item = &'a RowResult<'a>> {
+        self.counted.iter().copied().filter(|result| result.status == Status::Fail)
+    }
+
+    /// The results that fail, warn or are left open.
+    pub(crate) fn troubled(&self) -> impl Iterator<Item = &'a RowResult<'a>> {
+        self.counted.iter().copied().filter(|result| result.status.needs_attention())
+    }
+
+    pub(crate) fn is_on(&self, row: &Row, pins: impl Into<PinSet>) -> bool {
+        self.context.panel.bus.pins_of(row.measure).meets(pins)
+    }
+
+    /// The clock and the control lines that have a channel.
+    pub(crate) fn timing_pins(&self) -> PinSet {
+        self.context.panel.bus.pins.of_class(Class::Timing) & self.context.task.probed
+    }
+
+    pub(crate) fn ns(&self, ticks: Ticks) -> f64 {
+        self.context.task.resolution.timebase.ns(ticks)
+    }
+
+    pub(crate) fn may_miss_clocks(&self) -> bool {
+        self.context.facts().clock().could_hide_a_clock
+    }
+
+    /// "VSYNC stays high".
+    pub(crate) fn silence(&self, pin: Pin) -> String {
+        let context = self.context;
+        let seen = &context.findings.pins;
+        let is_high = seen.last_high.contains(pin) != context.panel.bus.pins.inverted().contains(pin);
+        let stays = format!("{} stays {}", context.name(pin), if is_high { "high" } else { "low" });
+        match seen.last_edges[pin] {
+            Some(edge) => format!("{stays} from {} on", show_moment(self.ns(edge))),
+            None => stays,
+        }
+    }
+
+    /// A cause on these pins, of the troubled rows that `follows` picks.
+    pub(crate) fn cause(
+        &self,
+        id: &'static str,
+        pins: impl Into<PinSet>,
+        text: String,
+        follows: impl Fn(&RowResult) -> bool,
+    ) -> Cause {
+        let mut cause = Cause::new(id, text);
+        cause.pins = self.context.panel.bus.pins.names(pins);
+        cause.checks =
+            self.troubled().filter(|result| follows(result)).map(|result| result.row.id.clone()).collect();
+        cause
+    }
+
+    /// The flag that gives a pin the channel of `source`.
+    pub(crate) fn map_flag(&self, pin: Pin, source: Pin, inverts: bool) -> String {
+        let source = self.context.name(source);
+        let channel =
+            self.channels.iter().find(|(name, _)| *name == source).map_or("", |(_, channel)| channel);
+        let channel = match channel.strip_prefix('!') {
+            _ if !inverts => channel.to_owned(),
+            Some(upright) => upright.to_owned(),
+            None => format!("!{channel}"),
+        };
+        format!("--map {}", shell_word(&format!("{}={channel}", self.context.name(pin))))
     }
 }

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use super::{CauseSearch, CheckContext, Outcome, PictureSize, Trials, WiringChange};
 use crate::bus::pins::LINE;
-use crate::buses::kind_of;
+use crate::buses::{kind_of, pass_facts};
 use crate::capture::{Capture, Input, Selection};
 use crate::measure::{
     Extent, Findings, MeasuredValue, Observer, PulseLengths, Task, TimeResolution, UsualLine, measure,
@@ -19,7 +19,7 @@ use crate::verdict::{Basis, Judge, RowResult, Status, Tally, results};
 const TINY_TFT: &str = include_str!("../../tests/fixtures/tiny-tft.toml");
 
 /// At first an exact capture of every pin, in which nothing was seen and every row passes.
-pub(super) struct Fixture {
+pub(crate) struct Fixture {
     pub panel: &'static Panel,
     pub task: Task<'static>,
     pub findings: Findings,
@@ -29,12 +29,12 @@ pub(super) struct Fixture {
     pub trials: Vec<(WiringChange, Outcome)>,
 }
 
-pub(super) fn ticks(ns: i64) -> Ticks {
+pub(crate) fn ticks(ns: i64) -> Ticks {
     Ticks(ns * 1000)
 }
 
 /// Those of a pin with this shortest and longest stay at each level, in nanoseconds.
-pub(super) fn pulses(low: [i64; 2], high: [i64; 2]) -> PulseLengths {
+pub(crate) fn pulses(low: [i64; 2], high: [i64; 2]) -> PulseLengths {
     let mut dump = "$timescale 1ns $end $var wire 1 l line $end $enddefinitions $end\n#0 1l\n".to_owned();
     let mut time = 0;
     for (index, stay) in [1, low[0], high[0], low[1], high[1]].into_iter().enumerate() {
@@ -76,8 +76,8 @@ impl Fixture {
             pulse_ns: 0.0,
             keeps_frames: false,
             keeps_traces: false,
-            commands: None,
-            presumes_turned: false,
+            listing: None,
+            expected_size: None,
         };
         let findings = Findings {
             pins: Default::default(),
@@ -150,8 +150,11 @@ impl Fixture {
         let rows = std::slice::from_ref(row);
         let mut judge = Judge::new(self.panel, rows, self.task.resolution, false);
         judge.observe(&measurement);
-        let case =
-            results(judge, rows, self.panel, &self.task, &self.findings).remove(0).tally.worst.unwrap();
+        let case = results(judge, rows, pass_facts(self.panel, &self.task, &self.findings))
+            .remove(0)
+            .tally
+            .worst
+            .unwrap();
         let result = self.result(id);
         result.status = status;
         result.tally.count = 1;
@@ -169,6 +172,7 @@ impl Fixture {
             findings: &self.findings,
             results: &self.results,
             unused: &[],
+            protocol: kind_of(&self.panel.bus).protocol,
         }
     }
 

@@ -9,7 +9,7 @@ use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::{Unit, show, show_moment, show_rate};
 use crate::support::text::{counted, list, shell_word};
-use crate::verdict::{Basis, Case, RowResult, SMOOTH_ALIAS_SHARE, Tally, Uncertainty};
+use crate::verdict::{Basis, Case, RowResult, Tally, Uncertainty};
 
 pub(super) struct Reason {
     pub why: String,
@@ -88,7 +88,7 @@ fn lacking(all_of: PinSet, any_of: PinSet, context: CheckContext) -> Reason {
         names.push("the data bus".to_owned());
     }
     let (verb, them) = if names.len() == 1 { ("was", "it") } else { ("were", "them") };
-    let may_be_tied = bus.fixed_place.clock.is_some() && all_of == bus.fixed_place.unless;
+    let may_be_tied = !all_of.is_empty() && all_of == bus.may_rest;
     let tie = match names.as_slice() {
         [name] if may_be_tied => format!(", or declare it tied with --map {name}=low"),
         _ => String::new(),
@@ -128,12 +128,14 @@ fn doubted(uncertainty: Uncertainty, measure: Measure, context: CheckContext) ->
             resolving(CLOCK) + &cheaper_rate(context).unwrap_or_default(),
         ),
         Uncertainty::Misread { pins, .. } => {
-            let of_gate = context.panel.bus.gate_sampling().filter(|sampling| sampling.pins.meets(pins));
+            let of_gate = context.panel.bus.link.gate_sampling().filter(|sampling| sampling.pins.meets(pins));
             tie(of_gate.map_or(measure, |sampling| sampling.setup), context)
         }
         Uncertainty::OthersPulses => {
-            let mut reason =
-                tie(context.panel.bus.gate_sampling().map_or(measure, |sampling| sampling.hold), context);
+            let mut reason = tie(
+                context.panel.bus.link.gate_sampling().map_or(measure, |sampling| sampling.hold),
+                context,
+            );
             reason.why += " The pulse that breaks the limit may then be another device's.";
             reason
         }
@@ -172,11 +174,10 @@ fn doubted(uncertainty: Uncertainty, measure: Measure, context: CheckContext) ->
     }
 }
 
-/// A lower rate that rules out the alias of a clock without lines, if its pulses are long.
+/// A lower rate that rules out an alias of the clock, if its pulses are long.
 fn cheaper_rate(context: CheckContext) -> Option<String> {
-    let period = SMOOTH_ALIAS_SHARE * context.panel.shortest_cycle();
-    let helps =
-        !context.panel.bus.has_lines() && period > 0.0 && period < context.task.resolution.period_ns();
+    let period = context.protocol.period_without_alias(context.panel)?;
+    let helps = period > 0.0 && period < context.task.resolution.period_ns();
     helps.then(|| {
         let rate = show_rate((1e3 / period).ceil() * 1e6);
         format!(" {rate} will do if each pulse of {} lasts two samples.", context.name(CLOCK))
@@ -198,8 +199,7 @@ fn empty(measure: Measure, context: CheckContext) -> Reason {
         && context.task.captured.contains(DISPLAY)
         && switched.contains(CLOCK);
     let needs_light = measure.applies == Applies::WhileDisplayOn || measure == PICTURE || !pins.meets(DATA);
-    let enough =
-        if bus.line_edge.is_some() { "at least two whole frames" } else { "commands and their data" };
+    let enough = context.protocol.enough_to_capture();
     let longer = format!("Capture {enough}.");
     match measure {
         _ if measure.needs_voltages => Reason::new(
@@ -246,7 +246,7 @@ fn tie(measure: Measure, context: CheckContext) -> Reason {
     }
     let pins = bus.pins_of(measure);
     let is_of_misread = |sampling: &&Sampling| sampling.pins.meets(pins & context.findings.pins.misread);
-    let sampling = bus.sampling(measure).or(bus.samplings.iter().find(is_of_misread));
+    let sampling = bus.sampling(measure).or(bus.link.samplings.iter().find(is_of_misread));
     let reader = sampling.map_or(CLOCK, |sampling| sampling.by);
     let mut shortest = context.task.resolution.period_ns();
     for measure in sampling.map_or([measure; 2], |sampling| [sampling.setup, sampling.hold]) {

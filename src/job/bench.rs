@@ -13,9 +13,9 @@ use super::twins::name_a_twin;
 use super::variation::{line_measures, uneven_lines};
 use super::wired::WiredCapture;
 use crate::bus::Measure;
-use crate::buses::kind_of;
+use crate::buses::{kind_of, pass_facts};
 use crate::capture::{Pass, Summary};
-use crate::explain::{self, Cause, CauseSearch, CheckContext, Outcome, bus_causes, watched_rows};
+use crate::explain::{self, Cause, CauseSearch, CheckContext, Outcome, watched_rows};
 use crate::job::tables::tables;
 use crate::measure::{Measured, Task, TimeResolution, ValueCounts, measure};
 use crate::panel::Row;
@@ -52,7 +52,8 @@ impl<'a> CheckRun<'a> {
         ideal: Option<&'a ModeCheck>,
     ) -> Self {
         Self {
-            rows: [plan.rows(wired.panel), watched_rows(wired.panel)].concat(),
+            rows: [plan.rows(wired.panel), watched_rows(wired.panel, kind_of(&wired.panel.bus).protocol)]
+                .concat(),
             line_measures: line_measures(&wired.panel.bus),
             commands: plan.options.lists_commands.then(|| Arc::new(Transcript::new())),
             plan,
@@ -79,15 +80,15 @@ impl<'a> CheckRun<'a> {
         Task {
             keeps_frames: keeps_evidence || self.frames.is_some() || expected.is_some(),
             keeps_traces: keeps_evidence,
-            commands: self.commands.as_deref(),
-            presumes_turned: expected.is_some_and(|picture| !picture.fits(&self.wired.panel.bus)),
+            listing: self.commands.as_deref(),
+            expected_size: expected.map(|picture| (picture.width, picture.height)),
             ..self.wired.task(resolution)
         }
     }
 
     fn run(&self, resolution: TimeResolution, pass: &Pass) -> Result<CheckPass<'_>> {
         let task = self.task(resolution);
-        if let Some(of_earlier_pass) = task.commands {
+        if let Some(of_earlier_pass) = task.listing {
             of_earlier_pass.clear();
         }
         let judge = Judge::new(self.wired.panel, &self.rows, resolution, self.plan.options.keeps_evidence);
@@ -113,13 +114,19 @@ impl<'a> CheckRun<'a> {
         let task = self.task(resolution);
         let findings = &measured.findings;
         let (judge, counts) = measured.observer;
-        let mut results = results(judge, &self.rows, panel, &task, findings);
+        let mut results = results(judge, &self.rows, pass_facts(panel, &task, findings));
         let watched = results.split_off(plan.rows(panel).len());
         if let Some(ideal) = self.ideal {
             ideal.narrow(&mut results, plan);
         }
-        let context =
-            CheckContext { panel, task: &task, findings, results: &results, unused: &wiring.unused };
+        let context = CheckContext {
+            panel,
+            task: &task,
+            findings,
+            results: &results,
+            unused: &wiring.unused,
+            protocol: kind_of(&panel.bus).protocol,
+        };
         let mut checks: Vec<Check> =
             results.iter().map(|result| rows::check(result, context, plan)).collect();
 
@@ -175,7 +182,7 @@ impl<'a> CheckRun<'a> {
             return ideal.causes(context.results);
         }
         let resolution = context.task.resolution;
-        bus_causes(&CauseSearch {
+        context.protocol.causes(&CauseSearch {
             context,
             outcome: Outcome::new(context.results, watched, context.findings, resolution),
             counted: self.counted(context).collect(),

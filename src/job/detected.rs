@@ -15,16 +15,10 @@ pub(super) struct DetectedBus {
     /// Whether each of these was seen. Where it was not, the bus has a stand-in.
     pub has_width: bool,
     pub has_height: bool,
+    pub has_size: bool,
     pub has_edge: bool,
     /// What was guessed.
     pub notes: Vec<String>,
-}
-
-impl DetectedBus {
-    /// Whether its size will do for pictures and panels. A bus without lines never shows one, and has the usual.
-    pub fn has_size(&self) -> bool {
-        (self.has_width && self.has_height) || !self.bus.has_lines()
-    }
 }
 
 /// Where there is no display bus, the error says what was seen instead.
@@ -35,6 +29,6 @@ pub(super) fn detect_bus(
 ) -> Result<DetectedBus> {
     let kinds: Vec<_> = KINDS.iter().map(|kind| (&kind.detector, kind.recognise)).collect();
     let (reading, map) = wiring::detect_bus(&kinds, source.area(options), &options.map, width)?;
-    let BusGuess { bus, has_width, has_height, has_edge, notes, .. } = reading;
-    Ok(DetectedBus { bus, map, has_width, has_height, has_edge, notes })
+    let BusGuess { bus, has_width, has_height, has_size, has_edge, notes, .. } = reading;
+    Ok(DetectedBus { bus, map, has_width, has_height, has_size, has_edge, notes })
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::choice::RowChoice;
 use super::options::Options;
 use super::source::OpenCapture;
+use crate::buses::kind_of;
 use crate::capture::Input;
 use crate::panel::{PICTURE_CHECK, Panel, Row};
 use crate::picture::{Image, is_in_gallery};
@@ -45,7 +46,8 @@ impl<'a> Plan<'a> {
         {
             return Err(overwritten_input(picture).with_help("Save the frames in another folder."));
         }
-        let load = |path| Image::load(path, &panel.bus, &panel.id, panel.bus.takes_commands);
+        let protocol = kind_of(&panel.bus).protocol;
+        let load = |path| Image::load(path, &panel.bus, &panel.id, protocol.can_turn_picture());
         let expected = options.expect.as_deref().map(load).transpose()?;
         let only = choices(&options.only, panel)?;
         let skip = choices(&options.skip, panel)?;
@@ -53,7 +55,7 @@ impl<'a> Plan<'a> {
         if only.contains(&RowChoice::Check(PICTURE_CHECK)) && expected.is_none() {
             return Err(Error::new("the check `picture` needs a picture").with_help("Give it with --expect."));
         }
-        if options.lists_commands && !panel.bus.takes_commands {
+        if options.lists_commands && !protocol.lists_commands() {
             return Err(Error::new(format_args!(
                 "{} takes no commands, so there are none to list",
                 panel.id

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use super::panels::built_in_panels;
 use super::wired::WiredCapture;
 use crate::bus::pins::DATA;
-use crate::buses::kind_of;
+use crate::buses::{kind_of, pass_facts};
 use crate::capture::{Chunk, Pass, Window};
 use crate::explain::{Outcome, PictureSize, Trials, WiringChange, watched_rows};
 use crate::measure::{TimeResolution, measure};
@@ -38,7 +38,7 @@ impl<'a> Rerun<'a> {
     fn judged_by(&self, panel: &Panel, change: &WiringChange) -> Option<Outcome> {
         let wiring = self.wired.wiring.changed(&panel.bus, |pin| change.source(pin), change.inverted);
         let wired = WiredCapture::new(panel, self.wired.source, &wiring).ok()?;
-        let rows = [panel.rows(), &watched_rows(panel)].concat();
+        let rows = [panel.rows(), &watched_rows(panel, kind_of(&panel.bus).protocol)].concat();
         let task = wired.task(self.resolution);
         let judge = Judge::new(panel, &rows, self.resolution, false);
         let decoder = (kind_of(task.bus).decoder)(task.bus);
@@ -47,7 +47,7 @@ impl<'a> Rerun<'a> {
         let measured =
             measure(&wired.source.capture, &wired.selection, pass, &task, decoder, &judge, |_| Ok(()))
                 .ok()?;
-        let all = results(measured.observer, &rows, panel, &task, &measured.findings);
+        let all = results(measured.observer, &rows, pass_facts(panel, &task, &measured.findings));
         let (own, watched) = all.split_at(panel.rows().len());
         Some(Outcome::new(own, watched, &measured.findings, self.resolution))
     }

@@ -30,9 +30,9 @@ pub(super) fn name_a_twin(panel: &Panel, checks: &mut [Check], switched: PinSet)
 /// Whether the twin does without one of the panel's rows, since it does without a pin of it.
 fn ignores(twin: &Panel, panel: &Panel, id: &str, switched: PinSet) -> bool {
     let Some(row) = panel.rows().iter().find(|row| row.id == id) else { return false };
-    let place = twin.bus.fixed_place;
+
     // A picture has its fixed place only while nothing marks it.
-    let may_apply = place.clock.is_none() || !switched.meets(place.unless);
+    let may_apply = !switched.meets(twin.bus.may_rest);
     let lacks_pin = !twin.bus.pins.all().contains(panel.bus.pins_of(row.measure));
     may_apply && lacks_pin && twin.rows().iter().all(|row| row.id != id)
 }

@@ -41,8 +41,8 @@ impl<'a> WiredCapture<'a> {
             pulse_ns: panel.shortest_pulse(CLOCK).max(SHORTER_PHASE * panel.shortest_cycle()),
             keeps_frames: false,
             keeps_traces: false,
-            commands: None,
-            presumes_turned: false,
+            listing: None,
+            expected_size: None,
         }
     }
 
@@ -75,7 +75,7 @@ impl<'a> WiredCapture<'a> {
 
     fn steady(&self, pin: Pin) -> Option<SetupHoldLimits> {
         let panel = self.panel;
-        let sampling = panel.bus.samplings.iter().find(|sampling| sampling.pins.contains(pin))?;
+        let sampling = panel.bus.link.samplings.iter().find(|sampling| sampling.pins.contains(pin))?;
         Some(SetupHoldLimits { before_ns: panel.least(sampling.setup), after_ns: panel.least(sampling.hold) })
     }
 }

@@ -16,8 +16,13 @@ use super::observer::Recorder;
 use super::repeats::RepeatCache;
 use super::resolution::{RawValue, TimeResolution};
 use super::task::Task;
+use crate::bus::Between;
+use crate::bus::Bus;
+use crate::bus::Edge;
+use crate::bus::Measure;
+use crate::bus::Trigger;
+use crate::bus::Way;
 use crate::bus::pins::{CLOCK, Class, DISPLAY};
-use crate::bus::{Between, Bus, Edge, Measure, Trigger, Way};
 use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
@@ -88,8 +93,8 @@ impl EdgeRow {
         let between = measure.between?;
         // The wait after the chip select's release is for the next strobe, whichever device that is for.
         let is_release = |select: PinSet| between.from == Trigger::new(select, Way::Rises);
-        let starts_at_release = bus.gate_sampling().is_some_and(|sampling| is_release(sampling.pins));
-        let is_gated = !bus.gate.is_empty() && between.pins().contains(CLOCK) && !starts_at_release;
+        let starts_at_release = bus.link.gate_sampling().is_some_and(|sampling| is_release(sampling.pins));
+        let is_gated = !bus.link.gate.is_empty() && between.pins().contains(CLOCK) && !starts_at_release;
         Some(Self { measure, between, is_gated, progress: RowProgress::default(), without_pulse: None })
     }
 
@@ -193,7 +198,7 @@ impl<'a> EdgeRows<'a> {
                 if change.before.is_gap() || change.after.is_gap() {
                     row.forget_edges();
                 } else if changed.meets(row.between.pins()) {
-                    row.take(&change, self.task.bus.gate);
+                    row.take(&change, self.task.bus.link.gate);
                 }
                 row.record(&mut self.repeats, recorder);
             }
@@ -206,8 +211,8 @@ impl<'a> EdgeRows<'a> {
         let before = std::mem::replace(&mut self.levels, after);
         let bus = self.task.bus;
         let edges = after.edges_from(before);
-        let clock = if before.is_high(bus.gate) { PinSet::NONE } else { edges & before.high & CLOCK };
-        let line = match bus.line_edge {
+        let clock = if before.is_high(bus.link.gate) { PinSet::NONE } else { edges & before.high & CLOCK };
+        let line = match bus.link.line_edge() {
             Some(Edge::Rise(pin)) => edges & after.high & pin,
             Some(Edge::Fall(pin)) => edges & before.high & pin,
             None => PinSet::NONE,
@@ -247,6 +252,7 @@ impl<'a> EdgeRows<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::bus::Framing;
     use crate::bus::pins::{FRAME, LINE};
     use crate::measure::tests::{BUS, Log, ns, task};
 
@@ -275,7 +281,8 @@ mod tests {
             (10, Edge::Fall(LINE), Unit::Lines, "x 2"),
             (10, Edge::Rise(LINE), Unit::Lines, "x 2 in 1..3"),
         ] {
-            let bus = Bus { line_edge: Some(edge), ..BUS.clone() };
+            let mut bus = BUS.clone();
+            bus.link.framing = Framing::Lines(edge);
             let task = Task { bus: &bus, ..task(period) };
             let mut log = Log::default();
             EdgeRows::new(&task, &[pulse.in_unit(unit)], false)

@@ -23,10 +23,10 @@ pub(crate) struct Task<'a> {
     pub keeps_frames: bool,
     /// Whether to keep the signals around recent measurements, for drawing.
     pub keeps_traces: bool,
-    /// Where to list the commands, on a bus that has any.
-    pub commands: Option<&'a Transcript>,
-    /// Whether the picture is taken to have its width and height exchanged, where the capture leaves that open.
-    pub presumes_turned: bool,
+    /// Where the decoder may list what it decodes.
+    pub listing: Option<&'a Transcript>,
+    /// The width and height of the picture that the user expects. It may settle what the capture leaves open.
+    pub expected_size: Option<(usize, usize)>,
 }
 
 /// A pin that was captured as a voltage, and how to read it. Levels are in volts.

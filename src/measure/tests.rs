@@ -44,8 +44,8 @@ pub(super) fn task(period_ns: i64) -> Task<'static> {
         pulse_ns: 100.0,
         keeps_frames: false,
         keeps_traces: false,
-        commands: None,
-        presumes_turned: false,
+        listing: None,
+        expected_size: None,
     }
 }
 

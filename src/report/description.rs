@@ -60,8 +60,7 @@ pub struct Description {
     pub notes: Vec<String>,
     #[serde(skip)]
     pub(crate) geometry: Geometry,
-    #[serde(skip)]
-    pub(crate) has_lines: bool,
+
     #[serde(skip)]
     pub(crate) pins: Vec<PinUse>,
     #[serde(skip)]

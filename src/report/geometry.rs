@@ -13,6 +13,8 @@ pub(crate) struct Geometry {
     pub height: Option<i64>,
     pub is_colour: Option<bool>,
     pub data_bits: Option<u32>,
+    /// Whether the bus has a mode to show: a size, and the parts of a line and of a frame.
+    pub has_mode: bool,
     pub horizontal: AxisFigures,
     pub vertical: AxisFigures,
 }

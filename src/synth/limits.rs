@@ -160,7 +160,7 @@ impl Limits<'_> {
             .and(self.of(CLOCK_HIGH) + self.of(CLOCK_LOW))
             .and(self.of(CLOCK_CYCLE))
             .and(self.of(CLOCK_FREQUENCY));
-        for sampling in self.bus().samplings.iter().filter(|sampling| sampling.by == CLOCK) {
+        for sampling in self.bus().link.samplings.iter().filter(|sampling| sampling.by == CLOCK) {
             period = period.and(self.of(sampling.setup) + self.of(sampling.hold));
         }
         period

@@ -60,17 +60,17 @@ impl<'a> Bit<'a> {
 
 /// A pin, and the bit that drives it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Link<'a> {
+pub(super) struct Connection<'a> {
     pub pin: Pin,
     pub bit: Bit<'a>,
 }
 
 /// Links a group to some bits, lowest first and perhaps with holes, so that their top ones meet.
-pub(super) fn top_aligned<'a>(group: &Group, bits: &[Option<Bit<'a>>]) -> Vec<Link<'a>> {
+pub(super) fn top_aligned<'a>(group: &Group, bits: &[Option<Bit<'a>>]) -> Vec<Connection<'a>> {
     let mut links = Vec::new();
     for (number, bit) in (0..group.bits).rev().zip(bits.iter().rev()) {
         if let Some(bit) = *bit {
-            links.push(Link { pin: group.pin(number), bit });
+            links.push(Connection { pin: group.pin(number), bit });
         }
     }
     links

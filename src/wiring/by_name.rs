@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::ask::ask;
-use super::bit::{Bit, Link, top_aligned};
+use super::bit::{Bit, Connection, top_aligned};
 use super::candidates::{Candidate, Named, best};
 use super::connections::Wiring;
 use super::home::home_scope;
@@ -18,7 +18,7 @@ use crate::support::text::list;
 
 /// Gives back the nets inside the bus's scope that are named like a pin which that scope seems to lack.
 /// They are a last resort, since a port may only be oddly named.
-pub(super) fn connect<'a>(wiring: &mut Wiring<'a>) -> Result<Vec<Link<'a>>> {
+pub(super) fn connect<'a>(wiring: &mut Wiring<'a>) -> Result<Vec<Connection<'a>>> {
     let mut named = Named::new(wiring);
     let home = home_scope(wiring, &named)?;
     wiring.prefix = prefix(wiring, &named.in_scope(home)?);
@@ -45,7 +45,7 @@ pub(super) fn connect<'a>(wiring: &mut Wiring<'a>) -> Result<Vec<Link<'a>>> {
 /// A bus can do without such a pin, whereas a wrong one would hide its clocks.
 fn is_foreign_gate(wiring: &Wiring, candidate: &Candidate, is_design: bool) -> bool {
     let channel = candidate.channel();
-    let is_gate = candidate.target.pins(&wiring.bus.pins).meets(wiring.bus.gate);
+    let is_gate = candidate.target.pins(&wiring.bus.pins).meets(wiring.bus.link.gate);
     if !is_gate || has_prefix(channel, &wiring.prefix) || names_a_panel(channel) {
         return false;
     }
@@ -152,16 +152,16 @@ fn has_likelier_vector(wiring: &Wiring, candidate: &Candidate) -> bool {
     !candidate.target.is_single() && lacks_prefix && wiring.among.iter().any(is_rival)
 }
 
-fn links<'a>(pins: &Pins, candidate: &Candidate<'a>) -> Vec<Link<'a>> {
+fn links<'a>(pins: &Pins, candidate: &Candidate<'a>) -> Vec<Connection<'a>> {
     let by_number = candidate.bits();
     let meet = |group: &Group, numbers: Range<u32>| {
         let bits: Vec<Option<Bit>> = numbers.map(|number| by_number.get(&number).copied()).collect();
         top_aligned(group, &bits)
     };
     match candidate.target {
-        Target::Single(pin) => vec![Link { pin, bit: by_number[&0] }],
+        Target::Single(pin) => vec![Connection { pin, bit: by_number[&0] }],
         Target::Group(_) if is_moved_byte(pins, candidate) => {
-            pins.data().iter().zip(by_number.values()).map(|(pin, &bit)| Link { pin, bit }).collect()
+            pins.data().iter().zip(by_number.values()).map(|(pin, &bit)| Connection { pin, bit }).collect()
         }
         Target::Group(index) => meet(&pins.groups[index], numbers_for(&pins.groups[index], candidate)),
         Target::Packed => {

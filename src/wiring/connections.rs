@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::bit::{Bit, Link};
+use super::bit::{Bit, Connection};
 use crate::bus::Bus;
 use crate::bus::pins::{Class, DISPLAY, Group};
 use crate::capture::{Channel, ChannelKind, Channels, Selection};
@@ -50,9 +50,9 @@ impl<'a> Wiring<'a> {
         self.sources.entry(pin).or_insert(PinSource::Channel { bit, is_inverted: false });
     }
 
-    pub(super) fn links(&self) -> impl Iterator<Item = Link<'a>> {
+    pub(super) fn links(&self) -> impl Iterator<Item = Connection<'a>> {
         self.sources.iter().filter_map(|(&pin, source)| match *source {
-            PinSource::Channel { bit, .. } => Some(Link { pin, bit }),
+            PinSource::Channel { bit, .. } => Some(Connection { pin, bit }),
             PinSource::Tied { .. } => None,
         })
     }
@@ -113,7 +113,7 @@ impl<'a> Wiring<'a> {
     pub fn selection(&self) -> (Selection, Vec<Pin>) {
         let mut selection = Selection { is_bus: true, inverted: self.turned_over(), ..Selection::default() };
         let mut lanes = Vec::new();
-        for Link { pin, bit } in self.links() {
+        for Connection { pin, bit } in self.links() {
             if bit.channel.kind == ChannelKind::Volts {
                 selection.lanes.push(bit.channel.signal);
                 lanes.push(pin);

@@ -2,7 +2,7 @@
 
 use super::activity::ProbedChannel;
 use super::ask::ask;
-use super::bit::{Bit, Link, top_aligned};
+use super::bit::{Bit, Connection, top_aligned};
 use super::guesser::Guesser;
 use super::names::{has_prefix, is_numbered};
 use super::trace::Trace;
@@ -76,7 +76,7 @@ fn sort_by_number(wires: &mut [&ProbedChannel]) {
 }
 
 /// One vector for each group, or one for all three colours.
-fn from_vectors<'a>(pins: &Pins, vectors: &[&ProbedChannel<'a>]) -> Option<Vec<Link<'a>>> {
+fn from_vectors<'a>(pins: &Pins, vectors: &[&ProbedChannel<'a>]) -> Option<Vec<Connection<'a>>> {
     let mut parts: Vec<Vec<Bit>> = vectors.iter().map(|probe| Bit::all(probe.bit.channel)).collect();
     if let [packed] = &parts[..]
         && !pins.colours().is_empty()
@@ -93,13 +93,13 @@ fn from_vectors<'a>(pins: &Pins, vectors: &[&ProbedChannel<'a>]) -> Option<Vec<L
         if group.role.is_colour {
             links.extend(top_aligned(group, &part.into_iter().map(Some).collect::<Vec<_>>()));
         } else {
-            links.extend(group.pins().iter().zip(part).map(|(pin, bit)| Link { pin, bit }));
+            links.extend(group.pins().iter().zip(part).map(|(pin, bit)| Connection { pin, bit }));
         }
     }
     Some(links)
 }
 
-fn from_wires<'a>(guesser: &Guesser<'_, 'a>, wires: &[&ProbedChannel<'a>]) -> Result<Vec<Link<'a>>> {
+fn from_wires<'a>(guesser: &Guesser<'_, 'a>, wires: &[&ProbedChannel<'a>]) -> Result<Vec<Connection<'a>>> {
     let pins = &guesser.wiring.bus.pins;
     let active = active_bits(wires);
     let width = if active.len() <= pins.fewest_data() { pins.fewest_data() } else { pins.data().len() };
@@ -121,10 +121,10 @@ fn from_wires<'a>(guesser: &Guesser<'_, 'a>, wires: &[&ProbedChannel<'a>]) -> Re
         let shares = pins.groups.iter().zip(thirds(&bits));
         return Ok(shares
             .flat_map(|(group, share)| group.pins().iter().zip(share))
-            .map(|(pin, bit)| Link { pin, bit })
+            .map(|(pin, bit)| Connection { pin, bit })
             .collect());
     }
-    Ok(pins.data().iter().zip(bits).map(|(pin, bit)| Link { pin, bit }).collect())
+    Ok(pins.data().iter().zip(bits).map(|(pin, bit)| Connection { pin, bit }).collect())
 }
 
 /// Green takes the first bit that is left over.

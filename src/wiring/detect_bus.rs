@@ -104,8 +104,10 @@ fn watch_lines<'a>(
 ) -> Result<ChannelActivity<'a>> {
     let mut bits = Vec::new();
     let mut starts = Vec::new();
-    for wiring in
-        wirings.iter().rev().filter(|wiring| wiring.bus.has_lines() && wiring.probed().contains(CLOCK))
+    for wiring in wirings
+        .iter()
+        .rev()
+        .filter(|wiring| wiring.bus.link.line_edge().is_some() && wiring.probed().contains(CLOCK))
     {
         let timing = wiring.bus.pins.of_class(Class::Timing);
         bits.extend(wiring.links().filter(|link| (timing | wiring.bus.pins.data()).contains(link.pin)));

@@ -2,7 +2,7 @@
 
 use super::activity::{ChannelActivity, SearchArea, spare_bits};
 use super::behaviour::{self, Recognise};
-use super::bit::{Bit, Link};
+use super::bit::{Bit, Connection};
 use super::by_name;
 use super::connections::{Among, Wiring};
 use super::guesser::{Guesser, SoughtSize};
@@ -28,7 +28,7 @@ pub(super) struct WiringGuess<'a> {
     /// The channels that behaviour may choose from.
     spare: Vec<Bit<'a>>,
     /// Nets inside the bus's scope, for the pins that no port turns out to be.
-    inner: Vec<Link<'a>>,
+    inner: Vec<Connection<'a>>,
 }
 
 impl<'a> WiringGuess<'a> {
@@ -72,7 +72,7 @@ impl<'a> WiringGuess<'a> {
     }
 
     fn has_seen_enough(&self, activity: &ChannelActivity<'a>, is_alone: bool) -> bool {
-        let has_lines = self.target_bus.bus.has_lines();
+        let has_lines = self.target_bus.bus.link.line_edge().is_some();
         // A bus without lines is told sooner than any other, so it may not end the watch for those.
         if !has_lines && !is_alone {
             return false;

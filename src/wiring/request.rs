@@ -1,7 +1,7 @@
 //! A `--map PIN=CHANNEL` in any of its forms.
 
 use super::activity::SearchArea;
-use super::bit::{Bit, Link, MAX_BITS, top_aligned};
+use super::bit::{Bit, Connection, MAX_BITS, top_aligned};
 use super::connections::{PinSource, Wiring};
 use super::run::ChannelRange;
 use super::scope::in_scope;
@@ -120,7 +120,7 @@ impl Request {
         let is_inverted = self.source.starts_with(['!', '~'])
             && !wiring.among.iter().any(|channel| *channel.name == self.source);
         let name = if is_inverted { self.source[1..].trim() } else { &self.source };
-        for Link { pin, bit } in self.pair(self.bits(name, wiring)?)? {
+        for Connection { pin, bit } in self.pair(self.bits(name, wiring)?)? {
             wiring.sources.insert(pin, PinSource::Channel { bit, is_inverted });
         }
         Ok(())
@@ -160,7 +160,7 @@ impl Request {
         bits
     }
 
-    fn pair<'a>(&self, bits: Vec<Bit<'a>>) -> Result<Vec<Link<'a>>> {
+    fn pair<'a>(&self, bits: Vec<Bit<'a>>) -> Result<Vec<Connection<'a>>> {
         if let Some(group) = &self.group
             && group.role.is_colour
             && bits.len() <= MAX_COLOUR_BITS
@@ -173,7 +173,7 @@ impl Request {
             let pins = counted(self.pins.len() as u64, "pin");
             return Err(Error::new(format_args!("this gives {bits} for {pins}")).with_help(FORMS));
         }
-        Ok(self.pins.iter().zip(bits).map(|(&pin, bit)| Link { pin, bit }).collect())
+        Ok(self.pins.iter().zip(bits).map(|(&pin, bit)| Connection { pin, bit }).collect())
     }
 }
 

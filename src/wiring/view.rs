@@ -34,6 +34,8 @@ pub(crate) struct BusGuess {
     pub likeness: Confidence,
     pub has_width: bool,
     pub has_height: bool,
+    /// Whether its size will do for pictures and panels, be it seen or the usual one.
+    pub has_size: bool,
     pub has_edge: bool,
     /// Pins whose channels are of no use.
     pub ignored: PinSet,

@@ -7,9 +7,23 @@ use proc_macro2::{TokenStream, TokenTree};
 use syn::visit::{self, Visit};
 
 /// A folder may import only those before it.
-const FOLDERS: [&str; 15] = [
-    "support", "signal", "capture", "bus", "measure", "panel", "wiring", "picture", "verdict", "explain",
-    "synth", "report", "buses", "job", "cli",
+const FOLDERS: [&str; 16] = [
+    "support",
+    "signal",
+    "capture",
+    "bus",
+    "measure",
+    "panel",
+    "wiring",
+    "picture",
+    "verdict",
+    "explain",
+    "synth",
+    "report",
+    "protocols",
+    "buses",
+    "job",
+    "cli",
 ];
 
 /// The names that lead to a module or an item from the crate's root.

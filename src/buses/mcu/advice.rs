@@ -1,12 +1,12 @@
 //! What to change on an 8080 bus.
 
 use super::bus::{COMMAND_HOLD, COMMAND_SETUP, SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
-use super::commands;
-use super::pins::{COMMAND, SELECT};
 use crate::bus::Trigger;
 use crate::bus::measures::{DEFINED_LEVELS, LAUNCH_CYCLE};
 use crate::bus::pins::CLOCK;
 use crate::explain::Shortfall;
+use crate::protocols::dcs;
+use crate::protocols::dcs::pins::{COMMAND, SELECT};
 use crate::signal::units::{Unit, show};
 use crate::verdict::Side;
 
@@ -21,7 +21,7 @@ pub(super) fn remedy(shortfall: &Shortfall) -> Option<String> {
         ));
     }
     if worst.nearest.side == Side::Maximum {
-        return shortfall.first_fault().map(str::to_owned);
+        return dcs::remedy(shortfall);
     }
     let begins = pins.edge_text(Trigger::rise(CLOCK));
     let ends = pins.edge_text(Trigger::fall(CLOCK));
@@ -46,6 +46,6 @@ pub(super) fn remedy(shortfall: &Shortfall) -> Option<String> {
         SELECT_WAIT => {
             format!("{begins} {distance} {after} {releases}; wait {change} longer before the next strobe.")
         }
-        _ => return commands::remedy(shortfall),
+        _ => return dcs::remedy(shortfall),
     })
 }

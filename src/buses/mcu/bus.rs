@@ -1,14 +1,18 @@
 //! An 8080 bus's timing measures, and the bus that has them.
 
-use super::commands;
-use super::pins::{COMMAND, HIGH_BYTE, READ, RESET, SELECT};
+use std::sync::Arc;
+
+use super::pins::READ;
 use crate::bus::measures::{
     CLOCK_DUTY, CLOCK_FREQUENCY, FALL_TIME, LAUNCH_CYCLE, PICTURE, RISE_TIME, common_bindings,
 };
 use crate::bus::pins::{CLOCK, Pins};
 use crate::bus::{
-    Bus, Field, FixedPlace, Measure, MeasureBinding, Packing, Sampling, SupplyMeasures, Trigger,
+    Bus, Field, Framing, Link, Measure, MeasureBinding, Packing, Sampling, SupplyMeasures, Trigger,
 };
+use crate::protocols::dcs;
+use crate::protocols::dcs::Chip;
+use crate::protocols::dcs::pins::{COMMAND, HIGH_BYTE, RESET, SELECT};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::Nanoseconds;
 
@@ -41,16 +45,17 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins) -> Bus {
             scans: vec![[12, 6, 0].map(|shift| Field { shift, bits: 6 }).to_vec()],
             dots_per_pixel: 3,
         },
-        takes_commands: true,
-        endian_command: None,
+
         supplies: &[SupplyMeasures::LOGIC],
-        fixed_place: FixedPlace::default(),
-        line_edge: None,
-        gate: GATE,
+        link: Link {
+            samplings: vec![Sampling::DATA, COMMAND_SAMPLING, SELECT_SAMPLING],
+            gate: GATE,
+            framing: Framing::Words,
+        },
+        may_rest: PinSet::NONE,
+        own_settings: Arc::new(Chip::default()),
         bindings: bindings(&pins),
         reference: None,
-        samplings: vec![Sampling::DATA, COMMAND_SAMPLING, SELECT_SAMPLING],
-        size_measures: None,
         pins,
     }
 }
@@ -72,6 +77,6 @@ pub(super) fn bindings(pins: &Pins) -> Vec<MeasureBinding> {
         FALL_TIME.on(PinSet::NONE).and_any_of(quick_pins),
         PICTURE.on(CLOCK | COMMAND).and_any_of(pins.data()),
     ]);
-    bindings.extend(commands::bindings());
+    bindings.extend(dcs::bindings());
     bindings
 }

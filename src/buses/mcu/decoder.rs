@@ -1,57 +1,65 @@
 //! Follows an 8080 bus through a capture: times its control lines, and hands what it carries to the interpreter.
 
 use super::bus::{SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
-use super::commands::{Interpreter, Transfer};
-use super::pins::{COMMAND, LOW_BYTE, READ, RESET, SELECT};
-use super::score::CommandScorer;
+use super::pins::READ;
 use super::timing::{ControlTimes, is_barely_selected};
 use crate::bus::Bus;
 use crate::bus::measures::DEFINED_LEVELS;
-use crate::bus::pins::{CLOCK, DATA};
+use crate::bus::pins::CLOCK;
 use crate::measure::{Decoder, Meter, Point, RawValue, Remarks, Step, Word};
+use crate::protocols::dcs::pins::{COMMAND, LOW_BYTE, RESET, SELECT};
+use crate::protocols::dcs::{Byte, DcsEvent, DcsWord, Interpreter, ResetLevel};
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::PinSet;
 use crate::support::text::counted;
 
 pub(super) fn decoder(_: &Bus) -> Box<dyn Decoder> {
-    Box::new(Mcu {
-        timing: ControlTimes::default(),
-        interpreter: Interpreter::new(),
-        scorer: CommandScorer::default(),
-        blocking: PinSet::NONE,
-    })
+    Box::new(Mcu { timing: ControlTimes::default(), interpreter: Interpreter::new(), blocking: PinSet::NONE })
 }
 
 struct Mcu {
     timing: ControlTimes,
     interpreter: Interpreter,
-    scorer: CommandScorer,
+
     /// Those of RDX and RESX that were active at a strobe with CSX low.
     blocking: PinSet,
 }
 
 impl Mcu {
-    /// None where nothing tells whether it was the panel's, or a command.
-    fn transfer(&mut self, word: &Word, meter: &mut Meter) -> Option<Transfer> {
+    /// Hands over a word as the event that `kind` makes of it, unless nothing tells whose it is or whether it is a command.
+    fn hand_over(&mut self, word: &Word, kind: fn(DcsWord) -> DcsEvent, meter: &mut Meter) {
         let Word { time, levels, tied } = *word;
         if levels.is_undefined(COMMAND | SELECT) || !meter.task.probed.contains(COMMAND) {
-            self.interpreter.lose_track(time, meter);
-            return None;
+            return self.interpreter.take(DcsEvent::Lost, time, meter);
         }
-        Some(Transfer {
+        let missing = levels.undefined.bits() | !meter.task.captured.bits();
+        let [low, high] = [0, 8].map(|shift| Byte {
+            value: (levels.high.bits() >> shift) as u8,
+            missing: (missing >> shift) as u8,
+            tied: (tied.bits() >> shift) as u8,
+        });
+        self.interpreter.take(
+            kind(DcsWord { low, high, is_command_tied: tied.contains(COMMAND) }),
             time,
-            is_command: !levels.is_high(COMMAND),
-            data: (levels.high & DATA).bits() as u16,
-            undefined: levels.undefined & DATA,
-            tied: tied & (DATA | COMMAND),
-        })
+            meter,
+        );
+    }
+
+    fn follow_reset(&mut self, step: &Step, meter: &mut Meter) {
+        let level = match step.after {
+            after if after.is_gap() => ResetLevel::NotRecorded,
+            after if after.is_undefined(RESET) => ResetLevel::Undefined,
+            after if after.is_high(RESET) => ResetLevel::Active,
+            _ => ResetLevel::Inactive,
+        };
+        self.interpreter.take(DcsEvent::Reset(level), step.now.time, meter);
     }
 
     fn follow(&mut self, step: &Step, meter: &mut Meter) {
         let Step { now, before, after, .. } = *step;
         self.timing.step(step, meter);
         if is_barely_selected(step) && step.tied.contains(SELECT) {
-            self.interpreter.lose_track(now.time, meter);
+            self.interpreter.take(DcsEvent::Lost, now.time, meter);
         }
         if step.falls(CLOCK) && step.launched.is_some() && !before.is_high(SELECT) {
             self.blocking |= before.high & (READ | RESET);
@@ -61,12 +69,10 @@ impl Mcu {
         }
         if step.falls(READ) && !before.is_high(SELECT | RESET) {
             let word = Word::new(now.time, before, after, meter.task.resolution);
-            if let Some(transfer) = self.transfer(&word, meter) {
-                self.interpreter.read(transfer, meter);
-            }
+            self.hand_over(&word, DcsEvent::Read, meter);
         }
         if step.changes(RESET) || after.is_gap() {
-            self.interpreter.follow_reset(after, now.time, meter);
+            self.follow_reset(step, meter);
         }
     }
 
@@ -105,7 +111,7 @@ impl Mcu {
 impl Decoder for Mcu {
     fn begin(&mut self, step: &Step, meter: &mut Meter) {
         if step.before.is_gap() && step.after.is_high(RESET) {
-            self.interpreter.follow_reset(step.after, step.now.time, meter);
+            self.follow_reset(step, meter);
         }
     }
 
@@ -122,10 +128,8 @@ impl Decoder for Mcu {
                 meter
                     .record_undefined(RawValue::fault(undefined, word.time).give_or_take_one(may_be_in_time));
             }
-            if let Some(transfer) = self.transfer(word, meter) {
-                self.scorer.write(&transfer);
-                self.interpreter.write(transfer, meter);
-            }
+            let kind = if word.levels.is_high(COMMAND) { DcsEvent::Data } else { DcsEvent::Command };
+            self.hand_over(word, kind, meter);
         }
     }
 
@@ -139,7 +143,7 @@ impl Decoder for Mcu {
             self.timing.restart();
         }
         if goes_blind {
-            self.interpreter.lose_track(step.now.time, meter);
+            self.interpreter.take(DcsEvent::Lost, step.now.time, meter);
         }
     }
 
@@ -148,7 +152,7 @@ impl Decoder for Mcu {
         let Remarks { notes, unused, .. } = self.remarks(meter);
         remarks.notes.splice(0..0, notes);
         remarks.unused.extend(unused);
-        remarks.score = self.scorer.score();
+
         remarks
     }
 }

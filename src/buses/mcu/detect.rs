@@ -2,10 +2,11 @@
 
 use super::bus::bus;
 use super::marks::{CommandEvidence, CommandMarks};
-use super::pins::{COMMAND, SELECT, pins};
+use super::pins::pins;
 use crate::bus::Bus;
 use crate::bus::pins::CLOCK;
 use crate::panel::MAX_SIDE;
+use crate::protocols::dcs::pins::{COMMAND, SELECT};
 use crate::signal::pins::PinSet;
 use crate::wiring::{BusDetector, BusGuess, Confidence, GuessedWiring};
 
@@ -41,6 +42,7 @@ fn read(view: &GuessedWiring, given_width: Option<usize>) -> Option<BusGuess> {
         likeness,
         has_width: given_width.is_some(),
         has_height: false,
+        has_size: true,
         has_edge: true,
         ignored: PinSet::NONE,
         notes: Vec::new(),

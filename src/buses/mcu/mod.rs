@@ -2,22 +2,23 @@
 
 mod advice;
 mod bus;
-mod commands;
+
 mod decoder;
 mod describe;
 mod detect;
 mod marks;
 mod pins;
 mod recognise;
-mod score;
 mod spec;
 mod synth;
 mod timing;
 
 use super::kind::BusKind;
 use crate::explain::Wording;
+use crate::protocols::dcs::Dcs;
 
 pub(super) static KIND: BusKind = BusKind {
+    protocol: &Dcs,
     syntax: spec::SYNTAX,
     recognise: recognise::recognise,
     detector: detect::DETECTOR,

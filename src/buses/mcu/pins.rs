@@ -4,20 +4,11 @@
 //! rests. DCX and CSX are as on the wire.
 
 use crate::bus::pins::{CLOCK, Class, GroupRole, Pins, Role, SUPPLY_ROLE, UsualNames, own_pin};
-use crate::signal::pins::{Pin, PinSet};
+use crate::protocols::dcs::pins::{COMMAND, RESET, SELECT};
+use crate::signal::pins::Pin;
 
-/// Low for a command.
-pub(super) const COMMAND: Pin = own_pin(0);
-/// Low while the panel is selected.
-pub(super) const SELECT: Pin = own_pin(1);
 /// High during a read.
-pub(super) const READ: Pin = own_pin(2);
-/// High during a reset.
-pub(super) const RESET: Pin = own_pin(3);
-
-/// The data pins that carry commands and parameters, and those that only a bus of 16 lines has.
-pub(super) const LOW_BYTE: PinSet = PinSet::row(0, 8);
-pub(super) const HIGH_BYTE: PinSet = PinSet::row(8, 8);
+pub(super) const READ: Pin = own_pin(3);
 
 pub(super) const ROLES: &[Role] = &[
     Role {

@@ -2,10 +2,11 @@
 
 use std::cmp::Reverse;
 
-use super::commands::codes::{COLUMNS, ROWS};
 use super::marks::{CommandEvidence, CommandMarks, at_writes};
-use super::pins::{COMMAND, READ, RESET, SELECT};
+use super::pins::READ;
 use crate::bus::pins::CLOCK;
+use crate::protocols::dcs::codes::{COLUMNS, ROWS};
+use crate::protocols::dcs::pins::{COMMAND, RESET, SELECT};
 use crate::support::error::Result;
 use crate::wiring::{Guesser, Trace, pick_bytes};
 

@@ -1,11 +1,15 @@
 //! What the spec file of a panel on an 8080 bus says.
 
+use std::sync::Arc;
+
 use super::bus::{COMMAND_HOLD, COMMAND_SETUP, NAME, bindings, bus};
-use super::commands::codes::{INTERFACE_CONTROL, RAM_CONTROL};
-use super::pins::{COMMAND, READ, RESET, ROLES, SELECT, WORD, pins};
+use super::pins::{READ, ROLES, WORD, pins};
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, Pins};
 use crate::panel::{CommonKeys, Panel, SpecSyntax};
+use crate::protocols::dcs::Chip;
+use crate::protocols::dcs::codes::{INTERFACE_CONTROL, RAM_CONTROL};
+use crate::protocols::dcs::pins::{COMMAND, RESET, SELECT};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::document::TomlTable;
 use crate::support::mistakes::Mistakes;
@@ -54,7 +58,8 @@ fn read_bus(
     }
     let codes = [("B0h", RAM_CONTROL), ("F6h", INTERFACE_CONTROL)];
     let endian_command = root.optional("endian_command", |value| value.choice("commands", &codes));
-    Bus { endian_command: mistakes.note(endian_command).flatten(), ..bus(width, height, pins) }
+    let chip = Chip { endian_command: mistakes.note(endian_command).flatten() };
+    Bus { own_settings: Arc::new(chip), ..bus(width, height, pins) }
 }
 
 fn shortest_pulse(panel: &Panel, pin: Pin) -> f64 {

@@ -3,10 +3,10 @@
 use std::io;
 
 use super::bus::{COMMAND_HOLD, COMMAND_SETUP, SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
-use super::commands::codes::{COLUMNS, DISPLAY_ON, MEMORY_WRITE, PIXEL_FORMAT, ROWS, SLEEP_OUT};
-use super::commands::{RESET_WAIT, SLEEP_WAIT};
-use super::pins::{COMMAND, HIGH_BYTE, RESET, SELECT};
 use crate::bus::measures::LAUNCH_CYCLE;
+use crate::protocols::dcs::codes::{COLUMNS, DISPLAY_ON, MEMORY_WRITE, PIXEL_FORMAT, ROWS, SLEEP_OUT};
+use crate::protocols::dcs::pins::{COMMAND, HIGH_BYTE, RESET, SELECT};
+use crate::protocols::dcs::{RESET_WAIT, SLEEP_WAIT};
 use crate::support::error::Result;
 use crate::synth::{BusPeriods, CycleTiming, FrameSource, Limits, Player, Range, Timeline};
 

@@ -1,9 +1,10 @@
 //! The times of DCX and CSX against the writes. WRX's own and the data's are those of any clock.
 
 use super::bus::{COMMAND_SAMPLING, GATE, SELECT_HOLD, SELECT_SAMPLING, SELECT_SETUP, SELECT_WAIT};
-use super::pins::{COMMAND, READ, RESET, SELECT};
+use super::pins::READ;
 use crate::bus::pins::CLOCK;
 use crate::measure::{Meter, RawValue, SetupHoldFollower, Step};
+use crate::protocols::dcs::pins::{COMMAND, RESET, SELECT};
 use crate::signal::bounds::Bounds;
 use crate::signal::time::Ticks;
 

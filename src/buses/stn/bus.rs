@@ -1,13 +1,15 @@
 //! An STN's measures, and the bus that has them.
 
+use std::sync::Arc;
+
 use super::pins::{ADJUST, CONTRAST, UPPER_DOTS};
 use crate::bus::measures::{
     FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_bindings,
 };
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::bus::{
-    Applies, Bus, Edge, Field, FixedPlace, Measure, MeasureBinding, Packing, Sampling, SizeMeasures,
-    SupplyMeasures, Trigger,
+    Applies, Bus, Edge, Field, Framing, Link, Measure, MeasureBinding, Packing, Sampling, SupplyMeasures,
+    Trigger,
 };
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{Hertz, Lines, Nanoseconds, Percent};
@@ -54,16 +56,17 @@ pub(super) fn bus(width: usize, height: usize, mut pins: Pins, is_colour: bool) 
         width,
         height,
         packing,
-        takes_commands: false,
-        endian_command: None,
-        fixed_place: FixedPlace::default(),
-        line_edge: Some(Edge::Fall(LINE)),
+
+        link: Link {
+            samplings: vec![Sampling::DATA, FRAME_SAMPLING],
+            gate: PinSet::NONE,
+            framing: Framing::Lines(Edge::Fall(LINE)),
+        },
+        may_rest: PinSet::NONE,
+        own_settings: Arc::new(()),
         bindings: bindings(&pins),
         reference: None,
-        samplings: vec![Sampling::DATA, FRAME_SAMPLING],
         supplies: &[SupplyMeasures::LOGIC, CONTRAST_MEASURES, ADJUST_MEASURES],
-        gate: PinSet::NONE,
-        size_measures: Some(SizeMeasures { row_clocks: LINE_CLOCKS, rows: FRAME_LINES }),
         pins,
     }
 }

@@ -32,6 +32,7 @@ fn geometry(observed: &Observations) -> Geometry {
     let clocks = observed.figure(LINE_CLOCKS);
     let mut geometry = Geometry {
         summary: "STN".to_owned(),
+        has_mode: true,
         horizontal: AxisFigures { active: clocks, total: clocks, ..AxisFigures::default() },
         vertical: AxisFigures { total: observed.figure(FRAME_LINES), ..AxisFigures::default() },
         ..Geometry::default()

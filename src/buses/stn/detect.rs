@@ -171,6 +171,8 @@ fn sized(counts: &SeenCounts, probed_bits: Option<u32>, given_width: Option<usiz
         ));
     }
     let pins = pins(counts.scans, bits);
+    let has_width = width.is_some() || (counts.clocks.is_some() && layout.width <= MAX_SIDE);
+    let has_height = counts.lines.is_some() && layout.height <= MAX_SIDE;
     BusGuess {
         bus: bus(
             width.unwrap_or(layout.width).clamp(1, MAX_SIDE),
@@ -179,8 +181,9 @@ fn sized(counts: &SeenCounts, probed_bits: Option<u32>, given_width: Option<usiz
             is_colour,
         ),
         likeness: Confidence::Possible,
-        has_width: width.is_some() || (counts.clocks.is_some() && layout.width <= MAX_SIDE),
-        has_height: counts.lines.is_some() && layout.height <= MAX_SIDE,
+        has_width,
+        has_height,
+        has_size: has_width && has_height,
         has_edge: false,
         ignored: PinSet::NONE,
         notes,

@@ -15,9 +15,12 @@ mod spread;
 mod synth;
 
 use super::kind::BusKind;
+use crate::bus::measures::{FRAME_LINES, LINE_CLOCKS};
 use crate::explain::Wording;
+use crate::protocols::raster::{Raster, SizeMeasures};
 
 pub(super) static KIND: BusKind = BusKind {
+    protocol: &Raster(SizeMeasures { row_clocks: LINE_CLOCKS, rows: FRAME_LINES }),
     syntax: spec::SYNTAX,
     recognise: recognise::recognise,
     detector: detect::DETECTOR,

@@ -1,13 +1,15 @@
 //! A TFT's measures, and the bus that has them.
 
+use std::sync::Arc;
+
 use super::pins::ENABLE;
 use crate::bus::measures::{
     FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_bindings,
 };
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::bus::{
-    Applies, Bus, Edge, Field, FixedPlace, Measure, MeasureBinding, Packing, ReferenceInterval, Sampling,
-    SizeMeasures, SupplyMeasures, Trigger,
+    Applies, Bus, Edge, Field, Framing, Link, Measure, MeasureBinding, OwnSettings, Packing,
+    ReferenceInterval, Sampling, SupplyMeasures, Trigger,
 };
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit::{Clocks, Lines, Nanoseconds};
@@ -41,6 +43,25 @@ pub(super) const HSYNC_SAMPLING: Sampling = Sampling::new(LINE.alone(), CLOCK, H
 pub(super) const VSYNC_SAMPLING: Sampling = Sampling::new(FRAME.alone(), CLOCK, VSYNC_SETUP, VSYNC_HOLD);
 pub(super) const ENABLE_SAMPLING: Sampling = Sampling::new(ENABLE.alone(), CLOCK, ENABLE_SETUP, ENABLE_HOLD);
 
+/// Where the picture is, on a panel that counts lines or clocks itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct FixedPlace {
+    /// The line that is row 1.
+    pub line: Option<usize>,
+    /// The clock of a row's first pixel, where nothing else marks it.
+    pub clock: Option<usize>,
+    /// Whether that clock is counted from the start of the line's sync pulse, and not from its end.
+    pub is_from_sync_start: bool,
+}
+
+impl OwnSettings for FixedPlace {}
+
+impl FixedPlace {
+    pub fn of(bus: &Bus) -> Self {
+        bus.settings()
+    }
+}
+
 pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPlace) -> Bus {
     let depths: String = pins.groups.iter().map(|group| group.bits.to_string()).collect();
     Bus {
@@ -49,16 +70,17 @@ pub(super) fn bus(width: usize, height: usize, pins: Pins, fixed_place: FixedPla
         width,
         height,
         packing: Packing { scans: vec![pins.groups.iter().map(Field::whole).collect()], dots_per_pixel: 3 },
-        takes_commands: false,
-        endian_command: None,
+
         supplies: &[SupplyMeasures::LOGIC],
-        fixed_place,
-        line_edge: Some(Edge::Rise(if pins.has(LINE) { LINE } else { ENABLE })),
+        link: Link {
+            samplings: vec![Sampling::DATA, HSYNC_SAMPLING, VSYNC_SAMPLING, ENABLE_SAMPLING],
+            gate: PinSet::NONE,
+            framing: Framing::Lines(Edge::Rise(if pins.has(LINE) { LINE } else { ENABLE })),
+        },
+        may_rest: if fixed_place.clock.is_some() { ENABLE.alone() } else { PinSet::NONE },
+        own_settings: Arc::new(fixed_place),
         bindings: bindings(&pins),
-        samplings: vec![Sampling::DATA, HSYNC_SAMPLING, VSYNC_SAMPLING, ENABLE_SAMPLING],
         reference: reference(&pins, fixed_place),
-        gate: PinSet::NONE,
-        size_measures: Some(SizeMeasures { row_clocks: H_ACTIVE, rows: V_ACTIVE }),
         pins,
     }
 }

@@ -1,6 +1,6 @@
 //! Follows a TFT through a capture, by its syncs or by DE alone.
 
-use super::bus::{H_DISPLAY, V_ACTIVE, V_START};
+use super::bus::{FixedPlace, H_DISPLAY, V_ACTIVE, V_START};
 use super::enable_only::EnableOnly;
 use super::fixed_place::Spot;
 use super::pins::ENABLE;
@@ -67,12 +67,12 @@ impl BySyncs {
     fn unused(&self, bus: &Bus) -> Vec<(Measure, String)> {
         let enable = bus.pins.name(ENABLE);
         let mut unused = Vec::new();
-        if bus.fixed_place.line.is_some() && self.seen.has_whole_frame {
+        if FixedPlace::of(bus).line.is_some() && self.seen.has_whole_frame {
             let reason =
                 format!("{enable} pulses on every line or on none, so nothing marks the picture's rows.");
             unused.extend([V_START, V_ACTIVE].map(|measure| (measure, reason.clone())));
         }
-        if bus.fixed_place.clock.is_some() && self.was_low && !self.was_high {
+        if FixedPlace::of(bus).clock.is_some() && self.was_low && !self.was_high {
             for binding in bus.bindings.iter().filter(|binding| binding.all_of.contains(ENABLE)) {
                 if !matches!(binding.measure, V_START | V_ACTIVE | H_DISPLAY | PICTURE) {
                     unused.push((
@@ -87,7 +87,7 @@ impl BySyncs {
 
     fn fixed_place_note(&self, bus: &Bus) -> Option<String> {
         let (line, clock) =
-            bus.fixed_place.line.zip(bus.fixed_place.clock).filter(|_| self.seen.fixed.is_used)?;
+            FixedPlace::of(bus).line.zip(FixedPlace::of(bus).clock).filter(|_| self.seen.fixed.is_used)?;
         let mut note = format!(
             "Nothing marks the picture, so it is assumed to be where the panel takes it: \
              {clock} clocks into each line, after {line} lines."

@@ -1,7 +1,8 @@
 //! A TFT's mode, from what was counted on its bus.
 
 use super::bus::{
-    H_ACTIVE, H_BACK_PORCH, H_FRONT_PORCH, HSYNC_WIDTH, V_ACTIVE, V_BACK_PORCH, V_FRONT_PORCH, VSYNC_WIDTH,
+    FixedPlace, H_ACTIVE, H_BACK_PORCH, H_FRONT_PORCH, HSYNC_WIDTH, V_ACTIVE, V_BACK_PORCH, V_FRONT_PORCH,
+    VSYNC_WIDTH,
 };
 use super::pins::ENABLE;
 use crate::bus::measures::{CLOCK_FREQUENCY, FRAME_LINES, FRAME_RATE, LINE_CLOCKS};
@@ -48,6 +49,7 @@ fn geometry(observed: &Observations) -> Geometry {
     let data_bits = (observed.task.probed & DATA).len() as u32;
     Geometry {
         summary: "TFT".to_owned(),
+        has_mode: true,
         width: horizontal.axis().active,
         height: vertical.axis().active,
         is_colour: Some(true),
@@ -148,5 +150,5 @@ fn spec_keys(bus: &Bus) -> Vec<String> {
         return Vec::new();
     }
     let stand_in = |key, place: Option<usize>| format!("{key} = {}{NOT_SHOWN}", place.unwrap_or(0));
-    vec![stand_in("first_line", bus.fixed_place.line), stand_in("first_clock", bus.fixed_place.clock)]
+    vec![stand_in("first_line", FixedPlace::of(bus).line), stand_in("first_clock", FixedPlace::of(bus).clock)]
 }

@@ -1,12 +1,12 @@
 //! Tells whether a capture is of a TFT, and its polarities and size.
 
 use super::alias::{is_alias_of, is_in_step};
-use super::bus::bus;
+use super::bus::{FixedPlace, bus};
 use super::pins::{COLOURS, ENABLE, ROLES};
 use super::recognise::enabling;
 use super::width::LineTimes;
+use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
-use crate::bus::{Bus, FixedPlace};
 use crate::buses::sizes::usual_widths;
 use crate::panel::MAX_SIDE;
 use crate::signal::pins::{Pin, PinSet};
@@ -103,7 +103,7 @@ fn read(view: &GuessedWiring, given_width: Option<usize>) -> Option<BusGuess> {
     let line_clocks =
         || commonest(clock.as_ref()?.pulses.counts_between(&view.clocked(LINE, controls.hsync?.is_high)?));
     let stand_in = |figure: Option<usize>| figure.unwrap_or(1).clamp(1, MAX_SIDE);
-    let place = FixedPlace { unless: ENABLE.alone(), ..FixedPlace::default() };
+
     let mut ignored = if clock.is_some() { PinSet::NONE } else { CLOCK.alone() };
     if controls.enable.is_none() {
         ignored |= ENABLE;
@@ -113,11 +113,12 @@ fn read(view: &GuessedWiring, given_width: Option<usize>) -> Option<BusGuess> {
             stand_in(width.or_else(line_clocks)),
             stand_in(height.or(controls.frame_lines())),
             pins,
-            place,
+            FixedPlace::default(),
         ),
         likeness: if controls.enable.is_some() { Confidence::Likely } else { Confidence::Possible },
         has_width: width.is_some(),
         has_height: height.is_some(),
+        has_size: width.is_some() && height.is_some(),
         has_edge: samples_on_rise.is_some(),
         ignored,
         notes,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::bus::{H_DISPLAY, H_FRONT_PORCH, V_FRONT_PORCH};
+use super::bus::{FixedPlace, H_DISPLAY, H_FRONT_PORCH, V_FRONT_PORCH};
 use super::frames::OpenFrame;
 use super::lines::{EndedLine, displayed};
 use crate::bus::measures::DEFINED_LEVELS;
@@ -40,12 +40,12 @@ pub(super) struct Unmarked {
 
 impl Unmarked {
     pub fn new(bus: &Bus) -> Option<Self> {
-        let clock = bus.fixed_place.clock? as i64;
+        let clock = FixedPlace::of(bus).clock? as i64;
         let pixels = clock..clock + bus.width as i64;
         Some(Self {
-            line: bus.fixed_place.line?,
+            line: FixedPlace::of(bus).line?,
             pixels,
-            is_from_sync_start: bus.fixed_place.is_from_sync_start,
+            is_from_sync_start: FixedPlace::of(bus).is_from_sync_start,
             rows: bus.height,
             held: Vec::new(),
             outside: None,

@@ -24,8 +24,10 @@ mod width;
 
 use super::kind::BusKind;
 use crate::explain::Wording;
+use crate::protocols::raster::{Raster, SizeMeasures};
 
 pub(super) static KIND: BusKind = BusKind {
+    protocol: &Raster(SizeMeasures { row_clocks: bus::H_ACTIVE, rows: bus::V_ACTIVE }),
     syntax: spec::SYNTAX,
     recognise: recognise::recognise,
     detector: detect::DETECTOR,

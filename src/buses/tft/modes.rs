@@ -1,8 +1,8 @@
 //! A TFT's bus as a mode file describes it.
 
 use super::bus::{
-    ENABLE_HOLD, ENABLE_SETUP, H_ACTIVE, H_BACK_PORCH, H_BLANK, H_DISPLAY, H_FRONT_PORCH, H_START,
-    HSYNC_WIDTH, NAME, V_ACTIVE, V_BACK_PORCH, V_BLANK, V_FRONT_PORCH, V_START, VSYNC_WIDTH,
+    ENABLE_HOLD, ENABLE_SETUP, FixedPlace, H_ACTIVE, H_BACK_PORCH, H_BLANK, H_DISPLAY, H_FRONT_PORCH,
+    H_START, HSYNC_WIDTH, NAME, V_ACTIVE, V_BACK_PORCH, V_BLANK, V_FRONT_PORCH, V_START, VSYNC_WIDTH,
 };
 use super::pins::ENABLE;
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
@@ -181,8 +181,8 @@ fn other_size(timing: &ModeTiming, bus: &Bus) -> Option<String> {
 }
 
 fn other_first_clock(line: ModeAxis, bus: &Bus) -> Option<String> {
-    let first = bus.fixed_place.clock.filter(|_| !bus.pins.has(ENABLE))?;
-    let (edge, parts, start) = if bus.fixed_place.is_from_sync_start {
+    let first = FixedPlace::of(bus).clock.filter(|_| !bus.pins.has(ENABLE))?;
+    let (edge, parts, start) = if FixedPlace::of(bus).is_from_sync_start {
         ("begins", "sync and back porch come to", line.start())
     } else {
         ("ends", "back porch is", line.back_porch.typ)
@@ -195,7 +195,7 @@ fn other_first_clock(line: ModeAxis, bus: &Bus) -> Option<String> {
 }
 
 fn other_first_line(frame: ModeAxis, bus: &Bus) -> Option<String> {
-    let first = bus.fixed_place.line.filter(|&first| first as i64 != frame.start())?;
+    let first = FixedPlace::of(bus).line.filter(|&first| first as i64 != frame.start())?;
     Some(format!(
         "The panel starts the picture in line {first}, but the mode's vertical sync and back porch come to {}.",
         frame.start()

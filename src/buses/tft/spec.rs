@@ -1,9 +1,11 @@
 //! What a TFT's spec file says.
 
-use super::bus::{H_ACTIVE, HSYNC_HOLD, HSYNC_SETUP, HSYNC_WIDTH, NAME, VSYNC_WIDTH, bindings, bus};
+use super::bus::{
+    FixedPlace, H_ACTIVE, HSYNC_HOLD, HSYNC_SETUP, HSYNC_WIDTH, NAME, VSYNC_WIDTH, bindings, bus,
+};
 use super::pins::{COLOURS, ENABLE, ROLES};
+use crate::bus::Bus;
 use crate::bus::pins::{FRAME, LINE, Pins};
-use crate::bus::{Bus, FixedPlace};
 use crate::panel::{CommonKeys, MAX_SIDE, Panel, SpecSyntax};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::document::TomlTable;
@@ -51,7 +53,7 @@ fn read_bus(
         mistakes.note(root.require("first_line", "7"));
     }
     let is_from_sync_start = mistakes.note(is_from_sync_start(root)).unwrap_or(false);
-    bus(width, height, pins, FixedPlace { line, clock, is_from_sync_start, unless: ENABLE.alone() })
+    bus(width, height, pins, FixedPlace { line, clock, is_from_sync_start })
 }
 
 fn is_from_sync_start(root: &TomlTable) -> Result<bool> {

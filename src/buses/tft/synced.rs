@@ -1,6 +1,6 @@
 //! A TFT with syncs: hands each edge to its lines and frames in the right order, and picks the picture's rows.
 
-use super::bus::{ENABLE_PHASE, ENABLE_SAMPLING, HSYNC_PHASE, HSYNC_SAMPLING, VSYNC_SAMPLING};
+use super::bus::{ENABLE_PHASE, ENABLE_SAMPLING, FixedPlace, HSYNC_PHASE, HSYNC_SAMPLING, VSYNC_SAMPLING};
 use super::clocking::Clocking;
 use super::enable::{Enable, EnableEdge};
 use super::fixed_place::{FixedUse, Unmarked};
@@ -46,7 +46,7 @@ impl Synced {
             ],
             enable: Enable::new(meter),
             lines: TftLines::new(origin, !step.after.is_high(LINE), step.after.is_high(ENABLE)),
-            frames: TftFrames::new(origin, !step.after.is_high(FRAME), bus.fixed_place.line.is_some()),
+            frames: TftFrames::new(origin, !step.after.is_high(FRAME), FixedPlace::of(bus).line.is_some()),
             phases: VsyncPhases::default(),
             fixed: Unmarked::new(bus).filter(|_| !step.after.is_undefined(ENABLE)),
             is_enabled: false,
@@ -154,7 +154,7 @@ impl Synced {
             self.quiet_lines += 1;
             self.frames.blank_line(meter);
         }
-        let marks_rows = self.frames.has_blank_line || meter.task.bus.fixed_place.line.is_none();
+        let marks_rows = self.frames.has_blank_line || FixedPlace::of(meter.task.bus).line.is_none();
         if let Some(fault) = self.early_fault.take_if(|_| marks_rows) {
             meter.record_undefined(fault);
         }
@@ -163,13 +163,13 @@ impl Synced {
 
     /// The present line's row, on a panel that counts lines itself.
     fn counted_row(&self, meter: &Meter) -> Option<usize> {
-        self.frames.frame?.line.checked_sub(meter.task.bus.fixed_place.line?)
+        self.frames.frame?.line.checked_sub(FixedPlace::of(meter.task.bus).line?)
     }
 
     /// Takes the pixels of a line with DE.
     fn draw(&mut self, line: &EndedLine, meter: &mut Meter) {
         let bus = meter.task.bus;
-        let counts_lines = bus.fixed_place.line.is_some();
+        let counts_lines = FixedPlace::of(bus).line.is_some();
         let Some(clocks) = line.pixel_clocks(counts_lines) else { return };
         let fault = meter.frames.undefined_dot(clocks.clone());
         let Some(frame) = self.frames.frame else {
@@ -223,6 +223,6 @@ impl Synced {
 
     /// The number of the line after a counted picture's last.
     fn rows_end(&self, meter: &Meter) -> usize {
-        meter.task.bus.fixed_place.line.unwrap_or(0) + meter.task.bus.height
+        FixedPlace::of(meter.task.bus).line.unwrap_or(0) + meter.task.bus.height
     }
 }

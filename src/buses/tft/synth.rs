@@ -3,9 +3,9 @@
 use std::io;
 
 use super::bus::{
-    ENABLE_PHASE, ENABLE_SAMPLING, H_ACTIVE, H_BACK_PORCH, H_BLANK, H_FRONT_PORCH, H_START, HSYNC_PHASE,
-    HSYNC_SAMPLING, HSYNC_WIDTH, V_ACTIVE, V_BACK_PORCH, V_BLANK, V_FRONT_PORCH, V_START, VSYNC_PHASE,
-    VSYNC_SAMPLING, VSYNC_WIDTH,
+    ENABLE_PHASE, ENABLE_SAMPLING, FixedPlace, H_ACTIVE, H_BACK_PORCH, H_BLANK, H_FRONT_PORCH, H_START,
+    HSYNC_PHASE, HSYNC_SAMPLING, HSYNC_WIDTH, V_ACTIVE, V_BACK_PORCH, V_BLANK, V_FRONT_PORCH, V_START,
+    VSYNC_PHASE, VSYNC_SAMPLING, VSYNC_WIDTH,
 };
 use super::pins::ENABLE;
 use crate::bus::Measure;
@@ -83,10 +83,10 @@ impl AxisLimits {
     fn across(limits: &Limits, enable_width: i64) -> Self {
         let bus = limits.bus();
         let mut axis = Self::new(limits, bus.width, &ACROSS);
-        if let Some(first) = bus.fixed_place.clock
+        if let Some(first) = FixedPlace::of(bus).clock
             && !bus.pins.has(ENABLE)
         {
-            if bus.fixed_place.is_from_sync_start {
+            if FixedPlace::of(bus).is_from_sync_start {
                 axis.start = axis.start.and(first as i64);
             } else {
                 axis.back = axis.back.and(first as i64);
@@ -102,7 +102,7 @@ impl AxisLimits {
 
     fn down(limits: &Limits) -> Result<Self> {
         let mut axis = Self::new(limits, limits.bus().height, &DOWN);
-        if let Some(first) = limits.bus().fixed_place.line {
+        if let Some(first) = FixedPlace::of(limits.bus()).line {
             axis.start = axis.start.and(first as i64);
         }
         // There is nothing to choose, but a row may conflict with the panel's height.
@@ -183,7 +183,7 @@ pub(super) fn solve(limits: &Limits) -> Result<Box<dyn Player>> {
 /// Only a panel that counts its own pixels takes a DE pulse of another width than the row's.
 fn enable_width(limits: &Limits) -> Result<i64> {
     let width = limits.bus().width as i64;
-    let counts_pixels = limits.bus().fixed_place.line.is_some();
+    let counts_pixels = FixedPlace::of(limits.bus()).line.is_some();
     let allowed = if counts_pixels { Range::at_least(1) } else { Range::from(width) };
     limits.of(H_ACTIVE).and(allowed).nearest(width)
 }

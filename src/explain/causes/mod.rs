@@ -1,9 +1,6 @@
-//! The one mistake behind many failures. Each cause has a file, and is named only where the capture bears it out.
+//! The one mistake behind many failures.
 
-mod bus;
-mod cause;
+pub(crate) mod bus;
 mod picture;
 
-pub(crate) use bus::{CauseSearch, Outcome, PictureSize, Trials, WiringChange, bus_causes, watched_rows};
-pub use cause::Cause;
 pub(crate) use picture::picture_causes;

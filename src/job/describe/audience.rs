@@ -11,7 +11,7 @@ use crate::verdict::Judge;
 /// The built-in panels that have the kind and the size of this bus, and take their dots as it sends them.
 pub(super) fn candidates(detected: &DetectedBus) -> Result<Vec<Panel>> {
     let mut panels = Vec::new();
-    if !detected.has_size() {
+    if !detected.has_size {
         return Ok(panels);
     }
     let seen = &detected.bus;

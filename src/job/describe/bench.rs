@@ -83,7 +83,7 @@ fn describe_input(name: &str, input: Input, options: &Options) -> Result<Descrip
 fn counted_measures(bus: &Bus) -> Vec<Measure> {
     let mut measures = kind_of(bus).describer.measures.to_vec();
     measures.push(LINE_CYCLE);
-    for sampling in &bus.samplings {
+    for sampling in &bus.link.samplings {
         measures.extend([sampling.setup, sampling.hold]);
     }
     measures
@@ -113,10 +113,10 @@ impl DescribeRun<'_> {
             voltages: self.voltages.clone(),
             holds_values: self.source.capture.header.holds_values,
             pulse_ns: 0.0,
-            keeps_frames: self.options.frames.is_some() && self.detected.has_size(),
+            keeps_frames: self.options.frames.is_some() && self.detected.has_size,
             keeps_traces: false,
-            commands: None,
-            presumes_turned: false,
+            listing: None,
+            expected_size: None,
         }
     }
 
@@ -166,13 +166,13 @@ impl DescribeRun<'_> {
         };
         let clock_source = if observed.has_clock() { "measured" } else { "derived" };
         let complete_frames =
-            if self.detected.has_size() && observed.has_clock() { findings.complete_frames } else { 0 };
+            if self.detected.has_size && observed.has_clock() { findings.complete_frames } else { 0 };
 
         let mut notes = [capture.header.notes.clone(), detected.notes.clone()].concat();
         notes.extend(note);
         notes.extend(capture.remarks(&summary));
         notes.extend(oddities(&observed, &geometry));
-        if options.frames.is_some() && complete_frames == 0 && task.bus.has_lines() {
+        if options.frames.is_some() && complete_frames == 0 && geometry.has_mode {
             notes.push(
                 "No picture is saved: that takes the clock, a known size and a whole frame.".to_owned(),
             );
@@ -208,7 +208,7 @@ impl DescribeRun<'_> {
             clock_source: mode.clock_hz.map(|_| clock_source),
             mode,
             geometry,
-            has_lines: task.bus.has_lines(),
+
             setup_hold,
             fits: fits.ids,
             notes,

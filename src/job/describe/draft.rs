@@ -2,7 +2,7 @@
 
 use crate::bus::Measure;
 use crate::bus::pins::{CLOCK, Class};
-use crate::buses::{Observations, kind_of};
+use crate::buses::{Observations, kind_of, pass_facts};
 use crate::measure::{Extent, Task};
 use crate::panel::Panel;
 use crate::report::{Description, DraftLimit, SpecDraft};
@@ -63,7 +63,7 @@ fn comments(description: &Description) -> Vec<String> {
 fn limits(description: &Description, observed: &Observations) -> Vec<DraftLimit> {
     let bus = observed.task.bus;
     let mut measures = kind_of(bus).describer.measures.to_vec();
-    for sampling in &bus.samplings {
+    for sampling in &bus.link.samplings {
         if sampling.by != CLOCK || description.mode.sampling_edge.is_some() {
             measures.extend([sampling.setup, sampling.hold]);
         }
@@ -108,7 +108,7 @@ fn unsettled(panel: &Panel, observed: &Observations) -> Vec<Measure> {
     let mut judge = Judge::new(panel, panel.rows(), task.resolution, false);
     observed.counts.replay_extremes(&mut judge);
     let mut measures = Vec::new();
-    for result in results(judge, panel.rows(), panel, &task, observed.findings) {
+    for result in results(judge, panel.rows(), pass_facts(panel, &task, observed.findings)) {
         if result.status != Status::Pass {
             measures.push(result.row.measure);
         }

@@ -1,6 +1,7 @@
 //! Which of the built-in panels of a bus's size it fits, and why not the others.
 
 use crate::bus::pins::{CLOCK, Class};
+use crate::buses::pass_facts;
 use crate::job::check::check_source;
 use crate::job::options::Options;
 use crate::job::plan::Plan;
@@ -46,14 +47,14 @@ impl Fitting<'_> {
                 return Some(format!("needs {} active {}", control.name, control.polarity()));
             }
         }
-        if panel.bus.line_edge != self.task.bus.line_edge {
+        if panel.bus.link.framing != self.task.bus.link.framing {
             let missing = pins.of_class(Class::Timing) - CLOCK - self.task.probed;
             if !missing.is_empty() {
                 return Some(format!("needs {}, which no channel shows", pins.name(missing)));
             }
         }
-        let place = panel.bus.fixed_place;
-        let unwanted = (place.unless - pins.all()) & self.findings.pins.switched;
+
+        let unwanted = (panel.bus.may_rest - pins.all()) & self.findings.pins.switched;
         if !unwanted.is_empty() {
             return Some(format!("needs {} tied low", self.task.bus.pins.name(unwanted)));
         }
@@ -66,7 +67,7 @@ impl Fitting<'_> {
     fn failures(&self, panel: &Panel, judge: Judge) -> Vec<String> {
         let task = Task { bus: &panel.bus, voltages: self.task.voltages.clone(), ..*self.task };
         let mut ids = Vec::new();
-        for result in results(judge, panel.rows(), panel, &task, self.findings) {
+        for result in results(judge, panel.rows(), pass_facts(panel, &task, self.findings)) {
             if result.status == Status::Fail {
                 ids.push(result.row.id.clone());
             }

@@ -19,8 +19,8 @@ pub(super) fn oddities(observed: &Observations, geometry: &Geometry) -> Vec<Stri
     let mut notes = (describer.notes)(observed, geometry);
     notes.extend(missed_lines(observed));
     notes.extend(missed_clocks(observed));
-    let has_lines = observed.task.bus.has_lines();
-    if has_lines && observed.hertz(FRAME_RATE).is_none() {
+    let has_frames = observed.task.bus.binding(FRAME_RATE).is_some();
+    if has_frames && observed.hertz(FRAME_RATE).is_none() {
         notes.push(
             "No frame is seen from its start to the next one's. Two frames' time shows all.".to_owned(),
         );
@@ -31,7 +31,7 @@ pub(super) fn oddities(observed: &Observations, geometry: &Geometry) -> Vec<Stri
     }
     notes.extend(changes_on_an_edge(observed, CLOCK));
     notes.extend(changes_on_an_edge(observed, LINE));
-    notes.extend(stop(observed).filter(|_| has_lines));
+    notes.extend(stop(observed).filter(|_| has_frames));
     if !findings.pins.floated.is_empty() {
         let pins = observed.task.bus.pins.name(findings.pins.floated);
         notes.push(format!("There are undefined levels (x or z) on {pins} while the bus runs."));
@@ -78,7 +78,7 @@ fn changes_on_an_edge(observed: &Observations, by: Pin) -> Option<String> {
     let Task { bus, resolution, .. } = observed.task;
     let mut names = Vec::new();
     let mut times = Vec::new();
-    for sampling in bus.samplings.iter().filter(|sampling| sampling.by == by) {
+    for sampling in bus.link.samplings.iter().filter(|sampling| sampling.by == by) {
         let least_hold = observed.values(sampling.hold).and_then(Distribution::lowest);
         if let Some(hold) = least_hold.filter(|hold| hold.value == 0.0) {
             names.push(if sampling.pins.len() > 1 {

@@ -73,7 +73,7 @@ pub(super) fn setup_hold(observed: &Observations) -> Vec<SetupHold> {
     let bus = observed.task.bus;
     let least = |measure: Measure| Some(observed.values(measure)?.lowest()?.value);
     let mut all = Vec::new();
-    for sampling in &bus.samplings {
+    for sampling in &bus.link.samplings {
         let control = sampling.pins.single().and_then(|pin| bus.pins.get(pin));
         let times = SetupHold {
             pin: control.map_or(DATA_KEY, |control| control.role.key),

@@ -5,7 +5,7 @@ use super::lane::{LONGEST_EDGE_NS, Slope, VoltageChange, VoltageFollower, Voltag
 use super::supply::SupplyMonitor;
 use crate::bus::measures::{FALL_TIME, RISE_TIME};
 use crate::bus::pins::{DATA, SUPPLY};
-use crate::bus::{Measure, Sampling};
+use crate::bus::{Link, Measure};
 use crate::capture::Chunk;
 use crate::measure::clock::Transition;
 use crate::measure::findings::VoltageSummary;
@@ -40,8 +40,7 @@ pub(in crate::measure) struct Digitizer {
     timers: Vec<EdgeTimer>,
     lane_pins: PinSet,
     inverted: PinSet,
-    samplings: Vec<Sampling>,
-    gate: PinSet,
+    link: Link,
     /// The pins that share one rise and one fall time.
     timed: PinSet,
     /// The longest that an edge takes. Edges are held back twice as long, since a slower one may overlap them.
@@ -70,8 +69,7 @@ impl Digitizer {
             timers: custom.iter().flat_map(|&measure| EdgeTimer::all(measure, task)).collect(),
             lane_pins,
             inverted: task.inverted,
-            samplings: task.bus.samplings.clone(),
-            gate: task.bus.gate,
+            link: task.bus.link.clone(),
             timed: task.bus.pins_of(RISE_TIME),
             settling: task
                 .resolution
@@ -151,7 +149,7 @@ impl Digitizer {
 
     /// While the gate is shut, the data is another device's or the panel's own.
     fn is_foreign(&self, pin: Pin) -> bool {
-        DATA.contains(pin) && self.delivered.levels.is_high(self.gate)
+        DATA.contains(pin) && self.delivered.levels.is_high(self.link.gate)
     }
 
     fn time_edge(&self, change: VoltageChange, recorder: &mut Recorder) {
@@ -207,7 +205,7 @@ impl Digitizer {
 
     /// Whether an edge that reads `pin` comes between what has been delivered and `until`.
     fn is_read_before(&self, until: Ticks, pin: Pin, next_change: usize, next_snapshot: usize) -> bool {
-        let Some(sampling) = self.samplings.iter().find(|sampling| sampling.pins.contains(pin)) else {
+        let Some(sampling) = self.link.sampling_of(pin) else {
             return false;
         };
         let reader = sampling.by;
@@ -244,11 +242,11 @@ impl Digitizer {
     }
 
     fn note_reads(&mut self, time: Ticks, levels: Levels) {
-        if self.delivered.levels.is_high(self.gate) {
+        if self.delivered.levels.is_high(self.link.gate) {
             return;
         }
         let fallen = self.delivered.levels.high - levels.high - levels.undefined;
-        for sampling in self.samplings.iter().filter(|sampling| fallen.contains(sampling.by)) {
+        for sampling in self.link.samplings.iter().filter(|sampling| fallen.contains(sampling.by)) {
             for pin in (sampling.pins & self.lane_pins).iter() {
                 self.read_at[pin] = Some(time);
             }

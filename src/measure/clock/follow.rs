@@ -2,6 +2,7 @@
 
 use super::event::{ClockEvent, ClockOutput, Cycle, Transition, Word};
 use super::sink::{ClockSink, Discard};
+use crate::bus::Framing;
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DATA_HOLD, DATA_SETUP};
 use crate::bus::pins::{CLOCK, DATA, SUPPLY};
 use crate::measure::resolution::{RawValue, TimeResolution};
@@ -60,8 +61,8 @@ impl ClockFollower {
             awaits_edge: false,
             is_inverted: task.bus.pins.inverted().contains(CLOCK),
             pause: task.resolution.timebase.ticks(PAUSE_NS),
-            keeps_words: !task.bus.has_lines(),
-            gate: task.bus.gate,
+            keeps_words: task.bus.link.framing == Framing::Words,
+            gate: task.bus.link.gate,
         }
     }
 

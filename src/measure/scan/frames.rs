@@ -47,7 +47,7 @@ impl FrameBuilder {
             rows: task.bus.scanned_rows(),
             keeps_frames: task.keeps_frames,
             // Where nothing marks the picture, colour outside its place is looked for.
-            keeps_dots: task.keeps_frames || task.bus.fixed_place.clock.is_some(),
+            keeps_dots: task.keeps_frames || !task.bus.may_rest.is_empty(),
             clocks: 0,
             dots: Vec::new(),
             now: 0,

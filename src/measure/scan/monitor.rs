@@ -36,8 +36,8 @@ impl PinMonitor {
     pub fn new(task: &Task) -> Self {
         Self {
             controls: task.bus.pins.of_class(Class::Timing) | DISPLAY,
-            gate: task.bus.gate,
-            timed_gate: task.bus.gate_sampling().map_or(PinSet::NONE, |sampling| sampling.pins),
+            gate: task.bus.link.gate,
+            timed_gate: task.bus.link.gate_sampling().map_or(PinSet::NONE, |sampling| sampling.pins),
             reset: task.resolution.timebase.ticks(RESET_NS),
 
             had_level: PinSet::NONE,

@@ -124,7 +124,7 @@ impl<'a> StepFollower<'a> {
         let tied = self.task.resolution.tied_among(after.changed(before), event.time);
         let mut step = Step { now, before, after, edges, tied, sampled, launched, clock_edge, data_change };
         step.now.is_tied = step.has_tied_fall(CLOCK);
-        if self.task.bus.line_edge.is_some_and(|edge| step.has(edge)) {
+        if self.task.bus.link.line_edge().is_some_and(|edge| step.has(edge)) {
             self.state.lines.start_line(step.now);
         }
         step.now = self.state.lines.place(step.now);

@@ -14,7 +14,7 @@ const DRAFT: &str = "my-panel.toml";
 
 pub(crate) fn described(description: &Description) -> String {
     let mut blocks = vec![heading(description), pin_table(description)];
-    if description.has_lines {
+    if description.geometry.has_mode {
         blocks.push(mode_table(description));
     }
     if !description.notes.is_empty() {
@@ -51,7 +51,7 @@ fn bus_text(description: &Description) -> String {
         (Some(width), Some(height)) => format!("{width}×{height} {summary}"),
         (Some(width), None) => format!("{summary}, {width} pixels wide"),
         (None, Some(height)) => format!("{summary}, {height} rows high"),
-        (None, None) if description.has_lines => format!("{summary} of unknown size"),
+        (None, None) if description.geometry.has_mode => format!("{summary} of unknown size"),
         (None, None) => summary.clone(),
     }];
     if let Some(hertz) = description.frame_rate_hz {

@@ -95,8 +95,8 @@ impl Fixture {
             pulse_ns: 0.0,
             keeps_frames: false,
             keeps_traces: false,
-            commands: None,
-            presumes_turned: false,
+            listing: None,
+            expected_size: None,
         }
     }
 

@@ -1,13 +1,13 @@
 //! `clock_edge`: the data changes at the edge that samples it, and the other edge is clear.
 
-use super::outcome::{MeasureSummary, Outcome};
 use super::rewiring::Rewiring;
-use super::search::CauseSearch;
 use crate::bus::measures::{CLOCK_CYCLE, DATA_HOLD, DATA_SETUP};
 use crate::bus::pins::CLOCK;
 use crate::explain::advice;
-use crate::explain::causes::cause::Cause;
+use crate::explain::cause::Cause;
+use crate::explain::context::CauseSearch;
 use crate::explain::shortfall::Shortfall;
+use crate::explain::trials::{MeasureSummary, Outcome};
 use crate::panel::Row;
 use crate::signal::units::{Unit, show};
 
@@ -18,7 +18,7 @@ const FEWEST_CHANGES: u64 = 8;
 /// Fewer samples a cycle cannot tell at which edge a change is.
 const FEWEST_SAMPLES: f64 = 3.5;
 
-pub(super) fn cause(search: &CauseSearch, rewiring: &Rewiring) -> Option<Cause> {
+pub(crate) fn cause(search: &CauseSearch, rewiring: &Rewiring) -> Option<Cause> {
     let eye = Eye::of(search, &rewiring.outcome)?;
     let is_one_sided = eye.is_closed_on_one_side();
     let is_of_data = |row: &Row| [DATA_SETUP, DATA_HOLD].contains(&row.measure);

@@ -1,19 +1,18 @@
 //! `inverted`: control pins have the other polarity.
 
-use super::dead_pin::silence;
 use super::rewiring::Rewiring;
-use super::search::CauseSearch;
-use crate::explain::causes::cause::Cause;
+use crate::explain::cause::Cause;
+use crate::explain::context::CauseSearch;
 use crate::signal::pins::Pin;
 use crate::support::text::list;
 use crate::verdict::RowResult;
 
-pub(super) fn cause(search: &CauseSearch, rewiring: &Rewiring) -> Option<Cause> {
+pub(crate) fn cause(search: &CauseSearch, rewiring: &Rewiring) -> Option<Cause> {
     let cause = told(search, rewiring);
     (!cause.pins.is_empty() && !cause.checks.is_empty()).then_some(cause)
 }
 
-pub(super) fn told(search: &CauseSearch, rewiring: &Rewiring) -> Cause {
+pub(crate) fn told(search: &CauseSearch, rewiring: &Rewiring) -> Cause {
     let change = &rewiring.change;
     let pins = change.inverted;
     let wanted = |pin: Pin| {
@@ -30,7 +29,7 @@ pub(super) fn told(search: &CauseSearch, rewiring: &Rewiring) -> Cause {
         flags.join(" ")
     );
     for pin in pins.iter().filter(|&pin| has_one_edge(search, pin)) {
-        let silence = silence(search, pin);
+        let silence = search.silence(pin);
         text += &format!(" {silence}, so it may instead be left at the wrong level.");
     }
     if search.failing().any(|result| rewiring.corrects(result.row)) {

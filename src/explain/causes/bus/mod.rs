@@ -1,23 +1,7 @@
-//! Mistakes in how a bus is wired, set up or captured.
+//! The causes on the bus that any protocol can have. Each protocol says which of them it looks for.
 
-mod clock_edge;
-mod commands;
-mod dead_pin;
-mod inverted;
-mod list;
-mod no_clock;
-mod other_size;
-mod outcome;
-mod rewiring;
-mod search;
-mod start_up;
-mod swapped;
-#[cfg(test)]
-mod tests;
-mod time_scale;
-mod trials;
-
-pub(crate) use list::bus_causes;
-pub(crate) use outcome::{Outcome, watched_rows};
-pub(crate) use search::CauseSearch;
-pub(crate) use trials::{PictureSize, Trials, WiringChange};
+pub(crate) mod clock_edge;
+pub(crate) mod inverted;
+pub(crate) mod rewiring;
+pub(crate) mod swapped;
+pub(crate) mod time_scale;

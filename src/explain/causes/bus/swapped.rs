@@ -1,18 +1,20 @@
 //! `swapped`: control pins behave as one another should.
 
 use super::rewiring::Rewiring;
-use super::search::CauseSearch;
-use super::trials::Move;
-use crate::explain::causes::cause::Cause;
+use crate::explain::cause::Cause;
+use crate::explain::context::CauseSearch;
+use crate::explain::trials::Move;
 use crate::panel::Row;
 use crate::signal::pins::PinSet;
 use crate::support::text::list;
 
-pub(super) fn cause(search: &CauseSearch, rewiring: &Rewiring) -> Option<Cause> {
-    Some(told(search, rewiring)).filter(|cause| !cause.checks.is_empty())
+pub(crate) fn cause(search: &CauseSearch, rewiring: &Rewiring) -> Option<Cause> {
+    let is_concerned = |row: &Row| rewiring.change.moves.iter().any(|moved| search.is_on(row, moved.to));
+    Some(told(search, rewiring, is_concerned)).filter(|cause| !cause.checks.is_empty())
 }
 
-pub(super) fn told(search: &CauseSearch, rewiring: &Rewiring) -> Cause {
+/// The cause, of those rows that the change cures and `is_concerned` picks.
+pub(crate) fn told(search: &CauseSearch, rewiring: &Rewiring, is_concerned: impl Fn(&Row) -> bool) -> Cause {
     let moves = &rewiring.change.moves;
     let pins: PinSet = moves.iter().map(|moved| moved.to).collect();
     let name = |pins| search.context.name(pins);
@@ -30,7 +32,6 @@ pub(super) fn told(search: &CauseSearch, rewiring: &Rewiring) -> Cause {
         "{seen}. Check the wiring and the controller's pin assignment. If only the probes are crossed, add {}.",
         flags.join(" ")
     );
-    // Where pins are told by their commands, every row rests on them.
-    let is_concerned = |row: &Row| search.is_on(row, pins) || !search.context.panel.bus.has_lines();
+
     search.cause("swapped", pins, text, |result| is_concerned(result.row) && rewiring.cures(result.row))
 }

@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::outcome::Outcome;
-use super::search::CauseSearch;
-use crate::bus::measures::{CLOCK_CYCLE, CLOCK_LOW, LAUNCH_CYCLE, LINE_CYCLE};
-use crate::explain::causes::cause::Cause;
+use crate::bus::Measure;
+use crate::explain::cause::Cause;
+use crate::explain::context::CauseSearch;
+use crate::explain::trials::Outcome;
 use crate::panel::Row;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::PinSet;
@@ -19,35 +19,36 @@ const SLACK: f64 = 2.0;
 const FEWEST_VALUES: u64 = 4;
 const UNITS: [&str; 6] = ["fs", "ps", "ns", "us", "ms", "s"];
 
-pub(super) fn cause(search: &CauseSearch, outcome: &Outcome) -> Option<Cause> {
+/// What shows the pace of one protocol's bus.
+#[derive(Clone, Copy)]
+pub(crate) struct PaceRule {
+    pub periods: [Measure; 2],
+    /// Of units that do equally well, the one nearest to this power of ten of femtoseconds is advised.
+    pub likeliest_power: u32,
+}
+
+pub(crate) fn cause(search: &CauseSearch, outcome: &Outcome, pace: PaceRule) -> Option<Cause> {
     let stated = search.tick_ns.filter(|_| !search.context.task.resolution.is_sampled())?;
     let rows = search.context.panel.rows();
     let is_miscounted = |row: &Row| {
         matches!(row.measure.unit, Unit::Clocks | Unit::Lines) && outcome.status(row) == Some(Status::Fail)
     };
     let timed: Vec<Timed> = rows.iter().filter_map(|row| Timed::of(row, outcome)).collect();
-    // A strobe's cycles hold its rests, but its pulses do not.
-    let paces = if search.context.panel.bus.has_lines() {
-        [CLOCK_CYCLE, LINE_CYCLE]
-    } else {
-        [LAUNCH_CYCLE, CLOCK_LOW]
-    };
+
     let periods = || {
-        timed
-            .iter()
-            .filter(|timed| timed.row.measure.unit == Unit::Hertz || paces.contains(&timed.row.measure))
+        timed.iter().filter(|timed| {
+            timed.row.measure.unit == Unit::Hertz || pace.periods.contains(&timed.row.measure)
+        })
     };
     if rows.iter().any(is_miscounted) || !periods().any(Timed::is_far_out) {
         return None;
     }
     let fits = |tick: &Tick| periods().all(|period| period.is_within(tick.ns() / stated, SLACK));
     let passes = |tick: &Tick| timed.iter().filter(|timed| timed.is_within(tick.ns() / stated, 1.0)).count();
-    // Of units that do equally well, a bench most likely meant the nanosecond or one near it.
-    // A strobe passes with any unit that is long enough, so there the shortest is taken.
-    let likeliest = if search.context.panel.bus.has_lines() { Tick::NANOSECOND } else { 0 };
+
     let tick = Tick::all()
         .filter(fits)
-        .min_by_key(|tick| (tick.digit, Reverse(passes(tick)), tick.power.abs_diff(likeliest)))?;
+        .min_by_key(|tick| (tick.digit, Reverse(passes(tick)), tick.power.abs_diff(pace.likeliest_power)))?;
     let text = format!(
         "The counts are right, but all times are far too {}: the file says that one tick is {}. \
          Give the simulation a timescale, or check this file with --time-scale {}.",
@@ -70,7 +71,6 @@ struct Tick {
 }
 
 impl Tick {
-    const NANOSECOND: u32 = 6;
     const SECOND: u32 = 15;
 
     fn all() -> impl Iterator<Item = Self> {

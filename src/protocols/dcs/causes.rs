@@ -1,14 +1,12 @@
 //! The causes on a bus of commands. Its pins keep no pace, and a miswired one may break no limit,
 //! so a guess is tested by whether the commands make sense with it.
 
-use super::dead_pin::silence;
-use super::outcome::Outcome;
-use super::rewiring::{Rewiring, fails_throughout};
-use super::search::CauseSearch;
-use super::trials::{Move, WiringChange};
-use super::{inverted, swapped, time_scale};
+use crate::bus::measures::{CLOCK_LOW, LAUNCH_CYCLE};
 use crate::bus::pins::{CLOCK, Class, DATA};
-use crate::explain::causes::cause::Cause;
+use crate::explain::causes::bus::rewiring::{Rewiring, fails_throughout};
+use crate::explain::causes::bus::time_scale::PaceRule;
+use crate::explain::causes::bus::{inverted, swapped, time_scale};
+use crate::explain::{Cause, CauseSearch, Move, Outcome, WiringChange};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::list;
 use crate::verdict::{Basis, RowResult};
@@ -18,9 +16,11 @@ const RARE: u64 = 10;
 /// A guess must make so many times more of them understood, and at least two.
 const GAIN: u64 = 4;
 const FEWEST_PULSES: u64 = 4;
+/// A strobe's cycles hold its rests, but its pulses do not. It passes with any unit that is long enough, so the shortest is advised.
+const PACE: PaceRule = PaceRule { periods: [LAUNCH_CYCLE, CLOCK_LOW], likeliest_power: 0 };
 
-pub(super) fn causes(search: &CauseSearch) -> Vec<Cause> {
-    let mut causes = Vec::from_iter(time_scale::cause(search, &search.outcome));
+pub(crate) fn causes(search: &CauseSearch) -> Vec<Cause> {
+    let mut causes = Vec::from_iter(time_scale::cause(search, &search.outcome, PACE));
     if let Some(rewiring) = by_commands(search).or_else(|| by_rest(search)) {
         causes.push(of_rewiring(search, &rewiring));
     } else {
@@ -38,7 +38,8 @@ fn of_rewiring(search: &CauseSearch, rewiring: &Rewiring) -> Cause {
     } else if change.moves.iter().any(|moved| DATA.contains(moved.to)) {
         reversed(search, rewiring)
     } else if change.crosses_pins() {
-        swapped::told(search, rewiring)
+        // Every row rests on the commands, and so on every pin.
+        swapped::told(search, rewiring, |_| true)
     } else {
         inverted::told(search, rewiring)
     }
@@ -50,7 +51,7 @@ fn still(search: &CauseSearch, pins: PinSet) -> PinSet {
 }
 
 fn controls(search: &CauseSearch) -> PinSet {
-    search.timing_pins() | (search.context.panel.bus.gate & search.context.task.probed)
+    search.timing_pins() | (search.context.panel.bus.link.gate & search.context.task.probed)
 }
 
 fn by_commands(search: &CauseSearch) -> Option<Rewiring> {
@@ -129,7 +130,7 @@ fn dead_pin(search: &CauseSearch, pin: Pin, rewiring: Option<&Rewiring>) -> Caus
     let text = format!(
         "{} while commands are written, so the panel does not take them. \
          Check that the controller drives it, the pin assignment, the wire and the probe.",
-        silence(search, pin)
+        search.silence(pin)
     );
     search.cause("dead_pin", pin, text, |result| match rewiring {
         Some(rewiring) => rewiring.cures(result.row),

@@ -3,7 +3,16 @@
 use super::codes::{ADDRESS_MODE, COLUMNS, INTERFACE_CONTROL, PIXEL_FORMAT, RAM_CONTROL, ROWS};
 use super::command::{Byte, ByteList};
 use super::pixels::Depth;
-use crate::bus::Bus;
+use crate::bus::{Bus, OwnSettings};
+
+/// What a spec says of its driver chip.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Chip {
+    /// Of the makers' commands that set the order of a pixel's bytes, the one that it has, where that is known.
+    pub endian_command: Option<u8>,
+}
+
+impl OwnSettings for Chip {}
 
 #[derive(Clone, Copy)]
 pub(super) enum AddressAxis {
@@ -114,7 +123,7 @@ impl Registers {
     pub fn set(&mut self, code: u8, parameters: &ByteList, bus: &Bus) {
         let first = parameters.values(Byte::seen).map(|[first]| first);
         let has_bit = |index: usize, mask: u8| parameters.first[index].value & mask != 0;
-        let is_own = bus.endian_command.is_none_or(|own| own == code);
+        let is_own = bus.settings::<Chip>().endian_command.is_none_or(|own| own == code);
         match (code, parameters.count) {
             (_, 0) => {}
             (COLUMNS, _) => self.set_span(AddressAxis::Columns, parameters, bus),

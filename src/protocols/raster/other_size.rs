@@ -1,12 +1,9 @@
 //! `other_size`: the bus is a sound one, for a panel of another size.
 
-use super::outcome::Outcome;
-use super::rewiring::Rewiring;
-use super::search::CauseSearch;
-use super::trials::PictureSize;
 use crate::bus::measures::{CLOCK_CYCLE, FRAME_LINES, LINE_CLOCKS, LINE_CYCLE, PICTURE};
 use crate::bus::{Bus, Measure};
-use crate::explain::causes::cause::Cause;
+use crate::explain::causes::bus::rewiring::Rewiring;
+use crate::explain::{Cause, CauseSearch, Outcome, PictureSize};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit;
 use crate::support::text::{counted, list};
@@ -19,11 +16,18 @@ const SLIP_SHARE: usize = 32;
 const MOST_LINE_PER_ROW: f64 = 3.0;
 const FEWEST_ROWS: u64 = 4;
 
-pub(super) fn cause(search: &CauseSearch, rewiring: &Rewiring) -> Option<Cause> {
+/// The measures that give a picture's size.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SizeMeasures {
+    pub row_clocks: Measure,
+    pub rows: Measure,
+}
+
+pub(crate) fn cause(search: &CauseSearch, rewiring: &Rewiring, size: SizeMeasures) -> Option<Cause> {
     let panel = search.context.panel;
     let bus = &panel.bus;
     let outcome = &rewiring.outcome;
-    let size = bus.size_measures?;
+
     let across = PictureSide::of(search, outcome, [size.row_clocks, LINE_CLOCKS], bus.row_clocks())?;
     let down = PictureSide::of(search, outcome, [size.rows, FRAME_LINES], bus.scanned_rows())?;
     let both_differ = across.error() >= SLIP && down.error() >= SLIP;

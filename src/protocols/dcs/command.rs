@@ -3,41 +3,44 @@
 use std::fmt;
 
 use super::codes::{MEMORY_WRITE, WRITE_CONTINUE};
-use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
 /// As many as the longest command, the colour table, has.
 const KEPT_BYTES: usize = 128;
 
-/// One write to the panel, or one read from it.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::buses::mcu) struct Transfer {
-    /// When its strobe ended.
-    pub time: Ticks,
-    pub is_command: bool,
-    /// Bit n is Dn. A pin that is undefined or not captured gives 0.
-    pub data: u16,
-    /// The data pins that had no level.
-    pub undefined: PinSet,
-    /// Those of the data pins and DCX that changed in the same sample, and so may have been read wrongly.
-    pub tied: PinSet,
+/// All that the protocol takes from a link, in the order in which the panel gets it.
+#[derive(Clone, Copy)]
+pub(crate) enum DcsEvent {
+    Command(DcsWord),
+    /// A parameter, or a part of a pixel.
+    Data(DcsWord),
+    /// A word that the host reads from the panel.
+    Read(DcsWord),
+    /// RESX changes, is active where a recording starts, or goes out of view where one ends.
+    Reset(ResetLevel),
+    /// The panel may get writes that are not seen: a recording ends, the clock loses its level, or DCX or CSX is unknown.
+    Lost,
 }
 
-impl Transfer {
-    /// What D0–7 carried, and what D8–15 did.
-    pub(super) fn bytes(self, captured: PinSet) -> [Byte; 2] {
-        let missing = self.undefined.bits() | !captured.bits();
-        let byte = |shift: u32| Byte {
-            value: (self.data >> shift) as u8,
-            missing: (missing >> shift) as u8,
-            tied: (self.tied.bits() >> shift) as u8,
-        };
-        [byte(0), byte(8)]
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ResetLevel {
+    Active,
+    Inactive,
+    Undefined,
+    NotRecorded,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Byte {
+pub(crate) struct DcsWord {
+    pub low: Byte,
+    /// Only pixels have one, and only on a link of 16 lines.
+    pub high: Byte,
+    /// Whether DCX is tied with the clock, so that a command may be data, or the reverse.
+    pub is_command_tied: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Byte {
     pub value: u8,
     /// The bits that were not captured or had no level, and those that may have been read wrongly.
     pub missing: u8,

@@ -1,7 +1,6 @@
 //! Counts the commands that make sense, by which a miswired bus is told from a sound one.
 
-use super::commands::Transfer;
-use super::commands::codes::{ADDRESS_MODE, COLUMNS, MEMORY_WRITE, PIXEL_FORMAT, ROWS, WRITE_CONTINUE};
+use super::codes::{ADDRESS_MODE, COLUMNS, MEMORY_WRITE, PIXEL_FORMAT, ROWS, WRITE_CONTINUE};
 use super::pins::COMMAND;
 use crate::measure::DecodeScore;
 
@@ -22,13 +21,12 @@ pub(super) struct CommandScorer {
 }
 
 impl CommandScorer {
-    pub fn write(&mut self, transfer: &Transfer) {
-        let [byte, _] = transfer.data.to_le_bytes();
+    pub fn write(&mut self, byte: u8, is_command: bool) {
         self.recent = self.recent << 8 | u128::from(byte);
         if self.recent & WINDOW_MASK == WINDOW {
             self.score.must_switch |= COMMAND;
         }
-        if transfer.is_command {
+        if is_command {
             self.score = self.score();
             self.score.commands += 1;
             self.code = Some(byte);

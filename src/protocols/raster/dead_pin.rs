@@ -1,15 +1,14 @@
 //! `dead_pin`: a control pin rests for longer than any frame, up to the capture's end, while the bus runs.
 
-use super::search::CauseSearch;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS};
 use crate::bus::pins::{CLOCK, FRAME};
-use crate::explain::causes::cause::Cause;
+use crate::explain::{Cause, CauseSearch};
 use crate::signal::pins::{Pin, PinSet};
-use crate::signal::units::show_moment;
+
 use crate::support::text::list;
 use crate::verdict::{Basis, RowResult, Uncertainty};
 
-pub(super) fn cause(search: &CauseSearch) -> Option<Cause> {
+pub(crate) fn cause(search: &CauseSearch) -> Option<Cause> {
     let frame = longest_frame_ns(search)?;
     let pins: PinSet =
         (search.timing_pins() - CLOCK).iter().filter(|&pin| is_dead(search, pin, frame)).collect();
@@ -20,7 +19,7 @@ pub(super) fn cause(search: &CauseSearch) -> Option<Cause> {
     let mut text = format!(
         "{}, while the rest of the bus runs for longer than a frame. Check that the controller drives {}, \
          the pin assignment, the wire and the probe.",
-        list(pins.iter().map(|pin| silence(search, pin))),
+        list(pins.iter().map(|pin| search.silence(pin))),
         if pins.len() == 1 { "it" } else { "them" },
     );
     if search.context.findings.pins.switched.meets(pins) {
@@ -63,22 +62,7 @@ fn may_be_missed(search: &CauseSearch, pin: Pin) -> bool {
 
 /// Whether the panel finds the picture by itself while this pin is inactive.
 fn may_rest(search: &CauseSearch, pin: Pin) -> bool {
-    let place = search.context.panel.bus.fixed_place;
-    place.clock.is_some()
-        && place.unless.contains(pin)
-        && !search.context.findings.pins.last_high.contains(pin)
-}
-
-/// "VSYNC stays high".
-pub(super) fn silence(search: &CauseSearch, pin: Pin) -> String {
-    let context = search.context;
-    let seen = &context.findings.pins;
-    let is_high = seen.last_high.contains(pin) != context.panel.bus.pins.inverted().contains(pin);
-    let stays = format!("{} stays {}", context.name(pin), if is_high { "high" } else { "low" });
-    match seen.last_edges[pin] {
-        Some(edge) => format!("{stays} from {} on", show_moment(search.ns(edge))),
-        None => stays,
-    }
+    search.context.panel.bus.may_rest.contains(pin) && !search.context.findings.pins.last_high.contains(pin)
 }
 
 /// By the spec, at the pace of the lines or the clock that were seen. Failing that, by the frames that were.

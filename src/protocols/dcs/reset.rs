@@ -1,10 +1,10 @@
 //! When RESX holds the panel in reset, though it may lose its level on the way.
 
+use super::command::ResetLevel;
 use super::measures::RESET_WAIT;
+use super::pins::RESET;
 use super::remarks::moment;
-use crate::buses::mcu::pins::RESET;
 use crate::measure::{OpenQuestion, Task};
-use crate::signal::levels::Levels;
 use crate::signal::time::Ticks;
 
 pub(super) enum ResetChange {
@@ -23,16 +23,16 @@ pub(super) struct ResetLine {
 
 impl ResetLine {
     /// Takes RESX's new level. A reset lasts until that is the inactive one.
-    pub fn follow(&mut self, levels: Levels, time: Ticks) -> Option<ResetChange> {
-        if levels.is_gap() {
+    pub fn follow(&mut self, level: ResetLevel, time: Ticks) -> Option<ResetChange> {
+        if level == ResetLevel::NotRecorded {
             self.is_held = false;
             return None;
         }
-        if levels.is_undefined(RESET) {
+        if level == ResetLevel::Undefined {
             self.lost = Some(time);
             return None;
         }
-        let is_held = levels.is_high(RESET);
+        let is_held = level == ResetLevel::Active;
         if is_held == self.is_held {
             return None;
         }

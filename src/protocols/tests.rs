@@ -1,9 +1,11 @@
-use super::rewiring::Rewiring;
-use super::trials::{Move, WiringChange};
-use super::{commands, no_clock, other_size, start_up, time_scale};
+use super::dcs;
+use super::raster::rewiring::find_rewiring;
+use super::raster::{PACE, SizeMeasures, no_clock, other_size, start_up};
 use crate::bus::measures::{CLOCK_FREQUENCY, LINE_CLOCKS};
 use crate::bus::pins::{CLOCK, FRAME, LINE};
+use crate::explain::causes::bus::time_scale;
 use crate::explain::fixture::{Fixture, pulses, ticks};
+use crate::explain::{Move, WiringChange};
 use crate::panel::Panel;
 use crate::signal::pins::PinSet;
 use crate::verdict::Status;
@@ -18,7 +20,7 @@ fn an_inversion_must_cure_over_twice_the_rows_that_it_spoils() {
         fixture
             .trials
             .push((WiringChange::default().toggling(LINE), Fixture::tft().failing(after).outcome()));
-        assert_eq!(Rewiring::find(&fixture.search()).change.inverted.contains(LINE), is_found, "{after}");
+        assert_eq!(find_rewiring(&fixture.search()).change.inverted.contains(LINE), is_found, "{after}");
     }
 }
 
@@ -41,7 +43,7 @@ fn a_crossing_must_cure_a_steady_failure_or_put_the_pins_in_order() {
         let moves = vec![Move { from: FRAME, to: LINE }, Move { from: LINE, to: FRAME }];
         fixture.trials.push((WiringChange { moves, inverted: PinSet::NONE }, Fixture::tft().outcome()));
         assert_eq!(
-            Rewiring::find(&fixture.search()).change.crosses_pins(),
+            find_rewiring(&fixture.search()).change.crosses_pins(),
             is_found,
             "{violations} of {count}"
         );
@@ -63,11 +65,12 @@ fn another_size_is_two_out_both_ways_or_three_out_one_way_and_fills_its_lines() 
         (12.0, 0.0, 4, 30.0, false),
     ] {
         let fixture = Fixture::tft().failing("h_active v_active data_hold");
-        let size = fixture.panel.bus.size_measures.unwrap();
+        let size = tft_size(&fixture);
         let mut search = fixture.search();
         let outcome = fixture.outcome().with(size.row_clocks, width, width, rows_seen);
         search.outcome = outcome.with(size.rows, height, height, 2).with(LINE_CLOCKS, line, line, 9);
-        let checks = other_size::cause(&search, &Rewiring::find(&search)).map(|cause| cause.checks.join(" "));
+        let checks = other_size::cause(&search, &find_rewiring(&search), tft_size(&fixture))
+            .map(|cause| cause.checks.join(" "));
         assert_eq!(checks.as_deref(), is_other.then_some("h_active v_active"), "{width}×{height} in {line}");
     }
 }
@@ -86,7 +89,7 @@ fn a_time_scale_is_blamed_thirty_times_beyond_a_limit_if_the_counts_are_right() 
     ] {
         let fixture = Fixture::tft().failing(failing);
         let outcome = fixture.outcome().with(CLOCK_FREQUENCY, hertz, hertz, 9);
-        let text = time_scale::cause(&fixture.search(), &outcome).map(|cause| cause.text);
+        let text = time_scale::cause(&fixture.search(), &outcome, PACE).map(|cause| cause.text);
         assert_eq!(text.is_some(), words.is_some(), "{hertz}: {text:?}");
         if let Some((text, (way, tick))) = text.zip(words) {
             assert!(text.contains(way) && text.ends_with(&format!(" {tick}")), "{text}");
@@ -147,7 +150,7 @@ fn of_commands(understood: u64, failures: usize) -> Fixture {
 
 fn blames_the_strobe(mut fixture: Fixture, inverted: &Fixture) -> bool {
     fixture.trials.push((WiringChange::default().toggling(CLOCK), inverted.outcome()));
-    commands::causes(&fixture.search()).iter().any(|cause| cause.id == "inverted")
+    dcs::causes::causes(&fixture.search()).iter().any(|cause| cause.id == "inverted")
 }
 
 #[test]
@@ -183,4 +186,11 @@ fn a_strobe_that_rests_active_is_inverted_if_that_mends_every_row_and_loses_no_c
             "{rest}, {violations}"
         );
     }
+}
+
+fn tft_size(fixture: &Fixture) -> SizeMeasures {
+    let named = |name| {
+        fixture.panel.bus.bindings.iter().find(|binding| binding.measure.name == name).unwrap().measure
+    };
+    SizeMeasures { row_clocks: named("h_active"), rows: named("v_active") }
 }

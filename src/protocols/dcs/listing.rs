@@ -15,7 +15,7 @@ pub(super) fn event(time: Ticks, words: &str, task: &Task) {
 
 /// `depth` is that of its pixels, if it is known.
 pub(super) fn command(command: &Command, depth: Option<Depth>, task: &Task) {
-    if task.commands.is_none() {
+    if task.listing.is_none() {
         return;
     }
     let code = command.code.map_or_else(String::new, |code| format!("{code}h"));
@@ -41,7 +41,7 @@ pub(super) fn command(command: &Command, depth: Option<Depth>, task: &Task) {
 }
 
 fn line(time: Ticks, code: &str, name: &str, details: &str, task: &Task) {
-    if let Some(transcript) = task.commands {
+    if let Some(transcript) = task.listing {
         let milliseconds = task.resolution.timebase.ns(time) / 1e6;
         transcript.add(format!("{milliseconds:>13.6} ms  {code:<3}  {name:<21}  {details}").trim_end());
     }

@@ -1,35 +1,24 @@
 //! What the causes keep of a pass, be it the check itself or a trial.
 
 use crate::bus::Measure;
-use crate::bus::measures::{CLOCK_CYCLE, DATA_HOLD, DATA_SETUP, LINE_CLOCKS};
 use crate::bus::pins::CLOCK;
 use crate::measure::{DecodeScore, Extent, Findings, PulseLengths, TimeResolution};
-use crate::panel::{Panel, Row};
+use crate::panel::Row;
 use crate::signal::bounds::Bounds;
+use crate::signal::pins::{Pin, PinSet};
 use crate::verdict::{Basis, RowResult, Status};
-
-/// Rows without limits for the figures that causes need, and that the panel's own rows do not give.
-pub(crate) fn watched_rows(panel: &Panel) -> Vec<Row> {
-    let mut needed = vec![CLOCK_CYCLE, DATA_SETUP, DATA_HOLD];
-    if let Some(size) = panel.bus.size_measures {
-        needed.extend([LINE_CLOCKS, size.row_clocks, size.rows]);
-    }
-    needed.dedup();
-    needed.retain(|&measure| panel.rows_of(measure).next().is_none());
-    needed.into_iter().map(Row::unlimited).collect()
-}
 
 #[derive(Clone)]
 pub(crate) struct Outcome {
     statuses: Vec<(String, Status)>,
     figures: Vec<MeasureSummary>,
-    pub(super) clock: PulseLengths,
-    pub(super) score: DecodeScore,
+    pub(crate) clock: PulseLengths,
+    pub(crate) score: DecodeScore,
 }
 
 /// The values of one measure.
 #[derive(Clone, Copy)]
-pub(super) struct MeasureSummary {
+pub(crate) struct MeasureSummary {
     pub measure: Measure,
     pub count: u64,
     pub values: Bounds,
@@ -71,11 +60,11 @@ impl Outcome {
         }
     }
 
-    pub(super) fn status(&self, row: &Row) -> Option<Status> {
+    pub(crate) fn status(&self, row: &Row) -> Option<Status> {
         self.statuses.iter().find(|(id, _)| *id == row.id).map(|&(_, status)| status)
     }
 
-    pub(super) fn figure(&self, measure: Measure) -> Option<MeasureSummary> {
+    pub(crate) fn figure(&self, measure: Measure) -> Option<MeasureSummary> {
         self.figures.iter().copied().find(|figure| figure.measure == measure)
     }
 
@@ -83,17 +72,17 @@ impl Outcome {
         self.statuses.iter().filter(|(_, status)| *status == Status::Fail).count()
     }
 
-    pub(super) fn passes(&self) -> usize {
+    pub(crate) fn passes(&self) -> usize {
         self.statuses.iter().filter(|(_, status)| matches!(status, Status::Pass | Status::Warn)).count()
     }
 
     /// How many intervals are always negative, as where a sync is active throughout the picture.
-    pub(super) fn overlaps(&self) -> usize {
+    pub(crate) fn overlaps(&self) -> usize {
         self.figures.iter().filter(|figure| figure.values.high < 0.0).count()
     }
 
     /// Whether a row comes out better here than it did `before`.
-    pub(super) fn cures(&self, row: &Row, before: &Self) -> bool {
+    pub(crate) fn cures(&self, row: &Row, before: &Self) -> bool {
         let gravity = |outcome: &Self| match outcome.status(row) {
             Some(Status::Fail) => 3,
             Some(Status::Inconclusive) => 2,
@@ -107,9 +96,54 @@ impl Outcome {
 #[cfg(test)]
 impl Outcome {
     /// The same with a measure that was seen whole so many times.
-    pub(super) fn with(mut self, measure: Measure, low: f64, high: f64, count: u64) -> Self {
+    pub(crate) fn with(mut self, measure: Measure, low: f64, high: f64, count: u64) -> Self {
         let values = Bounds::between(low, high);
         self.figures.push(MeasureSummary { measure, count, values, mean: values.middle(), is_sure: true });
         self
     }
+}
+
+/// What a trial does to the wires.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct WiringChange {
+    pub moves: Vec<Move>,
+    /// The pins that are inverted, after the moves.
+    pub inverted: PinSet,
+}
+
+/// One pin gets the signal that another has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Move {
+    pub from: Pin,
+    pub to: Pin,
+}
+
+impl WiringChange {
+    pub(crate) fn crosses_pins(&self) -> bool {
+        !self.moves.is_empty()
+    }
+
+    /// The pin whose signal this one gets.
+    pub fn source(&self, pin: Pin) -> Pin {
+        self.moves.iter().find(|moved| moved.to == pin).map_or(pin, |moved| moved.from)
+    }
+
+    pub(crate) fn toggling(&self, pin: Pin) -> Self {
+        Self { moves: self.moves.clone(), inverted: self.inverted ^ pin }
+    }
+}
+
+/// A picture's size as the bus carries it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PictureSize {
+    pub row_clocks: usize,
+    pub rows: usize,
+}
+
+pub(crate) trait Trials {
+    /// None where the capture cannot be read again.
+    fn outcome(&self, change: &WiringChange) -> Option<Outcome>;
+
+    /// The ids of the built-in panels of this size, of whose rows none fails.
+    fn fitting_panels(&self, change: &WiringChange, extents: PictureSize) -> Vec<String>;
 }

@@ -1,22 +1,22 @@
 //! Gathers transfers into commands, and hands those to the rules, the painter and the list.
 
 use super::codes::{ADDRESS_MODE, PIXEL_FORMAT, SLEEP_IN, SLEEP_OUT, SOFTWARE_RESET};
-use super::command::{Byte, Command, Transfer};
+use super::command::{Byte, Command, DcsEvent, DcsWord, ResetLevel};
 use super::listing;
 use super::measures::{RESET_WAIT, SLEEP_WAIT, WINDOW};
 use super::painter::Painter;
+use super::pins::RESET;
 use super::remarks::UnknownPixelReason;
 use super::reset::{ResetChange, ResetLine};
+use super::score::CommandScorer;
 use super::start_up::StartUp;
 use super::waits::Wait;
 use super::window::WindowRule;
-use crate::buses::mcu::pins::{COMMAND, RESET};
 use crate::measure::{Meter, Remarks};
-use crate::signal::levels::Levels;
 use crate::signal::time::Ticks;
 
 /// Is given all that the panel gets, in order.
-pub(in crate::buses::mcu) struct Interpreter {
+pub(crate) struct Interpreter {
     current: Option<Command>,
     reset_line: ResetLine,
     reset_wait: Wait,
@@ -24,6 +24,7 @@ pub(in crate::buses::mcu) struct Interpreter {
     windows: WindowRule,
     start_up: StartUp,
     painter: Painter,
+    scorer: CommandScorer,
     has_begun: bool,
     /// Whether a 36h or a 3Ah has come, or may have come unseen.
     may_be_set_up: bool,
@@ -41,42 +42,53 @@ impl Interpreter {
             windows: WindowRule::default(),
             start_up: StartUp::default(),
             painter: Painter::default(),
+            scorer: CommandScorer::default(),
             has_begun: false,
             may_be_set_up: false,
             lost: None,
         }
     }
 
-    pub fn write(&mut self, transfer: Transfer, meter: &mut Meter) {
+    pub fn take(&mut self, event: DcsEvent, time: Ticks, meter: &mut Meter) {
+        match event {
+            DcsEvent::Command(word) => {
+                self.note_write(word, true, meter);
+                self.begin(word.low, time, meter);
+            }
+            DcsEvent::Data(word) => {
+                self.note_write(word, false, meter);
+                self.write_data(word, time, meter);
+            }
+            DcsEvent::Read(word) => {
+                self.resume(meter);
+                self.current.get_or_insert_with(|| Command::new(time, None)).replies.push(word.low);
+            }
+            DcsEvent::Reset(level) => self.follow_reset(level, time, meter),
+            DcsEvent::Lost => self.lose_track(time, meter),
+        }
+    }
+
+    fn note_write(&mut self, word: DcsWord, is_command: bool, meter: &Meter) {
         self.resume(meter);
-        let bytes = transfer.bytes(meter.task.captured);
-        let [low, _] = bytes;
-        if transfer.tied.contains(COMMAND) {
-            // It may have been a command in place of data, or the reverse.
+        self.scorer.write(word.low.value, is_command);
+        if word.is_command_tied {
             self.reset_wait.coverage.is_blurred = true;
             self.sleep_wait.coverage.is_blurred = true;
             self.windows.coverage.is_blurred = true;
         }
-        if transfer.is_command {
-            return self.begin(low, transfer.time, meter);
-        }
-        let command = self.current.get_or_insert_with(|| Command::new(transfer.time, None));
+    }
+
+    fn write_data(&mut self, word: DcsWord, time: Ticks, meter: &mut Meter) {
+        let command = self.current.get_or_insert_with(|| Command::new(time, None));
         if command.takes_pixels() {
-            command.pixel_bytes += self.painter.write(bytes, transfer.time, meter);
+            command.pixel_bytes += self.painter.write([word.low, word.high], time, meter);
         } else {
-            command.parameters.push(low);
+            command.parameters.push(word.low);
         }
     }
 
-    pub fn read(&mut self, transfer: Transfer, meter: &mut Meter) {
-        self.resume(meter);
-        let [low, _] = transfer.bytes(meter.task.captured);
-        self.current.get_or_insert_with(|| Command::new(transfer.time, None)).replies.push(low);
-    }
-
-    /// RESX changes, is active where a recording starts, or goes out of view where one ends.
-    pub fn follow_reset(&mut self, levels: Levels, time: Ticks, meter: &mut Meter) {
-        let Some(change) = self.reset_line.follow(levels, time) else { return };
+    fn follow_reset(&mut self, level: ResetLevel, time: Ticks, meter: &mut Meter) {
+        let Some(change) = self.reset_line.follow(level, time) else { return };
         self.resume(meter);
         self.interrupt(meter);
         match change {
@@ -95,9 +107,7 @@ impl Interpreter {
         self.painter.reset(meter.task);
     }
 
-    /// The panel may get writes that are not seen: a recording ends (the last one too), WRX loses its level, or a strobe
-    /// finds DCX or CSX unknown.
-    pub fn lose_track(&mut self, time: Ticks, meter: &mut Meter) {
+    fn lose_track(&mut self, time: Ticks, meter: &mut Meter) {
         if self.has_begun && self.lost.is_none() {
             self.interrupt(meter);
             self.lost = Some(time);
@@ -107,7 +117,7 @@ impl Interpreter {
     pub fn finish(&mut self, meter: &mut Meter) -> Remarks {
         self.interrupt(meter);
         let task = meter.task;
-        let mut remarks = Remarks::default();
+        let mut remarks = Remarks { score: self.scorer.score(), ..Remarks::default() };
         remarks.notes.extend(self.start_up.note(task));
         remarks.open.extend(self.reset_line.question(task));
         self.windows.finish(meter, &mut remarks);

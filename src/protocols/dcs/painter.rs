@@ -5,10 +5,10 @@
 use super::codes::{COLUMNS, MEMORY_READ, MEMORY_WRITE, NO_OPERATION, READ_CONTINUE, ROWS, WRITE_CONTINUE};
 use super::command::{Byte, ByteList};
 use super::memory::{AddressMode, PanelMemory};
+use super::pins::HIGH_BYTE;
 use super::pixels::Depth;
 use super::registers::{AddressRange, Registers};
 use super::remarks::{PictureRemarks, UnknownPixelReason};
-use crate::buses::mcu::pins::HIGH_BYTE;
 use crate::measure::{Meter, Remarks, Task};
 use crate::signal::time::Ticks;
 
@@ -133,7 +133,8 @@ impl Painter {
     }
 
     fn view(&self, task: &Task) -> AddressMode {
-        let is_turned = self.registers.is_turned().unwrap_or(task.presumes_turned);
+        let expects_turned = task.expected_size.is_some_and(|size| size != (task.bus.width, task.bus.height));
+        let is_turned = self.registers.is_turned().unwrap_or(expects_turned);
         self.registers.orientation.map_or(AddressMode::Presumed { is_turned }, AddressMode::Known)
     }
 

@@ -1,11 +1,11 @@
 //! What the capture left open of the commands and the picture, in sentences.
 
 use super::memory::AddressMode;
+use super::pins::{HIGH_BYTE, LOW_BYTE};
 use super::pixels::Depth;
 use super::registers::AddressRange;
 use crate::bus::Measure;
 use crate::bus::measures::PICTURE;
-use crate::buses::mcu::pins::{HIGH_BYTE, LOW_BYTE};
 use crate::measure::{OpenQuestion, Remarks, Task};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
@@ -40,7 +40,7 @@ impl Coverage {
 
 /// Why what these lines carry cannot all be read, and what to do.
 fn unreadable(lines: PinSet, task: &Task) -> (String, String) {
-    let unprobed = lines - task.captured;
+    let unprobed = (lines & task.bus.pins.data()) - task.captured;
     if unprobed.is_empty() {
         let why = "Some writes cannot be read for certain: a pin has no level, or changes in the same sample as the strobe.";
         return (why.to_owned(), "Drive the pins through each write, or sample faster.".to_owned());

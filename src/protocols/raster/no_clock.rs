@@ -1,13 +1,12 @@
 //! `no_clock`: the clock never switches, though other pins do.
 
-use super::search::CauseSearch;
 use crate::bus::pins::CLOCK;
-use crate::explain::causes::cause::Cause;
+use crate::explain::{Cause, CauseSearch};
 
 /// No pause between frames lasts so many lines.
 const MOST_BLANK_LINES: usize = 64;
 
-pub(super) fn cause(search: &CauseSearch) -> Option<Cause> {
+pub(crate) fn cause(search: &CauseSearch) -> Option<Cause> {
     let context = search.context;
     let seen = &context.findings.pins;
     if !context.task.probed.contains(CLOCK) || seen.switched.contains(CLOCK) {

@@ -1,7 +1,6 @@
 //! `start_up`: every violation lies in the first frame, and later frames are clean.
 
-use super::search::CauseSearch;
-use crate::explain::causes::cause::Cause;
+use crate::explain::{Cause, CauseSearch};
 use crate::signal::pins::PinSet;
 use crate::signal::units::show_moment;
 use crate::support::text::counted;
@@ -10,7 +9,7 @@ use crate::verdict::Status;
 /// One clean frame after one with a fault says nothing of which is the rule.
 const FEWEST_CLEAN_FRAMES: u64 = 2;
 
-pub(super) fn cause(search: &CauseSearch) -> Option<Cause> {
+pub(crate) fn cause(search: &CauseSearch) -> Option<Cause> {
     let findings = search.context.findings;
     let second_frame = findings.second_frame?;
     let line = search.ns(findings.line?.length);

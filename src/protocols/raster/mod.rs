@@ -1,0 +1,78 @@
+//! A raster: a picture that is sent over and over, line by line. STN and RGB buses speak it.
+
+mod aliasing;
+pub(super) mod dead_pin;
+pub(super) mod no_clock;
+pub(super) mod other_size;
+pub(super) mod rewiring;
+pub(super) mod start_up;
+
+pub(crate) use other_size::SizeMeasures;
+
+use super::protocol::Protocol;
+use crate::bus::Measure;
+use crate::bus::measures::{CLOCK_CYCLE, LINE_CLOCKS, LINE_CYCLE};
+use crate::explain::causes::bus::time_scale::{self, PaceRule};
+use crate::explain::causes::bus::{clock_edge, inverted, swapped};
+use crate::explain::{Cause, CauseSearch, Diagnosis};
+use crate::panel::Panel;
+use crate::verdict::{AliasRule, PassFacts};
+
+/// A test bench most likely meant the nanosecond, which is 10⁶ fs, or a unit near it.
+pub(super) const PACE: PaceRule = PaceRule { periods: [CLOCK_CYCLE, LINE_CYCLE], likeliest_power: 6 };
+
+pub(crate) struct Raster(pub SizeMeasures);
+
+impl AliasRule for Raster {
+    fn is_aliased(&self, facts: PassFacts) -> bool {
+        aliasing::is_aliased(facts)
+    }
+
+    /// The clocks in a line tell more than their number does.
+    fn has_too_few_pulses(&self, _: PassFacts) -> bool {
+        false
+    }
+}
+
+impl Diagnosis for Raster {
+    fn causes(&self, search: &CauseSearch) -> Vec<Cause> {
+        let rewiring = rewiring::find_rewiring(search);
+        let mut causes = Vec::from_iter(no_clock::cause(search));
+        if let Some(cause) = time_scale::cause(search, &rewiring.outcome, PACE) {
+            causes.push(cause);
+        } else if !rewiring.change.crosses_pins() {
+            // A pin's silence is held against a frame's time, so both the times and the pins must be right.
+            causes.extend(dead_pin::cause(search));
+        }
+        causes.extend(swapped::cause(search, &rewiring));
+        causes.extend(inverted::cause(search, &rewiring));
+        causes.extend(clock_edge::cause(search, &rewiring));
+        causes.extend(other_size::cause(search, &rewiring, self.0));
+        if causes.iter().all(|cause| cause.checks.is_empty()) {
+            causes.extend(start_up::cause(search));
+        }
+        causes
+    }
+
+    fn watched_measures(&self) -> Vec<Measure> {
+        vec![LINE_CLOCKS, self.0.row_clocks, self.0.rows]
+    }
+
+    fn enough_to_capture(&self) -> &'static str {
+        "at least two whole frames"
+    }
+
+    fn period_without_alias(&self, _: &Panel) -> Option<f64> {
+        None
+    }
+}
+
+impl Protocol for Raster {
+    fn can_turn_picture(&self) -> bool {
+        false
+    }
+
+    fn lists_commands(&self) -> bool {
+        false
+    }
+}
