@@ -14,7 +14,7 @@ mod shortfall;
 mod tests;
 mod trials;
 
-pub(crate) use advice::{Wording, explain};
+pub(crate) use advice::{Explanation, Wording, explain};
 pub use cause::Cause;
 pub(crate) use causes::picture_causes;
 pub(crate) use context::{CauseSearch, CheckContext, Diagnosis, watched_rows};

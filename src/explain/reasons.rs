@@ -48,6 +48,12 @@ pub(super) fn reason(result: &RowResult, context: CheckContext) -> Reason {
             Reason::alone(&format!("{} was not probed.", context.name(all_of)))
         }
         Basis::Unused(why) => Reason::alone(why),
+        Basis::NotInMode => Reason::alone("A mode does not say this; it takes a capture."),
+        Basis::ModeHasNoClock => Reason::alone("The mode states no clock: add `clock-frequency` to it."),
+        Basis::ModeHasNoPulse => {
+            Reason::alone("The mode makes no edge to measure this from: give each sync a length.")
+        }
+        Basis::ModeIsMisfit => Reason::alone("The mode does not fit the panel."),
         Basis::Lacking(..) if measure.needs_voltages => Reason::new(
             "None of its pins was captured.",
             "Probe them too, or leave this row out with --only.",

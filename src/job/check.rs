@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
-use super::bench::CheckRun;
-use super::ideal::{ModeCheck, read_if_mode};
-use super::open_polarities::check_as_seen;
+use super::check_run::CheckRun;
+use super::mode_as_capture::{ModeCheck, read_if_mode};
+use super::mode_as_spec::check_as_seen;
 use super::options::Options;
 use super::plan::Plan;
 use super::source::OpenCapture;
@@ -76,11 +76,11 @@ fn check_mode(
     size_bytes: Option<u64>,
     asked: &Plan,
 ) -> Result<CaptureReport> {
-    let ideal = ModeCheck::new(timing, asked.panel)?;
-    let options = ideal.options(asked.options);
+    let mode = ModeCheck::new(timing, asked.panel)?;
+    let options = mode.options(asked.options);
     let plan = Plan::new(asked.panel, &options)?;
-    let report = check_on(name, &ideal.source(&options)?, &plan, None, Some(&ideal))?;
-    let mut notes = ideal.notes();
+    let report = check_on(name, &mode.source(&options)?, &plan, None, Some(&mode))?;
+    let mut notes = mode.notes();
     if asked.options.frames.is_some() {
         notes.push("A mode has no picture, so no frame is saved.".to_owned());
     }
@@ -96,9 +96,7 @@ pub(super) fn check_source(
     if plan.panel.open_polarities.is_empty() {
         return check_on(name, source, plan, frames, None);
     }
-    check_as_seen(plan.panel, source, plan.options, |panel| {
-        check_on(name, source, &plan.for_variant(panel), frames, None)
-    })
+    check_as_seen(plan, source, frames, |plan, frames| check_on(name, source, plan, frames, None))
 }
 
 fn check_on(
@@ -106,11 +104,12 @@ fn check_on(
     source: &OpenCapture,
     plan: &Plan,
     frames: Option<&Path>,
-    ideal: Option<&ModeCheck>,
+    mode: Option<&ModeCheck>,
 ) -> Result<CaptureReport> {
     let wiring = wire(source, plan)?;
     let panel = at_probed_supply(plan.panel, &wiring, source)?;
-    CheckRun::new(plan, WiredCapture::new(&panel, source, &wiring)?, frames, ideal).check(name)
+    let wired = WiredCapture::to_panel(&panel, source, &wiring)?;
+    CheckRun::new(plan, &panel, wired, frames, mode).check(name)
 }
 
 fn wire<'a>(source: &'a OpenCapture, plan: &Plan<'a>) -> Result<Wiring<'a>> {

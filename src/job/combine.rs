@@ -1,10 +1,7 @@
-//! One verdict from several captures of one board.
+//! Rows taken together: those of one of the datasheet's tables, and those of several captures of one board.
 
-use std::cmp::Ordering;
-
-use super::tables::tables;
-use crate::report::{CaptureReport, Check, Combined, CombinedCheck, Report};
-use crate::verdict::Verdict;
+use crate::report::{CaptureReport, Check, Combined, CombinedCheck, Report, Table};
+use crate::verdict::{Status, Verdict, deciding};
 
 /// Nothing is combined while a capture is unread, since it might fail any row.
 pub(crate) fn combine(report: &mut Report) {
@@ -24,26 +21,38 @@ pub(crate) fn combine(report: &mut Report) {
         });
         standing.push(check.clone());
     }
-    report.verdict = Some(Verdict::of(standing.iter().map(Check::counts_as)));
+    report.verdict = Some(Verdict::of(standing.iter().map(|check| check.counts_as)));
     report.combined = Some(Combined { checks, tables: tables(&standing) });
 }
 
 /// For each row, the index of the capture whose result stands.
 pub(crate) fn deciding_captures(captures: &[CaptureReport]) -> Vec<usize> {
     let rows = captures.first().map_or(0, |first| first.checks.len());
-    (0..rows).map(|row| deciding_capture(captures, row)).collect()
+    // All the captures of a call have the same rows, though a probed supply may move their limits.
+    (0..rows).map(|row| deciding(captures.iter().map(|capture| capture.contender(row)))).collect()
 }
 
-/// All the captures of a call have the same rows, though a probed supply may move their limits.
-fn deciding_capture(captures: &[CaptureReport], row: usize) -> usize {
-    let order = |&one: &usize, &other: &usize| decisive_first(&captures[one], &captures[other], row);
-    (0..captures.len()).min_by(order).unwrap_or(0)
+/// The datasheet's tables, in the order of their first rows.
+pub(super) fn tables(checks: &[Check]) -> Vec<Table> {
+    let mut tables: Vec<Table> = Vec::new();
+    for check in checks {
+        if let Some(id) = &check.table
+            && !tables.iter().any(|table| table.id == *id)
+        {
+            tables.push(table(id, checks));
+        }
+    }
+    tables
 }
 
-/// By status, then by the least margin, and then by the most measurements.
-fn decisive_first(one: &CaptureReport, other: &CaptureReport, row: usize) -> Ordering {
-    let by_status = one.precedence(row).cmp(&other.precedence(row));
-    let by_margin = one.checks[row].cmp_margin(&other.checks[row]);
-    let by_count = other.checks[row].count.cmp(&one.checks[row].count);
-    by_status.then(by_margin).then(by_count)
+fn table(id: &str, checks: &[Check]) -> Table {
+    let rows = checks.iter().filter(|check| check.table.as_deref() == Some(id));
+    let statuses: Vec<(Status, Status)> = rows.map(|check| (check.status, check.counts_as)).collect();
+    let count = |wanted: Status| statuses.iter().filter(|(status, _)| *status == wanted).count();
+    Table {
+        id: id.to_owned(),
+        verdict: Status::of_table(&statuses),
+        not_measured: count(Status::NotMeasured),
+        skipped: count(Status::Skipped),
+    }
 }

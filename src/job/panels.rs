@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::mode_panel;
+use super::mode_as_spec::panel_of_mode;
 use crate::buses::KINDS;
 use crate::panel::modes::{ModeSyntax, split_node};
 use crate::panel::{self, Panel, Size, Sizing, SpecFile, SpecSyntax};
@@ -60,7 +60,7 @@ fn spec_or_mode(file: &SpecFile, node: Option<&str>, sizing: Sizing) -> Result<P
     let Some(syntax) = ModeSyntax::of(&file.text, &file.name, node)? else { return parse(file, sizing) };
     let timing = syntax.read(&file.name, &file.text, node)?;
     let spec_name = format!("the spec made from {}", file.name);
-    mode_panel::panel(&file.name, timing, |text| parse(&SpecFile::new(&spec_name, text, None), sizing))
+    panel_of_mode(&file.name, timing, |text| parse(&SpecFile::new(&spec_name, text, None), sizing))
 }
 
 fn parse(file: &SpecFile, sizing: Sizing) -> Result<Panel> {

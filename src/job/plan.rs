@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use super::choice::RowChoice;
 use super::options::Options;
 use super::source::OpenCapture;
 use crate::buses::kind_of;
@@ -10,22 +9,8 @@ use crate::capture::Input;
 use crate::panel::{PICTURE_CHECK, Panel, Row};
 use crate::picture::{Image, is_in_gallery};
 use crate::support::error::{Error, Result, overwritten_input};
-use crate::support::text::printable;
-use crate::verdict::Status;
+use crate::verdict::{Policy, RowChoice};
 use crate::wiring::{Request, share_requests};
-
-/// Why a row does not count.
-pub(super) enum Skip {
-    /// With the user's reason.
-    Waived(String),
-    ByFlag(&'static str),
-}
-
-#[derive(Clone)]
-struct Waiver<'a> {
-    choice: RowChoice<'a>,
-    reason: &'a str,
-}
 
 #[derive(Clone)]
 pub(crate) struct Plan<'a> {
@@ -33,9 +18,7 @@ pub(crate) struct Plan<'a> {
     pub(super) options: &'a Options,
     pub(super) requests: Vec<Request>,
     pub(super) expected: Option<Image>,
-    only: Vec<RowChoice<'a>>,
-    skip: Vec<RowChoice<'a>>,
-    waivers: Vec<Waiver<'a>>,
+    pub(super) policy: Policy<'a>,
 }
 
 impl<'a> Plan<'a> {
@@ -49,10 +32,8 @@ impl<'a> Plan<'a> {
         let protocol = kind_of(&panel.bus).protocol;
         let load = |path| Image::load(path, &panel.bus, &panel.id, protocol.can_turn_picture());
         let expected = options.expect.as_deref().map(load).transpose()?;
-        let only = choices(&options.only, panel)?;
-        let skip = choices(&options.skip, panel)?;
-        let waivers = waivers(options, panel)?;
-        if only.contains(&RowChoice::Check(PICTURE_CHECK)) && expected.is_none() {
+        let policy = policy(options, panel)?;
+        if policy.only.contains(&RowChoice::Check(PICTURE_CHECK)) && expected.is_none() {
             return Err(Error::new("the check `picture` needs a picture").with_help("Give it with --expect."));
         }
         if options.lists_commands && !protocol.lists_commands() {
@@ -66,7 +47,7 @@ impl<'a> Plan<'a> {
             Request::parse(text, &panel.bus.pins).map_err(|error| error.about(format_args!("--map {text}")))
         };
         let requests = options.map.iter().map(request).collect::<Result<_>>()?;
-        Ok(Self { panel, options, requests, expected, only, skip, waivers })
+        Ok(Self { panel, options, requests, expected, policy })
     }
 
     /// The same for a panel that has the same pins and rows.
@@ -95,44 +76,16 @@ impl<'a> Plan<'a> {
         }
         rows
     }
-
-    /// What a row's status counts as, unless it is skipped.
-    pub(super) fn counts_as(&self, status: Status) -> Status {
-        if status == Status::Warn && self.options.strict { Status::Fail } else { status }
-    }
-
-    pub(super) fn skip(&self, row: &Row) -> Option<Skip> {
-        if let Some(waiver) = self.waiver(row) {
-            Some(Skip::Waived(printable(waiver.reason)))
-        } else if self.skip.iter().any(|choice| choice.covers(row)) {
-            Some(Skip::ByFlag("--skip"))
-        } else if !self.only.is_empty() && !self.only.iter().any(|choice| choice.covers(row)) {
-            Some(Skip::ByFlag("--only"))
-        } else {
-            None
-        }
-    }
-
-    /// Naming a check or a table outright overrides its own waiver, as flags do all settings.
-    /// Choosing a table keeps the waivers of its rows.
-    fn waiver(&self, row: &Row) -> Option<&Waiver<'a>> {
-        if self.only.contains(&RowChoice::Check(&row.id)) {
-            return None;
-        }
-        self.waivers.iter().find(|waiver| waiver.choice.covers(row) && !self.only.contains(&waiver.choice))
-    }
 }
 
-fn choices<'a>(ids: &[String], panel: &'a Panel) -> Result<Vec<RowChoice<'a>>> {
-    ids.iter().map(|id| RowChoice::named(id, panel)).collect()
-}
-
-/// Those of tables come last, so that a row's own reason is the one shown.
-fn waivers<'a>(options: &'a Options, panel: &'a Panel) -> Result<Vec<Waiver<'a>>> {
-    let mut waivers = Vec::new();
-    for (id, reason) in &options.waivers {
-        waivers.push(Waiver { choice: RowChoice::named(id, panel)?, reason });
-    }
-    waivers.sort_by_key(|waiver| matches!(waiver.choice, RowChoice::Table(_)));
-    Ok(waivers)
+fn policy<'a>(options: &'a Options, panel: &'a Panel) -> Result<Policy<'a>> {
+    let named = |id: &String| RowChoice::named(id, panel);
+    let waiver = |(id, reason): &'a (String, String)| Ok((named(id)?, reason.as_str()));
+    Ok(Policy {
+        only: options.only.iter().map(named).collect::<Result<_>>()?,
+        skip: options.skip.iter().map(named).collect::<Result<_>>()?,
+        waivers: options.waivers.iter().map(waiver).collect::<Result<_>>()?,
+        is_strict: options.strict,
+        requires_all: options.require_all,
+    })
 }

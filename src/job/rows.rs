@@ -1,18 +1,21 @@
-//! A result, its explanation and the caller's choice of rows become a row of the report.
+//! A result, its explanation and the user's policy become a row of the report.
 
 use super::diagram::diagram;
-use super::plan::{Plan, Skip};
+use super::panels::built_in_ids;
 use crate::buses::kind_of;
-use crate::explain::{CheckContext, explain};
-use crate::report::{Check, Limit, Measurement, TrendPoint};
-use crate::verdict::{Case, RowResult, Status, TrendBin};
+use crate::explain::{CheckContext, Explanation, explain};
+use crate::panel::Panel;
+use crate::report::{Check, Evidence, Limit, Measurement, TrendPoint};
+use crate::signal::pins::PinSet;
+use crate::support::text::printable;
+use crate::verdict::{Case, Policy, RowResult, Skip, Status, TrendBin};
 
-pub(super) fn check(result: &RowResult, context: CheckContext, plan: &Plan) -> Check {
+pub(super) fn report_row(result: &RowResult, context: CheckContext, policy: &Policy) -> Check {
     let RowResult { row, tally, .. } = result;
     let unit = row.measure.unit;
-    let explanation = explain(result, context, &kind_of(&context.panel.bus).wording);
-    let status = plan.counts_as(result.status);
-    let violations = match (result.status, status) {
+
+    let decision = policy.decide(result);
+    let violations = match (result.status, policy.unless_skipped(result)) {
         (Status::Fail, _) => tally.violations,
         (Status::Warn, Status::Fail) => tally.warnings,
         _ => 0,
@@ -26,11 +29,16 @@ pub(super) fn check(result: &RowResult, context: CheckContext, plan: &Plan) -> C
     };
     let worst = result.worst();
     let listed = if violations > 0 { tally.first_violations.as_slice() } else { &[] };
-    let check = Check {
+    // A row that does not count keeps its figures.
+    let explanation = match decision.skip {
+        Some(skip) => skipped(skip),
+        None => explain(result, context, &kind_of(&context.panel.bus).wording),
+    };
+    Check {
         id: row.id.clone(),
         name: row.name.clone(),
         table: row.table.clone(),
-        status,
+        status: decision.status,
         unit: unit.symbol(),
         limit: Limit::of(row),
         count: tally.count,
@@ -51,34 +59,25 @@ pub(super) fn check(result: &RowResult, context: CheckContext, plan: &Plan) -> C
         margin: worst.map(|case| case.nearest.margin),
         bound: worst.map(|case| case.nearest.bound),
         margin_change: None,
-        is_waived: false,
+        is_waived: matches!(decision.skip, Some(Skip::Waived(_))),
         optional: row.is_optional,
-        is_required: plan.options.require_all && !row.is_optional,
+        counts_as: decision.counts_as,
         quantity: unit,
-        diagram: worst.and_then(|case| diagram(case, context.task)),
-        histogram: tally.histogram(),
-        trend: tally.trend.bins().map(stretch).collect(),
-    };
-    match plan.skip(row) {
-        Some(skip) => skipped(check, &skip),
-        None => check,
+        evidence: Evidence {
+            diagram: worst.and_then(|case| diagram(case, context.task)),
+            histogram: tally.histogram(),
+            trend: tally.trend.bins().map(stretch).collect(),
+        },
     }
 }
 
-/// A row that does not count keeps its figures.
-fn skipped(check: Check, skip: &Skip) -> Check {
+fn skipped(skip: Skip) -> Explanation {
     let reason = match skip {
-        Skip::Waived(reason) => format!("Waived: {reason}"),
-        Skip::ByFlag(flag) => format!("Left out by {flag}."),
+        Skip::Waived(reason) => format!("Waived: {}", printable(reason)),
+        Skip::NamedToSkip => "Left out by --skip.".to_owned(),
+        Skip::NotChosen => "Left out by --only.".to_owned(),
     };
-    Check {
-        status: Status::Skipped,
-        decided_by_mean: false,
-        reason: Some(reason),
-        advice: None,
-        is_waived: matches!(skip, Skip::Waived(_)),
-        ..check
-    }
+    Explanation { reason: Some(reason), advice: None, is_by_runs: false }
 }
 
 fn measurement(case: &Case, context: CheckContext) -> Measurement {
@@ -91,4 +90,36 @@ fn measurement(case: &Case, context: CheckContext) -> Measurement {
         line: place.map(|place| place.line),
         pin: case.measurement.pins.single().map(|pin| context.name(pin)),
     }
+}
+
+/// A built-in panel's twin is the same panel driven in another mode, such as `at070tn92-de` for `at070tn92`.
+/// Where a twin has none of the failing rows, the first of them says so. `switched` are the pins that are driven.
+pub(super) fn name_a_twin(panel: &Panel, checks: &mut [Check], switched: PinSet) {
+    let mut failing: Vec<&mut Check> =
+        checks.iter_mut().filter(|check| check.status == Status::Fail).collect();
+    if failing.is_empty() {
+        return;
+    }
+    let prefix = format!("{}-", panel.id);
+    let mut twins = built_in_ids().filter(|id| id.starts_with(&prefix)).filter_map(|id| Panel::load(id).ok());
+    let Some(twin) = twins.find(|twin| failing.iter().all(|check| ignores(twin, panel, &check.id, switched)))
+    else {
+        return;
+    };
+    let ignored = panel.bus.pins.name(panel.bus.pins.all() - twin.bus.pins.all());
+    let advice = failing[0].advice.get_or_insert_default();
+    *advice += &format!(
+        " Only rows that need {ignored} fail. If the panel is strapped to run without that, use --panel {}.",
+        twin.id
+    );
+}
+
+/// Whether the twin does without one of the panel's rows, since it does without a pin of it.
+fn ignores(twin: &Panel, panel: &Panel, id: &str, switched: PinSet) -> bool {
+    let Some(row) = panel.rows().iter().find(|row| row.id == id) else { return false };
+
+    // A picture has its fixed place only while nothing marks it.
+    let may_apply = !switched.meets(twin.bus.may_rest);
+    let lacks_pin = !twin.bus.pins.all().contains(panel.bus.pins_of(row.measure));
+    may_apply && lacks_pin && twin.rows().iter().all(|row| row.id != id)
 }

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use crate::buses::KINDS;
 use crate::capture::{
     Activity, Capture, Channel, Input, Pass, SampleRate, Selection, StatedSampling, Summary, Window,
 };
@@ -11,10 +12,13 @@ use crate::signal::swing::Swing;
 use crate::signal::time::SampleSpacing;
 use crate::signal::units::{Unit, show};
 use crate::support::error::{Error, Result};
-use crate::wiring::SearchArea;
+use crate::wiring::{BusGuess, SearchArea, detect_bus};
 
 /// How much of a pipe is kept, on disk, for trials and in case its grid turns out finer than its start suggests.
 const KEPT_OF_PIPE: u64 = 64 << 20;
+
+/// Two estimates of one sample period differ by less than this share, which comes from the rounding of printed times.
+const SAME_SPACING: f64 = 1e-4;
 
 pub(super) struct OpenCapture {
     pub capture: Capture,
@@ -65,6 +69,13 @@ impl OpenCapture {
             sample_rate: self.sample_rate,
             scope: options.scope.as_deref(),
         }
+    }
+
+    /// The bus that the capture's start shows, and the `--map` values that wire it.
+    /// Where there is no display bus, the error says what was seen instead.
+    pub fn detect_bus(&self, options: &Options, width: Option<usize>) -> Result<(BusGuess, Vec<String>)> {
+        let kinds: Vec<_> = KINDS.iter().map(|kind| (&kind.detector, kind.recognise)).collect();
+        detect_bus(&kinds, self.area(options), &options.map, width)
     }
 
     /// Makes a pass at the resolution that the file's start shows, and another if the whole file shows a different one.
@@ -155,5 +166,5 @@ pub(super) struct CheckedSpan {
 }
 
 fn differs(one: SampleSpacing, other: SampleSpacing) -> bool {
-    (one.uncertainty() - other.uncertainty()).abs() > 1e-4 * one.uncertainty()
+    (one.uncertainty() - other.uncertainty()).abs() > SAME_SPACING * one.uncertainty()
 }

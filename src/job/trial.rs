@@ -9,7 +9,7 @@ use crate::bus::pins::DATA;
 use crate::buses::{kind_of, pass_facts};
 use crate::capture::{Chunk, Pass, Window};
 use crate::explain::{Outcome, PictureSize, Trials, WiringChange, watched_rows};
-use crate::measure::{TimeResolution, measure};
+use crate::measure::TimeResolution;
 use crate::panel::Panel;
 use crate::signal::levels::Snapshot;
 use crate::signal::time::Ticks;
@@ -24,6 +24,7 @@ const FEWEST_EDGES: usize = 2_500_000;
 const SPARE_ROWS: usize = 8;
 
 pub(super) struct Rerun<'a> {
+    panel: &'a Panel,
     wired: &'a WiredCapture<'a>,
     resolution: TimeResolution,
     /// Found at the first trial, since most checks need none.
@@ -31,22 +32,20 @@ pub(super) struct Rerun<'a> {
 }
 
 impl<'a> Rerun<'a> {
-    pub fn new(wired: &'a WiredCapture<'a>, resolution: TimeResolution) -> Self {
-        Self { wired, resolution, pass: OnceCell::new() }
+    pub fn new(panel: &'a Panel, wired: &'a WiredCapture<'a>, resolution: TimeResolution) -> Self {
+        Self { panel, wired, resolution, pass: OnceCell::new() }
     }
 
     fn judged_by(&self, panel: &Panel, change: &WiringChange) -> Option<Outcome> {
         let wiring = self.wired.wiring.changed(&panel.bus, |pin| change.source(pin), change.inverted);
-        let wired = WiredCapture::new(panel, self.wired.source, &wiring).ok()?;
+        let wired = WiredCapture::to_panel(panel, self.wired.source, &wiring).ok()?;
         let rows = [panel.rows(), &watched_rows(panel, kind_of(&panel.bus).protocol)].concat();
         let task = wired.task(self.resolution);
         let judge = Judge::new(panel, &rows, self.resolution, false);
-        let decoder = (kind_of(task.bus).decoder)(task.bus);
+
         let pass = self.pass.get_or_init(|| self.first_frames());
         // The check has read these bytes already. What fails now only costs a cause.
-        let measured =
-            measure(&wired.source.capture, &wired.selection, pass, &task, decoder, &judge, |_| Ok(()))
-                .ok()?;
+        let measured = wired.measure(&task, pass, &judge, |_| Ok(())).ok()?;
         let all = results(measured.observer, &rows, pass_facts(panel, &task, &measured.findings));
         let (own, watched) = all.split_at(panel.rows().len());
         Some(Outcome::new(own, watched, &measured.findings, self.resolution))
@@ -54,10 +53,9 @@ impl<'a> Rerun<'a> {
 
     /// A pass that ends after a few frames, or where the kept start of a pipe does.
     fn first_frames(&self) -> Pass {
-        let WiredCapture { panel, source, selection, .. } = self.wired;
+        let WiredCapture { bus, source, selection, .. } = self.wired;
         let pass = Pass { gathers_steps: false, keep_of_pipe: 0, ..source.pass };
-        let most_edges =
-            FEWEST_EDGES.max(EDGES_PER_CLOCK * panel.bus.row_clocks() * panel.bus.scanned_rows());
+        let most_edges = FEWEST_EDGES.max(EDGES_PER_CLOCK * bus.row_clocks() * bus.scanned_rows());
         let reach = InOrder::new(EdgeBudget { edges_left: most_edges, end: None });
         let read = source.capture.stream(selection, &pass, |chunk, ticket, (): &mut ()| {
             Ok(reach.in_turn(ticket, |reach| reach.extend(chunk)))
@@ -72,7 +70,7 @@ impl<'a> Rerun<'a> {
 
 impl Trials for Rerun<'_> {
     fn outcome(&self, change: &WiringChange) -> Option<Outcome> {
-        self.judged_by(self.wired.panel, change)
+        self.judged_by(self.panel, change)
     }
 
     fn fitting_panels(&self, change: &WiringChange, extents: PictureSize) -> Vec<String> {
@@ -80,7 +78,7 @@ impl Trials for Rerun<'_> {
             let bus = &panel.bus;
             let rows = bus.scanned_rows()..=bus.scanned_rows() + SPARE_ROWS;
             panel.has_size
-                && bus.kind == self.wired.panel.bus.kind
+                && bus.kind == self.panel.bus.kind
                 && bus.row_clocks() == extents.row_clocks
                 && rows.contains(&extents.rows)
         };

@@ -101,7 +101,40 @@ impl<A: Observer, B: Observer> Observer for (A, B) {
     }
 }
 
-/// Gauges samples, and shows them to an observer.
+/// Any number of observers of one pass.
+impl<O: Observer> Observer for Vec<O> {
+    fn fork(&self) -> Self {
+        self.iter().map(O::fork).collect()
+    }
+
+    fn absorb(&mut self, fork: Self) {
+        for (ours, theirs) in self.iter_mut().zip(fork) {
+            ours.absorb(theirs);
+        }
+    }
+
+    fn wants(&self, measure: Measure) -> bool {
+        self.iter().any(|observer| observer.wants(measure))
+    }
+
+    fn custom_measures(&self) -> Vec<Measure> {
+        custom_among(self.iter().flat_map(O::custom_measures))
+    }
+
+    fn observe(&mut self, measurement: &MeasuredValue) -> Repeats {
+        self.iter_mut().map(|observer| observer.observe(measurement)).fold(Repeats::COUNT, Repeats::min)
+    }
+
+    fn observe_again(&mut self, measurement: &MeasuredValue, times: u64) {
+        self.iter_mut().for_each(|observer| observer.observe_again(measurement, times));
+    }
+
+    fn look_back(&mut self, history: &History) {
+        self.iter_mut().for_each(|observer| observer.look_back(history));
+    }
+}
+
+/// Gives raw values their units and ranges, and shows them to an observer.
 pub(super) struct Recorder<'a> {
     pub resolution: TimeResolution,
     pub observer: &'a mut dyn Observer,

@@ -68,7 +68,7 @@ fn sheet_suite(name: &str, sheet: &Sheet, allows_inconclusive: bool) -> TestSuit
     let mut suite = TestSuite::new(printable(name));
     for row in &sheet.rows {
         let check = row.check;
-        let status = check.counts_as();
+        let status = check.counts_as;
         let words = explanation(row, sheet);
         let outcome = outcome(status, &words, allows_inconclusive);
         let mut test = test(&format!("{}: {}", check.id, check.name), name, outcome);

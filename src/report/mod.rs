@@ -7,8 +7,8 @@ mod check_text;
 mod columns;
 mod commands;
 mod description;
-mod diagram;
 mod draft;
+mod evidence;
 pub(crate) mod firmware;
 mod geometry;
 mod html;
@@ -20,7 +20,7 @@ mod model;
 mod of_mode;
 mod overall;
 mod panels;
-mod precedence;
+
 mod remarks;
 mod sheet;
 mod status_text;
@@ -31,8 +31,8 @@ pub(crate) use causes::fold;
 pub(crate) use commands::{commands, gather_commands};
 pub use description::{Description, SetupHold};
 pub(crate) use description::{Misfit, PinUse};
-pub(crate) use diagram::{Diagram, Signal, SignalShape};
 pub(crate) use draft::{DraftLimit, NOT_SHOWN, SpecDraft};
+pub(crate) use evidence::{Diagram, Evidence, Signal, SignalShape, TrendPoint};
 pub(crate) use geometry::{AxisFigures, Figure, Geometry};
 pub(crate) use html::{html, trim_evidence};
 pub(crate) use inspection::{ChannelList, ChannelSummary, Inspection};
@@ -40,9 +40,7 @@ pub(crate) use json::{json, write_json};
 pub(crate) use junit::junit;
 pub(crate) use markdown::markdown;
 pub use model::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, Table};
-pub(crate) use model::{
-    Combined, CombinedCheck, DrawnBytes, FORMAT_VERSION, Picture, Report, TrendPoint, Unreadable,
-};
+pub(crate) use model::{Combined, CombinedCheck, DrawnBytes, FORMAT_VERSION, Picture, Report, Unreadable};
 pub(crate) use panels::{panel_list, panel_table};
 pub(crate) use terminal::{described, terminal};
 

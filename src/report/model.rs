@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 
-use super::diagram::Diagram;
+use super::evidence::Evidence;
 use crate::explain::Cause;
 use crate::panel::Row;
 use crate::picture::Image;
@@ -175,39 +175,14 @@ pub struct Check {
     pub(crate) quantity: Unit,
     #[serde(skip)]
     pub(crate) is_waived: bool,
-    /// Whether the verdict cannot be a pass while it is not measured.
+    /// What its status counts as in a verdict.
     #[serde(skip)]
-    pub(crate) is_required: bool,
+    pub(crate) counts_as: Status,
     /// Whether it follows from a cause, and is told under that.
     #[serde(skip)]
     pub(crate) is_folded: bool,
     #[serde(skip)]
-    pub(crate) diagram: Option<Diagram>,
-    /// Values and how often each was measured.
-    #[serde(skip)]
-    pub(crate) histogram: Vec<(f64, u64)>,
-    #[serde(skip)]
-    pub(crate) trend: Vec<TrendPoint>,
-}
-
-impl Check {
-    /// What it counts as in a verdict.
-    pub(crate) fn counts_as(&self) -> Status {
-        if self.is_required && self.status == Status::NotMeasured {
-            Status::Inconclusive
-        } else {
-            self.status
-        }
-    }
-}
-
-/// A check's values in a short stretch of the capture.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct TrendPoint {
-    pub start_ns: f64,
-    pub least: f64,
-    pub greatest: f64,
-    pub fails: bool,
+    pub(crate) evidence: Evidence,
 }
 
 /// A check's limit. A bound that is relative to another interval shows only in `text`.
@@ -333,7 +308,8 @@ pub(crate) struct Report {
 
 impl Report {
     pub fn new(captures: Vec<CaptureReport>, errors: Vec<Unreadable>) -> Self {
-        let verdict = if errors.is_empty() { worst_verdict(&captures) } else { None };
+        let verdict =
+            Verdict::worst(captures.iter().map(|capture| capture.verdict)).filter(|_| errors.is_empty());
         Self {
             format_version: FORMAT_VERSION,
             verdict,
@@ -349,9 +325,4 @@ impl Report {
     pub fn has_several(&self) -> bool {
         self.captures.len() + self.errors.len() > 1
     }
-}
-
-fn worst_verdict(captures: &[CaptureReport]) -> Option<Verdict> {
-    let worst_first = [Verdict::Fail, Verdict::Inconclusive, Verdict::Pass];
-    worst_first.into_iter().find(|&verdict| captures.iter().any(|capture| capture.verdict == verdict))
 }

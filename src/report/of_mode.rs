@@ -14,8 +14,8 @@ impl CaptureReport {
             {
                 check.reason = Some(format!("The mode gives {}.", check.show(worst.value)));
             }
-            check.histogram.clear();
-            check.trend.clear();
+            check.evidence.histogram.clear();
+            check.evidence.trend.clear();
         }
         Self {
             format: FORMAT,

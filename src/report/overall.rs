@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::model::{CaptureReport, Check, Report};
 use crate::support::text::list;
-use crate::verdict::{Status, Verdict};
+use crate::verdict::{Contender, Origin, Status, Verdict, least_margin_first};
 
 impl Report {
     pub(super) fn word(&self) -> String {
@@ -51,10 +51,8 @@ impl Report {
         }
         for capture in &self.captures {
             for (row, check) in capture.checks.iter().enumerate() {
-                let is_open = check.counts_as() == Status::Inconclusive;
-                let settles = |other: &CaptureReport| {
-                    other.checks[row].status.is_settled() && other.precedence(row) < capture.precedence(row)
-                };
+                let is_open = check.counts_as == Status::Inconclusive;
+                let settles = |other: &CaptureReport| other.contender(row).settles(capture.contender(row));
                 if is_open && self.captures.iter().any(settles) {
                     return Some(
                         "One capture settles rows that another leaves open. If they are of one board, \
@@ -81,15 +79,14 @@ impl Report {
 }
 
 fn worst_first(one: &Check, other: &Check) -> Ordering {
-    one.status.concern().cmp(&other.status.concern()).then(one.cmp_margin(other))
+    one.status.concern().cmp(&other.status.concern()).then(least_margin_first(one.margin, other.margin))
 }
 
-impl Check {
-    /// The lesser margin comes first, and any before none.
-    pub(crate) fn cmp_margin(&self, other: &Self) -> Ordering {
-        match (self.margin, other.margin) {
-            (Some(ours), Some(theirs)) => ours.total_cmp(&theirs),
-            (ours, theirs) => theirs.is_some().cmp(&ours.is_some()),
-        }
+impl CaptureReport {
+    pub(crate) fn contender(&self, row: usize) -> Contender {
+        let Check { status, margin, count, .. } = self.checks[row];
+        // A misfit is the only cause that a mode can have.
+        let of_mode = if self.causes.is_empty() { Origin::Mode } else { Origin::MisfitMode };
+        Contender { status, origin: if self.is_of_mode() { of_mode } else { Origin::Capture }, margin, count }
     }
 }

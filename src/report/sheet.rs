@@ -86,7 +86,7 @@ fn short_name<'a>(path: &'a str, captures: &[CaptureReport]) -> &'a str {
 }
 
 fn lacking_rows_note(rows: &[SheetRow]) -> Vec<String> {
-    let lacking = rows.iter().map(|row| row.check).filter(|check| check.counts_as() != check.status);
+    let lacking = rows.iter().map(|row| row.check).filter(|check| check.counts_as != check.status);
     let ids: Vec<&str> = lacking.map(|check| check.id.as_str()).collect();
     if ids.is_empty() {
         return Vec::new();

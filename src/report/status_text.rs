@@ -28,16 +28,6 @@ impl Status {
         }
     }
 
-    /// Whether the row was held against its limit.
-    pub(crate) fn is_judged(self) -> bool {
-        !matches!(self, Self::NotMeasured | Self::Skipped)
-    }
-
-    /// Whether that gave an answer.
-    pub(super) fn is_settled(self) -> bool {
-        matches!(self, Self::Pass | Self::Warn | Self::Fail)
-    }
-
     /// Its place in [`Self::BY_CONCERN`].
     pub(super) fn concern(self) -> usize {
         Self::BY_CONCERN.iter().position(|&status| status == self).unwrap_or(0)
@@ -45,14 +35,6 @@ impl Status {
 }
 
 impl Verdict {
-    pub(crate) fn status(self) -> Status {
-        match self {
-            Self::Pass => Status::Pass,
-            Self::Inconclusive => Status::Inconclusive,
-            Self::Fail => Status::Fail,
-        }
-    }
-
     pub(super) fn word(self) -> String {
         self.status().word().to_uppercase()
     }

@@ -1,9 +1,20 @@
-//! Measurements and limits become statuses. Knows nothing of snapshots or of wording.
+//! Measurements and limits become statuses. No other folder decides one, and this one words nothing.
 //!
-//! The [`Judge`] observes a pass, and keeps for each row the range in which its least margin lies. What the
-//! capture did not resolve of a pin widens that range, and a row's status is where the range stands to zero.
+//! A row's status comes from these steps, in this order:
+//!
+//! 1. The [`Judge`] observes a pass. It holds each measurement to the row's limit (`rule.rs`), and keeps the range in
+//!    which the row's least margin lies (`tally.rs`).
+//! 2. What the samples did not resolve (`resolved.rs`) widens that range (`uncertainties.rs`).
+//! 3. [`results`] compares the range with zero. A row that the probes cannot show is not measured or inconclusive, and
+//!    a count whose clock is not resolved may be derived from times instead (`result.rs`).
+//! 4. Where a mode file stands in for the capture or for the spec, what it does not say is set aside (`mode.rs`).
+//! 5. The user's [`Policy`] decides what the status counts as (`policy.rs`).
+//! 6. The statuses give the verdicts of a table and of a capture (`status.rs`), and of several captures (`combine.rs`).
 
+mod combine;
 mod judge;
+mod mode;
+mod policy;
 mod resolved;
 mod result;
 mod rule;
@@ -14,7 +25,10 @@ mod tests;
 mod trend;
 mod uncertainties;
 
+pub(crate) use combine::{Contender, Origin, deciding, least_margin_first};
 pub(crate) use judge::Judge;
+pub(crate) use mode::{GuessedCheck, ModeFacts, restrict_to_mode};
+pub(crate) use policy::{Policy, RowChoice, Skip};
 pub(crate) use resolved::{
     AliasRule, ClockResolution, Expectation, FEWEST_PULSES, LONGEST_LINE_PER_ROW, PassFacts, may_miss_lines,
 };

@@ -33,6 +33,14 @@ pub(crate) enum Basis<'a> {
     NoEdge(Trigger),
     /// The bus is driven without it, for this reason.
     Unused(&'a str),
+    /// A mode was checked, and no mode says anything of this.
+    NotInMode,
+    /// That mode states no clock.
+    ModeHasNoClock,
+    /// It gives a sync no length, so there is no edge to measure from.
+    ModeHasNoPulse,
+    /// It does not fit the panel.
+    ModeIsMisfit,
 }
 
 pub(crate) struct RowResult<'a> {

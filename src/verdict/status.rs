@@ -41,6 +41,24 @@ impl Status {
         matches!(self, Self::Fail | Self::Inconclusive | Self::Warn)
     }
 
+    /// Whether the row was held against its limit.
+    pub(crate) fn is_judged(self) -> bool {
+        !matches!(self, Self::NotMeasured | Self::Skipped)
+    }
+
+    /// Whether that gave an answer.
+    pub(crate) fn is_settled(self) -> bool {
+        matches!(self, Self::Pass | Self::Warn | Self::Fail)
+    }
+
+    /// That of one of the datasheet's tables, from each row's status and what it counts as.
+    pub(crate) fn of_table(rows: &[(Self, Self)]) -> Self {
+        if !rows.iter().any(|(status, _)| status.is_judged()) {
+            return Self::NotMeasured;
+        }
+        Verdict::of(rows.iter().map(|&(_, counts_as)| counts_as)).status()
+    }
+
     /// The status of a margin that lies somewhere in this range.
     pub(crate) fn of(margin: Bounds) -> Self {
         if margin.low >= 0.0 {
@@ -54,6 +72,21 @@ impl Status {
 }
 
 impl Verdict {
+    pub(crate) fn status(self) -> Status {
+        match self {
+            Self::Pass => Status::Pass,
+            Self::Inconclusive => Status::Inconclusive,
+            Self::Fail => Status::Fail,
+        }
+    }
+
+    /// That of captures which are judged each on its own.
+    pub(crate) fn worst(verdicts: impl Iterator<Item = Self> + Clone) -> Option<Self> {
+        [Self::Fail, Self::Inconclusive, Self::Pass]
+            .into_iter()
+            .find(|&worst| verdicts.clone().any(|verdict| verdict == worst))
+    }
+
     /// Rows pass together only if something was shown to pass, and nothing is left open.
     pub(crate) fn of(statuses: impl IntoIterator<Item = Status>) -> Self {
         let statuses: Vec<Status> = statuses.into_iter().collect();

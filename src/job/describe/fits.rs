@@ -4,13 +4,16 @@ use crate::bus::pins::{CLOCK, Class};
 use crate::buses::pass_facts;
 use crate::job::check::check_source;
 use crate::job::options::Options;
+use crate::job::panels::built_in_panels;
 use crate::job::plan::Plan;
 use crate::job::source::OpenCapture;
 use crate::measure::{Findings, Task};
 use crate::panel::Panel;
 use crate::report::Misfit;
+use crate::support::error::Result;
 use crate::support::text::list;
 use crate::verdict::{Judge, Status, results};
+use crate::wiring::BusGuess;
 
 #[derive(Default)]
 pub(super) struct Fits {
@@ -18,7 +21,7 @@ pub(super) struct Fits {
     pub misfits: Vec<Misfit>,
 }
 
-/// A pass that has been made on the bus as it was sighted.
+/// A pass that has been made on the bus as it was detected.
 pub(super) struct Fitting<'a> {
     pub task: &'a Task<'a>,
     pub findings: &'a Findings,
@@ -94,4 +97,22 @@ impl Fitting<'_> {
 
 fn failing(ids: Vec<String>) -> Option<String> {
     if ids.is_empty() { None } else { Some(format!("fails {}", list(ids))) }
+}
+
+/// The built-in panels that have the kind and the size of this bus, and take their dots as it sends them.
+pub(super) fn candidates(detected: &BusGuess) -> Result<Vec<Panel>> {
+    let mut panels = Vec::new();
+    if !detected.has_size {
+        return Ok(panels);
+    }
+    let seen = &detected.bus;
+    for panel in built_in_panels()? {
+        let bus = &panel.bus;
+        let has_size = panel.has_size && bus.width == seen.width && bus.height == seen.height;
+        let has_packing = bus.row_clocks() == seen.row_clocks() && bus.scanned_rows() == seen.scanned_rows();
+        if bus.kind == seen.kind && has_size && has_packing {
+            panels.push(panel);
+        }
+    }
+    Ok(panels)
 }

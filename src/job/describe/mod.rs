@@ -1,14 +1,11 @@
-//! `describe`: what is on a bus, with no spec. `bench.rs` shows the whole job.
+//! `describe`: what is on a bus, with no spec. `run.rs` shows the whole job.
 
-mod audience;
-mod bench;
 mod draft;
 pub(crate) mod firmware;
 mod fits;
-mod flags;
 mod oddities;
 mod pin_uses;
-mod thresholds;
+mod run;
 
-pub(crate) use bench::describe_path;
-pub use bench::{describe, describe_reader};
+pub(crate) use run::describe_path;
+pub use run::{describe, describe_reader};

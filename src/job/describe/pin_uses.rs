@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use crate::bus::pins::{CLOCK, Class, Control, DATA};
 use crate::bus::{Bus, ClockEdge, Measure, Polarity};
 use crate::buses::{Observations, kind_of};
-use crate::job::detected::DetectedBus;
 use crate::report::{PinUse, SetupHold};
-use crate::wiring::Wiring;
+use crate::wiring::{BusGuess, Wiring};
 
 const DATA_KEY: &str = "data";
 
@@ -37,7 +36,7 @@ pub(super) fn active_levels(observed: &Observations) -> BTreeMap<&'static str, O
     levels
 }
 
-pub(super) fn sampling_edge(detected: &DetectedBus) -> Option<ClockEdge> {
+pub(super) fn sampling_edge(detected: &BusGuess) -> Option<ClockEdge> {
     if !detected.has_edge {
         return None;
     }

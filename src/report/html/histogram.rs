@@ -77,7 +77,7 @@ impl Histogram<'_> {
     fn bars(&self) -> [HistogramBar; BARS] {
         let width = (RIGHT - LEFT) / BARS as f64;
         let mut bars = [HistogramBar::default(); BARS];
-        for &(value, count) in &self.check.histogram {
+        for &(value, count) in &self.check.evidence.histogram {
             let x = self.axis.x(value.clamp(self.min, self.max));
             let index = ((x - LEFT) / width) as usize;
             let bar = &mut bars[index.min(BARS - 1)];

@@ -19,7 +19,7 @@ struct TimelineColumn {
 }
 
 pub(super) fn timeline(check: &Check, capture: &CaptureReport) -> Option<SvgDrawing> {
-    if check.violations == 0 || check.trend.is_empty() || capture.duration_ns <= 0.0 {
+    if check.violations == 0 || check.evidence.trend.is_empty() || capture.duration_ns <= 0.0 {
         return None;
     }
     let worst = check.worst.as_ref()?.value;
@@ -62,7 +62,7 @@ pub(super) fn timeline(check: &Check, capture: &CaptureReport) -> Option<SvgDraw
 
 fn columns(check: &Check, capture: &CaptureReport) -> [Option<TimelineColumn>; COLUMNS] {
     let mut columns = [None; COLUMNS];
-    for stretch in &check.trend {
+    for stretch in &check.evidence.trend {
         let share = (stretch.start_ns - capture.start_ns) / capture.duration_ns;
         let index = ((share * COLUMNS as f64) as usize).min(COLUMNS - 1);
         let column = columns[index].get_or_insert(TimelineColumn {

@@ -3,7 +3,7 @@
 use super::drawing::{SvgDrawing, rectangle, vertical_line};
 use super::time_axis::{LEFT, RIGHT, TimeAxis};
 use super::waveform::{draw_signal, height_of};
-use crate::report::diagram::Diagram;
+use crate::report::evidence::Diagram;
 use crate::report::model::Check;
 use crate::signal::units::{Unit, show};
 
@@ -40,7 +40,7 @@ struct LimitSpan {
 }
 
 pub(super) fn timing_diagram(check: &Check) -> Option<SvgDrawing> {
-    let layout = DiagramLayout::new(check, check.diagram.as_ref()?);
+    let layout = DiagramLayout::new(check, check.evidence.diagram.as_ref()?);
     let title = format!("Timing diagram of the worst case of {}", check.id);
     let mut drawing = SvgDrawing::new(title, RIGHT + 50.0, layout.bottom + 38.0);
     layout.shade_limit(&mut drawing);

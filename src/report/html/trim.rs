@@ -3,6 +3,7 @@
 use super::drawn_sheet::{Detail, DrawnSheet};
 use super::page::MAX_BYTES;
 use super::pictures::reduce_all;
+use crate::report::evidence::Evidence;
 use crate::report::model::{CaptureReport, DrawnBytes};
 
 /// Call it once after each capture is added. For each row, `deciding` has the capture that a combined table would show.
@@ -21,9 +22,7 @@ pub(crate) fn trim_evidence(captures: &mut [CaptureReport], deciding: &[usize], 
         for (check, &deciding) in capture.checks.iter_mut().zip(deciding) {
             let may_be_drawn = index == deciding || (has_room_for_some && check.status.needs_attention());
             if !may_be_drawn {
-                check.diagram = None;
-                check.histogram = Vec::new();
-                check.trend = Vec::new();
+                check.evidence = Evidence::default();
             }
         }
     }

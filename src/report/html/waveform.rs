@@ -2,7 +2,7 @@
 
 use super::drawing::{SvgDrawing, rectangle};
 use super::time_axis::{LEFT, RIGHT, TimeAxis};
-use crate::report::diagram::{Signal, SignalShape, ValueChanges};
+use crate::report::evidence::{Signal, SignalShape, ValueChanges};
 use crate::signal::units::{Unit, show};
 
 const WIRE_HEIGHT: f64 = 24.0;

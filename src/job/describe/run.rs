@@ -3,29 +3,28 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::audience::{Audience, candidates};
 use super::draft::draft;
-use super::fits::Fitting;
-use super::flags::reading_flags;
+use super::fits::{Fitting, candidates};
 use super::oddities::oddities;
 use super::pin_uses::{active_levels, channels, pin_uses, sampling_edge, setup_hold};
-use super::thresholds::voltages;
 use crate::bus::measures::{FRAME_RATE, LINE_CYCLE};
 use crate::bus::pins::CLOCK;
 use crate::bus::{Bus, Measure, Mode};
 use crate::buses::{Observations, kind_of};
-use crate::capture::{Input, Pass, Progress, Selection};
-use crate::job::detected::{DetectedBus, detect_bus};
-use crate::job::ideal::refuse_mode;
+use crate::capture::{Input, Pass, Progress, SampleRate};
+use crate::job::mode_as_capture::refuse_mode;
 use crate::job::options::Options;
 use crate::job::source::{OpenCapture, Settled};
-use crate::measure::{Measured, Task, TimeResolution, VoltagePin, measure};
+use crate::job::wired::WiredCapture;
+use crate::measure::{Measured, Task, TimeResolution, ValueCounts};
 use crate::panel::Panel;
 use crate::picture::{Gallery, paint};
 use crate::report::{Description, FORMAT_VERSION};
 use crate::signal::pins::PinSet;
 use crate::support::error::Result;
-use crate::wiring::Wiring;
+use crate::support::text::{printable, shell_word};
+use crate::verdict::Judge;
+use crate::wiring::{BusGuess, Wiring};
 
 /// Says what bus the capture at `path` is of, which channel is which pin, and what mode is on the wire.
 ///
@@ -59,25 +58,21 @@ pub(crate) fn describe_path(
 fn describe_input(name: &str, input: Input, options: &Options) -> Result<Description> {
     refuse_mode(&input)?;
     let source = OpenCapture::open(input, options)?;
-    let detected = detect_bus(&source, options, options.width)?;
-    let wiring = Wiring::as_mapped(&detected.bus, &source.capture.header.channels, &detected.map)?;
-    let (selection, lanes) = wiring.selection();
-    let bench = DescribeRun {
+    let (detected, map) = source.detect_bus(options, options.width)?;
+    let wiring = Wiring::as_mapped(&detected.bus, &source.capture.header.channels, &map)?;
+    let run = DescribeRun {
         options,
-        source: &source,
         detected: &detected,
-        wiring: &wiring,
-        selection,
-        voltages: voltages(&source, &wiring, &lanes)?,
+        wired: WiredCapture::without_spec(&detected.bus, &source, &wiring)?,
         measures: counted_measures(&detected.bus),
         panels: candidates(&detected)?,
     };
     let settled = source.settle(
-        &bench.selection,
-        |resolution, pass| bench.run(resolution, pass),
-        |run| &run.summary,
+        &run.wired.selection,
+        |resolution, pass| run.pass(resolution, pass),
+        |measured| &measured.summary,
     )?;
-    bench.description(name, settled)
+    run.description(name, settled)
 }
 
 fn counted_measures(bus: &Bus) -> Vec<Measure> {
@@ -89,14 +84,14 @@ fn counted_measures(bus: &Bus) -> Vec<Measure> {
     measures
 }
 
+/// What was counted, and a judge for each built-in panel that may fit.
+type DescribePass<'a> = Measured<(ValueCounts<'a>, Vec<Judge<'a>>)>;
+
 /// One capture, wired to the bus that was seen on it.
 struct DescribeRun<'a> {
     options: &'a Options,
-    source: &'a OpenCapture,
-    detected: &'a DetectedBus,
-    wiring: &'a Wiring<'a>,
-    selection: Selection,
-    voltages: Vec<VoltagePin>,
+    detected: &'a BusGuess,
+    wired: WiredCapture<'a>,
     measures: Vec<Measure>,
     /// The built-in panels that may fit.
     panels: Vec<Panel>,
@@ -105,50 +100,42 @@ struct DescribeRun<'a> {
 impl DescribeRun<'_> {
     fn task(&self, resolution: TimeResolution) -> Task<'_> {
         Task {
-            bus: &self.detected.bus,
-            resolution,
-            captured: self.wiring.captured(),
-            probed: self.wiring.probed(),
-            inverted: self.selection.inverted,
-            voltages: self.voltages.clone(),
-            holds_values: self.source.capture.header.holds_values,
-            pulse_ns: 0.0,
             keeps_frames: self.options.frames.is_some() && self.detected.has_size,
-            keeps_traces: false,
-            listing: None,
-            expected_size: None,
+            ..self.wired.task(resolution)
         }
     }
 
-    fn run(&self, resolution: TimeResolution, pass: &Pass) -> Result<Measured<Audience<'_>>> {
+    fn pass(&self, resolution: TimeResolution, pass: &Pass) -> Result<DescribePass<'_>> {
         let task = self.task(resolution);
         let bus = task.bus;
         let gallery = match &self.options.frames {
             Some(folder) => Some(Gallery::new(folder, bus.packing.is_on_or_off())?),
             None => None,
         };
-        let audience = Audience::new(&self.measures, &self.panels, resolution);
-        let decoder = (kind_of(bus).decoder)(bus);
-        let capture = &self.source.capture;
-        let measured =
-            measure(capture, &self.selection, pass, &task, decoder, &audience, |frame| match &gallery {
-                Some(gallery) => gallery.add(frame, &paint(bus, frame)),
-                None => Ok(()),
-            })?;
+        let judges = self.panels.iter().map(|panel| Judge::new(panel, panel.rows(), resolution, false));
+        let observer = (ValueCounts::new(&self.measures), judges.collect());
+        let measured = self.wired.measure(&task, pass, &observer, |frame| match &gallery {
+            Some(gallery) => gallery.add(frame, &paint(bus, frame)),
+            None => Ok(()),
+        })?;
         if let Some(gallery) = gallery {
             gallery.finish(bus.width, bus.height)?;
         }
         Ok(measured)
     }
 
-    fn description(&self, name: &str, settled: Settled<Measured<Audience>>) -> Result<Description> {
-        let Settled { outcome: Measured { observer, findings, summary, .. }, resolution, note } = settled;
-        let Self { options, source, detected, wiring, .. } = *self;
+    fn description(&self, name: &str, settled: Settled<DescribePass>) -> Result<Description> {
+        let Settled {
+            outcome: Measured { observer: (counts, judges), findings, summary, .. },
+            resolution,
+            note,
+        } = settled;
+        let Self { options, detected, wired: WiredCapture { source, wiring, .. }, .. } = *self;
         let capture = &source.capture;
         let task = self.task(resolution);
         let mut observed = Observations {
             task: &task,
-            counts: &observer.counts,
+            counts: &counts,
             findings: &findings,
             has_width: detected.has_width,
             has_height: detected.has_height,
@@ -186,7 +173,7 @@ impl DescribeRun<'_> {
             ));
         }
         let fitting = Fitting { task: &task, findings: &findings, source, options };
-        let fits = fitting.fits(&self.panels, observer.judges);
+        let fits = fitting.fits(&self.panels, judges);
         let mut description = Description {
             format_version: FORMAT_VERSION,
             path: name.to_owned(),
@@ -221,4 +208,31 @@ impl DescribeRun<'_> {
         description.spec = draft(&description, &observed);
         Ok(description)
     }
+}
+
+/// The options for reading a capture, as they would be typed.
+pub(super) fn reading_flags(options: &Options) -> Vec<String> {
+    let mut flags = Vec::new();
+    let mut add = |flag: &str, value: &str| flags.push(format!("--{flag} {}", shell_word(&printable(value))));
+    for mapping in &options.map {
+        add("map", mapping);
+    }
+    if let Some(scope) = &options.scope {
+        add("scope", scope);
+    }
+    match options.sample_rate {
+        Some(SampleRate::Exact) => add("sample-rate", "exact"),
+        Some(SampleRate::Hertz(hertz)) => add("sample-rate", &format!("{}M", hertz / 1e6)),
+        None => {}
+    }
+    if let Some(ns) = options.time_scale_ns {
+        add("time-scale", &format!("{ns}ns"));
+    }
+    if let Some(ns) = options.from_ns {
+        add("from", &format!("{}us", ns / 1e3));
+    }
+    if let Some(ns) = options.to_ns {
+        add("to", &format!("{}us", ns / 1e3));
+    }
+    flags
 }

@@ -1,7 +1,6 @@
 //! A mode file as the thing to check: it is judged as the ideal bus that it describes.
 
 use super::options::Options;
-use super::plan::Plan;
 use super::source::OpenCapture;
 use crate::bus::pins::{CLOCK, Class};
 use crate::buses::{Modes, kind_of};
@@ -15,17 +14,12 @@ use crate::support::document::read_text_from;
 use crate::support::error::{Error, Result};
 use crate::support::text::decode;
 use crate::synth::IdealBus;
-use crate::verdict::{Basis, RowResult, Status, Tally};
+use crate::verdict::{Basis, ModeFacts, RowResult};
 
 /// A mode file is told by so much of its start.
 const HEAD_BYTES: u64 = 64 << 10;
 /// For a mode that states no clock. No row that depends on it is judged.
 const STAND_IN_HZ: i64 = 10_000_000;
-
-const NOT_FIXED: &str = "A mode does not say this; it takes a capture.";
-const MISFIT: &str = "The mode does not fit the panel.";
-const NO_CLOCK: &str = "The mode states no clock: add `clock-frequency` to it.";
-const NO_PULSE: &str = "The mode makes no edge to measure this from: give each sync a length.";
 
 /// The mode that an input holds, unless it is a capture. Errors call it `name`.
 pub(super) fn read_if_mode(name: &str, input: &Input, wanted: Option<&str>) -> Result<Option<ModeTiming>> {
@@ -130,30 +124,11 @@ impl<'a> ModeCheck<'a> {
         Ok(source)
     }
 
-    /// Sets aside what only the ideal bus has. A mode that does not fit the panel is not shown to pass anything.
-    pub fn narrow<'r>(&'r self, results: &mut [RowResult<'r>], plan: &Plan) {
-        for result in results.iter_mut() {
-            let measure = result.row.measure;
-            let (status, reason) = if !(self.modes.fixes)(measure) {
-                (Status::NotMeasured, NOT_FIXED)
-            } else if self.timing.clock_hz.is_none() && !measure.unit.is_count() {
-                (Status::Inconclusive, NO_CLOCK)
-            } else if result.status == Status::Inconclusive && result.tally.count == 0 {
-                (Status::Inconclusive, NO_PULSE)
-            } else {
-                continue;
-            };
-            *result = RowResult { tally: Tally::default(), status, basis: Basis::Unused(reason), ..*result };
-        }
-        let mut counted = results.iter().filter(|result| plan.skip(result.row).is_none());
-        let fails = counted.any(|result| plan.counts_as(result.status) == Status::Fail);
-        if self.misfits.is_empty() || fails {
-            return;
-        }
-        for result in results.iter_mut().filter(|result| matches!(result.status, Status::Pass | Status::Warn))
-        {
-            result.status = Status::Inconclusive;
-            result.basis = Basis::Unused(MISFIT);
+    pub fn facts(&self) -> ModeFacts {
+        ModeFacts {
+            fixes: self.modes.fixes,
+            has_clock: self.timing.clock_hz.is_some(),
+            is_misfit: !self.misfits.is_empty(),
         }
     }
 
@@ -164,7 +139,7 @@ impl<'a> ModeCheck<'a> {
         }
         let bus = &self.panel.bus;
         let follows = |result: &&RowResult| {
-            matches!(result.basis, Basis::Unused(MISFIT))
+            matches!(result.basis, Basis::ModeIsMisfit)
                 || bus.pins_of(result.row.measure).meets(self.opposed() - CLOCK)
         };
         vec![Cause {

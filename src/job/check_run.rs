@@ -3,30 +3,31 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::ideal::ModeCheck;
+use super::combine::tables;
+use super::mode_as_capture::ModeCheck;
 use super::pictures::{FrameChecker, FrameResults, Mismatch, chosen_frames};
 use super::plan::Plan;
-use super::rows;
+use super::rows::{name_a_twin, report_row};
 use super::source::{CheckedSpan, Settled};
 use super::trial::Rerun;
-use super::twins::name_a_twin;
 use super::variation::{line_measures, uneven_lines};
 use super::wired::WiredCapture;
 use crate::bus::Measure;
 use crate::buses::{kind_of, pass_facts};
 use crate::capture::{Pass, Summary};
 use crate::explain::{self, Cause, CauseSearch, CheckContext, Outcome, watched_rows};
-use crate::job::tables::tables;
-use crate::measure::{Measured, Task, TimeResolution, ValueCounts, measure};
-use crate::panel::Row;
+use crate::measure::{Measured, Task, TimeResolution, ValueCounts};
+use crate::panel::{Panel, Row};
 use crate::report::{CaptureReport, Check, Frames, PanelSummary, fold};
 use crate::signal::pins::PinSet;
 use crate::support::error::Result;
 use crate::support::transcript::Transcript;
-use crate::verdict::{Judge, RowResult, Verdict, results};
+use crate::verdict::{Judge, RowResult, Verdict, restrict_to_mode, results};
 
 pub(super) struct CheckRun<'a> {
     plan: &'a Plan<'a>,
+    /// The plan's, at the supply that this capture shows.
+    panel: &'a Panel,
     wired: WiredCapture<'a>,
     /// The plan's rows, and then those that only the causes need.
     rows: Vec<Row>,
@@ -35,7 +36,7 @@ pub(super) struct CheckRun<'a> {
     frames: Option<&'a Path>,
     commands: Option<Arc<Transcript>>,
     /// The mode whose ideal bus the capture is, if it is one.
-    ideal: Option<&'a ModeCheck<'a>>,
+    mode: Option<&'a ModeCheck<'a>>,
 }
 
 /// What one pass gives.
@@ -47,19 +48,20 @@ struct CheckPass<'a> {
 impl<'a> CheckRun<'a> {
     pub fn new(
         plan: &'a Plan,
+        panel: &'a Panel,
         wired: WiredCapture<'a>,
         frames: Option<&'a Path>,
-        ideal: Option<&'a ModeCheck>,
+        mode: Option<&'a ModeCheck>,
     ) -> Self {
         Self {
-            rows: [plan.rows(wired.panel), watched_rows(wired.panel, kind_of(&wired.panel.bus).protocol)]
-                .concat(),
-            line_measures: line_measures(&wired.panel.bus),
+            rows: [plan.rows(panel), watched_rows(panel, kind_of(&panel.bus).protocol)].concat(),
+            line_measures: line_measures(&panel.bus),
             commands: plan.options.lists_commands.then(|| Arc::new(Transcript::new())),
             plan,
+            panel,
             wired,
             frames,
-            ideal,
+            mode,
         }
     }
 
@@ -68,7 +70,7 @@ impl<'a> CheckRun<'a> {
         let WiredCapture { source, selection, .. } = &self.wired;
         let settled = source.settle(
             selection,
-            |resolution, pass| self.run(resolution, pass),
+            |resolution, pass| self.pass(resolution, pass),
             |run| &run.measured.summary,
         )?;
         self.report(name, settled)
@@ -86,20 +88,15 @@ impl<'a> CheckRun<'a> {
         }
     }
 
-    fn run(&self, resolution: TimeResolution, pass: &Pass) -> Result<CheckPass<'_>> {
+    fn pass(&self, resolution: TimeResolution, pass: &Pass) -> Result<CheckPass<'_>> {
         let task = self.task(resolution);
         if let Some(of_earlier_pass) = task.listing {
             of_earlier_pass.clear();
         }
-        let judge = Judge::new(self.wired.panel, &self.rows, resolution, self.plan.options.keeps_evidence);
+        let judge = Judge::new(self.panel, &self.rows, resolution, self.plan.options.keeps_evidence);
         let checker = FrameChecker::new(&task, self.frames, self.plan.expected.as_ref(), &judge)?;
         let observer = (judge, ValueCounts::new(&self.line_measures));
-        let decoder = (kind_of(task.bus).decoder)(task.bus);
-        let capture = &self.wired.source.capture;
-        let mut measured =
-            measure(capture, &self.wired.selection, pass, &task, decoder, &observer, |frame| {
-                checker.take(frame)
-            })?;
+        let mut measured = self.wired.measure(&task, pass, &observer, |frame| checker.take(frame))?;
         let frame_results = checker.finish(&mut measured.observer.0)?;
         Ok(CheckPass { measured, frame_results })
     }
@@ -107,7 +104,8 @@ impl<'a> CheckRun<'a> {
     fn report(&self, name: &str, settled: Settled<CheckPass>) -> Result<CaptureReport> {
         let Settled { outcome: CheckPass { measured, frame_results }, resolution, note } = settled;
         let plan = self.plan;
-        let WiredCapture { panel, wiring, .. } = self.wired;
+        let panel = self.panel;
+        let wiring = self.wired.wiring;
         let capture = &self.wired.source.capture;
         let span = self.wired.source.span(&measured.summary)?;
 
@@ -116,8 +114,8 @@ impl<'a> CheckRun<'a> {
         let (judge, counts) = measured.observer;
         let mut results = results(judge, &self.rows, pass_facts(panel, &task, findings));
         let watched = results.split_off(plan.rows(panel).len());
-        if let Some(ideal) = self.ideal {
-            ideal.narrow(&mut results, plan);
+        if let Some(mode) = self.mode {
+            restrict_to_mode(&mut results, &mode.facts(), &plan.policy);
         }
         let context = CheckContext {
             panel,
@@ -128,7 +126,7 @@ impl<'a> CheckRun<'a> {
             protocol: kind_of(&panel.bus).protocol,
         };
         let mut checks: Vec<Check> =
-            results.iter().map(|result| rows::check(result, context, plan)).collect();
+            results.iter().map(|result| report_row(result, context, &plan.policy)).collect();
 
         let mismatch = frame_results.mismatch;
         let of_picture = self.picture_causes(&task, mismatch.as_ref());
@@ -150,7 +148,7 @@ impl<'a> CheckRun<'a> {
         Ok(CaptureReport {
             path: name.to_owned(),
             format: capture.header.format,
-            verdict: Verdict::of(checks.iter().map(Check::counts_as)),
+            verdict: Verdict::of(checks.iter().map(|check| check.counts_as)),
             panel: PanelSummary { id: panel.id.clone(), name: panel.name.clone(), vdd: panel.supply().vdd },
             // A pipe that is left early has no known size.
             size_bytes: capture.input.size().filter(|_| plan.options.to_ns.is_none() || name != "-"),
@@ -174,19 +172,19 @@ impl<'a> CheckRun<'a> {
 
     /// The results that count towards the verdict.
     fn counted<'r>(&self, context: CheckContext<'r>) -> impl Iterator<Item = &'r RowResult<'r>> {
-        context.results.iter().filter(|result| self.plan.skip(result.row).is_none())
+        context.results.iter().filter(|result| self.plan.policy.skip(result.row).is_none())
     }
 
     fn causes(&self, context: CheckContext, watched: &[RowResult], span: &CheckedSpan) -> Vec<Cause> {
-        if let Some(ideal) = self.ideal {
-            return ideal.causes(context.results);
+        if let Some(mode) = self.mode {
+            return mode.causes(context.results);
         }
         let resolution = context.task.resolution;
         context.protocol.causes(&CauseSearch {
             context,
             outcome: Outcome::new(context.results, watched, context.findings, resolution),
             counted: self.counted(context).collect(),
-            trials: &Rerun::new(&self.wired, resolution),
+            trials: &Rerun::new(self.panel, &self.wired, resolution),
             channels: &self.wired.wiring.by_pin(),
             start_ns: span.start_ns,
             end_ns: span.start_ns + span.duration_ns,

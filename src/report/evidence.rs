@@ -1,6 +1,24 @@
-//! The signals around a worst case, from which its timing diagram is drawn.
+//! What the page draws of a check: a timing diagram, a histogram and the values over time.
 
-/// Times are in nanoseconds.
+/// It is empty unless a page was asked for.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Evidence {
+    pub diagram: Option<Diagram>,
+    /// Values and how often each was measured.
+    pub histogram: Vec<(f64, u64)>,
+    pub trend: Vec<TrendPoint>,
+}
+
+/// A check's values in a short stretch of the capture.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TrendPoint {
+    pub start_ns: f64,
+    pub least: f64,
+    pub greatest: f64,
+    pub fails: bool,
+}
+
+/// The signals around a worst case. Times are in nanoseconds.
 #[derive(Clone, Debug)]
 pub(crate) struct Diagram {
     pub span: (f64, f64),
