@@ -59,7 +59,7 @@ impl Trigger {
         PinSet::row(self.first.into(), self.count.into())
     }
 
-    /// The pins that make this edge from one instant to the next. Losing or gaining a level is only a change.
+    /// The pins that make this edge from one moment to the next. Losing or gaining a level is only a change.
     #[inline]
     pub fn fired(self, before: Levels, after: Levels) -> PinSet {
         let pins = match self.way {

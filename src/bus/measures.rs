@@ -26,7 +26,7 @@ pub(crate) struct Measure {
     key: u64,
     pub name: &'static str,
     pub unit: Unit,
-    /// The unit that its samples are taken in, and whether it can be limited in no other.
+    /// The unit that it is taken in, and whether it can be limited in no other.
     pub own_unit: Unit,
     pub has_one_unit: bool,
     /// Its edges, where they say all, so that no decoder takes it.

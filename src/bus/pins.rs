@@ -59,39 +59,39 @@ pub(crate) struct Role {
     pub names: UsualNames,
 }
 
-pub(crate) const DISPLAY_ROLE: Role = Role {
-    pin: DISPLAY,
-    key: "display",
-    function: "display on",
-    class: Class::Setting,
-    is_usually_low: false,
-    names: UsualNames {
-        specific: "disp dispoff dispon dispen doff don displayon displayoff lcdpwr",
-        generic: "",
-    },
-};
+impl Role {
+    pub const fn new(pin: Pin, key: &'static str, function: &'static str, class: Class) -> Self {
+        Self {
+            pin,
+            key,
+            function,
+            class,
+            is_usually_low: false,
+            names: UsualNames { specific: "", generic: "" },
+        }
+    }
 
-pub(crate) const SUPPLY_ROLE: Role = Role {
-    pin: SUPPLY,
-    key: "supply",
-    function: "logic supply",
-    class: Class::Power,
-    is_usually_low: false,
-    names: UsualNames { specific: "vdd vcc", generic: "" },
-};
+    pub const fn usually_low(self) -> Self {
+        Self { is_usually_low: true, ..self }
+    }
+
+    /// See [`UsualNames`].
+    pub const fn named(self, specific: &'static str, generic: &'static str) -> Self {
+        Self { names: UsualNames { specific, generic }, ..self }
+    }
+}
+
+pub(crate) const DISPLAY_ROLE: Role = Role::new(DISPLAY, "display", "display on", Class::Setting)
+    .named("disp dispoff dispon dispen doff don displayon displayoff lcdpwr", "");
+
+pub(crate) const SUPPLY_ROLE: Role =
+    Role::new(SUPPLY, "supply", "logic supply", Class::Power).named("vdd vcc", "");
 
 pub(crate) const OTHER_ROLES: &[Role] =
     &[other(0), other(1), other(2), other(3), other(4), other(5), other(6), other(7)];
 
 const fn other(index: usize) -> Role {
-    Role {
-        pin: Pin::number(FIRST_OTHER + index),
-        key: "other",
-        function: "further pin",
-        class: Class::Setting,
-        is_usually_low: false,
-        names: UsualNames { specific: "", generic: "" },
-    }
+    Role::new(Pin::number(FIRST_OTHER + index), "other", "further pin", Class::Setting)
 }
 
 /// A single pin of one panel.
@@ -186,6 +186,13 @@ impl Pins {
     pub fn add_group(&mut self, role: &'static GroupRole, name: &str, bits: u32) {
         let shift = self.data().len() as u32;
         self.groups.push(Group { role, name: name.to_owned(), aliases: Vec::new(), bits, shift });
+    }
+
+    /// Gives a control pin these further names, with spaces between them.
+    pub fn set_aliases(&mut self, pin: Pin, names: &str) {
+        for control in self.controls.iter_mut().filter(|control| control.pin() == pin) {
+            control.aliases = names.split(' ').map(str::to_owned).collect();
+        }
     }
 
     pub fn set_active(&mut self, pin: Pin, is_high: bool) {

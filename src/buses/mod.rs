@@ -2,14 +2,13 @@
 
 mod kind;
 mod mcu;
-mod modes;
 mod observed;
 mod sizes;
 mod stn;
 mod tft;
 
 pub(crate) use kind::BusKind;
-pub(crate) use modes::Modes;
+pub(crate) use kind::Modes;
 pub(crate) use observed::{ConstantMeasure, Observations};
 
 use crate::bus::Bus;

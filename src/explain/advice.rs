@@ -50,14 +50,14 @@ fn rhythm(result: &RowResult, context: CheckContext) -> String {
         |length: Option<f64>| length.is_some_and(|length| (ns(interval) / length - 1.0).abs() < 0.02);
     let line = context.findings.line.map(|line| ns(line.length));
     let frame = context.tally(FRAME_RATE).and_then(|tally| tally.values).map(|rates| 1e9 / rates.high);
-    let beat = if is_about(line) {
+    let remark = if is_about(line) {
         ", which is once a line"
     } else if is_about(frame) {
         ", which is once a frame"
     } else {
         "; look for a timer, an interrupt or another bus master with that period"
     };
-    format!(" The violations recur every {}{beat}.", show(ns(interval), Unit::Nanoseconds))
+    format!(" The violations recur every {}{remark}.", show(ns(interval), Unit::Nanoseconds))
 }
 
 fn advice(result: &RowResult, shortfall: &Shortfall, wording: &Wording) -> String {

@@ -1,4 +1,4 @@
-//! A review that is put together by hand, so that a test can set each figure by itself.
+//! A check that is put together by hand, so that a test can set each figure by itself.
 
 use std::io::Cursor;
 
@@ -126,7 +126,7 @@ impl Fixture {
         self.results.iter_mut().find(|result| result.row.id == id).unwrap()
     }
 
-    /// Gives a row one measurement, which may be off by `doubt`.
+    /// Gives a row one measurement, which may be off by `uncertainty`.
     pub fn measure(&mut self, id: &str, status: Status, value: f64, uncertainty: f64) -> &mut MeasuredValue {
         let row = self.result(id).row;
         let range = Bounds::between(value - uncertainty, value + uncertainty);

@@ -59,7 +59,7 @@ pub(super) fn reason(result: &RowResult, context: CheckContext) -> Reason {
             "Probe them too, or leave this row out with --only.",
         ),
         Basis::Lacking(all_of, any_of) => lacking(all_of, any_of, context),
-        Basis::Uncertainty(uncertainty) => doubted(uncertainty, measure, context),
+        Basis::Uncertainty(uncertainty) => uncertain(uncertainty, measure, context),
         Basis::Measurements if has_nothing_whole(&result.tally) && !is_misread(measure, context) => {
             empty(measure, context)
         }
@@ -114,7 +114,7 @@ fn lacking(all_of: PinSet, any_of: PinSet, context: CheckContext) -> Reason {
     )
 }
 
-fn doubted(uncertainty: Uncertainty, measure: Measure, context: CheckContext) -> Reason {
+fn uncertain(uncertainty: Uncertainty, measure: Measure, context: CheckContext) -> Reason {
     let period = context.task.resolution.period_ns();
     let apart = show(period, Unit::Nanoseconds);
     let resolving = |pin: Pin| {
@@ -349,9 +349,9 @@ pub(super) fn by_runs(result: &RowResult, context: CheckContext) -> Option<Strin
     let unit = measurement.measure.unit;
     let cycle = measurement.per as f64 / measurement.count as f64;
     let whole = if unit == Unit::Percent { 100.0 } else { measurement.value };
-    // One cycle may be seen a sample off its run's mean, and has a sample of doubt itself.
-    let single_doubt = 2.0 * whole * context.task.resolution.spacing.uncertainty() / cycle;
-    (worst.nearest.margin.abs() < single_doubt).then(|| {
+    // One cycle may be seen a sample off its run's mean, and has a sample of uncertainty itself.
+    let of_one_cycle = 2.0 * whole * context.task.resolution.spacing.uncertainty() / cycle;
+    (worst.nearest.margin.abs() < of_one_cycle).then(|| {
         format!(
             "Single cycles are too coarse to settle this, so the mean of each steady run decides; the worst is {}.",
             show(measurement.value, unit)

@@ -92,7 +92,7 @@ impl<'a> Shortfall<'a> {
     }
 }
 
-/// The true value may be worse than was seen by its doubt, and must end up clear of the limit by that doubt again.
+/// The true value may be worse than was seen by its uncertainty, and must end up clear of the limit by that uncertainty again.
 fn needed_change(worst: &Case, resolution: TimeResolution) -> f64 {
     let excess = -worst.nearest.margin;
     let uncertainty = worst.uncertainty();
@@ -103,7 +103,7 @@ fn needed_change(worst: &Case, resolution: TimeResolution) -> f64 {
             let rounding = resolution.uncertainty_ns() - period;
             ((excess + rounding) / period - 1e-6).ceil() * period + 2.0 * uncertainty
         }
-        // The next capture's runs may be shorter, and so in more doubt.
+        // The next capture's runs may be shorter, and so in more uncertainty.
         Unit::Hertz | Unit::Percent if worst.measurement.count > 1 => excess + 4.0 * uncertainty,
         Unit::Hertz | Unit::Percent | Unit::Cycles => excess + 3.0 * uncertainty,
         _ => excess + 2.0 * uncertainty,

@@ -46,7 +46,7 @@ fn advice_clears_the_limit_by_the_doubt_of_this_capture_and_the_next() {
 
 #[test]
 fn a_sampled_time_is_to_change_by_whole_samples() {
-    // The 1 ns of rounding takes a shortfall of 7.5 ns into a third sample. Twice the doubt of 5 ns comes on top.
+    // The 1 ns of rounding takes a shortfall of 7.5 ns into a third sample. Twice the uncertainty of 5 ns comes on top.
     for (value, advice) in [(13.0, "by 18 ns."), (12.5, "by 22 ns.")] {
         let mut fixture = Fixture::tft().sampled_every(4.0);
         fixture.task.resolution.spacing.rounding = 1000.0;

@@ -12,9 +12,8 @@
 
 use super::clock::Transition;
 use super::findings::PinFindings;
-use super::observer::Recorder;
-use super::repeats::RepeatCache;
-use super::resolution::{RawValue, TimeResolution};
+use super::measurement::{RawValue, TimeResolution};
+use super::observer::{Recorder, RepeatCache};
 use super::task::Task;
 use crate::bus::pins::{CLOCK, Class, DISPLAY};
 use crate::bus::{Between, Bus, Edge, Measure, Trigger, Way};

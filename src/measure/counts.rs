@@ -1,9 +1,12 @@
-//! The observer that holds no limits, and only counts values.
+//! The observer that holds no limits. It counts the values of each measure, in bins that merge exactly.
 
-use super::distribution::Distribution;
-use super::measurement::MeasuredValue;
+use std::collections::BTreeMap;
+
+use super::measurement::{Extent, MeasuredValue, TimeResolution};
 use super::observer::{Observer, Repeats};
 use crate::bus::Measure;
+use crate::signal::bounds::Bounds;
+use crate::signal::time::Ticks;
 
 /// Counts the values of some measures, in memory that does not grow with the capture.
 pub(crate) struct ValueCounts<'a> {
@@ -67,5 +70,226 @@ impl Observer for ValueCounts<'_> {
         if self.wants(measurement.measure) {
             self.distribution(measurement.measure, measurement.is_derived).add(measurement, times);
         }
+    }
+}
+
+/// Further values of one measure still count towards its extremes.
+const MAX_BINS: usize = 4096;
+/// A time or a rate is binned as a float cut to four bits of mantissa: under 7 % wide at any scale.
+const BIN_SHIFT: u32 = 48;
+/// Times within this share of the median are one time, rounded in different ways.
+const NEAR_SHARE: f64 = 0.25;
+
+/// One value of a count, or a narrow band of a time or a rate.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ValueBin {
+    /// The least that was seen in it.
+    pub value: f64,
+    /// The narrowest range that any of its measurements had.
+    pub range: Bounds,
+    pub count: u64,
+    /// When the first of them ends.
+    pub first: Ticks,
+    /// The sums of the measurements' `amount` and `per`.
+    amount: i128,
+    per: i128,
+}
+
+impl ValueBin {
+    fn of(measurement: &MeasuredValue, times: u64) -> Self {
+        Self {
+            value: measurement.value,
+            range: measurement.range,
+            count: measurement.count * times,
+            first: measurement.time(),
+            amount: i128::from(measurement.amount) * i128::from(times),
+            per: i128::from(measurement.per) * i128::from(times),
+        }
+    }
+
+    fn merge(&mut self, other: Self) {
+        let looseness = |range: Bounds| (range.high - range.low, range.low);
+        if looseness(other.range) < looseness(self.range) {
+            self.range = other.range;
+        }
+        self.value = self.value.min(other.value);
+        self.count += other.count;
+        self.first = self.first.min(other.first);
+        self.amount += other.amount;
+        self.per += other.per;
+    }
+}
+
+/// The measurements that reach lowest and highest, by what was seen of them.
+#[derive(Clone, Copy, Debug)]
+struct Extremes {
+    lowest: MeasuredValue,
+    highest: MeasuredValue,
+}
+
+impl Extremes {
+    fn include(extremes: &mut Option<Self>, measurement: &MeasuredValue) {
+        let known = extremes.get_or_insert(Self { lowest: *measurement, highest: *measurement });
+        if measurement.seen.low < known.lowest.seen.low {
+            known.lowest = *measurement;
+        }
+        if measurement.seen.high > known.highest.seen.high {
+            known.highest = *measurement;
+        }
+    }
+}
+
+/// The values that one measure took.
+#[derive(Clone, Debug)]
+pub(crate) struct Distribution {
+    pub(super) measure: Measure,
+    pub(super) is_derived: bool,
+    /// Of the whole measurements.
+    bins: BTreeMap<i64, ValueBin>,
+    whole: Option<Extremes>,
+    cut: Option<Extremes>,
+    possible: Option<Extremes>,
+}
+
+impl Distribution {
+    pub(super) fn new(measure: Measure, is_derived: bool) -> Self {
+        Self { measure, is_derived, bins: BTreeMap::new(), whole: None, cut: None, possible: None }
+    }
+
+    pub(super) fn add(&mut self, measurement: &MeasuredValue, times: u64) {
+        self.include(measurement);
+        if measurement.extent != Extent::Whole {
+            return;
+        }
+        let key = if self.measure.unit.is_count() {
+            measurement.value.round() as i64
+        } else {
+            (measurement.value.to_bits() >> BIN_SHIFT) as i64
+        };
+        self.add_bin(key, ValueBin::of(measurement, times));
+    }
+
+    fn include(&mut self, measurement: &MeasuredValue) {
+        let extremes = match measurement.extent {
+            Extent::Whole => &mut self.whole,
+            Extent::Cut => &mut self.cut,
+            Extent::Possible => &mut self.possible,
+        };
+        Extremes::include(extremes, measurement);
+    }
+
+    fn add_bin(&mut self, key: i64, bin: ValueBin) {
+        self.bins.entry(key).and_modify(|known| known.merge(bin)).or_insert(bin);
+        // To drop the greatest, not the latest, gives the same wherever the chunks are cut.
+        if self.bins.len() > MAX_BINS {
+            self.bins.pop_last();
+        }
+    }
+
+    pub(super) fn merge(&mut self, other: Self) {
+        for measurement in other.extremes() {
+            self.include(&measurement);
+        }
+        for (key, bin) in other.bins {
+            self.add_bin(key, bin);
+        }
+    }
+
+    /// A fixed limit that these meet is met by all.
+    pub fn extremes(&self) -> Vec<MeasuredValue> {
+        let mut measurements = Vec::new();
+        for extremes in [self.whole, self.cut, self.possible].into_iter().flatten() {
+            measurements.extend([extremes.lowest, extremes.highest]);
+        }
+        measurements
+    }
+
+    /// The least and the greatest of the whole measurements.
+    pub fn lowest(&self) -> Option<MeasuredValue> {
+        self.whole.map(|whole| whole.lowest)
+    }
+
+    pub fn highest(&self) -> Option<MeasuredValue> {
+        self.whole.map(|whole| whole.highest)
+    }
+
+    /// How many whole measurements there were.
+    pub fn count(&self) -> u64 {
+        self.bins.values().map(|bin| bin.count).sum()
+    }
+
+    /// Of equals, the greatest: a fault more often cuts a thing in pieces than joins two.
+    pub fn commonest(&self) -> Option<ValueBin> {
+        self.bins.values().max_by_key(|bin| bin.count).copied()
+    }
+
+    /// Those that certainly differ from the commonest, the more common first.
+    pub fn odd_bins(&self) -> Vec<ValueBin> {
+        let Some(usual) = self.commonest() else { return Vec::new() };
+        let differs = |bin: &ValueBin| bin.range.high < usual.range.low || bin.range.low > usual.range.high;
+        let mut bins: Vec<ValueBin> = self.bins.values().copied().filter(differs).collect();
+        bins.sort_by_key(|bin| std::cmp::Reverse(bin.count));
+        bins
+    }
+
+    /// The mean of a time or a rate, without its pauses and glitches.
+    pub fn usual(&self, resolution: TimeResolution) -> Option<f64> {
+        let median = self.median()?;
+        let mut amount = 0;
+        let mut per = 0;
+        for bin in self.bins.values() {
+            if (bin.value - median).abs() <= NEAR_SHARE * median.abs() {
+                amount += bin.amount;
+                per += bin.per;
+            }
+        }
+        Some(resolution.value(self.measure.unit, amount as f64, per as f64)).filter(|mean| mean.is_finite())
+    }
+
+    fn median(&self) -> Option<f64> {
+        let total = self.count();
+        let mut so_far = 0;
+        for bin in self.bins.values() {
+            so_far += bin.count;
+            if 2 * so_far >= total {
+                return Some(bin.value);
+            }
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bus::measures::{CLOCK_CYCLE, LINE_CLOCKS};
+    use crate::measure::measurement::RawValue;
+    use crate::measure::tests::{ns, resolution};
+
+    /// Of amounts, each with its slack and how often it is seen.
+    fn of(measure: Measure, seen: &[(i64, i64, u64)]) -> Distribution {
+        let mut distribution = Distribution::new(measure, false);
+        for &(amount, slack, times) in seen {
+            let sample = RawValue { slack, ..RawValue::of(amount, ns(0), ns(1)) };
+            distribution.add(&resolution(0, 0).measurement(measure, &sample), times);
+        }
+        distribution
+    }
+
+    #[test]
+    fn odd_counts_are_those_that_cannot_be_the_commonest() {
+        let seen = [(7, 0, 1), (9, 1, 2), (10, 1, 4), (10, 0, 3), (10, 1, 1), (11, 1, 2), (12, 1, 3)];
+        let counts = of(LINE_CLOCKS, &seen);
+        let usual = counts.commonest().unwrap();
+        assert_eq!((counts.count(), usual.count, usual.range), (16, 8, Bounds::exactly(10.0)));
+        let odd: Vec<_> = counts.odd_bins().iter().map(|bin| (bin.value, bin.count)).collect();
+        assert_eq!(odd, [(12.0, 3), (7.0, 1)]);
+        assert_eq!([counts.lowest(), counts.highest()].map(|end| end.unwrap().value), [7.0, 12.0]);
+    }
+
+    #[test]
+    fn the_usual_time_is_the_mean_of_those_within_a_quarter_of_the_median() {
+        let seen = [(70_000, 0, 2), (80_000, 0, 1), (100_000, 0, 2), (120_000, 0, 2), (130_000, 0, 2)];
+        assert_eq!(of(CLOCK_CYCLE, &seen).usual(resolution(0, 0)), Some(104.0));
     }
 }

@@ -59,7 +59,7 @@ pub(crate) struct PinFindings {
 pub(crate) struct LastMomentPulses(Vec<RangeInclusive<Ticks>>);
 
 impl LastMomentPulses {
-    /// So many are the way in which the host ends the panel's own pulses.
+    /// Another device's strobe meets the gate's edge only by chance. So many are the way in which the host ends its writes.
     const HABIT: usize = 4;
 
     pub(super) fn add(&mut self, pulse: RangeInclusive<Ticks>) {

@@ -8,34 +8,31 @@ mod between;
 mod clock;
 mod counts;
 mod derive;
-mod distribution;
 mod findings;
 mod frame;
 mod history;
 mod measurement;
 mod observer;
 mod pass;
-mod repeats;
-mod resolution;
 mod restate;
-mod scan;
 mod setup_hold;
+mod steps;
 mod task;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use clock::Word;
 pub(crate) use counts::ValueCounts;
-pub(crate) use distribution::{Distribution, ValueBin};
+pub(crate) use counts::{Distribution, ValueBin};
 pub(crate) use findings::{
     DecodeScore, Findings, OpenQuestion, PulseLengths, Remarks, Stop, UsualLine, VoltageSummary,
 };
 pub(crate) use frame::{Drawing, Frame};
 pub(crate) use history::{FramePlace, History, Later, Surroundings};
 pub(crate) use measurement::{Extent, MeasuredValue};
+pub(crate) use measurement::{RawValue, Reference, TimeResolution};
 pub(crate) use observer::{Observer, Repeats, custom_among};
 pub(crate) use pass::{Measured, measure};
-pub(crate) use resolution::{RawValue, Reference, TimeResolution};
-pub(crate) use scan::{Decoder, Meter, Point, Step};
 pub(crate) use setup_hold::SetupHoldFollower;
+pub(crate) use steps::{Decoder, Meter, Point, Step};
 pub(crate) use task::{SetupHoldLimits, Task, VoltagePin};

@@ -1,8 +1,13 @@
 //! Where measurements go.
+//!
+//! Measuring does not judge: it hands each value to an [`Observer`]. That of a check is the `Judge`, which holds the
+//! limits, and that of `describe` only counts.
+//!
+//! One line is much like the next, so most values are repeats. An observer is shown a value once, and answers with
+//! [`Repeats`]: for how long a count of further ones is enough. The [`RepeatCache`] keeps those counts.
 
 use super::history::History;
-use super::measurement::MeasuredValue;
-use super::resolution::{RawValue, TimeResolution};
+use super::measurement::{MeasuredValue, RawValue, TimeResolution};
 use crate::bus::Measure;
 use crate::signal::time::Ticks;
 
@@ -152,5 +157,67 @@ impl Recorder<'_> {
         if times > 0 && self.observer.wants(measure) {
             self.observer.observe_again(&self.resolution.measurement(measure, &raw), times);
         }
+    }
+}
+
+const SLOT_BITS: u32 = 7;
+
+/// A value that has been shown, and how often its like has come since.
+#[derive(Clone, Copy)]
+struct RepeatedValue {
+    measure: Measure,
+    /// The last of them.
+    raw: RawValue,
+    repeats: u64,
+    wanted: Repeats,
+}
+
+pub(super) struct RepeatCache {
+    /// Empty for the plain twin, which shows every value.
+    slots: Vec<Option<RepeatedValue>>,
+}
+
+impl RepeatCache {
+    pub fn new(is_fast: bool) -> Self {
+        Self { slots: vec![None; if is_fast { 1 << SLOT_BITS } else { 0 }] }
+    }
+
+    /// Tells what the observer wants of further values like this one.
+    // Inlined, a repeat is counted without a copy of the value.
+    #[inline(always)]
+    pub fn record(&mut self, measure: &Measure, raw: &RawValue, recorder: &mut Recorder) -> Repeats {
+        let key = measure.key().rotate_left(20) ^ (raw.amount ^ raw.per) as u64;
+        let slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOT_BITS)) as usize;
+        if let Some(Some(repeated)) = self.slots.get_mut(slot)
+            && repeated.measure.key() == measure.key()
+            && repeated.raw.is_like(raw)
+            && raw.time() < repeated.wanted.count_until
+        {
+            repeated.repeats += 1;
+            repeated.raw.from = raw.from;
+            repeated.raw.to = raw.to;
+            return repeated.wanted;
+        }
+        self.show(slot, *measure, *raw, recorder)
+    }
+
+    fn show(&mut self, slot: usize, measure: Measure, raw: RawValue, recorder: &mut Recorder) -> Repeats {
+        let wanted = recorder.record(measure, raw);
+        if let Some(slot) = self.slots.get_mut(slot).filter(|_| wanted != Repeats::SHOW) {
+            empty(slot.replace(RepeatedValue { measure, raw, repeats: 0, wanted }), recorder);
+        }
+        wanted
+    }
+
+    pub fn finish(&mut self, recorder: &mut Recorder) {
+        for slot in &mut self.slots {
+            empty(slot.take(), recorder);
+        }
+    }
+}
+
+fn empty(repeated: Option<RepeatedValue>, recorder: &mut Recorder) {
+    if let Some(RepeatedValue { measure, raw, repeats, .. }) = repeated {
+        recorder.record_again(measure, raw, repeats);
     }
 }

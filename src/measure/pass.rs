@@ -15,9 +15,8 @@ use super::findings::Findings;
 use super::frame::Frame;
 use super::observer::{Observer, Recorder};
 use super::restate::Restatements;
-use super::scan::{Decoder, StepFollower};
+use super::steps::{Decoder, StepFollower};
 use super::task::Task;
-
 use crate::capture::{Capture, Chunk, Pass, Selection, Summary};
 use crate::signal::levels::Snapshot;
 use crate::signal::time::Ticks;
@@ -53,7 +52,7 @@ pub(crate) fn measure<O: Observer>(
         digitizer: (!task.voltages.is_empty()).then(|| InOrder::new(Digitizer::new(task, &custom))),
         follower: InOrder::new(ClockFollower::new(task)),
         totals: InOrder::new(Totals {
-            scanner: StepFollower::new(task, decoder, Restatements::wanted_by(observer), pass.is_fast()),
+            steps: StepFollower::new(task, decoder, Restatements::wanted_by(observer), pass.is_fast()),
             edge_rows: EdgeRows::new(task, &custom, pass.is_fast()),
             observer: observer.fork(),
         }),
@@ -65,15 +64,15 @@ pub(crate) fn measure<O: Observer>(
         Ok(ControlFlow::Continue(()))
     })?;
 
-    let Totals { mut scanner, edge_rows, mut observer } = stages.totals.into_inner();
-    let end = scanner.history().end;
+    let Totals { mut steps, edge_rows, mut observer } = stages.totals.into_inner();
+    let end = steps.history().end;
     let probes = match stages.digitizer {
         Some(digitizer) => digitizer
             .into_inner()
             .finish(end, &mut Recorder { resolution: task.resolution, observer: &mut observer }),
         None => Vec::new(),
     };
-    let (findings, history, last_frames) = scanner.finish(probes, &mut observer);
+    let (findings, history, last_frames) = steps.finish(probes, &mut observer);
     last_frames.iter().try_for_each(&on_frame)?;
     edge_rows.finish(&findings.pins, &mut Recorder { resolution: task.resolution, observer: &mut observer });
     observer.look_back(&history);
@@ -93,7 +92,7 @@ struct Stages<'a, O> {
 }
 
 struct Totals<'a, O> {
-    scanner: StepFollower<'a>,
+    steps: StepFollower<'a>,
     edge_rows: EdgeRows<'a>,
     observer: O,
 }
@@ -116,7 +115,7 @@ impl<O: Observer> Stages<'_, O> {
                           snapshots: &[Snapshot],
                           meter: &mut ClockMeter,
                           out: &mut ClockOutput| {
-                // A beat does not tell the cycles before it.
+                // A cached cycle does not tell the cycles before it.
                 if self.is_fast && !self.restatements.needs_cycles() {
                     follow_fast(follower, snapshots, meter, out, cycles);
                 } else {
@@ -165,11 +164,11 @@ impl<O: Observer> Stages<'_, O> {
         followed: Followed<O>,
     ) -> Vec<Arc<Frame>> {
         let last = end.filter(|_| chunk.is_last).map(|end| followed.follower.standstill(end, clocked));
-        self.totals.in_turn(ticket, |Totals { scanner, edge_rows, observer }| {
+        self.totals.in_turn(ticket, |Totals { steps, edge_rows, observer }| {
             observer.absorb(followed.fork);
             edge_rows.follow(transitions, &mut Recorder { resolution: self.task.resolution, observer });
-            let frames = scanner.follow(clocked, followed.findings, last, observer);
-            let history = scanner.history();
+            let frames = steps.follow(clocked, followed.findings, last, observer);
+            let history = steps.history();
             history.add_signals(
                 transitions.iter().map(|transition| transition.arrival()),
                 clocked.controls(),

@@ -1,7 +1,7 @@
-//! A sample of an interval becomes one of the same interval in another unit.
+//! A value of an interval becomes one of the same interval in another unit.
 
+use super::measurement::{RawValue, Reference};
 use super::observer::Observer;
-use super::resolution::{RawValue, Reference};
 use crate::bus::Measure;
 use crate::signal::time::Ticks;
 use crate::signal::units::Unit;
@@ -29,7 +29,7 @@ impl Restatements {
     }
 }
 
-/// None where the sample does not tell, or where it takes the clock's `cycle` and that is not known yet.
+/// None where the value does not tell, or where it takes the clock's `cycle` and that is not known yet.
 pub(super) fn restated(raw: &RawValue, wanted: Measure, cycle: Option<Ticks>) -> Option<RawValue> {
     let (amount, per, slack) = match (wanted.own_unit, wanted.unit) {
         (Unit::Nanoseconds, Unit::Cycles) => (raw.amount, cycle?.0.max(1), raw.slack),
@@ -41,7 +41,7 @@ pub(super) fn restated(raw: &RawValue, wanted: Measure, cycle: Option<Ticks>) ->
         }
         _ => {
             let ticks = (raw.to - raw.from).0;
-            // Where an edge is only counted to, the count's doubt is the time's.
+            // Where an edge is only counted to, the count's uncertainty is the time's.
             let counted = raw.amount + raw.surplus;
             let slack = if raw.surplus == 0 { 0 } else { (raw.slack * ticks).checked_div(counted)? };
             (own_part(ticks, raw)?, 1, slack)
@@ -57,7 +57,7 @@ pub(super) fn restated(raw: &RawValue, wanted: Measure, cycle: Option<Ticks>) ->
     })
 }
 
-/// The part of a length between a sample's edges that is not its surplus.
+/// The part of a length between a value's edges that is not its surplus.
 fn own_part(length: i64, raw: &RawValue) -> Option<i64> {
     if raw.surplus == 0 {
         return Some(length);

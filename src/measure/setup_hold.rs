@@ -12,7 +12,7 @@
 //! with no change beside it gives neither. An edge reads the level from before its own moment, so a change at that
 //! moment is given after the edge, and has a hold time of 0.
 
-use super::resolution::{RawValue, TimeResolution};
+use super::measurement::{RawValue, TimeResolution};
 use crate::signal::time::Ticks;
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,6 +1,6 @@
 //! What to measure, and on what.
 
-use super::resolution::TimeResolution;
+use super::measurement::TimeResolution;
 use crate::bus::Bus;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::swing::Swing;

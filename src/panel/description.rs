@@ -1,10 +1,10 @@
-//! A panel, and what its limits add up to.
+//! A panel, its limits at each supply voltage, and what they add up to.
 
 use std::borrow::Cow;
 use std::path::PathBuf;
 
+use super::limit::Bound;
 use super::row::Row;
-use super::supply::Supply;
 use crate::bus::measures::{
     CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, HIGH_LEVEL, LAUNCH_CYCLE,
 };
@@ -14,6 +14,9 @@ use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::{Unit, show};
 use crate::support::error::{Error, Result};
 use crate::support::text::list;
+
+/// A supply under this share of its nominal voltage runs no logic, and so counts as off.
+const SUPPLY_ON: f64 = 0.5;
 
 /// Gives the shortest legal pulse on a control pin other than the clock, in nanoseconds.
 pub(super) type ShortestPulse = fn(&Panel, Pin) -> f64;
@@ -98,9 +101,9 @@ impl Panel {
         (low * scale, high * scale)
     }
 
-    /// The same panel at a supply that was measured. One that is not even half there counts as off.
+    /// The same panel at a supply that was measured, unless that is off.
     pub(crate) fn at_supply(&self, volts: f64) -> Cow<'_, Self> {
-        if volts < self.supply().vdd / 2.0 {
+        if volts < SUPPLY_ON * self.supply().vdd {
             return Cow::Borrowed(self);
         }
         let mut panel = self.clone();
@@ -150,5 +153,53 @@ impl Panel {
         let by_duty = high_percent.min(low_percent) / 100.0 * self.shortest_cycle();
         let by_widths = self.least(CLOCK_HIGH).min(self.least(CLOCK_LOW));
         by_widths.max(by_duty)
+    }
+}
+
+/// The limits that hold at one supply voltage.
+#[derive(Clone, Debug)]
+pub(crate) struct Supply {
+    /// The nominal voltage, and the highest legal one.
+    pub vdd: f64,
+    pub highest: f64,
+    /// What a capture shows it to be.
+    pub probed: Option<f64>,
+    pub(super) vil: Bound,
+    pub(super) vih: Bound,
+    pub rows: Vec<Row>,
+}
+
+impl Supply {
+    /// The voltage that thresholds are shares of.
+    pub fn level(&self) -> f64 {
+        self.probed.unwrap_or(self.vdd)
+    }
+
+    /// The most that an input which may not exceed the supply may have.
+    fn ceiling(&self) -> f64 {
+        self.probed.map_or(self.highest, |probed| probed.min(self.highest))
+    }
+
+    /// VIL and VIH in volts.
+    pub(super) fn thresholds(&self) -> (f64, f64) {
+        (self.vil.fixed.unwrap_or(0.0), self.vih.fixed.unwrap_or(0.0))
+    }
+
+    pub(super) fn set_probed(&mut self, volts: f64) {
+        self.probed = Some(volts);
+        self.work_out_shares();
+    }
+
+    pub(super) fn work_out_shares(&mut self) {
+        let level = self.level();
+        let ceiling = self.ceiling();
+        self.vil.follow_supply(level);
+        self.vih.follow_supply(level);
+        for row in &mut self.rows {
+            for limit in [&mut row.limit, &mut row.advisory] {
+                limit.min.follow_supply(level);
+                limit.max.follow_supply(if row.measure == HIGH_LEVEL { ceiling } else { level });
+            }
+        }
     }
 }

@@ -13,14 +13,13 @@ mod spec_rows;
 mod spec_supplies;
 mod spec_values;
 mod subject;
-mod supply;
 mod syntax;
 
 pub use description::Panel;
+pub(crate) use description::Supply;
 pub(crate) use limit::{Bound, RowLimit};
 pub(crate) use row::{PICTURE_CHECK, Row};
 pub(crate) use size::{MAX_SIDE, Size, Sizing};
 pub(crate) use spec::parse;
 pub(crate) use spec_files::SpecFile;
-pub(crate) use supply::Supply;
 pub(crate) use syntax::{CommonKeys, SpecSyntax};

@@ -4,12 +4,11 @@
 
 use std::path::Path;
 
-use super::description::Panel;
+use super::description::{Panel, Supply};
 use super::size::{Size, Sizing};
 use super::spec_checks::Context;
 use super::spec_files::{self, OpenBase, SpecFile};
 use super::spec_values::{label, labels};
-use super::supply::Supply;
 use super::syntax::{CommonKeys, SpecSyntax};
 use super::{spec_pins, spec_rows, spec_supplies};
 use crate::signal::pins::PinSet;

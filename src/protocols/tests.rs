@@ -1,6 +1,6 @@
 use super::dcs;
 use super::raster::rewiring::find_rewiring;
-use super::raster::{PACE, SizeMeasures, no_clock, other_size, start_up};
+use super::raster::{PERIODS, SizeMeasures, dead_pin, other_size, start_up};
 use crate::bus::measures::{CLOCK_FREQUENCY, LINE_CLOCKS};
 use crate::bus::pins::{CLOCK, FRAME, LINE};
 use crate::explain::causes::bus::time_scale;
@@ -89,7 +89,7 @@ fn a_time_scale_is_blamed_thirty_times_beyond_a_limit_if_the_counts_are_right() 
     ] {
         let fixture = Fixture::tft().failing(failing);
         let outcome = fixture.outcome().with(CLOCK_FREQUENCY, hertz, hertz, 9);
-        let text = time_scale::cause(&fixture.search(), &outcome, PACE).map(|cause| cause.text);
+        let text = time_scale::cause(&fixture.search(), &outcome, PERIODS).map(|cause| cause.text);
         assert_eq!(text.is_some(), words.is_some(), "{hertz}: {text:?}");
         if let Some((text, (way, tick))) = text.zip(words) {
             assert!(text.contains(way) && text.ends_with(&format!(" {tick}")), "{text}");
@@ -132,7 +132,7 @@ fn a_clock_is_missing_once_it_is_overdue_if_the_samples_would_show_it() {
         fixture.findings.pins.rises[LINE] = lines;
         fixture.result("clock_frequency").status = status;
         let blames_clock =
-            no_clock::cause(&fixture.search()).map(|cause| cause.text.contains("unlike HSYNC."));
+            dead_pin::no_clock(&fixture.search()).map(|cause| cause.text.contains("unlike HSYNC."));
         assert_eq!(blames_clock, is_missing.then_some(true), "{lines} lines at {period}");
     }
 }

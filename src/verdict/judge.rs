@@ -19,7 +19,7 @@ struct Rules<'a> {
     measures: Vec<Measure>,
     rules: Vec<Rule<'a>>,
     keeps_evidence: bool,
-    /// How coarse the courses are by now, so that a fork need not start finer.
+    /// How coarse the trends are by now, so that a fork need not start finer.
     shift: AtomicU32,
 }
 

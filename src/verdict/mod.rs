@@ -37,4 +37,4 @@ pub(crate) use rule::Side;
 pub use status::{Status, Verdict};
 pub(crate) use tally::{Case, Tally};
 pub(crate) use trend::TrendBin;
-pub(crate) use uncertainties::Uncertainty;
+pub(crate) use uncertainties::{LONGEST_FRAME_NS, Uncertainty};

@@ -90,27 +90,27 @@ impl<'a> Rule<'a> {
     /// Whether what was seen of a cut interval may be too long already.
     pub fn may_be_overdue(&self, measurement: &MeasuredValue) -> bool {
         let part = MeasuredValue { range: measurement.seen, ..*measurement };
-        let Some(mut standing) = standing(&part, &self.row.limit) else { return false };
+        let Some(mut comparison) = compare(&part, &self.row.limit) else { return false };
         let too_long = if measurement.measure.unit == Unit::Hertz { Side::Minimum } else { Side::Maximum };
-        standing.margins.side(too_long).low < 0.0
+        comparison.margins.side(too_long).low < 0.0
     }
 
     pub fn to_limit(&self, measurement: &MeasuredValue) -> Option<Comparison> {
-        let mut standing = standing(measurement, &self.row.limit)?;
+        let mut comparison = compare(measurement, &self.row.limit)?;
         if measurement.is_tied {
-            let margin = standing.margins.side(standing.nearest.side);
+            let margin = comparison.margins.side(comparison.nearest.side);
             *margin = margin.or(self.margin_before_edge);
         }
-        Some(standing)
+        Some(comparison)
     }
 
     pub fn to_advisory(&self, measurement: &MeasuredValue) -> Option<Comparison> {
-        standing(measurement, &self.row.advisory)
+        compare(measurement, &self.row.advisory)
     }
 }
 
 /// None where the limit has no bound for this measurement.
-fn standing(measurement: &MeasuredValue, limit: &RowLimit) -> Option<Comparison> {
+fn compare(measurement: &MeasuredValue, limit: &RowLimit) -> Option<Comparison> {
     let mut margins = Margins::default();
     let mut nearest: Option<Nearest> = None;
     let sides = [

@@ -1,4 +1,15 @@
 //! What is kept of a row's measurements: a fixed amount, which merges to the same in any order.
+//!
+//! The status rests on `margins` alone. Take a minimum of 15 ns and samples 5 ns apart:
+//!
+//! | Measured | True margin | Alone, it would be |
+//! | --- | --- | --- |
+//! | 30 ns | 10 to 20 ns | a pass |
+//! | 15 ns | −5 to 5 ns | inconclusive |
+//! | 5 ns | −15 to −5 ns | a failure |
+//!
+//! The least margin of the first two lies between −5 and 5 ns, so the row is inconclusive. With the third it is certainly
+//! negative, and the row fails. Everything else here is kept for the reports.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -97,7 +108,7 @@ struct Weighed {
 impl Weighed {
     /// None where it tells nothing.
     fn new(rule: &Rule, measurement: &MeasuredValue) -> Option<Self> {
-        let status = |standing: &Comparison| Status::of(standing.margins.least());
+        let status = |comparison: &Comparison| Status::of(comparison.margins.least());
         let mut limit = rule.to_limit(measurement);
         let advisory = rule.to_advisory(measurement);
         let warns = advisory.as_ref().map(status) == Some(Status::Fail);
@@ -123,8 +134,8 @@ impl Weighed {
 impl Tally {
     pub(super) fn add(&mut self, rule: &Rule, measurement: &MeasuredValue, keeps_evidence: bool) -> Repeats {
         let Some(weighed) = Weighed::new(rule, measurement) else { return Repeats::SHOW };
-        if let Some(standing) = weighed.limit {
-            self.margins = self.margins.lesser(standing.margins);
+        if let Some(comparison) = weighed.limit {
+            self.margins = self.margins.lesser(comparison.margins);
         }
         if measurement.extent == Extent::Possible {
             return Repeats::SHOW;

@@ -1,4 +1,4 @@
-//! A row's course over the capture's time, in a bounded number of bins.
+//! A row's values over the capture's time, in a bounded number of bins.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,8 @@
 //! What a capture did not resolve. It is settled once for each pin, and widens all that is measured from it.
+//!
+//! If samples may have missed whole pulses of the clock, a cycle that measures 200 ns may truly be two of 100 ns, so no
+//! row on the clock can pass. But missed pulses only make an interval look longer, so a cycle that measures under its
+//! minimum still fails.
 
 use super::resolved::PassFacts;
 use super::rule::{Margins, Side};
@@ -14,14 +18,16 @@ use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit;
 
-/// No frame is longer, where neither the spec nor the capture tells.
-const LONGEST_FRAME_NS: f64 = 50e6;
+/// No frame is longer, where neither the spec nor the capture tells: any panel flickers at 20 Hz.
+pub(crate) const LONGEST_FRAME_NS: f64 = 50e6;
+/// No usual mode has more blank lines than rows.
+const MOST_LINES_PER_ROW: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Uncertainty {
     /// Whole pulses may have fallen between samples.
     LostPulses(Pin),
-    /// The clock that was recorded may be the beat of a faster one against the samples.
+    /// The clock that was recorded may be the alias of a faster one.
     Aliased,
     /// These pins changed in the same sample as an edge that reads them, so the picture may be wrong.
     /// Unless that may be legal, the panel's is in doubt too, and a wrong one stays a failure.
@@ -78,7 +84,7 @@ impl Uncertainty {
         }
     }
 
-    /// Any doubt may hide a worse measurement. Some also make those that were seen untrue.
+    /// Any uncertainty may hide a worse measurement. Some also make those that were seen untrue.
     pub(super) fn widen(self, margins: Margins, measure: Measure) -> Margins {
         let widened = |margin: Bounds, side| {
             if self.leaves_breach(measure, side) { margin.or_less() } else { Bounds::ANY }
@@ -90,10 +96,10 @@ impl Uncertainty {
     }
 }
 
-/// The doubts of one capture, the weightiest first.
+/// The uncertainties of one capture, the weightiest first.
 pub(super) struct Uncertainties {
     all: Vec<Uncertainty>,
-    /// The undefined pins that are a fault only at certain times, which a doubt may have hidden or made up.
+    /// The undefined pins that are a fault only at certain times, which an uncertainty may have hidden or made up.
     undefined: PinSet,
 }
 
@@ -155,7 +161,7 @@ impl Uncertainties {
     }
 }
 
-/// The doubt of a row whose violations may all come from pulses that were not the panel's.
+/// The uncertainty of a row whose violations may all come from pulses that were not the panel's.
 pub(super) fn of_violations(
     measure: Measure,
     tally: &Tally,
@@ -167,8 +173,10 @@ pub(super) fn of_violations(
     let is_of_a_pulse = pulses.iter().any(|pulse| pulse.contains(&from) || pulse.contains(&to));
     // A pulse ends one interval of a row, and begins another.
     let are_few = (1..=2 * pulses.len() as u64).contains(&tally.violations);
-    Some(Uncertainty::OthersPulses)
-        .filter(|uncertainty| is_of_a_pulse && are_few && uncertainty.concerns(measure, panel))
+    if !is_of_a_pulse || !are_few {
+        return None;
+    }
+    Uncertainty::OthersPulses.concerns(measure, panel).then_some(Uncertainty::OthersPulses)
 }
 
 /// The longest that a frame may be, in nanoseconds. What the spec leaves open is taken from the capture.
@@ -180,7 +188,10 @@ fn longest_frame(facts: PassFacts) -> f64 {
     if let Some(frame) = longest(FRAME_CYCLE, FRAME_RATE) {
         return frame;
     }
-    let lines = facts.panel.maximum(FRAME_LINES).unwrap_or(2.0 * facts.panel.bus.scanned_rows() as f64);
+    let lines = facts
+        .panel
+        .maximum(FRAME_LINES)
+        .unwrap_or(MOST_LINES_PER_ROW * facts.panel.bus.scanned_rows() as f64);
     let line = longest(LINE_CYCLE, LINE_RATE).or(facts.findings.line.map(|line| facts.ns(line.length)));
     line.map_or(LONGEST_FRAME_NS, |line| lines * line)
 }

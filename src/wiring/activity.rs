@@ -44,7 +44,7 @@ pub(super) struct ChannelActivity<'a> {
 }
 
 impl<'a> ChannelActivity<'a> {
-    /// Watches as many of these bits as one pass can, until the scene is enough.
+    /// Watches as many of these bits as one pass can, until they show enough.
     pub fn watch(
         area: SearchArea,
         bits: impl IntoIterator<Item = Bit<'a>>,

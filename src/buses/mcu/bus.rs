@@ -1,19 +1,21 @@
-//! An 8080 bus's timing measures, and the bus that has them.
+//! An 8080 bus's pins and timing measures, and the bus that has them.
+//!
+//! Measuring sees WRX, RDX and RESX turned over, so that the clock samples as it falls, and a pin that is not captured
+//! rests. DCX and CSX are as on the wire.
 
 use std::sync::Arc;
 
-use super::pins::READ;
 use crate::bus::measures::{
     CLOCK_DUTY, CLOCK_FREQUENCY, FALL_TIME, LAUNCH_CYCLE, PICTURE, RISE_TIME, common_bindings,
 };
-use crate::bus::pins::{CLOCK, Pins};
+use crate::bus::pins::{CLOCK, Class, GroupRole, Pins, Role, SUPPLY_ROLE, UsualNames, own_pin};
 use crate::bus::{
     Bus, Field, Framing, Link, Measure, MeasureBinding, Packing, Sampling, SupplyMeasures, Trigger,
 };
 use crate::protocols::dcs;
 use crate::protocols::dcs::Chip;
 use crate::protocols::dcs::pins::{COMMAND, HIGH_BYTE, RESET, SELECT};
-use crate::signal::pins::PinSet;
+use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::Nanoseconds;
 
 pub(super) const NAME: &str = "8080";
@@ -79,4 +81,34 @@ pub(super) fn bindings(pins: &Pins) -> Vec<MeasureBinding> {
     ]);
     bindings.extend(dcs::bindings());
     bindings
+}
+
+/// High during a read.
+pub(super) const READ: Pin = own_pin(3);
+
+pub(super) const ROLES: &[Role] = &[
+    Role::new(CLOCK, "write", "write strobe", Class::Timing)
+        .named("wrx wr wrn nwr nwe wrclk wrstrobe", "we wen write strobe"),
+    Role::new(COMMAND, "command", "command", Class::Timing)
+        .usually_low()
+        .named("dcx dc rs cd dnc datacmd cmddata datacommand commanddata regsel", "cmd"),
+    Role::new(SELECT, "select", "chip select", Class::Setting)
+        .usually_low()
+        .named("csx cs csn ncs ne1 ne2 ne3 ne4 chipselect", "ce sel select"),
+    Role::new(READ, "read", "read strobe", Class::Setting).named("rdx rd rdn nrd noe", "read"),
+    Role::new(RESET, "reset", "reset", Class::Setting).named("resx res rst reset", ""),
+    SUPPLY_ROLE,
+];
+
+pub(super) const WORD: GroupRole =
+    GroupRole { key: "data", is_colour: false, names: UsualNames { specific: "", generic: "d data dat db" } };
+
+/// Those of the datasheets, with so many data pins.
+pub(super) fn pins(bits: u32) -> Pins {
+    let mut pins = Pins::usual(ROLES, &["WRX", "DCX", "CSX", "RDX", "RESX", "VDDI"]);
+    for control in &mut pins.controls {
+        control.is_inverted = (CLOCK | READ | RESET).contains(control.pin());
+    }
+    pins.add_group(&WORD, "D", bits);
+    pins
 }

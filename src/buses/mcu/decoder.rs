@@ -1,7 +1,6 @@
 //! Follows an 8080 bus through a capture: times its control lines, and hands what it carries to the interpreter.
 
-use super::bus::{SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
-use super::pins::READ;
+use super::bus::{READ, SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
 use super::timing::{ControlTimes, is_barely_selected};
 use crate::bus::Bus;
 use crate::bus::measures::DEFINED_LEVELS;

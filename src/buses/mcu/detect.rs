@@ -1,14 +1,127 @@
-//! Tells whether a capture is of an 8080 bus.
+//! Tells an 8080 bus's pins from how channels switch, and whether a capture is of such a bus.
+//!
+//! A strobe has no steady rate, so it is told by what it writes.
 
-use super::bus::bus;
-use super::marks::{CommandEvidence, CommandMarks};
-use super::pins::pins;
+use std::cmp::Reverse;
+
+use super::bus::{READ, bus, pins};
+use super::marks::{CommandEvidence, CommandMarks, at_writes};
 use crate::bus::Bus;
 use crate::bus::pins::CLOCK;
 use crate::panel::MAX_SIDE;
-use crate::protocols::dcs::pins::{COMMAND, SELECT};
+use crate::protocols::dcs::codes::{COLUMNS, ROWS};
+use crate::protocols::dcs::pins::{COMMAND, RESET, SELECT};
 use crate::signal::pins::PinSet;
-use crate::wiring::{BusDetector, BusGuess, Confidence, GuessedWiring};
+use crate::support::error::Result;
+use crate::wiring::{BusDetector, BusGuess, Confidence, GuessedWiring, Guesser, Trace, pick_bytes};
+
+/// Only a design's clocks, CSX and a data line that is cleared between writes can be as busy as the strobe.
+const BUSIEST: usize = 5;
+const FEWEST_WRITES: usize = 8;
+
+pub(super) fn recognise(guesser: &mut Guesser) -> Result<()> {
+    pick_strobe(guesser)?;
+    let Some(strobe) = guesser.trace(CLOCK) else { return Ok(()) };
+    pick_command(guesser, &strobe)?;
+    let Some(command) = guesser.trace(COMMAND) else { return Ok(()) };
+    pick_select(guesser, &strobe)?;
+    pick_read_and_reset(guesser, &strobe)?;
+    let marks = CommandMarks::of(&command, &strobe);
+    if marks.evidence == Some(CommandEvidence::Windows) {
+        pick_bytes(guesser, |byte| marks.windows().any(|times| spells_a_window(byte, times)));
+    }
+    Ok(())
+}
+
+fn pick_strobe(guesser: &mut Guesser) -> Result<()> {
+    let command = guesser.trace(COMMAND);
+    let mut free = guesser.free_traces();
+    free.sort_by_key(|trace| Reverse(trace.edges));
+    let edges_of = |rank: usize| free.get(rank).map_or(0, |trace| trace.edges);
+    let commands = command.as_deref().map_or(free.clone(), |command| vec![command]);
+    let evidence = |strobe: &Trace| {
+        commands.iter().filter_map(|command| CommandMarks::of(command, strobe).evidence).max()
+    };
+
+    // With no command in view, it must stand out, and rest as no clock does.
+    let stands_alone = |trace: &Trace| {
+        let rests = trace.low.pauses() > 0 || trace.low.starts_paused() || guesser.is_scope();
+        let has_no_command =
+            command.as_ref().is_none_or(|command| CommandMarks::of(command, trace).is_empty());
+        2 * trace.edges >= 3 * edges_of(1) && rests && has_no_command
+    };
+    let could_be_strobe = |trace: &Trace| {
+        let is_busy = trace.edges >= edges_of(BUSIEST - 1) && trace.low.count() >= FEWEST_WRITES;
+        is_busy && (stands_alone(trace) || evidence(trace).is_some())
+    };
+    let writes_best = |trace: &Trace, rivals: &[&Trace]| is_best(trace, rivals, evidence);
+    let is_busiest =
+        |trace: &Trace, rivals: &[&Trace]| rivals.iter().all(|rival| 4 * trace.edges >= 3 * rival.edges);
+    // CSX may pulse around each write.
+    let is_briefest =
+        |trace: &Trace, rivals: &[&Trace]| rivals.iter().all(|rival| trace.low.width <= rival.low.width);
+    let strobe = guesser.choose(CLOCK, could_be_strobe, &[&writes_best, &is_busiest, &is_briefest]);
+    guesser.take(strobe)
+}
+
+fn pick_command(guesser: &mut Guesser, strobe: &Trace) -> Result<()> {
+    let evidence = |trace: &Trace| CommandMarks::of(trace, strobe).evidence;
+    let marks_best = |trace: &Trace, rivals: &[&Trace]| is_best(trace, rivals, evidence);
+    let low_time = |trace: &Trace| trace.low.whole.iter().map(|pulse| pulse.end - pulse.start).sum::<i64>();
+    let is_least_low =
+        |trace: &Trace, rivals: &[&Trace]| is_best(trace, rivals, |trace| Reverse(low_time(trace)));
+    let command = guesser.choose(COMMAND, |trace| evidence(trace).is_some(), &[&marks_best, &is_least_low]);
+    guesser.take(command)
+}
+
+/// Its pulses must hold writes that were kept, since a line of data may be low through all of those.
+fn pick_select(guesser: &mut Guesser, strobe: &Trace) -> Result<()> {
+    let could_be_select = |trace: &Trace| {
+        let early = trace.low.whole.iter().take_while(|pulse| strobe.is_high_before(pulse.end).is_some());
+        let holding = early.clone().filter(|&&pulse| strobe.low.ends_within(pulse) > 0).count();
+        holding > 0 && 2 * holding >= early.count() && is_steady(trace, strobe, false)
+    };
+    let select = guesser.choose(SELECT, could_be_select, &[]);
+    guesser.take(select)
+}
+
+/// Both pulse low between writes: a read after a command, and a reset before the first one.
+fn pick_read_and_reset(guesser: &mut Guesser, strobe: &Trace) -> Result<()> {
+    let Some(first_write) = strobe.low.whole.first().map(|write| write.start) else { return Ok(()) };
+    let select = guesser.trace(SELECT);
+    let is_idle = |trace: &Trace| is_steady(trace, strobe, true);
+    let could_be_reset = |trace: &Trace| trace.low.mostly(|pulse| pulse.end < first_write) && is_idle(trace);
+    let reset = guesser.choose(RESET, could_be_reset, &[]);
+    guesser.take(reset)?;
+
+    let is_selected = |time| select.as_ref().is_none_or(|select| select.is_high_before(time) == Some(false));
+    let is_between_writes = |time| time > first_write && strobe.is_high_before(time) == Some(true);
+    let could_be_read = |trace: &Trace| {
+        trace.low.mostly(|pulse| is_between_writes(pulse.end) && is_selected(pulse.end)) && is_idle(trace)
+    };
+    let read = guesser.choose(READ, could_be_read, &[]);
+    guesser.take(read)
+}
+
+/// Whether it has this level at every write.
+fn is_steady(trace: &Trace, strobe: &Trace, level: bool) -> bool {
+    at_writes(trace, strobe).all(|(_, is_high)| is_high == level)
+}
+
+fn is_best<Score: Ord>(trace: &Trace, rivals: &[&Trace], score: impl Fn(&Trace) -> Score) -> bool {
+    let own = score(trace);
+    rivals.iter().all(|rival| score(rival) <= own)
+}
+
+/// Whether these lines, from bit 0 up, carry a window's commands at these times, in either order.
+fn spells_a_window(byte: &[&Trace], times: [i64; 2]) -> bool {
+    let word = |time| {
+        byte.iter().rev().fold(0, |word, line| word << 1 | u8::from(line.is_high_before(time) == Some(true)))
+    };
+    let mut words = times.map(word);
+    words.sort_unstable();
+    words == [COLUMNS, ROWS]
+}
 
 pub(super) const DETECTOR: BusDetector = BusDetector { stand_ins, read };
 

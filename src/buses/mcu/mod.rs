@@ -2,13 +2,11 @@
 
 mod advice;
 mod bus;
+mod detect;
 
 mod decoder;
 mod describe;
-mod detect;
 mod marks;
-mod pins;
-mod recognise;
 mod spec;
 mod synth;
 mod timing;
@@ -20,7 +18,7 @@ use crate::protocols::dcs::Dcs;
 pub(super) static KIND: BusKind = BusKind {
     protocol: &Dcs,
     syntax: spec::SYNTAX,
-    recognise: recognise::recognise,
+    recognise: detect::recognise,
     detector: detect::DETECTOR,
     decoder: decoder::decoder,
     describer: describe::DESCRIBER,

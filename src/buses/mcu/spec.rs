@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::bus::{COMMAND_HOLD, COMMAND_SETUP, NAME, bindings, bus};
-use super::pins::{READ, ROLES, WORD, pins};
+use super::bus::{COMMAND_HOLD, COMMAND_SETUP, NAME, READ, ROLES, WORD, bindings, bus, pins};
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, Pins};
 use crate::panel::{CommonKeys, Panel, SpecSyntax};
@@ -29,19 +28,13 @@ pub(super) const SYNTAX: SpecSyntax = SpecSyntax {
 };
 
 fn usual_pins() -> Pins {
-    let words = |text: &str| text.split_whitespace().map(str::to_owned).collect();
     let mut pins = pins(16);
-    for control in &mut pins.controls {
-        match control.pin() {
-            CLOCK => control.aliases = words("WR WR_N NWE"),
-            COMMAND => control.aliases = words("DC RS CD"),
-            SELECT => control.aliases = words("CS CS_N NE1"),
-            READ => control.aliases = words("RD"),
-            RESET => control.aliases = words("RST RESET"),
-            _ => {}
-        }
-    }
-    pins.groups[0].aliases = words("DB");
+    pins.set_aliases(CLOCK, "WR WR_N NWE");
+    pins.set_aliases(COMMAND, "DC RS CD");
+    pins.set_aliases(SELECT, "CS CS_N NE1");
+    pins.set_aliases(READ, "RD");
+    pins.set_aliases(RESET, "RST RESET");
+    pins.groups[0].aliases = vec!["DB".to_owned()];
     pins
 }
 

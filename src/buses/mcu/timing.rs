@@ -1,7 +1,6 @@
 //! The times of DCX and CSX against the writes. WRX's own and the data's are those of any clock.
 
-use super::bus::{COMMAND_SAMPLING, GATE, SELECT_HOLD, SELECT_SAMPLING, SELECT_SETUP, SELECT_WAIT};
-use super::pins::READ;
+use super::bus::{COMMAND_SAMPLING, GATE, READ, SELECT_HOLD, SELECT_SAMPLING, SELECT_SETUP, SELECT_WAIT};
 use crate::bus::pins::CLOCK;
 use crate::measure::{Meter, RawValue, SetupHoldFollower, Step};
 use crate::protocols::dcs::pins::{COMMAND, RESET, SELECT};

@@ -1,17 +1,18 @@
-//! An STN's measures, and the bus that has them.
+//! An STN's pins and measures, and the bus that has them.
 
 use std::sync::Arc;
 
-use super::pins::{ADJUST, CONTRAST, UPPER_DOTS};
 use crate::bus::measures::{
     FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_bindings,
 };
-use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
+use crate::bus::pins::{
+    CLOCK, Class, DISPLAY_ROLE, FRAME, GroupRole, LINE, Pins, Role, SUPPLY_ROLE, UsualNames, own_pin,
+};
 use crate::bus::{
     Applies, Bus, Edge, Field, Framing, Link, Measure, MeasureBinding, Packing, Sampling, SupplyMeasures,
     Trigger,
 };
-use crate::signal::pins::PinSet;
+use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::{Hertz, Lines, Nanoseconds, Percent};
 
 pub(super) const NAME: &str = "stn";
@@ -100,3 +101,34 @@ pub(super) fn bindings(pins: &Pins) -> Vec<MeasureBinding> {
     ]);
     bindings
 }
+
+pub(super) const CONTRAST: Pin = own_pin(0);
+/// A second LCD voltage, on a panel that takes both a drive voltage and one that adjusts it.
+pub(super) const ADJUST: Pin = own_pin(1);
+
+pub(super) const ROLES: &[Role] = &[
+    Role::new(CLOCK, "clock", "clock", Class::Timing)
+        .named("cp cl2 cp2 xck xscl scp fpshift shfclk pclk pixclk dclk dotclk", "clk clock ck shift"),
+    Role::new(LINE, "load", "line latch", Class::Timing)
+        .named("load cl1 cp1 lp fpline lclk hsync", "line latch hs"),
+    Role::new(FRAME, "frame", "first line marker", Class::Timing)
+        .named("frm flm yd fpframe vsync", "frame fp vs"),
+    DISPLAY_ROLE,
+    SUPPLY_ROLE,
+    Role::new(CONTRAST, "contrast", "contrast voltage", Class::Power).named("vcont vcon vee vlcd vadj", ""),
+    Role::new(ADJUST, "adjust", "adjust voltage", Class::Power).named("vcont vcon vadj", ""),
+];
+
+pub(super) const DOTS: GroupRole = GroupRole {
+    key: "data",
+    is_colour: false,
+    names: UsualNames { specific: "fpdat", generic: "d data dat db" },
+};
+/// What [`DOTS`] becomes on a dual-scan panel.
+pub(super) const UPPER_DOTS: GroupRole =
+    GroupRole { names: UsualNames { specific: "hd ud du upper upperdata", generic: "" }, ..DOTS };
+pub(super) const LOWER_DOTS: GroupRole = GroupRole {
+    key: "lower_data",
+    is_colour: false,
+    names: UsualNames { specific: "ld dl lower lowerdata", generic: "" },
+};

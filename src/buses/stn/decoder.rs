@@ -1,9 +1,8 @@
 //! Follows an STN through a capture.
 
 use super::bus::POWER_SEQUENCE;
-use super::lines::StnLines;
+use super::lines::{Spread, StnLines};
 use super::power::Power;
-use super::spread::Spread;
 use crate::bus::Bus;
 use crate::measure::{Decoder, Meter, Point, Remarks, Step};
 

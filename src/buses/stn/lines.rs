@@ -1,10 +1,18 @@
 //! An STN's lines. LOAD's fall ends one, and latches the dots that were shifted in.
+//!
+//! ```text
+//! CP    _/‾\_/‾\_/‾\_____________/‾\_/‾\_
+//! LOAD  ________________/‾‾‾\____________
+//!                  |--->|                  clock_to_load_rise
+//!                  |------->|              clock_to_load_fall
+//!                           |--->|         load_to_clock
+//! ```
 
 use super::bus::{
-    CLOCK_TO_LOAD_FALL, CLOCK_TO_LOAD_RISE, LINE_CLOCK_RATE, LOAD_HIGH, LOAD_LOW, LOAD_PAUSE, LOAD_TO_CLOCK,
+    CLOCK_TO_LOAD_FALL, CLOCK_TO_LOAD_RISE, LINE_CLOCK_RATE, LOAD_HIGH, LOAD_LOW, LOAD_PAUSE, LOAD_SPREAD,
+    LOAD_TO_CLOCK,
 };
 use super::frames::StnFrames;
-use super::spread::Spread;
 use crate::bus::measures::{LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{CLOCK, DISPLAY, LINE};
 use crate::measure::{Extent, Meter, Point, RawValue, Reference, Step};
@@ -124,5 +132,38 @@ impl StnLines {
 
     pub fn end(&self, now: Point, meter: &mut Meter) {
         self.frames.end(now, meter);
+    }
+}
+
+/// How much LOAD's cycle varies over a whole capture.
+#[derive(Default)]
+pub(super) struct Spread {
+    /// The shortest and the longest cycle, the earliest of equals.
+    extremes: Option<(RawValue, RawValue)>,
+    cycles: u64,
+}
+
+impl Spread {
+    pub fn add(&mut self, cycle: RawValue) {
+        let (shortest, longest) = self.extremes.get_or_insert((cycle, cycle));
+        if cycle.amount < shortest.amount {
+            *shortest = cycle;
+        } else if cycle.amount > longest.amount {
+            *longest = cycle;
+        }
+        self.cycles += 1;
+    }
+
+    pub fn record(&self, meter: &mut Meter) {
+        let Some((shortest, longest)) = self.extremes.filter(|_| self.cycles > 1) else { return };
+        // The later extreme is the one that strayed. A second cycle brings a second sample of uncertainty.
+        let strayed = if shortest.to > longest.to { shortest } else { longest };
+        let spread = RawValue {
+            amount: longest.amount - shortest.amount,
+            per: shortest.amount.max(1),
+            slack: meter.task.resolution.slack(),
+            ..strayed
+        };
+        meter.record(LOAD_SPREAD, spread);
     }
 }

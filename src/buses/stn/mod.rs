@@ -7,11 +7,8 @@ mod describe;
 mod detect;
 mod frames;
 mod lines;
-mod pins;
 mod power;
-mod recognise;
 mod spec;
-mod spread;
 mod synth;
 
 use super::kind::BusKind;
@@ -22,7 +19,7 @@ use crate::protocols::raster::{Raster, SizeMeasures};
 pub(super) static KIND: BusKind = BusKind {
     protocol: &Raster(SizeMeasures { row_clocks: LINE_CLOCKS, rows: FRAME_LINES }),
     syntax: spec::SYNTAX,
-    recognise: recognise::recognise,
+    recognise: detect::recognise,
     detector: detect::DETECTOR,
     decoder: decoder::decoder,
     describer: describe::DESCRIBER,

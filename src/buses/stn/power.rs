@@ -1,14 +1,26 @@
 //! The order of power-on and power-off: supply, inputs, LCD voltages, display; and back.
+//!
+//! Each of these is a stage. The measurement is the time by which a stage follows the one that must lead it, so it is
+//! negative where the order is wrong:
+//!
+//! ```text
+//! VDD    ___/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾     on at 1 ms
+//! LOAD   _______|_|_|_|_|_|_|_|_|_|     first edge at 3 ms: +2 ms after VDD
+//! VCONT  __________________/‾‾‾‾‾‾‾     on at 9 ms: +6 ms after the inputs
+//! DISP   ____________/‾‾‾‾‾‾‾‾‾‾‾‾‾     on at 5 ms: −4 ms after VCONT, which fails
+//! ```
+//!
+//! An early stage is noted, and measured once its leader follows. The inputs are on while they switch, so they are known
+//! to be off only once they have rested for longer than a running bus does.
 
-use super::bus::POWER_SEQUENCE;
-use super::pins::{ADJUST, CONTRAST};
+use super::bus::{ADJUST, CONTRAST, POWER_SEQUENCE};
 use crate::bus::pins::{CLOCK, DATA, DISPLAY, FRAME, LINE, SUPPLY};
 use crate::measure::{Meter, RawValue, Step};
 use crate::signal::levels::Levels;
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
-/// Where LOAD's cycle is unknown, inputs that rest this long are off.
+/// Where LOAD's cycle is unknown, inputs that rest this long are off. A line of 240 at 70 Hz takes 60 µs.
 const LONGEST_REST_NS: f64 = 200_000.0;
 const INPUTS: PinSet = PinSet::from_bits(DATA.bits() | PinSet::of(&[CLOCK, LINE, FRAME]).bits());
 

@@ -2,8 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::bus::{FRAME_HOLD, FRAME_SETUP, LOAD_HIGH, LOAD_LOW, NAME, bindings, bus};
-use super::pins::{CONTRAST, DOTS, LOWER_DOTS, ROLES};
+use super::bus::{
+    CONTRAST, DOTS, FRAME_HOLD, FRAME_SETUP, LOAD_HIGH, LOAD_LOW, LOWER_DOTS, NAME, ROLES, bindings, bus,
+};
 use crate::bus::pins::{CLOCK, DISPLAY, FRAME, LINE, Pins};
 use crate::bus::{Bus, Field};
 use crate::panel::{CommonKeys, Panel, SpecSyntax};
@@ -26,23 +27,21 @@ pub(super) const SYNTAX: SpecSyntax = SpecSyntax {
     shortest_pulse,
 };
 
+/// The lowest drive voltage of the KCG047 at 25 °C. The contrast voltage counts as on near it.
+const USUAL_CONTRAST_VOLTS: f64 = 1.3;
+
 /// Those of Kyocera's KCG047.
 fn usual_pins() -> Pins {
-    let words = |text: &str| text.split_whitespace().map(str::to_owned).collect();
     let mut pins = Pins::usual(ROLES, &["CP", "LOAD", "FRM", "DISP", "VDD", "VCONT"]);
-    for control in &mut pins.controls {
-        match control.pin() {
-            CLOCK => control.aliases = words("CL2 XCK CP2 XSCL FPSHIFT"),
-            LINE => control.aliases = words("CL1 LP CP1 FPLINE"),
-            FRAME => control.aliases = words("FLM YD FPFRAME"),
-            DISPLAY => control.aliases = words("DISPOFF LCDPWR"),
-            // It counts as on near the lowest drive voltage at 25 °C.
-            CONTRAST => control.level = Some(1.3),
-            _ => {}
-        }
+    pins.set_aliases(CLOCK, "CL2 XCK CP2 XSCL FPSHIFT");
+    pins.set_aliases(LINE, "CL1 LP CP1 FPLINE");
+    pins.set_aliases(FRAME, "FLM YD FPFRAME");
+    pins.set_aliases(DISPLAY, "DISPOFF LCDPWR");
+    for contrast in pins.controls.iter_mut().filter(|control| control.pin() == CONTRAST) {
+        contrast.level = Some(USUAL_CONTRAST_VOLTS);
     }
     pins.add_group(&DOTS, "D", 8);
-    pins.groups[0].aliases = words("FPDAT DB");
+    pins.groups[0].aliases = vec!["FPDAT".to_owned(), "DB".to_owned()];
     pins
 }
 

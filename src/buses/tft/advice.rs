@@ -1,7 +1,6 @@
 //! What to change on a TFT.
 
-use super::bus::{ENABLE_PHASE, H_ACTIVE, H_DISPLAY, HSYNC_PHASE, V_START, VSYNC_PHASE};
-use super::pins::ENABLE;
+use super::bus::{ENABLE, ENABLE_PHASE, H_ACTIVE, H_DISPLAY, HSYNC_PHASE, V_START, VSYNC_PHASE};
 use crate::bus::measures::LINE_CLOCKS;
 use crate::bus::pins::{CLOCK, FRAME, LINE};
 use crate::explain::Shortfall;

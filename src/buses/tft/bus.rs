@@ -1,17 +1,18 @@
-//! A TFT's measures, and the bus that has them.
+//! A TFT's pins and measures, and the bus that has them.
 
 use std::sync::Arc;
 
-use super::pins::ENABLE;
 use crate::bus::measures::{
     FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_bindings,
 };
-use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
+use crate::bus::pins::{
+    CLOCK, Class, DISPLAY_ROLE, FRAME, GroupRole, LINE, Pins, Role, SUPPLY_ROLE, UsualNames, own_pin,
+};
 use crate::bus::{
     Applies, Bus, Edge, Field, Framing, Link, Measure, MeasureBinding, OwnSettings, Packing,
     ReferenceInterval, Sampling, SupplyMeasures, Trigger,
 };
-use crate::signal::pins::PinSet;
+use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::{Clocks, Lines, Nanoseconds};
 
 pub(super) const NAME: &str = "tft";
@@ -140,3 +141,32 @@ pub(super) fn bindings(pins: &Pins) -> Vec<MeasureBinding> {
     ]);
     bindings
 }
+
+pub(super) const ENABLE: Pin = own_pin(0);
+pub(super) const MIRROR: Pin = own_pin(1);
+pub(super) const FLIP: Pin = own_pin(2);
+
+pub(super) const ROLES: &[Role] = &[
+    Role::new(CLOCK, "clock", "clock", Class::Timing).named(
+        "pclk dclk dotclk dotclock dotck pixclk pixelclk pixelclock clkpix clkpixel pck dck fpshift",
+        "clk clock ck",
+    ),
+    Role::new(LINE, "hsync", "horizontal sync", Class::Timing)
+        .usually_low()
+        .named("hsync hs hsd hsy fpline", "hd"),
+    Role::new(FRAME, "vsync", "vertical sync", Class::Timing)
+        .usually_low()
+        .named("vsync vs vsd vsy fpframe", "vd"),
+    Role::new(ENABLE, "enable", "data enable", Class::Timing)
+        .named("de den enab dena dataenable dataen drdy dtmg", "enable"),
+    DISPLAY_ROLE,
+    Role::new(MIRROR, "mirror", "mirror left to right", Class::Setting).named("rl lr shlr", ""),
+    Role::new(FLIP, "flip", "flip top to bottom", Class::Setting).named("ud updn", ""),
+    SUPPLY_ROLE,
+];
+
+pub(super) const COLOURS: &[GroupRole] = &[
+    GroupRole { key: "red", is_colour: true, names: UsualNames { specific: "red", generic: "r" } },
+    GroupRole { key: "green", is_colour: true, names: UsualNames { specific: "green grn", generic: "g" } },
+    GroupRole { key: "blue", is_colour: true, names: UsualNames { specific: "blue blu", generic: "b" } },
+];

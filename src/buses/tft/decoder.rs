@@ -1,9 +1,8 @@
 //! Follows a TFT through a capture, by its syncs or by DE alone.
 
-use super::bus::{FixedPlace, H_DISPLAY, V_ACTIVE, V_START};
+use super::bus::{ENABLE, FixedPlace, H_DISPLAY, V_ACTIVE, V_START};
 use super::enable_only::EnableOnly;
 use super::fixed_place::Spot;
-use super::pins::ENABLE;
 use super::synced::{Seen, Synced};
 use super::timed_rows::TimedRows;
 use crate::bus::measures::PICTURE;

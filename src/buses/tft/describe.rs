@@ -1,10 +1,9 @@
 //! A TFT's mode, from what was counted on its bus.
 
 use super::bus::{
-    FixedPlace, H_ACTIVE, H_BACK_PORCH, H_FRONT_PORCH, HSYNC_WIDTH, V_ACTIVE, V_BACK_PORCH, V_FRONT_PORCH,
-    VSYNC_WIDTH,
+    ENABLE, FixedPlace, H_ACTIVE, H_BACK_PORCH, H_FRONT_PORCH, HSYNC_WIDTH, V_ACTIVE, V_BACK_PORCH,
+    V_FRONT_PORCH, VSYNC_WIDTH,
 };
-use super::pins::ENABLE;
 use crate::bus::measures::{CLOCK_FREQUENCY, FRAME_LINES, FRAME_RATE, LINE_CLOCKS};
 use crate::bus::pins::{DATA, FRAME, LINE};
 use crate::bus::{Axis, Bus, Measure};

@@ -1,11 +1,21 @@
 //! DE as the panel samples it. A pulse or a gap that lies between two sampling edges is not there for it.
+//!
+//! ```text
+//! clock  ‾‾\___/‾‾‾\___/‾‾‾\___/‾‾‾\___
+//! DE     ____/‾\______/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾
+//!            dropped  counts from the next falling edge of the clock on
+//! ```
+//!
+//! So each edge of DE is held back until a sampling edge confirms it, or the opposite edge undoes it. It keeps its own
+//! time. Where the clock is not seen to run, nothing can be confirmed, and every edge counts.
 
-use super::pins::ENABLE;
+use super::bus::ENABLE;
 use crate::bus::pins::{CLOCK, LINE};
 use crate::measure::{Meter, Point, Step};
 use crate::signal::time::Ticks;
 
 /// Without a sampling edge for this long, the clock is dead or not resolved, and every edge of DE counts.
+/// It is a cycle at 500 kHz, a tenth of the slowest clock that a TFT takes.
 const LONGEST_CYCLE_NS: f64 = 2000.0;
 
 #[derive(Clone, Copy)]

@@ -1,9 +1,8 @@
 //! A TFT without syncs. DE's rise starts a row, and a pause of more than a line starts a frame.
 
-use super::bus::{ENABLE_PHASE, ENABLE_SAMPLING, H_ACTIVE, H_BLANK, V_ACTIVE, V_BLANK};
+use super::bus::{ENABLE, ENABLE_PHASE, ENABLE_SAMPLING, FLIP, H_ACTIVE, H_BLANK, MIRROR, V_ACTIVE, V_BLANK};
 use super::clocking::Clocking;
 use super::enable::{Enable, EnableEdge};
-use super::pins::{ENABLE, FLIP, MIRROR};
 use crate::bus::Measure;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
 use crate::measure::{Meter, Point, RawValue, Reference, Step};

@@ -1,7 +1,6 @@
 //! A TFT's parallel RGB bus: a pixel on each clock, placed by syncs, by DE, or by both.
 
 mod advice;
-mod alias;
 mod bus;
 mod clocking;
 mod decoder;
@@ -13,13 +12,11 @@ mod fixed_place;
 mod frames;
 mod lines;
 mod modes;
-mod pins;
 mod recognise;
 mod spec;
 mod synced;
 mod synth;
 mod timed_rows;
-mod vsync_phase;
 mod width;
 
 use super::kind::BusKind;

@@ -1,14 +1,13 @@
 //! A TFT's bus as a mode file describes it.
 
 use super::bus::{
-    ENABLE_HOLD, ENABLE_SETUP, FixedPlace, H_ACTIVE, H_BACK_PORCH, H_BLANK, H_DISPLAY, H_FRONT_PORCH,
+    ENABLE, ENABLE_HOLD, ENABLE_SETUP, FixedPlace, H_ACTIVE, H_BACK_PORCH, H_BLANK, H_DISPLAY, H_FRONT_PORCH,
     H_START, HSYNC_WIDTH, NAME, V_ACTIVE, V_BACK_PORCH, V_BLANK, V_FRONT_PORCH, V_START, VSYNC_WIDTH,
 };
-use super::pins::ENABLE;
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{CLOCK, FRAME, LINE};
 use crate::bus::{Axis, Bus, ClockEdge, Measure, Mode, Polarity};
-use crate::buses::modes::{Modes, Polarities};
+use crate::buses::kind::{Modes, Polarities};
 use crate::panel::modes::{ModeAxis, ModeFigure, ModeTiming};
 use crate::signal::pins::PinSet;
 

@@ -1,6 +1,6 @@
 //! Tells a TFT's syncs and DE from how channels switch, whatever their polarities.
 
-use super::pins::ENABLE;
+use super::bus::ENABLE;
 use crate::bus::pins::LINE;
 use crate::support::error::Result;
 use crate::wiring::{Guesser, Pulses, Trace, is_no_frame_mark, pick_clock};

@@ -1,9 +1,9 @@
 //! What a TFT's spec file says.
 
 use super::bus::{
-    FixedPlace, H_ACTIVE, HSYNC_HOLD, HSYNC_SETUP, HSYNC_WIDTH, NAME, VSYNC_WIDTH, bindings, bus,
+    COLOURS, ENABLE, FixedPlace, H_ACTIVE, HSYNC_HOLD, HSYNC_SETUP, HSYNC_WIDTH, NAME, ROLES, VSYNC_WIDTH,
+    bindings, bus,
 };
-use super::pins::{COLOURS, ENABLE, ROLES};
 use crate::bus::Bus;
 use crate::bus::pins::{FRAME, LINE, Pins};
 use crate::panel::{CommonKeys, MAX_SIDE, Panel, SpecSyntax};

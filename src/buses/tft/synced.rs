@@ -1,13 +1,24 @@
 //! A TFT with syncs: hands each edge to its lines and frames in the right order, and picks the picture's rows.
+//!
+//! ```text
+//! HSYNC  ‾‾\______/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\______/‾‾
+//! DE     ______________________/‾‾‾‾‾‾‾‾‾‾\______________________
+//!          | sync | back porch |  active  | front porch|
+//!                 |<------------------ one line ------------->|
+//! ```
+//!
+//! `lines.rs` measures these in clocks, and `frames.rs` the same against VSYNC in lines. Where DE stays low on a panel that
+//! can count for itself, `fixed_place.rs` takes the picture from the place that the spec gives.
 
-use super::bus::{ENABLE_PHASE, ENABLE_SAMPLING, FixedPlace, HSYNC_PHASE, HSYNC_SAMPLING, VSYNC_SAMPLING};
-use super::clocking::Clocking;
+use super::bus::{
+    ENABLE, ENABLE_PHASE, ENABLE_SAMPLING, FLIP, FixedPlace, HSYNC_PHASE, HSYNC_SAMPLING, MIRROR,
+    VSYNC_SAMPLING,
+};
+use super::clocking::{Clocking, VsyncPhases};
 use super::enable::{Enable, EnableEdge};
 use super::fixed_place::{FixedUse, Unmarked};
 use super::frames::TftFrames;
 use super::lines::{EndedLine, TftLines};
-use super::pins::{ENABLE, FLIP, MIRROR};
-use super::vsync_phase::VsyncPhases;
 use crate::bus::pins::{FRAME, LINE};
 use crate::measure::{Meter, Point, RawValue, Step};
 
@@ -61,7 +72,7 @@ impl Synced {
         }
         let sampled = self.enable.sampled(step);
         self.take_enable(sampled, meter);
-        // Of edges at one instant, DE's fall belongs to the line that ends and its rise to the one that starts.
+        // Of edges at one moment, DE's fall belongs to the line that ends and its rise to the one that starts.
         if step.falls(ENABLE) {
             self.switch_enable(step, meter);
         }

@@ -1,12 +1,16 @@
 //! DE alone, by its times: what lines and frames it shows where no clock counts them.
+//!
+//! The distance from one rise to the next is a line. A rest that is longer than that is the pause between frames. With
+//! rises 32 µs apart, a rest of 1446 µs holds 45 whole lines, so a picture of 480 rows makes a frame of 525.
+//! All of this is recorded as derived, and is used only if the clock turns out not to be resolved.
 
-use super::bus::{H_ACTIVE, H_BLANK, V_ACTIVE, V_BLANK};
-use super::pins::ENABLE;
+use super::bus::{ENABLE, H_ACTIVE, H_BLANK, V_ACTIVE, V_BLANK};
 use crate::bus::Measure;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
 use crate::measure::{Meter, Point, RawValue, Step};
 
 /// Until a line has been seen, a rest of this many pulses is taken for the pause between frames.
+/// The blanking of a line is shorter than its picture in all usual modes.
 const LONGEST_REST: i64 = 3;
 
 /// Rows that follow one another at a line's distance.
@@ -171,7 +175,7 @@ impl TimedRows {
 }
 
 fn derive(measure: Measure, from: Point, to: Point, meter: &mut Meter) {
-    if let Some(sample) = meter.interval(measure, from, to) {
-        meter.derive(measure, sample);
+    if let Some(raw) = meter.interval(measure, from, to) {
+        meter.derive(measure, raw);
     }
 }

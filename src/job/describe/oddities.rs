@@ -9,9 +9,7 @@ use crate::report::Geometry;
 use crate::signal::pins::Pin;
 use crate::signal::units::{Unit, show, show_moment};
 use crate::support::text::list;
-
-/// No frame is longer, where the capture does not tell.
-const LONGEST_FRAME_NS: f64 = 50e6;
+use crate::verdict::LONGEST_FRAME_NS;
 
 pub(super) fn oddities(observed: &Observations, geometry: &Geometry) -> Vec<String> {
     let findings = observed.findings;

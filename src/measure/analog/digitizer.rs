@@ -1,7 +1,10 @@
-//! Puts the lanes' changes, and any logic levels beside them, into one order.
+//! Puts the edges of the voltages, and any logic levels beside them, into one order.
+//!
+//! An edge is known only once it has arrived, and a slow one may have left before a quick one on another pin. So the
+//! last edges of each chunk are held back until no earlier one can still be under way.
 
 use super::edge_timer::EdgeTimer;
-use super::lane::{LONGEST_EDGE_NS, Slope, VoltageChange, VoltageFollower, VoltageState};
+use super::follower::{LONGEST_EDGE_NS, Slope, VoltageChange, VoltageFollower, VoltageState};
 use super::supply::SupplyMonitor;
 use crate::bus::measures::{FALL_TIME, RISE_TIME};
 use crate::bus::pins::{DATA, SUPPLY};
@@ -9,12 +12,15 @@ use crate::bus::{Link, Measure};
 use crate::capture::Chunk;
 use crate::measure::clock::Transition;
 use crate::measure::findings::VoltageSummary;
+use crate::measure::measurement::RawValue;
 use crate::measure::observer::Recorder;
-use crate::measure::resolution::RawValue;
 use crate::measure::task::Task;
 use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::{Pin, PinMap, PinSet};
 use crate::signal::time::Ticks;
+
+/// However slow the sampling, an edge shows within so many samples: one before it, one on it, and two that may be missing.
+const SAMPLES_HELD_BACK: f64 = 4.0;
 
 /// An edge that took time.
 #[derive(Clone, Copy)]
@@ -62,7 +68,7 @@ impl Digitizer {
     /// `custom` are the measures that are taken only on demand.
     pub fn new(task: &Task, custom: &[Measure]) -> Self {
         let lane_pins = task.voltages.iter().map(|voltage| voltage.pin).collect();
-        let few_samples = Ticks((task.resolution.spacing.period * 4.0) as i64);
+        let few_samples = Ticks((task.resolution.spacing.period * SAMPLES_HELD_BACK) as i64);
         Self {
             lanes: task.voltages.iter().map(|&voltage| VoltageFollower::new(voltage, task)).collect(),
             supplies: task.voltages.iter().map(|&voltage| SupplyMonitor::new(voltage, task)).collect(),
@@ -143,7 +149,7 @@ impl Digitizer {
         for timer in &mut self.timers {
             timer.read(&chunk.lanes, recorder);
         }
-        // At one instant the clock goes first and the data last, as an edge samples the level before it.
+        // At one moment the clock goes first and the data last, as an edge samples the level before it.
         self.changes.sort_by_key(|change| (change.time, DATA.contains(change.pin), change.pin));
     }
 
@@ -169,7 +175,7 @@ impl Digitizer {
         }
     }
 
-    /// Applies the change with this index, where the instant with that index is the next.
+    /// Applies the change with this index, where the snapshot with that index is the next.
     fn apply(&mut self, index: usize, next_snapshot: usize, recorder: &mut Recorder) {
         let VoltageChange { time, pin, state, .. } = self.changes[index];
         let Some(lane) = self.lanes.iter().find(|lane| lane.voltage.pin == pin) else { return };

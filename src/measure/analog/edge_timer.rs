@@ -1,11 +1,11 @@
 //! Rise and fall times between points of a signal's own swing, such as 10 and 90 %, in place of the thresholds.
 
-use super::lane::{Slope, VoltageChange, VoltageFollower, VoltageState};
+use super::follower::{Slope, VoltageChange, VoltageFollower, VoltageState};
 use crate::bus::Measure;
 use crate::bus::measures::{CLOCK_RISE, INPUT_RISE, RISE_TIME};
 use crate::measure::counts::ValueCounts;
+use crate::measure::measurement::RawValue;
 use crate::measure::observer::Recorder;
-use crate::measure::resolution::RawValue;
 use crate::measure::task::{Task, VoltagePin};
 use crate::signal::levels::Reading;
 

@@ -5,9 +5,8 @@ use std::ops::RangeInclusive;
 use crate::bus::Measure;
 use crate::bus::measures::{HIGH_LEVEL, LOW_LEVEL, OVERSHOOT, RINGBACK};
 use crate::bus::pins::{CLOCK, LINE};
-use crate::measure::measurement::MeasuredValue;
+use crate::measure::measurement::{MeasuredValue, RawValue};
 use crate::measure::observer::Recorder;
-use crate::measure::resolution::RawValue;
 use crate::measure::task::VoltagePin;
 use crate::signal::bounds::Bounds;
 use crate::signal::levels::Reading;
@@ -23,6 +22,10 @@ const MIDDLE: f64 = 0.15;
 
 /// A voltage that stays this far beyond a rail, as a share of the supply, is a level and not a scope's error.
 const BEYOND: f64 = 0.1;
+/// A pin that may rest switches only if it swings by more of the supply than a neighbour's crosstalk gives it.
+const MOST_CROSSTALK: f64 = 0.25;
+/// A clock and a line pulse always switch, so any swing above a scope's offset is the signal, even through a 10× mistake.
+const LEAST_CLOCK_SWING: f64 = 0.06;
 
 /// Readings in a row that are all beyond one rail.
 #[derive(Clone, Copy)]
@@ -125,7 +128,7 @@ impl VoltagePin {
     }
 
     /// Readings between the thresholds may be one pin without a level, or a glimpse each of many edges.
-    pub(super) fn doubt_levels(&self, time: Ticks, recorder: &mut Recorder) {
+    pub(super) fn leave_levels_open(&self, time: Ticks, recorder: &mut Recorder) {
         for measure in [HIGH_LEVEL, LOW_LEVEL] {
             recorder.observer.observe(&MeasuredValue::possible(measure, time, Bounds::ANY));
         }
@@ -140,8 +143,8 @@ impl VoltagePin {
         end: Ticks,
         recorder: &mut Recorder,
     ) {
-        // A clock and a line pulse always switch, so even a small swing there is the signal and not crosstalk.
-        let least = self.supply * if (CLOCK | LINE).contains(self.pin) { 0.06 } else { 0.25 };
+        let least =
+            self.supply * if (CLOCK | LINE).contains(self.pin) { LEAST_CLOCK_SWING } else { MOST_CROSSTALK };
         let switches = first_edge.is_some() || (swing.is_two_level && swing.size() >= least);
         let time = first_edge.unwrap_or(end);
         if switches || swing.low >= self.high {

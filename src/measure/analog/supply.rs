@@ -13,8 +13,8 @@
 use super::levels::OFFSET_ERROR;
 use crate::bus::pins::SUPPLY;
 use crate::bus::{Measure, SupplyMeasures};
+use crate::measure::measurement::RawValue;
 use crate::measure::observer::Recorder;
-use crate::measure::resolution::RawValue;
 use crate::measure::task::{Task, VoltagePin};
 use crate::signal::bounds::Bounds;
 use crate::signal::levels::Reading;
@@ -30,6 +30,8 @@ const SHORTEST_LEVEL_NS: f64 = 1000.0;
 /// of the capture to the next. An RC curve that is seen from its start is then within 2 % of its final voltage.
 const PARTS: usize = 32;
 const RAMP_STEP: f64 = 0.002;
+/// An LCD voltage is off under this share of its rated one, at which the glass shows no picture.
+const LCD_VOLTAGE_ON: f64 = 0.5;
 
 /// The readings of a short time.
 #[derive(Clone, Copy)]
@@ -153,9 +155,10 @@ impl SupplyMonitor {
         has_been_on
     }
 
-    /// Logic may run on at any voltage that is not a low level, whereas half an LCD voltage shows no picture.
+    /// Logic may run on at any voltage that is not a low level.
     fn is_on(&self, bin: &ReadingBin) -> bool {
-        let least = if self.voltage.pin == SUPPLY { self.voltage.low } else { self.voltage.rated / 2.0 };
+        let least =
+            if self.voltage.pin == SUPPLY { self.voltage.low } else { LCD_VOLTAGE_ON * self.voltage.rated };
         mean(&[*bin]).abs() > least
     }
 
@@ -182,18 +185,18 @@ impl SupplyMonitor {
     }
 
     fn record(&self, measure: Measure, volts: f64, time: Ticks, recorder: &mut Recorder) {
-        recorder.record(measure, self.sample(volts, time));
+        recorder.record(measure, self.millivolts(volts, time));
     }
 
     /// To the millivolt, since a mean's further digits would fail a supply that is exactly on its limit.
-    fn sample(&self, volts: f64, time: Ticks) -> RawValue {
+    fn millivolts(&self, volts: f64, time: Ticks) -> RawValue {
         RawValue::volts((volts * 1e3).round() / 1e3, time).on(self.voltage.pin)
     }
 
     /// The lowest and the highest level among these bins.
     fn extreme_levels(&self, bins: &[ReadingBin]) -> Option<[RawValue; 2]> {
         let length = ((self.shortest_level.0 / self.bin_width) as usize).min(bins.len()).max(1);
-        let levels = bins.windows(length).map(|bins| self.sample(mean(bins), bins[0].start));
+        let levels = bins.windows(length).map(|bins| self.millivolts(mean(bins), bins[0].start));
         Some([
             levels.clone().min_by_key(|level| level.amount)?,
             levels.rev().max_by_key(|level| level.amount)?,

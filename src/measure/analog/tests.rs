@@ -1,7 +1,7 @@
 //! Voltages on a supply of 5 V, with thresholds of 1 V and 4 V.
 
 use super::Digitizer;
-use super::lane::{VoltageFollower, VoltageState};
+use super::follower::{VoltageFollower, VoltageState};
 use super::levels::Excursion;
 use super::visit::BandVisit;
 use crate::bus::measures::OVERSHOOT;

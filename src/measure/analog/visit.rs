@@ -1,11 +1,11 @@
-//! A voltage's stay between the thresholds: an edge, a dip, or a pin that has no level.
+//! A voltage's visit to the band between the thresholds: an edge, a dip, or a pin that has no level.
 
 use crate::signal::levels::Reading;
 use crate::signal::time::Ticks;
 
 /// A voltage has moved once it is this share of the way between the thresholds from where it last was.
 const MOVE: f32 = 0.25;
-/// It rests if it does not move for this share of its stay. A ramp's longest pause is far less.
+/// It rests if it does not move for this share of its visit. A ramp's longest pause is far less.
 const REST: f64 = 0.6;
 
 /// Two readings in a row.

@@ -1,13 +1,12 @@
 //! What goes into the clock loop, and what it passes on.
 
-use super::shape::dot;
 use crate::bus::pins::{CLOCK, DATA};
-use crate::measure::resolution::TimeResolution;
+use crate::measure::measurement::TimeResolution;
 use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
-/// An instant, and when its change began. A logic level changes at once; a voltage takes time.
+/// A snapshot, and when its change began. A logic level changes at once; a voltage takes time.
 pub(in crate::measure) trait Transition: Copy {
     fn arrival(self) -> Snapshot;
     fn leaves(self) -> Ticks;
@@ -32,15 +31,15 @@ pub(in crate::measure) struct ClockEvent {
     pub leaves: Ticks,
     pub before: Levels,
     pub after: Levels,
-    /// The chunk's sampling edges up to and including this instant.
+    /// The chunk's sampling edges up to and including this moment.
     pub clocks: usize,
-    /// The last sampling edge, which may be this instant.
+    /// The last sampling edge, which may be this moment.
     pub sampled: Option<Ticks>,
     /// The clock's cycle, where a row is limited in cycles.
     pub cycle: Option<Ticks>,
     /// When the last launching edge began.
     pub launched: Option<Ticks>,
-    /// Before this instant, the clock's last edge, and the data's last change since the last sampling edge.
+    /// Before this moment, the clock's last edge, and the data's last change since the last sampling edge.
     pub clock_edge: Option<Ticks>,
     pub data_change: Option<Ticks>,
 }
@@ -121,4 +120,10 @@ impl ClockOutput {
         self.undefined.clear();
         self.cycles.clear();
     }
+}
+
+/// The data that a sampling edge finds.
+#[inline(always)]
+pub(super) fn dot(levels: Levels) -> u32 {
+    (levels.high & DATA).bits() as u32
 }

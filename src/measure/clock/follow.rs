@@ -5,14 +5,15 @@ use super::sink::{ClockSink, Discard};
 use crate::bus::Framing;
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DATA_HOLD, DATA_SETUP};
 use crate::bus::pins::{CLOCK, DATA, SUPPLY};
-use crate::measure::resolution::{RawValue, TimeResolution};
+use crate::measure::measurement::{RawValue, TimeResolution};
 use crate::measure::setup_hold::SetupHoldFollower;
 use crate::measure::task::Task;
 use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
-/// A clock edge after a longer pause than this is an event, so that a bus that stops is noticed.
+/// A clock edge after a longer pause than this is an event, so that a bus that stops is noticed. It is far under
+/// any frame, and over the pauses within a line, which would only cost time.
 const PAUSE_NS: f64 = 20_000.0;
 
 /// A launching edge.
@@ -78,10 +79,10 @@ impl ClockFollower {
 
     /// The clock's cycle at present: the shorter of the last two, since one may hold a pause.
     fn cycle(&self) -> Option<Ticks> {
-        self.cycles[0].min(self.cycles[1])
+        Some(self.cycles[0]?.min(self.cycles[1]?))
     }
 
-    /// The carry after these transitions. The last three sampling edges settle it, so only they are followed.
+    /// The state after these transitions. The last three sampling edges settle it, so only they are followed.
     pub fn after<T: Transition>(mut self, transitions: &[T], scratch: &mut ClockOutput) -> Self {
         let samples = |index: &usize| {
             let before = transitions[index - 1].arrival().levels;

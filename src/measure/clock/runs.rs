@@ -1,10 +1,15 @@
 //! A sampled clock's frequency and duty. One cycle is known to a sample; a steady run of them, far better.
+//!
+//! At 100 MS/s, the cycles of a 9 MHz clock read as 110 or 120 ns, and one alone could be anything from 7.7 to 10 MHz.
+//! But 256 in a row take 28,444 ns give or take one sample, which is 9 MHz to 0.04 %.
+//!
+//! That holds only while the clock is steady. So a run is cut at any cycle that sampling cannot explain, and that cycle is
+//! measured alone. One short cycle therefore never hides in a mean.
 
 use super::event::Cycle;
 use crate::bus::measures::{CLOCK_DUTY, CLOCK_FREQUENCY};
-use crate::measure::measurement::MeasuredValue;
+use crate::measure::measurement::{MeasuredValue, RawValue};
 use crate::measure::observer::Recorder;
-use crate::measure::resolution::RawValue;
 use crate::signal::bounds::Bounds;
 use crate::signal::units::Unit;
 
@@ -123,22 +128,22 @@ impl<'a> SteadyRun<'a> {
         let resolution = recorder.resolution;
         let count = self.cycles.len() as i64;
         let Cycle { start, end, .. } = self.cycles[0];
-        let sample = |amount| RawValue { per: self.length.max(1), ..RawValue::of(amount, start, end) };
+        let raw = |amount| RawValue { per: self.length.max(1), ..RawValue::of(amount, start, end) };
 
-        let frequency = resolution.measurement(CLOCK_FREQUENCY, &sample(count));
+        let frequency = resolution.measurement(CLOCK_FREQUENCY, &raw(count));
         recorder.observer.observe(&MeasuredValue { count: count as u64, ..frequency });
 
         let period = resolution.spacing.period;
         let uncertainty = resolution.spacing.uncertainty();
         let fineness = fineness(self.length as f64 / period, uncertainty / period, count as f64);
-        let high_doubt = count as f64 * (fineness * period + resolution.spacing.rounding);
+        let high_error = count as f64 * (fineness * period + resolution.spacing.rounding);
         let share =
             |high: f64, length: f64| resolution.value(Unit::Percent, high, length.max(f64::MIN_POSITIVE));
         let range = Bounds::strictly_between(
-            share(self.high as f64 - high_doubt, self.length as f64 + uncertainty),
-            share(self.high as f64 + high_doubt, self.length as f64 - uncertainty),
+            share(self.high as f64 - high_error, self.length as f64 + uncertainty),
+            share(self.high as f64 + high_error, self.length as f64 - uncertainty),
         );
-        let duty = resolution.measurement(CLOCK_DUTY, &sample(self.high));
+        let duty = resolution.measurement(CLOCK_DUTY, &raw(self.high));
         recorder.observer.observe(&MeasuredValue { count: count as u64, range, ..duty });
     }
 }
@@ -162,7 +167,7 @@ impl Furthest {
     }
 }
 
-/// The share of a sample to which a mean pulse is known, from `cycles` that took `samples`, give or take `doubt`.
+/// The share of a sample to which a mean pulse is known, from `cycles` that took `samples`, give or take `uncertainty`.
 ///
 /// Where every m cycles take a whole number of samples, the sampling is locked to the clock and visits only m
 /// phases of it. The least m that the run cannot rule out counts, and so does an unfinished round of them.

@@ -1,14 +1,12 @@
-//! Where the clock's samples go.
+//! Where the clock's values go.
 
 use super::event::Cycle;
 use crate::bus::Measure;
 use crate::bus::measures::{CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, DATA_SETUP, LAUNCH_CYCLE};
 use crate::bus::pins::CLOCK;
 use crate::measure::findings::PulseLengths;
-use crate::measure::measurement::MeasuredValue;
-use crate::measure::observer::{Observer, Recorder, Repeats};
-use crate::measure::repeats::RepeatCache;
-use crate::measure::resolution::RawValue;
+use crate::measure::measurement::{MeasuredValue, RawValue};
+use crate::measure::observer::{Observer, Recorder, RepeatCache, Repeats};
 use crate::measure::restate::{Restatements, restated};
 use crate::measure::task::Task;
 use crate::signal::bounds::Bounds;
@@ -28,7 +26,7 @@ pub(in crate::measure) trait ClockSink {
     /// The data changes with a sampling edge, this long after its last change.
     fn note_brief_data(&mut self, length: Ticks);
 
-    /// Takes the cycle that the next samples are multiples of.
+    /// Takes the cycle that the next values are multiples of.
     fn note_cycle(&mut self, cycle: Option<Ticks>);
 }
 
@@ -60,13 +58,13 @@ pub(in crate::measure) struct ClockFindings {
     pub has_undefined_data: bool,
 }
 
-/// The samples of one beat, and what the observer wants of their repeats.
+/// The values of one cycle, and what the observer wants of their repeats.
 pub(super) struct CycleLog {
     pub raws: Vec<(Measure, RawValue)>,
     pub repeats: Repeats,
 }
 
-/// Shows the samples of one chunk to an observer.
+/// Shows the values of one chunk to an observer.
 pub(in crate::measure) struct ClockMeter<'a> {
     pub(super) recorder: Recorder<'a>,
     repeats: RepeatCache,

@@ -1,19 +1,18 @@
 //! Gathers each measure's intervals into groups, and gives each group's count of clocks.
 
-use super::group::LengthGroup;
-use super::series::TimeSpan;
+use super::length::{LengthGroup, TimeSpan};
 use crate::bus::Measure;
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, LINE_CLOCKS};
 use crate::bus::pins::CLOCK;
-use crate::measure::measurement::{Extent, MeasuredValue};
+use crate::measure::measurement::{Extent, MeasuredValue, RawValue, TimeResolution};
 use crate::measure::observer::Observer;
-use crate::measure::resolution::{RawValue, TimeResolution};
 use crate::measure::task::Task;
 use crate::signal::bounds::Bounds;
 
 /// A measure keeps this many lengths open. One more closes the rarest.
 const OPEN_GROUPS: usize = 8;
-/// So many pulses of one length show a clock. Fewer are odd pulses at the usual clock, if there is one.
+/// So many pulses of one length show a clock, as no passing fault repeats so evenly.
+/// Fewer are odd pulses at the usual clock, if there is one.
 const FEWEST_FOR_A_CLOCK: u64 = 16;
 
 struct MeasureLengths {
@@ -53,13 +52,13 @@ impl Deriver {
     }
 
     /// Takes the edges of a count of clocks, whatever was counted between them.
-    pub fn take(&mut self, measure: Measure, sample: &RawValue, observer: &mut dyn Observer) {
+    pub fn take(&mut self, measure: Measure, raw: &RawValue, observer: &mut dyn Observer) {
         let Some(index) = self.all.iter().position(|lengths| lengths.measure == measure) else { return };
-        let span = TimeSpan { from: sample.from, to: sample.to };
+        let span = TimeSpan { from: raw.from, to: raw.to };
         // Even an exact capture rounds its times to a tick.
         let uncertainty = self.resolution.spacing.uncertainty().max(1.0);
         let MeasureLengths { groups, cut, .. } = &mut self.all[index];
-        if sample.extent != Extent::Whole {
+        if raw.extent != Extent::Whole {
             if cut.as_ref().is_none_or(|longest| span.length() > longest.mean()) {
                 *cut = Some(LengthGroup::new(span, uncertainty));
             }

@@ -1,12 +1,11 @@
 //! Counts of clocks from times alone, on a bus whose rows have 30 clocks and with samples of 10 ns.
 
 use super::Deriver;
-use super::group::LengthGroup;
-use super::series::TimeSpan;
+use super::length::{LengthGroup, TimeSpan};
 use crate::bus::measures::LINE_CLOCKS;
 use crate::bus::pins::LINE;
 use crate::bus::{Bus, Measure, ReferenceInterval};
-use crate::measure::resolution::RawValue;
+use crate::measure::measurement::RawValue;
 use crate::measure::task::Task;
 use crate::measure::tests::{BUS, Log, ns, task};
 use crate::signal::bounds::Bounds;

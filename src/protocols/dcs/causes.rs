@@ -1,11 +1,11 @@
-//! The causes on a bus of commands. Its pins keep no pace, and a miswired one may break no limit,
+//! The causes on a bus of commands. Its pins keep no rate, and a miswired one may break no limit,
 //! so a guess is tested by whether the commands make sense with it.
 
 use crate::bus::measures::{CLOCK_LOW, LAUNCH_CYCLE};
 use crate::bus::pins::{CLOCK, Class, DATA};
-use crate::explain::causes::bus::rewiring::{Rewiring, fails_throughout};
-use crate::explain::causes::bus::time_scale::PaceRule;
-use crate::explain::causes::bus::{inverted, swapped, time_scale};
+use crate::explain::causes::bus::rewiring::{Rewiring, fails_throughout, inverted_cause, swapped_cause};
+use crate::explain::causes::bus::time_scale;
+use crate::explain::causes::bus::time_scale::PeriodRule;
 use crate::explain::{Cause, CauseSearch, Move, Outcome, WiringChange};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::list;
@@ -17,10 +17,10 @@ const RARE: u64 = 10;
 const GAIN: u64 = 4;
 const FEWEST_PULSES: u64 = 4;
 /// A strobe's cycles hold its rests, but its pulses do not. It passes with any unit that is long enough, so the shortest is advised.
-const PACE: PaceRule = PaceRule { periods: [LAUNCH_CYCLE, CLOCK_LOW], likeliest_power: 0 };
+const PERIODS: PeriodRule = PeriodRule { periods: [LAUNCH_CYCLE, CLOCK_LOW], likeliest_power: 0 };
 
 pub(crate) fn causes(search: &CauseSearch) -> Vec<Cause> {
-    let mut causes = Vec::from_iter(time_scale::cause(search, &search.outcome, PACE));
+    let mut causes = Vec::from_iter(time_scale::cause(search, &search.outcome, PERIODS));
     if let Some(rewiring) = by_commands(search).or_else(|| by_rest(search)) {
         causes.push(of_rewiring(search, &rewiring));
     } else {
@@ -39,9 +39,9 @@ fn of_rewiring(search: &CauseSearch, rewiring: &Rewiring) -> Cause {
         reversed(search, rewiring)
     } else if change.crosses_pins() {
         // Every row rests on the commands, and so on every pin.
-        swapped::told(search, rewiring, |_| true)
+        swapped_cause(search, rewiring, |_| true)
     } else {
-        inverted::told(search, rewiring)
+        inverted_cause(search, rewiring)
     }
 }
 

@@ -3,14 +3,11 @@
 use super::codes::{ADDRESS_MODE, PIXEL_FORMAT, SLEEP_IN, SLEEP_OUT, SOFTWARE_RESET};
 use super::command::{Byte, Command, DcsEvent, DcsWord, ResetLevel};
 use super::listing;
-use super::measures::{RESET_WAIT, SLEEP_WAIT, WINDOW};
 use super::painter::Painter;
-use super::pins::RESET;
+use super::pins::{RESET, RESET_WAIT, SLEEP_WAIT, WINDOW};
 use super::remarks::UnknownPixelReason;
-use super::reset::{ResetChange, ResetLine};
+use super::reset::{ResetChange, ResetLine, StartUp, Wait};
 use super::score::CommandScorer;
-use super::start_up::StartUp;
-use super::waits::Wait;
 use super::window::WindowRule;
 use crate::measure::{Meter, Remarks};
 use crate::signal::time::Ticks;

@@ -7,7 +7,6 @@ pub(crate) mod codes;
 mod command;
 mod interpreter;
 mod listing;
-mod measures;
 mod memory;
 mod painter;
 pub(crate) mod pins;
@@ -16,13 +15,11 @@ mod registers;
 mod remarks;
 mod reset;
 mod score;
-mod start_up;
-mod waits;
 mod window;
 
 pub(crate) use command::{Byte, DcsEvent, DcsWord, ResetLevel};
 pub(crate) use interpreter::Interpreter;
-pub(crate) use measures::{RESET_WAIT, SLEEP_WAIT, bindings, remedy};
+pub(crate) use pins::{RESET_WAIT, SLEEP_WAIT, bindings, remedy};
 pub(crate) use registers::Chip;
 
 use super::protocol::Protocol;

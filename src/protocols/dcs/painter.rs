@@ -1,6 +1,9 @@
 //! Puts the bytes of memory writes on the screen.
 //!
-//! They are held until their run ends, because its length may be all that tells the depth or the window.
+//! They are held until their run ends, because its length may be all that tells the depth or the window. A capture that
+//! starts after the panel was set up has no 3Ah. If 2Ah and 2Bh set a window of 10×20 and 400 bytes follow 2Ch, the
+//! pixels are RGB565; 600 would make them RGB666. With any other count the depth is a guess, and those pixels are drawn
+//! but never compared.
 
 use super::codes::{COLUMNS, MEMORY_READ, MEMORY_WRITE, NO_OPERATION, READ_CONTINUE, ROWS, WRITE_CONTINUE};
 use super::command::{Byte, ByteList};

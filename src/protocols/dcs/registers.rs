@@ -24,7 +24,10 @@ impl AddressAxis {
     pub const BOTH: [Self; 2] = [Self::Columns, Self::Rows];
 
     pub fn code(self) -> u8 {
-        [COLUMNS, ROWS][self as usize]
+        match self {
+            Self::Columns => COLUMNS,
+            Self::Rows => ROWS,
+        }
     }
 
     pub fn length(self, bus: &Bus, is_turned: bool) -> usize {
@@ -36,7 +39,11 @@ impl AddressAxis {
 
     /// "columns 30 to 49".
     pub fn words(self, span: AddressRange) -> String {
-        format!("{} {} to {}", ["columns", "rows"][self as usize], span.first, span.last)
+        let noun = match self {
+            Self::Columns => "columns",
+            Self::Rows => "rows",
+        };
+        format!("{noun} {} to {}", span.first, span.last)
     }
 }
 

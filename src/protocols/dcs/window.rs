@@ -5,7 +5,7 @@
 
 use super::codes::{ADDRESS_MODE, COLUMNS, ROWS, SOFTWARE_RESET};
 use super::command::{Byte, Command};
-use super::measures::WINDOW;
+use super::pins::WINDOW;
 use super::registers::{AddressAxis, AddressRange, Orientation};
 use super::remarks::{Coverage, moment};
 use crate::measure::{Meter, OpenQuestion, RawValue, Remarks};

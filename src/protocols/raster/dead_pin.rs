@@ -1,14 +1,14 @@
-//! `dead_pin`: a control pin rests for longer than any frame, up to the capture's end, while the bus runs.
+//! The causes `dead_pin` and `no_clock`: a pin that should switch does not.
 
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS};
 use crate::bus::pins::{CLOCK, FRAME};
 use crate::explain::{Cause, CauseSearch};
 use crate::signal::pins::{Pin, PinSet};
-
 use crate::support::text::list;
 use crate::verdict::{Basis, RowResult, Uncertainty};
 
-pub(crate) fn cause(search: &CauseSearch) -> Option<Cause> {
+/// A control pin rests for longer than any frame, up to the capture's end, while the bus runs.
+pub(crate) fn dead_pin(search: &CauseSearch) -> Option<Cause> {
     let frame = longest_frame_ns(search)?;
     let pins: PinSet =
         (search.timing_pins() - CLOCK).iter().filter(|&pin| is_dead(search, pin, frame)).collect();
@@ -65,7 +65,7 @@ fn may_rest(search: &CauseSearch, pin: Pin) -> bool {
     search.context.panel.bus.may_rest.contains(pin) && !search.context.findings.pins.last_high.contains(pin)
 }
 
-/// By the spec, at the pace of the lines or the clock that were seen. Failing that, by the frames that were.
+/// By the spec, at the rate of the lines or the clock that were seen. Failing that, by the frames that were.
 fn longest_frame_ns(search: &CauseSearch) -> Option<f64> {
     let panel = search.context.panel;
     let pulses = &search.context.findings.pins.pulses;
@@ -81,6 +81,33 @@ fn longest_frame_ns(search: &CauseSearch) -> Option<f64> {
         (None, None) => line.map(|line| 2.0 * rows * line),
     };
     by_spec.or(cycle(FRAME))
+}
+
+/// No pause between frames lasts so many lines.
+const MOST_BLANK_LINES: usize = 64;
+
+/// The clock never switches, though other pins do.
+pub(crate) fn no_clock(search: &CauseSearch) -> Option<Cause> {
+    let context = search.context;
+    let seen = &context.findings.pins;
+    if !context.task.probed.contains(CLOCK) || seen.switched.contains(CLOCK) {
+        return None;
+    }
+    let running = search.timing_pins() & seen.switched;
+    let pulses = running.iter().map(|pin| seen.rises[pin]).max()?;
+    let is_overdue = pulses as usize >= context.panel.bus.scanned_rows().min(MOST_BLANK_LINES)
+        || search.failing().any(|result| search.is_on(result.row, CLOCK));
+    if pulses < 2 || !is_overdue || search.may_miss_clocks() {
+        return None;
+    }
+    let text = format!(
+        "{} never switches, unlike {}. Check that the controller's pixel clock is enabled, \
+         that its pin is assigned to it, and that the probe is on it.",
+        context.name(CLOCK),
+        context.name(running)
+    );
+    let cause = search.cause("no_clock", CLOCK, text, |result| search.is_on(result.row, CLOCK));
+    (!cause.checks.is_empty()).then_some(cause)
 }
 
 #[cfg(test)]
@@ -160,7 +187,7 @@ mod tests {
             fixture.findings.pins.rises[CLOCK] = 12 * 6 + 1;
             fixture.findings.pins.last_edges[FRAME] = Some(ticks(10_000));
             alter(&mut fixture);
-            assert_eq!(cause(&fixture.search()).is_some(), is_dead, "case {index}");
+            assert_eq!(dead_pin(&fixture.search()).is_some(), is_dead, "case {index}");
         }
     }
 }

@@ -2,7 +2,6 @@
 
 mod aliasing;
 pub(super) mod dead_pin;
-pub(super) mod no_clock;
 pub(super) mod other_size;
 pub(super) mod rewiring;
 pub(super) mod start_up;
@@ -12,14 +11,15 @@ pub(crate) use other_size::SizeMeasures;
 use super::protocol::Protocol;
 use crate::bus::Measure;
 use crate::bus::measures::{CLOCK_CYCLE, LINE_CLOCKS, LINE_CYCLE};
-use crate::explain::causes::bus::time_scale::{self, PaceRule};
-use crate::explain::causes::bus::{clock_edge, inverted, swapped};
+use crate::explain::causes::bus::clock_edge;
+use crate::explain::causes::bus::rewiring::{inverted, swapped};
+use crate::explain::causes::bus::time_scale::{self, PeriodRule};
 use crate::explain::{Cause, CauseSearch, Diagnosis};
 use crate::panel::Panel;
 use crate::verdict::{AliasRule, PassFacts};
 
 /// A test bench most likely meant the nanosecond, which is 10⁶ fs, or a unit near it.
-pub(super) const PACE: PaceRule = PaceRule { periods: [CLOCK_CYCLE, LINE_CYCLE], likeliest_power: 6 };
+pub(super) const PERIODS: PeriodRule = PeriodRule { periods: [CLOCK_CYCLE, LINE_CYCLE], likeliest_power: 6 };
 
 pub(crate) struct Raster(pub SizeMeasures);
 
@@ -37,15 +37,15 @@ impl AliasRule for Raster {
 impl Diagnosis for Raster {
     fn causes(&self, search: &CauseSearch) -> Vec<Cause> {
         let rewiring = rewiring::find_rewiring(search);
-        let mut causes = Vec::from_iter(no_clock::cause(search));
-        if let Some(cause) = time_scale::cause(search, &rewiring.outcome, PACE) {
+        let mut causes = Vec::from_iter(dead_pin::no_clock(search));
+        if let Some(cause) = time_scale::cause(search, &rewiring.outcome, PERIODS) {
             causes.push(cause);
         } else if !rewiring.change.crosses_pins() {
             // A pin's silence is held against a frame's time, so both the times and the pins must be right.
-            causes.extend(dead_pin::cause(search));
+            causes.extend(dead_pin::dead_pin(search));
         }
-        causes.extend(swapped::cause(search, &rewiring));
-        causes.extend(inverted::cause(search, &rewiring));
+        causes.extend(swapped(search, &rewiring));
+        causes.extend(inverted(search, &rewiring));
         causes.extend(clock_edge::cause(search, &rewiring));
         causes.extend(other_size::cause(search, &rewiring, self.0));
         if causes.iter().all(|cause| cause.checks.is_empty()) {

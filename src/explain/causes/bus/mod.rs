@@ -1,7 +1,5 @@
 //! The causes on the bus that any protocol can have. Each protocol says which of them it looks for.
 
 pub(crate) mod clock_edge;
-pub(crate) mod inverted;
 pub(crate) mod rewiring;
-pub(crate) mod swapped;
 pub(crate) mod time_scale;

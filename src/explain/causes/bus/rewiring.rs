@@ -1,9 +1,15 @@
-//! A change of the wiring that has been tried.
+//! The causes `inverted` and `swapped`: control pins have the other polarity, or behave as one another should.
+//!
+//! A protocol guesses changes of the wiring, and each is tried by measuring the first frames again with it. This file
+//! says what the best trial cured, and words it.
 
 use crate::bus::pins::{FRAME, LINE};
+use crate::explain::cause::Cause;
 use crate::explain::context::CauseSearch;
-use crate::explain::trials::{Outcome, WiringChange};
+use crate::explain::trials::{Move, Outcome, WiringChange};
 use crate::panel::Row;
+use crate::signal::pins::{Pin, PinSet};
+use crate::support::text::list;
 use crate::verdict::RowResult;
 
 /// The change that mends the bus, which is empty where none does.
@@ -41,4 +47,76 @@ impl Rewiring {
 
 pub(crate) fn fails_throughout(result: &RowResult) -> bool {
     2 * result.tally.violations > result.tally.count
+}
+
+/// None where no row follows from it.
+pub(crate) fn inverted(search: &CauseSearch, rewiring: &Rewiring) -> Option<Cause> {
+    let cause = inverted_cause(search, rewiring);
+    (!cause.pins.is_empty() && !cause.checks.is_empty()).then_some(cause)
+}
+
+pub(crate) fn inverted_cause(search: &CauseSearch, rewiring: &Rewiring) -> Cause {
+    let change = &rewiring.change;
+    let pins = change.inverted;
+    let wanted = |pin: Pin| {
+        let control = search.context.panel.bus.pins.get(pin);
+        let level = if control.is_some_and(|control| control.is_active_low()) { "low" } else { "high" };
+        format!("{} active {level}", search.context.name(pin))
+    };
+    let flags: Vec<String> = pins.iter().map(|pin| search.map_flag(pin, change.source(pin), true)).collect();
+    let lead = if change.crosses_pins() { "With the swap undone, the" } else { "The" };
+    let mut text = format!(
+        "{lead} polarity of {} is inverted. Set the controller to make {}. If only the probe inverts, add {}.",
+        search.context.name(pins),
+        list(pins.iter().map(wanted)),
+        flags.join(" ")
+    );
+    for pin in pins.iter().filter(|&pin| has_one_edge(search, pin)) {
+        let silence = search.silence(pin);
+        text += &format!(" {silence}, so it may instead be left at the wrong level.");
+    }
+    if search.failing().any(|result| rewiring.corrects(result.row)) {
+        text += " Then check again, as some of these rows will still fail, with other figures.";
+    }
+    let follows = |result: &RowResult| rewiring.cures(result.row) || rewiring.corrects(result.row);
+    search.cause("inverted", pins, text, follows)
+}
+
+/// A reset that is never released looks like an inverted one that is.
+fn has_one_edge(search: &CauseSearch, pin: Pin) -> bool {
+    let seen = &search.context.findings.pins;
+    seen.switched.contains(pin) && seen.pulses[pin].is_empty()
+}
+
+/// None where no row follows from it.
+pub(crate) fn swapped(search: &CauseSearch, rewiring: &Rewiring) -> Option<Cause> {
+    let is_concerned = |row: &Row| rewiring.change.moves.iter().any(|moved| search.is_on(row, moved.to));
+    Some(swapped_cause(search, rewiring, is_concerned)).filter(|cause| !cause.checks.is_empty())
+}
+
+/// The cause, of those rows that the change cures and `is_concerned` picks.
+pub(crate) fn swapped_cause(
+    search: &CauseSearch,
+    rewiring: &Rewiring,
+    is_concerned: impl Fn(&Row) -> bool,
+) -> Cause {
+    let moves = &rewiring.change.moves;
+    let pins: PinSet = moves.iter().map(|moved| moved.to).collect();
+    let name = |pins| search.context.name(pins);
+    let seen = match moves.len() {
+        2 => format!("{} are swapped: each pulses as the other should", name(pins)),
+        _ => {
+            let role = |moved: &Move| {
+                format!("{} pulses as {} should", name(moved.from.alone()), name(moved.to.alone()))
+            };
+            format!("{} are mixed up: {}", name(pins), list(moves.iter().map(role)))
+        }
+    };
+    let flags: Vec<String> = moves.iter().map(|moved| search.map_flag(moved.to, moved.from, false)).collect();
+    let text = format!(
+        "{seen}. Check the wiring and the controller's pin assignment. If only the probes are crossed, add {}.",
+        flags.join(" ")
+    );
+
+    search.cause("swapped", pins, text, |result| is_concerned(result.row) && rewiring.cures(result.row))
 }

@@ -19,15 +19,15 @@ const SLACK: f64 = 2.0;
 const FEWEST_VALUES: u64 = 4;
 const UNITS: [&str; 6] = ["fs", "ps", "ns", "us", "ms", "s"];
 
-/// What shows the pace of one protocol's bus.
+/// What shows the rate of one protocol's bus.
 #[derive(Clone, Copy)]
-pub(crate) struct PaceRule {
+pub(crate) struct PeriodRule {
     pub periods: [Measure; 2],
     /// Of units that do equally well, the one nearest to this power of ten of femtoseconds is advised.
     pub likeliest_power: u32,
 }
 
-pub(crate) fn cause(search: &CauseSearch, outcome: &Outcome, pace: PaceRule) -> Option<Cause> {
+pub(crate) fn cause(search: &CauseSearch, outcome: &Outcome, rule: PeriodRule) -> Option<Cause> {
     let stated = search.tick_ns.filter(|_| !search.context.task.resolution.is_sampled())?;
     let rows = search.context.panel.rows();
     let is_miscounted = |row: &Row| {
@@ -37,7 +37,7 @@ pub(crate) fn cause(search: &CauseSearch, outcome: &Outcome, pace: PaceRule) -> 
 
     let periods = || {
         timed.iter().filter(|timed| {
-            timed.row.measure.unit == Unit::Hertz || pace.periods.contains(&timed.row.measure)
+            timed.row.measure.unit == Unit::Hertz || rule.periods.contains(&timed.row.measure)
         })
     };
     if rows.iter().any(is_miscounted) || !periods().any(Timed::is_far_out) {
@@ -48,7 +48,7 @@ pub(crate) fn cause(search: &CauseSearch, outcome: &Outcome, pace: PaceRule) -> 
 
     let tick = Tick::all()
         .filter(fits)
-        .min_by_key(|tick| (tick.digit, Reverse(passes(tick)), tick.power.abs_diff(pace.likeliest_power)))?;
+        .min_by_key(|tick| (tick.digit, Reverse(passes(tick)), tick.power.abs_diff(rule.likeliest_power)))?;
     let text = format!(
         "The counts are right, but all times are far too {}: the file says that one tick is {}. \
          Give the simulation a timescale, or check this file with --time-scale {}.",
@@ -94,7 +94,7 @@ struct Timed<'a> {
 
 impl<'a> Timed<'a> {
     fn of(row: &'a Row, outcome: &Outcome) -> Option<Self> {
-        // A few cut intervals tell of a pin that stops, and not of the pace.
+        // A few cut intervals tell of a pin that stops, and not of the rule.
         let values = outcome
             .figure(row.measure)
             .filter(|figure| figure.is_sure || figure.count > FEWEST_VALUES)?

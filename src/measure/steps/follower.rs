@@ -1,24 +1,21 @@
-//! Takes the chunks in order, cuts them into stretches, and hands their steps to the bus's decoder.
+//! Takes the chunks in order, cuts them into stretches, and hands their steps to the bus's [`Decoder`].
 
 use std::sync::Arc;
 
 use super::activity::BusActivity;
-use super::decoder::Decoder;
 use super::frames::FrameBuilder;
-use super::lines::LineCounter;
 use super::meter::{BusState, Meter};
 use super::monitor::{PinMonitor, RESET_NS};
-use super::step::{Point, Step};
+use super::step::{LineCounter, Point, Step};
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DEFINED_LEVELS, PICTURE};
 use crate::bus::pins::{CLOCK, Class};
 use crate::measure::clock::{ClockEvent, ClockFindings, ClockOutput, CycleRuns, Word};
 use crate::measure::derive::Deriver;
-use crate::measure::findings::{Findings, VoltageSummary};
+use crate::measure::findings::{Findings, Remarks, VoltageSummary};
 use crate::measure::frame::Frame;
 use crate::measure::history::History;
-use crate::measure::observer::{Observer, Recorder};
-use crate::measure::repeats::RepeatCache;
-use crate::measure::resolution::RawValue;
+use crate::measure::measurement::RawValue;
+use crate::measure::observer::{Observer, Recorder, RepeatCache};
 use crate::measure::restate::Restatements;
 use crate::measure::task::Task;
 use crate::signal::levels::Levels;
@@ -272,4 +269,31 @@ fn last_clock(step: &Step, origin: Point, meter: &mut Meter) {
 fn clock_silence(from: Point, to: Point, meter: &mut Meter) {
     meter.measure(CLOCK_CYCLE, from, to);
     meter.measure(CLOCK_FREQUENCY, from, to);
+}
+
+/// What a kind of bus does to be measured.
+///
+/// The clock and the data are measured before it is called, and it sees only the rarer changes, as [`Step`]s. It keeps
+/// the edges that it waits for as [`Point`]s, and gives the [`Meter`] two of them and a measure. The meter works out the
+/// unit, the ties and the cuts, so that a decoder only says which edges belong together.
+///
+/// It is called for each stretch: `begin`, any number of `step`s, `cut` and `end`. A stretch ends at a gap, at the
+/// capture's end, and wherever a timing pin gains or loses its level, since no interval across those can be believed.
+pub(crate) trait Decoder: Send {
+    /// A stretch begins, with the levels that this step leaves. No edge before it is known.
+    fn begin(&mut self, step: &Step, meter: &mut Meter);
+
+    fn step(&mut self, step: &Step, meter: &mut Meter);
+
+    /// On a bus without lines, takes what the sampling edges read. A word comes before the step of its moment.
+    fn words(&mut self, _words: &[Word], _meter: &mut Meter) {}
+
+    /// Measures every open interval as far as it has got, because the display goes off or the stretch ends.
+    fn cut(&mut self, now: Point, meter: &mut Meter);
+
+    /// The stretch ends, after a cut. Where the recording ends too, the step leaves a gap.
+    fn end(&mut self, step: &Step, meter: &mut Meter);
+
+    /// The capture has ended.
+    fn finish(&mut self, meter: &mut Meter) -> Remarks;
 }

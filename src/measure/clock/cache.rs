@@ -1,22 +1,35 @@
-//! The inner loop. A bus repeats a handful of clock cycles millions of times, so each is followed once and then
-//! only counted. [`ClockFollower::follow`] is its plain twin.
+//! The fast path of the clock loop. [`ClockFollower::follow`] is its plain twin, and tests compare the two.
+//!
+//! A bus repeats a handful of clock cycles millions of times. All that is measured of a cycle depends only on its
+//! [`CycleShape`], which is the times of its edges after the sampling edge before it. So a shape is followed step by step
+//! the first time, and its measurements are kept. After that it is only counted.
+//!
+//! Take a clock of 40 ns that launches at 20 ns, with data that changes 2 ns later or not at all. It has two shapes:
+//!
+//! | Shape | Launch | Data changes | Length | Measurements |
+//! | --- | --- | --- | --- | --- |
+//! | A | 20 | 22 | 40 | low 20, high 20, cycle 40, hold 22, set-up 18 |
+//! | B | 20 | never | 40 | low 20, high 20, cycle 40 |
+//!
+//! The cycles `A A B A B B` are followed twice, and the observer is then told of two more of each. A cycle in which a
+//! control line changes has no shape, and is always followed. The cache is emptied at the end of each chunk, and
+//! whenever the observer asks to be shown values again.
 
-use super::event::{ClockOutput, Cycle, UndefinedDot, Word};
+use super::event::{ClockOutput, Cycle, UndefinedDot, Word, dot};
 use super::follow::{ClockFollower, Launch};
-use super::shape::{CycleShape, CycleStart, count_repeats, dot};
 use super::sink::{ClockMeter, CycleLog};
 use crate::bus::Measure;
 use crate::bus::pins::{CLOCK, DATA};
+use crate::measure::measurement::RawValue;
 use crate::measure::observer::Repeats;
-use crate::measure::resolution::RawValue;
-use crate::signal::levels::Snapshot;
+use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::time::Ticks;
 
 const SLOTS: usize = 256;
-/// After so many equal beats, more are likely. A sampled clock, whose beats waver, seldom has them.
+/// After so many equal cycles, more are likely. A sampled clock, whose cycles waver, seldom has them.
 const STEADY_CYCLES: u64 = 4;
 
-/// What following a beat gave, and how often it has come again.
+/// What following a cycle gave, and how often it has come again.
 #[derive(Default)]
 struct CachedCycle {
     raws: Vec<(Measure, RawValue)>,
@@ -25,18 +38,18 @@ struct CachedCycle {
     last_end: Ticks,
 }
 
-/// A known beat, so many times in a row.
+/// A known cycle, so many times in a row.
 #[derive(Clone, Copy)]
 struct Repetition {
     slot: u8,
     cycles: u32,
 }
 
-/// The beats that are known. It is empty between chunks, and kept only since it is too large to build for each.
+/// The cycles that are known. It is empty between chunks, and kept only since it is too large to build for each.
 pub(in crate::measure) struct CycleCache {
     known: [CycleShape; SLOTS],
     measured: [CachedCycle; SLOTS],
-    /// The beats that are still to be counted. Counting each at once would stall the loop's next loads.
+    /// The cycles that are still to be counted. Counting each at once would stall the loop's next loads.
     uncounted: Vec<Repetition>,
 }
 
@@ -58,12 +71,12 @@ struct CachedFollower<'a, 'b> {
     out: &'b mut ClockOutput,
 }
 
-/// Where a run of known beats ended.
+/// Where a run of known cycles ended.
 struct CachedRun {
-    /// The number of snapshots in them, and of those in them and the next beat, as far as it was looked at.
+    /// The number of snapshots in them, and of those in them and the next cycle, as far as it was looked at.
     taken: usize,
     seen: usize,
-    /// That next beat, if it is whole.
+    /// That next cycle, if it is whole.
     unknown: Option<CycleShape>,
 }
 
@@ -98,7 +111,7 @@ pub(in crate::measure) fn follow_fast(
 }
 
 impl CachedFollower<'_, '_> {
-    /// Takes the leading beats that are known, and in which only the clock and the data change.
+    /// Takes the leading cycles that are known, and in which only the clock and the data change.
     fn take_known(&mut self, follower: &mut ClockFollower, snapshots: &[Snapshot]) -> CachedRun {
         let (Some(sampled), Some(Launch { arrives: launched, .. })) = (follower.sampled, follower.launched)
         else {
@@ -106,8 +119,8 @@ impl CachedFollower<'_, '_> {
         };
         let change = follower.data.changed.map(|changed| changed - sampled);
         let first_dot = self.out.dots.len();
-        let onset = CycleStart { sampled, levels: follower.levels, lead: sampled - launched, change };
-        let mut reach = self.recognise(onset, snapshots);
+        let start = CycleStart { sampled, levels: follower.levels, lead: sampled - launched, change };
+        let mut reach = self.recognise(start, snapshots);
         // A pause must become an event each time.
         reach.unknown.take_if(|shape| shape.length > follower.pause);
         let taken = &snapshots[..reach.taken];
@@ -123,18 +136,18 @@ impl CachedFollower<'_, '_> {
         reach
     }
 
-    /// Lists those beats as uncounted, and takes their dots.
+    /// Lists those cycles as uncounted, and takes their dots.
     #[inline(never)]
-    fn recognise(&mut self, mut onset: CycleStart, snapshots: &[Snapshot]) -> CachedRun {
+    fn recognise(&mut self, mut start: CycleStart, snapshots: &[Snapshot]) -> CachedRun {
         let gathers_cycles = self.meter.gathers_cycles;
         let mut taken = 0;
         let mut last_slot = 0;
         let mut equal_cycles = 0;
         loop {
             if gathers_cycles {
-                onset.lead = Ticks::ZERO;
+                start.lead = Ticks::ZERO;
             }
-            let (shape, length) = CycleShape::read(onset, &snapshots[taken..]);
+            let (shape, length) = CycleShape::read(start, &snapshots[taken..]);
             let Some(shape) = shape.filter(|shape| self.cache.known[usize::from(shape.slot())] == *shape)
             else {
                 return CachedRun { taken, seen: taken + length, unknown: shape };
@@ -155,7 +168,7 @@ impl CachedFollower<'_, '_> {
             taken += cycles * length;
             let Snapshot { time: sampled, levels } = snapshots[taken - 1];
             let change = shape.ends_with_change.then_some(Ticks::ZERO);
-            onset = CycleStart { sampled, levels, lead: shape.length - shape.launch, change };
+            start = CycleStart { sampled, levels, lead: shape.length - shape.launch, change };
         }
     }
 
@@ -178,12 +191,12 @@ impl CachedFollower<'_, '_> {
         }
     }
 
-    /// Counts the beats that follow these two edges, and gives the last launching edge.
+    /// Counts the cycles that follow these two edges, and gives the last launching edge.
     fn count(&mut self, mut sampled: Ticks, mut launched: Ticks, is_inverted: bool) -> Ticks {
         for Repetition { slot, cycles } in self.cache.uncounted.drain(..) {
             let CycleShape { launch, length, .. } = self.cache.known[usize::from(slot)];
             let first_launch = sampled + launch;
-            let launch_of = |shape: u32| first_launch + Ticks(i64::from(shape) * length.0);
+            let launch_of = |cycle: u32| first_launch + Ticks(i64::from(cycle) * length.0);
             if self.meter.gathers_cycles {
                 let high = |lead| if is_inverted { launch } else { lead };
                 self.out.cycles.push(Cycle {
@@ -192,9 +205,9 @@ impl CachedFollower<'_, '_> {
                     high: high(sampled - launched),
                 });
                 let high = high(length - launch);
-                self.out.cycles.extend((1..cycles).map(|shape| Cycle {
-                    start: launch_of(shape - 1),
-                    end: launch_of(shape),
+                self.out.cycles.extend((1..cycles).map(|cycle| Cycle {
+                    start: launch_of(cycle - 1),
+                    end: launch_of(cycle),
                     high,
                 }));
             }
@@ -207,7 +220,7 @@ impl CachedFollower<'_, '_> {
         launched
     }
 
-    /// Goes through some snapshots step by step. If they are one whole beat, it is known from then on.
+    /// Goes through some snapshots step by step. If they are one whole cycle, it is known from then on.
     fn learn(&mut self, shape: Option<CycleShape>, follower: &mut ClockFollower, snapshots: &[Snapshot]) {
         self.meter.log = shape.map(|_| CycleLog { raws: Vec::with_capacity(8), repeats: Repeats::COUNT });
         for &snapshot in snapshots {
@@ -241,4 +254,115 @@ impl CachedFollower<'_, '_> {
         }
         self.stale_at = Repeats::COUNT.count_until;
     }
+}
+
+const NEVER: Ticks = Ticks(i64::MAX);
+
+/// All that the measurements from one sampling edge to the next depend on. Times are after the first edge.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct CycleShape {
+    /// How long the clock was high before it; 0 where cycles are gathered, and so need not be told apart.
+    lead: Ticks,
+    pub launch: Ticks,
+    /// The data's first change, 0 if its hold time is measured already, and its last before the end.
+    first_change: Ticks,
+    last_change: Ticks,
+    pub length: Ticks,
+    pub ends_with_change: bool,
+}
+
+/// Where a cycle starts from: a sampling edge, and what has changed since.
+#[derive(Clone, Copy)]
+pub(super) struct CycleStart {
+    pub sampled: Ticks,
+    pub levels: Levels,
+    pub lead: Ticks,
+    /// The time from that edge to the data's last change, if it has had one.
+    pub change: Option<Ticks>,
+}
+
+impl CycleShape {
+    /// No cycle has no length.
+    pub const NONE: Self = Self {
+        lead: Ticks::ZERO,
+        launch: Ticks::ZERO,
+        first_change: NEVER,
+        last_change: NEVER,
+        length: Ticks::ZERO,
+        ends_with_change: false,
+    };
+
+    /// The cycle that the snapshots start with, and how many of them were looked at.
+    ///
+    /// There is none if they end before it does, or if more than the clock and the data changes.
+    #[inline(always)]
+    pub fn read(start: CycleStart, snapshots: &[Snapshot]) -> (Option<Self>, usize) {
+        let mut shape = Self { lead: start.lead, ..Self::NONE };
+        if let Some(change) = start.change {
+            shape.first_change = Ticks::ZERO;
+            shape.last_change = change;
+        }
+        let mut high = start.levels.high;
+        for (index, &Snapshot { time, levels }) in snapshots.iter().enumerate() {
+            let changed = high ^ levels.high;
+            let since = time - start.sampled;
+            if !(DATA | CLOCK).contains(changed) || levels.undefined != start.levels.undefined {
+                return (None, index + 1);
+            }
+            if (changed & high).contains(CLOCK) {
+                return (
+                    Some(Self { length: since, ends_with_change: changed.meets(DATA), ..shape }),
+                    index + 1,
+                );
+            }
+            if changed.contains(CLOCK) {
+                shape.launch = since;
+            }
+            if changed.meets(DATA) {
+                shape.first_change = shape.first_change.min(since);
+                shape.last_change = since;
+            }
+            high = levels.high;
+        }
+        (None, snapshots.len())
+    }
+
+    /// A hash.
+    #[inline(always)]
+    pub fn slot(&self) -> u8 {
+        let clock = self.launch.0 ^ (self.length.0 << 13) ^ (self.lead.0 << 23);
+        let data =
+            (self.first_change.0 << 31) ^ (self.last_change.0 << 41) ^ i64::from(self.ends_with_change);
+        (((clock ^ data) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as u8
+    }
+}
+
+/// How often a cycle of `N` snapshots is repeated, step for step. The snapshots start at the sampling edge before it.
+///
+/// A simulator's cycles nearly all are, and comparing them costs a third of reading them.
+#[inline(never)]
+pub(super) fn count_repeats<const N: usize>(snapshots: &[Snapshot], dots: &mut Vec<u32>) -> usize {
+    let step = |before: &Snapshot, after: &Snapshot| {
+        (after.time - before.time, (before.levels.high ^ after.levels.high).meets(DATA))
+    };
+    let (model, later) = snapshots.split_at(N + 1);
+    let steps: [_; N] = std::array::from_fn(|index| step(&model[index], &model[index + 1]));
+    let levels: [_; N] = std::array::from_fn(|index| model[index + 1].levels);
+    let mut before = model[N];
+    let is_repeat = |shape: &&[Snapshot; N]| {
+        for (index, snapshot) in shape.iter().enumerate() {
+            let is_alike = step(&before, snapshot) == steps[index]
+                && DATA.contains(snapshot.levels.high ^ levels[index].high)
+                && snapshot.levels.undefined == levels[0].undefined;
+            if !is_alike {
+                return false;
+            }
+            before = *snapshot;
+        }
+        true
+    };
+    let (cycles, _) = later.as_chunks::<N>();
+    let count = cycles.iter().take_while(is_repeat).count();
+    dots.extend(cycles[..count].iter().map(|shape| dot(shape[N - 2].levels)));
+    count
 }

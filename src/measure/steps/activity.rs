@@ -7,7 +7,7 @@ use crate::measure::task::Task;
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
-/// Edges that are further apart than this are not of one burst.
+/// Edges that are further apart than this are not of one burst. No line of a running panel takes so long.
 const BURST_NS: f64 = 1e6;
 /// Fewer edges of control lines than this, without a row's clocks, are a controller that sets up its pins.
 const RUNNING_EDGES: u64 = 8;

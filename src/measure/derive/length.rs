@@ -1,12 +1,108 @@
-//! How long an interval truly is, from many sampled ones that come at a steady pace.
+//! Intervals of one measure that agree to within a sample are taken to be one length. This finds how long that is.
 //!
-//! A sampled edge lies within one sample before where it was seen. As the samples drift against the lines, some
-//! line catches it just before a sample and some just after, which pins it down. Locked samples never do.
+//! A sampled edge lies within one sample before where it was seen. As the samples drift against the lines, some line
+//! catches it just before a sample and some just after, which pins it down.
+//!
+//! Take a pulse of 1003 ns, sampled every 10 ns. One alone reads as 1000 ns, and may be anything from 990 to 1010. Of
+//! many that come at a steady period, three in ten read as 1010 ns, and where those fall in the series leaves only a
+//! narrow range around 1003. Samples that are locked to the line always read the same, and so never narrow it.
 
+use crate::measure::measurement::UNDER_TWO_SAMPLES;
 use crate::signal::bounds::Bounds;
 use crate::signal::time::Ticks;
 
-/// Halving the range of the pace this often leaves less than a thousandth of a sample over a whole series.
+/// A longer series would only catch more of the two crystals' drift.
+const LONGEST_SERIES: usize = 1024;
+
+pub(super) struct LengthGroup {
+    pub count: u64,
+    pub first: TimeSpan,
+    pub last: TimeSpan,
+    /// The shortest and the longest that were seen, and the sum of all.
+    seen: Bounds,
+    total: f64,
+    /// What the finished series leave for the true length.
+    settled: Bounds,
+    /// The latest ones that came at a steady period, and the range of that period.
+    series: Vec<TimeSpan>,
+    periods: Option<Bounds>,
+    /// How far an edge may be off, in ticks.
+    sample: f64,
+}
+
+impl LengthGroup {
+    pub fn new(span: TimeSpan, sample: f64) -> Self {
+        Self {
+            count: 1,
+            first: span,
+            last: span,
+            seen: Bounds::exactly(span.length()),
+            total: span.length(),
+            settled: Bounds::ANY,
+            series: vec![span],
+            periods: None,
+            sample,
+        }
+    }
+
+    /// Lengths that are one sample apart agree, and those that are two apart do not.
+    fn is_one_length(&self, lengths: Bounds) -> bool {
+        lengths.high - lengths.low < UNDER_TWO_SAMPLES * self.sample
+    }
+
+    pub fn admits(&self, span: TimeSpan) -> bool {
+        self.is_one_length(self.seen.or(Bounds::exactly(span.length())))
+    }
+
+    pub fn add(&mut self, span: TimeSpan) {
+        let period = Bounds::exactly((span.from - self.last.from).0 as f64);
+        let periods = self.periods.map_or(period, |periods| periods.or(period));
+        if self.is_one_length(periods) && self.series.len() < LONGEST_SERIES {
+            self.periods = Some(periods);
+        } else {
+            self.settle();
+        }
+        self.series.push(span);
+        self.count += 1;
+        self.last = span;
+        self.seen = self.seen.or(Bounds::exactly(span.length()));
+        self.total += span.length();
+    }
+
+    /// Ends the present series, and takes what it shows.
+    pub fn settle(&mut self) {
+        self.settled = narrowed(self.settled, true_length(&self.series, self.sample));
+        self.series.clear();
+        self.periods = None;
+    }
+
+    /// The range of the true length, in ticks, as far as it is settled.
+    pub fn length(&self) -> Bounds {
+        let by_each = Bounds::between(self.seen.high - self.sample, self.seen.low + self.sample);
+        let Bounds { low, high } = narrowed(by_each, self.settled);
+        // Ends that cross show lines that differ by less than a sample, or jitter. Either lies between them.
+        Bounds::between(low.min(high), low.max(high))
+    }
+
+    pub fn longest(&self) -> f64 {
+        self.seen.high
+    }
+
+    pub fn mean(&self) -> f64 {
+        self.total / self.count as f64
+    }
+
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.first.from <= other.last.to && other.first.from <= self.last.to
+    }
+}
+
+/// What both allow, with crossed ends where they contradict each other.
+fn narrowed(known: Bounds, new: Bounds) -> Bounds {
+    Bounds::between(known.low.max(new.low), known.high.min(new.high))
+}
+
+/// Halving the range of the period this often leaves less than a thousandth of a sample over a whole series.
 const HALVINGS: usize = 22;
 
 #[derive(Clone, Copy)]
@@ -37,7 +133,7 @@ pub(super) fn true_length(spans: &[TimeSpan], sample: f64) -> Bounds {
     Bounds::between(mean - jitter / 2.0, mean + jitter / 2.0)
 }
 
-/// The most by which the edges of `early` may truly lead those of `late`, at whichever pace allows the most.
+/// The most by which the edges of `early` may truly lead those of `late`, at whichever period allows the most.
 fn longest_lead(early: &[f64], late: &[f64], sample: f64) -> f64 {
     let steps = (early.len() - 1).max(1) as f64;
     let seen_period = (early[early.len() - 1] - early[0]) / steps;
@@ -48,7 +144,7 @@ fn longest_lead(early: &[f64], late: &[f64], sample: f64) -> f64 {
         let latest = extreme(early, period, |offset, known| offset > known);
         let earliest = extreme(late, period, |offset, known| offset < known);
         longest = longest.max(earliest.offset - latest.offset + sample);
-        // The lead is concave in the pace, and this is the sign of its slope.
+        // The lead is concave in the period, and this is the sign of its slope.
         if latest.index > earliest.index {
             periods.low = period;
         } else {
@@ -63,7 +159,7 @@ struct Extreme {
     offset: f64,
 }
 
-/// The edge that is furthest to one side of a steady pace.
+/// The edge that is furthest to one side of a steady period.
 fn extreme(times: &[f64], period: f64, is_further: impl Fn(f64, f64) -> bool) -> Extreme {
     let mut extreme = Extreme { index: 0, offset: times[0] };
     for (index, time) in times.iter().enumerate() {
@@ -91,7 +187,7 @@ mod tests {
     fn the_range_holds_the_true_length_at_any_pace() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..3000 {
-            // Paces near a simple fraction of a sample are the hard ones.
+            // Periods near a simple fraction of a sample are the hard ones.
             let fraction =
                 f64::from(random.u8(0..12)) / 12.0 + (random.f64() - 0.5) * 10f64.powi(-random.i32(0..5));
             let length = 40.0 * SAMPLE * random.f64();

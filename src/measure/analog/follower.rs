@@ -1,4 +1,4 @@
-//! One pin's voltage, reading by reading: its crossings of the thresholds, and its stays between them.
+//! One pin's voltage, reading by reading: its crossings of the thresholds, and its visits to the band between them.
 
 use std::ops::RangeInclusive;
 
@@ -7,8 +7,8 @@ use super::visit::{BandVisit, ReadingPair};
 use crate::bus::measures::{CLOCK_FALL, CLOCK_RISE, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LOW_LEVEL, RINGBACK};
 use crate::bus::pins::{CLOCK, DATA};
 use crate::measure::findings::VoltageSummary;
+use crate::measure::measurement::RawValue;
 use crate::measure::observer::Recorder;
-use crate::measure::resolution::RawValue;
 use crate::measure::task::{Task, VoltagePin};
 use crate::signal::levels::Reading;
 use crate::signal::pins::Pin;
@@ -19,8 +19,13 @@ use crate::signal::time::Ticks;
 const NOISE: f64 = 0.02;
 /// A level's peak is recorded at least this often, while its readings are still at hand to draw.
 const PEAK_READINGS: usize = 4096;
-/// A pin that takes longer than this between the thresholds is undefined meanwhile.
+/// A pin that takes longer than this between the thresholds is undefined meanwhile. No driven logic edge is so slow.
 pub(super) const LONGEST_EDGE_NS: f64 = 1000.0;
+/// Whatever a spec allows, anything briefer than the first is ringing, and anything longer than the second is a pulse.
+const SHORTEST_PULSE_NS: f64 = 5.0;
+const LONGEST_RINGING_NS: f64 = LONGEST_EDGE_NS / 2.0;
+/// One missing reading still places a crossing well enough, and two do not. This many half samples lie between those cases.
+const HALF_SAMPLES_OF_A_GAP: i64 = 5;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum VoltageState {
@@ -52,7 +57,7 @@ pub(super) struct VoltageChange {
     pub slope: Option<Slope>,
 }
 
-/// Where a change from one level to the other began, and the doubt about its length.
+/// Where a change from one level to the other began, and the uncertainty about its length.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Slope {
     pub from: Ticks,
@@ -98,12 +103,11 @@ impl VoltageFollower {
     pub fn new(voltage: VoltagePin, task: &Task) -> Self {
         let timebase = task.resolution.timebase;
         let period = Ticks(task.resolution.spacing.period.round() as i64);
-        let few_samples = Ticks(period.0.saturating_mul(5) / 2);
-        let pulse = timebase.ticks(task.pulse_ns.clamp(5.0, LONGEST_EDGE_NS / 2.0));
+        let few_samples = Ticks(period.0.saturating_mul(HALF_SAMPLES_OF_A_GAP) / 2);
+        let pulse = timebase.ticks(task.pulse_ns.clamp(SHORTEST_PULSE_NS, LONGEST_RINGING_NS));
         let is_input = task.bus.pins.inputs().contains(voltage.pin);
         // Edges are only held back for so long.
-        let sure =
-            |ns: f64| (timebase.ticks(ns.min(LONGEST_EDGE_NS / 2.0)) - period - period).max(Ticks::ZERO);
+        let sure = |ns: f64| (timebase.ticks(ns.min(LONGEST_RINGING_NS)) - period - period).max(Ticks::ZERO);
         Self {
             setup: sure(voltage.steady.before_ns),
             hold: sure(voltage.steady.after_ns),
@@ -249,7 +253,7 @@ impl VoltageFollower {
         self.report(time, VoltageState::Lost);
     }
 
-    /// Reports a stay that has become too long for an edge, before the other pins' edges overtake it.
+    /// Reports a visit that has become too long for an edge, before the other pins' edges overtake it.
     pub fn wait_until(&mut self, now: Ticks) {
         if let Some(mut visit) = self.visit.take() {
             if now - visit.first.time > self.longest_edge {
@@ -282,7 +286,7 @@ impl VoltageFollower {
         self.is_high = Some(is_high);
     }
 
-    /// Ends a stay that did not return to where it came from, and gives it. It may have been no edge.
+    /// Ends a visit that did not return to where it came from, and gives it. It may have been no edge.
     fn end_visit(&mut self, now: Ticks, recorder: &mut Recorder) -> Option<BandVisit> {
         let mut visit = self.visit.take()?;
         visit.end_pause(now);
@@ -293,7 +297,7 @@ impl VoltageFollower {
         }
         self.undefine(&mut visit);
         if self.is_coarse {
-            self.voltage.doubt_levels(visit.first.time, recorder);
+            self.voltage.leave_levels_open(visit.first.time, recorder);
         } else if let Some(rest) = rest.filter(|_| !visit.swings()) {
             self.record_rest(&visit, rest, now, recorder);
         } else if self.may_float {
@@ -326,7 +330,7 @@ impl VoltageFollower {
         }
         if self.is_coarse {
             // The reading may be on the edge of a pulse that was otherwise missed.
-            self.voltage.doubt_levels(deepest.time, recorder);
+            self.voltage.leave_levels_open(deepest.time, recorder);
         } else if now - visit.first.time > self.pulse {
             self.record_rest(&visit, deepest, now, recorder);
             self.undefine(&mut visit);

@@ -1,7 +1,8 @@
 //! A change of the control lines, and its place among the clocks and lines.
 
 use crate::bus::Edge;
-use crate::measure::resolution::RawValue;
+use crate::measure::findings::UsualLine;
+use crate::measure::measurement::RawValue;
 use crate::signal::levels::Levels;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::Ticks;
@@ -21,7 +22,7 @@ pub(crate) struct Point {
     pub time: Ticks,
     /// When the edge began, which is earlier for a voltage.
     pub leaves: Ticks,
-    /// The sampling edges and the starts of lines up to and including this instant.
+    /// The sampling edges and the starts of lines up to and including this moment.
     pub clocks: i64,
     pub lines: i64,
     /// None where the line's start is not in the capture.
@@ -93,11 +94,11 @@ pub(crate) struct Step {
     pub edges: PinSet,
     /// The pins that change, where the capture cannot tell in which order.
     pub tied: PinSet,
-    /// The last sampling edge that the gate let through, which may be this instant.
+    /// The last sampling edge that the gate let through, which may be this moment.
     pub sampled: Option<Ticks>,
     /// When the last launching edge began, whatever the gate.
     pub launched: Option<Ticks>,
-    /// Before this instant, the clock's last edge, and the data's last change if that was later.
+    /// Before this moment, the clock's last edge, and the data's last change if that was later.
     pub clock_edge: Option<Ticks>,
     pub data_change: Option<Ticks>,
 }
@@ -131,4 +132,60 @@ impl Step {
     pub fn changes(&self, pins: impl Into<PinSet>) -> bool {
         self.after.changed(self.before).meets(pins)
     }
+}
+
+/// The usual line is the median of this many first ones.
+const SURVEYED_LINES: usize = 255;
+
+/// Counts lines, so that each step knows its place among them.
+#[derive(Default)]
+pub(super) struct LineCounter {
+    count: i64,
+    start: Option<Point>,
+    most_clocks: i64,
+    first_lengths: Vec<Ticks>,
+    first_clocks: Vec<i64>,
+}
+
+impl LineCounter {
+    pub fn restart(&mut self) {
+        self.start = None;
+    }
+
+    pub fn start_line(&mut self, now: Point) {
+        self.count += 1;
+        let Some(start) = self.start.replace(now) else { return };
+        self.most_clocks = self.most_clocks.max(now.clocks - start.clocks);
+        if self.first_lengths.len() < SURVEYED_LINES {
+            self.first_lengths.push(now.time - start.time);
+            self.first_clocks.push(now.clocks - start.clocks);
+        }
+    }
+
+    /// Gives a point its line.
+    pub fn place(&self, point: Point) -> Point {
+        let offset = self.start.map(|start| Offset {
+            ticks: point.time - start.time,
+            clocks: point.clocks - start.clocks,
+            is_tied: start.is_tied,
+        });
+        Point { lines: self.count, offset, ..point }
+    }
+
+    pub fn most_clocks(&self) -> i64 {
+        self.most_clocks
+    }
+
+    pub fn finish(mut self) -> Option<UsualLine> {
+        Some(UsualLine {
+            lines: self.first_clocks.len(),
+            clocks: median(&mut self.first_clocks)?,
+            length: median(&mut self.first_lengths)?,
+        })
+    }
+}
+
+fn median<T: Copy + Ord>(values: &mut [T]) -> Option<T> {
+    values.sort_unstable();
+    values.get(values.len() / 2).copied()
 }

@@ -2,17 +2,16 @@
 
 use super::activity::BusActivity;
 use super::frames::FrameBuilder;
-use super::lines::LineCounter;
 use super::meter::{BusState, Meter};
 use super::monitor::PinMonitor;
-use super::step::{Offset, Point, Step};
+use super::step::{LineCounter, Offset, Point, Step};
 use crate::bus::measures::{FRAME_LINES, LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{DATA, DISPLAY, FRAME, LINE, SUPPLY};
 use crate::bus::{Bus, ReferenceInterval};
 use crate::measure::clock::ClockOutput;
 use crate::measure::derive::Deriver;
-use crate::measure::repeats::RepeatCache;
-use crate::measure::resolution::RawValue;
+use crate::measure::measurement::RawValue;
+use crate::measure::observer::RepeatCache;
 use crate::measure::restate::Restatements;
 use crate::measure::task::Task;
 use crate::measure::tests::{BUS, Log, ns, task};

@@ -2,17 +2,14 @@
 
 use super::activity::BusActivity;
 use super::frames::FrameBuilder;
-use super::lines::LineCounter;
 use super::monitor::PinMonitor;
-use super::step::Point;
+use super::step::{LineCounter, Point};
 use crate::bus::measures::DEFINED_LEVELS;
 use crate::bus::pins::{CLOCK, LINE};
 use crate::bus::{Applies, Measure, Sampling};
 use crate::measure::derive::Deriver;
-use crate::measure::measurement::{Extent, MeasuredValue};
-use crate::measure::observer::Recorder;
-use crate::measure::repeats::RepeatCache;
-use crate::measure::resolution::RawValue;
+use crate::measure::measurement::{Extent, MeasuredValue, RawValue};
+use crate::measure::observer::{Recorder, RepeatCache};
 use crate::measure::restate::{Restatements, restated};
 use crate::measure::setup_hold::SetupHoldFollower;
 use crate::measure::task::Task;
@@ -206,7 +203,7 @@ impl Meter<'_> {
         })
     }
 
-    /// Records that sample.
+    /// Records that interval.
     pub fn measure(&mut self, measure: Measure, from: Point, to: Point) {
         if let Some(raw) = self.interval(measure, from, to) {
             self.record(measure, raw);

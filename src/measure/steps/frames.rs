@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::measure::clock::{ClockOutput, UndefinedDot};
 use crate::measure::frame::Frame;
 use crate::measure::history::{FramePlace, History};
-use crate::measure::resolution::RawValue;
+use crate::measure::measurement::RawValue;
 use crate::measure::task::Task;
 use crate::signal::time::Ticks;
 

@@ -5,12 +5,13 @@ use super::step::Step;
 use crate::bus::pins::{CLOCK, Class, DATA, DISPLAY, OTHERS};
 use crate::measure::clock::ClockFindings;
 use crate::measure::findings::PinFindings;
-use crate::measure::resolution::RawValue;
+use crate::measure::measurement::RawValue;
 use crate::measure::task::Task;
 use crate::signal::pins::{Pin, PinMap, PinSet};
 use crate::signal::time::Ticks;
 
-/// A simulation may take this long to reset its outputs, though it ties the display on.
+/// A simulation may take this long to reset its outputs, though it ties the display on. Test benches hold a
+/// reset for some tens of clocks.
 pub(super) const RESET_NS: f64 = 2000.0;
 
 /// Since when a pin has had no level, while that has not counted as a fault.
