@@ -3,13 +3,12 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::formats::{self, Opened};
-use super::given::Given;
-use super::header::{Header, StatedSampling};
+use super::formats;
+use super::header::{Given, Header, StatedSampling};
 use super::limits::{MAX_NAME_BYTES, within};
 use super::sampling::{self, SampleRate, TimeEvidence};
 use super::selection::Selection;
-use super::stream::{self, Body, Chunk, Input, Pass, Summary};
+use super::stream::{self, Body, Chunk, Input, Opened, Pass, Summary};
 use crate::signal::time::{SampleSpacing, Ticks};
 use crate::support::error::{Error, Result};
 use crate::support::order::Ticket;

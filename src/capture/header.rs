@@ -2,10 +2,31 @@
 
 use super::channels::Channels;
 use crate::signal::time::{Ticks, Timebase};
+use crate::support::error::{Error, Result};
 
 /// The note on a capture by an analyzer that is part of the design.
 pub(super) const INSIDE_FPGA: &str = "An analyzer inside an FPGA shows the design's clock cycles, not the pins' delays. \
     Each interval is given one cycle of doubt; the timing report must show that the pins' skew is less.";
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Given {
+    /// The samples a second, for a file that only numbers them.
+    pub rate: Option<f64>,
+    /// The length of one tick of a dump, in nanoseconds.
+    pub tick_ns: Option<f64>,
+}
+
+impl Given {
+    pub(super) fn tick_femtoseconds(self) -> Result<Option<i64>> {
+        let Some(ns) = self.tick_ns else { return Ok(None) };
+        let femtoseconds = ns * 1e6;
+        if !(1.0..=1e17).contains(&femtoseconds) {
+            return Err(Error::new("--time-scale must be from 1 fs to 100 s")
+                .with_help("Give the length of one tick of the file, such as --time-scale 1ns."));
+        }
+        Ok(Some(femtoseconds.round() as i64))
+    }
+}
 
 /// What the file says of how it was sampled.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -40,3 +40,14 @@ pub(super) fn time_out_of_range() -> Error {
          If a simulation had no timescale, give one, such as --time-scale 1ns.",
     )
 }
+
+pub(super) fn not_a_capture() -> Error {
+    Error::new("this is not a capture in a format that panelcheck reads").with_help(
+        "It reads VCD, FST, CSV with a time column, .sr, .dsl, .ila and Saleae's binary export, plain or in gzip, \
+         zstd or xz. Export the raw samples as VCD or CSV.",
+    )
+}
+
+pub(super) fn no_samples() -> Error {
+    Error::new("the capture holds no samples").with_help("Record the bus, and save the capture again.")
+}

@@ -5,7 +5,6 @@
 mod channels;
 mod file;
 mod formats;
-mod given;
 mod header;
 mod limits;
 mod sampling;
@@ -13,12 +12,11 @@ mod selection;
 mod stream;
 mod survey;
 
-pub(crate) use channels::{Channel, ChannelKind, Channels, path_ends_with, split_range};
-pub(crate) use file::Capture;
-pub(crate) use formats::is_capture;
-pub(crate) use given::Given;
-pub(crate) use header::{Header, StatedSampling};
-pub use sampling::SampleRate;
-pub(crate) use selection::Selection;
-pub(crate) use stream::{Chunk, Input, Pass, Progress, Summary, Window};
-pub(crate) use survey::{Activity, Watched};
+pub(crate) use self::channels::{Channel, ChannelKind, Channels, path_ends_with, split_range};
+pub(crate) use self::file::Capture;
+pub(crate) use self::formats::is_capture;
+pub(crate) use self::header::{Given, Header, StatedSampling};
+pub use self::sampling::SampleRate;
+pub(crate) use self::selection::Selection;
+pub(crate) use self::stream::{Chunk, Input, Pass, Progress, Summary, Window};
+pub(crate) use self::survey::{Activity, Watched};

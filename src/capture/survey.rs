@@ -24,7 +24,7 @@ const LOW: f32 = 0.0;
 const HIGH: f32 = 1.0;
 
 /// Whether the activities so far show all that a watch is for.
-pub(crate) type Enough<'a> = &'a (dyn Fn(&[Activity]) -> bool + Sync);
+type Enough<'a> = &'a (dyn Fn(&[Activity]) -> bool + Sync);
 
 /// A channel to follow, or one bit of it.
 #[derive(Clone, Copy)]

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
-use super::values::{explained, moment, volts};
 use crate::capture::SampleRate;
 use crate::job::options::Options;
 use crate::panel::Size;
+use crate::signal::units::{Unit, parse_quantity};
+use crate::support::error::Result;
 
 /// The common use, which comes before the flags so that it is all on the first screen.
 pub(super) const START: &str = "\
@@ -285,4 +286,26 @@ pub(super) struct GenerateArguments {
 pub(super) enum GeneratedFormat {
     Vcd,
     Csv,
+}
+
+/// "5", "3.3 V" or "3V3".
+pub(super) fn volts(text: &str) -> Result<f64> {
+    let with_point = text.trim().to_lowercase().replace('v', ".");
+    match with_point.trim_end_matches('.').parse() {
+        Ok(volts) => Ok(volts),
+        Err(_) => parse_quantity(text, Unit::Volts),
+    }
+}
+
+/// A time in nanoseconds. Only zero needs no unit.
+pub(super) fn moment(text: &str) -> Result<f64> {
+    if text.trim() == "0" {
+        return Ok(0.0);
+    }
+    parse_quantity(text, Unit::Nanoseconds)
+}
+
+/// `clap` shows only an error's message, so the remedy is put there too.
+fn explained<T>(parse: fn(&str) -> Result<T>) -> impl Fn(&str) -> Result<T, String> + Clone {
+    move |text| parse(text).map_err(|error| format!("{error}. {}", error.remedy().unwrap_or_default()))
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,6 +13,7 @@ use miette::{GraphicalReportHandler, GraphicalTheme};
 use crate::capture::Progress;
 use crate::support::error::{Error, Result, unwritable};
 use crate::support::text::printable;
+use crate::verdict::Verdict;
 
 /// Shorter work than this gets no progress bar.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -104,5 +106,33 @@ pub(super) fn unless_reader_left(outcome: io::Result<()>) -> io::Result<()> {
     match outcome {
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         outcome => outcome,
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Exit {
+    Success = 0,
+    Failed = 1,
+    NoVerdict = 2,
+    Inconclusive = 3,
+    /// What shells report for a command that Ctrl-C ended.
+    Interrupted = 130,
+}
+
+impl Exit {
+    pub fn for_verdict(verdict: Option<Verdict>, allows_inconclusive: bool) -> Self {
+        match verdict {
+            Some(Verdict::Pass) => Self::Success,
+            Some(Verdict::Inconclusive) if allows_inconclusive => Self::Success,
+            Some(Verdict::Inconclusive) => Self::Inconclusive,
+            Some(Verdict::Fail) => Self::Failed,
+            None => Self::NoVerdict,
+        }
+    }
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(exit as u8)
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use same_file::Handle;
 
-use super::config::is_config;
+use super::settings::is_config;
 use crate::capture::{Input, is_capture};
 use crate::job::mode_as_capture::is_mode;
 use crate::panel::modes::split_node;

@@ -8,9 +8,8 @@ use same_file::Handle;
 
 use super::console::unless_reader_left;
 use super::destination::Destination;
-use super::frame_folder::FrameFolder;
 use super::inputs::{refuse_input, refuse_possible_input};
-use super::staging::{Staging, uninterrupted};
+use super::staging::{FrameFolder, Staging, uninterrupted};
 use crate::report::is_report;
 use crate::support::error::{Error, Result, temporary_file_error, unwritable};
 

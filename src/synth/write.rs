@@ -7,6 +7,9 @@ use vcd::{IdCode, ReferenceIndex, SimulationCommand, TimescaleUnit, Value, VarTy
 use crate::bus::pins::Pins;
 use crate::signal::pins::{Pin, PinSet};
 
+/// A table has no place for its writer's name, so its first time has a second zero, which changes no number.
+const TABLE_MARK: &str = "0";
+
 /// The format of a generated capture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -17,9 +20,6 @@ pub enum CaptureFormat {
     /// A table of changes, as Saleae Logic 2 exports it.
     SaleaeCsv,
 }
-
-/// A table has no place for its writer's name, so its first time has a second zero, which changes no number.
-const TABLE_MARK: &str = "0";
 
 /// Whether a capture's text has the mark of a generated one.
 pub(crate) fn is_generated(text: &str) -> bool {
@@ -41,7 +41,7 @@ pub(super) trait CaptureWriter {
 }
 
 /// Writes the file's header, and gives what writes the rest.
-pub(super) fn sink<'a>(
+pub(super) fn start_writer<'a>(
     format: CaptureFormat,
     pins: &Pins,
     step_ps: i64,

@@ -1,12 +1,25 @@
 //! Finds the sample period from the steps between a file's times.
 
-use super::close::{CLOSEST_FREE_PERIOD, clock_wavers, round_period};
-use super::fit::{Periods, least_scatter, longest_fit};
+use std::ops::RangeInclusive;
+
 use super::steps::Steps;
-use crate::signal::time::{Ticks, Timebase};
+use crate::signal::time::{Ticks, Timebase, gcd};
 
 /// So many times are looked at to tell how they scatter around a grid.
 const SCATTERED_TIMES: usize = 1024;
+/// Bounds the search where the intervals fit no grid.
+const MAX_TRIALS: usize = 2_000_000;
+/// The closest period that a search among all periods can find, in steps of the rounding.
+const CLOSEST_FREE_PERIOD: f64 = 2.2;
+/// Closer grids are tried at round rates alone: so many samples in this many steps.
+const STEPS: i64 = 3000;
+const SAMPLES: RangeInclusive<i64> = 1364..=2500;
+/// Fewer times than this fit one of those rates by chance.
+const TELLING_TIMES: usize = 128;
+/// Sampling makes the cycles of a steady clock differ by one sample, which here is at most so many steps.
+const WIDEST_WAVER: i64 = 4;
+/// So many cycles at each extreme may be faults of the bus.
+const STRAY_CYCLES: usize = 2;
 
 /// The samples' times, as a file gives them.
 #[derive(Clone, Copy)]
@@ -146,6 +159,139 @@ fn roundest(low: f64, high: f64) -> f64 {
     let middle = low.midpoint(high);
     let mut rounded = (0..15).filter_map(|decimals| format!("{middle:.decimals$e}").parse().ok());
     rounded.find(|rounded| (low..=high).contains(rounded)).unwrap_or(middle)
+}
+
+/// The periods from `low` to `high`, in ticks.
+#[derive(Clone, Copy)]
+struct Periods {
+    low: f64,
+    high: f64,
+}
+
+impl Periods {
+    fn middle(self) -> f64 {
+        self.low.midpoint(self.high)
+    }
+}
+
+/// Periods that explain the first so many intervals.
+struct PeriodFit {
+    explained: usize,
+    periods: Periods,
+}
+
+/// The longest of `periods` of which each interval is a multiple, to within `tolerance`.
+fn longest_fit(
+    intervals: &[f64],
+    periods: Periods,
+    tolerance: f64,
+    is_possible: impl Fn(Periods) -> bool,
+) -> Option<Periods> {
+    let mut open = vec![PeriodFit { explained: 0, periods }];
+    let mut trials = 0;
+    while trials < MAX_TRIALS {
+        trials += 1;
+        let PeriodFit { explained, periods } = open.pop()?;
+        let Some(interval) = intervals.get(explained) else {
+            if is_possible(periods) {
+                return Some(periods);
+            }
+            trials += intervals.len();
+            continue;
+        };
+        let Periods { low, high } = periods;
+        let samples = ((interval - tolerance) / high).ceil().max(1.0);
+        let shortest = (interval - tolerance) / samples;
+        let longest = high.min((interval + tolerance) / samples);
+        // If this count of samples leads nowhere, the next higher one is tried.
+        let shorter = high.min((interval + tolerance) / (samples + 1.0));
+        if low <= shorter && shorter < shortest {
+            open.push(PeriodFit { explained, periods: Periods { low, high: shorter } });
+        }
+        if low <= longest {
+            let periods = Periods { low: low.max(shortest), high: longest };
+            open.push(PeriodFit { explained: explained + 1, periods });
+        }
+    }
+    None
+}
+
+/// How widely the times scatter around a grid, for the best of these periods.
+fn least_scatter(times: &[f64], mut periods: Periods) -> f64 {
+    let samples: Vec<f64> = times.iter().map(|time| (time / periods.middle()).round()).collect();
+    let scatter = |period: f64| {
+        let mut earliest = 0.0f64;
+        let mut latest = 0.0f64;
+        for (time, samples) in times.iter().zip(&samples) {
+            let error = time - samples * period;
+            earliest = earliest.min(error);
+            latest = latest.max(error);
+        }
+        latest - earliest
+    };
+    // The scatter is convex in the period.
+    for _ in 0..24 {
+        let third = (periods.high - periods.low) / 3.0;
+        if scatter(periods.low + third) < scatter(periods.high - third) {
+            periods.high -= third;
+        } else {
+            periods.low += third;
+        }
+    }
+    scatter(periods.middle())
+}
+
+/// Whether the clock's cycles differ by more than they would if it had been sampled at every `step`.
+fn clock_wavers(steps: &Steps, Ticks(step): Ticks) -> bool {
+    let mut cycles = steps.clock_cycles();
+    cycles.sort_unstable();
+    let Some(&usual) = cycles.get(cycles.len() / 2) else { return false };
+    cycles.retain(|cycle| (cycle - usual).abs() / step <= WIDEST_WAVER);
+    if cycles.len() <= 2 * STRAY_CYCLES {
+        return false;
+    }
+    let shortest = cycles[STRAY_CYCLES];
+    let longest = cycles[cycles.len() - 1 - STRAY_CYCLES];
+    longest - shortest > step
+}
+
+/// The longest period under [`CLOSEST_FREE_PERIOD`] that the times fit, in ticks.
+fn round_period(steps: &Steps, Ticks(step): Ticks) -> Option<f64> {
+    let run = steps.runs().into_iter().max_by_key(Vec::len)?;
+    if run.len() < TELLING_TIMES {
+        return None;
+    }
+    let times: Vec<i64> = run.iter().map(|time| time / step % STEPS).collect();
+    let samples = SAMPLES.into_iter().find(|&samples| fits(&times, samples))?;
+    Some(step as f64 * STEPS as f64 / samples as f64)
+}
+
+/// Whether the times are all within half a step of a grid that has so many samples in [`STEPS`].
+fn fits(times: &[i64], samples: i64) -> bool {
+    // In these units a period is `STEPS` long, and a step is `samples` long.
+    let mut counts = [0usize; STEPS as usize];
+    for time in times {
+        counts[(time * samples % STEPS) as usize] += 1;
+    }
+    let phases: Vec<i64> = (0..STEPS).filter(|&phase| counts[phase as usize] > 0).collect();
+    let spacing = gcd(samples, STEPS);
+    let spacings_in_step = samples / spacing;
+    let has_halves = spacings_in_step % 2 == 0;
+    // Going round from any phase, the furthest is the one before it.
+    let furthest = phases.iter().cycle().skip(phases.len() - 1);
+    phases.iter().zip(furthest).any(|(&first, &furthest)| {
+        if (furthest - first).rem_euclid(STEPS) > samples {
+            return false;
+        }
+        let at_first = counts[first as usize];
+        let at_last = counts[((first + samples) % STEPS) as usize];
+        // Samples halfway between two steps are rounded to either end, so the ends have one phase's share
+        // between them. Times on no grid would give them two.
+        let share = (at_first + at_last) as f64 / times.len() as f64;
+        let on_grid = 1.0 / spacings_in_step as f64;
+        let by_chance = 2.0 / (spacings_in_step + 1) as f64;
+        at_last == 0 || (has_halves && share <= on_grid.midpoint(by_chance))
+    })
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::region::Region;
+use super::bytes::Region;
 use crate::capture::sampling::Digits;
 use crate::signal::levels::{Levels, Reading, Snapshot};
 use crate::signal::time::Ticks;

@@ -2,22 +2,29 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use super::bytes::{Stream, first_bytes, temporary_copy};
-use super::decode::{TELLING_BYTES, decoded, start_of_plain_text};
-use super::pipe::Pipe;
-use super::region::Region;
+use tempfile::SpooledTempFile;
+
+use super::bytes::{Region, Stream, first_bytes, peek, temporary_copy};
 use super::unpack::{MAGIC_BYTES, is_packed, unpacked};
-use crate::support::error::{Error, Result, unreadable};
+use crate::support::error::{Error, Result, in_temporary_file, unreadable};
+use crate::support::order::lock;
 
 /// Is told how many bytes of the file have been read, and its size if that is known.
 pub(crate) type Progress = Arc<dyn Fn(u64, Option<u64>) + Send + Sync>;
 
 /// Gives the same bytes from their start at each call.
 type Opener = Box<dyn Fn() -> Stream + Send + Sync>;
+
+/// The copy is in memory up to this, and in a temporary file beyond.
+const KEPT_IN_MEMORY: usize = 4 << 20;
+/// So much of a text tells how it is encoded, and how its lines end.
+const TELLING_BYTES: u64 = 1 << 14;
+const UTF16_TELLING_BYTES: u64 = 4;
+const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 pub(crate) struct Input {
     source: InputSource,
@@ -173,6 +180,122 @@ impl Read for Counted {
         self.done += read as u64;
         if let Some(progress) = &self.progress {
             progress(self.done, self.size);
+        }
+        Ok(read)
+    }
+}
+
+struct Pipe(Arc<Mutex<PipeState>>);
+
+struct PipeState {
+    rest: Stream,
+    copy: SpooledTempFile,
+    /// How many bytes are in the copy, and how many have come from the pipe.
+    kept: u64,
+    taken: u64,
+}
+
+impl Pipe {
+    fn new(rest: Stream) -> Self {
+        let state = PipeState { rest, copy: SpooledTempFile::new(KEPT_IN_MEMORY), kept: 0, taken: 0 };
+        Self(Arc::new(Mutex::new(state)))
+    }
+
+    fn bytes_taken(&self) -> u64 {
+        lock(&self.0).taken
+    }
+
+    fn can_rewind(&self) -> bool {
+        lock(&self.0).is_all_kept()
+    }
+
+    /// The pipe from its start. The first `keep` bytes stay available for another replay.
+    fn replay(&self, keep: u64) -> Stream {
+        Box::new(Replay { state: self.0.clone(), position: 0, keep })
+    }
+}
+
+impl PipeState {
+    fn is_all_kept(&self) -> bool {
+        self.kept == self.taken
+    }
+
+    fn read_kept(&mut self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        self.copy.seek(SeekFrom::Start(position))?;
+        self.copy.read(buffer)
+    }
+
+    fn read_new(&mut self, keep: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.rest.read(buffer)?;
+        if self.is_all_kept() && self.kept < keep {
+            self.copy.seek(SeekFrom::End(0))?;
+            self.copy.write_all(&buffer[..read]).map_err(in_temporary_file)?;
+            self.kept += read as u64;
+        }
+        self.taken += read as u64;
+        Ok(read)
+    }
+}
+
+struct Replay {
+    state: Arc<Mutex<PipeState>>,
+    position: u64,
+    keep: u64,
+}
+
+impl Read for Replay {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut state = lock(&self.state);
+        let read = if self.position < state.kept {
+            state.read_kept(self.position, buffer)?
+        } else if self.position < state.taken {
+            // What came after the copy is gone, so this replay ends here.
+            0
+        } else {
+            state.read_new(self.keep, buffer)?
+        };
+        self.position += read as u64;
+        Ok(read)
+    }
+}
+
+/// The text without a byte-order mark, in an encoding that has ASCII, with lines that end in LF.
+fn decoded(stream: Stream) -> Result<Stream> {
+    let (start, stream) = peek(stream, UTF16_TELLING_BYTES)?;
+    let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
+    decoder.encoding(utf16(&start)).utf8_passthru(true).strip_bom(true);
+    let (start, stream) = peek(Box::new(decoder.build(stream)), TELLING_BYTES)?;
+    Ok(if has_old_mac_lines(&start) { Box::new(OldMacLines(stream)) } else { stream })
+}
+
+/// Where a text that starts so begins, if the rest of it needs no decoding.
+fn start_of_plain_text(start: &[u8]) -> Option<u64> {
+    if utf16(start).is_some() || has_old_mac_lines(start) {
+        return None;
+    }
+    Some(if start.starts_with(UTF8_MARK) { UTF8_MARK.len() as u64 } else { 0 })
+}
+
+fn utf16(start: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    match start {
+        [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => Some(encoding_rs::UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => Some(encoding_rs::UTF_16BE),
+        _ => None,
+    }
+}
+
+fn has_old_mac_lines(start: &[u8]) -> bool {
+    start.contains(&b'\r') && !start.contains(&b'\n')
+}
+
+/// Text whose lines end in CR alone.
+struct OldMacLines(Stream);
+
+impl Read for OldMacLines {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.0.read(buffer)?;
+        for byte in &mut buffer[..read] {
+            *byte = if *byte == b'\r' { b'\n' } else { *byte };
         }
         Ok(read)
     }

@@ -2,28 +2,139 @@
 
 mod bytes;
 mod chunk;
-mod decode;
 mod input;
 mod pass;
-mod pipe;
 mod reader;
-mod region;
-mod seam;
 mod stitch;
-mod text_feed;
 mod unpack;
-mod window;
-mod workers;
-mod zstd;
 
-pub(super) use bytes::{Stream, first_bytes, temporary_copy};
-pub(crate) use chunk::Chunk;
-pub(super) use chunk::{Cut, EARLIER, Scanned, Start, Unfinished, push_reading};
-pub(crate) use input::{Input, Progress};
-pub(crate) use pass::{Pass, Summary, Vectors};
-pub(super) use reader::{AlreadyScanned, Body, CaptureReader, Fault, Feed, Scan};
-pub(super) use region::Region;
-pub(super) use text_feed::{BodyStart, count_line_ends, text_reader};
-pub(super) use unpack::damaged_archive;
-pub(crate) use window::Window;
-pub(super) use workers::run;
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+pub(super) use self::bytes::{Region, Stream, first_bytes, temporary_copy};
+pub(crate) use self::chunk::Chunk;
+pub(super) use self::chunk::{Cut, EARLIER, Scanned, Start, Unfinished, push_reading};
+pub(crate) use self::input::{Input, Progress};
+pub(crate) use self::pass::{Pass, Summary, Vectors, Window};
+pub(super) use self::reader::{
+    AlreadyScanned, Body, BodyStart, CaptureReader, Fault, Feed, Opened, Scan, count_line_ends, text_reader,
+};
+use self::stitch::{Attempt, Seam, Stitcher};
+pub(super) use self::unpack::damaged_archive;
+use super::sampling::Steps;
+use super::selection::Selection;
+use crate::support::error::{Error, Result};
+use crate::support::order::{InOrder, Ticket, into_inner, lock};
+
+/// More workers than this only queue at the steps that go in turn, and cost memory.
+const MAX_JOBS: usize = 16;
+
+/// Calls `deliver` with every chunk of the reader, on as many threads as the pass allows.
+pub(crate) fn run<S: Default>(
+    reader: CaptureReader,
+    selection: &Selection,
+    pass: &Pass,
+    deliver: impl Fn(&Chunk, Ticket, &mut S) -> Result<ControlFlow<()>> + Sync,
+) -> Result<Summary> {
+    let shared = WorkerState {
+        stitcher: InOrder::new(Stitcher::new(selection, pass.window, reader.first_line)),
+        feed: InOrder::new(Some(reader.feed)),
+        scan: reader.scan,
+        steps: Mutex::default(),
+        next_ticket: AtomicU64::new(0),
+        is_stopping: AtomicBool::new(false),
+        is_abandoned: AtomicBool::new(false),
+        selection,
+        pass,
+    };
+    on_threads(pass.jobs.min(MAX_JOBS), &|| {
+        let mut scratch = S::default();
+        shared.work(&mut |chunk, ticket| deliver(chunk, ticket, &mut scratch))
+    })?;
+    let mut summary = shared.stitcher.into_inner().summary;
+    summary.steps.merge(&into_inner(shared.steps));
+    Ok(summary)
+}
+
+fn on_threads(count: usize, work: &(dyn Fn() -> Result<()> + Sync)) -> Result<()> {
+    if count <= 1 {
+        return work();
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build().map_err(|cause| {
+        Error::new(format_args!("cannot start threads: {cause}")).with_help("Try --jobs 1.")
+    })?;
+    pool.broadcast(|_| work()).into_iter().collect()
+}
+
+/// What the workers of a pass share.
+struct WorkerState<'a> {
+    /// The feed, until it has ended.
+    feed: InOrder<Option<Box<dyn Feed + 'a>>>,
+    scan: Box<dyn Scan + 'a>,
+    stitcher: InOrder<Stitcher>,
+    steps: Mutex<Steps>,
+    next_ticket: AtomicU64,
+    is_stopping: AtomicBool,
+    is_abandoned: AtomicBool,
+    selection: &'a Selection,
+    pass: &'a Pass,
+}
+
+impl WorkerState<'_> {
+    fn work(&self, deliver: &mut dyn FnMut(&Chunk, Ticket) -> Result<ControlFlow<()>>) -> Result<()> {
+        let _leaving = Leaving(self);
+        let mut chunk = Chunk::with_lanes(self.selection.lanes.len());
+        let mut steps = Steps::default();
+        loop {
+            let number = self.next_ticket.fetch_add(1, Ordering::Relaxed);
+            let ticket = Ticket { number, abandoned: &self.is_abandoned };
+            let Some(seam) = self.read(&mut chunk, ticket)? else { break };
+            if self.pass.gathers_steps {
+                seam.gather_steps(&chunk, &mut steps);
+            }
+            seam.resolve(&mut chunk, self.selection.inverted);
+            let flow = deliver(&chunk, ticket)?;
+            if flow.is_break() || chunk.is_last {
+                break;
+            }
+        }
+        lock(&self.steps).merge(&steps);
+        Ok(())
+    }
+
+    /// Fetches, scans and stitches the chunk with this ticket, unless the pass has ended.
+    fn read(&self, chunk: &mut Chunk, ticket: Ticket) -> Result<Option<Seam>> {
+        let Some(fetched) = self.feed.in_turn(ticket, |feed| self.fetch(feed, chunk)) else {
+            return Ok(None);
+        };
+        let attempt = match fetched.and_then(|()| Ok(chunk.fetched.complete()?)) {
+            Err(fault) => Attempt::NotFetched(fault),
+            Ok(()) => Attempt::Scanned(self.scan.scan(chunk, Start::ASSUMED)),
+        };
+        self.stitcher.in_turn(ticket, |stitcher| stitcher.stitch(chunk, attempt, &*self.scan))
+    }
+
+    fn fetch(&self, feed: &mut Option<Box<dyn Feed + '_>>, chunk: &mut Chunk) -> Option<Result<(), Fault>> {
+        if self.is_stopping.load(Ordering::Relaxed) {
+            *feed = None;
+        }
+        let outcome = feed.as_mut()?.fill(chunk);
+        if outcome.is_err() || chunk.is_last {
+            *feed = None;
+        }
+        Some(outcome)
+    }
+}
+
+/// However one worker ends, the others fetch no more.
+struct Leaving<'a, 'b>(&'a WorkerState<'b>);
+
+impl Drop for Leaving<'_, '_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.is_abandoned.store(true, Ordering::Relaxed);
+        }
+        self.0.is_stopping.store(true, Ordering::Relaxed);
+    }
+}

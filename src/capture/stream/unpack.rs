@@ -1,12 +1,13 @@
 //! Unpacks a stream that is compressed as a whole.
 
 use std::fmt::Display;
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
 use lzma_rust2::XzReader;
+use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
+use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
 use super::bytes::{Stream, peek};
-use super::zstd;
 use crate::support::error::{Result, temporary_file_error};
 
 /// So many bytes tell every kind of packing.
@@ -14,6 +15,8 @@ pub(super) const MAGIC_BYTES: u64 = 4;
 const BUFFER_BYTES: usize = 1 << 17;
 /// A dictionary of 128 MiB, which is twice that of `xz -9`, and the decoder beside it.
 const MAX_XZ_KIB: u32 = 129 << 10;
+/// What `zstd --long` and `--ultra` use.
+const MAX_WINDOW: u64 = 128 << 20;
 
 struct Compression {
     starts: fn(&[u8]) -> bool,
@@ -25,7 +28,7 @@ const PACKINGS: &[Compression] = &[
         starts: |start| start.starts_with(&[0x1f, 0x8b]),
         unpack: |packed| Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
     },
-    Compression { starts: zstd::is_zstd, unpack: |packed| Box::new(zstd::ZstdDecoder::new(packed)) },
+    Compression { starts: is_zstd, unpack: |packed| Box::new(ZstdDecoder::new(packed)) },
     Compression {
         starts: |start| start.starts_with(b"\xfd7zX"),
         unpack: |packed| Box::new(XzReader::new_mem_limit(packed, true, MAX_XZ_KIB)),
@@ -65,5 +68,63 @@ impl Read for PlainErrors {
             _ if temporary_file_error(&cause).is_some() => cause,
             _ => damaged_archive(cause),
         })
+    }
+}
+
+/// Whether these bytes start a frame of data, or one to skip.
+fn is_zstd(start: &[u8]) -> bool {
+    matches!(start, [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..])
+}
+
+struct ZstdDecoder<R> {
+    source: R,
+    frame: FrameDecoder,
+}
+
+impl<R: BufRead> ZstdDecoder<R> {
+    fn new(source: R) -> Self {
+        let mut frame = FrameDecoder::new();
+        frame.set_max_window_size(MAX_WINDOW);
+        Self { source, frame }
+    }
+
+    /// Closes the frame that has ended, and tells whether there is another.
+    fn next_frame(&mut self) -> io::Result<bool> {
+        let stated = self.frame.get_checksum_from_data();
+        if stated.is_some() && stated != self.frame.get_calculated_checksum() {
+            return Err(io::Error::other("wrong checksum"));
+        }
+        while !self.source.fill_buf()?.is_empty() {
+            match self.frame.reset(&mut self.source) {
+                Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
+                    length,
+                    ..
+                })) => {
+                    let mut skipped = self.source.by_ref().take(length.into());
+                    io::copy(&mut skipped, &mut io::sink())?;
+                }
+                Err(FrameDecoderError::WindowSizeTooBig { .. }) => {
+                    return Err(io::ErrorKind::OutOfMemory.into());
+                }
+                Err(cause) => return Err(io::Error::other(cause)),
+                Ok(()) => return Ok(true),
+            }
+        }
+        Ok(false)
+    }
+}
+
+impl<R: BufRead> Read for ZstdDecoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.frame.can_collect() == 0 {
+            if !self.frame.is_finished() {
+                self.frame
+                    .decode_blocks(&mut self.source, BlockDecodingStrategy::UptoBlocks(1))
+                    .map_err(io::Error::other)?;
+            } else if !self.next_frame()? {
+                return Ok(0);
+            }
+        }
+        self.frame.read(buffer)
     }
 }

@@ -1,7 +1,6 @@
 //! An X11 modeline: a name, the clock in MHz, and then running positions.
 
-use super::file::ModeFile;
-use super::timing::{BLANK, CLOCK, ModeAxis, ModeFigure, ModeTiming, Plausible, SIDE, unsupported};
+use super::timing::{BLANK, CLOCK, ModeAxis, ModeFigure, ModeFile, ModeTiming, Plausible, SIDE, unsupported};
 use crate::bus::Polarity;
 use crate::support::error::Result;
 

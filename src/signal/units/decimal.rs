@@ -1,14 +1,14 @@
 //! Decimal numbers kept exactly as written, so that a time never passes through a float.
 
+/// A mantissa under this has room for one more digit.
+const ROOM: i64 = 100_000_000_000_000_000;
+
 /// `mantissa` × 10^`exponent`. The exponent is the place of the last digit that was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Decimal {
     pub mantissa: i64,
     pub exponent: i32,
 }
-
-/// A mantissa under this has room for one more digit.
-const ROOM: i64 = 100_000_000_000_000_000;
 
 const POWERS_OF_TEN: [i64; 19] = {
     let mut powers = [1; 19];

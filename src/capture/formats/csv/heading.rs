@@ -1,13 +1,8 @@
 //! Finds a table's column names, and where its rows start.
 
-use super::cells::{CsvRow, Splitter, lines, power_of, quantity, unbracketed};
-use super::clock::wall_clock;
-use super::dialect::{Dialect, NamePlace};
-use super::preamble::Preamble;
-use super::settings::{self, Titles};
-use super::time_column::TimeColumn;
-use crate::capture::formats::opened::not_a_capture;
-use crate::capture::limits::within;
+use super::cells::{CsvRow, Splitter, lines, power_of, quantity, unbracketed, wall_clock};
+use super::dialect::{Dialect, NamePlace, Preamble};
+use crate::capture::limits::{not_a_capture, within};
 use crate::capture::stream::BodyStart;
 use crate::signal::units::{Unit, unit_named};
 use crate::support::error::{Error, Result};
@@ -18,6 +13,8 @@ const MAX_PREAMBLE_LINES: usize = 200;
 /// The names, the units and a first row.
 const HEADING_LINES: usize = 3;
 const MAX_COLUMNS: usize = 4096;
+/// A setting's name, its value and its unit.
+const SETTING_COLUMNS: usize = 3;
 
 pub(super) struct Heading {
     pub dialect: &'static Dialect,
@@ -85,7 +82,7 @@ impl Heading {
 
         if dialect.names == NamePlace::BesideSettings
             && let Some(Titles { names, time_index }) =
-                settings::titles(&Vec::from_iter(texts(&top[index..], splitter)))?
+                titles(&Vec::from_iter(texts(&top[index..], splitter)))?
         {
             return Ok(Some(Self {
                 time: Some(TimeColumn::known(time_index, &names[time_index])),
@@ -113,7 +110,7 @@ impl Heading {
     fn without_envelope(self) -> Result<Self> {
         let is_envelope =
             self.preamble.setting("point format").is_some_and(|format| format.starts_with("ENV"));
-        if is_envelope { Err(settings::peak_detect()) } else { Ok(self) }
+        if is_envelope { Err(peak_detect()) } else { Ok(self) }
     }
 
     fn names_a_channel(&self, column: usize) -> bool {
@@ -242,4 +239,146 @@ fn refuse_other_tables(first_line: &[u8]) -> Result<()> {
             .with_help("Export the raw channels instead: in Logic 2, File > Export Raw Data."));
     }
     Ok(())
+}
+
+/// What makes a name that of a time, from the surest sign to the weakest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Sign {
+    /// `Time [s]`
+    TimeAndUnit,
+    /// `Time`, or `seconds`
+    TimeOrUnit,
+    /// `x (ms)`
+    BracketedUnit,
+    /// `t`
+    Letter,
+    /// `Sample`
+    SampleNumber,
+    /// `ms`, in the first column
+    Symbol,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TimeColumn {
+    pub index: usize,
+    pub sign: Sign,
+    /// The power of ten from its unit to nanoseconds, where its name gives a unit.
+    pub power: Option<i32>,
+    pub counts_samples: bool,
+}
+
+impl TimeColumn {
+    /// The column that is most plainly the time.
+    pub fn among(names: &[String]) -> Option<Self> {
+        let columns = names.iter().enumerate().filter_map(|(index, name)| Self::named(index, name));
+        columns.min_by_key(|column| column.sign)
+    }
+
+    /// A column that is known to be the time by something other than its name.
+    pub fn known(index: usize, name: &str) -> Self {
+        Self::named(index, name).unwrap_or(Self {
+            index,
+            sign: Sign::Symbol,
+            power: None,
+            counts_samples: false,
+        })
+    }
+
+    /// The time in a row such as `Second,Volt,Volt`, if there is a name above each of its other units.
+    pub fn by_units(names: &[String], units: &[String]) -> Option<Self> {
+        let index = units.iter().position(|unit| time_power(unit).is_some())?;
+        let is_voltage = |unit: &str| unit == "Value" || power_of(unbracketed(unit), Unit::Volts).is_some();
+        let is_named = |column: usize| names.get(column).is_some_and(|name| !name.is_empty());
+        let mut others = (index + 1..units.len()).filter(|&column| !units[column].is_empty());
+        let has_channels = others.clone().all(is_named) && others.any(|column| is_voltage(&units[column]));
+        has_channels.then(|| Self::known(index, &units[index]))
+    }
+
+    /// The column, if this name is a time's.
+    pub fn named(index: usize, name: &str) -> Option<Self> {
+        let name = name.to_lowercase();
+        let words: Vec<&str> =
+            name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        let power = words.iter().find_map(|word| time_power(word));
+        let sign = match words.as_slice() {
+            ["time" | "times" | "timestamp" | "zeit" | "temps" | "tiempo" | "tempo", ..] => {
+                if power.is_some() { Sign::TimeAndUnit } else { Sign::TimeOrUnit }
+            }
+            [unit] if unit.len() > 3 && power.is_some() => Sign::TimeOrUnit,
+            [_, unit] if time_power(unit).is_some() && name.ends_with([']', ')']) => Sign::BracketedUnit,
+            ["in", _] if power.is_some() => Sign::BracketedUnit,
+            ["t" | "x"] | ["x", "axis"] => Sign::Letter,
+            ["t", _] if power.is_some() => Sign::Letter,
+            ["sample" | "samples" | "index"] | ["sample", "number" | "index" | "no"] => Sign::SampleNumber,
+            // Elsewhere it is a signal, or the value of a setting.
+            [_] if power.is_some() && index == 0 => Sign::Symbol,
+            _ => return None,
+        };
+        Some(Self {
+            index,
+            sign,
+            power,
+            counts_samples: sign == Sign::SampleNumber || name.contains("sample"),
+        })
+    }
+}
+
+/// The power of ten from this unit to nanoseconds, if it is a unit of time.
+pub(super) fn time_power(word: &str) -> Option<i32> {
+    power_of(unbracketed(word), Unit::Nanoseconds)
+}
+
+/// The heading that the settings amount to.
+struct Titles {
+    /// Empty where a column is not to be read.
+    names: Vec<String>,
+    time_index: usize,
+}
+
+/// None if the first of these rows holds no sample.
+fn titles(rows: &[Vec<String>]) -> Result<Option<Titles>> {
+    let Some(first) = rows.first() else { return Ok(None) };
+    let is_number = |column| quantity(cell(first, column).as_bytes(), Unit::Volts).is_some();
+    let is_block = |&start: &usize| {
+        first[start].eq_ignore_ascii_case("record length") && is_number(start + SETTING_COLUMNS)
+    };
+    let starts: Vec<usize> = (0..first.len()).filter(is_block).collect();
+    let Some(time_index) = starts.first().map(|start| start + SETTING_COLUMNS) else { return Ok(None) };
+
+    let mut names = vec![String::new(); first.len()];
+    let mut channels = 0;
+    for &start in &starts {
+        let setting = |key: &str| {
+            let row = rows.iter().find(|row| cell(row, start).eq_ignore_ascii_case(key))?;
+            Some(cell(row, start + 1))
+        };
+        let time = start + SETTING_COLUMNS;
+        if rows.iter().any(|row| cell(row, time) != cell(row, time_index) && row.len() >= first.len() - 1) {
+            return Err(Error::new("the channels were not sampled at the same times")
+                .with_help("Save them from one acquisition, or each to a file of its own."));
+        }
+        if setting("pt fmt").is_some_and(|format| format.eq_ignore_ascii_case("env")) {
+            return Err(peak_detect());
+        }
+        if time == time_index {
+            names[time] = format!("Time ({})", setting("horizontal units").unwrap_or("s"));
+        }
+        let mut source = setting("source");
+        for column in (time + 1..first.len()).take_while(|&column| is_number(column)) {
+            channels += 1;
+            let name = source.take().map_or_else(|| format!("CH{channels}"), str::to_owned);
+            names[column] = format!("{name} ({})", setting("vertical units").unwrap_or("V"));
+        }
+    }
+    Ok(Some(Titles { names, time_index }))
+}
+
+/// Such rows would show an edge between each least and greatest voltage.
+fn peak_detect() -> Error {
+    Error::new("the rows are an envelope's least and greatest voltages, not samples")
+        .with_help("Set the scope's acquisition from Peak Detect to Sample, and capture again.")
+}
+
+fn cell(row: &[String], column: usize) -> &str {
+    row.get(column).map_or("", String::as_str)
 }

@@ -1,9 +1,10 @@
 //! The sections that an FST file is a row of.
 
-use std::io;
+use std::fmt::Display;
+use std::io::{self, BufRead, BufReader, Read};
 
-use super::bytes::FieldReader;
-use crate::capture::stream::Region;
+use crate::capture::stream::{Region, Stream};
+use crate::support::error::Error;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Section {
@@ -52,3 +53,74 @@ pub(super) fn next_section(rest: &mut Region) -> io::Result<Option<(Section, Reg
     let Some(length) = rest.number()?.checked_sub(8) else { return Ok(None) };
     Ok(Some((section, rest.front(length)?)))
 }
+
+pub(super) type ByteSlice = BufReader<Stream>;
+
+pub(super) fn damaged(cause: impl Display) -> Error {
+    Error::new(format_args!("the FST file is cut short or damaged ({cause})")).with_help(
+        "Let the simulation end by itself so that it closes the file, or dump VCD, which can be read when cut.",
+    )
+}
+
+pub(super) trait FieldReader: Read + Sized {
+    fn buffered(self) -> ByteSlice
+    where
+        Self: Send + 'static,
+    {
+        BufReader::new(Box::new(self))
+    }
+
+    #[inline]
+    fn array<const N: usize>(&mut self) -> io::Result<[u8; N]> {
+        let mut bytes = [0; N];
+        self.read_exact(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    #[inline]
+    fn byte(&mut self) -> io::Result<u8> {
+        self.array().map(|[byte]| byte)
+    }
+
+    /// Eight bytes, the highest first.
+    fn number(&mut self) -> io::Result<u64> {
+        self.array().map(u64::from_be_bytes)
+    }
+
+    /// Seven bits to a byte, the lowest first.
+    #[inline]
+    fn varint(&mut self) -> io::Result<u64> {
+        self.varint_and_bits().map(|(value, _)| value)
+    }
+
+    /// A varint, and the number of bits that were written.
+    #[inline]
+    fn varint_and_bits(&mut self) -> io::Result<(u64, u32)> {
+        let mut value = 0;
+        let mut bits = 0;
+        while bits < u64::BITS {
+            let byte = self.byte()?;
+            value |= u64::from(byte & 0x7f) << bits;
+            bits += 7;
+            if byte < 0x80 {
+                return Ok((value, bits.min(u64::BITS)));
+            }
+        }
+        Err(io::Error::other("a number has no end"))
+    }
+
+    fn pass_over(&mut self, length: u64) -> io::Result<()> {
+        let passed = io::copy(&mut self.take(length), &mut io::sink())?;
+        if passed < length { Err(io::ErrorKind::UnexpectedEof.into()) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn has_ended(&mut self) -> io::Result<bool>
+    where
+        Self: BufRead,
+    {
+        Ok(self.fill_buf()?.is_empty())
+    }
+}
+
+impl<R: Read> FieldReader for R {}

@@ -5,7 +5,7 @@ use std::io::{self, BufReader, Read};
 
 use flate2::bufread::{GzDecoder, ZlibDecoder};
 
-use super::bytes::{ByteSlice, FieldReader};
+use super::sections::{ByteSlice, FieldReader};
 use crate::capture::stream::Region;
 
 /// The farthest that a copy reaches back, which is in FastLZ's second level.

@@ -1,31 +1,25 @@
 //! Saleae Logic 2's binary export: a folder with one file for each channel, of edge times or of voltages.
 
-mod edges;
-mod event;
-mod fields;
-mod folder;
-mod merge;
-mod volts;
+mod channel;
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use self::edges::Edges;
-use self::event::Events;
-use self::fields::{Fields, MAGIC};
-pub(super) use self::folder::exported_table;
-use self::folder::{NumberedFile, channel_files};
-use self::merge::Merge;
-use self::volts::Volts;
-use super::opened::{Opened, no_samples};
-use super::route::Route;
+use self::channel::{
+    ChannelChange, ChannelEvent, Edges, Events, Fields, MAGIC, Volts, faulty, slowest_analog_rate,
+    slowest_digital_rate,
+};
 use crate::capture::channels::{Channel, ChannelKind, Channels, ROOT};
-use crate::capture::given::Given;
-use crate::capture::header::{Header, StatedSampling};
+use crate::capture::header::{Given, Header, StatedSampling};
+use crate::capture::limits::no_samples;
 use crate::capture::sampling::{Rates, Steps, apparent_period};
-use crate::capture::selection::Selection;
-use crate::capture::stream::{AlreadyScanned, Body, CaptureReader, Input, Pass};
+use crate::capture::selection::{Route, Selection};
+use crate::capture::stream::{
+    AlreadyScanned, Body, CaptureReader, Chunk, Fault, Feed, Input, Opened, Pass, push_reading,
+};
+use crate::signal::levels::{Levels, Reading, Snapshot};
 use crate::signal::pins::PinSet;
+use crate::signal::time::Ticks;
 use crate::support::error::{Error, Result, unreadable};
 
 /// The scope of the voltages of channels that were recorded as levels too.
@@ -96,7 +90,7 @@ impl ChannelFile {
         let fields = Fields::open(&file)?;
         let kind = if fields.is_analog { ChannelKind::Volts } else { ChannelKind::Level };
         let hertz =
-            if fields.is_analog { volts::slowest_rate(fields)? } else { edges::slowest_rate(fields)? };
+            if fields.is_analog { slowest_analog_rate(fields)? } else { slowest_digital_rate(fields)? };
         Ok(Self { file, channel_name, file_name: file_name.to_owned(), kind, hertz })
     }
 
@@ -168,5 +162,154 @@ impl Body for Export {
     fn rates(&self, selection: &Selection) -> Option<Rates> {
         let voltages = slowest(selection.lanes.iter().map(|&signal| &self.files[signal as usize]))?;
         Some(Rates { voltages, logic: self.logic_hertz.filter(|_| !selection.taps.is_empty()) })
+    }
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct NumberedFile {
+    number: u32,
+    path: PathBuf,
+}
+
+/// The digital channels' files in order, and then the analog ones'.
+fn channel_files(folder: &Path) -> Result<Vec<NumberedFile>> {
+    let mut files = numbered_files(folder, "digital_")?;
+    files.extend(numbered_files(folder, "analog_")?);
+    Ok(files)
+}
+
+/// The table in a folder that holds a CSV export rather than a binary one.
+pub(crate) fn exported_table(folder: &Path) -> Option<PathBuf> {
+    if numbered_files(folder, "digital_").is_ok_and(|files| !files.is_empty()) {
+        return None;
+    }
+    let tables = [folder.join("digital.csv"), folder.join("analog.csv")];
+    tables.into_iter().find(|table| table.is_file())
+}
+
+/// The files that are named by `stem`, a number and `.bin`, in order.
+fn numbered_files(folder: &Path, stem: &str) -> Result<Vec<NumberedFile>> {
+    let number_of = |path: &Path| {
+        let name = path.file_name()?.to_string_lossy().to_lowercase();
+        name.strip_prefix(stem)?.strip_suffix(".bin")?.parse().ok()
+    };
+    let mut files = Vec::new();
+    for entry in std::fs::read_dir(folder).map_err(unreadable)? {
+        let path = entry.map_err(unreadable)?.path();
+        if let Some(number) = number_of(&path) {
+            files.push(NumberedFile { number, path });
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+struct MergeInput {
+    file_name: String,
+    events: Box<dyn Events>,
+    next: Option<ChannelEvent>,
+    route: Route,
+    is_recording: bool,
+}
+
+impl MergeInput {
+    fn advance(&mut self) -> Result<()> {
+        let next = self.events.next().map_err(|error| error.about(&self.file_name))?;
+        if next.zip(self.next).is_some_and(|(next, last)| next.time < last.time) {
+            return Err(faulty("time runs backwards").about(&self.file_name));
+        }
+        self.next = next;
+        Ok(())
+    }
+}
+
+struct Merge {
+    is_bus: bool,
+    chunk_snapshots: usize,
+    sources: Vec<MergeInput>,
+    /// Each channel's last level.
+    levels: Levels,
+    /// The levels of the last instant.
+    recorded: Levels,
+}
+
+impl Merge {
+    fn new(is_bus: bool, chunk_snapshots: usize) -> Self {
+        Self {
+            is_bus,
+            chunk_snapshots,
+            sources: Vec::new(),
+            levels: Levels::default(),
+            recorded: Levels::GAP,
+        }
+    }
+
+    fn add(&mut self, file_name: &str, events: Box<dyn Events>, route: Route) -> Result<()> {
+        let mut source =
+            MergeInput { file_name: file_name.to_owned(), events, next: None, route, is_recording: false };
+        source.advance()?;
+        self.sources.push(source);
+        Ok(())
+    }
+
+    /// Takes all the events of the next time, if there is one.
+    fn next_snapshot(&mut self, lanes: &mut [Vec<Reading>]) -> Result<Option<Snapshot>> {
+        let events = self.sources.iter().filter_map(|source| source.next);
+        let Some(time) = events.map(|event| event.time).min() else { return Ok(None) };
+        self.take_events(time, lanes)?;
+        // The capture still has its levels at the instant at which it ends.
+        if self.sources.iter().any(|source| source.next.is_some()) {
+            self.recorded = self.recorded_levels();
+        }
+        Ok(Some(Snapshot { time, levels: self.recorded }))
+    }
+
+    fn take_events(&mut self, time: Ticks, lanes: &mut [Vec<Reading>]) -> Result<()> {
+        for source in &mut self.sources {
+            while let Some(ChannelEvent { change, .. }) = source.next.filter(|event| event.time == time) {
+                let Route { pins, lanes: routed, .. } = &source.route;
+                match change {
+                    ChannelChange::Level { is_high } => {
+                        self.levels = self.levels.with(*pins, Levels::at(*pins, is_high))
+                    }
+                    ChannelChange::Volts(volts) => {
+                        for &lane in routed {
+                            push_reading(&mut lanes[lane], Reading { time, volts });
+                        }
+                    }
+                    ChannelChange::Stop => {}
+                }
+                source.is_recording = !matches!(change, ChannelChange::Stop);
+                source.advance()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The pins of a channel that is not recording are undefined, and on a bus that is a gap.
+    fn recorded_levels(&self) -> Levels {
+        let silent = || self.sources.iter().filter(|source| !source.is_recording);
+        match silent().count() {
+            0 => self.levels,
+            count if self.is_bus || count == self.sources.len() => Levels::GAP,
+            _ => {
+                let pins: PinSet = silent().map(|source| source.route.pins).collect();
+                self.levels.with(pins, Levels::new(PinSet::NONE, pins))
+            }
+        }
+    }
+}
+
+impl Feed for Merge {
+    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
+        chunk.restart();
+        chunk.is_last = false;
+        while !chunk.is_last && chunk.snapshots.len() <= self.chunk_snapshots {
+            match self.next_snapshot(&mut chunk.lanes)? {
+                Some(snapshot) => chunk.snapshots.push(snapshot),
+                None => chunk.is_last = true,
+            }
+        }
+        Ok(())
     }
 }

@@ -2,21 +2,44 @@
 //!
 //! Anything else stops the loop, and is left to `scan`, which tests compare this with.
 
-use fearless_simd::dispatch;
-use fearless_simd::prelude::*;
+use std::hint::black_box;
 
-use super::changes::VcdChanges;
-use super::cursor::VcdCursor;
-use super::dump::{Routes, VcdDump};
-use super::effects::Effects;
-use super::line;
-use super::scalars::Scalars;
-use super::words::{SPACES, is_space};
-use crate::capture::formats::vector::{LineWindow, Stamp, WrittenTime, block_at, has_room};
-use crate::capture::stream::Vectors;
-use crate::signal::levels::Snapshot;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, u8x16, u16x16};
+
+use super::effects::{BitChanges, Effect, Effects, Lookup, VALUE_BIT, VcdChanges};
+use super::header::{SPACES, is_space};
+use super::signals::{Routes, VcdDump};
+use crate::capture::formats::vector::{
+    BLOCK_BYTES, Block, BytePattern, LineWindow, Stamp, WrittenTime, bits_of, block_at, has_room, load,
+};
+use crate::capture::stream::{Unfinished, Vectors};
+use crate::signal::levels::{Levels, Reading, Snapshot};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 use crate::signal::units::Decimal;
+
+/// A shuffle reaches over half a block, so the lines are taken in two halves.
+const HALF_BYTES: usize = BLOCK_BYTES / 2;
+const BLOCK_KEYS: usize = BLOCK_BYTES / 2;
+/// The keys that can hold a line: five of the shortest fit in each half.
+const USED_KEYS: [usize; 10] = [0, 1, 2, 3, 4, 8, 9, 10, 11, 12];
+const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+
+pub(super) struct VcdCursor<'a> {
+    pub at: usize,
+    /// The instant that changes are being added to.
+    pub current: Snapshot,
+    pub snapshots: &'a mut Vec<Snapshot>,
+    pub lanes: &'a mut [Vec<Reading>],
+    pub unfinished: Unfinished,
+}
+
+impl VcdCursor<'_> {
+    pub fn set(&mut self, pins: impl Into<PinSet>, levels: Levels) {
+        self.current.levels = self.current.levels.with(pins, levels);
+    }
+}
 
 pub(super) struct FastScan<'a> {
     vectors: Vectors,
@@ -103,7 +126,7 @@ fn scan_lines<S: Simd, const HAS_ONLY_SCALARS: bool>(
             let (change, length) = scalars.read(simd, changes, &window.as_chunks().0[0]);
             change.apply(levels).zip((length > 0).then_some(length))
         } else {
-            line::read(simd, &fast.effects, window, rest, levels)
+            read_change(simd, &fast.effects, window, rest, levels)
         };
         if let Some((changed, length)) = lines {
             levels = changed;
@@ -117,4 +140,179 @@ fn scan_lines<S: Simd, const HAS_ONLY_SCALARS: bool>(
     *cursor.snapshots = snapshots;
     cursor.at = text.len() - rest.len();
     cursor.current = Snapshot { time, levels };
+}
+
+/// The shape of a line: a 0 or a 1, an id of one byte or two, and one space or two.
+struct Scalars {
+    pattern: BytePattern,
+    line_length: u8,
+    id_mask: u16,
+    /// Where the second half starts.
+    middle: usize,
+    /// For each key, where in its half the id is, and where the digit.
+    ids: Block,
+    digits: Block,
+    /// For each number of bytes, the length of the whole lines within it, and the bits of their keys.
+    lengths: [u8; BLOCK_BYTES + 1],
+    key_masks: [[u16; BLOCK_KEYS]; BLOCK_BYTES + 1],
+}
+
+impl Scalars {
+    fn new(id_length: usize, spaces: usize) -> Self {
+        let mut line = vec![b'0'..=b'1'];
+        line.resize(1 + id_length, b'!'..=b'~');
+        line.resize(1 + id_length + spaces, SPACES);
+        let length = line.len();
+        let lines_in_half = HALF_BYTES / length;
+        let mut shape = Self {
+            pattern: BytePattern::new(line.into_iter().cycle()),
+            line_length: length as u8,
+            id_mask: if id_length == 1 { 0x00ff } else { 0x7fff },
+            middle: lines_in_half * length,
+            ids: [0; BLOCK_BYTES],
+            digits: [0; BLOCK_BYTES],
+            lengths: [0; BLOCK_BYTES + 1],
+            key_masks: [[0; BLOCK_KEYS]; BLOCK_BYTES + 1],
+        };
+        for number in 0..2 * lines_in_half {
+            let key = number / lines_in_half * BLOCK_KEYS / 2 + number % lines_in_half;
+            let start = (number % lines_in_half * length) as u8;
+            shape.digits[2 * key] = start;
+            shape.ids[2 * key] = start + 1;
+            shape.ids[2 * key + 1] = start + 2;
+            let end = (number + 1) * length;
+            for bytes in end..=BLOCK_BYTES {
+                shape.lengths[bytes] = end as u8;
+                shape.key_masks[bytes][key] = shape.id_mask | 1 << VALUE_BIT;
+            }
+        }
+        shape
+    }
+
+    /// What the lines of this shape do that the block starts with, and their length. There may be none.
+    #[inline(always)]
+    fn read<S: Simd>(&self, simd: S, changes: Lookup, block: &Block) -> (BitChanges, usize) {
+        let matching = self.pattern.matching_length(simd, block);
+        // At every other time, only the clock changes.
+        if matching == usize::from(self.line_length) {
+            let id = u16::from_le_bytes([block[1], block[2]]) & self.id_mask;
+            return (changes.of(id | u16::from(block[0]) << VALUE_BIT), self.line_length.into());
+        }
+        let keys = self.keys(simd, block) & u16x16::load_array_ref(simd, &self.key_masks[matching]);
+        // Taken from memory, each key costs half of what it would from the register.
+        let keys = keys.to_array();
+        let keys = black_box(&keys);
+        let mut change = BitChanges::NOTHING;
+        for key in USED_KEYS {
+            change = change.and(changes.of(keys[key]));
+        }
+        (change, self.lengths[matching].into())
+    }
+
+    /// Each line's digit over the two bytes after it, which in a line of this shape are ASCII.
+    #[inline(always)]
+    fn keys<S: Simd>(&self, simd: S, block: &Block) -> u16x16<S> {
+        let first = u8x16::from_slice(simd, &block[..HALF_BYTES]);
+        let halves =
+            first.combine(u8x16::from_slice(simd, &block[self.middle.min(HALF_BYTES)..][..HALF_BYTES]));
+        let ids: u16x16<S> = halves.swizzle_dyn_within_blocks(load(simd, &self.ids)).bitcast();
+        let digits: u16x16<S> = halves.swizzle_dyn_within_blocks(load(simd, &self.digits)).bitcast();
+        ids | (digits << VALUE_BIT)
+    }
+}
+
+/// The levels after the change that `text` starts with, and its length. The window is the start of the text.
+#[inline(always)]
+fn read_change<S: Simd>(
+    simd: S,
+    effects: &Effects,
+    window: &LineWindow,
+    text: &[u8],
+    levels: Levels,
+) -> Option<(Levels, usize)> {
+    if window[0] == b'b' {
+        let value = VectorValue::in_block(simd, window, 1)?;
+        if is_space(window[1 + value.digits]) {
+            let id = SignalId::at(effects, window, 2 + value.digits)?;
+            return Some((id.effect.apply(value.bits, value.digits, levels)?, id.end));
+        }
+    }
+    match window[0] {
+        digit @ (b'0' | b'1') => {
+            let id = SignalId::at(effects, window, 1)?;
+            Some((id.effect.apply((digit & 1).into(), 1, levels)?, id.end))
+        }
+        b'b' | b'r' | b's' => read_other(simd, effects, text, levels),
+        _ => None,
+    }
+}
+
+/// A value that is longer than a block, or is not binary.
+#[inline(always)]
+fn read_other<S: Simd>(simd: S, effects: &Effects, text: &[u8], levels: Levels) -> Option<(Levels, usize)> {
+    let mut end = 1;
+    let mut bits = 0u64;
+    let mut is_binary = text[0] == b'b';
+    let mut length = BLOCK_BYTES;
+    while length == BLOCK_BYTES {
+        length = bits_of(load(simd, block_at(text, end)?).simd_le(b' ')).trailing_zeros() as usize;
+        let part = VectorValue::in_block(simd, text, end)?;
+        bits = (bits << length) | part.bits;
+        is_binary &= part.digits == length;
+        end += length;
+    }
+    let id = SignalId::at(effects, text, end + 1).filter(|_| is_space(text[end]))?;
+    if id.effect.is_ignored() {
+        return Some((levels, id.end));
+    }
+    Some((id.effect.apply(bits, end - 1, levels).filter(|_| is_binary)?, id.end))
+}
+
+/// Some binary digits.
+struct VectorValue {
+    bits: u64,
+    digits: usize,
+}
+
+impl VectorValue {
+    /// Those that the block at this place starts with.
+    #[inline(always)]
+    fn in_block<S: Simd>(simd: S, text: &[u8], at: usize) -> Option<Self> {
+        let bytes = load(simd, block_at(text, at)?);
+        let digits = bits_of((bytes | 1).simd_eq(b'1')).trailing_ones();
+        let first_highest = u64::from(bits_of(bytes.reverse().simd_eq(b'1')));
+        Some(Self { bits: first_highest >> (u32::BITS - digits), digits: digits as usize })
+    }
+}
+
+struct SignalId<'a> {
+    effect: &'a Effect,
+    /// After the space that ends it.
+    end: usize,
+}
+
+impl<'a> SignalId<'a> {
+    #[inline(always)]
+    fn at(effects: &'a Effects, text: &[u8], at: usize) -> Option<Self> {
+        let bytes: &[u8; 8] = text.get(at..)?.first_chunk()?;
+        if is_space(bytes[1]) {
+            return Some(Self { effect: effects.of_short_id(bytes[0].into()), end: at + 2 });
+        }
+        let packed = u64::from_le_bytes(*bytes);
+        if is_space(bytes[2]) && bytes[1] != 0 {
+            return Some(Self { effect: effects.of_short_id(packed as u16), end: at + 3 });
+        }
+        let length = word_length(packed);
+        if !is_space(*bytes.get(length)?) {
+            return None;
+        }
+        Some(Self { effect: effects.of_packed_id(packed & ((1 << (8 * length)) - 1))?, end: at + length + 1 })
+    }
+}
+
+/// How many of these bytes come before the first that is a space or lower.
+#[inline(always)]
+fn word_length(bytes: u64) -> usize {
+    let spaces = bytes.wrapping_sub(EACH_BYTE * 0x21) & !bytes & (EACH_BYTE * 0x80);
+    spaces.trailing_zeros() as usize / 8
 }

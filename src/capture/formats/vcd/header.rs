@@ -1,21 +1,27 @@
 //! A dump's declarations. Only what can change a result has to be well-formed.
 
-use super::dump::VcdDump;
-use super::ids::Ids;
-use super::signaltap;
-use super::words::Words;
-use crate::capture::formats::declarations::{Declarations, FormatNames};
-use crate::capture::formats::hierarchy::Holds;
-use crate::capture::given::Given;
-use crate::capture::header::Header;
-use crate::capture::limits::time_out_of_range;
-use crate::capture::stream::Stream;
+use std::io::{BufRead, BufReader};
+use std::ops::RangeInclusive;
+
+use super::signals::{Ids, VcdDump};
+use crate::capture::formats::declarations::{AnalyzerCycle, Declarations, FormatNames, Holds};
+use crate::capture::header::{Given, Header};
+use crate::capture::limits::{
+    MAX_HEADER_BYTES, MAX_TOKEN_BYTES, time_out_of_range, token_too_long, within_size,
+};
+use crate::capture::stream::{BodyStart, Stream, count_line_ends};
 use crate::signal::units::{Unit, split_quantity, unit_named};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, unreadable};
 use crate::support::text::{decode, quote};
 
 const NAMES: FormatNames = FormatNames { plain: "vcd", from_vivado_ila: "vivado-ila-vcd" };
 const MAX_STRAY_BYTES: usize = 200;
+/// Of a long comment, only this much is kept.
+const MAX_SECTION_BYTES: usize = 1 << 16;
+/// NUL is no space: a run of them is a hole in the file, which must not be passed over.
+pub(super) const SPACES: RangeInclusive<u8> = 1..=b' ';
+/// The first sample has come before so many times have passed.
+const TIMES_TO_START: usize = 4;
 
 pub(super) fn read(stream: Stream, given: Given) -> Result<(Header, VcdDump)> {
     let mut words = Words::new(stream);
@@ -24,7 +30,7 @@ pub(super) fn read(stream: Stream, given: Given) -> Result<(Header, VcdDump)> {
     let start = words.at;
     let writer = &mut declared.common.writer;
     if writer.is_quartus() {
-        writer.marked_cycle = signaltap::cycle(&mut words);
+        writer.marked_cycle = signaltap_cycle(&mut words);
     } else if words.comes_within(4, b"$dumpvars") {
         writer.follows_custom = true;
     }
@@ -124,4 +130,138 @@ fn whole_femtoseconds(text: &str) -> Option<i64> {
     let femtoseconds = number.shifted(power + 6);
     let whole = femtoseconds.round()?;
     (whole > 0 && whole as f64 == femtoseconds.to_f64()).then_some(whole)
+}
+
+#[inline]
+pub(super) fn is_space(byte: u8) -> bool {
+    SPACES.contains(&byte)
+}
+
+struct Words {
+    reader: BufReader<Stream>,
+    /// The last word read, and the place right after it.
+    word: Vec<u8>,
+    at: BodyStart,
+}
+
+impl Words {
+    fn new(stream: Stream) -> Self {
+        Self { reader: BufReader::new(stream), word: Vec::new(), at: BodyStart::TOP }
+    }
+
+    /// Reads the next word, and stops before the space that ends it.
+    fn advance(&mut self) -> Result<()> {
+        self.word.clear();
+        loop {
+            let is_whole = self.read_on()?;
+            within_size("the size of the header", self.at.offset as usize, MAX_HEADER_BYTES)?;
+            if self.word.len() > MAX_TOKEN_BYTES {
+                return Err(token_too_long());
+            }
+            if is_whole {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Takes what the buffer holds of the word, and tells whether that was the end of it.
+    fn read_on(&mut self) -> Result<bool> {
+        let buffer = self.reader.fill_buf().map_err(unreadable)?;
+        let mut start = 0;
+        if self.word.is_empty() {
+            if buffer.is_empty() {
+                return Err(Error::new("the file ends in its header, before `$enddefinitions`")
+                    .with_help("It was cut short; dump or copy it again."));
+            }
+            start = buffer.iter().take_while(|&&byte| is_space(byte)).count();
+        }
+        let end = start + buffer[start..].iter().take_while(|&&byte| !is_space(byte)).count();
+        let is_whole = end < buffer.len() || buffer.is_empty();
+        self.word.extend_from_slice(&buffer[start..end]);
+        self.at.line += count_line_ends(&buffer[..start]);
+        self.at.offset += end as u64;
+        self.reader.consume(end);
+        Ok(is_whole)
+    }
+
+    /// The words up to `$end`, joined by spaces. The first `fields` are never taken for the end.
+    fn section(&mut self, fields: usize) -> Result<Vec<u8>> {
+        let mut text = Vec::new();
+        for index in 0.. {
+            self.advance()?;
+            let last_word = if index < fields { None } else { self.word.strip_suffix(b"$end") };
+            if text.len() < MAX_SECTION_BYTES {
+                text.extend_from_slice(last_word.unwrap_or(&self.word));
+                text.push(b' ');
+            }
+            if last_word.is_some() {
+                break;
+            }
+        }
+        text.truncate(text.trim_ascii_end().len());
+        Ok(text)
+    }
+
+    /// The words up to `$end`, as text.
+    fn section_text(&mut self) -> Result<String> {
+        Ok(decode(&self.section(0)?).to_string())
+    }
+
+    /// Reads on for at most `count` words, and tells whether `wanted` is among them.
+    fn comes_within(&mut self, count: usize, wanted: &[u8]) -> bool {
+        for _ in 0..count {
+            if self.advance().is_ok() && self.word == wanted {
+                return true;
+            }
+        }
+        false
+    }
+}
+
+/// A sample that a comment numbers.
+struct NumberedSample {
+    time: i64,
+    sample: i64,
+}
+
+/// None for a simulation. `words` stands at the start of the body.
+fn signaltap_cycle(words: &mut Words) -> Option<AnalyzerCycle> {
+    let mut time = 0;
+    let start = next_mark(words, &mut time, TIMES_TO_START)?;
+    while let Some(mark) = next_mark(words, &mut time, usize::MAX) {
+        if mark.sample != start.sample {
+            return Some(ticks_a_sample(&start, &mark).map_or(AnalyzerCycle::Unknown, AnalyzerCycle::Ticks));
+        }
+    }
+    Some(AnalyzerCycle::Unknown)
+}
+
+fn ticks_a_sample(start: &NumberedSample, later: &NumberedSample) -> Option<i64> {
+    let samples = later.sample.checked_sub(start.sample)?;
+    let ticks = later.time.checked_sub(start.time)?;
+    (samples > 0 && ticks > 0 && ticks % samples == 0).then(|| ticks / samples)
+}
+
+fn next_mark(words: &mut Words, time: &mut i64, mut times_left: usize) -> Option<NumberedSample> {
+    loop {
+        words.advance().ok()?;
+        match words.word.as_slice() {
+            [b'#', digits @ ..] => {
+                *time = decode(digits).parse().ok()?;
+                times_left = times_left.checked_sub(1)?;
+            }
+            // A vector's id may look like a time.
+            [b'b' | b'B' | b'r' | b'R', ..] => words.advance().ok()?,
+            b"$comment" => {
+                if let Some(sample) = sample_number(&words.section_text().ok()?) {
+                    return Some(NumberedSample { time: *time, sample });
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+fn sample_number(comment: &str) -> Option<i64> {
+    comment.strip_prefix("Sample ")?.split(' ').next()?.parse().ok()
 }

@@ -1,6 +1,6 @@
 //! Source text becomes words, strings and marks, without its comments and the preprocessor's lines.
 
-use crate::panel::modes::file::ModeFile;
+use crate::panel::modes::timing::ModeFile;
 use crate::support::error::{Error, Result};
 
 /// Of nodes, of brackets, and of the preprocessor's conditions.
@@ -28,7 +28,7 @@ pub(super) fn too_deep(file: ModeFile, part: &str) -> Error {
     file.mistake(part, message, "Check that all that is opened before it is closed.")
 }
 
-pub(super) fn scan<'a>(file: ModeFile<'a>) -> Result<Vec<Token<'a>>> {
+pub(super) fn tokenize<'a>(file: ModeFile<'a>) -> Result<Vec<Token<'a>>> {
     let mut tokens = Vec::new();
     let mut branches = Vec::new();
     let mut is_in_value = false;

@@ -1,0 +1,376 @@
+//! Rows of levels, taken with vector instructions.
+//!
+//! Any other row is left to `scan`, which tests compare this with.
+
+use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+
+use super::cells::volts_of;
+use super::clock::RowClock;
+use super::columns::Column;
+use super::layout::{CsvCursor, CsvLayout};
+use crate::capture::formats::vector::{
+    BLOCK_BYTES, BytePattern, Scatter, Stamp, WrittenTime, bits_of, block_at, has_room, load,
+};
+use crate::capture::sampling::{Digits, Spelling};
+use crate::capture::selection::Route;
+use crate::capture::stream::Vectors;
+use crate::signal::levels::{Levels, Snapshot};
+use crate::signal::pins::PinSet;
+use crate::signal::units::Decimal;
+
+/// After so many times in a row that are not like the last shape, a new one is learnt.
+const PATIENCE: usize = 4;
+
+pub(super) struct Template {
+    opening: Opening,
+    tail: RowTail,
+}
+
+impl Template {
+    /// The template that the layout's model row makes, if it holds nothing but levels and perhaps a time.
+    pub fn new(layout: &CsvLayout, routes: &[Route]) -> Option<Self> {
+        let opening = Opening::of(layout)?;
+        Some(Self { opening, tail: RowTail::of(layout, opening, routes)? })
+    }
+
+    /// Scans from the cursor up to the first row that is not like the template.
+    pub fn scan(&self, vectors: Vectors, layout: &CsvLayout, text: &[u8], cursor: &mut CsvCursor) {
+        dispatch!(vectors, simd => self.rows(simd, layout, text, cursor));
+    }
+
+    #[inline(always)]
+    fn rows<S: Simd>(&self, simd: S, layout: &CsvLayout, text: &[u8], cursor: &mut CsvCursor) {
+        let mut shape = None;
+        let mut unlike_rows = 0;
+        while let Some(time) = self.take_row(simd, layout, text, cursor) {
+            unlike_rows += 1;
+            if unlike_rows == PATIENCE {
+                shape = TimeShape::of(time, layout.clock, cursor);
+                unlike_rows = 0;
+            }
+            if let Some(shape) = &shape
+                && self.take_alike(simd, shape, text, cursor) > 0
+            {
+                unlike_rows = 0;
+            }
+        }
+    }
+
+    /// Takes a row however its time is written, and gives that time.
+    #[inline(always)]
+    fn take_row<'a, S: Simd>(
+        &self,
+        simd: S,
+        layout: &CsvLayout,
+        text: &'a [u8],
+        cursor: &mut CsvCursor,
+    ) -> Option<Time<'a>> {
+        let row = &text[cursor.at..];
+        let written = self.opening.time(row, layout.point())?;
+        let high = high_pins(simd, &self.tail.parts, row, written.text.len())?;
+        let scanned = &mut *cursor.scanned;
+        let time = layout.clock.time_after(
+            scanned.rows,
+            written.number,
+            cursor.current.time,
+            &mut scanned.digits,
+        )?;
+        scanned.line_ends += 1;
+        cursor.push(time, Levels::new(high, PinSet::NONE));
+        cursor.at += written.text.len() + self.tail.length;
+        Some(written)
+    }
+
+    /// Takes the rows whose times have this shape and the last one's decade, and gives their number.
+    #[inline(always)]
+    fn take_alike<S: Simd>(&self, simd: S, shape: &TimeShape, text: &[u8], cursor: &mut CsvCursor) -> u64 {
+        let row_length = shape.stamp.length() + self.tail.length;
+        let start = cursor.at;
+        // With the number of parts known, their loop is unrolled.
+        match self.tail.parts.len() {
+            1 => alike_rows(simd, shape.stamp, &self.tail.parts[..1], row_length, text, cursor),
+            2 => alike_rows(simd, shape.stamp, &self.tail.parts[..2], row_length, text, cursor),
+            _ => alike_rows(simd, shape.stamp, &self.tail.parts, row_length, text, cursor),
+        }
+        let mut taken = text[start..cursor.at].chunks(row_length);
+        let rows = taken.len() as u64;
+        if rows > 0 {
+            let ends_in_zero = taken.any(|row| row[shape.last_digit] == b'0');
+            let spelling = Spelling { place: shape.place, is_padded: shape.has_decimals && ends_in_zero };
+            cursor.scanned.digits.add(spelling, cursor.current.time, rows);
+        }
+        cursor.scanned.rows += rows;
+        cursor.scanned.line_ends += rows;
+        rows
+    }
+}
+
+#[inline(always)]
+fn alike_rows<S: Simd>(
+    simd: S,
+    stamp: Stamp,
+    parts: &[TailBlock],
+    row_length: usize,
+    text: &[u8],
+    cursor: &mut CsvCursor,
+) {
+    // Locals stay in registers, where the cursor's fields would not.
+    let mut current = cursor.current;
+    let mut snapshots = std::mem::take(cursor.snapshots);
+    let mut rest = &text[cursor.at..];
+    let latest = Digits::end_of_decade(current.time);
+    while let Some(window) = rest.first_chunk()
+        && let Some(time) = stamp.read(simd, window)
+        && current.time < time
+        && time <= latest
+        && has_room(&snapshots)
+        && let Some(high) = high_pins(simd, parts, rest, stamp.length())
+    {
+        snapshots.push(current);
+        current = Snapshot { time, levels: Levels::new(high, PinSet::NONE) };
+        rest = &rest[row_length..];
+    }
+    *cursor.snapshots = snapshots;
+    cursor.current = current;
+    cursor.at = text.len() - rest.len();
+}
+
+/// How a run of times is written.
+struct TimeShape {
+    stamp: Stamp,
+    /// Where the last digit is, and the power of ten of ticks that it stands for.
+    last_digit: usize,
+    place: i32,
+    has_decimals: bool,
+}
+
+impl TimeShape {
+    /// That of the cursor's last row.
+    fn of(time: Time, clock: RowClock, cursor: &CsvCursor) -> Option<Self> {
+        let (RowClock::Written { power }, Some(number)) = (clock, time.number) else { return None };
+        let place = number.exponent + power;
+        let written = WrittenTime {
+            text: time.text,
+            time: cursor.current.time,
+            unit: Decimal { mantissa: 1, exponent: place },
+        };
+        let last_digit = written.digits().next()?;
+        Some(Self {
+            stamp: Stamp::like(&written, &[])?,
+            last_digit,
+            place,
+            has_decimals: number.exponent < 0,
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Opening {
+    NoTime,
+    Time,
+    QuotedTime,
+}
+
+/// All of a row before its tail.
+#[derive(Clone, Copy)]
+struct Time<'a> {
+    text: &'a [u8],
+    number: Option<Decimal>,
+}
+
+impl Opening {
+    /// That of the layout's model row.
+    fn of(layout: &CsvLayout) -> Option<Self> {
+        Some(match layout.columns.first()? {
+            Column::Time if layout.model_row.starts_with(b"\"") => Self::QuotedTime,
+            Column::Time => Self::Time,
+            _ => Self::NoTime,
+        })
+    }
+
+    #[inline(always)]
+    fn time(self, row: &[u8], point: u8) -> Option<Time<'_>> {
+        let unquoted = match self {
+            Self::NoTime => return Some(Time { text: &[], number: None }),
+            Self::Time => row,
+            Self::QuotedTime => row.strip_prefix(b"\"")?,
+        };
+        let (number, length) = Decimal::parse_prefix(unquoted, point)?;
+        Some(Time { text: &row[..row.len() - unquoted.len() + length], number: Some(number) })
+    }
+}
+
+struct RowTail {
+    parts: Vec<TailBlock>,
+    length: usize,
+}
+
+impl RowTail {
+    /// That of the layout's model row, if it holds nothing but levels.
+    fn of(layout: &CsvLayout, opening: Opening, routes: &[Route]) -> Option<Self> {
+        let row = layout.model_row.as_slice();
+        let text = &row[opening.time(row, layout.point())?.text.len()..];
+        let bytes = describe(text, opening, layout, routes)?;
+        Some(Self { parts: bytes.chunks(BLOCK_BYTES).map(TailBlock::new).collect(), length: text.len() })
+    }
+}
+
+/// The pins that are high in the tail at this place, if it is like these parts.
+#[inline(always)]
+fn high_pins<S: Simd>(simd: S, parts: &[TailBlock], text: &[u8], mut at: usize) -> Option<PinSet> {
+    let mut high = PinSet::NONE;
+    for part in parts {
+        let block = block_at(text, at)?;
+        if !part.pattern.matches(simd, block) {
+            return None;
+        }
+        high |= part.scatter.high(bits_of(load(simd, block).simd_eq(b'1')));
+        at += BLOCK_BYTES;
+    }
+    Some(high)
+}
+
+/// One byte of a tail.
+#[derive(Clone, Copy)]
+enum TailByte {
+    Fixed(u8),
+    /// A 0 or a 1, which is the level of these pins.
+    Level(PinSet),
+}
+
+/// What each byte of the model row's tail is, if no cell there holds anything but a level.
+fn describe(tail: &[u8], opening: Opening, layout: &CsvLayout, routes: &[Route]) -> Option<Vec<TailByte>> {
+    let separator = layout.separator;
+    let cells: Vec<&[u8]> = tail.strip_suffix(b"\n")?.split_inclusive(|&byte| byte == separator).collect();
+    if cells.len() < layout.needed_cells() {
+        return None;
+    }
+    let after_time: &[u8] = if opening == Opening::QuotedTime { b"\"" } else { b"" };
+    let mut bytes = Vec::new();
+    for (index, cell) in cells.into_iter().enumerate() {
+        let mut content = cell.to_vec();
+        content.retain(|byte| ![b' ', b'\r', separator].contains(byte));
+        let pins = match (layout.columns.get(index), content.as_slice()) {
+            (Some(Column::Level), b"0" | b"1" | b"\"0\"" | b"\"1\"") => routes[index].pins,
+            (Some(Column::Time), content) if index == 0 && content == after_time => PinSet::NONE,
+            (Some(Column::Ignored) | None, b"" | b"\"\"") => PinSet::NONE,
+            _ => return None,
+        };
+        for &byte in cell {
+            bytes.push(if byte.is_ascii_digit() { TailByte::Level(pins) } else { TailByte::Fixed(byte) });
+        }
+    }
+    bytes.push(TailByte::Fixed(b'\n'));
+    Some(bytes)
+}
+
+/// One block of a tail.
+struct TailBlock {
+    pattern: BytePattern,
+    scatter: Scatter,
+}
+
+impl TailBlock {
+    fn new(bytes: &[TailByte]) -> Self {
+        let (ranges, pins): (Vec<_>, Vec<_>) = bytes
+            .iter()
+            .map(|&byte| match byte {
+                TailByte::Fixed(byte) => (byte..=byte, PinSet::NONE),
+                TailByte::Level(pins) => (b'0'..=b'1', pins),
+            })
+            .unzip();
+        Self { pattern: BytePattern::new(ranges), scatter: Scatter::new(pins) }
+    }
+}
+
+/// Takes the row at the cursor if it has no quotes, and only bare numbers where numbers belong.
+#[inline]
+pub(super) fn take_numeric_row(
+    layout: &CsvLayout,
+    routes: &[Route],
+    text: &[u8],
+    cursor: &mut CsvCursor,
+) -> Option<()> {
+    let mut row = RowRest { text: &text[cursor.at..], separator: layout.separator, point: layout.point() };
+    let mut number = None;
+    let mut levels = Levels::default();
+    for (index, (&column, route)) in layout.columns.iter().zip(routes).enumerate() {
+        if index > 0 && row.take_separator().is_none() {
+            // Rigol's rows stop short of its last columns.
+            if column == Column::Ignored {
+                continue;
+            }
+            return None;
+        }
+        match column {
+            Column::Time => number = Some(row.take_number()?),
+            Column::Level => levels.high |= Levels::at(route.pins, row.take_level()?).high,
+            Column::Volts(power) => {
+                let volts = row.take_number()?.shifted(power);
+                for &lane in &route.lanes {
+                    cursor.volts[lane] = volts_of(volts);
+                }
+            }
+            Column::Ignored => row.skip_cell()?,
+            Column::Bus(_) | Column::Window => return None,
+        }
+    }
+    let later = row.after_line_end()?;
+    let scanned = &mut *cursor.scanned;
+    let time = layout.clock.time_after(scanned.rows, number, cursor.current.time, &mut scanned.digits)?;
+    scanned.line_ends += 1;
+    cursor.push(time, levels);
+    cursor.at = text.len() - later.len();
+    Some(())
+}
+
+/// The text from the middle of a row on.
+struct RowRest<'a> {
+    text: &'a [u8],
+    separator: u8,
+    point: u8,
+}
+
+impl<'a> RowRest<'a> {
+    #[inline(always)]
+    fn take_separator(&mut self) -> Option<()> {
+        self.text = match self.text {
+            [first, b' ', later @ ..] | [first, later @ ..] if *first == self.separator => later,
+            _ => return None,
+        };
+        Some(())
+    }
+
+    #[inline(always)]
+    fn take_number(&mut self) -> Option<Decimal> {
+        let (number, length) = Decimal::parse_prefix(self.text, self.point)?;
+        self.text = &self.text[length..];
+        Some(number)
+    }
+
+    /// Tells whether the level is high.
+    #[inline(always)]
+    fn take_level(&mut self) -> Option<bool> {
+        let [digit @ (b'0' | b'1'), later @ ..] = self.text else { return None };
+        self.text = later;
+        Some(*digit == b'1')
+    }
+
+    /// Stops too at a mark that could start a quote, a comment or a fence, which fails the row.
+    #[inline(always)]
+    fn skip_cell(&mut self) -> Option<()> {
+        let stops = |&byte: &u8| byte == self.separator || matches!(byte, b'\n' | b'"' | b';' | b'`');
+        let length = self.text.iter().position(stops)?;
+        self.text = &self.text[length..];
+        Some(())
+    }
+
+    #[inline(always)]
+    fn after_line_end(self) -> Option<&'a [u8]> {
+        match self.text {
+            [b'\n', later @ ..] | [b'\r', b'\n', later @ ..] => Some(later),
+            _ => None,
+        }
+    }
+}
