@@ -3,11 +3,10 @@
 use std::io::Cursor;
 use std::ops::ControlFlow;
 
-use crate::capture::{Capture, ChannelKind, Chunk, Input, Pass, Selection};
+use crate::capture::{Capture, ChannelKind, Input, Pass, Selection};
 use crate::report::{Report, html, json};
-use crate::signal::levels::{Reading, Snapshot};
+use crate::signal::levels::Snapshot;
 use crate::signal::pins::Pin;
-use crate::support::order::InOrder;
 use crate::{Options, Panel, check_reader};
 
 /// Every bit and voltage of a capture in order, but for the channels whose names start with "other".
@@ -39,20 +38,6 @@ pub(crate) struct PassOutput {
     rest: String,
 }
 
-struct Gathered {
-    snapshots: Vec<Snapshot>,
-    lanes: Vec<Vec<Reading>>,
-}
-
-impl Gathered {
-    fn add(&mut self, chunk: &Chunk) {
-        self.snapshots.extend(&chunk.snapshots);
-        for (lane, readings) in self.lanes.iter_mut().zip(&chunk.lanes) {
-            lane.extend(readings);
-        }
-    }
-}
-
 pub(crate) fn read(bytes: &[u8], pass: Pass) -> Result<PassOutput, String> {
     deliver(bytes, pass).map_err(|error| error.to_string())
 }
@@ -66,21 +51,21 @@ fn deliver(bytes: &[u8], pass: Pass) -> Result<PassOutput, crate::Error> {
     };
     let capture = Capture::open(input, Default::default())?;
     let selection = select_all(&capture);
-    let gathered =
-        InOrder::new(Gathered { snapshots: Vec::new(), lanes: vec![Vec::new(); selection.lanes.len()] });
-    let summary = capture.stream(&selection, &pass, |chunk, ticket, (): &mut ()| {
-        gathered.in_turn(ticket, |gathered| gathered.add(chunk));
-        Ok(ControlFlow::Continue(()))
+    let mut snapshots = Vec::new();
+    let mut lanes = vec![Vec::new(); selection.lanes.len()];
+    let summary = capture.stream_in_order(&selection, &pass, |chunk| {
+        snapshots.extend_from_slice(&chunk.snapshots);
+        for (lane, readings) in lanes.iter_mut().zip(&chunk.lanes) {
+            lane.extend_from_slice(readings);
+        }
+        ControlFlow::Continue(())
     })?;
-    let Gathered { snapshots, lanes } = gathered.into_inner();
     let remarks = capture.remarks(&summary);
-    Ok(PassOutput {
-        snapshots,
-        rest: format!("{lanes:?} {remarks:?} {}", summary.evidence(capture.header.sampling)),
-    })
+    let evidence = summary.evidence(capture.header.sampling);
+    Ok(PassOutput { snapshots, rest: format!("{lanes:?} {remarks:?} {evidence}") })
 }
 
-fn file_of(bytes: &[u8]) -> tempfile::NamedTempFile {
+pub(crate) fn file_of(bytes: &[u8]) -> tempfile::NamedTempFile {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     file

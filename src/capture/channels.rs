@@ -71,6 +71,12 @@ pub(crate) struct Channels {
     scope_names: String,
 }
 
+impl Default for Channels {
+    fn default() -> Self {
+        Self::flat(Vec::new())
+    }
+}
+
 impl Channels {
     /// The channels of an instrument. Repeated names get a number.
     pub(super) fn flat(mut list: Vec<Channel>) -> Self {

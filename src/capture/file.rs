@@ -1,17 +1,16 @@
 //! An opened capture, and what can be asked of it.
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::formats;
 use super::header::{Given, Header, StatedSampling};
 use super::limits::{MAX_NAME_BYTES, within};
-use super::sampling::{self, SampleRate, TimeEvidence};
+use super::sampling::{self, SampleRate, Summary};
 use super::selection::Selection;
-use super::stream::{self, Body, Chunk, Input, Opened, Pass, Summary};
-use crate::signal::time::{SampleSpacing, Ticks};
+use super::stream::{self, Body, Chunk, Input, Opened, Pass};
+use crate::signal::time::SampleSpacing;
 use crate::support::error::{Error, Result};
-use crate::support::order::Ticket;
+use crate::support::order::{InOrder, Ticket};
 use crate::support::text::counted;
 
 /// A first guess at the grid is made from so many chunks of this size, whatever the pass proper uses.
@@ -56,6 +55,19 @@ impl Capture {
         let reader = self.body.reader(&self.input, selection, pass)?;
         let summary = stream::run(reader, selection, pass, deliver)?;
         Ok(Summary { rates: self.body.rates(selection), ..summary })
+    }
+
+    /// Calls `visit` with one chunk after another, while other threads read ahead.
+    pub fn stream_in_order(
+        &self,
+        selection: &Selection,
+        pass: &Pass,
+        visit: impl FnMut(&Chunk) -> ControlFlow<()> + Send,
+    ) -> Result<Summary> {
+        let visit = InOrder::new(visit);
+        self.stream(selection, pass, |chunk, ticket, (): &mut ()| {
+            Ok(visit.in_turn(ticket, |visit| visit(chunk)))
+        })
     }
 
     /// What was odd about the file in a pass, as sentences.
@@ -112,13 +124,10 @@ impl Capture {
             gathers_steps: true,
             ..*pass
         };
-        let chunks = AtomicUsize::new(0);
-        self.stream(selection, &pass, |chunk, _, (): &mut ()| {
-            if chunk.end.is_some() {
-                chunks.fetch_add(1, Ordering::Relaxed);
-            }
-            let has_enough = chunks.load(Ordering::Relaxed) == PROBE_CHUNKS;
-            Ok(if has_enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        let mut chunks = 0;
+        self.stream_in_order(selection, &pass, |chunk| {
+            chunks += usize::from(chunk.end.is_some());
+            if chunks == PROBE_CHUNKS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })
     }
 
@@ -129,14 +138,6 @@ impl Capture {
         summary: &Summary,
         has_voltages: bool,
     ) -> Result<SampleSpacing> {
-        let evidence = TimeEvidence {
-            steps: &summary.steps,
-            digits: &summary.digits,
-            length: summary.span.map_or(Ticks::ZERO, |(start, end)| end - start),
-            repeats_times: summary.repeated_times > 0,
-            has_every_sample: has_voltages,
-            rates: summary.rates,
-        };
-        sampling::spacing(given, &self.header, &evidence)
+        sampling::spacing(given, &self.header, summary, has_voltages)
     }
 }

@@ -17,6 +17,7 @@ pub(crate) use self::file::Capture;
 pub(crate) use self::formats::is_capture;
 pub(crate) use self::header::{Given, Header, StatedSampling};
 pub use self::sampling::SampleRate;
+pub(crate) use self::sampling::Summary;
 pub(crate) use self::selection::Selection;
-pub(crate) use self::stream::{Chunk, Input, Pass, Progress, Summary, Window};
+pub(crate) use self::stream::{Chunk, Input, Pass, Progress, Window};
 pub(crate) use self::survey::{Activity, Watched};

@@ -4,14 +4,14 @@ use std::ops::ControlFlow;
 
 use super::channels::{Channel, ChannelKind};
 use super::file::Capture;
+use super::sampling::Summary;
 use super::selection::Selection;
-use super::stream::{Chunk, Pass, Summary};
+use super::stream::{Chunk, Pass};
 use crate::signal::levels::{Levels, Reading, Snapshot};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::swing::{Swing, VoltageHistogram};
 use crate::signal::time::Ticks;
 use crate::support::error::Result;
-use crate::support::order::InOrder;
 
 const KEPT_EDGES: usize = 1 << 15;
 /// After so many snapshots a watch first asks whether it has seen enough, and then after each half as many again.
@@ -209,7 +209,7 @@ impl Capture {
         loop {
             let batch: Vec<usize> = wires.drain(..wires.len().min(Pin::COUNT)).collect();
             pass.keep_of_pipe = if wires.is_empty() { keep_at_last } else { u64::MAX };
-            let tour = Tour {
+            let mut tour = Tour {
                 activities: &mut activities,
                 wires: &batch,
                 lanes: &lanes,
@@ -220,11 +220,7 @@ impl Capture {
                 stop: None,
             };
             let selection = tour.selection(watched);
-            let tour = InOrder::new(tour);
-            let summary = self.stream(&selection, &pass, |chunk, ticket, (): &mut ()| {
-                Ok(tour.in_turn(ticket, |tour| tour.visit(chunk)))
-            })?;
-            let mut tour = tour.into_inner();
+            let summary = self.stream_in_order(&selection, &pass, |chunk| tour.visit(chunk))?;
             if let (None, Some((_, end))) = (tour.stop, summary.span) {
                 tour.watched_until(end);
             }
@@ -246,19 +242,16 @@ impl Capture {
         let signals = voltages.iter().map(|&index| watched[index].channel.signal).collect();
         let selection = Selection { lanes: signals, ..Selection::default() };
         let pass = Pass { keep_of_pipe: u64::MAX, ..*pass };
-        let dwells: Vec<VoltageHistogram> =
+        let mut dwells: Vec<_> =
             voltages.iter().map(|_| VoltageHistogram::new(self.header.holds_values)).collect();
-        let dwells = InOrder::new(dwells);
-        let summary = self.stream(&selection, &pass, |chunk, ticket, (): &mut ()| {
-            dwells.in_turn(ticket, |dwells| {
-                for (dwell, readings) in dwells.iter_mut().zip(&chunk.lanes) {
-                    dwell.add(readings);
-                }
-            });
-            Ok(ControlFlow::Continue(()))
+        let summary = self.stream_in_order(&selection, &pass, |chunk| {
+            for (dwell, readings) in dwells.iter_mut().zip(&chunk.lanes) {
+                dwell.add(readings);
+            }
+            ControlFlow::Continue(())
         })?;
         let end = summary.span.map_or(Ticks::ZERO, |(_, end)| end);
-        for (index, mut dwell) in voltages.into_iter().zip(dwells.into_inner()) {
+        for (index, mut dwell) in voltages.into_iter().zip(dwells) {
             activities[index].swing = dwell.swing(end);
         }
         Ok(())

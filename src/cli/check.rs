@@ -17,13 +17,7 @@ use crate::report::{self, Baseline, DrawnBytes, Report, Unreadable};
 use crate::support::error::{Error, Result, unreadable};
 use crate::support::text::{list, printable, shell_word};
 
-/// A report that was asked for, with a place that is known to take it.
-struct ReportOutput {
-    kind: ReportKind,
-    output: Output,
-}
-
-pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Result<Exit> {
+pub(super) fn check(arguments: CheckArguments, console: &Console) -> Result<Exit> {
     let settings = match Asked::new(arguments)? {
         Asked::Check(settings) => settings,
         Asked::NoPanel(unjudged) => return describe_instead(&unjudged, console),
@@ -31,10 +25,7 @@ pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Res
     let mut plan = Plan::new(&settings.panel, &settings.options)?;
     plan.share_mappings(&settings.captures);
     let baseline = settings.baseline.as_deref().map(load_baseline).transpose()?;
-    let frames = match &settings.options.frames {
-        Some(folder) => Some(FrameFolder::prepare(folder, &settings.inputs)?),
-        None => None,
-    };
+    let frames = FrameFolder::prepare(settings.options.frames.as_deref(), &settings.inputs)?;
     let outputs = prepare_outputs(&settings)?;
 
     let mut report = check_all(&settings, &plan, frames.as_ref(), console);
@@ -51,7 +42,7 @@ pub(in crate::cli) fn check(arguments: CheckArguments, console: &Console) -> Res
     report.command_line = command_line();
 
     save(&report, &outputs, frames.as_ref())?;
-    let is_stdout_taken = outputs.iter().any(|each| each.output.is_stdout());
+    let is_stdout_taken = outputs.iter().any(|(_, output)| output.is_stdout());
     if !is_stdout_taken {
         console.print(&report::terminal(&report))?;
     }
@@ -79,26 +70,27 @@ fn load_baseline(path: &Path) -> Result<Baseline> {
     file.and_then(|file| Baseline::read(name.clone(), file)).map_err(|error| error.about(name))
 }
 
-fn prepare_outputs(settings: &Settings) -> Result<Vec<ReportOutput>> {
-    let mut outputs: Vec<ReportOutput> = Vec::new();
-    for wanted in &settings.reports {
+/// Makes sure that each report can be written, before the work starts.
+fn prepare_outputs(settings: &Settings) -> Result<Vec<(ReportKind, Output)>> {
+    let mut outputs: Vec<(ReportKind, Output)> = Vec::new();
+    for &(kind, ref path) in &settings.reports {
         let mut inputs = settings.inputs.clone();
         // The baseline has been read by now, so the next JSON report may take its place.
         if let Some(baseline) = &settings.baseline
-            && wanted.kind != ReportKind::Json
+            && kind != ReportKind::Json
         {
             inputs.push(baseline.clone());
         }
-        let output = Output::prepare(&wanted.path, &inputs)?;
-        if outputs.iter().any(|earlier| earlier.output.collides_with(&output)) {
+        let output = Output::prepare(path, &inputs)?;
+        if outputs.iter().any(|(_, earlier)| earlier.collides_with(&output)) {
             return Err(Error::new("is given for two reports")
-                .about(wanted.path.display())
+                .about(path.display())
                 .with_help("Give each report a file of its own."));
         }
-        outputs.push(ReportOutput { kind: wanted.kind, output });
+        outputs.push((kind, output));
     }
     // What cannot be taken back goes last.
-    outputs.sort_by_key(|each| (each.output.is_direct(), each.output.is_stdout()));
+    outputs.sort_by_key(|(_, output)| (output.is_direct(), output.is_stdout()));
     Ok(outputs)
 }
 
@@ -146,19 +138,15 @@ fn command_line() -> String {
 }
 
 /// All are drafted before any is put in place, so that a full disk leaves the last run's set whole.
-fn save(report: &Report, outputs: &[ReportOutput], frames: Option<&FrameFolder>) -> Result<()> {
-    for each in outputs {
-        write(report, each)?;
+fn save(report: &Report, outputs: &[(ReportKind, Output)], frames: Option<&FrameFolder>) -> Result<()> {
+    for (kind, output) in outputs {
+        match kind {
+            ReportKind::Html => output.write(report::html(report))?,
+            ReportKind::Json => output.write(report::json(report))?,
+            ReportKind::Junit => output.write(report::junit(report))?,
+            ReportKind::Markdown => output.write(Ok(report::markdown(report)))?,
+            ReportKind::Commands => output.stream(|out| report::commands(report, out))?,
+        }
     }
-    output::commit(outputs.iter().map(|each| &each.output), frames)
-}
-
-fn write(report: &Report, ReportOutput { kind, output }: &ReportOutput) -> Result<()> {
-    match kind {
-        ReportKind::Html => output.write(report::html(report)),
-        ReportKind::Json => output.write(report::json(report)),
-        ReportKind::Junit => output.write(report::junit(report)),
-        ReportKind::Markdown => output.write(Ok(report::markdown(report))),
-        ReportKind::Commands => output.stream(|out| report::commands(report, out)),
-    }
+    output::commit(outputs.iter().map(|(_, output)| output), frames)
 }

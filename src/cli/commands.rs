@@ -25,28 +25,24 @@ use crate::report::{self, Description, firmware, panel_list, panel_table};
 use crate::support::error::{Error, Result};
 use crate::synth::{CaptureFormat, is_generated, without_table_mark};
 
-pub(in crate::cli) fn describe(arguments: DescribeArguments, console: &Console) -> Result<()> {
+pub(super) fn describe(arguments: DescribeArguments, console: &Console) -> Result<()> {
     let capture = &arguments.capture;
     let inputs = [capture.clone()];
-    let json = match &arguments.json {
-        Some(path) => Some(Output::prepare(path, &inputs)?),
-        None => None,
-    };
+    let json = arguments.json.as_ref().map(|path| Output::prepare(path, &inputs)).transpose()?;
     let is_stdout_taken = json.as_ref().is_some_and(Output::is_stdout);
     if is_stdout_taken && arguments.format.is_some() {
         return Err(Error::new("--as and `--json -` would both print").with_help("Give --json a file."));
     }
-    let frames = match &arguments.frames {
-        Some(folder) => Some(FrameFolder::prepare(folder, &inputs)?),
-        None => None,
+    let frames = FrameFolder::prepare(arguments.frames.as_deref(), &inputs)?;
+    let options = Options {
+        width: arguments.width,
+        jobs: arguments.jobs,
+        frames: frames.as_ref().map(|frames| frames.draft(0, 1)),
+        ..arguments.reading.options()
     };
-    let options = options(&arguments, frames.as_ref());
     let description =
         console.with_progress(capture, |progress| describe_path(capture, &options, progress))?;
-    let mode = match arguments.format {
-        Some(format) => Some(mode_text(&description, format)?),
-        None => None,
-    };
+    let mode = arguments.format.map(|format| mode_text(&description, format)).transpose()?;
     if let Some(json) = &json {
         json.write(report::json(&description))?;
     }
@@ -55,15 +51,6 @@ pub(in crate::cli) fn describe(arguments: DescribeArguments, console: &Console) 
         Some(text) => print_plain(text.as_bytes()),
         None if is_stdout_taken => Ok(()),
         None => console.print(&report::described(&description)),
-    }
-}
-
-fn options(arguments: &DescribeArguments, frames: Option<&FrameFolder>) -> Options {
-    Options {
-        width: arguments.width,
-        jobs: arguments.jobs,
-        frames: frames.map(|frames| frames.draft(0, 1)),
-        ..arguments.reading.options()
     }
 }
 
@@ -87,12 +74,9 @@ fn spec_text(description: &Description) -> Result<String> {
     })
 }
 
-pub(in crate::cli) fn inspect(arguments: &InspectArguments, console: &Console) -> Result<()> {
+pub(super) fn inspect(arguments: &InspectArguments, console: &Console) -> Result<()> {
     let capture = &arguments.capture;
-    let json = match &arguments.json {
-        Some(path) => Some(Output::prepare(path, &[capture])?),
-        None => None,
-    };
+    let json = arguments.json.as_ref().map(|path| Output::prepare(path, &[capture])).transpose()?;
     let options = Options {
         sample_rate: arguments.sample_rate,
         time_scale_ns: arguments.time_scale,
@@ -112,16 +96,14 @@ pub(in crate::cli) fn inspect(arguments: &InspectArguments, console: &Console) -
     console.print(&inspection.text())
 }
 
-pub(in crate::cli) fn generate(arguments: &GenerateArguments) -> Result<()> {
+pub(super) fn generate(arguments: &GenerateArguments) -> Result<()> {
     let mut panel = Panel::load_with(&arguments.panel, Sizing::Own.or_given(arguments.size))?;
     if let Some(vdd) = arguments.vdd {
         panel = panel.with_vdd(vdd)?;
     }
     let mut inputs = vec![&arguments.panel];
     inputs.extend(&panel.base_files);
-    if let Some(image) = &arguments.image {
-        inputs.push(image);
-    }
+    inputs.extend(&arguments.image);
     let stimulus = stimulus(arguments);
     let is_earlier_output = |text: &str| is_generated(text) || is_same_table(text, &panel, &stimulus);
     let output = Output::prepare_replacing(&arguments.output, &inputs, is_earlier_output)?;
@@ -142,45 +124,29 @@ fn is_same_table(text: &str, panel: &Panel, stimulus: &Stimulus) -> bool {
 }
 
 fn stimulus(arguments: &GenerateArguments) -> Stimulus {
-    let format = match arguments.format.unwrap_or(format_by_name(&arguments.output)) {
-        GeneratedFormat::Vcd => CaptureFormat::Vcd,
-        GeneratedFormat::Csv => CaptureFormat::SaleaeCsv,
-    };
-    let pattern = match &arguments.image {
-        Some(image) => Pattern::Png(image.clone()),
-        None => Pattern::TestCard,
-    };
+    let is_named_csv = arguments.output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv"));
+    let is_csv = arguments.format.map_or(is_named_csv, |format| format == GeneratedFormat::Csv);
+    let format = if is_csv { CaptureFormat::SaleaeCsv } else { CaptureFormat::Vcd };
+    let pattern = arguments.image.clone().map_or(Pattern::TestCard, Pattern::Png);
     Stimulus { format, frames: arguments.frames, pattern }
 }
 
-fn format_by_name(path: &Path) -> GeneratedFormat {
-    match path.extension() {
-        Some(extension) if extension.eq_ignore_ascii_case("csv") => GeneratedFormat::Csv,
-        _ => GeneratedFormat::Vcd,
+/// Lists the built-in panels, or shows one panel's limits or its spec file.
+pub(super) fn panels(panel: Option<&Path>, size: Option<Size>, spec: bool, console: &Console) -> Result<()> {
+    match panel {
+        None => console.print(&panel_list(&built_in_panels()?)),
+        Some(panel) if spec => print_plain(Panel::load_with(panel, Sizing::Any)?.source.as_bytes()),
+        Some(panel) => console.print(&panel_table(&Panel::load_with(panel, Sizing::Any.or_given(size))?)),
     }
 }
 
-pub(in crate::cli) fn list_panels(console: &Console) -> Result<()> {
-    console.print(&panel_list(&built_in_panels()?))
-}
-
-pub(in crate::cli) fn show_panel(id_or_file: &Path, size: Option<Size>, console: &Console) -> Result<()> {
-    let panel = Panel::load_with(id_or_file, Sizing::Any.or_given(size))?;
-    console.print(&panel_table(&panel))
-}
-
-pub(in crate::cli) fn show_spec(id_or_file: &Path) -> Result<()> {
-    let panel = Panel::load_with(id_or_file, Sizing::Any)?;
-    print_plain(panel.source.as_bytes())
-}
-
-pub(in crate::cli) fn completions(shell: Shell) -> Result<()> {
+pub(super) fn completions(shell: Shell) -> Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "panelcheck", &mut script);
     print_plain(&script)
 }
 
-pub(in crate::cli) fn manual() -> Result<()> {
+pub(super) fn manual() -> Result<()> {
     let mut page = Vec::new();
     clap_mangen::Man::new(Arguments::command().after_help(format!("{START}\n\n{EXAMPLES}")))
         .render(&mut page)

@@ -2,7 +2,6 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
-use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -93,12 +92,9 @@ pub(super) fn print_plain(bytes: &[u8]) -> Result<()> {
     print_to(io::stdout(), bytes)
 }
 
-fn print_to(stdout: impl Write, bytes: &[u8]) -> Result<()> {
-    write_to_reader(stdout, bytes).map_err(|cause| unwritable("standard output".as_ref(), cause))
-}
-
-fn write_to_reader(mut out: impl Write, bytes: &[u8]) -> io::Result<()> {
-    unless_reader_left(out.write_all(bytes).and_then(|()| out.flush()))
+fn print_to(mut stdout: impl Write, bytes: &[u8]) -> Result<()> {
+    let outcome = stdout.write_all(bytes).and_then(|()| stdout.flush());
+    unless_reader_left(outcome).map_err(|cause| unwritable("standard output".as_ref(), cause))
 }
 
 /// A reader that has left, as `head` does, has all that it wanted, and the verdict stands.
@@ -109,6 +105,7 @@ pub(super) fn unless_reader_left(outcome: io::Result<()>) -> io::Result<()> {
     }
 }
 
+/// The exit statuses. Scripts depend on these numbers.
 #[derive(Clone, Copy)]
 pub(super) enum Exit {
     Success = 0,
@@ -128,11 +125,5 @@ impl Exit {
             Some(Verdict::Fail) => Self::Failed,
             None => Self::NoVerdict,
         }
-    }
-}
-
-impl From<Exit> for ExitCode {
-    fn from(exit: Exit) -> Self {
-        Self::from(exit as u8)
     }
 }

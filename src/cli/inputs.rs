@@ -59,19 +59,12 @@ fn is_part_of(output: &Path, input: &Path) -> bool {
     if input == Path::new("-") {
         return is_standard_input(output);
     }
-    let Ok(folder) = fs::read_dir(input) else {
-        return is_same_file(input, output);
+    let Ok(folder) = fs::read_dir(input) else { return is_same_file(input, output) };
+    let holds_samples = |file: &Path| {
+        let ending = file.extension().unwrap_or_default();
+        ending.eq_ignore_ascii_case("bin") || ending.eq_ignore_ascii_case("csv")
     };
-    for entry in folder.flatten() {
-        let file = entry.path();
-        let holds_capture = ["bin", "csv"]
-            .iter()
-            .any(|ending| file.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending)));
-        if holds_capture && is_same_file(&file, output) {
-            return true;
-        }
-    }
-    false
+    folder.flatten().map(|entry| entry.path()).any(|file| holds_samples(&file) && is_same_file(&file, output))
 }
 
 fn is_standard_input(path: &Path) -> bool {

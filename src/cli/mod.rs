@@ -27,13 +27,11 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::parse_from(wild::args_os());
     let console = Console::new(arguments.color, arguments.quiet);
     staging::clean_up_on_interrupt();
-    match panics_as_errors(|| run(arguments, &console)) {
-        Ok(exit) => exit.into(),
-        Err(error) => {
-            console.error(&error);
-            Exit::NoVerdict.into()
-        }
-    }
+    let exit = panics_as_errors(|| run(arguments, &console)).unwrap_or_else(|error| {
+        console.error(&error);
+        Exit::NoVerdict
+    });
+    ExitCode::from(exit as u8)
 }
 
 fn run(arguments: Arguments, console: &Console) -> Result<Exit> {
@@ -44,11 +42,7 @@ fn run(arguments: Arguments, console: &Console) -> Result<Exit> {
         Subcommands::Describe(arguments) => commands::describe(arguments, console)?,
         Subcommands::Inspect(arguments) => commands::inspect(&arguments, console)?,
         Subcommands::Generate(arguments) => commands::generate(&arguments)?,
-        Subcommands::Panels { panel: None, .. } => commands::list_panels(console)?,
-        Subcommands::Panels { panel: Some(panel), spec: false, size } => {
-            commands::show_panel(&panel, size, console)?
-        }
-        Subcommands::Panels { panel: Some(panel), spec: true, .. } => commands::show_spec(&panel)?,
+        Subcommands::Panels { panel, size, spec } => commands::panels(panel.as_deref(), size, spec, console)?,
         Subcommands::Completions { shell } => commands::completions(shell)?,
         Subcommands::Man => commands::manual()?,
     }

@@ -26,18 +26,13 @@ pub(super) enum ReportKind {
     Commands,
 }
 
-pub(super) struct WantedReport {
-    pub kind: ReportKind,
-    pub path: PathBuf,
-}
-
 pub(super) struct Settings {
     pub captures: Vec<PathBuf>,
     pub panel: Panel,
     pub options: Options,
     pub allows_inconclusive: bool,
     pub combines: bool,
-    pub reports: Vec<WantedReport>,
+    pub reports: Vec<(ReportKind, PathBuf)>,
     pub baseline: Option<PathBuf>,
     /// Every other file that is read, so that none is written over.
     pub inputs: Vec<PathBuf>,
@@ -60,10 +55,7 @@ pub(super) struct Unjudged {
 impl Asked {
     pub fn new(flags: CheckArguments) -> Result<Self> {
         // Having no config file is the same as having an empty one.
-        let text = match &flags.config {
-            Some(path) => read_text(path)?,
-            None => String::new(),
-        };
+        let text = flags.config.as_deref().map(read_text).transpose()?.unwrap_or_default();
         let path = flags.config.clone().unwrap_or_default();
         let name = path.to_string_lossy();
         let document = Document::parse(&name, &text)?;
@@ -80,7 +72,7 @@ impl Unjudged {
         let mut options = reading_options(&flags.reading, config, None)?;
         options.jobs = flags.jobs.or(config.jobs()?);
         let reports = wanted_reports(flags.reports, config)?;
-        let is_stdout_taken = reports.iter().any(|report| is_stdout(&report.path));
+        let is_stdout_taken = reports.iter().any(|(_, path)| is_stdout(path));
         Ok(Self { captures: flags.captures, options, is_stdout_taken })
     }
 }
@@ -94,30 +86,18 @@ impl Settings {
         let mut options = check_options(&flags, config, &panel)?;
         let baseline = flags.reports.baseline.clone().or(config.path("baseline")?);
         let reports = wanted_reports(flags.reports, config)?;
-        options.keeps_evidence = reports.iter().any(|report| report.kind == ReportKind::Html);
-        options.lists_commands = reports.iter().any(|report| report.kind == ReportKind::Commands);
+        options.keeps_evidence = reports.iter().any(|(kind, _)| *kind == ReportKind::Html);
+        options.lists_commands = reports.iter().any(|(kind, _)| *kind == ReportKind::Commands);
         let allows_inconclusive = config.is_on("allow_inconclusive")? || flags.verdict.allow_inconclusive;
         let combines = config.is_on("combine")? || flags.verdict.combine;
 
         let mut inputs = flags.captures.clone();
         inputs.push(named.path);
         inputs.extend_from_slice(&panel.base_files);
-        if let Some(config_file) = flags.config {
-            inputs.push(config_file);
-        }
-        if let Some(picture) = &options.expect {
-            inputs.push(picture.clone());
-        }
-        Ok(Self {
-            captures: flags.captures,
-            panel,
-            options,
-            allows_inconclusive,
-            combines,
-            reports,
-            baseline,
-            inputs,
-        })
+        inputs.extend(flags.config);
+        inputs.extend(options.expect.clone());
+        let captures = flags.captures;
+        Ok(Self { captures, panel, options, allows_inconclusive, combines, reports, baseline, inputs })
     }
 }
 
@@ -160,7 +140,7 @@ fn reading_options(flags: &ReadingArguments, config: &Config, panel: Option<&Pan
     })
 }
 
-fn wanted_reports(flags: ReportArguments, config: &Config) -> Result<Vec<WantedReport>> {
+fn wanted_reports(flags: ReportArguments, config: &Config) -> Result<Vec<(ReportKind, PathBuf)>> {
     let paths = [
         (ReportKind::Html, flags.html.or(config.path("html")?)),
         (ReportKind::Json, flags.json.or(config.path("json")?)),
@@ -168,13 +148,7 @@ fn wanted_reports(flags: ReportArguments, config: &Config) -> Result<Vec<WantedR
         (ReportKind::Markdown, flags.markdown.or(config.path("markdown")?)),
         (ReportKind::Commands, flags.commands.or(config.path("commands")?)),
     ];
-    let mut reports = Vec::new();
-    for (kind, path) in paths {
-        if let Some(path) = path {
-            reports.push(WantedReport { kind, path });
-        }
-    }
-    Ok(reports)
+    Ok(paths.into_iter().filter_map(|(kind, path)| Some((kind, path?))).collect())
 }
 
 const KEYS: &[&str] = &[
@@ -240,10 +214,7 @@ impl<'a> Config<'a> {
     }
 
     fn is_on(&self, key: &str) -> Result<bool> {
-        match self.table.get(key) {
-            Some(value) => value.boolean(),
-            None => Ok(false),
-        }
+        Ok(self.table.optional(key, Value::boolean)?.unwrap_or(false))
     }
 
     fn jobs(&self) -> Result<Option<NonZeroUsize>> {
@@ -287,12 +258,10 @@ impl<'a> Config<'a> {
     /// The ids under `only`.
     fn only(&self, panel: &Panel) -> Result<Vec<String>> {
         let Some(only) = self.table.get("only") else { return Ok(Vec::new()) };
-        let mut ids = Vec::new();
-        for item in only.items() {
-            let choice = item.parsed(|text| RowChoice::named(text, panel))?;
-            ids.push(choice.id().to_owned());
-        }
-        Ok(ids)
+        only.items()
+            .iter()
+            .map(|item| item.parsed(|text| Ok(RowChoice::named(text, panel)?.id().to_owned())))
+            .collect()
     }
 
     /// Each id under `[skip]`, with its reason.

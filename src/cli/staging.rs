@@ -73,13 +73,15 @@ impl Drop for Staging {
     }
 }
 
+/// The folder of `--frames`. With several captures, each has a folder of its own inside.
 pub(super) struct FrameFolder {
     folder: PathBuf,
     staging: Staging,
 }
 
 impl FrameFolder {
-    pub fn prepare(folder: &Path, inputs: &[PathBuf]) -> Result<Self> {
+    pub fn prepare(folder: Option<&Path>, inputs: &[PathBuf]) -> Result<Option<Self>> {
+        let Some(folder) = folder else { return Ok(None) };
         if folder == Path::new("-") {
             return Err(
                 Error::new("frames cannot go to standard output").with_help("Give --frames a folder.")
@@ -91,7 +93,7 @@ impl FrameFolder {
         for picture in pictures_in(folder) {
             refuse_input(&picture, inputs)?;
         }
-        Ok(Self { folder: folder.to_owned(), staging })
+        Ok(Some(Self { folder: folder.to_owned(), staging }))
     }
 
     /// Where to save the frames of the capture at `index`, of so many.

@@ -128,58 +128,29 @@ impl<T: Into<PinSet>> BitOr<T> for Pin {
     }
 }
 
-impl<T: Into<PinSet>> BitOr<T> for PinSet {
-    type Output = Self;
-    #[inline]
-    fn bitor(self, other: T) -> Self {
-        Self(self.0 | other.into().0)
-    }
-}
+/// Implements an operator on the bits of two sets, and its assigning form if one is named.
+macro_rules! set_operator {
+    ($name:ident::$method:ident, $bits:expr $(, $assign:ident::$assign_method:ident)?) => {
+        impl<T: Into<PinSet>> $name<T> for PinSet {
+            type Output = Self;
+            #[inline]
+            fn $method(self, other: T) -> Self {
+                Self($bits(self.0, other.into().0))
+            }
+        }
 
-impl<T: Into<PinSet>> BitAnd<T> for PinSet {
-    type Output = Self;
-    #[inline]
-    fn bitand(self, other: T) -> Self {
-        Self(self.0 & other.into().0)
-    }
+        $(impl<T: Into<PinSet>> $assign<T> for PinSet {
+            #[inline]
+            fn $assign_method(&mut self, other: T) {
+                *self = self.$method(other);
+            }
+        })?
+    };
 }
-
-impl<T: Into<PinSet>> BitXor<T> for PinSet {
-    type Output = Self;
-    #[inline]
-    fn bitxor(self, other: T) -> Self {
-        Self(self.0 ^ other.into().0)
-    }
-}
-
-impl<T: Into<PinSet>> Sub<T> for PinSet {
-    type Output = Self;
-    #[inline]
-    fn sub(self, other: T) -> Self {
-        Self(self.0 & !other.into().0)
-    }
-}
-
-impl<T: Into<PinSet>> BitOrAssign<T> for PinSet {
-    #[inline]
-    fn bitor_assign(&mut self, other: T) {
-        *self = *self | other;
-    }
-}
-
-impl<T: Into<PinSet>> BitAndAssign<T> for PinSet {
-    #[inline]
-    fn bitand_assign(&mut self, other: T) {
-        *self = *self & other;
-    }
-}
-
-impl<T: Into<PinSet>> SubAssign<T> for PinSet {
-    #[inline]
-    fn sub_assign(&mut self, other: T) {
-        *self = *self - other;
-    }
-}
+set_operator!(BitOr::bitor, u64::bitor, BitOrAssign::bitor_assign);
+set_operator!(BitAnd::bitand, u64::bitand, BitAndAssign::bitand_assign);
+set_operator!(BitXor::bitxor, u64::bitxor);
+set_operator!(Sub::sub, |ours: u64, theirs: u64| ours & !theirs, SubAssign::sub_assign);
 
 /// A value for each pin.
 #[derive(Clone, Debug)]

@@ -31,7 +31,7 @@ impl<'a> Document<'a> {
         if text.len() as u64 > MAX_BYTES {
             return Err(too_large().about(name));
         }
-        let start = FilePlace::start_of(name, text);
+        let start = FilePlace { file_name: name, file_text: text, span: 0..0 };
         let (root, causes) = DeTable::parse_recoverable(text);
         let root = root.into_inner();
         if let Some(span) = root.values().find_map(|value| too_deep(value, MAX_DEPTH)) {
@@ -94,7 +94,7 @@ pub(crate) struct TomlTable<'a> {
 }
 
 impl<'a> TomlTable<'a> {
-    pub(super) fn new(place: FilePlace<'a>, table: &'a DeTable<'a>) -> Self {
+    fn new(place: FilePlace<'a>, table: &'a DeTable<'a>) -> Self {
         let entries = table.iter().map(|(key, value)| Value {
             key: key.get_ref(),
             key_place: place.moved_to(key.span()),
@@ -151,12 +151,8 @@ impl<'a> TomlTable<'a> {
 
     pub fn require(&self, key: &str, example: &str) -> Result<Value<'a>> {
         self.get(key).ok_or_else(|| {
-            self.place
-                .mistake(
-                    format_args!("`{key}` is missing"),
-                    format_args!("Add it, such as `{key} = {example}`."),
-                )
-                .listed_last()
+            let help = format!("Add it, such as `{key} = {example}`.");
+            self.place.mistake(format_args!("`{key}` is missing"), help).listed_last()
         })
     }
 }
@@ -217,10 +213,8 @@ impl<'a> Value<'a> {
     /// The option that the text names, in any case.
     pub fn choice<T: Copy>(&self, noun: &str, options: &[(&str, T)]) -> Result<T> {
         let word = self.text()?;
-        for &(name, option) in options {
-            if name.eq_ignore_ascii_case(word) {
-                return Ok(option);
-            }
+        if let Some(&(_, option)) = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
+            return Ok(option);
         }
         let names = options.iter().map(|(name, _)| name);
         Err(self.place.mistake(format_args!("unknown {} `{word}`", self.key), choices(word, noun, names)))
@@ -242,12 +236,14 @@ impl<'a> Value<'a> {
     /// The items of an array, or this value alone.
     pub fn items(&self) -> Vec<Self> {
         let Some(array) = self.value.as_array() else { return vec![self.clone()] };
-        let mut items = Vec::new();
-        for item in array.iter() {
-            let place = self.place.moved_to(item.span());
-            items.push(Self { place, value: item.get_ref(), ..self.clone() });
-        }
-        items
+        array
+            .iter()
+            .map(|item| Self {
+                place: self.place.moved_to(item.span()),
+                value: item.get_ref(),
+                ..self.clone()
+            })
+            .collect()
     }
 
     /// Refuses a file written for a later release than this one.
@@ -262,6 +258,7 @@ impl<'a> Value<'a> {
     }
 }
 
+/// Some bytes of a document, for an error to point at.
 #[derive(Clone)]
 pub(crate) struct FilePlace<'a> {
     file_name: &'a str,
@@ -270,12 +267,8 @@ pub(crate) struct FilePlace<'a> {
 }
 
 impl<'a> FilePlace<'a> {
-    pub(super) fn start_of(file_name: &'a str, file_text: &'a str) -> Self {
-        Self { file_name, file_text, span: 0..0 }
-    }
-
     /// Other bytes of the same document.
-    pub(super) fn moved_to(&self, span: Range<usize>) -> Self {
+    fn moved_to(&self, span: Range<usize>) -> Self {
         Self { span, ..*self }
     }
 
@@ -300,17 +293,12 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
 
 /// The same for a stream, which errors do not name.
 pub(crate) fn read_text_from(file: impl Read) -> Result<String> {
-    let bytes = read_small(file)?;
-    Ok(decode_file(&bytes)?.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-fn read_small(file: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() as u64 > MAX_BYTES {
         return Err(too_large());
     }
-    Ok(bytes)
+    Ok(decode_file(&bytes)?.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 fn too_large() -> Error {

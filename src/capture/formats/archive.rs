@@ -127,12 +127,6 @@ struct Member {
     checksum: u32,
 }
 
-impl Member {
-    fn can_be_unpacked(&self) -> bool {
-        !self.is_encrypted && matches!(self.method, CompressionMethod::Deflated | CompressionMethod::Stored)
-    }
-}
-
 /// What some members hold, one after the other.
 #[derive(Clone)]
 pub(crate) struct Content {
@@ -141,8 +135,9 @@ pub(crate) struct Content {
 }
 
 impl Content {
-    pub(super) fn new(file: Region, members: Vec<Member>) -> Result<Self> {
-        if !members.iter().all(Member::can_be_unpacked) {
+    fn new(file: Region, members: Vec<Member>) -> Result<Self> {
+        let methods = [CompressionMethod::Deflated, CompressionMethod::Stored];
+        if members.iter().any(|member| member.is_encrypted || !methods.contains(&member.method)) {
             return Err(Error::new("the archive is encrypted, or packed in a way that no analyzer uses")
                 .with_help("Give the file as the analyzer's program saved it."));
         }
@@ -167,7 +162,7 @@ pub(crate) struct Unpacker {
 
 impl Unpacker {
     /// Reads to the end of the member that is open, so that its checksum vouches for what was taken of it.
-    pub(super) fn finish_member(&mut self) -> io::Result<()> {
+    pub fn finish_member(&mut self) -> io::Result<()> {
         if let Some(member) = &mut self.open {
             io::copy(member, &mut io::sink())?;
         }

@@ -30,12 +30,6 @@ pub(super) struct Declarations {
     pub zero: i64,
 }
 
-/// A format's names in reports.
-pub(super) struct FormatNames {
-    pub plain: &'static str,
-    pub from_vivado_ila: &'static str,
-}
-
 /// How to read a dump's times.
 #[derive(Clone, Copy)]
 pub(super) struct DumpTimes {
@@ -48,8 +42,14 @@ pub(super) struct DumpTimes {
 }
 
 impl Declarations {
-    pub fn finish(self, names: FormatNames, given: Given) -> Result<(Header, DumpTimes)> {
-        let channels = self.hierarchy.finish();
+    /// Reports call the format `name`, or `ila_name` if Vivado's logic analyzer wrote the dump.
+    pub fn finish(
+        self,
+        name: &'static str,
+        ila_name: &'static str,
+        given: Given,
+    ) -> Result<(Header, DumpTimes)> {
+        let channels = self.hierarchy.channels;
         let gap_signal = vivado_gap_signal(&channels);
         let is_ila = gap_signal.is_some();
         // Vivado's logic analyzer claims a timescale of 1 ps, but numbers its samples.
@@ -65,7 +65,7 @@ impl Declarations {
             (None, Some(AnalyzerCycle::Ticks(ticks))) => by_rate(given.rate, ticks)?,
             (None, None) => by_rate(given.rate, 1)?,
         };
-        let format = if is_ila { names.from_vivado_ila } else { names.plain };
+        let format = if is_ila { ila_name } else { name };
         let mut header = Header::dump(format, channels, sampling, femtoseconds);
         header.may_be_sampled = sampling == StatedSampling::Simulated && !self.writer.is_known_simulator();
         if cycle.is_some() {
@@ -122,6 +122,7 @@ pub(super) enum Holds {
     Other,
 }
 
+#[derive(Default)]
 pub(super) struct Hierarchy {
     channels: Channels,
     /// Some simulators open the same scope again for each signal. Only numbers are kept, so no name is held twice.
@@ -135,18 +136,6 @@ pub(super) struct Hierarchy {
 struct OpenScope {
     number: u32,
     path_bytes: usize,
-}
-
-impl Default for Hierarchy {
-    fn default() -> Self {
-        Self {
-            channels: Channels::flat(Vec::new()),
-            known: HashTable::new(),
-            hasher: RandomState::new(),
-            open: Vec::new(),
-            names_bytes: 0,
-        }
-    }
 }
 
 impl Hierarchy {
@@ -215,10 +204,6 @@ impl Hierarchy {
         };
         self.channels.list.push(Channel { name: name.into(), scope: self.current().number, signal, kind });
         Ok(())
-    }
-
-    pub fn finish(self) -> Channels {
-        self.channels
     }
 }
 

@@ -4,13 +4,13 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u32x8};
 
 use super::archive::{Archive, damaged};
-use super::session::{Array, ArrayFeed, SessionSettings, Times, note_left_out};
+use super::session::{Array, Session, Times, array_reader};
 use super::vector::{BLOCK_BYTES, Block, load};
-use crate::capture::channels::{Channel, ChannelKind, Channels};
-use crate::capture::header::{Given, Header, StatedSampling};
+use crate::capture::channels::ChannelKind;
+use crate::capture::header::Given;
 use crate::capture::limits::no_samples;
 use crate::capture::selection::{Route, Selection};
-use crate::capture::stream::{Body, CaptureReader, Chunk, Fault, Input, Opened, Pass, Scan, Start, Vectors};
+use crate::capture::stream::{Body, CaptureReader, Input, Opened, Pass};
 use crate::signal::levels::Snapshot;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::parse_rate;
@@ -28,41 +28,38 @@ const WORD_SAMPLES: usize = 32;
 const BLOCK_SAMPLES: usize = 8 * BLOCK_BYTES;
 
 pub(super) fn open(archive: Archive, Given { rate, .. }: Given) -> Result<Opened> {
-    let settings = SessionSettings(archive.text(HEADER)?);
-    refuse_other_kinds(&archive, &settings)?;
-    let mut channels = Vec::new();
-    let mut left_out = Vec::new();
+    let mut session = Session::open(archive, HEADER)?;
+    refuse_other_kinds(&session)?;
     let mut arrays: Vec<Array> = Vec::new();
-    for (number, name) in settings.numbered("probe")? {
-        let mut array = Array::new(archive.series(&format!("L-{number}/"), 0)?, 1);
+    for (number, name) in session.numbered("probe")? {
+        let mut array = Array::new(session.archive.series(&format!("L-{number}/"), 0)?, 1);
         if array.samples == 0 {
-            left_out.push(name.to_owned());
+            session.left_out.push(name);
             continue;
         }
-        array.samples = without_padding(array.samples, &settings);
+        array.samples = without_padding(array.samples, &session);
         if arrays.first().is_some_and(|first| first.samples != array.samples) {
             return Err(damaged(format_args!("`L-{number}` is not as long as the channels before it")));
         }
-        channels.push(Channel::unscoped(name, arrays.len() as u32, ChannelKind::Level));
+        session.add_channel(&name, arrays.len(), ChannelKind::Level);
         arrays.push(array);
     }
     let samples = arrays.first().ok_or_else(no_samples)?.samples;
 
-    let has_own_clock = !uses_external_clock(&archive)?;
-    let hertz = settings.get("samplerate").filter(|_| has_own_clock).and_then(parse_rate).or(rate);
-    let sampling = hertz.map_or(StatedSampling::Untimed, StatedSampling::Stated);
-    let mut header = Header::sampled("dsview-dsl", Channels::flat(channels), sampling);
+    let has_own_clock = !uses_external_clock(&session.archive)?;
+    let hertz = session.setting("samplerate").filter(|_| has_own_clock).and_then(parse_rate).or(rate);
+    let mut header = session.into_header("dsview-dsl", hertz);
     if !has_own_clock {
-        header.note("DSView sampled on an external clock, so --sample-rate must be that clock's rate.");
+        let note = "DSView sampled on an external clock, so --sample-rate must be that clock's rate.";
+        header.notes.insert(0, note.to_owned());
     }
-    note_left_out(&mut header, &left_out);
     Ok(Opened::new(header, DslSession { arrays, samples, hertz }))
 }
 
-fn refuse_other_kinds(archive: &Archive, settings: &SessionSettings) -> Result<()> {
-    let kind = if settings.get("device mode").is_some_and(|mode| mode != LOGIC_MODE) {
+fn refuse_other_kinds(session: &Session) -> Result<()> {
+    let kind = if session.setting("device mode").is_some_and(|mode| mode != LOGIC_MODE) {
         "holds an oscilloscope's samples"
-    } else if archive.has("data") {
+    } else if session.archive.has("data") {
         "is of version 1"
     } else {
         return Ok(());
@@ -72,8 +69,8 @@ fn refuse_other_kinds(archive: &Archive, settings: &SessionSettings) -> Result<(
 }
 
 /// The stated number of samples is often only the one asked for, so it counts only within the last word.
-fn without_padding(stored: u64, settings: &SessionSettings) -> u64 {
-    let stated = settings.get("total samples").and_then(|text| text.parse::<u64>().ok());
+fn without_padding(stored: u64, session: &Session) -> u64 {
+    let stated = session.setting("total samples").and_then(|text| text.parse::<u64>().ok());
     let is_in_last_word =
         |&stated: &u64| (1..=stored).contains(&stated) && stored - stated < STORED_WORD_SAMPLES;
     stated.filter(is_in_last_word).unwrap_or(stored)
@@ -97,34 +94,19 @@ struct DslSession {
 }
 
 impl Body for DslSession {
-    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<CaptureReader<'a>> {
+    fn reader(&self, _: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
         let signals = selection.signals();
         let arrays: Vec<&Array> = signals.iter().map(|&signal| &self.arrays[signal as usize]).collect();
-        let pins = signals.iter().map(|&signal| Route::of(signal, selection).pins).collect();
-        let scanner = DslScanner { pins, hertz: self.hertz, vectors: pass.vectors };
-        Ok(CaptureReader::new(ArrayFeed::new(&arrays, self.samples, pass), scanner))
-    }
-}
-
-struct DslScanner {
-    /// The pins that each of a chunk's arrays leads to.
-    pins: Vec<PinSet>,
-    hertz: Option<f64>,
-    vectors: Option<Vectors>,
-}
-
-impl Scan for DslScanner {
-    fn scan(&self, chunk: &mut Chunk, _: Start) -> Result<(), Fault> {
-        chunk.restart();
-        let times = Times::of(chunk, self.hertz)?;
-        let planes = Planes::new(&chunk.fetched.arrays, &self.pins, chunk.fetched.samples);
-        if let Some(vectors) = self.vectors {
-            dispatch!(vectors, simd => planes.changes(simd, times, &mut chunk.snapshots));
-        } else {
-            planes.every_sample(times, &mut chunk.snapshots);
-        }
-        times.close(chunk);
-        Ok(())
+        let pins: Vec<PinSet> = signals.iter().map(|&signal| Route::of(signal, selection).pins).collect();
+        let vectors = pass.vectors;
+        Ok(array_reader(&arrays, self.samples, self.hertz, pass, move |chunk, times| {
+            let planes = Planes::new(&chunk.fetched.arrays, &pins, chunk.fetched.samples);
+            if let Some(vectors) = vectors {
+                dispatch!(vectors, simd => planes.changes(simd, times, &mut chunk.snapshots));
+            } else {
+                planes.every_sample(times, &mut chunk.snapshots);
+            }
+        }))
     }
 }
 

@@ -20,10 +20,10 @@ use super::selection::Selection;
 use super::stream::{Body, CaptureReader, Input, Opened, Pass, first_bytes};
 use crate::support::error::{Error, Result};
 
-const BINARY: &[Binary] = &[
-    Binary { starts: archive::is_zip, open: open_archive },
-    Binary { starts: saleae::is_channel_file, open: saleae::open_file },
-    Binary { starts: fst::is_fst, open: fst::open },
+const BINARY: &[Format] = &[
+    Format { starts: archive::is_zip, open: open_archive },
+    Format { starts: saleae::is_channel_file, open: saleae::open_file },
+    Format { starts: fst::is_fst, open: fst::open },
 ];
 
 const ZIPPED: &[Zipped] = &[
@@ -35,16 +35,18 @@ const ZIPPED: &[Zipped] = &[
     Zipped { member: "mimetype", open: |_, _| Err(spreadsheet()) },
 ];
 
-const TEXT: &[Text] =
-    &[Text { starts: vcd::is_vcd, open: vcd::open }, Text { starts: csv::could_be_table, open: csv::open }];
+const TEXT: &[Format] = &[
+    Format { starts: vcd::is_vcd, open: vcd::open },
+    Format { starts: csv::could_be_table, open: csv::open },
+];
 
 /// So much of a file's start is shown to the binary formats.
 const MAGIC_BYTES: u64 = 16;
 /// The member that holds the samples.
 const ILA_TABLE: &str = "waveform.csv";
 
-/// A format that is known by its first bytes.
-struct Binary {
+/// A format that is known by how it starts: in its bytes if it is binary, and in its decoded text if not.
+struct Format {
     starts: fn(&[u8]) -> bool,
     open: fn(&Input, Given) -> Result<Opened>,
 }
@@ -53,12 +55,6 @@ struct Binary {
 struct Zipped {
     member: &'static str,
     open: fn(Archive, Given) -> Result<Opened>,
-}
-
-/// A format that is known by the start of its decoded text.
-struct Text {
-    starts: fn(&[u8]) -> bool,
-    open: fn(&Input, Given) -> Result<Opened>,
 }
 
 /// The input itself, unless it is a folder that stands for one file in it.
@@ -146,7 +142,7 @@ struct IlaTable {
 }
 
 impl Body for IlaTable {
-    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<CaptureReader<'a>> {
+    fn reader(&self, _: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
         self.body.reader(&self.input, selection, pass)
     }
 }

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::io::{BufReader, Read};
 
-use super::archive::{Content, Unpacker};
+use super::archive::{Archive, Content, Unpacker};
 use super::vector::BLOCK_BYTES;
-use crate::capture::header::Header;
+use crate::capture::channels::{Channel, ChannelKind, Channels};
+use crate::capture::header::{Header, StatedSampling};
 use crate::capture::limits::{time_out_of_range, within};
-use crate::capture::stream::{Chunk, Fault, Feed, Pass};
+use crate::capture::stream::{CaptureReader, Chunk, Fault, Feed, Pass, Scan, Start};
 use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::time::{Ticks, Timebase};
@@ -22,29 +23,55 @@ const UNPACKED_BYTES: usize = 1 << 15;
 /// Each sample can become an instant, so a chunk has only one for so many of its bytes.
 const BYTES_PER_SAMPLE: usize = 8;
 
-pub(crate) struct SessionSettings(pub String);
+/// An opened session file, and the channels that have been found in it so far.
+pub(super) struct Session {
+    pub archive: Archive,
+    /// Lines of `key=value`.
+    settings: String,
+    channels: Vec<Channel>,
+    /// The names of the channels that have no samples.
+    pub left_out: Vec<String>,
+}
 
-impl SessionSettings {
-    fn all(&self) -> impl Iterator<Item = (&str, &str)> {
-        let pairs = self.0.split(['\r', '\n']).filter_map(|line| line.split_once('='));
+impl Session {
+    pub fn open(archive: Archive, settings_member: &str) -> Result<Self> {
+        let settings = archive.text(settings_member)?;
+        Ok(Self { archive, settings, channels: Vec::new(), left_out: Vec::new() })
+    }
+
+    fn settings(&self) -> impl Iterator<Item = (&str, &str)> {
+        let pairs = self.settings.split(['\r', '\n']).filter_map(|line| line.split_once('='));
         pairs.map(|(key, value)| (key.trim(), value.trim()))
     }
 
-    pub fn get(&self, wanted: &str) -> Option<&str> {
-        let (_, value) = self.all().find(|&(key, _)| key == wanted)?;
+    pub fn setting(&self, wanted: &str) -> Option<&str> {
+        let (_, value) = self.settings().find(|&(key, _)| key == wanted)?;
         Some(value)
     }
 
     /// The values of the keys such as `probe3`, by their numbers.
-    pub fn numbered(&self, stem: &str) -> Result<BTreeMap<usize, &str>> {
+    pub fn numbered(&self, stem: &str) -> Result<BTreeMap<usize, String>> {
         let mut values = BTreeMap::new();
-        for (key, value) in self.all() {
+        for (key, value) in self.settings() {
             if let Some(Ok(number)) = key.strip_prefix(stem).map(str::parse) {
-                values.insert(number, value);
+                values.insert(number, value.to_owned());
             }
         }
         within("the number of channels", values.len(), MAX_NUMBERED)?;
         Ok(values)
+    }
+
+    pub fn add_channel(&mut self, name: &str, signal: usize, kind: ChannelKind) {
+        self.channels.push(Channel::unscoped(name, signal as u32, kind));
+    }
+
+    pub fn into_header(self, format: &'static str, hertz: Option<f64>) -> Header {
+        let sampling = hertz.map_or(StatedSampling::Untimed, StatedSampling::Stated);
+        let mut header = Header::sampled(format, Channels::flat(self.channels), sampling);
+        if !self.left_out.is_empty() {
+            header.note(&format!("Channels without samples are left out: {}.", list(self.left_out)));
+        }
+        header
     }
 }
 
@@ -62,49 +89,37 @@ impl Array {
     }
 }
 
-pub(crate) fn note_left_out(header: &mut Header, names: &[String]) {
-    if !names.is_empty() {
-        header.note(&format!("Channels without samples are left out: {}.", list(names)));
-    }
+/// Reads the arrays side by side as far as the shortest, or for `length` samples if there are none.
+/// `scan` turns the samples in `chunk.fetched.arrays` into snapshots and readings.
+pub(super) fn array_reader<'a>(
+    arrays: &[&Array],
+    length: u64,
+    hertz: Option<f64>,
+    pass: &Pass,
+    scan: impl Fn(&mut Chunk, Times) + Sync + 'a,
+) -> CaptureReader<'a> {
+    let source = |(index, array): (usize, &&Array)| {
+        // Were all buffers of one size, all would be filled in the same turn, while the other workers wait.
+        let buffer_bytes = UNPACKED_BYTES + index % 32 * UNPACKED_BYTES / 32;
+        (BufReader::with_capacity(buffer_bytes, array.content.unpack()), array.sample_bits)
+    };
+    let bits: usize = arrays.iter().map(|array| array.sample_bits).sum();
+    let chunk_samples = pass.chunk_bytes.div_ceil(BYTES_PER_SAMPLE.max(bits / 8));
+    let feed = ArrayFeed {
+        sources: arrays.iter().enumerate().map(source).collect(),
+        chunk_samples: chunk_samples.next_multiple_of(BLOCK_BITS) as u64,
+        next_sample: 0,
+        samples: arrays.iter().map(|array| array.samples).min().unwrap_or(length),
+    };
+    CaptureReader::new(feed, ArrayScan { period: Timebase::Picoseconds.period_or_tick(hertz), scan })
 }
 
-pub(crate) fn note_unequal_lengths<'a>(header: &mut Header, mut arrays: impl Iterator<Item = &'a Array>) {
-    let Some(first) = arrays.next() else { return };
-    if arrays.any(|array| array.samples != first.samples) {
-        header.note("The session's channels differ in length; those in use are read as far as the shortest.");
-    }
-}
-
-struct ArraySource {
-    unpacker: BufReader<Unpacker>,
-    sample_bits: usize,
-}
-
-pub(crate) struct ArrayFeed {
-    sources: Vec<ArraySource>,
+struct ArrayFeed {
+    /// Each array's bytes, and the bits in one of its samples.
+    sources: Vec<(BufReader<Unpacker>, usize)>,
     chunk_samples: u64,
     next_sample: u64,
     samples: u64,
-}
-
-impl ArrayFeed {
-    /// Ends with the shortest of the arrays. Without any, it runs for `length` samples.
-    pub fn new(arrays: &[&Array], length: u64, pass: &Pass) -> Self {
-        let source = |(index, array): (usize, &&Array)| {
-            // Were all buffers of one size, all would be filled in the same turn, while the other workers wait.
-            let buffer_bytes = UNPACKED_BYTES + index % 32 * UNPACKED_BYTES / 32;
-            let unpacker = BufReader::with_capacity(buffer_bytes, array.content.unpack());
-            ArraySource { unpacker, sample_bits: array.sample_bits }
-        };
-        let bits: usize = arrays.iter().map(|array| array.sample_bits).sum();
-        let chunk_samples = pass.chunk_bytes.div_ceil(BYTES_PER_SAMPLE.max(bits / 8));
-        Self {
-            sources: arrays.iter().enumerate().map(source).collect(),
-            chunk_samples: chunk_samples.next_multiple_of(BLOCK_BITS) as u64,
-            next_sample: 0,
-            samples: arrays.iter().map(|array| array.samples).min().unwrap_or(length),
-        }
-    }
 }
 
 impl Feed for ArrayFeed {
@@ -116,14 +131,35 @@ impl Feed for ArrayFeed {
         chunk.is_last = self.next_sample == self.samples;
 
         fetched.arrays.resize(self.sources.len(), Vec::new());
-        for (ArraySource { unpacker, sample_bits }, bytes) in self.sources.iter_mut().zip(&mut fetched.arrays)
-        {
+        for ((unpacker, sample_bits), bytes) in self.sources.iter_mut().zip(&mut fetched.arrays) {
             let bits = fetched.samples * *sample_bits;
             bytes.resize(bits.next_multiple_of(BLOCK_BITS) / 8, 0);
             unpacker.read_exact(&mut bytes[..bits.div_ceil(8)]).map_err(unreadable)?;
             if chunk.is_last {
                 unpacker.get_mut().finish_member().map_err(unreadable)?;
             }
+        }
+        Ok(())
+    }
+}
+
+struct ArrayScan<F> {
+    period: f64,
+    scan: F,
+}
+
+impl<F: Fn(&mut Chunk, Times) + Sync> Scan for ArrayScan<F> {
+    fn scan(&self, chunk: &mut Chunk, _: Start) -> Result<(), Fault> {
+        chunk.restart();
+        let times = Times { first_sample: chunk.fetched.first_sample as f64, period: self.period };
+        let end = times.first_sample + chunk.fetched.samples as f64;
+        Ticks::nearest(end * self.period).ok_or_else(time_out_of_range)?;
+        (self.scan)(chunk, times);
+        // A capture's last sample lasts as long as the others.
+        if let Some(&last) = chunk.snapshots.last()
+            && chunk.is_last
+        {
+            chunk.snapshots.push(Snapshot { time: times.at(chunk.fetched.samples), ..last });
         }
         Ok(())
     }
@@ -137,14 +173,6 @@ pub(crate) struct Times {
 }
 
 impl Times {
-    pub fn of(chunk: &Chunk, hertz: Option<f64>) -> Result<Self> {
-        let period = Timebase::Picoseconds.period_or_tick(hertz);
-        let first_sample = chunk.fetched.first_sample as f64;
-        let end = first_sample + chunk.fetched.samples as f64;
-        Ticks::nearest(end * period).ok_or_else(time_out_of_range)?;
-        Ok(Self { first_sample, period })
-    }
-
     /// `sample` counts from the chunk's first.
     #[inline(always)]
     pub fn at(self, sample: usize) -> Ticks {
@@ -155,15 +183,6 @@ impl Times {
     #[inline(always)]
     pub fn snapshot(self, sample: usize, high: PinSet) -> Snapshot {
         Snapshot { time: self.at(sample), levels: Levels::new(high, PinSet::NONE) }
-    }
-
-    /// A capture's last sample lasts as long as the others.
-    pub fn close(self, chunk: &mut Chunk) {
-        if let Some(&last) = chunk.snapshots.last()
-            && chunk.is_last
-        {
-            chunk.snapshots.push(Snapshot { time: self.at(chunk.fetched.samples), ..last });
-        }
     }
 }
 

@@ -6,13 +6,13 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u8x64};
 
 use super::archive::{Archive, Content, damaged};
-use super::session::{Array, ArrayFeed, SessionSettings, Times, note_left_out, note_unequal_lengths};
+use super::session::{Array, Session, Times, array_reader};
 use super::vector::Scatter;
-use crate::capture::channels::{Channel, ChannelKind, Channels};
-use crate::capture::header::{Given, Header, StatedSampling};
+use crate::capture::channels::ChannelKind;
+use crate::capture::header::Given;
 use crate::capture::limits::{no_samples, within};
 use crate::capture::selection::{Selection, Tap, finite_or_nan};
-use crate::capture::stream::{Body, CaptureReader, Chunk, Fault, Input, Opened, Pass, Scan, Start, Vectors};
+use crate::capture::stream::{Body, CaptureReader, Chunk, Input, Opened, Pass, Vectors};
 use crate::signal::levels::{Reading, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::units::parse_rate;
@@ -31,38 +31,19 @@ const ROW_BYTES: usize = 64;
 const WORD_BYTES: usize = 4;
 
 pub(super) fn open(archive: Archive, Given { rate, .. }: Given) -> Result<Opened> {
-    let settings = SessionSettings(archive.text(METADATA)?);
-    let hertz = settings.get("samplerate").and_then(parse_rate).or(rate);
-    let mut session = SigrokSession { logic: None, sample_bytes: 1, analog: Vec::new(), hertz };
-    let mut names = ProbeNames::default();
-    session.add_logic(&archive, &settings, &mut names)?;
-    session.add_analog(&archive, &settings, &mut names)?;
-    if session.arrays().next().is_none() {
-        return Err(no_samples());
+    let mut session = Session::open(archive, METADATA)?;
+    let hertz = session.setting("samplerate").and_then(parse_rate).or(rate);
+    let mut body = SigrokSession { logic: None, sample_bytes: 1, analog: Vec::new(), hertz };
+    body.add_logic(&mut session)?;
+    body.add_analog(&mut session)?;
+    let length = body.arrays().next().ok_or_else(no_samples)?.samples;
+
+    let mut header = session.into_header("sigrok-sr", hertz);
+    header.is_mainly_logic = body.logic.is_some();
+    if body.arrays().any(|array| array.samples != length) {
+        header.note("The session's channels differ in length; those in use are read as far as the shortest.");
     }
-
-    let sampling = hertz.map_or(StatedSampling::Untimed, StatedSampling::Stated);
-    let mut header = Header::sampled("sigrok-sr", Channels::flat(names.channels), sampling);
-    header.is_mainly_logic = session.logic.is_some();
-    note_left_out(&mut header, &names.left_out);
-    note_unequal_lengths(&mut header, session.arrays());
-    Ok(Opened::new(header, session))
-}
-
-#[derive(Default)]
-struct ProbeNames {
-    channels: Vec<Channel>,
-    left_out: Vec<String>,
-}
-
-impl ProbeNames {
-    fn add(&mut self, name: &str, signal: usize, kind: ChannelKind) {
-        self.channels.push(Channel::unscoped(&unescaped(name), signal as u32, kind));
-    }
-
-    fn leave_out(&mut self, name: &str) {
-        self.left_out.push(unescaped(name));
-    }
+    Ok(Opened::new(header, body))
 }
 
 /// A value without GKeyFile's escapes. A backslash that starts none stays.
@@ -87,15 +68,10 @@ struct SigrokSession {
 }
 
 impl SigrokSession {
-    fn add_logic(
-        &mut self,
-        archive: &Archive,
-        settings: &SessionSettings,
-        names: &mut ProbeNames,
-    ) -> Result<()> {
-        let content = samples(archive, settings.get("capturefile").unwrap_or("logic-1"))?;
+    fn add_logic(&mut self, session: &mut Session) -> Result<()> {
+        let content = samples(&session.archive, session.setting("capturefile").unwrap_or("logic-1"))?;
         if content.size() > 0 {
-            let text = settings.get("unitsize").unwrap_or_default();
+            let text = session.setting("unitsize").unwrap_or_default();
             let Ok(sample_bytes @ 1..=MAX_SAMPLE_BYTES) = text.parse() else {
                 return Err(damaged(format_args!("its unitsize is `{text}`")));
             };
@@ -103,29 +79,28 @@ impl SigrokSession {
             self.logic = Some(Array::new(content, 8 * sample_bytes)).filter(|array| array.samples > 0);
         }
         // Some drivers name all their probes, and store only the bytes that hold those in use.
-        for (number, name) in settings.numbered("probe")? {
+        for (number, name) in session.numbered("probe")? {
             if self.logic.is_some() && (1..=8 * self.sample_bytes).contains(&number) {
-                names.add(name, number - 1, ChannelKind::Level);
+                session.add_channel(&unescaped(&name), number - 1, ChannelKind::Level);
             } else {
-                names.leave_out(name);
+                session.left_out.push(unescaped(&name));
             }
         }
         Ok(())
     }
 
-    fn add_analog(
-        &mut self,
-        archive: &Archive,
-        settings: &SessionSettings,
-        names: &mut ProbeNames,
-    ) -> Result<()> {
-        for (number, name) in settings.numbered("analog")? {
-            let array = Array::new(samples(archive, &format!("analog-1-{number}"))?, VOLTS_BITS);
+    fn add_analog(&mut self, session: &mut Session) -> Result<()> {
+        for (number, name) in session.numbered("analog")? {
+            let array = Array::new(samples(&session.archive, &format!("analog-1-{number}"))?, VOLTS_BITS);
             if array.samples == 0 {
-                names.leave_out(name);
+                session.left_out.push(unescaped(&name));
                 continue;
             }
-            names.add(name, FIRST_ANALOG_SIGNAL + self.analog.len(), ChannelKind::Volts);
+            session.add_channel(
+                &unescaped(&name),
+                FIRST_ANALOG_SIGNAL + self.analog.len(),
+                ChannelKind::Volts,
+            );
             self.analog.push(array);
         }
         within("the number of analog channels", self.analog.len(), MAX_ANALOG_CHANNELS)
@@ -137,54 +112,38 @@ impl SigrokSession {
 }
 
 impl Body for SigrokSession {
-    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<CaptureReader<'a>> {
+    fn reader(&self, _: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
         let lanes = selection.lanes.iter().map(|&signal| &self.analog[signal as usize - FIRST_ANALOG_SIGNAL]);
         let mut arrays: Vec<&Array> = lanes.collect();
         if !selection.taps.is_empty() {
             arrays.extend(&self.logic);
         }
         let longest = self.arrays().map(|array| array.samples).max().unwrap_or(0);
-        let scanner = SigrokScanner {
-            logic: Logic::new(&selection.taps, self.sample_bytes),
-            hertz: self.hertz,
-            // Voltages are measured and clipped as far as the snapshots reach, so they need one for each sample.
-            vectors: pass.vectors.filter(|_| selection.lanes.is_empty() && !selection.taps.is_empty()),
-        };
-        Ok(CaptureReader::new(ArrayFeed::new(&arrays, longest, pass), scanner))
+        let logic = Logic::new(&selection.taps, self.sample_bytes);
+        // Voltages are measured and clipped as far as the snapshots reach, so they need one for each sample.
+        let vectors =
+            if selection.lanes.is_empty() && !selection.taps.is_empty() { pass.vectors } else { None };
+        Ok(array_reader(&arrays, longest, self.hertz, pass, move |chunk, times| {
+            scan(&logic, vectors, chunk, times)
+        }))
     }
 }
 
 /// A chunk's arrays are those of its lanes, and then the logic samples if any pin needs them.
-struct SigrokScanner {
-    logic: Logic,
-    hertz: Option<f64>,
-    /// With them, samples that repeat the one before are left out.
-    vectors: Option<Vectors>,
-}
-
-impl Scan for SigrokScanner {
-    fn scan(&self, chunk: &mut Chunk, _: Start) -> Result<(), Fault> {
-        chunk.restart();
-        let times = Times::of(chunk, self.hertz)?;
-        let count = chunk.fetched.samples;
-        let mut arrays = chunk.fetched.arrays.iter();
-        for (lane, bytes) in chunk.lanes.iter_mut().zip(&mut arrays) {
-            let (floats, _) = bytes.as_chunks();
-            for (sample, &float) in floats[..count].iter().enumerate() {
-                lane.push(Reading {
-                    time: times.at(sample),
-                    volts: finite_or_nan(f32::from_le_bytes(float)),
-                });
-            }
+fn scan(logic: &Logic, vectors: Option<Vectors>, chunk: &mut Chunk, times: Times) {
+    let count = chunk.fetched.samples;
+    let mut arrays = chunk.fetched.arrays.iter();
+    for (lane, bytes) in chunk.lanes.iter_mut().zip(&mut arrays) {
+        let (floats, _) = bytes.as_chunks();
+        for (sample, &float) in floats[..count].iter().enumerate() {
+            lane.push(Reading { time: times.at(sample), volts: finite_or_nan(f32::from_le_bytes(float)) });
         }
-        let bytes = arrays.next().map_or(&[][..], Vec::as_slice);
-        if let Some(vectors) = self.vectors {
-            dispatch!(vectors, simd => self.logic.changes(simd, bytes, count, times, &mut chunk.snapshots));
-        } else {
-            self.logic.every_sample(bytes, 0..count, times, &mut chunk.snapshots);
-        }
-        times.close(chunk);
-        Ok(())
+    }
+    let bytes = arrays.next().map_or(&[][..], Vec::as_slice);
+    if let Some(vectors) = vectors {
+        dispatch!(vectors, simd => logic.changes(simd, bytes, count, times, &mut chunk.snapshots));
+    } else {
+        logic.every_sample(bytes, 0..count, times, &mut chunk.snapshots);
     }
 }
 

@@ -174,12 +174,6 @@ impl Periods {
     }
 }
 
-/// Periods that explain the first so many intervals.
-struct PeriodFit {
-    explained: usize,
-    periods: Periods,
-}
-
 /// The longest of `periods` of which each interval is a multiple, to within `tolerance`.
 fn longest_fit(
     intervals: &[f64],
@@ -187,11 +181,12 @@ fn longest_fit(
     tolerance: f64,
     is_possible: impl Fn(Periods) -> bool,
 ) -> Option<Periods> {
-    let mut open = vec![PeriodFit { explained: 0, periods }];
+    // Each candidate is a range of periods, with the number of intervals that it explains.
+    let mut open = vec![(0, periods)];
     let mut trials = 0;
     while trials < MAX_TRIALS {
         trials += 1;
-        let PeriodFit { explained, periods } = open.pop()?;
+        let (explained, periods) = open.pop()?;
         let Some(interval) = intervals.get(explained) else {
             if is_possible(periods) {
                 return Some(periods);
@@ -206,11 +201,10 @@ fn longest_fit(
         // If this count of samples leads nowhere, the next higher one is tried.
         let shorter = high.min((interval + tolerance) / (samples + 1.0));
         if low <= shorter && shorter < shortest {
-            open.push(PeriodFit { explained, periods: Periods { low, high: shorter } });
+            open.push((explained, Periods { low, high: shorter }));
         }
         if low <= longest {
-            let periods = Periods { low: low.max(shortest), high: longest };
-            open.push(PeriodFit { explained: explained + 1, periods });
+            open.push((explained + 1, Periods { low: low.max(shortest), high: longest }));
         }
     }
     None

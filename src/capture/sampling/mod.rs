@@ -47,17 +47,28 @@ impl FromStr for SampleRate {
     }
 }
 
-/// What a pass saw of a file's times.
-pub(crate) struct TimeEvidence<'a> {
-    pub steps: &'a Steps,
-    pub digits: &'a Digits,
-    /// From the first time to the last.
-    pub length: Ticks,
-    /// Whether some rows share a time.
-    pub repeats_times: bool,
-    /// Whether there is a row for each sample, rather than for each change.
-    pub has_every_sample: bool,
-    pub rates: Option<Rates>,
+/// What a pass learned of the file as a whole.
+#[derive(Default)]
+pub(crate) struct Summary {
+    /// The first and last time delivered.
+    pub span: Option<(Ticks, Ticks)>,
+    /// The line at which the file breaks off, if it does.
+    pub cut_at_line: Option<u64>,
+    pub repeated_times: u64,
+    pub(in crate::capture) steps: Steps,
+    pub(in crate::capture) digits: Digits,
+    pub(in crate::capture) rates: Option<Rates>,
+}
+
+#[cfg(any(test, fuzzing))]
+impl Summary {
+    /// All that the resolution is worked out from.
+    pub fn evidence(&self, sampling: StatedSampling) -> String {
+        use StatedSampling::{Simulated, Unstated};
+        // The steps of any other file are not used, and a session's fast scan leaves some out.
+        let steps = matches!(sampling, Simulated | Unstated).then(|| self.steps.evidence());
+        format!("{:?} {steps:?} {:?}", self.span, self.digits.evidence())
+    }
 }
 
 /// The slowest rates among the channels of a pass, in a file that samples voltages and levels apart.
@@ -81,28 +92,29 @@ impl Rates {
     }
 }
 
+/// `has_every_sample` tells that the file has a row for each sample, rather than for each change.
 pub(crate) fn spacing(
     given: Option<SampleRate>,
     header: &Header,
-    evidence: &TimeEvidence,
+    summary: &Summary,
+    has_every_sample: bool,
 ) -> Result<SampleSpacing> {
     let timebase = header.timebase;
-    let written_rounding = evidence.digits.rounding();
+    let written_rounding = summary.digits.rounding();
     let rounding = written_rounding.unwrap_or(header.time_step);
     let grid_at = |hertz| Grid { period: timebase.period(hertz), rounding };
-    let (grid, source) = match (given, header.sampling, evidence.rates) {
+    let (grid, source) = match (given, header.sampling, summary.rates) {
         (Some(SampleRate::Exact), ..) | (None, StatedSampling::Simulated | StatedSampling::Untimed, _) => {
             return Ok(SampleSpacing::EXACT);
         }
         (_, _, Some(rates)) => {
-            let (hertz, source) =
-                rates.settle(given.and_then(SampleRate::hertz), header, evidence.has_every_sample);
+            let (hertz, source) = rates.settle(given.and_then(SampleRate::hertz), header, has_every_sample);
             (grid_at(hertz), source)
         }
         (Some(SampleRate::Hertz(hertz)), ..) => (grid_at(hertz), ResolutionSource::Flag),
         (None, StatedSampling::Stated(hertz), _) => (grid_at(hertz), ResolutionSource::File),
         (None, StatedSampling::Unstated, _) => {
-            (inferred_grid(evidence, rounding, timebase), ResolutionSource::Inferred)
+            (inferred_grid(summary, has_every_sample, rounding, timebase), ResolutionSource::Inferred)
         }
     };
 
@@ -112,7 +124,7 @@ pub(crate) fn spacing(
     }
     // Rows that share a time show that the grid is only that of the digits.
     let hides_finer_samples =
-        evidence.repeats_times && source == ResolutionSource::Inferred && steps_per_sample == 1.0;
+        summary.repeated_times > 0 && source == ResolutionSource::Inferred && steps_per_sample == 1.0;
     let is_whole = (steps_per_sample - steps_per_sample.round()).abs() < 1e-9 && !hides_finer_samples;
     // A simulation's times are not rounded to its timescale: they are exact.
     let is_rounded = !is_whole && header.sampling != StatedSampling::Simulated;
@@ -126,15 +138,14 @@ pub(crate) fn apparent_period(header: &Header, steps: &Steps) -> Option<f64> {
     (grid.period > header.time_step.0 as f64).then_some(grid.period)
 }
 
-fn inferred_grid(evidence: &TimeEvidence, rounding: Ticks, timebase: Timebase) -> Grid {
-    if evidence.has_every_sample
-        && let Some(period) = typical_period(evidence.steps)
-    {
+fn inferred_grid(summary: &Summary, has_every_sample: bool, rounding: Ticks, timebase: Timebase) -> Grid {
+    if has_every_sample && let Some(period) = typical_period(&summary.steps) {
         return Grid { period, rounding };
     }
     // A capture with under four times shows no grid; it resolves no more than its length.
-    let whole_length = Grid { period: evidence.length.max(rounding).0 as f64, rounding };
-    Grid::find(evidence.steps, rounding, timebase).unwrap_or(whole_length)
+    let length = summary.span.map_or(Ticks::ZERO, |(start, end)| end - start);
+    let whole_length = Grid { period: length.max(rounding).0 as f64, rounding };
+    Grid::find(&summary.steps, rounding, timebase).unwrap_or(whole_length)
 }
 
 fn lost_digits(grid: Grid, timebase: Timebase) -> Error {

@@ -96,13 +96,8 @@ impl Steps {
     /// The divisor of the steps that are more than one in a hundred.
     pub(super) fn usual_divisor(&self) -> i64 {
         let steps = self.sorted_lead();
-        let mut divisor = 0;
-        for equal in steps.chunk_by(|a, b| a == b) {
-            if equal.len() * 100 > steps.len() {
-                divisor = gcd(equal[0], divisor);
-            }
-        }
-        divisor
+        let usual = steps.chunk_by(|a, b| a == b).filter(|equal| equal.len() * 100 > steps.len());
+        usual.fold(0, |divisor, equal| gcd(equal[0], divisor))
     }
 
     /// The lead's cycles of the pin that rises most often, which is a bus's clock.
@@ -113,19 +108,13 @@ impl Steps {
 
     fn cycles(&self, pin: Pin) -> Vec<i64> {
         let mut cycles = Vec::new();
-        let mut since_rise = None;
+        let mut since_rise: Option<i64> = None;
         let mut was_high = true;
         for (step, high) in self.lead.iter().zip(&self.lead_highs) {
-            since_rise = match (since_rise, step) {
-                (Some(time), Some(Ticks(step))) => Some(time + step),
-                _ => None,
-            };
+            since_rise = since_rise.zip(*step).map(|(time, Ticks(step))| time + step);
             let is_high = high.contains(pin);
             if is_high && !was_high {
-                if let Some(cycle) = since_rise {
-                    cycles.push(cycle);
-                }
-                since_rise = Some(0);
+                cycles.extend(since_rise.replace(0));
             }
             was_high = is_high;
         }

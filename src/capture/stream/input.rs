@@ -38,7 +38,7 @@ enum InputSource {
         size: u64,
     },
     Folder(PathBuf),
-    Pipe(Pipe),
+    Pipe(Arc<Mutex<Pipe>>),
     Opener(Opener),
 }
 
@@ -54,8 +54,7 @@ impl Input {
         } else if metadata.is_dir() {
             InputSource::Folder(path.to_owned())
         } else {
-            let device = File::open(path).map_err(unreadable)?;
-            InputSource::Pipe(Pipe::new(Box::new(device)))
+            return Ok(Self::from_reader(Box::new(File::open(path).map_err(unreadable)?)));
         };
         Ok(Self { source, progress: None })
     }
@@ -66,7 +65,8 @@ impl Input {
     }
 
     pub fn from_reader(reader: Stream) -> Self {
-        Self { source: InputSource::Pipe(Pipe::new(reader)), progress: None }
+        let pipe = Pipe { rest: reader, copy: SpooledTempFile::new(KEPT_IN_MEMORY), kept: 0, taken: 0 };
+        Self { source: InputSource::Pipe(Arc::new(Mutex::new(pipe))), progress: None }
     }
 
     pub fn from_opener(opener: Opener) -> Self {
@@ -92,7 +92,7 @@ impl Input {
         match &self.source {
             InputSource::File { size, .. } => Some(*size),
             InputSource::Folder(_) | InputSource::Opener(_) => None,
-            InputSource::Pipe(pipe) => Some(pipe.bytes_taken()),
+            InputSource::Pipe(pipe) => Some(lock(pipe).taken),
         }
     }
 
@@ -103,15 +103,17 @@ impl Input {
 
     pub fn can_rewind(&self) -> bool {
         let InputSource::Pipe(pipe) = &self.source else { return true };
-        pipe.can_rewind()
+        lock(pipe).is_all_kept()
     }
 
     fn raw(&self, keep: u64) -> Result<Stream> {
         let counted =
-            |inner, size| Box::new(Counted { inner, done: 0, size, progress: self.progress.clone() });
+            |inner: Stream, size| Box::new(Counted { inner, done: 0, size, progress: self.progress.clone() });
         match &self.source {
             InputSource::File { path, size } => Ok(counted(Box::new(region(path, *size)?), Some(*size))),
-            InputSource::Pipe(pipe) if pipe.can_rewind() => Ok(counted(pipe.replay(keep), None)),
+            InputSource::Pipe(pipe) if lock(pipe).is_all_kept() => {
+                Ok(counted(Box::new(Replay { state: pipe.clone(), position: 0, keep }), None))
+            }
             InputSource::Opener(open) => Ok(open()),
             _ => Err(Error::new("cannot be read a second time").with_help("Save it to a file first.")),
         }
@@ -185,9 +187,8 @@ impl Read for Counted {
     }
 }
 
-struct Pipe(Arc<Mutex<PipeState>>);
-
-struct PipeState {
+/// A stream that can be read only once, with a copy of its start so that it can be read again.
+struct Pipe {
     rest: Stream,
     copy: SpooledTempFile,
     /// How many bytes are in the copy, and how many have come from the pipe.
@@ -196,33 +197,8 @@ struct PipeState {
 }
 
 impl Pipe {
-    fn new(rest: Stream) -> Self {
-        let state = PipeState { rest, copy: SpooledTempFile::new(KEPT_IN_MEMORY), kept: 0, taken: 0 };
-        Self(Arc::new(Mutex::new(state)))
-    }
-
-    fn bytes_taken(&self) -> u64 {
-        lock(&self.0).taken
-    }
-
-    fn can_rewind(&self) -> bool {
-        lock(&self.0).is_all_kept()
-    }
-
-    /// The pipe from its start. The first `keep` bytes stay available for another replay.
-    fn replay(&self, keep: u64) -> Stream {
-        Box::new(Replay { state: self.0.clone(), position: 0, keep })
-    }
-}
-
-impl PipeState {
     fn is_all_kept(&self) -> bool {
         self.kept == self.taken
-    }
-
-    fn read_kept(&mut self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        self.copy.seek(SeekFrom::Start(position))?;
-        self.copy.read(buffer)
     }
 
     fn read_new(&mut self, keep: u64, buffer: &mut [u8]) -> io::Result<usize> {
@@ -237,8 +213,9 @@ impl PipeState {
     }
 }
 
+/// Reads a pipe from its start. The first `keep` bytes stay available for another replay.
 struct Replay {
-    state: Arc<Mutex<PipeState>>,
+    state: Arc<Mutex<Pipe>>,
     position: u64,
     keep: u64,
 }
@@ -247,7 +224,8 @@ impl Read for Replay {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut state = lock(&self.state);
         let read = if self.position < state.kept {
-            state.read_kept(self.position, buffer)?
+            state.copy.seek(SeekFrom::Start(self.position))?;
+            state.copy.read(buffer)?
         } else if self.position < state.taken {
             // What came after the copy is gone, so this replay ends here.
             0
@@ -306,8 +284,7 @@ mod tests {
     use super::*;
 
     fn file_of(text: &str) -> (tempfile::NamedTempFile, Input) {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, text).unwrap();
+        let file = crate::twins::file_of(text.as_bytes());
         let input = Input::open(file.path()).unwrap();
         (file, input)
     }

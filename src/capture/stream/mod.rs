@@ -16,13 +16,13 @@ pub(super) use self::bytes::{Region, Stream, first_bytes, temporary_copy};
 pub(crate) use self::chunk::Chunk;
 pub(super) use self::chunk::{Cut, EARLIER, Scanned, Start, Unfinished, push_reading};
 pub(crate) use self::input::{Input, Progress};
-pub(crate) use self::pass::{Pass, Summary, Vectors, Window};
+pub(crate) use self::pass::{Pass, Vectors, Window};
 pub(super) use self::reader::{
     AlreadyScanned, Body, BodyStart, CaptureReader, Fault, Feed, Opened, Scan, count_line_ends, text_reader,
 };
 use self::stitch::{Attempt, Seam, Stitcher};
 pub(super) use self::unpack::damaged_archive;
-use super::sampling::Steps;
+use super::sampling::{Steps, Summary};
 use super::selection::Selection;
 use crate::support::error::{Error, Result};
 use crate::support::order::{InOrder, Ticket, into_inner, lock};

@@ -3,7 +3,6 @@
 pub(crate) use fearless_simd::Level as Vectors;
 
 use super::chunk::Chunk;
-use crate::capture::sampling::{Digits, Rates, Steps};
 use crate::signal::levels::{Reading, Snapshot};
 use crate::signal::time::Ticks;
 
@@ -52,30 +51,6 @@ impl Pass {
     /// The size of a chunk, for a feed that makes snapshots rather than bytes.
     pub(in crate::capture) fn chunk_snapshots(&self) -> usize {
         self.chunk_bytes / BYTES_PER_SNAPSHOT + 1
-    }
-}
-
-/// What a pass learned of the file as a whole.
-#[derive(Default)]
-pub(crate) struct Summary {
-    /// The first and last time delivered.
-    pub span: Option<(Ticks, Ticks)>,
-    /// The line at which the file breaks off, if it does.
-    pub cut_at_line: Option<u64>,
-    pub repeated_times: u64,
-    pub(in crate::capture) steps: Steps,
-    pub(in crate::capture) digits: Digits,
-    pub(in crate::capture) rates: Option<Rates>,
-}
-
-#[cfg(any(test, fuzzing))]
-impl Summary {
-    /// All that the resolution is worked out from.
-    pub fn evidence(&self, sampling: crate::capture::header::StatedSampling) -> String {
-        use crate::capture::header::StatedSampling::{Simulated, Unstated};
-        // The steps of any other file are not used, and a session's fast scan leaves some out.
-        let steps = matches!(sampling, Simulated | Unstated).then(|| self.steps.evidence());
-        format!("{:?} {steps:?} {:?}", self.span, self.digits.evidence())
     }
 }
 

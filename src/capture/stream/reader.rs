@@ -29,12 +29,7 @@ impl Opened {
 
 /// A format's way to read its body, as often as asked.
 pub(crate) trait Body: Send + Sync {
-    fn reader<'a>(
-        &'a self,
-        input: &Input,
-        selection: &'a Selection,
-        pass: &Pass,
-    ) -> Result<CaptureReader<'a>>;
+    fn reader(&self, input: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>>;
 
     /// The rates of the selected channels, where some are voltages that have a rate of their own.
     fn rates(&self, _selection: &Selection) -> Option<Rates> {

@@ -1,10 +1,10 @@
 //! Joins chunks that were scanned apart, so that no result depends on where they were cut.
 
 use super::chunk::{Chunk, Cut, EARLIER, Scanned, Start, Unfinished};
-use super::pass::{Clipper, Summary, Window};
+use super::pass::{Clipper, Window};
 use super::reader::{Fault, Scan, count_line_ends};
 use crate::capture::limits::{MAX_UNTIMED_BYTES, within_size};
-use crate::capture::sampling::Steps;
+use crate::capture::sampling::{Steps, Summary};
 use crate::capture::selection::Selection;
 use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::{Pin, PinSet};
@@ -187,16 +187,16 @@ impl Delivered {
 }
 
 pub(super) struct Seam {
-    pub inherited: Levels,
-    pub delivered: Delivered,
+    inherited: Levels,
+    delivered: Delivered,
 }
 
 impl Seam {
-    pub fn inherit(&self, snapshot: Snapshot) -> Snapshot {
+    fn inherit(&self, snapshot: Snapshot) -> Snapshot {
         Snapshot { levels: snapshot.levels.inheriting(self.inherited), ..snapshot }
     }
 
-    pub fn extend_lead(&self, chunk: &Chunk, steps: &mut Steps) {
+    fn extend_lead(&self, chunk: &Chunk, steps: &mut Steps) {
         self.for_each_step(chunk, |step, snapshot| {
             steps.extend_lead(step, self.inherit(snapshot).levels.high)
         });

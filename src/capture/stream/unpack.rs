@@ -18,37 +18,29 @@ const MAX_XZ_KIB: u32 = 129 << 10;
 /// What `zstd --long` and `--ultra` use.
 const MAX_WINDOW: u64 = 128 << 20;
 
-struct Compression {
-    starts: fn(&[u8]) -> bool,
-    unpack: fn(BufReader<Stream>) -> Stream,
-}
-
-const PACKINGS: &[Compression] = &[
-    Compression {
-        starts: |start| start.starts_with(&[0x1f, 0x8b]),
-        unpack: |packed| Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
-    },
-    Compression { starts: is_zstd, unpack: |packed| Box::new(ZstdDecoder::new(packed)) },
-    Compression {
-        starts: |start| start.starts_with(b"\xfd7zX"),
-        unpack: |packed| Box::new(XzReader::new_mem_limit(packed, true, MAX_XZ_KIB)),
-    },
-];
-
-fn packing(start: &[u8]) -> Option<&'static Compression> {
-    PACKINGS.iter().find(|packing| (packing.starts)(start))
+/// The decoder for a stream that starts with these bytes, if it is compressed.
+fn decoder(start: &[u8]) -> Option<fn(BufReader<Stream>) -> Stream> {
+    Some(match start {
+        [0x1f, 0x8b, ..] => |packed| Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
+        // A frame of data, or one to skip.
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+            |packed| Box::new(ZstdDecoder::new(packed))
+        }
+        [0xfd, b'7', b'z', b'X', ..] => |packed| Box::new(XzReader::new_mem_limit(packed, true, MAX_XZ_KIB)),
+        _ => return None,
+    })
 }
 
 pub(super) fn is_packed(start: &[u8]) -> bool {
-    packing(start).is_some()
+    decoder(start).is_some()
 }
 
 /// What the stream holds, which is the stream itself unless it is packed.
 pub(super) fn unpacked(stream: Stream) -> Result<Stream> {
     let (start, stream) = peek(stream, MAGIC_BYTES)?;
-    let Some(packing) = packing(&start) else { return Ok(stream) };
+    let Some(decode) = decoder(&start) else { return Ok(stream) };
     let packed = BufReader::with_capacity(BUFFER_BYTES, stream);
-    Ok(Box::new(PlainErrors((packing.unpack)(packed))))
+    Ok(Box::new(PlainErrors(decode(packed))))
 }
 
 pub(crate) fn damaged_archive(cause: impl Display) -> io::Error {
@@ -71,11 +63,7 @@ impl Read for PlainErrors {
     }
 }
 
-/// Whether these bytes start a frame of data, or one to skip.
-fn is_zstd(start: &[u8]) -> bool {
-    matches!(start, [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..])
-}
-
+/// Reads any number of frames, and tests the checksum of each. `ruzstd` leaves both to its caller.
 struct ZstdDecoder<R> {
     source: R,
     frame: FrameDecoder,

@@ -49,17 +49,13 @@ pub(super) fn read(file: ModeFile) -> Result<ModeTiming> {
         Some(name) => config.named_mode(name)?,
         None => config.only_mode()?,
     };
-    let included: Vec<&str> = file.text.lines().filter_map(included_file).collect();
+    let includes = file.text.lines().filter_map(|line| line.trim().strip_prefix("include "));
+    let included: Vec<&str> = includes.map(str::trim).collect();
     if !included.is_empty() {
-        timing
-            .notes
-            .push(format!("What it includes is not read, and may change the mode: {}.", list(included)));
+        let note = format!("What it includes is not read, and may change the mode: {}.", list(included));
+        timing.notes.push(note);
     }
     Ok(timing)
-}
-
-fn included_file(line: &str) -> Option<&str> {
-    line.trim().strip_prefix("include ").map(str::trim)
 }
 
 fn lines(text: &str) -> impl Iterator<Item = &str> {
@@ -234,11 +230,8 @@ fn from_overlay(file: ModeFile, lines: &[ConfigLine]) -> Result<ModeTiming> {
 fn length_note(file: ModeFile, lines: &[ConfigLine]) -> Result<Option<String>> {
     if let Some(entry) = lines.iter().find(|entry| entry.line.len() > LONGEST_LINE) {
         let message = format_args!("the firmware ignores what is past a line's {LONGEST_LINE}th character");
-        return Err(file.mistake(
-            entry.line,
-            message,
-            "Continue an overlay's parameters on a `dtparam=` line.",
-        ));
+        let help = "Continue an overlay's parameters on a `dtparam=` line.";
+        return Err(file.mistake(entry.line, message, help));
     }
     let is_long = lines.iter().any(|entry| entry.line.len() > LONGEST_OLD_LINE);
     Ok(is_long
@@ -278,14 +271,10 @@ fn from_timings(file: ModeFile, entry: &ConfigLine) -> Result<ModeTiming> {
 fn number(file: ModeFile, name: &str, word: &str, plausible: Plausible) -> Result<ModeFigure> {
     let parsed =
         word.strip_prefix("0x").map_or_else(|| word.parse(), |digits| i64::from_str_radix(digits, 16));
-    let Ok(value) = parsed else {
-        return Err(file.mistake(
-            word,
-            format_args!("`{name}` is no whole number"),
-            "Write it in digits alone.",
-        ));
-    };
-    plausible.admit(name, value).map_err(|error| file.blame(word, error))
+    let mistake =
+        |_| file.mistake(word, format_args!("`{name}` is no whole number"), "Write it in digits alone.");
+    let value = parsed.map_err(mistake)?;
+    plausible.admit(file, word, name, value)
 }
 
 /// Each model's filter, the one whose lines it also sees, and its numbers for `[board-type=N]`.

@@ -9,18 +9,12 @@ pub(super) const FORM: &str =
 /// The clock, and four positions in each direction.
 const FIGURES: usize = 9;
 
-struct Modeline<'a> {
-    name: &'a str,
-    /// All that follows the name.
-    figures: &'a str,
-}
-
 pub(super) fn fits(text: &str) -> bool {
     text.lines().any(|line| modeline(line).is_some())
 }
 
 pub(super) fn read(file: ModeFile) -> Result<ModeTiming> {
-    let modes = file.text.lines().filter_map(modeline).map(|mode| (mode.name, mode.figures)).collect();
+    let modes = file.text.lines().filter_map(modeline).collect();
     let figures = file.pick(modes)?;
     let words: Vec<&str> = figures.split_whitespace().collect();
     if let [_rate, _clock, _, _, _, _, _, _, _, _, _type, flags] = words[..]
@@ -28,11 +22,8 @@ pub(super) fn read(file: ModeFile) -> Result<ModeTiming> {
     {
         let help =
             "Leave out the frame rate before the clock and the two flag words, and give the clock in MHz.";
-        return Err(file.mistake(
-            figures,
-            "this is the kernel's form of a modeline",
-            format_args!("{help}\n{FORM}"),
-        ));
+        let message = "this is the kernel's form of a modeline";
+        return Err(file.mistake(figures, message, format_args!("{help}\n{FORM}")));
     }
     let Some((numbers, flags)) = words.split_first_chunk::<FIGURES>() else {
         return Err(file.mistake(figures, "a modeline needs a clock and eight positions", FORM));
@@ -54,8 +45,9 @@ pub(super) fn read(file: ModeFile) -> Result<ModeTiming> {
     Ok(timing)
 }
 
-/// A line of `xorg.conf` or of X's log, a call of `xrandr --newmode`, or what follows either keyword.
-fn modeline(line: &str) -> Option<Modeline<'_>> {
+/// The mode's name and figures, from a line of `xorg.conf`, of X's log or of a call of `xrandr --newmode`.
+/// The keyword may be left out.
+fn modeline(line: &str) -> Option<(&str, &str)> {
     let line = line.split('#').next()?.trim();
     let lower_case = line.to_ascii_lowercase();
     let after = |keyword: &str| Some(line[lower_case.find(keyword)? + keyword.len()..].trim_start());
@@ -70,12 +62,12 @@ fn modeline(line: &str) -> Option<Modeline<'_>> {
     let figures = rest.trim_start_matches(':').split('(').next()?.trim();
     let numbers = figures.split_whitespace().take_while(|word| word.parse::<f64>().is_ok()).count();
     let is_begun = keyed.is_some() && figures.starts_with(|c: char| c.is_ascii_digit());
-    (is_begun || numbers >= FIGURES).then_some(Modeline { name, figures })
+    (is_begun || numbers >= FIGURES).then_some((name, figures))
 }
 
 fn clock_hz(file: ModeFile, word: &str) -> Result<ModeFigure> {
     let megahertz: f64 = word.parse().map_err(|_| file.mistake(word, "this is no clock in MHz", FORM))?;
-    CLOCK.admit("clock", (megahertz * 1e6).round() as i64).map_err(|error| file.blame(word, error))
+    CLOCK.admit(file, word, "clock", (megahertz * 1e6).round() as i64)
 }
 
 fn parts(file: ModeFile, positions: &[&str]) -> Result<ModeAxis> {
@@ -88,7 +80,7 @@ fn parts(file: ModeFile, positions: &[&str]) -> Result<ModeAxis> {
             return Err(file.mistake(word, format_args!("{position} is less than the figure before"), help));
         }
         reached += length;
-        plausible.admit(name, length).map_err(|error| file.blame(word, error))
+        plausible.admit(file, word, name, length)
     };
     Ok(ModeAxis {
         active: up_to(positions[0], "size", SIDE)?,

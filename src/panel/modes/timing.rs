@@ -10,7 +10,7 @@ use crate::support::error::{Error, Result};
 use crate::support::text::{list, shell_word};
 
 /// One figure of a mode, with the range that a driver may move it in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct ModeFigure {
     pub min: i64,
     pub typ: i64,
@@ -35,7 +35,7 @@ impl Add for ModeFigure {
 }
 
 /// A line in clocks, or a frame in lines.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct ModeAxis {
     pub active: ModeFigure,
     pub front_porch: ModeFigure,
@@ -59,7 +59,7 @@ impl ModeAxis {
 }
 
 /// Whatever the file leaves open is `None`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct ModeTiming {
     pub clock_hz: Option<ModeFigure>,
     pub horizontal: ModeAxis,
@@ -78,17 +78,7 @@ pub(crate) struct ModeTiming {
 impl ModeTiming {
     /// One that leaves every polarity open.
     pub fn new(clock_hz: Option<ModeFigure>, horizontal: ModeAxis, vertical: ModeAxis) -> Self {
-        Self {
-            clock_hz,
-            horizontal,
-            vertical,
-            hsync: None,
-            vsync: None,
-            enable: None,
-            sampling_edge: None,
-            has_split_edges: false,
-            notes: Vec::new(),
-        }
+        Self { clock_hz, horizontal, vertical, ..Self::default() }
     }
 
     pub fn has_ranges(&self) -> bool {
@@ -110,17 +100,13 @@ pub(super) const BLANK: Plausible = Plausible { range: 0..=MAX_SIDE as i64, unit
 pub(super) const CLOCK: Plausible = Plausible { range: 100_000..=1_000_000_000, unit: "Hz" };
 
 impl Plausible {
-    /// Errors call the figure `name`.
-    pub fn admit(&self, name: &str, value: i64) -> Result<ModeFigure> {
+    /// An error calls the figure `name`, and points at `word` in the file.
+    pub fn admit(&self, file: ModeFile, word: &str, name: &str, value: i64) -> Result<ModeFigure> {
         if self.range.contains(&value) {
             return Ok(ModeFigure::exactly(value));
         }
-        let Self { range, unit } = self;
-        Err(Error::new(format_args!("`{name}` cannot be {value}")).with_help(format_args!(
-            "It must be from {} to {} {unit}.",
-            range.start(),
-            range.end()
-        )))
+        let help = format!("It must be from {} to {} {}.", self.range.start(), self.range.end(), self.unit);
+        Err(file.mistake(word, format_args!("`{name}` cannot be {value}"), help))
     }
 }
 

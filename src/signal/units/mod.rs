@@ -101,22 +101,8 @@ pub(crate) fn unit_named(word: &str) -> Option<(Unit, i32)> {
         "line" | "h" | "th" => "lines",
         _ => &lower,
     };
-    for &(spelling, unit, power) in SPELLINGS {
-        if spelling.eq_ignore_ascii_case(symbol) {
-            return Some((unit, power));
-        }
-    }
-    None
-}
-
-fn spellings_of(wanted: Unit) -> Vec<&'static str> {
-    let mut spellings = Vec::new();
-    for &(spelling, unit, _) in SPELLINGS {
-        if unit == wanted {
-            spellings.push(spelling);
-        }
-    }
-    spellings
+    let &(_, unit, power) = SPELLINGS.iter().find(|(spelling, ..)| spelling.eq_ignore_ascii_case(symbol))?;
+    Some((unit, power))
 }
 
 /// Splits "0.5 µs" into its number and the word after it.
@@ -164,7 +150,8 @@ fn wrong_unit(text: &str, word: &str, expected: Unit) -> Error {
     let help = if expected.is_count() {
         how_to_write(expected)
     } else {
-        choices(word, "units", spellings_of(expected))
+        let spellings = SPELLINGS.iter().filter(|&&(_, unit, _)| unit == expected);
+        choices(word, "units", spellings.map(|(spelling, ..)| spelling))
     };
     Error::new(format_args!("`{text}` has the unknown unit `{word}`")).with_help(help)
 }

@@ -154,11 +154,8 @@ impl CsvTiming {
     }
 
     fn by_samples(clock: RowClock, hertz: Option<f64>) -> Self {
-        Self {
-            clock,
-            sampling: hertz.map_or(StatedSampling::Untimed, StatedSampling::Stated),
-            notes: Vec::new(),
-        }
+        let sampling = hertz.map_or(StatedSampling::Untimed, StatedSampling::Stated);
+        Self { clock, sampling, notes: Vec::new() }
     }
 
     fn by_times(clock: RowClock, heading: &Heading) -> Self {

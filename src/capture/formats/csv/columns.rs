@@ -53,8 +53,8 @@ pub(super) fn classify_by_cells(heading: &Heading, body: &[u8]) -> Result<Column
 
     let mut table = Columns::default();
     for (index, cell_counts) in all_counts.iter().enumerate() {
-        let title = Title::of(heading, index);
-        let column = match title.unit {
+        let (name, unit) = name_and_unit(heading, index);
+        let column = match unit {
             _ if heading.is_time(index) => Column::Time,
             Some((Unit::Volts, power)) => Column::Volts(power),
             _ if cell_counts.values() > 0 && is_another_time(heading, index) => {
@@ -64,9 +64,9 @@ pub(super) fn classify_by_cells(heading: &Heading, body: &[u8]) -> Result<Column
             None => cell_counts.column(has_voltages),
         };
         match column {
-            Column::Level => table.push(column, title.name, ChannelKind::Level),
-            Column::Volts(_) => table.push(column, title.name, ChannelKind::Volts),
-            Column::Ignored if cell_counts.words > 0 => table.push(column, title.name, ChannelKind::Other),
+            Column::Level => table.push(column, name, ChannelKind::Level),
+            Column::Volts(_) => table.push(column, name, ChannelKind::Volts),
+            Column::Ignored if cell_counts.words > 0 => table.push(column, name, ChannelKind::Other),
             _ => table.columns.push(column),
         }
     }
@@ -135,26 +135,18 @@ fn count_cells(heading: &Heading, body: &[u8]) -> Vec<CellCounts> {
     all_counts
 }
 
-struct Title<'a> {
-    name: &'a str,
-    /// As [`unit_named`] gives it.
-    unit: Option<(Unit, i32)>,
-}
-
-impl<'a> Title<'a> {
-    /// A column's name, and its unit from "CH1 (mV)", "0 (Unit: V)", "C1 in V" or the row of units.
-    fn of(heading: &'a Heading, index: usize) -> Self {
-        let text = heading.names[index].as_str();
-        let bracketed = text.strip_suffix([')', ']']).and_then(|open| open.rsplit_once(['(', '[']));
-        if let Some((name, word)) = bracketed.or_else(|| text.rsplit_once(" in "))
-            && let Some((unit, power)) = unit_named(word.trim_start_matches("Unit:"))
-            && !unit.is_count()
-        {
-            return Self { name: name.trim_end(), unit: Some((unit, power)) };
-        }
-        let power = power_of(unbracketed(heading.unit(index)), Unit::Volts);
-        Self { name: text, unit: power.map(|power| (Unit::Volts, power)) }
+/// A column's name, and its unit from "CH1 (mV)", "0 (Unit: V)", "C1 in V" or the row of units.
+fn name_and_unit(heading: &Heading, index: usize) -> (&str, Option<(Unit, i32)>) {
+    let text = heading.names[index].as_str();
+    let bracketed = text.strip_suffix([')', ']']).and_then(|open| open.rsplit_once(['(', '[']));
+    if let Some((name, word)) = bracketed.or_else(|| text.rsplit_once(" in "))
+        && let Some((unit, power)) = unit_named(word.trim_start_matches("Unit:"))
+        && !unit.is_count()
+    {
+        return (name.trim_end(), Some((unit, power)));
     }
+    let power = power_of(unbracketed(heading.unit(index)), Unit::Volts);
+    (text, power.map(|power| (Unit::Volts, power)))
 }
 
 /// What a bus with no stated radix may be in. Of those that fit equally, the first is taken.

@@ -22,16 +22,32 @@ use crate::signal::units::Decimal;
 /// After so many times in a row that are not like the last shape, a new one is learnt.
 const PATIENCE: usize = 4;
 
+/// The shape that nearly every row has in a table of levels: a time, and then a tail of fixed length.
 pub(super) struct Template {
     opening: Opening,
-    tail: RowTail,
+    /// From row to row, only the zeros and ones of the tail differ.
+    tail: Vec<TailBlock>,
+    tail_length: usize,
 }
 
 impl Template {
     /// The template that the layout's model row makes, if it holds nothing but levels and perhaps a time.
     pub fn new(layout: &CsvLayout, routes: &[Route]) -> Option<Self> {
-        let opening = Opening::of(layout)?;
-        Some(Self { opening, tail: RowTail::of(layout, opening, routes)? })
+        let row = layout.model_row.as_slice();
+        let opening = match layout.columns.first()? {
+            Column::Time if row.starts_with(b"\"") => Opening::QuotedTime,
+            Column::Time => Opening::Time,
+            _ => Opening::NoTime,
+        };
+        let text = &row[opening.time(row, layout.point())?.text.len()..];
+        let pins = pins_of_bytes(text, opening, layout, routes)?;
+        let range = |&byte: &u8| if byte.is_ascii_digit() { b'0'..=b'1' } else { byte..=byte };
+        let block = |(text, pins): (&[u8], &[PinSet])| TailBlock {
+            pattern: BytePattern::new(text.iter().map(range)),
+            scatter: Scatter::new(pins.iter().copied()),
+        };
+        let tail = text.chunks(BLOCK_BYTES).zip(pins.chunks(BLOCK_BYTES)).map(block).collect();
+        Some(Self { opening, tail, tail_length: text.len() })
     }
 
     /// Scans from the cursor up to the first row that is not like the template.
@@ -68,7 +84,7 @@ impl Template {
     ) -> Option<Time<'a>> {
         let row = &text[cursor.at..];
         let written = self.opening.time(row, layout.point())?;
-        let high = high_pins(simd, &self.tail.parts, row, written.text.len())?;
+        let high = high_pins(simd, &self.tail, row, written.text.len())?;
         let scanned = &mut *cursor.scanned;
         let time = layout.clock.time_after(
             scanned.rows,
@@ -78,20 +94,20 @@ impl Template {
         )?;
         scanned.line_ends += 1;
         cursor.push(time, Levels::new(high, PinSet::NONE));
-        cursor.at += written.text.len() + self.tail.length;
+        cursor.at += written.text.len() + self.tail_length;
         Some(written)
     }
 
     /// Takes the rows whose times have this shape and the last one's decade, and gives their number.
     #[inline(always)]
     fn take_alike<S: Simd>(&self, simd: S, shape: &TimeShape, text: &[u8], cursor: &mut CsvCursor) -> u64 {
-        let row_length = shape.stamp.length() + self.tail.length;
+        let row_length = shape.stamp.length() + self.tail_length;
         let start = cursor.at;
         // With the number of parts known, their loop is unrolled.
-        match self.tail.parts.len() {
-            1 => alike_rows(simd, shape.stamp, &self.tail.parts[..1], row_length, text, cursor),
-            2 => alike_rows(simd, shape.stamp, &self.tail.parts[..2], row_length, text, cursor),
-            _ => alike_rows(simd, shape.stamp, &self.tail.parts, row_length, text, cursor),
+        match self.tail.len() {
+            1 => alike_rows(simd, shape.stamp, &self.tail[..1], row_length, text, cursor),
+            2 => alike_rows(simd, shape.stamp, &self.tail[..2], row_length, text, cursor),
+            _ => alike_rows(simd, shape.stamp, &self.tail, row_length, text, cursor),
         }
         let mut taken = text[start..cursor.at].chunks(row_length);
         let rows = taken.len() as u64;
@@ -180,15 +196,6 @@ struct Time<'a> {
 }
 
 impl Opening {
-    /// That of the layout's model row.
-    fn of(layout: &CsvLayout) -> Option<Self> {
-        Some(match layout.columns.first()? {
-            Column::Time if layout.model_row.starts_with(b"\"") => Self::QuotedTime,
-            Column::Time => Self::Time,
-            _ => Self::NoTime,
-        })
-    }
-
     #[inline(always)]
     fn time(self, row: &[u8], point: u8) -> Option<Time<'_>> {
         let unquoted = match self {
@@ -198,21 +205,6 @@ impl Opening {
         };
         let (number, length) = Decimal::parse_prefix(unquoted, point)?;
         Some(Time { text: &row[..row.len() - unquoted.len() + length], number: Some(number) })
-    }
-}
-
-struct RowTail {
-    parts: Vec<TailBlock>,
-    length: usize,
-}
-
-impl RowTail {
-    /// That of the layout's model row, if it holds nothing but levels.
-    fn of(layout: &CsvLayout, opening: Opening, routes: &[Route]) -> Option<Self> {
-        let row = layout.model_row.as_slice();
-        let text = &row[opening.time(row, layout.point())?.text.len()..];
-        let bytes = describe(text, opening, layout, routes)?;
-        Some(Self { parts: bytes.chunks(BLOCK_BYTES).map(TailBlock::new).collect(), length: text.len() })
     }
 }
 
@@ -231,16 +223,8 @@ fn high_pins<S: Simd>(simd: S, parts: &[TailBlock], text: &[u8], mut at: usize) 
     Some(high)
 }
 
-/// One byte of a tail.
-#[derive(Clone, Copy)]
-enum TailByte {
-    Fixed(u8),
-    /// A 0 or a 1, which is the level of these pins.
-    Level(PinSet),
-}
-
-/// What each byte of the model row's tail is, if no cell there holds anything but a level.
-fn describe(tail: &[u8], opening: Opening, layout: &CsvLayout, routes: &[Route]) -> Option<Vec<TailByte>> {
+/// The pins that each byte of the model row's tail sets, if no cell there holds anything but a level.
+fn pins_of_bytes(tail: &[u8], opening: Opening, layout: &CsvLayout, routes: &[Route]) -> Option<Vec<PinSet>> {
     let separator = layout.separator;
     let cells: Vec<&[u8]> = tail.strip_suffix(b"\n")?.split_inclusive(|&byte| byte == separator).collect();
     if cells.len() < layout.needed_cells() {
@@ -257,11 +241,10 @@ fn describe(tail: &[u8], opening: Opening, layout: &CsvLayout, routes: &[Route])
             (Some(Column::Ignored) | None, b"" | b"\"\"") => PinSet::NONE,
             _ => return None,
         };
-        for &byte in cell {
-            bytes.push(if byte.is_ascii_digit() { TailByte::Level(pins) } else { TailByte::Fixed(byte) });
-        }
+        bytes.extend(cell.iter().map(|byte| if byte.is_ascii_digit() { pins } else { PinSet::NONE }));
     }
-    bytes.push(TailByte::Fixed(b'\n'));
+    // For the line end.
+    bytes.push(PinSet::NONE);
     Some(bytes)
 }
 
@@ -269,19 +252,6 @@ fn describe(tail: &[u8], opening: Opening, layout: &CsvLayout, routes: &[Route])
 struct TailBlock {
     pattern: BytePattern,
     scatter: Scatter,
-}
-
-impl TailBlock {
-    fn new(bytes: &[TailByte]) -> Self {
-        let (ranges, pins): (Vec<_>, Vec<_>) = bytes
-            .iter()
-            .map(|&byte| match byte {
-                TailByte::Fixed(byte) => (byte..=byte, PinSet::NONE),
-                TailByte::Level(pins) => (b'0'..=b'1', pins),
-            })
-            .unzip();
-        Self { pattern: BytePattern::new(ranges), scatter: Scatter::new(pins) }
-    }
 }
 
 /// Takes the row at the cursor if it has no quotes, and only bare numbers where numbers belong.

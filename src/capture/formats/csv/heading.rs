@@ -81,14 +81,11 @@ impl Heading {
         let mut heading = Self { dialect, preamble, separator, names, units: Vec::new(), time, start };
 
         if dialect.names == NamePlace::BesideSettings
-            && let Some(Titles { names, time_index }) =
-                titles(&Vec::from_iter(texts(&top[index..], splitter)))?
+            && let Some((names, time_index)) =
+                names_in_settings(&Vec::from_iter(texts(&top[index..], splitter)))?
         {
-            return Ok(Some(Self {
-                time: Some(TimeColumn::known(time_index, &names[time_index])),
-                names,
-                ..heading
-            }));
+            let time = Some(TimeColumn::known(time_index, &names[time_index]));
+            return Ok(Some(Self { time, names, ..heading }));
         }
         let has_time_and_more =
             time.is_some() && (0..heading.names.len()).any(|column| heading.names_a_channel(column));
@@ -223,11 +220,8 @@ fn gives_units(row: CsvRow, time: &[u8]) -> bool {
 fn no_time_column(top: &[HeadingLine]) -> Error {
     let mut texts = top.iter().map(|line| line.text.trim_ascii());
     let first = texts.find(|text| !text.is_empty()).unwrap_or_default();
-    let place = if top.len() > MAX_PREAMBLE_LINES {
-        format!(" within {MAX_PREAMBLE_LINES} lines")
-    } else {
-        String::new()
-    };
+    let is_long = top.len() > MAX_PREAMBLE_LINES;
+    let place = if is_long { format!(" within {MAX_PREAMBLE_LINES} lines") } else { String::new() };
     not_a_capture()
         .about(format_args!("no row names a time column{place} (the file starts {})", quote(first)))
 }
@@ -276,12 +270,8 @@ impl TimeColumn {
 
     /// A column that is known to be the time by something other than its name.
     pub fn known(index: usize, name: &str) -> Self {
-        Self::named(index, name).unwrap_or(Self {
-            index,
-            sign: Sign::Symbol,
-            power: None,
-            counts_samples: false,
-        })
+        let unnamed = Self { index, sign: Sign::Symbol, power: None, counts_samples: false };
+        Self::named(index, name).unwrap_or(unnamed)
     }
 
     /// The time in a row such as `Second,Volt,Volt`, if there is a name above each of its other units.
@@ -314,12 +304,8 @@ impl TimeColumn {
             [_] if power.is_some() && index == 0 => Sign::Symbol,
             _ => return None,
         };
-        Some(Self {
-            index,
-            sign,
-            power,
-            counts_samples: sign == Sign::SampleNumber || name.contains("sample"),
-        })
+        let counts_samples = sign == Sign::SampleNumber || name.contains("sample");
+        Some(Self { index, sign, power, counts_samples })
     }
 }
 
@@ -328,15 +314,10 @@ pub(super) fn time_power(word: &str) -> Option<i32> {
     power_of(unbracketed(word), Unit::Nanoseconds)
 }
 
-/// The heading that the settings amount to.
-struct Titles {
-    /// Empty where a column is not to be read.
-    names: Vec<String>,
-    time_index: usize,
-}
-
-/// None if the first of these rows holds no sample.
-fn titles(rows: &[Vec<String>]) -> Result<Option<Titles>> {
+/// The column names, and the index of the time, for a scope's table that has three columns of settings beside
+/// its first samples and no heading. Several channels share the time column, or each has its own settings and
+/// times. A column that is not to be read gets an empty name. `None` if the first row holds no sample.
+fn names_in_settings(rows: &[Vec<String>]) -> Result<Option<(Vec<String>, usize)>> {
     let Some(first) = rows.first() else { return Ok(None) };
     let is_number = |column| quantity(cell(first, column).as_bytes(), Unit::Volts).is_some();
     let is_block = |&start: &usize| {
@@ -370,7 +351,7 @@ fn titles(rows: &[Vec<String>]) -> Result<Option<Titles>> {
             names[column] = format!("{name} ({})", setting("vertical units").unwrap_or("V"));
         }
     }
-    Ok(Some(Titles { names, time_index }))
+    Ok(Some((names, time_index)))
 }
 
 /// Such rows would show an edge between each least and greatest voltage.

@@ -95,12 +95,7 @@ fn first_lines(input: &Input) -> Result<Vec<u8>> {
 }
 
 impl Body for CsvLayout {
-    fn reader<'a>(
-        &'a self,
-        input: &Input,
-        selection: &'a Selection,
-        pass: &Pass,
-    ) -> Result<CaptureReader<'a>> {
+    fn reader(&self, input: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
         text_reader(input, self.start, pass, find_cut, CsvScanner::new(self, selection, pass.vectors))
     }
 }

@@ -7,14 +7,13 @@ use std::ops::Range;
 use super::block::ValueStorage;
 use super::sections::{ByteSlice, FieldReader, NamesPacking, Section, damaged, next_section};
 use super::unpack::{FstPacking, table};
-use crate::capture::formats::declarations::{Declarations, DumpTimes, FormatNames, Holds};
+use crate::capture::formats::declarations::{Declarations, DumpTimes, Holds};
 use crate::capture::header::{Given, Header};
 use crate::capture::limits::{MAX_CHANNELS, MAX_HEADER_BYTES, within, within_size};
 use crate::capture::stream::Region;
 use crate::support::error::{Result, unreadable};
 use crate::support::text::decode;
 
-const NAMES: FormatNames = FormatNames { plain: "fst", from_vivado_ila: "vivado-ila-fst" };
 /// Of a long text, only this much is kept.
 const MAX_TEXT_BYTES: u64 = 1 << 16;
 const ATTRIBUTE: u8 = 252;
@@ -32,12 +31,9 @@ const COMMENT: [u8; 2] = [0, 0];
 pub(super) struct FstDump {
     pub whole: Region,
     pub switches: Region,
-    /// From the first time to the last, in the file's units.
-    pub times: Range<u64>,
+    pub about: About,
     pub axis: DumpTimes,
     pub shapes: Vec<ValueStorage>,
-    /// Reals are in the byte order of the machine that wrote them.
-    pub read_real: fn([u8; 8]) -> f64,
 }
 
 impl FstDump {
@@ -54,9 +50,8 @@ impl FstDump {
         let mut declarations = Declarations { femtoseconds, zero: about.zero, ..Declarations::default() };
         declarations.writer.add_version(&about.version);
         read_names(contents.names, contents.names_packing, shapes.len(), &mut declarations)?;
-        let (header, axis) = declarations.finish(NAMES, given)?;
-        let switches = contents.switches;
-        Ok((header, Self { whole, switches, times: about.times, axis, shapes, read_real: about.read_real }))
+        let (header, axis) = declarations.finish("fst", "vivado-ila-fst", given)?;
+        Ok((header, Self { whole, switches: contents.switches, about, axis, shapes }))
     }
 }
 
@@ -92,9 +87,11 @@ impl Contents {
 }
 
 /// The header section.
-struct About {
-    times: Range<u64>,
-    read_real: fn([u8; 8]) -> f64,
+pub(super) struct About {
+    /// From the first time to the last, in the file's units.
+    pub times: Range<u64>,
+    /// Reals are in the byte order of the machine that wrote them.
+    pub read_real: fn([u8; 8]) -> f64,
     /// The timescale, as a power of ten of a second.
     exponent: i8,
     version: String,

@@ -48,7 +48,7 @@ fn unwrapped(mut file: File) -> Result<File> {
 }
 
 impl Body for FstDump {
-    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<CaptureReader<'a>> {
+    fn reader(&self, _: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
         let changes = FstChanges::new(self, &self.axis.with_gaps(selection), pass).map_err(damaged)?;
         Ok(CaptureReader::new(changes, AlreadyScanned))
     }
@@ -96,12 +96,12 @@ impl<'a> FstChanges<'a> {
         Ok(Self {
             dump,
             wanted,
-            now: Some(block.as_ref().map_or(dump.times.start, |block| block.start)),
+            now: Some(block.as_ref().map_or(dump.about.times.start, |block| block.start)),
             block,
             rest,
             switches: Switches::new(dump.switches.clone())?,
             has_begun: false,
-            state: SignalStates { routes, read_real: dump.read_real, levels: Levels::INHERITED },
+            state: SignalStates { routes, read_real: dump.about.read_real, levels: Levels::INHERITED },
             value: Vec::new(),
             chunk_snapshots: pass.chunk_snapshots(),
         })
@@ -135,7 +135,7 @@ impl<'a> FstChanges<'a> {
     fn time_after(&self, now: u64) -> Option<u64> {
         let next = match &self.block {
             Some(block) => block.time?,
-            None if now < self.dump.times.end => self.dump.times.end,
+            None if now < self.dump.about.times.end => self.dump.about.times.end,
             None => return None,
         };
         Some(self.switches.next.map_or(next, |switch| switch.time.min(next)))

@@ -19,9 +19,8 @@ pub(super) struct ChannelEvent {
 
 #[derive(Clone, Copy)]
 pub(super) enum ChannelChange {
-    Level {
-        is_high: bool,
-    },
+    /// Whether the channel is now high.
+    Level(bool),
     Volts(f32),
     /// A stretch of recording ends.
     Stop,
@@ -45,9 +44,9 @@ fn ticks(seconds: f64) -> Result<Ticks> {
 pub(super) struct Fields {
     file: BufReader<File>,
     pub is_analog: bool,
-    pub is_version_1: bool,
+    is_version_1: bool,
     /// How many stretches of recording have not been started yet.
-    pub stretches_left: u64,
+    stretches_left: u64,
 }
 
 impl Fields {
@@ -71,25 +70,49 @@ impl Fields {
         Ok(fields)
     }
 
-    pub fn count(&mut self) -> Result<u64> {
+    /// The slowest rate that any block states. An analog channel without samples has none.
+    pub fn slowest_rate(mut self) -> Result<Option<f64>> {
+        let mut slowest = None;
+        loop {
+            let block = if self.is_analog {
+                VoltageBlock::read(&mut self)?
+                    .map(|block| (Some(block.hertz), block.samples.saturating_mul(4)))
+            } else {
+                EdgeBlock::read(&mut self)?.map(|block| (block.hertz, block.edges.saturating_mul(8)))
+            };
+            let Some((hertz, bytes)) = block else { return Ok(slowest) };
+            slowest = hertz.into_iter().chain(slowest).reduce(f64::min);
+            self.skip(bytes)?;
+        }
+    }
+
+    pub fn into_events(mut self) -> Result<Box<dyn Events>> {
+        if !self.is_analog {
+            return Ok(Box::new(Edges { fields: self, block: None }));
+        }
+        let stretch = VoltageBlock::read(&mut self)?;
+        Ok(Box::new(Volts { fields: self, stretch, next_sample: 0 }))
+    }
+
+    fn count(&mut self) -> Result<u64> {
         self.bytes().map(u64::from_le_bytes)
     }
 
-    pub fn float(&mut self) -> Result<f64> {
+    fn float(&mut self) -> Result<f64> {
         self.bytes().map(f64::from_le_bytes)
     }
 
-    pub fn time(&mut self) -> Result<Ticks> {
+    fn time(&mut self) -> Result<Ticks> {
         ticks(self.float()?)
     }
 
-    pub fn bytes<const N: usize>(&mut self) -> Result<[u8; N]> {
+    fn bytes<const N: usize>(&mut self) -> Result<[u8; N]> {
         let mut bytes = [0; N];
         self.file.read_exact(&mut bytes).map_err(|_| cut_short())?;
         Ok(bytes)
     }
 
-    pub fn skip(&mut self, bytes: u64) -> Result<()> {
+    fn skip(&mut self, bytes: u64) -> Result<()> {
         let bytes = i64::try_from(bytes).map_err(|_| cut_short())?;
         self.file.seek_relative(bytes).map_err(|_| cut_short())
     }
@@ -99,8 +122,12 @@ fn cut_short() -> Error {
     faulty("the file is cut short")
 }
 
+/// What is left to read of one block of a digital channel.
+#[derive(Clone, Copy)]
 struct EdgeBlock {
-    start: ChannelEvent,
+    /// The level, and the time since which it holds.
+    is_high: bool,
+    since: Ticks,
     end: Ticks,
     edges: u64,
     hertz: Option<f64>,
@@ -114,60 +141,37 @@ impl EdgeBlock {
         fields.stretches_left -= 1;
         let is_high = u32::from_le_bytes(fields.bytes()?) != 0;
         let hertz = if fields.is_version_1 { Some(fields.float()?) } else { None };
-        let start = ChannelEvent { time: fields.time()?, change: ChannelChange::Level { is_high } };
+        let hertz = hertz.filter(|&hertz| is_plausible_rate(hertz));
+        let since = fields.time()?;
         let end = fields.time()?;
         let edges = fields.count()?;
-        Ok(Some(Self { start, end, edges, hertz: hertz.filter(|&hertz| is_plausible_rate(hertz)) }))
+        Ok(Some(Self { is_high, since, end, edges, hertz }))
     }
 }
 
-/// The slowest rate that the file states.
-pub(super) fn slowest_digital_rate(mut fields: Fields) -> Result<Option<f64>> {
-    let mut slowest = None;
-    while let Some(stretch) = EdgeBlock::read(&mut fields)? {
-        slowest = stretch.hertz.into_iter().chain(slowest).reduce(f64::min);
-        fields.skip(stretch.edges.saturating_mul(8))?;
-    }
-    Ok(slowest)
-}
-
-pub(super) struct Edges {
+struct Edges {
     fields: Fields,
-    last: Option<ChannelEvent>,
-    edges_left: u64,
-    stretch_end: Ticks,
-}
-
-impl Edges {
-    pub fn new(fields: Fields) -> Self {
-        Self { fields, last: None, edges_left: 0, stretch_end: Ticks::ZERO }
-    }
-
-    fn within_stretch(&mut self, since: Ticks, is_high: bool) -> Result<ChannelEvent> {
-        if self.edges_left == 0 {
-            return Ok(ChannelEvent { time: self.stretch_end.max(since), change: ChannelChange::Stop });
-        }
-        self.edges_left -= 1;
-        Ok(ChannelEvent { time: self.fields.time()?, change: ChannelChange::Level { is_high: !is_high } })
-    }
-
-    fn start_stretch(&mut self) -> Result<Option<ChannelEvent>> {
-        let Some(stretch) = EdgeBlock::read(&mut self.fields)? else { return Ok(None) };
-        self.stretch_end = stretch.end;
-        self.edges_left = stretch.edges;
-        Ok(Some(stretch.start))
-    }
+    block: Option<EdgeBlock>,
 }
 
 impl Events for Edges {
     fn next(&mut self) -> Result<Option<ChannelEvent>> {
-        self.last = match self.last {
-            Some(ChannelEvent { time, change: ChannelChange::Level { is_high } }) => {
-                Some(self.within_stretch(time, is_high)?)
+        match &mut self.block {
+            None => self.block = EdgeBlock::read(&mut self.fields)?,
+            Some(block) if block.edges == 0 => {
+                let time = block.end.max(block.since);
+                self.block = None;
+                return Ok(Some(ChannelEvent { time, change: ChannelChange::Stop }));
             }
-            _ => self.start_stretch()?,
-        };
-        Ok(self.last)
+            Some(block) => {
+                block.edges -= 1;
+                block.since = self.fields.time()?;
+                block.is_high = !block.is_high;
+            }
+        }
+        Ok(self
+            .block
+            .map(|block| ChannelEvent { time: block.since, change: ChannelChange::Level(block.is_high) }))
     }
 }
 
@@ -218,27 +222,10 @@ impl VoltageBlock {
     }
 }
 
-/// The slowest rate in the file, if it has any samples.
-pub(super) fn slowest_analog_rate(mut fields: Fields) -> Result<Option<f64>> {
-    let mut slowest: Option<f64> = None;
-    while let Some(stretch) = VoltageBlock::read(&mut fields)? {
-        slowest = Some(slowest.map_or(stretch.hertz, |hertz| hertz.min(stretch.hertz)));
-        fields.skip(stretch.samples.saturating_mul(4))?;
-    }
-    Ok(slowest)
-}
-
-pub(super) struct Volts {
+struct Volts {
     fields: Fields,
     stretch: Option<VoltageBlock>,
     next_sample: u64,
-}
-
-impl Volts {
-    pub fn new(mut fields: Fields) -> Result<Self> {
-        let stretch = VoltageBlock::read(&mut fields)?;
-        Ok(Self { fields, stretch, next_sample: 0 })
-    }
 }
 
 impl Events for Volts {

@@ -5,10 +5,7 @@ mod channel;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use self::channel::{
-    ChannelChange, ChannelEvent, Edges, Events, Fields, MAGIC, Volts, faulty, slowest_analog_rate,
-    slowest_digital_rate,
-};
+use self::channel::{ChannelChange, ChannelEvent, Events, Fields, MAGIC, faulty};
 use crate::capture::channels::{Channel, ChannelKind, Channels, ROOT};
 use crate::capture::header::{Given, Header, StatedSampling};
 use crate::capture::limits::no_samples;
@@ -31,7 +28,7 @@ pub(super) fn is_channel_file(start: &[u8]) -> bool {
 
 pub(super) fn open_folder(folder: &Path) -> Result<Opened> {
     let mut files = Vec::new();
-    for NumberedFile { number, path } in channel_files(folder)? {
+    for (number, path) in channel_files(folder)? {
         let file = File::open(&path).map_err(unreadable)?;
         let file_name = path.file_name().unwrap_or_default().to_string_lossy();
         let opened = ChannelFile::open(file, format!("Channel {number}"), &file_name);
@@ -89,19 +86,8 @@ impl ChannelFile {
     fn open(file: File, channel_name: String, file_name: &str) -> Result<Self> {
         let fields = Fields::open(&file)?;
         let kind = if fields.is_analog { ChannelKind::Volts } else { ChannelKind::Level };
-        let hertz =
-            if fields.is_analog { slowest_analog_rate(fields)? } else { slowest_digital_rate(fields)? };
+        let hertz = fields.slowest_rate()?;
         Ok(Self { file, channel_name, file_name: file_name.to_owned(), kind, hertz })
-    }
-
-    fn add_to(&self, merge: &mut Merge, route: Route) -> Result<()> {
-        let fields = Fields::open(&self.file)?;
-        let events: Box<dyn Events> = if self.kind == ChannelKind::Volts {
-            Box::new(Volts::new(fields)?)
-        } else {
-            Box::new(Edges::new(fields))
-        };
-        merge.add(&self.file_name, events, route)
     }
 }
 
@@ -117,7 +103,7 @@ impl Export {
     }
 
     fn channels(&self) -> Channels {
-        let mut channels = Channels::flat(Vec::new());
+        let mut channels = Channels::default();
         let mut analog_scope = None;
         for (signal, file) in (0..).zip(&self.files) {
             let mut channel = Channel::unscoped(&file.channel_name, signal, file.kind);
@@ -133,7 +119,7 @@ impl Export {
     fn apparent_logic_rate(&self, header: &Header) -> Result<Option<f64>> {
         let mut merge = Merge::new(false, 0);
         for file in self.of_kind(ChannelKind::Level) {
-            file.add_to(&mut merge, Route::default())?;
+            merge.add(file, Route::default())?;
         }
         let mut steps = Steps::default();
         let mut times = Vec::new();
@@ -151,10 +137,10 @@ impl Export {
 }
 
 impl Body for Export {
-    fn reader<'a>(&'a self, _: &Input, selection: &'a Selection, pass: &Pass) -> Result<CaptureReader<'a>> {
+    fn reader(&self, _: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
         let mut merge = Merge::new(selection.is_bus, pass.chunk_snapshots());
         for signal in selection.signals() {
-            self.files[signal as usize].add_to(&mut merge, Route::of(signal, selection))?;
+            merge.add(&self.files[signal as usize], Route::of(signal, selection))?;
         }
         Ok(CaptureReader::new(merge, AlreadyScanned))
     }
@@ -165,14 +151,8 @@ impl Body for Export {
     }
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct NumberedFile {
-    number: u32,
-    path: PathBuf,
-}
-
 /// The digital channels' files in order, and then the analog ones'.
-fn channel_files(folder: &Path) -> Result<Vec<NumberedFile>> {
+fn channel_files(folder: &Path) -> Result<Vec<(u32, PathBuf)>> {
     let mut files = numbered_files(folder, "digital_")?;
     files.extend(numbered_files(folder, "analog_")?);
     Ok(files)
@@ -187,8 +167,8 @@ pub(crate) fn exported_table(folder: &Path) -> Option<PathBuf> {
     tables.into_iter().find(|table| table.is_file())
 }
 
-/// The files that are named by `stem`, a number and `.bin`, in order.
-fn numbered_files(folder: &Path, stem: &str) -> Result<Vec<NumberedFile>> {
+/// The files that are named by `stem`, a number and `.bin`, each with its number, in order.
+fn numbered_files(folder: &Path, stem: &str) -> Result<Vec<(u32, PathBuf)>> {
     let number_of = |path: &Path| {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
         name.strip_prefix(stem)?.strip_suffix(".bin")?.parse().ok()
@@ -197,7 +177,7 @@ fn numbered_files(folder: &Path, stem: &str) -> Result<Vec<NumberedFile>> {
     for entry in std::fs::read_dir(folder).map_err(unreadable)? {
         let path = entry.map_err(unreadable)?.path();
         if let Some(number) = number_of(&path) {
-            files.push(NumberedFile { number, path });
+            files.push((number, path));
         }
     }
     files.sort();
@@ -223,6 +203,7 @@ impl MergeInput {
     }
 }
 
+#[derive(Default)]
 struct Merge {
     is_bus: bool,
     chunk_snapshots: usize,
@@ -235,18 +216,13 @@ struct Merge {
 
 impl Merge {
     fn new(is_bus: bool, chunk_snapshots: usize) -> Self {
-        Self {
-            is_bus,
-            chunk_snapshots,
-            sources: Vec::new(),
-            levels: Levels::default(),
-            recorded: Levels::GAP,
-        }
+        Self { is_bus, chunk_snapshots, recorded: Levels::GAP, ..Self::default() }
     }
 
-    fn add(&mut self, file_name: &str, events: Box<dyn Events>, route: Route) -> Result<()> {
-        let mut source =
-            MergeInput { file_name: file_name.to_owned(), events, next: None, route, is_recording: false };
+    fn add(&mut self, file: &ChannelFile, route: Route) -> Result<()> {
+        let events = Fields::open(&file.file)?.into_events()?;
+        let file_name = file.file_name.clone();
+        let mut source = MergeInput { file_name, events, next: None, route, is_recording: false };
         source.advance()?;
         self.sources.push(source);
         Ok(())
@@ -269,7 +245,7 @@ impl Merge {
             while let Some(ChannelEvent { change, .. }) = source.next.filter(|event| event.time == time) {
                 let Route { pins, lanes: routed, .. } = &source.route;
                 match change {
-                    ChannelChange::Level { is_high } => {
+                    ChannelChange::Level(is_high) => {
                         self.levels = self.levels.with(*pins, Levels::at(*pins, is_high))
                     }
                     ChannelChange::Volts(volts) => {

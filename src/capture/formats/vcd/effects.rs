@@ -113,8 +113,8 @@ impl<'a> Effects<'a> {
             routes.numbers.iter().map(|&route| place_of_route[usize::from(route)]).collect();
 
         let mut place_of_short_id = table();
-        for entry in ids.packed().filter(|entry| entry.id < KEYS as u64) {
-            place_of_short_id[entry.id as usize] = place_of_signal[entry.signal as usize];
+        for (id, signal) in ids.packed().filter(|&(id, _)| id < KEYS as u64) {
+            place_of_short_id[id as usize] = place_of_signal[signal as usize];
         }
         Self { ids, list, place_of_signal, place_of_short_id }
     }
@@ -185,16 +185,16 @@ impl VcdChanges {
         // By the length of the id, less one.
         let mut selected = [0; 2];
         let mut single_bits = [0; 2];
-        for entry in ids.packed().filter(|entry| entry.id < 1 << VALUE_BIT) {
-            let effect = effects.of_short_id(entry.id as u16);
+        for (id, signal) in ids.packed().filter(|&(id, _)| id < 1 << VALUE_BIT) {
+            let effect = effects.of_short_id(id as u16);
             let (Some(low), Some(high)) = (BitChanges::of(effect, 0), BitChanges::of(effect, 1)) else {
                 continue;
             };
-            table[entry.id as usize] = low.0;
-            table[entry.id as usize | 1 << VALUE_BIT] = high.0;
-            let extra_bytes = usize::from(entry.id > 0xff);
+            table[id as usize] = low.0;
+            table[id as usize | 1 << VALUE_BIT] = high.0;
+            let extra_bytes = usize::from(id > 0xff);
             selected[extra_bytes] += usize::from(!effect.pins.is_empty());
-            single_bits[extra_bytes] += usize::from(ids.width(entry.signal) == 1);
+            single_bits[extra_bytes] += usize::from(ids.width(signal) == 1);
         }
         let extra_bytes = usize::from(selected[1] >= selected[0]);
         Self { table, id_length: 1 + extra_bytes, is_complete: single_bits[extra_bytes] == ids.count() }

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::ops::RangeInclusive;
 
 use super::signals::{Ids, VcdDump};
-use crate::capture::formats::declarations::{AnalyzerCycle, Declarations, FormatNames, Holds};
+use crate::capture::formats::declarations::{AnalyzerCycle, Declarations, Holds};
 use crate::capture::header::{Given, Header};
 use crate::capture::limits::{
     MAX_HEADER_BYTES, MAX_TOKEN_BYTES, time_out_of_range, token_too_long, within_size,
@@ -14,7 +14,6 @@ use crate::signal::units::{Unit, split_quantity, unit_named};
 use crate::support::error::{Error, Result, unreadable};
 use crate::support::text::{decode, quote};
 
-const NAMES: FormatNames = FormatNames { plain: "vcd", from_vivado_ila: "vivado-ila-vcd" };
 const MAX_STRAY_BYTES: usize = 200;
 /// Of a long comment, only this much is kept.
 const MAX_SECTION_BYTES: usize = 1 << 16;
@@ -34,7 +33,7 @@ pub(super) fn read(stream: Stream, given: Given) -> Result<(Header, VcdDump)> {
     } else if words.comes_within(4, b"$dumpvars") {
         writer.follows_custom = true;
     }
-    let (header, axis) = declared.common.finish(NAMES, given)?;
+    let (header, axis) = declared.common.finish("vcd", "vivado-ila-vcd", given)?;
     Ok((header, VcdDump { start, ids: declared.ids, axis }))
 }
 
@@ -209,12 +208,7 @@ impl Words {
 
     /// Reads on for at most `count` words, and tells whether `wanted` is among them.
     fn comes_within(&mut self, count: usize, wanted: &[u8]) -> bool {
-        for _ in 0..count {
-            if self.advance().is_ok() && self.word == wanted {
-                return true;
-            }
-        }
-        false
+        (0..count).any(|_| self.advance().is_ok() && self.word == wanted)
     }
 }
 

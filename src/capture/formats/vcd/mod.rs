@@ -40,12 +40,7 @@ pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
 }
 
 impl Body for VcdDump {
-    fn reader<'a>(
-        &'a self,
-        input: &Input,
-        selection: &'a Selection,
-        pass: &Pass,
-    ) -> Result<CaptureReader<'a>> {
+    fn reader(&self, input: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
         text_reader(input, self.start, pass, find_cut, VcdScanner::new(self, selection, pass.vectors))
     }
 }

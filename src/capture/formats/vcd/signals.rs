@@ -8,7 +8,7 @@ use crate::capture::selection::{Route, Selection};
 use crate::capture::stream::BodyStart;
 use crate::support::error::Result;
 
-/// Ids of up to this many bytes are looked up as one integer.
+/// Ids of up to this many bytes are packed little-endian, and looked up as one integer.
 const PACKED_BYTES: usize = 7;
 /// An odd number near 2⁶⁴ over the golden ratio, which spreads similar ids over a table.
 const SPREADER: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -25,18 +25,15 @@ pub(super) struct VcdDump {
 
 /// A dump may have a million signals, so those that are not selected share one route.
 pub(super) struct Routes {
-    /// For each signal, the number of its route.
+    /// For each signal, the number of its route. Route 0 leads nowhere.
     pub numbers: Vec<u16>,
     pub list: Vec<Route>,
 }
 
 impl Routes {
-    /// The number of the route that leads nowhere.
-    pub const NOWHERE: u16 = 0;
-
     pub fn new(dump: &VcdDump, selection: &Selection) -> Self {
         let selection = dump.axis.with_gaps(selection);
-        let mut numbers = vec![Self::NOWHERE; dump.ids.count()];
+        let mut numbers = vec![0; dump.ids.count()];
         let mut list = vec![Route::default()];
         for signal in selection.signals() {
             numbers[signal as usize] = list.len() as u16;
@@ -48,13 +45,6 @@ impl Routes {
     pub fn of(&self, signal: u32) -> &Route {
         &self.list[usize::from(self.numbers[signal as usize])]
     }
-}
-
-/// An id whose bytes are packed little-endian, and its signal.
-#[derive(Clone, Copy)]
-pub(super) struct Packed {
-    pub id: u64,
-    pub signal: u32,
 }
 
 /// The declared ids. Each has a signal number, counted from 0.
@@ -175,10 +165,9 @@ impl Ids {
         self.find_by_key(id, |_| true)
     }
 
-    /// Each id that is short enough to be packed.
-    pub fn packed(&self) -> impl Iterator<Item = Packed> {
-        let all = (0..).zip(&self.entries).map(|(signal, entry)| Packed { id: entry.key, signal });
-        all.filter(|packed| packed.id < LONG)
+    /// Each id that is short enough to be packed, with its signal.
+    pub fn packed(&self) -> impl Iterator<Item = (u64, u32)> {
+        self.entries.iter().map(|entry| entry.key).zip(0..).filter(|&(key, _)| key < LONG)
     }
 
     pub fn find(&self, id: &[u8]) -> Option<u32> {
@@ -189,7 +178,7 @@ impl Ids {
     /// Whether some longer id starts with this one, so that a cut file could have meant that.
     pub fn has_longer(&self, id: &[u8]) -> bool {
         let extends = |other: &[u8]| matches!(other.strip_prefix(id), Some([1..=u8::MAX, ..]));
-        self.packed().any(|entry| extends(&entry.id.to_le_bytes()))
+        self.packed().any(|(packed, _)| extends(&packed.to_le_bytes()))
             || (0..self.count() as u32).any(|signal| extends(self.long_id(signal)))
     }
 }

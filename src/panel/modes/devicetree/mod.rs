@@ -219,7 +219,7 @@ impl Properties<'_> {
             }
         };
         for value in [setting.min, setting.max] {
-            plausible.admit(name, value).map_err(|error| self.file.blame(name, error))?;
+            plausible.admit(self.file, name, name, value)?;
         }
         Ok(setting)
     }

@@ -20,6 +20,7 @@ pub(super) struct Property<'a> {
     pub value: &'a [Token<'a>],
 }
 
+#[derive(Default)]
 pub(super) struct Node<'a> {
     pub name: &'a str,
     pub labels: Vec<&'a str>,
@@ -31,19 +32,7 @@ pub(super) struct Node<'a> {
     is_deleted: bool,
 }
 
-impl<'a> Node<'a> {
-    fn new(name: &'a str, parent: NodeId, depth: usize) -> Self {
-        Self {
-            name,
-            labels: Vec::new(),
-            parent,
-            properties: HashMap::new(),
-            unknown: None,
-            depth,
-            is_deleted: false,
-        }
-    }
-
+impl Node<'_> {
     pub fn has(&self, property: &str) -> bool {
         self.properties.contains_key(property)
     }
@@ -57,7 +46,7 @@ pub(super) struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     pub fn parse(file: ModeFile<'a>, tokens: &'a [Token<'a>]) -> Result<Self> {
-        let top = Node::new(&file.text[..0], TOP, 0);
+        let top = Node { name: &file.text[..0], parent: TOP, ..Node::default() };
         let mut tree = Self { nodes: vec![top], children: HashMap::new(), labelled: HashMap::new() };
         let mut open: Vec<(NodeId, &str)> = Vec::new();
         for statement in tokens.split_inclusive(|token| matches!(token.text, "{" | "}" | ";")) {
@@ -73,11 +62,7 @@ impl<'a> Tree<'a> {
                 }
                 ";" => tree.apply(current, words),
                 _ if statement.iter().any(|token| token.text == "=") => {
-                    return Err(file.mistake(
-                        statement[0].text,
-                        "this property has no end",
-                        "End it with `;`.",
-                    ));
+                    return Err(unterminated(file, statement[0].text));
                 }
                 "}" if open.pop().is_none() => {
                     return Err(file.mistake(end.text, "this closes no node", "Remove it, or add its `{`."));
@@ -95,7 +80,8 @@ impl<'a> Tree<'a> {
     fn enter(&mut self, parent: NodeId, heading: &[Token<'a>], brace: &Token<'a>) -> NodeId {
         let name = heading.last().unwrap_or(brace).text;
         let node = self.find(parent, name).unwrap_or_else(|| {
-            self.nodes.push(Node::new(name, parent, self.nodes[parent].depth + 1));
+            let depth = self.nodes[parent].depth + 1;
+            self.nodes.push(Node { name, parent, depth, ..Node::default() });
             self.children.insert((parent, name), self.nodes.len() - 1);
             self.nodes.len() - 1
         });
@@ -179,6 +165,10 @@ impl<'a> Tree<'a> {
 /// The operators, from those that bind least.
 const OPERATORS: [&[&str]; 2] = [&["+", "-"], &["*", "/"]];
 
+fn unterminated(file: ModeFile, property: &str) -> Error {
+    file.mistake(property, "this property has no end", "End it with `;`.")
+}
+
 pub(super) fn needs_preprocessor(file: ModeFile, subject: &str, part: &str) -> Error {
     file.mistake(
         part,
@@ -208,7 +198,7 @@ pub(super) fn cells(file: ModeFile, property: Property) -> Result<Vec<i64>> {
             return Ok(cells);
         }
         if reader.take(&[","]).is_none() {
-            return Err(file.mistake(property.name.text, "this property has no end", "End it with `;`."));
+            return Err(unterminated(file, property.name.text));
         }
     }
 }
