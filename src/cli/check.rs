@@ -5,6 +5,7 @@ use std::{env, fs};
 
 use super::args::CheckArguments;
 use super::console::{Console, Exit};
+use super::destination::is_stdout;
 use super::output::{self, Output};
 use super::settings::{Asked, ReportKind, Settings, Unjudged};
 use super::staging::FrameFolder;
@@ -51,7 +52,8 @@ pub(super) fn check(arguments: CheckArguments, console: &Console) -> Result<Exit
 
 /// It ends in an error all the same, since a gate that has lost its `--panel` must not go green.
 fn describe_instead(unjudged: &Unjudged, console: &Console) -> Result<Exit> {
-    if !unjudged.is_stdout_taken {
+    // A program that reads standard output expects a report there.
+    if !unjudged.reports.iter().any(|(_, path)| is_stdout(path)) {
         for path in &unjudged.captures {
             match console.with_progress(path, |progress| describe_path(path, &unjudged.options, progress)) {
                 Ok(description) => console.print(&(report::described(&description) + "\n"))?,

@@ -10,7 +10,7 @@ use super::args::{
     START,
 };
 use super::console::{Console, print_plain};
-use super::inputs::HEAD_BYTES;
+use super::destination::HEAD_BYTES;
 use super::output::{self, Output};
 use super::staging::FrameFolder;
 use crate::capture::Input;

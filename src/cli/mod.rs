@@ -5,7 +5,6 @@ mod check;
 mod commands;
 mod console;
 mod destination;
-mod inputs;
 mod output;
 mod settings;
 mod staging;

@@ -7,8 +7,7 @@ use std::path::{self, Path, PathBuf};
 use same_file::Handle;
 
 use super::console::unless_reader_left;
-use super::destination::Destination;
-use super::inputs::{refuse_input, refuse_possible_input};
+use super::destination::{Destination, refuse_input, refuse_possible_input};
 use super::staging::{FrameFolder, Staging, uninterrupted};
 use crate::report::is_report;
 use crate::support::error::{Error, Result, temporary_file_error, unwritable};

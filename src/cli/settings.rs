@@ -4,7 +4,6 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::args::{CheckArguments, ReadingArguments, ReportArguments, moment, volts};
-use super::destination::is_stdout;
 use crate::job::choice::RowChoice;
 use crate::job::options::Options;
 use crate::job::panels::built_in;
@@ -48,8 +47,7 @@ pub(super) enum Asked {
 pub(super) struct Unjudged {
     pub captures: Vec<PathBuf>,
     pub options: Options,
-    /// Whether a program reads standard output, and expects a report there.
-    pub is_stdout_taken: bool,
+    pub reports: Vec<(ReportKind, PathBuf)>,
 }
 
 impl Asked {
@@ -72,8 +70,7 @@ impl Unjudged {
         let mut options = reading_options(&flags.reading, config, None)?;
         options.jobs = flags.jobs.or(config.jobs()?);
         let reports = wanted_reports(flags.reports, config)?;
-        let is_stdout_taken = reports.iter().any(|(_, path)| is_stdout(path));
-        Ok(Self { captures: flags.captures, options, is_stdout_taken })
+        Ok(Self { captures: flags.captures, options, reports })
     }
 }
 

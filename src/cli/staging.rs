@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::console::Exit;
-use super::destination::follow_links;
-use super::inputs::refuse_input;
+use super::destination::{follow_links, refuse_input};
 use crate::picture::{refuse_other_picture, saved_pictures};
 use crate::support::error::{Error, Result, unwritable};
 use crate::support::order::lock;

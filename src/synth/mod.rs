@@ -3,17 +3,15 @@
 mod ideal;
 mod limits;
 mod timeline;
-mod write;
 
 use std::io::{self, Write};
 
 pub(crate) use self::ideal::IdealBus;
 use self::limits::Aim;
 pub(crate) use self::limits::{BusPeriods, CycleTiming, Limits, Range, conflict};
-pub(crate) use self::timeline::{FrameSource, Timeline};
-pub use self::write::CaptureFormat;
-use self::write::start_writer;
-pub(crate) use self::write::{is_generated, without_table_mark};
+pub use self::timeline::CaptureFormat;
+use self::timeline::start_writer;
+pub(crate) use self::timeline::{FrameSource, Timeline, is_generated, without_table_mark};
 use crate::bus::Bus;
 use crate::panel::Panel;
 use crate::picture::Image;

@@ -8,8 +8,7 @@ use std::sync::{Arc, Mutex};
 
 use tempfile::SpooledTempFile;
 
-use super::bytes::{Region, Stream, first_bytes, peek, temporary_copy};
-use super::unpack::{MAGIC_BYTES, is_packed, unpacked};
+use super::bytes::{MAGIC_BYTES, Region, Stream, first_bytes, is_packed, peek, temporary_copy, unpacked};
 use crate::support::error::{Error, Result, in_temporary_file, unreadable};
 use crate::support::order::lock;
 

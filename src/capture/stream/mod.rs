@@ -6,13 +6,12 @@ mod input;
 mod pass;
 mod reader;
 mod stitch;
-mod unpack;
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-pub(super) use self::bytes::{Region, Stream, first_bytes, temporary_copy};
+pub(super) use self::bytes::{Region, Stream, damaged_archive, first_bytes, temporary_copy};
 pub(crate) use self::chunk::Chunk;
 pub(super) use self::chunk::{Cut, EARLIER, Scanned, Start, Unfinished, push_reading};
 pub(crate) use self::input::{Input, Progress};
@@ -21,7 +20,6 @@ pub(super) use self::reader::{
     AlreadyScanned, Body, BodyStart, CaptureReader, Fault, Feed, Opened, Scan, count_line_ends, text_reader,
 };
 use self::stitch::{Attempt, Seam, Stitcher};
-pub(super) use self::unpack::damaged_archive;
 use super::sampling::{Steps, Summary};
 use super::selection::Selection;
 use crate::support::error::{Error, Result};

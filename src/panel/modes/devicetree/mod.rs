@@ -2,13 +2,11 @@
 //!
 //! The crates for it want a whole, preprocessed tree. This reads the structure, and only the values that it needs.
 
-mod tokens;
 mod tree;
 
 use std::collections::HashMap;
 
-use self::tokens::tokenize;
-use self::tree::{Node, NodeId, Property, Tree, cells, needs_preprocessor, refuse_condition};
+use self::tree::{Node, NodeId, Property, Tree, cells, needs_preprocessor, refuse_condition, tokenize};
 use super::timing::{BLANK, CLOCK, ModeAxis, ModeFigure, ModeFile, ModeTiming, Plausible, SIDE, unsupported};
 use crate::bus::{ClockEdge, Polarity};
 use crate::support::error::{Error, Result};
