@@ -14,14 +14,17 @@ use crate::signal::time::Ticks;
 use crate::support::error::Result;
 
 const KEPT_EDGES: usize = 1 << 15;
-/// After so many snapshots a watch first asks whether it has seen enough, and then after each half as many again.
+/// `watch` first asks whether it has seen enough after so many snapshots, and again whenever they have grown by half.
 const FIRST_ASKING: u64 = 1 << 15;
 /// A watch ends after so many snapshots anyway: three frames of 1920×1080.
 const MAX_SNAPSHOTS: u64 = 1 << 24;
-/// A voltage that moves less than this is taken as flat.
+/// A voltage that moves less than this is taken as flat, since a scope's own noise is nearly as large.
 const LEAST_SWING_VOLTS: f64 = 0.1;
 const LOW: f32 = 0.0;
 const HIGH: f32 = 1.0;
+/// A voltage is low under 30 % of its swing and high over 70 %, as at a CMOS input, so noise makes no edges.
+const LOW_SHARE: f64 = 0.3;
+const HIGH_SHARE: f64 = 0.7;
 
 /// Whether the activities so far show all that a watch is for.
 type Enough<'a> = &'a (dyn Fn(&[Activity]) -> bool + Sync);
@@ -87,8 +90,8 @@ impl Activity {
             return None;
         }
         match (f64::from(volts) - swing.low) / swing.size() {
-            share if share > 0.7 => Some(HIGH),
-            share if share < 0.3 => Some(LOW),
+            share if share > HIGH_SHARE => Some(HIGH),
+            share if share < LOW_SHARE => Some(LOW),
             _ => None,
         }
     }

@@ -9,6 +9,12 @@ const BINS_PER_VOLT: f32 = 200.0;
 /// Wide enough for an STN's 36 V bias, and for logic seen through the wrong probe factor.
 const LOWEST_VOLTS: f32 = -20.0;
 const BINS: usize = 16_384;
+/// Noise spreads a settled level over about a fiftieth of the signal's range, to either side.
+const RANGE_TO_NOISE: usize = 50;
+/// Ripple and ringing spread it so many times as far. A signal that rests there is within that for half of the time.
+const RIPPLE_TO_NOISE: usize = 4;
+/// A level that has fewer samples than this is a spike.
+const MIN_RESTING_WEIGHT: u64 = 8;
 
 /// A signal's settled low and high level, in volts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,7 +81,7 @@ impl VoltageHistogram {
         let first = self.bins.iter().position(|&weight| weight > 0)?;
         let last = self.bins.iter().rposition(|&weight| weight > 0)?;
         let middle = first.midpoint(last);
-        let reach = (last - first) / 50;
+        let reach = (last - first) / RANGE_TO_NOISE;
 
         // Both halves run outwards, so that of two equal clusters the outer one is taken.
         let lower_half: Vec<usize> = (first..=middle).rev().collect();
@@ -106,9 +112,9 @@ impl VoltageHistogram {
         let visited = half.iter().copied().filter(|&bin| self.bins[bin] > 0);
         let centre = visited.max_by_key(|&bin| self.weight(around(bin, reach))).unwrap_or(0);
         let median = self.quantile(around(centre, reach), 0.5).unwrap_or(centre);
-        let nearby = self.weight(around(centre, 4 * reach));
+        let nearby = self.weight(around(centre, RIPPLE_TO_NOISE * reach));
         let total: u64 = half.iter().map(|&bin| self.bins[bin]).sum();
-        CommonLevel { volts: volts_of(median), is_resting: nearby >= 8 && nearby >= total / 2 }
+        CommonLevel { volts: volts_of(median), is_resting: nearby >= MIN_RESTING_WEIGHT.max(total / 2) }
     }
 
     fn weight(&self, cluster: RangeInclusive<usize>) -> u64 {

@@ -38,7 +38,7 @@ impl<'a> Synth<'a> {
             let player = search(Limits { panel, step_ps, data_lag, periods: None, aims: Vec::new() }, solve)?;
             Ok(Self { bus: &panel.bus, format, step_ps, player })
         };
-        let coarsest = if panel.shortest_cycle() >= 50.0 { 1000 } else { 100 };
+        let coarsest = if panel.shortest_cycle() >= SLOW_CYCLE_NS { 1000 } else { 100 };
         in_steps_of(coarsest).or_else(|_| in_steps_of(1))
     }
 
@@ -52,6 +52,8 @@ impl<'a> Synth<'a> {
 
 /// How far a value may be off its typical one. The first that leaves a legal bus is taken.
 const SHARES_OFF: [f64; 4] = [0.0, 0.003, 0.02, 0.1];
+/// Whole nanoseconds are fine enough for a clock cycle of at least this, as one is then at most 2 % of it.
+const SLOW_CYCLE_NS: f64 = 50.0;
 
 /// Chooses figures within the limits, or names the rows that conflict.
 pub(crate) type Solve = fn(&Limits) -> Result<Box<dyn Player>>;

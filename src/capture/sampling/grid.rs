@@ -9,9 +9,9 @@ use crate::signal::time::{Ticks, Timebase, gcd};
 const SCATTERED_TIMES: usize = 1024;
 /// Bounds the search where the intervals fit no grid.
 const MAX_TRIALS: usize = 2_000_000;
-/// The closest period that a search among all periods can find, in steps of the rounding.
+/// The shortest period that a search among all periods can tell from chance, in steps of the rounding.
 const CLOSEST_FREE_PERIOD: f64 = 2.2;
-/// Closer grids are tried at round rates alone: so many samples in this many steps.
+/// Shorter periods are tried at round rates alone: `SAMPLES` samples in `STEPS` steps, or 2.2 to 1.2 steps each.
 const STEPS: i64 = 3000;
 const SAMPLES: RangeInclusive<i64> = 1364..=2500;
 /// Fewer times than this fit one of those rates by chance.
@@ -20,6 +20,21 @@ const TELLING_TIMES: usize = 128;
 const WIDEST_WAVER: i64 = 4;
 /// So many cycles at each extreme may be faults of the bus.
 const STRAY_CYCLES: usize = 2;
+/// Nearly any times fit a period of a few rounding steps, so this is the least where only stray times are that fine.
+const CLOSEST_SAFE_PERIOD: f64 = 4.0;
+/// No instrument samples every 10 ps, so a fit of so few ticks is chance.
+const IMPOSSIBLE_PERIOD: f64 = 10.0;
+/// Rounding both ends moves an interval by up to one step. The rest is room for floating-point error.
+const INTERVAL_TOLERANCE: f64 = 1.001;
+/// A scatter of one step, and one clearly under that, each with room for the error of the fitted period.
+const ONE_STEP: f64 = 1.002;
+const UNDER_ONE_STEP: f64 = 0.998;
+/// Steps that differ by over a twentieth are different numbers of samples, and not a 32-bit float's noise.
+const MIN_STEP_TO_NOISE: i64 = 20;
+/// So few steps could be nearly equal by chance, as those of a bare clock are.
+const TOO_FEW_STEPS: usize = 64;
+/// Instruments sample at round periods, so a mean step within 100 ppm of one, a crystal's error, is taken for it.
+const CRYSTAL_ERROR: f64 = 1e-4;
 
 /// The samples' times, as a file gives them.
 #[derive(Clone, Copy)]
@@ -48,15 +63,15 @@ impl Grid {
         if divisor > rounding {
             return Some(exact);
         }
-        // Almost anything fits a grid that is not well over the rounding, so that takes more than a stray time.
         let is_usually_fine = rounding <= timebase.ticks(1.0) && steps.usual_divisor() <= rounding.0;
-        let closest = if is_usually_fine { CLOSEST_FREE_PERIOD } else { 4.0 };
+        let closest = if is_usually_fine { CLOSEST_FREE_PERIOD } else { CLOSEST_SAFE_PERIOD };
         let inexact =
             Self::rounded(steps, rounding, closest, timebase).or_else(|| Self::noisy(steps, rounding));
         Some(inexact.unwrap_or(exact))
     }
 
-    /// The grid of times whose clock shows that they are coarser than their last digit.
+    /// The grid of times whose clock jitters by more than their last digit. It may be close to the rounding, as
+    /// 40 or 80 MS/s is to 10 ns. A steady bus fits many such grids by chance, so they are tried only here.
     fn wavering(steps: &Steps, rounding: Ticks, timebase: Timebase) -> Option<Self> {
         Self::rounded(steps, rounding, CLOSEST_FREE_PERIOD, timebase)
             .or_else(|| Some(Self { period: round_period(steps, rounding)?, rounding }))
@@ -68,7 +83,7 @@ impl Grid {
         let low = step * closest;
         let high = *steps.shortest.first()? as f64 + step;
         let periods = RoundedTimes::new(steps, step).fit(Periods { low, high })?;
-        if periods.low <= 10.0 {
+        if periods.low <= IMPOSSIBLE_PERIOD {
             return None;
         }
         // A period turns into a rate by the same division as a rate into a period.
@@ -80,7 +95,7 @@ impl Grid {
     fn noisy(steps: &Steps, rounding: Ticks) -> Option<Self> {
         let shortest = steps.shortest.first()?;
         let noise = steps.shortest.last()? - shortest;
-        if noise == 0 || noise > shortest / 20 || steps.lead.len() <= 64 {
+        if noise == 0 || noise > shortest / MIN_STEP_TO_NOISE || steps.lead.len() <= TOO_FEW_STEPS {
             return None;
         }
         Some(Self { period: typical_period(steps)?, rounding: rounding.max(Ticks(noise)) })
@@ -94,7 +109,7 @@ pub(super) fn typical_period(steps: &Steps) -> Option<f64> {
     steps.retain(|step| step.abs_diff(median) <= median as u64 / 2);
     let mean = steps.iter().map(|&step| step as f64).sum::<f64>() / steps.len() as f64;
     let is_even = steps.first() == steps.last();
-    Some(if is_even { mean } else { roundest(mean * (1.0 - 1e-4), mean * (1.0 + 1e-4)) })
+    Some(if is_even { mean } else { roundest(mean * (1.0 - CRYSTAL_ERROR), mean * (1.0 + CRYSTAL_ERROR)) })
 }
 
 /// Times that were rounded to 1 ns and then padded with zeros show it only in their divisor.
@@ -113,7 +128,7 @@ fn is_power_of_ten(number: i64) -> bool {
 /// Times that were each rounded to a `step`.
 struct RoundedTimes {
     step: f64,
-    /// The single steps, and the growing sums of the lead, which pin the period down.
+    /// The single steps, and the growing sums of the first steps, which pin the period down.
     intervals: Vec<f64>,
     /// The first times that follow one another without a gap.
     first_run: Vec<f64>,
@@ -133,7 +148,9 @@ impl RoundedTimes {
     }
 
     fn fit(&self, periods: Periods) -> Option<Periods> {
-        longest_fit(&self.intervals, periods, self.step * 1.001, |found| self.could_come_from(found))
+        longest_fit(&self.intervals, periods, self.step * INTERVAL_TOLERANCE, |found| {
+            self.could_come_from(found)
+        })
     }
 
     /// Times stray from the grid by a whole step only where halves were rounded apart, or a float's noise
@@ -141,9 +158,9 @@ impl RoundedTimes {
     fn could_come_from(&self, periods: Periods) -> bool {
         let scatter = least_scatter(&self.first_run, periods);
         if self.makes_halves(periods) {
-            return scatter < self.step * 1.002;
+            return scatter < self.step * ONE_STEP;
         }
-        let under_a_step = self.step * 0.998;
+        let under_a_step = self.step * UNDER_ONE_STEP;
         scatter < under_a_step && longest_fit(&self.intervals, periods, under_a_step, |_| true).is_some()
     }
 

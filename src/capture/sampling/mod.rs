@@ -12,6 +12,11 @@ use crate::signal::time::{ResolutionSource, SampleSpacing, Ticks, Timebase};
 use crate::signal::units::{Unit, parse_rate, show, show_rate};
 use crate::support::error::{Error, Result};
 
+/// Times that are rounded to more than a sample have lost digits. The 0.1 % is room for a rate that was rounded.
+const MIN_STEPS_PER_SAMPLE: f64 = 0.999;
+/// A period this near to a whole number of steps is one but for floating-point error, so no time was rounded.
+const FLOAT_ERROR: f64 = 1e-9;
+
 /// How finely a capture was sampled, where the file does not say or is wrong.
 ///
 /// It parses from text such as `100M`, `24 MHz` or `exact`.
@@ -87,8 +92,10 @@ impl Rates {
             Some(hertz) => Some((hertz, ResolutionSource::Flag)),
             None => self.logic.map(|hertz| (hertz, logic_source)),
         };
-        let counts = |&(hertz, _): &(f64, _)| hertz <= self.voltages || !uses_voltages;
-        other.filter(counts).unwrap_or((self.voltages, ResolutionSource::File))
+        match other {
+            Some((hertz, source)) if hertz <= self.voltages || !uses_voltages => (hertz, source),
+            _ => (self.voltages, ResolutionSource::File),
+        }
     }
 }
 
@@ -119,13 +126,13 @@ pub(crate) fn spacing(
     };
 
     let steps_per_sample = grid.period / grid.rounding.0 as f64;
-    if steps_per_sample < 0.999 && written_rounding.is_some() {
+    if steps_per_sample < MIN_STEPS_PER_SAMPLE && written_rounding.is_some() {
         return Err(lost_digits(grid, timebase));
     }
     // Rows that share a time show that the grid is only that of the digits.
     let hides_finer_samples =
         summary.repeated_times > 0 && source == ResolutionSource::Inferred && steps_per_sample == 1.0;
-    let is_whole = (steps_per_sample - steps_per_sample.round()).abs() < 1e-9 && !hides_finer_samples;
+    let is_whole = (steps_per_sample - steps_per_sample.round()).abs() < FLOAT_ERROR && !hides_finer_samples;
     // A simulation's times are not rounded to its timescale: they are exact.
     let is_rounded = !is_whole && header.sampling != StatedSampling::Simulated;
     let rounding = if is_rounded { grid.rounding.0 as f64 } else { 0.0 };

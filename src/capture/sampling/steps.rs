@@ -12,8 +12,10 @@ const DISTINCT_STEPS: usize = 1024;
 const SPREADER: u64 = 0x9e37_79b9_7f4a_7c15;
 /// With this many times in a decade, one of them shows the last digit that the writer keeps.
 const TELLING_ROWS: u64 = 32;
+/// A step that is at most one in so many may be a glitch, and says nothing of the usual grid.
+const RARE_STEP: usize = 100;
 
-/// What the steps of a file show. It is the same in whatever order they are added.
+/// The steps between a file's times, in fixed memory. The result is the same in whatever order workers add them.
 pub(crate) struct Steps {
     /// The first steps in order, with `None` where one is unknown.
     pub(super) lead: Vec<Option<Ticks>>,
@@ -73,7 +75,7 @@ impl Steps {
         }
     }
 
-    /// Adds another worker's steps. The lead is gathered in one place only.
+    /// Adds another worker's steps. The first steps are gathered in one place only.
     pub fn merge(&mut self, other: &Self) {
         for &step in &other.shortest {
             self.insert(step);
@@ -86,21 +88,21 @@ impl Steps {
         (&self.lead, &self.lead_highs, &self.shortest, self.divisor)
     }
 
-    /// The known steps of the lead, from the shortest.
+    /// The first steps that are known, from the shortest.
     pub(super) fn sorted_lead(&self) -> Vec<i64> {
         let mut steps: Vec<i64> = self.lead.iter().flatten().map(|step| step.0).collect();
         steps.sort_unstable();
         steps
     }
 
-    /// The divisor of the steps that are more than one in a hundred.
+    /// The divisor of the steps that are not rare.
     pub(super) fn usual_divisor(&self) -> i64 {
         let steps = self.sorted_lead();
-        let usual = steps.chunk_by(|a, b| a == b).filter(|equal| equal.len() * 100 > steps.len());
+        let usual = steps.chunk_by(|a, b| a == b).filter(|equal| equal.len() * RARE_STEP > steps.len());
         usual.fold(0, |divisor, equal| gcd(equal[0], divisor))
     }
 
-    /// The lead's cycles of the pin that rises most often, which is a bus's clock.
+    /// The first cycles of the pin that rises most often, which is a bus's clock.
     pub(super) fn clock_cycles(&self) -> Vec<i64> {
         let ever_high = self.lead_highs.iter().fold(PinSet::NONE, |all, &high| all | high);
         ever_high.iter().map(|pin| self.cycles(pin)).max_by_key(Vec::len).unwrap_or_default()
@@ -121,7 +123,7 @@ impl Steps {
         cycles
     }
 
-    /// The lead's times in runs that have no gap, each counted from the time before its run.
+    /// The first times in runs that have no gap, each counted from the time before its run.
     pub(super) fn runs(&self) -> Vec<Vec<i64>> {
         let mut runs = Vec::new();
         for steps in self.lead.split(Option::is_none).filter(|steps| !steps.is_empty()) {
@@ -140,7 +142,7 @@ impl Steps {
 /// How a time ends.
 #[derive(Clone, Copy)]
 pub(crate) struct Spelling {
-    /// That of its last digit, as a power of ten of ticks.
+    /// The value of its last digit, as a power of ten of ticks.
     pub place: i32,
     /// Whether that digit is a zero that could have been left out, as in a fixed format.
     pub is_padded: bool,
@@ -161,6 +163,7 @@ impl Default for Decade {
     }
 }
 
+/// How many digits a text file's times were written with, which shows whether some were lost.
 #[derive(Clone, Default)]
 pub(crate) struct Digits {
     decades: [Decade; 20],

@@ -15,6 +15,10 @@ use crate::support::text::{decode, quote};
 /// The power of ten from nanoseconds to ticks.
 const NS_TO_TICKS: i32 = 3;
 const TELLING_ROWS: usize = 1000;
+/// A column numbers the rows if so many tenths of its steps are 1. Times of changes are never that regular.
+const COUNTING_TENTHS: usize = 9;
+/// A sampled bus repeats a row within so many, unless the export has dropped the repeats.
+const ROWS_TO_REPEAT: usize = 100;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum RowClock {
@@ -214,7 +218,7 @@ fn steps(times: &[Quantity]) -> impl Iterator<Item = f64> {
     times.windows(2).map(|pair| pair[1].number.to_f64() - pair[0].number.to_f64())
 }
 
-/// What one cycle counts for. That is whatever period the dialog of the export held.
+/// The step that stands for one clock cycle. It is whatever period was typed into the export dialog.
 fn least_step(times: &[Quantity]) -> f64 {
     steps(times).filter(|&step| step > 0.0).reduce(f64::min).unwrap_or(1.0)
 }
@@ -222,7 +226,7 @@ fn least_step(times: &[Quantity]) -> f64 {
 /// Whether they go up by one from row to row, but for the odd row that is missing.
 fn count_rows(times: &[Quantity]) -> bool {
     let ones = steps(times).filter(|&step| step == 1.0).count();
-    are_bare_and_whole(times) && ones > 1 && 10 * ones >= 9 * (times.len() - 1)
+    are_bare_and_whole(times) && ones > 1 && 10 * ones >= COUNTING_TENTHS * (times.len() - 1)
 }
 
 /// The power of ten of the times' unit: from the column's name, the row of units, or the lines above.
@@ -237,7 +241,7 @@ fn sigrok_clock(times: &[Quantity], hertz: Option<f64>, period: f64, body: &[u8]
     let times: Vec<f64> = times.iter().map(|time| time.number.to_f64()).collect();
     let step = hertz.map_or(1.0, sigrok_step);
     match times.as_slice() {
-        [0.0, 0.0, ..] if times.len() > 100 && !repeats_a_row(body) => {
+        [0.0, 0.0, ..] if times.len() > ROWS_TO_REPEAT && !repeats_a_row(body) => {
             Err(Error::new("the rows hold only changes, and all their times are 0")
                 .with_help("Export without `dedup`, or give the .sr file itself."))
         }

@@ -10,6 +10,8 @@ use crate::signal::units::is_plausible_rate;
 use crate::support::error::{Error, Result, unreadable};
 
 pub(super) const MAGIC: &[u8] = b"<SALEAE>";
+/// A block that starts less than half a sample after the last one ends continues it, with no sample missing.
+const MAX_GAP_SAMPLES: f64 = 0.5;
 
 #[derive(Clone, Copy)]
 pub(super) struct ChannelEvent {
@@ -216,9 +218,8 @@ impl VoltageBlock {
         ticks(self.seconds(sample))
     }
 
-    /// Whether no sample is missing between this and `next`.
     fn runs_into(&self, next: &Self) -> bool {
-        (next.start_seconds - self.seconds(self.samples)) * self.hertz < 0.5
+        (next.start_seconds - self.seconds(self.samples)) * self.hertz < MAX_GAP_SAMPLES
     }
 }
 
