@@ -1,4 +1,4 @@
-//! What is known of a capture before its body is read.
+//! What is known of a capture before its body is read: from the file's header, and from the caller.
 
 use super::channels::Channels;
 use crate::signal::time::{Ticks, Timebase};

@@ -1,4 +1,4 @@
-//! The bounds that keep a damaged file from taking all memory, and the errors for passing them.
+//! The limits that keep a damaged file from taking all memory, and the errors that all formats share.
 
 use std::fmt::Display;
 

@@ -1,6 +1,7 @@
-//! Reading captures. Each format gives a header, then chunks of snapshots; none knows of panels.
+//! Reading captures. Each format gives a header, and then chunks of snapshots. None knows of panels.
 //!
-//! `formats` is built on `stream`, and that on `sampling`. `file` joins the three.
+//! A caller opens a [`Capture`], chooses channels from its header in a [`Selection`], and streams it. Each such read
+//! is a pass. `formats` parses the files, `stream` runs a pass on several threads, and `sampling` finds the period.
 
 mod channels;
 mod file;

@@ -1,4 +1,4 @@
-//! Which signals a pass follows, and the pins that they lead to.
+//! Which signals a pass follows, and how their values become the levels of pins or lanes of readings.
 
 use crate::signal::levels::Levels;
 use crate::signal::pins::PinSet;
@@ -22,7 +22,7 @@ pub(crate) struct Selection {
     pub taps: Vec<Tap>,
     /// The signals to deliver as readings. A vector's reading is a digest that changes when it does.
     pub lanes: Vec<u32>,
-    /// Pins to turn over. A pin without a tap is low, so this also ties pins high.
+    /// Pins to invert. A pin without a tap is low, so this also ties pins high.
     pub inverted: PinSet,
     /// Whether the channels form a bus, so that a gap in one of them is a gap in all.
     pub is_bus: bool,
@@ -48,7 +48,7 @@ impl Selection {
     }
 }
 
-/// The default leads nowhere.
+/// The pins and the lanes that one signal's values go to. The default has none.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Route {
     pub taps: Vec<Tap>,

@@ -15,7 +15,7 @@ use crate::support::error::Result;
 
 const KEPT_EDGES: usize = 1 << 15;
 /// `watch` first asks whether it has seen enough after so many snapshots, and again whenever they have grown by half.
-const FIRST_ASKING: u64 = 1 << 15;
+const FIRST_QUERY: u64 = 1 << 15;
 /// A watch ends after so many snapshots anyway: three frames of 1920×1080.
 const MAX_SNAPSHOTS: u64 = 1 << 24;
 /// A voltage that moves less than this is taken as flat, since a scope's own noise is nearly as large.
@@ -98,7 +98,7 @@ impl Activity {
 }
 
 /// One pass's progress through some channels.
-struct Tour<'a> {
+struct ActivityPass<'a> {
     activities: &'a mut [Activity],
     /// The index of each wire's activity, by the number of the pin that it is led to.
     wires: &'a [usize],
@@ -107,11 +107,11 @@ struct Tour<'a> {
     /// When to stop, if not the whole capture is wanted.
     enough: Option<Enough<'a>>,
     snapshots: u64,
-    next_asking: u64,
+    next_query: u64,
     stop: Option<Ticks>,
 }
 
-impl Tour<'_> {
+impl ActivityPass<'_> {
     fn selection(&self, watched: &[Watched]) -> Selection {
         let lanes = self.lanes.iter().map(|&index| watched[index].channel.signal).collect();
         let mut selection = Selection { lanes, ..Selection::default() };
@@ -149,14 +149,14 @@ impl Tour<'_> {
             self.activities[self.wires[pin.index()]].observe(time, value, self.enough.is_some());
         }
         self.snapshots += 1;
-        if self.snapshots == self.next_asking {
+        if self.snapshots == self.next_query {
             self.ask(time);
         }
     }
 
     fn ask(&mut self, now: Ticks) {
         let Some(is_enough) = self.enough else { return };
-        self.next_asking += self.next_asking / 2;
+        self.next_query += self.next_query / 2;
         self.watched_until(now);
         if self.snapshots >= MAX_SNAPSHOTS || is_enough(self.activities) {
             self.stop = Some(now);
@@ -186,17 +186,17 @@ impl Capture {
     /// The activity of these channels in the whole capture, without the times of their edges.
     pub fn survey(&self, channels: &[&Channel], pass: &Pass) -> Result<(Vec<Activity>, Summary)> {
         let watched: Vec<_> = channels.iter().map(|&channel| Watched { channel, position: None }).collect();
-        self.tour(&watched, None, *pass)
+        self.follow(&watched, None, *pass)
     }
 
     /// The activity of these channels from the start of the pass's window, until it is enough.
     pub fn watch(&self, watched: &[Watched], enough: Enough, pass: &Pass) -> Result<Vec<Activity>> {
-        let (activities, _) = self.tour(watched, Some(enough), Pass { gathers_steps: false, ..*pass })?;
+        let (activities, _) = self.follow(watched, Some(enough), Pass { gathers_steps: false, ..*pass })?;
         Ok(activities)
     }
 
     /// Follows the lanes and as many wires as there are pins, and the other wires in further passes.
-    fn tour(
+    fn follow(
         &self,
         watched: &[Watched],
         enough: Option<Enough>,
@@ -212,26 +212,26 @@ impl Capture {
         loop {
             let batch: Vec<usize> = wires.drain(..wires.len().min(Pin::COUNT)).collect();
             pass.keep_of_pipe = if wires.is_empty() { keep_at_last } else { u64::MAX };
-            let mut tour = Tour {
+            let mut follower = ActivityPass {
                 activities: &mut activities,
                 wires: &batch,
                 lanes: &lanes,
                 previous: Levels::new(PinSet::NONE, PinSet::ALL),
                 enough,
                 snapshots: 0,
-                next_asking: FIRST_ASKING,
+                next_query: FIRST_QUERY,
                 stop: None,
             };
-            let selection = tour.selection(watched);
-            let summary = self.stream_in_order(&selection, &pass, |chunk| tour.visit(chunk))?;
-            if let (None, Some((_, end))) = (tour.stop, summary.span) {
-                tour.watched_until(end);
+            let selection = follower.selection(watched);
+            let summary = self.stream_in_order(&selection, &pass, |chunk| follower.visit(chunk))?;
+            if let (None, Some((_, end))) = (follower.stop, summary.span) {
+                follower.watched_until(end);
             }
             if wires.is_empty() {
                 return Ok((activities, summary));
             }
             // Later batches cover no more time than this one did.
-            pass.window.to = tour.stop.or(pass.window.to);
+            pass.window.to = follower.stop.or(pass.window.to);
             lanes.clear();
         }
     }
@@ -245,17 +245,17 @@ impl Capture {
         let signals = voltages.iter().map(|&index| watched[index].channel.signal).collect();
         let selection = Selection { lanes: signals, ..Selection::default() };
         let pass = Pass { keep_of_pipe: u64::MAX, ..*pass };
-        let mut dwells: Vec<_> =
+        let mut histograms: Vec<_> =
             voltages.iter().map(|_| VoltageHistogram::new(self.header.holds_values)).collect();
         let summary = self.stream_in_order(&selection, &pass, |chunk| {
-            for (dwell, readings) in dwells.iter_mut().zip(&chunk.lanes) {
-                dwell.add(readings);
+            for (histogram, readings) in histograms.iter_mut().zip(&chunk.lanes) {
+                histogram.add(readings);
             }
             ControlFlow::Continue(())
         })?;
         let end = summary.span.map_or(Ticks::ZERO, |(_, end)| end);
-        for (index, mut dwell) in voltages.into_iter().zip(dwells) {
-            activities[index].swing = dwell.swing(end);
+        for (index, mut histogram) in voltages.into_iter().zip(histograms) {
+            activities[index].swing = histogram.swing(end);
         }
         Ok(())
     }

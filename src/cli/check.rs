@@ -7,7 +7,7 @@ use super::args::CheckArguments;
 use super::console::{Console, Exit};
 use super::destination::is_stdout;
 use super::output::{self, Output};
-use super::settings::{Asked, ReportKind, Settings, Unjudged};
+use super::settings::{DescribeSettings, MainCommand, ReportKind, Settings};
 use super::staging::FrameFolder;
 use crate::job::check::check_path;
 use crate::job::combine::{combine, deciding_captures};
@@ -19,9 +19,9 @@ use crate::support::error::{Error, Result, unreadable};
 use crate::support::text::{list, printable, shell_word};
 
 pub(super) fn check(arguments: CheckArguments, console: &Console) -> Result<Exit> {
-    let settings = match Asked::new(arguments)? {
-        Asked::Check(settings) => settings,
-        Asked::NoPanel(unjudged) => return describe_instead(&unjudged, console),
+    let settings = match MainCommand::new(arguments)? {
+        MainCommand::Check(settings) => settings,
+        MainCommand::NoPanel(settings) => return describe_instead(&settings, console),
     };
     let mut plan = Plan::new(&settings.panel, &settings.options)?;
     plan.share_mappings(&settings.captures);
@@ -51,11 +51,11 @@ pub(super) fn check(arguments: CheckArguments, console: &Console) -> Result<Exit
 }
 
 /// It ends in an error all the same, since a gate that has lost its `--panel` must not go green.
-fn describe_instead(unjudged: &Unjudged, console: &Console) -> Result<Exit> {
+fn describe_instead(settings: &DescribeSettings, console: &Console) -> Result<Exit> {
     // A program that reads standard output expects a report there.
-    if !unjudged.reports.iter().any(|(_, path)| is_stdout(path)) {
-        for path in &unjudged.captures {
-            match console.with_progress(path, |progress| describe_path(path, &unjudged.options, progress)) {
+    if !settings.reports.iter().any(|(_, path)| is_stdout(path)) {
+        for path in &settings.captures {
+            match console.with_progress(path, |progress| describe_path(path, &settings.options, progress)) {
                 Ok(description) => console.print(&(report::described(&description) + "\n"))?,
                 Err(error) => console.error(&error),
             }

@@ -1,4 +1,4 @@
-//! One file for each command: its arguments go in, and files and text come out.
+//! The subcommands: `describe`, `inspect`, `generate`, `panels`, `completions` and `man`.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! Standard output and standard error.
+//! Standard output, standard error and the exit status.
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -15,7 +15,7 @@ use crate::support::text::printable;
 use crate::verdict::Verdict;
 
 /// Shorter work than this gets no progress bar.
-const PATIENCE: Duration = Duration::from_millis(300);
+const PROGRESS_DELAY: Duration = Duration::from_millis(300);
 
 pub(super) struct Console {
     colour: anstream::ColorChoice,
@@ -67,7 +67,7 @@ impl Console {
 }
 
 fn advance(bar: &ProgressBar, bytes_done: u64, size: Option<u64>) {
-    if bar.is_hidden() && bar.elapsed() > PATIENCE {
+    if bar.is_hidden() && bar.elapsed() > PROGRESS_DELAY {
         reveal(bar, size);
     }
     bar.set_position(bytes_done);
@@ -94,11 +94,11 @@ pub(super) fn print_plain(bytes: &[u8]) -> Result<()> {
 
 fn print_to(mut stdout: impl Write, bytes: &[u8]) -> Result<()> {
     let outcome = stdout.write_all(bytes).and_then(|()| stdout.flush());
-    unless_reader_left(outcome).map_err(|cause| unwritable("standard output".as_ref(), cause))
+    ignore_broken_pipe(outcome).map_err(|cause| unwritable("standard output".as_ref(), cause))
 }
 
 /// A reader that has left, as `head` does, has all that it wanted, and the verdict stands.
-pub(super) fn unless_reader_left(outcome: io::Result<()>) -> io::Result<()> {
+pub(super) fn ignore_broken_pipe(outcome: io::Result<()>) -> io::Result<()> {
     match outcome {
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         outcome => outcome,

@@ -1,4 +1,4 @@
-//! What an output's path leads to, once its links are followed.
+//! What an output's path leads to, and the guard against writing over a file that this or another run may read.
 
 use std::path::{self, Component, Path, PathBuf, Prefix};
 use std::{fs, io};
@@ -111,7 +111,7 @@ fn descriptor(path: &Path) -> Option<(Owner, i32)> {
 }
 
 /// One of these keys tells a spec or a config, even if a mistake keeps it from being parsed.
-const TELLING_KEYS: [&str; 4] = ["format_version", "extends", "bus", "panel"];
+const SPEC_OR_CONFIG_KEYS: [&str; 4] = ["format_version", "extends", "bus", "panel"];
 
 /// Refuses to replace a capture, a spec, a config or a mode, unless its text shows that this command wrote it.
 pub(super) fn refuse_possible_input(output: &Path, is_earlier_output: impl Fn(&str) -> bool) -> Result<()> {
@@ -139,7 +139,7 @@ fn is_spec_or_config(text: &str) -> bool {
     let lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
     // Only the settings at the top count, since prose may quote a spec further down.
     let mut keys = lines.map_while(|line| Some(line.split_once('=')?.0.trim()));
-    keys.any(|key| TELLING_KEYS.contains(&key)) || is_config(text)
+    keys.any(|key| SPEC_OR_CONFIG_KEYS.contains(&key)) || is_config(text)
 }
 
 pub(super) fn refuse_input(output: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {

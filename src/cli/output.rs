@@ -6,7 +6,7 @@ use std::path::{self, Path, PathBuf};
 
 use same_file::Handle;
 
-use super::console::unless_reader_left;
+use super::console::ignore_broken_pipe;
 use super::destination::{Destination, refuse_input, refuse_possible_input};
 use super::staging::{FrameFolder, Staging, uninterrupted};
 use crate::report::is_report;
@@ -45,7 +45,7 @@ impl Output {
         if matches!(destination, Destination::File(_)) {
             refuse_possible_input(path, is_earlier_output)?;
         }
-        let draft = try_out(&destination).map_err(|cause| unwritable(path, cause))?;
+        let draft = test_writing(&destination).map_err(|cause| unwritable(path, cause))?;
         Ok(Self { path: path.to_owned(), destination, draft })
     }
 
@@ -105,7 +105,7 @@ impl Output {
     /// Words the outcome of writing to what [`Self::open`] gave.
     pub fn explain(&self, outcome: io::Result<()>) -> Result<()> {
         let name = if self.is_stdout() { Path::new("standard output") } else { &self.path };
-        let Err(cause) = unless_reader_left(outcome) else { return Ok(()) };
+        let Err(cause) = ignore_broken_pipe(outcome) else { return Ok(()) };
         Err(temporary_file_error(&cause).unwrap_or_else(|| unwritable(name, cause)))
     }
 
@@ -130,7 +130,7 @@ pub(super) fn commit<'a>(
 }
 
 /// Fails where writing would. A pipe is left alone, since its reader takes a close for the end.
-fn try_out(destination: &Destination) -> io::Result<Option<StagedFile>> {
+fn test_writing(destination: &Destination) -> io::Result<Option<StagedFile>> {
     match destination {
         Destination::File(target) => StagedFile::beside(target).map(Some),
         Destination::Descriptor(number) => duplicate(*number)?.write(&[]).map(|_| None),

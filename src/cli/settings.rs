@@ -38,19 +38,19 @@ pub(super) struct Settings {
 }
 
 /// What the main command is asked for.
-pub(super) enum Asked {
+pub(super) enum MainCommand {
     Check(Box<Settings>),
     /// No panel is named, so the captures can only be described.
-    NoPanel(Box<Unjudged>),
+    NoPanel(Box<DescribeSettings>),
 }
 
-pub(super) struct Unjudged {
+pub(super) struct DescribeSettings {
     pub captures: Vec<PathBuf>,
     pub options: Options,
     pub reports: Vec<(ReportKind, PathBuf)>,
 }
 
-impl Asked {
+impl MainCommand {
     pub fn new(flags: CheckArguments) -> Result<Self> {
         // Having no config file is the same as having an empty one.
         let text = flags.config.as_deref().map(read_text).transpose()?.unwrap_or_default();
@@ -60,12 +60,12 @@ impl Asked {
         let config = Config::new(&document, &path)?;
         Ok(match named_panel(&flags, &config)? {
             Some(named) => Self::Check(Box::new(Settings::join(flags, &config, named)?)),
-            None => Self::NoPanel(Box::new(Unjudged::join(flags, &config)?)),
+            None => Self::NoPanel(Box::new(DescribeSettings::join(flags, &config)?)),
         })
     }
 }
 
-impl Unjudged {
+impl DescribeSettings {
     fn join(flags: CheckArguments, config: &Config) -> Result<Self> {
         let mut options = reading_options(&flags.reading, config, None)?;
         options.jobs = flags.jobs.or(config.jobs()?);
@@ -176,6 +176,7 @@ const KEYS: &[&str] = &[
     "skip",
 ];
 
+/// The config file, read so that an error points at the mistake.
 struct Config<'a> {
     table: TomlTable<'a>,
     /// A path in the file is relative to the file's folder, so that it works from anywhere.

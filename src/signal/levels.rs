@@ -59,7 +59,7 @@ impl Levels {
         self.with(self.high & self.undefined, earlier)
     }
 
-    /// These levels, with those of `pins` that are defined turned over.
+    /// These levels, with those of `pins` that are defined inverted.
     #[inline]
     pub fn inverting(self, pins: PinSet) -> Self {
         Self::new(self.high ^ (pins - self.undefined), self.undefined)

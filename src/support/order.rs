@@ -5,7 +5,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// A turn nearly always comes within this, and waking a sleeping core can take as long again.
-const PATIENCE: Duration = Duration::from_millis(2);
+const SPIN_TIME: Duration = Duration::from_millis(2);
 /// A sleeping worker wakes this often, to see whether another has failed.
 const LONGEST_SLEEP: Duration = Duration::from_millis(100);
 
@@ -40,7 +40,7 @@ impl<T> InOrder<T> {
     pub fn in_turn<R>(&self, ticket: Ticket, step: impl FnOnce(&mut T) -> R) -> R {
         let is_due = || self.serving.load(Ordering::Relaxed) == ticket.number;
         let start = Instant::now();
-        while !is_due() && start.elapsed() < PATIENCE {
+        while !is_due() && start.elapsed() < SPIN_TIME {
             std::thread::yield_now();
         }
         let mut state = lock(&self.state);

@@ -19,13 +19,13 @@ pub(crate) struct IdealBus {
     /// The lines that are still to come, from the start of a frame's sync.
     lines: Range<i64>,
     now_fs: i64,
-    /// None before the first instant.
+    /// None before the first snapshot.
     high: Option<PinSet>,
     unread: Cursor<Vec<u8>>,
 }
 
 impl IdealBus {
-    /// `levels` gives the pins in their usual polarity, and those in `inverted` are turned over.
+    /// `levels` gives the pins in their usual polarity, and those in `inverted` are inverted.
     pub fn new(
         timing: &ModeTiming,
         clock_hz: i64,

@@ -1,4 +1,8 @@
-//! A panel's limits as ranges, and the clock cycle that they allow on any bus.
+//! A panel's limits as ranges, and the interval arithmetic with which a bus picks legal figures from them.
+//!
+//! With a set-up time of at least 30 ns and a hold time of at least 20 ns, `setup + hold` is the range from 50 ns up.
+//! `and` intersects that with a clock cycle of at most 100 ns, and `pick` takes a value away from both ends. Each end
+//! remembers the rows that set it, so with a cycle of at most 40 ns the error can name all three rows.
 
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -20,9 +24,9 @@ pub(crate) struct Limits<'a> {
     pub(super) step_ps: i64,
     /// How much later than usual the data changes in some lines.
     pub(super) data_lag: i64,
-    /// What the bus is held to, so that clocks, lines and times convert. Rows that need it wait until then.
+    /// The periods that convert between clocks, lines and times. Rows that need them are ignored until they are set.
     pub(super) periods: Option<BusPeriods>,
-    pub(super) aims: Vec<Aim<'a>>,
+    pub(super) targets: Vec<TypicalTarget<'a>>,
 }
 
 /// The lengths of a clock's cycle and of a line, in steps.
@@ -34,7 +38,7 @@ pub(crate) struct BusPeriods {
 
 /// A row that is held to its typical value, give or take a share of it.
 #[derive(Clone, Copy)]
-pub(super) struct Aim<'a> {
+pub(super) struct TypicalTarget<'a> {
     pub row: &'a Row,
     pub share_off: f64,
 }
@@ -72,7 +76,7 @@ impl Limits<'_> {
             let Some(scale) = self.scale(row.measure.unit, measure.unit) else { continue };
             range = range.and(self.fixed(row, &row.limit, scale));
             range = range.and(self.fixed(row, &row.advisory, scale));
-            range = range.and(self.aimed_at(row, scale));
+            range = range.and(self.near_typical(row, scale));
         }
         if measure.unit.is_count() {
             range = range.whole();
@@ -88,13 +92,13 @@ impl Limits<'_> {
         }
     }
 
-    /// The values near enough to a row's typical one; any where it is not aimed at.
-    fn aimed_at(&self, row: &Row, scale: f64) -> Range {
-        let aim = self.aims.iter().find(|aim| aim.row.id == row.id);
-        let (Some(aim), Some(typical)) = (aim, row.typical) else { return Range::at_least(0) };
+    /// The values near enough to a row's typical one; any value if it is no target.
+    fn near_typical(&self, row: &Row, scale: f64) -> Range {
+        let target = self.targets.iter().find(|target| target.row.id == row.id);
+        let (Some(target), Some(typical)) = (target, row.typical) else { return Range::at_least(0) };
         let typical = self.in_steps(typical, row.measure.unit) * scale;
         let around = |rounding: f64| {
-            let room = typical * aim.share_off + rounding;
+            let room = typical * target.share_off + rounding;
             Range::between(typical - room, typical + room)
         };
         if row.measure.unit == Unit::Percent { around(0.005) } else { around(0.5).whole() }
@@ -110,7 +114,7 @@ impl Limits<'_> {
         }
     }
 
-    pub(super) fn needs_pace(&self) -> bool {
+    pub(super) fn needs_periods(&self) -> bool {
         self.panel.rows().iter().any(|row| row.measure.is_custom())
     }
 
@@ -200,12 +204,12 @@ fn inside(period: i64) -> Range {
 }
 
 #[derive(Clone, Debug)]
-struct End {
+struct RangeEnd {
     value: f64,
     rows: Vec<String>,
 }
 
-impl End {
+impl RangeEnd {
     fn free(value: f64) -> Self {
         Self { value, rows: Vec::new() }
     }
@@ -220,8 +224,8 @@ impl End {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Range {
-    low: End,
-    high: End,
+    low: RangeEnd,
+    high: RangeEnd,
 }
 
 impl From<i64> for Range {
@@ -238,7 +242,7 @@ impl From<&Range> for Range {
 
 impl Range {
     pub fn between(low: f64, high: f64) -> Self {
-        Self { low: End::free(low), high: End::free(high) }
+        Self { low: RangeEnd::free(low), high: RangeEnd::free(high) }
     }
 
     pub fn at_least(low: i64) -> Self {
@@ -246,8 +250,8 @@ impl Range {
     }
 
     /// The range that one row of the datasheet sets.
-    pub(super) fn of_row(id: &str, low: f64, high: f64) -> Self {
-        let end = |value| End { value, rows: vec![id.to_owned()] };
+    fn of_row(id: &str, low: f64, high: f64) -> Self {
+        let end = |value| RangeEnd { value, rows: vec![id.to_owned()] };
         Self { low: end(low), high: end(high) }
     }
 
@@ -260,7 +264,7 @@ impl Range {
     }
 
     /// The same from its first whole number to its last.
-    pub(super) fn whole(mut self) -> Self {
+    fn whole(mut self) -> Self {
         self.low.value = (self.low.value - 1e-6).ceil();
         self.high.value = (self.high.value + 1e-6).floor();
         self

@@ -1,4 +1,7 @@
-//! Legal captures of a panel, worked out from its limits. Knows nothing of measuring.
+//! Generates legal captures of a panel from its limits. It knows nothing of measuring.
+//!
+//! Each bus has a [`Solve`] function, which picks its figures from the [`Limits`] and gives a [`Player`]. `search` calls
+//! it repeatedly to come near the typical values. The player then puts the bus's edges on a [`Timeline`].
 
 mod ideal;
 mod limits;
@@ -7,7 +10,7 @@ mod timeline;
 use std::io::{self, Write};
 
 pub(crate) use self::ideal::IdealBus;
-use self::limits::Aim;
+use self::limits::TypicalTarget;
 pub(crate) use self::limits::{BusPeriods, CycleTiming, Limits, Range, conflict};
 pub use self::timeline::CaptureFormat;
 use self::timeline::start_writer;
@@ -35,7 +38,8 @@ impl<'a> Synth<'a> {
         // A table is judged by the grid that its times show, so one edge is moved to show a fine one.
         let data_lag = if format == CaptureFormat::SaleaeCsv { 1 } else { 0 };
         let in_steps_of = |step_ps| -> Result<Self> {
-            let player = search(Limits { panel, step_ps, data_lag, periods: None, aims: Vec::new() }, solve)?;
+            let player =
+                search(Limits { panel, step_ps, data_lag, periods: None, targets: Vec::new() }, solve)?;
             Ok(Self { bus: &panel.bus, format, step_ps, player })
         };
         let coarsest = if panel.shortest_cycle() >= SLOW_CYCLE_NS { 1000 } else { 100 };
@@ -44,8 +48,8 @@ impl<'a> Synth<'a> {
 
     /// Writes `frames` whole frames, each with the picture that `draw` gives for its number.
     pub fn write(&self, frames: u64, draw: &dyn Fn(u64) -> Image, out: &mut dyn Write) -> io::Result<()> {
-        let mut sink = start_writer(self.format, &self.bus.pins, self.step_ps, out)?;
-        let mut timeline = Timeline::new(&mut *sink, self.bus.pins.inverted());
+        let mut writer = start_writer(self.format, &self.bus.pins, self.step_ps, out)?;
+        let mut timeline = Timeline::new(&mut *writer, self.bus.pins.inverted());
         self.player.play(frames, &mut FrameSource::new(self.bus, draw), &mut timeline)
     }
 }
@@ -66,33 +70,34 @@ pub(crate) trait Player: Sync {
     fn periods(&self) -> BusPeriods;
 }
 
-/// Of typical values that do not go together, the earlier row's wins.
+/// Where two typical values cannot both be met, the earlier row's is kept.
 fn search(mut limits: Limits, solve: Solve) -> Result<Box<dyn Player>> {
-    let mut best = paced(&limits, solve)?;
+    let mut best = solve_with_periods(&limits, solve)?;
     for row in limits.panel.rows().iter().filter(|row| row.typical.is_some()) {
         for share_off in SHARES_OFF {
-            limits.aims.push(Aim { row, share_off });
-            if let Ok(player) = paced(&limits, solve) {
+            limits.targets.push(TypicalTarget { row, share_off });
+            if let Ok(player) = solve_with_periods(&limits, solve) {
                 best = player;
                 break;
             }
-            limits.aims.pop();
+            limits.targets.pop();
         }
     }
     Ok(best)
 }
 
-/// Solves without the rows that need a pace, and then with them at the nearest period that allows it.
-fn paced(limits: &Limits, solve: Solve) -> Result<Box<dyn Player>> {
-    let unpaced = solve(limits)?;
-    if !limits.needs_pace() {
-        return Ok(unpaced);
+/// A row in clocks or lines can be converted only once the periods are known. So this solves without such
+/// rows, and then with them at the nearest clock period that allows it.
+fn solve_with_periods(limits: &Limits, solve: Solve) -> Result<Box<dyn Player>> {
+    let without_periods = solve(limits)?;
+    if !limits.needs_periods() {
+        return Ok(without_periods);
     }
     let at = |period| {
         let with = |line| solve(&Limits { periods: Some(BusPeriods { period, line }), ..limits.clone() });
         with(with(None)?.periods().line)
     };
-    let first = unpaced.periods().period;
+    let first = without_periods.periods().period;
     let allowed = limits.period();
     let steps = (1..=PERIOD_STEPS).flat_map(|step| [step, -step]);
     let mut periods = steps.map(|step| (first as f64 * PERIOD_STEP.powi(step)).round() as i64);

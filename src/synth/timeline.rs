@@ -1,4 +1,4 @@
-//! Puts a bus's changes, which are made line by line, into the order of time.
+//! Puts a bus's changes, which are made line by line, into the order of time, and writes them as VCD or CSV.
 
 use std::io::{self, Write};
 
@@ -22,15 +22,15 @@ struct ScheduledChange {
 
 /// Takes each pin in its role's usual polarity, and writes it in the panel's.
 pub(crate) struct Timeline<'a> {
-    sink: &'a mut dyn CaptureWriter,
+    writer: &'a mut dyn CaptureWriter,
     inverted: PinSet,
     changes: Vec<ScheduledChange>,
     high: PinSet,
 }
 
 impl<'a> Timeline<'a> {
-    pub(super) fn new(sink: &'a mut dyn CaptureWriter, inverted: PinSet) -> Self {
-        Self { sink, inverted, changes: Vec::new(), high: PinSet::NONE }
+    pub(super) fn new(writer: &'a mut dyn CaptureWriter, inverted: PinSet) -> Self {
+        Self { writer, inverted, changes: Vec::new(), high: PinSet::NONE }
     }
 
     pub fn set_high(&mut self, time: i64, pins: impl Into<PinSet>) {
@@ -61,7 +61,7 @@ impl<'a> Timeline<'a> {
             }
             let now = together[0].time;
             if self.high != before || now == 0 {
-                self.sink.snapshot(now, self.high ^ self.inverted)?;
+                self.writer.snapshot(now, self.high ^ self.inverted)?;
             }
         }
         self.changes.drain(..due);
@@ -70,7 +70,7 @@ impl<'a> Timeline<'a> {
 
     pub fn finish(&mut self, end: i64) -> io::Result<()> {
         self.flush(end)?;
-        self.sink.snapshot(end, self.high ^ self.inverted)
+        self.writer.snapshot(end, self.high ^ self.inverted)
     }
 }
 
@@ -156,7 +156,7 @@ struct VcdWriter<'a> {
     writer: vcd::Writer<&'a mut dyn Write>,
     variables: Vec<Variable>,
     inputs: PinSet,
-    /// `None` before the first instant.
+    /// `None` before the first snapshot.
     high: Option<PinSet>,
 }
 
@@ -218,7 +218,7 @@ impl CaptureWriter for VcdWriter<'_> {
             return self.writer.end();
         };
         let changed = before ^ high;
-        // A player may drive pins that this panel lacks. An instant with no change marks the end.
+        // A player may drive pins that this panel lacks. A snapshot with no change marks the end.
         if !changed.is_empty() && !changed.meets(self.inputs) {
             return Ok(());
         }

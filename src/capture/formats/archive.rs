@@ -1,4 +1,4 @@
-//! A ZIP archive that holds a session: some text, and samples in numbered members.
+//! A ZIP archive, read in bounded memory: some text, and samples in numbered members.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -73,7 +73,7 @@ impl Archive {
 }
 
 fn read_members(file: &File) -> Result<BTreeMap<String, Member>> {
-    let mut archive = ZipArchive::new(Rationed { file, bytes_left: MAX_INDEX_BYTES }).map_err(damaged)?;
+    let mut archive = ZipArchive::new(LimitedFile { file, bytes_left: MAX_INDEX_BYTES }).map_err(damaged)?;
     let mut members = BTreeMap::new();
     for index in 0..archive.len() {
         let entry = archive.by_index_raw(index).map_err(damaged)?;
@@ -91,12 +91,12 @@ fn read_members(file: &File) -> Result<BTreeMap<String, Member>> {
 }
 
 /// A file of which only so much may be read, since `zip` keeps all that it reads of the list.
-struct Rationed<'a> {
+struct LimitedFile<'a> {
     file: &'a File,
     bytes_left: u64,
 }
 
-impl Read for Rationed<'_> {
+impl Read for LimitedFile<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.bytes_left == 0 {
             return Err(io::Error::other("its list of members is missing, or over the limit of 6 MiB"));
@@ -107,7 +107,7 @@ impl Read for Rationed<'_> {
     }
 }
 
-impl Seek for Rationed<'_> {
+impl Seek for LimitedFile<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.file.seek(to)
     }
@@ -154,6 +154,7 @@ impl Content {
     }
 }
 
+/// Any number of these can read side by side, whereas `zip`'s own reader allows one at a time.
 pub(crate) struct Unpacker {
     content: Content,
     next_member: usize,
@@ -161,7 +162,7 @@ pub(crate) struct Unpacker {
 }
 
 impl Unpacker {
-    /// Reads to the end of the member that is open, so that its checksum vouches for what was taken of it.
+    /// Reads to the end of the member that is open, so that its checksum is tested.
     pub fn finish_member(&mut self) -> io::Result<()> {
         if let Some(member) = &mut self.open {
             io::copy(member, &mut io::sink())?;

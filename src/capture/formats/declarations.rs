@@ -1,4 +1,7 @@
-//! What a dump declares before its changes, which means the same in VCD and in FST.
+//! What a dump declares before its changes, which means the same in VCD and in FST: signals, timescale and writer.
+//!
+//! A simulator's times are exact, and an analyzer's are sampled. Telling the two apart by the writer's name is a
+//! heuristic, so a dump from an unknown writer is marked `may_be_sampled`, and `--sample-rate` overrides the guess.
 
 use std::hash::{BuildHasher, RandomState};
 
@@ -23,7 +26,7 @@ const MAX_KEPT_BYTES: usize = 1 << 16;
 #[derive(Default)]
 pub(super) struct Declarations {
     pub hierarchy: Hierarchy,
-    pub writer: Writer,
+    pub writer: WriterHints,
     /// The timescale.
     pub femtoseconds: Option<i64>,
     /// What is added to each time, in the file's units.
@@ -116,7 +119,7 @@ fn vivado_gap_signal(channels: &Channels) -> Option<u32> {
 
 /// What a declared signal holds.
 #[derive(Clone, Copy)]
-pub(super) enum Holds {
+pub(super) enum DeclaredType {
     Bits(u32),
     Reals,
     Other,
@@ -183,17 +186,17 @@ impl Hierarchy {
     }
 
     /// Adds a signal. `reference` is its name and perhaps a range.
-    pub fn declare(&mut self, reference: &str, holds: Holds, signal: u32) -> Result<()> {
+    pub fn declare(&mut self, reference: &str, declared_type: DeclaredType, signal: u32) -> Result<()> {
         within("the number of signals", self.channels.list.len() + 1, MAX_CHANNELS)?;
         self.path_bytes(reference)?;
         self.count_name(reference)?;
         let reference = reference.trim().trim_start_matches('\\').replace(" [", "[");
         let (name, range) = split_range(&reference);
-        let kind = match holds {
-            Holds::Bits(0) | Holds::Other => ChannelKind::Other,
-            Holds::Bits(1) => ChannelKind::Level,
-            Holds::Bits(width) => vector(width, range),
-            Holds::Reals => ChannelKind::Volts,
+        let kind = match declared_type {
+            DeclaredType::Bits(0) | DeclaredType::Other => ChannelKind::Other,
+            DeclaredType::Bits(1) => ChannelKind::Level,
+            DeclaredType::Bits(width) => vector(width, range),
+            DeclaredType::Reals => ChannelKind::Volts,
         };
         // A single bit such as `data[3:3]` keeps its number in its name.
         let name = match range {
@@ -227,7 +230,7 @@ const ANALYZERS: [&str; 9] = [
     "acquisition with",
 ];
 
-const INSIDE_FPGAS: [&str; 3] = ["signaltap", "signal tap", "gowin"];
+const FPGA_ANALYZERS: [&str; 3] = ["signaltap", "signal tap", "gowin"];
 
 const SIMULATORS: [&str; 19] = [
     "simulat",
@@ -251,7 +254,7 @@ const SIMULATORS: [&str; 19] = [
     "panelcheck",
 ];
 
-/// What one cycle of an analyzer inside an FPGA counts for in its dump.
+/// How long one cycle of an analyzer inside an FPGA is in its dump.
 #[derive(Clone, Copy)]
 pub(super) enum AnalyzerCycle {
     Ticks(i64),
@@ -260,18 +263,18 @@ pub(super) enum AnalyzerCycle {
 
 /// What a header says of the program that wrote it.
 #[derive(Default)]
-pub(super) struct Writer {
+pub(super) struct WriterHints {
     /// Whether there is a version or a `$dumpvars`, of which every simulator writes at least one.
-    pub follows_custom: bool,
+    pub has_simulator_keywords: bool,
     /// What comments in the body tell.
     pub marked_cycle: Option<AnalyzerCycle>,
     /// The version and the comments, in lower case.
     words: String,
 }
 
-impl Writer {
+impl WriterHints {
     pub fn add_version(&mut self, text: &str) {
-        self.follows_custom = true;
+        self.has_simulator_keywords = true;
         self.add_comment(text);
     }
 
@@ -289,7 +292,7 @@ impl Writer {
         }
         // Saleae Logic 1 names neither itself nor its rate, and is known by what it leaves out.
         let is_flat_top = channels.list.iter().all(|channel| channels.scope_path(channel.scope) == "top");
-        let is_logic1 = !self.follows_custom && is_flat_top;
+        let is_logic1 = !self.has_simulator_keywords && is_flat_top;
         if is_logic1 || ANALYZERS.iter().any(|name| self.words.contains(name)) {
             StatedSampling::Unstated
         } else {
@@ -299,7 +302,7 @@ impl Writer {
 
     /// None unless an analyzer inside an FPGA wrote the dump.
     pub fn cycle(&self) -> Option<AnalyzerCycle> {
-        let is_named = INSIDE_FPGAS.iter().any(|name| self.words.contains(name));
+        let is_named = FPGA_ANALYZERS.iter().any(|name| self.words.contains(name));
         self.marked_cycle.or((is_named && !self.is_known_simulator()).then_some(AnalyzerCycle::Unknown))
     }
 

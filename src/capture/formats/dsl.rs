@@ -1,10 +1,14 @@
 //! DSView's session file: a ZIP of settings, and an array of bits for each channel.
+//!
+//! The file has a word of 32 samples for each channel, and a snapshot needs a word of pins for each sample. So the
+//! fast scan transposes squares of 32 by 32 bits, eight at a time. XOR with the word shifted by one sample shows
+//! where a channel changes: `0011_1000` gives `0100_1000`, so only samples 3 and 6 need a snapshot.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u32x8};
 
 use super::archive::{Archive, damaged};
-use super::session::{Array, Session, Times, array_reader};
+use super::session::{Array, SampleTimes, Session, array_reader};
 use super::vector::{BLOCK_BYTES, Block, load};
 use crate::capture::channels::ChannelKind;
 use crate::capture::header::Given;
@@ -47,7 +51,8 @@ pub(super) fn open(archive: Archive, Given { rate, .. }: Given) -> Result<Opened
     let samples = arrays.first().ok_or_else(no_samples)?.samples;
 
     let has_own_clock = !uses_external_clock(&session.archive)?;
-    let hertz = session.setting("samplerate").filter(|_| has_own_clock).and_then(parse_rate).or(rate);
+    let hertz =
+        if has_own_clock { session.setting("samplerate").and_then(parse_rate).or(rate) } else { rate };
     let mut header = session.into_header("dsview-dsl", hertz);
     if !has_own_clock {
         let note = "DSView sampled on an external clock, so --sample-rate must be that clock's rate.";
@@ -76,7 +81,7 @@ fn without_padding(stored: u64, session: &Session) -> u64 {
     stated.filter(is_in_last_word).unwrap_or(stored)
 }
 
-/// The header then still states the rate of the analyzer's own clock.
+/// With an external clock, the header still states the rate of the analyzer's own clock, which is then wrong.
 fn uses_external_clock(archive: &Archive) -> Result<bool> {
     if !archive.has(OPTIONS) {
         return Ok(false);
@@ -131,7 +136,7 @@ struct Planes<'a> {
 }
 
 impl<'a> Planes<'a> {
-    /// Each array is whole blocks long, and leads to its like in `pins`.
+    /// Each array is whole blocks long, and drives the pins at the same index in `pins`.
     fn new(arrays: &'a [Vec<u8>], pins: &[PinSet], samples: usize) -> Self {
         let mut planes = Vec::new();
         for (bytes, pins) in arrays.iter().zip(pins) {
@@ -140,7 +145,7 @@ impl<'a> Planes<'a> {
         Self { planes, samples }
     }
 
-    fn every_sample(&self, times: Times, snapshots: &mut Vec<Snapshot>) {
+    fn every_sample(&self, times: SampleTimes, snapshots: &mut Vec<Snapshot>) {
         for sample in 0..self.samples {
             let high = self.planes.iter().filter(|plane| plane.is_high(sample));
             snapshots.push(times.snapshot(sample, high.map(|plane| plane.pin).collect()));
@@ -149,7 +154,7 @@ impl<'a> Planes<'a> {
 
     /// The same, but most samples that repeat the one before are left out.
     #[inline(always)]
-    fn changes<S: Simd>(&self, simd: S, times: Times, snapshots: &mut Vec<Snapshot>) {
+    fn changes<S: Simd>(&self, simd: S, times: SampleTimes, snapshots: &mut Vec<Snapshot>) {
         let has_upper_pins = self.planes.iter().any(|plane| plane.pin.index() >= WORD_SAMPLES);
         let mut lower = [u32x8::splat(simd, 0); WORD_SAMPLES];
         let mut upper = lower;

@@ -1,6 +1,6 @@
-//! One reader for each format, and the tables that recognise them.
+//! One reader for each format, and the tables that recognise a file by its content. The first entry that fits wins.
 //!
-//! A new format is a module that gives an [`Opened`], and a line in `recognise`.
+//! A new format is a module whose `open` gives an [`Opened`], and a line in one of these tables.
 
 mod archive;
 mod csv;
@@ -129,6 +129,7 @@ fn spreadsheet() -> Error {
         .with_help("Give the CSV that the instrument exported, which has all its digits.")
 }
 
+/// Vivado's `.ila` file is a ZIP that holds the same table as Vivado exports.
 fn open_ila(archive: Archive, given: Given) -> Result<Opened> {
     let content = archive.content(ILA_TABLE)?;
     let input = Input::from_opener(Box::new(move || Box::new(content.unpack())));

@@ -1,4 +1,4 @@
-//! A session's settings, which are lines of `key=value`.
+//! What sigrok's and DSView's session files share: settings in `key=value` lines, and arrays of every sample.
 
 use std::collections::BTreeMap;
 use std::io::{BufReader, Read};
@@ -8,7 +8,7 @@ use super::vector::BLOCK_BYTES;
 use crate::capture::channels::{Channel, ChannelKind, Channels};
 use crate::capture::header::{Header, StatedSampling};
 use crate::capture::limits::{time_out_of_range, within};
-use crate::capture::stream::{CaptureReader, Chunk, Fault, Feed, Pass, Scan, Start};
+use crate::capture::stream::{CaptureReader, Chunk, ChunkError, Feed, Pass, Scan, Start};
 use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::time::{Ticks, Timebase};
@@ -20,7 +20,7 @@ const MAX_NUMBERED: usize = 1024;
 const BLOCK_BITS: usize = 8 * BLOCK_BYTES;
 /// Unpacking in smaller pieces is far slower.
 const UNPACKED_BYTES: usize = 1 << 15;
-/// Each sample can become an instant, so a chunk has only one for so many of its bytes.
+/// Each sample can become a snapshot, so a chunk has only one for so many of its bytes.
 const BYTES_PER_SAMPLE: usize = 8;
 
 /// An opened session file, and the channels that have been found in it so far.
@@ -96,7 +96,7 @@ pub(super) fn array_reader<'a>(
     length: u64,
     hertz: Option<f64>,
     pass: &Pass,
-    scan: impl Fn(&mut Chunk, Times) + Sync + 'a,
+    scan: impl Fn(&mut Chunk, SampleTimes) + Sync + 'a,
 ) -> CaptureReader<'a> {
     let source = |(index, array): (usize, &&Array)| {
         // Were all buffers of one size, all would be filled in the same turn, while the other workers wait.
@@ -123,7 +123,7 @@ struct ArrayFeed {
 }
 
 impl Feed for ArrayFeed {
-    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
+    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), ChunkError> {
         let fetched = &mut chunk.fetched;
         fetched.first_sample = self.next_sample;
         fetched.samples = self.chunk_samples.min(self.samples - self.next_sample) as usize;
@@ -148,10 +148,10 @@ struct ArrayScan<F> {
     scan: F,
 }
 
-impl<F: Fn(&mut Chunk, Times) + Sync> Scan for ArrayScan<F> {
-    fn scan(&self, chunk: &mut Chunk, _: Start) -> Result<(), Fault> {
+impl<F: Fn(&mut Chunk, SampleTimes) + Sync> Scan for ArrayScan<F> {
+    fn scan(&self, chunk: &mut Chunk, _: Start) -> Result<(), ChunkError> {
         chunk.restart();
-        let times = Times { first_sample: chunk.fetched.first_sample as f64, period: self.period };
+        let times = SampleTimes { first_sample: chunk.fetched.first_sample as f64, period: self.period };
         let end = times.first_sample + chunk.fetched.samples as f64;
         Ticks::nearest(end * self.period).ok_or_else(time_out_of_range)?;
         (self.scan)(chunk, times);
@@ -167,12 +167,12 @@ impl<F: Fn(&mut Chunk, Times) + Sync> Scan for ArrayScan<F> {
 
 /// The times of a chunk's samples, all of which are in range.
 #[derive(Clone, Copy)]
-pub(crate) struct Times {
+pub(crate) struct SampleTimes {
     first_sample: f64,
     period: f64,
 }
 
-impl Times {
+impl SampleTimes {
     /// `sample` counts from the chunk's first.
     #[inline(always)]
     pub fn at(self, sample: usize) -> Ticks {

@@ -1,4 +1,7 @@
 //! sigrok's session file: a ZIP of settings, an array of logic samples, and one of volts for each analog channel.
+//!
+//! Most samples repeat the one before. So the fast scan compares 64 bytes at once with the same bytes one sample
+//! earlier, and makes snapshots only where a selected bit differs: of `05 05 07 07 05`, at samples 0, 2 and 4.
 
 use std::ops::Range;
 
@@ -6,8 +9,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u8x64};
 
 use super::archive::{Archive, Content, damaged};
-use super::session::{Array, Session, Times, array_reader};
-use super::vector::Scatter;
+use super::session::{Array, SampleTimes, Session, array_reader};
+use super::vector::PinLookup;
 use crate::capture::channels::ChannelKind;
 use crate::capture::header::Given;
 use crate::capture::limits::{no_samples, within};
@@ -25,7 +28,7 @@ const MAX_ANALOG_CHANNELS: usize = 128;
 /// The signal of a logic channel is its bit in a sample. Those of the analog channels follow.
 const FIRST_ANALOG_SIGNAL: usize = 8 * MAX_SAMPLE_BYTES;
 const VOLTS_BITS: usize = 32;
-/// So many bytes are compared before any sample becomes an instant, one for each bit of a `u64`.
+/// So many bytes are compared before any sample becomes a snapshot, one for each bit of a `u64`.
 const ROW_BYTES: usize = 64;
 /// A sample's channels are led to their pins so many bytes at a time.
 const WORD_BYTES: usize = 4;
@@ -130,7 +133,7 @@ impl Body for SigrokSession {
 }
 
 /// A chunk's arrays are those of its lanes, and then the logic samples if any pin needs them.
-fn scan(logic: &Logic, vectors: Option<Vectors>, chunk: &mut Chunk, times: Times) {
+fn scan(logic: &Logic, vectors: Option<Vectors>, chunk: &mut Chunk, times: SampleTimes) {
     let count = chunk.fetched.samples;
     let mut arrays = chunk.fetched.arrays.iter();
     for (lane, bytes) in chunk.lanes.iter_mut().zip(&mut arrays) {
@@ -150,7 +153,7 @@ fn scan(logic: &Logic, vectors: Option<Vectors>, chunk: &mut Chunk, times: Times
 struct Logic {
     sample_bytes: usize,
     /// For each word of a sample, up to the last that has a tap.
-    scatters: Vec<Scatter>,
+    lookups: Vec<PinLookup>,
     /// The bits of a row's whole samples that have a tap.
     tapped: [u8; ROW_BYTES],
     /// The number of the sample that each byte of a row is in.
@@ -176,20 +179,26 @@ impl Logic {
         }
         Self {
             sample_bytes,
-            scatters: first_bits.map(|first| Scatter::new((first..).map(pins_of))).collect(),
+            lookups: first_bits.map(|first| PinLookup::new((first..).map(pins_of))).collect(),
             tapped,
             sample_of_byte: std::array::from_fn(|byte| (byte / sample_bytes) as u8),
             last_bytes,
         }
     }
 
-    /// An instant for each of these samples. Without taps, no bytes are needed.
-    fn every_sample(&self, bytes: &[u8], samples: Range<usize>, times: Times, snapshots: &mut Vec<Snapshot>) {
+    /// A snapshot for each of these samples. Without taps, no bytes are needed.
+    fn every_sample(
+        &self,
+        bytes: &[u8],
+        samples: Range<usize>,
+        times: SampleTimes,
+        snapshots: &mut Vec<Snapshot>,
+    ) {
         for index in samples {
             let mut high = PinSet::NONE;
             let sample = bytes.get(index * self.sample_bytes..).unwrap_or_default();
-            for (scatter, part) in self.scatters.iter().zip(sample.chunks(WORD_BYTES)) {
-                high |= scatter.high(part.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)));
+            for (lookup, part) in self.lookups.iter().zip(sample.chunks(WORD_BYTES)) {
+                high |= lookup.high(part.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)));
             }
             snapshots.push(times.snapshot(index, high));
         }
@@ -197,7 +206,14 @@ impl Logic {
 
     /// The same for the first `count`, but samples that repeat the one before may be left out.
     #[inline(always)]
-    fn changes<S: Simd>(&self, simd: S, bytes: &[u8], count: usize, times: Times, out: &mut Vec<Snapshot>) {
+    fn changes<S: Simd>(
+        &self,
+        simd: S,
+        bytes: &[u8],
+        count: usize,
+        times: SampleTimes,
+        out: &mut Vec<Snapshot>,
+    ) {
         let mut first = count.min(1);
         self.every_sample(bytes, 0..first, times, out);
         let row_samples = self.last_bytes.count_ones() as usize;
@@ -217,7 +233,7 @@ impl Logic {
         self.every_sample(bytes, first..count, times, out);
     }
 
-    /// The bit of the last byte of each sample in a row that differs from its like in `earlier`.
+    /// The bit of the last byte of each sample in a row that differs from the sample before it, in `earlier`.
     #[inline(always)]
     fn changed<S: Simd>(&self, simd: S, row: &[u8], earlier: &[u8]) -> u64 {
         let differences =
@@ -231,8 +247,8 @@ impl Logic {
     #[inline(always)]
     fn high(&self, sample: &[u8]) -> PinSet {
         let mut high = PinSet::NONE;
-        for (scatter, &word) in self.scatters.iter().zip(sample.as_chunks::<WORD_BYTES>().0) {
-            high |= scatter.high(u32::from_le_bytes(word));
+        for (lookup, &word) in self.lookups.iter().zip(sample.as_chunks::<WORD_BYTES>().0) {
+            high |= lookup.high(u32::from_le_bytes(word));
         }
         high
     }

@@ -1,5 +1,9 @@
 //! What the fast scans share: ways to look at 32 bytes at once.
 //!
+//! Nearly every line of a capture is written like the one before. So once the plain scan has read `#123450`, a
+//! [`TimePattern`] is made for "`#`, six digits, a line end". One comparison then tests a whole line, and three
+//! multiplications turn its digits into a number. `#1000000` does not match, and goes to the plain scan.
+//!
 //! `fearless_simd` makes AVX2, SSE or NEON of one source. A function that takes a `Simd` is always inlined,
 //! since only the code inside `dispatch!` is compiled for the instructions that were chosen.
 
@@ -86,12 +90,12 @@ impl BytePattern {
     }
 }
 
-pub(crate) struct Scatter {
+pub(crate) struct PinLookup {
     /// For each byte of the word, the pins that each of its values sets high.
     by_byte: [[PinSet; 256]; 4],
 }
 
-impl Scatter {
+impl PinLookup {
     /// Takes the pins of each bit, from the lowest.
     pub fn new(pins_of_bits: impl IntoIterator<Item = PinSet>) -> Self {
         let mut by_byte = [[PinSet::NONE; 256]; 4];
@@ -147,7 +151,7 @@ impl WrittenTime<'_> {
 
 /// The shape of a time: which of its bytes are fixed, and which are digits that vary.
 #[derive(Clone, Copy)]
-pub(crate) struct Stamp {
+pub(crate) struct TimePattern {
     pattern: BytePattern,
     length: usize,
     /// Where the field starts, and where in it each digit of a number of 16 is.
@@ -158,7 +162,7 @@ pub(crate) struct Stamp {
     scale: i64,
 }
 
-impl Stamp {
+impl TimePattern {
     /// Matches no time.
     pub const NONE: Self = Self {
         pattern: BytePattern::ZEROS,

@@ -1,10 +1,20 @@
-//! Finds the sample period from the steps between a file's times.
+//! Infers the sample period of a file that lists only changes and states no rate.
+//!
+//! Every edge lies on a sample, so every step between two times is a multiple of the period. Steps of 30, 40 and
+//! 70 ns have the common divisor 10 ns, which is the period. Rounded times hide it: at 24 MS/s, samples 0, 3, 7 and
+//! 12 are written as 0, 125, 292 and 500 ns, whose divisor is 1 ns. `longest_fit` then searches from long periods
+//! to short for one that has a multiple within 1 ns of every interval, and finds 41.67 ns.
+//!
+//! This is a heuristic, since a regular bus also fits multiples of the true period. It takes the coarsest grid that
+//! fits, which is the safe side: too long a period only widens the uncertainty of each measurement.
 
 use std::ops::RangeInclusive;
 
 use super::steps::Steps;
 use crate::signal::time::{Ticks, Timebase, gcd};
 
+/// Analyzers round to this or finer. A common divisor that is coarser is more likely the sample period itself.
+const FINE_ROUNDING_NS: f64 = 1.0;
 /// So many times are looked at to tell how they scatter around a grid.
 const SCATTERED_TIMES: usize = 1024;
 /// Bounds the search where the intervals fit no grid.
@@ -15,12 +25,12 @@ const CLOSEST_FREE_PERIOD: f64 = 2.2;
 const STEPS: i64 = 3000;
 const SAMPLES: RangeInclusive<i64> = 1364..=2500;
 /// Fewer times than this fit one of those rates by chance.
-const TELLING_TIMES: usize = 128;
+const MIN_FITTED_TIMES: usize = 128;
 /// Sampling makes the cycles of a steady clock differ by one sample, which here is at most so many steps.
-const WIDEST_WAVER: i64 = 4;
+const MAX_JITTER_STEPS: i64 = 4;
 /// So many cycles at each extreme may be faults of the bus.
 const STRAY_CYCLES: usize = 2;
-/// Nearly any times fit a period of a few rounding steps, so this is the least where only stray times are that fine.
+/// The same where the rounding is coarse, or only stray times show it. Nearly any times would fit a shorter period.
 const CLOSEST_SAFE_PERIOD: f64 = 4.0;
 /// No instrument samples every 10 ps, so a fit of so few ticks is chance.
 const IMPOSSIBLE_PERIOD: f64 = 10.0;
@@ -55,15 +65,16 @@ impl Grid {
         let exact = Self { period: steps.divisor as f64, rounding };
         let divisor = Ticks(steps.divisor);
         if is_power_of_ten(steps.divisor)
-            && clock_wavers(steps, divisor)
-            && let Some(grid) = Self::wavering(steps, divisor, timebase)
+            && clock_jitters(steps, divisor)
+            && let Some(grid) = Self::of_jittering_clock(steps, divisor, timebase)
         {
             return Some(grid);
         }
         if divisor > rounding {
             return Some(exact);
         }
-        let is_usually_fine = rounding <= timebase.ticks(1.0) && steps.usual_divisor() <= rounding.0;
+        let is_usually_fine =
+            rounding <= timebase.ticks(FINE_ROUNDING_NS) && steps.usual_divisor() <= rounding.0;
         let closest = if is_usually_fine { CLOSEST_FREE_PERIOD } else { CLOSEST_SAFE_PERIOD };
         let inexact =
             Self::rounded(steps, rounding, closest, timebase).or_else(|| Self::noisy(steps, rounding));
@@ -72,7 +83,7 @@ impl Grid {
 
     /// The grid of times whose clock jitters by more than their last digit. It may be close to the rounding, as
     /// 40 or 80 MS/s is to 10 ns. A steady bus fits many such grids by chance, so they are tried only here.
-    fn wavering(steps: &Steps, rounding: Ticks, timebase: Timebase) -> Option<Self> {
+    fn of_jittering_clock(steps: &Steps, rounding: Ticks, timebase: Timebase) -> Option<Self> {
         Self::rounded(steps, rounding, CLOSEST_FREE_PERIOD, timebase)
             .or_else(|| Some(Self { period: round_period(steps, rounding)?, rounding }))
     }
@@ -91,11 +102,11 @@ impl Grid {
         Some(Self { period: timebase.period(hertz), rounding })
     }
 
-    /// The grid of a file that has one row for each sample, with times that went through a short float.
+    /// The grid of a file that has one row for each sample, with times that were once stored as 32-bit floats.
     fn noisy(steps: &Steps, rounding: Ticks) -> Option<Self> {
         let shortest = steps.shortest.first()?;
         let noise = steps.shortest.last()? - shortest;
-        if noise == 0 || noise > shortest / MIN_STEP_TO_NOISE || steps.lead.len() <= TOO_FEW_STEPS {
+        if noise == 0 || noise > shortest / MIN_STEP_TO_NOISE || steps.first.len() <= TOO_FEW_STEPS {
             return None;
         }
         Some(Self { period: typical_period(steps)?, rounding: rounding.max(Ticks(noise)) })
@@ -104,7 +115,7 @@ impl Grid {
 
 /// The usual step, which is the period of a file that holds every sample.
 pub(super) fn typical_period(steps: &Steps) -> Option<f64> {
-    let mut steps = steps.sorted_lead();
+    let mut steps = steps.sorted_first();
     let median = *steps.get(steps.len() / 2)?;
     steps.retain(|step| step.abs_diff(median) <= median as u64 / 2);
     let mean = steps.iter().map(|&step| step as f64).sum::<f64>() / steps.len() as f64;
@@ -114,7 +125,7 @@ pub(super) fn typical_period(steps: &Steps) -> Option<f64> {
 
 /// Times that were rounded to 1 ns and then padded with zeros show it only in their divisor.
 fn true_rounding(divisor: i64, written: Ticks, timebase: Timebase) -> Ticks {
-    if is_power_of_ten(divisor) && Ticks(divisor) <= timebase.ticks(1.0) {
+    if is_power_of_ten(divisor) && Ticks(divisor) <= timebase.ticks(FINE_ROUNDING_NS) {
         written.max(Ticks(divisor))
     } else {
         written
@@ -253,11 +264,11 @@ fn least_scatter(times: &[f64], mut periods: Periods) -> f64 {
 }
 
 /// Whether the clock's cycles differ by more than they would if it had been sampled at every `step`.
-fn clock_wavers(steps: &Steps, Ticks(step): Ticks) -> bool {
+fn clock_jitters(steps: &Steps, Ticks(step): Ticks) -> bool {
     let mut cycles = steps.clock_cycles();
     cycles.sort_unstable();
     let Some(&usual) = cycles.get(cycles.len() / 2) else { return false };
-    cycles.retain(|cycle| (cycle - usual).abs() / step <= WIDEST_WAVER);
+    cycles.retain(|cycle| (cycle - usual).abs() / step <= MAX_JITTER_STEPS);
     if cycles.len() <= 2 * STRAY_CYCLES {
         return false;
     }
@@ -269,7 +280,7 @@ fn clock_wavers(steps: &Steps, Ticks(step): Ticks) -> bool {
 /// The longest period under [`CLOSEST_FREE_PERIOD`] that the times fit, in ticks.
 fn round_period(steps: &Steps, Ticks(step): Ticks) -> Option<f64> {
     let run = steps.runs().into_iter().max_by_key(Vec::len)?;
-    if run.len() < TELLING_TIMES {
+    if run.len() < MIN_FITTED_TIMES {
         return None;
     }
     let times: Vec<i64> = run.iter().map(|time| time / step % STEPS).collect();
@@ -318,7 +329,7 @@ mod tests {
     fn period_of(times: &[i64]) -> f64 {
         let mut steps = Steps::default();
         for pair in times.windows(2) {
-            steps.extend_lead(Some(Ticks((pair[1] - pair[0]) * NS.0)), PinSet::NONE);
+            steps.add_first_step(Some(Ticks((pair[1] - pair[0]) * NS.0)), PinSet::NONE);
         }
         Grid::find(&steps, NS, Timebase::Picoseconds).unwrap().period
     }

@@ -1,4 +1,4 @@
-//! Finds how finely a capture was sampled, from its header and its times.
+//! Decides a capture's sample period: from the caller, else from the header, else from the times (`grid`).
 
 mod grid;
 mod steps;
@@ -85,7 +85,7 @@ pub(crate) struct Rates {
 
 impl Rates {
     /// A pass is as coarse as its slowest channel. A given rate cannot make up for voltages that are not there.
-    fn settle(self, given: Option<f64>, header: &Header, uses_voltages: bool) -> (f64, ResolutionSource) {
+    fn slowest(self, given: Option<f64>, header: &Header, uses_voltages: bool) -> (f64, ResolutionSource) {
         let is_stated = matches!(header.sampling, StatedSampling::Stated(_));
         let logic_source = if is_stated { ResolutionSource::File } else { ResolutionSource::Inferred };
         let other = match given {
@@ -115,7 +115,7 @@ pub(crate) fn spacing(
             return Ok(SampleSpacing::EXACT);
         }
         (_, _, Some(rates)) => {
-            let (hertz, source) = rates.settle(given.and_then(SampleRate::hertz), header, has_every_sample);
+            let (hertz, source) = rates.slowest(given.and_then(SampleRate::hertz), header, has_every_sample);
             (grid_at(hertz), source)
         }
         (Some(SampleRate::Hertz(hertz)), ..) => (grid_at(hertz), ResolutionSource::Flag),

@@ -1,4 +1,4 @@
-//! Gathers the steps between a file's times, in a fixed amount of memory.
+//! What a pass gathers about a file's times: the steps from each to the next, and the digits they are written with.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -6,21 +6,21 @@ use std::ops::Range;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::{Ticks, gcd};
 
-const LEAD_STEPS: usize = 4096;
+const FIRST_STEPS: usize = 4096;
 const DISTINCT_STEPS: usize = 1024;
 /// An odd number near 2⁶⁴ over the golden ratio, which spreads similar steps over a table.
 const SPREADER: u64 = 0x9e37_79b9_7f4a_7c15;
 /// With this many times in a decade, one of them shows the last digit that the writer keeps.
-const TELLING_ROWS: u64 = 32;
+const MIN_DECADE_ROWS: u64 = 32;
 /// A step that is at most one in so many may be a glitch, and says nothing of the usual grid.
 const RARE_STEP: usize = 100;
 
 /// The steps between a file's times, in fixed memory. The result is the same in whatever order workers add them.
 pub(crate) struct Steps {
     /// The first steps in order, with `None` where one is unknown.
-    pub(super) lead: Vec<Option<Ticks>>,
+    pub(super) first: Vec<Option<Ticks>>,
     /// The pins that are high after each of those.
-    lead_highs: Vec<PinSet>,
+    first_highs: Vec<PinSet>,
     /// The shortest steps, each once.
     pub(super) shortest: BTreeSet<i64>,
     /// The greatest common divisor of all steps.
@@ -32,8 +32,8 @@ pub(crate) struct Steps {
 impl Default for Steps {
     fn default() -> Self {
         Self {
-            lead: Vec::new(),
-            lead_highs: Vec::new(),
+            first: Vec::new(),
+            first_highs: Vec::new(),
             shortest: BTreeSet::new(),
             divisor: 0,
             recent: [0; 256],
@@ -60,16 +60,16 @@ impl Steps {
         }
     }
 
-    pub fn has_whole_lead(&self) -> bool {
-        self.lead.len() == LEAD_STEPS
+    pub fn has_first_steps(&self) -> bool {
+        self.first.len() == FIRST_STEPS
     }
 
-    pub fn extend_lead(&mut self, step: Option<Ticks>, high: PinSet) {
-        if self.has_whole_lead() {
+    pub fn add_first_step(&mut self, step: Option<Ticks>, high: PinSet) {
+        if self.has_first_steps() {
             return;
         }
-        self.lead.push(step);
-        self.lead_highs.push(high);
+        self.first.push(step);
+        self.first_highs.push(high);
         if let Some(step) = step {
             self.add(step);
         }
@@ -85,26 +85,26 @@ impl Steps {
 
     #[cfg(any(test, fuzzing))]
     pub fn evidence(&self) -> impl std::fmt::Debug {
-        (&self.lead, &self.lead_highs, &self.shortest, self.divisor)
+        (&self.first, &self.first_highs, &self.shortest, self.divisor)
     }
 
     /// The first steps that are known, from the shortest.
-    pub(super) fn sorted_lead(&self) -> Vec<i64> {
-        let mut steps: Vec<i64> = self.lead.iter().flatten().map(|step| step.0).collect();
+    pub(super) fn sorted_first(&self) -> Vec<i64> {
+        let mut steps: Vec<i64> = self.first.iter().flatten().map(|step| step.0).collect();
         steps.sort_unstable();
         steps
     }
 
     /// The divisor of the steps that are not rare.
     pub(super) fn usual_divisor(&self) -> i64 {
-        let steps = self.sorted_lead();
+        let steps = self.sorted_first();
         let usual = steps.chunk_by(|a, b| a == b).filter(|equal| equal.len() * RARE_STEP > steps.len());
         usual.fold(0, |divisor, equal| gcd(equal[0], divisor))
     }
 
     /// The first cycles of the pin that rises most often, which is a bus's clock.
     pub(super) fn clock_cycles(&self) -> Vec<i64> {
-        let ever_high = self.lead_highs.iter().fold(PinSet::NONE, |all, &high| all | high);
+        let ever_high = self.first_highs.iter().fold(PinSet::NONE, |all, &high| all | high);
         ever_high.iter().map(|pin| self.cycles(pin)).max_by_key(Vec::len).unwrap_or_default()
     }
 
@@ -112,7 +112,7 @@ impl Steps {
         let mut cycles = Vec::new();
         let mut since_rise: Option<i64> = None;
         let mut was_high = true;
-        for (step, high) in self.lead.iter().zip(&self.lead_highs) {
+        for (step, high) in self.first.iter().zip(&self.first_highs) {
             since_rise = since_rise.zip(*step).map(|(time, Ticks(step))| time + step);
             let is_high = high.contains(pin);
             if is_high && !was_high {
@@ -126,7 +126,7 @@ impl Steps {
     /// The first times in runs that have no gap, each counted from the time before its run.
     pub(super) fn runs(&self) -> Vec<Vec<i64>> {
         let mut runs = Vec::new();
-        for steps in self.lead.split(Option::is_none).filter(|steps| !steps.is_empty()) {
+        for steps in self.first.split(Option::is_none).filter(|steps| !steps.is_empty()) {
             let mut time = 0;
             let mut times = Vec::new();
             for step in steps.iter().flatten() {
@@ -215,7 +215,7 @@ impl Digits {
         let used = self.decades.iter().filter(|decade| decade.rows > 0);
         let mut place = used.map(|decade| decade.finest).min()?;
         let mut finest_so_far = i32::MAX;
-        for decade in self.decades.iter().filter(|decade| decade.rows >= TELLING_ROWS) {
+        for decade in self.decades.iter().filter(|decade| decade.rows >= MIN_DECADE_ROWS) {
             // Where zeros are trimmed, round times look the same as lost digits, unless smaller times are finer.
             if decade.is_padded || finest_so_far < decade.finest {
                 place = place.max(decade.finest);

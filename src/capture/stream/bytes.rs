@@ -1,4 +1,4 @@
-//! Small helpers for streams of bytes.
+//! Streams of bytes: parts of a file, temporary copies, and decompression.
 
 use std::fmt::Display;
 use std::fs::File;
@@ -81,7 +81,7 @@ fn refuse_large_copy(size: u64, packed_bytes: u64) -> Result<()> {
     Ok(())
 }
 
-/// The bytes from `start` up to `end`. Reading moves the start.
+/// A part of a file. Reading moves its own start, so any number of threads can read one file at once.
 #[derive(Clone)]
 pub(crate) struct Region {
     file: Arc<File>,
@@ -185,17 +185,17 @@ pub(super) fn unpacked(stream: Stream) -> Result<Stream> {
     let (start, stream) = peek(stream, MAGIC_BYTES)?;
     let Some(decode) = decoder(&start) else { return Ok(stream) };
     let packed = BufReader::with_capacity(BUFFER_BYTES, stream);
-    Ok(Box::new(PlainErrors(decode(packed))))
+    Ok(Box::new(ArchiveErrors(decode(packed))))
 }
 
 pub(crate) fn damaged_archive(cause: impl Display) -> io::Error {
     io::Error::other(format!("the archive is cut short or damaged ({cause})"))
 }
 
-/// Words a decompressor's errors for people.
-struct PlainErrors(Stream);
+/// Puts a decompressor's errors into words that a user understands.
+struct ArchiveErrors(Stream);
 
-impl Read for PlainErrors {
+impl Read for ArchiveErrors {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).map_err(|cause| match cause.kind() {
             io::ErrorKind::Interrupted => cause,

@@ -14,7 +14,7 @@ pub(crate) const EARLIER: Ticks = Ticks(i64::MIN);
 /// A stretch of a capture. Workers reuse theirs, so that nothing is allocated as they go.
 #[derive(Default)]
 pub(crate) struct Chunk {
-    /// As delivered: each instant at which a selected level changes.
+    /// As delivered: each snapshot at which a selected level changes.
     ///
     /// As scanned: each time in the file, after one entry for the changes that precede the first.
     pub snapshots: Vec<Snapshot>,
@@ -70,15 +70,15 @@ pub(crate) struct Scanned {
     /// Rows that gave other values for the time of the row before.
     pub repeated_times: u64,
     pub digits: Digits,
-    pub cut: Option<Cut>,
+    pub truncation: Option<Truncation>,
 }
 
-/// How a file that ends in mid-line was closed.
+/// Where a file that ends in mid-line breaks off.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Cut {
-    BetweenInstants,
-    /// Some of the last instant's changes are missing, so none of them can be used.
-    WithinInstant,
+pub(crate) enum Truncation {
+    BetweenSnapshots,
+    /// Some of the last snapshot's changes are missing, so none of them can be used.
+    WithinSnapshot,
 }
 
 /// A construct that a chunk ends inside of.

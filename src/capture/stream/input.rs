@@ -1,4 +1,4 @@
-//! A capture's bytes, from a file or a pipe, from the start as often as needed.
+//! A capture's bytes or decoded text, from a file or a pipe, from the start as often as needed.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -20,9 +20,9 @@ type Opener = Box<dyn Fn() -> Stream + Send + Sync>;
 
 /// The copy is in memory up to this, and in a temporary file beyond.
 const KEPT_IN_MEMORY: usize = 4 << 20;
-/// So much of a text tells how it is encoded, and how its lines end.
-const TELLING_BYTES: u64 = 1 << 14;
-const UTF16_TELLING_BYTES: u64 = 4;
+/// So much of a text is read to tell its encoding and its line ends.
+const ENCODING_PROBE_BYTES: u64 = 1 << 14;
+const UTF16_PROBE_BYTES: u64 = 4;
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 pub(crate) struct Input {
@@ -106,8 +106,9 @@ impl Input {
     }
 
     fn raw(&self, keep: u64) -> Result<Stream> {
-        let counted =
-            |inner: Stream, size| Box::new(Counted { inner, done: 0, size, progress: self.progress.clone() });
+        let counted = |inner: Stream, size| {
+            Box::new(ProgressReader { inner, done: 0, size, progress: self.progress.clone() })
+        };
         match &self.source {
             InputSource::File { path, size } => Ok(counted(Box::new(region(path, *size)?), Some(*size))),
             InputSource::Pipe(pipe) if lock(pipe).is_all_kept() => {
@@ -137,12 +138,15 @@ impl Input {
         head
     }
 
-    /// The same text where it lies, if that is in a file which needs neither unpacking nor decoding.
+    /// The text as a region of its file, if it needs neither unpacking nor decoding.
     pub(super) fn stored_text(&self) -> Result<Option<Region>> {
         let InputSource::File { path, size } = &self.source else { return Ok(None) };
         let mut text = region(path, *size)?;
-        let start = first_bytes(text.clone(), TELLING_BYTES)?;
-        let Some(mark) = start_of_plain_text(&start).filter(|_| !is_packed(&start)) else { return Ok(None) };
+        let start = first_bytes(text.clone(), ENCODING_PROBE_BYTES)?;
+        if is_packed(&start) {
+            return Ok(None);
+        }
+        let Some(mark) = start_of_plain_text(&start) else { return Ok(None) };
         text.front(mark).map_err(unreadable)?;
         Ok(Some(text))
     }
@@ -167,15 +171,14 @@ fn region(path: &Path, size: u64) -> Result<Region> {
     Ok(Region::first(File::open(path).map_err(unreadable)?, size))
 }
 
-/// Reports progress.
-struct Counted {
+struct ProgressReader {
     inner: Stream,
     done: u64,
     size: Option<u64>,
     progress: Option<Progress>,
 }
 
-impl Read for Counted {
+impl Read for ProgressReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.inner.read(buffer)?;
         self.done += read as u64;
@@ -238,10 +241,10 @@ impl Read for Replay {
 
 /// The text without a byte-order mark, in an encoding that has ASCII, with lines that end in LF.
 fn decoded(stream: Stream) -> Result<Stream> {
-    let (start, stream) = peek(stream, UTF16_TELLING_BYTES)?;
+    let (start, stream) = peek(stream, UTF16_PROBE_BYTES)?;
     let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
     decoder.encoding(utf16(&start)).utf8_passthru(true).strip_bom(true);
-    let (start, stream) = peek(Box::new(decoder.build(stream)), TELLING_BYTES)?;
+    let (start, stream) = peek(Box::new(decoder.build(stream)), ENCODING_PROBE_BYTES)?;
     Ok(if has_old_mac_lines(&start) { Box::new(OldMacLines(stream)) } else { stream })
 }
 

@@ -1,4 +1,5 @@
-//! Gets a capture's bytes, cuts them into chunks for several workers, and stitches the chunks in order.
+//! Runs one pass over a capture. Each worker fetches a chunk, scans it, joins it to the one before and delivers it.
+//! Fetching and joining are done in the order of the chunks, and the rest in parallel.
 
 mod bytes;
 mod chunk;
@@ -13,13 +14,14 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 pub(super) use self::bytes::{Region, Stream, damaged_archive, first_bytes, temporary_copy};
 pub(crate) use self::chunk::Chunk;
-pub(super) use self::chunk::{Cut, EARLIER, Scanned, Start, Unfinished, push_reading};
+pub(super) use self::chunk::{EARLIER, Scanned, Start, Truncation, Unfinished, push_reading};
 pub(crate) use self::input::{Input, Progress};
 pub(crate) use self::pass::{Pass, Vectors, Window};
 pub(super) use self::reader::{
-    AlreadyScanned, Body, BodyStart, CaptureReader, Fault, Feed, Opened, Scan, count_line_ends, text_reader,
+    AlreadyScanned, Body, BodyStart, CaptureReader, ChunkError, Feed, Opened, Scan, count_line_ends,
+    text_reader,
 };
-use self::stitch::{Attempt, Seam, Stitcher};
+use self::stitch::{Attempt, ChunkBoundary, Stitcher};
 use super::sampling::{Steps, Summary};
 use super::selection::Selection;
 use crate::support::error::{Error, Result};
@@ -81,17 +83,17 @@ struct WorkerState<'a> {
 
 impl WorkerState<'_> {
     fn work(&self, deliver: &mut dyn FnMut(&Chunk, Ticket) -> Result<ControlFlow<()>>) -> Result<()> {
-        let _leaving = Leaving(self);
+        let _stop_on_exit = StopOnExit(self);
         let mut chunk = Chunk::with_lanes(self.selection.lanes.len());
         let mut steps = Steps::default();
         loop {
             let number = self.next_ticket.fetch_add(1, Ordering::Relaxed);
             let ticket = Ticket { number, abandoned: &self.is_abandoned };
-            let Some(seam) = self.read(&mut chunk, ticket)? else { break };
+            let Some(boundary) = self.read(&mut chunk, ticket)? else { break };
             if self.pass.gathers_steps {
-                seam.gather_steps(&chunk, &mut steps);
+                boundary.gather_steps(&chunk, &mut steps);
             }
-            seam.resolve(&mut chunk, self.selection.inverted);
+            boundary.resolve(&mut chunk, self.selection.inverted);
             let flow = deliver(&chunk, ticket)?;
             if flow.is_break() || chunk.is_last {
                 break;
@@ -102,18 +104,22 @@ impl WorkerState<'_> {
     }
 
     /// Fetches, scans and stitches the chunk with this ticket, unless the pass has ended.
-    fn read(&self, chunk: &mut Chunk, ticket: Ticket) -> Result<Option<Seam>> {
+    fn read(&self, chunk: &mut Chunk, ticket: Ticket) -> Result<Option<ChunkBoundary>> {
         let Some(fetched) = self.feed.in_turn(ticket, |feed| self.fetch(feed, chunk)) else {
             return Ok(None);
         };
         let attempt = match fetched.and_then(|()| Ok(chunk.fetched.complete()?)) {
-            Err(fault) => Attempt::NotFetched(fault),
+            Err(failure) => Attempt::NotFetched(failure),
             Ok(()) => Attempt::Scanned(self.scan.scan(chunk, Start::ASSUMED)),
         };
         self.stitcher.in_turn(ticket, |stitcher| stitcher.stitch(chunk, attempt, &*self.scan))
     }
 
-    fn fetch(&self, feed: &mut Option<Box<dyn Feed + '_>>, chunk: &mut Chunk) -> Option<Result<(), Fault>> {
+    fn fetch(
+        &self,
+        feed: &mut Option<Box<dyn Feed + '_>>,
+        chunk: &mut Chunk,
+    ) -> Option<Result<(), ChunkError>> {
         if self.is_stopping.load(Ordering::Relaxed) {
             *feed = None;
         }
@@ -126,9 +132,9 @@ impl WorkerState<'_> {
 }
 
 /// However one worker ends, the others fetch no more.
-struct Leaving<'a, 'b>(&'a WorkerState<'b>);
+struct StopOnExit<'a, 'b>(&'a WorkerState<'b>);
 
-impl Drop for Leaving<'_, '_> {
+impl Drop for StopOnExit<'_, '_> {
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.0.is_abandoned.store(true, Ordering::Relaxed);

@@ -1,4 +1,4 @@
-//! How to make one pass over a capture, and what it learns.
+//! The settings of one pass over a capture, and the clipping of chunks to its window of time.
 
 pub(crate) use fearless_simd::Level as Vectors;
 
@@ -8,7 +8,7 @@ use crate::signal::time::Ticks;
 
 /// Large enough that the turns cost little, and small enough to stay near one core's cache.
 const CHUNK_BYTES: usize = 256 << 10;
-/// About what an instant takes in a text.
+/// About what a snapshot takes in a text.
 const BYTES_PER_SNAPSHOT: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +20,7 @@ pub(crate) struct Pass {
     pub keep_of_pipe: u64,
     /// Whether to gather what the sample period is inferred from.
     pub gathers_steps: bool,
-    /// The instructions for the fast paths. Without any, each step takes its plain twin, which tests compare with.
+    /// The instructions for the fast paths. Without any, each step takes its plain path, which tests compare with.
     pub vectors: Option<Vectors>,
 }
 
@@ -121,7 +121,7 @@ fn end_at(chunk: &mut Chunk, to: Ticks) {
     chunk.is_last = true;
 }
 
-/// The last instant before the window stays, since it gives the levels at the window's start.
+/// The last snapshot before the window stays, since it gives the levels at the window's start.
 fn start_snapshots_at(chunk: &mut Chunk, from: Ticks) {
     let early = chunk.snapshots.partition_point(|snapshot| snapshot.time <= from);
     chunk.snapshots.drain(..early.saturating_sub(1));

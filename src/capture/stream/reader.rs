@@ -1,4 +1,9 @@
-//! What a format must do to be read in chunks.
+//! What a format must implement to be read in chunks, and the ready-made feeds for text.
+//!
+//! Opening a file gives a [`Body`]. For each pass, the body makes a reader of two halves. The [`Feed`] runs on one
+//! thread at a time, so it should do little: for a VCD it only finds where the next chunk ends. The [`Scan`] parses
+//! chunks in parallel and in any order, and may be called again for a chunk, so it keeps no state. A format that can
+//! only be decoded in order, such as FST, makes the snapshots in its feed and uses [`AlreadyScanned`].
 
 use std::io::{self, Read};
 
@@ -53,13 +58,13 @@ impl<'a> CaptureReader<'a> {
 /// The serial half of a reader, which fetches chunks in order.
 pub(crate) trait Feed: Send {
     /// Puts the next bytes into the chunk, or its snapshots if there is nothing to scan, and sets `is_last`.
-    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault>;
+    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), ChunkError>;
 }
 
 /// The parallel half of a reader, which takes chunks in any order.
 pub(crate) trait Scan: Sync {
-    /// Turns the chunk's bytes into snapshots. Those before a fault are left in place.
-    fn scan(&self, chunk: &mut Chunk, start: Start) -> Result<(), Fault>;
+    /// Turns the chunk's bytes into snapshots. Those before an error are left in place.
+    fn scan(&self, chunk: &mut Chunk, start: Start) -> Result<(), ChunkError>;
 
     /// What the file calls time 0.
     fn time_zero(&self) -> Ticks {
@@ -67,7 +72,7 @@ pub(crate) trait Scan: Sync {
     }
 
     /// Gives times to rows that are only counted, once the number of rows before them is known.
-    fn place(&self, _chunk: &mut Chunk, _rows_before: u64) -> Result<(), Fault> {
+    fn place(&self, _chunk: &mut Chunk, _rows_before: u64) -> Result<(), ChunkError> {
         Ok(())
     }
 }
@@ -76,25 +81,25 @@ pub(crate) trait Scan: Sync {
 pub(crate) struct AlreadyScanned;
 
 impl Scan for AlreadyScanned {
-    fn scan(&self, _: &mut Chunk, _: Start) -> Result<(), Fault> {
+    fn scan(&self, _: &mut Chunk, _: Start) -> Result<(), ChunkError> {
         Ok(())
     }
 }
 
 /// An error, with its place in the chunk's text if it has one.
 #[derive(Debug)]
-pub(crate) struct Fault {
+pub(crate) struct ChunkError {
     pub(super) error: Error,
     pub(super) offset: Option<usize>,
 }
 
-impl Fault {
+impl ChunkError {
     pub fn at(offset: usize, error: Error) -> Self {
         Self { error, offset: Some(offset) }
     }
 }
 
-impl From<Error> for Fault {
+impl From<Error> for ChunkError {
     fn from(error: Error) -> Self {
         Self { error, offset: None }
     }
@@ -143,7 +148,7 @@ struct FileFeed {
 }
 
 impl Feed for FileFeed {
-    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
+    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), ChunkError> {
         let length = self.next_length(&mut chunk.fetched)?;
         chunk.fetched.unread = Some(self.rest.front(length).map_err(unreadable)?);
         chunk.is_last = self.rest.length() == 0;
@@ -156,7 +161,7 @@ impl Feed for FileFeed {
 
 impl FileFeed {
     /// Looks for a cut in ever more of the chunk's end, and then beyond it.
-    fn next_length(&self, scratch: &mut Fetched) -> Result<u64, Fault> {
+    fn next_length(&self, scratch: &mut Fetched) -> Result<u64, ChunkError> {
         let mut searched = SEARCHED_BYTES.min(self.chunk_bytes);
         loop {
             let longest = self.chunk_bytes.max(searched) as u64;
@@ -170,7 +175,7 @@ impl FileFeed {
                 return Ok(skipped + cut as u64);
             }
             if searched >= MAX_TOKEN_BYTES {
-                return Err(Fault::at(0, token_too_long()));
+                return Err(ChunkError::at(0, token_too_long()));
             }
             searched *= 2;
         }
@@ -187,7 +192,7 @@ struct StreamFeed {
 }
 
 impl Feed for StreamFeed {
-    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
+    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), ChunkError> {
         let text = &mut chunk.fetched;
         let mut wanted = self.chunk_bytes.max(self.rest.len() * 2);
         text.make_room(wanted);
@@ -206,7 +211,7 @@ impl Feed for StreamFeed {
                 return Ok(());
             }
             if text.length >= MAX_TOKEN_BYTES {
-                return Err(Fault::at(0, token_too_long()));
+                return Err(ChunkError::at(0, token_too_long()));
             }
             wanted *= 2;
             text.make_room(wanted);

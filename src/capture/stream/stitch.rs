@@ -1,8 +1,16 @@
-//! Joins chunks that were scanned apart, so that no result depends on where they were cut.
+//! Joins chunks that were scanned in parallel, so that no result depends on where they were cut.
+//!
+//! A scan does not know the levels before its chunk, so it marks each pin as inherited until the chunk sets it. If
+//! one chunk of a VCD ends in `#100 1a` and the next is `0b #120 0a`, the second scans as "b low, a inherited, no
+//! time yet" and "both low at 120". The [`Stitcher`] held back the snapshot at 100, and now adds b to it. Its
+//! [`ChunkBoundary`] lets the worker fill in the inherited levels and drop the snapshots that change nothing.
+//!
+//! A scan also assumes that it starts outside any comment or value, and that its first time is a new one. Where
+//! that was wrong, the stitcher scans the chunk again.
 
-use super::chunk::{Chunk, Cut, EARLIER, Scanned, Start, Unfinished};
+use super::chunk::{Chunk, EARLIER, Scanned, Start, Truncation, Unfinished};
 use super::pass::{Clipper, Window};
-use super::reader::{Fault, Scan, count_line_ends};
+use super::reader::{ChunkError, Scan, count_line_ends};
 use crate::capture::limits::{MAX_UNTIMED_BYTES, within_size};
 use crate::capture::sampling::{Steps, Summary};
 use crate::capture::selection::Selection;
@@ -13,16 +21,16 @@ use crate::support::error::{Error, Result};
 
 /// How far a worker came with a chunk on its own.
 pub(super) enum Attempt {
-    NotFetched(Fault),
-    /// A fault here is not final, as it may come from a wrong assumption about the chunk before.
-    Scanned(Result<(), Fault>),
+    NotFetched(ChunkError),
+    /// An error here is not final, as it may come from a wrong assumption about the chunk before.
+    Scanned(Result<(), ChunkError>),
 }
 
 /// The serial step between chunks. It does a fixed amount of work for each.
 pub(super) struct Stitcher {
     pub summary: Summary,
     clipper: Clipper,
-    /// The last instant so far. It is held back, since the next chunk may add to it.
+    /// The last snapshot so far. It is held back, since the next chunk may add to it.
     pending: Snapshot,
     delivered: Delivered,
     unfinished: Unfinished,
@@ -49,19 +57,26 @@ impl Stitcher {
     }
 
     /// Takes the next chunk. Gives `None` once the pass has ended.
-    pub fn stitch(&mut self, chunk: &mut Chunk, attempt: Attempt, scan: &dyn Scan) -> Result<Option<Seam>> {
+    pub fn stitch(
+        &mut self,
+        chunk: &mut Chunk,
+        attempt: Attempt,
+        scan: &dyn Scan,
+    ) -> Result<Option<ChunkBoundary>> {
         if self.has_ended {
             return Ok(None);
         }
-        if let Err(fault) = self.settle(chunk, attempt, scan).and_then(|()| self.refuse_filler(chunk)) {
+        if let Err(failure) =
+            self.rescan_if_needed(chunk, attempt, scan).and_then(|()| self.limit_text_without_times(chunk))
+        {
             self.has_ended = true;
-            return Err(self.locate(fault, chunk.fetched.bytes()));
+            return Err(self.locate(failure, chunk.fetched.bytes()));
         }
-        self.take_account(&mut chunk.scanned);
+        self.add_to_summary(&mut chunk.scanned);
 
-        let seam = Seam { inherited: self.pending.levels, delivered: self.delivered };
+        let boundary = ChunkBoundary { inherited: self.pending.levels, delivered: self.delivered };
         self.join_pending(chunk);
-        if chunk.scanned.cut == Some(Cut::WithinInstant) {
+        if chunk.scanned.truncation == Some(Truncation::WithinSnapshot) {
             self.undo_last_changes(chunk);
         }
         self.clipper.clip(chunk);
@@ -69,16 +84,21 @@ impl Stitcher {
         if !chunk.is_last
             && let Some(last) = chunk.snapshots.pop()
         {
-            self.pending = seam.inherit(last);
+            self.pending = boundary.inherit(last);
         }
-        self.note_delivery(chunk, &seam);
-        Ok(Some(seam))
+        self.note_delivery(chunk, &boundary);
+        Ok(Some(boundary))
     }
 
     /// Scans the chunk again if the first scan started from a wrong assumption.
-    fn settle(&self, chunk: &mut Chunk, attempt: Attempt, scan: &dyn Scan) -> Result<(), Fault> {
+    fn rescan_if_needed(
+        &self,
+        chunk: &mut Chunk,
+        attempt: Attempt,
+        scan: &dyn Scan,
+    ) -> Result<(), ChunkError> {
         let mut outcome = match attempt {
-            Attempt::NotFetched(fault) => return Err(fault),
+            Attempt::NotFetched(failure) => return Err(failure),
             Attempt::Scanned(outcome) => outcome,
         };
         scan.place(chunk, self.rows)?;
@@ -95,29 +115,29 @@ impl Stitcher {
         }
         // Damage after the window does not matter.
         if self.clipper.ends_within(chunk) {
-            chunk.scanned.cut = None;
+            chunk.scanned.truncation = None;
             return Ok(());
         }
         outcome
     }
 
-    fn refuse_filler(&mut self, chunk: &Chunk) -> Result<(), Fault> {
+    fn limit_text_without_times(&mut self, chunk: &Chunk) -> Result<(), ChunkError> {
         let has_time = chunk.snapshots.len() > 1;
         self.untimed_bytes = if has_time { 0 } else { self.untimed_bytes + chunk.fetched.length };
         within_size("the text since the last time", self.untimed_bytes, MAX_UNTIMED_BYTES)
-            .map_err(|error| Fault::at(0, error))
+            .map_err(|error| ChunkError::at(0, error))
     }
 
-    fn take_account(&mut self, scanned: &mut Scanned) {
+    fn add_to_summary(&mut self, scanned: &mut Scanned) {
         self.unfinished = std::mem::take(&mut scanned.unfinished);
         self.line += scanned.line_ends;
         self.rows += scanned.rows;
         self.summary.repeated_times += scanned.repeated_times;
         self.summary.digits.merge(&scanned.digits);
-        self.summary.cut_at_line = scanned.cut.map(|_| self.line);
+        self.summary.cut_at_line = scanned.truncation.map(|_| self.line);
     }
 
-    /// The changes before a chunk's first time belong to the pending instant, if there is one.
+    /// The changes before a chunk's first time belong to the pending snapshot, if there is one.
     fn join_pending(&self, chunk: &mut Chunk) {
         if chunk.snapshots[0].time != EARLIER {
             return;
@@ -137,13 +157,13 @@ impl Stitcher {
         }
     }
 
-    fn note_delivery(&mut self, chunk: &mut Chunk, seam: &Seam) {
-        if !self.summary.steps.has_whole_lead() {
-            seam.extend_lead(chunk, &mut self.summary.steps);
+    fn note_delivery(&mut self, chunk: &mut Chunk, boundary: &ChunkBoundary) {
+        if !self.summary.steps.has_first_steps() {
+            boundary.add_first_steps(chunk, &mut self.summary.steps);
         }
         let last_two = &chunk.snapshots[chunk.snapshots.len().saturating_sub(2)..];
         for &snapshot in last_two {
-            self.delivered.push(seam.inherit(snapshot));
+            self.delivered.push(boundary.inherit(snapshot));
         }
         if let Some(first) = chunk.snapshots.first() {
             let start = self.summary.span.map_or(first.time, |(start, _)| start);
@@ -152,10 +172,10 @@ impl Stitcher {
         chunk.end = self.summary.span.map(|(_, end)| end);
     }
 
-    fn locate(&self, fault: Fault, text: &[u8]) -> Error {
-        let Some(offset) = fault.offset else { return fault.error };
+    fn locate(&self, failure: ChunkError, text: &[u8]) -> Error {
+        let Some(offset) = failure.offset else { return failure.error };
         let line = self.line + count_line_ends(&text[..offset]);
-        fault.error.about(format_args!("line {line}"))
+        failure.error.about(format_args!("line {line}"))
     }
 }
 
@@ -186,19 +206,20 @@ impl Delivered {
     }
 }
 
-pub(super) struct Seam {
+/// What a worker needs from the earlier chunks to finish its own, in parallel with the others.
+pub(super) struct ChunkBoundary {
     inherited: Levels,
     delivered: Delivered,
 }
 
-impl Seam {
+impl ChunkBoundary {
     fn inherit(&self, snapshot: Snapshot) -> Snapshot {
         Snapshot { levels: snapshot.levels.inheriting(self.inherited), ..snapshot }
     }
 
-    fn extend_lead(&self, chunk: &Chunk, steps: &mut Steps) {
+    fn add_first_steps(&self, chunk: &Chunk, steps: &mut Steps) {
         self.for_each_step(chunk, |step, snapshot| {
-            steps.extend_lead(step, self.inherit(snapshot).levels.high)
+            steps.add_first_step(step, self.inherit(snapshot).levels.high)
         });
     }
 
@@ -211,7 +232,7 @@ impl Seam {
         });
     }
 
-    /// Gives each instant and the step up to it, or `None` where it may be off the sample grid:
+    /// Gives each snapshot and the step up to it, or `None` where it may be off the sample grid:
     /// at the ends of the capture, and at those of a gap.
     #[inline]
     fn for_each_step(&self, chunk: &Chunk, mut take: impl FnMut(Option<Ticks>, Snapshot)) {
@@ -267,7 +288,7 @@ struct Compaction {
 }
 
 impl Compaction {
-    /// Follows an instant that went from `scanned` to `resolved`, and gives the last levels resolved.
+    /// Follows a snapshot that went from `scanned` to `resolved`, and gives the last levels resolved.
     ///
     /// While the same pins are undefined or inherited, resolving comes down to flipping the same bits.
     #[inline(never)]

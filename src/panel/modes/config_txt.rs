@@ -1,6 +1,8 @@
 //! A Raspberry Pi's `config.txt`: the generic DPI overlay, or the older firmware's `dpi_timings`.
 
-use super::timing::{BLANK, CLOCK, ModeAxis, ModeFigure, ModeFile, ModeTiming, Plausible, SIDE, unsupported};
+use super::timing::{
+    BLANK, CLOCK, FigureRange, ModeAxis, ModeFigure, ModeFile, ModeTiming, SIDE, unsupported,
+};
 use crate::bus::{ClockEdge, Polarity};
 use crate::support::error::{Error, Result};
 use crate::support::text::list;
@@ -146,7 +148,7 @@ fn mode(file: ModeFile, entries: &[ConfigLine]) -> Result<Option<ModeTiming>> {
     let last = |key| entries.iter().rfind(|entry| entry.key == key);
     // Firmware from before `dpi_timings` drove DPI by the timings for HDMI.
     let has_dpi = last("enable_dpi_lcd").is_some_and(|entry| entry.value == "1");
-    let timings = last("dpi_timings").or(last("hdmi_timings").filter(|_| has_dpi));
+    let timings = last("dpi_timings").or(if has_dpi { last("hdmi_timings") } else { None });
     let loads = |entry: &ConfigLine| entry.key == "dtoverlay" && parameters(entry).next() == Some(OVERLAY);
     let Some(start) = entries.iter().rposition(loads) else {
         for (key, custom) in CUSTOM_MODE {
@@ -185,8 +187,8 @@ fn from_overlay(file: ModeFile, lines: &[ConfigLine]) -> Result<ModeTiming> {
         return Err(file.blame(flag, unsupported(flag)));
     }
     let mut defaulted = Vec::new();
-    let mut figure = |name, default, plausible| match value(name) {
-        Some(word) => number(file, name, word, plausible),
+    let mut figure = |name, default, range| match value(name) {
+        Some(word) => number(file, name, word, range),
         None => {
             defaulted.push(format!("{name}={default}"));
             Ok(ModeFigure::exactly(default))
@@ -268,13 +270,13 @@ fn from_timings(file: ModeFile, entry: &ConfigLine) -> Result<ModeTiming> {
     Ok(timing)
 }
 
-fn number(file: ModeFile, name: &str, word: &str, plausible: Plausible) -> Result<ModeFigure> {
+fn number(file: ModeFile, name: &str, word: &str, range: FigureRange) -> Result<ModeFigure> {
     let parsed =
         word.strip_prefix("0x").map_or_else(|| word.parse(), |digits| i64::from_str_radix(digits, 16));
     let mistake =
         |_| file.mistake(word, format_args!("`{name}` is no whole number"), "Write it in digits alone.");
     let value = parsed.map_err(mistake)?;
-    plausible.admit(file, word, name, value)
+    range.check(file, word, name, value)
 }
 
 /// Each model's filter, the one whose lines it also sees, and its numbers for `[board-type=N]`.
@@ -299,7 +301,8 @@ const MODELS: [(&str, Option<&str>, &[u32]); 18] = [
     ("cm5", Some("pi5"), &[0x18, 0x1a]),
 ];
 
-/// A section or a board. `[all]` is the empty one.
+/// A set of `[filters]`: a section, which is those in force at a line, or a board, which is those true of it.
+/// `[all]` is the empty set.
 #[derive(Clone, Default, PartialEq)]
 struct Filters<'a>(Vec<&'a str>);
 

@@ -1,6 +1,8 @@
 //! An X11 modeline: a name, the clock in MHz, and then running positions.
 
-use super::timing::{BLANK, CLOCK, ModeAxis, ModeFigure, ModeFile, ModeTiming, Plausible, SIDE, unsupported};
+use super::timing::{
+    BLANK, CLOCK, FigureRange, ModeAxis, ModeFigure, ModeFile, ModeTiming, SIDE, unsupported,
+};
 use crate::bus::Polarity;
 use crate::support::error::Result;
 
@@ -67,12 +69,12 @@ fn modeline(line: &str) -> Option<(&str, &str)> {
 
 fn clock_hz(file: ModeFile, word: &str) -> Result<ModeFigure> {
     let megahertz: f64 = word.parse().map_err(|_| file.mistake(word, "this is no clock in MHz", FORM))?;
-    CLOCK.admit(file, word, "clock", (megahertz * 1e6).round() as i64)
+    CLOCK.check(file, word, "clock", (megahertz * 1e6).round() as i64)
 }
 
 fn parts(file: ModeFile, positions: &[&str]) -> Result<ModeAxis> {
     let mut reached = 0;
-    let mut up_to = |word: &str, name, plausible: Plausible| {
+    let mut up_to = |word: &str, name, range: FigureRange| {
         let position: u32 = word.parse().map_err(|_| file.mistake(word, "this is no whole number", FORM))?;
         let length = i64::from(position) - reached;
         if length < 0 {
@@ -80,7 +82,7 @@ fn parts(file: ModeFile, positions: &[&str]) -> Result<ModeAxis> {
             return Err(file.mistake(word, format_args!("{position} is less than the figure before"), help));
         }
         reached += length;
-        plausible.admit(file, word, name, length)
+        range.check(file, word, name, length)
     };
     Ok(ModeAxis {
         active: up_to(positions[0], "size", SIDE)?,

@@ -1,4 +1,4 @@
-//! What a mode file says, whatever its syntax.
+//! A mode file and what it says, whatever its syntax.
 
 use std::fmt::Display;
 use std::ops::{Add, RangeInclusive};
@@ -90,18 +90,18 @@ impl ModeTiming {
 }
 
 /// The values that one sort of figure may have.
-pub(super) struct Plausible {
+pub(super) struct FigureRange {
     range: RangeInclusive<i64>,
     unit: &'static str,
 }
 
-pub(super) const SIDE: Plausible = Plausible { range: 1..=MAX_SIDE as i64, unit: "pixels" };
-pub(super) const BLANK: Plausible = Plausible { range: 0..=MAX_SIDE as i64, unit: "clocks or lines" };
-pub(super) const CLOCK: Plausible = Plausible { range: 100_000..=1_000_000_000, unit: "Hz" };
+pub(super) const SIDE: FigureRange = FigureRange { range: 1..=MAX_SIDE as i64, unit: "pixels" };
+pub(super) const BLANK: FigureRange = FigureRange { range: 0..=MAX_SIDE as i64, unit: "clocks or lines" };
+pub(super) const CLOCK: FigureRange = FigureRange { range: 100_000..=1_000_000_000, unit: "Hz" };
 
-impl Plausible {
+impl FigureRange {
     /// An error calls the figure `name`, and points at `word` in the file.
-    pub fn admit(&self, file: ModeFile, word: &str, name: &str, value: i64) -> Result<ModeFigure> {
+    pub fn check(&self, file: ModeFile, word: &str, name: &str, value: i64) -> Result<ModeFigure> {
         if self.range.contains(&value) {
             return Ok(ModeFigure::exactly(value));
         }

@@ -1,4 +1,4 @@
-//! Lines into cells, and cells into values.
+//! Splits lines into cells, and reads a cell as a time, a level, a voltage or the value of a bus.
 
 use std::fmt;
 
@@ -9,7 +9,7 @@ use crate::support::text::{counted, decode};
 /// The power of ten from seconds to nanoseconds.
 pub(super) const SECONDS: i32 = 9;
 
-/// Other ways to write such a sample, in lower case and without a sign.
+/// The ways in which scopes write a sample that is out of range, in lower case and without a sign.
 const NO_VOLTAGE: [&str; 10] = ["", "nan", "inf", "infinity", "∞", "x", "n/a", "#n/a", "over", "under"];
 
 /// Each line, with its line end if it has one.
@@ -17,8 +17,8 @@ pub(super) fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split_inclusive(|&byte| byte == b'\n')
 }
 
-/// The first lines, and then a few in each hundred, which is as telling as all of them and quicker.
-pub(super) fn telling_lines(body: &[u8]) -> impl Iterator<Item = &[u8]> {
+/// The first lines, and then one in 32. They show what a column holds as well as all lines would, and sooner.
+pub(super) fn sampled_lines(body: &[u8]) -> impl Iterator<Item = &[u8]> {
     lines(body).enumerate().filter(|(row, _)| *row < 200 || row % 32 == 0).map(|(_, line)| line)
 }
 

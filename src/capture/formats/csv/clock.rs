@@ -1,4 +1,4 @@
-//! How a table's rows get their times.
+//! How a table's rows get their times, and how that is chosen from the heading and the first rows.
 
 use super::cells::{Quantity, SECONDS, Splitter, lines, quantity, wall_clock};
 use super::dialect::Numbering;
@@ -14,7 +14,7 @@ use crate::support::text::{decode, quote};
 
 /// The power of ten from nanoseconds to ticks.
 const NS_TO_TICKS: i32 = 3;
-const TELLING_ROWS: usize = 1000;
+const EXAMINED_ROWS: usize = 1000;
 /// A column numbers the rows if so many tenths of its steps are 1. Times of changes are never that regular.
 const COUNTING_TENTHS: usize = 9;
 /// A sampled bus repeats a row within so many, unless the export has dropped the repeats.
@@ -206,7 +206,7 @@ impl CsvTiming {
 /// A column's cells in the first rows, but for the empty ones.
 fn first_cells(body: &[u8], separator: u8, column: usize) -> Vec<Vec<u8>> {
     let mut splitter = Splitter::new(separator);
-    let cells = lines(body).take(TELLING_ROWS).map(|line| splitter.split(line).cell(column).to_vec());
+    let cells = lines(body).take(EXAMINED_ROWS).map(|line| splitter.split(line).cell(column).to_vec());
     cells.filter(|cell| !cell.is_empty()).collect()
 }
 

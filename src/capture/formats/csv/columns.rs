@@ -1,21 +1,24 @@
-//! What each column of a table holds, and the channels that they make.
+//! Tells what each column holds, from its heading and the first rows.
+//!
+//! This is a heuristic: `0, 1, 1` are levels and `0.02, 3.28, 3.31` are volts, unless the heading gives a unit. Every
+//! later cell of a column in use is still parsed, so one that does not fit the guess is an error.
 
 use std::collections::HashSet;
 
 use super::cells::{
-    self, Notation, Radix, Splitter, is_undefined, level, power_of, telling_lines, unbracketed,
+    self, Notation, Radix, Splitter, is_undefined, level, power_of, sampled_lines, unbracketed,
 };
 use super::dialect::SignalTapBus;
-use super::heading::{Heading, Sign, TimeColumn};
+use super::heading::{Heading, TimeColumn, TimeNameKind};
 use crate::capture::channels::{Channel, ChannelKind, split_range};
 use crate::signal::units::{Unit, unit_named};
 use crate::support::error::{Error, Result};
 use crate::support::text::list;
 
 /// Fewer numbers other than 0 and 1 are taken for damage in a column of levels.
-const TELLING_VOLTAGES: usize = 3;
+const MIN_VOLTAGES: usize = 3;
 /// Fewer cells that are no values are taken for damage, rather than for the labels of states.
-const TELLING_LABELS: usize = 3;
+const MIN_LABELS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Column {
@@ -49,7 +52,7 @@ impl Columns {
 
 pub(super) fn classify_by_cells(heading: &Heading, body: &[u8]) -> Result<Columns> {
     let all_counts = count_cells(heading, body);
-    let has_voltages = all_counts.iter().any(|cell_counts| cell_counts.voltages >= TELLING_VOLTAGES);
+    let has_voltages = all_counts.iter().any(|cell_counts| cell_counts.voltages >= MIN_VOLTAGES);
 
     let mut table = Columns::default();
     for (index, cell_counts) in all_counts.iter().enumerate() {
@@ -76,7 +79,7 @@ pub(super) fn classify_by_cells(heading: &Heading, body: &[u8]) -> Result<Column
 /// A second time column would give the channels after it other times than the first.
 fn is_another_time(heading: &Heading, index: usize) -> bool {
     let time = TimeColumn::named(index, &heading.names[index]);
-    index + 1 < heading.names.len() && time.is_some_and(|time| time.sign == Sign::TimeAndUnit)
+    index + 1 < heading.names.len() && time.is_some_and(|time| time.kind == TimeNameKind::TimeAndUnit)
 }
 
 fn two_time_columns(second: &str) -> Error {
@@ -114,7 +117,7 @@ impl CellCounts {
         let values = self.values();
         if values == 0 || self.words > values {
             Column::Ignored
-        } else if self.voltages >= TELLING_VOLTAGES.min(values) || (table_has_voltages && self.decimals > 0) {
+        } else if self.voltages >= MIN_VOLTAGES.min(values) || (table_has_voltages && self.decimals > 0) {
             Column::Volts(0)
         } else {
             Column::Level
@@ -125,7 +128,7 @@ impl CellCounts {
 fn count_cells(heading: &Heading, body: &[u8]) -> Vec<CellCounts> {
     let mut all_counts = vec![CellCounts::default(); heading.names.len()];
     let mut splitter = Splitter::new(heading.separator);
-    for line in telling_lines(body) {
+    for line in sampled_lines(body) {
         for (index, cell) in splitter.split(line).cells().take(all_counts.len()).enumerate() {
             if heading.may_be_channel(index) {
                 all_counts[index].count(cell);
@@ -152,12 +155,13 @@ fn name_and_unit(heading: &Heading, index: usize) -> (&str, Option<(Unit, i32)>)
 /// What a bus with no stated radix may be in. Of those that fit equally, the first is taken.
 const UNSTATED: [Radix; 3] = [Radix::Decimal, Radix::Binary, Radix::Hex];
 
+/// For an analyzer inside an FPGA, whose columns are wires and buses in some radix, and never voltages.
 pub(super) fn classify_probes(heading: &Heading, body: &[u8]) -> Columns {
     let groups = heading.preamble.groups();
     let mut probes: Vec<ColumnProbe> =
         (0..heading.names.len()).map(|index| ColumnProbe::new(heading, index, &groups)).collect();
     let mut splitter = Splitter::new(heading.separator);
-    for line in telling_lines(body) {
+    for line in sampled_lines(body) {
         for (probe, cell) in probes.iter_mut().zip(splitter.split(line).cells()) {
             probe.count(cell);
         }
@@ -196,11 +200,11 @@ struct ColumnProbe<'a> {
     name: String,
     kind: ChannelKind,
     group: Option<&'a SignalTapBus>,
-    fits: Vec<Fit>,
+    fits: Vec<RadixFit>,
     cells: usize,
 }
 
-struct Fit {
+struct RadixFit {
     notation: Notation,
     /// Cells that are no values, and those that are but have more or fewer digits than the bus.
     labels: usize,
@@ -217,7 +221,8 @@ impl<'a> ColumnProbe<'a> {
             "" => UNSTATED.to_vec(),
             stated => Vec::from_iter(Radix::named(stated)),
         };
-        let fit = |radix| Fit { notation: Notation { radix, width: kind.width() }, labels: 0, unpadded: 0 };
+        let fit =
+            |radix| RadixFit { notation: Notation { radix, width: kind.width() }, labels: 0, unpadded: 0 };
         Self { name, kind, group, fits: radixes.into_iter().map(fit).collect(), cells: 0 }
     }
 
@@ -247,13 +252,13 @@ impl<'a> ColumnProbe<'a> {
     }
 
     /// Analyzers pad binary and hexadecimal numbers to the bus's width, and decimal ones not.
-    fn best_fit(&self) -> Option<&Fit> {
-        let usable = self.fits.iter().filter(|fit| fit.labels < self.cells.clamp(1, TELLING_LABELS));
+    fn best_fit(&self) -> Option<&RadixFit> {
+        let usable = self.fits.iter().filter(|fit| fit.labels < self.cells.clamp(1, MIN_LABELS));
         usable.min_by_key(|fit| (fit.labels, fit.unpadded > 0))
     }
 }
 
-impl Fit {
+impl RadixFit {
     fn column(&self) -> Column {
         // A signed wire is -1 when it is high.
         let is_level = self.notation.width == 1 && self.notation.radix != Radix::Decimal;

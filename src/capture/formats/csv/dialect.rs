@@ -133,6 +133,7 @@ use super::cells::{SECONDS, quantity};
 use crate::signal::units::{Unit, is_plausible_rate, parse_rate};
 use crate::support::text::decode;
 
+/// Whatever an instrument or a person wrote above a table's column names.
 pub(super) struct Preamble {
     /// Without quotes and comment marks.
     lines: Vec<String>,

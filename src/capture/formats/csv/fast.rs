@@ -1,6 +1,8 @@
-//! Rows of levels, taken with vector instructions.
+//! Reads common rows without splitting them into cells. Any other row is left to the plain scan.
 //!
-//! Any other row is left to `scan`, which tests compare this with.
+//! Rows of levels such as `0.000120,0,1,1` differ only in their digits. A [`RowTemplate`] tests the tail `,0,1,1`
+//! with one vector comparison, and looks up the pins from the places of its ones. Rows with voltages vary in length,
+//! so `take_numeric_row` parses their numbers in place.
 
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
@@ -10,7 +12,7 @@ use super::clock::RowClock;
 use super::columns::Column;
 use super::layout::{CsvCursor, CsvLayout};
 use crate::capture::formats::vector::{
-    BLOCK_BYTES, BytePattern, Scatter, Stamp, WrittenTime, bits_of, block_at, has_room, load,
+    BLOCK_BYTES, BytePattern, PinLookup, TimePattern, WrittenTime, bits_of, block_at, has_room, load,
 };
 use crate::capture::sampling::{Digits, Spelling};
 use crate::capture::selection::Route;
@@ -19,35 +21,35 @@ use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Decimal;
 
-/// After so many times in a row that are not like the last shape, a new one is learnt.
-const PATIENCE: usize = 4;
+/// After so many rows whose times do not fit the pattern, a new pattern is made.
+const ROWS_TO_RELEARN: usize = 4;
 
 /// The shape that nearly every row has in a table of levels: a time, and then a tail of fixed length.
-pub(super) struct Template {
-    opening: Opening,
+pub(super) struct RowTemplate {
+    row_start: RowStart,
     /// From row to row, only the zeros and ones of the tail differ.
     tail: Vec<TailBlock>,
     tail_length: usize,
 }
 
-impl Template {
+impl RowTemplate {
     /// The template that the layout's model row makes, if it holds nothing but levels and perhaps a time.
     pub fn new(layout: &CsvLayout, routes: &[Route]) -> Option<Self> {
         let row = layout.model_row.as_slice();
-        let opening = match layout.columns.first()? {
-            Column::Time if row.starts_with(b"\"") => Opening::QuotedTime,
-            Column::Time => Opening::Time,
-            _ => Opening::NoTime,
+        let row_start = match layout.columns.first()? {
+            Column::Time if row.starts_with(b"\"") => RowStart::QuotedTime,
+            Column::Time => RowStart::Time,
+            _ => RowStart::NoTime,
         };
-        let text = &row[opening.time(row, layout.point())?.text.len()..];
-        let pins = pins_of_bytes(text, opening, layout, routes)?;
+        let text = &row[row_start.time(row, layout.point())?.text.len()..];
+        let pins = pins_of_bytes(text, row_start, layout, routes)?;
         let range = |&byte: &u8| if byte.is_ascii_digit() { b'0'..=b'1' } else { byte..=byte };
         let block = |(text, pins): (&[u8], &[PinSet])| TailBlock {
             pattern: BytePattern::new(text.iter().map(range)),
-            scatter: Scatter::new(pins.iter().copied()),
+            lookup: PinLookup::new(pins.iter().copied()),
         };
         let tail = text.chunks(BLOCK_BYTES).zip(pins.chunks(BLOCK_BYTES)).map(block).collect();
-        Some(Self { opening, tail, tail_length: text.len() })
+        Some(Self { row_start, tail, tail_length: text.len() })
     }
 
     /// Scans from the cursor up to the first row that is not like the template.
@@ -61,7 +63,7 @@ impl Template {
         let mut unlike_rows = 0;
         while let Some(time) = self.take_row(simd, layout, text, cursor) {
             unlike_rows += 1;
-            if unlike_rows == PATIENCE {
+            if unlike_rows == ROWS_TO_RELEARN {
                 shape = TimeShape::of(time, layout.clock, cursor);
                 unlike_rows = 0;
             }
@@ -81,9 +83,9 @@ impl Template {
         layout: &CsvLayout,
         text: &'a [u8],
         cursor: &mut CsvCursor,
-    ) -> Option<Time<'a>> {
+    ) -> Option<TimeCell<'a>> {
         let row = &text[cursor.at..];
-        let written = self.opening.time(row, layout.point())?;
+        let written = self.row_start.time(row, layout.point())?;
         let high = high_pins(simd, &self.tail, row, written.text.len())?;
         let scanned = &mut *cursor.scanned;
         let time = layout.clock.time_after(
@@ -101,13 +103,13 @@ impl Template {
     /// Takes the rows whose times have this shape and the last one's decade, and gives their number.
     #[inline(always)]
     fn take_alike<S: Simd>(&self, simd: S, shape: &TimeShape, text: &[u8], cursor: &mut CsvCursor) -> u64 {
-        let row_length = shape.stamp.length() + self.tail_length;
+        let row_length = shape.time_pattern.length() + self.tail_length;
         let start = cursor.at;
         // With the number of parts known, their loop is unrolled.
         match self.tail.len() {
-            1 => alike_rows(simd, shape.stamp, &self.tail[..1], row_length, text, cursor),
-            2 => alike_rows(simd, shape.stamp, &self.tail[..2], row_length, text, cursor),
-            _ => alike_rows(simd, shape.stamp, &self.tail, row_length, text, cursor),
+            1 => alike_rows(simd, shape.time_pattern, &self.tail[..1], row_length, text, cursor),
+            2 => alike_rows(simd, shape.time_pattern, &self.tail[..2], row_length, text, cursor),
+            _ => alike_rows(simd, shape.time_pattern, &self.tail, row_length, text, cursor),
         }
         let mut taken = text[start..cursor.at].chunks(row_length);
         let rows = taken.len() as u64;
@@ -125,7 +127,7 @@ impl Template {
 #[inline(always)]
 fn alike_rows<S: Simd>(
     simd: S,
-    stamp: Stamp,
+    time_pattern: TimePattern,
     parts: &[TailBlock],
     row_length: usize,
     text: &[u8],
@@ -137,11 +139,11 @@ fn alike_rows<S: Simd>(
     let mut rest = &text[cursor.at..];
     let latest = Digits::end_of_decade(current.time);
     while let Some(window) = rest.first_chunk()
-        && let Some(time) = stamp.read(simd, window)
+        && let Some(time) = time_pattern.read(simd, window)
         && current.time < time
         && time <= latest
         && has_room(&snapshots)
-        && let Some(high) = high_pins(simd, parts, rest, stamp.length())
+        && let Some(high) = high_pins(simd, parts, rest, time_pattern.length())
     {
         snapshots.push(current);
         current = Snapshot { time, levels: Levels::new(high, PinSet::NONE) };
@@ -154,7 +156,7 @@ fn alike_rows<S: Simd>(
 
 /// How a run of times is written.
 struct TimeShape {
-    stamp: Stamp,
+    time_pattern: TimePattern,
     /// Where the last digit is, and the power of ten of ticks that it stands for.
     last_digit: usize,
     place: i32,
@@ -162,8 +164,8 @@ struct TimeShape {
 }
 
 impl TimeShape {
-    /// That of the cursor's last row.
-    fn of(time: Time, clock: RowClock, cursor: &CsvCursor) -> Option<Self> {
+    /// The shape of the time in the cursor's last row.
+    fn of(time: TimeCell, clock: RowClock, cursor: &CsvCursor) -> Option<Self> {
         let (RowClock::Written { power }, Some(number)) = (clock, time.number) else { return None };
         let place = number.exponent + power;
         let written = WrittenTime {
@@ -173,7 +175,7 @@ impl TimeShape {
         };
         let last_digit = written.digits().next()?;
         Some(Self {
-            stamp: Stamp::like(&written, &[])?,
+            time_pattern: TimePattern::like(&written, &[])?,
             last_digit,
             place,
             has_decimals: number.exponent < 0,
@@ -182,7 +184,7 @@ impl TimeShape {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Opening {
+enum RowStart {
     NoTime,
     Time,
     QuotedTime,
@@ -190,21 +192,21 @@ enum Opening {
 
 /// All of a row before its tail.
 #[derive(Clone, Copy)]
-struct Time<'a> {
+struct TimeCell<'a> {
     text: &'a [u8],
     number: Option<Decimal>,
 }
 
-impl Opening {
+impl RowStart {
     #[inline(always)]
-    fn time(self, row: &[u8], point: u8) -> Option<Time<'_>> {
+    fn time(self, row: &[u8], point: u8) -> Option<TimeCell<'_>> {
         let unquoted = match self {
-            Self::NoTime => return Some(Time { text: &[], number: None }),
+            Self::NoTime => return Some(TimeCell { text: &[], number: None }),
             Self::Time => row,
             Self::QuotedTime => row.strip_prefix(b"\"")?,
         };
         let (number, length) = Decimal::parse_prefix(unquoted, point)?;
-        Some(Time { text: &row[..row.len() - unquoted.len() + length], number: Some(number) })
+        Some(TimeCell { text: &row[..row.len() - unquoted.len() + length], number: Some(number) })
     }
 }
 
@@ -217,20 +219,25 @@ fn high_pins<S: Simd>(simd: S, parts: &[TailBlock], text: &[u8], mut at: usize) 
         if !part.pattern.matches(simd, block) {
             return None;
         }
-        high |= part.scatter.high(bits_of(load(simd, block).simd_eq(b'1')));
+        high |= part.lookup.high(bits_of(load(simd, block).simd_eq(b'1')));
         at += BLOCK_BYTES;
     }
     Some(high)
 }
 
 /// The pins that each byte of the model row's tail sets, if no cell there holds anything but a level.
-fn pins_of_bytes(tail: &[u8], opening: Opening, layout: &CsvLayout, routes: &[Route]) -> Option<Vec<PinSet>> {
+fn pins_of_bytes(
+    tail: &[u8],
+    row_start: RowStart,
+    layout: &CsvLayout,
+    routes: &[Route],
+) -> Option<Vec<PinSet>> {
     let separator = layout.separator;
     let cells: Vec<&[u8]> = tail.strip_suffix(b"\n")?.split_inclusive(|&byte| byte == separator).collect();
     if cells.len() < layout.needed_cells() {
         return None;
     }
-    let after_time: &[u8] = if opening == Opening::QuotedTime { b"\"" } else { b"" };
+    let after_time: &[u8] = if row_start == RowStart::QuotedTime { b"\"" } else { b"" };
     let mut bytes = Vec::new();
     for (index, cell) in cells.into_iter().enumerate() {
         let mut content = cell.to_vec();
@@ -251,7 +258,7 @@ fn pins_of_bytes(tail: &[u8], opening: Opening, layout: &CsvLayout, routes: &[Ro
 /// One block of a tail.
 struct TailBlock {
     pattern: BytePattern,
-    scatter: Scatter,
+    lookup: PinLookup,
 }
 
 /// Takes the row at the cursor if it has no quotes, and only bare numbers where numbers belong.

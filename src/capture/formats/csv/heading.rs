@@ -1,4 +1,7 @@
-//! Finds a table's column names, and where its rows start.
+//! Finds a table's separator, its column names, its time column, and where its rows start.
+//!
+//! This is a heuristic: each of the first lines is tried with each separator, until one names a time and a channel
+//! and has a row with a time under it. A table that fits nowhere is refused.
 
 use super::cells::{CsvRow, Splitter, lines, power_of, quantity, unbracketed, wall_clock};
 use super::dialect::{Dialect, NamePlace, Preamble};
@@ -37,17 +40,17 @@ impl Heading {
         let top = top_lines(head);
         refuse_other_tables(lines(head).next().unwrap_or_default())?;
         let mut splitters = SEPARATORS.map(Splitter::new);
-        let mut trouble = None;
+        let mut last_error = None;
         for index in 0..top.len() {
             for splitter in &mut splitters {
                 match Self::at(&top, index, splitter) {
                     Ok(Some(heading)) => return heading.without_envelope(),
                     Ok(None) => {}
-                    Err(error) => trouble = Some(error),
+                    Err(error) => last_error = Some(error),
                 }
             }
         }
-        Err(trouble.unwrap_or_else(|| no_time_column(&top)))
+        Err(last_error.unwrap_or_else(|| no_time_column(&top)))
     }
 
     /// What the row of units has in this column.
@@ -199,7 +202,7 @@ fn texts(lines: &[HeadingLine], splitter: &mut Splitter) -> impl Iterator<Item =
 /// By the dialect, else by its name, else by its unit in the row below.
 fn time_column(dialect: &Dialect, names: &[String], below: &[String]) -> Option<TimeColumn> {
     let marked = dialect.time_among(names).map(|index| TimeColumn::known(index, &names[index]));
-    let by_units = || TimeColumn::by_units(names, below).filter(|_| !is_comment(names));
+    let by_units = || if is_comment(names) { None } else { TimeColumn::by_units(names, below) };
     marked.or_else(|| TimeColumn::among(names)).or_else(by_units)
 }
 
@@ -235,9 +238,9 @@ fn refuse_other_tables(first_line: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// What makes a name that of a time, from the surest sign to the weakest.
+/// How a name shows that its column is the time, from the surest way to the weakest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Sign {
+pub(super) enum TimeNameKind {
     /// `Time [s]`
     TimeAndUnit,
     /// `Time`, or `seconds`
@@ -255,7 +258,7 @@ pub(super) enum Sign {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TimeColumn {
     pub index: usize,
-    pub sign: Sign,
+    pub kind: TimeNameKind,
     /// The power of ten from its unit to nanoseconds, where its name gives a unit.
     pub power: Option<i32>,
     pub counts_samples: bool,
@@ -265,12 +268,12 @@ impl TimeColumn {
     /// The column that is most plainly the time.
     pub fn among(names: &[String]) -> Option<Self> {
         let columns = names.iter().enumerate().filter_map(|(index, name)| Self::named(index, name));
-        columns.min_by_key(|column| column.sign)
+        columns.min_by_key(|column| column.kind)
     }
 
     /// A column that is known to be the time by something other than its name.
     pub fn known(index: usize, name: &str) -> Self {
-        let unnamed = Self { index, sign: Sign::Symbol, power: None, counts_samples: false };
+        let unnamed = Self { index, kind: TimeNameKind::Symbol, power: None, counts_samples: false };
         Self::named(index, name).unwrap_or(unnamed)
     }
 
@@ -290,22 +293,26 @@ impl TimeColumn {
         let words: Vec<&str> =
             name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
         let power = words.iter().find_map(|word| time_power(word));
-        let sign = match words.as_slice() {
+        let kind = match words.as_slice() {
             ["time" | "times" | "timestamp" | "zeit" | "temps" | "tiempo" | "tempo", ..] => {
-                if power.is_some() { Sign::TimeAndUnit } else { Sign::TimeOrUnit }
+                if power.is_some() { TimeNameKind::TimeAndUnit } else { TimeNameKind::TimeOrUnit }
             }
-            [unit] if unit.len() > 3 && power.is_some() => Sign::TimeOrUnit,
-            [_, unit] if time_power(unit).is_some() && name.ends_with([']', ')']) => Sign::BracketedUnit,
-            ["in", _] if power.is_some() => Sign::BracketedUnit,
-            ["t" | "x"] | ["x", "axis"] => Sign::Letter,
-            ["t", _] if power.is_some() => Sign::Letter,
-            ["sample" | "samples" | "index"] | ["sample", "number" | "index" | "no"] => Sign::SampleNumber,
+            [unit] if unit.len() > 3 && power.is_some() => TimeNameKind::TimeOrUnit,
+            [_, unit] if time_power(unit).is_some() && name.ends_with([']', ')']) => {
+                TimeNameKind::BracketedUnit
+            }
+            ["in", _] if power.is_some() => TimeNameKind::BracketedUnit,
+            ["t" | "x"] | ["x", "axis"] => TimeNameKind::Letter,
+            ["t", _] if power.is_some() => TimeNameKind::Letter,
+            ["sample" | "samples" | "index"] | ["sample", "number" | "index" | "no"] => {
+                TimeNameKind::SampleNumber
+            }
             // Elsewhere it is a signal, or the value of a setting.
-            [_] if power.is_some() && index == 0 => Sign::Symbol,
+            [_] if power.is_some() && index == 0 => TimeNameKind::Symbol,
             _ => return None,
         };
-        let counts_samples = sign == Sign::SampleNumber || name.contains("sample");
-        Some(Self { index, sign, power, counts_samples })
+        let counts_samples = kind == TimeNameKind::SampleNumber || name.contains("sample");
+        Some(Self { index, kind, power, counts_samples })
     }
 }
 
@@ -354,7 +361,7 @@ fn names_in_settings(rows: &[Vec<String>]) -> Result<Option<(Vec<String>, usize)
     Ok(Some((names, time_index)))
 }
 
-/// Such rows would show an edge between each least and greatest voltage.
+/// Peak Detect stores the least and greatest voltage in turn, which would look like an edge in every row.
 fn peak_detect() -> Error {
     Error::new("the rows are an envelope's least and greatest voltages, not samples")
         .with_help("Set the scope's acquisition from Peak Detect to Sample, and capture again.")

@@ -30,6 +30,7 @@ impl CsvLayout {
     }
 }
 
+/// A scan of one chunk in progress, which the plain scan and the fast ones hand back and forth.
 pub(super) struct CsvCursor<'a> {
     pub at: usize,
     /// The last row.

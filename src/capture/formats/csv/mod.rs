@@ -1,4 +1,7 @@
 //! Tables from logic analyzers and oscilloscopes, as exported or as a spreadsheet saved them.
+//!
+//! The first rows decide the `heading`, the `columns` and the `clock`. The plain scan here then reads the body one row
+//! at a time, and is the whole grammar. `fast` speeds up common rows.
 
 mod cells;
 mod clock;
@@ -14,7 +17,7 @@ use self::cells::{CsvRow, Splitter, is_undefined, lines};
 use self::clock::{CsvTiming, RowClock};
 use self::columns::{Column, Columns, classify_by_cells, classify_probes};
 use self::dialect::Numbering;
-use self::fast::{Template, take_numeric_row};
+use self::fast::{RowTemplate, take_numeric_row};
 use self::heading::Heading;
 use self::layout::{CsvCursor, CsvLayout};
 use crate::capture::channels::{ChannelKind, Channels};
@@ -22,8 +25,8 @@ use crate::capture::header::{Given, Header};
 use crate::capture::limits::{over_limit, time_out_of_range};
 use crate::capture::selection::{Level, Route, Selection, digest};
 use crate::capture::stream::{
-    Body, CaptureReader, Chunk, Cut, Fault, Input, Opened, Pass, Scan, Start, Vectors, first_bytes,
-    text_reader,
+    Body, CaptureReader, Chunk, ChunkError, Input, Opened, Pass, Scan, Start, Truncation, Vectors,
+    first_bytes, text_reader,
 };
 use crate::signal::levels::Levels;
 use crate::signal::time::Ticks;
@@ -108,7 +111,7 @@ struct CsvScanner<'a> {
     layout: &'a CsvLayout,
     /// Where each column's values go.
     routes: Vec<Route>,
-    template: Option<Template>,
+    template: Option<RowTemplate>,
     /// Without them, there are no fast scans.
     vectors: Option<Vectors>,
     /// Whether one selected channel's X makes the row a gap.
@@ -116,7 +119,7 @@ struct CsvScanner<'a> {
 }
 
 impl Scan for CsvScanner<'_> {
-    fn scan(&self, chunk: &mut Chunk, start: Start) -> Result<(), Fault> {
+    fn scan(&self, chunk: &mut Chunk, start: Start) -> Result<(), ChunkError> {
         chunk.clear();
         let mut cursor = CsvCursor {
             at: 0,
@@ -131,7 +134,7 @@ impl Scan for CsvScanner<'_> {
         outcome
     }
 
-    fn place(&self, chunk: &mut Chunk, rows_before: u64) -> Result<(), Fault> {
+    fn place(&self, chunk: &mut Chunk, rows_before: u64) -> Result<(), ChunkError> {
         let RowClock::Counted { period } = self.layout.clock else { return Ok(()) };
         let end = (rows_before + chunk.scanned.rows) as f64 * period;
         Ticks::nearest(end).ok_or_else(time_out_of_range)?;
@@ -150,11 +153,11 @@ impl<'a> CsvScanner<'a> {
     fn new(layout: &'a CsvLayout, selection: &Selection, vectors: Option<Vectors>) -> Self {
         let routes: Vec<Route> =
             (0..layout.columns.len()).map(|column| Route::of(column as u32, selection)).collect();
-        let template = Template::new(layout, &routes);
+        let template = RowTemplate::new(layout, &routes);
         Self { layout, routes, template, vectors, shares_gaps: selection.is_bus && layout.x_is_missing }
     }
 
-    fn rows(&self, text: &[u8], cursor: &mut CsvCursor) -> Result<(), Fault> {
+    fn rows(&self, text: &[u8], cursor: &mut CsvCursor) -> Result<(), ChunkError> {
         // It takes long to build, and most chunks never need it.
         let mut splitter = None;
         loop {
@@ -173,9 +176,9 @@ impl<'a> CsvScanner<'a> {
             let outcome = self.row(row, line, cursor);
             if line.ends_with(b"\n") {
                 cursor.scanned.line_ends += 1;
-                outcome.map_err(|error| Fault::at(start, error))?;
+                outcome.map_err(|error| ChunkError::at(start, error))?;
             } else if outcome.is_err() {
-                cursor.scanned.cut = Some(Cut::BetweenInstants);
+                cursor.scanned.truncation = Some(Truncation::BetweenSnapshots);
             }
         }
     }

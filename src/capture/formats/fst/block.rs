@@ -20,14 +20,14 @@ pub(super) struct ValueBlock {
     tracks: Vec<(usize, SignalTrack)>,
 }
 
-/// The signals to follow, in order, and the shapes of all.
-pub(super) struct Wanted<'a> {
+/// The signals to follow, in order, and how every signal is stored.
+pub(super) struct WantedSignals<'a> {
     pub signals: Vec<u32>,
-    pub shapes: &'a [ValueStorage],
+    pub storages: &'a [ValueStorage],
 }
 
 impl ValueBlock {
-    pub fn open(mut section: Region, style: IndexStyle, wanted: &Wanted) -> io::Result<Self> {
+    pub fn open(mut section: Region, style: IndexStyle, wanted: &WantedSignals) -> io::Result<Self> {
         let start = section.number()?;
         let _end_and_memory = section.front(16)?;
         let values_length = section.varint()?;
@@ -43,7 +43,7 @@ impl ValueBlock {
         let time = if time_count == 0 { start } else { time_steps.varint()? };
 
         let index_length = section.back(8)?.number()?;
-        let index = Index::read(section.back(index_length)?.buffered(), style, wanted.shapes.len())?;
+        let index = TrackIndex::read(section.back(index_length)?.buffered(), style, wanted.storages.len())?;
         let tracks = open_tracks(section, &index, wanted)?;
         Ok(Self { start, first_values, time: Some(time), time_number: 0, time_steps, time_count, tracks })
     }
@@ -51,20 +51,20 @@ impl ValueBlock {
     /// Shows the value that each wanted signal starts with, unless the tracks tell it.
     pub fn take_first_values(
         &mut self,
-        wanted: &Wanted,
+        wanted: &WantedSignals,
         mut show: impl FnMut(usize, &[u8]),
     ) -> io::Result<()> {
         if self.time_count > 0 && self.time == Some(self.start) {
             return Ok(());
         }
         let mut value = Vec::new();
-        for (signal, &shape) in (0..).zip(wanted.shapes) {
+        for (signal, &storage) in (0..).zip(wanted.storages) {
             match wanted.signals.binary_search(&signal) {
-                Ok(place) if shape != ValueStorage::Text => {
-                    read_value(&mut self.first_values, shape.length(), &mut value)?;
+                Ok(place) if storage != ValueStorage::Text => {
+                    read_value(&mut self.first_values, storage.length(), &mut value)?;
                     show(place, &value);
                 }
-                _ => self.first_values.pass_over(shape.length())?,
+                _ => self.first_values.pass_over(storage.length())?,
             }
         }
         Ok(())
@@ -103,7 +103,11 @@ impl ValueBlock {
     }
 }
 
-fn open_tracks(region: Region, index: &Index, wanted: &Wanted) -> io::Result<Vec<(usize, SignalTrack)>> {
+fn open_tracks(
+    region: Region,
+    index: &TrackIndex,
+    wanted: &WantedSignals,
+) -> io::Result<Vec<(usize, SignalTrack)>> {
     let packing = match region.clone().byte()? {
         b'4' => FstPacking::Lz4,
         b'F' => FstPacking::FastLz,
@@ -116,13 +120,13 @@ fn open_tracks(region: Region, index: &Index, wanted: &Wanted) -> io::Result<Vec
             0 => stored.buffered(),
             length => packing.unpack(stored.buffered(), length),
         };
-        tracks.push((place, SignalTrack::new(bytes, wanted.shapes[signal as usize])?));
+        tracks.push((place, SignalTrack::new(bytes, wanted.storages[signal as usize])?));
     }
     Ok(tracks)
 }
 
 #[derive(Default)]
-struct Index {
+struct TrackIndex {
     /// Where each track starts. It ends where the next one does.
     starts: Vec<u64>,
     /// The number of each signal's track, if it changes. Signals with the same changes share one.
@@ -136,10 +140,10 @@ enum SignalEntry {
     Alias(u64),
     SameAliasAgain,
     /// So many signals without a change.
-    Still(u64),
+    Unchanged(u64),
 }
 
-impl Index {
+impl TrackIndex {
     fn read(mut bytes: ByteSlice, style: IndexStyle, signals: usize) -> io::Result<Self> {
         let impossible = || io::Error::other("a block's index is impossible");
         let mut index = Self::default();
@@ -155,7 +159,7 @@ impl Index {
                     let earlier = alias.checked_sub(1).and_then(|signal| index.tracks.get(signal));
                     (*earlier.ok_or_else(impossible)?, 1)
                 }
-                SignalEntry::Still(count) => (None, count),
+                SignalEntry::Unchanged(count) => (None, count),
             };
             if count > (signals - index.tracks.len()) as u64 {
                 return Err(impossible());
@@ -188,7 +192,7 @@ impl SignalEntry {
         let sign_bit = 1 << (bits - 1);
         Ok(match style {
             IndexStyle::Escaped if code == 0 => Self::Alias(bytes.varint()?),
-            _ if code & 1 == 0 => Self::Still(number),
+            _ if code & 1 == 0 => Self::Unchanged(number),
             IndexStyle::Signed if number == 0 => Self::SameAliasAgain,
             IndexStyle::Signed if code & sign_bit != 0 => Self::Alias(sign_bit - number),
             _ => Self::Track(number),
@@ -228,7 +232,7 @@ impl ValueStorage {
 
 struct SignalTrack {
     bytes: ByteSlice,
-    shape: ValueStorage,
+    storage: ValueStorage,
     /// The number that opens the next change. Its low bits tell the value, or how that is stored.
     code: u64,
     /// Which of the block's times the next change is at.
@@ -236,8 +240,8 @@ struct SignalTrack {
 }
 
 impl SignalTrack {
-    fn new(bytes: ByteSlice, shape: ValueStorage) -> io::Result<Self> {
-        let mut track = Self { bytes, shape, code: 0, due: Some(0) };
+    fn new(bytes: ByteSlice, storage: ValueStorage) -> io::Result<Self> {
+        let mut track = Self { bytes, storage, code: 0, due: Some(0) };
         track.look_ahead()?;
         Ok(track)
     }
@@ -248,15 +252,15 @@ impl SignalTrack {
         let is_binary = self.code & 1 == 0;
         let digit_code = (self.code >> 1) as u8;
         value.clear();
-        match self.shape {
+        match self.storage {
             ValueStorage::Bits(1) if is_binary => value.push(b'0' + (digit_code & 1)),
             ValueStorage::Bits(1) => value.push(OTHER_DIGITS[usize::from(digit_code & 7)]),
             ValueStorage::Text => {
                 let length = self.bytes.varint()?;
                 read_value(&mut self.bytes, length, value)?;
             }
-            shape if is_binary => self.read_bits(value_length(shape.length())?, value)?,
-            shape => read_value(&mut self.bytes, shape.length(), value)?,
+            storage if is_binary => self.read_bits(value_length(storage.length())?, value)?,
+            storage => read_value(&mut self.bytes, storage.length(), value)?,
         }
         self.look_ahead()
     }
@@ -277,7 +281,7 @@ impl SignalTrack {
             return Ok(());
         }
         self.code = self.bytes.varint()?;
-        let value_bits = match self.shape {
+        let value_bits = match self.storage {
             ValueStorage::Bits(1) if self.code & 1 == 0 => 2,
             ValueStorage::Bits(1) => 4,
             _ => 1,

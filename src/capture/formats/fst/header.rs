@@ -1,4 +1,4 @@
-//! An opened FST file: what its sections tell of the changes.
+//! What an FST file declares: its timescale, its scopes and signals, and how each signal's values are stored.
 
 use std::fs::File;
 use std::io::{self, BufRead, Read};
@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::block::ValueStorage;
 use super::sections::{ByteSlice, FieldReader, NamesPacking, Section, damaged, next_section};
 use super::unpack::{FstPacking, table};
-use crate::capture::formats::declarations::{Declarations, DumpTimes, Holds};
+use crate::capture::formats::declarations::{Declarations, DeclaredType, DumpTimes};
 use crate::capture::header::{Given, Header};
 use crate::capture::limits::{MAX_CHANNELS, MAX_HEADER_BYTES, within, within_size};
 use crate::capture::stream::Region;
@@ -31,32 +31,33 @@ const COMMENT: [u8; 2] = [0, 0];
 pub(super) struct FstDump {
     pub whole: Region,
     pub switches: Region,
-    pub about: About,
-    pub axis: DumpTimes,
-    pub shapes: Vec<ValueStorage>,
+    pub header_section: HeaderSection,
+    pub timescale: DumpTimes,
+    pub storages: Vec<ValueStorage>,
 }
 
 impl FstDump {
     pub fn open(file: File, given: Given) -> Result<(Header, Self)> {
         let whole = Region::whole(file).map_err(unreadable)?;
-        let contents = Contents::of(whole.clone()).map_err(damaged)?;
-        let about = About::read(contents.header).map_err(damaged)?;
-        let shapes = read_shapes(contents.widths)?;
+        let sections = SingleSections::of(whole.clone()).map_err(damaged)?;
+        let header_section = HeaderSection::read(sections.header).map_err(damaged)?;
+        let storages = read_storages(sections.widths)?;
 
-        let femtoseconds = femtoseconds(about.exponent);
+        let femtoseconds = femtoseconds(header_section.exponent);
         if femtoseconds.is_none() && given.tick_ns.is_none() {
             return Err(damaged("its timescale is out of range"));
         }
-        let mut declarations = Declarations { femtoseconds, zero: about.zero, ..Declarations::default() };
-        declarations.writer.add_version(&about.version);
-        read_names(contents.names, contents.names_packing, shapes.len(), &mut declarations)?;
-        let (header, axis) = declarations.finish("fst", "vivado-ila-fst", given)?;
-        Ok((header, Self { whole, switches: contents.switches, about, axis, shapes }))
+        let mut declarations =
+            Declarations { femtoseconds, zero: header_section.zero, ..Declarations::default() };
+        declarations.writer.add_version(&header_section.version);
+        read_names(sections.names, sections.names_packing, storages.len(), &mut declarations)?;
+        let (header, timescale) = declarations.finish("fst", "vivado-ila-fst", given)?;
+        Ok((header, Self { whole, switches: sections.switches, header_section, timescale, storages }))
     }
 }
 
 /// The sections of which a file has one.
-struct Contents {
+struct SingleSections {
     header: Region,
     widths: Region,
     names: Region,
@@ -64,7 +65,7 @@ struct Contents {
     switches: Region,
 }
 
-impl Contents {
+impl SingleSections {
     fn of(mut rest: Region) -> io::Result<Self> {
         let mut header = None;
         let mut widths = None;
@@ -86,8 +87,7 @@ impl Contents {
     }
 }
 
-/// The header section.
-pub(super) struct About {
+pub(super) struct HeaderSection {
     /// From the first time to the last, in the file's units.
     pub times: Range<u64>,
     /// Reals are in the byte order of the machine that wrote them.
@@ -98,7 +98,7 @@ pub(super) struct About {
     zero: i64,
 }
 
-impl About {
+impl HeaderSection {
     fn read(mut section: Region) -> io::Result<Self> {
         let times = section.number()?..section.number()?;
         let is_big_endian = section.array()? == std::f64::consts::E.to_be_bytes();
@@ -113,7 +113,7 @@ impl About {
     }
 }
 
-fn read_shapes(mut section: Region) -> Result<Vec<ValueStorage>> {
+fn read_storages(mut section: Region) -> Result<Vec<ValueStorage>> {
     let length = section.number().map_err(damaged)?;
     let count = section.number().map_err(damaged)?;
     within("the number of signals", usize::try_from(count).unwrap_or(usize::MAX), MAX_CHANNELS)?;
@@ -132,7 +132,7 @@ enum HierarchyEntry {
     ScopeEnd,
     Signal {
         name: String,
-        holds: Holds,
+        declared_type: DeclaredType,
         /// The earlier signal, counted from 1, of which this is another name.
         alias: u64,
     },
@@ -155,7 +155,7 @@ fn read_names(
         match entry(&mut bytes).map_err(damaged)? {
             HierarchyEntry::Scope(name) => declarations.hierarchy.enter(&name)?,
             HierarchyEntry::ScopeEnd => declarations.hierarchy.leave(),
-            HierarchyEntry::Signal { name, holds, alias } => {
+            HierarchyEntry::Signal { name, declared_type, alias } => {
                 let signal = alias.checked_sub(1).unwrap_or(declared);
                 if signal >= signals as u64 {
                     return Err(damaged("it names a signal that it does not hold"));
@@ -163,7 +163,7 @@ fn read_names(
                 if alias == 0 {
                     declared += 1;
                 }
-                declarations.hierarchy.declare(&name, holds, signal as u32)?;
+                declarations.hierarchy.declare(&name, declared_type, signal as u32)?;
             }
             HierarchyEntry::Comment(text) => declarations.writer.add_comment(&text),
             HierarchyEntry::Other => {}
@@ -202,18 +202,18 @@ fn entry(bytes: &mut ByteSlice) -> io::Result<HierarchyEntry> {
         kind @ ..=LAST_SIGNAL_TYPE => {
             let _direction = bytes.byte()?;
             let name = text(bytes)?;
-            let holds = holds(kind, bytes.varint()?);
-            HierarchyEntry::Signal { name, holds, alias: bytes.varint()? }
+            let declared_type = declared_type(kind, bytes.varint()?);
+            HierarchyEntry::Signal { name, declared_type, alias: bytes.varint()? }
         }
         _ => return Err(io::Error::other("a declaration is of no known kind")),
     })
 }
 
-fn holds(kind: u8, width: u64) -> Holds {
+fn declared_type(kind: u8, width: u64) -> DeclaredType {
     match u32::try_from(width) {
-        _ if REALS.contains(&kind) => Holds::Reals,
-        Ok(width) if !NO_LEVELS.contains(&kind) => Holds::Bits(width),
-        _ => Holds::Other,
+        _ if REALS.contains(&kind) => DeclaredType::Reals,
+        Ok(width) if !NO_LEVELS.contains(&kind) => DeclaredType::Bits(width),
+        _ => DeclaredType::Other,
     }
 }
 

@@ -1,4 +1,9 @@
-//! GTKWave's FST. Each followed signal is unpacked as it is read, so a block's size does not matter.
+//! GTKWave's FST. Each followed signal is unpacked as it is read, so the size of a block does not matter.
+//!
+//! A file is a row of `sections`: a `header`, the signals' names, and blocks of changes. A `block` has one table of
+//! times, and for each signal a compressed track whose entries say how many times to skip and what the new value is.
+//! With the times 0, 10, 20 and 30, the track "skip 1, high; skip 2, low" rises at 10 and falls at 30. The reader
+//! walks the table, takes what is due from the track of each selected signal, and makes one snapshot for each time.
 
 mod block;
 mod header;
@@ -8,14 +13,14 @@ mod unpack;
 use std::fs::File;
 use std::io;
 
-use self::block::{ValueBlock, ValueStorage, Wanted};
+use self::block::{ValueBlock, ValueStorage, WantedSignals};
 use self::header::FstDump;
 use self::sections::{ByteSlice, FieldReader, Section, damaged, next_section};
 use crate::capture::header::Given;
 use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::{Level, Route, Selection, digest, finite_or_nan};
 use crate::capture::stream::{
-    AlreadyScanned, Body, CaptureReader, Chunk, Fault, Feed, Input, Opened, Pass, Region, push_reading,
+    AlreadyScanned, Body, CaptureReader, Chunk, ChunkError, Feed, Input, Opened, Pass, Region, push_reading,
     temporary_copy,
 };
 use crate::signal::levels::{Levels, Reading, Snapshot};
@@ -49,7 +54,7 @@ fn unwrapped(mut file: File) -> Result<File> {
 
 impl Body for FstDump {
     fn reader(&self, _: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
-        let changes = FstChanges::new(self, &self.axis.with_gaps(selection), pass).map_err(damaged)?;
+        let changes = FstChanges::new(self, &self.timescale.with_gaps(selection), pass).map_err(damaged)?;
         Ok(CaptureReader::new(changes, AlreadyScanned))
     }
 }
@@ -57,12 +62,12 @@ impl Body for FstDump {
 /// Its times are in the file's units.
 struct FstChanges<'a> {
     dump: &'a FstDump,
-    wanted: Wanted<'a>,
+    wanted: WantedSignals<'a>,
     block: Option<ValueBlock>,
     /// The file after that block.
     rest: Region,
-    switches: Switches,
-    /// The next instant's time.
+    switches: DumpSwitches,
+    /// The next snapshot's time.
     now: Option<u64>,
     has_begun: bool,
     state: SignalStates,
@@ -71,7 +76,7 @@ struct FstChanges<'a> {
 }
 
 impl Feed for FstChanges<'_> {
-    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
+    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), ChunkError> {
         chunk.restart();
         while let Some(now) = self.now
             && chunk.snapshots.len() <= self.chunk_snapshots
@@ -88,28 +93,32 @@ impl Feed for FstChanges<'_> {
 
 impl<'a> FstChanges<'a> {
     fn new(dump: &'a FstDump, selection: &Selection, pass: &Pass) -> io::Result<Self> {
-        let wanted = Wanted { signals: selection.signals(), shapes: &dump.shapes };
+        let wanted = WantedSignals { signals: selection.signals(), storages: &dump.storages };
         let mut rest = dump.whole.clone();
         let block = next_block(&mut rest, &wanted)?;
-        let lead = |&signal: &u32| (Route::of(signal, selection), dump.shapes[signal as usize]);
-        let routes = wanted.signals.iter().map(lead).collect();
+        let route_of = |&signal: &u32| (Route::of(signal, selection), dump.storages[signal as usize]);
+        let routes = wanted.signals.iter().map(route_of).collect();
         Ok(Self {
             dump,
             wanted,
-            now: Some(block.as_ref().map_or(dump.about.times.start, |block| block.start)),
+            now: Some(block.as_ref().map_or(dump.header_section.times.start, |block| block.start)),
             block,
             rest,
-            switches: Switches::new(dump.switches.clone())?,
+            switches: DumpSwitches::new(dump.switches.clone())?,
             has_begun: false,
-            state: SignalStates { routes, read_real: dump.about.read_real, levels: Levels::INHERITED },
+            state: SignalStates {
+                routes,
+                read_real: dump.header_section.read_real,
+                levels: Levels::INHERITED,
+            },
             value: Vec::new(),
             chunk_snapshots: pass.chunk_snapshots(),
         })
     }
 
     fn ticks(&self, time: u64) -> Option<Ticks> {
-        let axis = &self.dump.axis;
-        Ticks::checked(i128::from(time) * i128::from(axis.scale) + i128::from(axis.zero.0))
+        let timescale = &self.dump.timescale;
+        Ticks::checked(i128::from(time) * i128::from(timescale.scale) + i128::from(timescale.zero.0))
     }
 
     fn take_changes(&mut self, now: u64, time: Ticks, chunk: &mut Chunk) -> io::Result<()> {
@@ -135,14 +144,14 @@ impl<'a> FstChanges<'a> {
     fn time_after(&self, now: u64) -> Option<u64> {
         let next = match &self.block {
             Some(block) => block.time?,
-            None if now < self.dump.about.times.end => self.dump.about.times.end,
+            None if now < self.dump.header_section.times.end => self.dump.header_section.times.end,
             None => return None,
         };
         Some(self.switches.next.map_or(next, |switch| switch.time.min(next)))
     }
 }
 
-fn next_block(rest: &mut Region, wanted: &Wanted) -> io::Result<Option<ValueBlock>> {
+fn next_block(rest: &mut Region, wanted: &WantedSignals) -> io::Result<Option<ValueBlock>> {
     while let Some((section, region)) = next_section(rest)? {
         if let Section::Changes(style) = section {
             return ValueBlock::open(region, style, wanted).map(Some);
@@ -160,11 +169,11 @@ struct SignalStates {
 
 impl SignalStates {
     fn change(&mut self, place: usize, value: &[u8], time: Ticks, lanes: &mut [Vec<Reading>]) {
-        let (route, shape) = &self.routes[place];
+        let (route, storage) = &self.routes[place];
         let levels = route.levels(value).unwrap_or(Level::Undefined.on(route.pins));
         self.levels = self.levels.with(route.pins, levels);
         for &lane in &route.lanes {
-            let volts = match (shape, value.try_into()) {
+            let volts = match (storage, value.try_into()) {
                 (ValueStorage::Real, Ok(bytes)) => finite_or_nan((self.read_real)(bytes) as f32),
                 _ => digest(value),
             };
@@ -175,17 +184,17 @@ impl SignalStates {
 
 /// A `$dumpoff` or a `$dumpon`.
 #[derive(Clone, Copy)]
-struct Switch {
+struct DumpSwitch {
     time: u64,
     is_off: bool,
 }
 
-struct Switches {
+struct DumpSwitches {
     bytes: ByteSlice,
-    next: Option<Switch>,
+    next: Option<DumpSwitch>,
 }
 
-impl Switches {
+impl DumpSwitches {
     fn new(section: Region) -> io::Result<Self> {
         let mut switches = Self { bytes: section.buffered(), next: None };
         if !switches.bytes.has_ended()? {
@@ -202,11 +211,11 @@ impl Switches {
         Ok(Some(switch.is_off))
     }
 
-    fn read_after(&mut self, time: u64) -> io::Result<Option<Switch>> {
+    fn read_after(&mut self, time: u64) -> io::Result<Option<DumpSwitch>> {
         if self.bytes.has_ended()? {
             return Ok(None);
         }
         let is_off = self.bytes.byte()? == 0;
-        Ok(Some(Switch { time: time.saturating_add(self.bytes.varint()?), is_off }))
+        Ok(Some(DumpSwitch { time: time.saturating_add(self.bytes.varint()?), is_off }))
     }
 }

@@ -1,4 +1,4 @@
-//! The sections that an FST file is a row of.
+//! The sections of an FST file, and the ways in which it writes numbers.
 
 use std::fmt::Display;
 use std::io::{self, BufRead, BufReader, Read};

@@ -31,7 +31,7 @@ impl FstPacking {
             Self::Lz4 => Box::new(Lz::new(packed, PackedSyntax::Lz4 { copy_code: None })),
             Self::FastLz => Box::new(Lz::new(packed, PackedSyntax::FastLz { is_second_level: None })),
         };
-        BufReader::new(Box::new(CountingReader { inner, left: length }))
+        BufReader::new(Box::new(ExactLength { inner, left: length }))
     }
 }
 
@@ -44,12 +44,12 @@ pub(super) fn table(region: Region, length: u64) -> ByteSlice {
     }
 }
 
-struct CountingReader<R> {
+struct ExactLength<R> {
     inner: R,
     left: u64,
 }
 
-impl<R: Read> Read for CountingReader<R> {
+impl<R: Read> Read for ExactLength<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.inner.read(buffer)?;
         let ends_early = read == 0 && self.left > 0 && !buffer.is_empty();
@@ -61,7 +61,7 @@ impl<R: Read> Read for CountingReader<R> {
     }
 }
 
-/// LZ4 and FastLZ both spell a text as pieces that are either given or copied from before.
+/// LZ4 and FastLZ both store data as pieces that are either literal bytes or copies of earlier output.
 struct Lz {
     packed: ByteSlice,
     syntax: PackedSyntax,

@@ -1,4 +1,4 @@
-//! What happens on a channel, whether it is digital or analog.
+//! One channel's file. It holds blocks of recording: a level and the times of its edges, or a rate and voltages.
 
 use std::fs::File;
 use std::io::{BufReader, Read, Seek};
@@ -24,7 +24,7 @@ pub(super) enum ChannelChange {
     /// Whether the channel is now high.
     Level(bool),
     Volts(f32),
-    /// A stretch of recording ends.
+    /// A block of recording ends.
     Stop,
 }
 
@@ -33,7 +33,7 @@ pub(super) trait Events: Send {
     fn next(&mut self) -> Result<Option<ChannelEvent>>;
 }
 
-pub(super) fn faulty(message: &str) -> Error {
+pub(super) fn bad_export(message: &str) -> Error {
     Error::new(message).with_help(
         "In Logic 2, choose File > Export Raw Data, and give the folder or the CSV that it writes.",
     )
@@ -43,33 +43,33 @@ fn ticks(seconds: f64) -> Result<Ticks> {
     Ticks::nearest(seconds * 1e12).ok_or_else(time_out_of_range)
 }
 
-pub(super) struct Fields {
+pub(super) struct ChannelReader {
     file: BufReader<File>,
     pub is_analog: bool,
     is_version_1: bool,
-    /// How many stretches of recording have not been started yet.
-    stretches_left: u64,
+    /// How many blocks of recording have not been started yet.
+    blocks_left: u64,
 }
 
-impl Fields {
-    /// Reads the file's own header, up to its first stretch.
+impl ChannelReader {
+    /// Reads the file's own header, up to its first block.
     pub fn open(file: &File) -> Result<Self> {
         let mut file = file.try_clone().map_err(unreadable)?;
         file.rewind().map_err(unreadable)?;
-        let mut fields =
-            Self { file: BufReader::new(file), is_analog: false, is_version_1: false, stretches_left: 1 };
-        let magic: [u8; 8] = fields.bytes()?;
-        let version = u32::from_le_bytes(fields.bytes()?);
-        let kind = u32::from_le_bytes(fields.bytes()?);
+        let mut reader =
+            Self { file: BufReader::new(file), is_analog: false, is_version_1: false, blocks_left: 1 };
+        let magic: [u8; 8] = reader.bytes()?;
+        let version = u32::from_le_bytes(reader.bytes()?);
+        let kind = u32::from_le_bytes(reader.bytes()?);
         if magic != MAGIC || version > 1 || kind > 1 {
-            return Err(faulty("this is not a channel in version 0 or 1 of Saleae's export"));
+            return Err(bad_export("this is not a channel in version 0 or 1 of Saleae's export"));
         }
-        fields.is_analog = kind == 1;
-        fields.is_version_1 = version == 1;
-        if fields.is_version_1 {
-            fields.stretches_left = fields.count()?;
+        reader.is_analog = kind == 1;
+        reader.is_version_1 = version == 1;
+        if reader.is_version_1 {
+            reader.blocks_left = reader.count()?;
         }
-        Ok(fields)
+        Ok(reader)
     }
 
     /// The slowest rate that any block states. An analog channel without samples has none.
@@ -90,10 +90,10 @@ impl Fields {
 
     pub fn into_events(mut self) -> Result<Box<dyn Events>> {
         if !self.is_analog {
-            return Ok(Box::new(Edges { fields: self, block: None }));
+            return Ok(Box::new(Edges { reader: self, block: None }));
         }
-        let stretch = VoltageBlock::read(&mut self)?;
-        Ok(Box::new(Volts { fields: self, stretch, next_sample: 0 }))
+        let block = VoltageBlock::read(&mut self)?;
+        Ok(Box::new(Volts { reader: self, block, next_sample: 0 }))
     }
 
     fn count(&mut self) -> Result<u64> {
@@ -121,7 +121,7 @@ impl Fields {
 }
 
 fn cut_short() -> Error {
-    faulty("the file is cut short")
+    bad_export("the file is cut short")
 }
 
 /// What is left to read of one block of a digital channel.
@@ -136,30 +136,30 @@ struct EdgeBlock {
 }
 
 impl EdgeBlock {
-    fn read(fields: &mut Fields) -> Result<Option<Self>> {
-        if fields.stretches_left == 0 {
+    fn read(reader: &mut ChannelReader) -> Result<Option<Self>> {
+        if reader.blocks_left == 0 {
             return Ok(None);
         }
-        fields.stretches_left -= 1;
-        let is_high = u32::from_le_bytes(fields.bytes()?) != 0;
-        let hertz = if fields.is_version_1 { Some(fields.float()?) } else { None };
+        reader.blocks_left -= 1;
+        let is_high = u32::from_le_bytes(reader.bytes()?) != 0;
+        let hertz = if reader.is_version_1 { Some(reader.float()?) } else { None };
         let hertz = hertz.filter(|&hertz| is_plausible_rate(hertz));
-        let since = fields.time()?;
-        let end = fields.time()?;
-        let edges = fields.count()?;
+        let since = reader.time()?;
+        let end = reader.time()?;
+        let edges = reader.count()?;
         Ok(Some(Self { is_high, since, end, edges, hertz }))
     }
 }
 
 struct Edges {
-    fields: Fields,
+    reader: ChannelReader,
     block: Option<EdgeBlock>,
 }
 
 impl Events for Edges {
     fn next(&mut self) -> Result<Option<ChannelEvent>> {
         match &mut self.block {
-            None => self.block = EdgeBlock::read(&mut self.fields)?,
+            None => self.block = EdgeBlock::read(&mut self.reader)?,
             Some(block) if block.edges == 0 => {
                 let time = block.end.max(block.since);
                 self.block = None;
@@ -167,7 +167,7 @@ impl Events for Edges {
             }
             Some(block) => {
                 block.edges -= 1;
-                block.since = self.fields.time()?;
+                block.since = self.reader.time()?;
                 block.is_high = !block.is_high;
             }
         }
@@ -186,24 +186,24 @@ struct VoltageBlock {
 }
 
 impl VoltageBlock {
-    /// The next stretch that has samples.
-    fn read(fields: &mut Fields) -> Result<Option<Self>> {
-        while fields.stretches_left > 0 {
-            fields.stretches_left -= 1;
-            let start_seconds = fields.float()?;
-            let taken_hertz = if fields.is_version_1 {
-                let _trigger_seconds = fields.float()?;
-                fields.float()?
+    /// The next block that has samples.
+    fn read(reader: &mut ChannelReader) -> Result<Option<Self>> {
+        while reader.blocks_left > 0 {
+            reader.blocks_left -= 1;
+            let start_seconds = reader.float()?;
+            let taken_hertz = if reader.is_version_1 {
+                let _trigger_seconds = reader.float()?;
+                reader.float()?
             } else {
-                fields.count()? as f64
+                reader.count()? as f64
             };
-            let hertz = taken_hertz / fields.count()? as f64;
-            let samples = fields.count()?;
+            let hertz = taken_hertz / reader.count()? as f64;
+            let samples = reader.count()?;
             if samples == 0 {
                 continue;
             }
             if !is_plausible_rate(hertz) {
-                return Err(faulty("it states no usable sample rate"));
+                return Err(bad_export("it states no usable sample rate"));
             }
             return Ok(Some(Self { start_seconds, hertz, samples }));
         }
@@ -218,29 +218,29 @@ impl VoltageBlock {
         ticks(self.seconds(sample))
     }
 
-    fn runs_into(&self, next: &Self) -> bool {
+    fn is_continued_by(&self, next: &Self) -> bool {
         (next.start_seconds - self.seconds(self.samples)) * self.hertz < MAX_GAP_SAMPLES
     }
 }
 
 struct Volts {
-    fields: Fields,
-    stretch: Option<VoltageBlock>,
+    reader: ChannelReader,
+    block: Option<VoltageBlock>,
     next_sample: u64,
 }
 
 impl Events for Volts {
     fn next(&mut self) -> Result<Option<ChannelEvent>> {
-        let Some(stretch) = self.stretch else { return Ok(None) };
-        let time = stretch.time(self.next_sample)?;
-        if self.next_sample < stretch.samples {
+        let Some(block) = self.block else { return Ok(None) };
+        let time = block.time(self.next_sample)?;
+        if self.next_sample < block.samples {
             self.next_sample += 1;
-            let volts = finite_or_nan(f32::from_le_bytes(self.fields.bytes()?));
+            let volts = finite_or_nan(f32::from_le_bytes(self.reader.bytes()?));
             return Ok(Some(ChannelEvent { time, change: ChannelChange::Volts(volts) }));
         }
-        self.stretch = VoltageBlock::read(&mut self.fields)?;
+        self.block = VoltageBlock::read(&mut self.reader)?;
         self.next_sample = 0;
-        if self.stretch.is_some_and(|next| stretch.runs_into(&next)) {
+        if self.block.is_some_and(|next| block.is_continued_by(&next)) {
             return self.next();
         }
         Ok(Some(ChannelEvent { time, change: ChannelChange::Stop }))

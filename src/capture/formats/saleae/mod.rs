@@ -5,14 +5,14 @@ mod channel;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use self::channel::{ChannelChange, ChannelEvent, Events, Fields, MAGIC, faulty};
+use self::channel::{ChannelChange, ChannelEvent, ChannelReader, Events, MAGIC, bad_export};
 use crate::capture::channels::{Channel, ChannelKind, Channels, ROOT};
 use crate::capture::header::{Given, Header, StatedSampling};
 use crate::capture::limits::no_samples;
 use crate::capture::sampling::{Rates, Steps, apparent_period};
 use crate::capture::selection::{Route, Selection};
 use crate::capture::stream::{
-    AlreadyScanned, Body, CaptureReader, Chunk, Fault, Feed, Input, Opened, Pass, push_reading,
+    AlreadyScanned, Body, CaptureReader, Chunk, ChunkError, Feed, Input, Opened, Pass, push_reading,
 };
 use crate::signal::levels::{Levels, Reading, Snapshot};
 use crate::signal::pins::PinSet;
@@ -84,9 +84,9 @@ struct ChannelFile {
 
 impl ChannelFile {
     fn open(file: File, channel_name: String, file_name: &str) -> Result<Self> {
-        let fields = Fields::open(&file)?;
-        let kind = if fields.is_analog { ChannelKind::Volts } else { ChannelKind::Level };
-        let hertz = fields.slowest_rate()?;
+        let reader = ChannelReader::open(&file)?;
+        let kind = if reader.is_analog { ChannelKind::Volts } else { ChannelKind::Level };
+        let hertz = reader.slowest_rate()?;
         Ok(Self { file, channel_name, file_name: file_name.to_owned(), kind, hertz })
     }
 }
@@ -117,18 +117,18 @@ impl Export {
 
     /// The rate that the first edges show. A pass with voltages cannot tell it, as their times are among the edges.
     fn apparent_logic_rate(&self, header: &Header) -> Result<Option<f64>> {
-        let mut merge = Merge::new(false, 0);
+        let mut merge = ChannelMerger::new(false, 0);
         for file in self.of_kind(ChannelKind::Level) {
             merge.add(file, Route::default())?;
         }
         let mut steps = Steps::default();
         let mut times = Vec::new();
-        while !steps.has_whole_lead()
+        while !steps.has_first_steps()
             && let Some(snapshot) = merge.next_snapshot(&mut [])?
         {
             // The first time and the last are no edges, and may be off the grid.
             if let [_, .., earlier, later] = times[..] {
-                steps.extend_lead(Some(later - earlier), PinSet::NONE);
+                steps.add_first_step(Some(later - earlier), PinSet::NONE);
             }
             times.push(snapshot.time);
         }
@@ -138,7 +138,7 @@ impl Export {
 
 impl Body for Export {
     fn reader(&self, _: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
-        let mut merge = Merge::new(selection.is_bus, pass.chunk_snapshots());
+        let mut merge = ChannelMerger::new(selection.is_bus, pass.chunk_snapshots());
         for signal in selection.signals() {
             merge.add(&self.files[signal as usize], Route::of(signal, selection))?;
         }
@@ -147,7 +147,8 @@ impl Body for Export {
 
     fn rates(&self, selection: &Selection) -> Option<Rates> {
         let voltages = slowest(selection.lanes.iter().map(|&signal| &self.files[signal as usize]))?;
-        Some(Rates { voltages, logic: self.logic_hertz.filter(|_| !selection.taps.is_empty()) })
+        let logic = if selection.taps.is_empty() { None } else { self.logic_hertz };
+        Some(Rates { voltages, logic })
     }
 }
 
@@ -196,7 +197,7 @@ impl MergeInput {
     fn advance(&mut self) -> Result<()> {
         let next = self.events.next().map_err(|error| error.about(&self.file_name))?;
         if next.zip(self.next).is_some_and(|(next, last)| next.time < last.time) {
-            return Err(faulty("time runs backwards").about(&self.file_name));
+            return Err(bad_export("time runs backwards").about(&self.file_name));
         }
         self.next = next;
         Ok(())
@@ -204,23 +205,23 @@ impl MergeInput {
 }
 
 #[derive(Default)]
-struct Merge {
+struct ChannelMerger {
     is_bus: bool,
     chunk_snapshots: usize,
     sources: Vec<MergeInput>,
     /// Each channel's last level.
     levels: Levels,
-    /// The levels of the last instant.
+    /// The levels of the last snapshot.
     recorded: Levels,
 }
 
-impl Merge {
+impl ChannelMerger {
     fn new(is_bus: bool, chunk_snapshots: usize) -> Self {
         Self { is_bus, chunk_snapshots, recorded: Levels::GAP, ..Self::default() }
     }
 
     fn add(&mut self, file: &ChannelFile, route: Route) -> Result<()> {
-        let events = Fields::open(&file.file)?.into_events()?;
+        let events = ChannelReader::open(&file.file)?.into_events()?;
         let file_name = file.file_name.clone();
         let mut source = MergeInput { file_name, events, next: None, route, is_recording: false };
         source.advance()?;
@@ -233,7 +234,7 @@ impl Merge {
         let events = self.sources.iter().filter_map(|source| source.next);
         let Some(time) = events.map(|event| event.time).min() else { return Ok(None) };
         self.take_events(time, lanes)?;
-        // The capture still has its levels at the instant at which it ends.
+        // The capture still has its levels at the time at which it ends.
         if self.sources.iter().any(|source| source.next.is_some()) {
             self.recorded = self.recorded_levels();
         }
@@ -264,20 +265,20 @@ impl Merge {
 
     /// The pins of a channel that is not recording are undefined, and on a bus that is a gap.
     fn recorded_levels(&self) -> Levels {
-        let silent = || self.sources.iter().filter(|source| !source.is_recording);
-        match silent().count() {
+        let stopped = || self.sources.iter().filter(|source| !source.is_recording);
+        match stopped().count() {
             0 => self.levels,
             count if self.is_bus || count == self.sources.len() => Levels::GAP,
             _ => {
-                let pins: PinSet = silent().map(|source| source.route.pins).collect();
+                let pins: PinSet = stopped().map(|source| source.route.pins).collect();
                 self.levels.with(pins, Levels::new(PinSet::NONE, pins))
             }
         }
     }
 }
 
-impl Feed for Merge {
-    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), Fault> {
+impl Feed for ChannelMerger {
+    fn fill(&mut self, chunk: &mut Chunk) -> Result<(), ChunkError> {
         chunk.restart();
         chunk.is_last = false;
         while !chunk.is_last && chunk.snapshots.len() <= self.chunk_snapshots {

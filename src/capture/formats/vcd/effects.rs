@@ -172,7 +172,7 @@ impl BitChanges {
 pub(super) struct VcdChanges {
     /// The entry of any other key is zero, which sends every pin both ways.
     table: Box<[u64; KEYS]>,
-    /// That of most selected signals, or 2 where it is more.
+    /// The length of the ids of most selected signals: one byte or two.
     pub id_length: usize,
     /// Whether every signal is a single bit that has an id of that length and its changes in the table.
     pub is_complete: bool,

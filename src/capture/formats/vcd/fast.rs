@@ -1,6 +1,9 @@
-//! The words that make up nearly all of a dump, taken with vector instructions.
+//! Reads the words that make up nearly all of a dump with vector instructions.
 //!
-//! Anything else stops the loop, and is left to `scan`, which tests compare this with.
+//! In `#120 1! 0" 1%`, the time is read by a [`TimePattern`]. How many changes follow depends on the picture, so a
+//! processor could not predict a loop over them. [`Scalars`] instead shuffles up to ten into table keys at once,
+//! joins their entries into the pins to raise and the pins to lower, and applies those in one step. Vectors and
+//! long ids go through `read_change`. Anything else stops the loop, and is left to the plain scan.
 
 use std::hint::black_box;
 
@@ -11,7 +14,7 @@ use super::effects::{BitChanges, Effect, Effects, Lookup, VALUE_BIT, VcdChanges}
 use super::header::{SPACES, is_space};
 use super::signals::{Routes, VcdDump};
 use crate::capture::formats::vector::{
-    BLOCK_BYTES, Block, BytePattern, LineWindow, Stamp, WrittenTime, bits_of, block_at, has_room, load,
+    BLOCK_BYTES, Block, BytePattern, LineWindow, TimePattern, WrittenTime, bits_of, block_at, has_room, load,
 };
 use crate::capture::stream::{Unfinished, Vectors};
 use crate::signal::levels::{Levels, Reading, Snapshot};
@@ -26,9 +29,10 @@ const BLOCK_KEYS: usize = BLOCK_BYTES / 2;
 const USED_KEYS: [usize; 10] = [0, 1, 2, 3, 4, 8, 9, 10, 11, 12];
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
+/// A scan of one chunk in progress, which the plain scan and the fast one hand back and forth.
 pub(super) struct VcdCursor<'a> {
     pub at: usize,
-    /// The instant that changes are being added to.
+    /// The snapshot that changes are being added to.
     pub current: Snapshot,
     pub snapshots: &'a mut Vec<Snapshot>,
     pub lanes: &'a mut [Vec<Reading>],
@@ -54,13 +58,13 @@ pub(super) struct FastScan<'a> {
 /// How the next times and changes are expected to be written.
 #[derive(Clone, Copy)]
 pub(super) struct ExpectedShape {
-    stamp: Stamp,
+    time_pattern: TimePattern,
     /// After each word.
     spaces: usize,
 }
 
 impl ExpectedShape {
-    pub const UNKNOWN: Self = Self { stamp: Stamp::NONE, spaces: 1 };
+    pub const UNKNOWN: Self = Self { time_pattern: TimePattern::NONE, spaces: 1 };
 }
 
 impl<'a> FastScan<'a> {
@@ -68,7 +72,7 @@ impl<'a> FastScan<'a> {
         let effects = Effects::new(&dump.ids, routes);
         let changes = VcdChanges::new(&dump.ids, &effects);
         let scalars = [1, 2].map(|spaces| Scalars::new(changes.id_length, spaces));
-        Self { vectors, scale: dump.axis.scale, effects, changes, scalars }
+        Self { vectors, scale: dump.timescale.scale, effects, changes, scalars }
     }
 
     /// The shape of a word that the plain scan has read as `time`, and of the text after it.
@@ -76,8 +80,8 @@ impl<'a> FastScan<'a> {
         let unit = Decimal { mantissa: self.scale, ..Decimal::parse(&word[1..], b'.')? };
         // Changes end as their time does: in LF, in CR and LF, or in a space where all share a line.
         let spaces = if rest.get(1).copied().is_some_and(is_space) { 2 } else { 1 };
-        let stamp = Stamp::like(&WrittenTime { text: word, time, unit }, &[SPACES; 2][..spaces]);
-        Some(ExpectedShape { stamp: stamp.unwrap_or(Stamp::NONE), spaces })
+        let time_pattern = TimePattern::like(&WrittenTime { text: word, time, unit }, &[SPACES; 2][..spaces]);
+        Some(ExpectedShape { time_pattern: time_pattern.unwrap_or(TimePattern::NONE), spaces })
     }
 
     /// Scans from the cursor up to the first word that is not a common one.
@@ -95,7 +99,7 @@ impl<'a> FastScan<'a> {
 fn scan_lines<S: Simd, const HAS_ONLY_SCALARS: bool>(
     simd: S,
     fast: &FastScan,
-    ExpectedShape { stamp, spaces }: ExpectedShape,
+    ExpectedShape { time_pattern, spaces }: ExpectedShape,
     text: &[u8],
     cursor: &mut VcdCursor,
 ) {
@@ -108,15 +112,15 @@ fn scan_lines<S: Simd, const HAS_ONLY_SCALARS: bool>(
     loop {
         // A time, and the changes of single bits after it.
         while let Some::<&LineWindow>(window @ [b'#', ..]) = rest.first_chunk()
-            && let Some(next) = stamp.read(simd, window)
+            && let Some(next) = time_pattern.read(simd, window)
             && next > time
             && has_room(&snapshots)
-            && let Some(block) = block_at(window, stamp.length())
+            && let Some(block) = block_at(window, time_pattern.length())
         {
             snapshots.push(Snapshot { time, levels });
             time = next;
             let (change, length) = scalars.read(simd, changes, block);
-            rest = &rest[stamp.length()..];
+            rest = &rest[time_pattern.length()..];
             let Some(changed) = change.apply(levels) else { break };
             levels = changed;
             rest = &rest[length..];

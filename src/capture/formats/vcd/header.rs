@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::ops::RangeInclusive;
 
 use super::signals::{Ids, VcdDump};
-use crate::capture::formats::declarations::{AnalyzerCycle, Declarations, Holds};
+use crate::capture::formats::declarations::{AnalyzerCycle, Declarations, DeclaredType};
 use crate::capture::header::{Given, Header};
 use crate::capture::limits::{
     MAX_HEADER_BYTES, MAX_TOKEN_BYTES, time_out_of_range, token_too_long, within_size,
@@ -14,38 +14,39 @@ use crate::signal::units::{Unit, split_quantity, unit_named};
 use crate::support::error::{Error, Result, unreadable};
 use crate::support::text::{decode, quote};
 
+/// So much is kept of the words outside any section.
 const MAX_STRAY_BYTES: usize = 200;
 /// Of a long comment, only this much is kept.
 const MAX_SECTION_BYTES: usize = 1 << 16;
 /// NUL is no space: a run of them is a hole in the file, which must not be passed over.
 pub(super) const SPACES: RangeInclusive<u8> = 1..=b' ';
-/// The first sample has come before so many times have passed.
+/// SignalTap numbers its first sample within so many times of the body's start.
 const TIMES_TO_START: usize = 4;
 
 pub(super) fn read(stream: Stream, given: Given) -> Result<(Header, VcdDump)> {
     let mut words = Words::new(stream);
-    let mut declared = Declared::default();
+    let mut declared = VcdDeclarations::default();
     declared.read(&mut words).map_err(|error| error.about(format_args!("line {}", words.at.line)))?;
     let start = words.at;
     let writer = &mut declared.common.writer;
     if writer.is_quartus() {
         writer.marked_cycle = signaltap_cycle(&mut words);
     } else if words.comes_within(4, b"$dumpvars") {
-        writer.follows_custom = true;
+        writer.has_simulator_keywords = true;
     }
-    let (header, axis) = declared.common.finish("vcd", "vivado-ila-vcd", given)?;
-    Ok((header, VcdDump { start, ids: declared.ids, axis }))
+    let (header, timescale) = declared.common.finish("vcd", "vivado-ila-vcd", given)?;
+    Ok((header, VcdDump { start, ids: declared.ids, timescale }))
 }
 
 #[derive(Default)]
-struct Declared {
+struct VcdDeclarations {
     common: Declarations,
     ids: Ids,
     /// Words outside any section, in which sigrok states its rate.
     stray: String,
 }
 
-impl Declared {
+impl VcdDeclarations {
     fn read(&mut self, words: &mut Words) -> Result<()> {
         loop {
             words.advance()?;
@@ -105,13 +106,13 @@ impl Declared {
                     .with_help("A declaration is `$var TYPE WIDTH ID NAME $end`."));
             }
         };
-        let holds = match kind {
-            b"real" | b"realtime" | b"shortreal" | b"real_parameter" => Holds::Reals,
-            b"string" | b"event" => Holds::Other,
-            _ => Holds::Bits(width),
+        let declared_type = match kind {
+            b"real" | b"realtime" | b"shortreal" | b"real_parameter" => DeclaredType::Reals,
+            b"string" | b"event" => DeclaredType::Other,
+            _ => DeclaredType::Bits(width),
         };
         let signal = self.ids.declare(id, width)?;
-        self.common.hierarchy.declare(&decode(reference), holds, signal)
+        self.common.hierarchy.declare(&decode(reference), declared_type, signal)
     }
 }
 
@@ -218,7 +219,8 @@ struct NumberedSample {
     sample: i64,
 }
 
-/// None for a simulation. `words` stands at the start of the body.
+/// SignalTap's header is that of Quartus's simulator. Only comments such as `Sample -16 (Start)` in the body tell
+/// them apart, and show the length of a cycle. `None` for a simulation. `words` stands at the start of the body.
 fn signaltap_cycle(words: &mut Words) -> Option<AnalyzerCycle> {
     let mut time = 0;
     let start = next_mark(words, &mut time, TIMES_TO_START)?;

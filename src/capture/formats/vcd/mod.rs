@@ -1,4 +1,6 @@
 //! Value change dumps, as real simulators and analyzers write them.
+//!
+//! The plain scan here reads the body one word at a time, and is the whole grammar. `fast` speeds up common cases.
 
 mod effects;
 mod fast;
@@ -14,8 +16,8 @@ use crate::capture::header::Given;
 use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::{Level, Selection, digest, finite_or_nan};
 use crate::capture::stream::{
-    Body, CaptureReader, Chunk, Cut, Fault, Input, Opened, Pass, Scan, Start, Unfinished, Vectors,
-    count_line_ends, push_reading, text_reader,
+    Body, CaptureReader, Chunk, ChunkError, Input, Opened, Pass, Scan, Start, Truncation, Unfinished,
+    Vectors, count_line_ends, push_reading, text_reader,
 };
 use crate::signal::levels::{Levels, Reading};
 use crate::signal::pins::Pin;
@@ -62,7 +64,7 @@ struct VcdScanner<'a> {
 }
 
 impl Scan for VcdScanner<'_> {
-    fn scan(&self, chunk: &mut Chunk, start: Start) -> Result<(), Fault> {
+    fn scan(&self, chunk: &mut Chunk, start: Start) -> Result<(), ChunkError> {
         chunk.clear();
         let text = chunk.fetched.bytes();
         let mut cursor = VcdCursor {
@@ -75,18 +77,18 @@ impl Scan for VcdScanner<'_> {
         let outcome = self.words(text, &mut cursor);
         cursor.snapshots.push(cursor.current);
         let left_open = match cursor.unfinished {
-            Unfinished::Comment if chunk.is_last => Some(Cut::BetweenInstants),
-            Unfinished::Value(_) if chunk.is_last => Some(Cut::WithinInstant),
+            Unfinished::Comment if chunk.is_last => Some(Truncation::BetweenSnapshots),
+            Unfinished::Value(_) if chunk.is_last => Some(Truncation::WithinSnapshot),
             _ => None,
         };
         chunk.scanned.line_ends = count_line_ends(text);
         chunk.scanned.unfinished = cursor.unfinished;
-        chunk.scanned.cut = outcome?.or(left_open);
+        chunk.scanned.truncation = outcome?.or(left_open);
         Ok(())
     }
 
     fn time_zero(&self) -> Ticks {
-        self.dump.axis.zero
+        self.dump.timescale.zero
     }
 }
 
@@ -98,7 +100,7 @@ impl<'a> VcdScanner<'a> {
     }
 
     /// Takes every word, and tells whether the file was cut in the last.
-    fn words(&self, text: &[u8], cursor: &mut VcdCursor) -> Result<Option<Cut>, Fault> {
+    fn words(&self, text: &[u8], cursor: &mut VcdCursor) -> Result<Option<Truncation>, ChunkError> {
         let mut shape = ExpectedShape::UNKNOWN;
         loop {
             if let Some(fast) = &self.fast
@@ -116,7 +118,7 @@ impl<'a> VcdScanner<'a> {
             cursor.at = start + length;
             let (word, rest) = text[start..].split_at(length);
             let is_time = word[0] == b'#' && cursor.unfinished == Unfinished::Nothing;
-            self.word(word, cursor).map_err(|error| Fault::at(start, error))?;
+            self.word(word, cursor).map_err(|error| ChunkError::at(start, error))?;
             if is_time && let Some(fast) = &self.fast {
                 shape = fast.shape_of(word, cursor.current.time, rest).unwrap_or(shape);
             }
@@ -124,18 +126,18 @@ impl<'a> VcdScanner<'a> {
     }
 
     /// Takes a file's last word where no space follows it, and tells whether the file was cut there.
-    fn last_word(&self, word: &[u8], cursor: &mut VcdCursor) -> Option<Cut> {
+    fn last_word(&self, word: &[u8], cursor: &mut VcdCursor) -> Option<Truncation> {
         let id = match (&cursor.unfinished, word) {
             (Unfinished::Value(_), _) => word,
             (Unfinished::Comment, _) | (_, [b'#' | b'$', ..]) => {
-                return self.word(word, cursor).is_err().then_some(Cut::BetweenInstants);
+                return self.word(word, cursor).is_err().then_some(Truncation::BetweenSnapshots);
             }
             _ => &word[1..],
         };
         if self.dump.ids.has_longer(id) {
-            return Some(Cut::WithinInstant);
+            return Some(Truncation::WithinSnapshot);
         }
-        self.word(word, cursor).is_err().then_some(Cut::WithinInstant)
+        self.word(word, cursor).is_err().then_some(Truncation::WithinSnapshot)
     }
 
     fn word(&self, word: &[u8], cursor: &mut VcdCursor) -> Result<()> {
@@ -195,7 +197,7 @@ impl<'a> VcdScanner<'a> {
 
     /// The time that is written as `digits` and reads as `number`, if it is in range.
     fn ticks(&self, digits: &[u8], number: Decimal) -> Option<Ticks> {
-        let scale = i128::from(self.dump.axis.scale);
+        let scale = i128::from(self.dump.timescale.scale);
         let scaled = i128::from(number.mantissa) * scale;
         let power = 10i128.checked_pow(number.exponent.unsigned_abs())?;
         let ticks = match decode(digits).parse::<i128>() {
@@ -204,7 +206,7 @@ impl<'a> VcdScanner<'a> {
             Err(_) if number.exponent < 0 => (scaled + power / 2) / power,
             Err(_) => scaled.checked_mul(power)?,
         };
-        Ticks::checked(ticks.checked_add(self.dump.axis.zero.0.into())?)
+        Ticks::checked(ticks.checked_add(self.dump.timescale.zero.0.into())?)
     }
 
     /// `value` starts with the letter that tells its kind.

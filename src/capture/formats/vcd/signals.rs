@@ -1,4 +1,4 @@
-//! What a dump's header tells of its body, and where a pass leads each signal.
+//! From the short ids in a dump's body to its signals, and from those to the pins of a pass.
 
 use std::hash::{BuildHasher, RandomState};
 
@@ -20,7 +20,7 @@ const FREE: u32 = u32::MAX;
 pub(super) struct VcdDump {
     pub start: BodyStart,
     pub ids: Ids,
-    pub axis: DumpTimes,
+    pub timescale: DumpTimes,
 }
 
 /// A dump may have a million signals, so those that are not selected share one route.
@@ -32,7 +32,7 @@ pub(super) struct Routes {
 
 impl Routes {
     pub fn new(dump: &VcdDump, selection: &Selection) -> Self {
-        let selection = dump.axis.with_gaps(selection);
+        let selection = dump.timescale.with_gaps(selection);
         let mut numbers = vec![0; dump.ids.count()];
         let mut list = vec![Route::default()];
         for signal in selection.signals() {

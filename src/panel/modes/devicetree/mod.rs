@@ -7,7 +7,9 @@ mod tree;
 use std::collections::HashMap;
 
 use self::tree::{Node, NodeId, Property, Tree, cells, needs_preprocessor, refuse_condition, tokenize};
-use super::timing::{BLANK, CLOCK, ModeAxis, ModeFigure, ModeFile, ModeTiming, Plausible, SIDE, unsupported};
+use super::timing::{
+    BLANK, CLOCK, FigureRange, ModeAxis, ModeFigure, ModeFile, ModeTiming, SIDE, unsupported,
+};
 use crate::bus::{ClockEdge, Polarity};
 use crate::support::error::{Error, Result};
 
@@ -198,15 +200,15 @@ impl Properties<'_> {
         }
     }
 
-    fn required(&self, name: &str, plausible: Plausible) -> Result<ModeFigure> {
+    fn required(&self, name: &str, range: FigureRange) -> Result<ModeFigure> {
         let Some(&property) = self.node.properties.get(name) else {
             let help = "Add it. Includes are not followed, so if one sets it, give the built tree.";
             return Err(self.file.mistake(self.node.name, format_args!("`{name}` is missing"), help));
         };
-        self.setting(property, plausible)
+        self.setting(property, range)
     }
 
-    fn setting(&self, property: Property, plausible: Plausible) -> Result<ModeFigure> {
+    fn setting(&self, property: Property, range: FigureRange) -> Result<ModeFigure> {
         let name = property.name.text;
         let setting = match cells(self.file, property)?[..] {
             [value] => ModeFigure::exactly(value),
@@ -217,7 +219,7 @@ impl Properties<'_> {
             }
         };
         for value in [setting.min, setting.max] {
-            plausible.admit(self.file, name, name, value)?;
+            range.check(self.file, name, name, value)?;
         }
         Ok(setting)
     }

@@ -1,4 +1,7 @@
-//! Tokens become nodes. What comes later in the file adds to and overrides what came before.
+//! Parses devicetree source into tokens, those into nodes, and a property's value into numbers.
+//!
+//! What comes later in the file adds to and overrides what came before. Of the preprocessor's conditions only constant
+//! ones are decided. A token under any other remembers it, and is an error if the mode depends on it.
 
 use std::collections::HashMap;
 use std::iter::Peekable;
@@ -7,7 +10,7 @@ use std::slice::Iter;
 use crate::panel::modes::timing::ModeFile;
 use crate::support::error::{Error, Result};
 
-/// Of nodes, of brackets, and of the preprocessor's conditions.
+/// The deepest nesting of nodes, of brackets, and of the preprocessor's conditions.
 const MAX_DEPTH: usize = 64;
 /// So many of a node's labels can pick it in `FILE#NODE`, which keeps the search quick.
 const MAX_LABELS: usize = 16;
