@@ -4,13 +4,13 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::args::{CheckArguments, ReadingArguments, ReportArguments, moment, volts};
-use crate::job::choice::RowChoice;
 use crate::job::options::Options;
 use crate::job::panels::built_in;
 use crate::panel::modes::split_node;
 use crate::panel::{Panel, Sizing};
 use crate::support::document::{Document, TomlTable, Value, read_text};
 use crate::support::error::Result;
+use crate::verdict::RowChoice;
 use crate::wiring::Request;
 
 const FORMAT_VERSION: usize = 1;
