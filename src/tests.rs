@@ -1,11 +1,18 @@
 //! Each fast path against its plain twin, and any chunk size against one chunk.
 
+use std::io::Cursor;
+
 use fearless_simd::Level as Vectors;
 use proptest::prelude::*;
 
-use crate::capture::Pass;
-pub(crate) use crate::twins::read;
+use crate::buses::kind_of;
+use crate::capture::{Capture, Input, Pass, Selection};
+use crate::measure::{Measured, Observer, Task, measure};
+use crate::signal::pins::Pin;
+use crate::signal::time::Ticks;
 use crate::{CaptureFormat, Options, Panel, Pattern, Stimulus, generate, twins};
+
+pub(crate) use crate::twins::read;
 
 /// The same cases on every run, and no files left behind.
 pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
@@ -147,4 +154,24 @@ proptest! {
         let report = |pass| reports(text.as_bytes(), &panel, (None, None), pass);
         prop_assert!(report(plain_pass()) == report(pass));
     }
+}
+
+pub(crate) fn ns(ns: i64) -> Ticks {
+    Ticks(1000 * ns)
+}
+
+/// Measures a VCD file whose wires are these pins, in their order.
+pub(crate) fn measure_dump<O: Observer>(
+    dump: String,
+    pins: &[Pin],
+    task: &Task,
+    observer: &O,
+) -> Measured<O> {
+    let capture = Capture::open(Input::from_reader(Box::new(Cursor::new(dump))), Default::default()).unwrap();
+    let mut selection = Selection { inverted: task.inverted, ..Selection::default() };
+    for (channel, pin) in capture.header.channels.list.iter().zip(pins) {
+        selection.tap(channel.signal, 0, pin.alone());
+    }
+    let decoder = (kind_of(task.bus).decoder)(task.bus);
+    measure(&capture, &selection, &Pass::default(), task, decoder, observer, |_| Ok(())).unwrap()
 }

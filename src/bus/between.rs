@@ -33,13 +33,13 @@ impl Way {
 
 /// An edge of one pin, or of any of a row of pins, as measuring sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Trigger {
+pub(crate) struct Edge {
     first: u8,
     count: u8,
     pub way: Way,
 }
 
-impl Trigger {
+impl Edge {
     const KEY_BITS: u32 = 13;
 
     /// The pins must have numbers that follow one another.
@@ -78,8 +78,8 @@ impl Trigger {
 /// Each `to` edge is measured from the last `from` edge at or before it, unless an earlier one has used that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Between {
-    pub from: Trigger,
-    pub to: Trigger,
+    pub from: Edge,
+    pub to: Edge,
 }
 
 impl Between {
@@ -93,6 +93,6 @@ impl Between {
 
     /// A number of 26 bits that no other has.
     pub(super) const fn key(self) -> u64 {
-        self.from.key() << Trigger::KEY_BITS | self.to.key()
+        self.from.key() << Edge::KEY_BITS | self.to.key()
     }
 }

@@ -1,21 +1,19 @@
-//! One bus as a whole.
+//! One bus as a whole: its link, its geometry, and the units in which each of its measures may be limited.
 
 use std::any::Any;
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use super::measures::{Measure, MeasureBinding, Sampling, SupplyMeasures};
+use super::between::{Between, Edge};
+use super::measures::{
+    CLOCK_CYCLE, FRAME_CYCLE, FRAME_LINES, LINE_CLOCKS, LINE_CYCLE, Measure, MeasureBinding, Sampling,
+    SupplyMeasures,
+};
 use super::packing::Packing;
-use super::pins::Pins;
+use super::pins::{CLOCK, LINE, Pins};
 use crate::signal::pins::{Pin, PinSet};
-
-/// An edge of a pin, as measuring sees it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Edge {
-    Rise(Pin),
-    Fall(Pin),
-}
+use crate::signal::units::Unit::{self, *};
 
 /// An interval that holds one row's clocks, by which others can be counted where the clock is not seen.
 #[derive(Clone, Debug)]
@@ -64,6 +62,13 @@ impl Link {
     pub fn gate_sampling(&self) -> Option<&Sampling> {
         self.sampling_of(self.gate)
     }
+}
+
+/// A picture's size as the bus carries it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PictureSize {
+    pub row_clocks: usize,
+    pub rows: usize,
 }
 
 /// What a spec says that only one bus or protocol understands, such as a chip's own commands.
@@ -123,4 +128,71 @@ impl Bus {
     pub fn sampling(&self, measure: Measure) -> Option<&Sampling> {
         self.link.samplings.iter().find(|sampling| sampling.setup == measure || sampling.hold == measure)
     }
+}
+
+/// The measures of each of these are one interval. A rate is in none, since its minimum is the interval's maximum.
+const FAMILIES: [&[Measure]; 3] =
+    [&[CLOCK_CYCLE], &[LINE_CYCLE, LINE_CLOCKS], &[FRAME_CYCLE, FRAME_LINES, FRAME_LINES.in_unit(Clocks)]];
+
+impl Bus {
+    /// The same interval in each unit that it can have here, its own included.
+    pub fn forms_of(&self, measure: Measure) -> Vec<Measure> {
+        if let Some(family) = FAMILIES.iter().find(|family| family.contains(&measure)) {
+            return family.to_vec();
+        }
+        let mut others: Vec<Unit> = Vec::new();
+        match (measure.between, measure.unit) {
+            (Some(between), _) => {
+                others.push(Clocks);
+                // Lines that only DE marks cannot be counted through the blanking.
+                others.extend(self.pins.has(LINE).then_some(Lines));
+                others.extend(between.is_cycle().then_some(Hertz));
+            }
+            _ if measure.has_one_unit => {}
+            (None, Nanoseconds) => others.push(Cycles),
+            (None, Clocks) => others.push(Nanoseconds),
+            (None, Lines) => others.extend([Nanoseconds, Clocks]),
+            _ => {}
+        }
+        let mut forms = vec![measure];
+        forms.extend(others.into_iter().map(|unit| measure.in_unit(unit)));
+        forms
+    }
+
+    /// A measure in any of its units, with the pins that it needs.
+    pub fn binding(&self, measure: Measure) -> Option<MeasureBinding> {
+        if let Some(&binding) = self.bindings.iter().find(|binding| binding.measure == measure) {
+            return Some(binding);
+        }
+        let mut binding = match measure.between {
+            Some(between) => binding_between(measure, between),
+            None => {
+                let own = self
+                    .bindings
+                    .iter()
+                    .find(|binding| binding.measure.is(measure) || binding.measure.name == measure.name)?;
+                measure.on(own.all_of).and_any_of(own.any_of)
+            }
+        };
+        match measure.unit {
+            Clocks | Cycles => binding.all_of |= CLOCK,
+            Lines => binding.all_of |= LINE,
+            _ if measure.own_unit == Clocks && !self.places_by_clock() => binding.all_of -= CLOCK,
+            _ => {}
+        }
+        Some(binding)
+    }
+
+    /// Whether it takes the clock to tell where lines or rows start.
+    fn places_by_clock(&self) -> bool {
+        !self.pins.has(LINE) || !self.may_rest.is_empty()
+    }
+}
+
+/// Of a group of pins, one will do.
+fn binding_between(measure: Measure, between: Between) -> MeasureBinding {
+    let ends = [between.from.pins(), between.to.pins()];
+    let single: PinSet = ends.into_iter().filter(|pins| pins.len() == 1).collect();
+    let groups: PinSet = ends.into_iter().filter(|pins| pins.len() > 1).collect();
+    measure.on(single).and_any_of(groups)
 }

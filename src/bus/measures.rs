@@ -1,6 +1,6 @@
 //! What can be measured on any bus. Each kind adds its own, and `docs/panels.md` gives the edges of all.
 
-use super::between::{Between, Trigger};
+use super::between::{Between, Edge};
 use super::pins::{CLOCK, Pins, SUPPLY};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::{self, *};
@@ -230,7 +230,7 @@ impl MeasureBinding {
         Self { any_of, ..self }
     }
 
-    pub fn with_edges(self, from: Trigger, to: Trigger) -> Self {
+    pub fn with_edges(self, from: Edge, to: Edge) -> Self {
         Self { edges: Some(Between { from, to }), ..self }
     }
 

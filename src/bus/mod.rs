@@ -8,10 +8,9 @@ pub(crate) mod measures;
 mod mode;
 mod packing;
 pub(crate) mod pins;
-mod units;
 
-pub(crate) use between::{Between, Trigger, Way};
-pub(crate) use description::{Bus, Edge, Framing, Link, OwnSettings, ReferenceInterval};
+pub(crate) use between::{Between, Edge, Way};
+pub(crate) use description::{Bus, Framing, Link, OwnSettings, PictureSize, ReferenceInterval};
 pub(crate) use measures::{Applies, Measure, MeasureBinding, Sampling, SupplyMeasures, SwingPoints};
 pub use mode::{Axis, ClockEdge, Mode, Polarity};
 pub(crate) use packing::{Field, Packing};

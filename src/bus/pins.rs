@@ -2,7 +2,7 @@
 //!
 //! Measuring sees each pin in its role's usual polarity, whatever the panel's. The clock samples as it falls.
 
-use super::between::{Between, Trigger};
+use super::between::{Between, Edge};
 use super::mode::{ClockEdge, Polarity};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::list;
@@ -264,7 +264,7 @@ impl Pins {
     }
 
     /// "HSYNC falls", in the levels on the wire.
-    pub fn edge_text(&self, trigger: Trigger) -> String {
+    pub fn edge_text(&self, trigger: Edge) -> String {
         let pins = trigger.pins();
         let group = self.groups.iter().find(|group| group.pins() == pins);
         let name = group.map_or_else(|| self.name(pins), |group| group.name.clone());

@@ -2,7 +2,7 @@
 
 use super::observed::Describer;
 use crate::bus::{Bus, Measure, Mode};
-use crate::explain::Wording;
+use crate::explain::Remedy;
 use crate::measure::Decoder;
 use crate::panel::SpecSyntax;
 use crate::panel::modes::ModeTiming;
@@ -25,7 +25,7 @@ pub(crate) struct BusKind {
     /// Its mode, from what was counted with no spec.
     pub describer: Describer,
     /// Its advice.
-    pub wording: Wording,
+    pub remedy: Remedy,
     /// Works out a bus that meets a panel's limits.
     pub solve: Solve,
     /// How mode files describe it, if they can.

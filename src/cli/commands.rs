@@ -16,7 +16,7 @@ use super::staging::FrameFolder;
 use crate::capture::Input;
 use crate::job;
 use crate::job::describe::describe_path;
-use crate::job::describe::firmware::timing;
+use crate::job::describe::timing;
 use crate::job::generate::{Pattern, Stimulus, write_capture};
 use crate::job::options::Options;
 use crate::job::panels::built_in_panels;

@@ -2,22 +2,21 @@
 
 use super::context::CheckContext;
 use super::reasons::{self, Reason};
-use super::recurrence;
-use super::shortfall::Shortfall;
 use crate::bus::measures::{
     CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, DEFINED_LEVELS, FRAME_LINES, FRAME_RATE,
     HIGH_LEVEL, LINE_CLOCKS, LOW_LEVEL, OVERSHOOT, PICTURE, RINGBACK,
 };
-use crate::bus::pins::{CLOCK, FRAME, LINE};
+use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::bus::{Measure, Sampling, SupplyMeasures};
-use crate::measure::Extent;
-use crate::signal::units::{Unit, show};
-use crate::verdict::{RowResult, Side, Status};
+use crate::measure::{Extent, TimeResolution};
+use crate::panel::Panel;
+use crate::signal::bounds::Bounds;
+use crate::signal::time::Ticks;
+use crate::signal::units::{Scale, Unit, show};
+use crate::verdict::{Case, RowResult, Side, Status, Tally};
 
-/// A kind of bus's words for its own measures.
-pub(crate) struct Wording {
-    pub remedy: fn(&Shortfall) -> Option<String>,
-}
+/// A kind of bus's advice for its own measures.
+pub(crate) type Remedy = fn(&Shortfall) -> Option<String>;
 
 pub(crate) struct Explanation {
     /// Why the status is what it is, where the figures do not say.
@@ -27,13 +26,13 @@ pub(crate) struct Explanation {
     pub is_by_runs: bool,
 }
 
-pub(crate) fn explain(result: &RowResult, context: CheckContext, wording: &Wording) -> Explanation {
+pub(crate) fn explain(result: &RowResult, context: CheckContext, own_remedy: Remedy) -> Explanation {
     if matches!(result.status, Status::Inconclusive | Status::NotMeasured) {
         let Reason { why, remedy } = reasons::reason(result, context);
         return Explanation { reason: Some(why), advice: remedy, is_by_runs: false };
     }
     let shortfall = Shortfall::new(result, context).filter(|_| result.status != Status::Pass);
-    let advice = shortfall.map(|shortfall| advice(result, &shortfall, wording) + &rhythm(result, context));
+    let advice = shortfall.map(|shortfall| advice(result, &shortfall, own_remedy) + &rhythm(result, context));
     if result.is_derived {
         let reason = Some(reasons::derivation(context)).filter(|_| result.status == Status::Pass);
         return Explanation { reason, advice, is_by_runs: false };
@@ -44,10 +43,10 @@ pub(crate) fn explain(result: &RowResult, context: CheckContext, wording: &Wordi
 
 /// A further sentence, where the violations come at a steady interval.
 fn rhythm(result: &RowResult, context: CheckContext) -> String {
-    let Some(interval) = recurrence::interval(&result.tally) else { return String::new() };
+    let Some(interval) = recurrence(&result.tally) else { return String::new() };
     let ns = |ticks| context.task.resolution.timebase.ns(ticks);
     let is_about =
-        |length: Option<f64>| length.is_some_and(|length| (ns(interval) / length - 1.0).abs() < 0.02);
+        |length: Option<f64>| length.is_some_and(|length| (ns(interval) / length - 1.0).abs() < UNEVENNESS);
     let line = context.findings.line.map(|line| ns(line.length));
     let frame = context.tally(FRAME_RATE).and_then(|tally| tally.values).map(|rates| 1e9 / rates.high);
     let remark = if is_about(line) {
@@ -60,8 +59,8 @@ fn rhythm(result: &RowResult, context: CheckContext) -> String {
     format!(" The violations recur every {}{remark}.", show(ns(interval), Unit::Nanoseconds))
 }
 
-fn advice(result: &RowResult, shortfall: &Shortfall, wording: &Wording) -> String {
-    (wording.remedy)(shortfall).or_else(|| remedy(shortfall)).unwrap_or_else(|| {
+fn advice(result: &RowResult, shortfall: &Shortfall, own_remedy: Remedy) -> String {
+    own_remedy(shortfall).or_else(|| remedy(shortfall)).unwrap_or_else(|| {
         let Shortfall { value, target, change, .. } = shortfall;
         let is_rate = shortfall.measure.unit == Unit::Hertz;
         let resize =
@@ -234,4 +233,144 @@ fn spare(shortfall: &Shortfall, other: Measure, noun: &str, otherwise: &str) -> 
     } else {
         format!(", and {otherwise} if need be, since {noun} has too little to spare")
     }
+}
+
+/// The worst case of a row that fails or warns, in words that advice is put together from.
+pub(crate) struct Shortfall<'a> {
+    pub(super) context: CheckContext<'a>,
+    pub panel: &'a Panel,
+    pub pins: &'a Pins,
+    pub measure: Measure,
+    pub worst: &'a Case,
+    pub is_warning: bool,
+    pub value: String,
+    pub bound: String,
+    /// How far it is past the bound.
+    pub excess: String,
+    /// By how much to change it, and to what, so that it passes at the same sample rate.
+    pub change: String,
+    pub target: String,
+    pub(super) needed: f64,
+}
+
+impl<'a> Shortfall<'a> {
+    pub(super) fn new(result: &'a RowResult, context: CheckContext<'a>) -> Option<Self> {
+        let worst = result.worst()?;
+        let unit = result.row.measure.unit;
+        let margin = worst.nearest.margin;
+        let telling = |value| Scale::fitting(value, unit).telling(value, margin).show(value);
+        let value = telling(worst.measurement.value);
+        let needed = needed_change(worst, context.task.resolution);
+        let target = match worst.nearest.side {
+            Side::Minimum => rounded(worst.measurement.value + needed, f64::ceil),
+            Side::Maximum => rounded(worst.measurement.value - needed, f64::floor),
+        };
+        Some(Self {
+            context,
+            panel: context.panel,
+            pins: &context.panel.bus.pins,
+            measure: result.row.measure,
+            worst,
+            is_warning: result.status == Status::Warn,
+            value: match worst.measurement.extent {
+                Extent::Cut if unit == Unit::Hertz => format!("{value} or less"),
+                Extent::Cut => format!("{value} or more"),
+                _ => value,
+            },
+            bound: telling(worst.nearest.bound),
+            excess: show(-margin, unit),
+            change: show(rounded(needed, f64::ceil), unit),
+            target: if needed == -margin { telling(worst.nearest.bound) } else { show(target, unit) },
+            needed,
+        })
+    }
+
+    /// One of two words, by the side on which the limit is broken.
+    pub fn pick(&self, too_much: &'static str, too_little: &'static str) -> &'static str {
+        match self.worst.nearest.side {
+            Side::Maximum => too_much,
+            Side::Minimum => too_little,
+        }
+    }
+
+    /// The least and the greatest value of another row.
+    pub fn seen(&self, measure: Measure) -> Option<Bounds> {
+        self.context.tally(measure)?.values
+    }
+
+    /// What the decoder tells of the row's first fault.
+    pub fn first_fault(&self) -> Option<&str> {
+        let mut faults = self.context.findings.remarks.first_faults.iter();
+        faults.find(|(measure, _)| *measure == self.measure).map(|(_, text)| text.as_str())
+    }
+
+    /// For a rate, the share by which its period must change.
+    pub(super) fn change_of_period(&self) -> String {
+        let rate = self.worst.measurement.value;
+        let target =
+            if self.worst.nearest.side == Side::Minimum { rate + self.needed } else { rate - self.needed };
+        show(rounded(100.0 * (rate / target - 1.0).abs(), f64::ceil), Unit::Percent)
+    }
+
+    pub fn clock_rate(&self) -> String {
+        let Self { value, target, .. } = self;
+        let action = self.pick("slow it down to at most", "speed it up to at least");
+        format!("{} runs at {value}; {action} {target}.", self.pins.name(CLOCK))
+    }
+}
+
+/// The true value may be worse than was seen by its uncertainty, and must end up clear of the limit by that uncertainty again.
+fn needed_change(worst: &Case, resolution: TimeResolution) -> f64 {
+    let excess = -worst.nearest.margin;
+    let uncertainty = worst.uncertainty();
+    match worst.measurement.measure.unit {
+        // A time is seen in whole samples, so only a change by whole samples is sure to show.
+        Unit::Nanoseconds if resolution.is_sampled() => {
+            let period = resolution.period_ns();
+            let rounding = resolution.uncertainty_ns() - period;
+            ((excess + rounding) / period - 1e-6).ceil() * period + 2.0 * uncertainty
+        }
+        // The next capture's runs may be shorter, and so in more uncertainty.
+        Unit::Hertz | Unit::Percent if worst.measurement.count > 1 => excess + 4.0 * uncertainty,
+        Unit::Hertz | Unit::Percent | Unit::Cycles => excess + 3.0 * uncertainty,
+        _ => excess + 2.0 * uncertainty,
+    }
+}
+
+/// To the four digits that are shown, in the safe direction.
+fn rounded(value: f64, direction: fn(f64) -> f64) -> f64 {
+    if value == 0.0 {
+        return value;
+    }
+    let step = 10f64.powf(value.abs().log10().floor() - 3.0);
+    let steps = value / step;
+    if (steps - steps.round()).abs() < 1e-6 { value } else { direction(steps) * step }
+}
+
+/// Fewer times than this may be evenly spaced by chance.
+const LEAST_TIMES: usize = 4;
+/// How far an interval may be from the mean, as a share of it.
+const UNEVENNESS: f64 = 0.02;
+
+/// The interval from one violation, or one burst of them, to the next.
+pub(super) fn recurrence(tally: &Tally) -> Option<Ticks> {
+    // Where most measurements fail, their spacing is only the bus's own.
+    if tally.violations * 2 > tally.count {
+        return None;
+    }
+    let firsts: Vec<Ticks> = tally.first_violations.iter().map(|case| case.measurement.time()).collect();
+    let span = tally.last_violation? - *firsts.first()?;
+    // Single violations are steady only if they go on as they began, give or take the blanking.
+    let goes_on = |interval: &Ticks| {
+        let expected = interval.0 as f64 * (tally.violations - 1) as f64;
+        (0.98 * expected..1.5 * expected).contains(&(span.0 as f64))
+    };
+    steady(&tally.trend.bursts()).or(steady(&firsts).filter(goes_on))
+}
+
+fn steady(times: &[Ticks]) -> Option<Ticks> {
+    let [first, .., last] = *times else { return None };
+    let mean = (last - first).0 as f64 / (times.len() - 1) as f64;
+    let is_near = |pair: &[Ticks]| ((pair[1] - pair[0]).0 as f64 - mean).abs() <= UNEVENNESS * mean;
+    (times.len() >= LEAST_TIMES && mean > 0.0 && times.windows(2).all(is_near)).then_some(Ticks(mean as i64))
 }

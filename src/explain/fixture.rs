@@ -1,20 +1,19 @@
 //! A check that is put together by hand, so that a test can set each figure by itself.
 
-use std::io::Cursor;
-
-use super::{CauseSearch, CheckContext, Outcome, PictureSize, Trials, WiringChange};
+use super::{CauseSearch, CheckContext, Outcome, Trials, WiringChange};
+use crate::bus::PictureSize;
 use crate::bus::pins::LINE;
 use crate::buses::{kind_of, pass_facts};
-use crate::capture::{Capture, Input, Selection};
 use crate::measure::{
-    Extent, Findings, MeasuredValue, Observer, PulseLengths, Task, TimeResolution, UsualLine, measure,
+    Extent, Findings, MeasuredValue, Observer, PulseLengths, Task, TimeResolution, UsualLine,
 };
 use crate::panel::Panel;
 use crate::signal::bounds::Bounds;
-use crate::signal::pins::PinSet;
-use crate::signal::time::{SampleSpacing, Ticks, Timebase};
-use crate::tests::plain_pass;
+use crate::signal::time::{SampleSpacing, Timebase};
+use crate::tests::measure_dump;
 use crate::verdict::{Basis, Judge, RowResult, Status, Tally, results};
+
+pub(crate) use crate::tests::ns as ticks;
 
 const TINY_TFT: &str = include_str!("../../tests/fixtures/tiny-tft.toml");
 
@@ -29,10 +28,6 @@ pub(crate) struct Fixture {
     pub trials: Vec<(WiringChange, Outcome)>,
 }
 
-pub(crate) fn ticks(ns: i64) -> Ticks {
-    Ticks(ns * 1000)
-}
-
 /// Those of a pin with this shortest and longest stay at each level, in nanoseconds.
 pub(crate) fn pulses(low: [i64; 2], high: [i64; 2]) -> PulseLengths {
     let mut dump = "$timescale 1ns $end $var wire 1 l line $end $enddefinitions $end\n#0 1l\n".to_owned();
@@ -41,14 +36,11 @@ pub(crate) fn pulses(low: [i64; 2], high: [i64; 2]) -> PulseLengths {
         time += stay;
         dump += &format!("#{time} {}l\n", index % 2);
     }
-    let capture = Capture::open(Input::from_reader(Box::new(Cursor::new(dump))), Default::default()).unwrap();
-    let mut selection = Selection::default();
-    selection.tap(capture.header.channels.list[0].signal, 0, LINE.alone());
+
     let Fixture { panel, task, .. } = Fixture::limited("h_active = 12");
-    let decoder = (kind_of(task.bus).decoder)(task.bus);
+
     let judge = Judge::new(panel, &[], task.resolution, false);
-    let measured = measure(&capture, &selection, &plain_pass(), &task, decoder, &judge, |_| Ok(()));
-    measured.unwrap().findings.pins.pulses[LINE]
+    measure_dump(dump, &[LINE], &task, &judge).findings.pins.pulses[LINE]
 }
 
 impl Fixture {
@@ -65,31 +57,9 @@ impl Fixture {
 
     pub fn of(panel: Panel) -> Self {
         let panel: &Panel = Box::leak(Box::new(panel));
-        let task = Task {
-            bus: &panel.bus,
-            resolution: TimeResolution { timebase: Timebase::Picoseconds, spacing: SampleSpacing::EXACT },
-            captured: panel.bus.pins.all(),
-            probed: panel.bus.pins.all(),
-            inverted: PinSet::NONE,
-            voltages: Vec::new(),
-            holds_values: false,
-            pulse_ns: 0.0,
-            keeps_frames: false,
-            keeps_traces: false,
-            listing: None,
-            expected_size: None,
-        };
-        let findings = Findings {
-            pins: Default::default(),
-            line: None,
-            was_display_on: true,
-            longest_stop: None,
-            gaps: 0,
-            complete_frames: 0,
-            second_frame: None,
-            probes: Vec::new(),
-            remarks: Default::default(),
-        };
+        let resolution = TimeResolution { timebase: Timebase::Picoseconds, spacing: SampleSpacing::EXACT };
+        let task = Task::new(&panel.bus, resolution, panel.bus.pins.all());
+        let findings = Findings { was_display_on: true, ..Findings::default() };
         let passing = |row| RowResult {
             row,
             tally: Tally::default(),
@@ -131,21 +101,13 @@ impl Fixture {
         let row = self.result(id).row;
         let range = Bounds::between(value - uncertainty, value + uncertainty);
         let measurement = MeasuredValue {
-            measure: row.measure,
             value,
-            range,
-            seen: range,
             extent: Extent::Whole,
             from: ticks(1000),
-            to: ticks(4000),
-            pins: PinSet::NONE,
             count: 1,
             amount: 1,
             per: 1,
-            min_reference: None,
-            max_reference: None,
-            is_tied: false,
-            is_derived: false,
+            ..MeasuredValue::possible(row.measure, ticks(4000), range)
         };
         let rows = std::slice::from_ref(row);
         let mut judge = Judge::new(self.panel, rows, self.task.resolution, false);

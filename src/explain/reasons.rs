@@ -191,7 +191,7 @@ fn cheaper_rate(context: CheckContext) -> Option<String> {
 }
 
 /// A quantity as one word of a command, in letters that any keyboard has.
-pub(super) fn as_typed(quantity: &str) -> String {
+pub(crate) fn as_typed(quantity: &str) -> String {
     quantity.replace(' ', "").replace('µ', "u")
 }
 

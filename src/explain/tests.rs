@@ -1,5 +1,6 @@
+use super::advice::recurrence;
 use super::fixture::{Fixture, ticks};
-use super::{Wording, explain, may_be_sampled, narrowest_failure_ns, notes, recurrence};
+use super::{explain, may_be_sampled, narrowest_failure_ns, notes};
 use crate::bus::pins::{CLOCK, LINE};
 use crate::measure::{Extent, Stop};
 use crate::panel::{Panel, Row};
@@ -10,7 +11,7 @@ use crate::verdict::{Basis, Uncertainty};
 /// A row's reason and advice.
 fn words(fixture: &Fixture, id: &str) -> String {
     let result = fixture.results.iter().find(|result| result.row.id == id).unwrap();
-    let told = explain(result, fixture.context(), &Wording { remedy: |_| None });
+    let told = explain(result, fixture.context(), |_| None);
     Vec::from_iter(told.reason.into_iter().chain(told.advice)).join(" ")
 }
 
@@ -107,12 +108,12 @@ fn violations_recur_if_four_are_evenly_spaced_and_the_rest_keep_pace() {
         (&[2000, 3025, 4000, 5000], 6000, false),
         (&[2000; 4], 2000, false),
     ] {
-        let interval = recurrence::interval(&violated_at(firsts, last).result("clock_high").tally);
+        let interval = recurrence(&violated_at(firsts, last).result("clock_high").tally);
         assert_eq!(interval, recurs.then_some(ticks(1000)), "{firsts:?} to {last}");
     }
     let mut mostly = violated_at(&even, 6000);
     mostly.result("clock_high").tally.count = 9;
-    assert_eq!(recurrence::interval(&mostly.result("clock_high").tally), None);
+    assert_eq!(recurrence(&mostly.result("clock_high").tally), None);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! What the causes keep of a pass, be it the check itself or a trial.
 
-use crate::bus::Measure;
 use crate::bus::pins::CLOCK;
+use crate::bus::{Measure, PictureSize};
 use crate::measure::{DecodeScore, Extent, Findings, PulseLengths, TimeResolution};
 use crate::panel::Row;
 use crate::signal::bounds::Bounds;
@@ -131,13 +131,6 @@ impl WiringChange {
     pub(crate) fn toggling(&self, pin: Pin) -> Self {
         Self { moves: self.moves.clone(), inverted: self.inverted ^ pin }
     }
-}
-
-/// A picture's size as the bus carries it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct PictureSize {
-    pub row_clocks: usize,
-    pub rows: usize,
 }
 
 pub(crate) trait Trials {

@@ -1,24 +1,38 @@
 //! One capture from its bytes to its report.
+//!
+//! The capture is opened, and its channels are wired to the panel's pins. One pass measures it and shows each value to the
+//! judge. The results are then explained, and gathered into a report.
 
 use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
-use super::check_run::CheckRun;
+use super::combine::tables;
 use super::mode_as_capture::{ModeCheck, read_if_mode};
 use super::mode_as_spec::check_as_seen;
 use super::options::Options;
+use super::pictures::{FrameChecker, FrameResults, Mismatch, chosen_frames};
 use super::plan::Plan;
-use super::source::OpenCapture;
+use super::rows::{name_a_twin, report_row};
+use super::source::{CheckedSpan, OpenCapture, Settled};
+use super::trial::Rerun;
+use super::variation::{line_measures, uneven_lines};
 use super::wired::WiredCapture;
 use crate::bus::pins::SUPPLY;
-use crate::buses::kind_of;
-use crate::capture::{ChannelKind, Input, Progress};
-use crate::panel::Panel;
+use crate::bus::{Measure, PictureSize};
+use crate::buses::{kind_of, pass_facts};
+use crate::capture::{ChannelKind, Input, Pass, Progress, Summary};
+use crate::explain::{self, Cause, CauseSearch, CheckContext, Outcome, watched_rows};
+use crate::measure::{Measured, Task, TimeResolution, ValueCounts};
 use crate::panel::modes::{ModeTiming, split_node};
-use crate::report::CaptureReport;
+use crate::panel::{Panel, Row};
+use crate::report::{CaptureReport, Check, Frames, PanelSummary, fold};
+use crate::signal::pins::PinSet;
 use crate::support::error::Result;
-use crate::wiring::{SoughtSize, Wiring, WiringTarget};
+use crate::support::transcript::Transcript;
+use crate::verdict::{Judge, RowResult, Verdict, restrict_to_mode, results};
+use crate::wiring::{Wiring, WiringTarget};
 
 /// Checks the capture or the mode file at `path` against a panel.
 ///
@@ -114,7 +128,11 @@ fn check_on(
 
 fn wire<'a>(source: &'a OpenCapture, plan: &Plan<'a>) -> Result<Wiring<'a>> {
     let bus = &plan.panel.bus;
-    let target_bus = WiringTarget { bus, size: Some(SoughtSize::of(bus)), recognise: kind_of(bus).recognise };
+    let target_bus = WiringTarget {
+        bus,
+        size: Some(PictureSize { row_clocks: bus.row_clocks(), rows: bus.scanned_rows() }),
+        recognise: kind_of(bus).recognise,
+    };
     Wiring::find(&plan.panel.id, target_bus, source.area(plan.options), &plan.requests)
 }
 
@@ -125,4 +143,201 @@ fn at_probed_supply<'a>(panel: &'a Panel, wiring: &Wiring, source: &OpenCapture)
     };
     let swing = source.swing(channel)?;
     Ok(swing.map_or(Cow::Borrowed(panel), |swing| panel.at_supply(swing.top())))
+}
+
+pub(super) struct CheckRun<'a> {
+    plan: &'a Plan<'a>,
+    /// The plan's, at the supply that this capture shows.
+    panel: &'a Panel,
+    wired: WiredCapture<'a>,
+    /// The plan's rows, and then those that only the causes need.
+    rows: Vec<Row>,
+    /// What is counted for the notes, whether or not a row limits it.
+    line_measures: Vec<Measure>,
+    frames: Option<&'a Path>,
+    commands: Option<Arc<Transcript>>,
+    /// The mode whose ideal bus the capture is, if it is one.
+    mode: Option<&'a ModeCheck<'a>>,
+}
+
+/// What one pass gives.
+struct CheckPass<'a> {
+    measured: Measured<(Judge<'a>, ValueCounts<'a>)>,
+    frame_results: FrameResults,
+}
+
+impl<'a> CheckRun<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        panel: &'a Panel,
+        wired: WiredCapture<'a>,
+        frames: Option<&'a Path>,
+        mode: Option<&'a ModeCheck>,
+    ) -> Self {
+        Self {
+            rows: [plan.rows(panel), watched_rows(panel, kind_of(&panel.bus).protocol)].concat(),
+            line_measures: line_measures(&panel.bus),
+            commands: plan.options.lists_commands.then(|| Arc::new(Transcript::new())),
+            plan,
+            panel,
+            wired,
+            frames,
+            mode,
+        }
+    }
+
+    /// The report calls the capture `name`.
+    pub fn check(&self, name: &str) -> Result<CaptureReport> {
+        let WiredCapture { source, selection, .. } = &self.wired;
+        let settled = source.settle(
+            selection,
+            |resolution, pass| self.pass(resolution, pass),
+            |run| &run.measured.summary,
+        )?;
+        self.report(name, settled)
+    }
+
+    fn task(&self, resolution: TimeResolution) -> Task<'_> {
+        let keeps_evidence = self.plan.options.keeps_evidence;
+        let expected = self.plan.expected.as_ref();
+        Task {
+            keeps_frames: keeps_evidence || self.frames.is_some() || expected.is_some(),
+            keeps_traces: keeps_evidence,
+            listing: self.commands.as_deref(),
+            expected_size: expected.map(|picture| (picture.width, picture.height)),
+            ..self.wired.task(resolution)
+        }
+    }
+
+    fn pass(&self, resolution: TimeResolution, pass: &Pass) -> Result<CheckPass<'_>> {
+        let task = self.task(resolution);
+        if let Some(of_earlier_pass) = task.listing {
+            of_earlier_pass.clear();
+        }
+        let judge = Judge::new(self.panel, &self.rows, resolution, self.plan.options.keeps_evidence);
+        let checker = FrameChecker::new(&task, self.frames, self.plan.expected.as_ref(), &judge)?;
+        let observer = (judge, ValueCounts::new(&self.line_measures));
+        let mut measured = self.wired.measure(&task, pass, &observer, |frame| checker.take(frame))?;
+        let frame_results = checker.finish(&mut measured.observer.0)?;
+        Ok(CheckPass { measured, frame_results })
+    }
+
+    fn report(&self, name: &str, settled: Settled<CheckPass>) -> Result<CaptureReport> {
+        let Settled { outcome: CheckPass { measured, frame_results }, resolution, note } = settled;
+        let plan = self.plan;
+        let panel = self.panel;
+        let wiring = self.wired.wiring;
+        let capture = &self.wired.source.capture;
+        let span = self.wired.source.span(&measured.summary)?;
+
+        let task = self.task(resolution);
+        let findings = &measured.findings;
+        let (judge, counts) = measured.observer;
+        let mut results = results(judge, &self.rows, pass_facts(panel, &task, findings));
+        let watched = results.split_off(plan.rows(panel).len());
+        if let Some(mode) = self.mode {
+            restrict_to_mode(&mut results, &mode.facts(), &plan.policy);
+        }
+        let context = CheckContext {
+            panel,
+            task: &task,
+            findings,
+            results: &results,
+            unused: &wiring.unused,
+            protocol: kind_of(&panel.bus).protocol,
+        };
+        let mut checks: Vec<Check> =
+            results.iter().map(|result| report_row(result, context, &plan.policy)).collect();
+
+        let mismatch = frame_results.mismatch;
+        let of_picture = self.picture_causes(&task, mismatch.as_ref());
+        let has_picture_cause = !of_picture.is_empty();
+        let mut causes = [self.causes(context, &watched, &span), of_picture].concat();
+        fold(&mut checks, &mut causes);
+        name_a_twin(panel, &mut checks, findings.pins.switched);
+
+        let ends = measured.frames.as_ref().filter(|_| plan.options.keeps_evidence);
+        let mut pictures =
+            ends.map_or(Vec::new(), |ends| chosen_frames(&panel.bus, ends, self.counted(context)));
+        if let Some(mismatch) = mismatch.filter(|_| plan.options.keeps_evidence) {
+            mismatch.illustrate(&panel.bus, has_picture_cause, &mut pictures);
+        }
+
+        let mut notes = self.notes(context, &counts, &measured.summary, note)?;
+        notes.extend(frame_results.note);
+
+        Ok(CaptureReport {
+            path: name.to_owned(),
+            format: capture.header.format,
+            verdict: Verdict::of(checks.iter().map(|check| check.counts_as)),
+            panel: PanelSummary { id: panel.id.clone(), name: panel.name.clone(), vdd: panel.supply().vdd },
+            // A pipe that is left early has no known size.
+            size_bytes: capture.input.size().filter(|_| plan.options.to_ns.is_none() || name != "-"),
+            start_ns: span.start_ns,
+            duration_ns: span.duration_ns,
+            resolution_ns: resolution.period_ns(),
+            resolution_source: resolution.spacing.source,
+            channels: wiring.by_pin(),
+            causes,
+            tables: tables(&checks),
+            checks,
+            frames: Frames { complete: findings.complete_frames },
+            notes,
+            mappings: wiring.mappings(PinSet::ALL),
+            pictures: pictures.into_iter().map(Into::into).collect(),
+            commands: self.commands.clone(),
+
+            baseline: None,
+        })
+    }
+
+    /// The results that count towards the verdict.
+    fn counted<'r>(&self, context: CheckContext<'r>) -> impl Iterator<Item = &'r RowResult<'r>> {
+        context.results.iter().filter(|result| self.plan.policy.skip(result.row).is_none())
+    }
+
+    fn causes(&self, context: CheckContext, watched: &[RowResult], span: &CheckedSpan) -> Vec<Cause> {
+        if let Some(mode) = self.mode {
+            return mode.causes(context.results);
+        }
+        let resolution = context.task.resolution;
+        context.protocol.causes(&CauseSearch {
+            context,
+            outcome: Outcome::new(context.results, watched, context.findings, resolution),
+            counted: self.counted(context).collect(),
+            trials: &Rerun::new(self.panel, &self.wired, resolution),
+            channels: &self.wired.wiring.by_pin(),
+            start_ns: span.start_ns,
+            end_ns: span.start_ns + span.duration_ns,
+            tick_ns: self.wired.source.capture.header.tick_ns(),
+        })
+    }
+
+    fn picture_causes(&self, task: &Task, mismatch: Option<&Mismatch>) -> Vec<Cause> {
+        match (mismatch, &self.plan.expected) {
+            (Some(mismatch), Some(picture)) => mismatch.causes(task, picture),
+            _ => Vec::new(),
+        }
+    }
+
+    fn notes(
+        &self,
+        context: CheckContext,
+        counts: &ValueCounts,
+        summary: &Summary,
+        on_sampling: Option<String>,
+    ) -> Result<Vec<String>> {
+        let WiredCapture { source, wiring, selection, .. } = &self.wired;
+        let mut notes = [source.capture.header.notes.clone(), wiring.notes.clone()].concat();
+        notes.extend(on_sampling);
+        notes.extend(source.capture.remarks(summary));
+        notes.extend(explain::notes(context));
+        notes.extend(uneven_lines(context.task, counts, context.findings));
+        if let Some(margin_ns) = explain::narrowest_failure_ns(self.counted(context), context.task.resolution)
+            && let Some(period_ns) = source.suspect_period_ns(selection, summary, margin_ns)?
+        {
+            notes.push(explain::may_be_sampled(period_ns));
+        }
+        Ok(notes)
+    }
 }

@@ -1,7 +1,6 @@
 //! Each job from end to end, as a short list of the other parts' steps. Knows nothing of the terminal.
 
 pub(crate) mod check;
-mod check_run;
 pub(crate) mod combine;
 pub(crate) mod describe;
 pub(crate) mod mode_as_capture;

@@ -32,7 +32,7 @@ pub(super) fn report_row(result: &RowResult, context: CheckContext, policy: &Pol
     // A row that does not count keeps its figures.
     let explanation = match decision.skip {
         Some(skip) => skipped(skip),
-        None => explain(result, context, &kind_of(&context.panel.bus).wording),
+        None => explain(result, context, kind_of(&context.panel.bus).remedy),
     };
     Check {
         id: row.id.clone(),

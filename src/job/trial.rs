@@ -5,10 +5,11 @@ use std::ops::ControlFlow;
 
 use super::panels::built_in_panels;
 use super::wired::WiredCapture;
+use crate::bus::PictureSize;
 use crate::bus::pins::DATA;
 use crate::buses::{kind_of, pass_facts};
 use crate::capture::{Chunk, Pass, Window};
-use crate::explain::{Outcome, PictureSize, Trials, WiringChange, watched_rows};
+use crate::explain::{Outcome, Trials, WiringChange, watched_rows};
 use crate::measure::TimeResolution;
 use crate::panel::Panel;
 use crate::signal::levels::Snapshot;

@@ -53,18 +53,12 @@ impl<'a> WiredCapture<'a> {
     /// The task of measuring it, and keeping neither frames nor traces.
     pub fn task(&self, resolution: TimeResolution) -> Task<'a> {
         Task {
-            bus: self.bus,
-            resolution,
             captured: self.wiring.captured(),
-            probed: self.wiring.probed(),
             inverted: self.selection.inverted,
             voltages: self.voltages.clone(),
             holds_values: self.source.capture.header.holds_values,
             pulse_ns: self.pulse_ns,
-            keeps_frames: false,
-            keeps_traces: false,
-            listing: None,
-            expected_size: None,
+            ..Task::new(self.bus, resolution, self.wiring.probed())
         }
     }
 
@@ -93,18 +87,16 @@ fn by_datasheet(pin: Pin, panel: &Panel, source: &OpenCapture, wiring: &Wiring) 
         before_ns: panel.least(sampling.setup),
         after_ns: panel.least(sampling.hold),
     });
-    let (low, high) = panel.thresholds(pin);
+
     let supply = panel.supply();
     Ok(VoltagePin {
-        pin,
         rated: panel.rated_voltage(pin),
         swing,
-        low,
-        high,
-        supply: supply.level(),
+
         rail: panel.upper_rail(),
         is_supply_probed: supply.probed.is_some(),
         steady: steady.unwrap_or_default(),
+        ..VoltagePin::new(pin, panel.thresholds(pin), supply.level())
     })
 }
 
@@ -117,16 +109,6 @@ fn by_swing(lanes: &[Pin], source: &OpenCapture, wiring: &Wiring) -> Result<Vec<
     let swings = activities.iter().filter_map(|activity| activity.swing);
     let widest = swings.max_by(|one, other| one.size().total_cmp(&other.size()));
     let level = |share: f64| widest.map_or(0.0, |swing| swing.low + share * swing.size());
-    let voltage = |&pin: &Pin| VoltagePin {
-        pin,
-        low: level(LOW_SHARE),
-        high: level(HIGH_SHARE),
-        supply: level(1.0),
-        rated: level(1.0),
-        swing: None,
-        rail: level(1.0),
-        is_supply_probed: false,
-        steady: Default::default(),
-    };
+    let voltage = |&pin: &Pin| VoltagePin::new(pin, (level(LOW_SHARE), level(HIGH_SHARE)), level(1.0));
     Ok(lanes.iter().map(voltage).collect())
 }

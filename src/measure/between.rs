@@ -16,7 +16,7 @@ use super::measurement::{RawValue, TimeResolution};
 use super::observer::{Recorder, RepeatCache};
 use super::task::Task;
 use crate::bus::pins::{CLOCK, Class, DISPLAY};
-use crate::bus::{Between, Bus, Edge, Measure, Trigger, Way};
+use crate::bus::{Between, Bus, Edge, Measure, Way};
 use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
@@ -86,7 +86,7 @@ impl EdgeRow {
     fn new(measure: Measure, bus: &Bus) -> Option<Self> {
         let between = measure.between?;
         // The wait after the chip select's release is for the next strobe, whichever device that is for.
-        let is_release = |select: PinSet| between.from == Trigger::new(select, Way::Rises);
+        let is_release = |select: PinSet| between.from == Edge::new(select, Way::Rises);
         let starts_at_release = bus.link.gate_sampling().is_some_and(|sampling| is_release(sampling.pins));
         let is_gated = !bus.link.gate.is_empty() && between.pins().contains(CLOCK) && !starts_at_release;
         Some(Self { measure, between, is_gated, progress: RowProgress::default(), without_pulse: None })
@@ -204,13 +204,9 @@ impl<'a> EdgeRows<'a> {
         let Snapshot { time, levels: after } = transition.arrival();
         let before = std::mem::replace(&mut self.levels, after);
         let bus = self.task.bus;
-        let edges = after.edges_from(before);
-        let clock = if before.is_high(bus.link.gate) { PinSet::NONE } else { edges & before.high & CLOCK };
-        let line = match bus.link.line_edge() {
-            Some(Edge::Rise(pin)) => edges & after.high & pin,
-            Some(Edge::Fall(pin)) => edges & before.high & pin,
-            None => PinSet::NONE,
-        };
+        let clock =
+            if before.is_high(bus.link.gate) { PinSet::NONE } else { Edge::fall(CLOCK).fired(before, after) };
+        let line = bus.link.line_edge().map_or(PinSet::NONE, |edge| edge.fired(before, after));
         self.now.time = time;
         self.now.leaves = transition.leaves();
         self.now.clocks += i64::from(!clock.is_empty());
@@ -267,13 +263,13 @@ mod tests {
             .map(|(at, high)| Snapshot { time: ns(100 * at), levels: Levels::at(high, true) })
             .collect();
         let pulse =
-            Measure::from_edge_to_edge("x", Between { from: Trigger::rise(FRAME), to: Trigger::fall(FRAME) });
+            Measure::from_edge_to_edge("x", Between { from: Edge::rise(FRAME), to: Edge::fall(FRAME) });
         for (period, edge, unit, expected) in [
-            (0, Edge::Fall(LINE), Unit::Hertz, "x 2000000"),
-            (0, Edge::Fall(LINE), Unit::Clocks, "x 2"),
-            (10, Edge::Fall(LINE), Unit::Clocks, "x 2 in 1..3"),
-            (10, Edge::Fall(LINE), Unit::Lines, "x 2"),
-            (10, Edge::Rise(LINE), Unit::Lines, "x 2 in 1..3"),
+            (0, Edge::fall(LINE), Unit::Hertz, "x 2000000"),
+            (0, Edge::fall(LINE), Unit::Clocks, "x 2"),
+            (10, Edge::fall(LINE), Unit::Clocks, "x 2 in 1..3"),
+            (10, Edge::fall(LINE), Unit::Lines, "x 2"),
+            (10, Edge::rise(LINE), Unit::Lines, "x 2 in 1..3"),
         ] {
             let mut bus = BUS.clone();
             bus.link.framing = Framing::Lines(edge);

@@ -7,6 +7,7 @@ use crate::signal::pins::{Pin, PinMap, PinSet};
 use crate::signal::swing::Swing;
 use crate::signal::time::Ticks;
 
+#[derive(Default)]
 pub(crate) struct Findings {
     pub pins: PinFindings,
     /// None where no line was seen from end to end.

@@ -53,3 +53,41 @@ pub(crate) struct SetupHoldLimits {
     pub before_ns: f64,
     pub after_ns: f64,
 }
+
+impl<'a> Task<'a> {
+    /// That of logic levels on these pins, keeping neither frames nor traces.
+    pub fn new(bus: &'a Bus, resolution: TimeResolution, probed: PinSet) -> Self {
+        Self {
+            bus,
+            resolution,
+            captured: probed,
+            probed,
+            inverted: PinSet::NONE,
+            voltages: Vec::new(),
+            holds_values: false,
+            pulse_ns: 0.0,
+            keeps_frames: false,
+            keeps_traces: false,
+            listing: None,
+            expected_size: None,
+        }
+    }
+}
+
+impl VoltagePin {
+    /// A logic input with these thresholds, on a supply that is not probed.
+    pub fn new(pin: Pin, (low, high): (f64, f64), supply: f64) -> Self {
+        let steady = SetupHoldLimits::default();
+        Self {
+            pin,
+            low,
+            high,
+            supply,
+            rated: supply,
+            swing: None,
+            rail: supply,
+            is_supply_probed: false,
+            steady,
+        }
+    }
+}

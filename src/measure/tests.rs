@@ -1,26 +1,20 @@
 //! Measuring needs a bus and an observer, and no limit. The tests of its parts share those that are here.
 
-use std::collections::BTreeMap;
-use std::io::Cursor;
 use std::sync::LazyLock;
 
 use super::observer::Recorder;
-use super::{Extent, MeasuredValue, Observer, Repeats, Task, TimeResolution, measure};
+use super::{Extent, MeasuredValue, Observer, Repeats, Task, TimeResolution};
 use crate::bus::pins::{CLOCK, DISPLAY, FRAME, LINE};
 use crate::bus::{Bus, Measure};
-use crate::buses::kind_of;
-use crate::capture::{Capture, Input, Pass, Selection};
 use crate::panel::Panel;
-use crate::signal::pins::PinSet;
-use crate::signal::time::{ResolutionSource, SampleSpacing, Ticks, Timebase};
+use crate::signal::time::{ResolutionSource, SampleSpacing, Timebase};
+use crate::tests::measure_dump;
+
+pub(super) use crate::tests::ns;
 
 /// An STN with two rows of three clocks.
 pub(super) static BUS: LazyLock<Bus> =
     LazyLock::new(|| Bus { width: 8, height: 2, ..Panel::load("kcg047").unwrap().bus });
-
-pub(super) fn ns(ns: i64) -> Ticks {
-    Ticks(1000 * ns)
-}
 
 pub(super) fn resolution(period_ns: i64, rounding_ns: i64) -> TimeResolution {
     let period = ns(period_ns).0 as f64;
@@ -33,20 +27,7 @@ pub(super) fn resolution(period_ns: i64, rounding_ns: i64) -> TimeResolution {
 
 /// On that bus, with clock pulses of 100 ns.
 pub(super) fn task(period_ns: i64) -> Task<'static> {
-    Task {
-        bus: &BUS,
-        resolution: resolution(period_ns, 0),
-        captured: CLOCK | LINE | FRAME,
-        probed: CLOCK | LINE | FRAME,
-        inverted: PinSet::NONE,
-        voltages: Vec::new(),
-        holds_values: false,
-        pulse_ns: 100.0,
-        keeps_frames: false,
-        keeps_traces: false,
-        listing: None,
-        expected_size: None,
-    }
+    Task { pulse_ns: 100.0, ..Task::new(&BUS, resolution(period_ns, 0), CLOCK | LINE | FRAME) }
 }
 
 /// Its name, its value and any range, to three decimals.
@@ -101,37 +82,6 @@ impl Observer for Log {
     }
 }
 
-/// Counts how often each whole value of each measure is seen.
-#[derive(Default)]
-struct Counter(BTreeMap<(&'static str, i64), u64>);
-
-impl Observer for Counter {
-    fn fork(&self) -> Self {
-        Self::default()
-    }
-
-    fn absorb(&mut self, fork: Self) {
-        for (key, count) in fork.0 {
-            *self.0.entry(key).or_default() += count;
-        }
-    }
-
-    fn wants(&self, _: Measure) -> bool {
-        true
-    }
-
-    fn observe(&mut self, measurement: &MeasuredValue) -> Repeats {
-        self.observe_again(measurement, 1);
-        Repeats::COUNT
-    }
-
-    fn observe_again(&mut self, measurement: &MeasuredValue, times: u64) {
-        if measurement.extent == Extent::Whole {
-            *self.0.entry((measurement.measure.name, measurement.value as i64)).or_default() += times;
-        }
-    }
-}
-
 /// Ten lines of 1 µs with three clocks of 100 ns each. FRM marks every fourth.
 fn dump() -> String {
     let mut text =
@@ -151,18 +101,8 @@ fn dump() -> String {
 #[test]
 fn an_observer_that_knows_no_limit_sees_what_is_on_the_wire() {
     let bus = Panel::load("kcg047").unwrap().bus;
-    let capture =
-        Capture::open(Input::from_reader(Box::new(Cursor::new(dump()))), Default::default()).unwrap();
-    let mut selection = Selection { inverted: DISPLAY.alone(), ..Selection::default() };
-    for (channel, pin) in capture.header.channels.list.iter().zip([CLOCK, LINE, FRAME]) {
-        selection.tap(channel.signal, 0, pin.alone());
-    }
-    let resolution = TimeResolution { timebase: capture.header.timebase, spacing: SampleSpacing::EXACT };
-    let task = Task { bus: &bus, resolution, inverted: selection.inverted, ..task(0) };
-    let decoder = (kind_of(&bus).decoder)(&bus);
-    let measured =
-        measure(&capture, &selection, &Pass::default(), &task, decoder, &Counter::default(), |_| Ok(()));
-    let Counter(seen) = measured.unwrap().observer;
+    let task = Task { bus: &bus, inverted: DISPLAY.alone(), ..task(0) };
+    let log = measure_dump(dump(), &[CLOCK, LINE, FRAME], &task, &Log::default()).observer;
     let expected = [
         ("clock_high", 30, 30),
         ("clock_cycle", 100, 20),
@@ -173,6 +113,7 @@ fn an_observer_that_knows_no_limit_sees_what_is_on_the_wire() {
         ("frame_rate", 250_000, 2),
     ];
     for (name, value, count) in expected {
-        assert_eq!(seen.get(&(name, value)), Some(&count), "{name} of {value} in {seen:?}");
+        let whole = log.seen.iter().filter(|seen| seen.extent == Extent::Whole && seen.measure.name == name);
+        assert_eq!(whole.filter(|seen| seen.value as i64 == value).count(), count, "{name} of {value}");
     }
 }

@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 use std::path::PathBuf;
 
-use super::limit::Bound;
-use super::row::Row;
+use super::row::{Bound, Row};
 use crate::bus::measures::{
     CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, HIGH_LEVEL, LAUNCH_CYCLE,
 };

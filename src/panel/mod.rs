@@ -1,25 +1,21 @@
 //! A spec file becomes a panel: a [`Bus`](crate::bus::Bus), and its datasheet's limits.
 
 mod description;
-mod limit;
 pub(crate) mod modes;
 mod row;
 mod size;
 mod spec;
 mod spec_checks;
-mod spec_files;
 mod spec_pins;
 mod spec_rows;
-mod spec_supplies;
 mod spec_values;
-mod subject;
 mod syntax;
 
 pub use description::Panel;
 pub(crate) use description::Supply;
-pub(crate) use limit::{Bound, RowLimit};
+pub(crate) use row::{Bound, RowLimit};
 pub(crate) use row::{PICTURE_CHECK, Row};
 pub(crate) use size::{MAX_SIDE, Size, Sizing};
+pub(crate) use spec::SpecFile;
 pub(crate) use spec::parse;
-pub(crate) use spec_files::SpecFile;
 pub(crate) use syntax::{CommonKeys, SpecSyntax};

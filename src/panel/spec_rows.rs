@@ -2,8 +2,7 @@
 
 use super::row::{PICTURE_CHECK, Row};
 use super::spec_checks::{self, Context, WrittenRow};
-use super::spec_supplies::Voltage;
-use super::spec_values::{items, label, supply_voltage};
+use super::spec_values::{Voltage, items, label, supply_voltage};
 use crate::support::document::{TomlTable, Value};
 use crate::support::error::{Error, Result};
 use crate::support::mistakes::Mistakes;

@@ -4,8 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::rule::Rule;
-use super::tally::Tally;
-use super::trend::shift_for;
+use super::tally::{Tally, shift_for};
 use crate::bus::Measure;
 use crate::measure::{
     Frame, FramePlace, History, Later, MeasuredValue, Observer, Repeats, TimeResolution, custom_among,

@@ -22,7 +22,6 @@ mod status;
 mod tally;
 #[cfg(test)]
 mod tests;
-mod trend;
 mod uncertainties;
 
 pub(crate) use combine::{Contender, Origin, deciding, least_margin_first};
@@ -35,6 +34,6 @@ pub(crate) use resolved::{
 pub(crate) use result::{Basis, RowResult, results};
 pub(crate) use rule::Side;
 pub use status::{Status, Verdict};
+pub(crate) use tally::TrendBin;
 pub(crate) use tally::{Case, Tally};
-pub(crate) use trend::TrendBin;
 pub(crate) use uncertainties::{LONGEST_FRAME_NS, Uncertainty};

@@ -7,7 +7,7 @@ use super::tally::{Case, Tally};
 use super::uncertainties::{Uncertainties, Uncertainty, of_violations};
 use crate::bus::measures::OVERSHOOT;
 use crate::bus::pins::{CLOCK, Class, DATA};
-use crate::bus::{Measure, Trigger, Way};
+use crate::bus::{Edge, Measure, Way};
 use crate::measure::{Findings, Task};
 use crate::panel::{Panel, Row};
 use crate::signal::bounds::Bounds;
@@ -30,7 +30,7 @@ pub(crate) enum Basis<'a> {
     /// This supply does not rest at such a level.
     NotSettled(Pin),
     /// A pin that need not switch has no such edge.
-    NoEdge(Trigger),
+    NoEdge(Edge),
     /// The bus is driven without it, for this reason.
     Unused(&'a str),
     /// A mode was checked, and no mode says anything of this.
@@ -182,9 +182,9 @@ fn optional_pins(task: &Task) -> PinSet {
 }
 
 /// An end of a row from edge to edge that is on an optional pin, and that the capture never shows.
-fn missing_edge(measure: Measure, task: &Task, findings: &Findings) -> Option<Trigger> {
+fn missing_edge(measure: Measure, task: &Task, findings: &Findings) -> Option<Edge> {
     let between = measure.between?;
-    let is_missing = |trigger: &Trigger| {
+    let is_missing = |trigger: &Edge| {
         let Some(pin) = (trigger.pins() & optional_pins(task)).single() else { return false };
         let has_switched = findings.pins.switched.contains(pin);
         let has_risen = findings.pins.rises[pin] > 0;

@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use super::bit::Bit;
-use super::connections::{PinSource, Wiring};
+use super::connections::{Bit, PinSource, Wiring};
 use super::names::{has_prefix, is_numbered};
 use super::trace::Trace;
 use crate::capture::{Activity, Capture, Channel, ChannelKind, Pass, SampleRate, Window};

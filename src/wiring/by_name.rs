@@ -2,15 +2,12 @@
 
 use std::ops::Range;
 
-use super::ask::ask;
-use super::bit::{Bit, Connection, top_aligned};
-use super::candidates::{Candidate, Named, best};
-use super::connections::Wiring;
-use super::home::home_scope;
+use super::candidates::{Candidate, Named, best, home_scope};
+use super::connections::{Bit, Connection, Wiring, top_aligned};
 use super::names::{
     OWN, Target, has_prefix, is_design_clock, is_design_reset, is_numbered, names_a_panel, shared_prefix,
 };
-use super::summary::as_flags;
+use super::summary::{as_flags, ask};
 use crate::bus::pins::{Group, Pins};
 use crate::capture::{Channel, ChannelKind};
 use crate::support::error::Result;
@@ -144,9 +141,9 @@ fn take<'a>(wiring: &mut Wiring<'a>, candidate: &Candidate<'a>) {
 /// Whether it is data without the bus's prefix, beside a vector of its width that has it and may be the real port.
 fn has_likelier_vector(wiring: &Wiring, candidate: &Candidate) -> bool {
     let width = candidate.width();
-    let is_used = |channel: &Channel| wiring.links().any(|link| link.bit.channel.signal == channel.signal);
+
     let is_rival = |channel: &&Channel| {
-        channel.kind.width() == width && has_prefix(channel, &wiring.prefix) && !is_used(channel)
+        channel.kind.width() == width && has_prefix(channel, &wiring.prefix) && !wiring.uses(channel)
     };
     let lacks_prefix = !has_prefix(candidate.channel(), &wiring.prefix);
     !candidate.target.is_single() && lacks_prefix && wiring.among.iter().any(is_rival)

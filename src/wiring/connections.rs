@@ -1,13 +1,14 @@
-//! What each pin is connected to.
+//! What each pin is connected to: a bit of one of the channels that `--scope` leaves, or a level.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::bit::{Bit, Connection};
 use crate::bus::Bus;
 use crate::bus::pins::{Class, DISPLAY, Group};
-use crate::capture::{Channel, ChannelKind, Channels, Selection};
+use crate::capture::{Channel, ChannelKind, Channels, Selection, Watched, path_ends_with};
 use crate::signal::pins::{Pin, PinSet};
+use crate::support::error::{Error, Result};
+use crate::support::text::{choices, list};
 
 /// Some of a capture's channels. There may be a million, so all wirings share one list.
 pub(super) type Among<'a> = Arc<Vec<&'a Channel>>;
@@ -139,5 +140,112 @@ impl<'a> Wiring<'a> {
         // A display that is not probed is taken to be on, and any other setting to be off.
         let taken_as_on = DISPLAY.alone() - self.captured();
         (by_polarity ^ by_request) | taken_as_on
+    }
+}
+
+/// Of a wider bus, only so many bits are looked at.
+pub(super) const MAX_BITS: u32 = 64;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bit<'a> {
+    pub channel: &'a Channel,
+    /// Its number, in a vector.
+    pub number: Option<i64>,
+}
+
+impl<'a> Bit<'a> {
+    pub fn whole(channel: &'a Channel) -> Self {
+        Self { channel, number: None }
+    }
+
+    /// A channel's bits from the lowest number up.
+    pub fn all(channel: &'a Channel) -> Vec<Self> {
+        let ChannelKind::Vector { left, right } = channel.kind else { return vec![Self::whole(channel)] };
+        let numbers = (left.min(right)..=left.max(right)).take(MAX_BITS as usize);
+        numbers.map(|number| Self { channel, number: Some(number.into()) }).collect()
+    }
+
+    /// Counted from the right of the channel's written value.
+    pub fn position(self) -> u32 {
+        self.number.and_then(|number| self.channel.kind.position(number)).unwrap_or(0)
+    }
+
+    /// Whether two are one net, under whatever names.
+    pub fn is(self, other: Self) -> bool {
+        self.channel.signal == other.channel.signal && self.watched().position == other.watched().position
+    }
+
+    pub fn watched(self) -> Watched<'a> {
+        Watched { channel: self.channel, position: self.number.map(|_| self.position()) }
+    }
+
+    /// `bus[3]`.
+    pub fn name(self) -> String {
+        self.numbered(self.channel.name.to_string())
+    }
+
+    /// `top.bus[3]`.
+    pub fn label(self, channels: &Channels) -> String {
+        self.numbered(channels.path(self.channel))
+    }
+
+    fn numbered(self, path: String) -> String {
+        match self.number {
+            Some(number) => format!("{path}[{number}]"),
+            None => path,
+        }
+    }
+}
+
+/// A pin, and the bit that drives it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Connection<'a> {
+    pub pin: Pin,
+    pub bit: Bit<'a>,
+}
+
+/// Links a group to some bits, lowest first and perhaps with holes, so that their top ones meet.
+pub(super) fn top_aligned<'a>(group: &Group, bits: &[Option<Bit<'a>>]) -> Vec<Connection<'a>> {
+    let mut links = Vec::new();
+    for (number, bit) in (0..group.bits).rev().zip(bits.iter().rev()) {
+        if let Some(bit) = *bit {
+            links.push(Connection { pin: group.pin(number), bit });
+        }
+    }
+    links
+}
+
+/// The channels in the scope whose path ends in `wanted`, and in those inside it.
+pub(super) fn in_scope<'a>(channels: &'a Channels, wanted: Option<&str>) -> Result<Among<'a>> {
+    let Some(wanted) = wanted else { return Ok(Among::new(channels.list.iter().collect())) };
+    let scope = find_scope(channels, wanted)?;
+    let is_inside = |channel: &&Channel| channels.ancestry(channel.scope).any(|outer| outer == scope);
+    Ok(Among::new(channels.list.iter().filter(is_inside).collect()))
+}
+
+fn find_scope(channels: &Channels, wanted: &str) -> Result<u32> {
+    let wanted = wanted.trim_matches(['.', '/']).replace('/', ".").to_lowercase();
+    let scopes = 1..channels.scope_count();
+    let mut found = Vec::new();
+    for scope in scopes.clone() {
+        let path = channels.scope_path(scope).to_lowercase();
+        if path == wanted {
+            return Ok(scope);
+        }
+        if path_ends_with(&path, &wanted) {
+            found.push(scope);
+        }
+    }
+    match found[..] {
+        [only] => Ok(only),
+        [] => {
+            let help = choices(&wanted, "scopes", scopes.map(|scope| channels.scope_path(scope)));
+            Err(Error::new(format_args!("there is no scope `{wanted}`")).with_help(help))
+        }
+        _ => {
+            let paths = list(found.iter().map(|&scope| channels.scope_path(scope)));
+            Err(Error::new(format_args!("`{wanted}` names several scopes: {paths}"))
+                .with_help("Give --scope more of the path."))
+        }
     }
 }

@@ -1,10 +1,10 @@
 //! Takes the channels that are left over for the data pins.
 
 use super::activity::ProbedChannel;
-use super::ask::ask;
-use super::bit::{Bit, Connection, top_aligned};
+use super::connections::{Bit, Connection, top_aligned};
 use super::guesser::Guesser;
 use super::names::{has_prefix, is_numbered};
+use super::summary::ask;
 use super::trace::Trace;
 use crate::bus::pins::Pins;
 use crate::support::error::Result;

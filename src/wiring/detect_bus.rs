@@ -2,10 +2,9 @@
 
 use super::activity::{ChannelActivity, ProbedChannel, SearchArea};
 use super::behaviour::Recognise;
-use super::connections::{Among, Wiring};
-use super::draft::{WiringGuess, WiringTarget};
+use super::connections::{Among, Wiring, in_scope};
+use super::find::{WiringGuess, WiringTarget};
 use super::request::Request;
-use super::scope::in_scope;
 use super::view::{BusDetector, BusGuess, Confidence, GuessedWiring};
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, Class, FRAME};

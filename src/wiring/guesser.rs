@@ -3,11 +3,10 @@
 use std::borrow::Cow;
 
 use super::activity::{ChannelActivity, Distance, ProbedChannel};
-use super::ask::ask;
 use super::connections::Wiring;
-use super::pulses::Pulses;
-use super::trace::Trace;
-use crate::bus::Bus;
+use super::summary::ask;
+use super::trace::{Pulses, Trace};
+use crate::bus::PictureSize;
 use crate::bus::pins::{CLOCK, FRAME};
 use crate::capture::ChannelKind;
 use crate::signal::pins::Pin;
@@ -25,26 +24,13 @@ const LEAST_FRAME_LINES: f64 = 3.5;
 /// Whether a channel stays in the running, given all that are.
 pub(crate) type Preference<'p> = &'p dyn Fn(&Trace, &[&Trace]) -> bool;
 
-/// The size of the panel that a bus is meant for.
-#[derive(Clone, Copy)]
-pub(crate) struct SoughtSize {
-    pub row_clocks: usize,
-    pub rows: usize,
-}
-
-impl SoughtSize {
-    pub fn of(bus: &Bus) -> Self {
-        Self { row_clocks: bus.row_clocks(), rows: bus.scanned_rows() }
-    }
-}
-
 pub(crate) struct Guesser<'s, 'a> {
     pub(super) wiring: Wiring<'a>,
     pub(super) activity: &'s ChannelActivity<'a>,
     /// The probes that had no pin before the guessing.
     pub(super) spare: Vec<&'s ProbedChannel<'a>>,
     /// Where a panel is named.
-    pub size: Option<SoughtSize>,
+    pub size: Option<PictureSize>,
 }
 
 impl<'s, 'a> Guesser<'s, 'a> {

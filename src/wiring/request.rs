@@ -1,16 +1,13 @@
 //! A `--map PIN=CHANNEL` in any of its forms.
 
 use super::activity::SearchArea;
-use super::bit::{Bit, Connection, MAX_BITS, top_aligned};
-use super::connections::{PinSource, Wiring};
-use super::run::ChannelRange;
-use super::scope::in_scope;
+use super::connections::{Bit, Connection, MAX_BITS, PinSource, Wiring, in_scope, top_aligned};
 use crate::bus::Bus;
 use crate::bus::pins::{Group, Pins};
-use crate::capture::{ChannelKind, Channels};
+use crate::capture::{ChannelKind, Channels, split_range};
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::error::{Error, Result};
-use crate::support::text::{choices, counted, shell_word};
+use crate::support::text::{choices, counted, shell_word, split_number};
 
 const FORMS: &str = "Write it as CP=CH1, CP=!CH1, D=lcd_d, D=bus[11:4], \"D0..7=Channel 4..11\" or ENAB=low.";
 /// A wider source is taken for a mistake, not for a deeper colour.
@@ -245,4 +242,43 @@ fn numbered_wires<'a>(bus: &str, wiring: &Wiring<'a>) -> Vec<Bit<'a>> {
         spellings.iter().find_map(|name| find_bit(name, wiring).unwrap_or(None))
     };
     (0..MAX_BITS).map_while(wire).collect()
+}
+
+/// A run of numbered names: `D0..7`, `D7..D0` or `D[7:0]`.
+pub(super) struct ChannelRange<'a> {
+    pub stem: &'a str,
+    first: u32,
+    last: u32,
+    /// Numbers are filled up with zeros to so many digits, as in `CH08..11`.
+    pub digits: usize,
+}
+
+impl<'a> ChannelRange<'a> {
+    pub fn parse(text: &'a str) -> Option<Self> {
+        let run = match split_range(text) {
+            (stem, Some(ChannelKind::Vector { left, right })) => {
+                Self { stem, first: u32::try_from(left).ok()?, last: u32::try_from(right).ok()?, digits: 1 }
+            }
+            _ => Self::with_dots(text)?,
+        };
+        if run.first.abs_diff(run.last) < MAX_BITS { Some(run) } else { None }
+    }
+
+    fn with_dots(text: &'a str) -> Option<Self> {
+        let (start, end) = text.rsplit_once("..")?;
+        let start = start.trim_end();
+        let end = end.trim_start();
+        let (stem, first) = split_number(start)?;
+        let (repeated, last) = split_number(end)?;
+        let digits = (start.len() - stem.len()).min(end.len() - repeated.len());
+        if repeated.is_empty() || repeated == stem { Some(Self { stem, first, last, digits }) } else { None }
+    }
+
+    pub fn numbers(&self) -> Vec<u32> {
+        if self.first <= self.last {
+            (self.first..=self.last).collect()
+        } else {
+            (self.last..=self.first).rev().collect()
+        }
+    }
 }

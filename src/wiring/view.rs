@@ -4,8 +4,7 @@ use std::borrow::Cow;
 
 use super::activity::ChannelActivity;
 use super::connections::Wiring;
-use super::pulses::Pulses;
-use super::trace::Trace;
+use super::trace::{Pulses, Trace};
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, Class, Group, Pins};
 use crate::signal::pins::{Pin, PinSet};

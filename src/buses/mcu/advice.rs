@@ -1,7 +1,7 @@
 //! What to change on an 8080 bus.
 
 use super::bus::{COMMAND_HOLD, COMMAND_SETUP, SELECT_HOLD, SELECT_SETUP, SELECT_WAIT};
-use crate::bus::Trigger;
+use crate::bus::Edge;
 use crate::bus::measures::{DEFINED_LEVELS, LAUNCH_CYCLE};
 use crate::bus::pins::CLOCK;
 use crate::explain::Shortfall;
@@ -23,11 +23,11 @@ pub(super) fn remedy(shortfall: &Shortfall) -> Option<String> {
     if worst.nearest.side == Side::Maximum {
         return dcs::remedy(shortfall);
     }
-    let begins = pins.edge_text(Trigger::rise(CLOCK));
-    let ends = pins.edge_text(Trigger::fall(CLOCK));
+    let begins = pins.edge_text(Edge::rise(CLOCK));
+    let ends = pins.edge_text(Edge::fall(CLOCK));
     let command = pins.name(COMMAND);
-    let selects = pins.edge_text(Trigger::fall(SELECT));
-    let releases = pins.edge_text(Trigger::rise(SELECT));
+    let selects = pins.edge_text(Edge::fall(SELECT));
+    let releases = pins.edge_text(Edge::rise(SELECT));
     let is_reversed = worst.measurement.value < 0.0;
     let distance = show(worst.measurement.value.abs(), Unit::Nanoseconds);
     let before = if is_reversed { "after" } else { "before" };

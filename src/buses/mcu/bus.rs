@@ -1,4 +1,4 @@
-//! An 8080 bus's pins and timing measures, and the bus that has them.
+//! An 8080 bus's pins and timing measures, and how a spec file makes a bus of them.
 //!
 //! Measuring sees WRX, RDX and RESX turned over, so that the clock samples as it falls, and a pin that is not captured
 //! rests. DCX and CSX are as on the wire.
@@ -10,13 +10,17 @@ use crate::bus::measures::{
 };
 use crate::bus::pins::{CLOCK, Class, GroupRole, Pins, Role, SUPPLY_ROLE, UsualNames, own_pin};
 use crate::bus::{
-    Bus, Field, Framing, Link, Measure, MeasureBinding, Packing, Sampling, SupplyMeasures, Trigger,
+    Bus, Edge, Field, Framing, Link, Measure, MeasureBinding, Packing, Sampling, SupplyMeasures,
 };
+use crate::panel::{CommonKeys, Panel, SpecSyntax};
 use crate::protocols::dcs;
 use crate::protocols::dcs::Chip;
+use crate::protocols::dcs::codes::{INTERFACE_CONTROL, RAM_CONTROL};
 use crate::protocols::dcs::pins::{COMMAND, HIGH_BYTE, RESET, SELECT};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::Nanoseconds;
+use crate::support::document::TomlTable;
+use crate::support::mistakes::Mistakes;
 
 pub(super) const NAME: &str = "8080";
 
@@ -74,7 +78,7 @@ pub(super) fn bindings(pins: &Pins) -> Vec<MeasureBinding> {
         COMMAND_HOLD.on(CLOCK | COMMAND),
         SELECT_SETUP.on(CLOCK | SELECT),
         SELECT_HOLD.on(CLOCK | SELECT),
-        SELECT_WAIT.on(CLOCK | SELECT).with_edges(Trigger::rise(SELECT), Trigger::rise(CLOCK)),
+        SELECT_WAIT.on(CLOCK | SELECT).with_edges(Edge::rise(SELECT), Edge::rise(CLOCK)),
         RISE_TIME.on(PinSet::NONE).and_any_of(quick_pins),
         FALL_TIME.on(PinSet::NONE).and_any_of(quick_pins),
         PICTURE.on(CLOCK | COMMAND).and_any_of(pins.data()),
@@ -111,4 +115,53 @@ pub(super) fn pins(bits: u32) -> Pins {
     }
     pins.add_group(&WORD, "D", bits);
     pins
+}
+
+pub(super) const SYNTAX: SpecSyntax = SpecSyntax {
+    name: NAME,
+    keys: &["endian_command"],
+    roles: ROLES,
+    groups: &[WORD],
+    usual_pins,
+    required_pins: |_| &["write", "command", "data"],
+    inseparable_pins: PinSet::NONE,
+    group_bits: |_| 8..=16,
+    bindings,
+    bus: read_bus,
+    shortest_pulse,
+};
+
+fn usual_pins() -> Pins {
+    let mut pins = pins(16);
+    pins.set_aliases(CLOCK, "WR WR_N NWE");
+    pins.set_aliases(COMMAND, "DC RS CD");
+    pins.set_aliases(SELECT, "CS CS_N NE1");
+    pins.set_aliases(READ, "RD");
+    pins.set_aliases(RESET, "RST RESET");
+    pins.groups[0].aliases = vec!["DB".to_owned()];
+    pins
+}
+
+fn read_bus(
+    root: &TomlTable,
+    CommonKeys { width, height, pins }: CommonKeys,
+    mistakes: &mut Mistakes,
+) -> Bus {
+    let lines = pins.data().len();
+    if ![8, 16].contains(&lines) {
+        let place = root.get("pins").map_or(root.place.clone(), |value| value.place);
+        let help = "Make the `bits` of `data` 8 or 16.";
+        mistakes.add(place.mistake(format_args!("an 8080 bus of {lines} data pins cannot be checked"), help));
+    }
+    let codes = [("B0h", RAM_CONTROL), ("F6h", INTERFACE_CONTROL)];
+    let endian_command = root.optional("endian_command", |value| value.choice("commands", &codes));
+    let chip = Chip { endian_command: mistakes.note(endian_command).flatten() };
+    Bus { own_settings: Arc::new(chip), ..bus(width, height, pins) }
+}
+
+fn shortest_pulse(panel: &Panel, pin: Pin) -> f64 {
+    match pin {
+        COMMAND => panel.least(COMMAND_SETUP) + panel.shortest_pulse(CLOCK) + panel.least(COMMAND_HOLD),
+        _ => 0.0,
+    }
 }

@@ -6,23 +6,19 @@ mod detect;
 
 mod decoder;
 mod describe;
-mod marks;
-mod spec;
 mod synth;
-mod timing;
 
 use super::kind::BusKind;
-use crate::explain::Wording;
 use crate::protocols::dcs::Dcs;
 
 pub(super) static KIND: BusKind = BusKind {
     protocol: &Dcs,
-    syntax: spec::SYNTAX,
+    syntax: bus::SYNTAX,
     recognise: detect::recognise,
     detector: detect::DETECTOR,
     decoder: decoder::decoder,
     describer: describe::DESCRIBER,
-    wording: Wording { remedy: advice::remedy },
+    remedy: advice::remedy,
     solve: synth::solve,
     modes: None,
 };

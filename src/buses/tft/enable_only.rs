@@ -3,9 +3,10 @@
 use super::bus::{ENABLE, ENABLE_PHASE, ENABLE_SAMPLING, FLIP, H_ACTIVE, H_BLANK, MIRROR, V_ACTIVE, V_BLANK};
 use super::clocking::Clocking;
 use super::enable::{Enable, EnableEdge};
+use super::timed_rows::TimedRows;
 use crate::bus::Measure;
 use crate::bus::measures::{FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE};
-use crate::measure::{Meter, Point, RawValue, Reference, Step};
+use crate::measure::{Decoder, Meter, Point, RawValue, Reference, Remarks, Step};
 use crate::signal::levels::Levels;
 
 /// A frame ends before any line is seen only at the start, or where each has one row and fails for that.
@@ -199,4 +200,38 @@ fn in_lines(clocks: RawValue, line_clocks: i64) -> RawValue {
     let all_clocks = clocks.clocks.unwrap_or(clocks.as_reference());
     RawValue { amount: lines(clocks.amount), slack: 0, clocks: Some(all_clocks), ..clocks }
         .give_or_take_one(is_uncertain)
+}
+
+#[derive(Default)]
+pub(super) struct ByEnable(Option<(EnableOnly, TimedRows)>);
+
+impl Decoder for ByEnable {
+    fn begin(&mut self, step: &Step, meter: &mut Meter) {
+        self.0 = Some((EnableOnly::new(step, meter), TimedRows::new(step)));
+    }
+
+    fn step(&mut self, step: &Step, meter: &mut Meter) {
+        if let Some((clocked, timed)) = &mut self.0 {
+            clocked.step(step, meter);
+            timed.step(step, meter);
+        }
+    }
+
+    fn cut(&mut self, now: Point, meter: &mut Meter) {
+        if let Some((clocked, timed)) = &mut self.0 {
+            clocked.settle(meter);
+            clocked.cut(now, meter);
+            timed.cut(now, meter);
+        }
+    }
+
+    fn end(&mut self, step: &Step, meter: &mut Meter) {
+        if let Some((clocked, _)) = self.0.take() {
+            clocked.end(step.now, meter);
+        }
+    }
+
+    fn finish(&mut self, _: &mut Meter) -> Remarks {
+        Remarks::default()
+    }
 }

@@ -13,24 +13,20 @@ mod frames;
 mod lines;
 mod modes;
 mod recognise;
-mod spec;
-mod synced;
 mod synth;
 mod timed_rows;
-mod width;
 
 use super::kind::BusKind;
-use crate::explain::Wording;
 use crate::protocols::raster::{Raster, SizeMeasures};
 
 pub(super) static KIND: BusKind = BusKind {
     protocol: &Raster(SizeMeasures { row_clocks: bus::H_ACTIVE, rows: bus::V_ACTIVE }),
-    syntax: spec::SYNTAX,
+    syntax: bus::SYNTAX,
     recognise: recognise::recognise,
     detector: detect::DETECTOR,
     decoder: decoder::decoder,
     describer: describe::DESCRIBER,
-    wording: Wording { remedy: advice::remedy },
+    remedy: advice::remedy,
     solve: synth::solve,
     modes: Some(modes::MODES),
 };

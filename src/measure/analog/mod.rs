@@ -14,7 +14,6 @@
 //! a level, which `visit.rs` tells apart. `digitizer.rs` puts the edges of all pins in order.
 
 mod digitizer;
-mod edge_timer;
 mod follower;
 mod levels;
 mod supply;

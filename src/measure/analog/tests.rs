@@ -14,17 +14,7 @@ use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::Ticks;
 
 fn probe(pin: Pin) -> VoltagePin {
-    VoltagePin {
-        pin,
-        low: 1.0,
-        high: 4.0,
-        supply: 5.0,
-        rated: 5.0,
-        swing: None,
-        rail: 5.0,
-        is_supply_probed: false,
-        steady: Default::default(),
-    }
+    VoltagePin::new(pin, (1.0, 4.0), 5.0)
 }
 
 /// One for each word, where `3x11` is eleven of 3 V.

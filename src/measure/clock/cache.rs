@@ -15,9 +15,8 @@
 //! control line changes has no shape, and is always followed. The cache is emptied at the end of each chunk, and
 //! whenever the observer asks to be shown values again.
 
-use super::event::{ClockOutput, Cycle, UndefinedDot, Word, dot};
 use super::follow::{ClockFollower, Launch};
-use super::sink::{ClockMeter, CycleLog};
+use super::output::{ClockMeter, ClockOutput, Cycle, CycleLog, UndefinedDot, Word, dot};
 use crate::bus::Measure;
 use crate::bus::pins::{CLOCK, DATA};
 use crate::measure::measurement::RawValue;

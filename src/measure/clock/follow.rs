@@ -1,7 +1,6 @@
 //! Measures the clock and the data step by step, and passes on all else as events.
 
-use super::event::{ClockEvent, ClockOutput, Cycle, Transition, Word};
-use super::sink::{ClockSink, Discard};
+use super::output::{ClockEvent, ClockOutput, ClockSink, Cycle, Discard, Transition, Word};
 use crate::bus::Framing;
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DATA_HOLD, DATA_SETUP};
 use crate::bus::pins::{CLOCK, DATA, SUPPLY};

@@ -5,16 +5,15 @@
 //! are passed on as events to `steps/`.
 
 mod cache;
-mod event;
 mod follow;
+mod output;
 mod runs;
-mod sink;
 #[cfg(test)]
 mod tests;
 
 pub(super) use cache::{CycleCache, follow_fast};
-pub(crate) use event::Word;
-pub(super) use event::{ClockEvent, ClockOutput, Transition, UndefinedDot};
 pub(super) use follow::ClockFollower;
+pub(crate) use output::Word;
+pub(super) use output::{ClockEvent, ClockOutput, Transition, UndefinedDot};
+pub(super) use output::{ClockFindings, ClockMeter};
 pub(super) use runs::CycleRuns;
-pub(super) use sink::{ClockFindings, ClockMeter};

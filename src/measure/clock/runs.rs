@@ -6,7 +6,7 @@
 //! That holds only while the clock is steady. So a run is cut at any cycle that sampling cannot explain, and that cycle is
 //! measured alone. One short cycle therefore never hides in a mean.
 
-use super::event::Cycle;
+use super::output::Cycle;
 use crate::bus::measures::{CLOCK_DUTY, CLOCK_FREQUENCY};
 use crate::measure::measurement::{MeasuredValue, RawValue};
 use crate::measure::observer::Recorder;

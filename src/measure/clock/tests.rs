@@ -1,7 +1,7 @@
 //! How a sampled clock is cut into runs, and what a run shows.
 
 use super::CycleRuns;
-use super::event::Cycle;
+use super::output::Cycle;
 use crate::measure::tests::{Log, ns, resolution};
 
 /// Of cycles in a row, each a length and a high time in ns, which are taken so many at a time.

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::activity::BusActivity;
 use super::frames::FrameBuilder;
 use super::meter::{BusState, Meter};
-use super::monitor::{PinMonitor, RESET_NS};
+use super::monitor::{BusActivity, PinMonitor, RESET_NS};
 use super::step::{LineCounter, Point, Step};
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DEFINED_LEVELS, PICTURE};
 use crate::bus::pins::{CLOCK, Class};
@@ -106,22 +105,14 @@ impl<'a> StepFollower<'a> {
     }
 
     fn step(&mut self, event: &ClockEvent) -> Step {
-        let now = Point {
-            time: event.time,
-            leaves: event.leaves,
-            clocks: self.clocks + event.clocks as i64,
-            lines: 0,
-            offset: None,
-            is_cut: false,
-            is_tied: false,
-            is_line_tied: false,
-        };
+        let clocks = self.clocks + event.clocks as i64;
+        let now = Point { time: event.time, leaves: event.leaves, clocks, ..Point::default() };
         let ClockEvent { before, after, sampled, launched, clock_edge, data_change, .. } = *event;
         let edges = after.edges_from(before);
         let tied = self.task.resolution.tied_among(after.changed(before), event.time);
         let mut step = Step { now, before, after, edges, tied, sampled, launched, clock_edge, data_change };
         step.now.is_tied = step.has_tied_fall(CLOCK);
-        if self.task.bus.link.line_edge().is_some_and(|edge| step.has(edge)) {
+        if self.task.bus.link.line_edge().is_some_and(|edge| !edge.fired(before, after).is_empty()) {
             self.state.lines.start_line(step.now);
         }
         step.now = self.state.lines.place(step.now);
@@ -182,7 +173,7 @@ impl<'a> StepFollower<'a> {
             deriver.finish(meter.recorder.observer);
         }
         let findings = Findings {
-            pins: self.state.monitor.finish(),
+            pins: self.state.monitor.findings,
             line: self.state.lines.finish(),
             was_display_on: self.state.activity.was_display_on,
             longest_stop: self.state.activity.longest_stop,

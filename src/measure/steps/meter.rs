@@ -1,8 +1,7 @@
 //! What a decoder measures with. It leaves out what the display's state or an undefined pin makes meaningless.
 
-use super::activity::BusActivity;
 use super::frames::FrameBuilder;
-use super::monitor::PinMonitor;
+use super::monitor::{BusActivity, PinMonitor};
 use super::step::{LineCounter, Point};
 use crate::bus::measures::DEFINED_LEVELS;
 use crate::bus::pins::{CLOCK, LINE};
@@ -161,23 +160,23 @@ impl Meter<'_> {
 
     pub(super) fn record_fault(&mut self, fault: RawValue) {
         self.state.has_faults = true;
-        self.state.monitor.note_floated(fault.pins);
+        self.state.monitor.findings.floated |= fault.pins;
         self.recorder.record(DEFINED_LEVELS, fault);
     }
 
     /// Says that this pin may have been read on the wrong side of its change.
     pub fn note_misread(&mut self, pin: Pin) {
-        self.state.monitor.note_misread(pin.alone());
+        self.state.monitor.findings.misread |= pin;
     }
 
     /// Says that what was made of this pin's pulses rests on seeing every sampling edge.
     pub fn note_placed_by_clock(&mut self, pin: Pin) {
-        self.state.monitor.note_placed_by_clock(pin);
+        self.state.monitor.findings.placed_by_clock |= pin;
     }
 
     /// Says that the samples leave open whether a pulse of this pin held a sampling edge.
     pub fn note_barely_sampled(&mut self, pin: Pin) {
-        self.state.monitor.note_barely_sampled(pin);
+        self.state.monitor.findings.barely_sampled |= pin;
     }
 
     /// The part of an interval that a measure speaks for, if any. An end that it moves becomes a cut.

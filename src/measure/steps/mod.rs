@@ -1,6 +1,5 @@
 //! Lines and frames, followed in order: what every kind of bus shares, and what its decoder is given.
 
-mod activity;
 mod follower;
 mod frames;
 mod meter;

@@ -1,6 +1,5 @@
 //! A change of the control lines, and its place among the clocks and lines.
 
-use crate::bus::Edge;
 use crate::measure::findings::UsualLine;
 use crate::measure::measurement::RawValue;
 use crate::signal::levels::Levels;
@@ -17,7 +16,7 @@ pub(super) struct Offset {
 }
 
 /// One end of an interval.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Point {
     pub time: Ticks,
     /// When the edge began, which is earlier for a voltage.
@@ -86,6 +85,7 @@ impl Point {
 }
 
 /// A change of a control line, the first sampling edge after one, or the first clock edge after a pause.
+#[derive(Default)]
 pub(crate) struct Step {
     pub now: Point,
     pub before: Levels,
@@ -119,13 +119,6 @@ impl Step {
 
     pub fn has_tied_fall(&self, pin: Pin) -> bool {
         self.falls(pin) && self.tied.contains(pin)
-    }
-
-    pub fn has(&self, edge: Edge) -> bool {
-        match edge {
-            Edge::Rise(pin) => self.rises(pin),
-            Edge::Fall(pin) => self.falls(pin),
-        }
     }
 
     /// Whether any of these pins differs afterwards, in any way.

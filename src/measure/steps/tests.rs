@@ -1,9 +1,8 @@
 //! What is followed of every kind of bus, driven step by step.
 
-use super::activity::BusActivity;
 use super::frames::FrameBuilder;
 use super::meter::{BusState, Meter};
-use super::monitor::PinMonitor;
+use super::monitor::{BusActivity, PinMonitor};
 use super::step::{LineCounter, Offset, Point, Step};
 use crate::bus::measures::{FRAME_LINES, LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{DATA, DISPLAY, FRAME, LINE, SUPPLY};
@@ -23,32 +22,11 @@ use crate::signal::units::Unit;
 const LIT: Levels = Levels::new(DISPLAY.alone(), PinSet::NONE);
 
 fn at(time: i64) -> Point {
-    let time = ns(time);
-    Point {
-        time,
-        leaves: time,
-        clocks: 0,
-        lines: 0,
-        offset: None,
-        is_cut: false,
-        is_tied: false,
-        is_line_tied: false,
-    }
+    Point { time: ns(time), leaves: ns(time), ..Point::default() }
 }
 
 fn step(time: i64, before: Levels, after: Levels) -> Step {
-    let edges = after.edges_from(before);
-    Step {
-        tied: PinSet::NONE,
-        now: at(time),
-        before,
-        after,
-        edges,
-        sampled: None,
-        launched: None,
-        clock_edge: None,
-        data_change: None,
-    }
+    Step { now: at(time), before, after, edges: after.edges_from(before), ..Step::default() }
 }
 
 /// Lit from 100 ns, with an edge of LOAD at each of these times.
@@ -82,7 +60,7 @@ fn metered(task: &Task, act: impl FnOnce(&mut Meter)) -> (String, PinSet) {
         state: &mut state,
         recorder: log.recorder(task.resolution),
     });
-    (log.text(), state.monitor.finish().placed_by_clock)
+    (log.text(), state.monitor.findings.placed_by_clock)
 }
 
 #[test]
@@ -194,7 +172,7 @@ fn only_a_supply_that_is_seen_to_be_low_puts_the_display_out() {
 fn dots_tell_which_data_pins_were_read_at_each_level() {
     let mut monitor = PinMonitor::new(&task(0));
     monitor.note_dots(&[0b011, 0b110]);
-    let found = monitor.finish();
+    let found = monitor.findings;
     assert_eq!(
         (found.read_high, found.read_low),
         (PinSet::from_bits(0b111), DATA - PinSet::from_bits(0b010))

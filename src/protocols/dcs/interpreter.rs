@@ -1,5 +1,6 @@
 //! Gathers transfers into commands, and hands those to the rules, the painter and the list.
 
+use super::causes::CommandScorer;
 use super::codes::{ADDRESS_MODE, PIXEL_FORMAT, SLEEP_IN, SLEEP_OUT, SOFTWARE_RESET};
 use super::command::{Byte, Command, DcsEvent, DcsWord, ResetLevel};
 use super::listing;
@@ -7,7 +8,6 @@ use super::painter::Painter;
 use super::pins::{RESET, RESET_WAIT, SLEEP_WAIT, WINDOW};
 use super::remarks::UnknownPixelReason;
 use super::reset::{ResetChange, ResetLine, StartUp, Wait};
-use super::score::CommandScorer;
 use super::window::WindowRule;
 use crate::measure::{Meter, Remarks};
 use crate::signal::time::Ticks;

@@ -14,7 +14,6 @@ mod pixels;
 mod registers;
 mod remarks;
 mod reset;
-mod score;
 mod window;
 
 pub(crate) use command::{Byte, DcsEvent, DcsWord, ResetLevel};

@@ -3,7 +3,6 @@
 //! Take a line of 32 µs with 1056 clocks of 33 MHz. At 24 MS/s it has 768 samples, and the clock reads as 9 MHz, which
 //! is 288 cycles. A row of 800 would not fit into the samples at all, and 288 is short of it, so this may be an alias.
 
-use crate::bus::Edge;
 use crate::bus::measures::LINE_CLOCKS;
 use crate::bus::pins::{CLOCK, LINE};
 use crate::measure::UsualLine;
@@ -30,7 +29,7 @@ pub(super) fn is_aliased(facts: PassFacts) -> bool {
         return false;
     }
     // Lines that only their pixels mark may hold a pause of any length, so only the pixels tell.
-    if let Some(Edge::Rise(pin)) = bus.link.line_edge()
+    if let Some(pin) = bus.link.line_edge().and_then(|edge| edge.pins().single())
         && pin != LINE
     {
         return ALIAS_DIVISOR * clocks_in_pulse(pin, line, facts) <= row_clocks;

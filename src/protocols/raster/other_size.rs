@@ -1,9 +1,9 @@
 //! `other_size`: the bus is a sound one, for a panel of another size.
 
 use crate::bus::measures::{CLOCK_CYCLE, FRAME_LINES, LINE_CLOCKS, LINE_CYCLE, PICTURE};
-use crate::bus::{Bus, Measure};
+use crate::bus::{Bus, Measure, PictureSize};
 use crate::explain::causes::bus::rewiring::Rewiring;
-use crate::explain::{Cause, CauseSearch, Outcome, PictureSize};
+use crate::explain::{Cause, CauseSearch, Outcome};
 use crate::signal::pins::PinSet;
 use crate::signal::units::Unit;
 use crate::support::text::{counted, list};

@@ -1,6 +1,6 @@
 //! `start_up`: every violation lies in the first frame, and later frames are clean.
 
-use crate::explain::{Cause, CauseSearch};
+use crate::explain::{Cause, CauseSearch, as_typed};
 use crate::signal::pins::PinSet;
 use crate::signal::units::show_moment;
 use crate::support::text::counted;
@@ -26,7 +26,7 @@ pub(crate) fn cause(search: &CauseSearch) -> Option<Cause> {
         "Every violation lies in the first frame, and the {} after it have none. If the bus was starting there, \
          turn the display on only once it has settled, and check the rest with --from {}.",
         counted(clean_frames, "frame"),
-        show_moment(from).replace(' ', "").replace('µ', "u"),
+        as_typed(&show_moment(from)),
     );
     Some(search.cause("start_up", PinSet::NONE, text, |result| result.status == Status::Fail))
 }

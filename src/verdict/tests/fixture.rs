@@ -1,17 +1,16 @@
 //! A small panel, and what a capture of it might have shown.
 
-use std::io::Cursor;
-
 use crate::bus::Measure;
 use crate::bus::pins::{CLOCK, LINE, own_pin};
-use crate::buses::kind_of;
-use crate::capture::{Capture, Input, Pass, Selection};
-use crate::measure::{Extent, Findings, MeasuredValue, Task, TimeResolution, UsualLine, VoltagePin, measure};
+use crate::measure::{Extent, Findings, MeasuredValue, Task, TimeResolution, UsualLine, VoltagePin};
 use crate::panel::Panel;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
-use crate::signal::time::{SampleSpacing, Ticks, Timebase};
+use crate::signal::time::{SampleSpacing, Timebase};
+use crate::tests::measure_dump;
 use crate::verdict::Judge;
+
+pub(super) use crate::tests::ns;
 
 // Each has 10 rows, and those with lines have 12 clocks in a row.
 pub const STN: &str = "bus = 'stn'\ncolour = false\nwidth = 96\npins = { other = ['X'] }";
@@ -20,10 +19,6 @@ pub const TFT_BY_ENABLE: &str = "bus = 'tft'\nwidth = 12\npins = { hsync = false
 pub const MCU: &str = "bus = '8080'\nwidth = 12";
 pub const ENABLE: Pin = own_pin(0);
 pub const SELECT: Pin = own_pin(1);
-
-pub fn ns(ns: i64) -> Ticks {
-    Ticks(1000 * ns)
-}
 
 /// A value that is known to 10 either way, and ends at `time` nanoseconds.
 pub fn about(measure: Measure, value: f64, time: i64) -> MeasuredValue {
@@ -55,15 +50,11 @@ impl Fixture {
         let panel = Panel::from_spec("small.toml", &spec).unwrap();
         let all = panel.bus.pins.all();
         let mut findings = Findings {
-            pins: Default::default(),
             line: Some(UsualLine { lines: 9, clocks: 12, length: ns(9000) }),
             was_display_on: true,
-            longest_stop: None,
-            gaps: 0,
+
             complete_frames: 1,
-            second_frame: None,
-            probes: Vec::new(),
-            remarks: Default::default(),
+            ..Findings::default()
         };
         findings.pins.switched = all;
         findings.pins.rises[CLOCK] = 108;
@@ -73,30 +64,12 @@ impl Fixture {
 
     pub fn task(&self) -> Task<'_> {
         let spacing = SampleSpacing { period: 1000.0 * self.period_ns, ..SampleSpacing::EXACT };
-        let voltage = |pin| VoltagePin {
-            pin,
-            low: 1.0,
-            high: 2.0,
-            supply: 3.3,
-            rail: 3.3,
-            rated: 3.3,
-            swing: None,
-            is_supply_probed: false,
-            steady: Default::default(),
-        };
+        let resolution = TimeResolution { timebase: Timebase::Picoseconds, spacing };
         Task {
-            bus: &self.panel.bus,
-            resolution: TimeResolution { timebase: Timebase::Picoseconds, spacing },
             captured: self.captured,
-            probed: self.probed,
-            inverted: PinSet::NONE,
-            voltages: self.voltages.iter().map(voltage).collect(),
+            voltages: self.voltages.iter().map(|pin| VoltagePin::new(pin, (1.0, 2.0), 3.3)).collect(),
             holds_values: true,
-            pulse_ns: 0.0,
-            keeps_frames: false,
-            keeps_traces: false,
-            listing: None,
-            expected_size: None,
+            ..Task::new(&self.panel.bus, resolution, self.probed)
         }
     }
 
@@ -122,16 +95,7 @@ pub fn last_moment_writes() -> Findings {
         dump += &format!("#{} 0s\n#{start} 1w\n#{} 0w 1s\n", start - 100, start + 100);
     }
     dump += "#1000\n";
-    let capture = Capture::open(Input::from_reader(Box::new(Cursor::new(dump))), Default::default()).unwrap();
-    let mut selection = Selection::default();
-    for (channel, pin) in capture.header.channels.list.iter().zip([CLOCK, SELECT]) {
-        selection.tap(channel.signal, 0, pin.alone());
-    }
+
     let fixture = Fixture { captured: CLOCK | SELECT, probed: CLOCK | SELECT, ..Fixture::new(MCU, "") };
-    let decoder = (kind_of(&fixture.panel.bus).decoder)(&fixture.panel.bus);
-    let measured =
-        measure(&capture, &selection, &Pass::default(), &fixture.task(), decoder, &fixture.judge(), |_| {
-            Ok(())
-        });
-    measured.unwrap().findings
+    measure_dump(dump, &[CLOCK, SELECT], &fixture.task(), &fixture.judge()).findings
 }

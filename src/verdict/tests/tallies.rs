@@ -6,7 +6,7 @@ use crate::signal::bounds::Bounds;
 use crate::signal::time::Ticks;
 use crate::signal::units::Unit;
 use crate::verdict::Status::{Fail, Inconclusive, Pass, Warn};
-use crate::verdict::trend::{Trend, shift_for};
+use crate::verdict::tally::{Trend, shift_for};
 use crate::verdict::{Case, Tally};
 
 const LIMITS: &str = "line_cycle = { min = '100 ns', warn_above = '200 ns', max = '300 ns' }";

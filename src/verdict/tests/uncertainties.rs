@@ -1,7 +1,7 @@
 use super::fixture::{ENABLE, Fixture, MCU, SELECT, STN, TFT, TFT_BY_ENABLE, ns};
 use crate::bus::measures::{CLOCK_CYCLE, DEFINED_LEVELS, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE};
 use crate::bus::pins::{CLOCK, DATA, DISPLAY, FRAME, LINE, OTHERS};
-use crate::bus::{Between, Measure, Trigger};
+use crate::bus::{Between, Edge, Measure};
 use crate::buses::pass_facts;
 use crate::measure::{Stop, UsualLine};
 use crate::signal::bounds::Bounds;
@@ -19,8 +19,7 @@ fn is_aliased(fixture: &Fixture) -> bool {
 }
 
 fn has_lost(fixture: &Fixture, pin: Pin) -> bool {
-    let pulse =
-        Measure::from_edge_to_edge("pulse", Between { from: Trigger::rise(pin), to: Trigger::fall(pin) });
+    let pulse = Measure::from_edge_to_edge("pulse", Between { from: Edge::rise(pin), to: Edge::fall(pin) });
     uncertainties(fixture, pulse)
         .iter()
         .any(|uncertainty| matches!(uncertainty, Uncertainty::LostPulses(lost) if *lost == pin))

@@ -4,8 +4,7 @@
 //! says what the best trial cured, and words it.
 
 use crate::bus::pins::{FRAME, LINE};
-use crate::explain::cause::Cause;
-use crate::explain::context::CauseSearch;
+use crate::explain::context::{Cause, CauseSearch};
 use crate::explain::trials::{Move, Outcome, WiringChange};
 use crate::panel::Row;
 use crate::signal::pins::{Pin, PinSet};

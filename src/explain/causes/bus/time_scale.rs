@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 
 use crate::bus::Measure;
-use crate::explain::cause::Cause;
-use crate::explain::context::CauseSearch;
+use crate::explain::context::{Cause, CauseSearch};
 use crate::explain::trials::Outcome;
 use crate::panel::Row;
 use crate::signal::bounds::Bounds;

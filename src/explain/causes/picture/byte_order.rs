@@ -3,7 +3,7 @@
 use super::lines::{Carries, DataLineFaults};
 use super::motion::{Guesses, Motion};
 use crate::bus::pins::Group;
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::picture::FramePair;
 
 const ID: &str = "byte_order";

@@ -3,7 +3,7 @@
 use super::lines::{Carries, DataLineFaults};
 use super::{byte_order, depth};
 use crate::bus::pins::{Group, Pins};
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::picture::FramePair;
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::list;

@@ -2,7 +2,7 @@
 
 use super::motion::{Guesses, Motion};
 use crate::bus::Bus;
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::picture::{FramePair, Image};
 
 struct Mirror {

@@ -1,6 +1,6 @@
 //! What the causes that move dots about have in common.
 
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::picture::FramePair;
 use crate::support::text::counted;
 

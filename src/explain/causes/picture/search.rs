@@ -7,7 +7,7 @@ use super::motion::Guesses;
 use super::trial::Trial;
 use super::{byte_order, data_lines, mirrored, shifted, slipped, stride};
 use crate::bus::Bus;
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::measure::Frame;
 use crate::panel::PICTURE_CHECK;
 use crate::picture::{FramePair, Image, Landmarks, RunMatch};

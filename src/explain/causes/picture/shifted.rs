@@ -1,7 +1,7 @@
 //! The whole picture has moved.
 
 use super::motion::{Guesses, Motion, distance, offset, shorter_way};
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::picture::{BlankMargins, FramePair, Landmarks};
 use crate::support::text::{counted, list};
 

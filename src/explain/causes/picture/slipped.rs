@@ -2,7 +2,7 @@
 
 use super::motion::{Guesses, Motion, distance, offset, shorter_way};
 use super::shifted;
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::explain::reasons::capitalized;
 use crate::picture::{FramePair, Landmarks};
 

@@ -1,7 +1,7 @@
 //! The frame buffer is read with another row length than it was drawn with, which slants the picture.
 
 use super::motion::{Guesses, Motion, distance, whole_pixels};
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::picture::{FramePair, Landmarks};
 
 /// The longest pitch that is looked for, in rows: that of four bytes a pixel where there is one.
