@@ -64,6 +64,8 @@ impl Fault {
     pub fn any(rng: &mut Rng, kind: &Kind, legal: &Legal, view: Span) -> Self {
         let wave = &legal.wave;
         let control = kind.controls[rng.usize(..kind.controls.len())];
+        // Where the bus may rest, most pins matter only during a write, so more faults go on the strobe.
+        let control = if !kind.is_refreshed && rng.u8(0..3) == 0 { kind.clock() } else { control };
         let control = wave.pins.iter().position(|pin| pin.0 == control).unwrap();
         let index = if rng.bool() { control } else { rng.usize(..wave.pins.len()) };
         let pin = wave.pins[index].0.clone();

@@ -5,6 +5,7 @@
 //! To add a kind of bus, fill in a `Kind` in a file like `stn.rs`, and list it here.
 
 mod case;
+mod dcs;
 mod found;
 mod inject;
 mod kind;
@@ -18,6 +19,11 @@ mod sheet;
 mod stn;
 mod tft;
 mod trace;
+
+/// A legal 8080 bus with reads, resets and the writes of another device.
+pub fn shared_8080_bus(rng: &mut fastrand::Rng) -> crate::support::Wave {
+    mcu::legal(rng).wave
+}
 
 const KINDS: &[kind::Kind] = &[stn::STN, tft::SYNCS_AND_DE, tft::DE_ALONE, tft::COUNTS_LINES];
 

@@ -98,6 +98,8 @@ impl Wrongs {
 struct Results {
     wrongs: Wrongs,
     exemptions: BTreeMap<Exemption, u64>,
+    /// On how many buses the oracle finds each row broken.
+    broken: BTreeMap<String, u64>,
     abstained: Share,
     unbroken: Share,
     good_but_open: Share,
@@ -119,6 +121,7 @@ impl Results {
         for row in &exact.checks {
             let truth = sheet.truth(&row.id);
             self.abstained.count(truth == Truth::Open);
+            *self.broken.entry(row.id.clone()).or_default() += u64::from(truth == Truth::Broken);
             if case.faults.is_empty() && truth == Truth::Broken {
                 self.wrong(case, format!("the oracle fails {} of a legal bus", row.id));
             }
@@ -184,6 +187,7 @@ pub fn hold_for_logic(kinds: &[Kind]) {
         let index = seed as usize % kinds.len();
         results.try_case(&Case::new(&kinds[index], seed), &panels[index]);
     }
+    println!("rows broken: {:?}", results.broken);
     println!("rows exempted: {:?}", results.exemptions);
     results.abstained.assert_at_most(15.0, "rows on which the oracle abstains");
     results.unbroken.assert_at_most(70.0, "buses with no violation");
