@@ -11,6 +11,7 @@ mod command_line;
 mod describe;
 mod dialects;
 mod dumps;
+mod edge_forms;
 mod edge_rows;
 mod faults;
 mod formats;
