@@ -10,7 +10,7 @@ use super::measures::{
     CLOCK_CYCLE, FRAME_CYCLE, FRAME_LINES, LINE_CLOCKS, LINE_CYCLE, Measure, MeasureBinding, Sampling,
     SupplyMeasures,
 };
-use super::packing::Packing;
+use super::packing::{Packing, PixelLayout};
 use super::pins::{CLOCK, LINE, Pins};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::{self, *};
@@ -106,7 +106,12 @@ impl Bus {
 
     /// How many clocks carry one row of the picture.
     pub fn row_clocks(&self) -> usize {
-        (self.width * self.packing.dots_per_pixel).div_ceil(self.packing.dots_per_clock())
+        self.packing.row_clocks(self.width)
+    }
+
+    /// The layout of the frames that it scans out.
+    pub fn pixel_layout(&self) -> PixelLayout {
+        PixelLayout::new(self.width, self.height, self.packing.clone(), self.pins.groups.clone())
     }
 
     /// How many lines carry the picture: half the height where two halves are scanned at once.

@@ -13,4 +13,4 @@ pub(crate) use between::{Between, Edge, Way};
 pub(crate) use description::{Bus, Framing, Link, OwnSettings, PictureSize, ReferenceInterval};
 pub(crate) use measures::{Applies, Measure, MeasureBinding, Sampling, SupplyMeasures, SwingPoints};
 pub use mode::{Axis, ClockEdge, Mode, Polarity};
-pub(crate) use packing::{Field, Packing};
+pub(crate) use packing::{Field, Packing, PixelLayout};

@@ -1,6 +1,34 @@
 //! How the data pins carry a picture's dots. A dot is one colour of a pixel, or all of a monochrome one.
 
-use super::pins::Group;
+use super::pins::{Group, Pins};
+
+/// What a frame's samples mean. A sample is what one clock carries, with bit n for the pin numbered n.
+///
+/// For a panel that is scanned, this follows from its bus. A protocol that rebuilds a panel's memory makes its own,
+/// with one pixel in each sample.
+#[derive(Clone, Debug)]
+pub(crate) struct PixelLayout {
+    pub width: usize,
+    pub height: usize,
+    pub packing: Packing,
+    /// The names of a sample's bits, such as R0 to R5. It has no control pins.
+    pub pins: Pins,
+}
+
+impl PixelLayout {
+    pub fn new(width: usize, height: usize, packing: Packing, groups: Vec<Group>) -> Self {
+        Self { width, height, packing, pins: Pins { groups, ..Pins::default() } }
+    }
+
+    pub fn row_clocks(&self) -> usize {
+        self.packing.row_clocks(self.width)
+    }
+
+    /// Half the height where two halves are scanned at once.
+    pub fn scanned_rows(&self) -> usize {
+        self.height / self.packing.scans.len()
+    }
+}
 
 /// The data pins that give one dot's brightness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +71,11 @@ pub(crate) struct Packing {
 impl Packing {
     pub fn dots_per_clock(&self) -> usize {
         self.scans[0].len()
+    }
+
+    /// How many clocks carry a row of `width` pixels.
+    pub fn row_clocks(&self, width: usize) -> usize {
+        (width * self.dots_per_pixel).div_ceil(self.dots_per_clock())
     }
 
     /// Whether a dot is only on or off, so that greys take dithering or several frames.

@@ -4,12 +4,10 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use crate::bus::Bus;
 use crate::bus::measures::PICTURE;
-use crate::bus::pins::DATA;
 use crate::explain::{Cause, picture_causes};
-use crate::measure::{Frame, FramePlace, Observer, RawValue, Task};
-use crate::picture::{Difference, Expected, Gallery, Image, paint};
+use crate::measure::{Frame, FramePlace, KnownBits, Observer, RawValue, Task};
+use crate::picture::{Difference, Gallery, Image, difference, expected_image, marked_difference, paint};
 use crate::report::Picture;
 use crate::support::error::Result;
 use crate::support::order::{into_inner, lock};
@@ -20,8 +18,8 @@ pub(super) struct FrameChecker<'a, 'rows> {
     task: &'a Task<'a>,
     gallery: Option<Gallery<'a>>,
     picture: Option<&'a Image>,
-    /// What every frame that is scanned out should show.
-    scanned: OnceLock<Expected>,
+    /// What every frame should show, where the same bits are known in all of them.
+    uniform_expected: OnceLock<Image>,
     judge: Mutex<Judge<'rows>>,
     first_wrong: Mutex<Option<Mismatch>>,
     note: OnceLock<String>,
@@ -36,25 +34,25 @@ pub(super) struct FrameResults {
 /// The first frame that differs from the expected picture.
 pub(super) struct Mismatch {
     frame: Arc<Frame>,
-    expected: Expected,
+    expected: Image,
 }
 
 impl Mismatch {
     /// Why it differs from this picture.
     pub fn causes(&self, task: &Task, picture: &Image) -> Vec<Cause> {
-        picture_causes(task.bus, picture, &self.frame, task.captured)
+        picture_causes(picture, &self.frame, &task.bus.pins)
     }
 
     /// Adds what was expected and where the frame differs. Where there is a cause, the frame goes between the two.
-    pub fn illustrate(&self, bus: &Bus, shows_cause: bool, pictures: &mut Vec<Picture>) {
+    pub fn illustrate(&self, shows_cause: bool, pictures: &mut Vec<Picture>) {
         let name = self.frame.name();
-        let seen = paint(bus, &self.frame);
-        let marked = self.expected.marked(&seen);
+        let seen = paint(&self.frame);
+        let marked = marked_difference(&self.expected, &seen);
         let picture = |caption, image| Picture { caption, image, shows_cause };
         if shows_cause {
             pictures.retain(|other| other.image != seen);
         }
-        pictures.push(picture("Expected".to_owned(), self.expected.image().clone()));
+        pictures.push(picture("Expected".to_owned(), self.expected.clone()));
         if shows_cause {
             pictures.push(picture(format!("Seen: {name}"), seen));
         }
@@ -74,7 +72,7 @@ impl<'a, 'rows> FrameChecker<'a, 'rows> {
             task,
             gallery: folder.map(|folder| Gallery::new(folder, averages)).transpose()?,
             picture,
-            scanned: OnceLock::new(),
+            uniform_expected: OnceLock::new(),
             judge: Mutex::new(judge.fork()),
             first_wrong: Mutex::default(),
             note: OnceLock::new(),
@@ -86,7 +84,7 @@ impl<'a, 'rows> FrameChecker<'a, 'rows> {
         if self.gallery.is_none() && picture.is_none() {
             return Ok(());
         }
-        let image = paint(self.task.bus, frame);
+        let image = paint(frame);
         if let Some(gallery) = &self.gallery {
             gallery.add(frame, &image)?;
         }
@@ -99,16 +97,17 @@ impl<'a, 'rows> FrameChecker<'a, 'rows> {
         Ok(())
     }
 
-    fn expected(&self, picture: &Image, frame: &Frame) -> Cow<'_, Expected> {
-        let scanned = || Expected::new(self.task.bus, picture, self.task.captured & DATA);
-        match &frame.drawing {
-            Some(drawing) => Cow::Owned(Expected::where_drawn(picture, frame, drawing)),
-            None => Cow::Borrowed(self.scanned.get_or_init(scanned)),
+    fn expected(&self, picture: &Image, frame: &Frame) -> Cow<'_, Image> {
+        match frame.known {
+            KnownBits::Uniform(_) => {
+                Cow::Borrowed(self.uniform_expected.get_or_init(|| expected_image(picture, frame)))
+            }
+            KnownBits::PerSample(_) => Cow::Owned(expected_image(picture, frame)),
         }
     }
 
-    fn compare(&self, frame: &Arc<Frame>, image: &Image, expected: &Expected) {
-        let Difference { pixels, first_row } = expected.difference(image);
+    fn compare(&self, frame: &Arc<Frame>, image: &Image, expected: &Image) {
+        let Difference { pixels, first_row } = difference(expected, image);
         let measurement =
             self.task.resolution.measurement(PICTURE, &RawValue::of(pixels as i64, frame.start, frame.end));
         let place = FramePlace { frame: frame.number, line: first_row as u64 + 1 };
@@ -126,7 +125,7 @@ impl<'a, 'rows> FrameChecker<'a, 'rows> {
         let mismatch = into_inner(self.first_wrong);
         if let Some(gallery) = self.gallery {
             if let Some(Mismatch { frame, expected }) = &mismatch {
-                gallery.add_difference(&expected.marked(&paint(bus, frame)))?;
+                gallery.add_difference(&marked_difference(expected, &paint(frame)))?;
             }
             gallery.finish(bus.width, bus.height)?;
         }
@@ -136,7 +135,7 @@ impl<'a, 'rows> FrameChecker<'a, 'rows> {
 
 /// Says how little is compared, where the screen of a panel with its own memory was not all drawn.
 fn partly_drawn(frame: &Frame) -> Option<String> {
-    let pixels = &frame.drawing.as_ref()?.known;
+    let KnownBits::PerSample(pixels) = &frame.known else { return None };
     let known = pixels.iter().filter(|&&bits| bits != 0).count();
     let all = pixels.len();
     (1..all).contains(&known).then(|| {
@@ -148,17 +147,16 @@ fn partly_drawn(frame: &Frame) -> Option<String> {
 
 /// The first and the last complete frame, and the one in which the earliest of these rows' failures lies.
 pub(super) fn chosen_frames<'a>(
-    bus: &Bus,
     (first, last): &(Arc<Frame>, Arc<Frame>),
     results: impl Iterator<Item = &'a RowResult<'a>>,
 ) -> Vec<Picture> {
     let picture = |caption, frame: &Frame| Picture {
         caption: format!("{caption}: {}", frame.name()),
-        image: paint(bus, frame),
+        image: paint(frame),
         shows_cause: false,
     };
     let mut pictures = if first.number == last.number {
-        vec![picture(if first.is_last_screen() { "Drawn" } else { "The only complete one" }, first)]
+        vec![picture(if first.is_final_screen() { "Drawn" } else { "The only complete one" }, first)]
     } else {
         vec![picture("First", first), picture("Last", last)]
     };

@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::bus::Bus;
+use crate::bus::PixelLayout;
 use crate::signal::pins::Pin;
 use crate::signal::time::Ticks;
 
+/// It holds all that painting and comparing need, so they work alike for every bus.
 #[derive(Clone, Debug)]
 pub(crate) struct Frame {
     /// Its number among all frames that start in the capture, and among the complete ones.
@@ -18,23 +19,59 @@ pub(crate) struct Frame {
     pub is_flipped: bool,
     /// Whether the display was on for all of it.
     pub is_display_on: bool,
-    /// Only for a frame that was not scanned out, but drawn into the panel's memory.
-    pub drawing: Option<Arc<Drawing>>,
+    pub layout: Arc<PixelLayout>,
+    pub known: KnownBits,
+    pub carriers: BitCarriers,
+    pub addressing: PixelAddressing,
+    pub stage: FrameStage,
     rows: Vec<StoredRow>,
     samples: Vec<u32>,
 }
 
-/// What a frame that was rebuilt from writes to a panel's memory has beside its samples.
-#[derive(Debug)]
-pub(crate) struct Drawing {
-    /// A bus that would scan the same picture out, a pixel on each clock. The frame's samples are this one's.
-    pub layout: Bus,
-    /// For each pixel, the bits that were written and that the capture shows beyond doubt.
-    pub known: Vec<u32>,
-    /// For each of the layout's data pins, the real one that carried that bit. Empty where that varies.
-    pub carriers: Vec<Pin>,
-    /// Whether it is the screen at the capture's end. Any other is a drawing in progress.
-    pub is_last: bool,
+/// The bits of a frame's samples that the capture shows for certain.
+#[derive(Clone, Debug)]
+pub(crate) enum KnownBits {
+    /// The same bits of every sample: those of the captured data pins.
+    Uniform(u32),
+    /// One mask for each sample, which is 0 for a pixel that was never written.
+    PerSample(Vec<u32>),
+}
+
+impl KnownBits {
+    pub fn in_any_sample(&self) -> u32 {
+        match self {
+            Self::Uniform(bits) => *bits,
+            Self::PerSample(masks) => masks.iter().fold(0, |any, bits| any | bits),
+        }
+    }
+}
+
+/// Which of the bus's pins carried each bit of a sample.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum BitCarriers {
+    /// Each bit has a pin of its own, with the same number.
+    OwnPins,
+    /// The pin of each bit, where a pixel takes one or more transfers. It is empty if that varies between pixels.
+    Transfers(Vec<Pin>),
+}
+
+/// How the panel knows where a pixel belongs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PixelAddressing {
+    /// By the clocks and lines since the syncs or DE.
+    Timing,
+    /// By a window of columns and rows that the host sets.
+    Window,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FrameStage {
+    /// One of a series, each of which carries the whole picture.
+    Refresh,
+    /// The screen while the host is still drawing.
+    InProgress,
+    /// The screen at the capture's end.
+    FinalScreen,
 }
 
 #[derive(Clone, Debug)]
@@ -54,41 +91,42 @@ pub(crate) struct FrameRow<'a> {
 }
 
 impl Frame {
-    pub fn new(number: u64, start: Ticks, is_mirrored: bool, is_flipped: bool) -> Self {
+    /// An empty refresh, on a bus with a pin for each bit.
+    pub fn new(layout: Arc<PixelLayout>, known: KnownBits, start: Ticks) -> Self {
         Self {
-            number,
+            number: 0,
             ordinal: 0,
             start,
             end: start,
-            is_mirrored,
-            is_flipped,
+            is_mirrored: false,
+            is_flipped: false,
             is_display_on: true,
-            drawing: None,
+            layout,
+            known,
+            carriers: BitCarriers::OwnPins,
+            addressing: PixelAddressing::Timing,
+            stage: FrameStage::Refresh,
             rows: Vec::new(),
             samples: Vec::new(),
         }
     }
 
-    /// The bus that gives its samples their meaning, where it was captured on this one.
-    pub fn layout<'a>(&'a self, bus: &'a Bus) -> &'a Bus {
-        self.drawing.as_ref().map_or(bus, |drawing| &drawing.layout)
-    }
-
-    pub fn is_last_screen(&self) -> bool {
-        self.drawing.as_ref().is_some_and(|drawing| drawing.is_last)
+    pub fn is_final_screen(&self) -> bool {
+        self.stage == FrameStage::FinalScreen
     }
 
     /// Whether it is meant to show the whole picture, and shows any of it.
     pub fn is_comparable(&self) -> bool {
-        match &self.drawing {
-            Some(drawing) => drawing.is_last && drawing.known.iter().any(|&bits| bits != 0),
-            None => self.is_display_on,
+        match self.stage {
+            FrameStage::Refresh => self.is_display_on,
+            FrameStage::InProgress => false,
+            FrameStage::FinalScreen => self.known.in_any_sample() != 0,
         }
     }
 
     /// "frame 3".
     pub fn name(&self) -> String {
-        if self.is_last_screen() { "the final screen".to_owned() } else { format!("frame {}", self.number) }
+        if self.is_final_screen() { "the final screen".to_owned() } else { format!("frame {}", self.number) }
     }
 
     pub fn add_row(&mut self, index: usize, samples: &[u32], end: Ticks) {
@@ -109,11 +147,5 @@ impl Frame {
         for row in &mut self.rows {
             row.samples = 0..0;
         }
-    }
-
-    /// The same frame with each sample changed.
-    pub fn rewired(&self, change: impl Fn(u32) -> u32) -> Self {
-        let samples = self.samples.iter().map(|&sample| change(sample)).collect();
-        Self { samples, rows: self.rows.clone(), drawing: self.drawing.clone(), ..*self }
     }
 }

@@ -27,7 +27,7 @@ pub(crate) use counts::{Distribution, ValueBin};
 pub(crate) use findings::{
     DecodeScore, Findings, OpenQuestion, PulseLengths, Remarks, Stop, UsualLine, VoltageSummary,
 };
-pub(crate) use frame::{Drawing, Frame};
+pub(crate) use frame::{BitCarriers, Frame, FrameStage, KnownBits, PixelAddressing};
 pub(crate) use history::{FramePlace, History, Later, Surroundings};
 pub(crate) use measurement::{Extent, MeasuredValue};
 pub(crate) use measurement::{RawValue, Reference, TimeResolution};

@@ -86,7 +86,7 @@ impl<'a> Gallery<'a> {
     }
 
     pub fn add(&self, frame: &Frame, image: &Image) -> Result<()> {
-        if frame.is_last_screen() {
+        if frame.is_final_screen() {
             return self.save(LAST, image);
         }
         if let Some(exposure) = &self.exposure {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use png::text_metadata::TEXtChunk;
 
-use crate::bus::Bus;
+use crate::bus::{Bus, PixelLayout};
 use crate::support::error::{Error, Result, unreadable};
 
 pub(crate) type Rgb = [u8; 3];
@@ -40,8 +40,8 @@ impl Image {
         &self.pixels[y * self.width..][..self.width]
     }
 
-    pub fn fits(&self, bus: &Bus) -> bool {
-        self.width == bus.width && self.height == bus.height
+    pub fn fits(&self, layout: &PixelLayout) -> bool {
+        self.width == layout.width && self.height == layout.height
     }
 
     /// Reads any PNG of the size of a panel, which errors call `panel`. What is transparent counts as black.

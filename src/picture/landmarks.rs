@@ -43,9 +43,9 @@ impl Landmarks {
     pub fn find(pair: &FramePair, likeness: RunMatch) -> Self {
         let switching = pair.seen.iter().fold(0, |pins, sample| pins | (sample ^ pair.seen[0]));
         let pins = if likeness == RunMatch::Samples { pair.probed } else { switching };
-        let length = (pair.bus.row_clocks() / 4).clamp(4, LONGEST_RUN);
+        let length = (pair.layout.row_clocks() / 4).clamp(4, LONGEST_RUN);
         let mut landmarks = Vec::new();
-        for (part, fields) in pair.bus.packing.scans.iter().enumerate() {
+        for (part, fields) in pair.layout.packing.scans.iter().enumerate() {
             let pins = fields.iter().fold(0, |all, field| all | field.mask()) & pins;
             let runs = PinRuns { pair, likeness, pins, length };
             let mut by_hash = runs.choose(part);
@@ -133,8 +133,8 @@ impl PinRuns<'_> {
 
     /// Some runs of each row of the frame. A flat one would be found all over.
     fn choose(&self, part: usize) -> HashMap<u64, Landmark> {
-        let FramePair { bus, seen, width, .. } = self.pair;
-        let clocks = bus.row_clocks();
+        let FramePair { layout, seen, width, .. } = self.pair;
+        let clocks = layout.row_clocks();
         let hashes = self.hashes(seen);
         let middle = self.length / 2;
         let has_edge = |&index: &usize| (seen[index + middle] ^ seen[index + middle + 1]) & self.pins != 0;
@@ -148,7 +148,7 @@ impl PinRuns<'_> {
             chosen.sort_unstable();
             chosen.dedup();
             for index in chosen {
-                let address = part * bus.scanned_rows() * width + self.pair.address(index);
+                let address = part * layout.scanned_rows() * width + self.pair.address(index);
                 by_hash.entry(hashes[index]).or_default().seen.push(address);
             }
         }
@@ -162,7 +162,7 @@ impl PinRuns<'_> {
             sieve[slot(hash)] = true;
         }
         // Where a clock is not one pixel, the picture can move by any number of dots.
-        let phases = if fields.len() == self.pair.bus.packing.dots_per_pixel { 1 } else { fields.len() };
+        let phases = if fields.len() == self.pair.layout.packing.dots_per_pixel { 1 } else { fields.len() };
         for phase in 0..phases {
             let hashes = self.hashes(&self.pair.stream(fields, phase, self.length));
             for (address, hash) in (phase..self.pair.expected.len()).step_by(fields.len()).zip(hashes) {

@@ -17,7 +17,7 @@ impl BlankMargins {
     /// Of a picture with as many dots as this pair's.
     pub fn of(dots: &[u8], pair: &FramePair) -> Self {
         let width = pair.width;
-        let pixel = pair.bus.packing.dots_per_pixel;
+        let pixel = pair.layout.packing.dots_per_pixel;
         let first = &dots[..pixel];
         let last = &dots[dots.len() - pixel..];
         let is_blank_column =

@@ -11,7 +11,7 @@ mod paint;
 mod pair;
 
 pub(crate) use card::{noise, test_card};
-pub(crate) use compare::{Difference, Expected};
+pub(crate) use compare::{Difference, difference, expected_image, marked_difference};
 pub(crate) use gallery::{Gallery, is_in_gallery, refuse_other_picture, saved_pictures};
 pub(crate) use image::Image;
 pub(crate) use landmarks::{Landmarks, RunMatch};

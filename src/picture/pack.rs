@@ -1,15 +1,17 @@
 //! From a picture to what the data pins must carry to show it.
 
 use super::image::{Image, Rgb};
-use crate::bus::{Bus, Field};
-use crate::measure::Frame;
-use crate::signal::time::Ticks;
+use crate::bus::{Bus, Field, PixelLayout};
 
-/// The sample of each clock of one row, at the panel's colour depth.
+/// What a bus's data pins carry on each clock of one row, at the panel's colour depth.
 pub(crate) fn pack_row(bus: &Bus, image: &Image, row: usize) -> Vec<u32> {
-    let mut samples = vec![0; bus.row_clocks()];
-    for (part, fields) in bus.packing.scans.iter().enumerate() {
-        let dots = dots(image.row(part * bus.scanned_rows() + row), bus.packing.dots_per_pixel);
+    row_samples(&bus.pixel_layout(), image, row)
+}
+
+pub(super) fn row_samples(layout: &PixelLayout, image: &Image, row: usize) -> Vec<u32> {
+    let mut samples = vec![0; layout.row_clocks()];
+    for (part, fields) in layout.packing.scans.iter().enumerate() {
+        let dots = dots(image.row(part * layout.scanned_rows() + row), layout.packing.dots_per_pixel);
         for (sample, of_clock) in samples.iter_mut().zip(dots.chunks(fields.len())) {
             *sample |= pack_clock(fields, of_clock.iter().copied());
         }
@@ -20,15 +22,6 @@ pub(crate) fn pack_row(bus: &Bus, image: &Image, row: usize) -> Vec<u32> {
 /// The sample that carries the next of these dots.
 pub(super) fn pack_clock(fields: &[Field], dots: impl Iterator<Item = u8>) -> u32 {
     fields.iter().zip(dots).fold(0, |sample, (field, dot)| sample | field.carrying(dot))
-}
-
-/// The frame that would carry this picture.
-pub(super) fn pack(bus: &Bus, image: &Image) -> Frame {
-    let mut frame = Frame::new(0, Ticks::ZERO, false, false);
-    for row in 0..bus.scanned_rows() {
-        frame.add_row(row, &pack_row(bus, image, row), Ticks::ZERO);
-    }
-    frame
 }
 
 /// The brightness of each dot of these pixels.

@@ -1,24 +1,24 @@
 //! From what the data pins carried to the picture that the panel shows.
 
 use super::image::{BLACK, Image, Rgb};
-use crate::bus::{Bus, Field};
+use crate::bus::Field;
 use crate::measure::Frame;
 
 /// A dot that was never sent is black.
-pub(crate) fn paint(bus: &Bus, frame: &Frame) -> Image {
-    let bus = frame.layout(bus);
-    let mut pixels = vec![BLACK; bus.width * bus.height];
-    let parts = pixels.chunks_mut(bus.width * bus.scanned_rows());
+pub(crate) fn paint(frame: &Frame) -> Image {
+    let layout = &*frame.layout;
+    let mut pixels = vec![BLACK; layout.width * layout.height];
+    let parts = pixels.chunks_mut(layout.width * layout.scanned_rows());
     let mut dots = Vec::new();
-    for (part, fields) in parts.zip(&bus.packing.scans) {
+    for (part, fields) in parts.zip(&layout.packing.scans) {
         let readers: Vec<DotReader> = fields.iter().copied().map(DotReader::new).collect();
         for row in frame.rows() {
             unpack(row.samples, &readers, &mut dots);
-            fill(&mut part[row.index * bus.width..][..bus.width], &dots, bus.packing.dots_per_pixel);
+            fill(&mut part[row.index * layout.width..][..layout.width], &dots, layout.packing.dots_per_pixel);
         }
     }
-    turn(&mut pixels, bus.width, frame);
-    Image { width: bus.width, height: bus.height, pixels }
+    turn(&mut pixels, layout.width, frame);
+    Image { width: layout.width, height: layout.height, pixels }
 }
 
 /// From the order in which a frame's pixels are sent to that in which they are shown, or back.

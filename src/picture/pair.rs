@@ -3,10 +3,8 @@
 use super::image::Image;
 use super::pack::{dots, pack_clock};
 use super::paint::turn;
-use crate::bus::pins::Pins;
-use crate::bus::{Bus, Field};
-use crate::measure::Frame;
-use crate::signal::pins::PinSet;
+use crate::bus::{Field, PixelLayout};
+use crate::measure::{Frame, KnownBits};
 
 /// For the dot that is sent at a column and row, the address of the expected dot that it shows, if any.
 pub(crate) type DotSource<'a> = &'a dyn Fn(usize, usize) -> Option<usize>;
@@ -21,10 +19,9 @@ pub(crate) struct Prediction {
 
 /// A dot's address counts from the top left, row after row. A sample has bit n for the pin numbered n.
 pub(crate) struct FramePair<'a> {
-    /// The frame's layout, and the pins of the bus that it was captured on.
-    pub bus: &'a Bus,
-    pub wires: &'a Pins,
     pub frame: &'a Frame,
+    pub layout: &'a PixelLayout,
+    /// The bits that the capture shows of any sample.
     pub probed: u32,
     /// The dots in a row.
     pub width: usize,
@@ -35,29 +32,28 @@ pub(crate) struct FramePair<'a> {
 }
 
 impl<'a> FramePair<'a> {
-    pub fn new(bus: &'a Bus, picture: &Image, frame: &'a Frame, probed: PinSet) -> Self {
-        let probed = match &frame.drawing {
-            Some(drawing) => drawing.known.iter().fold(0, |any, bits| any | bits),
-            None => (probed & bus.pins.data()).bits() as u32,
-        };
-        let wires = &bus.pins;
-        let bus = frame.layout(bus);
+    pub fn new(picture: &Image, frame: &'a Frame) -> Self {
+        let layout = &*frame.layout;
+        let probed = frame.known.in_any_sample();
         let mut pixels = picture.pixels.clone();
-        turn(&mut pixels, bus.width, frame);
-        let mut seen = vec![0; bus.scanned_rows() * bus.row_clocks()];
+        turn(&mut pixels, layout.width, frame);
+        let mut seen = vec![0; layout.scanned_rows() * layout.row_clocks()];
         for row in frame.rows() {
-            for (kept, sample) in seen[row.index * bus.row_clocks()..].iter_mut().zip(row.samples) {
+            for (kept, sample) in seen[row.index * layout.row_clocks()..].iter_mut().zip(row.samples) {
                 *kept = sample & probed;
             }
         }
-        let dots_per_pixel = bus.packing.dots_per_pixel;
+        let dots_per_pixel = layout.packing.dots_per_pixel;
         let expected = dots(&pixels, dots_per_pixel);
-        Self { bus, wires, frame, probed, width: bus.width * dots_per_pixel, expected, seen }
+        Self { frame, layout, probed, width: layout.width * dots_per_pixel, expected, seen }
     }
 
-    /// The bits that the capture shows of the sample with this index: none for a pixel that was never drawn.
+    /// The mask of the sample with this index, to be used together with `probed`. It is 0 for a pixel never drawn.
     pub fn shown(&self, index: usize) -> u32 {
-        self.frame.drawing.as_ref().map_or(u32::MAX, |drawing| drawing.known[index])
+        match &self.frame.known {
+            KnownBits::Uniform(_) => u32::MAX,
+            KnownBits::PerSample(masks) => masks[index],
+        }
     }
 
     /// The indices of the samples that the capture shows.
@@ -68,28 +64,28 @@ impl<'a> FramePair<'a> {
     /// Whether all that is compared should have one colour.
     pub fn expects_one_colour(&self) -> bool {
         let is_shown = |pixel: &(usize, &[u8])| self.shown(pixel.0) != 0;
-        let pixels = self.expected.chunks(self.bus.packing.dots_per_pixel).enumerate();
+        let pixels = self.expected.chunks(self.layout.packing.dots_per_pixel).enumerate();
         let mut colours = pixels.filter(is_shown).map(|(_, colour)| colour);
         let first = colours.next();
         colours.all(|colour| Some(colour) == first)
     }
 
     pub fn seen_row(&self, row: usize) -> &[u32] {
-        let clocks = self.bus.row_clocks();
+        let clocks = self.layout.row_clocks();
         &self.seen[row * clocks..][..clocks]
     }
 
     /// The address of the first dot that the sample with this index carries.
     pub fn address(&self, index: usize) -> usize {
-        let clocks = self.bus.row_clocks();
-        index / clocks * self.width + index % clocks * self.bus.packing.dots_per_clock()
+        let clocks = self.layout.row_clocks();
+        index / clocks * self.width + index % clocks * self.layout.packing.dots_per_clock()
     }
 
     /// What the clocks of a row would carry, if their dots came from this source.
     pub fn predict(&self, row: usize, source: DotSource) -> Vec<Prediction> {
-        let mut predictions = vec![Prediction::default(); self.bus.row_clocks()];
-        for (part, fields) in self.bus.packing.scans.iter().enumerate() {
-            let y = part * self.bus.scanned_rows() + row;
+        let mut predictions = vec![Prediction::default(); self.layout.row_clocks()];
+        for (part, fields) in self.layout.packing.scans.iter().enumerate() {
+            let y = part * self.layout.scanned_rows() + row;
             for (clock, prediction) in predictions.iter_mut().enumerate() {
                 for (x, field) in (clock * fields.len()..self.width).zip(fields) {
                     if let Some(&dot) = source(x, y).and_then(|address| self.expected.get(address)) {
@@ -115,8 +111,8 @@ impl<'a> FramePair<'a> {
     /// For each dot, the bits that carry it in these samples of a whole frame.
     pub fn unpack(&self, samples: &[u32]) -> Vec<u8> {
         let mut dots = Vec::with_capacity(self.expected.len());
-        for fields in &self.bus.packing.scans {
-            for row in samples.chunks(self.bus.row_clocks()) {
+        for fields in &self.layout.packing.scans {
+            for row in samples.chunks(self.layout.row_clocks()) {
                 let end = dots.len() + self.width;
                 for sample in row {
                     dots.extend(fields.iter().map(|field| ((sample & field.mask()) >> field.shift) as u8));

@@ -115,7 +115,7 @@ impl DescribeRun<'_> {
         let judges = self.panels.iter().map(|panel| Judge::new(panel, panel.rows(), resolution, false));
         let observer = (ValueCounts::new(&self.measures), judges.collect());
         let measured = self.wired.measure(&task, pass, &observer, |frame| match &gallery {
-            Some(gallery) => gallery.add(frame, &paint(bus, frame)),
+            Some(gallery) => gallery.add(frame, &paint(frame)),
             None => Ok(()),
         })?;
         if let Some(gallery) = gallery {

@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::bus::PixelLayout;
 use crate::measure::clock::{ClockOutput, UndefinedDot};
-use crate::measure::frame::Frame;
+use crate::measure::frame::{Frame, KnownBits};
 use crate::measure::history::{FramePlace, History};
 use crate::measure::measurement::RawValue;
 use crate::measure::task::Task;
@@ -16,6 +17,8 @@ const KEPT_DOTS: i64 = 1 << 15;
 
 /// Clocks are numbered from the capture's start, so that those between two points are `from.clocks..to.clocks`.
 pub(crate) struct FrameBuilder {
+    layout: Arc<PixelLayout>,
+    captured_bits: u32,
     row_clocks: i64,
     rows: usize,
     keeps_frames: bool,
@@ -43,6 +46,8 @@ pub(crate) struct FrameBuilder {
 impl FrameBuilder {
     pub(super) fn new(task: &Task) -> Self {
         Self {
+            layout: Arc::new(task.bus.pixel_layout()),
+            captured_bits: (task.captured & task.bus.pins.data()).bits() as u32,
             row_clocks: task.bus.row_clocks() as i64,
             rows: task.bus.scanned_rows(),
             keeps_frames: task.keeps_frames,
@@ -121,7 +126,10 @@ impl FrameBuilder {
             if self.frames_started == 2 {
                 self.second_frame = Some(time);
             }
-            let mut frame = Frame::new(self.frames_started, time, is_mirrored, is_flipped);
+            let mut frame = Frame::new(self.layout.clone(), KnownBits::Uniform(self.captured_bits), time);
+            frame.number = self.frames_started;
+            frame.is_mirrored = is_mirrored;
+            frame.is_flipped = is_flipped;
             frame.is_display_on = self.is_display_on;
             self.frame = Some(frame);
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::pixels::{Depth, Pixel};
 use super::registers::{AddressAxis, Orientation};
 use crate::bus::Bus;
-use crate::measure::{Drawing, Frame};
+use crate::measure::{BitCarriers, Frame, FrameStage, KnownBits, PixelAddressing};
 use crate::signal::time::Ticks;
 
 /// How the host addresses the memory.
@@ -88,19 +88,18 @@ impl PanelMemory {
     }
 
     /// The screen as it is now, after writes on so many data lines.
-    pub fn frame(&self, bus: &Bus, lines: usize, time: Ticks, is_last: bool) -> Frame {
+    pub fn frame(&self, lines: usize, time: Ticks, is_last: bool) -> Frame {
         let depth = self.depth;
-        let mut frame = Frame::new(0, time, false, false);
+        let known = self.pixels.iter().map(|pixel| depth.sample(pixel.known)).collect();
+        let mut frame =
+            Frame::new(Arc::new(depth.layout(self.width, self.height)), KnownBits::PerSample(known), time);
+        frame.carriers = BitCarriers::Transfers(depth.carriers(lines));
+        frame.addressing = PixelAddressing::Window;
+        frame.stage = if is_last { FrameStage::FinalScreen } else { FrameStage::InProgress };
         for (index, row) in self.pixels.chunks(self.width).enumerate() {
             let samples: Vec<u32> = row.iter().map(|pixel| depth.sample(pixel.colour)).collect();
             frame.add_row(index, &samples, time);
         }
-        frame.drawing = Some(Arc::new(Drawing {
-            layout: depth.layout(bus, self.width, self.height),
-            known: self.pixels.iter().map(|pixel| depth.sample(pixel.known)).collect(),
-            carriers: depth.carriers(lines),
-            is_last,
-        }));
         frame
     }
 }

@@ -239,7 +239,7 @@ impl Painter {
         let view = self.view(task);
         meter.frames.add_drawn(is_last, || {
             let memory = self.memory.get_or_insert_with(|| PanelMemory::new(task.bus, view));
-            memory.frame(task.bus, lines(task), self.time, is_last)
+            memory.frame(lines(task), self.time, is_last)
         });
     }
 

@@ -1,8 +1,8 @@
 //! How bytes carry a pixel. The memory holds six bits of each colour, with blue lowest.
 
 use super::command::Byte;
-use crate::bus::pins::{Group, GroupRole, Pins, UsualNames};
-use crate::bus::{Bus, Field, Packing};
+use crate::bus::pins::{Group, GroupRole, UsualNames};
+use crate::bus::{Field, Packing, PixelLayout};
 use crate::signal::pins::Pin;
 
 const fn colour(key: &'static str) -> GroupRole {
@@ -78,19 +78,18 @@ impl Depth {
         }
     }
 
-    /// A bus that would scan out a picture of this depth and size.
-    pub fn layout(self, bus: &Bus, width: usize, height: usize) -> Bus {
+    /// The layout of a screen of this depth and size, with one pixel in each sample.
+    pub fn layout(self, width: usize, height: usize) -> PixelLayout {
         let fields = match self {
             Self::Rgb565 => [(11, 5), (5, 6), (0, 5)],
             Self::Rgb666 => [(12, 6), (6, 6), (0, 6)],
         };
-        let mut pins = Pins::default();
+        let mut groups = Vec::new();
         for ((role, name), (shift, bits)) in COLOURS.iter().zip(fields) {
-            pins.groups.push(Group { role, name: (*name).to_owned(), aliases: Vec::new(), bits, shift });
+            groups.push(Group { role, name: (*name).to_owned(), aliases: Vec::new(), bits, shift });
         }
-        let packing =
-            Packing { scans: vec![pins.groups.iter().map(Field::whole).collect()], dots_per_pixel: 3 };
-        Bus { width, height, pins, packing, ..bus.clone() }
+        let packing = Packing { scans: vec![groups.iter().map(Field::whole).collect()], dots_per_pixel: 3 };
+        PixelLayout::new(width, height, packing, groups)
     }
 
     /// The data pin that carries each bit of the layout, on a bus of so many lines.

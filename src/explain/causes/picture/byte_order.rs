@@ -28,7 +28,7 @@ struct Exchange {
 }
 
 pub(super) fn guesses(pair: &FramePair) -> Guesses {
-    let packing = &pair.bus.packing;
+    let packing = &pair.layout.packing;
     let unit = |name, dots| SwapUnit { name, dots, is_bgr: false };
     let mut units = vec![unit("pixels", packing.dots_per_pixel)];
     if packing.is_on_or_off() {
@@ -65,7 +65,7 @@ impl Motion for Exchange {
 
 /// The two bytes of RGB565, which on the wire look like a tangle of data lines. A deeper bus has them in its top bits.
 pub(super) fn within_pixels(pair: &FramePair, lines: &DataLineFaults) -> Option<Cause> {
-    let [red, green, blue] = pair.bus.pins.groups.as_slice() else { return None };
+    let [red, green, blue] = pair.layout.pins.groups.as_slice() else { return None };
     let is_swapped = |low: &Group, high: &Group| {
         let mut word = Vec::new();
         for (group, bits) in [(low, 5), (green, 6), (high, 5)] {

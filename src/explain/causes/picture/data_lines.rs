@@ -3,7 +3,8 @@
 use super::lines::{Carries, DataLineFaults};
 use super::{byte_order, depth};
 use crate::bus::pins::{Group, Pins};
-use crate::explain::context::Cause;
+use crate::explain::cause::Cause;
+use crate::measure::BitCarriers;
 use crate::picture::FramePair;
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::list;
@@ -14,20 +15,26 @@ const WIRING: &str =
 /// Where lines are alike, more separate faults than this can turn a picture's few colours into almost any others.
 const MOST_FAULTS_IF_ALIKE: usize = 2;
 
-pub(super) fn cause(pair: &FramePair, lines: &DataLineFaults) -> Option<Cause> {
-    let pins = &pair.bus.pins;
+/// `wires` are the bus's pins, which need not be those of the frame's layout.
+pub(super) fn cause(pair: &FramePair, lines: &DataLineFaults, wires: &Pins) -> Option<Cause> {
+    let pins = &pair.layout.pins;
     let of_wrong_pins = |text| of_pins(pins.names(lines.wrong()), text);
+    let wrong_depth = || match pair.frame.carriers {
+        BitCarriers::OwnPins => depth::text(pins, lines).map(of_wrong_pins),
+        // A pixel format cannot leave whole pins unused where each carries several bits.
+        BitCarriers::Transfers(_) => None,
+    };
     of_the_whole_bus(pins, lines)
         .map(of_wrong_pins)
         .or_else(|| byte_order::within_pixels(pair, lines))
-        .or_else(|| depth::text(pins, lines).filter(|_| pair.frame.drawing.is_none()).map(of_wrong_pins))
-        .or_else(|| pin_by_pin(pair, lines))
+        .or_else(wrong_depth)
+        .or_else(|| pin_by_pin(pair, lines, wires))
 }
 
-fn pin_by_pin(pair: &FramePair, lines: &DataLineFaults) -> Option<Cause> {
+fn pin_by_pin(pair: &FramePair, lines: &DataLineFaults, wires: &Pins) -> Option<Cause> {
     let (pins, faults) = match on_the_wires(pair, lines) {
-        Some(faults) => (pair.wires, faults),
-        None => (&pair.bus.pins, lines.faults()),
+        Some(faults) => (wires, faults),
+        None => (&pair.layout.pins, lines.faults()),
     };
     let clauses = clauses(pins, &faults);
     if clauses.len() > MOST_FAULTS_IF_ALIKE && lines.are_alike() {
@@ -47,7 +54,7 @@ fn of_pins(pins: Vec<String>, text: String) -> Cause {
 
 /// The faults of a drawn frame's colour bits as those of the real pins, if all bits that a pin carries share its fault.
 fn on_the_wires(pair: &FramePair, lines: &DataLineFaults) -> Option<Vec<(Pin, Carries)>> {
-    let carriers = &pair.frame.drawing.as_ref()?.carriers;
+    let BitCarriers::Transfers(carriers) = &pair.frame.carriers else { return None };
     let carrier = |bit: Pin| carriers.get(bit.index()).copied();
     let bits_on =
         |wire: Pin| (0..carriers.len()).map(Pin::number).filter(move |&bit| carrier(bit) == Some(wire));

@@ -41,7 +41,7 @@ impl DataLineFaults {
         let probed = PinSet::from_bits(pair.probed.into());
         let mut any = PinMap::default();
         for pin in probed.iter() {
-            any[pin] = pair.bus.pins.data();
+            any[pin] = pair.layout.pins.data();
         }
         Self {
             probed,

@@ -1,8 +1,8 @@
 //! The picture is scanned the other way.
 
 use super::motion::{Guesses, Motion};
-use crate::bus::Bus;
-use crate::explain::context::Cause;
+use crate::bus::PixelLayout;
+use crate::explain::cause::Cause;
 use crate::picture::{FramePair, Image};
 
 struct Mirror {
@@ -13,10 +13,10 @@ struct Mirror {
 }
 
 pub(super) fn guesses(pair: &FramePair) -> Guesses {
-    let dots_per_pixel = pair.bus.packing.dots_per_pixel;
+    let dots_per_pixel = pair.layout.packing.dots_per_pixel;
     let columns: Vec<usize> = (0..pair.width).collect();
     let mirrored: Vec<usize> = columns.rchunks(dots_per_pixel).flatten().copied().collect();
-    let rows: Vec<usize> = (0..pair.bus.height).collect();
+    let rows: Vec<usize> = (0..pair.layout.height).collect();
     let flipped: Vec<usize> = rows.iter().copied().rev().collect();
     vec![
         Box::new(Mirror { columns: mirrored.clone(), rows, words: "mirrored from left to right" }),
@@ -26,7 +26,7 @@ pub(super) fn guesses(pair: &FramePair) -> Guesses {
 }
 
 /// The frame has the picture's width and height exchanged.
-pub(super) fn turned(layout: &Bus, picture: &Image) -> Cause {
+pub(super) fn turned(layout: &PixelLayout, picture: &Image) -> Cause {
     let text = format!(
         "The screen is drawn as {}×{}, but the picture is {}×{}: a quarter turn apart. Check the rotation in the driver.",
         layout.width, layout.height, picture.width, picture.height

@@ -22,7 +22,7 @@ pub(super) type Guesses = Vec<Box<dyn Motion>>;
 
 /// So many dots as a number of pixels, if it is a whole one.
 pub(super) fn whole_pixels(dots: isize, pair: &FramePair) -> Option<i64> {
-    let dots_per_pixel = pair.bus.packing.dots_per_pixel as isize;
+    let dots_per_pixel = pair.layout.packing.dots_per_pixel as isize;
     (dots % dots_per_pixel == 0).then_some((dots / dots_per_pixel) as i64)
 }
 

@@ -6,23 +6,21 @@ use super::lines::DataLineFaults;
 use super::motion::Guesses;
 use super::trial::Trial;
 use super::{byte_order, data_lines, mirrored, shifted, slipped, stride};
-use crate::bus::Bus;
-use crate::explain::context::Cause;
+use crate::bus::pins::Pins;
+use crate::explain::cause::Cause;
 use crate::measure::Frame;
 use crate::panel::PICTURE_CHECK;
 use crate::picture::{FramePair, Image, Landmarks, RunMatch};
-use crate::signal::pins::PinSet;
 
 /// With fewer colours, two mistakes together can turn a picture into too many others.
 const LEAST_COLOURS_FOR_TWO: usize = 4;
 
 /// No cause, one, or a motion together with wrong data lines.
-pub(crate) fn picture_causes(bus: &Bus, picture: &Image, frame: &Frame, probed: PinSet) -> Vec<Cause> {
-    let layout = frame.layout(bus);
-    let mut causes = if picture.fits(layout) {
-        search(&FramePair::new(bus, picture, frame, probed))
+pub(crate) fn picture_causes(picture: &Image, frame: &Frame, wires: &Pins) -> Vec<Cause> {
+    let mut causes = if picture.fits(&frame.layout) {
+        search(&FramePair::new(picture, frame), wires)
     } else {
-        vec![mirrored::turned(layout, picture)]
+        vec![mirrored::turned(&frame.layout, picture)]
     };
     for cause in &mut causes {
         cause.checks.push(PICTURE_CHECK.to_owned());
@@ -30,7 +28,7 @@ pub(crate) fn picture_causes(bus: &Bus, picture: &Image, frame: &Frame, probed: 
     causes
 }
 
-fn search(pair: &FramePair) -> Vec<Cause> {
+fn search(pair: &FramePair, wires: &Pins) -> Vec<Cause> {
     // One colour all over tells neither where a dot came from, nor which line carried it.
     if pair.expects_one_colour() || !has_colours(pair, 2) {
         return Vec::new();
@@ -40,17 +38,18 @@ fn search(pair: &FramePair) -> Vec<Cause> {
         return Vec::new();
     }
     let (lines, lines_fit) = trial.lines_from_the_start();
-    let miswiring = (lines_fit && !lines.wrong().is_empty() && !trial.lacks_one_colour()).then_some(&lines);
+    let is_miswired = lines_fit && !lines.wrong().is_empty() && !trial.lacks_one_colour();
+    let miswiring = if is_miswired { data_lines::cause(pair, &lines, wires) } else { None };
     if let Some(cause) = one_mistake(pair, &trial, miswiring) {
         return vec![cause];
     }
     if lines_fit || !has_colours(pair, LEAST_COLOURS_FOR_TWO) {
         return Vec::new();
     }
-    two_mistakes(pair, &trial, &lines)
+    two_mistakes(pair, &trial, &lines, wires)
 }
 
-fn one_mistake(pair: &FramePair, trial: &Trial, miswiring: Option<&DataLineFaults>) -> Option<Cause> {
+fn one_mistake(pair: &FramePair, trial: &Trial, miswiring: Option<Cause>) -> Option<Cause> {
     let confirmed = |guesses: Guesses| {
         let motion = guesses.into_iter().find(|motion| trial.confirms(&**motion))?;
         Some(motion.cause(pair))
@@ -59,7 +58,7 @@ fn one_mistake(pair: &FramePair, trial: &Trial, miswiring: Option<&DataLineFault
     // On stripes and bars, these three can give the very same frame.
     let rivals = [
         (confirmed(shifted::guesses(pair, &landmarks)), "a shift"),
-        (miswiring.and_then(|lines| data_lines::cause(pair, lines)), "wrong data lines"),
+        (miswiring, "wrong data lines"),
         (confirmed(mirrored::guesses(pair)), "mirroring"),
     ];
     let mut fitting = rivals.into_iter().filter_map(|(cause, name)| Some((cause?, name)));
@@ -76,11 +75,11 @@ fn one_mistake(pair: &FramePair, trial: &Trial, miswiring: Option<&DataLineFault
 }
 
 /// `early_lines` are the faults that the frame's start shows, before any slip.
-fn two_mistakes(pair: &FramePair, trial: &Trial, early_lines: &DataLineFaults) -> Vec<Cause> {
+fn two_mistakes(pair: &FramePair, trial: &Trial, early_lines: &DataLineFaults, wires: &Pins) -> Vec<Cause> {
     let confirmed = |guesses: Guesses| {
         guesses.into_iter().find_map(|motion| {
             let lines = trial.lines_with(&*motion)?;
-            Some((motion.cause(pair), data_lines::cause(pair, &lines)?))
+            Some((motion.cause(pair), data_lines::cause(pair, &lines, wires)?))
         })
     };
     let landmarks = Landmarks::find(pair, RunMatch::Switching);

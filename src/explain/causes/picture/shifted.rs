@@ -1,7 +1,8 @@
 //! The whole picture has moved.
 
 use super::motion::{Guesses, Motion, distance, offset, shorter_way};
-use crate::explain::context::Cause;
+use crate::explain::cause::Cause;
+use crate::measure::PixelAddressing;
 use crate::picture::{BlankMargins, FramePair, Landmarks};
 use crate::support::text::{counted, list};
 
@@ -39,14 +40,14 @@ struct Shift {
 pub(super) fn guesses(pair: &FramePair, landmarks: &Landmarks) -> Guesses {
     let dots = pair.expected.len();
     let width = pair.width as isize;
-    let height = pair.bus.height as isize;
-    let part_height = pair.bus.scanned_rows() as isize;
+    let height = pair.layout.height as isize;
+    let part_height = pair.layout.scanned_rows() as isize;
     let length = |right: isize, down: isize| {
-        right.unsigned_abs() + down.unsigned_abs() * pair.bus.packing.dots_per_pixel
+        right.unsigned_abs() + down.unsigned_abs() * pair.layout.packing.dots_per_pixel
     };
     let shortest_length = |offset: usize| {
         let right = shorter_way(offset as isize, pair.width);
-        length(right, shorter_way((offset as isize - right) / width, pair.bus.height))
+        length(right, shorter_way((offset as isize - right) / width, pair.layout.height))
     };
     let all_ends: &[Ends] = if part_height < height {
         &[Ends::Round, Ends::Lost, Ends::LostInEachPart]
@@ -87,8 +88,8 @@ pub(super) fn by_address(pair: &FramePair, late: isize) -> Box<dyn Motion> {
         right,
         down,
         width: pair.width as isize,
-        height: pair.bus.height as isize,
-        part_height: pair.bus.scanned_rows() as isize,
+        height: pair.layout.height as isize,
+        part_height: pair.layout.scanned_rows() as isize,
     })
 }
 
@@ -98,7 +99,7 @@ fn by_margins(pair: &FramePair, others: &[(isize, isize)]) -> Vec<(isize, isize)
     let own = BlankMargins::of(&pair.expected, pair);
     let mut rights = vec![seen.left, seen.left - own.left, -seen.right, own.right - seen.right];
     // A pixel's first or last dots may happen to match the blank.
-    let pixel = pair.bus.packing.dots_per_pixel as isize;
+    let pixel = pair.layout.packing.dots_per_pixel as isize;
     rights.extend([seen.left / pixel * pixel, -seen.right / pixel * pixel]);
     let mut downs = vec![seen.top, seen.top - own.top, -seen.bottom, own.bottom - seen.bottom];
     let shortest = others.iter().min_by_key(|(right, down)| right.abs() + down.abs());
@@ -180,7 +181,7 @@ impl Motion for Shift {
             ways.push(format!("{lines} {}", if down > 0 { "down" } else { "up" }));
         }
         let remedy = match self.sides {
-            Sides::SameRow | Sides::Lost if pair.frame.drawing.is_some() => {
+            Sides::SameRow | Sides::Lost if pair.frame.addressing == PixelAddressing::Window => {
                 "Check the offset that the driver adds to the window's columns and rows."
             }
             Sides::NextRow => {
@@ -196,7 +197,7 @@ impl Motion for Shift {
             }
         };
         let text = format!("The picture is shifted {}. {remedy}", list(ways));
-        let pixels = (right as f64 / pair.bus.packing.dots_per_pixel as f64).round();
+        let pixels = (right as f64 / pair.layout.packing.dots_per_pixel as f64).round();
         Cause { dx: Some(pixels as i64), dy: Some(down as i64), ..Cause::new("shifted", text) }
     }
 }

@@ -4,6 +4,7 @@ use super::motion::{Guesses, Motion, distance, offset, shorter_way};
 use super::shifted;
 use crate::explain::context::Cause;
 use crate::explain::reasons::capitalized;
+use crate::measure::PixelAddressing;
 use crate::picture::{FramePair, Landmarks};
 
 struct Slip {
@@ -18,7 +19,7 @@ struct Slip {
 /// `wrong` has the bits of each dot that differ.
 pub(super) fn guesses(pair: &FramePair, landmarks: &Landmarks, wrong: &[u8]) -> Guesses {
     let dots = pair.expected.len();
-    let mut heights = vec![pair.bus.scanned_rows(), pair.bus.height];
+    let mut heights = vec![pair.layout.scanned_rows(), pair.layout.height];
     heights.dedup();
     let mut slips: Guesses = Vec::new();
     for rows in heights {
@@ -51,11 +52,13 @@ impl Motion for Slip {
 
     fn cause(&self, pair: &FramePair) -> Cause {
         let sent_row = self.at / self.width;
-        let row = if pair.frame.is_flipped { pair.bus.height - sent_row } else { sent_row + 1 };
+        let row = if pair.frame.is_flipped { pair.layout.height - sent_row } else { sent_row + 1 };
         let frame = pair.frame.number;
-        let remedy = match pair.frame.drawing {
-            Some(_) => "as if pixels were added or left out. Check the length of each transfer.",
-            None => {
+        let remedy = match pair.frame.addressing {
+            PixelAddressing::Window => {
+                "as if pixels were added or left out. Check the length of each transfer."
+            }
+            PixelAddressing::Timing => {
                 "as after a DMA underrun. Lower the pixel clock, or give the display's DMA more priority or a larger buffer."
             }
         };

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use super::lines::DataLineFaults;
 use super::motion::{Motion, offset, shorter_way};
 use super::trial::Trial;
@@ -5,9 +7,8 @@ use super::{data_lines, picture_causes};
 use crate::bus::Bus;
 use crate::explain::Cause;
 use crate::explain::fixture::Fixture;
-use crate::measure::Frame;
+use crate::measure::{Frame, KnownBits};
 use crate::picture::{FramePair, Image};
-use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 
 /// A colour that is like no other.
@@ -26,11 +27,14 @@ impl Screen {
     pub fn new(expected: impl Fn(isize, isize) -> u32, sent: impl Fn(isize, isize) -> u32) -> Self {
         let pixel =
             |x, y| [0, 6, 12].map(|shift| ((expected(x as isize, y as isize) >> shift & 63) << 2) as u8);
-        let mut frame = Frame::new(1, Ticks::ZERO, false, false);
+        let bus = &Fixture::tft().panel.bus;
+        let known = KnownBits::Uniform(bus.pins.data().bits() as u32);
+        let mut frame = Frame::new(Arc::new(bus.pixel_layout()), known, Ticks::ZERO);
+        frame.number = 1;
         for y in 0..6 {
             frame.add_row(y as usize, &Vec::from_iter((0..12).map(|x| sent(x, y))), Ticks::ZERO);
         }
-        Self { bus: &Fixture::tft().panel.bus, picture: Image::from_fn(12, 6, pixel), frame }
+        Self { bus, picture: Image::from_fn(12, 6, pixel), frame }
     }
 
     /// Noise, of which each place is sent the pixel at some address.
@@ -49,12 +53,12 @@ impl Screen {
     }
 
     pub fn pair(&self) -> FramePair<'_> {
-        FramePair::new(self.bus, &self.picture, &self.frame, PinSet::ALL)
+        FramePair::new(&self.picture, &self.frame)
     }
 
     #[track_caller]
     fn cause(&self, words: &str) -> Cause {
-        let mut causes = picture_causes(self.bus, &self.picture, &self.frame, PinSet::ALL);
+        let mut causes = picture_causes(&self.picture, &self.frame, &self.bus.pins);
         assert!(causes.len() == 1 && causes[0].text.contains(words), "{words}: {causes:?}");
         causes.remove(0)
     }
@@ -167,7 +171,7 @@ fn told(art: impl Fn(u32) -> u32, wiring: impl Fn(u32) -> u32) -> String {
     for sample in (0..72).map(noise).map(art) {
         assert!(lines.add(sample, wiring(sample)));
     }
-    data_lines::cause(&pair, &lines).map_or(String::new(), |cause| cause.text)
+    data_lines::cause(&pair, &lines, &screen.bus.pins).map_or(String::new(), |cause| cause.text)
 }
 
 #[test]

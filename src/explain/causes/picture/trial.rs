@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use super::lines::{Carries, DataLineFaults, miswired};
 use super::motion::Motion;
+use crate::measure::KnownBits;
 use crate::picture::{DotSource, FramePair, Prediction};
 use crate::signal::pins::Pin;
 
@@ -31,7 +32,7 @@ pub(super) struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     pub fn new(pair: &'a FramePair<'a>) -> Self {
-        let height = pair.bus.scanned_rows();
+        let height = pair.layout.scanned_rows();
         let unmoved: Vec<Prediction> =
             (0..height).flat_map(|row| pair.predict(row, &|x, y| Some(y * pair.width + x))).collect();
         let mut trial = Self {
@@ -93,10 +94,12 @@ impl<'a> Trial<'a> {
         let clocks = self.unmoved.iter().zip(&self.pair.seen).filter(|&(&should, _)| self.is_whole(should));
         let mut lines = DataLineFaults::new(self.pair);
         let Some(misfit) = clocks.clone().position(|(should, &seen)| !lines.add(should.sample, seen)) else {
-            let fits = self.wrong_despite(&lines.faults()).iter().all(|&bits| bits == 0);
-            let is_scanned = self.pair.frame.drawing.is_none();
-            // A drawing may have pixels of a lesser depth as well.
-            return (lines, is_scanned || fits);
+            let fits = match self.pair.frame.known {
+                KnownBits::Uniform(_) => true,
+                // Pixels of a lesser depth were left out above, and must fit too.
+                KnownBits::PerSample(_) => self.wrong_despite(&lines.faults()).iter().all(|&bits| bits == 0),
+            };
+            return (lines, fits);
         };
         let mut lines = DataLineFaults::new(self.pair);
         for (should, &seen) in clocks.take(misfit) {
@@ -137,20 +140,20 @@ impl<'a> Trial<'a> {
     /// A motion leaves parts of the picture out, and parts of the frame open. On a plain picture it can fit just by
     /// hiding the differences there, so wrong dots must be seen both to leave their place and to arrive.
     fn is_telling(&self, motion: &dyn Motion, wrong: &[u8]) -> bool {
-        let FramePair { bus, width, .. } = *self.pair;
-        self.spend(2 * bus.scanned_rows());
+        let FramePair { layout, width, .. } = *self.pair;
+        self.spend(2 * layout.scanned_rows());
         let seen = self.pair.unpack(&self.pair.seen);
         // After so many dots, the same pin carries the same colour again.
-        let period = bus.packing.dots_per_clock() * bus.packing.dots_per_pixel;
+        let period = layout.packing.dots_per_clock() * layout.packing.dots_per_pixel;
         let mut left = 0;
         let mut arrived = 0;
         let mut open = 0;
         let mut shown = 0;
         let mut is_blank = true;
-        for y in 0..bus.height {
+        for y in 0..layout.height {
             let mut open_run = 0;
             for (x, address) in (y * width..(y + 1) * width).enumerate() {
-                if self.pair.shown(address / bus.packing.dots_per_pixel) == 0 {
+                if self.pair.shown(address / layout.packing.dots_per_pixel) == 0 {
                     continue;
                 }
                 shown += 1;
