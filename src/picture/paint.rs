@@ -1,8 +1,8 @@
-//! From what the data pins carried to the picture that the panel shows.
+//! Turns the samples of a frame into the picture that the panel shows and back, and compares the two.
 
 use super::image::{BLACK, Image, Rgb};
-use crate::bus::Field;
-use crate::measure::Frame;
+use crate::bus::{Bus, Field, PixelLayout};
+use crate::measure::{Frame, KnownBits};
 
 /// A dot that was never sent is black.
 pub(crate) fn paint(frame: &Frame) -> Image {
@@ -82,4 +82,97 @@ fn fill(row: &mut [Rgb], dots: &[u8], dots_per_pixel: usize) {
         let count = colours.len().min(dots.len());
         colours[..count].copy_from_slice(&dots[..count]);
     }
+}
+
+/// What a bus's data pins carry on each clock of one row, at the panel's colour depth.
+pub(crate) fn pack_row(bus: &Bus, image: &Image, row: usize) -> Vec<u32> {
+    row_samples(&bus.pixel_layout(), image, row)
+}
+
+pub(super) fn row_samples(layout: &PixelLayout, image: &Image, row: usize) -> Vec<u32> {
+    let mut samples = vec![0; layout.row_clocks()];
+    for (part, fields) in layout.packing.scans.iter().enumerate() {
+        let dots = dots(image.row(part * layout.scanned_rows() + row), layout.packing.dots_per_pixel);
+        for (sample, of_clock) in samples.iter_mut().zip(dots.chunks(fields.len())) {
+            *sample |= pack_clock(fields, of_clock.iter().copied());
+        }
+    }
+    samples
+}
+
+/// The sample that carries the next of these dots.
+pub(super) fn pack_clock(fields: &[Field], dots: impl Iterator<Item = u8>) -> u32 {
+    fields.iter().zip(dots).fold(0, |sample, (field, dot)| sample | field.carrying(dot))
+}
+
+/// The brightness of each dot of these pixels.
+pub(super) fn dots(pixels: &[Rgb], dots_per_pixel: usize) -> Vec<u8> {
+    if dots_per_pixel == 1 {
+        pixels.iter().copied().map(luma).collect()
+    } else {
+        pixels.as_flattened().to_vec()
+    }
+}
+
+fn luma([red, green, blue]: Rgb) -> u8 {
+    ((299 * u32::from(red) + 587 * u32::from(green) + 114 * u32::from(blue)) / 1000) as u8
+}
+
+const MARK: Rgb = [255, 40, 40];
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Difference {
+    pub pixels: usize,
+    /// The index of the first row that differs; 0 if none does.
+    pub first_row: usize,
+}
+
+/// The picture at the frame's colour depth, equal to the frame in every bit that the capture does not show.
+pub(crate) fn expected_image(picture: &Image, frame: &Frame) -> Image {
+    let layout = &frame.layout;
+    if !picture.fits(layout) {
+        return picture.clone();
+    }
+    let mut expected = Frame::new(layout.clone(), KnownBits::Uniform(u32::MAX), frame.start);
+    match &frame.known {
+        KnownBits::Uniform(known) => {
+            for row in 0..layout.scanned_rows() {
+                let samples: Vec<u32> =
+                    row_samples(layout, picture, row).iter().map(|sample| sample & known).collect();
+                expected.add_row(row, &samples, frame.end);
+            }
+        }
+        KnownBits::PerSample(known) => {
+            for (row, known) in frame.rows().zip(known.chunks(layout.row_clocks())) {
+                let mut samples = row_samples(layout, picture, row.index);
+                for ((sample, seen), known) in samples.iter_mut().zip(row.samples).zip(known) {
+                    *sample = (*sample & known) | (seen & !known);
+                }
+                expected.add_row(row.index, &samples, frame.end);
+            }
+        }
+    }
+    paint(&expected)
+}
+
+pub(crate) fn difference(expected: &Image, seen: &Image) -> Difference {
+    if seen.width != expected.width {
+        return Difference { pixels: seen.pixels.len(), first_row: 0 };
+    }
+    let pairs = || expected.pixels.iter().zip(&seen.pixels);
+    let pixels = pairs().filter(|(expected, seen)| expected != seen).count();
+    let first = pairs().position(|(expected, seen)| expected != seen).unwrap_or(0);
+    Difference { pixels, first_row: first / seen.width }
+}
+
+/// The pixels that differ in red, over the frame in faint grey.
+pub(crate) fn marked_difference(expected: &Image, seen: &Image) -> Image {
+    Image::from_fn(seen.width, seen.height, |x, y| {
+        let pixel = seen.get(x, y);
+        if seen.width == expected.width && pixel == expected.get(x, y) { faint(pixel) } else { MARK }
+    })
+}
+
+fn faint([red, green, blue]: Rgb) -> Rgb {
+    [red / 12 + green / 12 + blue / 12; 3]
 }

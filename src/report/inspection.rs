@@ -2,8 +2,8 @@
 
 use serde::{Serialize, Serializer};
 
-use super::capture_text::resolution_text;
 use super::terminal::{columns, labelled};
+use super::wording::resolution_text;
 use crate::signal::time::ResolutionSource;
 use crate::signal::units::{Unit, show, show_moment};
 use crate::support::text::counted;

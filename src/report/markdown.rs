@@ -1,10 +1,8 @@
 //! The Markdown report, for a job summary or a pull request.
 
-use super::capture_text::Fact;
-use super::columns::TableColumn;
 use super::model::{CaptureReport, Report};
-use super::remarks::Remark;
-use super::sheet::{Sheet, SheetRow, TableRows};
+use super::sheet::{Remark, Sheet, SheetRow, TableColumn, TableRows};
+use super::wording::Fact;
 use crate::support::text::printable;
 use crate::verdict::Status;
 

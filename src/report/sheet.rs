@@ -1,9 +1,11 @@
-//! The rows that one verdict rests on, grouped under their tables: one capture's, or those of several combined.
+//! The rows that one verdict rests on: one capture's, or those of several combined.
+//!
+//! Every renderer takes a [`Sheet`], so all group the rows, count them and remark on them in the same way.
 
 use std::path::Path;
 
 use super::model::{CaptureReport, Check, Report, Table};
-use crate::support::text::list;
+use crate::support::text::{list, printable};
 use crate::verdict::{Status, Verdict};
 
 /// A summary names the failed checks only while their ids together are shorter than this.
@@ -233,5 +235,124 @@ fn count_text(status: Status, ids: &[&str]) -> String {
         Status::Pass => format!("{count} passed"),
         Status::Warn => format!("{count} with a warning"),
         other => format!("{count} {}", other.word()),
+    }
+}
+
+/// What is said of one row, or of several alike.
+pub(super) struct Remark<'a> {
+    pub status: Status,
+    pub ids: Vec<&'a str>,
+    /// The capture that it speaks of, among several combined.
+    path: Option<&'a str>,
+    pub finding: String,
+    pub advice: Option<&'a str>,
+}
+
+impl<'a> Remark<'a> {
+    fn on(row: SheetRow<'a>, is_combined: bool) -> Option<Self> {
+        let check = row.check;
+        let status = check.status;
+        let has_reason_to_tell = check.reason.is_some() && status != Status::Skipped;
+        let is_told = status.needs_attention() || check.is_waived || has_reason_to_tell;
+        if !is_told || check.is_folded {
+            return None;
+        }
+        let advice = if status.needs_attention() { check.advice.as_deref() } else { None };
+        let path = if is_combined && status.is_judged() { Some(row.capture.path.as_str()) } else { None };
+        Some(Self { status, ids: vec![&check.id], path, finding: check.finding(), advice })
+    }
+
+    fn says_the_same_as(&self, other: &Self) -> bool {
+        self.status == other.status
+            && self.path == other.path
+            && self.finding == other.finding
+            && self.advice == other.advice
+    }
+
+    /// "tDS, tDH", or "trCP in scope.csv".
+    pub fn subject(&self) -> String {
+        let ids = self.ids.join(", ");
+        match self.path {
+            Some(path) => format!("{ids} in {}", printable(path)),
+            None => ids,
+        }
+    }
+
+    /// The rows, and what was found.
+    pub fn headline(&self) -> String {
+        format!("{}: {}", self.subject(), self.finding)
+    }
+}
+
+impl<'a> Sheet<'a> {
+    /// Worst first. Rows with the same words are told together.
+    pub(super) fn remarks(&self) -> Vec<Remark<'a>> {
+        let mut remarks: Vec<Remark> = Vec::new();
+        for &row in &self.rows {
+            let Some(remark) = Remark::on(row, self.is_combined) else { continue };
+            match remarks.iter_mut().find(|earlier| earlier.says_the_same_as(&remark)) {
+                Some(earlier) => earlier.ids.push(&row.check.id),
+                None => remarks.push(remark),
+            }
+        }
+        remarks.sort_by_key(|remark| remark.status.concern());
+        remarks
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum TableColumn {
+    Symbol,
+    Name,
+    Limit,
+    Measured,
+    Margin,
+    Change,
+    Capture,
+    Status,
+}
+
+impl TableColumn {
+    pub fn all_of(sheet: &Sheet) -> Vec<Self> {
+        let mut columns = vec![Self::Symbol, Self::Name, Self::Limit, Self::Measured, Self::Margin];
+        if sheet.has_changes() {
+            columns.push(Self::Change);
+        }
+        if sheet.is_combined {
+            columns.push(Self::Capture);
+        }
+        columns.push(Self::Status);
+        columns
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Symbol => "Symbol",
+            Self::Name => "Name",
+            Self::Limit => "Limit",
+            Self::Measured => "Measured",
+            Self::Margin => "Margin",
+            Self::Change => "Change",
+            Self::Capture => "From",
+            Self::Status => "Status",
+        }
+    }
+
+    pub fn holds_figures(self) -> bool {
+        matches!(self, Self::Measured | Self::Margin | Self::Change)
+    }
+
+    pub fn cell(self, row: &SheetRow) -> String {
+        let check = row.check;
+        match self {
+            Self::Symbol => check.id.clone(),
+            Self::Name => check.name.clone(),
+            Self::Limit => check.limit.text.clone(),
+            Self::Measured => check.measured_text(),
+            Self::Margin => check.margin_text(),
+            Self::Change => check.change_text(),
+            Self::Capture => row.source().to_owned(),
+            Self::Status => check.status.word().to_owned(),
+        }
     }
 }

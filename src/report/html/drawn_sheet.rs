@@ -4,9 +4,8 @@ use super::drawing::SvgDrawing;
 use super::histogram::histogram;
 use super::timeline::timeline;
 use super::timing_diagram::timing_diagram;
-use crate::report::columns::TableColumn;
 use crate::report::model::Check;
-use crate::report::sheet::Sheet;
+use crate::report::sheet::{Sheet, TableColumn};
 use crate::verdict::Status;
 
 /// Which rows get drawings.
@@ -101,4 +100,37 @@ fn margin_share(check: &Check) -> Option<f64> {
     let has_fixed_limit = check.limit.min.is_some() || check.limit.max.is_some();
     let is_comparable = has_fixed_limit && bound > 0.0 && !check.quantity.is_count();
     if is_comparable { Some(margin / bound) } else { None }
+}
+
+/// Where the limit stands on the track, as in `report.css`. Room goes to its right, a shortfall to its left.
+const LIMIT_AT: f64 = 33.0;
+/// So that any margin but zero can be seen.
+const LEAST_WIDTH: f64 = 3.0;
+
+/// In percent of the track.
+pub(super) struct MarginBar {
+    pub left: f64,
+    pub width: f64,
+}
+
+impl Check {
+    pub(super) fn bar(&self) -> Option<MarginBar> {
+        if self.counts_faults() {
+            return None;
+        }
+        let margin = self.margin?;
+        let share = (margin / self.bound?.abs()).clamp(-1.0, 1.0);
+        if margin == 0.0 || share == 0.0 {
+            Some(MarginBar { left: LIMIT_AT, width: 0.0 })
+        } else if share < 0.0 {
+            let width = width_of(-share, LIMIT_AT);
+            Some(MarginBar { left: LIMIT_AT - width, width })
+        } else {
+            Some(MarginBar { left: LIMIT_AT, width: width_of(share, 100.0 - LIMIT_AT) })
+        }
+    }
+}
+
+fn width_of(share: f64, room: f64) -> f64 {
+    (share * room).round().max(LEAST_WIDTH)
 }

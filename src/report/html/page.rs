@@ -1,12 +1,19 @@
 //! The whole page, kept small enough to mail.
+//!
+//! Pictures are halved until they fit their share of it. With very many captures, the drawings of passing rows are
+//! left out, and then all drawings.
 
 use std::io;
 
 use askama::Template;
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 
 use super::drawn_sheet::{Detail, DrawnSheet};
-use super::section::PageSection;
-use crate::report::model::{DrawnBytes, Report};
+use crate::report::evidence::Evidence;
+use crate::report::model::{CaptureReport, DrawnBytes, Picture, PngPicture, Report};
+use crate::report::wording::Fact;
+use crate::signal::units::{show_moment, show_size};
 use crate::support::text::printable_lines;
 use crate::verdict::Status;
 
@@ -82,5 +89,125 @@ impl Status {
             Self::Inconclusive => "open",
             Self::NotMeasured | Self::Skipped => "none",
         }
+    }
+}
+
+pub(super) struct PageSection<'a> {
+    pub number: usize,
+    pub capture: &'a CaptureReport,
+    pub drawn: DrawnSheet<'a>,
+}
+
+impl<'a> PageSection<'a> {
+    pub fn new(number: usize, capture: &'a CaptureReport, detail: Detail) -> Self {
+        Self { number, capture, drawn: DrawnSheet::new(capture.sheet(), detail) }
+    }
+
+    pub fn frames(&self) -> Vec<&'a PngPicture> {
+        self.capture.pictures.iter().filter(|picture| !picture.shows_cause).collect()
+    }
+
+    pub fn cause_pictures(&self) -> Vec<&'a PngPicture> {
+        self.capture.pictures.iter().filter(|picture| picture.shows_cause).collect()
+    }
+
+    pub fn facts(&self) -> Vec<Fact> {
+        let capture = self.capture;
+        let mut facts =
+            vec![Fact::new("File", file_text(capture)), Fact::new("Contents", contents_text(capture))];
+        facts.extend(capture.setup());
+        for remark in self.drawn.sheet.remarks() {
+            if remark.status == Status::Skipped {
+                facts.push(Fact::new("Waiver", format!("{}. {}", remark.subject(), remark.finding)));
+            }
+        }
+        for note in &capture.notes {
+            facts.push(Fact::new("Note", note.clone()));
+        }
+        facts
+    }
+}
+
+fn file_text(capture: &CaptureReport) -> String {
+    match capture.size_bytes {
+        Some(bytes) => format!("{}, {}", capture.path, show_size(bytes)),
+        None => capture.path.clone(),
+    }
+}
+
+/// With the time that was checked, which a mode lacks.
+fn contents_text(capture: &CaptureReport) -> String {
+    let contents = capture.contents_text();
+    if capture.is_of_mode() {
+        return contents;
+    }
+    let end_ns = capture.start_ns + capture.duration_ns;
+    format!("{contents}; from {} to {}", show_moment(capture.start_ns), show_moment(end_ns))
+}
+
+/// Call it once after each capture is added. For each row, `deciding` has the capture that a combined table would show.
+pub(crate) fn trim_evidence(captures: &mut [CaptureReport], deciding: &[usize], bytes: &mut DrawnBytes) {
+    let Some(latest) = captures.last() else { return };
+    let drawn = DrawnSheet::new(latest.sheet(), Detail::AllRows);
+    bytes.all_rows += drawn.bytes(Detail::AllRows);
+    bytes.rows_needing_attention += drawn.bytes(Detail::RowsNeedingAttention);
+
+    reduce_all(captures);
+    if bytes.all_rows <= MAX_BYTES {
+        return;
+    }
+    let has_room_for_some = bytes.rows_needing_attention <= MAX_BYTES;
+    for (index, capture) in captures.iter_mut().enumerate() {
+        for (check, &deciding) in capture.checks.iter_mut().zip(deciding) {
+            let may_be_drawn = index == deciding || (has_room_for_some && check.status.needs_attention());
+            if !may_be_drawn {
+                check.evidence = Evidence::default();
+            }
+        }
+    }
+}
+
+/// What all pictures together may take, before base64 adds its third.
+const TOTAL_BYTES: usize = 900_000;
+/// A picture this narrow is not made smaller still.
+const LEAST_WIDTH: usize = 8;
+
+impl From<Picture> for PngPicture {
+    fn from(Picture { caption, mut image, shows_cause }: Picture) -> Self {
+        let (width, height) = (image.width, image.height);
+        let mut picture = Self { caption, width, height, shows_cause, pngs: Vec::new(), is_reduced: false };
+        loop {
+            let mut png = image.to_png(png::Compression::Fast);
+            png.shrink_to_fit();
+            picture.pngs.push(png);
+            if image.width <= LEAST_WIDTH {
+                break;
+            }
+            image = image.halved();
+        }
+        picture.reduce_to(TOTAL_BYTES);
+        picture
+    }
+}
+
+impl PngPicture {
+    /// Drops the sizes before the first that has at most `bytes`, but never the smallest.
+    fn reduce_to(&mut self, bytes: usize) {
+        while self.pngs.len() > 1 && self.pngs[0].len() > bytes {
+            self.pngs.remove(0);
+            self.is_reduced = true;
+        }
+    }
+
+    pub(super) fn base64(&self) -> String {
+        STANDARD.encode(&self.pngs[0])
+    }
+}
+
+/// Gives all pictures an equal share of the room. Later captures can only make that share smaller.
+pub(super) fn reduce_all(captures: &mut [CaptureReport]) {
+    let count: usize = captures.iter().map(|capture| capture.pictures.len()).sum();
+    for picture in captures.iter_mut().flat_map(|capture| &mut capture.pictures) {
+        picture.reduce_to(TOTAL_BYTES / count);
     }
 }

@@ -1,10 +1,11 @@
-//! Tables and paragraphs that keep within a terminal's width.
+//! Colours, and tables and paragraphs that keep within a terminal's width.
 
+use anstyle::{AnsiColor, Style};
 use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, Table, presets};
 use textwrap::{WordSeparator, WordSplitter, WrapAlgorithm};
 
-use super::paint::bold;
 use crate::support::text::printable;
+use crate::verdict::Status;
 
 pub(super) const WIDTH: usize = 100;
 const LABEL_WIDTH: usize = 10;
@@ -72,4 +73,31 @@ pub(super) fn wrapped(text: &str, first_indent: &str, later_indent: &str) -> Str
         .word_splitter(WordSplitter::NoHyphenation)
         .wrap_algorithm(WrapAlgorithm::FirstFit);
     textwrap::fill(&printable(text), options)
+}
+
+pub(super) fn bold(text: &str) -> String {
+    painted(text, Style::new().bold())
+}
+
+/// The status's word, in its colour.
+pub(super) fn status_word(status: Status) -> String {
+    painted(status.word(), style(status))
+}
+
+pub(super) fn verdict_word(word: &str, status: Status) -> String {
+    painted(word, style(status).bold())
+}
+
+fn painted(text: &str, style: Style) -> String {
+    format!("{style}{text}{style:#}")
+}
+
+fn style(status: Status) -> Style {
+    match status {
+        Status::Pass => AnsiColor::Green.on_default(),
+        Status::Fail => AnsiColor::Red.on_default().bold(),
+        Status::Warn => AnsiColor::Yellow.on_default(),
+        Status::Inconclusive => AnsiColor::Yellow.on_default().bold(),
+        Status::NotMeasured | Status::Skipped => Style::new().dimmed(),
+    }
 }

@@ -2,10 +2,7 @@
 
 mod description;
 mod layout;
-mod mode_table;
-mod paint;
 mod results;
-mod table;
 
 pub(crate) use description::described;
 pub(super) use layout::{columns, labelled};

@@ -1,14 +1,17 @@
 //! Data pins are crossed, moved, stuck or inverted.
 
-use super::lines::{Carries, DataLineFaults};
-use super::{byte_order, depth};
+use std::cmp::Reverse;
+
 use crate::bus::pins::{Group, Pins};
 use crate::explain::cause::Cause;
 use crate::measure::BitCarriers;
 use crate::picture::FramePair;
-use crate::signal::pins::{Pin, PinSet};
-use crate::support::text::list;
+use crate::signal::pins::{Pin, PinMap, PinSet};
+use crate::support::text::{counted, list};
 
+pub(super) const BYTE_ORDER: &str = "byte_order";
+pub(super) const BYTE_ORDER_REMEDY: &str =
+    "Change the byte swap (endianness) setting of the controller, its DMA or the graphics library.";
 const WIRING: &str =
     "Check these lines from the controller's pin assignment to the connector, and the probes on them.";
 
@@ -20,13 +23,13 @@ pub(super) fn cause(pair: &FramePair, lines: &DataLineFaults, wires: &Pins) -> O
     let pins = &pair.layout.pins;
     let of_wrong_pins = |text| of_pins(pins.names(lines.wrong()), text);
     let wrong_depth = || match pair.frame.carriers {
-        BitCarriers::OwnPins => depth::text(pins, lines).map(of_wrong_pins),
+        BitCarriers::OwnPins => depth_text(pins, lines).map(of_wrong_pins),
         // A pixel format cannot leave whole pins unused where each carries several bits.
         BitCarriers::Transfers(_) => None,
     };
     of_the_whole_bus(pins, lines)
         .map(of_wrong_pins)
-        .or_else(|| byte_order::within_pixels(pair, lines))
+        .or_else(|| swapped_bytes(pair, lines))
         .or_else(wrong_depth)
         .or_else(|| pin_by_pin(pair, lines, wires))
 }
@@ -169,4 +172,220 @@ fn span(pins: &Pins, first: Pin, count: usize) -> String {
         [first, _, .., last] => format!("{first} to {last}"),
         names => list(names),
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Carries {
+    /// What this pin should, or the opposite.
+    Pin(Pin),
+    Inverse(Pin),
+    Low,
+    High,
+}
+
+impl Carries {
+    /// The same with another pin in place of the one that it names.
+    pub fn renamed(self, rename: impl Fn(Pin) -> Option<Pin>) -> Option<Self> {
+        match self {
+            Self::Pin(pin) => rename(pin).map(Self::Pin),
+            Self::Inverse(pin) => rename(pin).map(Self::Inverse),
+            stuck => Some(stuck),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct DataLineFaults {
+    probed: PinSet,
+    /// For each pin, those whose expected level it has had at every clock, and those whose it has had at none.
+    same: PinMap<PinSet>,
+    opposite: PinMap<PinSet>,
+    was_high: PinSet,
+    was_low: PinSet,
+    last: Option<(u32, u32)>,
+}
+
+impl DataLineFaults {
+    pub fn new(pair: &FramePair) -> Self {
+        let probed = PinSet::from_bits(pair.probed.into());
+        let mut any = PinMap::default();
+        for pin in probed.iter() {
+            any[pin] = pair.layout.pins.data();
+        }
+        Self {
+            probed,
+            same: any.clone(),
+            opposite: any,
+            was_high: PinSet::NONE,
+            was_low: PinSet::NONE,
+            last: None,
+        }
+    }
+
+    /// Takes one clock, and tells whether every pin may still be carrying something.
+    pub fn add(&mut self, expected: u32, seen: u32) -> bool {
+        if self.last.replace((expected, seen)) == Some((expected, seen)) {
+            return true;
+        }
+        let should_be_high = PinSet::from_bits(expected.into());
+        let high = PinSet::from_bits(seen.into());
+        let low = self.probed - high;
+        self.was_high |= high;
+        self.was_low |= low;
+        for pin in high.iter() {
+            self.same[pin] &= should_be_high;
+            self.opposite[pin] -= should_be_high;
+        }
+        for pin in low.iter() {
+            self.same[pin] -= should_be_high;
+            self.opposite[pin] &= should_be_high;
+        }
+        (self.was_high & self.was_low).iter().all(|pin| !(self.same[pin] | self.opposite[pin]).is_empty())
+    }
+
+    /// A pin that is not probed may carry anything.
+    pub fn may_carry(&self, pin: Pin, carries: Carries) -> bool {
+        let fits = match carries {
+            Carries::Pin(other) => self.same[pin].contains(other),
+            Carries::Inverse(other) => self.opposite[pin].contains(other),
+            Carries::Low => !self.was_high.contains(pin),
+            Carries::High => !self.was_low.contains(pin),
+        };
+        fits || !self.probed.contains(pin)
+    }
+
+    /// The pins that do not carry what they should.
+    pub fn wrong(&self) -> PinSet {
+        self.probed.iter().filter(|&pin| !self.same[pin].contains(pin)).collect()
+    }
+
+    /// Whether a wrong pin that switches may be carrying any of several others.
+    pub fn is_ambiguous(&self) -> bool {
+        let switching = self.wrong() & self.was_high & self.was_low;
+        switching.iter().any(|pin| self.candidates(pin) > 1)
+    }
+
+    /// Whether the picture has so few colours that a pin which switches fits over two lines, on average.
+    pub fn are_alike(&self) -> bool {
+        let switching = self.was_high & self.was_low;
+        switching.iter().map(|pin| self.candidates(pin)).sum::<usize>() > 2 * switching.len()
+    }
+
+    fn candidates(&self, pin: Pin) -> usize {
+        (self.same[pin] | self.opposite[pin]).len()
+    }
+
+    /// The simplest thing that each wrong pin may be carrying.
+    pub fn faults(&self) -> Vec<(Pin, Carries)> {
+        self.wrong().iter().map(|pin| (pin, self.simplest(pin))).collect()
+    }
+
+    fn simplest(&self, pin: Pin) -> Carries {
+        let own = [Carries::Low, Carries::High, Carries::Inverse(pin)];
+        if let Some(carries) = own.into_iter().find(|&carries| self.may_carry(pin, carries)) {
+            return carries;
+        }
+        let likelihood = |&other: &Pin| {
+            let step = other.index() as isize - pin.index() as isize;
+            (self.same[other].contains(pin), self.moved_by(step), Reverse(step.abs()))
+        };
+        match self.same[pin].iter().max_by_key(likelihood) {
+            Some(other) => Carries::Pin(other),
+            None => Carries::Inverse(self.opposite[pin].iter().max_by_key(likelihood).unwrap_or(pin)),
+        }
+    }
+
+    /// How many wrong pins may be carrying the pin so many further on.
+    fn moved_by(&self, step: isize) -> usize {
+        let is_moved = |&pin: &Pin| {
+            self.same[pin].iter().any(|other| other.index() as isize == pin.index() as isize + step)
+        };
+        self.wrong().iter().filter(is_moved).count()
+    }
+}
+
+/// What becomes of a sample on lines with these faults.
+pub(super) fn miswired(sample: u32, faults: &[(Pin, Carries)]) -> u32 {
+    let should_be_high = PinSet::from_bits(sample.into());
+    let mut high = should_be_high;
+    for &(pin, carries) in faults {
+        let is_high = match carries {
+            Carries::Pin(other) => should_be_high.contains(other),
+            Carries::Inverse(other) => !should_be_high.contains(other),
+            Carries::Low => false,
+            Carries::High => true,
+        };
+        high = if is_high { high | pin } else { high - pin };
+    }
+    high.bits() as u32
+}
+
+/// From RGB888 to RGB565, a colour loses at most so many bits.
+const MOST_BITS_LOST: u32 = 3;
+
+/// All three colours are wrong in the same way, which comes of the pixel format rather than of single wires.
+fn depth_text(pins: &Pins, lines: &DataLineFaults) -> Option<String> {
+    let is_wrong_colour = |group: &Group| group.role.is_colour && group.pins().meets(lines.wrong());
+    if !pins.groups.iter().all(is_wrong_colour) {
+        return None;
+    }
+    without_low_bits(pins, lines).or_else(|| moved_down(pins, lines))
+}
+
+fn without_low_bits(pins: &Pins, lines: &DataLineFaults) -> Option<String> {
+    let is_cut = |group: &Group| {
+        let Some(top) = (0..group.bits).rfind(|&bit| lines.wrong().contains(group.pin(bit))) else {
+            return false;
+        };
+        top < MOST_BITS_LOST && (0..=top).all(|bit| lines.may_carry(group.pin(bit), Carries::Low))
+    };
+    pins.groups.iter().all(is_cut).then(|| {
+        format!(
+            "{} are stuck low: each colour lacks its lowest bits, as in RGB565 or RGB666. Set a deeper pixel \
+             format, or if this one is meant, leave these lines out of the capture.",
+            list(pins.names(lines.wrong()))
+        )
+    })
+}
+
+fn moved_down(pins: &Pins, lines: &DataLineFaults) -> Option<String> {
+    let step = |group: &Group| {
+        let carries = |bit| if bit < group.bits { Carries::Pin(group.pin(bit)) } else { Carries::Low };
+        let fits =
+            |&step: &u32| (0..group.bits).all(|bit| lines.may_carry(group.pin(bit), carries(bit + step)));
+        (1..group.bits).take(MOST_BITS_LOST as usize).find(fits)
+    };
+    let mut clauses = Vec::new();
+    for group in &pins.groups {
+        let step = step(group)?;
+        let top = pins.name(group.pin(group.bits - 1));
+        let carrier = pins.name(group.pin(group.bits - 1 - step));
+        clauses.push(format!("{carrier} carries what {top} should, {} lower", counted(step.into(), "bit")));
+    }
+    Some(format!(
+        "Each colour is moved down, so the picture is dark: {}. A controller with fewer bits belongs on the \
+         panel's top lines; check the wiring and the pixel format.",
+        clauses.join("; ")
+    ))
+}
+
+/// The two bytes of RGB565, which on the wire look like a tangle of data lines. A deeper bus has them in its top bits.
+fn swapped_bytes(pair: &FramePair, lines: &DataLineFaults) -> Option<Cause> {
+    let [red, green, blue] = pair.layout.pins.groups.as_slice() else { return None };
+    let is_swapped = |low: &Group, high: &Group| {
+        let mut word = Vec::new();
+        for (group, bits) in [(low, 5), (green, 6), (high, 5)] {
+            let Some(lowest) = group.bits.checked_sub(bits) else { return false };
+            word.extend((lowest..group.bits).map(|bit| group.pin(bit)));
+        }
+        let shows_it = word.iter().any(|&pin| !lines.may_carry(pin, Carries::Pin(pin)));
+        shows_it && (0..16).all(|bit| lines.may_carry(word[bit], Carries::Pin(word[bit ^ 8])))
+    };
+    if !is_swapped(blue, red) && !is_swapped(red, blue) {
+        return None;
+    }
+    Some(Cause::new(
+        BYTE_ORDER,
+        format!("The two bytes of each RGB565 pixel are exchanged. {BYTE_ORDER_REMEDY}"),
+    ))
 }

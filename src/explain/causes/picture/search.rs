@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::lines::DataLineFaults;
-use super::motion::Guesses;
-use super::trial::Trial;
-use super::{byte_order, data_lines, mirrored, shifted, slipped, stride};
+use super::data_lines;
+use super::data_lines::DataLineFaults;
+use super::reordered::{exchanges, mirrorings, quarter_turn, strides, with_bytes_too};
+use super::shifted::{shifts, slips};
+use super::trial::{Guesses, Trial};
 use crate::bus::pins::Pins;
 use crate::explain::cause::Cause;
 use crate::measure::Frame;
@@ -20,7 +21,7 @@ pub(crate) fn picture_causes(picture: &Image, frame: &Frame, wires: &Pins) -> Ve
     let mut causes = if picture.fits(&frame.layout) {
         search(&FramePair::new(picture, frame), wires)
     } else {
-        vec![mirrored::turned(&frame.layout, picture)]
+        vec![quarter_turn(&frame.layout, picture)]
     };
     for cause in &mut causes {
         cause.checks.push(PICTURE_CHECK.to_owned());
@@ -57,9 +58,9 @@ fn one_mistake(pair: &FramePair, trial: &Trial, miswiring: Option<Cause>) -> Opt
     let landmarks = Landmarks::find(pair, RunMatch::Samples);
     // On stripes and bars, these three can give the very same frame.
     let rivals = [
-        (confirmed(shifted::guesses(pair, &landmarks)), "a shift"),
+        (confirmed(shifts(pair, &landmarks)), "a shift"),
         (miswiring, "wrong data lines"),
-        (confirmed(mirrored::guesses(pair)), "mirroring"),
+        (confirmed(mirrorings(pair)), "mirroring"),
     ];
     let mut fitting = rivals.into_iter().filter_map(|(cause, name)| Some((cause?, name)));
     if let Some((mut cause, _)) = fitting.next() {
@@ -69,9 +70,9 @@ fn one_mistake(pair: &FramePair, trial: &Trial, miswiring: Option<Cause>) -> Opt
         }
         return Some(cause);
     }
-    confirmed(byte_order::guesses(pair))
-        .or_else(|| confirmed(stride::guesses(pair, &landmarks)))
-        .or_else(|| confirmed(slipped::guesses(pair, &landmarks, &trial.wrong)))
+    confirmed(exchanges(pair))
+        .or_else(|| confirmed(strides(pair, &landmarks)))
+        .or_else(|| confirmed(slips(pair, &landmarks, &trial.wrong)))
 }
 
 /// `early_lines` are the faults that the frame's start shows, before any slip.
@@ -83,15 +84,13 @@ fn two_mistakes(pair: &FramePair, trial: &Trial, early_lines: &DataLineFaults, w
         })
     };
     let landmarks = Landmarks::find(pair, RunMatch::Switching);
-    let found = confirmed(shifted::guesses(pair, &landmarks))
-        .or_else(|| confirmed(mirrored::guesses(pair)))
-        .or_else(|| confirmed(byte_order::guesses(pair)))
-        .or_else(|| confirmed(stride::guesses(pair, &landmarks)))
-        .or_else(|| {
-            confirmed(slipped::guesses(pair, &landmarks, &trial.wrong_despite(&early_lines.faults())))
-        });
+    let found = confirmed(shifts(pair, &landmarks))
+        .or_else(|| confirmed(mirrorings(pair)))
+        .or_else(|| confirmed(exchanges(pair)))
+        .or_else(|| confirmed(strides(pair, &landmarks)))
+        .or_else(|| confirmed(slips(pair, &landmarks, &trial.wrong_despite(&early_lines.faults()))));
     match found {
-        Some((motion, lines)) if motion.id == lines.id => vec![byte_order::with_bytes_too(motion)],
+        Some((motion, lines)) if motion.id == lines.id => vec![with_bytes_too(motion)],
         Some((motion, lines)) => vec![motion, lines],
         None => Vec::new(),
     }

@@ -1,8 +1,7 @@
 use std::sync::Arc;
 
-use super::lines::DataLineFaults;
-use super::motion::{Motion, offset, shorter_way};
-use super::trial::Trial;
+use super::data_lines::DataLineFaults;
+use super::trial::{Motion, Trial, offset, shorter_way};
 use super::{data_lines, picture_causes};
 use crate::bus::Bus;
 use crate::explain::Cause;

@@ -1,10 +1,14 @@
-//! Panels as text for a terminal.
+//! Lists that hold no verdict: the panels and their limits, and the commands in a capture.
 
+use std::io::{self, Write};
+
+use super::model::{CaptureReport, Report};
 use super::terminal::{columns, labelled};
 use crate::bus::pins::{CLOCK, Class, Control, OTHERS, Pins};
 use crate::panel::{Panel, Supply};
 use crate::signal::pins::PinSet;
 use crate::signal::units::{Unit, show};
+use crate::support::text::printable;
 
 pub(crate) fn panel_list(panels: &[Panel]) -> String {
     let row = |panel: &Panel| {
@@ -77,4 +81,28 @@ fn limit_table(supply: &Supply, pins: &Pins) -> Vec<String> {
     let mut lines = columns(&["Symbol", "Name", &limit, "Measure", "Table"], rows, 1, &[]);
     lines.extend(notes);
     lines
+}
+
+/// The first capture's transcript has them all by now.
+pub(crate) fn commands(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let Some(first) = report.captures.first() else { return Ok(()) };
+    if report.has_several() {
+        writeln!(out, "{}", heading(first))?;
+    }
+    first.commands.as_ref().map_or(Ok(()), |commands| commands.copy_to(out))
+}
+
+/// Moves the latest capture's commands behind the first's. A transcript for each would take a MiB or an open file.
+pub(crate) fn gather_commands(captures: &mut [CaptureReport]) {
+    if let [first, .., latest] = captures
+        && let Some(all) = &first.commands
+        && let Some(own) = latest.commands.take()
+    {
+        all.add(heading(latest));
+        all.append(&own);
+    }
+}
+
+fn heading(capture: &CaptureReport) -> String {
+    format!("# {}", printable(&capture.path))
 }
