@@ -11,8 +11,10 @@ use crate::support::error::{Error, Result};
 use crate::support::text::list;
 use crate::verdict::Status;
 
-/// The report on about 1,000 captures. What is kept of a text can take several times its size.
+/// Enough for the report on about 1,000 captures. Once parsed, a file can take several times its size in memory.
 const MAX_BYTES: u64 = 32 << 20;
+/// A change is rounded to a millionth, since reading a number back from its digits may move its last bit.
+const CHANGE_STEPS_PER_UNIT: f64 = 1e6;
 
 /// Only fields that the first release wrote are read.
 #[derive(Deserialize)]
@@ -134,8 +136,7 @@ impl EarlierCapture {
     fn margin_change(&self, check: &Check) -> Option<f64> {
         let before = self.same_row(check)?.worst.as_ref()?.margin;
         let now = check.worst.as_ref()?.margin;
-        // Reading a number back from its digits may move its last bit.
-        Some(((now - before) * 1e6).round() / 1e6)
+        Some(((now - before) * CHANGE_STEPS_PER_UNIT).round() / CHANGE_STEPS_PER_UNIT)
     }
 
     /// A sentence for each kind of change, the worst outcome first.

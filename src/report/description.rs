@@ -111,7 +111,7 @@ pub(crate) struct Misfit {
     pub reason: String,
 }
 
-/// What a kind of bus makes of the counts of a capture.
+/// The picture's size and the parts of its lines and frames, as the bus's own code reads them from a capture.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Geometry {
     /// "TFT", "colour STN, dual scan".
@@ -126,7 +126,7 @@ pub(crate) struct Geometry {
     pub vertical: AxisFigures,
 }
 
-/// One count, as the range in which the samples leave it.
+/// A count, as the range of values that the samples allow.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Figure(pub Bounds);
 
@@ -151,7 +151,7 @@ impl Figure {
     }
 }
 
-/// An axis with its doubts.
+/// The parts of a line or of a frame, each with its uncertainty.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct AxisFigures {
     pub active: Option<Figure>,

@@ -7,7 +7,7 @@ use crate::signal::units::{Unit, show};
 use crate::support::text::{list, printable};
 
 const COMMENT_WIDTH: usize = 100;
-/// Follows a value that only stands in.
+/// The comment after a placeholder value.
 pub(crate) const NOT_SHOWN: &str = "  # not shown by the capture: take it from the datasheet";
 
 pub(crate) struct SpecDraft<'a> {
@@ -40,18 +40,13 @@ impl SpecDraft<'_> {
     pub fn text(&self) -> String {
         let mut rows = vec!["[limits]".to_owned()];
         rows.extend(self.limits.iter().map(DraftLimit::text));
-        let mut blocks = vec![self.heading(), self.panel(), self.pins(), rows.join("\n")];
+        let comments: String = self.comments.iter().map(|text| comment(text) + "\n").collect();
+        let mut blocks = vec![comments + "format_version = 1", self.panel(), self.pins(), rows.join("\n")];
         if !self.unsettled.is_empty() {
             let names = list(self.unsettled.iter().map(|measure| measure.name));
             blocks.push(comment(&format!("Left out, as this capture cannot settle them: {names}.")));
         }
         blocks.join("\n\n") + "\n"
-    }
-
-    fn heading(&self) -> String {
-        let mut lines: Vec<String> = self.comments.iter().map(|text| comment(text)).collect();
-        lines.push("format_version = 1".to_owned());
-        lines.join("\n")
     }
 
     fn panel(&self) -> String {
@@ -107,10 +102,10 @@ fn comment(text: &str) -> String {
     textwrap::fill(&printable(text), options)
 }
 
-fn side(key: &str, seen: Option<i64>, stand_in: usize) -> String {
+fn side(key: &str, seen: Option<i64>, placeholder: usize) -> String {
     match seen {
         Some(pixels) => format!("{key} = {pixels}"),
-        None => format!("{key} = {stand_in}{NOT_SHOWN}"),
+        None => format!("{key} = {placeholder}{NOT_SHOWN}"),
     }
 }
 

@@ -8,6 +8,7 @@ use crate::signal::time::ResolutionSource;
 use crate::signal::units::{Unit, show, show_moment};
 use crate::support::text::counted;
 
+/// A simulation may dump far more signals than anyone reads in a terminal.
 const LISTED_CHANNELS: usize = 200;
 
 #[derive(Serialize)]
@@ -58,29 +59,31 @@ impl Inspection {
         let mut lines = self.heading();
         lines.push(String::new());
         lines.extend(self.channel_table());
-        let notes = self.all_notes();
+        let mut notes = self.notes.clone();
+        let uncounted =
+            self.channels.iter().filter(|channel| channel.edges.is_none() && channel.kind != "other").count();
+        if uncounted > 0 {
+            let channels = counted(uncounted as u64, "further channel");
+            notes.push(format!(
+                "Edges are not counted on {channels}; name one with --channel, or list all with --json."
+            ));
+        }
         if !notes.is_empty() {
             lines.push(String::new());
         }
-        for note in notes {
-            lines.push(labelled("Note", &note));
-        }
+        lines.extend(notes.iter().map(|note| labelled("Note", note)));
         lines.join("\n") + "\n"
     }
 
     fn heading(&self) -> Vec<String> {
         let mut lines = vec![labelled("Capture", &self.path), labelled("Format", self.format)];
-        if let Some(start) = self.start_ns
-            && let Some(duration) = self.duration_ns
-        {
+        if let (Some(start), Some(duration)) = (self.start_ns, self.duration_ns) {
             let length = show(duration, Unit::Nanoseconds);
             let from = show_moment(start);
             let to = show_moment(start + duration);
             lines.push(labelled("Length", &format!("{length}, from {from} to {to}")));
         }
-        if let Some(period) = self.resolution_ns
-            && let Some(source) = self.resolution_source
-        {
+        if let (Some(period), Some(source)) = (self.resolution_ns, self.resolution_source) {
             lines.push(labelled("Sampling", &resolution_text(period, source)));
         }
         lines
@@ -96,47 +99,18 @@ impl Inspection {
         let rows = listed.map(|channel| channel.cells(has_voltages)).collect();
         columns(&header, rows, 0, &[2, 3, 4, 5])
     }
-
-    fn all_notes(&self) -> Vec<String> {
-        let mut notes = self.notes.clone();
-        let uncounted = self.channels.iter().filter(|channel| channel.is_uncounted()).count();
-        if uncounted > 0 {
-            notes.push(format!(
-                "Edges are not counted on {}; name one with --channel, or list all with --json.",
-                counted(uncounted as u64, "further channel")
-            ));
-        }
-        notes
-    }
 }
 
 impl ChannelSummary {
     fn cells(&self, with_voltages: bool) -> Vec<String> {
         let kind = if self.width > 1 { format!("{} bits", self.width) } else { self.kind.to_owned() };
-        let edges = match self.edges {
-            Some(edges) => edges.to_string(),
-            None => String::new(),
-        };
-        let rate = match self.rate_hz {
-            Some(rate) if rate > 0.0 => show(rate, Unit::Hertz),
-            _ => String::new(),
-        };
+        let cell = |value: Option<f64>, unit| value.map_or(String::new(), |value| show(value, unit));
+        let edges = self.edges.map_or(String::new(), |edges| edges.to_string());
+        let rate = cell(self.rate_hz.filter(|&rate| rate > 0.0), Unit::Hertz);
         let mut cells = vec![self.name.clone(), kind, edges, rate];
         if with_voltages {
-            cells.push(volts_cell(self.low_v));
-            cells.push(volts_cell(self.high_v));
+            cells.extend([cell(self.low_v, Unit::Volts), cell(self.high_v, Unit::Volts)]);
         }
         cells
-    }
-
-    fn is_uncounted(&self) -> bool {
-        self.edges.is_none() && self.kind != "other"
-    }
-}
-
-fn volts_cell(volts: Option<f64>) -> String {
-    match volts {
-        Some(volts) => show(volts, Unit::Volts),
-        None => String::new(),
     }
 }

@@ -18,13 +18,10 @@ pub(crate) fn junit(report: &Report) -> io::Result<String> {
     if let Some(sheet) = report.combined_sheet() {
         suites.add_test_suite(combined_suite(report, &sheet));
     } else {
-        for capture in &report.captures {
-            suites.add_test_suite(capture_suite(capture, report.allows_inconclusive));
-        }
+        let suite = |capture| capture_suite(capture, report.allows_inconclusive);
+        suites.add_test_suites(report.captures.iter().map(suite));
     }
-    for unreadable in &report.errors {
-        suites.add_test_suite(unreadable_suite(unreadable));
-    }
+    suites.add_test_suites(report.errors.iter().map(unreadable_suite));
     suites.set_time(TIME);
     for suite in &mut suites.test_suites {
         suite.set_time(TIME);
@@ -123,9 +120,8 @@ fn outcome(status: Status, message: &str, allows_inconclusive: bool) -> TestCase
     let outcome = match status {
         Status::Pass | Status::Warn => TestCaseStatus::success(),
         Status::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
-        Status::Inconclusive if allows_inconclusive => TestCaseStatus::skipped(),
-        Status::Inconclusive => TestCaseStatus::non_success(NonSuccessKind::Error),
-        Status::NotMeasured | Status::Skipped => TestCaseStatus::skipped(),
+        Status::Inconclusive if !allows_inconclusive => TestCaseStatus::non_success(NonSuccessKind::Error),
+        Status::Inconclusive | Status::NotMeasured | Status::Skipped => TestCaseStatus::skipped(),
     };
     described(outcome, &status.word().to_lowercase(), message)
 }

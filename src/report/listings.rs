@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::model::{CaptureReport, Report};
 use super::terminal::{columns, labelled};
 use crate::bus::pins::{CLOCK, Class, Control, OTHERS, Pins};
-use crate::panel::{Panel, Supply};
+use crate::panel::{Panel, Row, Supply};
 use crate::signal::pins::PinSet;
 use crate::signal::units::{Unit, show};
 use crate::support::text::printable;
@@ -62,28 +62,25 @@ fn function(control: &Control, open_polarities: PinSet) -> String {
 }
 
 fn limit_table(supply: &Supply, pins: &Pins) -> Vec<String> {
-    let mut rows = Vec::new();
-    let mut notes = Vec::new();
-    for row in &supply.rows {
-        let table = row.table.clone().unwrap_or_default();
-        rows.push(vec![
+    let cells = |row: &Row| {
+        let measure =
+            row.measure.between.map_or(row.measure.name.to_owned(), |between| pins.interval_text(between));
+        vec![
             row.id.clone(),
             row.name.clone(),
             row.limit_text(),
-            row.measure.between.map_or(row.measure.name.to_owned(), |between| pins.interval_text(between)),
-            table,
-        ]);
-        if let Some(note) = &row.note {
-            notes.push(labelled("Note", note));
-        }
-    }
+            measure,
+            row.table.clone().unwrap_or_default(),
+        ]
+    };
     let limit = format!("Limit at {}", show(supply.vdd, Unit::Volts));
-    let mut lines = columns(&["Symbol", "Name", &limit, "Measure", "Table"], rows, 1, &[]);
-    lines.extend(notes);
+    let header = ["Symbol", "Name", &limit, "Measure", "Table"];
+    let mut lines = columns(&header, supply.rows.iter().map(cells).collect(), 1, &[]);
+    lines.extend(supply.rows.iter().flat_map(|row| &row.note).map(|note| labelled("Note", note)));
     lines
 }
 
-/// The first capture's transcript has them all by now.
+/// Writes the commands of all captures, which [`gather_commands`] has moved into the first one's transcript.
 pub(crate) fn commands(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let Some(first) = report.captures.first() else { return Ok(()) };
     if report.has_several() {

@@ -21,31 +21,27 @@ pub(crate) fn markdown(report: &Report) -> String {
             blocks.push(format!("> **Cause{place}:** {}", escaped(&cause.paragraph())));
         }
     }
-    if let Some(hint) = report.hint() {
-        blocks.push(escaped(hint));
-    }
-    if let Some(sheet) = report.combined_sheet() {
+    blocks.extend(report.hint().map(escaped));
+    let combined = report.combined_sheet();
+    if let Some(sheet) = &combined {
         blocks.push(format!("### {} captures combined", report.captures.len()));
-        blocks.extend(sheet_blocks(&sheet));
-        for capture in &report.captures {
-            blocks.push(heading(capture, false));
-            blocks.push(fact_list(capture));
-        }
-    } else {
-        for capture in &report.captures {
-            blocks.push(heading(capture, report.has_several()));
+        blocks.extend(sheet_blocks(sheet));
+    }
+    for capture in &report.captures {
+        blocks.push(heading(capture, report.has_several() && combined.is_none()));
+        if combined.is_none() {
             blocks.extend(sheet_blocks(&capture.sheet()));
-            blocks.push(fact_list(capture));
         }
+        blocks.push(fact_list(capture));
     }
     blocks.join("\n\n") + "\n"
 }
 
 fn sheet_blocks(sheet: &Sheet) -> Vec<String> {
     let mut blocks = Vec::new();
-    let remarks = sheet.remarks();
+    let remarks: Vec<String> = sheet.remarks().iter().map(remark_line).collect();
     if !remarks.is_empty() {
-        blocks.push(remark_list(&remarks));
+        blocks.push(remarks.join("\n"));
     }
     blocks.extend(sheet.notes.iter().map(|note| escaped(note)));
     let columns = TableColumn::all_of(sheet);
@@ -74,13 +70,9 @@ fn heading(capture: &CaptureReport, has_own_verdict: bool) -> String {
     if has_own_verdict { format!("### {path}: {}", capture.verdict.word()) } else { format!("### {path}") }
 }
 
-fn remark_list(remarks: &[Remark]) -> String {
-    let mut lines = Vec::new();
-    for remark in remarks {
-        let words = format!("{} {}", remark.headline(), remark.advice.unwrap_or_default());
-        lines.push(format!("- {} {}", status_text(remark.status), escaped(words.trim_end())));
-    }
-    lines.join("\n")
+fn remark_line(remark: &Remark) -> String {
+    let words = format!("{} {}", remark.headline(), remark.advice.unwrap_or_default());
+    format!("- {} {}", status_text(remark.status), escaped(words.trim_end()))
 }
 
 fn table(columns: &[TableColumn], rows: &[SheetRow]) -> String {
@@ -105,10 +97,7 @@ fn table_line(columns: &[TableColumn], cell: impl Fn(TableColumn) -> String) -> 
 
 fn fact_list(capture: &CaptureReport) -> String {
     let mut facts = vec![Fact::new("Capture", capture.contents_text())];
-    facts.extend(capture.setup());
-    for note in &capture.notes {
-        facts.push(Fact::new("Note", note.clone()));
-    }
+    facts.extend(capture.setup().into_iter().chain(capture.note_facts()));
     let lines: Vec<String> =
         facts.iter().map(|fact| format!("- {}: {}", fact.label, escaped(&fact.text))).collect();
     lines.join("\n")
@@ -122,23 +111,20 @@ fn status_text(status: Status) -> String {
 /// The text with nothing in it that Markdown, or the HTML within it, would act on.
 fn escaped(text: &str) -> String {
     let text = printable(text);
+    let is_within_word = |at: usize| {
+        text[..at].ends_with(char::is_alphanumeric) && text[at + 1..].starts_with(char::is_alphanumeric)
+    };
     let mut escaped = String::new();
     for (at, c) in text.char_indices() {
         match c {
             '<' => escaped += "&lt;",
             '>' => escaped += "&gt;",
             '&' => escaped += "&amp;",
-            '_' if is_within_word(&text, at) => escaped.push(c),
+            // An underscore within a word starts no emphasis.
+            '_' if is_within_word(at) => escaped.push(c),
             '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' | '@' => escaped.extend(['\\', c]),
             _ => escaped.push(c),
         }
     }
     escaped
-}
-
-/// An underscore there starts no emphasis.
-fn is_within_word(text: &str, underscore: usize) -> bool {
-    let before = &text[..underscore];
-    let after = &text[underscore + 1..];
-    before.ends_with(char::is_alphanumeric) && after.starts_with(char::is_alphanumeric)
 }

@@ -8,17 +8,11 @@ use crate::verdict::{Contender, Origin, Status, Verdict, least_margin_first};
 
 impl Report {
     pub(super) fn word(&self) -> String {
-        match self.verdict {
-            Some(verdict) => verdict.word(),
-            None => "NO VERDICT".to_owned(),
-        }
+        self.verdict.map_or("NO VERDICT".to_owned(), Verdict::word)
     }
 
     pub(super) fn status(&self) -> Status {
-        match self.verdict {
-            Some(verdict) => verdict.status(),
-            None => Status::Fail,
-        }
+        self.verdict.map_or(Status::Fail, Verdict::status)
     }
 
     /// The summary of the one sheet, or "of 3 captures, 1 failed and 2 passed".
@@ -29,18 +23,15 @@ impl Report {
         if let Some(sheet) = self.combined_sheet() {
             return sheet.summary();
         }
+        let count = |verdict| self.captures.iter().filter(|capture| capture.verdict == verdict).count();
         let outcomes = [
             (self.errors.len(), "could not be read"),
-            (self.count(Verdict::Fail), "failed"),
-            (self.count(Verdict::Inconclusive), "left checks open"),
-            (self.count(Verdict::Pass), "passed"),
+            (count(Verdict::Fail), "failed"),
+            (count(Verdict::Inconclusive), "left checks open"),
+            (count(Verdict::Pass), "passed"),
         ];
-        let mut parts = Vec::new();
-        for (count, words) in outcomes {
-            if count > 0 {
-                parts.push(format!("{count} {words}"));
-            }
-        }
+        let parts =
+            outcomes.iter().filter(|(count, _)| *count > 0).map(|(count, words)| format!("{count} {words}"));
         format!("of {} captures, {}", self.captures.len() + self.errors.len(), list(parts))
     }
 
@@ -62,10 +53,6 @@ impl Report {
             }
         }
         None
-    }
-
-    fn count(&self, verdict: Verdict) -> usize {
-        self.captures.iter().filter(|capture| capture.verdict == verdict).count()
     }
 
     /// A row's worst result, among the captures that measured it if any did.

@@ -16,7 +16,6 @@ pub(super) struct Sheet<'a> {
     pub rows: Vec<SheetRow<'a>>,
     pub tables: &'a [Table],
     pub is_combined: bool,
-
     /// What else a reader should know of the verdict.
     pub notes: Vec<String>,
 }
@@ -27,7 +26,7 @@ pub(super) struct SheetRow<'a> {
     /// The capture that the figures are from, and its place among those combined, from 1.
     pub capture: &'a CaptureReport,
     pub number: usize,
-    /// What tells it from the others in few letters.
+    /// That capture's file name, or its whole path if another has the same name.
     name: &'a str,
 }
 
@@ -39,18 +38,10 @@ pub(super) struct TableRows<'a> {
 
 impl CaptureReport {
     pub(super) fn sheet(&self) -> Sheet<'_> {
-        let rows: Vec<SheetRow> = self
-            .checks
-            .iter()
-            .map(|check| SheetRow { check, capture: self, number: 1, name: &self.path })
-            .collect();
-        Sheet {
-            verdict: self.verdict,
-            notes: lacking_rows_note(&rows),
-            rows,
-            tables: &self.tables,
-            is_combined: false,
-        }
+        let row = |check| SheetRow { check, capture: self, number: 1, name: &self.path };
+        let rows: Vec<SheetRow> = self.checks.iter().map(row).collect();
+        let notes = lacking_rows_note(&rows);
+        Sheet { verdict: self.verdict, rows, tables: &self.tables, is_combined: false, notes }
     }
 }
 
@@ -64,18 +55,11 @@ impl Report {
         let mut rows = Vec::new();
         for (row, check) in combined.checks.iter().enumerate() {
             let capture = &self.captures[check.shown_from];
-            rows.push(SheetRow {
-                check: &capture.checks[row],
-                number: check.shown_from + 1,
-                name: short_name(&capture.path, &self.captures),
-                capture,
-            });
+            let name = short_name(&capture.path, &self.captures);
+            rows.push(SheetRow { check: &capture.checks[row], capture, number: check.shown_from + 1, name });
         }
-
         let mut notes = lacking_rows_note(&rows);
-        for capture in &self.captures {
-            notes.extend(overruled_notes(&rows, capture));
-        }
+        notes.extend(self.captures.iter().flat_map(|capture| overruled_notes(&rows, capture)));
         Some(Sheet { verdict: self.verdict?, rows, tables: &combined.tables, is_combined: true, notes })
     }
 }
@@ -100,7 +84,7 @@ fn lacking_rows_note(rows: &[SheetRow]) -> Vec<String> {
     )]
 }
 
-/// On the rows that this capture leaves open and another passes, which may be shorter or lack a pin.
+/// Notes on the rows that this capture leaves inconclusive and another passes. The other may be shorter or lack a pin.
 fn overruled_notes(rows: &[SheetRow], capture: &CaptureReport) -> Vec<String> {
     let mut fuller = Vec::new();
     let mut beyond = Vec::new();
@@ -158,7 +142,7 @@ impl<'a> Sheet<'a> {
         self.rows.iter().any(|row| row.check.margin_change.is_some())
     }
 
-    /// Whether the verdict is inconclusive only for want of a row to judge.
+    /// Whether the verdict is inconclusive only because no row was judged.
     pub fn has_judged_nothing(&self) -> bool {
         !self.rows.iter().any(|row| row.check.status.is_judged())
     }
@@ -167,6 +151,20 @@ impl<'a> Sheet<'a> {
     pub fn summary(&self) -> String {
         let counts = counts_text(&self.rows);
         if self.has_judged_nothing() { format!("nothing was judged, {counts}") } else { counts }
+    }
+
+    /// Worst first. Rows with the same words share a remark.
+    pub(super) fn remarks(&self) -> Vec<Remark<'a>> {
+        let mut remarks: Vec<Remark> = Vec::new();
+        for &row in &self.rows {
+            let Some(remark) = Remark::on(row, self.is_combined) else { continue };
+            match remarks.iter_mut().find(|earlier| earlier.says_the_same_as(&remark)) {
+                Some(earlier) => earlier.ids.push(&row.check.id),
+                None => remarks.push(remark),
+            }
+        }
+        remarks.sort_by_key(|remark| remark.status.concern());
+        remarks
     }
 }
 
@@ -187,7 +185,7 @@ impl TableRows<'_> {
         }
     }
 
-    /// The table's verdict, told as skipped where all its rows are.
+    /// The table's verdict, shown as skipped where all its rows are.
     pub fn status(&self) -> Option<Status> {
         let table = self.table?;
         Some(if table.skipped == self.rows.len() { Status::Skipped } else { table.verdict })
@@ -212,30 +210,24 @@ impl TableRows<'_> {
     }
 }
 
-fn ids_with<'a>(rows: &[SheetRow<'a>], status: Status) -> Vec<&'a str> {
-    rows.iter().filter(|row| row.check.status == status).map(|row| row.check.id.as_str()).collect()
-}
-
 fn counts_text(rows: &[SheetRow]) -> String {
     let mut parts = Vec::new();
     for status in Status::BY_CONCERN {
-        let ids = ids_with(rows, status);
-        if !ids.is_empty() {
-            parts.push(count_text(status, &ids));
-        }
+        let ids: Vec<&str> =
+            rows.iter().filter(|row| row.check.status == status).map(|row| &*row.check.id).collect();
+        let count = ids.len();
+        parts.push(match status {
+            _ if count == 0 => continue,
+            Status::Fail if ids.concat().len() < ROOM_FOR_IDS => {
+                format!("{count} failed ({})", ids.join(", "))
+            }
+            Status::Fail => format!("{count} failed"),
+            Status::Pass => format!("{count} passed"),
+            Status::Warn => format!("{count} with a warning"),
+            other => format!("{count} {}", other.word()),
+        });
     }
     parts.join(", ")
-}
-
-fn count_text(status: Status, ids: &[&str]) -> String {
-    let count = ids.len();
-    match status {
-        Status::Fail if ids.concat().len() < ROOM_FOR_IDS => format!("{count} failed ({})", ids.join(", ")),
-        Status::Fail => format!("{count} failed"),
-        Status::Pass => format!("{count} passed"),
-        Status::Warn => format!("{count} with a warning"),
-        other => format!("{count} {}", other.word()),
-    }
 }
 
 /// What is said of one row, or of several alike.
@@ -263,10 +255,8 @@ impl<'a> Remark<'a> {
     }
 
     fn says_the_same_as(&self, other: &Self) -> bool {
-        self.status == other.status
-            && self.path == other.path
-            && self.finding == other.finding
-            && self.advice == other.advice
+        (self.status, self.path, &self.finding, self.advice)
+            == (other.status, other.path, &other.finding, other.advice)
     }
 
     /// "tDS, tDH", or "trCP in scope.csv".
@@ -284,22 +274,7 @@ impl<'a> Remark<'a> {
     }
 }
 
-impl<'a> Sheet<'a> {
-    /// Worst first. Rows with the same words are told together.
-    pub(super) fn remarks(&self) -> Vec<Remark<'a>> {
-        let mut remarks: Vec<Remark> = Vec::new();
-        for &row in &self.rows {
-            let Some(remark) = Remark::on(row, self.is_combined) else { continue };
-            match remarks.iter_mut().find(|earlier| earlier.says_the_same_as(&remark)) {
-                Some(earlier) => earlier.ids.push(&row.check.id),
-                None => remarks.push(remark),
-            }
-        }
-        remarks.sort_by_key(|remark| remark.status.concern());
-        remarks
-    }
-}
-
+/// A column of the terminal's and the Markdown's tables.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum TableColumn {
     Symbol,

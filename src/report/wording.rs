@@ -7,6 +7,13 @@ use crate::signal::units::{Scale, Unit, show, show_moment, show_rate};
 use crate::support::text::{counted, list};
 use crate::verdict::{Status, Verdict};
 
+/// Stands in for the file format in the report on a mode file.
+const MODE_FORMAT: &str = "mode";
+
+const NS_PER_US: f64 = 1000.0;
+/// A range that starts in nanoseconds stays in them up to four digits. Beyond that, each end has its own unit.
+const WIDEST_RANGE_NS: f64 = 10_000.0;
+
 impl Status {
     /// From the most to the least worrying.
     pub(super) const BY_CONCERN: [Self; 6] =
@@ -65,8 +72,7 @@ impl Check {
     }
 
     pub(super) fn measured_text(&self) -> String {
-        let Some(min) = self.min else { return String::new() };
-        let Some(max) = self.max else { return String::new() };
+        let (Some(min), Some(max)) = (self.min, self.max) else { return String::new() };
         if self.derived {
             format!("{} (derived)", self.range_text(min, max))
         } else if !self.counts_faults() {
@@ -79,8 +85,8 @@ impl Check {
     }
 
     fn range_text(&self, min: f64, max: f64) -> String {
-        let starts_in_nanoseconds = self.quantity == Unit::Nanoseconds && min.abs() < 1000.0;
-        if starts_in_nanoseconds && max >= 10_000.0 {
+        let starts_in_nanoseconds = self.quantity == Unit::Nanoseconds && min.abs() < NS_PER_US;
+        if starts_in_nanoseconds && max >= WIDEST_RANGE_NS {
             // Nanoseconds would be lost in a unit that suits the other end.
             return format!("{}–{}", self.show(min), show(max, self.quantity));
         }
@@ -149,17 +155,12 @@ impl Check {
 impl Measurement {
     /// "at 2.39207 ms (frame 1, line 41)".
     pub(super) fn place(&self) -> String {
-        let mut text = String::new();
-        if let Some(pin) = &self.pin {
-            text += &format!("on {pin} ");
+        let pin = self.pin.as_ref().map_or(String::new(), |pin| format!("on {pin} "));
+        let moment = show_moment(self.time_ns);
+        match (self.frame, self.line) {
+            (Some(frame), Some(line)) => format!("{pin}at {moment} (frame {frame}, line {line})"),
+            _ => format!("{pin}at {moment}"),
         }
-        text += &format!("at {}", show_moment(self.time_ns));
-        if let Some(frame) = self.frame
-            && let Some(line) = self.line
-        {
-            text += &format!(" (frame {frame}, line {line})");
-        }
-        text
     }
 }
 
@@ -188,13 +189,15 @@ impl CaptureReport {
     pub(super) fn setup(&self) -> Vec<Fact> {
         let mut facts = vec![Fact::new("Panel", self.panel_text())];
         if !self.is_of_mode() {
-            facts.push(Fact::new("Sampling", self.resolution_text()));
-            facts.push(Fact::new("Wiring", self.wiring_text()));
+            facts.push(Fact::new("Sampling", resolution_text(self.resolution_ns, self.resolution_source)));
+            facts.push(Fact::new("Wiring", self.mappings.join(", ")));
         }
-        if let Some(baseline) = &self.baseline {
-            facts.push(Fact::new("Baseline", baseline.clone()));
-        }
+        facts.extend(self.baseline.clone().map(|baseline| Fact::new("Baseline", baseline)));
         facts
+    }
+
+    pub(super) fn note_facts(&self) -> impl Iterator<Item = Fact> {
+        self.notes.iter().map(|note| Fact::new("Note", note.clone()))
     }
 
     pub(super) fn panel_text(&self) -> String {
@@ -216,23 +219,11 @@ impl CaptureReport {
         format!("{}, {duration}, {frames}", self.format)
     }
 
-    pub(super) fn resolution_text(&self) -> String {
-        resolution_text(self.resolution_ns, self.resolution_source)
-    }
-
-    pub(super) fn wiring_text(&self) -> String {
-        self.mappings.join(", ")
-    }
-}
-
-const FORMAT: &str = "mode";
-
-impl CaptureReport {
-    /// From the report on the mode's ideal bus.
+    /// Turns the report on a mode's ideal bus into that on the mode file, which has figures but no times.
     pub(crate) fn of_mode(mut self, size_bytes: Option<u64>, notes: Vec<String>) -> Self {
         for check in &mut self.checks {
-            if let Some(worst) =
-                check.worst.as_ref().filter(|_| matches!(check.status, Status::Fail | Status::Warn))
+            if let Some(worst) = &check.worst
+                && matches!(check.status, Status::Fail | Status::Warn)
             {
                 check.reason = Some(format!("The mode gives {}.", check.show(worst.value)));
             }
@@ -240,7 +231,7 @@ impl CaptureReport {
             check.evidence.trend.clear();
         }
         Self {
-            format: FORMAT,
+            format: MODE_FORMAT,
             size_bytes,
             duration_ns: 0.0,
             channels: Vec::new(),
@@ -252,7 +243,7 @@ impl CaptureReport {
     }
 
     pub(super) fn is_of_mode(&self) -> bool {
-        self.format == FORMAT
+        self.format == MODE_FORMAT
     }
 }
 

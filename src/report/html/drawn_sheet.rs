@@ -5,7 +5,7 @@ use super::histogram::histogram;
 use super::timeline::timeline;
 use super::timing_diagram::timing_diagram;
 use crate::report::model::Check;
-use crate::report::sheet::{Sheet, TableColumn};
+use crate::report::sheet::{Sheet, SheetRow, TableColumn};
 use crate::verdict::Status;
 
 /// Which rows get drawings.
@@ -40,18 +40,14 @@ pub(super) struct DrawnEvidence<'a> {
 
 impl<'a> DrawnSheet<'a> {
     pub fn new(sheet: Sheet<'a>, detail: Detail) -> Self {
-        let mut evidence = Vec::new();
-        for row in &sheet.rows {
-            let check = row.check;
-            if has_evidence(check) && detail.includes(check.status) {
-                evidence.push(DrawnEvidence {
-                    check,
-                    diagram: timing_diagram(check),
-                    histogram: histogram(check),
-                    timeline: timeline(check, row.capture),
-                });
-            }
-        }
+        let is_drawn = |row: &&SheetRow| has_evidence(row.check) && detail.includes(row.check.status);
+        let draw = |&SheetRow { check, capture, .. }: &SheetRow<'a>| DrawnEvidence {
+            check,
+            diagram: timing_diagram(check),
+            histogram: histogram(check),
+            timeline: timeline(check, capture),
+        };
+        let evidence = sheet.rows.iter().filter(is_drawn).map(draw).collect();
         Self { sheet, evidence }
     }
 
@@ -67,24 +63,17 @@ impl<'a> DrawnSheet<'a> {
         self.evidence.iter().find(|evidence| evidence.check.id == check.id)
     }
 
-    /// With that of the margin bars.
+    /// The margin bars have a column too.
     pub fn column_count(&self) -> usize {
         TableColumn::all_of(&self.sheet).len() + 1
     }
 
     /// The passing time or rate that is nearest to its limit, as a share of it.
     pub fn tightest(&self) -> Option<&Check> {
-        let mut tightest = None;
-        let mut least_share = f64::INFINITY;
-        for row in self.sheet.rows.iter().filter(|row| row.check.status == Status::Pass) {
-            let check = row.check;
-            let Some(share) = margin_share(check) else { continue };
-            if share < least_share {
-                tightest = Some(check);
-                least_share = share;
-            }
-        }
-        tightest
+        let passing =
+            self.sheet.rows.iter().map(|row| row.check).filter(|check| check.status == Status::Pass);
+        let shares = passing.filter_map(|check| Some((check, margin_share(check)?)));
+        shares.reduce(|least, next| if next.1 < least.1 { next } else { least }).map(|(check, _)| check)
     }
 }
 
@@ -95,7 +84,7 @@ fn has_evidence(check: &Check) -> bool {
 
 /// The margin as a share of the limit, for a row where that means something.
 fn margin_share(check: &Check) -> Option<f64> {
-    let margin = check.margin?;
+    let margin = check.margin.filter(|margin| margin.is_finite())?;
     let bound = check.bound?;
     let has_fixed_limit = check.limit.min.is_some() || check.limit.max.is_some();
     let is_comparable = has_fixed_limit && bound > 0.0 && !check.quantity.is_count();
@@ -107,7 +96,7 @@ const LIMIT_AT: f64 = 33.0;
 /// So that any margin but zero can be seen.
 const LEAST_WIDTH: f64 = 3.0;
 
-/// In percent of the track.
+/// The bar that shows a row's margin as a share of its limit. Both figures are in percent of the track.
 pub(super) struct MarginBar {
     pub left: f64,
     pub width: f64,
@@ -121,16 +110,10 @@ impl Check {
         let margin = self.margin?;
         let share = (margin / self.bound?.abs()).clamp(-1.0, 1.0);
         if margin == 0.0 || share == 0.0 {
-            Some(MarginBar { left: LIMIT_AT, width: 0.0 })
-        } else if share < 0.0 {
-            let width = width_of(-share, LIMIT_AT);
-            Some(MarginBar { left: LIMIT_AT - width, width })
-        } else {
-            Some(MarginBar { left: LIMIT_AT, width: width_of(share, 100.0 - LIMIT_AT) })
+            return Some(MarginBar { left: LIMIT_AT, width: 0.0 });
         }
+        let room = if share < 0.0 { LIMIT_AT } else { 100.0 - LIMIT_AT };
+        let width = (share.abs() * room).round().max(LEAST_WIDTH);
+        Some(MarginBar { left: if share < 0.0 { LIMIT_AT - width } else { LIMIT_AT }, width })
     }
-}
-
-fn width_of(share: f64, room: f64) -> f64 {
-    (share * room).round().max(LEAST_WIDTH)
 }

@@ -17,7 +17,12 @@ use crate::signal::units::{show_moment, show_size};
 use crate::support::text::printable_lines;
 use crate::verdict::Status;
 
-pub(super) const MAX_BYTES: usize = 1_950_000;
+/// The page promises to stay under 2 MB.
+const MAX_BYTES: usize = 1_950_000;
+/// What all pictures together may take, before base64 adds its third.
+const PICTURE_BYTES: usize = 900_000;
+/// A picture this narrow is not made smaller still.
+const LEAST_WIDTH: usize = 8;
 
 #[derive(Template)]
 #[template(path = "report.html")]
@@ -33,7 +38,6 @@ pub(crate) fn html(report: &Report) -> io::Result<String> {
     let DrawnBytes { all_rows, rows_needing_attention } = report.drawn_bytes;
     // A combined page draws a passing row only once, however many captures there are.
     let fullest = if report.combined.is_some() { rows_needing_attention } else { all_rows };
-    // With very many captures, the drawings of passing rows give way, and then the others.
     for (detail, least_bytes) in
         [(Detail::AllRows, fullest), (Detail::RowsNeedingAttention, rows_needing_attention)]
     {
@@ -55,7 +59,11 @@ fn render(report: &Report, detail: Detail) -> io::Result<String> {
         if combined.is_some() && detail == Detail::AllRows { Detail::RowsNeedingAttention } else { detail };
     let mut sections = Vec::new();
     for (index, capture) in report.captures.iter().enumerate() {
-        sections.push(PageSection::new(index + 1, capture, own_detail));
+        sections.push(PageSection {
+            number: index + 1,
+            capture,
+            drawn: DrawnSheet::new(capture.sheet(), own_detail),
+        });
     }
     let is_abridged = detail != Detail::AllRows;
     let page = Page { report, combined, sections, version: env!("CARGO_PKG_VERSION"), is_abridged };
@@ -92,59 +100,40 @@ impl Status {
     }
 }
 
-pub(super) struct PageSection<'a> {
-    pub number: usize,
-    pub capture: &'a CaptureReport,
-    pub drawn: DrawnSheet<'a>,
+/// What `templates/capture.html` shows of one capture.
+struct PageSection<'a> {
+    number: usize,
+    capture: &'a CaptureReport,
+    drawn: DrawnSheet<'a>,
 }
 
 impl<'a> PageSection<'a> {
-    pub fn new(number: usize, capture: &'a CaptureReport, detail: Detail) -> Self {
-        Self { number, capture, drawn: DrawnSheet::new(capture.sheet(), detail) }
+    /// Either the pictures that show a cause, or the others.
+    fn pictures(&self, shows_cause: bool) -> Vec<&'a PngPicture> {
+        self.capture.pictures.iter().filter(|picture| picture.shows_cause == shows_cause).collect()
     }
 
-    pub fn frames(&self) -> Vec<&'a PngPicture> {
-        self.capture.pictures.iter().filter(|picture| !picture.shows_cause).collect()
-    }
-
-    pub fn cause_pictures(&self) -> Vec<&'a PngPicture> {
-        self.capture.pictures.iter().filter(|picture| picture.shows_cause).collect()
-    }
-
-    pub fn facts(&self) -> Vec<Fact> {
+    fn facts(&self) -> Vec<Fact> {
         let capture = self.capture;
+        let size = capture.size_bytes.map_or(String::new(), |bytes| format!(", {}", show_size(bytes)));
+        let mut contents = capture.contents_text();
+        if !capture.is_of_mode() {
+            let end_ns = capture.start_ns + capture.duration_ns;
+            contents += &format!("; from {} to {}", show_moment(capture.start_ns), show_moment(end_ns));
+        }
         let mut facts =
-            vec![Fact::new("File", file_text(capture)), Fact::new("Contents", contents_text(capture))];
+            vec![Fact::new("File", format!("{}{size}", capture.path)), Fact::new("Contents", contents)];
         facts.extend(capture.setup());
-        for remark in self.drawn.sheet.remarks() {
-            if remark.status == Status::Skipped {
-                facts.push(Fact::new("Waiver", format!("{}. {}", remark.subject(), remark.finding)));
-            }
+        for waiver in self.drawn.sheet.remarks().iter().filter(|remark| remark.status == Status::Skipped) {
+            facts.push(Fact::new("Waiver", format!("{}. {}", waiver.subject(), waiver.finding)));
         }
-        for note in &capture.notes {
-            facts.push(Fact::new("Note", note.clone()));
-        }
+        facts.extend(capture.note_facts());
         facts
     }
 }
 
-fn file_text(capture: &CaptureReport) -> String {
-    match capture.size_bytes {
-        Some(bytes) => format!("{}, {}", capture.path, show_size(bytes)),
-        None => capture.path.clone(),
-    }
-}
-
-/// With the time that was checked, which a mode lacks.
-fn contents_text(capture: &CaptureReport) -> String {
-    let contents = capture.contents_text();
-    if capture.is_of_mode() {
-        return contents;
-    }
-    let end_ns = capture.start_ns + capture.duration_ns;
-    format!("{contents}; from {} to {}", show_moment(capture.start_ns), show_moment(end_ns))
-}
-
+/// Drops the evidence that the page has no room for, so that it does not pile up in memory.
+///
 /// Call it once after each capture is added. For each row, `deciding` has the capture that a combined table would show.
 pub(crate) fn trim_evidence(captures: &mut [CaptureReport], deciding: &[usize], bytes: &mut DrawnBytes) {
     let Some(latest) = captures.last() else { return };
@@ -167,11 +156,6 @@ pub(crate) fn trim_evidence(captures: &mut [CaptureReport], deciding: &[usize], 
     }
 }
 
-/// What all pictures together may take, before base64 adds its third.
-const TOTAL_BYTES: usize = 900_000;
-/// A picture this narrow is not made smaller still.
-const LEAST_WIDTH: usize = 8;
-
 impl From<Picture> for PngPicture {
     fn from(Picture { caption, mut image, shows_cause }: Picture) -> Self {
         let (width, height) = (image.width, image.height);
@@ -185,7 +169,7 @@ impl From<Picture> for PngPicture {
             }
             image = image.halved();
         }
-        picture.reduce_to(TOTAL_BYTES);
+        picture.reduce_to(PICTURE_BYTES);
         picture
     }
 }
@@ -199,15 +183,15 @@ impl PngPicture {
         }
     }
 
-    pub(super) fn base64(&self) -> String {
+    fn base64(&self) -> String {
         STANDARD.encode(&self.pngs[0])
     }
 }
 
 /// Gives all pictures an equal share of the room. Later captures can only make that share smaller.
-pub(super) fn reduce_all(captures: &mut [CaptureReport]) {
+fn reduce_all(captures: &mut [CaptureReport]) {
     let count: usize = captures.iter().map(|capture| capture.pictures.len()).sum();
     for picture in captures.iter_mut().flat_map(|capture| &mut capture.pictures) {
-        picture.reduce_to(TOTAL_BYTES / count);
+        picture.reduce_to(PICTURE_BYTES / count);
     }
 }

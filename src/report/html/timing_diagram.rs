@@ -5,6 +5,9 @@ use crate::report::evidence::{Diagram, Signal, SignalShape, ValueChanges};
 use crate::report::model::Check;
 use crate::signal::units::{Unit, show};
 
+const LEFT: f64 = 62.0;
+const RIGHT: f64 = 590.0;
+
 // From the top of the drawing down.
 const FIGURE_Y: f64 = 15.0;
 const EXTENSION_TOP: f64 = 22.0;
@@ -13,6 +16,32 @@ const SHADE_TOP: f64 = 36.0;
 const SIGNALS_TOP: f64 = 44.0;
 
 const SIGNAL_GAP: f64 = 16.0;
+const WIRE_HEIGHT: f64 = 24.0;
+const VOLTAGE_HEIGHT: f64 = 72.0;
+/// From the middle of a line of text down to its baseline.
+const TO_BASELINE: f64 = 4.0;
+const CHARACTER_WIDTH: f64 = 8.0;
+/// A wire with more changes than this is drawn with a fine line.
+const MANY_CHANGES: usize = 100;
+/// A wire with more changes than this is drawn as a block.
+const TOO_MANY_CHANGES: usize = 600;
+/// The least distance between two edges that holds both heads of an arrow.
+const ARROW_ROOM: f64 = 22.0;
+
+/// The times at the left and the right end, in nanoseconds.
+#[derive(Clone, Copy)]
+struct TimeAxis {
+    start: f64,
+    end: f64,
+}
+
+impl TimeAxis {
+    /// A time beyond either end is put at that end.
+    fn x(self, time: f64) -> f64 {
+        let share = (time - self.start) / (self.end - self.start);
+        LEFT + (RIGHT - LEFT) * share.clamp(0.0, 1.0)
+    }
+}
 
 /// What each part of the drawing is placed by.
 struct DiagramLayout<'a> {
@@ -26,23 +55,12 @@ struct DiagramLayout<'a> {
     bottom: f64,
 }
 
-/// A limit as a stretch of time.
-struct LimitSpan {
-    /// The edge that it is counted from.
-    anchor: f64,
-    end: f64,
-    /// In the check's unit.
-    bound: f64,
-    /// Whether it is counted back from the interval's second edge, as a set-up time is.
-    is_backward: bool,
-}
-
 pub(super) fn timing_diagram(check: &Check) -> Option<SvgDrawing> {
     let layout = DiagramLayout::new(check, check.evidence.diagram.as_ref()?);
     let title = format!("Timing diagram of the worst case of {}", check.id);
     let mut drawing = SvgDrawing::new(title, RIGHT + 50.0, layout.bottom + 38.0);
     layout.shade_limit(&mut drawing);
-    layout.shade_doubt(&mut drawing);
+    layout.shade_uncertainty(&mut drawing);
     layout.draw_signals(&mut drawing);
     layout.draw_dimension(&mut drawing);
     layout.draw_axis(&mut drawing);
@@ -58,38 +76,36 @@ impl<'a> DiagramLayout<'a> {
         Self { check, diagram, axis: TimeAxis { start, end }, from, to, bottom }
     }
 
-    fn limit(&self) -> Option<LimitSpan> {
-        let (anchor, end) = self.diagram.limit?;
-        let bound = self.check.bound?;
-        let is_backward = anchor == self.to && anchor != self.from;
-        Some(LimitSpan { anchor, end, bound, is_backward })
+    /// Whether the limit is counted back from the interval's second edge, as a set-up time is.
+    fn is_backward(&self) -> bool {
+        let anchor = self.diagram.limit.map(|(anchor, _)| anchor);
+        self.check.bound.is_some() && anchor == Some(self.to) && anchor != Some(self.from)
     }
 
     /// Shades where the other edge may not be.
     fn shade_limit(&self, drawing: &mut SvgDrawing) {
-        let Some(limit) = self.limit() else { return };
+        let (Some((anchor, end)), Some(bound)) = (self.diagram.limit, self.check.bound) else { return };
         let forbidden_from = if !self.diagram.is_longest_allowed {
-            limit.anchor
-        } else if limit.is_backward {
+            anchor
+        } else if self.is_backward() {
             self.axis.start
         } else {
             self.axis.end
         };
-        let x = self.axis.x(limit.end);
+        let x = self.axis.x(end);
         drawing.path("forbidden", rectangle(self.axis.x(forbidden_from), x, SHADE_TOP, self.bottom));
-        if self.axis.contains(limit.end) {
+        if (self.axis.start..=self.axis.end).contains(&end) {
             drawing.path("limit", vertical_line(x, SHADE_TOP, self.bottom + 2.0));
-            let text = format!("limit {}", show(limit.bound, self.check.quantity));
+            let text = format!("limit {}", show(bound, self.check.quantity));
             drawing.label("bound", x.clamp(LEFT + 30.0, RIGHT - 30.0), self.bottom + 13.0, text);
         }
     }
 
-    /// Shades how far sampling leaves the other edge in doubt.
-    fn shade_doubt(&self, drawing: &mut SvgDrawing) {
+    /// Shades the uncertainty that sampling leaves in the other edge.
+    fn shade_uncertainty(&self, drawing: &mut SvgDrawing) {
         let uncertainty = self.diagram.uncertainty;
         if uncertainty > 0.0 && self.check.quantity != Unit::Volts {
-            let is_backward = self.limit().is_some_and(|limit| limit.is_backward);
-            let edge = if is_backward { self.from } else { self.to };
+            let edge = if self.is_backward() { self.from } else { self.to };
             let left = self.axis.x(edge - uncertainty);
             let right = self.axis.x(edge + uncertainty);
             drawing.path("doubt", rectangle(left, right, EXTENSION_TOP, self.bottom));
@@ -148,49 +164,12 @@ impl<'a> DiagramLayout<'a> {
 
 /// Heads that do not fit between the lines point at them from outside.
 fn arrow(left: f64, right: f64) -> String {
-    let heads_fit = right - left > 22.0;
-    let head = if heads_fit { 7.0 } else { -7.0 };
-    let overhang = if heads_fit { 0.0 } else { 16.0 };
+    let (head, overhang) = if right - left > ARROW_ROOM { (7.0, 0.0) } else { (-7.0, 16.0) };
     let shaft = format!("M{:.1} {ARROW_Y}H{:.1}", left - overhang, right + overhang);
+    // A head's base is `length` to the right of its tip.
+    let arrow_head = |tip: f64, length: f64| format!("M{tip:.1} {ARROW_Y}l{length} -3v6z");
     shaft + &arrow_head(left, head) + &arrow_head(right, -head)
 }
-
-/// A head whose base is `length` to the right of its tip.
-fn arrow_head(tip: f64, length: f64) -> String {
-    format!("M{tip:.1} {ARROW_Y}l{length} -3v6z")
-}
-
-pub(super) const LEFT: f64 = 62.0;
-pub(super) const RIGHT: f64 = 590.0;
-
-/// The times at the left and the right end, in nanoseconds.
-#[derive(Clone, Copy)]
-pub(super) struct TimeAxis {
-    pub start: f64,
-    pub end: f64,
-}
-
-impl TimeAxis {
-    /// A time beyond either end is put at that end.
-    pub fn x(self, time: f64) -> f64 {
-        let share = (time - self.start) / (self.end - self.start);
-        LEFT + (RIGHT - LEFT) * share.clamp(0.0, 1.0)
-    }
-
-    pub fn contains(self, time: f64) -> bool {
-        (self.start..=self.end).contains(&time)
-    }
-}
-
-const WIRE_HEIGHT: f64 = 24.0;
-const VOLTAGE_HEIGHT: f64 = 72.0;
-/// From the middle of a line of text down to its baseline.
-const TO_BASELINE: f64 = 4.0;
-const CHARACTER_WIDTH: f64 = 8.0;
-/// A wire with more changes than this is drawn with a fine line.
-const MANY_CHANGES: usize = 100;
-/// A wire with more changes than this is drawn as a block.
-const TOO_MANY_CHANGES: usize = 600;
 
 /// The strip of the drawing that one signal has.
 struct SignalStrip {
@@ -206,37 +185,26 @@ struct ValueSpan {
     value: Option<u32>,
 }
 
-/// The voltages at the bottom and the top of a lane.
-#[derive(Clone, Copy)]
-struct VoltageRange {
-    least: f64,
-    most: f64,
-}
-
-pub(super) fn height_of(signal: &Signal) -> f64 {
+fn height_of(signal: &Signal) -> f64 {
     match signal.shape {
         SignalShape::Voltage { .. } => VOLTAGE_HEIGHT,
         SignalShape::Wire(_) | SignalShape::Bus(_) | SignalShape::Busy => WIRE_HEIGHT,
     }
 }
 
-pub(super) fn draw_signal(drawing: &mut SvgDrawing, signal: &Signal, axis: TimeAxis, top: f64) {
-    let lane = SignalStrip { axis, top, height: height_of(signal) };
-    drawing.label("name", LEFT - 8.0, lane.middle() + TO_BASELINE, &signal.name);
+fn draw_signal(drawing: &mut SvgDrawing, signal: &Signal, axis: TimeAxis, top: f64) {
+    let strip = SignalStrip { axis, top, height: height_of(signal) };
+    drawing.label("name", LEFT - 8.0, strip.middle() + TO_BASELINE, &signal.name);
     match &signal.shape {
-        SignalShape::Wire(changes) if changes.len() > TOO_MANY_CHANGES => lane.block(drawing),
-        SignalShape::Wire(changes) => lane.wire(drawing, changes),
-        SignalShape::Bus(changes) => lane.bus(drawing, changes),
+        SignalShape::Wire(changes) if changes.len() > TOO_MANY_CHANGES => strip.block(drawing),
+        SignalShape::Wire(changes) => strip.wire(drawing, changes),
+        SignalShape::Bus(changes) => strip.bus(drawing, changes),
         SignalShape::Busy => {
-            lane.block(drawing);
-            lane.write(drawing, LEFT.midpoint(RIGHT), "too many edges to draw");
+            strip.block(drawing);
+            strip.write(drawing, LEFT.midpoint(RIGHT), "too many edges to draw");
         }
-        SignalShape::Voltage { readings, thresholds: (low, high), is_held } => {
-            // Thresholds lie about evenly between the rails, so their sum is near the supply.
-            let range = VoltageRange::covering(readings, low + high);
-            lane.threshold(drawing, *low, range);
-            lane.threshold(drawing, *high, range);
-            lane.voltage(drawing, readings, range, *is_held);
+        SignalShape::Voltage { readings, thresholds, is_held } => {
+            strip.voltage(drawing, readings, *thresholds, *is_held)
         }
     }
 }
@@ -258,23 +226,19 @@ impl SignalStrip {
         drawing.path("busy", rectangle(LEFT, RIGHT, self.top, self.bottom()));
     }
 
-    fn stretches(&self, changes: &ValueChanges) -> Vec<ValueSpan> {
-        let mut stretches: Vec<ValueSpan> = Vec::new();
-        for &(time, value) in changes {
-            let left = self.axis.x(time);
-            if let Some(previous) = stretches.last_mut() {
-                previous.right = left;
-            }
-            stretches.push(ValueSpan { left, right: RIGHT, value });
-        }
-        stretches
+    /// Each value lasts until the next change, and the last until the right end.
+    fn spans(&self, changes: &ValueChanges) -> impl Iterator<Item = ValueSpan> {
+        changes.iter().enumerate().map(|(index, &(time, value))| {
+            let right = changes.get(index + 1).map_or(RIGHT, |&(next, _)| self.axis.x(next));
+            ValueSpan { left: self.axis.x(time), right, value }
+        })
     }
 
     fn wire(&self, drawing: &mut SvgDrawing, changes: &ValueChanges) {
         let mut outline = String::new();
         let mut undefined = String::new();
         let mut is_pen_down = false;
-        for ValueSpan { left, right, value } in self.stretches(changes) {
+        for ValueSpan { left, right, value } in self.spans(changes) {
             let y = if value == Some(0) { self.bottom() } else { self.top };
             match value {
                 None => undefined += &rectangle(left, right, self.top, self.bottom()),
@@ -289,16 +253,14 @@ impl SignalStrip {
     }
 
     fn bus(&self, drawing: &mut SvgDrawing, changes: &ValueChanges) {
-        let digits = hex_digits(changes);
-        for ValueSpan { left, right, value } in self.stretches(changes) {
+        let greatest = changes.iter().filter_map(|&(_, value)| value).max().unwrap_or(0);
+        let digits = format!("{greatest:02X}").len();
+        for ValueSpan { left, right, value } in self.spans(changes) {
             if right > left {
                 let class = if value.is_some() { "wave" } else { "undefined" };
                 drawing.path(class, self.hexagon(left, right));
             }
-            let text = match value {
-                Some(value) => format!("{value:0digits$X}"),
-                None => "x".to_owned(),
-            };
+            let text = value.map_or("x".to_owned(), |value| format!("{value:0digits$X}"));
             let room_needed = CHARACTER_WIDTH * (text.len() + 1) as f64;
             if right - left > room_needed {
                 self.write(drawing, left.midpoint(right), &text);
@@ -309,28 +271,30 @@ impl SignalStrip {
     /// The shape in which datasheets draw one value of a bus.
     fn hexagon(&self, left: f64, right: f64) -> String {
         let slope = ((right - left) / 2.0).min(3.0);
-        let start = left + slope;
-        let end = right - slope;
-        let top = self.top;
-        let middle = self.middle();
-        let bottom = self.bottom();
+        let (start, end) = (left + slope, right - slope);
+        let (top, middle, bottom) = (self.top, self.middle(), self.bottom());
         format!(
             "M{left:.1} {middle}L{start:.1} {top}H{end:.1}L{right:.1} {middle}L{end:.1} {bottom}H{start:.1}Z"
         )
     }
 
-    fn y(&self, volts: f64, range: VoltageRange) -> f64 {
-        self.top + self.height * (range.most - volts) / (range.most - range.least)
-    }
-
-    fn threshold(&self, drawing: &mut SvgDrawing, volts: f64, range: VoltageRange) {
-        let y = self.y(volts, range);
-        drawing.path("threshold", format!("M{LEFT} {y:.1}H{RIGHT}"));
-        drawing.label("start", RIGHT + 5.0, y + TO_BASELINE, show(volts, Unit::Volts));
-    }
-
     /// Held readings are drawn as steps, and others are joined. One that is no number leaves a gap.
-    fn voltage(&self, drawing: &mut SvgDrawing, readings: &[(f64, f64)], range: VoltageRange, is_held: bool) {
+    fn voltage(
+        &self,
+        drawing: &mut SvgDrawing,
+        readings: &[(f64, f64)],
+        (low, high): (f64, f64),
+        is_held: bool,
+    ) {
+        // The strip spans ground, the supply and all readings. Thresholds lie about evenly between the rails, so
+        // their sum is near the supply.
+        let all_volts = readings.iter().map(|&(_, volts)| volts);
+        let (least, most) = (all_volts.clone().fold(0.0, f64::min), all_volts.fold(low + high, f64::max));
+        let y_of = |volts: f64| self.top + self.height * (most - volts) / (most - least);
+        for volts in [low, high] {
+            drawing.path("threshold", format!("M{LEFT} {:.1}H{RIGHT}", y_of(volts)));
+            drawing.label("start", RIGHT + 5.0, y_of(volts) + TO_BASELINE, show(volts, Unit::Volts));
+        }
         let mut outline = String::new();
         let mut is_pen_down = false;
         for &(time, volts) in readings {
@@ -339,7 +303,7 @@ impl SignalStrip {
                 continue;
             }
             let x = self.axis.x(time);
-            let y = self.y(volts, range);
+            let y = y_of(volts);
             if is_held && is_pen_down {
                 outline += &format!("H{x:.1}");
             }
@@ -352,22 +316,4 @@ impl SignalStrip {
         }
         drawing.path("wave", outline);
     }
-}
-
-impl VoltageRange {
-    /// From ground to the supply, and as far beyond as the readings go.
-    fn covering(readings: &[(f64, f64)], supply: f64) -> Self {
-        let mut range = Self { least: 0.0, most: supply };
-        for &(_, volts) in readings {
-            range.least = range.least.min(volts);
-            range.most = range.most.max(volts);
-        }
-        range
-    }
-}
-
-/// Enough for the greatest value, and at least two.
-fn hex_digits(changes: &ValueChanges) -> usize {
-    let greatest = changes.iter().filter_map(|&(_, value)| value).max().unwrap_or(0);
-    format!("{greatest:02X}").len()
 }

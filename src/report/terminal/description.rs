@@ -10,16 +10,15 @@ use crate::signal::units::{Unit, show};
 use crate::support::text::{counted, list, printable, shell_word};
 
 const DRAFT: &str = "my-panel.toml";
+const UNKNOWN: &str = "?";
 
 pub(crate) fn described(description: &Description) -> String {
     let mut blocks = vec![heading(description), pin_table(description)];
     if description.geometry.has_mode {
         blocks.push(mode_table(description));
     }
-    if !description.notes.is_empty() {
-        blocks.push(notes_block(&description.notes));
-    }
-    blocks.push(outlook(description));
+    blocks.extend(notes_block(&description.notes));
+    blocks.push(next_steps(description));
     blocks.join("\n\n") + "\n"
 }
 
@@ -90,11 +89,60 @@ fn activity(description: &Description, pin: &PinUse) -> String {
     }
 }
 
-fn outlook(description: &Description) -> String {
-    let mut lines = Vec::new();
-    if let Some(fits) = fits_text(description) {
-        lines.push(labelled("Fits", &fits));
+/// A described mode, laid out like a datasheet's table.
+fn mode_table(description: &Description) -> String {
+    let Description { line_rate_hz, frame_rate_hz, .. } = *description;
+    let both = |part: fn(AxisFigures) -> Option<Figure>| {
+        [description.geometry.horizontal, description.geometry.vertical].map(part)
+    };
+    let blanking = both(|axis| Some(axis.total?.minus(axis.active?)));
+    let within_blanking = [
+        ("Front porch", both(|axis| axis.front_porch)),
+        ("Sync", both(|axis| axis.sync)),
+        ("Back porch", both(|axis| axis.back_porch)),
+    ];
+    let mut parts = vec![("Active", both(|axis| axis.active))];
+    if within_blanking.iter().any(|(_, figures)| figures.iter().any(Option::is_some)) {
+        parts.extend(within_blanking);
+    } else if blanking.iter().flatten().any(|figure| figure.value() != Some(0)) {
+        parts.push(("Blanking", blanking));
     }
+
+    let row = |name: &str, [clocks, lines]: [Option<Figure>; 2], across: String, down: String| {
+        vec![
+            name.to_owned(),
+            figure_text(clocks, Unit::Clocks),
+            across,
+            figure_text(lines, Unit::Lines),
+            down,
+        ]
+    };
+    let mut rows = Vec::new();
+    for (name, [clocks, lines]) in parts {
+        let across = duration(clocks.and_then(Figure::value), description.mode.clock_hz);
+        rows.push(row(name, [clocks, lines], across, duration(lines.and_then(Figure::value), line_rate_hz)));
+    }
+    // A line and a frame have their lengths even where nothing counts their parts.
+    let [line, frame] = [line_rate_hz, frame_rate_hz].map(|hertz| duration(Some(1), hertz));
+    rows.push(row("Total", both(|axis| axis.total), line, frame));
+    let rate = |hertz: Option<f64>| hertz.map_or(UNKNOWN.to_owned(), |hertz| show(hertz, Unit::Hertz));
+    rows.push(vec!["Rate".to_owned(), String::new(), rate(line_rate_hz), String::new(), rate(frame_rate_hz)]);
+    columns(&["Mode", "Horizontal", "", "    Vertical", ""], rows, 0, &[1, 2, 3, 4]).join("\n")
+}
+
+fn figure_text(figure: Option<Figure>, unit: Unit) -> String {
+    figure.map_or(UNKNOWN.to_owned(), |figure| figure.text(unit))
+}
+
+fn duration(cycles: Option<i64>, hertz: Option<f64>) -> String {
+    match (cycles, hertz) {
+        (Some(cycles), Some(hertz)) if cycles != 0 => show(cycles as f64 * 1e9 / hertz, Unit::Nanoseconds),
+        _ => String::new(),
+    }
+}
+
+fn next_steps(description: &Description) -> String {
+    let mut lines = Vec::from_iter(fits_text(description).map(|fits| labelled("Fits", &fits)));
     for misfit in &description.misfits {
         lines.push(labelled("", &format!("{} {}", misfit.id, misfit.reason)));
     }
@@ -137,78 +185,4 @@ fn next_commands(description: &Description) -> Vec<String> {
         commands.push(format!("panelcheck {capture} --panel {DRAFT}"));
     }
     commands
-}
-
-const UNKNOWN: &str = "?";
-
-/// One part of a line and of a frame.
-struct ModePart {
-    name: &'static str,
-    of: fn(&AxisFigures) -> Option<Figure>,
-}
-
-const ACTIVE: ModePart = ModePart { name: "Active", of: |parts| parts.active };
-const BLANKING: ModePart = ModePart { name: "Blanking", of: |parts| Some(parts.total?.minus(parts.active?)) };
-const WITHIN_BLANKING: [ModePart; 3] = [
-    ModePart { name: "Front porch", of: |parts| parts.front_porch },
-    ModePart { name: "Sync", of: |parts| parts.sync },
-    ModePart { name: "Back porch", of: |parts| parts.back_porch },
-];
-
-pub(super) fn mode_table(description: &Description) -> String {
-    let geometry = &description.geometry;
-    let is_known =
-        |part: &ModePart| (part.of)(&geometry.horizontal).or((part.of)(&geometry.vertical)).is_some();
-    let has_blanking =
-        |parts: &AxisFigures| (BLANKING.of)(parts).is_some_and(|figure| figure.value() != Some(0));
-    let mut rows = vec![part_row(&ACTIVE, description)];
-    if WITHIN_BLANKING.iter().any(is_known) {
-        rows.extend(WITHIN_BLANKING.iter().map(|part| part_row(part, description)));
-    } else if has_blanking(&geometry.horizontal) || has_blanking(&geometry.vertical) {
-        rows.push(part_row(&BLANKING, description));
-    }
-
-    // A line and a frame have their lengths even where nothing counts their parts.
-    rows.push(vec![
-        "Total".to_owned(),
-        figure_text(geometry.horizontal.total, Unit::Clocks),
-        duration(Some(1), description.line_rate_hz),
-        figure_text(geometry.vertical.total, Unit::Lines),
-        duration(Some(1), description.frame_rate_hz),
-    ]);
-    rows.push(vec![
-        "Rate".to_owned(),
-        String::new(),
-        rate_text(description.line_rate_hz),
-        String::new(),
-        rate_text(description.frame_rate_hz),
-    ]);
-    columns(&["Mode", "Horizontal", "", "    Vertical", ""], rows, 0, &[1, 2, 3, 4]).join("\n")
-}
-
-fn part_row(part: &ModePart, description: &Description) -> Vec<String> {
-    let clocks = (part.of)(&description.geometry.horizontal);
-    let lines = (part.of)(&description.geometry.vertical);
-    vec![
-        part.name.to_owned(),
-        figure_text(clocks, Unit::Clocks),
-        duration(clocks.and_then(Figure::value), description.mode.clock_hz),
-        figure_text(lines, Unit::Lines),
-        duration(lines.and_then(Figure::value), description.line_rate_hz),
-    ]
-}
-
-fn figure_text(figure: Option<Figure>, unit: Unit) -> String {
-    figure.map_or(UNKNOWN.to_owned(), |figure| figure.text(unit))
-}
-
-fn rate_text(hertz: Option<f64>) -> String {
-    hertz.map_or(UNKNOWN.to_owned(), |hertz| show(hertz, Unit::Hertz))
-}
-
-fn duration(cycles: Option<i64>, hertz: Option<f64>) -> String {
-    match (cycles, hertz) {
-        (Some(cycles), Some(hertz)) if cycles != 0 => show(cycles as f64 * 1e9 / hertz, Unit::Nanoseconds),
-        _ => String::new(),
-    }
 }

@@ -12,7 +12,7 @@ const LABEL_WIDTH: usize = 10;
 const COLUMN_GAP: u16 = 2;
 const NARROWEST_COLUMN: usize = 8;
 
-/// Columns without rules, within the width. Only the column `wrapping` gives way, unless that is not enough.
+/// Columns without rules, within the width. Only the column `wrapping` is wrapped, unless that is not enough.
 pub(crate) fn columns(
     header: &[&str],
     rows: Vec<Vec<String>>,

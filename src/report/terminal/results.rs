@@ -5,7 +5,7 @@ use std::fmt;
 use super::layout::{WIDTH, bold, columns, labelled, status_word, verdict_word, wrapped};
 use crate::explain::Cause;
 use crate::report::model::{CaptureReport, Report};
-use crate::report::sheet::{Remark, Sheet, SheetRow, TableColumn, TableRows};
+use crate::report::sheet::{Sheet, SheetRow, TableColumn, TableRows};
 use crate::support::text::printable;
 use crate::verdict::Status;
 
@@ -25,8 +25,7 @@ pub(crate) fn terminal(report: &Report) -> String {
 
 impl fmt::Display for CaptureReport {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let coloured = capture_section(self);
-        write!(formatter, "{}", anstream::adapter::strip_str(&coloured))
+        write!(formatter, "{}", anstream::adapter::strip_str(&capture_section(self)))
     }
 }
 
@@ -45,9 +44,7 @@ fn combined_section(report: &Report, sheet: &Sheet) -> String {
     for (index, capture) in report.captures.iter().enumerate() {
         blocks.push(heading(&format!("Capture {}", index + 1), capture));
         blocks.extend(capture.causes.iter().map(cause_block));
-        if !capture.notes.is_empty() {
-            blocks.push(notes_block(&capture.notes));
-        }
+        blocks.extend(notes_block(&capture.notes));
     }
     blocks.extend(sheet_blocks(sheet, &[]));
     blocks.push(verdict_line(&report.word(), report.status(), &report.summary()));
@@ -57,27 +54,17 @@ fn combined_section(report: &Report, sheet: &Sheet) -> String {
 fn sheet_blocks(sheet: &Sheet, notes: &[String]) -> Vec<String> {
     let mut blocks = vec![table(sheet)];
     for remark in sheet.remarks() {
-        blocks.push(remark_block(&remark));
+        blocks.push(paragraphs(&status_word(remark.status), &remark.headline(), remark.advice));
     }
-    let notes = [notes, &sheet.notes].concat();
-    if !notes.is_empty() {
-        blocks.push(notes_block(&notes));
-    }
+    blocks.extend(notes_block(&[notes, &sheet.notes].concat()));
     blocks
 }
 
 fn overall_section(report: &Report) -> String {
-    let mut rows = Vec::new();
-    for capture in &report.captures {
-        rows.push(vec![capture.path.clone(), capture.verdict.word()]);
-    }
-    for error in &report.errors {
-        rows.push(vec![error.path.clone(), "not read".to_owned()]);
-    }
-    let mut blocks = vec![columns(&["Capture", "Verdict"], rows, 0, &[]).join("\n")];
-    if let Some(hint) = report.hint() {
-        blocks.push(notes_block(&[hint.to_owned()]));
-    }
+    let read = report.captures.iter().map(|capture| vec![capture.path.clone(), capture.verdict.word()]);
+    let unread = report.errors.iter().map(|error| vec![error.path.clone(), "not read".to_owned()]);
+    let mut blocks = vec![columns(&["Capture", "Verdict"], read.chain(unread).collect(), 0, &[]).join("\n")];
+    blocks.extend(report.hint().map(|hint| paragraphs(&bold("note"), hint, None)));
     blocks.push(verdict_line(&report.word(), report.status(), &report.summary()));
     blocks.join("\n\n")
 }
@@ -85,40 +72,32 @@ fn overall_section(report: &Report) -> String {
 fn heading(label: &str, capture: &CaptureReport) -> String {
     let file = format!("{} ({})", capture.path, capture.contents_text());
     let mut lines = vec![labelled(label, &file)];
-    for fact in capture.setup() {
-        lines.push(labelled(fact.label, &fact.text));
-    }
+    lines.extend(capture.setup().iter().map(|fact| labelled(fact.label, &fact.text)));
     lines.join("\n")
 }
 
 fn cause_block(cause: &Cause) -> String {
-    let mut lines = vec![wrapped(&cause.text, &format!("{} ", verdict_word("CAUSE", Status::Warn)), INDENT)];
-    if let Some(consequences) = cause.consequences() {
-        lines.push(wrapped(&consequences, INDENT, INDENT));
-    }
+    paragraphs(&verdict_word("CAUSE", Status::Warn), &cause.text, cause.consequences().as_deref())
+}
+
+/// A word and its text, and then any further text indented beneath.
+fn paragraphs(word: &str, text: &str, further: Option<&str>) -> String {
+    let mut lines = vec![wrapped(text, &format!("{word} "), INDENT)];
+    lines.extend(further.map(|further| wrapped(further, INDENT, INDENT)));
     lines.join("\n")
 }
 
-fn remark_block(remark: &Remark) -> String {
-    let lead = format!("{} ", status_word(remark.status));
-    let mut lines = vec![wrapped(&remark.headline(), &lead, INDENT)];
-    if let Some(advice) = remark.advice {
-        lines.push(wrapped(advice, INDENT, INDENT));
-    }
-    lines.join("\n")
-}
-
-pub(super) fn notes_block(notes: &[String]) -> String {
-    let lead = format!("{} ", bold("note"));
-    let lines: Vec<String> = notes.iter().map(|note| wrapped(note, &lead, INDENT)).collect();
-    lines.join("\n")
+pub(super) fn notes_block(notes: &[String]) -> Option<String> {
+    let lines: Vec<String> = notes.iter().map(|note| paragraphs(&bold("note"), note, None)).collect();
+    (!lines.is_empty()).then(|| lines.join("\n"))
 }
 
 fn verdict_line(word: &str, status: Status, summary: &str) -> String {
     format!("{}: {}", verdict_word(word, status), printable(summary))
 }
 
-pub(super) fn table(sheet: &Sheet) -> String {
+/// A sheet's rows under their tables, all in one set of columns.
+fn table(sheet: &Sheet) -> String {
     let mut shown = TableColumn::all_of(sheet);
     if sheet.has_changes() {
         // There is no room for both.
