@@ -43,7 +43,7 @@ impl Field {
         Self { shift: group.shift, bits: group.bits }
     }
 
-    /// A group cut into fields of so many bits, from its top.
+    /// A group cut into fields of this many bits, from its top.
     pub fn split(group: &Group, bits: u32) -> Vec<Self> {
         (0..group.bits / bits).rev().map(|index| Self { shift: group.shift + index * bits, bits }).collect()
     }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use crate::bus::measures::PICTURE;
 use crate::explain::{Cause, picture_causes};
 use crate::measure::{Frame, FramePlace, KnownBits, Observer, RawValue, Task};
-use crate::picture::{Difference, Gallery, Image, difference, expected_image, marked_difference, paint};
+use crate::picture::{Gallery, Image, difference, expected_image, marked_difference, paint};
 use crate::report::Picture;
 use crate::support::error::Result;
 use crate::support::order::{into_inner, lock};
@@ -107,7 +107,7 @@ impl<'a, 'rows> FrameChecker<'a, 'rows> {
     }
 
     fn compare(&self, frame: &Arc<Frame>, image: &Image, expected: &Image) {
-        let Difference { pixels, first_row } = difference(expected, image);
+        let (pixels, first_row) = difference(expected, image);
         let measurement =
             self.task.resolution.measurement(PICTURE, &RawValue::of(pixels as i64, frame.start, frame.end));
         let place = FramePlace { frame: frame.number, line: first_row as u64 + 1 };

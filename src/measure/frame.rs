@@ -24,7 +24,8 @@ pub(crate) struct Frame {
     pub carriers: BitCarriers,
     pub addressing: PixelAddressing,
     pub stage: FrameStage,
-    rows: Vec<StoredRow>,
+    /// Each row's index, and its part of the samples.
+    rows: Vec<(usize, Range<usize>)>,
     samples: Vec<u32>,
 }
 
@@ -72,13 +73,6 @@ pub(crate) enum FrameStage {
     InProgress,
     /// The screen at the capture's end.
     FinalScreen,
-}
-
-#[derive(Clone, Debug)]
-struct StoredRow {
-    index: usize,
-    /// Its part of the frame's samples.
-    samples: Range<usize>,
 }
 
 /// One row that was sent.
@@ -132,20 +126,20 @@ impl Frame {
     pub fn add_row(&mut self, index: usize, samples: &[u32], end: Ticks) {
         let first = self.samples.len();
         self.samples.extend_from_slice(samples);
-        self.rows.push(StoredRow { index, samples: first..self.samples.len() });
+        self.rows.push((index, first..self.samples.len()));
         self.end = end;
     }
 
     /// In the order that they were sent.
     pub fn rows(&self) -> impl Iterator<Item = FrameRow<'_>> {
-        self.rows.iter().map(|row| FrameRow { index: row.index, samples: &self.samples[row.samples.clone()] })
+        self.rows.iter().map(|(index, part)| FrameRow { index: *index, samples: &self.samples[part.clone()] })
     }
 
     /// Forgets the samples so far.
     pub fn blacken(&mut self) {
         self.samples.clear();
-        for row in &mut self.rows {
-            row.samples = 0..0;
+        for (_, part) in &mut self.rows {
+            *part = 0..0;
         }
     }
 }

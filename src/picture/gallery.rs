@@ -1,8 +1,8 @@
 //! The folder of PNG files that a run's frames are saved in.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::{fs, io};
 
 use super::image::{Image, is_saved_as, is_unmarked_frame};
 use crate::measure::Frame;
@@ -69,14 +69,16 @@ pub(crate) fn is_in_gallery(file: &Path, folder: &Path) -> bool {
 pub(crate) struct Gallery<'a> {
     folder: &'a Path,
     /// Only where an average is wanted.
-    exposure: Option<Mutex<Exposure>>,
+    lit_counts: Option<Mutex<LitCounts>>,
 }
 
 impl<'a> Gallery<'a> {
     /// Opens the folder, and removes the pictures of an earlier pass from it.
     pub fn new(folder: &'a Path, averages: bool) -> Result<Self> {
-        prepare(folder).map_err(|cause| unwritable(folder, cause))?;
-        Ok(Self { folder, exposure: averages.then(Mutex::default) })
+        let emptied = fs::create_dir_all(folder)
+            .and_then(|()| saved_pictures(folder).iter().try_for_each(fs::remove_file));
+        emptied.map_err(|cause| unwritable(folder, cause))?;
+        Ok(Self { folder, lit_counts: averages.then(Mutex::default) })
     }
 
     fn save(&self, name: &str, image: &Image) -> Result<()> {
@@ -89,8 +91,8 @@ impl<'a> Gallery<'a> {
         if frame.is_final_screen() {
             return self.save(LAST, image);
         }
-        if let Some(exposure) = &self.exposure {
-            lock(exposure).add(image);
+        if let Some(lit_counts) = &self.lit_counts {
+            lock(lit_counts).add(image);
         }
         self.save(&frame_name(frame.ordinal), image)
     }
@@ -100,26 +102,23 @@ impl<'a> Gallery<'a> {
     }
 
     pub fn finish(mut self, width: usize, height: usize) -> Result<()> {
-        match self.exposure.take().map(into_inner) {
-            Some(exposure) if exposure.frames > 0 => self.save(AVERAGE, &exposure.average(width, height)),
+        match self.lit_counts.take().map(into_inner) {
+            Some(lit_counts) if lit_counts.frames > 0 => {
+                self.save(AVERAGE, &lit_counts.average(width, height))
+            }
             _ => Ok(()),
         }
     }
 }
 
-fn prepare(folder: &Path) -> io::Result<()> {
-    fs::create_dir_all(folder)?;
-    saved_pictures(folder).iter().try_for_each(fs::remove_file)
-}
-
 /// In how many frames each dot was lit.
 #[derive(Default)]
-struct Exposure {
+struct LitCounts {
     frames: u64,
     lit: Vec<u32>,
 }
 
-impl Exposure {
+impl LitCounts {
     fn add(&mut self, image: &Image) {
         let dots = image.pixels.as_flattened();
         self.lit.resize(dots.len(), 0);

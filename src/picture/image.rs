@@ -12,6 +12,11 @@ use crate::support::error::{Error, Result, unreadable};
 pub(crate) type Rgb = [u8; 3];
 
 pub(super) const BLACK: Rgb = [0; 3];
+const WHITE: Rgb = [255; 3];
+const BARS: [Rgb; 8] =
+    [WHITE, [255, 255, 0], [0, 255, 255], [0, 255, 0], [255, 0, 255], [255, 0, 0], [0, 0, 255], BLACK];
+/// A 4×4 Bayer matrix.
+const DITHER: [[usize; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
 
 /// Room for the largest panel. A larger picture is not read to tell whether it is a frame.
 const MAX_FRAME_BYTES: usize = 64 << 20;
@@ -25,11 +30,8 @@ pub(crate) struct Image {
 
 impl Image {
     pub fn from_fn(width: usize, height: usize, mut pixel: impl FnMut(usize, usize) -> Rgb) -> Self {
-        Self {
-            width,
-            height,
-            pixels: (0..width * height).map(|index| pixel(index % width, index / width)).collect(),
-        }
+        let pixels = (0..width * height).map(|index| pixel(index % width, index / width)).collect();
+        Self { width, height, pixels }
     }
 
     pub fn get(&self, x: usize, y: usize) -> Rgb {
@@ -130,10 +132,8 @@ fn read_png(path: &Path, bus: &Bus, panel: &str, may_be_turned: bool) -> Result<
     let height = reader.info().height as usize;
     let is_turned = may_be_turned && (height, width) == (bus.width, bus.height);
     if (width, height) != (bus.width, bus.height) && !is_turned {
-        let message = format_args!(
-            "the picture is {width}×{height}, but {panel} has {}×{} pixels",
-            bus.width, bus.height
-        );
+        let Bus { width: across, height: down, .. } = bus;
+        let message = format_args!("the picture is {width}×{height}, but {panel} has {across}×{down} pixels");
         return Err(Error::new(message).with_help("Give a picture of the panel's size."));
     }
     let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
@@ -157,11 +157,6 @@ fn opaque(samples: &[u8]) -> Rgb {
     };
     colour.map(|value| (u16::from(value) * u16::from(alpha) / 255) as u8)
 }
-
-const WHITE: Rgb = [255; 3];
-const BARS: [Rgb; 8] =
-    [WHITE, [255, 255, 0], [0, 255, 255], [0, 255, 0], [255, 0, 255], [255, 0, 0], [0, 0, 255], BLACK];
-const DITHER: [[usize; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
 
 /// Colour bars, ramps, a ring and a border, with a wedge at the top left that shows any mirroring.
 pub(crate) fn test_card(bus: &Bus) -> Image {

@@ -1,4 +1,11 @@
 //! Finds short runs of a frame in the expected picture, so that a move of any distance needs no search.
+//!
+//! A few runs with an edge in them are taken from each row of the frame, and one pass of a rolling hash finds every
+//! place where the picture has them. Each pair of places is a vote. If a run seen at address 540 is expected at 500,
+//! and one seen at 940 is expected at both 900 and 100, then "40 later" has two votes and "840 later" has one.
+//!
+//! This is a heuristic that only proposes. Each proposal is tested against the whole frame, so a bad vote can lose a
+//! cause but never gives a wrong one.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -6,16 +13,22 @@ use std::collections::HashMap;
 use super::pair::FramePair;
 use crate::bus::Field;
 
-/// The most clocks in a run.
+/// A run has a quarter of a row's clocks, within these bounds. A shorter one would match by chance, and a longer one
+/// would more often cross the place where the picture is cut.
+const SHORTEST_RUN: usize = 4;
 const LONGEST_RUN: usize = 24;
-/// So many runs are taken from each row, and as many again from where it is unlike the rows above.
+/// This many runs are taken from each row, and as many again from where it is unlike the rows above.
 const RUNS_PER_ROW: usize = 3;
-/// The votes of one count. The rarest runs vote first.
+/// A prime, by which the runs move along from row to row so that they do not all lie in the same columns.
+const ROW_STAGGER: usize = 37;
+/// This bounds the time that one count of votes takes. The rarest runs vote first.
 const MOST_VOTES: usize = 2_000_000;
-/// A count gives so many winners, and so many of the smallest that come near them.
+/// A count gives this many choices with the most votes, and this many of the smallest among the strong ones.
 const WINNERS: usize = 4;
 const RUNNERS_UP: usize = 6;
-/// Nearly all runs are ruled out by so many top bits of their hash, which is quicker than a look-up.
+/// A choice is strong with over a third of the most votes, since a true move loses those of the runs that it cuts off.
+const STRONG_DIVISOR: u32 = 3;
+/// Nearly all runs are ruled out by this many top bits of their hash, which is quicker than a look-up.
 const SIEVE_BITS: u32 = 18;
 const HASH_FACTOR: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -40,14 +53,14 @@ pub(crate) struct Landmarks {
 }
 
 impl Landmarks {
-    pub fn find(pair: &FramePair, likeness: RunMatch) -> Self {
+    pub fn find(pair: &FramePair, matching: RunMatch) -> Self {
         let switching = pair.seen.iter().fold(0, |pins, sample| pins | (sample ^ pair.seen[0]));
-        let pins = if likeness == RunMatch::Samples { pair.probed } else { switching };
-        let length = (pair.layout.row_clocks() / 4).clamp(4, LONGEST_RUN);
+        let pins = if matching == RunMatch::Samples { pair.probed } else { switching };
+        let length = (pair.layout.row_clocks() / 4).clamp(SHORTEST_RUN, LONGEST_RUN);
         let mut landmarks = Vec::new();
         for (part, fields) in pair.layout.packing.scans.iter().enumerate() {
             let pins = fields.iter().fold(0, |all, field| all | field.mask()) & pins;
-            let runs = PinRuns { pair, likeness, pins, length };
+            let runs = PinRuns { pair, matching, pins, length };
             let mut by_hash = runs.choose(part);
             runs.look_up(fields, &mut by_hash);
             landmarks.extend(by_hash.into_values());
@@ -56,8 +69,8 @@ impl Landmarks {
         Self { landmarks }
     }
 
-    /// The likeliest of the choices `0..choices`. `vote` gives the one that would bring a run to the address where it
-    /// is seen from one where it is expected. In a picture that repeats many do, so those of least `size` count too.
+    /// The likeliest of the choices `0..choices`. `vote` takes the addresses at which a run is seen and expected, and
+    /// gives the choice that explains them. Many choices fit a repeating picture, so those of least `size` count too.
     pub fn likeliest(
         &self,
         choices: usize,
@@ -81,7 +94,8 @@ impl Landmarks {
             }
         }
         let most = votes.iter().copied().max().unwrap_or(0);
-        let strong: Vec<usize> = (0..choices).filter(|&choice| votes[choice] > most / 3).collect();
+        let strong: Vec<usize> =
+            (0..choices).filter(|&choice| votes[choice] > most / STRONG_DIVISOR).collect();
         let mut chosen = least(&strong, WINNERS, |choice| (Reverse(votes[choice]), size(choice)));
         chosen.extend(least(&strong, RUNNERS_UP, &size));
         chosen.sort_by_key(|&choice| (size(choice), choice));
@@ -101,7 +115,7 @@ fn least<K: Ord>(choices: &[usize], count: usize, key: impl Fn(usize) -> K) -> V
 /// The runs on the pins of one part of the screen.
 struct PinRuns<'a> {
     pair: &'a FramePair<'a>,
-    likeness: RunMatch,
+    matching: RunMatch,
     pins: u32,
     length: usize,
 }
@@ -109,7 +123,7 @@ struct PinRuns<'a> {
 impl PinRuns<'_> {
     /// The hash of the run after each sample that has a whole one after it.
     fn hashes(&self, samples: &[u32]) -> Vec<u64> {
-        let term = |index: usize| match self.likeness {
+        let term = |index: usize| match self.matching {
             RunMatch::Samples => u64::from(samples[index] & self.pins),
             RunMatch::Switching => {
                 u64::from(((samples[index] ^ samples[index - 1]) & self.pins).count_ones())
@@ -176,8 +190,8 @@ impl PinRuns<'_> {
     }
 }
 
-/// A few of these, evenly apart, and others for each row.
+/// A few of these indices, evenly apart.
 fn spread(indices: &[usize], row: usize) -> Vec<usize> {
     let step = indices.len().div_ceil(RUNS_PER_ROW).max(1);
-    indices.iter().copied().skip(row * 37 % step).step_by(step).collect()
+    indices.iter().copied().skip(row * ROW_STAGGER % step).step_by(step).collect()
 }

@@ -9,5 +9,5 @@ mod pair;
 pub(crate) use gallery::{Gallery, is_in_gallery, refuse_other_picture, saved_pictures};
 pub(crate) use image::{Image, noise, test_card};
 pub(crate) use landmarks::{Landmarks, RunMatch};
-pub(crate) use paint::{Difference, difference, expected_image, marked_difference, pack_row, paint};
-pub(crate) use pair::{BlankMargins, DotSource, FramePair, Prediction};
+pub(crate) use paint::{difference, expected_image, marked_difference, pack_row, paint};
+pub(crate) use pair::{BlankMargins, FramePair, Prediction};

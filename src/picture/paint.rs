@@ -4,6 +4,9 @@ use super::image::{BLACK, Image, Rgb};
 use crate::bus::{Bus, Field, PixelLayout};
 use crate::measure::{Frame, KnownBits};
 
+/// The colour of a pixel that differs.
+const MARK: Rgb = [255, 40, 40];
+
 /// A dot that was never sent is black.
 pub(crate) fn paint(frame: &Frame) -> Image {
     let layout = &*frame.layout;
@@ -17,12 +20,12 @@ pub(crate) fn paint(frame: &Frame) -> Image {
             fill(&mut part[row.index * layout.width..][..layout.width], &dots, layout.packing.dots_per_pixel);
         }
     }
-    turn(&mut pixels, layout.width, frame);
+    apply_scan_direction(&mut pixels, layout.width, frame);
     Image { width: layout.width, height: layout.height, pixels }
 }
 
 /// From the order in which a frame's pixels are sent to that in which they are shown, or back.
-pub(super) fn turn(pixels: &mut [Rgb], width: usize, frame: &Frame) {
+pub(super) fn apply_scan_direction(pixels: &mut [Rgb], width: usize, frame: &Frame) {
     // Reversing all pixels mirrors the picture as well as flipping it.
     if frame.is_flipped {
         pixels.reverse();
@@ -55,11 +58,7 @@ impl DotReader {
 /// Widens the low bits of a value to eight by repeating them, so that all ones is 255.
 fn widen(value: u8, bits: u32) -> u8 {
     let top = value << (8 - bits);
-    let mut wide = 0;
-    for shift in (0..8).step_by(bits as usize) {
-        wide |= top >> shift;
-    }
-    wide
+    (0..8).step_by(bits as usize).fold(0, |wide, shift| wide | top >> shift)
 }
 
 /// Gives the brightness of each dot in a row, from the left.
@@ -89,7 +88,7 @@ pub(crate) fn pack_row(bus: &Bus, image: &Image, row: usize) -> Vec<u32> {
     row_samples(&bus.pixel_layout(), image, row)
 }
 
-pub(super) fn row_samples(layout: &PixelLayout, image: &Image, row: usize) -> Vec<u32> {
+fn row_samples(layout: &PixelLayout, image: &Image, row: usize) -> Vec<u32> {
     let mut samples = vec![0; layout.row_clocks()];
     for (part, fields) in layout.packing.scans.iter().enumerate() {
         let dots = dots(image.row(part * layout.scanned_rows() + row), layout.packing.dots_per_pixel);
@@ -114,17 +113,9 @@ pub(super) fn dots(pixels: &[Rgb], dots_per_pixel: usize) -> Vec<u8> {
     }
 }
 
+/// The weights are those of ITU-R BT.601.
 fn luma([red, green, blue]: Rgb) -> u8 {
     ((299 * u32::from(red) + 587 * u32::from(green) + 114 * u32::from(blue)) / 1000) as u8
-}
-
-const MARK: Rgb = [255, 40, 40];
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Difference {
-    pub pixels: usize,
-    /// The index of the first row that differs; 0 if none does.
-    pub first_row: usize,
 }
 
 /// The picture at the frame's colour depth, equal to the frame in every bit that the capture does not show.
@@ -155,14 +146,15 @@ pub(crate) fn expected_image(picture: &Image, frame: &Frame) -> Image {
     paint(&expected)
 }
 
-pub(crate) fn difference(expected: &Image, seen: &Image) -> Difference {
+/// How many pixels differ, and the index of the first row that does, or 0.
+pub(crate) fn difference(expected: &Image, seen: &Image) -> (usize, usize) {
     if seen.width != expected.width {
-        return Difference { pixels: seen.pixels.len(), first_row: 0 };
+        return (seen.pixels.len(), 0);
     }
     let pairs = || expected.pixels.iter().zip(&seen.pixels);
     let pixels = pairs().filter(|(expected, seen)| expected != seen).count();
     let first = pairs().position(|(expected, seen)| expected != seen).unwrap_or(0);
-    Difference { pixels, first_row: first / seen.width }
+    (pixels, first / seen.width)
 }
 
 /// The pixels that differ in red, over the frame in faint grey.

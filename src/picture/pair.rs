@@ -1,12 +1,9 @@
 //! A frame beside the picture that it should carry, both in the order in which they are sent.
 
 use super::image::Image;
-use super::paint::{dots, pack_clock, turn};
+use super::paint::{apply_scan_direction, dots, pack_clock};
 use crate::bus::{Field, PixelLayout};
 use crate::measure::{Frame, KnownBits};
-
-/// For the dot that is sent at a column and row, the address of the expected dot that it shows, if any.
-pub(crate) type DotSource<'a> = &'a dyn Fn(usize, usize) -> Option<usize>;
 
 /// What one clock should carry.
 #[derive(Clone, Copy, Default)]
@@ -35,7 +32,7 @@ impl<'a> FramePair<'a> {
         let layout = &*frame.layout;
         let probed = frame.known.in_any_sample();
         let mut pixels = picture.pixels.clone();
-        turn(&mut pixels, layout.width, frame);
+        apply_scan_direction(&mut pixels, layout.width, frame);
         let mut seen = vec![0; layout.scanned_rows() * layout.row_clocks()];
         for row in frame.rows() {
             for (kept, sample) in seen[row.index * layout.row_clocks()..].iter_mut().zip(row.samples) {
@@ -80,8 +77,8 @@ impl<'a> FramePair<'a> {
         index / clocks * self.width + index % clocks * self.layout.packing.dots_per_clock()
     }
 
-    /// What the clocks of a row would carry, if their dots came from this source.
-    pub fn predict(&self, row: usize, source: DotSource) -> Vec<Prediction> {
+    /// What the clocks of a row would carry, if `source` gave the address of the expected dot for each column and row.
+    pub fn predict(&self, row: usize, source: impl Fn(usize, usize) -> Option<usize>) -> Vec<Prediction> {
         let mut predictions = vec![Prediction::default(); self.layout.row_clocks()];
         for (part, fields) in self.layout.packing.scans.iter().enumerate() {
             let y = part * self.layout.scanned_rows() + row;
@@ -123,7 +120,7 @@ impl<'a> FramePair<'a> {
     }
 }
 
-/// How many columns of dots, or rows, have nothing but the colour of their corner.
+/// The blank edges of a picture: how many columns of dots, or rows, have only the colour of their corner.
 pub(crate) struct BlankMargins {
     pub left: isize,
     pub right: isize,

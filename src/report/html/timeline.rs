@@ -12,8 +12,8 @@ const BOTTOM: f64 = 98.0;
 const COLUMNS: usize = 216;
 const THINNEST_MARK: f64 = 3.0;
 const LABEL_HEIGHT: f64 = 12.0;
-/// The chart ends this many times the limit, or the worst violation, from the limit. Values further on the safe
-/// side would hide those near it.
+/// How far the chart reaches from the limit, in multiples of the limit or of the worst violation. Values further on
+/// the safe side would hide those near it.
 const REACH: f64 = 4.0;
 
 pub(super) fn timeline(check: &Check, capture: &CaptureReport) -> Option<SvgDrawing> {

@@ -1,4 +1,4 @@
-//! Why a frame differs from the expected picture. A cause must account for every probed bit of the frame.
+//! Why a frame differs from the expected picture. Start at `search.rs`.
 
 mod data_lines;
 mod reordered;

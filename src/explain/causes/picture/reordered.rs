@@ -1,22 +1,22 @@
-//! The frame buffer is read with another row length than it was drawn with, which slants the picture.
+//! Guesses that the frame buffer is read in the wrong order: with a wrong stride, mirrored, or with bytes exchanged.
+//!
+//! Mirrorings and exchanges are few, so all are tried. A stride may be any number, so the landmarks vote for it. On a
+//! screen 100 dots wide, a run that is seen at column 10 of row 5 but belongs at address 530 votes for a pitch of
+//! (530 − 10) / 5 = 104. The same sum with the two places exchanged finds a picture that was drawn with a wrong pitch.
 
 use super::data_lines::{BYTE_ORDER, BYTE_ORDER_REMEDY};
-use super::trial::{Guesses, Motion, distance, whole_pixels};
+use super::trial::{Guess, distance, whole_pixels};
 use crate::bus::PixelLayout;
 use crate::explain::cause::Cause;
 use crate::picture::{FramePair, Image, Landmarks};
 
-/// The longest pitch that is looked for, in rows: that of four bytes a pixel where there is one.
+/// The longest pitch that is looked for, in rows. It comes of taking a pixel for four bytes where it has one.
 const LONGEST_PITCH: usize = 4;
+/// At that pitch only a quarter of the frame comes from the picture, and this leaves some room below that.
+const LEAST_STRIDE_SHARE: f64 = 0.8 / LONGEST_PITCH as f64;
 
-/// All three are in dots, and one of the pitches is the width.
-struct Stride {
-    width: usize,
-    read: usize,
-    drawn: usize,
-}
-
-pub(super) fn strides(pair: &FramePair, landmarks: &Landmarks) -> Guesses {
+/// The smallest error first.
+pub(super) fn strides(pair: &FramePair, landmarks: &Landmarks) -> Vec<Guess> {
     let width = pair.width;
     let choices = LONGEST_PITCH * width + 1;
     let size = |pitch: usize| pitch.abs_diff(width);
@@ -26,61 +26,53 @@ pub(super) fn strides(pair: &FramePair, landmarks: &Landmarks) -> Guesses {
         let row_start = address.checked_sub(place % width)?;
         (row > 0 && row_start > 0 && row_start.is_multiple_of(row)).then(|| row_start / row)
     };
-    let mut strides = Vec::new();
-    for read in landmarks.likeliest(choices, pitch, size) {
-        strides.push(Stride { width, read, drawn: width });
-    }
-    for drawn in landmarks.likeliest(choices, |seen, expected| pitch(expected, seen), size) {
-        strides.push(Stride { width, read: width, drawn });
-    }
-    strides.retain(|stride| stride.read != stride.drawn);
-    strides.sort_by_key(|stride| stride.read.abs_diff(stride.drawn));
-    strides.into_iter().map(|stride| Box::new(stride) as Box<dyn Motion>).collect()
+    let misread = landmarks.likeliest(choices, pitch, size).into_iter().map(|read| (read, width));
+    let misdrawn = landmarks.likeliest(choices, |seen, expected| pitch(expected, seen), size);
+    let mut pitches: Vec<_> = misread.chain(misdrawn.into_iter().map(|drawn| (width, drawn))).collect();
+    pitches.retain(|(read, drawn)| read != drawn);
+    pitches.sort_by_key(|&(read, drawn)| read.abs_diff(drawn));
+    pitches.into_iter().map(|(read, drawn)| stride(pair, read, drawn)).collect()
 }
 
-impl Motion for Stride {
-    fn source(&self, x: usize, y: usize) -> Option<usize> {
-        let address = y * self.read + x;
-        let column = address % self.drawn;
+/// Both pitches are in dots, and one of them is the width.
+fn stride(pair: &FramePair, read: usize, drawn: usize) -> Guess {
+    let width = pair.width;
+    let extra = read as isize - drawn as isize;
+    let text = format!(
+        "The picture slants: each row starts {} {} in the frame buffer than it should after the last. \
+         It is read with a pitch (stride) of {}, but drawn with {}; make the two the same.",
+        distance(extra, pair),
+        if extra > 0 { "later" } else { "earlier" },
+        distance(read as isize, pair),
+        distance(drawn as isize, pair),
+    );
+    let cause = Cause { pixels: whole_pixels(extra, pair), ..Cause::new("stride", text) };
+    let mut guess = Guess::new(cause, move |x, y| {
+        let address = y * read + x;
         // A row's padding holds anything.
-        (column < self.width).then(|| address / self.drawn * self.width + column)
-    }
+        (address % drawn < width).then(|| address / drawn * width + address % drawn)
+    });
+    guess.least_share = LEAST_STRIDE_SHARE;
+    guess
+}
 
-    fn cause(&self, pair: &FramePair) -> Cause {
-        let extra = self.read as isize - self.drawn as isize;
+pub(super) fn mirrorings(pair: &FramePair) -> Vec<Guess> {
+    let (width, height, pixel) = (pair.width, pair.layout.height, pair.layout.packing.dots_per_pixel);
+    let guess = |is_mirrored: bool, is_flipped: bool, words: &str| {
         let text = format!(
-            "The picture slants: each row starts {} {} in the frame buffer than it should after the last. \
-             It is read with a pitch (stride) of {}, but drawn with {}; make the two the same.",
-            distance(extra, pair),
-            if extra > 0 { "later" } else { "earlier" },
-            distance(self.read as isize, pair),
-            distance(self.drawn as isize, pair),
+            "The picture is {words}. Check the rotation and mirroring in the driver, and any scan direction pins of the panel."
         );
-        Cause { pixels: whole_pixels(extra, pair), ..Cause::new("stride", text) }
-    }
-
-    fn least_share(&self) -> f64 {
-        0.8 / LONGEST_PITCH as f64
-    }
-}
-
-struct Mirror {
-    /// For each column and each row that is sent, the one that it shows.
-    columns: Vec<usize>,
-    rows: Vec<usize>,
-    words: &'static str,
-}
-
-pub(super) fn mirrorings(pair: &FramePair) -> Guesses {
-    let dots_per_pixel = pair.layout.packing.dots_per_pixel;
-    let columns: Vec<usize> = (0..pair.width).collect();
-    let mirrored: Vec<usize> = columns.rchunks(dots_per_pixel).flatten().copied().collect();
-    let rows: Vec<usize> = (0..pair.layout.height).collect();
-    let flipped: Vec<usize> = rows.iter().copied().rev().collect();
+        Guess::new(Cause::new("mirrored", text), move |x, y| {
+            // The colours within a pixel keep their order.
+            let column = if is_mirrored { width - (x / pixel + 1) * pixel + x % pixel } else { x };
+            let row = if is_flipped { height - 1 - y } else { y };
+            Some(row * width + column)
+        })
+    };
     vec![
-        Box::new(Mirror { columns: mirrored.clone(), rows, words: "mirrored from left to right" }),
-        Box::new(Mirror { columns, rows: flipped.clone(), words: "flipped from top to bottom" }),
-        Box::new(Mirror { columns: mirrored, rows: flipped, words: "turned by half a turn" }),
+        guess(true, false, "mirrored from left to right"),
+        guess(false, true, "flipped from top to bottom"),
+        guess(true, true, "turned by half a turn"),
     ]
 }
 
@@ -93,71 +85,35 @@ pub(super) fn quarter_turn(layout: &PixelLayout, picture: &Image) -> Cause {
     Cause::new("mirrored", text)
 }
 
-impl Motion for Mirror {
-    fn source(&self, x: usize, y: usize) -> Option<usize> {
-        Some(self.rows[y] * self.columns.len() + self.columns[x])
-    }
-
-    fn cause(&self, _: &FramePair) -> Cause {
-        let text = format!(
-            "The picture is {}. Check the rotation and mirroring in the driver, and any scan direction pins of the panel.",
-            self.words
-        );
-        Cause::new("mirrored", text)
-    }
-}
-
-/// What is exchanged.
-#[derive(Clone, Copy)]
-struct SwapUnit {
-    name: &'static str,
-    dots: usize,
-    /// Whether each pixel has its blue first in memory.
-    is_bgr: bool,
-}
-
-struct Exchange {
-    width: usize,
-    unit: SwapUnit,
-    /// The bits of a unit's number that are turned over, and what that does.
-    flip: usize,
-    words: &'static str,
-}
-
-pub(super) fn exchanges(pair: &FramePair) -> Guesses {
-    let packing = &pair.layout.packing;
-    let unit = |name, dots| SwapUnit { name, dots, is_bgr: false };
-    let mut units = vec![unit("pixels", packing.dots_per_pixel)];
+/// Pixels, bytes or half bytes are exchanged within groups of two or four.
+pub(super) fn exchanges(pair: &FramePair) -> Vec<Guess> {
+    let (width, packing) = (pair.width, &pair.layout.packing);
+    // What is exchanged, how many dots it has, and whether each pixel has its blue first in memory.
+    let mut units = vec![("pixels", packing.dots_per_pixel, false)];
     if packing.is_on_or_off() {
-        units.extend([unit("bytes", 8), unit("half bytes", 4)]);
+        units.extend([("bytes", 8, false), ("half bytes", 4, false)]);
     } else if packing.dots_per_pixel == 3 {
-        units.extend([unit("bytes", 1), SwapUnit { is_bgr: true, ..unit("bytes", 1) }]);
+        units.extend([("bytes", 1, false), ("bytes", 1, true)]);
     }
+    // Each exchange inverts some low bits of a unit's index.
     let flips = [
-        (1, "of each pair are exchanged"),
-        (2, "of each four have their two pairs exchanged"),
-        (3, "of each four are in reverse order"),
+        (0b01, "of each pair are exchanged"),
+        (0b10, "of each four have their two pairs exchanged"),
+        (0b11, "of each four are in reverse order"),
     ];
-    let mut exchanges: Guesses = Vec::new();
-    for unit in units {
+    let mut guesses = Vec::new();
+    for (name, dots, is_bgr) in units {
+        let in_memory =
+            move |address: usize| if is_bgr { address / 3 * 3 + 2 - address % 3 } else { address };
         for (flip, words) in flips {
-            exchanges.push(Box::new(Exchange { width: pair.width, unit, flip, words }));
+            let cause = Cause::new(BYTE_ORDER, format!("The {name} {words}. {BYTE_ORDER_REMEDY}"));
+            guesses.push(Guess::new(cause, move |x, y| {
+                let address = in_memory(y * width + x);
+                Some(in_memory(((address / dots) ^ flip) * dots + address % dots))
+            }));
         }
     }
-    exchanges
-}
-
-impl Motion for Exchange {
-    fn source(&self, x: usize, y: usize) -> Option<usize> {
-        let SwapUnit { dots, is_bgr, .. } = self.unit;
-        let in_memory = |address: usize| if is_bgr { address / 3 * 3 + 2 - address % 3 } else { address };
-        let address = in_memory(y * self.width + x);
-        Some(in_memory(((address / dots) ^ self.flip) * dots + address % dots))
-    }
-
-    fn cause(&self, _: &FramePair) -> Cause {
-        Cause::new(BYTE_ORDER, format!("The {} {}. {BYTE_ORDER_REMEDY}", self.unit.name, self.words))
-    }
+    guesses
 }
 
 /// An exchange of pixels and one of their bytes are one mistake, made on a wider word.

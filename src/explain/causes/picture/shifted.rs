@@ -1,6 +1,10 @@
-//! The whole picture has moved.
+//! Guesses that the picture has moved: as a whole (a shift), or from some dot on (a slip).
+//!
+//! Each landmark votes for the distance from its expected address to the one where it is seen. On a screen of 100 × 50
+//! dots, a distance of 203 is 3 right and 2 down, but also 97 left and 3 down, and either of those 50 rows further up.
+//! Each of the four is tried with each thing that can become of the dots that leave the screen, the shortest first.
 
-use super::trial::{Guesses, Motion, distance, offset, shorter_way};
+use super::trial::{Guess, distance};
 use crate::explain::cause::Cause;
 use crate::explain::reasons::capitalized;
 use crate::measure::PixelAddressing;
@@ -19,7 +23,7 @@ enum Sides {
 /// What becomes of the rows that leave at the top or the bottom.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Ends {
-    Round,
+    Wrapped,
     Lost,
     /// Each half of a dual scan moves by itself.
     LostInEachPart,
@@ -38,11 +42,10 @@ struct Shift {
 }
 
 /// The shortest first.
-pub(super) fn shifts(pair: &FramePair, landmarks: &Landmarks) -> Guesses {
+pub(super) fn shifts(pair: &FramePair, landmarks: &Landmarks) -> Vec<Guess> {
     let dots = pair.expected.len();
     let width = pair.width as isize;
     let height = pair.layout.height as isize;
-    let part_height = pair.layout.scanned_rows() as isize;
     let length = |right: isize, down: isize| {
         right.unsigned_abs() + down.unsigned_abs() * pair.layout.packing.dots_per_pixel
     };
@@ -50,48 +53,34 @@ pub(super) fn shifts(pair: &FramePair, landmarks: &Landmarks) -> Guesses {
         let right = shorter_way(offset as isize, pair.width);
         length(right, shorter_way((offset as isize - right) / width, pair.layout.height))
     };
-    let all_ends: &[Ends] = if part_height < height {
-        &[Ends::Round, Ends::Lost, Ends::LostInEachPart]
+    let all_ends: &[Ends] = if pair.layout.scanned_rows() < pair.layout.height {
+        &[Ends::Wrapped, Ends::Lost, Ends::LostInEachPart]
     } else {
-        &[Ends::Round, Ends::Lost]
+        &[Ends::Wrapped, Ends::Lost]
     };
 
-    let mut ways = Vec::new();
+    let mut moves = Vec::new();
     let vote = |seen, expected| Some(offset(seen, expected, dots));
     for offset in landmarks.likeliest(dots, vote, shortest_length) {
         let right = offset as isize % width;
         let down = offset as isize / width;
-        ways.extend([(right, down), (right, down - height)]);
-        ways.extend([(right - width, down + 1), (right - width, down + 1 - height)]);
+        moves.extend([(right, down), (right, down - height)]);
+        moves.extend([(right - width, down + 1), (right - width, down + 1 - height)]);
     }
-    ways.extend(by_margins(pair, &ways));
+    moves.extend(by_margins(pair, &moves));
 
     let mut shifts = Vec::new();
-    for (right, down) in ways {
+    for (right, down) in moves {
         for sides in [Sides::SameRow, Sides::NextRow, Sides::Lost] {
             for &ends in all_ends {
-                shifts.push(Shift { sides, ends, right, down, width, height, part_height });
+                shifts.push(Shift::new(pair, sides, ends, (right, down)));
             }
         }
     }
     shifts.retain(Shift::is_distinct);
     shifts.sort_by_key(|shift| (length(shift.right, shift.down), shift.right < 0, shift.down < 0, *shift));
     shifts.dedup();
-    shifts.into_iter().map(|shift| Box::new(shift) as Box<dyn Motion>).collect()
-}
-
-/// The whole frame comes so many dots late.
-fn by_address(pair: &FramePair, late: isize) -> Box<dyn Motion> {
-    let (right, down) = way_of(late, pair);
-    Box::new(Shift {
-        sides: if right == 0 { Sides::SameRow } else { Sides::NextRow },
-        ends: Ends::Lost,
-        right,
-        down,
-        width: pair.width as isize,
-        height: pair.layout.height as isize,
-        part_height: pair.layout.scanned_rows() as isize,
-    })
+    shifts.into_iter().map(|shift| shift.guess(pair)).collect()
 }
 
 /// Stripes look the same after many shifts, and only the blank edges of the frame tell which one it is.
@@ -107,23 +96,32 @@ fn by_margins(pair: &FramePair, others: &[(isize, isize)]) -> Vec<(isize, isize)
     let &(right, down) = shortest.unwrap_or(&(0, 0));
     rights.push(right);
     downs.push(down);
-    let mut ways = Vec::new();
+    let mut moves = Vec::new();
     for right in rights {
-        ways.extend(downs.iter().map(|&down| (right, down)));
+        moves.extend(downs.iter().map(|&down| (right, down)));
     }
     for late in [seen.lead, seen.lead - own.lead, -seen.trail, own.trail - seen.trail] {
-        ways.push(way_of(late, pair));
+        moves.push(displacement(late, pair));
     }
-    ways
+    moves
 }
 
-/// The dots to the right and the rows down that make a frame so many dots late.
-fn way_of(late: isize, pair: &FramePair) -> (isize, isize) {
+/// The dots to the right and the rows down that make a frame this many dots late.
+fn displacement(late: isize, pair: &FramePair) -> (isize, isize) {
     let right = shorter_way(late, pair.width);
     (right, (late - right) / pair.width as isize)
 }
 
 impl Shift {
+    fn new(pair: &FramePair, sides: Sides, ends: Ends, (right, down): (isize, isize)) -> Self {
+        let (height, part_height) = (pair.layout.height as isize, pair.layout.scanned_rows() as isize);
+        Self { sides, ends, right, down, width: pair.width as isize, height, part_height }
+    }
+
+    fn guess(self, pair: &FramePair) -> Guess {
+        Guess::new(self.cause(pair), move |x, y| self.source(x, y))
+    }
+
     /// Whether it moves the picture, leaves some of it, and does what no simpler one does.
     fn is_distinct(&self) -> bool {
         let across = self.right.abs();
@@ -134,16 +132,14 @@ impl Shift {
             Sides::Lost => across > 0 && across < self.width,
         };
         let are_ends_distinct = match self.ends {
-            Ends::Round => 2 * rows <= self.height,
+            Ends::Wrapped => 2 * rows <= self.height,
             _ => rows < self.height && (rows > 0 || self.sides == Sides::NextRow),
         };
         // To exchange the halves of a dual scan takes crossed data lines.
-        let moves = across > 0 || rows % self.part_height != 0;
-        are_sides_distinct && are_ends_distinct && moves
+        let has_moved = across > 0 || rows % self.part_height != 0;
+        are_sides_distinct && are_ends_distinct && has_moved
     }
-}
 
-impl Motion for Shift {
     fn source(&self, x: usize, y: usize) -> Option<usize> {
         let mut column = x as isize - self.right;
         let mut row = y as isize - self.down;
@@ -158,7 +154,7 @@ impl Motion for Shift {
         }
         let is_inside = (0..self.height).contains(&row);
         match self.ends {
-            Ends::Round if !is_inside => row = row.rem_euclid(self.height),
+            Ends::Wrapped if !is_inside => row = row.rem_euclid(self.height),
             _ if !is_inside => return None,
             Ends::LostInEachPart if row / self.part_height != y as isize / self.part_height => return None,
             _ => {}
@@ -169,17 +165,14 @@ impl Motion for Shift {
     fn cause(&self, pair: &FramePair) -> Cause {
         let right = if pair.frame.is_mirrored { -self.right } else { self.right };
         let down = if pair.frame.is_flipped { -self.down } else { self.down };
-        let mut ways = Vec::new();
+        let mut moves = Vec::new();
         if right != 0 {
-            ways.push(format!(
-                "{} to the {}",
-                distance(right, pair),
-                if right > 0 { "right" } else { "left" }
-            ));
+            let side = if right > 0 { "right" } else { "left" };
+            moves.push(format!("{} to the {side}", distance(right, pair)));
         }
         if down != 0 {
             let lines = counted(down.unsigned_abs() as u64, "line");
-            ways.push(format!("{lines} {}", if down > 0 { "down" } else { "up" }));
+            moves.push(format!("{lines} {}", if down > 0 { "down" } else { "up" }));
         }
         let remedy = match self.sides {
             Sides::SameRow | Sides::Lost if pair.frame.addressing == PixelAddressing::Window => {
@@ -197,27 +190,19 @@ impl Motion for Shift {
                  but not the control lines), and the frame buffer's start address."
             }
         };
-        let text = format!("The picture is shifted {}. {remedy}", list(ways));
+        let text = format!("The picture is shifted {}. {remedy}", list(moves));
         let pixels = (right as f64 / pair.layout.packing.dots_per_pixel as f64).round();
         Cause { dx: Some(pixels as i64), dy: Some(down as i64), ..Cause::new("shifted", text) }
     }
 }
 
-struct Slip {
-    width: usize,
-    /// The rows that slip as one: a part of the screen, if all parts slip at once, or else the whole.
-    rows: usize,
-    /// The first wrong dot among those, and how many dots late the rest is.
-    at: usize,
-    late: isize,
-}
-
+/// Guesses that the picture is right up to its first wrong dot, and moved from there on.
 /// `wrong` has the bits of each dot that differ.
-pub(super) fn slips(pair: &FramePair, landmarks: &Landmarks, wrong: &[u8]) -> Guesses {
+pub(super) fn slips(pair: &FramePair, landmarks: &Landmarks, wrong: &[u8]) -> Vec<Guess> {
     let dots = pair.expected.len();
     let mut heights = vec![pair.layout.scanned_rows(), pair.layout.height];
     heights.dedup();
-    let mut slips: Guesses = Vec::new();
+    let mut slips = Vec::new();
     for rows in heights {
         let part = rows * pair.width;
         let firsts = wrong.chunks(part).filter_map(|dots| dots.iter().position(|&bits| bits != 0));
@@ -225,47 +210,53 @@ pub(super) fn slips(pair: &FramePair, landmarks: &Landmarks, wrong: &[u8]) -> Gu
         let vote = |seen: usize, expected| (seen % part >= at).then(|| offset(seen, expected, dots));
         let lateness = |offset: usize| shorter_way(offset as isize, dots);
         for offset in landmarks.likeliest(dots, vote, |offset| lateness(offset).unsigned_abs()) {
-            if offset != 0 {
+            let late = lateness(offset);
+            if late != 0 {
                 // A slip that may lie at the frame's very start is only a shift.
-                slips.push(by_address(pair, lateness(offset)));
-                slips.push(Box::new(Slip { width: pair.width, rows, at, late: lateness(offset) }));
+                let (right, down) = displacement(late, pair);
+                let sides = if right == 0 { Sides::SameRow } else { Sides::NextRow };
+                slips.push(Shift::new(pair, sides, Ends::Lost, (right, down)).guess(pair));
+                slips.push(slip(pair, rows, at, late));
             }
         }
     }
     slips
 }
 
-impl Motion for Slip {
-    fn source(&self, x: usize, y: usize) -> Option<usize> {
-        let address = y * self.width + x;
-        match (y % self.rows * self.width + x).checked_sub(self.at) {
-            None => Some(address),
-            // A controller that waits for data sends anything meanwhile.
-            Some(since) if (since as isize) < self.late => None,
-            Some(_) => address.checked_add_signed(-self.late),
+/// In each part of the screen with this many `rows`, the dots from address `at` on come `late` dots late.
+fn slip(pair: &FramePair, rows: usize, at: usize, late: isize) -> Guess {
+    let (width, frame) = (pair.width, pair.frame);
+    let row = if frame.is_flipped { pair.layout.height - at / width } else { at / width + 1 };
+    let remedy = match frame.addressing {
+        PixelAddressing::Window => "as if pixels were added or left out. Check the length of each transfer.",
+        PixelAddressing::Timing => {
+            "as after a DMA underrun. Lower the pixel clock, or give the display's DMA more priority or a larger buffer."
         }
-    }
+    };
+    let text = format!(
+        "{} is right up to row {row}, and from there on its data comes {} {}, {remedy}",
+        capitalized(&frame.name()),
+        distance(late, pair),
+        if late > 0 { "late" } else { "early" },
+    );
+    let cause = Cause { frame: Some(frame.number), row: Some(row as u64), ..Cause::new("slipped", text) };
+    Guess::new(cause, move |x, y| match (y % rows * width + x).checked_sub(at) {
+        None => Some(y * width + x),
+        // A controller that waits for data sends anything meanwhile.
+        Some(since) if (since as isize) < late => None,
+        Some(_) => (y * width + x).checked_add_signed(-late),
+    })
+}
 
-    fn cause(&self, pair: &FramePair) -> Cause {
-        let sent_row = self.at / self.width;
-        let row = if pair.frame.is_flipped { pair.layout.height - sent_row } else { sent_row + 1 };
-        let frame = pair.frame.number;
-        let remedy = match pair.frame.addressing {
-            PixelAddressing::Window => {
-                "as if pixels were added or left out. Check the length of each transfer."
-            }
-            PixelAddressing::Timing => {
-                "as after a DMA underrun. Lower the pixel clock, or give the display's DMA more priority or a larger buffer."
-            }
-        };
-        let text = format!(
-            "{} is right up to row {row}, and from there on its data comes {} {}, {remedy}",
-            capitalized(&pair.frame.name()),
-            distance(self.late, pair),
-            if self.late > 0 { "late" } else { "early" },
-        );
-        Cause { frame: Some(frame), row: Some(row as u64), ..Cause::new("slipped", text) }
-    }
+/// A step round a circle of this length, taken the shorter way.
+pub(super) fn shorter_way(step: isize, length: usize) -> isize {
+    let forward = step.rem_euclid(length as isize);
+    if 2 * forward > length as isize { forward - length as isize } else { forward }
+}
+
+/// How far on from `expected` the address `seen` is, going round the picture's end if need be.
+pub(super) fn offset(seen: usize, expected: usize, dots: usize) -> usize {
+    if seen >= expected { seen - expected } else { seen + dots - expected }
 }
 
 #[cfg(test)]
@@ -281,10 +272,10 @@ mod tests {
     #[test]
     fn a_shift_that_a_simpler_one_stands_for_is_not_tried() {
         for (sides, ends, tried, untried) in [
-            (Sides::SameRow, Ends::Round, [(5, 0), (1, -3)], [(-6, 0), (1, 4), (0, 3)]),
+            (Sides::SameRow, Ends::Wrapped, [(5, 0), (1, -3)], [(-6, 0), (1, 4), (0, 3)]),
             (Sides::SameRow, Ends::Lost, [(0, 1), (1, -5)], [(1, 0), (1, 6), (0, 0)]),
             (Sides::NextRow, Ends::Lost, [(-5, 0), (1, 5)], [(6, 0), (0, 1), (1, -6)]),
-            (Sides::Lost, Ends::Round, [(-9, 0), (1, 1)], [(10, 0), (0, 1), (1, -4)]),
+            (Sides::Lost, Ends::Wrapped, [(-9, 0), (1, 1)], [(10, 0), (0, 1), (1, -4)]),
         ] {
             assert_eq!(tried.map(|(right, down)| shift(sides, ends, right, down).is_distinct()), [true; 2]);
             assert_eq!(
@@ -297,9 +288,9 @@ mod tests {
     #[test]
     fn a_corner_shows_what_came_round_to_it() {
         for (sides, ends, first, last) in [
-            (Sides::SameRow, Ends::Round, Some(58), Some(1)),
-            (Sides::NextRow, Ends::Round, Some(48), Some(11)),
-            (Sides::Lost, Ends::Round, None, None),
+            (Sides::SameRow, Ends::Wrapped, Some(58), Some(1)),
+            (Sides::NextRow, Ends::Wrapped, Some(48), Some(11)),
+            (Sides::Lost, Ends::Wrapped, None, None),
             (Sides::SameRow, Ends::Lost, None, None),
         ] {
             assert_eq!(shift(sides, ends, 2, 1).source(0, 0), first);
@@ -314,12 +305,12 @@ mod tests {
         // The boxes are green, so each side's margin is one dot more than whole pixels.
         let expected = |x, y| u32::from((1..10).contains(&x) && (1..4).contains(&y)) << 11;
         let sent = |x, y| u32::from((3..8).contains(&x) && (3..5).contains(&y)) << 11;
-        let mut ways = Vec::new();
+        let mut moves = Vec::new();
         for right in [10, 6, -13, -6, 9, -12, -2] {
-            ways.extend([3, 2, -1, 1, 6].map(|down| (right, down)));
+            moves.extend([3, 2, -1, 1, 6].map(|down| (right, down)));
         }
         // In reading order the margins are 117 and 48 dots, against 39 and 78.
-        ways.extend([(9, 3), (6, 2), (-12, -1), (-6, 1)]);
-        assert_eq!(by_margins(&Screen::new(expected, sent).pair(), &[(5, -4), (-2, 6), (1, 9)]), ways);
+        moves.extend([(9, 3), (6, 2), (-12, -1), (-6, 1)]);
+        assert_eq!(by_margins(&Screen::new(expected, sent).pair(), &[(5, -4), (-2, 6), (1, 9)]), moves);
     }
 }

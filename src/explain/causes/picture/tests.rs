@@ -1,7 +1,8 @@
 use std::sync::Arc;
 
 use super::data_lines::DataLineFaults;
-use super::trial::{Motion, Trial, offset, shorter_way};
+use super::shifted::{offset, shorter_way};
+use super::trial::{Guess, GuessTester};
 use super::{data_lines, picture_causes};
 use crate::bus::Bus;
 use crate::explain::Cause;
@@ -116,32 +117,24 @@ fn a_step_round_a_circle_goes_forward_up_to_half_way() {
     assert_eq!([7, 3, 2].map(|seen| offset(seen, 3, 12)), [4, 0, 11]);
 }
 
-/// So many pixels to the right, with nothing known of what comes in.
-struct Right(usize);
-
-impl Motion for Right {
-    fn source(&self, x: usize, y: usize) -> Option<usize> {
-        Some(36 * y + x.checked_sub(3 * self.0)?)
-    }
-
-    fn cause(&self, _: &FramePair) -> Cause {
-        unreachable!("a trial tells no cause")
-    }
+/// A shift by this many pixels to the right, with nothing known of what comes in.
+fn to_the_right(pixels: usize) -> Guess {
+    Guess::new(Cause::new("shifted", String::new()), move |x, y| Some(36 * y + x.checked_sub(3 * pixels)?))
 }
 
 #[test]
-fn a_motion_must_account_for_half_the_frame_unless_the_rest_is_blank() {
+fn a_guess_must_account_for_half_the_frame_unless_the_rest_is_blank() {
     for (right, is_blank, is_confirmed) in [(5, false, true), (7, false, false), (7, true, true)] {
         for inverted in [0, 1] {
             let sent =
                 |x, y| inverted ^ if x < right && is_blank { 0x1083 } else { noise(12 * y + x - right) };
             let screen = Screen::new(|x, y| noise(12 * y + x), sent);
             let pair = screen.pair();
-            let trial = Trial::new(&pair);
-            let motion = Right(right as usize);
-            assert_eq!(trial.confirms(&motion), is_confirmed && inverted == 0, "{right}");
+            let tester = GuessTester::new(&pair);
+            let guess = to_the_right(right as usize);
+            assert_eq!(tester.confirms(&guess), is_confirmed && inverted == 0, "{right}");
             // Wrong lines take half the frame in any case.
-            assert_eq!(trial.lines_with(&motion).is_some(), right == 5 && inverted == 1, "{right}");
+            assert_eq!(tester.lines_with(&guess).is_some(), right == 5 && inverted == 1, "{right}");
         }
     }
 }
@@ -151,9 +144,9 @@ fn sixteen_wrong_dots_must_both_leave_and_arrive() {
     for (dots, is_enough) in [(15, false), (16, true)] {
         let art = |x: isize, y| u32::from((0..3).contains(&x) && 3 * y + x < dots);
         let missing = Screen::new(art, |_, _| 0);
-        assert_eq!(Trial::new(&missing.pair()).has_evidence(), is_enough);
+        assert_eq!(GuessTester::new(&missing.pair()).has_evidence(), is_enough);
         let moved = Screen::new(art, |x, y| art(x - 6, y));
-        assert_eq!(Trial::new(&moved.pair()).confirms(&Right(6)), is_enough);
+        assert_eq!(GuessTester::new(&moved.pair()).confirms(&to_the_right(6)), is_enough);
     }
 }
 
