@@ -257,10 +257,9 @@ impl<'a> CheckRun<'a> {
         name_a_twin(panel, &mut checks, findings.pins.switched);
 
         let ends = measured.frames.as_ref().filter(|_| plan.options.keeps_evidence);
-        let mut pictures =
-            ends.map_or(Vec::new(), |ends| chosen_frames(&panel.bus, ends, self.counted(context)));
+        let mut pictures = ends.map_or(Vec::new(), |ends| chosen_frames(ends, self.counted(context)));
         if let Some(mismatch) = mismatch.filter(|_| plan.options.keeps_evidence) {
-            mismatch.illustrate(&panel.bus, has_picture_cause, &mut pictures);
+            mismatch.illustrate(has_picture_cause, &mut pictures);
         }
 
         let mut notes = self.notes(context, &counts, &measured.summary, note)?;

@@ -74,7 +74,7 @@ pub(super) fn report_row(result: &RowResult, context: CheckContext, policy: &Pol
 fn skipped(skip: Skip) -> Explanation {
     let reason = match skip {
         Skip::Waived(reason) => format!("Waived: {}", printable(reason)),
-        Skip::NamedToSkip => "Left out by --skip.".to_owned(),
+        Skip::ByName => "Left out by --skip.".to_owned(),
         Skip::NotChosen => "Left out by --only.".to_owned(),
     };
     Explanation { reason: Some(reason), advice: None, is_by_runs: false }

@@ -36,7 +36,7 @@ pub(crate) struct Decision<'a> {
 pub(crate) enum Skip<'a> {
     /// With the user's reason.
     Waived(&'a str),
-    NamedToSkip,
+    ByName,
     NotChosen,
 }
 
@@ -57,7 +57,7 @@ impl<'a> Policy<'a> {
         if let Some(reason) = self.waiver(row) {
             Some(Skip::Waived(reason))
         } else if self.skip.iter().any(|choice| choice.covers(row)) {
-            Some(Skip::NamedToSkip)
+            Some(Skip::ByName)
         } else if !self.only.is_empty() && !self.only.iter().any(|choice| choice.covers(row)) {
             Some(Skip::NotChosen)
         } else {

@@ -72,7 +72,9 @@ impl ClockResolution {
         let is_brief = period > panel.shortest_pulse(CLOCK);
         Self {
             is_aliased: task.probed.contains(CLOCK) && rule.is_aliased(facts),
-            has_lost_pulses: facts.shows_lost_pulses(CLOCK) || (is_brief && rule.has_too_few_pulses(facts)),
+            has_lost_pulses: facts.shows_lost_pulses(CLOCK)
+                || findings.pins.barely_sampled.contains(CLOCK)
+                || (is_brief && rule.has_too_few_pulses(facts)),
             could_hide_a_clock: period > SHORTER_PHASE * panel.shortest_cycle().max(cycle_by_line),
         }
     }

@@ -10,7 +10,7 @@
 use std::cmp::Reverse;
 
 use crate::bus::pins::{Group, Pins};
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::measure::BitCarriers;
 use crate::picture::FramePair;
 use crate::signal::pins::{Pin, PinMap, PinSet};

@@ -7,7 +7,7 @@
 use super::data_lines::{BYTE_ORDER, BYTE_ORDER_REMEDY};
 use super::trial::{Guess, distance, whole_pixels};
 use crate::bus::PixelLayout;
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::picture::{FramePair, Image, Landmarks};
 
 /// The longest pitch that is looked for, in rows. It comes of taking a pixel for four bytes where it has one.

@@ -9,7 +9,7 @@ use super::reordered::{exchanges, mirrorings, quarter_turn, strides, with_bytes_
 use super::shifted::{shifts, slips};
 use super::trial::{Guess, GuessTester};
 use crate::bus::pins::Pins;
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::measure::Frame;
 use crate::panel::PICTURE_CHECK;
 use crate::picture::{FramePair, Image, Landmarks, RunMatch};

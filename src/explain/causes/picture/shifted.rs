@@ -5,7 +5,7 @@
 //! Each of the four is tried with each thing that can become of the dots that leave the screen, the shortest first.
 
 use super::trial::{Guess, distance};
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::explain::reasons::capitalized;
 use crate::measure::PixelAddressing;
 use crate::picture::{BlankMargins, FramePair, Landmarks};

@@ -7,7 +7,7 @@
 use std::cell::Cell;
 
 use super::data_lines::{Carries, DataLineFaults, miswired};
-use crate::explain::cause::Cause;
+use crate::explain::context::Cause;
 use crate::measure::KnownBits;
 use crate::picture::{FramePair, Prediction};
 use crate::signal::pins::Pin;
