@@ -2,14 +2,13 @@
 
 mod kind;
 mod mcu;
-mod observed;
 mod sizes;
 mod stn;
 mod tft;
 
 pub(crate) use kind::BusKind;
 pub(crate) use kind::Modes;
-pub(crate) use observed::{ConstantMeasure, Observations};
+pub(crate) use kind::{ConstantMeasure, Observations};
 
 use crate::bus::Bus;
 use crate::measure::{Findings, Task};

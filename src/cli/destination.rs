@@ -7,7 +7,7 @@ use same_file::Handle;
 
 use super::settings::is_config;
 use crate::capture::{Input, is_capture};
-use crate::job::mode_as_capture::is_mode;
+use crate::job::modes::is_mode;
 use crate::panel::modes::split_node;
 use crate::support::error::{Error, Result, overwritten_input};
 use crate::support::text::decode;

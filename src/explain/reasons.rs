@@ -290,7 +290,7 @@ fn too_coarse(case: &Case, tally: &Tally, context: CheckContext) -> Reason {
     }
     // A simulation's voltages have steps, though its times are exact.
     let uncertainty =
-        if unit == Unit::Nanoseconds { measurement.range.high - measurement.value } else { period };
+        if unit == Unit::Nanoseconds { measurement.seen.high - measurement.value } else { period };
     let value = show(measurement.value, unit);
     let why = if measurement.count > 1 && unit == Unit::Percent {
         format!(

@@ -9,10 +9,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::combine::tables;
-use super::mode_as_capture::{ModeCheck, read_if_mode};
-use super::mode_as_spec::check_as_seen;
+use super::modes::{ModeCheck, check_as_seen, read_if_mode};
 use super::options::Options;
-use super::pictures::{FrameChecker, FrameResults, Mismatch, chosen_frames};
+use super::pictures::{FrameChecker, FrameResults, chosen_frames};
 use super::plan::Plan;
 use super::rows::{name_a_twin, report_row};
 use super::source::{CheckedSpan, OpenCapture, Settled};
@@ -250,7 +249,10 @@ impl<'a> CheckRun<'a> {
             results.iter().map(|result| report_row(result, context, &plan.policy)).collect();
 
         let mismatch = frame_results.mismatch;
-        let of_picture = self.picture_causes(&task, mismatch.as_ref());
+        let of_picture = mismatch
+            .as_ref()
+            .zip(plan.expected.as_ref())
+            .map_or(Vec::new(), |(frame, picture)| frame.causes(&task, picture));
         let has_picture_cause = !of_picture.is_empty();
         let mut causes = [self.causes(context, &watched, &span), of_picture].concat();
         fold(&mut checks, &mut causes);
@@ -310,13 +312,6 @@ impl<'a> CheckRun<'a> {
             end_ns: span.start_ns + span.duration_ns,
             tick_ns: self.wired.source.capture.header.tick_ns(),
         })
-    }
-
-    fn picture_causes(&self, task: &Task, mismatch: Option<&Mismatch>) -> Vec<Cause> {
-        match (mismatch, &self.plan.expected) {
-            (Some(mismatch), Some(picture)) => mismatch.causes(task, picture),
-            _ => Vec::new(),
-        }
     }
 
     fn notes(

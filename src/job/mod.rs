@@ -3,10 +3,8 @@
 pub(crate) mod check;
 pub(crate) mod combine;
 pub(crate) mod describe;
-pub(crate) mod mode_as_capture;
-mod mode_as_spec;
+pub(crate) mod modes;
 
-mod diagram;
 pub(crate) mod generate;
 pub(crate) mod inspect;
 pub(crate) mod options;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::mode_as_spec::panel_of_mode;
+use super::modes::panel_of_mode;
 use crate::buses::KINDS;
 use crate::panel::modes::{ModeSyntax, split_node};
 use crate::panel::{self, Panel, Size, Sizing, SpecFile, SpecSyntax};

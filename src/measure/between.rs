@@ -11,7 +11,6 @@
 //! ```
 
 use super::clock::Transition;
-use super::findings::PinFindings;
 use super::measurement::{RawValue, TimeResolution};
 use super::observer::{Recorder, RepeatCache};
 use super::task::Task;
@@ -165,6 +164,9 @@ pub(super) struct EdgeRows<'a> {
     rows: Vec<EdgeRow>,
     levels: Levels,
     now: EdgePlace,
+    /// The clock and the control lines, and when any of them last had an edge.
+    timing: PinSet,
+    last_edge: Option<Ticks>,
     repeats: RepeatCache,
 }
 
@@ -177,6 +179,8 @@ impl<'a> EdgeRows<'a> {
             rows,
             levels: Levels::GAP,
             now: EdgePlace::default(),
+            timing: task.bus.pins.of_class(Class::Timing),
+            last_edge: None,
             repeats: RepeatCache::new(is_fast),
         }
     }
@@ -207,6 +211,9 @@ impl<'a> EdgeRows<'a> {
         let clock =
             if before.is_high(bus.link.gate) { PinSet::NONE } else { Edge::fall(CLOCK).fired(before, after) };
         let line = bus.link.line_edge().map_or(PinSet::NONE, |edge| edge.fired(before, after));
+        if after.edges_from(before).meets(self.timing) {
+            self.last_edge = Some(time);
+        }
         self.now.time = time;
         self.now.leaves = transition.leaves();
         self.now.clocks += i64::from(!clock.is_empty());
@@ -217,10 +224,8 @@ impl<'a> EdgeRows<'a> {
     }
 
     /// A cycle that has not ended while the bus ran on, with the display on, is at least that long.
-    pub fn finish(mut self, pins: &PinFindings, recorder: &mut Recorder) {
-        let timing = self.task.bus.pins.of_class(Class::Timing);
-        let last_edge = timing.iter().filter_map(|pin| pins.last_edges[pin]).max();
-        let end = last_edge.filter(|_| pins.last_high.contains(DISPLAY));
+    pub fn finish(mut self, recorder: &mut Recorder) {
+        let end = self.last_edge.filter(|_| self.levels.is_high(DISPLAY));
         for row in &mut self.rows {
             row.settle_pulse(false);
             row.record(&mut self.repeats, recorder);

@@ -64,6 +64,7 @@ struct LineSpan {
     place: Option<FramePlace>,
 }
 
+#[derive(Default)]
 pub(crate) struct History {
     lines: VecDeque<LineSpan>,
     line_start: Ticks,
@@ -95,17 +96,7 @@ impl History {
             lanes: task.voltages.iter().map(|voltage| (voltage.pin, Recent::new())).collect(),
             surroundings: task.resolution.timebase.ticks((3.2 * task.pulse_ns).clamp(20.0, 1e6)),
         });
-        Self {
-            lines: VecDeque::new(),
-            line_start: Ticks::ZERO,
-            first_frame: None,
-            frames: Vec::new(),
-            open_frame: None,
-            signals,
-            start: None,
-            end: Ticks::ZERO,
-            has_ended: false,
-        }
+        Self { signals, ..Self::default() }
     }
 
     pub(super) fn reach(&mut self, end: Ticks, has_ended: bool) {

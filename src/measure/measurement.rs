@@ -14,8 +14,9 @@ use crate::signal::time::{SampleSpacing, Ticks, Timebase};
 use crate::signal::units::Unit;
 
 /// How much of an interval the capture shows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Extent {
+    #[default]
     Whole,
     /// An end is missing, so it is at least as long as it was seen to be.
     Cut,
@@ -92,7 +93,7 @@ pub(super) const UNDER_TWO_SAMPLES: f64 = 1.5;
 /// One measurement in whole numbers.
 ///
 /// By the measure's unit, `amount` and `per` hold ticks; cycles per ticks; ticks per ticks; microvolts; or a count.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct RawValue {
     pub amount: i64,
     pub per: i64,
@@ -128,20 +129,7 @@ impl Reference {
 
 impl RawValue {
     pub fn of(amount: i64, from: Ticks, to: Ticks) -> Self {
-        Self {
-            amount,
-            per: 1,
-            from,
-            to,
-            slack: 0,
-            extent: Extent::Whole,
-            pins: PinSet::NONE,
-            min_reference: None,
-            max_reference: None,
-            is_tied: false,
-            clocks: None,
-            surplus: 0,
-        }
+        Self { amount, per: 1, from, to, ..Self::default() }
     }
 
     pub fn interval(from: Ticks, to: Ticks) -> Self {
@@ -196,26 +184,7 @@ impl RawValue {
     /// Whether another differs in nothing but coming later.
     #[inline(always)]
     pub(super) fn is_like(&self, later: &Self) -> bool {
-        let Self {
-            amount,
-            per,
-            from: _,
-            to: _,
-            slack,
-            extent,
-            pins,
-            min_reference,
-            max_reference,
-            is_tied,
-            clocks,
-            surplus,
-        } = later;
-        later.time() >= self.time()
-            && (self.amount, self.per, self.slack, self.surplus) == (*amount, *per, *slack, *surplus)
-            && (self.extent, self.pins, self.is_tied) == (*extent, *pins, *is_tied)
-            && self.min_reference == *min_reference
-            && self.max_reference == *max_reference
-            && self.clocks == *clocks
+        later.time() >= self.time() && *self == Self { from: self.from, to: self.to, ..*later }
     }
 
     pub fn as_reference(self) -> Reference {

@@ -74,7 +74,7 @@ pub(crate) fn measure<O: Observer>(
     };
     let (findings, history, last_frames) = steps.finish(probes, &mut observer);
     last_frames.iter().try_for_each(&on_frame)?;
-    edge_rows.finish(&findings.pins, &mut Recorder { resolution: task.resolution, observer: &mut observer });
+    edge_rows.finish(&mut Recorder { resolution: task.resolution, observer: &mut observer });
     observer.look_back(&history);
     Ok(Measured { observer, findings, frames: history.first_and_last_frame(), summary })
 }
@@ -127,7 +127,13 @@ impl<O: Observer> Stages<'_, O> {
         };
         let mut recorder = Recorder { resolution: self.task.resolution, observer: &mut fork };
         let end = digitizer.in_turn(ticket, |digitizer| digitizer.digitize(chunk, sloped, &mut recorder));
-        let followed = self.follow_clock(sloped, follow_plainly, ticket, clocked, fork);
+        let followed = self.follow_clock(
+            sloped,
+            |clock, edges, meter, out| clock.follow(edges, meter, out),
+            ticket,
+            clocked,
+            fork,
+        );
         self.follow_lines(sloped, end, chunk, ticket, clocked, followed)
     }
 
@@ -190,13 +196,4 @@ struct Followed<O> {
     fork: O,
     findings: ClockFindings,
     follower: ClockFollower,
-}
-
-fn follow_plainly<T: Transition>(
-    follower: &mut ClockFollower,
-    transitions: &[T],
-    meter: &mut ClockMeter,
-    out: &mut ClockOutput,
-) {
-    follower.follow(transitions, meter, out);
 }

@@ -1,17 +1,20 @@
 //! A panel, its limits at each supply voltage, and what they add up to.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::row::{Bound, Row};
 use crate::bus::measures::{
     CLOCK_CYCLE, CLOCK_DUTY, CLOCK_FREQUENCY, CLOCK_HIGH, CLOCK_LOW, HIGH_LEVEL, LAUNCH_CYCLE,
 };
-use crate::bus::pins::{CLOCK, OTHERS};
-use crate::bus::{Bus, Measure};
+use crate::bus::pins::{CLOCK, GroupRole, OTHERS, Pins, Role};
+use crate::bus::{Bus, Measure, MeasureBinding};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::{Unit, show};
+use crate::support::document::TomlTable;
 use crate::support::error::{Error, Result};
+use crate::support::mistakes::Mistakes;
 use crate::support::text::list;
 
 /// A supply under this share of its nominal voltage runs no logic, and so counts as off.
@@ -200,5 +203,41 @@ impl Supply {
                 limit.max.follow_supply(if row.measure == HIGH_LEVEL { ceiling } else { level });
             }
         }
+    }
+}
+
+/// What a spec file says of its bus, whatever the kind.
+pub(crate) struct CommonKeys {
+    pub width: usize,
+    pub height: usize,
+    pub pins: Pins,
+}
+
+/// What a kind of bus tells the parser of spec files.
+pub(crate) struct SpecSyntax {
+    /// The value of `bus` that selects it.
+    pub name: &'static str,
+    /// Its own keys at the top of the file.
+    pub keys: &'static [&'static str],
+    pub roles: &'static [Role],
+    pub groups: &'static [GroupRole],
+    /// The pins of a spec that says nothing of them.
+    pub usual_pins: fn() -> Pins,
+    /// The keys of the pins that a bus with these must have.
+    pub required_pins: fn(&Pins) -> &'static [&'static str],
+    /// Pins of which a bus has all or none.
+    pub inseparable_pins: PinSet,
+    /// How many bits a group may have, given the pins before it.
+    pub group_bits: fn(&Pins) -> RangeInclusive<usize>,
+    /// Its measures on a bus with these pins, those that need further pins included.
+    pub bindings: fn(&Pins) -> Vec<MeasureBinding>,
+    /// Reads its own keys from the top of the file, and completes the bus even after a mistake.
+    pub bus: fn(&TomlTable, CommonKeys, &mut Mistakes) -> Bus,
+    pub shortest_pulse: ShortestPulse,
+}
+
+impl SpecSyntax {
+    pub fn measures(&self) -> Vec<Measure> {
+        (self.bindings)(&Pins::default()).iter().map(|binding| binding.measure).collect()
     }
 }

@@ -9,13 +9,12 @@ mod spec_checks;
 mod spec_pins;
 mod spec_rows;
 mod spec_values;
-mod syntax;
 
 pub use description::Panel;
 pub(crate) use description::Supply;
+pub(crate) use description::{CommonKeys, SpecSyntax};
 pub(crate) use row::{Bound, RowLimit};
 pub(crate) use row::{PICTURE_CHECK, Row};
 pub(crate) use size::{MAX_SIDE, Size, Sizing};
 pub(crate) use spec::SpecFile;
 pub(crate) use spec::parse;
-pub(crate) use syntax::{CommonKeys, SpecSyntax};

@@ -4,11 +4,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::description::{Panel, Supply};
+use super::description::{CommonKeys, Panel, SpecSyntax, Supply};
 use super::size::{Size, Sizing};
 use super::spec_checks::Context;
 use super::spec_values::{label, labels};
-use super::syntax::{CommonKeys, SpecSyntax};
 use super::{spec_pins, spec_rows, spec_values};
 use crate::signal::pins::PinSet;
 use crate::support::document::{Document, TomlTable, Value};

@@ -1,9 +1,9 @@
 //! One row of a spec file, in whichever form it is written, becomes a [`Row`]: what it measures, and its figures.
 
+use super::description::SpecSyntax;
 use super::row::{Bound, Row, RowLimit};
 use super::size::Size;
 use super::spec_values::{items, label};
-use super::syntax::SpecSyntax;
 use crate::bus::measures::PICTURE;
 use crate::bus::pins::Pins;
 use crate::bus::{Between, Bus, Edge, Measure, MeasureBinding, SwingPoints, Way};

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use super::description::SpecSyntax;
 use super::spec_values::{label, labels, supply_voltage};
-use super::syntax::SpecSyntax;
 use crate::bus::pins::{CLOCK, Class, Control, Group, GroupRole, OTHER_ROLES, Pins, Role};
 use crate::support::document::{TomlTable, Value};
 use crate::support::error::Result;

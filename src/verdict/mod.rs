@@ -9,9 +9,8 @@
 //!    a count whose clock is not resolved may be derived from times instead (`result.rs`).
 //! 4. Where a mode file stands in for the capture or for the spec, what it does not say is set aside (`mode.rs`).
 //! 5. The user's [`Policy`] decides what the status counts as (`policy.rs`).
-//! 6. The statuses give the verdicts of a table and of a capture (`status.rs`), and of several captures (`combine.rs`).
+//! 6. The statuses give the verdicts of a table, of a capture, and of several captures combined (`status.rs`).
 
-mod combine;
 mod judge;
 mod mode;
 mod policy;
@@ -24,7 +23,6 @@ mod tally;
 mod tests;
 mod uncertainties;
 
-pub(crate) use combine::{Contender, Origin, deciding, least_margin_first};
 pub(crate) use judge::Judge;
 pub(crate) use mode::{GuessedCheck, ModeFacts, restrict_to_mode};
 pub(crate) use policy::{Policy, RowChoice, Skip};
@@ -33,6 +31,7 @@ pub(crate) use resolved::{
 };
 pub(crate) use result::{Basis, RowResult, results};
 pub(crate) use rule::Side;
+pub(crate) use status::{Contender, Origin, deciding, least_margin_first};
 pub use status::{Status, Verdict};
 pub(crate) use tally::TrendBin;
 pub(crate) use tally::{Case, Tally};

@@ -13,17 +13,16 @@ mod names;
 mod request;
 mod summary;
 mod trace;
-mod view;
 
 pub(crate) use activity::SearchArea;
 pub(crate) use behaviour::{Recognise, pick_clock};
 pub(crate) use connections::Wiring;
 pub(crate) use data::pick_bytes;
 pub(crate) use detect_bus::detect_bus;
+pub(crate) use detect_bus::{BusDetector, BusGuess, Confidence, GuessedWiring};
 pub(crate) use find::WiringTarget;
 pub(crate) use guesser::Guesser;
 pub(crate) use guesser::is_no_frame_mark;
 pub(crate) use request::{Request, share_requests};
 pub(crate) use trace::Trace;
 pub(crate) use trace::{Pulse, Pulses, commonest};
-pub(crate) use view::{BusDetector, BusGuess, Confidence, GuessedWiring};

@@ -299,7 +299,7 @@ fn both_forms_agree_on_a_shared_8080_bus() {
 }
 
 #[test]
-#[ignore = "known bug: a row from edge to edge does not see the bus run on while only its clock does"]
+
 fn both_forms_fail_a_last_cycle_that_only_the_clock_outlasts() {
     let mut wave = tft_bus(Enable::Low);
     wave.erase("HSYNC", SMALL_TFT.change(24, 1), f64::from(u32::MAX));

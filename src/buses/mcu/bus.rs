@@ -1,4 +1,4 @@
-//! An 8080 bus's pins and timing measures, and how a spec file makes a bus of them.
+//! An 8080 bus's pins and timing measures, how a spec file makes a bus of them, and the advice for each measure.
 //!
 //! Measuring sees WRX, RDX and RESX turned over, so that the clock samples as it falls, and a pin that is not captured
 //! rests. DCX and CSX are as on the wire.
@@ -6,12 +6,13 @@
 use std::sync::Arc;
 
 use crate::bus::measures::{
-    CLOCK_DUTY, CLOCK_FREQUENCY, FALL_TIME, LAUNCH_CYCLE, PICTURE, RISE_TIME, common_bindings,
+    CLOCK_DUTY, CLOCK_FREQUENCY, DEFINED_LEVELS, FALL_TIME, LAUNCH_CYCLE, PICTURE, RISE_TIME, common_bindings,
 };
 use crate::bus::pins::{CLOCK, Class, GroupRole, Pins, Role, SUPPLY_ROLE, UsualNames, own_pin};
 use crate::bus::{
     Bus, Edge, Field, Framing, Link, Measure, MeasureBinding, Packing, Sampling, SupplyMeasures,
 };
+use crate::explain::Shortfall;
 use crate::panel::{CommonKeys, Panel, SpecSyntax};
 use crate::protocols::dcs;
 use crate::protocols::dcs::Chip;
@@ -19,8 +20,10 @@ use crate::protocols::dcs::codes::{INTERFACE_CONTROL, RAM_CONTROL};
 use crate::protocols::dcs::pins::{COMMAND, HIGH_BYTE, RESET, SELECT};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::Nanoseconds;
+use crate::signal::units::{Unit, show};
 use crate::support::document::TomlTable;
 use crate::support::mistakes::Mistakes;
+use crate::verdict::Side;
 
 pub(super) const NAME: &str = "8080";
 
@@ -164,4 +167,45 @@ fn shortest_pulse(panel: &Panel, pin: Pin) -> f64 {
         COMMAND => panel.least(COMMAND_SETUP) + panel.shortest_pulse(CLOCK) + panel.least(COMMAND_HOLD),
         _ => 0.0,
     }
+}
+
+/// What to change where one of these measures fails.
+pub(super) fn remedy(shortfall: &Shortfall) -> Option<String> {
+    let Shortfall { value, target, change, pins, worst, .. } = shortfall;
+    let strobe = pins.name(CLOCK);
+    if shortfall.measure == DEFINED_LEVELS {
+        return Some(format!(
+            "The level of {} is undefined (x, z, or between the thresholds) when the panel needs it; \
+             drive the control lines from reset, and the data through each write.",
+            pins.name(worst.measurement.pins)
+        ));
+    }
+    if worst.nearest.side == Side::Maximum {
+        return dcs::remedy(shortfall);
+    }
+    let begins = pins.edge_text(Edge::rise(CLOCK));
+    let ends = pins.edge_text(Edge::fall(CLOCK));
+    let command = pins.name(COMMAND);
+    let selects = pins.edge_text(Edge::fall(SELECT));
+    let releases = pins.edge_text(Edge::rise(SELECT));
+    let is_reversed = worst.measurement.value < 0.0;
+    let distance = show(worst.measurement.value.abs(), Unit::Nanoseconds);
+    let before = if is_reversed { "after" } else { "before" };
+    let after = if is_reversed { "before" } else { "after" };
+    Some(match shortfall.measure {
+        LAUNCH_CYCLE => format!(
+            "A write follows the one before it after {value}; lengthen {strobe}'s cycle by {change} to at least {target}, \
+             with more wait states or a slower clock."
+        ),
+        COMMAND_SETUP => format!(
+            "{command} changes {distance} {before} {begins}; move it {change} earlier, or start the strobe that much later."
+        ),
+        COMMAND_HOLD => format!("{command} changes {distance} {after} {ends}; hold it for {change} longer."),
+        SELECT_SETUP => format!("{selects} {distance} {before} {ends}; select the panel {change} earlier."),
+        SELECT_HOLD => format!("{releases} {distance} {after} {ends}; release the panel {change} later."),
+        SELECT_WAIT => {
+            format!("{begins} {distance} {after} {releases}; wait {change} longer before the next strobe.")
+        }
+        _ => return dcs::remedy(shortfall),
+    })
 }

@@ -40,7 +40,7 @@ impl Mcu {
             tied: (tied.bits() >> shift) as u8,
         });
         self.interpreter.take(
-            kind(DcsWord { low, high, is_command_tied: tied.contains(COMMAND) }),
+            kind(DcsWord { low, high, is_unsure: tied.meets(COMMAND | READ | RESET) }),
             time,
             meter,
         );

@@ -3,7 +3,7 @@
 use super::bus::SELECT_WAIT;
 use crate::bus::measures::{CLOCK_HIGH, CLOCK_LOW, LAUNCH_CYCLE};
 use crate::bus::pins::{CLOCK, DATA};
-use crate::buses::observed::{Describer, Observations};
+use crate::buses::kind::{Describer, Observations};
 use crate::report::Geometry;
 use crate::signal::units::{Unit, show};
 use crate::support::text::counted;

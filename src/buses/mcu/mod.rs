@@ -1,6 +1,5 @@
 //! An 8080 bus: a strobe that writes commands and pixels to a panel with its own memory.
 
-mod advice;
 mod bus;
 mod detect;
 
@@ -18,7 +17,7 @@ pub(super) static KIND: BusKind = BusKind {
     detector: detect::DETECTOR,
     decoder: decoder::decoder,
     describer: describe::DESCRIBER,
-    remedy: advice::remedy,
+    remedy: bus::remedy,
     solve: synth::solve,
     modes: None,
 };

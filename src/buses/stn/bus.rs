@@ -1,4 +1,4 @@
-//! An STN's pins and measures, and how a spec file makes a bus of them.
+//! An STN's pins and measures, how a spec file makes a bus of them, and the advice for each measure.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -7,11 +7,13 @@ use crate::bus::measures::{
     FRAME_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, LINE_RATE, PICTURE, common_bindings,
 };
 use crate::bus::pins::{
-    CLOCK, Class, DISPLAY, DISPLAY_ROLE, FRAME, GroupRole, LINE, Pins, Role, SUPPLY_ROLE, UsualNames, own_pin,
+    CLOCK, Class, DATA, DISPLAY, DISPLAY_ROLE, FRAME, GroupRole, LINE, Pins, Role, SUPPLY_ROLE, UsualNames,
+    own_pin,
 };
 use crate::bus::{
     Applies, Bus, Edge, Field, Framing, Link, Measure, MeasureBinding, Packing, Sampling, SupplyMeasures,
 };
+use crate::explain::Shortfall;
 use crate::panel::{CommonKeys, Panel, SpecSyntax};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::{Hertz, Lines, Nanoseconds, Percent};
@@ -20,6 +22,8 @@ use crate::support::error::Result;
 use crate::support::mistakes::Mistakes;
 
 pub(super) const NAME: &str = "stn";
+
+pub(super) const INPUTS: PinSet = PinSet::from_bits(DATA.bits() | PinSet::of(&[CLOCK, LINE, FRAME]).bits());
 
 pub(super) const LOAD_HIGH: Measure = Measure::between_neighbours("load_high", Nanoseconds);
 pub(super) const LOAD_LOW: Measure = Measure::between_neighbours("load_low", Nanoseconds);
@@ -215,4 +219,49 @@ fn shortest_pulse(panel: &Panel, pin: Pin) -> f64 {
         FRAME => panel.least(FRAME_SETUP) + panel.least(FRAME_HOLD),
         _ => 0.0,
     }
+}
+
+/// What to change where one of these measures fails.
+pub(super) fn remedy(shortfall: &Shortfall) -> Option<String> {
+    let Shortfall { value, change, pins, .. } = shortfall;
+    let line = pins.name(LINE);
+    let resize = shortfall.pick("shorten", "lengthen");
+    let direction = shortfall.pick("earlier", "later");
+    Some(match shortfall.measure {
+        LINE_CLOCK_RATE => shortfall.clock_rate(),
+        LOAD_HIGH => format!("{line} pulses for {value}; {resize} that by {change}."),
+        LOAD_LOW => format!("{line} rests for {value}; {resize} that by {change}."),
+        CLOCK_TO_LOAD_FALL | CLOCK_TO_LOAD_RISE => {
+            format!("{line} comes {value} after the line's last clock; move it {change} {direction}.")
+        }
+        LOAD_TO_CLOCK => format!(
+            "The next line's first clock starts {value} after {}; start it {change} {direction}.",
+            pins.falling(LINE)
+        ),
+        FRAME_MARKS => format!(
+            "{} stays active for {value}; end its pulse before {} a second time.",
+            pins.name(FRAME),
+            pins.falling(LINE)
+        ),
+        LOAD_SPREAD => format!(
+            "{line}'s cycle varies by {value}; keep every line the same length, or some rows will be brighter."
+        ),
+        LOAD_PAUSE => format!(
+            "{line} stops for {value} with the display on, which drives the glass with DC; \
+             keep it running, or turn the display off first."
+        ),
+        POWER_SEQUENCE => format!(
+            "{} switch {} out of order; turn on the supply, the inputs, the contrast voltage and then the display, \
+             and turn them off in reverse.",
+            stage_names(shortfall.worst.measurement.pins, |stage| pins.name(stage)),
+            shortfall.excess,
+        ),
+        _ => return None,
+    })
+}
+
+/// "VDD and DISP", or "DISP and the inputs", for the pins of a step.
+fn stage_names(pins: PinSet, name: impl Fn(PinSet) -> String) -> String {
+    let singles = name(pins - INPUTS);
+    if pins.meets(INPUTS) { format!("{singles} and the inputs") } else { singles }
 }

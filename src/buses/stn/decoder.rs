@@ -225,6 +225,7 @@ impl Spread {
     }
 }
 
+#[derive(Default)]
 pub(super) struct StnFrames {
     marker: SetupHoldFollower,
     start: Point,
@@ -245,17 +246,7 @@ pub(super) struct StnFrames {
 
 impl StnFrames {
     pub fn new(origin: Point) -> Self {
-        Self {
-            marker: SetupHoldFollower::default(),
-            start: origin,
-            is_marked: false,
-            is_mark_tied: false,
-            is_start_unsure: false,
-            is_end_unsure: false,
-            line: None,
-            is_whole: false,
-            cut_row: None,
-        }
+        Self { start: origin, ..Self::default() }
     }
 
     /// Takes any step, after the line that it may end. LOAD last fell at `latched`.

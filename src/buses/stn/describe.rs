@@ -6,7 +6,7 @@ use crate::bus::measures::{
 };
 use crate::bus::pins::DATA;
 use crate::bus::{Bus, Measure};
-use crate::buses::observed::{ConstantMeasure, Describer, Observations};
+use crate::buses::kind::{ConstantMeasure, Describer, Observations};
 use crate::report::{AxisFigures, Figure, Geometry};
 
 pub(super) const DESCRIBER: Describer = Describer {

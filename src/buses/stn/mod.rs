@@ -1,6 +1,5 @@
 //! A passive STN panel's bus: dots that are on or off, a latch for each line, and a mark on the first.
 
-mod advice;
 mod bus;
 mod decoder;
 mod describe;
@@ -19,7 +18,7 @@ pub(super) static KIND: BusKind = BusKind {
     detector: detect::DETECTOR,
     decoder: decoder::decoder,
     describer: describe::DESCRIBER,
-    remedy: advice::remedy,
+    remedy: bus::remedy,
     solve: synth::solve,
     modes: None,
 };

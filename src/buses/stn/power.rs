@@ -13,8 +13,8 @@
 //! An early stage is noted, and measured once its leader follows. The inputs are on while they switch, so they are known
 //! to be off only once they have rested for longer than a running bus does.
 
-use super::bus::{ADJUST, CONTRAST, POWER_SEQUENCE};
-use crate::bus::pins::{CLOCK, DATA, DISPLAY, FRAME, LINE, SUPPLY};
+use super::bus::{ADJUST, CONTRAST, INPUTS, POWER_SEQUENCE};
+use crate::bus::pins::{CLOCK, DISPLAY, LINE, SUPPLY};
 use crate::measure::{Meter, RawValue, Step};
 use crate::signal::levels::Levels;
 use crate::signal::pins::PinSet;
@@ -22,7 +22,6 @@ use crate::signal::time::Ticks;
 
 /// Where LOAD's cycle is unknown, inputs that rest this long are off. A line of 240 at 70 Hz takes 60 µs.
 const LONGEST_REST_NS: f64 = 200_000.0;
-const INPUTS: PinSet = PinSet::from_bits(DATA.bits() | PinSet::of(&[CLOCK, LINE, FRAME]).bits());
 
 /// The order of power-on. Stages of one rank may come in any order.
 const RANKS: [(PinSet, u8); 5] =
@@ -50,6 +49,7 @@ struct Early {
 }
 
 /// Follows one recording.
+#[derive(Default)]
 pub(super) struct Power {
     stages: Vec<Stage>,
     /// The index of the inputs' stage.
@@ -101,15 +101,9 @@ impl Power {
         let mut power = Self {
             inputs: stages.iter().position(|stage| stage.pins == INPUTS),
             stages,
-            early: Vec::new(),
             start: first.now.time,
-            first_edge: None,
-            last_edge: None,
-            unless_pausing: Vec::new(),
-            load_fell: None,
             longest_rest: meter.task.resolution.timebase.ticks(LONGEST_REST_NS),
-            released: None,
-            over_supply: None,
+            ..Self::default()
         };
         power.watch_levels(first, meter);
         for stage in 0..power.stages.len() {
@@ -321,10 +315,4 @@ impl Power {
             }
         }
     }
-}
-
-/// "VDD and DISP", or "DISP and the inputs", for the pins of a step.
-pub(super) fn stage_names(pins: PinSet, name: impl Fn(PinSet) -> String) -> String {
-    let singles = name(pins - INPUTS);
-    if pins.meets(INPUTS) { format!("{singles} and the inputs") } else { singles }
 }

@@ -1,4 +1,4 @@
-//! A TFT's pins and measures, and how a spec file makes a bus of them.
+//! A TFT's pins and measures, how a spec file makes a bus of them, and the advice for each measure.
 
 use std::sync::Arc;
 
@@ -12,6 +12,7 @@ use crate::bus::{
     Applies, Bus, Edge, Field, Framing, Link, Measure, MeasureBinding, OwnSettings, Packing,
     ReferenceInterval, Sampling, SupplyMeasures,
 };
+use crate::explain::Shortfall;
 use crate::panel::{CommonKeys, MAX_SIDE, Panel, SpecSyntax};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::{Clocks, Lines, Nanoseconds};
@@ -249,4 +250,37 @@ fn shortest_pulse(panel: &Panel, pin: Pin) -> f64 {
         FRAME => spanning(VSYNC_WIDTH, cycle * panel.bus.width as f64),
         _ => spanning(H_ACTIVE, cycle).min(cycle),
     }
+}
+
+/// What to change where one of these measures fails.
+pub(super) fn remedy(shortfall: &Shortfall) -> Option<String> {
+    let Shortfall { value, change, pins, .. } = shortfall;
+    let direction = shortfall.pick("later", "earlier");
+    let phase = |pin| {
+        format!(
+            "{} changes {value} before {}; move it {change} {direction}, best onto the clock's other edge.",
+            pins.name(pin),
+            pins.falling(CLOCK)
+        )
+    };
+    Some(match shortfall.measure {
+        HSYNC_PHASE => phase(LINE),
+        ENABLE_PHASE => phase(ENABLE),
+        VSYNC_PHASE => format!(
+            "{} {value} before {}'s pulse ends; move it {change} {direction}, best onto the start of that pulse.",
+            pins.falling(FRAME),
+            pins.name(LINE)
+        ),
+        V_START => format!(
+            "The picture starts after {value} of its frame; start it {change} {}.",
+            shortfall.pick("earlier", "later")
+        ),
+        H_DISPLAY => format!(
+            "Only {value} are left in the line for the row's pixels; start them {change} earlier, or lengthen the line."
+        ),
+        H_ACTIVE if shortfall.worst.measurement.value >= shortfall.seen(LINE_CLOCKS)?.low => {
+            format!("{} stays active through a whole line; make it pulse once a line.", pins.name(ENABLE))
+        }
+        _ => return None,
+    })
 }

@@ -28,6 +28,7 @@ struct RowRun {
 }
 
 /// Follows one stretch. An edge that came before it stands at its start, as a cut.
+#[derive(Default)]
 pub(super) struct TftFrames {
     /// Whether the panel counts lines itself. DE may then pulse on all or none of them, and marks no rows.
     counts_lines: bool,
@@ -62,17 +63,8 @@ impl TftFrames {
             fell: origin,
             rose: origin,
             is_in_sync,
-            is_ending: false,
             awaits_picture: is_in_sync,
-            frame: None,
-            picture: None,
-            has_blank_line: false,
-            enable_fell: None,
-            is_overrun: false,
-            first_fall: None,
-            picture_end: None,
-            porch_start: None,
-            early_start: None,
+            ..Self::default()
         }
     }
 

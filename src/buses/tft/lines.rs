@@ -36,6 +36,7 @@ impl EndedLine {
 }
 
 /// Follows one stretch. An edge that came before it stands at its start, as a cut.
+#[derive(Default)]
 pub(super) struct TftLines {
     pub start: Point,
     /// The fall of the HSYNC pulse that `start` ended, and the latest fall.
@@ -61,11 +62,8 @@ impl TftLines {
             sync_start: origin,
             sync_fell: origin,
             is_in_sync,
-            pulses: Vec::new(),
             rose: is_enabled.then_some(origin),
-            outlasted: None,
-            porch_start: None,
-            blank_start: None,
+            ..Self::default()
         }
     }
 

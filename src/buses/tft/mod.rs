@@ -1,6 +1,5 @@
 //! A TFT's parallel RGB bus: a pixel on each clock, placed by syncs, by DE, or by both.
 
-mod advice;
 mod bus;
 mod clocking;
 mod decoder;
@@ -26,7 +25,7 @@ pub(super) static KIND: BusKind = BusKind {
     detector: detect::DETECTOR,
     decoder: decoder::decoder,
     describer: describe::DESCRIBER,
-    remedy: advice::remedy,
+    remedy: bus::remedy,
     solve: synth::solve,
     modes: Some(modes::MODES),
 };

@@ -135,22 +135,14 @@ fn edge_lines(timing: &ModeTiming) -> Vec<String> {
 }
 
 fn polarities(timing: &ModeTiming) -> Polarities {
-    let mut polarities = Polarities { stated: PinSet::NONE, inverted: PinSet::NONE };
     let each = [
         (CLOCK, timing.sampling_edge.map(|edge| edge == ClockEdge::Rising)),
         (LINE, timing.hsync.map(|level| level == Polarity::High)),
         (FRAME, timing.vsync.map(|level| level == Polarity::High)),
         (ENABLE, timing.enable.map(|level| level == Polarity::Low)),
     ];
-    for (pin, is_inverted) in each {
-        if is_inverted.is_some() {
-            polarities.stated |= pin;
-        }
-        if is_inverted == Some(true) {
-            polarities.inverted |= pin;
-        }
-    }
-    polarities
+    let pins = |is_inverted| each.iter().filter(move |each| each.1 == Some(is_inverted)).map(|&(pin, _)| pin);
+    Polarities { stated: pins(true).chain(pins(false)).collect(), inverted: pins(true).collect() }
 }
 
 /// Each in its usual polarity.

@@ -20,7 +20,7 @@ struct RowSpacing {
     lines: i64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct EnableRest {
     from: Point,
     to: Point,
@@ -33,6 +33,7 @@ impl EnableRest {
 }
 
 /// Follows one stretch. An edge that came before it stands at its start, as a cut.
+#[derive(Default)]
 pub(super) struct TimedRows {
     origin: Point,
     is_high: bool,
@@ -57,12 +58,8 @@ impl TimedRows {
             is_high: step.after.is_high(ENABLE),
             rose: origin,
             fell: origin,
-            first_rise: None,
-            is_frame_start: false,
             rest_before: EnableRest { from: origin, to: origin },
-            rest_before_lone_row: 0,
-            rows: 0,
-            row_spacing: None,
+            ..Self::default()
         }
     }
 

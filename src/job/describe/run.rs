@@ -12,7 +12,7 @@ use crate::bus::pins::{CLOCK, Class, Control, DATA};
 use crate::bus::{Bus, ClockEdge, Measure, Mode, Polarity};
 use crate::buses::{Observations, kind_of};
 use crate::capture::{Input, Pass, Progress, SampleRate};
-use crate::job::mode_as_capture::refuse_mode;
+use crate::job::modes::refuse_mode;
 use crate::job::options::Options;
 use crate::job::source::{OpenCapture, Settled};
 use crate::job::wired::WiredCapture;

@@ -2,8 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::levels::{Excursion, Peaks};
-use super::visit::{BandVisit, ReadingPair};
+use super::levels::{BandVisit, Excursion, Peaks, ReadingPair};
 use crate::bus::measures::{CLOCK_FALL, CLOCK_RISE, HIGH_LEVEL, INPUT_FALL, INPUT_RISE, LOW_LEVEL, RINGBACK};
 use crate::bus::pins::{CLOCK, DATA};
 use crate::measure::findings::VoltageSummary;

@@ -11,7 +11,7 @@
 //! ```
 //!
 //! `follower.rs` finds each pin's edges. A voltage that is between the thresholds may be on an edge, in a dip or without
-//! a level, which `visit.rs` tells apart. `digitizer.rs` puts the edges of all pins in order.
+//! a level, which `levels.rs` tells apart. `digitizer.rs` puts the edges of all pins in order.
 
 mod digitizer;
 mod follower;
@@ -19,6 +19,5 @@ mod levels;
 mod supply;
 #[cfg(test)]
 mod tests;
-mod visit;
 
 pub(super) use digitizer::{Digitizer, Sloped};

@@ -2,8 +2,7 @@
 
 use super::Digitizer;
 use super::follower::{VoltageFollower, VoltageState};
-use super::levels::Excursion;
-use super::visit::BandVisit;
+use super::levels::{BandVisit, Excursion};
 use crate::bus::measures::OVERSHOOT;
 use crate::bus::pins::{CLOCK, FRAME, LINE, SUPPLY};
 use crate::capture::Chunk;

@@ -4,17 +4,16 @@ use std::sync::Arc;
 
 use super::frames::FrameBuilder;
 use super::meter::{BusState, Meter};
-use super::monitor::{BusActivity, PinMonitor, RESET_NS};
-use super::step::{LineCounter, Point, Step};
+use super::monitor::RESET_NS;
+use super::step::{Point, Step};
 use crate::bus::measures::{CLOCK_CYCLE, CLOCK_FREQUENCY, DEFINED_LEVELS, PICTURE};
 use crate::bus::pins::{CLOCK, Class};
 use crate::measure::clock::{ClockEvent, ClockFindings, ClockOutput, CycleRuns, Word};
-use crate::measure::derive::Deriver;
 use crate::measure::findings::{Findings, Remarks, VoltageSummary};
 use crate::measure::frame::Frame;
 use crate::measure::history::History;
 use crate::measure::measurement::RawValue;
-use crate::measure::observer::{Observer, Recorder, RepeatCache};
+use crate::measure::observer::{Observer, Recorder};
 use crate::measure::restate::Restatements;
 use crate::measure::task::Task;
 use crate::signal::levels::Levels;
@@ -42,22 +41,11 @@ impl<'a> StepFollower<'a> {
         restatements: Restatements,
         is_fast: bool,
     ) -> Self {
-        let state = BusState {
-            restatements,
-            cycle: None,
-            deriver: Deriver::new(task),
-            activity: BusActivity::new(task),
-            monitor: PinMonitor::new(task),
-            lines: LineCounter::default(),
-            repeats: RepeatCache::new(is_fast),
-            undefined: PinSet::NONE,
-            has_faults: false,
-        };
         Self {
             task,
             timing: task.bus.pins.of_class(Class::Timing),
             decoder,
-            state,
+            state: BusState::new(task, restatements, is_fast),
             frames: FrameBuilder::new(task),
             runs: CycleRuns::default(),
             clocks: 0,

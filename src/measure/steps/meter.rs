@@ -33,6 +33,20 @@ pub(super) struct BusState {
 }
 
 impl BusState {
+    pub fn new(task: &Task, restatements: Restatements, is_fast: bool) -> Self {
+        Self {
+            restatements,
+            cycle: None,
+            deriver: Deriver::new(task),
+            activity: BusActivity::new(task),
+            monitor: PinMonitor::new(task),
+            lines: LineCounter::default(),
+            repeats: RepeatCache::new(is_fast),
+            undefined: PinSet::NONE,
+            has_faults: false,
+        }
+    }
+
     fn restated(&self, mut raw: RawValue, wanted: Measure) -> Option<RawValue> {
         // A count stands still while the bus does, and a time does not.
         if raw.extent == Extent::Cut && wanted.own_unit.is_count() && !wanted.unit.is_count() {

@@ -23,6 +23,7 @@ struct Floating {
 }
 
 /// Watches each control line by itself.
+#[derive(Default)]
 pub(super) struct PinMonitor {
     controls: PinSet,
     gate: PinSet,
@@ -43,10 +44,7 @@ impl PinMonitor {
             timed_gate: task.bus.link.gate_sampling().map_or(PinSet::NONE, |sampling| sampling.pins),
             reset: task.resolution.timebase.ticks(RESET_NS),
 
-            had_level: PinSet::NONE,
-            floating: PinMap::default(),
-            last_edges: PinMap::default(),
-            findings: PinFindings::default(),
+            ..Self::default()
         }
     }
 
@@ -201,6 +199,7 @@ struct RunningSpan {
 }
 
 /// When the display is on, when the bus runs, and when it stops.
+#[derive(Default)]
 pub(super) struct BusActivity {
     timing: PinSet,
     row_clocks: i64,
@@ -227,13 +226,7 @@ impl BusActivity {
             longest_lull: task.resolution.timebase.ticks(BURST_NS),
             shows_display: task.captured.contains(DISPLAY),
             shows_supply: task.captured.contains(SUPPLY),
-            display_on: None,
-            was_display_on: false,
-            edge_counts: EdgeCounts::default(),
-            last_edge: None,
-            burst: None,
-            running: None,
-            longest_stop: None,
+            ..Self::default()
         }
     }
 

@@ -3,14 +3,16 @@
 use super::frames::FrameBuilder;
 use super::meter::{BusState, Meter};
 use super::monitor::{BusActivity, PinMonitor};
-use super::step::{LineCounter, Offset, Point, Step};
+use super::step::Offset;
+use super::step::Point;
+use super::step::Step;
 use crate::bus::measures::{FRAME_LINES, LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{DATA, DISPLAY, FRAME, LINE, SUPPLY};
 use crate::bus::{Bus, ReferenceInterval};
 use crate::measure::clock::ClockOutput;
-use crate::measure::derive::Deriver;
+
 use crate::measure::measurement::RawValue;
-use crate::measure::observer::RepeatCache;
+
 use crate::measure::restate::Restatements;
 use crate::measure::task::Task;
 use crate::measure::tests::{BUS, Log, ns, task};
@@ -44,15 +46,8 @@ fn metered(task: &Task, act: impl FnOnce(&mut Meter)) -> (String, PinSet) {
     let custom = vec![LINE_CLOCKS.in_unit(Unit::Nanoseconds), LINE_CLOCKS.in_unit(Unit::Lines)];
     let mut log = Log { custom, ..Log::default() };
     let mut state = BusState {
-        restatements: Restatements::wanted_by(&log),
-        cycle: None,
-        deriver: Deriver::new(task),
         activity: activity(task, []),
-        monitor: PinMonitor::new(task),
-        lines: LineCounter::default(),
-        repeats: RepeatCache::new(false),
-        undefined: PinSet::NONE,
-        has_faults: false,
+        ..BusState::new(task, Restatements::wanted_by(&log), false)
     };
     act(&mut Meter {
         task,

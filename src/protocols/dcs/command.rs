@@ -35,8 +35,8 @@ pub(crate) struct DcsWord {
     pub low: Byte,
     /// Only pixels have one, and only on a link of 16 lines.
     pub high: Byte,
-    /// Whether DCX is tied with the clock, so that a command may be data, or the reverse.
-    pub is_command_tied: bool,
+    /// Whether DCX, RDX or RESX is tied with the clock, so that it may be a command, data or no write at all.
+    pub is_unsure: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -102,6 +102,7 @@ impl ByteList {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Command {
     pub time: Ticks,
     /// None for data whose command is not in the capture.
@@ -116,14 +117,7 @@ pub(super) struct Command {
 
 impl Command {
     pub fn new(time: Ticks, code: Option<Byte>) -> Self {
-        Self {
-            time,
-            code,
-            parameters: ByteList::default(),
-            replies: ByteList::default(),
-            pixel_bytes: 0,
-            is_cut: false,
-        }
+        Self { time, code, ..Self::default() }
     }
 
     pub fn takes_pixels(&self) -> bool {

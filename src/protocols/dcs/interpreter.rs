@@ -50,7 +50,7 @@ impl Interpreter {
         match event {
             DcsEvent::Command(word) => {
                 self.note_write(word, true, meter);
-                self.begin(word.low, time, meter);
+                self.begin(word, time, meter);
             }
             DcsEvent::Data(word) => {
                 self.note_write(word, false, meter);
@@ -68,9 +68,9 @@ impl Interpreter {
     fn note_write(&mut self, word: DcsWord, is_command: bool, meter: &Meter) {
         self.resume(meter);
         self.scorer.write(word.low.value, is_command);
-        if word.is_command_tied {
-            self.reset_wait.coverage.is_blurred = true;
-            self.sleep_wait.coverage.is_blurred = true;
+        if word.is_unsure {
+            self.reset_wait.unsure_write();
+            self.sleep_wait.unsure_write();
             self.windows.coverage.is_blurred = true;
         }
     }
@@ -140,14 +140,17 @@ impl Interpreter {
         }
     }
 
-    fn begin(&mut self, code: Byte, time: Ticks, meter: &mut Meter) {
+    fn begin(&mut self, word: DcsWord, time: Ticks, meter: &mut Meter) {
+        let code = word.low;
         if self.reset_line.command() {
             self.reset(time, meter);
         }
         let ended = self.current.replace(Command::new(time, Some(code)));
         self.end(ended, meter, |painter, meter| painter.begin(code.seen(), meter));
-        self.reset_wait.command(code, time, meter);
-        self.sleep_wait.command(code, time, meter);
+        if !word.is_unsure {
+            self.reset_wait.command(code, time, meter);
+            self.sleep_wait.command(code, time, meter);
+        }
         self.start_up.command(code);
     }
 

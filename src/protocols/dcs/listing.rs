@@ -2,7 +2,7 @@
 
 use super::codes::{self, ADDRESS_MODE, COLUMNS, PIXEL_FORMAT, ROWS};
 use super::command::{Byte, ByteList, Command};
-use super::pixels::Depth;
+use super::memory::Depth;
 use super::registers::{AddressAxis, AddressRange, Orientation};
 use crate::measure::Task;
 use crate::signal::time::Ticks;

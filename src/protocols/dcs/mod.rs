@@ -10,7 +10,6 @@ mod listing;
 mod memory;
 mod painter;
 pub(crate) mod pins;
-mod pixels;
 mod registers;
 mod remarks;
 mod reset;

@@ -2,7 +2,7 @@
 
 use super::codes::{ADDRESS_MODE, COLUMNS, INTERFACE_CONTROL, PIXEL_FORMAT, RAM_CONTROL, ROWS};
 use super::command::{Byte, ByteList};
-use super::pixels::Depth;
+use super::memory::Depth;
 use crate::bus::{Bus, OwnSettings};
 
 /// What a spec says of its driver chip.

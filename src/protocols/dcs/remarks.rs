@@ -1,8 +1,7 @@
 //! What the capture left open of the commands and the picture, in sentences.
 
-use super::memory::AddressMode;
+use super::memory::{AddressMode, Depth};
 use super::pins::{HIGH_BYTE, LOW_BYTE};
-use super::pixels::Depth;
 use super::registers::AddressRange;
 use crate::bus::Measure;
 use crate::bus::measures::PICTURE;

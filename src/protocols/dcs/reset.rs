@@ -29,6 +29,12 @@ impl Wait {
         self.since = Some((time, pins));
     }
 
+    /// Takes a write that may or may not be a command. It neither ends nor starts a wait, but may have done either.
+    pub fn unsure_write(&mut self) {
+        self.coverage.is_blurred = true;
+        self.coverage.is_measured |= self.since.is_some();
+    }
+
     pub fn cancel(&mut self) {
         self.since = None;
     }

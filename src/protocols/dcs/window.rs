@@ -120,7 +120,11 @@ impl WindowRule {
                 self.settings[axis as usize] = Some(setting);
             }
             (true, true, None) => {}
-            (_, needs_turn, None) => self.tell_orientation(setting, needs_turn, meter),
+            (_, needs_turn, None) => {
+                // It may suit the orientation that is not known, but must still suit any that is set before it is used.
+                self.settings[axis as usize] = Some(WindowSetting { has_fitted: true, ..setting });
+                self.tell_orientation(setting, needs_turn, meter);
+            }
         }
     }
 

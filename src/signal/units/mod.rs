@@ -226,8 +226,8 @@ impl Scale {
         if self.is_whole {
             return fixed(value, 0);
         }
-        let digits_before_point = if value == 0.0 { 1 } else { value.abs().log10().floor() as i32 + 1 };
-        let decimals = (self.digits - digits_before_point).clamp(0, MOST_DIGITS);
+        let digits_before_point = if value == 0.0 { 1 } else { (value.abs().log10().floor() + 1.0) as i32 };
+        let decimals = self.digits.saturating_sub(digits_before_point).clamp(0, MOST_DIGITS);
         fixed(value, decimals as usize)
     }
 

@@ -165,3 +165,21 @@ fn a_reset_ends_though_the_strobe_had_no_level_during_it() {
     host.wave.put("WRX", 5000.0, 'x').set("WRX", 9000.0, true);
     assert_eq!(host.pause(1e6).send(0x29, &[]).check().row("reset_wait").status, Fail);
 }
+
+#[test]
+fn a_window_from_before_the_first_36h_is_held_to_it() {
+    let wide = Host::new(8).span(0x2A, 0, 23).span(0x2B, 0, 15);
+    assert_eq!(window(&wide.clone().send(0x36, &[0x00]).pixels(0x2C, &[1])), Fail);
+    assert_ne!(window(&wide.send(0x36, &[0x20]).pixels(0x2C, &[1])), Fail);
+}
+
+#[test]
+fn a_write_that_may_be_no_command_ends_no_wait_for_certain() {
+    // Each pin changes in the sample in which the early write ends.
+    for (pin, level, is_data) in [("DCX", true, false), ("DCX", false, true), ("RDX", false, false)] {
+        let mut host = Host::new(8).send(0x11, &[]).write(is_data, [0x29]);
+        host.wave.set(pin, host.now, level);
+        let report = check_with(host.wave.vcd(), &small(), &sampled_every(10.0));
+        assert_eq!(report.row("sleep_wait").status, Inconclusive, "{pin} goes to {level}");
+    }
+}
