@@ -5,13 +5,12 @@ use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use super::between::{Between, Edge};
 use super::measures::{
     CLOCK_CYCLE, FRAME_CYCLE, FRAME_LINES, LINE_CLOCKS, LINE_CYCLE, Measure, MeasureBinding, Sampling,
     SupplyMeasures,
 };
 use super::packing::{Packing, PixelLayout};
-use super::pins::{CLOCK, LINE, Pins};
+use super::pins::{Between, CLOCK, Edge, LINE, Pins};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::{self, *};
 

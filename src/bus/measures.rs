@@ -1,7 +1,6 @@
 //! What can be measured on any bus. Each kind adds its own, and `docs/panels.md` gives the edges of all.
 
-use super::between::{Between, Edge};
-use super::pins::{CLOCK, Pins, SUPPLY};
+use super::pins::{Between, CLOCK, Edge, Pins, SUPPLY};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::Unit::{self, *};
 

@@ -59,18 +59,12 @@ pub enum ClockEdge {
 
 impl fmt::Display for Polarity {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Low => "low",
-            Self::High => "high",
-        })
+        formatter.write_str(if *self == Self::Low { "low" } else { "high" })
     }
 }
 
 impl fmt::Display for ClockEdge {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Rising => "rising",
-            Self::Falling => "falling",
-        })
+        formatter.write_str(if *self == Self::Rising { "rising" } else { "falling" })
     }
 }

@@ -10,11 +10,10 @@ use super::output::{self, Output};
 use super::settings::{DescribeSettings, MainCommand, ReportKind, Settings};
 use super::staging::FrameFolder;
 use crate::job::check::check_path;
-use crate::job::combine::{combine, deciding_captures};
 use crate::job::describe::describe_path;
 use crate::job::panels::built_in_ids;
 use crate::job::plan::Plan;
-use crate::report::{self, Baseline, DrawnBytes, Report, Unreadable};
+use crate::report::{self, Baseline, DrawnBytes, Report, Unreadable, combine, deciding_captures};
 use crate::support::error::{Error, Result, unreadable};
 use crate::support::text::{list, printable, shell_word};
 

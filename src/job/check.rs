@@ -8,15 +8,14 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::combine::tables;
 use super::modes::{ModeCheck, check_as_seen, read_if_mode};
+use super::oddities::{line_measures, uneven_lines};
 use super::options::Options;
 use super::pictures::{FrameChecker, FrameResults, chosen_frames};
 use super::plan::Plan;
 use super::rows::{name_a_twin, report_row};
 use super::source::{CheckedSpan, OpenCapture, Settled};
 use super::trial::Rerun;
-use super::variation::{line_measures, uneven_lines};
 use super::wired::WiredCapture;
 use crate::bus::pins::SUPPLY;
 use crate::bus::{Measure, PictureSize};
@@ -26,7 +25,7 @@ use crate::explain::{self, Cause, CauseSearch, CheckContext, Outcome, watched_ro
 use crate::measure::{Measured, Task, TimeResolution, ValueCounts};
 use crate::panel::modes::{ModeTiming, split_node};
 use crate::panel::{Panel, Row};
-use crate::report::{CaptureReport, Check, Frames, PanelSummary, fold};
+use crate::report::{CaptureReport, Check, Frames, PanelSummary, fold, tables};
 use crate::signal::pins::PinSet;
 use crate::support::error::Result;
 use crate::support::transcript::Transcript;
@@ -127,12 +126,12 @@ fn check_on(
 
 fn wire<'a>(source: &'a OpenCapture, plan: &Plan<'a>) -> Result<Wiring<'a>> {
     let bus = &plan.panel.bus;
-    let target_bus = WiringTarget {
+    let target = WiringTarget {
         bus,
         size: Some(PictureSize { row_clocks: bus.row_clocks(), rows: bus.scanned_rows() }),
         recognise: kind_of(bus).recognise,
     };
-    Wiring::find(&plan.panel.id, target_bus, source.area(plan.options), &plan.requests)
+    Wiring::find(&plan.panel.id, target, source.area(plan.options), &plan.requests)
 }
 
 /// The panel with the thresholds that its supply sets, where the capture has that as a voltage.

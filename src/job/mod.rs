@@ -1,9 +1,9 @@
 //! Each job from end to end, as a short list of the other parts' steps. Knows nothing of the terminal.
 
 pub(crate) mod check;
-pub(crate) mod combine;
 pub(crate) mod describe;
 pub(crate) mod modes;
+mod oddities;
 
 pub(crate) mod generate;
 pub(crate) mod inspect;
@@ -14,5 +14,4 @@ pub(crate) mod plan;
 mod rows;
 mod source;
 mod trial;
-mod variation;
 mod wired;

@@ -142,12 +142,11 @@ impl History {
     ) {
         let Some(signals) = &mut self.signals else { return };
         signals.snapshots.items.extend(snapshots);
-        for Snapshot { time, levels } in controls {
-            signals
-                .controls
-                .items
-                .push_back(Snapshot { time, levels: levels.with(DATA | CLOCK, Levels::default()) });
-        }
+        let alone = |Snapshot { time, levels }| Snapshot {
+            time,
+            levels: levels.with(DATA | CLOCK, Levels::default()),
+        };
+        signals.controls.items.extend(controls.map(alone));
         for ((_, recent), readings) in signals.lanes.iter_mut().zip(lanes) {
             recent.items.extend(readings);
         }

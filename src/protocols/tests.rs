@@ -1,9 +1,10 @@
 use super::dcs;
+use super::raster::causes::{no_clock, other_size, start_up};
 use super::raster::rewiring::find_rewiring;
-use super::raster::{PERIODS, SizeMeasures, dead_pin, other_size, start_up};
+use super::raster::{PERIODS, SizeMeasures};
 use crate::bus::measures::{CLOCK_FREQUENCY, LINE_CLOCKS};
 use crate::bus::pins::{CLOCK, FRAME, LINE};
-use crate::explain::causes::bus::time_scale;
+use crate::explain::causes::time_scale;
 use crate::explain::fixture::{Fixture, pulses, ticks};
 use crate::explain::{Move, WiringChange};
 use crate::panel::Panel;
@@ -69,7 +70,7 @@ fn another_size_is_two_out_both_ways_or_three_out_one_way_and_fills_its_lines() 
         let mut search = fixture.search();
         let outcome = fixture.outcome().with(size.row_clocks, width, width, rows_seen);
         search.outcome = outcome.with(size.rows, height, height, 2).with(LINE_CLOCKS, line, line, 9);
-        let checks = other_size::cause(&search, &find_rewiring(&search), tft_size(&fixture))
+        let checks = other_size(&search, &find_rewiring(&search), tft_size(&fixture))
             .map(|cause| cause.checks.join(" "));
         assert_eq!(checks.as_deref(), is_other.then_some("h_active v_active"), "{width}×{height} in {line}");
     }
@@ -111,7 +112,7 @@ fn a_start_up_ends_by_the_second_frame_and_has_two_clean_ones_after_it() {
         fixture.findings.complete_frames = frames;
         fixture.result("data_hold").tally.last_violation = Some(ticks(last));
         fixture.result("h_start").status = Status::Warn;
-        let cause = start_up::cause(&fixture.search());
+        let cause = start_up(&fixture.search());
         assert_eq!(cause.as_ref().and_then(|cause| cause.text.rsplit(' ').next()), from);
         assert!(cause.is_none_or(|cause| cause.checks == ["data_hold"]));
     }
@@ -131,8 +132,7 @@ fn a_clock_is_missing_once_it_is_overdue_if_the_samples_would_show_it() {
         fixture.findings.pins.switched = LINE.alone();
         fixture.findings.pins.rises[LINE] = lines;
         fixture.result("clock_frequency").status = status;
-        let blames_clock =
-            dead_pin::no_clock(&fixture.search()).map(|cause| cause.text.contains("unlike HSYNC."));
+        let blames_clock = no_clock(&fixture.search()).map(|cause| cause.text.contains("unlike HSYNC."));
         assert_eq!(blames_clock, is_missing.then_some(true), "{lines} lines at {period}");
     }
 }

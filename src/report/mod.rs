@@ -28,8 +28,12 @@ pub(crate) use json::{json, write_json};
 pub(crate) use junit::junit;
 pub(crate) use listings::{commands, gather_commands, panel_list, panel_table};
 pub(crate) use markdown::markdown;
+pub(crate) use model::DrawnBytes;
+pub(crate) use model::FORMAT_VERSION;
+pub(crate) use model::Picture;
+pub(crate) use model::Report;
+pub(crate) use model::Unreadable;
 pub use model::{CaptureReport, Check, Frames, Limit, Measurement, PanelSummary, Table};
-pub(crate) use model::{Combined, CombinedCheck, DrawnBytes, FORMAT_VERSION, Picture, Report, Unreadable};
 pub(crate) use terminal::{described, terminal};
 pub(crate) use wording::fold;
 
@@ -37,3 +41,4 @@ pub(crate) use wording::fold;
 pub(crate) fn is_report(text: &str) -> bool {
     ["<!doctype html>", "<?xml", "{", markdown::TITLE].iter().any(|start| text.starts_with(start))
 }
+pub(crate) use overall::{combine, deciding_captures, tables};

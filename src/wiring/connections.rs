@@ -35,15 +35,8 @@ pub(crate) struct Wiring<'a> {
 
 impl<'a> Wiring<'a> {
     pub(super) fn new(bus: &'a Bus, channels: &'a Channels, among: Among<'a>) -> Self {
-        Self {
-            bus,
-            channels,
-            among,
-            sources: BTreeMap::new(),
-            prefix: Vec::new(),
-            notes: Vec::new(),
-            unused: Vec::new(),
-        }
+        let sources = BTreeMap::new();
+        Self { bus, channels, among, sources, prefix: Vec::new(), notes: Vec::new(), unused: Vec::new() }
     }
 
     /// Connects a pin, unless it has a source already.

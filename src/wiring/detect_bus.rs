@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::activity::{ChannelActivity, ProbedChannel, SearchArea};
-use super::behaviour::Recognise;
 use super::connections::{Among, Wiring, in_scope};
 use super::find::{WiringGuess, WiringTarget};
+use super::guesser::Recognise;
 use super::request::Request;
 use super::trace::{Pulses, Trace};
 use crate::bus::Bus;
@@ -47,12 +47,8 @@ pub(crate) fn detect_bus(
     for (&(detector, recognise), buses) in kinds.iter().zip(&stand_ins) {
         for bus in buses {
             let Some(requests) = requests(map, bus, &mut objection) else { continue };
-            match WiringGuess::new(
-                WiringTarget { bus, size: None, recognise },
-                area,
-                among.clone(),
-                &requests,
-            ) {
+            let target = WiringTarget { bus, size: None, recognise };
+            match WiringGuess::new(target, area, among.clone(), &requests) {
                 Ok(draft) => {
                     detectors.push(detector);
                     drafts.push(draft);

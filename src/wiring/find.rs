@@ -1,10 +1,9 @@
 //! The steps from a capture's channels to a wiring: as far as requests and names take it, and then by behaviour.
 
 use super::activity::{ChannelActivity, SearchArea, spare_bits};
-use super::behaviour::{self, Recognise};
 use super::by_name;
 use super::connections::{Among, Bit, Connection, Wiring, in_scope};
-use super::guesser::Guesser;
+use super::guesser::{self, Guesser, Recognise};
 use super::request::{self, Request};
 use super::summary::{as_flags, ask};
 use crate::bus::pins::{CLOCK, Class, DATA, DISPLAY};
@@ -17,12 +16,12 @@ impl<'a> Wiring<'a> {
     /// Wires the bus of a panel, which errors call `panel`.
     pub fn find(
         panel: &str,
-        target_bus: WiringTarget<'a>,
+        target: WiringTarget<'a>,
         area: SearchArea<'a>,
         requests: &[Request],
     ) -> Result<Self> {
         let among = in_scope(&area.capture.header.channels, area.scope)?;
-        let draft = WiringGuess::new(target_bus, area, among, requests)?;
+        let draft = WiringGuess::new(target, area, among, requests)?;
         let activity = if draft.has_spare_channels() {
             WiringGuess::watch(std::slice::from_ref(&draft), area)?
         } else {
@@ -73,7 +72,7 @@ pub(crate) struct WiringTarget<'a> {
 }
 
 pub(super) struct WiringGuess<'a> {
-    target_bus: WiringTarget<'a>,
+    target: WiringTarget<'a>,
     pub wiring: Wiring<'a>,
     /// The channels that behaviour may choose from.
     spare: Vec<Bit<'a>>,
@@ -83,13 +82,13 @@ pub(super) struct WiringGuess<'a> {
 
 impl<'a> WiringGuess<'a> {
     pub fn new(
-        target_bus: WiringTarget<'a>,
+        target: WiringTarget<'a>,
         area: SearchArea<'a>,
         among: Among<'a>,
         requests: &[Request],
     ) -> Result<Self> {
         let channels = &area.capture.header.channels;
-        let mut wiring = Wiring::new(target_bus.bus, channels, among);
+        let mut wiring = Wiring::new(target.bus, channels, among);
         request::apply(requests, &mut wiring)?;
         let inner = by_name::connect(&mut wiring)?;
         let is_complete = wiring.missing_controls().is_empty() && wiring.captured().meets(DATA);
@@ -99,7 +98,7 @@ impl<'a> WiringGuess<'a> {
         {
             spare.retain(|bit| bit.channel.kind == ChannelKind::Level);
         }
-        Ok(Self { target_bus, wiring, spare, inner })
+        Ok(Self { target, wiring, spare, inner })
     }
 
     pub fn has_spare_channels(&self) -> bool {
@@ -110,7 +109,7 @@ impl<'a> WiringGuess<'a> {
     pub fn watch(drafts: &[Self], area: SearchArea) -> Result<ChannelActivity<'a>> {
         let mut bits = Vec::new();
         for draft in drafts {
-            let timing = draft.target_bus.bus.pins.of_class(Class::Timing);
+            let timing = draft.target.bus.pins.of_class(Class::Timing);
             let links = draft.wiring.links().chain(draft.inner.iter().copied());
             bits.extend(links.filter(|link| timing.contains(link.pin)).map(|link| link.bit));
         }
@@ -122,16 +121,16 @@ impl<'a> WiringGuess<'a> {
     }
 
     fn has_seen_enough(&self, activity: &ChannelActivity<'a>, is_alone: bool) -> bool {
-        let has_lines = self.target_bus.bus.link.line_edge().is_some();
+        let has_lines = self.target.bus.link.line_edge().is_some();
         // A bus without lines is told sooner than any other, so it may not end the watch for those.
         if !has_lines && !is_alone {
             return false;
         }
         let mut guesser = self.guesser(activity);
         // Rivals for a pin may part later, and the pins before it still count.
-        _ = (self.target_bus.recognise)(&mut guesser);
+        _ = (self.target.recognise)(&mut guesser);
         if has_lines {
-            return behaviour::has_seen_frames(&guesser);
+            return guesser::has_seen_frames(&guesser);
         }
         guesser.wiring.missing_controls().is_empty()
             && guesser.trace(CLOCK).is_some_and(|clock| clock.is_cut())
@@ -140,12 +139,12 @@ impl<'a> WiringGuess<'a> {
     fn guesser<'s>(&self, activity: &'s ChannelActivity<'a>) -> Guesser<'s, 'a> {
         let spare =
             activity.probes.iter().filter(|probe| self.spare.iter().any(|bit| bit.is(probe.bit))).collect();
-        Guesser { wiring: self.wiring.clone(), activity, spare, size: self.target_bus.size }
+        Guesser { wiring: self.wiring.clone(), activity, spare, size: self.target.size }
     }
 
     pub fn complete(&self, activity: &ChannelActivity<'a>) -> Result<Wiring<'a>> {
         let mut guesser = self.guesser(activity);
-        behaviour::connect(&mut guesser, self.target_bus.recognise)?;
+        guesser::connect(&mut guesser, self.target.recognise)?;
         let unused = guesser.free().into_iter().filter(|probe| probe.trace.edges >= 2);
         guesser.wiring.unused = unused.map(|probe| probe.bit.label(self.wiring.channels)).collect();
 

@@ -69,7 +69,7 @@ impl Wiring<'_> {
     }
 }
 
-pub(super) fn as_flags(mappings: &[String]) -> String {
+pub(crate) fn as_flags(mappings: &[String]) -> String {
     mappings.iter().map(|mapping| format!("--map {}", shell_word(mapping))).collect::<Vec<_>>().join(" ")
 }
 

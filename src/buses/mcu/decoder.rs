@@ -39,11 +39,8 @@ impl Mcu {
             missing: (missing >> shift) as u8,
             tied: (tied.bits() >> shift) as u8,
         });
-        self.interpreter.take(
-            kind(DcsWord { low, high, is_unsure: tied.meets(COMMAND | READ | RESET) }),
-            time,
-            meter,
-        );
+        let is_unsure = tied.meets(COMMAND | READ | RESET);
+        self.interpreter.take(kind(DcsWord { low, high, is_unsure }), time, meter);
     }
 
     fn follow_reset(&mut self, step: &Step, meter: &mut Meter) {
@@ -206,7 +203,7 @@ impl ControlTimes {
             && !step.after.is_gap()
             && meter.change(&COMMAND_SAMPLING, &mut self.command, step.now, step.sampled)
         {
-            meter.note_misread(COMMAND);
+            meter.pin_findings().misread |= COMMAND;
         }
     }
 
@@ -224,7 +221,7 @@ impl ControlTimes {
             return;
         }
         if step.tied.contains(SELECT) {
-            meter.note_misread(SELECT);
+            meter.pin_findings().misread |= SELECT;
         } else {
             meter.record(SELECT_SETUP, RawValue::interval(step.now.time, step.now.leaves));
         }

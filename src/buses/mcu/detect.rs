@@ -1,17 +1,22 @@
-//! Tells an 8080 bus's pins from how channels switch, and whether a capture is of such a bus.
+//! Tells the pins of an 8080 bus from how channels switch, and describes one that has no spec.
 //!
 //! A strobe has no steady rate, so it is told by what it writes.
 
 use std::cmp::Reverse;
 
-use super::bus::{READ, bus, pins};
+use super::bus::{READ, SELECT_WAIT, bus, pins};
 use crate::bus::Bus;
-use crate::bus::pins::CLOCK;
+use crate::bus::measures::{CLOCK_HIGH, CLOCK_LOW, LAUNCH_CYCLE};
+use crate::bus::pins::{CLOCK, DATA};
+use crate::buses::kind::{Describer, Observations};
 use crate::panel::MAX_SIDE;
 use crate::protocols::dcs::codes::{COLUMNS, ROWS};
 use crate::protocols::dcs::pins::{COMMAND, RESET, SELECT};
+use crate::report::Geometry;
 use crate::signal::pins::PinSet;
+use crate::signal::units::{Unit, show};
 use crate::support::error::Result;
+use crate::support::text::counted;
 use crate::wiring::{BusDetector, BusGuess, Confidence, GuessedWiring, Guesser, Pulse, Trace, pick_bytes};
 
 /// Only a design's clocks, CSX and a data line that is cleared between writes can be as busy as the strobe.
@@ -279,4 +284,47 @@ fn sets_a_window_later(command: &Trace, strobe: &Trace) -> bool {
     // A line of a scanned picture would go on pulsing.
     let is_rare = later.len() as u64 * FEWEST_EDGES_A_MARK < strobe.edges;
     strobe.is_cut() && is_rare && later.windows(3).any(is_window)
+}
+
+pub(super) const DESCRIBER: Describer = Describer {
+    measures: &[LAUNCH_CYCLE, CLOCK_LOW, CLOCK_HIGH, SELECT_WAIT],
+    steady: &[],
+    clock_rate: LAUNCH_CYCLE,
+    geometry,
+    notes,
+    spec_keys: |_| Vec::new(),
+};
+
+fn geometry(observed: &Observations) -> Geometry {
+    let bus = observed.task.bus;
+    let lines = (observed.task.probed & DATA).len();
+    Geometry {
+        summary: bus.summary.clone(),
+        width: observed.has_width.then_some(bus.width as i64),
+        data_bits: (lines > 0).then_some(lines as u32),
+        ..Geometry::default()
+    }
+}
+
+fn notes(observed: &Observations, _: &Geometry) -> Vec<String> {
+    let bus = observed.task.bus;
+    let mut notes = Vec::from_iter(writes(observed));
+    notes.push(format!(
+        "The bus does not show the panel's size. It is taken to be {}×{}; --width gives another.",
+        bus.width, bus.height
+    ));
+    notes.extend_from_slice(&observed.findings.remarks.notes);
+    notes
+}
+
+fn writes(observed: &Observations) -> Option<String> {
+    let least = |measure| Some(show(observed.values(measure)?.lowest()?.value, Unit::Nanoseconds));
+    Some(format!(
+        "{} makes {}. At the least, its cycle is {}, and it is low for {} and high for {}.",
+        observed.task.bus.pins.name(CLOCK),
+        counted(observed.findings.pins.rises[CLOCK], "write"),
+        least(LAUNCH_CYCLE)?,
+        least(CLOCK_LOW)?,
+        least(CLOCK_HIGH)?,
+    ))
 }

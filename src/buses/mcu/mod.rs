@@ -4,7 +4,6 @@ mod bus;
 mod detect;
 
 mod decoder;
-mod describe;
 mod synth;
 
 use super::kind::BusKind;
@@ -16,7 +15,7 @@ pub(super) static KIND: BusKind = BusKind {
     recognise: detect::recognise,
     detector: detect::DETECTOR,
     decoder: decoder::decoder,
-    describer: describe::DESCRIBER,
+    describer: detect::DESCRIBER,
     remedy: bus::remedy,
     solve: synth::solve,
     modes: None,

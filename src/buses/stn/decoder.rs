@@ -28,7 +28,8 @@ pub(super) fn decoder(_: &Bus) -> Box<dyn Decoder> {
 
 #[derive(Default)]
 struct Stn {
-    lines: Option<StnLines>,
+    /// Those of the present stretch.
+    lines: StnLines,
     /// It goes on through stretches in which the inputs are undefined.
     power: Option<Power>,
     spread: Spread,
@@ -36,7 +37,7 @@ struct Stn {
 
 impl Decoder for Stn {
     fn begin(&mut self, step: &Step, meter: &mut Meter) {
-        self.lines = Some(StnLines::new(step));
+        self.lines = StnLines::new(step);
         if self.power.is_none() {
             self.power = Some(Power::new(step, meter));
         }
@@ -46,21 +47,15 @@ impl Decoder for Stn {
         if let Some(power) = &mut self.power {
             power.step(step, meter);
         }
-        if let Some(lines) = &mut self.lines {
-            lines.step(step, &mut self.spread, meter);
-        }
+        self.lines.step(step, &mut self.spread, meter);
     }
 
     fn cut(&mut self, now: Point, meter: &mut Meter) {
-        if let Some(lines) = &self.lines {
-            lines.cut(now, meter);
-        }
+        self.lines.cut(now, meter);
     }
 
     fn end(&mut self, step: &Step, meter: &mut Meter) {
-        if let Some(lines) = self.lines.take() {
-            lines.end(step.now, meter);
-        }
+        self.lines.frames.end(step.now, meter);
         if let Some(power) = &mut self.power {
             power.step(step, meter);
         }
@@ -77,7 +72,8 @@ impl Decoder for Stn {
 }
 
 /// Follows one stretch. An edge that came before it stands at its start, as a cut.
-pub(super) struct StnLines {
+#[derive(Default)]
+struct StnLines {
     rose: Point,
     fell: Point,
     is_high: bool,
@@ -89,19 +85,13 @@ pub(super) struct StnLines {
 }
 
 impl StnLines {
-    pub fn new(step: &Step) -> Self {
+    fn new(step: &Step) -> Self {
         let origin = step.now.as_cut();
-        Self {
-            rose: origin,
-            fell: origin,
-            is_high: step.after.is_high(LINE),
-            pulse: None,
-            first_clock: None,
-            frames: StnFrames::new(origin),
-        }
+        let frames = StnFrames { start: origin, ..StnFrames::default() };
+        Self { rose: origin, fell: origin, is_high: step.after.is_high(LINE), frames, ..Self::default() }
     }
 
-    pub fn step(&mut self, step: &Step, spread: &mut Spread, meter: &mut Meter) {
+    fn step(&mut self, step: &Step, spread: &mut Spread, meter: &mut Meter) {
         if step.falls(CLOCK) && self.first_clock.is_none() {
             self.take_first_clock(step, meter);
         }
@@ -175,7 +165,7 @@ impl StnLines {
         meter.record(LOAD_PAUSE, pause);
     }
 
-    pub fn cut(&self, now: Point, meter: &mut Meter) {
+    fn cut(&self, now: Point, meter: &mut Meter) {
         if self.is_high {
             meter.measure_between(LOAD_HIGH, self.rose, now);
         } else {
@@ -186,22 +176,18 @@ impl StnLines {
         self.measure_pause(now, meter);
         self.frames.cut(now, self.fell, meter);
     }
-
-    pub fn end(&self, now: Point, meter: &mut Meter) {
-        self.frames.end(now, meter);
-    }
 }
 
 /// How much LOAD's cycle varies over a whole capture.
 #[derive(Default)]
-pub(super) struct Spread {
+struct Spread {
     /// The shortest and the longest cycle, the earliest of equals.
     extremes: Option<(RawValue, RawValue)>,
     cycles: u64,
 }
 
 impl Spread {
-    pub fn add(&mut self, cycle: RawValue) {
+    fn add(&mut self, cycle: RawValue) {
         let (shortest, longest) = self.extremes.get_or_insert((cycle, cycle));
         if cycle.amount < shortest.amount {
             *shortest = cycle;
@@ -211,7 +197,7 @@ impl Spread {
         self.cycles += 1;
     }
 
-    pub fn record(&self, meter: &mut Meter) {
+    fn record(&self, meter: &mut Meter) {
         let Some((shortest, longest)) = self.extremes.filter(|_| self.cycles > 1) else { return };
         // The later extreme is the one that strayed. A second cycle brings a second sample of uncertainty.
         let strayed = if shortest.to > longest.to { shortest } else { longest };
@@ -226,7 +212,7 @@ impl Spread {
 }
 
 #[derive(Default)]
-pub(super) struct StnFrames {
+struct StnFrames {
     marker: SetupHoldFollower,
     start: Point,
     /// Whether the last LOAD fall found FRM high, and whether FRM fell in the same sample.
@@ -245,19 +231,15 @@ pub(super) struct StnFrames {
 }
 
 impl StnFrames {
-    pub fn new(origin: Point) -> Self {
-        Self { start: origin, ..Self::default() }
-    }
-
     /// Takes any step, after the line that it may end. LOAD last fell at `latched`.
-    pub fn watch_marker(&mut self, step: &Step, latched: Point, meter: &mut Meter) {
+    fn watch_marker(&mut self, step: &Step, latched: Point, meter: &mut Meter) {
         if step.changes(FRAME) {
             meter.change(&FRAME_SAMPLING, &mut self.marker, step.now, latched.edge().map(|edge| edge.time));
         }
     }
 
     /// Takes the line from `start` to this step, and tells whether it is a row of the picture.
-    pub fn end_line(&mut self, step: &Step, start: Point, meter: &mut Meter) -> bool {
+    fn end_line(&mut self, step: &Step, start: Point, meter: &mut Meter) -> bool {
         let now = step.now;
         meter.read(&FRAME_SAMPLING, &mut self.marker, now.leaves);
         self.line = self.line.map(|line| line + 1);
@@ -277,7 +259,7 @@ impl StnFrames {
         self.is_marked = step.before.is_high(FRAME);
         self.is_mark_tied = step.has_tied_fall(FRAME);
         if step.has_tied_rise(FRAME) {
-            meter.note_misread(FRAME);
+            meter.pin_findings().misread |= FRAME;
             self.is_end_unsure = true;
         }
         self.draw(start, now, meter);
@@ -285,7 +267,7 @@ impl StnFrames {
     }
 
     /// Whether a tie leaves it open where the present frame began.
-    pub fn is_unsure(&self) -> bool {
+    fn is_unsure(&self) -> bool {
         self.is_start_unsure || self.is_end_unsure
     }
 
@@ -340,14 +322,14 @@ impl StnFrames {
         meter.frames.end_line(now.time, self.line.filter(|_| self.is_whole));
     }
 
-    pub fn cut(&self, now: Point, latched: Point, meter: &mut Meter) {
+    fn cut(&self, now: Point, latched: Point, meter: &mut Meter) {
         self.measure_frame(now, meter);
         if self.is_marked {
             self.measure_marks(latched.as_cut(), meter);
         }
     }
 
-    pub fn end(&self, now: Point, meter: &mut Meter) {
+    fn end(&self, now: Point, meter: &mut Meter) {
         let open_line = self.line.filter(|_| self.is_whole).map(|line| line + 1);
         meter.frames.end_line(now.time, open_line);
     }

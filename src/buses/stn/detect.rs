@@ -1,12 +1,17 @@
-//! Tells an STN's LOAD and FRM from how channels switch, whether a capture is of an STN, and of what size.
+//! Tells the pins of an STN from how channels switch, and describes one that has no spec.
 
 use std::cmp::Reverse;
 
-use super::bus::{DOTS, LOWER_DOTS, ROLES, bus};
-use crate::bus::Bus;
-use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
+use super::bus::{DOTS, LINE_CLOCK_RATE, LOAD_HIGH, LOWER_DOTS, ROLES, bus};
+use crate::bus::measures::{
+    CLOCK_CYCLE, CLOCK_HIGH, CLOCK_LOW, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE,
+};
+use crate::bus::pins::{CLOCK, DATA, FRAME, LINE, Pins};
+use crate::bus::{Bus, Measure};
+use crate::buses::kind::{ConstantMeasure, Describer, Observations};
 use crate::buses::sizes::usual_widths;
 use crate::panel::MAX_SIDE;
+use crate::report::{AxisFigures, Figure, Geometry};
 use crate::signal::pins::PinSet;
 use crate::support::error::Result;
 use crate::wiring::{
@@ -223,4 +228,55 @@ fn pick_load(guesser: &mut Guesser) -> Result<()> {
         &[&|trace, _| is_unclocked(trace), &never_pauses, &is_no_frame_mark],
     );
     guesser.take(load)
+}
+
+pub(super) const DESCRIBER: Describer = Describer {
+    measures: MEASURES,
+    steady: STEADY,
+    clock_rate: LINE_CLOCK_RATE,
+    geometry,
+    notes: |_, _| Vec::new(),
+    spec_keys,
+};
+
+const MEASURES: &[Measure] =
+    &[CLOCK_CYCLE, CLOCK_HIGH, CLOCK_LOW, LINE_CLOCK_RATE, LOAD_HIGH, LINE_CLOCKS, FRAME_LINES, FRAME_RATE];
+
+const STEADY: &[ConstantMeasure] = &[
+    ConstantMeasure { measure: LINE_CLOCKS, name: "The length of a line", each: "line" },
+    ConstantMeasure { measure: LINE_CYCLE, name: "The time from LOAD to LOAD", each: "line" },
+    ConstantMeasure { measure: FRAME_LINES, name: "The length of a frame", each: "frame" },
+];
+
+fn geometry(observed: &Observations) -> Geometry {
+    let bus = observed.task.bus;
+    let clocks = observed.figure(LINE_CLOCKS);
+    let mut geometry = Geometry {
+        summary: "STN".to_owned(),
+        has_mode: true,
+        horizontal: AxisFigures { active: clocks, total: clocks, ..AxisFigures::default() },
+        vertical: AxisFigures { total: observed.figure(FRAME_LINES), ..AxisFigures::default() },
+        ..Geometry::default()
+    };
+    if observed.has_height {
+        geometry.height = Some(bus.height as i64);
+        geometry.vertical.active = Some(Figure::exactly(bus.scanned_rows()));
+    }
+    if observed.has_width {
+        geometry.width = Some(bus.width as i64);
+        geometry.is_colour = Some(is_colour(bus));
+        geometry.summary.clone_from(&bus.summary);
+    }
+    if observed.task.probed.meets(DATA) {
+        geometry.data_bits = Some(bus.packing.dots_per_clock() as u32);
+    }
+    geometry
+}
+
+fn is_colour(bus: &Bus) -> bool {
+    bus.packing.dots_per_pixel == 3
+}
+
+fn spec_keys(bus: &Bus) -> Vec<String> {
+    vec![format!("colour = {}", is_colour(bus))]
 }

@@ -2,7 +2,6 @@
 
 mod bus;
 mod decoder;
-mod describe;
 mod detect;
 mod power;
 mod synth;
@@ -17,7 +16,7 @@ pub(super) static KIND: BusKind = BusKind {
     recognise: detect::recognise,
     detector: detect::DETECTOR,
     decoder: decoder::decoder,
-    describer: describe::DESCRIBER,
+    describer: detect::DESCRIBER,
     remedy: bus::remedy,
     solve: synth::solve,
     modes: None,

@@ -90,12 +90,8 @@ impl Power {
                 let is_unpowered = stages.first().is_some_and(|supply: &Stage| supply.is_on == Some(false));
                 let is_starting =
                     first.after.is_undefined(probed & (CLOCK | LINE | CONTRAST | ADJUST | DISPLAY));
-                stages.push(Stage {
-                    pins,
-                    rank,
-                    is_on: (is_unpowered || is_starting).then_some(false),
-                    since: None,
-                });
+                let is_on = (is_unpowered || is_starting).then_some(false);
+                stages.push(Stage { pins, rank, is_on, since: None });
             }
         }
         let mut power = Self {

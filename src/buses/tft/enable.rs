@@ -45,12 +45,8 @@ pub(super) struct Enable {
 
 impl Enable {
     pub fn new(meter: &Meter) -> Self {
-        Self {
-            held: None,
-            last: None,
-            has_undone: false,
-            longest_cycle: meter.task.resolution.timebase.ticks(LONGEST_CYCLE_NS),
-        }
+        let longest_cycle = meter.task.resolution.timebase.ticks(LONGEST_CYCLE_NS);
+        Self { held: None, last: None, has_undone: false, longest_cycle }
     }
 
     /// The edge that this step's sampling edge confirms.
@@ -82,10 +78,10 @@ impl Enable {
         let edge = EnableEdge { at: step.now, rises: step.rises(ENABLE) };
         if let Some(last) = self.last.replace(edge).filter(|last| self.is_recent(last.at, step)) {
             if last.at.clocks == step.now.clocks {
-                meter.note_placed_by_clock(ENABLE);
+                meter.pin_findings().placed_by_clock |= ENABLE;
             }
             if is_barely_sampled(last.at, step.now) {
-                meter.note_barely_sampled(ENABLE);
+                meter.pin_findings().barely_sampled |= ENABLE;
             }
         }
         if self.is_undone_by(step) {
@@ -117,13 +113,13 @@ impl Enable {
     /// Notes where the samples leave open whether a sampling edge came between DE's rise and a sync's edge.
     fn note_unsure_order(&self, step: &Step, meter: &mut Meter) {
         if self.last.is_some_and(|last| last.rises && self.is_recent(last.at, step)) {
-            meter.note_placed_by_clock(ENABLE);
+            meter.pin_findings().placed_by_clock |= ENABLE;
         }
         let is_held_tied = self.held.is_some_and(|held| held.rises && held.at.is_tied);
         let is_clock_silent = meter.task.probed.contains(CLOCK) && !self.is_clocked(step);
         let starts_line = step.rises(LINE) && step.rises(ENABLE);
         if is_held_tied || (starts_line && (step.now.is_tied || is_clock_silent)) {
-            meter.note_barely_sampled(ENABLE);
+            meter.pin_findings().barely_sampled |= ENABLE;
         }
     }
 

@@ -90,7 +90,7 @@ impl EnableOnly {
     fn rise(&mut self, now: Point, meter: &mut Meter) {
         meter.frames.end_line(now.time, self.row());
         if (now.is_tied || self.fell.is_tied) && matches!(self.rest_beyond_a_line(now, meter), 0 | 1) {
-            meter.note_barely_sampled(ENABLE);
+            meter.pin_findings().barely_sampled |= ENABLE;
         }
         if self.has_paused(now, meter) {
             self.measure_frame(now, meter);

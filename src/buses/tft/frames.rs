@@ -6,7 +6,7 @@ use crate::measure::{Meter, Point};
 use crate::signal::bounds::Bounds;
 
 /// A frame whose start is in the capture.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct OpenFrame {
     /// VSYNC's fall.
     pub start: Point,
@@ -175,13 +175,7 @@ impl TftFrames {
             return false;
         }
         self.end_frame(meter);
-        self.frame = Some(OpenFrame {
-            start: self.fell,
-            line: 0,
-            enabled_lines: 0,
-            pictures: 0,
-            has_cut_picture: false,
-        });
+        self.frame = Some(OpenFrame { start: self.fell, ..OpenFrame::default() });
         true
     }
 

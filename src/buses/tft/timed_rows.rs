@@ -75,10 +75,8 @@ impl TimedRows {
     }
 
     fn has_paused(&self, now: Point) -> bool {
-        let line =
-            self.row_spacing.map_or(LONGEST_REST * (self.fell.time - self.rose.time).0, |row_spacing| {
-                row_spacing.ticks / row_spacing.lines
-            });
+        let before_a_line = LONGEST_REST * (self.fell.time - self.rose.time).0;
+        let line = self.row_spacing.map_or(before_a_line, |rows| rows.ticks / rows.lines);
         !self.is_high && !self.fell.is_cut && (now.time - self.fell.time).0 > line
     }
 

@@ -9,8 +9,8 @@ use crate::panel::modes::ModeTiming;
 use crate::report::{Description, DraftLimit, SpecDraft};
 use crate::signal::units::Unit;
 use crate::support::error::{Error, Result};
-use crate::support::text::shell_word;
 use crate::verdict::{Judge, Status, results};
+use crate::wiring::as_flags;
 
 /// The room on each side of a rate, and under a least time, as shares of it.
 const RATE_ROOM: f64 = 0.02;
@@ -50,13 +50,11 @@ pub(super) fn draft(description: &Description, observed: &Observations) -> Optio
 }
 
 fn comments(description: &Description) -> Vec<String> {
-    let flags: Vec<String> =
-        description.map.iter().map(|mapping| format!("--map {}", shell_word(mapping))).collect();
     let mut comments = vec![
         format!("Drafted by `panelcheck describe` from {}.", description.path),
         "These limits are what that capture shows. To check against your panel, put in its datasheet's."
             .to_owned(),
-        format!("The wiring was: {}", flags.join(" ")),
+        format!("The wiring was: {}", as_flags(&description.map)),
     ];
     comments.extend_from_slice(&description.notes);
     comments

@@ -2,7 +2,6 @@
 
 mod draft;
 mod fits;
-mod oddities;
 mod run;
 
 pub(crate) use draft::timing;

@@ -6,13 +6,13 @@ use std::path::Path;
 
 use super::draft::draft;
 use super::fits::{Fitting, candidates};
-use super::oddities::oddities;
 use crate::bus::measures::{FRAME_RATE, LINE_CYCLE};
 use crate::bus::pins::{CLOCK, Class, Control, DATA};
 use crate::bus::{Bus, ClockEdge, Measure, Mode, Polarity};
 use crate::buses::{Observations, kind_of};
 use crate::capture::{Input, Pass, Progress, SampleRate};
 use crate::job::modes::refuse_mode;
+use crate::job::oddities::oddities;
 use crate::job::options::Options;
 use crate::job::source::{OpenCapture, Settled};
 use crate::job::wired::WiredCapture;

@@ -68,6 +68,7 @@ impl Digitizer {
     /// `custom` are the measures that are taken only on demand.
     pub fn new(task: &Task, custom: &[Measure]) -> Self {
         let lane_pins = task.voltages.iter().map(|voltage| voltage.pin).collect();
+        let longest_edge = task.resolution.timebase.ticks(LONGEST_EDGE_NS);
         let few_samples = Ticks((task.resolution.spacing.period * SAMPLES_HELD_BACK) as i64);
         Self {
             lanes: task.voltages.iter().map(|&voltage| VoltageFollower::new(voltage, task)).collect(),
@@ -77,12 +78,7 @@ impl Digitizer {
             inverted: task.inverted,
             link: task.bus.link.clone(),
             timed: task.bus.pins_of(RISE_TIME),
-            settling: task
-                .resolution
-                .timebase
-                .ticks(LONGEST_EDGE_NS)
-                .max(few_samples)
-                .min(Ticks(Ticks::LIMIT / 4)),
+            settling: longest_edge.max(few_samples).min(Ticks(Ticks::LIMIT / 4)),
             changes: Vec::new(),
             snapshots: Vec::new(),
             logic: Levels::GAP,
@@ -159,16 +155,8 @@ impl Digitizer {
     }
 
     fn time_edge(&self, change: VoltageChange, recorder: &mut Recorder) {
-        let VoltageChange {
-            time,
-            pin,
-            state: VoltageState::Level { is_high },
-            slope: Some(Slope { from, slack }),
-            ..
-        } = change
-        else {
-            return;
-        };
+        let VoltageChange { time, pin, state, slope, .. } = change;
+        let (VoltageState::Level { is_high }, Some(Slope { from, slack })) = (state, slope) else { return };
         if self.timed.contains(pin) && !self.is_foreign(pin) {
             let measure = if is_high { RISE_TIME } else { FALL_TIME };
             recorder.record(measure, RawValue { slack, ..RawValue::interval(from, time) }.on(pin));

@@ -122,12 +122,8 @@ impl SupplyMonitor {
     fn add(&mut self, Reading { time, volts }: Reading, weight: f64) {
         if volts.is_finite() {
             let volts = f64::from(volts);
-            self.push(ReadingBin {
-                start: time,
-                sum: volts * weight,
-                weight,
-                extremes: Bounds::exactly(volts),
-            });
+            let extremes = Bounds::exactly(volts);
+            self.push(ReadingBin { start: time, sum: volts * weight, weight, extremes });
         }
     }
 

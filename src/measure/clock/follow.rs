@@ -205,13 +205,8 @@ impl ClockFollower {
         let is_awaited = (self.awaits_sample && samples) || (self.awaits_edge && edges.meets(DATA | CLOCK));
         if is_control || is_awaited || (has_paused && edges.contains(CLOCK)) {
             let now = self.standstill(time, out);
-            out.events.push(ClockEvent {
-                leaves: transition.leaves(),
-                before,
-                clock_edge,
-                data_change,
-                ..now
-            });
+            let leaves = transition.leaves();
+            out.events.push(ClockEvent { leaves, before, clock_edge, data_change, ..now });
         }
 
         self.awaits_sample = is_control || (self.awaits_sample && !samples);

@@ -138,14 +138,8 @@ impl Deriver {
         ];
         for (measure, value, range, amount, per) in figures {
             let (amount, per) = (amount.round() as i64, per.round() as i64);
-            observer.observe(&MeasuredValue {
-                value,
-                range,
-                seen: range,
-                amount,
-                per,
-                ..blank(measure, pulses)
-            });
+            let blank = blank(measure, pulses);
+            observer.observe(&MeasuredValue { value, range, seen: range, amount, per, ..blank });
         }
         // What is assumed is not shown.
         observer.observe(&MeasuredValue::possible(self.reference, pulses.last.to, Bounds::ANY).derived());

@@ -7,13 +7,14 @@ use crate::bus::measures::DEFINED_LEVELS;
 use crate::bus::pins::{CLOCK, LINE};
 use crate::bus::{Applies, Measure, Sampling};
 use crate::measure::derive::Deriver;
+use crate::measure::findings::PinFindings;
 use crate::measure::measurement::{Extent, MeasuredValue, RawValue};
 use crate::measure::observer::{Recorder, RepeatCache};
 use crate::measure::restate::{Restatements, restated};
 use crate::measure::setup_hold::SetupHoldFollower;
 use crate::measure::task::Task;
 use crate::signal::bounds::Bounds;
-use crate::signal::pins::{Pin, PinSet};
+use crate::signal::pins::PinSet;
 use crate::signal::time::Ticks;
 use crate::signal::units::Unit;
 
@@ -178,19 +179,9 @@ impl Meter<'_> {
         self.recorder.record(DEFINED_LEVELS, fault);
     }
 
-    /// Says that this pin may have been read on the wrong side of its change.
-    pub fn note_misread(&mut self, pin: Pin) {
-        self.state.monitor.findings.misread |= pin;
-    }
-
-    /// Says that what was made of this pin's pulses rests on seeing every sampling edge.
-    pub fn note_placed_by_clock(&mut self, pin: Pin) {
-        self.state.monitor.findings.placed_by_clock |= pin;
-    }
-
-    /// Says that the samples leave open whether a pulse of this pin held a sampling edge.
-    pub fn note_barely_sampled(&mut self, pin: Pin) {
-        self.state.monitor.findings.barely_sampled |= pin;
+    /// Where a decoder notes what the samples leave open of a pin.
+    pub fn pin_findings(&mut self) -> &mut PinFindings {
+        &mut self.state.monitor.findings
     }
 
     /// The part of an interval that a measure speaks for, if any. An end that it moves becomes a cut.
@@ -250,7 +241,7 @@ impl Meter<'_> {
         let time_agrees = if later_by < 0 { later_by_ticks < -slack } else { later_by_ticks >= slack };
         if is_clocked && !time_agrees {
             for pin in (self.task.bus.pins_of(measure) - CLOCK - LINE).iter() {
-                self.note_placed_by_clock(pin);
+                self.pin_findings().placed_by_clock |= pin;
             }
         }
         let is_uncertain = (-uncertainty..uncertainty).contains(&later_by)

@@ -3,16 +3,12 @@
 use super::frames::FrameBuilder;
 use super::meter::{BusState, Meter};
 use super::monitor::{BusActivity, PinMonitor};
-use super::step::Offset;
-use super::step::Point;
-use super::step::Step;
+use super::step::{Offset, Point, Step};
 use crate::bus::measures::{FRAME_LINES, LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{DATA, DISPLAY, FRAME, LINE, SUPPLY};
 use crate::bus::{Bus, ReferenceInterval};
 use crate::measure::clock::ClockOutput;
-
 use crate::measure::measurement::RawValue;
-
 use crate::measure::restate::Restatements;
 use crate::measure::task::Task;
 use crate::measure::tests::{BUS, Log, ns, task};

@@ -5,9 +5,9 @@ use super::codes::{ADDRESS_MODE, COLUMNS, MEMORY_WRITE, PIXEL_FORMAT, ROWS, WRIT
 use super::pins::COMMAND;
 use crate::bus::measures::{CLOCK_LOW, LAUNCH_CYCLE};
 use crate::bus::pins::{CLOCK, Class, DATA};
-use crate::explain::causes::bus::rewiring::{Rewiring, fails_throughout, inverted_cause, swapped_cause};
-use crate::explain::causes::bus::time_scale;
-use crate::explain::causes::bus::time_scale::PeriodRule;
+use crate::explain::causes::rewiring::{Rewiring, fails_throughout, inverted_cause, swapped_cause};
+use crate::explain::causes::time_scale;
+use crate::explain::causes::time_scale::PeriodRule;
 use crate::explain::{Cause, CauseSearch, Move, Outcome, WiringChange};
 use crate::measure::DecodeScore;
 use crate::signal::pins::{Pin, PinSet};

@@ -3,10 +3,9 @@
 use super::causes::CommandScorer;
 use super::codes::{ADDRESS_MODE, PIXEL_FORMAT, SLEEP_IN, SLEEP_OUT, SOFTWARE_RESET};
 use super::command::{Byte, Command, DcsEvent, DcsWord, ResetLevel};
-use super::listing;
 use super::painter::Painter;
 use super::pins::{RESET, RESET_WAIT, SLEEP_WAIT, WINDOW};
-use super::remarks::UnknownPixelReason;
+use super::remarks::{UnknownPixelReason, list_command, list_event};
 use super::reset::{ResetChange, ResetLine, StartUp, Wait};
 use super::window::WindowRule;
 use crate::measure::{Meter, Remarks};
@@ -89,9 +88,9 @@ impl Interpreter {
         self.resume(meter);
         self.interrupt(meter);
         match change {
-            ResetChange::Begins => listing::event(time, "reset begins", meter.task),
+            ResetChange::Begins => list_event(time, "reset begins", meter.task),
             ResetChange::Ends => {
-                listing::event(time, "reset ends", meter.task);
+                list_event(time, "reset ends", meter.task);
                 self.reset_wait.start(time, RESET.alone());
                 self.reset(time, meter);
             }
@@ -132,7 +131,7 @@ impl Interpreter {
     fn resume(&mut self, meter: &Meter) {
         self.has_begun = true;
         if let Some(time) = self.lost.take() {
-            listing::event(time, "writes may be missing", meter.task);
+            list_event(time, "writes may be missing", meter.task);
             self.may_be_set_up = true;
             self.windows.lose_track();
             self.start_up.lose_track();
@@ -192,6 +191,6 @@ impl Interpreter {
             self.start_up.draw();
         }
         draw(&mut self.painter, meter);
-        listing::command(&command, self.painter.depth(), meter.task);
+        list_command(&command, self.painter.depth(), meter.task);
     }
 }

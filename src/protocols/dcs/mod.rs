@@ -6,7 +6,6 @@ pub(super) mod causes;
 pub(crate) mod codes;
 mod command;
 mod interpreter;
-mod listing;
 mod memory;
 mod painter;
 pub(crate) mod pins;

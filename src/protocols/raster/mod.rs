@@ -1,19 +1,17 @@
 //! A raster: a picture that is sent over and over, line by line. STN and RGB buses speak it.
 
 mod aliasing;
-pub(super) mod dead_pin;
-pub(super) mod other_size;
+pub(super) mod causes;
 pub(super) mod rewiring;
-pub(super) mod start_up;
 
-pub(crate) use other_size::SizeMeasures;
+pub(crate) use causes::SizeMeasures;
 
 use super::protocol::Protocol;
 use crate::bus::Measure;
 use crate::bus::measures::{CLOCK_CYCLE, LINE_CLOCKS, LINE_CYCLE};
-use crate::explain::causes::bus::clock_edge;
-use crate::explain::causes::bus::rewiring::{inverted, swapped};
-use crate::explain::causes::bus::time_scale::{self, PeriodRule};
+use crate::explain::causes::clock_edge;
+use crate::explain::causes::rewiring::{inverted, swapped};
+use crate::explain::causes::time_scale::{self, PeriodRule};
 use crate::explain::{Cause, CauseSearch, Diagnosis};
 use crate::panel::Panel;
 use crate::verdict::{AliasRule, PassFacts};
@@ -37,19 +35,19 @@ impl AliasRule for Raster {
 impl Diagnosis for Raster {
     fn causes(&self, search: &CauseSearch) -> Vec<Cause> {
         let rewiring = rewiring::find_rewiring(search);
-        let mut causes = Vec::from_iter(dead_pin::no_clock(search));
+        let mut causes = Vec::from_iter(causes::no_clock(search));
         if let Some(cause) = time_scale::cause(search, &rewiring.outcome, PERIODS) {
             causes.push(cause);
         } else if !rewiring.change.crosses_pins() {
             // A pin's silence is held against a frame's time, so both the times and the pins must be right.
-            causes.extend(dead_pin::dead_pin(search));
+            causes.extend(causes::dead_pin(search));
         }
         causes.extend(swapped(search, &rewiring));
         causes.extend(inverted(search, &rewiring));
         causes.extend(clock_edge::cause(search, &rewiring));
-        causes.extend(other_size::cause(search, &rewiring, self.0));
+        causes.extend(causes::other_size(search, &rewiring, self.0));
         if causes.iter().all(|cause| cause.checks.is_empty()) {
-            causes.extend(start_up::cause(search));
+            causes.extend(causes::start_up(search));
         }
         causes
     }

@@ -1,7 +1,7 @@
 //! Finds which control lines to cross and to invert. How they pulse gives the guesses, and trials decide.
 
 use crate::bus::pins::{CLOCK, FRAME, LINE};
-use crate::explain::causes::bus::rewiring::{Rewiring, fails_throughout};
+use crate::explain::causes::rewiring::{Rewiring, fails_throughout};
 use crate::explain::{CauseSearch, Move, WiringChange};
 use crate::measure::PulseLengths;
 use crate::signal::pins::{Pin, PinSet};

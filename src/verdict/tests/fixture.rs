@@ -23,14 +23,8 @@ pub const SELECT: Pin = own_pin(1);
 /// A value that is known to 10 either way, and ends at `time` nanoseconds.
 pub fn about(measure: Measure, value: f64, time: i64) -> MeasuredValue {
     let measurement = MeasuredValue::possible(measure, ns(time), Bounds::between(value - 10.0, value + 10.0));
-    MeasuredValue {
-        value,
-        extent: Extent::Whole,
-        count: 1,
-        amount: 1000 * value as i64,
-        per: 1,
-        ..measurement
-    }
+    let amount = 1000 * value as i64;
+    MeasuredValue { value, extent: Extent::Whole, count: 1, amount, per: 1, ..measurement }
 }
 
 pub struct Fixture {

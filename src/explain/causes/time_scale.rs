@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 
 use crate::bus::Measure;
-use crate::explain::context::{Cause, CauseSearch};
-use crate::explain::trials::Outcome;
+use crate::explain::context::{Cause, CauseSearch, Outcome};
 use crate::panel::Row;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::PinSet;

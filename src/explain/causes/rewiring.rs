@@ -4,8 +4,7 @@
 //! says what the best trial cured, and words it.
 
 use crate::bus::pins::{FRAME, LINE};
-use crate::explain::context::{Cause, CauseSearch};
-use crate::explain::trials::{Move, Outcome, WiringChange};
+use crate::explain::context::{Cause, CauseSearch, Move, Outcome, WiringChange};
 use crate::panel::Row;
 use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::list;

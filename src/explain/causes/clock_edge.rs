@@ -5,8 +5,7 @@ use crate::bus::measures::{CLOCK_CYCLE, DATA_HOLD, DATA_SETUP};
 use crate::bus::pins::CLOCK;
 use crate::explain::advice;
 use crate::explain::advice::Shortfall;
-use crate::explain::context::{Cause, CauseSearch};
-use crate::explain::trials::{MeasureSummary, Outcome};
+use crate::explain::context::{Cause, CauseSearch, MeasureSummary, Outcome};
 use crate::panel::Row;
 use crate::signal::units::{Unit, show};
 
