@@ -6,7 +6,7 @@ use fearless_simd::Level as Vectors;
 use proptest::prelude::*;
 
 use crate::buses::kind_of;
-use crate::capture::{Capture, Input, Pass, Selection};
+use crate::capture::{Capture, Input, PassSettings, Selection};
 use crate::measure::{Measured, Observer, Task, measure};
 use crate::signal::pins::Pin;
 use crate::signal::time::Ticks;
@@ -21,23 +21,28 @@ pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
 }
 
 /// One thread, one chunk, no fast path.
-pub(crate) fn plain_pass() -> Pass {
-    Pass { jobs: 1, chunk_bytes: 1 << 20, vectors: None, ..Pass::default() }
+pub(crate) fn plain_pass() -> PassSettings {
+    PassSettings { jobs: 1, chunk_bytes: 1 << 20, vectors: None, ..PassSettings::default() }
 }
 
 /// With the best instructions that this processor has, or with those that all of its family have.
-pub(crate) fn any_pass() -> impl Strategy<Value = Pass> {
+pub(crate) fn any_pass() -> impl Strategy<Value = PassSettings> {
     let chunk_bytes = prop_oneof![1..40usize, 40..700usize, 65_535..65_537usize];
     let vectors = prop_oneof![3 => Just(Vectors::new()), 1 => Just(Vectors::baseline())];
-    (1..4usize, chunk_bytes, vectors).prop_map(|(jobs, chunk_bytes, vectors)| Pass {
+    (1..4usize, chunk_bytes, vectors).prop_map(|(jobs, chunk_bytes, vectors)| PassSettings {
         jobs,
         chunk_bytes,
         vectors: Some(vectors),
-        ..Pass::default()
+        ..PassSettings::default()
     })
 }
 
-fn reports(bytes: &[u8], panel: &Panel, (from_ns, to_ns): (Option<f64>, Option<f64>), pass: Pass) -> String {
+fn reports(
+    bytes: &[u8],
+    panel: &Panel,
+    (from_ns, to_ns): (Option<f64>, Option<f64>),
+    pass: PassSettings,
+) -> String {
     twins::reports(bytes, panel, &Options { pass, from_ns, to_ns, ..Options::default() })
 }
 
@@ -173,5 +178,5 @@ pub(crate) fn measure_dump<O: Observer>(
         selection.tap(channel.signal, 0, pin.alone());
     }
     let decoder = (kind_of(task.bus).decoder)(task.bus);
-    measure(&capture, &selection, &Pass::default(), task, decoder, observer, |_| Ok(())).unwrap()
+    measure(&capture, &selection, &PassSettings::default(), task, decoder, observer, |_| Ok(())).unwrap()
 }

@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::ops::ControlFlow;
 
-use crate::capture::{Capture, ChannelKind, Input, Pass, Selection};
+use crate::capture::{Capture, ChannelKind, Input, PassSettings, Selection};
 use crate::report::{Report, html, json};
 use crate::signal::levels::Snapshot;
 use crate::signal::pins::Pin;
@@ -38,11 +38,11 @@ pub(crate) struct PassOutput {
     rest: String,
 }
 
-pub(crate) fn read(bytes: &[u8], pass: Pass) -> Result<PassOutput, String> {
+pub(crate) fn read(bytes: &[u8], pass: PassSettings) -> Result<PassOutput, String> {
     deliver(bytes, pass).map_err(|error| error.to_string())
 }
 
-fn deliver(bytes: &[u8], pass: Pass) -> Result<PassOutput, crate::Error> {
+fn deliver(bytes: &[u8], pass: PassSettings) -> Result<PassOutput, crate::Error> {
     // A file and a pipe are cut in different ways, so each gets half of the passes.
     let file = pass.chunk_bytes.is_multiple_of(2).then(|| file_of(bytes));
     let input = match &file {
@@ -88,15 +88,16 @@ pub(crate) fn reports(bytes: &[u8], panel: &Panel, options: &Options) -> String 
 /// Panics unless the fast paths, on chunks of this size, read the capture as the plain ones do.
 #[cfg(fuzzing)]
 pub fn assert_same_snapshots(bytes: &[u8], chunk_bytes: usize) {
-    let fast = Pass { jobs: 1, chunk_bytes, ..Pass::default() };
-    assert_eq!(read(bytes, fast), read(bytes, Pass { vectors: None, ..fast }));
+    let fast = PassSettings { jobs: 1, chunk_bytes, ..PassSettings::default() };
+    assert_eq!(read(bytes, fast), read(bytes, PassSettings { vectors: None, ..fast }));
 }
 
 /// Panics unless the fast paths, on chunks of this size, give the same reports as the plain ones on one chunk.
 #[cfg(fuzzing)]
 pub fn assert_same_reports(bytes: &[u8], panel: &Panel, options: &Options, chunk_bytes: usize) {
-    let fast = Options { pass: Pass { chunk_bytes, ..Pass::default() }, ..options.clone() };
-    let plain = Options { pass: Pass { vectors: None, ..Pass::default() }, ..options.clone() };
+    let fast = Options { pass: PassSettings { chunk_bytes, ..PassSettings::default() }, ..options.clone() };
+    let plain =
+        Options { pass: PassSettings { vectors: None, ..PassSettings::default() }, ..options.clone() };
     let [fast, plain] = [fast, plain].map(|options| reports(bytes, panel, &options));
     let difference = fast.lines().zip(plain.lines()).find(|(fast, plain)| fast != plain);
     assert!(fast == plain && !fast.contains('\x1b'), "{difference:?}");

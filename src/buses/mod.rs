@@ -13,13 +13,17 @@ pub(crate) use kind::{ConstantMeasure, Observations};
 use crate::bus::Bus;
 use crate::measure::{Findings, Task};
 use crate::panel::Panel;
-use crate::verdict::PassFacts;
+use crate::verdict::CaptureFacts;
 
 pub(crate) static KINDS: &[&BusKind] = &[&mcu::KIND, &stn::KIND, &tft::KIND];
 
 /// What a pass found, with the rules of this panel's protocol to read it by.
-pub(crate) fn pass_facts<'a>(panel: &'a Panel, task: &'a Task, findings: &'a Findings) -> PassFacts<'a> {
-    PassFacts { panel, task, findings, rule: kind_of(&panel.bus).protocol }
+pub(crate) fn capture_facts<'a>(
+    panel: &'a Panel,
+    task: &'a Task,
+    findings: &'a Findings,
+) -> CaptureFacts<'a> {
+    CaptureFacts { panel, task, findings, rule: kind_of(&panel.bus).protocol }
 }
 
 pub(crate) fn kind_of(bus: &Bus) -> &'static BusKind {

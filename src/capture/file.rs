@@ -7,7 +7,7 @@ use super::header::{Given, Header, StatedSampling};
 use super::limits::{MAX_NAME_BYTES, within};
 use super::sampling::{self, SampleRate, Summary};
 use super::selection::Selection;
-use super::stream::{self, Body, Chunk, Input, Opened, Pass};
+use super::stream::{self, Body, Chunk, Input, Opened, PassSettings};
 use crate::signal::time::SampleSpacing;
 use crate::support::error::{Error, Result};
 use crate::support::order::{InOrder, Ticket};
@@ -49,7 +49,7 @@ impl Capture {
     pub fn stream<S: Default>(
         &self,
         selection: &Selection,
-        pass: &Pass,
+        pass: &PassSettings,
         deliver: impl Fn(&Chunk, Ticket, &mut S) -> Result<ControlFlow<()>> + Sync,
     ) -> Result<Summary> {
         let reader = self.body.reader(&self.input, selection, pass)?;
@@ -61,7 +61,7 @@ impl Capture {
     pub fn stream_in_order(
         &self,
         selection: &Selection,
-        pass: &Pass,
+        pass: &PassSettings,
         visit: impl FnMut(&Chunk) -> ControlFlow<()> + Send,
     ) -> Result<Summary> {
         let visit = InOrder::new(visit);
@@ -105,7 +105,7 @@ impl Capture {
         &self,
         given: Option<SampleRate>,
         selection: &Selection,
-        pass: &Pass,
+        pass: &PassSettings,
     ) -> Result<SampleSpacing> {
         let is_simulated = given.is_none() && self.header.sampling == StatedSampling::Simulated;
         if is_simulated || given == Some(SampleRate::Exact) {
@@ -116,8 +116,8 @@ impl Capture {
     }
 
     /// A pass over the first chunks that are within the window.
-    fn probe(&self, selection: &Selection, pass: &Pass) -> Result<Summary> {
-        let pass = Pass {
+    fn probe(&self, selection: &Selection, pass: &PassSettings) -> Result<Summary> {
+        let pass = PassSettings {
             jobs: 1,
             chunk_bytes: PROBE_CHUNK_BYTES,
             keep_of_pipe: u64::MAX,

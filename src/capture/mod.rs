@@ -20,5 +20,5 @@ pub(crate) use self::header::{Given, Header, StatedSampling};
 pub use self::sampling::SampleRate;
 pub(crate) use self::sampling::Summary;
 pub(crate) use self::selection::Selection;
-pub(crate) use self::stream::{Chunk, Input, Pass, Progress, Window};
+pub(crate) use self::stream::{Chunk, Input, PassSettings, Progress, Window};
 pub(crate) use self::survey::{Activity, Watched};

@@ -6,7 +6,7 @@ use super::channels::{Channel, ChannelKind};
 use super::file::Capture;
 use super::sampling::Summary;
 use super::selection::Selection;
-use super::stream::{Chunk, Pass};
+use super::stream::{Chunk, PassSettings};
 use crate::signal::levels::{Levels, Reading, Snapshot};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::swing::{Swing, VoltageHistogram};
@@ -184,14 +184,15 @@ impl ActivityPass<'_> {
 
 impl Capture {
     /// The activity of these channels in the whole capture, without the times of their edges.
-    pub fn survey(&self, channels: &[&Channel], pass: &Pass) -> Result<(Vec<Activity>, Summary)> {
+    pub fn survey(&self, channels: &[&Channel], pass: &PassSettings) -> Result<(Vec<Activity>, Summary)> {
         let watched: Vec<_> = channels.iter().map(|&channel| Watched { channel, position: None }).collect();
         self.follow(&watched, None, *pass)
     }
 
     /// The activity of these channels from the start of the pass's window, until it is enough.
-    pub fn watch(&self, watched: &[Watched], enough: Enough, pass: &Pass) -> Result<Vec<Activity>> {
-        let (activities, _) = self.follow(watched, Some(enough), Pass { gathers_steps: false, ..*pass })?;
+    pub fn watch(&self, watched: &[Watched], enough: Enough, pass: &PassSettings) -> Result<Vec<Activity>> {
+        let (activities, _) =
+            self.follow(watched, Some(enough), PassSettings { gathers_steps: false, ..*pass })?;
         Ok(activities)
     }
 
@@ -200,7 +201,7 @@ impl Capture {
         &self,
         watched: &[Watched],
         enough: Option<Enough>,
-        mut pass: Pass,
+        mut pass: PassSettings,
     ) -> Result<(Vec<Activity>, Summary)> {
         let mut activities = vec![Activity::default(); watched.len()];
         let usable = (0..watched.len()).filter(|&index| watched[index].channel.kind != ChannelKind::Other);
@@ -236,7 +237,12 @@ impl Capture {
         }
     }
 
-    fn find_swings(&self, watched: &[Watched], activities: &mut [Activity], pass: &Pass) -> Result<()> {
+    fn find_swings(
+        &self,
+        watched: &[Watched],
+        activities: &mut [Activity],
+        pass: &PassSettings,
+    ) -> Result<()> {
         let voltages: Vec<usize> =
             (0..watched.len()).filter(|&index| watched[index].channel.kind == ChannelKind::Volts).collect();
         if voltages.is_empty() {
@@ -244,7 +250,7 @@ impl Capture {
         }
         let signals = voltages.iter().map(|&index| watched[index].channel.signal).collect();
         let selection = Selection { lanes: signals, ..Selection::default() };
-        let pass = Pass { keep_of_pipe: u64::MAX, ..*pass };
+        let pass = PassSettings { keep_of_pipe: u64::MAX, ..*pass };
         let mut histograms: Vec<_> =
             voltages.iter().map(|_| VoltageHistogram::new(self.header.holds_values)).collect();
         let summary = self.stream_in_order(&selection, &pass, |chunk| {

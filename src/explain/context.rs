@@ -15,7 +15,7 @@ use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::Ticks;
 use crate::signal::units::show_moment;
 use crate::support::text::shell_word;
-use crate::verdict::{AliasRule, Basis, PassFacts, RowResult, Status, Tally};
+use crate::verdict::{AliasRule, Basis, CaptureFacts, RowResult, Status, Tally};
 
 #[derive(Clone, Copy)]
 pub(crate) struct CheckContext<'a> {
@@ -29,8 +29,8 @@ pub(crate) struct CheckContext<'a> {
 }
 
 impl<'a> CheckContext<'a> {
-    pub fn facts(&self) -> PassFacts<'a> {
-        PassFacts { panel: self.panel, task: self.task, findings: self.findings, rule: self.protocol }
+    pub fn facts(&self) -> CaptureFacts<'a> {
+        CaptureFacts { panel: self.panel, task: self.task, findings: self.findings, rule: self.protocol }
     }
 
     /// The tally of the first row with this measure that has measurements.

@@ -3,7 +3,7 @@
 use super::{CauseSearch, CheckContext, Outcome, Trials, WiringChange};
 use crate::bus::PictureSize;
 use crate::bus::pins::LINE;
-use crate::buses::{kind_of, pass_facts};
+use crate::buses::{capture_facts, kind_of};
 use crate::measure::{
     Extent, Findings, MeasuredValue, Observer, PulseLengths, Task, TimeResolution, UsualLine,
 };
@@ -112,7 +112,7 @@ impl Fixture {
         let rows = std::slice::from_ref(row);
         let mut judge = Judge::new(self.panel, rows, self.task.resolution, false);
         judge.observe(&measurement);
-        let case = results(judge, rows, pass_facts(self.panel, &self.task, &self.findings))
+        let case = results(judge, rows, capture_facts(self.panel, &self.task, &self.findings))
             .remove(0)
             .tally
             .worst

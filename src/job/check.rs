@@ -13,14 +13,14 @@ use super::oddities::{line_measures, uneven_lines};
 use super::options::Options;
 use super::pictures::{FrameChecker, FrameResults, chosen_frames};
 use super::plan::Plan;
-use super::rows::{name_a_twin, report_row};
+use super::row_report::{report_row, suggest_a_variant};
 use super::source::{CheckedSpan, OpenCapture, Settled};
 use super::trial::Rerun;
 use super::wired::WiredCapture;
 use crate::bus::pins::SUPPLY;
 use crate::bus::{Measure, PictureSize};
-use crate::buses::{kind_of, pass_facts};
-use crate::capture::{ChannelKind, Input, Pass, Progress, Summary};
+use crate::buses::{capture_facts, kind_of};
+use crate::capture::{ChannelKind, Input, PassSettings, Progress, Summary};
 use crate::explain::{self, Cause, CauseSearch, CheckContext, Outcome, watched_rows};
 use crate::measure::{Measured, Task, TimeResolution, ValueCounts};
 use crate::panel::modes::{ModeTiming, split_node};
@@ -159,7 +159,7 @@ pub(super) struct CheckRun<'a> {
 }
 
 /// What one pass gives.
-struct CheckPass<'a> {
+struct PassOutput<'a> {
     measured: Measured<(Judge<'a>, ValueCounts<'a>)>,
     frame_results: FrameResults,
 }
@@ -207,7 +207,7 @@ impl<'a> CheckRun<'a> {
         }
     }
 
-    fn pass(&self, resolution: TimeResolution, pass: &Pass) -> Result<CheckPass<'_>> {
+    fn pass(&self, resolution: TimeResolution, pass: &PassSettings) -> Result<PassOutput<'_>> {
         let task = self.task(resolution);
         if let Some(of_earlier_pass) = task.listing {
             of_earlier_pass.clear();
@@ -217,11 +217,11 @@ impl<'a> CheckRun<'a> {
         let observer = (judge, ValueCounts::new(&self.line_measures));
         let mut measured = self.wired.measure(&task, pass, &observer, |frame| checker.take(frame))?;
         let frame_results = checker.finish(&mut measured.observer.0)?;
-        Ok(CheckPass { measured, frame_results })
+        Ok(PassOutput { measured, frame_results })
     }
 
-    fn report(&self, name: &str, settled: Settled<CheckPass>) -> Result<CaptureReport> {
-        let Settled { outcome: CheckPass { measured, frame_results }, resolution, note } = settled;
+    fn report(&self, name: &str, settled: Settled<PassOutput>) -> Result<CaptureReport> {
+        let Settled { outcome: PassOutput { measured, frame_results }, resolution, note } = settled;
         let plan = self.plan;
         let panel = self.panel;
         let wiring = self.wired.wiring;
@@ -231,7 +231,7 @@ impl<'a> CheckRun<'a> {
         let task = self.task(resolution);
         let findings = &measured.findings;
         let (judge, counts) = measured.observer;
-        let mut results = results(judge, &self.rows, pass_facts(panel, &task, findings));
+        let mut results = results(judge, &self.rows, capture_facts(panel, &task, findings));
         let watched = results.split_off(plan.rows(panel).len());
         if let Some(mode) = self.mode {
             restrict_to_mode(&mut results, &mode.facts(), &plan.policy);
@@ -255,7 +255,7 @@ impl<'a> CheckRun<'a> {
         let has_picture_cause = !of_picture.is_empty();
         let mut causes = [self.causes(context, &watched, &span), of_picture].concat();
         fold(&mut checks, &mut causes);
-        name_a_twin(panel, &mut checks, findings.pins.switched);
+        suggest_a_variant(panel, &mut checks, findings.pins.switched);
 
         let ends = measured.frames.as_ref().filter(|_| plan.options.keeps_evidence);
         let mut pictures = ends.map_or(Vec::new(), |ends| chosen_frames(ends, self.counted(context)));

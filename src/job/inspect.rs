@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::options::Options;
 use crate::capture::{
-    Activity, Capture, Channel, ChannelKind, Channels, Header, Input, Pass, Progress, StatedSampling,
+    Activity, Capture, Channel, ChannelKind, Channels, Header, Input, PassSettings, Progress, StatedSampling,
 };
 use crate::report::{ChannelList, ChannelSummary, FORMAT_VERSION, Inspection};
 use crate::support::error::{Error, Result};
@@ -25,7 +25,8 @@ pub(crate) fn inspect(
     let listed = listed_channels(&header.channels, names)?;
     refuse_long_list(&header.channels, &listed)?;
     let counted = if names.is_empty() { &listed[..listed.len().min(COUNTED_CHANNELS)] } else { &listed };
-    let (activities, summary) = capture.survey(counted, &Pass { keep_of_pipe: 0, ..Pass::default() })?;
+    let (activities, summary) =
+        capture.survey(counted, &PassSettings { keep_of_pipe: 0, ..PassSettings::default() })?;
     let spacing = capture.spacing(options.sample_rate, &summary, is_of_voltages(header, &listed))?;
 
     let mut notes = header.notes.clone();

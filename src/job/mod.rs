@@ -4,14 +4,15 @@ pub(crate) mod check;
 pub(crate) mod describe;
 pub(crate) mod modes;
 mod oddities;
+mod row_report;
 
+mod diagram;
 pub(crate) mod generate;
 pub(crate) mod inspect;
 pub(crate) mod options;
 pub(crate) mod panels;
 mod pictures;
 pub(crate) mod plan;
-mod rows;
 mod source;
 mod trial;
 mod wired;

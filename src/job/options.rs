@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use crate::capture::{Given, Pass, SampleRate};
+use crate::capture::{Given, PassSettings, SampleRate};
 use crate::panel::MAX_SIDE;
 use crate::signal::units::is_plausible_rate;
 use crate::support::error::{Error, Result};
@@ -46,7 +46,7 @@ pub struct Options {
     pub(crate) waivers: Vec<(String, String)>,
     pub(crate) keeps_evidence: bool,
     pub(crate) lists_commands: bool,
-    pub(crate) pass: Pass,
+    pub(crate) pass: PassSettings,
 }
 
 impl Options {

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use crate::buses::KINDS;
 use crate::capture::{
-    Activity, Capture, Channel, Input, Pass, SampleRate, Selection, StatedSampling, Summary, Window,
+    Activity, Capture, Channel, Input, PassSettings, SampleRate, Selection, StatedSampling, Summary, Window,
 };
 use crate::job::options::Options;
 use crate::measure::TimeResolution;
@@ -22,7 +22,7 @@ const SAME_SPACING: f64 = 1e-4;
 
 pub(super) struct OpenCapture {
     pub capture: Capture,
-    pub pass: Pass,
+    pub pass: PassSettings,
     sample_rate: Option<SampleRate>,
 }
 
@@ -47,7 +47,11 @@ impl OpenCapture {
         let ticks = |ns| capture.header.timebase.ticks(ns);
         let window = Window { from: options.from_ns.map(ticks), to: options.to_ns.map(ticks) };
         let jobs = options.jobs.map_or(options.pass.jobs, usize::from);
-        Ok(Self { capture, pass: Pass { window, jobs, ..options.pass }, sample_rate: options.sample_rate })
+        Ok(Self {
+            capture,
+            pass: PassSettings { window, jobs, ..options.pass },
+            sample_rate: options.sample_rate,
+        })
     }
 
     /// How these channels switch, in the whole window.
@@ -82,13 +86,13 @@ impl OpenCapture {
     pub fn settle<T>(
         &self,
         selection: &Selection,
-        run: impl Fn(TimeResolution, &Pass) -> Result<T>,
+        run: impl Fn(TimeResolution, &PassSettings) -> Result<T>,
         summary: impl Fn(&T) -> &Summary,
     ) -> Result<Settled<T>> {
         let capture = &self.capture;
         let timebase = capture.header.timebase;
         let infers = capture.infers_spacing(self.sample_rate);
-        let pass = Pass { gathers_steps: infers, keep_of_pipe: KEPT_OF_PIPE, ..self.pass };
+        let pass = PassSettings { gathers_steps: infers, keep_of_pipe: KEPT_OF_PIPE, ..self.pass };
         let first = TimeResolution {
             timebase,
             spacing: capture.first_spacing(self.sample_rate, selection, &self.pass)?,
@@ -137,7 +141,7 @@ impl OpenCapture {
         if at_start.is_none() || !capture.input.can_rewind() {
             return Ok(at_start);
         }
-        let pass = Pass { gathers_steps: true, ..self.pass };
+        let pass = PassSettings { gathers_steps: true, ..self.pass };
         let whole = capture.stream(selection, &pass, |_, _, (): &mut ()| Ok(ControlFlow::Continue(())))?;
         Ok(coarse_period(&whole))
     }

@@ -7,8 +7,8 @@ use super::panels::built_in_panels;
 use super::wired::WiredCapture;
 use crate::bus::PictureSize;
 use crate::bus::pins::DATA;
-use crate::buses::{kind_of, pass_facts};
-use crate::capture::{Chunk, Pass, Window};
+use crate::buses::{capture_facts, kind_of};
+use crate::capture::{Chunk, PassSettings, Window};
 use crate::explain::{Outcome, Trials, WiringChange, watched_rows};
 use crate::measure::TimeResolution;
 use crate::panel::Panel;
@@ -29,7 +29,7 @@ pub(super) struct Rerun<'a> {
     wired: &'a WiredCapture<'a>,
     resolution: TimeResolution,
     /// Found at the first trial, since most checks need none.
-    pass: OnceCell<Pass>,
+    pass: OnceCell<PassSettings>,
 }
 
 impl<'a> Rerun<'a> {
@@ -47,15 +47,15 @@ impl<'a> Rerun<'a> {
         let pass = self.pass.get_or_init(|| self.first_frames());
         // The check has read these bytes already. What fails now only costs a cause.
         let measured = wired.measure(&task, pass, &judge, |_| Ok(())).ok()?;
-        let all = results(measured.observer, &rows, pass_facts(panel, &task, &measured.findings));
+        let all = results(measured.observer, &rows, capture_facts(panel, &task, &measured.findings));
         let (own, watched) = all.split_at(panel.rows().len());
         Some(Outcome::new(own, watched, &measured.findings, self.resolution))
     }
 
     /// A pass that ends after a few frames, or where the kept start of a pipe does.
-    fn first_frames(&self) -> Pass {
+    fn first_frames(&self) -> PassSettings {
         let WiredCapture { bus, source, selection, .. } = self.wired;
-        let pass = Pass { gathers_steps: false, keep_of_pipe: 0, ..source.pass };
+        let pass = PassSettings { gathers_steps: false, keep_of_pipe: 0, ..source.pass };
         let most_edges = FEWEST_EDGES.max(EDGES_PER_CLOCK * bus.row_clocks() * bus.scanned_rows());
         let reach = InOrder::new(EdgeBudget { edges_left: most_edges, end: None });
         let read = source.capture.stream(selection, &pass, |chunk, ticket, (): &mut ()| {
@@ -65,7 +65,7 @@ impl<'a> Rerun<'a> {
         if read.is_ok() && reach.edges_left > 0 {
             return pass;
         }
-        Pass { window: Window { to: reach.end, ..pass.window }, ..pass }
+        PassSettings { window: Window { to: reach.end, ..pass.window }, ..pass }
     }
 }
 

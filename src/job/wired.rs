@@ -6,8 +6,8 @@ use super::source::OpenCapture;
 use crate::bus::Bus;
 use crate::bus::pins::{CLOCK, SHORTER_PHASE};
 use crate::buses::kind_of;
-use crate::capture::{Pass, Selection};
-use crate::measure::{Frame, Measured, Observer, SetupHoldLimits, Task, TimeResolution, VoltagePin, measure};
+use crate::capture::{PassSettings, Selection};
+use crate::measure::{Frame, Measured, Observer, SteadyTimes, Task, TimeResolution, VoltagePin, measure};
 use crate::panel::{Panel, Row};
 use crate::signal::pins::Pin;
 use crate::support::error::Result;
@@ -66,7 +66,7 @@ impl<'a> WiredCapture<'a> {
     pub fn measure<O: Observer>(
         &self,
         task: &Task,
-        pass: &Pass,
+        pass: &PassSettings,
         observer: &O,
         on_frame: impl Fn(&Arc<Frame>) -> Result<()> + Sync,
     ) -> Result<Measured<O>> {
@@ -83,7 +83,7 @@ fn by_datasheet(pin: Pin, panel: &Panel, source: &OpenCapture, wiring: &Wiring) 
         Some(channel) if panel.rows().iter().any(needs_swing) => source.swing(channel)?,
         _ => None,
     };
-    let steady = panel.bus.link.sampling_of(pin).map(|sampling| SetupHoldLimits {
+    let steady = panel.bus.link.sampling_of(pin).map(|sampling| SteadyTimes {
         before_ns: panel.least(sampling.setup),
         after_ns: panel.least(sampling.hold),
     });

@@ -162,7 +162,7 @@ impl RawValue {
         Self { amount: self.amount - surplus, surplus, ..self }
     }
 
-    /// The same count, which may be off by one if `is_doubtful`.
+    /// The same count, which may be off by one if `is_uncertain`.
     pub fn give_or_take_one(self, is_uncertain: bool) -> Self {
         if is_uncertain { Self { slack: 1, ..self } } else { self }
     }
@@ -199,32 +199,17 @@ pub(crate) struct TimeResolution {
     pub spacing: SampleSpacing,
 }
 
-/// How one edge lies to another, as far as a capture shows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Order {
-    Before,
-    /// A simulation has both at the very same time.
-    Together,
-    After,
-    /// The capture cannot tell. Such edges are *tied*.
-    Unknown,
-}
-
 impl TimeResolution {
-    /// Whether the edge that was seen at `one` came before that at `other`. All measuring asks this one function.
+    /// Whether the edge that was seen at `one` came before that at `other`, after it, or in a simulation at the very same
+    /// time. None where the capture cannot tell: such edges are *tied*.
     #[inline]
-    pub fn order(self, one: Ticks, other: Ticks) -> Order {
-        match one.cmp(&other) {
-            Ordering::Less => Order::Before,
-            Ordering::Greater => Order::After,
-            Ordering::Equal if self.is_sampled() => Order::Unknown,
-            Ordering::Equal => Order::Together,
-        }
+    pub fn order(self, one: Ticks, other: Ticks) -> Option<Ordering> {
+        if one == other && self.is_sampled() { None } else { Some(one.cmp(&other)) }
     }
 
     #[inline]
     pub fn is_tied(self, one: Ticks, other: Ticks) -> bool {
-        self.order(one, other) == Order::Unknown
+        self.order(one, other).is_none()
     }
 
     /// Of pins that were all seen to change at `time`, those whose order among themselves is unknown.

@@ -1,4 +1,4 @@
-//! Snapshots become measurements and frames. Knows nothing of limits, formats or statuses.
+//! Snapshots become measurements and frames. This folder holds none of them to a limit, and knows no file format.
 //!
 //! [`measure`] is given a bus, and hands each [`MeasuredValue`] to an [`Observer`]. The clock is followed here;
 //! lines and frames are followed by the [`Decoder`] of the bus's kind.
@@ -35,4 +35,4 @@ pub(crate) use observer::{Observer, Repeats, custom_among};
 pub(crate) use pass::{Measured, measure};
 pub(crate) use setup_hold::SetupHoldFollower;
 pub(crate) use steps::{Decoder, Meter, Point, Step};
-pub(crate) use task::{SetupHoldLimits, Task, VoltagePin};
+pub(crate) use task::{SteadyTimes, Task, VoltagePin};

@@ -1,7 +1,8 @@
 //! One pass over a capture.
 //!
-//! Each chunk goes through three steps: a short one in turn that passes on the clock's state, the clock loop
-//! in parallel, and one in turn for lines and frames, which are far rarer.
+//! Each chunk goes through these stages. In turn, its voltages become edges, and the clock's state is passed on to the next
+//! chunk. In parallel with other chunks, its clock and data are measured. In turn again, the rows from edge to edge and the
+//! bus's decoder take what is left, which is far less.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -17,7 +18,7 @@ use super::observer::{Observer, Recorder};
 use super::restate::Restatements;
 use super::steps::{Decoder, StepFollower};
 use super::task::Task;
-use crate::capture::{Capture, Chunk, Pass, Selection, Summary};
+use crate::capture::{Capture, Chunk, PassSettings, Selection, Summary};
 use crate::signal::levels::Snapshot;
 use crate::signal::time::Ticks;
 use crate::support::error::Result;
@@ -36,7 +37,7 @@ pub(crate) struct Measured<O> {
 pub(crate) fn measure<O: Observer>(
     capture: &Capture,
     selection: &Selection,
-    pass: &Pass,
+    pass: &PassSettings,
     task: &Task,
     decoder: Box<dyn Decoder>,
     observer: &O,
@@ -123,7 +124,7 @@ impl<O: Observer> Stages<'_, O> {
                 }
             };
             let followed = self.follow_clock(&chunk.snapshots, follow, ticket, clocked, fork);
-            return self.follow_lines(&chunk.snapshots, chunk.end, chunk, ticket, clocked, followed);
+            return self.follow_in_turn(&chunk.snapshots, chunk.end, chunk, ticket, clocked, followed);
         };
         let mut recorder = Recorder { resolution: self.task.resolution, observer: &mut fork };
         let end = digitizer.in_turn(ticket, |digitizer| digitizer.digitize(chunk, sloped, &mut recorder));
@@ -134,7 +135,7 @@ impl<O: Observer> Stages<'_, O> {
             clocked,
             fork,
         );
-        self.follow_lines(sloped, end, chunk, ticket, clocked, followed)
+        self.follow_in_turn(sloped, end, chunk, ticket, clocked, followed)
     }
 
     fn follow_clock<T: Transition>(
@@ -160,7 +161,7 @@ impl<O: Observer> Stages<'_, O> {
     }
 
     /// The transitions reach up to `end`.
-    fn follow_lines<T: Transition>(
+    fn follow_in_turn<T: Transition>(
         &self,
         transitions: &[T],
         end: Option<Ticks>,

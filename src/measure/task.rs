@@ -9,7 +9,7 @@ use crate::support::transcript::Transcript;
 pub(crate) struct Task<'a> {
     pub bus: &'a Bus,
     pub resolution: TimeResolution,
-    /// The pins that have a channel or are declared tied, and those with a channel alone.
+    /// The pins that have a channel or are declared to be held at a level, and those with a channel alone.
     pub captured: PinSet,
     pub probed: PinSet,
     /// The pins whose channels are turned over to give what measuring sees.
@@ -45,11 +45,11 @@ pub(crate) struct VoltagePin {
     pub rail: f64,
     pub is_supply_probed: bool,
     /// How long before and after an edge that reads it a dip is more than ringing.
-    pub steady: SetupHoldLimits,
+    pub steady: SteadyTimes,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct SetupHoldLimits {
+pub(crate) struct SteadyTimes {
     pub before_ns: f64,
     pub after_ns: f64,
 }
@@ -77,7 +77,7 @@ impl<'a> Task<'a> {
 impl VoltagePin {
     /// A logic input with these thresholds, on a supply that is not probed.
     pub fn new(pin: Pin, (low, high): (f64, f64), supply: f64) -> Self {
-        let steady = SetupHoldLimits::default();
+        let steady = SteadyTimes::default();
         Self {
             pin,
             low,

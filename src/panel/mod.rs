@@ -5,8 +5,8 @@ pub(crate) mod modes;
 mod row;
 mod size;
 mod spec;
-mod spec_checks;
 mod spec_pins;
+mod spec_row;
 mod spec_rows;
 mod spec_values;
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::description::{CommonKeys, Panel, SpecSyntax, Supply};
 use super::size::{Size, Sizing};
-use super::spec_checks::Context;
+use super::spec_row::Context;
 use super::spec_values::{label, labels};
 use super::{spec_pins, spec_rows, spec_values};
 use crate::signal::pins::PinSet;

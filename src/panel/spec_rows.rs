@@ -1,7 +1,7 @@
 //! Finds a spec's rows, under `[limits]`, `[table."x"]` and `[[check]]`, and lets later layers replace them.
 
 use super::row::{PICTURE_CHECK, Row};
-use super::spec_checks::{self, Context, WrittenRow};
+use super::spec_row::{self, Context, WrittenRow};
 use super::spec_values::{Voltage, items, label, supply_voltage};
 use crate::support::document::{TomlTable, Value};
 use crate::support::error::{Error, Result};
@@ -117,7 +117,7 @@ impl<'a> RowReader<'a, '_> {
 
     fn long_entry(&self, item: &Value<'a>) -> Result<RowEntry<'a>> {
         let keys = item.table()?;
-        keys.allow(&[&["id"], spec_checks::KEYS].concat())?;
+        keys.allow(&[&["id"], spec_row::KEYS].concat())?;
         let id = keys.require("id", "\"tDS\"")?;
         let vdd = self.vdd(&keys)?;
         let row = WrittenRow { id: label(&id)?, place: id.place, heading: None, keys };
@@ -139,7 +139,7 @@ impl<'a> RowReader<'a, '_> {
             let help = format_args!("Write `{id} = {{ min = …, typ = …, max = … }}`, or one exact value.");
             return Err(item.place.mistake(format_args!("`{id}` is not a row"), help));
         };
-        keys.allow(spec_checks::KEYS)?;
+        keys.allow(spec_row::KEYS)?;
         let vdd = self.vdd(&keys)?.or(vdd);
         let row = WrittenRow { id: printable(item.key), place: item.key_place.clone(), heading, keys };
         Ok(RowEntry { layer: self.layer, vdd, drops: item.is_false(), row })
@@ -175,11 +175,11 @@ pub(super) fn rows(
     let is_left_behind = |entry: &RowEntry| {
         entry.layer + 1 < layers.len()
             && entry.row.is_optional()
-            && spec_checks::lacks_a_pin(&entry.row, context.bus)
+            && spec_row::lacks_a_pin(&entry.row, context.bus)
     };
     for entry in standing.0.iter().filter(|entry| !entry.drops && !is_left_behind(entry)) {
         if !mistakes.is_full() {
-            rows.extend(mistakes.note(spec_checks::row(&entry.row, context)));
+            rows.extend(mistakes.note(spec_row::row(&entry.row, context)));
         }
     }
     if let Some(file) = layers.last()

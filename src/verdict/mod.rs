@@ -1,6 +1,6 @@
 //! Measurements and limits become statuses. No other folder decides one, and this one words nothing.
 //!
-//! A row's status comes from these steps, in this order:
+//! A row's status comes from these stages, in this order:
 //!
 //! 1. The [`Judge`] observes a pass. It holds each measurement to the row's limit (`rule.rs`), and keeps the range in
 //!    which the row's least margin lies (`tally.rs`).
@@ -27,7 +27,8 @@ pub(crate) use judge::Judge;
 pub(crate) use mode::{GuessedCheck, ModeFacts, restrict_to_mode};
 pub(crate) use policy::{Policy, RowChoice, Skip};
 pub(crate) use resolved::{
-    AliasRule, ClockResolution, Expectation, FEWEST_PULSES, LONGEST_LINE_PER_ROW, PassFacts, may_miss_lines,
+    AliasRule, CaptureFacts, ClockResolution, Expectation, FEWEST_PULSES, LONGEST_LINE_PER_ROW,
+    may_miss_lines,
 };
 pub(crate) use result::{Basis, RowResult, results};
 pub(crate) use rule::Side;

@@ -27,10 +27,10 @@ const DOUBLE_LINE: f64 = 1.5;
 /// What a protocol knows of its clock. It is asked only about a clock that was probed and sampled.
 pub(crate) trait AliasRule {
     /// Whether the clock that was recorded may be the alias of a faster one.
-    fn is_aliased(&self, facts: PassFacts) -> bool;
+    fn is_aliased(&self, facts: CaptureFacts) -> bool;
 
     /// Whether so few of the clock's pulses were seen that samples which are locked to it may have missed the rest.
-    fn has_too_few_pulses(&self, facts: PassFacts) -> bool;
+    fn has_too_few_pulses(&self, facts: CaptureFacts) -> bool;
 }
 
 /// What the samples may have done to the clock.
@@ -66,7 +66,7 @@ impl ClockResolution {
                 return Self { has_lost_pulses, ..Self::default() };
             }
         };
-        let facts = PassFacts { panel, task, findings, rule };
+        let facts = CaptureFacts { panel, task, findings, rule };
         let most_clocks = LONGEST_LINE_PER_ROW * panel.bus.row_clocks() as f64;
         let cycle_by_line = findings.line.map_or(0.0, |line| facts.ns(line.length) / most_clocks);
         let is_brief = period > panel.shortest_pulse(CLOCK);
@@ -110,14 +110,14 @@ pub(crate) fn may_miss_lines(task: &Task, findings: &Findings, counts: &ValueCou
 
 /// What a pass over a capture found, and the panel that it is held to.
 #[derive(Clone, Copy)]
-pub(crate) struct PassFacts<'a> {
+pub(crate) struct CaptureFacts<'a> {
     pub panel: &'a Panel,
     pub task: &'a Task<'a>,
     pub findings: &'a Findings,
     pub rule: &'a dyn AliasRule,
 }
 
-impl PassFacts<'_> {
+impl CaptureFacts<'_> {
     pub fn ns(self, ticks: Ticks) -> f64 {
         self.task.resolution.timebase.ns(ticks)
     }

@@ -1,7 +1,7 @@
 //! Each row's status, and what it rests on.
 
 use super::judge::{Judge, RowTallies};
-use super::resolved::PassFacts;
+use super::resolved::CaptureFacts;
 use super::status::Status;
 use super::tally::{Case, Tally};
 use super::uncertainties::{Uncertainties, Uncertainty, of_violations};
@@ -65,8 +65,8 @@ impl RowResult<'_> {
 }
 
 /// One result for each of the rows that the judge was given.
-pub(crate) fn results<'a>(judge: Judge, rows: &'a [Row], facts: PassFacts<'a>) -> Vec<RowResult<'a>> {
-    let PassFacts { panel, task, findings, .. } = facts;
+pub(crate) fn results<'a>(judge: Judge, rows: &'a [Row], facts: CaptureFacts<'a>) -> Vec<RowResult<'a>> {
+    let CaptureFacts { panel, task, findings, .. } = facts;
     let uncertainties = Uncertainties::settle(facts);
     let rule = |(row, tallies): (&'a Row, RowTallies)| {
         let mut own_uncertainties = uncertainties.of(row.measure, panel);

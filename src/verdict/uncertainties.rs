@@ -4,7 +4,7 @@
 //! row on the clock can pass. But missed pulses only make an interval look longer, so a cycle that measures under its
 //! minimum still fails.
 
-use super::resolved::PassFacts;
+use super::resolved::CaptureFacts;
 use super::rule::{Margins, Side};
 use super::tally::Tally;
 use crate::bus::measures::{
@@ -104,8 +104,8 @@ pub(super) struct Uncertainties {
 }
 
 impl Uncertainties {
-    pub fn settle(facts: PassFacts) -> Self {
-        let PassFacts { panel, task, findings, .. } = facts;
+    pub fn settle(facts: CaptureFacts) -> Self {
+        let CaptureFacts { panel, task, findings, .. } = facts;
         let mut uncertainties = Vec::new();
         if facts.clock().is_aliased {
             uncertainties.push(Uncertainty::Aliased);
@@ -180,7 +180,7 @@ pub(super) fn of_violations(
 }
 
 /// The longest that a frame may be, in nanoseconds. What the spec leaves open is taken from the capture.
-fn longest_frame(facts: PassFacts) -> f64 {
+fn longest_frame(facts: CaptureFacts) -> f64 {
     let longest = |cycle, rate| {
         let by_rate = facts.panel.minimum(rate).filter(|&rate| rate > 0.0).map(|rate| 1e9 / rate);
         by_rate.or(facts.panel.maximum(cycle))

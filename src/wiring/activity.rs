@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use super::connections::{Bit, PinSource, Wiring};
 use super::names::{has_prefix, is_numbered};
 use super::trace::Trace;
-use crate::capture::{Activity, Capture, Channel, ChannelKind, Pass, SampleRate, Window};
+use crate::capture::{Activity, Capture, Channel, ChannelKind, PassSettings, SampleRate, Window};
 use crate::signal::pins::Pin;
 use crate::signal::time::{Ticks, Timebase};
 use crate::support::error::Result;
@@ -18,7 +18,7 @@ const SORTED_AT_ONCE: usize = 1 << 14;
 #[derive(Clone, Copy)]
 pub(crate) struct SearchArea<'a> {
     pub capture: &'a Capture,
-    pub pass: Pass,
+    pub pass: PassSettings,
     pub sample_rate: Option<SampleRate>,
     pub scope: Option<&'a str>,
 }

@@ -14,7 +14,7 @@ use crate::capture::channels::ChannelKind;
 use crate::capture::header::Given;
 use crate::capture::limits::no_samples;
 use crate::capture::selection::{Route, Selection};
-use crate::capture::stream::{Body, CaptureReader, Input, Opened, Pass};
+use crate::capture::stream::{Body, CaptureReader, Input, Opened, PassSettings};
 use crate::signal::levels::Snapshot;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::parse_rate;
@@ -99,7 +99,7 @@ struct DslSession {
 }
 
 impl Body for DslSession {
-    fn reader(&self, _: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
+    fn reader(&self, _: &Input, selection: &Selection, pass: &PassSettings) -> Result<CaptureReader<'_>> {
         let signals = selection.signals();
         let arrays: Vec<&Array> = signals.iter().map(|&signal| &self.arrays[signal as usize]).collect();
         let pins: Vec<PinSet> = signals.iter().map(|&signal| Route::of(signal, selection).pins).collect();

@@ -17,7 +17,7 @@ use self::archive::Archive;
 use super::header::Given;
 use super::limits::not_a_capture;
 use super::selection::Selection;
-use super::stream::{Body, CaptureReader, Input, Opened, Pass, first_bytes};
+use super::stream::{Body, CaptureReader, Input, Opened, PassSettings, first_bytes};
 use crate::support::error::{Error, Result};
 
 const BINARY: &[Format] = &[
@@ -143,7 +143,7 @@ struct IlaTable {
 }
 
 impl Body for IlaTable {
-    fn reader(&self, _: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
+    fn reader(&self, _: &Input, selection: &Selection, pass: &PassSettings) -> Result<CaptureReader<'_>> {
         self.body.reader(&self.input, selection, pass)
     }
 }

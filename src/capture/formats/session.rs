@@ -8,7 +8,7 @@ use super::vector::BLOCK_BYTES;
 use crate::capture::channels::{Channel, ChannelKind, Channels};
 use crate::capture::header::{Header, StatedSampling};
 use crate::capture::limits::{time_out_of_range, within};
-use crate::capture::stream::{CaptureReader, Chunk, ChunkError, Feed, Pass, Scan, Start};
+use crate::capture::stream::{CaptureReader, Chunk, ChunkError, Feed, PassSettings, Scan, Start};
 use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::time::{Ticks, Timebase};
@@ -95,7 +95,7 @@ pub(super) fn array_reader<'a>(
     arrays: &[&Array],
     length: u64,
     hertz: Option<f64>,
-    pass: &Pass,
+    pass: &PassSettings,
     scan: impl Fn(&mut Chunk, SampleTimes) + Sync + 'a,
 ) -> CaptureReader<'a> {
     let source = |(index, array): (usize, &&Array)| {

@@ -15,7 +15,7 @@ use crate::capture::channels::ChannelKind;
 use crate::capture::header::Given;
 use crate::capture::limits::{no_samples, within};
 use crate::capture::selection::{Selection, Tap, finite_or_nan};
-use crate::capture::stream::{Body, CaptureReader, Chunk, Input, Opened, Pass, Vectors};
+use crate::capture::stream::{Body, CaptureReader, Chunk, Input, Opened, PassSettings, Vectors};
 use crate::signal::levels::{Reading, Snapshot};
 use crate::signal::pins::PinSet;
 use crate::signal::units::parse_rate;
@@ -115,7 +115,7 @@ impl SigrokSession {
 }
 
 impl Body for SigrokSession {
-    fn reader(&self, _: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
+    fn reader(&self, _: &Input, selection: &Selection, pass: &PassSettings) -> Result<CaptureReader<'_>> {
         let lanes = selection.lanes.iter().map(|&signal| &self.analog[signal as usize - FIRST_ANALOG_SIGNAL]);
         let mut arrays: Vec<&Array> = lanes.collect();
         if !selection.taps.is_empty() {

@@ -12,20 +12,21 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-pub(super) use self::bytes::{Region, Stream, damaged_archive, first_bytes, temporary_copy};
-pub(crate) use self::chunk::Chunk;
-pub(super) use self::chunk::{EARLIER, Scanned, Start, Truncation, Unfinished, push_reading};
-pub(crate) use self::input::{Input, Progress};
-pub(crate) use self::pass::{Pass, Vectors, Window};
-pub(super) use self::reader::{
-    AlreadyScanned, Body, BodyStart, CaptureReader, ChunkError, Feed, Opened, Scan, count_line_ends,
-    text_reader,
-};
 use self::stitch::{Attempt, ChunkBoundary, Stitcher};
 use super::sampling::{Steps, Summary};
 use super::selection::Selection;
 use crate::support::error::{Error, Result};
 use crate::support::order::{InOrder, Ticket, into_inner, lock};
+
+pub(super) use self::bytes::{Region, Stream, damaged_archive, first_bytes, temporary_copy};
+pub(crate) use self::chunk::Chunk;
+pub(super) use self::chunk::{EARLIER, Scanned, Start, Truncation, Unfinished, push_reading};
+pub(crate) use self::input::{Input, Progress};
+pub(crate) use self::pass::{PassSettings, Vectors, Window};
+pub(super) use self::reader::{
+    AlreadyScanned, Body, BodyStart, CaptureReader, ChunkError, Feed, Opened, Scan, count_line_ends,
+    text_reader,
+};
 
 /// More workers than this only queue at the steps that go in turn, and cost memory.
 const MAX_JOBS: usize = 16;
@@ -34,7 +35,7 @@ const MAX_JOBS: usize = 16;
 pub(crate) fn run<S: Default>(
     reader: CaptureReader,
     selection: &Selection,
-    pass: &Pass,
+    pass: &PassSettings,
     deliver: impl Fn(&Chunk, Ticket, &mut S) -> Result<ControlFlow<()>> + Sync,
 ) -> Result<Summary> {
     let shared = WorkerState {
@@ -78,7 +79,7 @@ struct WorkerState<'a> {
     is_stopping: AtomicBool,
     is_abandoned: AtomicBool,
     selection: &'a Selection,
-    pass: &'a Pass,
+    pass: &'a PassSettings,
 }
 
 impl WorkerState<'_> {

@@ -12,7 +12,7 @@ const CHUNK_BYTES: usize = 256 << 10;
 const BYTES_PER_SNAPSHOT: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Pass {
+pub(crate) struct PassSettings {
     pub jobs: usize,
     pub chunk_bytes: usize,
     pub window: Window,
@@ -24,7 +24,7 @@ pub(crate) struct Pass {
     pub vectors: Option<Vectors>,
 }
 
-impl Default for Pass {
+impl Default for PassSettings {
     fn default() -> Self {
         Self {
             jobs: std::thread::available_parallelism().map_or(1, usize::from),
@@ -43,7 +43,7 @@ fn best_vectors() -> Option<Vectors> {
     (is_wanted && cfg!(target_endian = "little")).then(Vectors::new)
 }
 
-impl Pass {
+impl PassSettings {
     pub fn is_fast(&self) -> bool {
         self.vectors.is_some()
     }

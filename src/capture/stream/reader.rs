@@ -10,7 +10,7 @@ use std::io::{self, Read};
 use super::bytes::{Region, Stream, read_fully};
 use super::chunk::{Chunk, Fetched, Start};
 use super::input::{Input, Progress};
-use super::pass::Pass;
+use super::pass::PassSettings;
 use crate::capture::header::Header;
 use crate::capture::limits::{MAX_TOKEN_BYTES, token_too_long};
 use crate::capture::sampling::Rates;
@@ -34,7 +34,7 @@ impl Opened {
 
 /// A format's way to read its body, as often as asked.
 pub(crate) trait Body: Send + Sync {
-    fn reader(&self, input: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>>;
+    fn reader(&self, input: &Input, selection: &Selection, pass: &PassSettings) -> Result<CaptureReader<'_>>;
 
     /// The rates of the selected channels, where some are voltages that have a rate of their own.
     fn rates(&self, _selection: &Selection) -> Option<Rates> {
@@ -123,7 +123,7 @@ type FindCut = fn(&[u8]) -> Option<usize>;
 pub(crate) fn text_reader<'a>(
     input: &Input,
     start: BodyStart,
-    pass: &Pass,
+    pass: &PassSettings,
     find_cut: FindCut,
     scan: impl Scan + 'a,
 ) -> Result<CaptureReader<'a>> {

@@ -2,7 +2,7 @@
 
 use crate::bus::Measure;
 use crate::bus::pins::{CLOCK, Class};
-use crate::buses::{KINDS, Observations, kind_of, pass_facts};
+use crate::buses::{KINDS, Observations, capture_facts, kind_of};
 use crate::measure::{Extent, Task};
 use crate::panel::Panel;
 use crate::panel::modes::ModeTiming;
@@ -108,7 +108,7 @@ fn unsettled(panel: &Panel, observed: &Observations) -> Vec<Measure> {
     let mut judge = Judge::new(panel, panel.rows(), task.resolution, false);
     observed.counts.replay_extremes(&mut judge);
     let mut measures = Vec::new();
-    for result in results(judge, panel.rows(), pass_facts(panel, &task, observed.findings)) {
+    for result in results(judge, panel.rows(), capture_facts(panel, &task, observed.findings)) {
         if result.status != Status::Pass {
             measures.push(result.row.measure);
         }

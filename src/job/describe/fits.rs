@@ -1,7 +1,7 @@
 //! Which of the built-in panels of a bus's size it fits, and why not the others.
 
 use crate::bus::pins::{CLOCK, Class};
-use crate::buses::pass_facts;
+use crate::buses::capture_facts;
 use crate::job::check::check_source;
 use crate::job::options::Options;
 use crate::job::panels::built_in_panels;
@@ -70,7 +70,7 @@ impl Fitting<'_> {
     fn failures(&self, panel: &Panel, judge: Judge) -> Vec<String> {
         let task = Task { bus: &panel.bus, voltages: self.task.voltages.clone(), ..*self.task };
         let mut ids = Vec::new();
-        for result in results(judge, panel.rows(), pass_facts(panel, &task, self.findings)) {
+        for result in results(judge, panel.rows(), capture_facts(panel, &task, self.findings)) {
             if result.status == Status::Fail {
                 ids.push(result.row.id.clone());
             }

@@ -10,7 +10,7 @@ use crate::bus::measures::{FRAME_RATE, LINE_CYCLE};
 use crate::bus::pins::{CLOCK, Class, Control, DATA};
 use crate::bus::{Bus, ClockEdge, Measure, Mode, Polarity};
 use crate::buses::{Observations, kind_of};
-use crate::capture::{Input, Pass, Progress, SampleRate};
+use crate::capture::{Input, PassSettings, Progress, SampleRate};
 use crate::job::modes::refuse_mode;
 use crate::job::oddities::oddities;
 use crate::job::options::Options;
@@ -85,7 +85,7 @@ fn counted_measures(bus: &Bus) -> Vec<Measure> {
 }
 
 /// What was counted, and a judge for each built-in panel that may fit.
-type DescribePass<'a> = Measured<(ValueCounts<'a>, Vec<Judge<'a>>)>;
+type CountsAndJudges<'a> = Measured<(ValueCounts<'a>, Vec<Judge<'a>>)>;
 
 /// One capture, wired to the bus that was seen on it.
 struct DescribeRun<'a> {
@@ -105,7 +105,7 @@ impl DescribeRun<'_> {
         }
     }
 
-    fn pass(&self, resolution: TimeResolution, pass: &Pass) -> Result<DescribePass<'_>> {
+    fn pass(&self, resolution: TimeResolution, pass: &PassSettings) -> Result<CountsAndJudges<'_>> {
         let task = self.task(resolution);
         let bus = task.bus;
         let gallery = match &self.options.frames {
@@ -124,7 +124,7 @@ impl DescribeRun<'_> {
         Ok(measured)
     }
 
-    fn description(&self, name: &str, settled: Settled<DescribePass>) -> Result<Description> {
+    fn description(&self, name: &str, settled: Settled<CountsAndJudges>) -> Result<Description> {
         let Settled {
             outcome: Measured { observer: (counts, judges), findings, summary, .. },
             resolution,

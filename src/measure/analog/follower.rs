@@ -23,6 +23,8 @@ pub(super) const LONGEST_EDGE_NS: f64 = 1000.0;
 /// Whatever a spec allows, anything briefer than the first is ringing, and anything longer than the second is a pulse.
 const SHORTEST_PULSE_NS: f64 = 5.0;
 const LONGEST_RINGING_NS: f64 = LONGEST_EDGE_NS / 2.0;
+/// A dip that lasts longer is a weak level, however slow the clock: a reflection on a metre of cable is over by then.
+const LONGEST_DIP_NS: f64 = 50.0;
 /// One missing reading still places a crossing well enough, and two do not. This many half samples lie between those cases.
 const HALF_SAMPLES_OF_A_GAP: i64 = 5;
 
@@ -79,6 +81,7 @@ pub(super) struct VoltageFollower {
     /// The shortest time that could hide a pulse.
     pulse: Ticks,
     longest_edge: Ticks,
+    longest_dip: Ticks,
     /// How near to an edge that reads it a dip is certainly within its set-up time, and its hold time.
     pub setup: Ticks,
     pub hold: Ticks,
@@ -122,6 +125,7 @@ impl VoltageFollower {
             few_samples,
             pulse: pulse.max(few_samples),
             longest_edge: timebase.ticks(LONGEST_EDGE_NS).max(few_samples),
+            longest_dip: timebase.ticks(LONGEST_DIP_NS).min(pulse).max(few_samples),
             is_coarse: period > pulse,
             previous: None,
             is_high: None,
@@ -330,7 +334,7 @@ impl VoltageFollower {
         if self.is_coarse {
             // The reading may be on the edge of a pulse that was otherwise missed.
             self.voltage.leave_levels_open(deepest.time, recorder);
-        } else if now - visit.first.time > self.pulse {
+        } else if now - visit.first.time > self.longest_dip {
             self.record_rest(&visit, deepest, now, recorder);
             self.undefine(&mut visit);
             has_left = true;

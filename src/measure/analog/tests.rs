@@ -78,14 +78,14 @@ fn an_edge_runs_from_one_threshold_to_the_other() {
 }
 
 #[test]
-fn a_dip_is_noise_or_ringing_until_it_lasts_longer_than_a_pulse() {
+fn a_dip_is_noise_or_ringing_until_it_lasts_longer_than_a_reflection() {
     let cases = [
         (LINE, "5 3.95 5", "", ""),
         (LINE, "5 3.95 3.8 3.9 5", "", "ringback 0.2"),
         (FRAME, "0 1.2 1.5 1.3 0", "dips 10, low 40", "ringback 0.5"),
         (SUPPLY, "5 2 5", "", ""),
-        (LINE, "5 3.5x10 5", "", "ringback 0.5"),
-        (LINE, "5 3x11 5", "undefined 10, high 120", "high_level 3"),
+        (LINE, "5 3.5x5 5", "", "ringback 0.5"),
+        (LINE, "5 3x6 5", "undefined 10, high 70", "high_level 3"),
         (LINE, "0 2x11 0", "undefined 10, low 120", "low_level 2"),
         (LINE, "5 3.95x100 5", "", ""),
         (LINE, "5 3.95x110 5", "undefined 10, high 1110", "high_level 3.95"),

@@ -1,7 +1,7 @@
 //! The fast path of the clock loop. [`ClockFollower::follow`] is its plain twin, and tests compare the two.
 //!
 //! A bus repeats a handful of clock cycles millions of times. All that is measured of a cycle depends only on its
-//! [`CycleShape`], which is the times of its edges after the sampling edge before it. So a shape is followed step by step
+//! [`CycleShape`], which is the times of its edges after the sampling edge before it. So a shape is followed one change at a time
 //! the first time, and its measurements are kept. After that it is only counted.
 //!
 //! Take a clock of 40 ns that launches at 20 ns, with data that changes 2 ns later or not at all. It has two shapes:
@@ -95,7 +95,7 @@ pub(in crate::measure) fn follow_fast(
             cycles.forget();
         }
         if !follower.may_start_a_cached_cycle() {
-            follower.step(*first, cycles.meter, cycles.out);
+            follower.take_transition(*first, cycles.meter, cycles.out);
             rest = &rest[1..];
             continue;
         }
@@ -219,11 +219,11 @@ impl CachedFollower<'_, '_> {
         launched
     }
 
-    /// Goes through some snapshots step by step. If they are one whole cycle, it is known from then on.
+    /// Goes through some snapshots one change at a time. If they are one whole cycle, it is known from then on.
     fn learn(&mut self, shape: Option<CycleShape>, follower: &mut ClockFollower, snapshots: &[Snapshot]) {
         self.meter.log = shape.map(|_| CycleLog { raws: Vec::with_capacity(8), repeats: Repeats::COUNT });
         for &snapshot in snapshots {
-            follower.step(snapshot, self.meter, self.out);
+            follower.take_transition(snapshot, self.meter, self.out);
         }
         let (Some(shape), Some(log), Some(end)) = (shape, self.meter.log.take(), follower.sampled) else {
             return;

@@ -1,4 +1,4 @@
-//! Measures the clock and the data step by step, and passes on all else as events.
+//! Measures the clock and the data one change at a time, and passes on all else as events.
 
 use super::output::{ClockEvent, ClockOutput, ClockSink, Cycle, Discard, Transition, Word};
 use crate::bus::Framing;
@@ -106,13 +106,51 @@ impl ClockFollower {
     ) {
         out.clear();
         for &transition in transitions {
-            self.step(transition, sink, out);
+            self.take_transition(transition, sink, out);
         }
     }
 
     /// Whether a cycle starts here that can be just like an earlier one.
     pub(super) fn may_start_a_cached_cycle(&self) -> bool {
         !self.awaits_sample && !self.awaits_edge && !self.levels.is_high(self.gate | CLOCK)
+    }
+
+    pub(super) fn take_transition<T: Transition>(
+        &mut self,
+        transition: T,
+        sink: &mut impl ClockSink,
+        out: &mut ClockOutput,
+    ) {
+        let Snapshot { time, levels: after } = transition.arrival();
+        let before = self.levels;
+        let clock_edge = self.clock_edge();
+        let data_change = self.data_change();
+        if before.is_gap() || after.is_gap() {
+            self.restart(after);
+        } else if before.is_undefined(CLOCK) || after.is_undefined(CLOCK) {
+            // Nothing is measured from an edge of an undefined clock, but the data still changes.
+            self.restart(before.with(CLOCK, after));
+        }
+        self.measure(transition, sink, out);
+        if after.is_undefined(DATA) && !after.is_gap() {
+            sink.note_undefined_data();
+        }
+
+        let edges = after.edges_from(before);
+        let is_control = changes_a_control(before, after);
+        let samples = edges.contains(CLOCK) && before.is_high(CLOCK);
+        let has_paused = !after.is_high(self.gate) && clock_edge.is_none_or(|edge| time - edge > self.pause);
+        let is_awaited = (self.awaits_sample && samples) || (self.awaits_edge && edges.meets(DATA | CLOCK));
+        if is_control || is_awaited || (has_paused && edges.contains(CLOCK)) {
+            let now = self.standstill(time, out);
+            let leaves = transition.leaves();
+            out.events.push(ClockEvent { leaves, before, clock_edge, data_change, ..now });
+        }
+
+        self.awaits_sample = is_control || (self.awaits_sample && !samples);
+        // The first edge after a start, or after the supply switches, tells when the inputs came on.
+        let is_fresh = before.is_gap() || after.changed(before).contains(SUPPLY);
+        self.awaits_edge = is_fresh || (self.awaits_edge && !edges.meets(DATA | CLOCK));
     }
 
     fn measure<T: Transition>(&mut self, transition: T, sink: &mut impl ClockSink, out: &mut ClockOutput) {
@@ -175,44 +213,6 @@ impl ClockFollower {
             self.lead = leaves - launched.arrives;
             sink.pulse(true, launched.arrives, leaves);
         }
-    }
-
-    pub(super) fn step<T: Transition>(
-        &mut self,
-        transition: T,
-        sink: &mut impl ClockSink,
-        out: &mut ClockOutput,
-    ) {
-        let Snapshot { time, levels: after } = transition.arrival();
-        let before = self.levels;
-        let clock_edge = self.clock_edge();
-        let data_change = self.data_change();
-        if before.is_gap() || after.is_gap() {
-            self.restart(after);
-        } else if before.is_undefined(CLOCK) || after.is_undefined(CLOCK) {
-            // Nothing is measured from an edge of an undefined clock, but the data still changes.
-            self.restart(before.with(CLOCK, after));
-        }
-        self.measure(transition, sink, out);
-        if after.is_undefined(DATA) && !after.is_gap() {
-            sink.note_undefined_data();
-        }
-
-        let edges = after.edges_from(before);
-        let is_control = changes_a_control(before, after);
-        let samples = edges.contains(CLOCK) && before.is_high(CLOCK);
-        let has_paused = !after.is_high(self.gate) && clock_edge.is_none_or(|edge| time - edge > self.pause);
-        let is_awaited = (self.awaits_sample && samples) || (self.awaits_edge && edges.meets(DATA | CLOCK));
-        if is_control || is_awaited || (has_paused && edges.contains(CLOCK)) {
-            let now = self.standstill(time, out);
-            let leaves = transition.leaves();
-            out.events.push(ClockEvent { leaves, before, clock_edge, data_change, ..now });
-        }
-
-        self.awaits_sample = is_control || (self.awaits_sample && !samples);
-        // The first edge after a start, or after the supply switches, tells when the inputs came on.
-        let is_fresh = before.is_gap() || after.changed(before).contains(SUPPLY);
-        self.awaits_edge = is_fresh || (self.awaits_edge && !edges.meets(DATA | CLOCK));
     }
 
     fn clock_edge(&self) -> Option<Ticks> {

@@ -24,7 +24,7 @@ use crate::bus::Measure;
 use crate::bus::pins::CLOCK;
 use crate::explain::{Cause, CauseSearch, Diagnosis};
 use crate::panel::Panel;
-use crate::verdict::{AliasRule, FEWEST_PULSES, PassFacts};
+use crate::verdict::{AliasRule, CaptureFacts, FEWEST_PULSES};
 
 /// A clock that is slower than this share of the sample rate has no alias without pulses of one sample.
 const SMOOTH_ALIAS_SHARE: f64 = 0.75;
@@ -34,12 +34,12 @@ pub(crate) struct Dcs;
 impl AliasRule for Dcs {
     /// There are no lines to count the clock in. Its alias has pulses of one sample, which count as lost pulses, unless
     /// it runs at nearly the sample rate. Then each sample is of another cycle, with its own data.
-    fn is_aliased(&self, facts: PassFacts) -> bool {
+    fn is_aliased(&self, facts: CaptureFacts) -> bool {
         let may_be_smooth = SMOOTH_ALIAS_SHARE * facts.panel.shortest_cycle() < facts.period_ns();
         facts.may_alias_a_legal_clock() && (may_be_smooth || facts.findings.pins.has_restless_data)
     }
 
-    fn has_too_few_pulses(&self, facts: PassFacts) -> bool {
+    fn has_too_few_pulses(&self, facts: CaptureFacts) -> bool {
         (1..FEWEST_PULSES).contains(&facts.findings.pins.rises[CLOCK])
     }
 }

@@ -7,9 +7,9 @@
 
 use super::codes::{COLUMNS, MEMORY_READ, MEMORY_WRITE, NO_OPERATION, READ_CONTINUE, ROWS, WRITE_CONTINUE};
 use super::command::{Byte, ByteList};
-use super::memory::{AddressMode, Depth, PanelMemory};
+use super::memory::{AddressMode, PanelMemory};
 use super::pins::HIGH_BYTE;
-use super::registers::{AddressRange, Registers};
+use super::registers::{AddressRange, Depth, Registers};
 use super::remarks::{PictureRemarks, UnknownPixelReason};
 use crate::measure::{Meter, Remarks, Task};
 use crate::signal::time::Ticks;

@@ -2,9 +2,9 @@
 
 use super::codes::{self, ADDRESS_MODE, COLUMNS, PIXEL_FORMAT, ROWS};
 use super::command::{Byte, ByteList, Command};
-use super::memory::{AddressMode, Depth};
+use super::memory::AddressMode;
 use super::pins::{HIGH_BYTE, LOW_BYTE};
-use super::registers::{AddressAxis, AddressRange, Orientation};
+use super::registers::{AddressAxis, AddressRange, Depth, Orientation};
 use crate::bus::Measure;
 use crate::bus::measures::PICTURE;
 use crate::measure::{OpenQuestion, Remarks, Task};

@@ -7,7 +7,7 @@ use crate::bus::measures::LINE_CLOCKS;
 use crate::bus::pins::{CLOCK, LINE};
 use crate::measure::UsualLine;
 use crate::signal::pins::Pin;
-use crate::verdict::{LONGEST_LINE_PER_ROW, PassFacts};
+use crate::verdict::{CaptureFacts, LONGEST_LINE_PER_ROW};
 
 /// Of fewer lines than this, the usual one may be one that lost its end.
 const FEWEST_LINES: usize = 3;
@@ -15,7 +15,7 @@ const FEWEST_LINES: usize = 3;
 const SMOOTH_ALIAS_DIVISOR: f64 = 3.0;
 const ALIAS_DIVISOR: f64 = 2.0;
 
-pub(super) fn is_aliased(facts: PassFacts) -> bool {
+pub(super) fn is_aliased(facts: CaptureFacts) -> bool {
     let may_be_legal = facts.may_alias_a_legal_clock();
     let Some(line) = facts.findings.line else { return may_be_legal };
     if may_be_legal && line.lines < FEWEST_LINES {
@@ -39,7 +39,7 @@ pub(super) fn is_aliased(facts: PassFacts) -> bool {
 }
 
 /// The clocks in a pin's shortest pulse, at the rate of the usual line.
-fn clocks_in_pulse(pin: Pin, line: UsualLine, facts: PassFacts) -> f64 {
+fn clocks_in_pulse(pin: Pin, line: UsualLine, facts: CaptureFacts) -> f64 {
     let Some(lengths) = facts.findings.pins.pulses[pin].high else { return 0.0 };
     line.clocks as f64 * facts.ns(lengths.shortest) / facts.ns(line.length)
 }

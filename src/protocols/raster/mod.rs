@@ -14,7 +14,7 @@ use crate::explain::causes::rewiring::{inverted, swapped};
 use crate::explain::causes::time_scale::{self, PeriodRule};
 use crate::explain::{Cause, CauseSearch, Diagnosis};
 use crate::panel::Panel;
-use crate::verdict::{AliasRule, PassFacts};
+use crate::verdict::{AliasRule, CaptureFacts};
 
 /// A test bench most likely meant the nanosecond, which is 10⁶ fs, or a unit near it.
 pub(super) const PERIODS: PeriodRule = PeriodRule { periods: [CLOCK_CYCLE, LINE_CYCLE], likeliest_power: 6 };
@@ -22,12 +22,12 @@ pub(super) const PERIODS: PeriodRule = PeriodRule { periods: [CLOCK_CYCLE, LINE_
 pub(crate) struct Raster(pub SizeMeasures);
 
 impl AliasRule for Raster {
-    fn is_aliased(&self, facts: PassFacts) -> bool {
+    fn is_aliased(&self, facts: CaptureFacts) -> bool {
         aliasing::is_aliased(facts)
     }
 
     /// The clocks in a line tell more than their number does.
-    fn has_too_few_pulses(&self, _: PassFacts) -> bool {
+    fn has_too_few_pulses(&self, _: CaptureFacts) -> bool {
         false
     }
 }

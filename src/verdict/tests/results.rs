@@ -1,7 +1,7 @@
 use super::fixture::{ENABLE, Fixture, MCU, STN, TFT, about, last_moment_writes, ns};
 use crate::bus::measures::{CLOCK_CYCLE, LINE_CLOCKS, LINE_CYCLE, OVERSHOOT};
 use crate::bus::pins::{CLOCK, DATA, DISPLAY, LINE, OTHERS};
-use crate::buses::pass_facts;
+use crate::buses::capture_facts;
 use crate::measure::{MeasuredValue, Observer, VoltageSummary};
 use crate::signal::pins::{Pin, PinSet};
 use crate::verdict::Status::{Fail, Inconclusive, NotMeasured, Pass, Warn};
@@ -14,7 +14,7 @@ pub fn result<'a>(fixture: &'a Fixture, measurements: &[MeasuredValue]) -> RowRe
         judge.observe(measurement);
     }
     let task = Box::leak(Box::new(fixture.task()));
-    results(judge, fixture.panel.rows(), pass_facts(&fixture.panel, task, &fixture.findings)).remove(0)
+    results(judge, fixture.panel.rows(), capture_facts(&fixture.panel, task, &fixture.findings)).remove(0)
 }
 
 fn derived(measurement: MeasuredValue) -> MeasuredValue {

@@ -2,7 +2,7 @@ use super::fixture::{ENABLE, Fixture, MCU, SELECT, STN, TFT, TFT_BY_ENABLE, ns};
 use crate::bus::measures::{CLOCK_CYCLE, DEFINED_LEVELS, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE};
 use crate::bus::pins::{CLOCK, DATA, DISPLAY, FRAME, LINE, OTHERS};
 use crate::bus::{Between, Edge, Measure};
-use crate::buses::pass_facts;
+use crate::buses::capture_facts;
 use crate::measure::{Stop, UsualLine};
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
@@ -10,12 +10,12 @@ use crate::verdict::rule::Margins;
 use crate::verdict::uncertainties::{Uncertainties, Uncertainty};
 
 fn uncertainties(fixture: &Fixture, measure: Measure) -> Vec<Uncertainty> {
-    Uncertainties::settle(pass_facts(&fixture.panel, &fixture.task(), &fixture.findings))
+    Uncertainties::settle(capture_facts(&fixture.panel, &fixture.task(), &fixture.findings))
         .of(measure, &fixture.panel)
 }
 
 fn is_aliased(fixture: &Fixture) -> bool {
-    Uncertainties::settle(pass_facts(&fixture.panel, &fixture.task(), &fixture.findings)).has_alias()
+    Uncertainties::settle(capture_facts(&fixture.panel, &fixture.task(), &fixture.findings)).has_alias()
 }
 
 fn has_lost(fixture: &Fixture, pin: Pin) -> bool {

@@ -178,7 +178,7 @@ fn a_write_that_may_be_no_command_ends_no_wait_for_certain() {
     // Each pin changes in the sample in which the early write ends.
     for (pin, level, is_data) in [("DCX", true, false), ("DCX", false, true), ("RDX", false, false)] {
         let mut host = Host::new(8).send(0x11, &[]).write(is_data, [0x29]);
-        host.wave.set(pin, host.now, level);
+        host.wave.set("RDX", 0.0, true).set(pin, host.now, level);
         let report = check_with(host.wave.vcd(), &small(), &sampled_every(10.0));
         assert_eq!(report.row("sleep_wait").status, Inconclusive, "{pin} goes to {level}");
     }

@@ -25,7 +25,7 @@ use crate::capture::header::{Given, Header};
 use crate::capture::limits::{over_limit, time_out_of_range};
 use crate::capture::selection::{Level, Route, Selection, digest};
 use crate::capture::stream::{
-    Body, CaptureReader, Chunk, ChunkError, Input, Opened, Pass, Scan, Start, Truncation, Vectors,
+    Body, CaptureReader, Chunk, ChunkError, Input, Opened, PassSettings, Scan, Start, Truncation, Vectors,
     first_bytes, text_reader,
 };
 use crate::signal::levels::Levels;
@@ -98,7 +98,7 @@ fn first_lines(input: &Input) -> Result<Vec<u8>> {
 }
 
 impl Body for CsvLayout {
-    fn reader(&self, input: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
+    fn reader(&self, input: &Input, selection: &Selection, pass: &PassSettings) -> Result<CaptureReader<'_>> {
         text_reader(input, self.start, pass, find_cut, CsvScanner::new(self, selection, pass.vectors))
     }
 }

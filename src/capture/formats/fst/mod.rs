@@ -20,8 +20,8 @@ use crate::capture::header::Given;
 use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::{Level, Route, Selection, digest, finite_or_nan};
 use crate::capture::stream::{
-    AlreadyScanned, Body, CaptureReader, Chunk, ChunkError, Feed, Input, Opened, Pass, Region, push_reading,
-    temporary_copy,
+    AlreadyScanned, Body, CaptureReader, Chunk, ChunkError, Feed, Input, Opened, PassSettings, Region,
+    push_reading, temporary_copy,
 };
 use crate::signal::levels::{Levels, Reading, Snapshot};
 use crate::signal::pins::Pin;
@@ -53,7 +53,7 @@ fn unwrapped(mut file: File) -> Result<File> {
 }
 
 impl Body for FstDump {
-    fn reader(&self, _: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
+    fn reader(&self, _: &Input, selection: &Selection, pass: &PassSettings) -> Result<CaptureReader<'_>> {
         let changes = FstChanges::new(self, &self.timescale.with_gaps(selection), pass).map_err(damaged)?;
         Ok(CaptureReader::new(changes, AlreadyScanned))
     }
@@ -92,7 +92,7 @@ impl Feed for FstChanges<'_> {
 }
 
 impl<'a> FstChanges<'a> {
-    fn new(dump: &'a FstDump, selection: &Selection, pass: &Pass) -> io::Result<Self> {
+    fn new(dump: &'a FstDump, selection: &Selection, pass: &PassSettings) -> io::Result<Self> {
         let wanted = WantedSignals { signals: selection.signals(), storages: &dump.storages };
         let mut rest = dump.whole.clone();
         let block = next_block(&mut rest, &wanted)?;

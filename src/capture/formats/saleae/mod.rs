@@ -12,7 +12,7 @@ use crate::capture::limits::no_samples;
 use crate::capture::sampling::{Rates, Steps, apparent_period};
 use crate::capture::selection::{Route, Selection};
 use crate::capture::stream::{
-    AlreadyScanned, Body, CaptureReader, Chunk, ChunkError, Feed, Input, Opened, Pass, push_reading,
+    AlreadyScanned, Body, CaptureReader, Chunk, ChunkError, Feed, Input, Opened, PassSettings, push_reading,
 };
 use crate::signal::levels::{Levels, Reading, Snapshot};
 use crate::signal::pins::PinSet;
@@ -137,7 +137,7 @@ impl Export {
 }
 
 impl Body for Export {
-    fn reader(&self, _: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
+    fn reader(&self, _: &Input, selection: &Selection, pass: &PassSettings) -> Result<CaptureReader<'_>> {
         let mut merge = ChannelMerger::new(selection.is_bus, pass.chunk_snapshots());
         for signal in selection.signals() {
             merge.add(&self.files[signal as usize], Route::of(signal, selection))?;

@@ -16,7 +16,7 @@ use crate::capture::header::Given;
 use crate::capture::limits::time_out_of_range;
 use crate::capture::selection::{Level, Selection, digest, finite_or_nan};
 use crate::capture::stream::{
-    Body, CaptureReader, Chunk, ChunkError, Input, Opened, Pass, Scan, Start, Truncation, Unfinished,
+    Body, CaptureReader, Chunk, ChunkError, Input, Opened, PassSettings, Scan, Start, Truncation, Unfinished,
     Vectors, count_line_ends, push_reading, text_reader,
 };
 use crate::signal::levels::{Levels, Reading};
@@ -42,7 +42,7 @@ pub(super) fn open(input: &Input, given: Given) -> Result<Opened> {
 }
 
 impl Body for VcdDump {
-    fn reader(&self, input: &Input, selection: &Selection, pass: &Pass) -> Result<CaptureReader<'_>> {
+    fn reader(&self, input: &Input, selection: &Selection, pass: &PassSettings) -> Result<CaptureReader<'_>> {
         text_reader(input, self.start, pass, find_cut, VcdScanner::new(self, selection, pass.vectors))
     }
 }

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use vcd::{Command, IdCode, TimescaleUnit, Value};
 
-use crate::capture::Pass;
+use crate::capture::PassSettings;
 use crate::signal::levels::{Levels, Snapshot};
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::time::Ticks;
@@ -103,7 +103,7 @@ proptest! {
 #[test]
 fn a_nul_after_a_short_id_is_damage() {
     let text = format!("{HEADER}#0\n1!\0\n{}", "#1\n".repeat(20));
-    let error = read(text.as_bytes(), Pass::default()).unwrap_err();
+    let error = read(text.as_bytes(), PassSettings::default()).unwrap_err();
     assert!(error.contains("no change of a declared signal"), "{error}");
 }
 
@@ -115,7 +115,7 @@ fn one_pass_follows_63_pins() {
         "#9\n".repeat(20)
     );
     let ends = Pin::number(0) | Pin::number(62);
-    for pass in [plain_pass(), Pass::default()] {
+    for pass in [plain_pass(), PassSettings::default()] {
         let snapshots = read(text.as_bytes(), pass).unwrap().snapshots;
         assert_eq!(snapshots[1..], [Snapshot { time: Ticks(5), levels: Levels::at(ends, true) }]);
     }
