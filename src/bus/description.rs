@@ -188,7 +188,7 @@ impl Bus {
     }
 
     /// Whether it takes the clock to tell where lines or rows start.
-    fn places_by_clock(&self) -> bool {
+    pub fn places_by_clock(&self) -> bool {
         !self.pins.has(LINE) || !self.may_rest.is_empty()
     }
 }

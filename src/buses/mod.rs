@@ -1,14 +1,16 @@
 //! The kinds of bus, one folder each. No other code asks which kind it has.
 
+mod guess;
 mod kind;
 mod mcu;
+mod observed;
 mod sizes;
 mod stn;
 mod tft;
 
-pub(crate) use kind::BusKind;
-pub(crate) use kind::Modes;
-pub(crate) use kind::{ConstantMeasure, Observations};
+pub(crate) use guess::{BusGuess, Confidence};
+pub(crate) use kind::{BusKind, Modes};
+pub(crate) use observed::{ConstantMeasure, Observations};
 
 use crate::bus::Bus;
 use crate::measure::{Findings, Task};

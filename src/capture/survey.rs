@@ -20,6 +20,8 @@ const FIRST_QUERY: u64 = 1 << 15;
 const MAX_SNAPSHOTS: u64 = 1 << 24;
 /// A voltage that moves less than this is taken as flat, since a scope's own noise is nearly as large.
 const LEAST_SWING_VOLTS: f64 = 0.1;
+/// So many of a wire's edges are placed against the other wires', which tells whether it keeps step with a clock.
+const PLACED_EDGES: usize = 256;
 const LOW: f32 = 0.0;
 const HIGH: f32 = 1.0;
 /// A voltage is low under 30 % of its swing and high over 70 %, as at a CMOS input, so noise makes no edges.
@@ -51,6 +53,9 @@ pub(crate) struct Activity {
     pub starts_high: bool,
     /// The times of the first edges.
     pub times: Vec<Ticks>,
+    /// For each of its first edges, the time of every watched wire's latest rise.
+    pub rises_before: Vec<Vec<Ticks>>,
+    pub last_edge: Option<Ticks>,
     /// When its first value was seen, and up to when it was watched.
     pub since: Ticks,
     pub until: Ticks,
@@ -73,6 +78,7 @@ impl Activity {
             Some(last) if last == value => {}
             Some(_) => {
                 self.edges += 1;
+                self.last_edge = Some(time);
                 if keeps_times && !self.is_full() {
                     self.times.push(time);
                 }
@@ -104,6 +110,8 @@ struct ActivityPass<'a> {
     wires: &'a [usize],
     lanes: &'a [usize],
     previous: Levels,
+    /// For each watched channel, its latest rise.
+    rises: Vec<Ticks>,
     /// When to stop, if not the whole capture is wanted.
     enough: Option<Enough<'a>>,
     snapshots: u64,
@@ -144,9 +152,15 @@ impl ActivityPass<'_> {
         if changed.is_empty() {
             return;
         }
+        for pin in (changed & levels.high).iter() {
+            self.rises[self.wires[pin.index()]] = time;
+        }
         for pin in changed.iter() {
-            let value = if levels.is_high(pin) { HIGH } else { LOW };
-            self.activities[self.wires[pin.index()]].observe(time, value, self.enough.is_some());
+            let activity = &mut self.activities[self.wires[pin.index()]];
+            activity.observe(time, if levels.is_high(pin) { HIGH } else { LOW }, self.enough.is_some());
+            if activity.rises_before.len() < activity.times.len().min(PLACED_EDGES) {
+                activity.rises_before.push(self.rises.clone());
+            }
         }
         self.snapshots += 1;
         if self.snapshots == self.next_query {
@@ -218,6 +232,7 @@ impl Capture {
                 wires: &batch,
                 lanes: &lanes,
                 previous: Levels::new(PinSet::NONE, PinSet::ALL),
+                rises: vec![Ticks(-Ticks::LIMIT); watched.len()],
                 enough,
                 snapshots: 0,
                 next_query: FIRST_QUERY,

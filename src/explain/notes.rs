@@ -43,7 +43,7 @@ pub(crate) fn notes(context: CheckContext) -> Vec<String> {
 fn idle_data(context: CheckContext) -> Option<String> {
     let pins = &context.panel.bus.pins;
     let found = &context.findings.pins;
-    let data = (context.task.probed & pins.data()) - found.floated;
+    let data = (context.task.probed & pins.data()) - found.floated - context.task.assumed;
     if context.tally(PICTURE).is_some() || !data.meets(found.read_high & found.read_low) {
         return None;
     }

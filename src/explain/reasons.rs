@@ -145,6 +145,10 @@ fn uncertain(uncertainty: Uncertainty, measure: Measure, context: CheckContext) 
             reason.why += " The pulse that breaks the limit may then be another device's.";
             reason
         }
+        Uncertainty::GuessedData => Reason::new(
+            "The picture differs from the expected one, but which bit each data channel carries is only a guess.",
+            "Say which is which with --map; the note on the guessed pins has the flags to correct.",
+        ),
         Uncertainty::Floated(pins) => Reason::new(
             format!(
                 "The level of {} is undefined at times, and nothing is measured from it then.",

@@ -8,6 +8,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::detect::wire;
 use super::modes::{ModeCheck, check_as_seen, read_if_mode};
 use super::oddities::{line_measures, uneven_lines};
 use super::options::Options;
@@ -17,8 +18,8 @@ use super::row_report::{report_row, suggest_a_variant};
 use super::source::{CheckedSpan, OpenCapture, Settled};
 use super::trial::Rerun;
 use super::wired::WiredCapture;
-use crate::bus::pins::SUPPLY;
-use crate::bus::{Measure, PictureSize};
+use crate::bus::Measure;
+use crate::bus::pins::{CLOCK, SUPPLY};
 use crate::buses::{capture_facts, kind_of};
 use crate::capture::{ChannelKind, Input, PassSettings, Progress, Summary};
 use crate::explain::{self, Cause, CauseSearch, CheckContext, Outcome, watched_rows};
@@ -30,7 +31,7 @@ use crate::signal::pins::PinSet;
 use crate::support::error::Result;
 use crate::support::transcript::Transcript;
 use crate::verdict::{Judge, RowResult, Verdict, restrict_to_mode, results};
-use crate::wiring::{Wiring, WiringTarget};
+use crate::wiring::Wiring;
 
 /// Checks the capture or the mode file at `path` against a panel.
 ///
@@ -121,17 +122,14 @@ fn check_on(
     let wiring = wire(source, plan)?;
     let panel = at_probed_supply(plan.panel, &wiring, source)?;
     let wired = WiredCapture::to_panel(&panel, source, &wiring)?;
-    CheckRun::new(plan, &panel, wired, frames, mode).check(name)
-}
-
-fn wire<'a>(source: &'a OpenCapture, plan: &Plan<'a>) -> Result<Wiring<'a>> {
-    let bus = &plan.panel.bus;
-    let target = WiringTarget {
-        bus,
-        size: Some(PictureSize { row_clocks: bus.row_clocks(), rows: bus.scanned_rows() }),
-        recognise: kind_of(bus).recognise,
-    };
-    Wiring::find(&plan.panel.id, target, source.area(plan.options), &plan.requests)
+    let (mut report, is_clock_too_fast) = CheckRun::new(plan, &panel, wired, frames, mode).check(name)?;
+    if is_clock_too_fast && source.capture.input.can_rewind() {
+        // More probes must not give a worse answer, so what the other pins settle by themselves stands.
+        let wiring = wiring.without(CLOCK);
+        let wired = WiredCapture::to_panel(&panel, source, &wiring)?;
+        report.settle_from(CheckRun::new(plan, &panel, wired, None, mode).check(name)?.0);
+    }
+    Ok(report)
 }
 
 /// The panel with the thresholds that its supply sets, where the capture has that as a voltage.
@@ -184,15 +182,18 @@ impl<'a> CheckRun<'a> {
         }
     }
 
-    /// The report calls the capture `name`.
-    pub fn check(&self, name: &str) -> Result<CaptureReport> {
+    /// Gives the report, which calls the capture `name`, and whether the counts are better derived without the clock.
+    pub fn check(&self, name: &str) -> Result<(CaptureReport, bool)> {
         let WiredCapture { source, selection, .. } = &self.wired;
         let settled = source.settle(
             selection,
             |resolution, pass| self.pass(resolution, pass),
             |run| &run.measured.summary,
         )?;
-        self.report(name, settled)
+        let task = self.task(settled.resolution);
+        let is_clock_too_fast =
+            capture_facts(self.panel, &task, &settled.outcome.measured.findings).is_clock_too_fast();
+        Ok((self.report(name, settled)?, is_clock_too_fast && task.bus.reference.is_some()))
     }
 
     fn task(&self, resolution: TimeResolution) -> Task<'_> {
@@ -251,6 +252,7 @@ impl<'a> CheckRun<'a> {
         let of_picture = mismatch
             .as_ref()
             .zip(plan.expected.as_ref())
+            .filter(|_| wiring.assumed.is_empty())
             .map_or(Vec::new(), |(frame, picture)| frame.causes(&task, picture));
         let has_picture_cause = !of_picture.is_empty();
         let mut causes = [self.causes(context, &watched, &span), of_picture].concat();

@@ -6,6 +6,7 @@ pub(crate) mod modes;
 mod oddities;
 mod row_report;
 
+mod detect;
 mod diagram;
 pub(crate) mod generate;
 pub(crate) mod inspect;

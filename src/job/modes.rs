@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use super::detect::detect_bus;
 use super::options::Options;
 use super::plan::Plan;
 use super::source::OpenCapture;
@@ -220,7 +221,7 @@ pub(super) fn check_as_seen(
 /// The pins that the capture's start shows the unusual way round.
 fn seen_inverted(panel: &Panel, source: &OpenCapture, options: &Options) -> PinSet {
     // What is wrong with the capture or the mappings is told by the check itself.
-    match source.detect_bus(options, Some(panel.bus.width)) {
+    match detect_bus(source, options, Some(panel.bus.width)) {
         Ok((detected, _)) if detected.bus.kind == panel.bus.kind => detected.bus.pins.inverted(),
         _ => PinSet::NONE,
     }

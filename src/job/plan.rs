@@ -43,10 +43,7 @@ impl<'a> Plan<'a> {
             ))
             .with_help("Leave out --commands."));
         }
-        let request = |text: &String| {
-            Request::parse(text, &panel.bus.pins).map_err(|error| error.about(format_args!("--map {text}")))
-        };
-        let requests = options.map.iter().map(request).collect::<Result<_>>()?;
+        let requests = Request::parse_all(&options.map, &panel.bus.pins)?;
         Ok(Self { panel, options, requests, expected, policy })
     }
 
@@ -62,8 +59,10 @@ impl<'a> Plan<'a> {
         }
         // A pipe cannot be opened twice, and a capture that cannot be read is told in its turn.
         for path in captures.iter().filter(|path| path.is_file() || path.is_dir()) {
-            if let Ok(source) = Input::open(path).and_then(|input| OpenCapture::open(input, self.options)) {
-                share_requests(&mut self.requests, &self.panel.bus, source.area(self.options));
+            if let Ok(source) = Input::open(path).and_then(|input| OpenCapture::open(input, self.options))
+                && let Ok(area) = source.area(self.options)
+            {
+                share_requests(&mut self.requests, &self.panel.bus, &area);
             }
         }
     }

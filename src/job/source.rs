@@ -2,7 +2,6 @@
 
 use std::ops::ControlFlow;
 
-use crate::buses::KINDS;
 use crate::capture::{
     Activity, Capture, Channel, Input, PassSettings, SampleRate, Selection, StatedSampling, Summary, Window,
 };
@@ -12,7 +11,7 @@ use crate::signal::swing::Swing;
 use crate::signal::time::SampleSpacing;
 use crate::signal::units::{Unit, show};
 use crate::support::error::{Error, Result};
-use crate::wiring::{BusGuess, SearchArea, detect_bus};
+use crate::wiring::SearchArea;
 
 /// How much of a pipe is kept, on disk, for trials and in case its grid turns out finer than its start suggests.
 const KEPT_OF_PIPE: u64 = 64 << 20;
@@ -66,20 +65,14 @@ impl OpenCapture {
     }
 
     /// Where to look for a bus.
-    pub fn area<'a>(&'a self, options: &'a Options) -> SearchArea<'a> {
-        SearchArea {
-            capture: &self.capture,
-            pass: self.pass,
-            sample_rate: self.sample_rate,
-            scope: options.scope.as_deref(),
-        }
+    pub fn area(&self, options: &Options) -> Result<SearchArea<'_>> {
+        SearchArea::new(&self.capture, self.pass, options.scope.as_deref())
     }
 
-    /// The bus that the capture's start shows, and the `--map` values that wire it.
-    /// Where there is no display bus, the error says what was seen instead.
-    pub fn detect_bus(&self, options: &Options, width: Option<usize>) -> Result<(BusGuess, Vec<String>)> {
-        let kinds: Vec<_> = KINDS.iter().map(|kind| (&kind.detector, kind.recognise)).collect();
-        detect_bus(&kinds, self.area(options), &options.map, width)
+    /// The resolution that the file's start shows.
+    pub fn first_resolution(&self, selection: &Selection) -> Result<TimeResolution> {
+        let spacing = self.capture.first_spacing(self.sample_rate, selection, &self.pass)?;
+        Ok(TimeResolution { timebase: self.capture.header.timebase, spacing })
     }
 
     /// Makes a pass at the resolution that the file's start shows, and another if the whole file shows a different one.
@@ -93,10 +86,7 @@ impl OpenCapture {
         let timebase = capture.header.timebase;
         let infers = capture.infers_spacing(self.sample_rate);
         let pass = PassSettings { gathers_steps: infers, keep_of_pipe: KEPT_OF_PIPE, ..self.pass };
-        let first = TimeResolution {
-            timebase,
-            spacing: capture.first_spacing(self.sample_rate, selection, &self.pass)?,
-        };
+        let first = self.first_resolution(selection)?;
         let outcome = run(first, &pass)?;
 
         let has_voltages = !selection.lanes.is_empty();

@@ -54,6 +54,7 @@ impl<'a> WiredCapture<'a> {
     pub fn task(&self, resolution: TimeResolution) -> Task<'a> {
         Task {
             captured: self.wiring.captured(),
+            assumed: self.wiring.assumed,
             inverted: self.selection.inverted,
             voltages: self.voltages.clone(),
             holds_values: self.source.capture.header.holds_values,

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::measurement::{Extent, MeasuredValue, TimeResolution};
-use super::observer::{Observer, Repeats};
+use super::measurement::{Extent, MeasuredValue, TimeResolution, UNDER_TWO_SAMPLES};
+use super::observer::{Observer, Repeats, custom_among};
 use crate::bus::Measure;
 use crate::signal::bounds::Bounds;
 use crate::signal::time::Ticks;
+use crate::signal::units::Unit;
 
 /// Counts the values of some measures, in memory that does not grow with the capture.
 pub(crate) struct ValueCounts<'a> {
@@ -59,6 +60,10 @@ impl Observer for ValueCounts<'_> {
 
     fn wants(&self, measure: Measure) -> bool {
         self.wanted.contains(&measure)
+    }
+
+    fn custom_measures(&self) -> Vec<Measure> {
+        custom_among(self.wanted.iter().copied())
     }
 
     fn observe(&mut self, measurement: &MeasuredValue) -> Repeats {
@@ -218,6 +223,12 @@ impl Distribution {
         self.bins.values().map(|bin| bin.count).sum()
     }
 
+    /// The mean of some function of the whole measurements' values. Of one that is 0 or 1, this is a share.
+    pub fn mean_of(&self, function: impl Fn(f64) -> f64) -> Option<f64> {
+        let sum: f64 = self.bins.values().map(|bin| function(bin.value) * bin.count as f64).sum();
+        (!self.bins.is_empty()).then(|| sum / self.count() as f64)
+    }
+
     /// Of equals, the greatest: a fault more often cuts a thing in pieces than joins two.
     pub fn commonest(&self) -> Option<ValueBin> {
         self.bins.values().max_by_key(|bin| bin.count).copied()
@@ -235,10 +246,12 @@ impl Distribution {
     /// The mean of a time or a rate, without its pauses and glitches.
     pub fn usual(&self, resolution: TimeResolution) -> Option<f64> {
         let median = self.median()?;
+        let sampling = if self.measure.unit == Unit::Nanoseconds { resolution.uncertainty_ns() } else { 0.0 };
+        let near = (NEAR_SHARE * median.abs()).max(UNDER_TWO_SAMPLES * sampling);
         let mut amount = 0;
         let mut per = 0;
         for bin in self.bins.values() {
-            if (bin.value - median).abs() <= NEAR_SHARE * median.abs() {
+            if (bin.value - median).abs() <= near {
                 amount += bin.amount;
                 per += bin.per;
             }

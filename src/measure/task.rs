@@ -12,6 +12,8 @@ pub(crate) struct Task<'a> {
     /// The pins that have a channel or are declared to be held at a level, and those with a channel alone.
     pub captured: PinSet,
     pub probed: PinSet,
+    /// The data pins whose place in the picture is only a guess.
+    pub assumed: PinSet,
     /// The pins whose channels are turned over to give what measuring sees.
     pub inverted: PinSet,
     /// One for each of the chunks' lanes.
@@ -62,6 +64,7 @@ impl<'a> Task<'a> {
             resolution,
             captured: probed,
             probed,
+            assumed: PinSet::NONE,
             inverted: PinSet::NONE,
             voltages: Vec::new(),
             holds_values: false,

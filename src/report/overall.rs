@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::model::{CaptureReport, Check, Combined, CombinedCheck, Report, Table};
+use crate::explain::Cause;
 use crate::support::text::list;
 use crate::verdict::{Contender, Origin, Status, Verdict, deciding, least_margin_first};
 
@@ -70,6 +71,24 @@ fn worst_first(one: &Check, other: &Check) -> Ordering {
 }
 
 impl CaptureReport {
+    /// Takes the rows that another reading of the same capture settles, and this one leaves open.
+    pub(crate) fn settle_from(&mut self, other: Self) {
+        for (row, check) in other.checks.iter().enumerate() {
+            if self.checks[row].status == Status::Inconclusive
+                && other.contender(row).settles(self.contender(row))
+            {
+                self.checks[row] = check.clone();
+            }
+        }
+        let is_new = |cause: &Cause| self.causes.iter().all(|known| known.id != cause.id);
+        let explains_a_row =
+            |cause: &Cause| cause.checks.iter().any(|id| self.check(id).is_some_and(|check| check.is_folded));
+        let causes: Vec<Cause> = other.causes.into_iter().filter(is_new).filter(explains_a_row).collect();
+        self.causes.extend(causes);
+        self.tables = tables(&self.checks);
+        self.verdict = Verdict::of(self.checks.iter().map(|check| check.counts_as));
+    }
+
     pub(crate) fn contender(&self, row: usize) -> Contender {
         let Check { status, margin, count, .. } = self.checks[row];
         // A misfit is the only cause that a mode can have.

@@ -28,7 +28,7 @@ pub(crate) use mode::{GuessedCheck, ModeFacts, restrict_to_mode};
 pub(crate) use policy::{Policy, RowChoice, Skip};
 pub(crate) use resolved::{
     AliasRule, CaptureFacts, ClockResolution, Expectation, FEWEST_PULSES, LONGEST_LINE_PER_ROW,
-    may_miss_lines,
+    may_miss_lines, phase_distance,
 };
 pub(crate) use result::{Basis, RowResult, results};
 pub(crate) use rule::Side;

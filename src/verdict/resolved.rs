@@ -5,9 +5,9 @@
 //! 24 MS/s, 25 MHz reads as 1 MHz. Lost pulses betray themselves by others that are one sample long. An alias shows
 //! only against what the protocol expects, such as a line with too few clocks in it.
 
-use crate::bus::measures::{LINE_CLOCKS, LINE_CYCLE};
-use crate::bus::pins::{CLOCK, FRAME, LINE, SHORTER_PHASE};
-use crate::measure::{Findings, Task, ValueCounts};
+use crate::bus::measures::{CLOCK_CYCLE, LINE_CLOCKS, LINE_CYCLE};
+use crate::bus::pins::{CLOCK, Class, FRAME, LINE, SHORTER_PHASE};
+use crate::measure::{Findings, Task, UsualLine, ValueCounts};
 use crate::panel::Panel;
 use crate::signal::pins::Pin;
 use crate::signal::time::Ticks;
@@ -21,6 +21,8 @@ pub(crate) const LONGEST_LINE_PER_ROW: f64 = 2.0;
 /// A controller's own odd lines are no more than this count or this share. Lost clocks make more of them differ.
 const MOST_ODD_LINES: u64 = 2;
 const MOST_ODD_SHARE: f64 = 0.05;
+/// A control line's rise and fall differ in their delay by no more than this share of a cycle.
+const MOST_SKEW: f64 = 0.125;
 /// A line of this many times the shortest is nearer to two lines than to one.
 const DOUBLE_LINE: f64 = 1.5;
 
@@ -63,7 +65,11 @@ impl ClockResolution {
                 let has_lost_pulses = shows_one_sample(CLOCK, task, findings)
                     && has_many_odd_lines(counts)
                     && !may_miss_lines(task, findings, counts);
-                return Self { has_lost_pulses, ..Self::default() };
+                return Self {
+                    has_lost_pulses,
+                    is_aliased: drifts_against_lines(task, counts),
+                    ..Self::default()
+                };
             }
         };
         let facts = CaptureFacts { panel, task, findings, rule };
@@ -91,6 +97,30 @@ fn shows_one_sample(pin: Pin, task: &Task, findings: &Findings) -> bool {
 /// A pulse that is never seen in two samples may be shorter than one, whatever is legal.
 fn is_never_longer(pin: Pin, task: &Task, findings: &Findings) -> bool {
     findings.pins.pulses[pin].lengths().any(|lengths| task.resolution.is_one_sample(lengths.longest))
+}
+
+/// A control line changes at one phase of the clock that launches it, and at every phase of an alias of that.
+fn drifts_against_lines(task: &Task, counts: &ValueCounts) -> bool {
+    let Some(cycle) = counts.get(CLOCK_CYCLE, false).and_then(|cycles| cycles.usual(task.resolution)) else {
+        return false;
+    };
+    let tolerance = 2.0 * task.resolution.uncertainty_ns() + MOST_SKEW * cycle;
+    let once_a_line = task.bus.pins.of_class(Class::Timing) - FRAME;
+    let mut samplings = task.bus.link.samplings.iter().filter(|sampling| sampling.pins.meets(once_a_line));
+    let share_astray = |hold| {
+        let holds = counts.get(hold, false)?;
+        let usual = holds.commonest()?.value;
+        // A change in a pause of the clock has no phase.
+        holds.mean_of(|hold| f64::from(hold <= cycle && phase_distance(hold, usual, cycle) > tolerance))
+    };
+    task.bus.link.gate.is_empty()
+        && samplings.any(|sampling| share_astray(sampling.hold) > Some(2.0 * MOST_ODD_SHARE))
+}
+
+/// How far apart two times are in a cycle, the shorter way round.
+pub(crate) fn phase_distance(one: f64, other: f64, cycle: f64) -> f64 {
+    let apart = (one - other).rem_euclid(cycle);
+    apart.min(cycle - apart)
 }
 
 fn has_many_odd_lines(counts: &ValueCounts) -> bool {
@@ -128,6 +158,13 @@ impl CaptureFacts<'_> {
 
     pub fn clock(self) -> ClockResolution {
         ClockResolution::of(self.task, self.findings, Expectation::Limits(self.panel, self.rule))
+    }
+
+    /// Whether the clock is unresolved throughout, and not only at a glitch: its usual pulse is under two samples.
+    pub fn is_clock_too_fast(self) -> bool {
+        let clock = self.clock();
+        let is_brief = |line: UsualLine| self.ns(line.length) < 4.0 * self.period_ns() * line.clocks as f64;
+        clock.is_aliased || (clock.has_lost_pulses && self.findings.line.is_some_and(is_brief))
     }
 
     /// Whether a legal clock may run at over half the sample rate.

@@ -70,7 +70,7 @@ pub(crate) fn results<'a>(judge: Judge, rows: &'a [Row], facts: CaptureFacts<'a>
     let uncertainties = Uncertainties::settle(facts);
     let rule = |(row, tallies): (&'a Row, RowTallies)| {
         let mut own_uncertainties = uncertainties.of(row.measure, panel);
-        own_uncertainties.extend(of_violations(row.measure, &tallies.measured, panel, findings));
+        own_uncertainties.extend(of_violations(row.measure, &tallies.measured, facts));
         let measured = by_measurements(row, tallies.measured, &own_uncertainties, task, findings);
         // A clock that is seen for the most part, and is seen to go wrong, is not overruled by a mean.
         let is_clockless = !task.probed.contains(CLOCK)

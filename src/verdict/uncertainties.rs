@@ -12,7 +12,7 @@ use crate::bus::measures::{
 };
 use crate::bus::pins::{CLOCK, Class, DATA, FRAME, OTHERS};
 use crate::bus::{Applies, Measure};
-use crate::measure::{Findings, MeasuredValue, Stop};
+use crate::measure::{MeasuredValue, Stop};
 use crate::panel::Panel;
 use crate::signal::bounds::Bounds;
 use crate::signal::pins::{Pin, PinSet};
@@ -34,6 +34,8 @@ pub(crate) enum Uncertainty {
     Misread { pins: PinSet, may_be_legal: bool },
     /// All that is beyond the limit may belong to pulses of the clock that the gate did not let through.
     OthersPulses,
+    /// The picture differs, but which bit each data channel carries is only a guess.
+    GuessedData,
     /// These pins had no level when they needed one.
     Floated(PinSet),
     /// Lines and frames were not followed across the moments at which these pins lost or gained their level.
@@ -63,6 +65,7 @@ impl Uncertainty {
             // It is open whether the edge was the panel's at all.
             Self::Misread { pins: misread, .. } if misread.meets(panel.bus.link.gate) => pins.contains(CLOCK),
             Self::Misread { pins: misread, .. } => measure == PICTURE && pins.meets(misread),
+            Self::GuessedData => measure == PICTURE,
             Self::Floated(floated) => pins.meets(floated),
             Self::Interrupted(_) => pins.meets(panel.bus.pins.of_class(Class::Timing) - CLOCK),
             Self::Open { measure: open, .. } => open.is(measure),
@@ -76,7 +79,7 @@ impl Uncertainty {
         match self {
             Self::Floated(_) | Self::Interrupted(_) | Self::Stopped(_) | Self::Open { .. } => true,
             Self::Misread { may_be_legal, .. } => measure != PICTURE || !may_be_legal,
-            Self::OthersPulses => false,
+            Self::OthersPulses | Self::GuessedData => false,
             // Any other pin tells where a frame starts, so that its loss may bring one on early.
             Self::LostPulses(FRAME) if measure.is(FRAME_RATE) => side == too_short,
             _ if measure.is(FRAME_RATE) => false,
@@ -161,13 +164,12 @@ impl Uncertainties {
     }
 }
 
-/// The uncertainty of a row whose violations may all come from pulses that were not the panel's.
-pub(super) fn of_violations(
-    measure: Measure,
-    tally: &Tally,
-    panel: &Panel,
-    findings: &Findings,
-) -> Option<Uncertainty> {
+/// The uncertainty of a row whose violations may all come from a guess, or from pulses that were not the panel's.
+pub(super) fn of_violations(measure: Measure, tally: &Tally, facts: CaptureFacts) -> Option<Uncertainty> {
+    let CaptureFacts { panel, task, findings, .. } = facts;
+    if measure == PICTURE && tally.violations > 0 && !task.assumed.is_empty() {
+        return Some(Uncertainty::GuessedData);
+    }
     let pulses = findings.pins.last_moment_pulses.unsure();
     let MeasuredValue { from, to, .. } = tally.worst.as_ref()?.measurement;
     let is_of_a_pulse = pulses.iter().any(|pulse| pulse.contains(&from) || pulse.contains(&to));

@@ -3,30 +3,34 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use super::connections::{Bit, PinSource, Wiring};
+use super::connections::{Among, Bit, PinSource, Wiring, in_scope};
 use super::names::{has_prefix, is_numbered};
 use super::trace::Trace;
-use crate::capture::{Activity, Capture, Channel, ChannelKind, PassSettings, SampleRate, Window};
+use crate::capture::{Activity, Capture, Channel, ChannelKind, PassSettings};
 use crate::signal::pins::Pin;
 use crate::signal::time::{Ticks, Timebase};
+use crate::signal::units::{Unit, show};
 use crate::support::error::Result;
 
 /// Sorting a million channels at once would take 40 MB.
 const SORTED_AT_ONCE: usize = 1 << 14;
 
+/// An error lists no more channels than this.
+const MAX_LISTED: usize = 16;
+/// The share by which a period that counts as steady may vary. A glitch or a lost pulse changes it by far more.
+pub(super) const LINE_JITTER: f64 = 0.1;
+
 /// Where to look for a bus.
-#[derive(Clone, Copy)]
 pub(crate) struct SearchArea<'a> {
-    pub capture: &'a Capture,
-    pub pass: PassSettings,
-    pub sample_rate: Option<SampleRate>,
-    pub scope: Option<&'a str>,
+    pub(super) capture: &'a Capture,
+    pass: PassSettings,
+    /// The channels of the scope that was asked for.
+    pub(super) among: Among<'a>,
 }
 
-impl SearchArea<'_> {
-    pub(super) fn from(mut self, time: Ticks) -> Self {
-        self.pass.window = Window { from: Some(time), ..self.pass.window };
-        self
+impl<'a> SearchArea<'a> {
+    pub fn new(capture: &'a Capture, pass: PassSettings, scope: Option<&str>) -> Result<Self> {
+        Ok(Self { capture, pass, among: in_scope(&capture.header.channels, scope)? })
     }
 }
 
@@ -35,17 +39,17 @@ pub(super) struct ProbedChannel<'a> {
     pub trace: Trace,
 }
 
-pub(super) struct ChannelActivity<'a> {
-    pub probes: Vec<ProbedChannel<'a>>,
-    pub timebase: Timebase,
-    /// Whether a channel had more edges than are kept.
-    pub is_full: bool,
+pub(crate) struct ChannelActivity<'a> {
+    pub(super) probes: Vec<ProbedChannel<'a>>,
+    pub(super) timebase: Timebase,
+    /// How far the capture was watched.
+    pub until: Ticks,
 }
 
 impl<'a> ChannelActivity<'a> {
     /// Watches as many of these bits as one pass can, until they show enough.
-    pub fn watch(
-        area: SearchArea,
+    pub(super) fn watch(
+        area: &SearchArea,
         bits: impl IntoIterator<Item = Bit<'a>>,
         is_enough: impl Fn(&Self) -> bool + Sync,
     ) -> Result<Self> {
@@ -56,14 +60,13 @@ impl<'a> ChannelActivity<'a> {
             }
         }
         let timebase = area.capture.header.timebase;
-        let activity = |activities: &[Activity]| Self {
-            probes: distinct
-                .iter()
-                .zip(activities)
-                .map(|(&bit, activity)| ProbedChannel { bit, trace: Trace::new(activity) })
-                .collect(),
-            timebase,
-            is_full: activities.iter().any(Activity::is_full),
+        let activity = |activities: &[Activity]| {
+            // A channel that rests once all others have stopped, as after a power-off, does not pause.
+            let last_edge =
+                activities.iter().filter_map(|activity| activity.last_edge).max().unwrap_or_default();
+            let probe = |(&bit, activity)| ProbedChannel { bit, trace: Trace::new(activity, last_edge) };
+            let until = activities.first().map_or(Ticks::ZERO, |activity| activity.until);
+            Self { probes: distinct.iter().zip(activities).map(probe).collect(), timebase, until }
         };
         if distinct.is_empty() {
             return Ok(activity(&[]));
@@ -74,7 +77,7 @@ impl<'a> ChannelActivity<'a> {
     }
 
     /// What a connected pin was seen to do.
-    pub fn trace(&self, wiring: &Wiring, pin: Pin) -> Option<Cow<'_, Trace>> {
+    pub(super) fn trace(&self, wiring: &Wiring, pin: Pin) -> Option<Cow<'_, Trace>> {
         let &PinSource::Channel { bit, is_inverted } = wiring.sources.get(&pin)? else { return None };
         let trace = &self.probes.iter().find(|probe| probe.bit.is(bit))?.trace;
         Some(if is_inverted { Cow::Owned(trace.inverted()) } else { Cow::Borrowed(trace) })
@@ -119,4 +122,30 @@ pub(super) fn spare_bits<'a>(wiring: &Wiring<'a>) -> Vec<Bit<'a>> {
         }
     }
     bits
+}
+
+impl ChannelActivity<'_> {
+    /// Whether the channels are voltages, of which there are few, for a short time.
+    pub fn has_voltages(&self) -> bool {
+        self.probes.iter().any(|probe| probe.bit.channel.kind == ChannelKind::Volts)
+    }
+
+    /// A line for each of the first channels, on how it switches.
+    pub fn habits(&self) -> String {
+        let line =
+            |probe: &ProbedChannel| format!("  {}: {}\n", probe.bit.name(), habit(probe, self.timebase));
+        self.probes.iter().take(MAX_LISTED).map(line).collect()
+    }
+}
+
+fn habit(probe: &ProbedChannel, timebase: Timebase) -> String {
+    let pulses = probe.trace.brief();
+    let hertz = |period: f64| show(1e9 * timebase.ticks_per_ns() / period, Unit::Hertz);
+    match pulses.steady_period(LINE_JITTER) {
+        Some(period) if probe.trace.pausing().is_some() => format!("pulses at {}, in bursts", hertz(period)),
+        Some(period) => format!("pulses steadily at {}", hertz(period)),
+        None if probe.trace.edges == 0 => "never switches".to_owned(),
+        None if probe.trace.is_active() => "switches with no steady period".to_owned(),
+        None => "switches once or twice".to_owned(),
+    }
 }

@@ -21,13 +21,17 @@ pub(super) enum PinSource<'a> {
 
 #[derive(Clone)]
 pub(crate) struct Wiring<'a> {
-    pub(super) bus: &'a Bus,
+    pub bus: &'a Bus,
     pub(super) channels: &'a Channels,
     /// The channels that may be connected: those of the scope that was asked for.
     pub(super) among: Among<'a>,
     pub(super) sources: BTreeMap<Pin, PinSource<'a>>,
     /// The leading words that the names of its pins' channels share.
     pub(super) prefix: Vec<String>,
+    /// The pins that are to have no channel, whatever the names say.
+    pub(super) left_out: PinSet,
+    /// The data pins whose place in the picture rests only on the channels' order.
+    pub assumed: PinSet,
     pub notes: Vec<String>,
     /// The channels that were seen to switch, but have no pin.
     pub unused: Vec<String>,
@@ -35,13 +39,24 @@ pub(crate) struct Wiring<'a> {
 
 impl<'a> Wiring<'a> {
     pub(super) fn new(bus: &'a Bus, channels: &'a Channels, among: Among<'a>) -> Self {
-        let sources = BTreeMap::new();
-        Self { bus, channels, among, sources, prefix: Vec::new(), notes: Vec::new(), unused: Vec::new() }
+        Self {
+            bus,
+            channels,
+            among,
+            sources: BTreeMap::new(),
+            left_out: PinSet::NONE,
+            assumed: PinSet::NONE,
+            prefix: Vec::new(),
+            notes: Vec::new(),
+            unused: Vec::new(),
+        }
     }
 
-    /// Connects a pin, unless it has a source already.
+    /// Connects a pin, unless it has a source already or is left out.
     pub(super) fn connect(&mut self, pin: Pin, bit: Bit<'a>) {
-        self.sources.entry(pin).or_insert(PinSource::Channel { bit, is_inverted: false });
+        if !self.left_out.contains(pin) {
+            self.sources.entry(pin).or_insert(PinSource::Channel { bit, is_inverted: false });
+        }
     }
 
     pub(super) fn links(&self) -> impl Iterator<Item = Connection<'a>> {
@@ -74,7 +89,7 @@ impl<'a> Wiring<'a> {
     }
 
     pub(super) fn missing_controls(&self) -> PinSet {
-        self.bus.pins.of_class(Class::Timing) - self.captured()
+        self.bus.pins.of_class(Class::Timing) - self.captured() - self.left_out
     }
 
     /// How many of a colour's low pins a narrower vector leaves free, as it meets the group at the top.
@@ -101,6 +116,12 @@ impl<'a> Wiring<'a> {
             sources.insert(pin, source);
         }
         Wiring { bus, sources, ..self.clone() }
+    }
+
+    /// The same with no channel for one pin.
+    pub fn without(mut self, pin: Pin) -> Self {
+        self.sources.remove(&pin);
+        self
     }
 
     /// What to read, and the pin of each lane of voltages.

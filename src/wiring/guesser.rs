@@ -1,26 +1,31 @@
-//! Tells the pins that names did not settle from how the channels switch. What the controls leave over is the data.
+//! Proposes channels for the pins that names did not settle, from how they switch. What the controls leave over is the data.
+//!
+//! These tests are heuristics, and need only be cheap. Where several channels pass one, each gives a proposal, and the
+//! real decoder chooses among them.
 
 use std::borrow::Cow;
 
-use super::activity::{ChannelActivity, Distance, ProbedChannel};
-use super::connections::{Bit, Connection, Wiring, top_aligned};
+use super::activity::{ChannelActivity, Distance, LINE_JITTER, ProbedChannel};
+use super::connections::{Bit, Connection, PinSource, Wiring, top_aligned};
 use super::names::{has_prefix, is_numbered};
-use super::summary::{as_flags, ask};
 use super::trace::{Pulses, Trace};
 use crate::bus::PictureSize;
-use crate::bus::pins::{CLOCK, Class, DATA, FRAME, Pins};
-use crate::capture::ChannelKind;
-use crate::signal::pins::Pin;
-use crate::support::error::Result;
+use crate::bus::pins::CLOCK;
+use crate::bus::pins::Class;
+use crate::bus::pins::FRAME;
+use crate::bus::pins::Pins;
+use crate::signal::pins::{Pin, PinSet};
 use crate::support::text::{list, split_number};
 
 /// One sample in a cycle of three. Any more, and random data would pass for a clock.
 pub(super) const CLOCK_JITTER: f64 = 0.35;
-const LINE_JITTER: f64 = 0.1;
+
 /// What repeats faster is a pattern of pixels, and what repeats slower marks frames.
 const LINE_CYCLES: std::ops::Range<f64> = 4.5..16_384.0;
 const LONGEST_LINE_NS: f64 = 2e6;
 const LEAST_FRAME_LINES: f64 = 3.5;
+/// So many channels are tried for one pin, each at the cost of a pass over the capture's start.
+const MOST_RIVALS: usize = 3;
 
 /// Whether a channel stays in the running, given all that are.
 pub(crate) type Preference<'p> = &'p dyn Fn(&Trace, &[&Trace]) -> bool;
@@ -32,6 +37,14 @@ pub(crate) struct Guesser<'s, 'a> {
     pub(super) spare: Vec<&'s ProbedChannel<'a>>,
     /// Where a panel is named.
     pub size: Option<PictureSize>,
+    /// The control pins to look for. They include those of its kind that the panel lacks, which must not pass for data.
+    pub(super) wanted: PinSet,
+    /// The one pin that is not to get its likeliest channel, and the rank of the one that it gets.
+    pub(super) exception: Option<(Pin, usize)>,
+    /// The exceptions that could have been made.
+    pub(super) alternatives: Vec<(Pin, usize)>,
+    /// Says which channels were as likely as one that was taken.
+    pub(super) toss_up: Option<String>,
 }
 
 impl<'s, 'a> Guesser<'s, 'a> {
@@ -40,14 +53,14 @@ impl<'s, 'a> Guesser<'s, 'a> {
         self.activity.trace(&self.wiring, pin)
     }
 
-    /// Whether the bus has this pin, and nothing is connected to it yet.
-    pub fn lacks(&self, pin: Pin) -> bool {
-        (self.wiring.bus.pins.all() - self.wiring.captured()).contains(pin)
+    /// Whether the panel has this pin.
+    pub fn is_needed(&self, pin: Pin) -> bool {
+        self.wiring.bus.pins.has(pin)
     }
 
     /// Whether the channels are voltages, of which there are few, for a short time.
     pub fn is_scope(&self) -> bool {
-        self.activity.probes.iter().any(|probe| probe.bit.channel.kind == ChannelKind::Volts)
+        self.activity.has_voltages()
     }
 
     /// The clock's usual cycle, in ticks.
@@ -71,6 +84,23 @@ impl<'s, 'a> Guesser<'s, 'a> {
         self.free_wires().into_iter().map(|probe| &probe.trace).collect()
     }
 
+    /// Those of them that may be data.
+    pub fn clocked_traces(&self) -> Vec<&'s Trace> {
+        self.clocked_wires().into_iter().map(|probe| &probe.trace).collect()
+    }
+
+    fn clocked_wires(&self) -> Vec<&'s ProbedChannel<'a>> {
+        let mut wires = self.free_wires();
+        let Some(&PinSource::Channel { bit, .. }) = self.wiring.sources.get(&CLOCK) else { return wires };
+        let clock = self.activity.probes.iter().position(|probe| probe.bit.is(bit));
+        // Only a bus with frames has a clock that launches its data. Software sets it at any time before a strobe.
+        let cycle = self.trace(CLOCK).and_then(|clock| clock.high.steady_period(CLOCK_JITTER));
+        if let Some((clock, cycle)) = clock.zip(cycle).filter(|_| self.wanted.contains(FRAME)) {
+            wires.retain(|probe| probe.trace.keeps_step_with(clock, cycle));
+        }
+        wires
+    }
+
     pub(super) fn free(&self) -> Vec<&'s ProbedChannel<'a>> {
         self.spare.iter().copied().filter(|probe| !self.wiring.uses_bit(probe.bit)).collect()
     }
@@ -89,35 +119,36 @@ impl<'s, 'a> Guesser<'s, 'a> {
         test: impl Fn(&Trace) -> bool,
         preferences: &[Preference],
     ) -> ChannelChoice<'s, 'a> {
-        let mut rivals = if self.lacks(pin) { self.free_wires() } else { Vec::new() };
+        let mut rivals =
+            if (self.wanted - self.wiring.captured()).contains(pin) { self.free_wires() } else { Vec::new() };
         rivals.retain(|probe| test(&probe.trace));
         let distance = |probe: &&ProbedChannel| Distance::of(probe.bit.channel, &self.wiring);
         let nearest = rivals.iter().map(distance).min();
         rivals.retain(|probe| Some(distance(probe)) == nearest);
+        let mut likeliest = rivals.len();
         for prefers in preferences {
-            let traces: Vec<&Trace> = rivals.iter().map(|probe| &probe.trace).collect();
-            let preferred: Vec<_> =
-                rivals.iter().copied().filter(|probe| prefers(&probe.trace, &traces)).collect();
+            let traces: Vec<&Trace> = rivals[..likeliest].iter().map(|probe| &probe.trace).collect();
+            let (preferred, others): (Vec<_>, Vec<_>) =
+                rivals[..likeliest].iter().partition(|probe| prefers(&probe.trace, &traces));
             if !preferred.is_empty() {
-                rivals = preferred;
+                let before = std::mem::replace(&mut likeliest, preferred.len());
+                rivals.splice(..before, [preferred, others].concat());
             }
         }
-        ChannelChoice { pin, rivals }
+        ChannelChoice { pin, rivals, likeliest }
     }
 
-    /// Connects the pin. A verdict may not rest on a toss-up, but a description only has to own up to one.
-    pub fn take(&mut self, ChannelChoice { pin, rivals }: ChannelChoice<'s, 'a>) -> Result<()> {
-        let Some(first) = rivals.first() else { return Ok(()) };
-        if rivals.len() > 1 {
-            let names = list(rivals.iter().map(|rival| rival.bit.name()));
-            let uncertainty = format!("{names} all switch as {} would", self.wiring.bus.pins.name(pin));
-            if self.size.is_some() {
-                return Err(ask(&self.wiring, uncertainty));
-            }
-            self.wiring.notes.push(format!("{uncertainty}; the first is taken."));
+    /// Connects the pin to the likeliest channel, unless it is the exception.
+    pub fn take(&mut self, ChannelChoice { pin, rivals, likeliest }: ChannelChoice<'s, 'a>) {
+        let rank = self.exception.filter(|&(other, _)| other == pin).map_or(0, |(_, rank)| rank);
+        let Some(taken) = rivals.get(rank) else { return };
+        self.alternatives.extend((1..rivals.len().min(MOST_RIVALS)).map(|rank| (pin, rank)));
+        if likeliest > 1 && rank < likeliest && self.is_needed(pin) {
+            let names = list(rivals[..likeliest].iter().map(|rival| rival.bit.name()));
+            self.toss_up
+                .get_or_insert(format!("{names} all switch as {} would", self.wiring.bus.pins.name(pin)));
         }
-        self.wiring.connect(pin, first.bit);
-        Ok(())
+        self.wiring.connect(pin, taken.bit);
     }
 
     /// Chooses what pulses once a frame, for under `max_lines` of these lines.
@@ -128,7 +159,7 @@ impl<'s, 'a> Guesser<'s, 'a> {
         is_well_placed: Preference,
     ) -> ChannelChoice<'s, 'a> {
         let Some(line) = lines.steady_period(LINE_JITTER) else {
-            return ChannelChoice { pin: FRAME, rivals: Vec::new() };
+            return ChannelChoice { pin: FRAME, rivals: Vec::new(), likeliest: 0 };
         };
         // A grid in the picture repeats too, but more often than any frame that is meant for this panel.
         let least_lines = self.size.map_or(0.0, |size| size.rows as f64 / 4.0).max(LEAST_FRAME_LINES);
@@ -149,10 +180,12 @@ impl<'s, 'a> Guesser<'s, 'a> {
     }
 }
 
-/// The channels that are left in the running for a pin.
+/// The channels that pass the test for a pin, the likelier first.
 pub(crate) struct ChannelChoice<'s, 'a> {
     pin: Pin,
     rivals: Vec<&'s ProbedChannel<'a>>,
+    /// How many of the first are equally likely.
+    likeliest: usize,
 }
 
 /// A preference for the line's pin. On a tiny panel, frames come as fast as another's lines.
@@ -169,56 +202,26 @@ const FRAME_STARTS: usize = 3;
 const TALLEST_ROWS: usize = 1400;
 
 /// Picks the control pins of one kind of bus, and its data pins where it can tell their order.
-pub(crate) type Recognise = fn(&mut Guesser) -> Result<()>;
+pub(crate) type Recognise = fn(&mut Guesser);
 
-pub(super) fn connect(guesser: &mut Guesser, recognise: Recognise) -> Result<()> {
-    let before = guesser.wiring.captured();
-    let named = guesser.wiring.probed();
-    recognise(guesser)?;
-
-    // A steady clock alone could be any bus's. A scope, though, sees too little to show more.
-    let controls = guesser.wiring.probed() - DATA;
-    if controls == CLOCK.alone() && !named.contains(CLOCK) && !guesser.is_scope() {
-        guesser.wiring.sources.remove(&CLOCK);
-    }
-    let is_in_order = !guesser.wiring.captured().meets(DATA);
-    if guesser.wiring.probed().contains(CLOCK) && is_in_order {
-        connect_data(guesser, named.is_empty())?;
-    }
-
-    let wiring = &mut guesser.wiring;
-    let guessed = wiring.captured() - before;
-    if !guessed.is_empty() {
-        let data = if guessed.meets(DATA) && is_in_order {
-            ", and the data bits are taken in the channels' order"
-        } else {
-            ""
-        };
-        let flags = as_flags(&wiring.mappings(guessed));
-        wiring
-            .notes
-            .push(format!("Pins were guessed from how the channels switch{data}. To pin this down: {flags}"));
-    }
-    Ok(())
-}
-
-/// Whether the control pins that are connected have shown enough frames to tell any other by.
-pub(super) fn has_seen_frames(guesser: &Guesser) -> bool {
+/// Whether the pins have shown enough frames to tell any other by. None if nothing marks a line yet.
+///
+/// Only a pin that is `named` is believed to mark frames, since a line of a gradient pulses just as seldom.
+pub(super) fn has_seen_frames(guesser: &Guesser, named: PinSet) -> Option<bool> {
     let most_lines = FRAME_STARTS * guesser.size.map_or(TALLEST_ROWS, |size| size.rows + size.rows / 4);
     let pins = guesser.wiring.bus.pins.of_class(Class::Timing) - CLOCK;
-    pins.iter().any(|pin| match guesser.trace(pin) {
-        None => false,
-        Some(trace) if pin == FRAME => trace.brief().count() >= FRAME_STARTS,
-        Some(trace) => {
-            let is_once_a_line = guesser.line_period(trace.brief()).is_some();
-            let pauses = trace.pausing().map_or(0, |pulses| pulses.pauses());
-            is_once_a_line && (trace.brief().count() >= most_lines || pauses >= FRAME_STARTS)
-        }
-    })
+    let has_shown = |pin: Pin| {
+        let trace = guesser.trace(pin)?;
+        let frames =
+            if pin == FRAME { trace.brief().count() } else { trace.pausing().map_or(0, Pulses::pauses) };
+        let has_lines = pin != FRAME && trace.brief().count() >= most_lines;
+        Some(has_lines || (named.contains(pin) && frames >= FRAME_STARTS))
+    };
+    pins.iter().filter_map(has_shown).max()
 }
 
 /// Data changes at most once a cycle, so the clock has twice the edges of anything else on the bus.
-pub(crate) fn pick_clock(guesser: &mut Guesser) -> Result<()> {
+pub(crate) fn pick_clock(guesser: &mut Guesser) {
     let wiring = &guesser.wiring;
     let free = guesser.free_wires();
     let nearest = free
@@ -227,13 +230,18 @@ pub(crate) fn pick_clock(guesser: &mut Guesser) -> Result<()> {
         .map(|probe| Distance::of(probe.bit.channel, wiring))
         .min();
     let near = free.iter().filter(|probe| Some(Distance::of(probe.bit.channel, wiring)) == nearest);
+    let shortest_line = SHORTEST_LINE_NS * guesser.activity.timebase.ticks_per_ns();
+    let is_quick =
+        |trace: &Trace| trace.high.steady_period(CLOCK_JITTER).is_some_and(|cycle| cycle <= shortest_line);
+    // A floating input may chatter faster than a clock, but never as steadily.
+    let has_quick = near.clone().any(|probe| is_quick(&probe.trace));
+    let near = near.filter(|probe| !has_quick || is_quick(&probe.trace));
     let mut edges: Vec<u64> = near.map(|probe| probe.trace.edges).collect();
     edges.extend(wiring.probed().iter().filter_map(|pin| guesser.trace(pin)).map(|trace| trace.edges));
     let most = edges.iter().copied().max().unwrap_or(0);
     let is_busy = |edges: u64| edges >= 8 && edges * 4 >= most * 3;
     let stands_out = edges.iter().filter(|&&edges| is_busy(edges)).count() <= 1;
 
-    let shortest_line = SHORTEST_LINE_NS * guesser.activity.timebase.ticks_per_ns();
     let is_clock = |trace: &Trace| {
         let Some(cycle) = trace.high.steady_period(CLOCK_JITTER) else { return false };
         // Where the clock is not probed, a sync or DE is the busiest. Those are slow, and lopsided or in company.
@@ -251,7 +259,7 @@ pub(crate) fn pick_clock(guesser: &mut Guesser) -> Result<()> {
 const FEWEST_SPARE_WIRES: usize = 3;
 
 /// Where names gave some pins, a net with a name of another style is no part of the bus.
-pub(super) fn connect_data(guesser: &mut Guesser, is_nameless: bool) -> Result<()> {
+pub(super) fn connect_data(guesser: &mut Guesser, is_nameless: bool) -> Result<(), String> {
     let wiring = &guesser.wiring;
     let belongs = |probe: &&ProbedChannel| {
         let channel = probe.bit.channel;
@@ -267,7 +275,7 @@ pub(super) fn connect_data(guesser: &mut Guesser, is_nameless: bool) -> Result<(
             && probe.bit.number.is_none()
             && !probe.bit.channel.kind.is_single()
     });
-    let mut wires = guesser.free_wires();
+    let mut wires = guesser.clocked_wires();
     wires.retain(belongs);
     sort_by_number(&mut wires);
 
@@ -336,7 +344,10 @@ fn from_vectors<'a>(pins: &Pins, vectors: &[&ProbedChannel<'a>]) -> Option<Vec<C
     Some(links)
 }
 
-fn from_wires<'a>(guesser: &Guesser<'_, 'a>, wires: &[&ProbedChannel<'a>]) -> Result<Vec<Connection<'a>>> {
+fn from_wires<'a>(
+    guesser: &Guesser<'_, 'a>,
+    wires: &[&ProbedChannel<'a>],
+) -> Result<Vec<Connection<'a>>, String> {
     let pins = &guesser.wiring.bus.pins;
     let active = active_bits(wires);
     let width = if active.len() <= pins.fewest_data() { pins.fewest_data() } else { pins.data().len() };
@@ -345,20 +356,21 @@ fn from_wires<'a>(guesser: &Guesser<'_, 'a>, wires: &[&ProbedChannel<'a>]) -> Re
             return Ok(Vec::new());
         }
         let names = list(active.iter().map(|bit| bit.name()));
-        let message = format_args!("{names} could all be data, but the panel has {width} data pins");
-        return Err(ask(&guesser.wiring, message));
+        return Err(format!("{names} could all be data, but the panel has {width} data pins"));
     }
     // Idle channels among the active ones are data lines that this picture does not use.
     let bits = match wires.windows(width).find(|run| active_bits(run).len() == active.len()) {
         Some(run) if !active.is_empty() => run.iter().map(|probe| probe.bit).collect(),
         _ => active,
     };
-    // Without a panel, nothing says that one colour has more bits than another.
-    if guesser.size.is_none() && !pins.colours().is_empty() {
-        let shares = pins.groups.iter().zip(thirds(&bits));
-        return Ok(shares
-            .flat_map(|(group, share)| group.pins().iter().zip(share))
-            .map(|(pin, bit)| Connection { pin, bit })
+    // Whoever has fewer probes than pins shares them among the colours, and takes the bits that show most.
+    if !pins.colours().is_empty() && bits.len() < width {
+        let shares = thirds(&bits).map(|share| Vec::from_iter(share.into_iter().map(Some)));
+        return Ok(pins
+            .groups
+            .iter()
+            .zip(shares)
+            .flat_map(|(group, share)| top_aligned(group, &share))
             .collect());
     }
     Ok(pins.data().iter().zip(bits).map(|(pin, bit)| Connection { pin, bit }).collect())

@@ -1,7 +1,7 @@
 //! A `--map PIN=CHANNEL` in any of its forms.
 
 use super::activity::SearchArea;
-use super::connections::{Bit, Connection, MAX_BITS, PinSource, Wiring, in_scope, top_aligned};
+use super::connections::{Bit, Connection, MAX_BITS, PinSource, Wiring, top_aligned};
 use crate::bus::Bus;
 use crate::bus::pins::{Group, Pins};
 use crate::capture::{ChannelKind, Channels, split_range};
@@ -9,7 +9,8 @@ use crate::signal::pins::{Pin, PinSet};
 use crate::support::error::{Error, Result};
 use crate::support::text::{choices, counted, shell_word, split_number};
 
-const FORMS: &str = "Write it as CP=CH1, CP=!CH1, D=lcd_d, D=bus[11:4], \"D0..7=Channel 4..11\" or ENAB=low.";
+const FORMS: &str =
+    "Write it as CP=CH1, CP=!CH1, D=lcd_d, D=bus[11:4], \"D0..7=Channel 4..11\", ENAB=low or CK=none.";
 /// A wider source is taken for a mistake, not for a deeper colour.
 const MAX_COLOUR_BITS: usize = 12;
 
@@ -62,9 +63,8 @@ pub(super) fn apply(requests: &[Request], wiring: &mut Wiring) -> Result<()> {
 }
 
 /// Lets the other captures of a run do without the pins that the requests find a channel for in this one.
-pub(crate) fn share_requests(requests: &mut [Request], bus: &Bus, area: SearchArea) {
-    let channels = &area.capture.header.channels;
-    let mut wiring = Wiring::new(bus, channels, in_scope(channels, area.scope).unwrap_or_default());
+pub(crate) fn share_requests(requests: &mut [Request], bus: &Bus, area: &SearchArea) {
+    let mut wiring = Wiring::new(bus, &area.capture.header.channels, area.among.clone());
     for request in requests.iter() {
         // Its own check reports what is wrong.
         _ = request.apply(&mut wiring);
@@ -75,6 +75,12 @@ pub(crate) fn share_requests(requests: &mut [Request], bus: &Bus, area: SearchAr
 }
 
 impl Request {
+    pub fn parse_all(map: &[String], pins: &Pins) -> Result<Vec<Self>> {
+        map.iter()
+            .map(|text| Self::parse(text, pins).map_err(|error| error.about(format_args!("--map {text}"))))
+            .collect()
+    }
+
     pub fn parse(text: &str, pins: &Pins) -> Result<Self> {
         let (name, source) = text.split_once('=').unwrap_or_default();
         let name = name.trim();
@@ -106,6 +112,12 @@ impl Request {
 
     /// Connects the pins, over any earlier request for them.
     fn apply(&self, wiring: &mut Wiring) -> Result<(), Refusal> {
+        if self.source.eq_ignore_ascii_case("none") {
+            wiring.sources.retain(|pin, _| !self.pins.contains(pin));
+            wiring.left_out |= self.pin_set();
+            return Ok(());
+        }
+        wiring.left_out -= self.pin_set();
         let is_high = self.source.eq_ignore_ascii_case("high");
         if is_high || self.source.eq_ignore_ascii_case("low") {
             for &pin in &self.pins {

@@ -34,7 +34,7 @@ impl Wiring<'_> {
     }
 
     /// Like [`Self::mappings`], with each single pin called by its key, which every panel of the kind knows.
-    pub(super) fn portable_mappings(&self) -> Vec<String> {
+    pub fn portable_mappings(&self) -> Vec<String> {
         let mut mappings = Vec::new();
         for control in &self.bus.pins.controls {
             if let Some(&source) = self.sources.get(&control.pin()) {

@@ -1,9 +1,11 @@
 //! How one channel switched, with no polarity assumed: its first pulses at each level. All times are in ticks.
 
-use std::collections::BTreeMap;
-
 use crate::capture::Activity;
 use crate::signal::time::Ticks;
+
+/// As shares of a clock's cycle: how far a file's rounding moves an edge, and how far a driver's rise is from its fall.
+const SAME_PHASE: f64 = 0.03;
+const MOST_SKEW: f64 = 0.25;
 
 #[derive(Clone)]
 pub(crate) struct Trace {
@@ -14,14 +16,17 @@ pub(crate) struct Trace {
     starts_high: bool,
     /// The times of the edges that were kept.
     times: Vec<Ticks>,
+    rises_before: Vec<Vec<Ticks>>,
 }
 
 impl Trace {
-    pub(super) fn new(activity: &Activity) -> Self {
+    /// The bus runs up to `until`.
+    pub(super) fn new(activity: &Activity, until: Ticks) -> Self {
         Self {
+            rises_before: activity.rises_before.clone(),
             edges: activity.edges,
-            high: Pulses::new(activity, true),
-            low: Pulses::new(activity, false),
+            high: Pulses::new(activity, true, until),
+            low: Pulses::new(activity, false, until),
             starts_high: activity.starts_high,
             times: activity.times.clone(),
         }
@@ -51,9 +56,36 @@ impl Trace {
         is_known.then_some(self.starts_high == earlier.is_multiple_of(2))
     }
 
+    /// Whether it may be launched by a clock, which is the watched channel with this index.
+    ///
+    /// Data changes at one phase of the clock, give or take a sample and the skew of its driver. A backlight's PWM, a UART
+    /// or a floating input changes at all phases alike.
+    pub(super) fn keeps_step_with(&self, clock: usize, cycle: f64) -> bool {
+        let delays =
+            self.times.iter().zip(&self.rises_before).map(|(&edge, rises)| (edge - rises[clock]).0 as f64);
+        // An edge in a pause of the clock has no phase.
+        let mut delays: Vec<f64> = delays.filter(|&delay| delay < cycle).collect();
+        delays.sort_by(f64::total_cmp);
+        let gaps = delays.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > SAME_PHASE * cycle);
+        let spread = gaps.fold(cycle / 2.0, f64::min).max(MOST_SKEW * cycle) + SAME_PHASE * cycle;
+        let following = |&first: &f64| {
+            delays.iter().filter(|&&delay| (delay - first).rem_euclid(cycle) <= spread).count()
+        };
+        is_most(delays.iter().map(following).max().unwrap_or(0), delays.len())
+    }
+
     /// An edge or two is more likely a supply, a display enable, or a glimpse of a control line.
     pub fn is_active(&self) -> bool {
         self.edges > 2
+    }
+
+    /// "low", "high" or "switching".
+    pub(super) fn state(&self) -> &'static str {
+        match (self.edges, self.starts_high) {
+            (0, false) => "low",
+            (0, true) => "high",
+            _ => "switching",
+        }
     }
 
     pub fn at(&self, is_high: bool) -> &Pulses {
@@ -124,7 +156,7 @@ pub(crate) struct Pulses {
 }
 
 impl Pulses {
-    pub(super) fn new(activity: &Activity, is_high: bool) -> Self {
+    pub(super) fn new(activity: &Activity, is_high: bool, until: Ticks) -> Self {
         let starts_in_a_pulse = activity.starts_high == is_high;
         let first_start = if starts_in_a_pulse { 1 } else { 0 };
         let (pairs, unfinished) = activity.times.get(first_start..).unwrap_or_default().as_chunks();
@@ -135,24 +167,14 @@ impl Pulses {
             _ => 0,
         };
         let tail = match whole.last() {
-            Some(last) if unfinished.is_empty() && !activity.is_full() => activity.until.0 - last.end,
+            Some(last) if unfinished.is_empty() && !activity.is_full() => until.0 - last.end,
             _ => 0,
         };
-        Self::of(is_high, whole, lead as f64, tail as f64)
-    }
 
-    fn of(is_high: bool, whole: Vec<Pulse>, lead: f64, tail: f64) -> Self {
         let width = median(whole.iter().map(|pulse| pulse.width()).collect()).unwrap_or(0.0);
-        let mut pulses = Self { is_high, whole, width, period: None, lead, tail };
+        let mut pulses = Self { is_high, whole, width, period: None, lead: lead as f64, tail: tail as f64 };
         pulses.period = median(pulses.periods().collect());
         pulses
-    }
-
-    /// The same, with pulses that are less than `gap` apart made one.
-    pub fn bridged(&self, gap: f64) -> Self {
-        let runs = self.whole.chunk_by(|one, next| ((next.start - one.end) as f64) < gap);
-        let whole = runs.map(|run| Pulse { start: run[0].start, end: run[run.len() - 1].end }).collect();
-        Self::of(self.is_high, whole, self.lead, self.tail)
     }
 
     pub fn count(&self) -> usize {
@@ -191,7 +213,7 @@ impl Pulses {
     /// Whether there are pulses, and nine in ten of them pass the test.
     pub fn mostly(&self, test: impl Fn(Pulse) -> bool) -> bool {
         let passing = self.whole.iter().filter(|&&pulse| test(pulse)).count();
-        self.count() > 0 && passing * 10 >= self.count() * 9
+        self.count() > 0 && is_most(passing, self.count())
     }
 
     /// How many of these pulses end by this time.
@@ -205,7 +227,7 @@ impl Pulses {
     }
 
     /// The last of these to start by this time.
-    pub fn latest(&self, time: i64) -> Option<Pulse> {
+    fn latest(&self, time: i64) -> Option<Pulse> {
         self.whole[..self.whole.partition_point(|pulse| pulse.start <= time)].last().copied()
     }
 
@@ -219,14 +241,9 @@ impl Pulses {
         self.period.is_some_and(|period| rest > PAUSE * period)
     }
 
-    /// The pulses, cut at each pause.
-    fn bursts(&self) -> impl Iterator<Item = &[Pulse]> {
-        self.whole.chunk_by(|one, next| !self.is_pause((next.start - one.end) as f64))
-    }
-
     /// How many pauses lie between two pulses.
     pub fn pauses(&self) -> usize {
-        self.bursts().count().saturating_sub(1)
+        self.whole.windows(2).filter(|pair| self.is_pause((pair[1].start - pair[0].end) as f64)).count()
     }
 
     pub fn starts_paused(&self) -> bool {
@@ -237,40 +254,18 @@ impl Pulses {
         self.is_pause(self.tail)
     }
 
-    /// The number of pulses in each burst that has a pause on both sides.
-    pub fn burst_lengths(&self) -> Vec<usize> {
-        let mut lengths: Vec<usize> = self.bursts().map(<[Pulse]>::len).collect();
-        if !self.ends_paused() {
-            lengths.pop();
-        }
-        if !self.starts_paused() && !lengths.is_empty() {
-            lengths.remove(0);
-        }
-        lengths
-    }
-
-    /// How many of these pulses end from each start of the slower ones to the next.
-    pub fn counts_between(&self, slower: &Self) -> Vec<usize> {
-        let count = |pair: &[Pulse]| self.ends_within(Pulse { start: pair[0].start, end: pair[1].start });
-        slower.whole.windows(2).map(count).collect()
-    }
-
     /// The longer of the rests at the ends of the view.
     pub(super) fn longest_cut_rest(&self) -> f64 {
         self.lead.max(self.tail)
     }
 }
 
+/// Nine in ten leaves room for the faults that a user is looking for.
+fn is_most(some: usize, all: usize) -> bool {
+    some * 10 >= all * 9
+}
+
 fn median(mut values: Vec<f64>) -> Option<f64> {
     let middle = values.len().checked_sub(1)? / 2;
     Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
-}
-
-/// The commonest count but 0, and of those that are equally common the largest.
-pub(crate) fn commonest(counts: impl IntoIterator<Item = usize>) -> Option<usize> {
-    let mut times_seen: BTreeMap<usize, usize> = BTreeMap::new();
-    for count in counts.into_iter().filter(|&count| count > 0) {
-        *times_seen.entry(count).or_default() += 1;
-    }
-    times_seen.into_iter().max_by_key(|&(_, times)| times).map(|(count, _)| count)
 }

@@ -8,36 +8,34 @@ use super::bus::{READ, SELECT_WAIT, bus, pins};
 use crate::bus::Bus;
 use crate::bus::measures::{CLOCK_HIGH, CLOCK_LOW, LAUNCH_CYCLE};
 use crate::bus::pins::{CLOCK, DATA};
-use crate::buses::kind::{Describer, Observations};
+use crate::buses::guess::{BusDetector, BusGuess, Confidence};
+use crate::buses::observed::{Describer, Observations};
 use crate::panel::MAX_SIDE;
 use crate::protocols::dcs::codes::{COLUMNS, ROWS};
 use crate::protocols::dcs::pins::{COMMAND, RESET, SELECT};
 use crate::report::Geometry;
-use crate::signal::pins::PinSet;
 use crate::signal::units::{Unit, show};
-use crate::support::error::Result;
 use crate::support::text::counted;
-use crate::wiring::{BusDetector, BusGuess, Confidence, GuessedWiring, Guesser, Pulse, Trace, pick_bytes};
+use crate::wiring::{Guesser, Proposal, Pulse, Trace, pick_bytes};
 
 /// Only a design's clocks, CSX and a data line that is cleared between writes can be as busy as the strobe.
 const BUSIEST: usize = 5;
 const FEWEST_WRITES: usize = 8;
 
-pub(super) fn recognise(guesser: &mut Guesser) -> Result<()> {
-    pick_strobe(guesser)?;
-    let Some(strobe) = guesser.trace(CLOCK) else { return Ok(()) };
-    pick_command(guesser, &strobe)?;
-    let Some(command) = guesser.trace(COMMAND) else { return Ok(()) };
-    pick_select(guesser, &strobe)?;
-    pick_read_and_reset(guesser, &strobe)?;
+fn recognise(guesser: &mut Guesser) {
+    pick_strobe(guesser);
+    let Some(strobe) = guesser.trace(CLOCK) else { return };
+    pick_command(guesser, &strobe);
+    let Some(command) = guesser.trace(COMMAND) else { return };
+    pick_select(guesser, &strobe);
+    pick_read_and_reset(guesser, &strobe);
     let marks = CommandMarks::of(&command, &strobe);
     if marks.evidence == Some(CommandEvidence::Windows) {
         pick_bytes(guesser, |byte| marks.windows().any(|times| spells_a_window(byte, times)));
     }
-    Ok(())
 }
 
-fn pick_strobe(guesser: &mut Guesser) -> Result<()> {
+fn pick_strobe(guesser: &mut Guesser) {
     let command = guesser.trace(COMMAND);
     let mut free = guesser.free_traces();
     free.sort_by_key(|trace| Reverse(trace.edges));
@@ -65,38 +63,38 @@ fn pick_strobe(guesser: &mut Guesser) -> Result<()> {
     let is_briefest =
         |trace: &Trace, rivals: &[&Trace]| rivals.iter().all(|rival| trace.low.width <= rival.low.width);
     let strobe = guesser.choose(CLOCK, could_be_strobe, &[&writes_best, &is_busiest, &is_briefest]);
-    guesser.take(strobe)
+    guesser.take(strobe);
 }
 
-fn pick_command(guesser: &mut Guesser, strobe: &Trace) -> Result<()> {
+fn pick_command(guesser: &mut Guesser, strobe: &Trace) {
     let evidence = |trace: &Trace| CommandMarks::of(trace, strobe).evidence;
     let marks_best = |trace: &Trace, rivals: &[&Trace]| is_best(trace, rivals, evidence);
     let low_time = |trace: &Trace| trace.low.whole.iter().map(|pulse| pulse.end - pulse.start).sum::<i64>();
     let is_least_low =
         |trace: &Trace, rivals: &[&Trace]| is_best(trace, rivals, |trace| Reverse(low_time(trace)));
     let command = guesser.choose(COMMAND, |trace| evidence(trace).is_some(), &[&marks_best, &is_least_low]);
-    guesser.take(command)
+    guesser.take(command);
 }
 
 /// Its pulses must hold writes that were kept, since a line of data may be low through all of those.
-fn pick_select(guesser: &mut Guesser, strobe: &Trace) -> Result<()> {
+fn pick_select(guesser: &mut Guesser, strobe: &Trace) {
     let could_be_select = |trace: &Trace| {
         let early = trace.low.whole.iter().take_while(|pulse| strobe.is_high_before(pulse.end).is_some());
         let holding = early.clone().filter(|&&pulse| strobe.low.ends_within(pulse) > 0).count();
         holding > 0 && 2 * holding >= early.count() && is_steady(trace, strobe, false)
     };
     let select = guesser.choose(SELECT, could_be_select, &[]);
-    guesser.take(select)
+    guesser.take(select);
 }
 
 /// Both pulse low between writes: a read after a command, and a reset before the first one.
-fn pick_read_and_reset(guesser: &mut Guesser, strobe: &Trace) -> Result<()> {
-    let Some(first_write) = strobe.low.whole.first().map(|write| write.start) else { return Ok(()) };
+fn pick_read_and_reset(guesser: &mut Guesser, strobe: &Trace) {
+    let Some(first_write) = strobe.low.whole.first().map(|write| write.start) else { return };
     let select = guesser.trace(SELECT);
     let is_idle = |trace: &Trace| is_steady(trace, strobe, true);
     let could_be_reset = |trace: &Trace| trace.low.mostly(|pulse| pulse.end < first_write) && is_idle(trace);
     let reset = guesser.choose(RESET, could_be_reset, &[]);
-    guesser.take(reset)?;
+    guesser.take(reset);
 
     let is_selected = |time| select.as_ref().is_none_or(|select| select.is_high_before(time) == Some(false));
     let is_between_writes = |time| time > first_write && strobe.is_high_before(time) == Some(true);
@@ -104,7 +102,7 @@ fn pick_read_and_reset(guesser: &mut Guesser, strobe: &Trace) -> Result<()> {
         trace.low.mostly(|pulse| is_between_writes(pulse.end) && is_selected(pulse.end)) && is_idle(trace)
     };
     let read = guesser.choose(READ, could_be_read, &[]);
-    guesser.take(read)
+    guesser.take(read);
 }
 
 /// Whether it has this level at every write.
@@ -127,43 +125,49 @@ fn spells_a_window(byte: &[&Trace], times: [i64; 2]) -> bool {
     words == [COLUMNS, ROWS]
 }
 
-pub(super) const DETECTOR: BusDetector = BusDetector { stand_ins, read };
+pub(super) const DETECTOR: BusDetector =
+    BusDetector { stand_ins, recognise, first_guess, measures: &[], refine };
 
 /// The bus does not show the panel's size. Most panels have this one, and the wider ones that height.
 const USUAL_WIDTH: usize = 240;
 const USUAL_HEIGHT: usize = 320;
 const GREATER_HEIGHT: usize = 480;
-/// Without names or a window, it takes so many lines of data to tell this from a serial bus.
-const FEWEST_BITS: u32 = 4;
+/// A window and its pixels are three commands that make sense, as are those of a start-up that sets a format and a window.
+const FEWEST_UNDERSTOOD: u64 = 3;
+/// A start-up has up to so many of a maker's commands for each standard one. Of random bytes, one in 400 makes sense.
+const MOST_COMMANDS_PER_UNDERSTOOD: u64 = 30;
 
 fn stand_ins() -> Vec<Bus> {
     vec![bus(USUAL_WIDTH, USUAL_HEIGHT, pins(16))]
 }
 
-fn read(view: &GuessedWiring, given_width: Option<usize>) -> Option<BusGuess> {
-    let strobe = view.over_frames(CLOCK)?;
-    let evidence = view.over_frames(COMMAND).and_then(|command| CommandMarks::of(&command, &strobe).evidence);
-    let bits = view.bits(&view.pins().groups[0]).unwrap_or(0);
-    let is_named = view.named.contains(CLOCK) && view.named.meets(COMMAND | SELECT);
-    let likeness = match evidence {
-        Some(CommandEvidence::Windows) => Confidence::Certain,
-        _ if is_named => Confidence::Likely,
-        Some(CommandEvidence::Later) if bits >= 8 => Confidence::Likely,
-        Some(_) if bits >= FEWEST_BITS => Confidence::Possible,
-        _ => return None,
+fn first_guess(proposal: &Proposal) -> Option<BusGuess> {
+    proposal.trace(CLOCK)?;
+    let bits = if proposal.bits(&proposal.pins().groups[0]) > Some(8) { 16 } else { 8 };
+    let guess = BusGuess::new(bus(USUAL_WIDTH, USUAL_HEIGHT, pins(bits)), proposal);
+    Some(BusGuess { has_size: true, has_edge: true, ..guess })
+}
+
+fn refine(guess: &mut BusGuess, observed: &Observations, given_width: Option<usize>) {
+    let score = observed.findings.remarks.score;
+    let makes_sense = score.understood * MOST_COMMANDS_PER_UNDERSTOOD >= score.commands;
+    // A start-up that stops short of a window may have only its 36h and its 3Ah.
+    let fewest = if score.commands <= MOST_COMMANDS_PER_UNDERSTOOD / 2 {
+        FEWEST_UNDERSTOOD - 1
+    } else {
+        FEWEST_UNDERSTOOD
     };
-    let width = given_width.unwrap_or(USUAL_WIDTH).clamp(1, MAX_SIDE);
-    let height = if width > USUAL_WIDTH { GREATER_HEIGHT } else { USUAL_HEIGHT };
-    Some(BusGuess {
-        bus: bus(width, height, pins(if bits > 8 { 16 } else { 8 })),
-        likeness,
-        has_width: given_width.is_some(),
-        has_height: false,
-        has_size: true,
-        has_edge: true,
-        ignored: PinSet::NONE,
-        notes: Vec::new(),
-    })
+    guess.confidence = if makes_sense && score.understood >= fewest {
+        Confidence::Certain
+    } else if guess.named.contains(CLOCK | COMMAND) {
+        Confidence::Likely
+    } else {
+        Confidence::Unproven
+    };
+    guess.score = score.understood;
+    guess.has_width = given_width.is_some();
+    guess.bus.width = given_width.unwrap_or(USUAL_WIDTH).clamp(1, MAX_SIDE);
+    guess.bus.height = if guess.bus.width > USUAL_WIDTH { GREATER_HEIGHT } else { USUAL_HEIGHT };
 }
 
 /// Few commands follow one another without a parameter.

@@ -12,7 +12,6 @@ use crate::protocols::dcs::Dcs;
 pub(super) static KIND: BusKind = BusKind {
     protocol: &Dcs,
     syntax: bus::SYNTAX,
-    recognise: detect::recognise,
     detector: detect::DETECTOR,
     decoder: decoder::decoder,
     describer: detect::DESCRIBER,

@@ -2,23 +2,21 @@
 
 use std::cmp::Reverse;
 
-use super::bus::{DOTS, LINE_CLOCK_RATE, LOAD_HIGH, LOWER_DOTS, ROLES, bus};
+use super::bus::{CLOCK_TO_LOAD_RISE, DOTS, FRAME_MARKS, LINE_CLOCK_RATE, LOAD_HIGH, LOWER_DOTS, ROLES, bus};
 use crate::bus::measures::{
     CLOCK_CYCLE, CLOCK_HIGH, CLOCK_LOW, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE,
 };
-use crate::bus::pins::{CLOCK, DATA, FRAME, LINE, Pins};
+use crate::bus::pins::{CLOCK, DATA, FRAME, Group, LINE, Pins};
 use crate::bus::{Bus, Measure};
-use crate::buses::kind::{ConstantMeasure, Describer, Observations};
+use crate::buses::guess::{BusDetector, BusGuess, Confidence};
+use crate::buses::observed::{ConstantMeasure, Describer, Observations};
 use crate::buses::sizes::usual_widths;
 use crate::panel::MAX_SIDE;
 use crate::report::{AxisFigures, Figure, Geometry};
-use crate::signal::pins::PinSet;
-use crate::support::error::Result;
-use crate::wiring::{
-    BusDetector, BusGuess, Confidence, GuessedWiring, Guesser, Trace, commonest, is_no_frame_mark, pick_clock,
-};
+use crate::wiring::{Guesser, Proposal, Trace, is_no_frame_mark, pick_clock};
 
-pub(super) const DETECTOR: BusDetector = BusDetector { stand_ins, read };
+pub(super) const DETECTOR: BusDetector =
+    BusDetector { stand_ins, recognise, first_guess, measures: &[CLOCK_TO_LOAD_RISE, FRAME_MARKS], refine };
 
 fn stand_ins() -> Vec<Bus> {
     vec![bus(8, 2, pins(1, 8), false), bus(8, 2, pins(2, 8), false)]
@@ -63,42 +61,42 @@ struct SeenCounts {
     scans: usize,
 }
 
-fn read(view: &GuessedWiring, width: Option<usize>) -> Option<BusGuess> {
-    let load = view.over_frames(LINE)?;
-    let frame = view.over_frames(FRAME);
-    let groups = &view.pins().groups;
-    let is_dual_without_data = groups.len() > 1 && groups.iter().any(|group| view.bits(group).is_none());
-    if is_dual_without_data || (frame.is_none() && !view.named.contains(LINE)) {
+fn first_guess(proposal: &Proposal) -> Option<BusGuess> {
+    let groups = &proposal.pins().groups;
+    if groups.len() > 1 && groups.iter().any(|group| proposal.bits(group).is_none()) {
         return None;
     }
-    let clock = view.over_lines(CLOCK);
-    let loads = view.clocked(LINE, load.brief().is_high);
-    let counts = SeenCounts {
-        clocks: clock
-            .as_ref()
-            .zip(loads.as_ref())
-            .and_then(|(clock, loads)| commonest(clock.high.counts_between(loads))),
-        lines: frame.as_ref().and_then(|frame| commonest(load.brief().counts_between(frame.brief()))),
-        scans: groups.len(),
-    };
-    let probed_bits = groups.iter().filter_map(|group| view.bits(group)).max();
-    let mut reading = sized(&counts, probed_bits, width);
+    let mut pins = pins(groups.len(), 8);
+    pins.set_active(LINE, proposal.trace(LINE)?.brief().is_high);
+    pins.set_active(FRAME, proposal.trace(FRAME).is_none_or(|frame| frame.brief().is_high));
+    Some(BusGuess::new(bus(8, 2, pins, false), proposal))
+}
 
-    reading.bus.pins.set_active(LINE, load.brief().is_high);
-    if let Some(frame) = &frame {
-        reading.bus.pins.set_active(FRAME, frame.brief().is_high);
-    }
+fn refine(guess: &mut BusGuess, observed: &Observations, width: Option<usize>) {
+    let count =
+        |measure| Some(observed.values(measure)?.commonest()?.value as usize).filter(|&count| count > 0);
+    let groups = &observed.task.bus.pins.groups;
+    let counts = SeenCounts { clocks: count(LINE_CLOCKS), lines: count(FRAME_LINES), scans: groups.len() };
+    let top_bit = |group: &Group| {
+        Some((observed.task.probed & group.pins()).iter().last()?.index() as u32 + 1 - group.shift)
+    };
+    choose_size(guess, &counts, groups.iter().filter_map(top_bit).max(), width);
     // Every STN samples as CP falls, however near to that the data changes.
-    reading.has_edge = view.samples_on_rise() == Some(false);
-    let is_unclocked = clock
-        .zip(loads)
-        .is_some_and(|(clock, loads)| loads.mostly(|pulse| clock.high.ends_within(pulse) == 0));
-    let marks_one_line =
-        frame.is_some_and(|frame| frame.brief().mostly(|pulse| load.brief().ends_within(pulse) == 1));
-    if is_unclocked && marks_one_line {
-        reading.likeness = Confidence::Certain;
-    }
-    Some(reading)
+    guess.has_edge = observed.suits_other_edge() == Some(false);
+
+    // A TFT's clock runs on through its sync pulses, and its VSYNC may last several lines.
+    let is_unclocked = observed
+        .values(CLOCK_TO_LOAD_RISE)
+        .and_then(|times| times.commonest())
+        .is_some_and(|time| time.value >= 0.0);
+    let is_unmistakable = is_unclocked && observed.steady(FRAME_MARKS) == Some(1);
+    let confidence = if is_unmistakable { Confidence::Certain } else { Confidence::Possible };
+    guess.weigh_as_raster(
+        observed,
+        &[LINE_CLOCKS, FRAME_LINES, FRAME_MARKS],
+        usize::from(is_unmistakable),
+        confidence,
+    );
 }
 
 /// The formats that have room for the data lines that were probed.
@@ -129,7 +127,12 @@ fn usual_layouts(counts: &SeenCounts, formats: &[DotFormat]) -> Vec<SizeGuess> {
     layouts
 }
 
-fn sized(counts: &SeenCounts, probed_bits: Option<u32>, given_width: Option<usize>) -> BusGuess {
+fn choose_size(
+    guess: &mut BusGuess,
+    counts: &SeenCounts,
+    probed_bits: Option<u32>,
+    given_width: Option<usize>,
+) {
     let mut formats = formats(probed_bits);
     let mut notes = Vec::new();
     let mut width = given_width;
@@ -177,38 +180,27 @@ fn sized(counts: &SeenCounts, probed_bits: Option<u32>, given_width: Option<usiz
             layout.height
         ));
     }
-    let pins = pins(counts.scans, bits);
-    let has_width = width.is_some() || (counts.clocks.is_some() && layout.width <= MAX_SIDE);
-    let has_height = counts.lines.is_some() && layout.height <= MAX_SIDE;
-    BusGuess {
-        bus: bus(
-            width.unwrap_or(layout.width).clamp(1, MAX_SIDE),
-            layout.height.min(MAX_SIDE),
-            pins,
-            is_colour,
-        ),
-        likeness: Confidence::Possible,
-        has_width,
-        has_height,
-        has_size: has_width && has_height,
-        has_edge: false,
-        ignored: PinSet::NONE,
-        notes,
-    }
+    let pins = Pins { controls: guess.bus.pins.controls.clone(), ..pins(counts.scans, bits) };
+    guess.bus =
+        bus(width.unwrap_or(layout.width).clamp(1, MAX_SIDE), layout.height.min(MAX_SIDE), pins, is_colour);
+    guess.has_width = width.is_some() || (counts.clocks.is_some() && layout.width <= MAX_SIDE);
+    guess.has_height = counts.lines.is_some() && layout.height <= MAX_SIDE;
+    guess.has_size = guess.has_width && guess.has_height;
+    guess.size_notes = notes;
 }
 
 /// FRM is high for fewer lines than this.
 const MAX_MARKED_LINES: f64 = 4.0;
 
-pub(super) fn recognise(guesser: &mut Guesser) -> Result<()> {
-    pick_clock(guesser)?;
-    pick_load(guesser)?;
-    let Some(load) = guesser.trace(LINE) else { return Ok(()) };
+fn recognise(guesser: &mut Guesser) {
+    pick_clock(guesser);
+    pick_load(guesser);
+    let Some(load) = guesser.trace(LINE) else { return };
     let frame = guesser.choose_frame(load.brief(), MAX_MARKED_LINES, &|_, _| true);
-    guesser.take(frame)
+    guesser.take(frame);
 }
 
-fn pick_load(guesser: &mut Guesser) -> Result<()> {
+fn pick_load(guesser: &mut Guesser) {
     let clock = guesser.trace(CLOCK);
     // Data that no clock samples would be pointless, so a pulse between clocks is LOAD's.
     let is_unclocked = |trace: &Trace| {
@@ -227,7 +219,7 @@ fn pick_load(guesser: &mut Guesser) -> Result<()> {
         could_be_load,
         &[&|trace, _| is_unclocked(trace), &never_pauses, &is_no_frame_mark],
     );
-    guesser.take(load)
+    guesser.take(load);
 }
 
 pub(super) const DESCRIBER: Describer = Describer {

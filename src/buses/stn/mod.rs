@@ -13,7 +13,6 @@ use crate::protocols::raster::{Raster, SizeMeasures};
 pub(super) static KIND: BusKind = BusKind {
     protocol: &Raster(SizeMeasures { row_clocks: LINE_CLOCKS, rows: FRAME_LINES }),
     syntax: bus::SYNTAX,
-    recognise: detect::recognise,
     detector: detect::DETECTOR,
     decoder: decoder::decoder,
     describer: detect::DESCRIBER,

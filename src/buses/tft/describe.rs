@@ -7,7 +7,7 @@ use super::bus::{
 use crate::bus::measures::{CLOCK_FREQUENCY, FRAME_LINES, FRAME_RATE, LINE_CLOCKS};
 use crate::bus::pins::{DATA, FRAME, LINE};
 use crate::bus::{Axis, Bus, Measure};
-use crate::buses::kind::{ConstantMeasure, Describer, Observations};
+use crate::buses::observed::{ConstantMeasure, Describer, Observations};
 use crate::measure::ValueBin;
 use crate::report::{AxisFigures, Figure, Geometry, NOT_SHOWN};
 

@@ -21,7 +21,6 @@ use crate::protocols::raster::{Raster, SizeMeasures};
 pub(super) static KIND: BusKind = BusKind {
     protocol: &Raster(SizeMeasures { row_clocks: bus::H_ACTIVE, rows: bus::V_ACTIVE }),
     syntax: bus::SYNTAX,
-    recognise: recognise::recognise,
     detector: detect::DETECTOR,
     decoder: decoder::decoder,
     describer: describe::DESCRIBER,

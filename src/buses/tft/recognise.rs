@@ -2,18 +2,17 @@
 
 use super::bus::ENABLE;
 use crate::bus::pins::LINE;
-use crate::support::error::Result;
 use crate::wiring::{Guesser, Pulses, Trace, is_no_frame_mark, pick_clock};
 
 const MAX_VSYNC_LINES: f64 = 200.0;
 /// HSYNC seldom takes more of a line than this, and the blanking seldom less.
 const USUAL_HSYNC_DUTY: f64 = 0.15;
 
-pub(super) fn recognise(guesser: &mut Guesser) -> Result<()> {
-    pick_clock(guesser)?;
-    pick_hsync(guesser)?;
-    pick_enable(guesser)?;
-    pick_vsync(guesser)
+pub(super) fn recognise(guesser: &mut Guesser) {
+    pick_clock(guesser);
+    pick_hsync(guesser);
+    pick_enable(guesser);
+    pick_vsync(guesser);
 }
 
 /// DE is active at the level that the vertical blanking lacks, or else that HSYNC's pulses do.
@@ -32,12 +31,15 @@ pub(super) fn enabling<'t>(enable: &'t Trace, hsync: Option<&Trace>) -> &'t Puls
 }
 
 /// Only HSYNC goes on through the vertical blanking.
-fn pick_hsync(guesser: &mut Guesser) -> Result<()> {
+fn pick_hsync(guesser: &mut Guesser) {
     let enable = guesser.trace(ENABLE);
     let row_period = enable.as_ref().and_then(|enable| guesser.line_period(enable.brief()));
+    let is_like_de = |trace: &Trace| lasts_a_row(&trace.high, guesser) || lasts_a_row(&trace.low, guesser);
     let could_be_hsync = |trace: &Trace| {
         let period = guesser.line_period(trace.brief());
-        period.is_some_and(|period| row_period.is_none_or(|row| are_alike(period, row))) && !blanks(trace)
+        period.is_some_and(|period| row_period.is_none_or(|row| are_alike(period, row)))
+            && !blanks(trace)
+            && (guesser.is_needed(LINE) || !is_like_de(trace))
     };
     // A backlight's PWM is as steady, but nothing keeps step with it.
     let has_company = |trace: &Trace, _: &[&Trace]| {
@@ -48,8 +50,7 @@ fn pick_hsync(guesser: &mut Guesser) -> Result<()> {
         let slack = 2.0 * trace.brief().period.unwrap_or(0.0);
         rivals.iter().all(|rival| rival.brief().span() <= trace.brief().span() + slack)
     };
-    let is_unlike_de =
-        |trace: &Trace, _: &[&Trace]| !lasts_a_row(&trace.high, guesser) && !lasts_a_row(&trace.low, guesser);
+    let is_unlike_de = |trace: &Trace, _: &[&Trace]| !is_like_de(trace);
     // Where no vertical blanking is in view, DE's rests still hold HSYNC's pulses.
     let holds_no_other = |trace: &Trace, rivals: &[&Trace]| {
         let own = trace.brief();
@@ -62,7 +63,7 @@ fn pick_hsync(guesser: &mut Guesser) -> Result<()> {
         could_be_hsync,
         &[&has_company, &is_no_frame_mark, &lasts_longest, &is_unlike_de, &holds_no_other],
     );
-    guesser.take(hsync)
+    guesser.take(hsync);
 }
 
 /// Whether it pauses as DE or data would. At the view's ends, a controller that is off does that too.
@@ -78,12 +79,11 @@ fn blanks(trace: &Trace) -> bool {
         || (is_wide && (is_paused(long) || is_paused(trace.brief())))
 }
 
-fn pick_enable(guesser: &mut Guesser) -> Result<()> {
+fn pick_enable(guesser: &mut Guesser) {
     let hsync = guesser.trace(LINE);
     let hsync = hsync.as_deref();
     let line = hsync.and_then(|hsync| guesser.line_period(hsync.brief()));
-    let mut others = guesser.free_traces();
-    others.retain(|trace| !is_spare_hsync(trace, guesser));
+    let others = guesser.clocked_traces();
     let could_be_enable = |trace: &Trace| {
         let rows = enabling(trace, hsync);
         let is_once_a_line =
@@ -93,7 +93,6 @@ fn pick_enable(guesser: &mut Guesser) -> Result<()> {
         // Where the row's length is known, a wide bar must not stand in for a DE that was not probed.
         let is_wide_enough_alone = rows.duty() > 0.55 && guesser.size.is_none();
         is_once_a_line
-            && !is_spare_hsync(trace, guesser)
             && rows.mostly(|pulse| are_alike(pulse.width(), rows.width))
             && (is_wide || is_wide_enough_alone || lasts_a_row(rows, guesser))
     };
@@ -104,19 +103,7 @@ fn pick_enable(guesser: &mut Guesser) -> Result<()> {
         rivals.iter().all(|rival| active_time(rival) * 0.9995 <= active_time(trace))
     };
     let enable = guesser.choose(ENABLE, could_be_enable, &[&fits_the_panel, &is_most_active]);
-    guesser.take(enable)
-}
-
-/// An HSYNC that the panel does not take. It outlasts the panel's rows, while DE pauses beside it.
-fn is_spare_hsync(trace: &Trace, guesser: &Guesser) -> bool {
-    let (Some(size), Some(line)) = (guesser.size, guesser.line_period(trace.brief())) else { return false };
-    let pauses_beside = |other: &&Trace| {
-        blanks(other) && guesser.line_period(other.brief()).is_some_and(|period| are_alike(period, line))
-    };
-    guesser.trace(LINE).is_none()
-        && trace.brief().count() > size.rows
-        && !blanks(trace)
-        && guesser.free_traces().iter().any(pauses_beside)
+    guesser.take(enable);
 }
 
 fn holds_the_data(rows: &Pulses, others: &[&Trace]) -> bool {
@@ -126,16 +113,16 @@ fn holds_the_data(rows: &Pulses, others: &[&Trace]) -> bool {
     })
 }
 
-fn pick_vsync(guesser: &mut Guesser) -> Result<()> {
+fn pick_vsync(guesser: &mut Guesser) {
     let hsync = guesser.trace(LINE);
     let enable = guesser.trace(ENABLE);
     let rows = enable.as_ref().map(|enable| enabling(enable, hsync.as_deref()));
-    let Some(lines) = hsync.as_ref().map(|hsync| hsync.brief()).or(rows) else { return Ok(()) };
+    let Some(lines) = hsync.as_ref().map(|hsync| hsync.brief()).or(rows) else { return };
     let is_in_blanking = |trace: &Trace, _: &[&Trace]| {
         rows.is_some_and(|rows| trace.brief().mostly(|pulse| rows.ends_within(pulse) == 0))
     };
     let vsync = guesser.choose_frame(lines, MAX_VSYNC_LINES, &is_in_blanking);
-    guesser.take(vsync)
+    guesser.take(vsync);
 }
 
 fn are_alike(one: f64, other: f64) -> bool {

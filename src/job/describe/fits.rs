@@ -1,7 +1,7 @@
 //! Which of the built-in panels of a bus's size it fits, and why not the others.
 
 use crate::bus::pins::{CLOCK, Class};
-use crate::buses::capture_facts;
+use crate::buses::{BusGuess, capture_facts};
 use crate::job::check::check_source;
 use crate::job::options::Options;
 use crate::job::panels::built_in_panels;
@@ -13,7 +13,6 @@ use crate::report::Misfit;
 use crate::support::error::Result;
 use crate::support::text::list;
 use crate::verdict::{Judge, Status, results};
-use crate::wiring::BusGuess;
 
 #[derive(Default)]
 pub(super) struct Fits {

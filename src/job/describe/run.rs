@@ -9,8 +9,9 @@ use super::fits::{Fitting, candidates};
 use crate::bus::measures::{FRAME_RATE, LINE_CYCLE};
 use crate::bus::pins::{CLOCK, Class, Control, DATA};
 use crate::bus::{Bus, ClockEdge, Measure, Mode, Polarity};
-use crate::buses::{Observations, kind_of};
+use crate::buses::{BusGuess, Observations, kind_of};
 use crate::capture::{Input, PassSettings, Progress, SampleRate};
+use crate::job::detect::{counted_measures, detect_bus};
 use crate::job::modes::refuse_mode;
 use crate::job::oddities::oddities;
 use crate::job::options::Options;
@@ -24,7 +25,7 @@ use crate::signal::pins::PinSet;
 use crate::support::error::Result;
 use crate::support::text::{printable, shell_word};
 use crate::verdict::Judge;
-use crate::wiring::{BusGuess, Wiring};
+use crate::wiring::Wiring;
 
 /// Says what bus the capture at `path` is of, which channel is which pin, and what mode is on the wire.
 ///
@@ -58,7 +59,7 @@ pub(crate) fn describe_path(
 fn describe_input(name: &str, input: Input, options: &Options) -> Result<Description> {
     refuse_mode(&input)?;
     let source = OpenCapture::open(input, options)?;
-    let (detected, map) = source.detect_bus(options, options.width)?;
+    let (detected, map) = detect_bus(&source, options, options.width)?;
     let wiring = Wiring::as_mapped(&detected.bus, &source.capture.header.channels, &map)?;
     let run = DescribeRun {
         options,
@@ -73,15 +74,6 @@ fn describe_input(name: &str, input: Input, options: &Options) -> Result<Descrip
         |measured| &measured.summary,
     )?;
     run.description(name, settled)
-}
-
-fn counted_measures(bus: &Bus) -> Vec<Measure> {
-    let mut measures = kind_of(bus).describer.measures.to_vec();
-    measures.push(LINE_CYCLE);
-    for sampling in &bus.link.samplings {
-        measures.extend([sampling.setup, sampling.hold]);
-    }
-    measures
 }
 
 /// What was counted, and a judge for each built-in panel that may fit.
