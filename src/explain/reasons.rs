@@ -149,6 +149,10 @@ fn uncertain(uncertainty: Uncertainty, measure: Measure, context: CheckContext) 
             "The picture differs from the expected one, but which bit each data channel carries is only a guess.",
             "Say which is which with --map; the note on the guessed pins has the flags to correct.",
         ),
+        Uncertainty::Unclocked => Reason::new(
+            "The data is undefined at times, and without the clock it is not known whether the panel reads it then.",
+            format!("Capture {} too.", context.name(CLOCK.alone())),
+        ),
         Uncertainty::Floated(pins) => Reason::new(
             format!(
                 "The level of {} is undefined at times, and nothing is measured from it then.",

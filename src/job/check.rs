@@ -127,7 +127,12 @@ fn check_on(
         // More probes must not give a worse answer, so what the other pins settle by themselves stands.
         let wiring = wiring.without(CLOCK);
         let wired = WiredCapture::to_panel(&panel, source, &wiring)?;
-        report.settle_from(CheckRun::new(plan, &panel, wired, None, mode).check(name)?.0);
+        let (without_clock, _) = CheckRun::new(plan, &panel, wired, None, mode).check(name)?;
+        // A row that judges the clock among other pins would pass too easily without it.
+        let needs_clock =
+            |row: &Row| panel.bus.binding(row.measure).is_some_and(|binding| binding.all_of.contains(CLOCK));
+        let rows: Vec<String> = plan.rows(&panel).into_iter().filter(needs_clock).map(|row| row.id).collect();
+        report.settle_from(without_clock, &rows);
     }
     Ok(report)
 }
@@ -327,7 +332,9 @@ impl<'a> CheckRun<'a> {
         notes.extend(on_sampling);
         notes.extend(source.capture.remarks(summary));
         notes.extend(explain::notes(context));
-        notes.extend(uneven_lines(context.task, counts, context.findings));
+        if !context.facts().clock().is_aliased {
+            notes.extend(uneven_lines(context.task, counts, context.findings));
+        }
         if let Some(margin_ns) = explain::narrowest_failure_ns(self.counted(context), context.task.resolution)
             && let Some(period_ns) = source.suspect_period_ns(selection, summary, margin_ns)?
         {

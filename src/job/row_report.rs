@@ -8,10 +8,13 @@ use crate::panel::Panel;
 use crate::report::{Check, Evidence, Limit, Measurement, TrendPoint};
 use crate::signal::pins::PinSet;
 use crate::support::text::printable;
-use crate::verdict::{Case, Policy, RowResult, Skip, Status, TrendBin};
+use crate::verdict::{Basis, Case, Policy, RowResult, Skip, Status, Tally, TrendBin, Uncertainty};
 
 pub(super) fn report_row(result: &RowResult, context: CheckContext, policy: &Policy) -> Check {
-    let RowResult { row, tally, .. } = result;
+    // The figures of an alias are not those of the bus.
+    let is_of_alias = matches!(result.basis, Basis::Uncertainty(Uncertainty::Aliased));
+    let tally = if is_of_alias { &Tally::default() } else { &result.tally };
+    let row = result.row;
     let unit = row.measure.unit;
 
     let decision = policy.decide(result);
@@ -27,7 +30,7 @@ pub(super) fn report_row(result: &RowResult, context: CheckContext, policy: &Pol
         greatest: bin.values.high,
         fails: bin.first_violation.is_some(),
     };
-    let worst = result.worst();
+    let worst = result.worst().filter(|_| !is_of_alias);
     let listed = if violations > 0 { tally.first_violations.as_slice() } else { &[] };
     // A row that does not count keeps its figures.
     let explanation = match decision.skip {

@@ -71,9 +71,9 @@ fn worst_first(one: &Check, other: &Check) -> Ordering {
 }
 
 impl CaptureReport {
-    /// Takes the rows that another reading of the same capture settles, and this one leaves open.
-    pub(crate) fn settle_from(&mut self, other: Self) {
-        for (row, check) in other.checks.iter().enumerate() {
+    /// Takes those of the `rows` that another reading of the same capture settles, and this one leaves open.
+    pub(crate) fn settle_from(&mut self, other: Self, rows: &[String]) {
+        for (row, check) in other.checks.iter().enumerate().filter(|(_, check)| rows.contains(&check.id)) {
             if self.checks[row].status == Status::Inconclusive
                 && other.contender(row).settles(self.contender(row))
             {

@@ -36,6 +36,8 @@ pub(crate) enum Uncertainty {
     OthersPulses,
     /// The picture differs, but which bit each data channel carries is only a guess.
     GuessedData,
+    /// The data had no level at times, and there is no clock to tell whether it needed one.
+    Unclocked,
     /// These pins had no level when they needed one.
     Floated(PinSet),
     /// Lines and frames were not followed across the moments at which these pins lost or gained their level.
@@ -66,6 +68,7 @@ impl Uncertainty {
             Self::Misread { pins: misread, .. } if misread.meets(panel.bus.link.gate) => pins.contains(CLOCK),
             Self::Misread { pins: misread, .. } => measure == PICTURE && pins.meets(misread),
             Self::GuessedData => measure == PICTURE,
+            Self::Unclocked => measure == DEFINED_LEVELS,
             Self::Floated(floated) => pins.meets(floated),
             Self::Interrupted(_) => pins.meets(panel.bus.pins.of_class(Class::Timing) - CLOCK),
             Self::Open { measure: open, .. } => open.is(measure),
@@ -77,7 +80,11 @@ impl Uncertainty {
     fn leaves_breach(self, measure: Measure, side: Side) -> bool {
         let too_short = if measure.unit == Unit::Hertz { Side::Maximum } else { Side::Minimum };
         match self {
-            Self::Floated(_) | Self::Interrupted(_) | Self::Stopped(_) | Self::Open { .. } => true,
+            Self::Unclocked
+            | Self::Floated(_)
+            | Self::Interrupted(_)
+            | Self::Stopped(_)
+            | Self::Open { .. } => true,
             Self::Misread { may_be_legal, .. } => measure != PICTURE || !may_be_legal,
             Self::OthersPulses | Self::GuessedData => false,
             // Any other pin tells where a frame starts, so that its loss may bring one on early.
@@ -120,6 +127,9 @@ impl Uncertainties {
             let may_be_legal = facts.period_ns() > panel.least(sampling.setup);
             uncertainties
                 .push(Uncertainty::Misread { pins: findings.pins.misread & sampling.pins, may_be_legal });
+        }
+        if !task.probed.contains(CLOCK) && findings.pins.undefined.meets(DATA) {
+            uncertainties.push(Uncertainty::Unclocked);
         }
         uncertainties.push(Uncertainty::Floated(findings.pins.floated));
         let interrupting = findings.pins.interrupting & findings.pins.floated;

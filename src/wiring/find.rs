@@ -232,7 +232,7 @@ impl<'s, 'a> Proposal<'s, 'a> {
         wiring.unused = switching.map(|probe| probe.bit.label(wiring.channels)).collect();
         wiring.notes.extend(unused_note(
             &unused,
-            (pins.all() - pins.data()) - wiring.captured() - ignored,
+            pins.inputs() - pins.data() - wiring.captured() - ignored,
             pins,
         ));
         wiring

@@ -9,6 +9,7 @@ mod causes;
 mod clockless;
 mod command_line;
 mod describe;
+mod detection;
 mod dialects;
 mod dumps;
 mod edge_forms;

@@ -162,11 +162,11 @@ fn a_porch_in_lines_does_not_rest_on_clocks_that_the_samples_lost() {
     let bus = Tft::TINY;
     let mut wave = bus.wave();
     wave.erase("CK", bus.fall(0, 0) + 1.0, bus.fall(6, 0));
-    for lines in [3, 4] {
+    for (lines, status) in [(3, Status::Pass), (4, Status::Fail)] {
         let panel = spec(&format!(
             "{TINY_TFT}\n[limits]\nporch = {{ measure = 'v_back_porch', min = {lines}, max = {lines} }}"
         ));
         let report = check_with(wave.until(bus.fall(13, 0)).vcd(), &panel, &sampled_every(80.0));
-        assert_eq!(report.row("porch").status, Status::Inconclusive, "{report}");
+        assert_eq!(report.row("porch").status, status, "{report}");
     }
 }

@@ -132,7 +132,14 @@ fn rows_whose_clocks_fell_between_samples_are_not_missing() {
     let wave = Tft { cycle: 120.0, high: 60.0, lead: 60.0, ..BUS }.wave();
     let mut seen = wave.sampled(60.0, 0.0);
     seen.erase("CK", 14_600.0, 15_850.0);
-    assert_rows(&sampled(&SYNCS_AND_DE, &seen, 60.0), &["v_active"], Status::Inconclusive);
+    assert_rows(&sampled(&SYNCS_AND_DE, &seen, 60.0), &["v_active"], Status::Pass);
+}
+
+#[test]
+fn data_that_floats_is_no_pass_without_the_clock() {
+    let wave = forced(BUS.wave(), "G0", BUS.fall(4, 6), BUS.fall(4, 9), 'z');
+    assert_rows(&exact(&SYNCS_AND_DE, &wave), &["defined_levels"], Status::Fail);
+    assert_rows(&exact(&SYNCS_AND_DE, &wave.without("CK")), &["defined_levels"], Status::Inconclusive);
 }
 
 #[test]
