@@ -86,7 +86,8 @@ fn limit(measure: Measure, observed: &Observations) -> Option<DraftLimit> {
     if measure.unit.is_count() {
         return Some(DraftLimit { measure, min: min.floor(), max: Some(max.ceil()) });
     }
-    if min <= 0.0 {
+    // Of a time that lasts one sample, all that is known is that it is more than zero.
+    if min < f64::MIN_POSITIVE {
         return None;
     }
     if measure.unit != Unit::Hertz {
