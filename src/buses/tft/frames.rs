@@ -219,8 +219,9 @@ impl TftFrames {
             // DE is still high, so there is no telling how negative the porch will be.
             meter.record_possible(V_FRONT_PORCH, now.time, Bounds::ANY);
         }
-        // An interval may touch one line more than it holds.
-        let rowless = self.frame.filter(|frame| frame.enabled_lines == 0 && !self.counts_lines);
+        // A porch ends where DE rises, so there is none to measure against a DE that never pulses.
+        let is_marked = !self.counts_lines && !self.is_without_rows();
+        let rowless = self.frame.filter(|frame| frame.enabled_lines == 0 && is_marked);
         let open = [
             (V_FRONT_PORCH, self.porch_start),
             (V_BLANK, self.picture_end.filter(|_| self.picture.is_none() && !self.counts_lines)),
@@ -228,6 +229,7 @@ impl TftFrames {
             (V_BACK_PORCH, rowless.and(self.rose.edge()).filter(|_| !self.is_in_sync)),
         ];
         for (measure, start) in open {
+            // An interval may touch one line more than it holds.
             if let Some(lines) = start.and_then(|start| meter.interval(measure, start, now)) {
                 meter.record(measure, lines.plus(-1));
             }
