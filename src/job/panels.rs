@@ -8,7 +8,7 @@ use crate::panel::modes::{ModeSyntax, split_node};
 use crate::panel::{self, Panel, Size, Sizing, SpecFile, SpecSyntax};
 use crate::support::document::read_text;
 use crate::support::error::{Error, Result};
-use crate::support::text::choices;
+use crate::support::text::{list, near_names};
 
 /// A file of `specs/`.
 pub(crate) struct BuiltIn {
@@ -92,9 +92,14 @@ fn open_base(name: &str, file: &SpecFile) -> Result<SpecFile> {
 }
 
 fn unknown_panel(name: &str, remedy: &str) -> Error {
-    let known = choices(name, "built-in panels", built_in_ids());
-    Error::new(format_args!("unknown panel `{name}`"))
-        .with_help(format_args!("{known} For any other, {remedy}."))
+    let near = match near_names(name, built_in_ids()).as_slice() {
+        [] => String::new(),
+        [nearest] => format!("Did you mean `{nearest}`? "),
+        [nearest, others @ ..] => format!("Did you mean `{nearest}`? Also near: {}. ", list(others)),
+    };
+    Error::new(format_args!("unknown panel `{name}`")).with_help(format_args!(
+        "{near}`panelcheck panels` lists the built-in panels. For any other, {remedy}."
+    ))
 }
 
 /// Every built-in panel. A driver chip among them has no size, and can only be shown.

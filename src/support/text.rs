@@ -58,13 +58,24 @@ pub(crate) fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String 
     }
 }
 
+/// Names that are more alike than this, from 0 to 1, differ by no more than a slip of the fingers or a suffix.
+const NEAR: f64 = 0.75;
+
+/// The names that are near a word, the nearest first.
+pub(crate) fn near_names<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let likeness = |name: &str| strsim::jaro_winkler(&word.to_lowercase(), &name.to_lowercase());
+    let mut near: Vec<&str> = known.filter(|name| likeness(name) > NEAR).collect();
+    near.sort_by(|one, other| likeness(other).total_cmp(&likeness(one)));
+    near
+}
+
 /// Help for a word that is none of `known`: the nearest one, if any is near, and then all, unless they would bury it.
 pub(crate) fn choices<T: AsRef<str>>(word: &str, noun: &str, known: impl IntoIterator<Item = T>) -> String {
     const FEW: usize = 24;
     let word = word.to_lowercase();
     let mut count = 0;
     let mut nearest = None;
-    let mut likeness_to_beat = 0.75;
+    let mut likeness_to_beat = NEAR;
     // The paths of a million scopes do not fit in memory together, so each is compared as it is listed.
     let listed = list(known.into_iter().inspect(|name| {
         count += 1;
