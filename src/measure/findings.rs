@@ -17,8 +17,9 @@ pub(crate) struct Findings {
     pub longest_stop: Option<Stop>,
     pub gaps: u64,
     pub complete_frames: u64,
-    /// When the first frame whose start was seen gave way to the next.
-    pub second_frame: Option<Ticks>,
+    /// The start of the first line that begins in the capture.
+    pub first_line: Option<Ticks>,
+    pub frame_starts: Vec<FrameStart>,
     pub probes: Vec<VoltageSummary>,
     pub remarks: Remarks,
 }
@@ -127,6 +128,14 @@ pub(crate) struct UsualLine {
     pub lines: usize,
     pub clocks: i64,
     pub length: Ticks,
+}
+
+/// When a frame began, and the clocks and lines that had passed by then.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FrameStart {
+    pub time: Ticks,
+    pub clocks: i64,
+    pub lines: i64,
 }
 
 /// A time in which no timing pin switched, though the bus had run or the display was on.

@@ -25,7 +25,7 @@ pub(crate) use clock::Word;
 pub(crate) use counts::ValueCounts;
 pub(crate) use counts::{Distribution, ValueBin};
 pub(crate) use findings::{
-    DecodeScore, Findings, OpenQuestion, PulseLengths, Remarks, Stop, UsualLine, VoltageSummary,
+    DecodeScore, Findings, FrameStart, OpenQuestion, PulseLengths, Remarks, Stop, UsualLine, VoltageSummary,
 };
 pub(crate) use frame::{BitCarriers, Frame, FrameStage, KnownBits, PixelAddressing};
 pub(crate) use history::{FramePlace, History, Later, Surroundings};

@@ -108,7 +108,8 @@ fn a_start_up_ends_by_the_second_frame_and_has_two_clean_ones_after_it() {
         (100, 2, None),
     ] {
         let mut fixture = Fixture::tft().with_line(4000).failing("data_hold");
-        fixture.findings.second_frame = Some(ticks(50_000));
+        let start = |ns| crate::measure::FrameStart { time: ticks(ns), ..Default::default() };
+        fixture.findings.frame_starts = vec![start(0), start(50_000)];
         fixture.findings.complete_frames = frames;
         fixture.result("data_hold").tally.last_violation = Some(ticks(last));
         fixture.result("h_start").status = Status::Warn;

@@ -162,12 +162,13 @@ impl<'a> StepFollower<'a> {
         }
         let findings = Findings {
             pins: self.state.monitor.findings,
+            first_line: self.state.lines.first_start,
             line: self.state.lines.finish(),
             was_display_on: self.state.activity.was_display_on,
             longest_stop: self.state.activity.longest_stop,
             gaps: self.recordings.saturating_sub(1),
             complete_frames: self.frames.frames_completed,
-            second_frame: self.frames.second_frame,
+            frame_starts: self.frames.starts,
             probes,
             remarks,
         };

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use crate::bus::PixelLayout;
 use crate::measure::clock::{ClockOutput, UndefinedDot};
+use crate::measure::findings::FrameStart;
 use crate::measure::frame::{Frame, KnownBits};
 use crate::measure::history::{FramePlace, History};
 use crate::measure::measurement::RawValue;
@@ -14,6 +15,8 @@ use crate::signal::time::Ticks;
 
 /// The dots of so many clocks back can be asked for. No line of a picture is longer.
 const KEPT_DOTS: i64 = 1 << 15;
+/// The starts of so many frames are kept, which at 60 Hz is 18 minutes.
+const KEPT_STARTS: usize = 1 << 16;
 
 /// Clocks are numbered from the capture's start, so that those between two points are `from.clocks..to.clocks`.
 pub(crate) struct FrameBuilder {
@@ -37,7 +40,8 @@ pub(crate) struct FrameBuilder {
     is_display_on: bool,
     frames_started: u64,
     pub(super) frames_completed: u64,
-    pub(super) second_frame: Option<Ticks>,
+    lines_ended: i64,
+    pub(super) starts: Vec<FrameStart>,
     /// The frames completed since this was last emptied.
     pub(super) completed: Vec<Arc<Frame>>,
     pub(super) history: History,
@@ -63,7 +67,8 @@ impl FrameBuilder {
             is_display_on: false,
             frames_started: 0,
             frames_completed: 0,
-            second_frame: None,
+            lines_ended: 0,
+            starts: Vec::new(),
             completed: Vec::new(),
             history: History::new(task),
         }
@@ -123,8 +128,8 @@ impl FrameBuilder {
         self.complete_frame();
         if !self.is_blind {
             self.frames_started += 1;
-            if self.frames_started == 2 {
-                self.second_frame = Some(time);
+            if self.starts.len() < KEPT_STARTS {
+                self.starts.push(FrameStart { time, clocks: self.now, lines: self.lines_ended });
             }
             let mut frame = Frame::new(self.layout.clone(), KnownBits::Uniform(self.captured_bits), time);
             frame.number = self.frames_started;
@@ -148,6 +153,7 @@ impl FrameBuilder {
         if let Some(frame) = self.frame.take() {
             self.history.forget_frame(frame.number);
             self.frames_started -= 1;
+            self.starts.truncate(self.frames_started as usize);
         }
     }
 
@@ -191,6 +197,7 @@ impl FrameBuilder {
 
     /// Notes that a line ends now, and its index in the frame if that is known.
     pub fn end_line(&mut self, end: Ticks, index: Option<usize>) {
+        self.lines_ended += 1;
         let index = index.filter(|_| !self.is_blind);
         let place = index.map(|index| FramePlace { frame: self.frames_started, line: index as u64 + 1 });
         self.history.end_line(end, place);

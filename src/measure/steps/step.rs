@@ -134,6 +134,7 @@ const SURVEYED_LINES: usize = 255;
 #[derive(Default)]
 pub(super) struct LineCounter {
     count: i64,
+    pub first_start: Option<Ticks>,
     start: Option<Point>,
     most_clocks: i64,
     first_lengths: Vec<Ticks>,
@@ -147,6 +148,7 @@ impl LineCounter {
 
     pub fn start_line(&mut self, now: Point) {
         self.count += 1;
+        self.first_start.get_or_insert(now.time);
         let Some(start) = self.start.replace(now) else { return };
         self.most_clocks = self.most_clocks.max(now.clocks - start.clocks);
         if self.first_lengths.len() < SURVEYED_LINES {

@@ -1,10 +1,11 @@
 //! The causes that only a raster can have. Each function is named after the id of its cause.
 
 use crate::bus::measures::{CLOCK_CYCLE, FRAME_LINES, FRAME_RATE, LINE_CLOCKS, LINE_CYCLE, PICTURE};
-use crate::bus::pins::{CLOCK, FRAME};
-use crate::bus::{Bus, Measure, PictureSize};
+use crate::bus::pins::{CLOCK, DISPLAY, FRAME};
+use crate::bus::{Applies, Bus, Measure, PictureSize};
 use crate::explain::causes::rewiring::Rewiring;
 use crate::explain::{Cause, CauseSearch, Outcome, as_typed};
+use crate::measure::Extent;
 use crate::signal::pins::{Pin, PinSet};
 use crate::signal::units::{Unit, show_moment};
 use crate::support::text::{counted, list};
@@ -12,6 +13,9 @@ use crate::verdict::{Basis, RowResult, Status, Uncertainty};
 
 /// A control pin rests for longer than any frame, up to the capture's end, while the bus runs.
 pub(crate) fn dead_pin(search: &CauseSearch) -> Option<Cause> {
+    if !search.context.findings.was_display_on {
+        return dead_display_pin(search);
+    }
     let frame = longest_frame_ns(search)?;
     let pins: PinSet =
         (search.timing_pins() - CLOCK).iter().filter(|&pin| is_dead(search, pin, frame)).collect();
@@ -32,6 +36,23 @@ pub(crate) fn dead_pin(search: &CauseSearch) -> Option<Cause> {
     (!cause.checks.is_empty()).then_some(cause)
 }
 
+/// The pin that turns the display on never does, so the rows that apply only then are left open.
+fn dead_display_pin(search: &CauseSearch) -> Option<Cause> {
+    let seen = &search.context.findings.pins;
+    let stays_off = !(seen.switched | seen.last_high | seen.undefined).contains(DISPLAY);
+    if !stays_off || !search.timing_pins().iter().any(|pin| has_run_a_frame(search, pin)) {
+        return None;
+    }
+    let text = format!(
+        "{}, which keeps the display off while the bus runs. Check that the controller turns it on, \
+         the pin assignment, the wire and the probe. If it comes on later, capture that.",
+        search.silence(DISPLAY)
+    );
+    let follows =
+        |result: &RowResult| result.row.measure.applies != Applies::AtEdges && result.tally.count == 0;
+    Some(search.cause("dead_pin", DISPLAY, text, follows)).filter(|cause| !cause.checks.is_empty())
+}
+
 /// A bus that rests for most of the capture says nothing of one pin.
 fn has_run_a_frame(search: &CauseSearch, pin: Pin) -> bool {
     let bus = &search.context.panel.bus;
@@ -49,10 +70,7 @@ fn is_dead(search: &CauseSearch, pin: Pin, frame_ns: f64) -> bool {
         seen.pulses[pin].lengths().map(|lengths| search.ns(lengths.longest)).fold(0.0, f64::max);
     let stop = findings.longest_stop.filter(|stop| search.ns(stop.to) > since);
     let stopped = stop.map_or(0.0, |stop| search.ns(stop.to - stop.from));
-    let is_known = findings.gaps == 0
-        && findings.was_display_on
-        && !seen.undefined.contains(pin)
-        && !may_be_missed(search, pin);
+    let is_known = findings.gaps == 0 && !seen.undefined.contains(pin) && !may_be_missed(search, pin);
     is_known && rest - stopped > frame_ns.max(2.0 * longest_stay) && !may_rest(search, pin)
 }
 
@@ -227,10 +245,35 @@ fn is_part_of_mode(measure: Measure) -> bool {
 /// One clean frame after one with a fault says nothing of which is the rule.
 const FEWEST_CLEAN_FRAMES: u64 = 2;
 
-/// Every violation lies in the first frame, and later frames are clean.
+/// Every violation lies at the capture's start, and what follows is clean.
 pub(crate) fn start_up(search: &CauseSearch) -> Option<Cause> {
+    let (seen, from) = in_first_line(search).or_else(|| in_first_frame(search))?;
+    let text = format!(
+        "Every violation lies in {seen}. If the bus was starting there, \
+         turn the display on only once it has settled, and check the rest with --from {}.",
+        as_typed(&show_moment(from.ceil())),
+    );
+    Some(search.cause("start_up", PinSet::NONE, text, |result| result.status == Status::Fail))
+}
+
+/// Where the violations lie, and the time from which to check. A clock that runs during a reset lengthens this line.
+fn in_first_line(search: &CauseSearch) -> Option<(String, f64)> {
     let findings = search.context.findings;
-    let second_frame = findings.second_frame?;
+    let first_line = findings.first_line?;
+    let is_early = |result: &RowResult| {
+        let is_cut = result.worst().is_some_and(|worst| worst.measurement.extent == Extent::Cut);
+        is_cut && result.tally.last_violation.is_some_and(|last| last <= first_line)
+    };
+    // Without a whole line after it, nothing shows that the bus has settled.
+    let has_settled = findings.line.is_some();
+    let is_confined = search.failing().next().is_some() && search.failing().all(is_early);
+    (has_settled && is_confined)
+        .then(|| ("a line that began before the capture".to_owned(), search.ns(first_line)))
+}
+
+fn in_first_frame(search: &CauseSearch) -> Option<(String, f64)> {
+    let findings = search.context.findings;
+    let second_frame = findings.frame_starts.get(1)?.time;
     let line = search.ns(findings.line?.length);
     let clean_frames = findings.complete_frames.saturating_sub(1);
     // A row on no pin in particular, such as the order of the supplies, is there to judge the start.
@@ -240,14 +283,8 @@ pub(crate) fn start_up(search: &CauseSearch) -> Option<Cause> {
         return None;
     }
     // A line early, so that the second frame's start is in view.
-    let from = search.ns(last).max(search.ns(second_frame) - line).ceil();
-    let text = format!(
-        "Every violation lies in the first frame, and the {} after it have none. If the bus was starting there, \
-         turn the display on only once it has settled, and check the rest with --from {}.",
-        counted(clean_frames, "frame"),
-        as_typed(&show_moment(from)),
-    );
-    Some(search.cause("start_up", PinSet::NONE, text, |result| result.status == Status::Fail))
+    let from = search.ns(last).max(search.ns(second_frame) - line);
+    Some((format!("the first frame, and the {} after it have none", counted(clean_frames, "frame")), from))
 }
 
 #[cfg(test)]
