@@ -11,7 +11,10 @@ use crate::bus::measures::{FRAME_LINES, LINE_CLOCKS};
 use crate::protocols::raster::{Raster, SizeMeasures};
 
 pub(super) static KIND: BusKind = BusKind {
-    protocol: &Raster(SizeMeasures { row_clocks: LINE_CLOCKS, rows: FRAME_LINES }),
+    protocol: &Raster {
+        size: SizeMeasures { row_clocks: LINE_CLOCKS, rows: FRAME_LINES },
+        gaps: &[bus::CLOCK_TO_LOAD_RISE],
+    },
     syntax: bus::SYNTAX,
     detector: detect::DETECTOR,
     decoder: decoder::decoder,

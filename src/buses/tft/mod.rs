@@ -19,7 +19,7 @@ use super::kind::BusKind;
 use crate::protocols::raster::{Raster, SizeMeasures};
 
 pub(super) static KIND: BusKind = BusKind {
-    protocol: &Raster(SizeMeasures { row_clocks: bus::H_ACTIVE, rows: bus::V_ACTIVE }),
+    protocol: &Raster { size: SizeMeasures { row_clocks: bus::H_ACTIVE, rows: bus::V_ACTIVE }, gaps: &[] },
     syntax: bus::SYNTAX,
     detector: detect::DETECTOR,
     decoder: decoder::decoder,

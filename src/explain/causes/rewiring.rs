@@ -47,10 +47,12 @@ pub(crate) fn fails_throughout(result: &RowResult) -> bool {
     2 * result.tally.violations > result.tally.count
 }
 
-/// None where no row follows from it.
+/// None where no row follows from it, unless a sync covers the picture, which a datasheet's rows may not mind.
 pub(crate) fn inverted(search: &CauseSearch, rewiring: &Rewiring) -> Option<Cause> {
     let cause = inverted_cause(search, rewiring);
-    (!cause.pins.is_empty() && !cause.checks.is_empty()).then_some(cause)
+    let is_minded = search.context.results.iter().any(|result| rewiring.cures(result.row));
+    let matters = !cause.checks.is_empty() || (rewiring.lifts_overlap() && !is_minded);
+    (!cause.pins.is_empty() && matters).then_some(cause)
 }
 
 pub(crate) fn inverted_cause(search: &CauseSearch, rewiring: &Rewiring) -> Cause {

@@ -19,7 +19,11 @@ use crate::verdict::{AliasRule, CaptureFacts};
 /// A test bench most likely meant the nanosecond, which is 10⁶ fs, or a unit near it.
 pub(super) const PERIODS: PeriodRule = PeriodRule { periods: [CLOCK_CYCLE, LINE_CYCLE], likeliest_power: 6 };
 
-pub(crate) struct Raster(pub SizeMeasures);
+pub(crate) struct Raster {
+    pub size: SizeMeasures,
+    /// Intervals that are negative where a sync covers the picture, and so show its polarity though no row limits them.
+    pub gaps: &'static [Measure],
+}
 
 impl AliasRule for Raster {
     fn is_aliased(&self, facts: CaptureFacts) -> bool {
@@ -45,7 +49,7 @@ impl Diagnosis for Raster {
         causes.extend(swapped(search, &rewiring));
         causes.extend(inverted(search, &rewiring));
         causes.extend(clock_edge::cause(search, &rewiring));
-        causes.extend(causes::other_size(search, &rewiring, self.0));
+        causes.extend(causes::other_size(search, &rewiring, self.size));
         if causes.iter().all(|cause| cause.checks.is_empty()) {
             causes.extend(causes::start_up(search));
         }
@@ -53,7 +57,7 @@ impl Diagnosis for Raster {
     }
 
     fn watched_measures(&self) -> Vec<Measure> {
-        vec![LINE_CLOCKS, self.0.row_clocks, self.0.rows]
+        [&[LINE_CLOCKS, self.size.row_clocks, self.size.rows], self.gaps].concat()
     }
 
     fn enough_to_capture(&self) -> &'static str {

@@ -28,7 +28,7 @@ fn by_trials(search: &CauseSearch) -> Option<Rewiring> {
     } else {
         search.failing().any(fails_throughout)
     };
-    if !is_suspect {
+    if !is_suspect && search.outcome.overlaps() == 0 {
         return None;
     }
     let guesses = guesses(search, &pins);
@@ -126,8 +126,10 @@ fn orders(pins: &[Pin]) -> Vec<Vec<Pin>> {
 fn with_polarities(search: &CauseSearch, crossing: WiringChange) -> Vec<WiringChange> {
     let mut guesses = vec![crossing.clone()];
     for pin in (search.timing_pins() - CLOCK).iter() {
-        let is_suspect =
-            crossing.crosses_pins() || search.failing().any(|result| search.is_on(result.row, pin));
+        let may_cover_picture = (LINE | FRAME).contains(pin) && search.outcome.overlaps() > 0;
+        let is_suspect = crossing.crosses_pins()
+            || may_cover_picture
+            || search.failing().any(|result| search.is_on(result.row, pin));
         if !is_suspect {
             continue;
         }
