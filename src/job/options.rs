@@ -46,6 +46,8 @@ pub struct Options {
     pub(crate) waivers: Vec<(String, String)>,
     pub(crate) keeps_evidence: bool,
     pub(crate) lists_commands: bool,
+    /// How often `describe` has narrowed the window by itself.
+    pub(crate) narrowings: usize,
     pub(crate) pass: PassSettings,
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::draft::comment;
 use crate::bus::{Axis, Mode};
 use crate::signal::bounds::Bounds;
 use crate::signal::time::ResolutionSource;
@@ -66,6 +67,8 @@ pub struct Description {
     pub(crate) pins: Vec<PinUse>,
     #[serde(skip)]
     pub(crate) misfits: Vec<Misfit>,
+    #[serde(skip)]
+    pub(crate) best_fit: Option<String>,
     /// The flags that a further command needs to read the capture in the same way, as words of a shell.
     #[serde(skip)]
     pub(crate) flags: Vec<String>,
@@ -79,6 +82,14 @@ impl Description {
     /// The text of a spec file that the capture passes, if it shows anything to set a limit on.
     pub fn spec(&self) -> Option<&str> {
         self.spec.as_deref()
+    }
+
+    /// Puts a note before the others, and at the top of the drafted spec.
+    pub(crate) fn lead_with(&mut self, note: String) {
+        if let Some(spec) = &mut self.spec {
+            spec.insert_str(0, &(comment(&note) + "\n"));
+        }
+        self.notes.insert(0, note);
     }
 }
 

@@ -93,7 +93,7 @@ fn bound(value: f64, unit: Unit) -> String {
     if unit.is_count() { format!("{}", value as i64) } else { format!("\"{}\"", show(value, unit)) }
 }
 
-fn comment(text: &str) -> String {
+pub(super) fn comment(text: &str) -> String {
     let options = textwrap::Options::new(COMMENT_WIDTH)
         .initial_indent("# ")
         .subsequent_indent("#   ")

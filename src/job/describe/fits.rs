@@ -18,6 +18,8 @@ use crate::verdict::{Judge, Status, results};
 pub(super) struct Fits {
     pub ids: Vec<String>,
     pub misfits: Vec<Misfit>,
+    /// Of those that fit, one that uses the most of the bus's pins, since a check against it says the most.
+    pub best: Option<String>,
 }
 
 /// A pass that has been made on the bus as it was detected.
@@ -38,6 +40,10 @@ impl Fitting<'_> {
                 None => fits.ids.push(panel.id.clone()),
             }
         }
+        let fitting = panels.iter().filter(|panel| fits.ids.contains(&panel.id));
+        let best =
+            fitting.max_by_key(|panel| (panel.bus.pins.of_class(Class::Timing) & self.task.probed).len());
+        fits.best = best.map(|panel| panel.id.clone());
         fits
     }
 

@@ -3,6 +3,7 @@
 mod draft;
 mod fits;
 mod run;
+mod steady;
 
 pub(crate) use draft::timing;
 pub(crate) use run::describe_path;

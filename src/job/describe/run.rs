@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::draft::draft;
 use super::fits::{Fitting, candidates};
+use super::steady::{SteadyPart, steady_part};
 use crate::bus::measures::{FRAME_RATE, LINE_CYCLE};
 use crate::bus::pins::{CLOCK, Class, Control, DATA};
 use crate::bus::{Bus, ClockEdge, Measure, Mode, Polarity};
@@ -73,7 +74,35 @@ fn describe_input(name: &str, input: Input, options: &Options) -> Result<Descrip
         |resolution, pass| run.pass(resolution, pass),
         |measured| &measured.summary,
     )?;
-    run.description(name, settled)
+    let (description, part) = run.description(name, settled)?;
+    Ok(match part.filter(|_| options.narrowings < MOST_NARROWINGS) {
+        Some(part) => describe_part(description, &part, source.capture.input, options),
+        None => description,
+    })
+}
+
+/// Each takes a pass. A capture may need one for a change of mode, one for a power-off and one for a reset.
+const MOST_NARROWINGS: usize = 3;
+
+/// Describes the steady part of a capture by itself. Where that cannot be done, the `whole` stands.
+fn describe_part(mut whole: Description, part: &SteadyPart, input: Input, options: &Options) -> Description {
+    let SteadyPart { window, reason } = part;
+    let narrowed = Options {
+        from_ns: window.from_ns.or(options.from_ns),
+        to_ns: window.to_ns.or(options.to_ns),
+        narrowings: options.narrowings + 1,
+        ..options.clone()
+    };
+    let obstacle = if !input.can_rewind() {
+        "A pipe cannot be read again"
+    } else if let Ok(mut description) = describe_input(&whole.path, input, &narrowed) {
+        description.lead_with(format!("{reason} This describes the capture with {window}."));
+        return description;
+    } else {
+        "No bus is found in the steady part alone"
+    };
+    whole.lead_with(format!("{reason} {obstacle}, so this describes all of it, not just {window}."));
+    whole
 }
 
 /// What was counted, and a judge for each built-in panel that may fit.
@@ -116,7 +145,11 @@ impl DescribeRun<'_> {
         Ok(measured)
     }
 
-    fn description(&self, name: &str, settled: Settled<CountsAndJudges>) -> Result<Description> {
+    fn description(
+        &self,
+        name: &str,
+        settled: Settled<CountsAndJudges>,
+    ) -> Result<(Description, Option<SteadyPart>)> {
         let Settled {
             outcome: Measured { observer: (counts, judges), findings, summary, .. },
             resolution,
@@ -166,11 +199,12 @@ impl DescribeRun<'_> {
         }
         let fitting = Fitting { task: &task, findings: &findings, source, options };
         let fits = fitting.fits(&self.panels, judges);
+        let span = source.span(&summary)?;
         let mut description = Description {
             format_version: FORMAT_VERSION,
             path: name.to_owned(),
             format: capture.header.format,
-            duration_ns: source.span(&summary)?.duration_ns,
+            duration_ns: span.duration_ns,
             resolution_ns: resolution.period_ns(),
             resolution_source: resolution.spacing.source,
             complete_frames,
@@ -193,12 +227,13 @@ impl DescribeRun<'_> {
             notes,
             pins: pin_uses(task.bus, wiring),
             misfits: fits.misfits,
+            best_fit: fits.best,
             flags: reading_flags(options),
             given_width: options.width,
             spec: None,
         };
         description.spec = draft(&description, &observed);
-        Ok(description)
+        Ok((description, steady_part(&observed, span.start_ns + span.duration_ns)))
     }
 }
 

@@ -146,9 +146,7 @@ fn next_steps(description: &Description) -> String {
     for misfit in &description.misfits {
         lines.push(labelled("", &format!("{} {}", misfit.id, misfit.reason)));
     }
-    for (index, command) in next_commands(description).iter().enumerate() {
-        lines.push(labelled_unwrapped(if index == 0 { "Next" } else { "" }, command));
-    }
+    lines.push(labelled_unwrapped("Next", &next_command(description)));
     lines.join("\n")
 }
 
@@ -165,24 +163,16 @@ fn fits_text(description: &Description) -> Option<String> {
     Some(text)
 }
 
-fn next_commands(description: &Description) -> Vec<String> {
+fn next_command(description: &Description) -> String {
     let mut words = vec![shell_word(&printable(&description.path))];
     words.extend_from_slice(&description.flags);
     let capture = words.join(" ");
-
-    let mut panels = description.fits.clone();
-    if panels.is_empty() {
-        panels.extend(description.misfits.iter().map(|misfit| misfit.id.clone()));
+    if let Some(id) = &description.best_fit {
+        return format!("panelcheck {capture} --panel {id}");
     }
-    let mut commands: Vec<String> =
-        panels.iter().map(|id| format!("panelcheck {capture} --panel {id}")).collect();
     if description.spec.is_none() {
-        commands.push(format!("panelcheck inspect {}", words[0]));
-    } else if description.fits.is_empty() {
-        let width = description.given_width.map_or(String::new(), |width| format!(" --width {width}"));
-        commands.push(format!("panelcheck describe {capture}{width} --as spec > {DRAFT}"));
-        commands.push(format!("# Put your datasheet's limits into {DRAFT}, and then:"));
-        commands.push(format!("panelcheck {capture} --panel {DRAFT}"));
+        return format!("panelcheck inspect {}", words[0]);
     }
-    commands
+    let width = description.given_width.map_or(String::new(), |width| format!(" --width {width}"));
+    format!("panelcheck describe {capture}{width} --as spec > {DRAFT}")
 }
