@@ -4,6 +4,7 @@
 
 mod advice;
 mod any_unit;
+mod as_sent;
 mod baseline;
 mod causes;
 mod clockless;
