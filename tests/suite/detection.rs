@@ -7,7 +7,6 @@ use std::io::Cursor;
 use fastrand::Rng;
 use panelcheck::{CaptureReport, Description, Options, Status};
 
-use crate::support::buses::value_at;
 use crate::support::*;
 
 const CYCLE: f64 = 100.0;

@@ -7,7 +7,7 @@ mod wave;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
-pub use buses::{Enable, Stn, Tft};
+pub use buses::{Enable, Stn, Tft, value_at};
 pub use fst::fst_file;
 use panelcheck::{CaptureReport, Check, Options, Panel, SampleRate, Status};
 pub use wave::Wave;
