@@ -160,8 +160,7 @@ fn the_longest_mode_is_given_whole_and_the_window_of_the_other_gives_that() {
             let wave = joined(&order.map(|index| waves[index].clone()));
             let found = describe(&wave);
             assert_mode(&found, longer);
-            let (others, _) = found.notes[0].split_once("This describes").unwrap();
-            assert_has(others, &[&format!("{} lines", shorter.lines)]);
+            let (others, _) = found.notes[0].split_once("That is left out").unwrap();
             assert_mode(&describe_with(&wave, &window(others)), shorter);
         }
     }
@@ -172,7 +171,8 @@ fn a_mode_that_comes_back_is_listed_each_time() {
     let waves = [BOOT.wave(), Tft { frames: 4, ..KERNEL }.wave(), BOOT.wave()];
     let found = describe(&joined(&waves));
     assert_mode(&found, &KERNEL);
-    assert_eq!(found.notes[0].matches("frames of 30 lines").count(), 2, "{found}");
+    // A frame of the other mode is 30 lines of 64 clocks of 160 ns.
+    assert_eq!(found.notes[0].matches("one at 3.255 kHz").count(), 2, "{found}");
 }
 
 #[test]

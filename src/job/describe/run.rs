@@ -96,7 +96,7 @@ fn describe_part(mut whole: Description, part: &SteadyPart, input: Input, option
     let obstacle = if !input.can_rewind() {
         "A pipe cannot be read again"
     } else if let Ok(mut description) = describe_input(&whole.path, input, &narrowed) {
-        description.lead_with(format!("{reason} This describes the capture with {window}."));
+        description.lead_with(format!("{reason} That is left out with {window}."));
         return description;
     } else {
         "No bus is found in the steady part alone"

@@ -69,11 +69,10 @@ fn longest_mode(observed: &Observations, line: Ticks) -> Option<SteadyPart> {
     };
     let text = |span: &ModeSpan| {
         let rate = 1e9 / ns(observed, starts[span.first + 1].time - starts[span.first].time);
-        let lines = starts[span.first + 1].lines - starts[span.first].lines;
-        format!("frames of {lines} lines at {} ({})", show(rate, Unit::Hertz), window(span))
+        format!("one at {} ({})", show(rate, Unit::Hertz), window(span))
     };
     let others = spans.iter().filter(|span| span.first != longest.first).map(text);
-    let reason = format!("The mode changes. Beside the one that lasts longest, there are {}.", list(others));
+    let reason = format!("The mode changes. Beside the mode that lasts longest, there is {}.", list(others));
     (spans.len() > 1).then(|| SteadyPart { window: window(longest), reason })
 }
 
