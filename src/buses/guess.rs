@@ -106,7 +106,7 @@ impl BusGuess {
         let is_steady = observed.steady(LINE_CYCLE).is_some();
         self.confidence = if names >= 2 || (is_steady && lines >= FEWEST_LINES && signs >= 2) {
             if_proven
-        } else if (is_steady && signs > 0) || lines < FEWEST_LINES {
+        } else if (is_steady && (signs > 0 || self.named.contains(CLOCK))) || lines < FEWEST_LINES {
             Confidence::Unproven
         } else {
             Confidence::Refuted

@@ -85,7 +85,7 @@ pub(super) struct CheckArguments {
 #[derive(Args)]
 #[command(next_help_heading = "Reading the capture")]
 pub(super) struct ReadingArguments {
-    /// Connect a pin: CP=CH1, CP=!CH1 (inverted), D=lcd_d, "D0..7=Channel 4..11", ENAB=low (tied)
+    /// Connect a pin: CP=CH1, CP=!CH1 (inverted), D=lcd_d, "D0..7=Channel 4..11", ENAB=low (tied), CK=none
     #[arg(long, value_name = "PIN=CHANNEL")]
     pub map: Vec<String>,
     /// Where in a simulation's hierarchy to look

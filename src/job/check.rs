@@ -19,6 +19,7 @@ use super::source::{CheckedSpan, OpenCapture, Settled};
 use super::trial::Rerun;
 use super::wired::WiredCapture;
 use crate::bus::Measure;
+use crate::bus::measures::DEFINED_LEVELS;
 use crate::bus::pins::{CLOCK, SUPPLY};
 use crate::buses::{capture_facts, kind_of};
 use crate::capture::{ChannelKind, Input, PassSettings, Progress, Summary};
@@ -129,9 +130,14 @@ fn check_on(
         let wired = WiredCapture::to_panel(&panel, source, &wiring)?;
         let (without_clock, _) = CheckRun::new(plan, &panel, wired, None, mode).check(name)?;
         // A row that judges the clock among other pins would pass too easily without it.
-        let needs_clock =
-            |row: &Row| panel.bus.binding(row.measure).is_some_and(|binding| binding.all_of.contains(CLOCK));
-        let rows: Vec<String> = plan.rows(&panel).into_iter().filter(needs_clock).map(|row| row.id).collect();
+        let is_of_other_pins = |row: &Row| {
+            panel
+                .bus
+                .binding(row.measure)
+                .is_some_and(|binding| !binding.any_of.contains(CLOCK) && row.measure != DEFINED_LEVELS)
+        };
+        let rows: Vec<String> =
+            plan.rows(&panel).into_iter().filter(is_of_other_pins).map(|row| row.id).collect();
         report.settle_from(without_clock, &rows);
     }
     Ok(report)

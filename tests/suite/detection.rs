@@ -1,6 +1,6 @@
 //! Channels with no names: any legal bus is described exactly, and the traffic of other buses is never a display.
 //!
-//! `DETECTION_CASES=1000 cargo test detection` tries more than usual.
+//! `DETECTION_CASES=1000 cargo test detection` tries more than usual, and `DETECTION_SEED=N` starts at another seed.
 
 use std::io::Cursor;
 
@@ -12,7 +12,9 @@ use crate::support::*;
 const CYCLE: f64 = 100.0;
 
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("DETECTION_CASES").map_or(40, |cases| cases.parse().unwrap())
+    let number = |name, usual| std::env::var(name).map_or(usual, |text| text.parse().unwrap());
+    let first = number("DETECTION_SEED", 0);
+    first..first + number("DETECTION_CASES", 40)
 }
 
 fn describe(wave: &Wave) -> Result<Description, panelcheck::Error> {
@@ -142,7 +144,12 @@ fn any_tft_is_described_exactly_among_spare_channels() {
         let found = describe(&unnamed).unwrap_or_else(|error| panic!("seed {seed}: {error} {order:?}"));
         let pins = ["clock", "hsync", "vsync", "enable"]
             .map(|key| Some(pin_of(found.channels.get(key)?.as_ref()?, &order)));
-        assert_eq!(pins, ["DCLK", "HSYNC", "VSYNC", "DE"].map(Some), "seed {seed}: {order:?}\n{found}");
+        // In a flat picture a data line may be DE's twin, or its inverse. Either will do, and a check asks which it is.
+        let edges =
+            |pin: &str| wave.only(pin).rows().into_iter().skip(1).map(|row| row.0).collect::<Vec<_>>();
+        let has_twin = order.iter().any(|pin| pin != "DE" && edges(pin) == edges("DE"));
+        assert_eq!(pins[..3], ["DCLK", "HSYNC", "VSYNC"].map(Some), "seed {seed}: {order:?}\n{found}");
+        assert_eq!(pins[3].map(edges), Some(edges("DE")), "seed {seed}: {order:?}\n{found}");
         for (axis, built) in [(found.mode.horizontal, line), (found.mode.vertical, frame)] {
             assert_eq!(
                 [axis.active, axis.front_porch, axis.sync, axis.back_porch],
@@ -150,8 +157,10 @@ fn any_tft_is_described_exactly_among_spare_channels() {
                 "seed {seed}: {found}"
             );
         }
-        let guessed = try_check(unnamed.vcd(), &panel, &Options::default());
-        let guessed = guessed.unwrap_or_else(|error| panic!("seed {seed}: {error} {order:?}"));
+        let guessed = match try_check(unnamed.vcd(), &panel, &Options::default()) {
+            Err(error) if has_twin && error.to_string().contains("switch as DE would") => continue,
+            guessed => guessed.unwrap_or_else(|error| panic!("seed {seed}: {error} {order:?}")),
+        };
         assert_no_contradiction(&guessed, &named, seed);
         for (_, channel) in &guessed.channels {
             assert!(
@@ -285,7 +294,7 @@ fn a_wrong_picture_on_guessed_data_is_not_blamed_on_the_board() {
     let right = bus.wave().without("DISP");
     desk.write("named.vcd", right.vcd()).write("tiny.toml", TINY_STN);
     desk.write("right.vcd", numbered(&right).vcd())
-        .write("crossed.vcd", numbered(&right.crossed("D1", "D2")).vcd());
+        .write("crossed.vcd", numbered(&right.only("CP LOAD FRM D0 D2 D1 D3 D4 D5 D6 D7")).vcd());
     desk.run("named.vcd --panel tiny.toml --frames frames");
     let check = |capture| {
         let json =

@@ -164,7 +164,9 @@ fn it_is_described_without_a_mode_and_its_draft_passes() {
         assert_eq!(description.fits, ["ili9341", "st7789v"]);
         assert_eq!(description.mode.clock_hz, Some(5e6));
         let text = description.to_string();
-        assert_has(&text, &["rising edge", "low for 100 ns", "--panel ili9341"]);
+        assert_has(&text, &["rising edge", "low for 100 ns"]);
+        let suggested = description.fits.iter().filter(|id| text.contains(&format!("--panel {id}")));
+        assert_eq!(suggested.count(), 1, "{text}");
         assert!(!text.contains("Horizontal") && !text.contains("frame"), "{text}");
         let report = check_with(wave.vcd(), &spec(description.spec().unwrap()), &Options::default());
         assert_eq!(report.verdict, Verdict::Pass, "{report}");

@@ -1,8 +1,8 @@
 //! Tells from what its decoder counts whether a capture is of a TFT, and of what size. Times are in nanoseconds.
 
 use super::bus::{
-    COLOURS, ENABLE, FixedPlace, H_ACTIVE, H_START, HSYNC_WIDTH, ROLES, V_ACTIVE, V_BACK_PORCH, VSYNC_WIDTH,
-    bus,
+    COLOURS, ENABLE, FixedPlace, H_ACTIVE, H_BACK_PORCH, H_START, HSYNC_WIDTH, ROLES, V_ACTIVE, V_BACK_PORCH,
+    VSYNC_WIDTH, bus,
 };
 use super::recognise::{enabling, recognise};
 use crate::bus::Measure;
@@ -125,13 +125,19 @@ fn refine(guess: &mut BusGuess, observed: &Observations, given_width: Option<usi
 }
 
 fn weigh(guess: &mut BusGuess, observed: &Observations) {
-    let has_rows = observed.steady(ROW_TIME).is_some();
+    // A row keeps its place in its line and leaves room for HSYNC's pulse, which a PWM beside a divided clock does not.
+    let room = observed.steady(LINE_CYCLE).map(|line| line - observed.steady(SYNC_TIME).unwrap_or(0));
+    let wanders = observed.has_clock()
+        && observed.values(H_BACK_PORCH).is_some()
+        && observed.steady(H_BACK_PORCH).is_none();
+    let has_rows = !wanders && observed.steady(ROW_TIME).is_some_and(|row| Some(row) <= room);
     let rows = observed.steady(V_ACTIVE).unwrap_or(0);
     let counts = [LINE_CLOCKS, H_ACTIVE, FRAME_LINES, V_ACTIVE, VSYNC_WIDTH, V_BACK_PORCH];
     let confidence = if has_rows { Confidence::Likely } else { Confidence::Possible };
     if observed.task.bus.pins.has(LINE) {
         // Less than a frame from VSYNC to VSYNC may still show a picture's end or start.
-        let has_blanking = observed.steady(V_BACK_PORCH).is_some() && observed.steady(FRAME_LINES).is_none();
+        let has_blanking =
+            has_rows && observed.steady(V_BACK_PORCH) >= Some(0) && observed.steady(FRAME_LINES).is_none();
         return guess.weigh_as_raster(
             observed,
             &counts,
