@@ -34,6 +34,8 @@ pub(crate) struct Measure {
     pub swing_points: Option<SwingPoints>,
     pub applies: Applies,
     pub needs_voltages: bool,
+    /// Whether it rests on what the commands mean, and so on the order of the data bits.
+    pub reads_commands: bool,
     /// Whether it is a time that lost pulses can only lengthen, so that one seen too short is too short.
     pub is_lengthened_by_loss: bool,
     /// Whether its edges may come in either order, so that two in one sample may each have a partner further away.
@@ -65,6 +67,7 @@ impl Measure {
             swing_points: None,
             applies: Applies::AtEdges,
             needs_voltages: false,
+            reads_commands: false,
             is_lengthened_by_loss: false,
             is_unordered: false,
         }
@@ -120,6 +123,10 @@ impl Measure {
 
     const fn of_voltages(name: &'static str, unit: Unit) -> Self {
         Self { needs_voltages: true, ..Self::new(name, unit).in_one_unit() }
+    }
+
+    pub const fn of_commands(self) -> Self {
+        Self { reads_commands: true, ..self }
     }
 
     pub const fn applying(self, applies: Applies) -> Self {

@@ -146,7 +146,11 @@ fn uncertain(uncertainty: Uncertainty, measure: Measure, context: CheckContext) 
             reason
         }
         Uncertainty::GuessedData => Reason::new(
-            "The picture differs from the expected one, but which bit each data channel carries is only a guess.",
+            if measure.reads_commands {
+                "Which bit each data channel carries is only a guess, so the commands may be misread."
+            } else {
+                "The picture differs from the expected one, but which bit each data channel carries is only a guess."
+            },
             "Say which is which with --map; the note on the guessed pins has the flags to correct.",
         ),
         Uncertainty::Unclocked => Reason::new(

@@ -34,7 +34,7 @@ pub(crate) enum Uncertainty {
     Misread { pins: PinSet, may_be_legal: bool },
     /// All that is beyond the limit may belong to pulses of the clock that the gate did not let through.
     OthersPulses,
-    /// The picture differs, but which bit each data channel carries is only a guess.
+    /// Which bit each data channel carries is only a guess. That leaves the commands open, and a picture that differs.
     GuessedData,
     /// The data had no level at times, and there is no clock to tell whether it needed one.
     Unclocked,
@@ -67,7 +67,7 @@ impl Uncertainty {
             // It is open whether the edge was the panel's at all.
             Self::Misread { pins: misread, .. } if misread.meets(panel.bus.link.gate) => pins.contains(CLOCK),
             Self::Misread { pins: misread, .. } => measure == PICTURE && pins.meets(misread),
-            Self::GuessedData => measure == PICTURE,
+            Self::GuessedData => measure.reads_commands,
             Self::Unclocked => measure == DEFINED_LEVELS,
             Self::Floated(floated) => pins.meets(floated),
             Self::Interrupted(_) => pins.meets(panel.bus.pins.of_class(Class::Timing) - CLOCK),
@@ -127,6 +127,9 @@ impl Uncertainties {
             let may_be_legal = facts.period_ns() > panel.least(sampling.setup);
             uncertainties
                 .push(Uncertainty::Misread { pins: findings.pins.misread & sampling.pins, may_be_legal });
+        }
+        if !task.assumed.is_empty() {
+            uncertainties.push(Uncertainty::GuessedData);
         }
         if !task.probed.contains(CLOCK) && findings.pins.undefined.meets(DATA) {
             uncertainties.push(Uncertainty::Unclocked);

@@ -209,6 +209,34 @@ fn any_stn_is_described_exactly_among_spare_channels() {
     }
 }
 
+#[test]
+fn an_8080_bus_is_found_wherever_its_control_lines_are_and_shuffled_data_contradicts_nothing() {
+    let panel = panel("ili9341");
+    for seed in seeds() {
+        let rng = &mut Rng::with_seed(seed);
+        let wave = crate::mcu_finding::bus(8, rng.usize(20..200));
+        let named = check_with(wave.vcd(), &panel, &Options::default());
+
+        let mut order: Vec<String> = (0..8).map(|bit| format!("D{bit}")).collect();
+        for pin in ["WRX", "DCX", "CSX", "RDX", "RESX"] {
+            order.insert(rng.usize(..=order.len()), pin.to_owned());
+        }
+        let found = describe(&numbered(&wave.only(&order.join(" "))));
+        let found = found.unwrap_or_else(|error| panic!("seed {seed}: {error} {order:?}"));
+        assert_eq!(found.data_bits, Some(8), "seed {seed}: {found}");
+
+        let pins = ["write", "command", "select", "read", "reset"]
+            .map(|key| Some(pin_of(found.channels.get(key)?.as_ref()?, &order)));
+        assert_eq!(pins, ["WRX", "DCX", "CSX", "RDX", "RESX"].map(Some), "seed {seed}: {order:?}\n{found}");
+
+        // Nothing on the bus shows the order of all eight bits.
+        let (unnamed, order) = shuffled(&wave, rng);
+        let guessed = try_check(unnamed.vcd(), &panel, &Options::default());
+        let guessed = guessed.unwrap_or_else(|error| panic!("seed {seed}: {error} {order:?}"));
+        assert_no_contradiction(&guessed, &named, seed);
+    }
+}
+
 /// Words on a clock that rests between them, as on SPI, or with an acknowledge bit and no select, as on I²C.
 fn serial(rng: &mut Rng) -> Wave {
     let mut wave = Wave::default();

@@ -9,7 +9,7 @@ use crate::support::*;
 const CONTROLS: [&str; 5] = ["WRX", "DCX", "CSX", "RDX", "RESX"];
 
 /// A reset, a read, a start-up and some pixels, in writes of 200 ns. The data is set before WRX falls.
-fn bus(lines: usize, pixels: usize) -> Wave {
+pub fn bus(lines: usize, pixels: usize) -> Wave {
     let noise = (0..pixels as u32).map(|index| (index.wrapping_mul(2_654_435_761) >> 13) as u16).collect();
     let script: [(u16, Vec<u16>); 8] = [
         (0x04, vec![]),

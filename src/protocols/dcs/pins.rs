@@ -18,9 +18,11 @@ pub(crate) const RESET: Pin = own_pin(2);
 pub(crate) const LOW_BYTE: PinSet = PinSet::row(0, 8);
 pub(crate) const HIGH_BYTE: PinSet = PinSet::row(8, 8);
 
-pub(crate) const RESET_WAIT: Measure = Measure::between_neighbours("reset_wait", Nanoseconds).in_one_unit();
-pub(crate) const SLEEP_WAIT: Measure = Measure::between_neighbours("sleep_wait", Nanoseconds).in_one_unit();
-pub(super) const WINDOW: Measure = Measure::new("window", Faults);
+pub(crate) const RESET_WAIT: Measure =
+    Measure::between_neighbours("reset_wait", Nanoseconds).in_one_unit().of_commands();
+pub(crate) const SLEEP_WAIT: Measure =
+    Measure::between_neighbours("sleep_wait", Nanoseconds).in_one_unit().of_commands();
+pub(super) const WINDOW: Measure = Measure::new("window", Faults).of_commands();
 
 pub(crate) fn bindings() -> [MeasureBinding; 3] {
     [RESET_WAIT, SLEEP_WAIT, WINDOW].map(|measure| measure.on(CLOCK | COMMAND))
