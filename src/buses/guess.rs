@@ -42,6 +42,8 @@ pub(crate) enum Confidence {
     Possible,
     Likely,
     Certain,
+    /// It does what no other kind of bus could.
+    Exclusive,
 }
 
 pub(crate) struct BusGuess {

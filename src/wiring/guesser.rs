@@ -91,14 +91,20 @@ impl<'s, 'a> Guesser<'s, 'a> {
 
     fn clocked_wires(&self) -> Vec<&'s ProbedChannel<'a>> {
         let mut wires = self.free_wires();
-        let Some(&PinSource::Channel { bit, .. }) = self.wiring.sources.get(&CLOCK) else { return wires };
-        let clock = self.activity.probes.iter().position(|probe| probe.bit.is(bit));
-        // Only a bus with frames has a clock that launches its data. Software sets it at any time before a strobe.
-        let cycle = self.trace(CLOCK).and_then(|clock| clock.high.steady_period(CLOCK_JITTER));
-        if let Some((clock, cycle)) = clock.zip(cycle).filter(|_| self.wanted.contains(FRAME)) {
-            wires.retain(|probe| probe.trace.keeps_step_with(clock, cycle));
-        }
+        wires.retain(|probe| self.keeps_step(&probe.trace));
         wires
+    }
+
+    /// Whether a channel changes in step with the clock, as far as that can be told.
+    fn keeps_step(&self, trace: &Trace) -> bool {
+        let Some(&PinSource::Channel { bit, .. }) = self.wiring.sources.get(&CLOCK) else { return true };
+        let clock = self.activity.probes.iter().position(|probe| probe.bit.is(bit));
+        // Only a bus with frames has a clock that launches its signals. Software sets them at any time before a strobe.
+        let cycle = self.trace(CLOCK).and_then(|clock| clock.high.steady_period(CLOCK_JITTER));
+        clock
+            .zip(cycle)
+            .filter(|_| self.wanted.contains(FRAME))
+            .is_none_or(|(clock, cycle)| trace.keeps_step_with(clock, cycle))
     }
 
     pub(super) fn free(&self) -> Vec<&'s ProbedChannel<'a>> {
@@ -126,7 +132,8 @@ impl<'s, 'a> Guesser<'s, 'a> {
         let nearest = rivals.iter().map(distance).min();
         rivals.retain(|probe| Some(distance(probe)) == nearest);
         let mut likeliest = rivals.len();
-        for prefers in preferences {
+        let keeps_step: Preference = &|trace, _| self.keeps_step(trace);
+        for prefers in [keeps_step].iter().chain(preferences) {
             let traces: Vec<&Trace> = rivals[..likeliest].iter().map(|probe| &probe.trace).collect();
             let (preferred, others): (Vec<_>, Vec<_>) =
                 rivals[..likeliest].iter().partition(|probe| prefers(&probe.trace, &traces));

@@ -229,8 +229,12 @@ fn an_8080_bus_is_found_wherever_its_control_lines_are_and_shuffled_data_contrad
             .map(|key| Some(pin_of(found.channels.get(key)?.as_ref()?, &order)));
         assert_eq!(pins, ["WRX", "DCX", "CSX", "RDX", "RESX"].map(Some), "seed {seed}: {order:?}\n{found}");
 
-        // Nothing on the bus shows the order of all eight bits.
-        let (unnamed, order) = shuffled(&wave, rng);
+        // Data that spells a window in the channels' order, or in its reverse, is taken as it is. This does neither.
+        rng.shuffle(&mut order);
+        let data: Vec<usize> = (0..order.len()).filter(|&place| order[place].len() == 2).collect();
+        let lowest = order.iter().position(|pin| pin == "D0").unwrap();
+        order.swap(lowest, data[rng.usize(1..7)]);
+        let unnamed = numbered(&wave.only(&order.join(" ")));
         let guessed = try_check(unnamed.vcd(), &panel, &Options::default());
         let guessed = guessed.unwrap_or_else(|error| panic!("seed {seed}: {error} {order:?}"));
         assert_no_contradiction(&guessed, &named, seed);

@@ -6,7 +6,7 @@ use super::bus::{
 };
 use super::recognise::{enabling, recognise};
 use crate::bus::Measure;
-use crate::bus::measures::{FRAME_LINES, LINE_CLOCKS, LINE_CYCLE};
+use crate::bus::measures::{CLOCK_CYCLE, FRAME_LINES, LINE_CLOCKS, LINE_CYCLE};
 use crate::bus::pins::{CLOCK, FRAME, LINE, Pins};
 use crate::buses::guess::{BusDetector, BusGuess, Confidence, FEWEST_LINES};
 use crate::buses::observed::Observations;
@@ -133,7 +133,21 @@ fn weigh(guess: &mut BusGuess, observed: &Observations) {
     let has_rows = !wanders && observed.steady(ROW_TIME).is_some_and(|row| Some(row) <= room);
     let rows = observed.steady(V_ACTIVE).unwrap_or(0);
     let counts = [LINE_CLOCKS, H_ACTIVE, FRAME_LINES, V_ACTIVE, VSYNC_WIDTH, V_BACK_PORCH];
-    let confidence = if has_rows { Confidence::Likely } else { Confidence::Possible };
+    // The pixels of a gradient may spell a few commands, but neither a strobe nor an STN's clock runs on through blanking.
+    let has_blank =
+        |total, active| observed.steady(active).is_some() && observed.steady(total) > observed.steady(active);
+    let usual = |measure| observed.values(measure)?.usual(observed.task.resolution);
+    let cycles_a_line = usual(LINE_CYCLE).zip(usual(CLOCK_CYCLE)).map(|(line, cycle)| line / cycle);
+    let runs_on = cycles_a_line
+        .zip(observed.steady(LINE_CLOCKS))
+        .is_some_and(|(cycles, clocks)| cycles < clocks as f64 + 1.0);
+    let confidence = match has_rows {
+        true if runs_on && has_blank(LINE_CLOCKS, H_ACTIVE) && has_blank(FRAME_LINES, V_ACTIVE) => {
+            Confidence::Exclusive
+        }
+        true => Confidence::Likely,
+        false => Confidence::Possible,
+    };
     if observed.task.bus.pins.has(LINE) {
         // Less than a frame from VSYNC to VSYNC may still show a picture's end or start.
         let has_blanking =
