@@ -106,7 +106,10 @@ impl BusGuess {
         let signs = own_signs + usize::from(has_frames) + usize::from(has_clocks || had_clock) + names;
         let lines = observed.values(LINE_CYCLE).map_or(0, |lines| lines.count() as i64);
         let is_steady = observed.steady(LINE_CYCLE).is_some();
-        self.confidence = if names >= 2 || (is_steady && lines >= FEWEST_LINES && signs >= 2) {
+        // A PWM beside a serial bus marks a frame every few words.
+        let frame = observed.values(FRAME_LINES).and_then(|frames| frames.commonest());
+        let has_many_lines = frame.map_or(lines, |frame| lines.min(frame.value as i64)) >= FEWEST_LINES;
+        self.confidence = if names >= 2 || (is_steady && has_many_lines && signs >= 2) {
             if_proven
         } else if (is_steady && (signs > 0 || self.named.contains(CLOCK))) || lines < FEWEST_LINES {
             Confidence::Unproven
