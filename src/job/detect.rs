@@ -58,12 +58,12 @@ pub(super) fn detect_bus(
     let activity = NamedWiring::watch(&all, &area)?;
     let prover = Prover { source, until: activity.until, width };
 
-    // Known names of timing pins count for more than any behaviour, and those of data pins for less. A later kind wins a tie.
+    // A later kind wins a tie.
     all.sort_by_key(|named| names(&named.wiring).0);
-    let mut best: Option<((usize, Confidence, usize), BusGuess, Vec<String>)> = None;
+    let mut best: Option<(Rank, BusGuess, Vec<String>)> = None;
     for named in all.iter().rev() {
         let (timing_names, data_names) = names(&named.wiring);
-        if best.as_ref().is_some_and(|(rank, ..)| rank.0 > timing_names) {
+        if best.as_ref().is_some_and(|(rank, ..)| rank.timing_names > timing_names) {
             break;
         }
         let mut proposals = named.proposals(&activity);
@@ -73,7 +73,7 @@ pub(super) fn detect_bus(
         else {
             continue;
         };
-        let rank = (timing_names, guess.confidence, data_names);
+        let rank = Rank { timing_names, confidence: guess.confidence, data_names };
         if guess.confidence >= Confidence::Possible && best.as_ref().is_none_or(|(best, ..)| rank > *best) {
             let of_toss_up = toss_up.map(|channels| format!("{channels}; the first is taken."));
             guess.notes.splice(0..0, proposal.accept(guess.ignored).notes.into_iter().chain(of_toss_up));
@@ -90,6 +90,14 @@ pub(super) fn detect_bus(
             &activity,
         )),
     }
+}
+
+/// Known names of timing pins count for more than any behaviour, and those of data pins for less.
+#[derive(PartialEq, PartialOrd)]
+struct Rank {
+    timing_names: usize,
+    confidence: Confidence,
+    data_names: usize,
 }
 
 /// How many timing pins, and how many groups of data pins, have a channel.
