@@ -5,7 +5,7 @@
 use std::io::Cursor;
 
 use fastrand::Rng;
-use panelcheck::{CaptureReport, Description, Options, Status};
+use panelcheck::{CaptureReport, Description, Options, Panel, Status};
 
 use crate::support::*;
 
@@ -112,6 +112,29 @@ fn shuffled(wave: &Wave, rng: &mut Rng) -> (Wave, Vec<String>) {
     (wave.only(&order.join(" ")).renamed(|index, _| format!("ch{index}")), order)
 }
 
+/// One bus as it is checked by name, and as it is probed among spare channels with no names.
+struct Bench {
+    /// Drafted from the named pins.
+    panel: Panel,
+    named: CaptureReport,
+    unnamed: Wave,
+    order: Vec<String>,
+}
+
+/// Gives each of `controls` either polarity, and adds spare channels to the wave.
+fn bench(wave: &mut Wave, controls: &[&str], rng: &mut Rng) -> Bench {
+    for pin in controls {
+        if rng.bool() {
+            wave.invert(pin);
+        }
+    }
+    let panel = spec(describe(wave).unwrap().spec().unwrap());
+    let named = check_with(wave.vcd(), &panel, &Options::default());
+    add_spares(wave, rng);
+    let (unnamed, order) = shuffled(wave, rng);
+    Bench { panel, named, unnamed, order }
+}
+
 /// The pin of the original wave that a channel such as `bench.ch3` is.
 fn pin_of<'a>(channel: &str, order: &'a [String]) -> &'a str {
     &order[channel.rsplit("ch").next().unwrap().parse::<usize>().unwrap()]
@@ -131,15 +154,7 @@ fn any_tft_is_described_exactly_among_spare_channels() {
         let rng = &mut Rng::with_seed(seed);
         let bits = rng.i64(0..5);
         let (mut wave, [line, frame]) = tft(rng, bits);
-        for pin in ["DCLK", "HSYNC", "VSYNC", "DE"] {
-            if rng.bool() {
-                wave.invert(pin);
-            }
-        }
-        let panel = spec(describe(&wave).unwrap().spec().unwrap());
-        let named = check_with(wave.vcd(), &panel, &Options::default());
-        add_spares(&mut wave, rng);
-        let (unnamed, order) = shuffled(&wave, rng);
+        let Bench { panel, named, unnamed, order } = bench(&mut wave, &["DCLK", "HSYNC", "VSYNC", "DE"], rng);
 
         let found = describe(&unnamed).unwrap_or_else(|error| panic!("seed {seed}: {error} {order:?}"));
         let pins = ["clock", "hsync", "vsync", "enable"]
@@ -181,15 +196,7 @@ fn any_stn_is_described_exactly_among_spare_channels() {
         let mut wave = bus.wave().only(
             ["CP LOAD FRM", "CP LOAD FRM D0 D5", "CP LOAD FRM D0 D1 D2 D3 D4 D5 D6 D7"][rng.usize(..3)],
         );
-        for pin in ["LOAD", "FRM"] {
-            if rng.bool() {
-                wave.invert(pin);
-            }
-        }
-        let panel = spec(describe(&wave).unwrap().spec().unwrap());
-        let named = check_with(wave.vcd(), &panel, &Options::default());
-        add_spares(&mut wave, rng);
-        let (unnamed, order) = shuffled(&wave, rng);
+        let Bench { panel, named, unnamed, order } = bench(&mut wave, &["LOAD", "FRM"], rng);
 
         let found = describe(&unnamed).unwrap_or_else(|error| panic!("seed {seed}: {error} {order:?}"));
         let pins =
