@@ -52,7 +52,7 @@ fn ns(observed: &Observations, time: Ticks) -> f64 {
     observed.task.resolution.timebase.ns(time)
 }
 
-/// The frames from one start to a later one, which are all like the first of them.
+/// The frames from one start to a later one, between which the mode stays the same.
 struct ModeSpan {
     first: usize,
     end: usize,
